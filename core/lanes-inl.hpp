@@ -1,0 +1,44 @@
+// What the vector kernels share. Highway includes this file once for each instruction set, hence
+// the unusual guard.
+#if defined(VOLLEY_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef VOLLEY_LANES_INL
+#undef VOLLEY_LANES_INL
+#else
+#define VOLLEY_LANES_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <cmath>
+
+/// The version of a kernel for a resolved `Simd`.
+#define VOLLEY_KERNEL(simd, name)                 \
+  ((simd) == Simd::avx512 ? HWY_CHOOSE_AVX3(name) \
+   : (simd) == Simd::avx2 ? HWY_CHOOSE_AVX2(name) \
+                          : &N_SCALAR::name)
+
+HWY_BEFORE_NAMESPACE();
+namespace volley::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::ScalableTag<double>;
+using Vec = hn::Vec<Tag>;
+inline constexpr std::size_t vec_lanes = hn::MaxLanes(Tag());
+
+HWY_INLINE Vec splat(double value) { return hn::Set(Tag(), value); }
+HWY_INLINE Vec load(const double* from) { return hn::LoadU(Tag(), from); }
+HWY_INLINE void store(Vec value, double* to) { hn::StoreU(value, Tag(), to); }
+
+/// a * b + c with one rounding on every instruction set. Highway's scalar version rounds twice.
+HWY_INLINE Vec fma(Vec a, Vec b, Vec c) {
+#if HWY_TARGET == HWY_SCALAR
+  return splat(std::fma(hn::GetLane(a), hn::GetLane(b), hn::GetLane(c)));
+#else
+  return hn::MulAdd(a, b, c);
+#endif
+}
+
+}  // namespace volley::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,150 @@
+#include "core/lonlat_grid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.hpp"
+
+namespace volley {
+namespace {
+
+double sin_degrees(double degrees) { return std::sin(degrees * radians_per_degree); }
+
+/// Removes the jump where longitudes cross 360 or the date line: 350, 0, 10 becomes 350, 360, 370.
+std::vector<double> unwrapped(std::vector<double> longitudes) {
+  for (std::size_t i = 1; i < longitudes.size(); ++i) {
+    const double step = longitudes[i] - longitudes[i - 1];
+    if (std::abs(step) > 180) longitudes[i] -= 360 * std::round(step / 360);
+  }
+  return longitudes;
+}
+
+Coordinate coordinate_of(const Axis& axis, LonLatGrid::Role role) {
+  try {
+    Coordinate coordinate(role == LonLatGrid::Role::longitude ? unwrapped(axis.values)
+                                                              : axis.values);
+    if (role == LonLatGrid::Role::latitude &&
+        std::max(-coordinate.lowest(), coordinate.highest()) > 90.001) {
+      throw bad_input("it has latitudes beyond 90 degrees");
+    }
+    return coordinate;
+  } catch (const Error& error) {
+    throw bad_input("coordinate '{}': {}", axis.name, error.what());
+  }
+}
+
+std::array<Term, 2> ends(const Bracket& bracket, std::size_t stride) {
+  return {{{bracket.first * stride, 1 - bracket.fraction},
+           {bracket.second * stride, bracket.fraction}}};
+}
+
+}  // namespace
+
+LonLatGrid::LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles,
+                       VerticalScale vertical)
+    : axes_(std::move(axes)), vertical_(vertical) {
+  std::size_t stride = 1;
+  for (std::size_t i = axes_.size(); i-- > 0;) {
+    const Dimension dimension{coordinate_of(axes_[i], roles[i]), stride};
+    if (roles[i] == Role::longitude) longitude_ = dimension;
+    if (roles[i] == Role::latitude) latitude_ = dimension;
+    if (roles[i] == Role::level) level_ = dimension;
+    stride *= axes_[i].values.size();
+  }
+  find_extent();
+}
+
+void LonLatGrid::find_extent() {
+  const Coordinate& lon = longitude_.coordinate;
+  const Coordinate& lat = latitude_.coordinate;
+  periodic_ = lon.lowest() + 360 - lon.highest() < 1.5 * lon.widest_step();
+  // A periodic grid that stops far from a pole is a channel, and has no values for the cap.
+  const double widest_cap = periodic_ ? std::max(15.0, 2 * lat.widest_step()) : 0;
+  south_ = lat.lowest() - widest_cap <= -90 ? -90 : lat.lowest();
+  north_ = lat.highest() + widest_cap >= 90 ? 90 : lat.highest();
+
+  const auto edge = [&](std::size_t row, std::size_t neighbour) {
+    if (neighbour < lat.size()) return (lat[row] + lat[neighbour]) / 2;
+    return lat[row] == lat.lowest() ? south_ : north_;
+  };
+  for (std::size_t j = 0; j < lat.size(); ++j) {
+    const double band = std::abs(sin_degrees(edge(j, j + 1)) - sin_degrees(edge(j, j - 1)));
+    row_areas_.push_back(lat.size() == 1 ? 1 : band);
+  }
+}
+
+std::size_t LonLatGrid::size() const {
+  return longitude_.coordinate.size() * latitude_.coordinate.size() * level_.coordinate.size();
+}
+
+Location LonLatGrid::location(std::size_t point) const {
+  return {longitude_.coordinate[longitude_.index(point)] * radians_per_degree,
+          latitude_.coordinate[latitude_.index(point)] * radians_per_degree,
+          level_.coordinate[level_.index(point)] * vertical_.unit, vertical_.kind};
+}
+
+double LonLatGrid::area(std::size_t point) const { return row_areas_[latitude_.index(point)]; }
+
+std::optional<Bracket> LonLatGrid::bracket_longitude(double degrees) const {
+  const Coordinate& lon = longitude_.coordinate;
+  degrees -= 360 * std::floor((degrees - lon.lowest()) / 360);
+  if (periodic_ && degrees > lon.highest()) {
+    return lon.seam((degrees - lon.highest()) / (lon.lowest() + 360 - lon.highest()));
+  }
+  const std::optional<Bracket> inside = lon.bracket(degrees);
+  return inside ? inside : lon.bracket(degrees - 360);
+}
+
+std::optional<Bracket> LonLatGrid::bracket_latitude(double degrees) const {
+  const Coordinate& lat = latitude_.coordinate;
+  if (std::abs(degrees) > 90.001) return std::nullopt;
+  if (south_ == -90) degrees = std::max(degrees, lat.lowest());
+  if (north_ == 90) degrees = std::min(degrees, lat.highest());
+  return lat.bracket(degrees);
+}
+
+std::optional<Bracket> LonLatGrid::bracket_level(const Location& where) const {
+  const bool at_no_height = where.vertical == Vertical::none || where.vertical == Vertical::surface;
+  if (vertical_.kind == Vertical::none || (at_no_height && level_.coordinate.size() == 1)) {
+    return Bracket{0, 0, 0};
+  }
+  if (where.vertical != vertical_.kind) return std::nullopt;
+  return level_.coordinate.bracket(where.z / vertical_.unit);
+}
+
+void LonLatGrid::interpolate(const Location& where, std::vector<Term>& terms) const {
+  const std::optional<Bracket> lon = bracket_longitude(where.x / radians_per_degree);
+  const std::optional<Bracket> lat = bracket_latitude(where.y / radians_per_degree);
+  const std::optional<Bracket> level = bracket_level(where);
+  if (!lon || !lat || !level) return;
+  for (const Term& k : ends(*level, level_.stride)) {
+    for (const Term& j : ends(*lat, latitude_.stride)) {
+      for (const Term& i : ends(*lon, longitude_.stride)) {
+        const double weight = k.weight * j.weight * i.weight;
+        if (weight != 0) terms.push_back({k.index + j.index + i.index, weight});
+      }
+    }
+  }
+}
+
+std::vector<std::size_t> LonLatGrid::thinned(std::size_t stride) const {
+  std::vector<std::size_t> points;
+  for (std::size_t point = 0; point < size(); ++point) {
+    if (longitude_.index(point) % stride == 0 && latitude_.index(point) % stride == 0) {
+      points.push_back(point);
+    }
+  }
+  return points;
+}
+
+Location LonLatGrid::sample(const std::array<double, 3>& uniform) const {
+  const Coordinate& lon = longitude_.coordinate;
+  const Coordinate& level = level_.coordinate;
+  const double east = periodic_ ? lon.lowest() + 360 : lon.highest();
+  return {std::lerp(lon.lowest(), east, uniform[0]) * radians_per_degree,
+          std::asin(std::lerp(sin_degrees(south_), sin_degrees(north_), uniform[1])),
+          std::lerp(level.lowest(), level.highest(), uniform[2]) * vertical_.unit, vertical_.kind};
+}
+
+}  // namespace volley

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/coordinate.hpp"
+#include "core/grid.hpp"
+
+namespace volley {
+
+/// A longitude-latitude grid, global or regional, with or without levels. Its axes are in degrees
+/// and may be stored in any order and direction.
+class LonLatGrid final : public Grid {
+ public:
+  enum class Role : std::uint8_t { longitude, latitude, level };
+
+  /// `roles[i]` says what `axes[i]` measures.
+  LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles, VerticalScale vertical = {});
+
+  [[nodiscard]] Geometry geometry() const override { return Geometry::sphere; }
+  [[nodiscard]] std::size_t size() const override;
+  [[nodiscard]] std::vector<Axis> axes() const override { return axes_; }
+  [[nodiscard]] VerticalScale vertical() const override { return vertical_; }
+  [[nodiscard]] Location location(std::size_t point) const override;
+  [[nodiscard]] double area(std::size_t point) const override;
+  void interpolate(const Location& where, std::vector<Term>& terms) const override;
+  [[nodiscard]] std::vector<std::size_t> thinned(std::size_t stride) const override;
+  [[nodiscard]] Location sample(const std::array<double, 3>& uniform) const override;
+
+ private:
+  struct Dimension {
+    Coordinate coordinate{{0.0}};
+    std::size_t stride = 1;
+
+    [[nodiscard]] std::size_t index(std::size_t point) const {
+      return point / stride % coordinate.size();
+    }
+  };
+
+  void find_extent();
+  [[nodiscard]] std::optional<Bracket> bracket_longitude(double degrees) const;
+  [[nodiscard]] std::optional<Bracket> bracket_latitude(double degrees) const;
+  [[nodiscard]] std::optional<Bracket> bracket_level(const Location& where) const;
+
+  std::vector<Axis> axes_;
+  VerticalScale vertical_;
+  Dimension longitude_;
+  Dimension latitude_;
+  Dimension level_;
+  bool periodic_ = false;
+  double south_ = 0;  ///< The domain's edges in degrees: the poles, if the grid comes near them.
+  double north_ = 0;
+  std::vector<double> row_areas_;
+};
+
+}  // namespace volley

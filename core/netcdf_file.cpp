@@ -1,0 +1,296 @@
+#include "core/netcdf_file.hpp"
+
+#include <netcdf.h>
+
+#include <array>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/version.hpp"
+
+namespace volley {
+namespace {
+
+using NameBuffer = std::array<char, NC_MAX_NAME + 1>;
+
+nc_type external_type(NetcdfFile::Type type) {
+  if (type == NetcdfFile::Type::real) return NC_DOUBLE;
+  return type == NetcdfFile::Type::integer ? NC_INT : NC_INT64;
+}
+
+/// The bytes that a name or an attribute's values take in a classic file's header.
+std::size_t padded(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
+
+}  // namespace
+
+NetcdfFile::NetcdfFile(std::filesystem::path path, bool writing)
+    : path_(std::move(path)), writing_(writing) {}
+
+NetcdfFile::NetcdfFile(NetcdfFile&& other) noexcept
+    : path_(std::move(other.path_)), writing_(other.writing_), id_(std::exchange(other.id_, -1)) {}
+
+NetcdfFile::~NetcdfFile() {
+  if (id_ >= 0) nc_close(id_);
+}
+
+NetcdfFile NetcdfFile::open(const std::filesystem::path& path) {
+  NetcdfFile file(path, false);
+  std::size_t buffer_size = std::size_t{1} << 18U;
+  // An absolute path, because the library takes some relative ones for addresses on the web.
+  file.check(nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &file.id_));
+  file.check_complete();
+  if (file.number_attribute("", "volley_format_version") > format_version) {
+    throw bad_input("{}: it was written by a newer version of Volley", path.string());
+  }
+  return file;
+}
+
+NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::string& title) {
+  NetcdfFile file(path, true);
+  file.check(nc_create(absolute(path).c_str(), NC_NETCDF4 | NC_CLOBBER, &file.id_));
+  int old_mode = 0;
+  file.check(nc_set_fill(file.id_, NC_NOFILL, &old_mode));
+  file.set_attributes(
+      "",
+      {{"Conventions", "CF-1.9"}, {"title", title}, {"source", fmt::format("Volley {}", version)}});
+  file.set_attribute("", "volley_format_version", std::array{format_version});
+  return file;
+}
+
+void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
+
+void NetcdfFile::check(int status, const std::string& subject) const {
+  if (status == NC_NOERR) return;
+  const std::string where = path_.string() + (subject.empty() ? "" : ": '" + subject + "'");
+  if (writing_) throw run_failed("cannot write {}: {}", where, nc_strerror(status));
+  throw bad_input("{}: {}", where, nc_strerror(status));
+}
+
+/// The library reads the lost end of a truncated classic file as zeros, without a word. It does not
+/// tell where the data end either, so add up the least that the format's header and data can take.
+void NetcdfFile::check_complete() const {
+  int format = 0;
+  check(nc_inq_format(id_, &format));
+  if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC) return;
+  const std::size_t word = format == NC_FORMAT_CDF5 ? 8 : 4;
+  const auto named = [&](const std::string& name) { return word + padded(name.size()); };
+  const auto type_size = [&](nc_type type) {
+    std::size_t size = 0;
+    check(nc_inq_type(id_, type, nullptr, &size));
+    return size;
+  };
+  const auto attribute_bytes = [&](int variable) {
+    int count = 0;
+    check(nc_inq_varnatts(id_, variable, &count));
+    std::size_t bytes = 4 + word;
+    for (int a = 0; a < count; ++a) {
+      NameBuffer name{};
+      nc_type type = NC_NAT;
+      std::size_t length = 0;
+      check(nc_inq_attname(id_, variable, a, name.data()));
+      check(nc_inq_att(id_, variable, name.data(), &type, &length));
+      bytes += named(name.data()) + 4 + word + padded(length * type_size(type));
+    }
+    return bytes;
+  };
+
+  std::size_t header = 12 + 3 * word + attribute_bytes(NC_GLOBAL);
+  int dimension_count = 0;
+  check(nc_inq_ndims(id_, &dimension_count));
+  for (int d = 0; d < dimension_count; ++d) {
+    NameBuffer name{};
+    check(nc_inq_dimname(id_, d, name.data()));
+    header += named(name.data()) + word;
+  }
+  double data = 0;
+  for (const std::string& variable : variables()) {
+    nc_type type = NC_NAT;
+    check(nc_inq_vartype(id_, id_of(variable), &type));
+    auto bytes = static_cast<double>(type_size(type));
+    for (const Dimension& dimension : dimensions(variable)) {
+      bytes *= static_cast<double>(dimension.size);
+      header += word;
+    }
+    data += bytes;
+    header += named(variable) + attribute_bytes(id_of(variable)) + 2 * word +
+              (format == NC_FORMAT_CLASSIC ? 8 : 12);
+  }
+  const double needed = static_cast<double>(header) + data;
+  if (static_cast<double>(file_size(path_)) < needed) {
+    throw bad_input("{}: the file is truncated: it has {} of {:.0f} bytes", path_.string(),
+                    file_size(path_), needed);
+  }
+}
+
+int NetcdfFile::id_of(const std::string& variable) const {
+  int id = NC_GLOBAL;
+  if (!variable.empty()) check(nc_inq_varid(id_, variable.c_str(), &id), variable);
+  return id;
+}
+
+Names NetcdfFile::variables() const {
+  int count = 0;
+  check(nc_inq_nvars(id_, &count));
+  Names names;
+  for (int id = 0; id < count; ++id) {
+    NameBuffer name{};
+    check(nc_inq_varname(id_, id, name.data()));
+    names.emplace_back(name.data());
+  }
+  return names;
+}
+
+bool NetcdfFile::has_variable(const std::string& name) const {
+  int id = 0;
+  return nc_inq_varid(id_, name.c_str(), &id) == NC_NOERR;
+}
+
+bool NetcdfFile::has_dimension(const std::string& name) const {
+  int id = 0;
+  return nc_inq_dimid(id_, name.c_str(), &id) == NC_NOERR;
+}
+
+std::vector<NetcdfFile::Dimension> NetcdfFile::dimensions(const std::string& variable) const {
+  int count = 0;
+  check(nc_inq_varndims(id_, id_of(variable), &count));
+  std::vector<int> ids(static_cast<std::size_t>(count));
+  check(nc_inq_vardimid(id_, id_of(variable), ids.data()));
+  std::vector<Dimension> dimensions;
+  for (const int id : ids) {
+    NameBuffer name{};
+    std::size_t size = 0;
+    check(nc_inq_dim(id_, id, name.data(), &size));
+    dimensions.push_back({name.data(), size});
+  }
+  return dimensions;
+}
+
+Attributes NetcdfFile::text_attributes(const std::string& variable) const {
+  const int id = id_of(variable);
+  int count = 0;
+  check(nc_inq_varnatts(id_, id, &count));
+  Attributes attributes;
+  for (int a = 0; a < count; ++a) {
+    NameBuffer name{};
+    nc_type type = NC_NAT;
+    std::size_t length = 0;
+    check(nc_inq_attname(id_, id, a, name.data()));
+    check(nc_inq_att(id_, id, name.data(), &type, &length));
+    if (type == NC_CHAR) {
+      std::vector<char> text(length + 1);
+      check(nc_get_att_text(id_, id, name.data(), text.data()));
+      attributes[name.data()] = trim(text.data());
+    } else if (type == NC_STRING && length == 1) {
+      char* text = nullptr;
+      check(nc_get_att_string(id_, id, name.data(), &text));
+      attributes[name.data()] = trim(text == nullptr ? "" : text);
+      nc_free_string(1, &text);
+    }
+  }
+  return attributes;
+}
+
+std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
+                                                   const std::string& name) const {
+  std::size_t length = 0;
+  if (nc_inq_attlen(id_, id_of(variable), name.c_str(), &length) != NC_NOERR || length == 0) {
+    return std::nullopt;
+  }
+  std::vector<double> values(length);
+  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) != NC_NOERR) {
+    return std::nullopt;
+  }
+  return values.front();
+}
+
+double NetcdfFile::fill_value(const std::string& variable) const {
+  if (const std::optional<double> fill = number_attribute(variable, "_FillValue")) return *fill;
+  nc_type type = NC_NAT;
+  check(nc_inq_vartype(id_, id_of(variable), &type));
+  if (type == NC_DOUBLE) return NC_FILL_DOUBLE;
+  if (type == NC_FLOAT) return NC_FILL_FLOAT;
+  return type == NC_INT ? NC_FILL_INT : missing;
+}
+
+void NetcdfFile::read(const std::string& variable, const Slab& slab,
+                      std::span<double> values) const {
+  check(
+      nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
+      variable);
+  const double fill = fill_value(variable);
+  const double absent = number_attribute(variable, "missing_value").value_or(fill);
+  for (double& value : values) value = value == fill || value == absent ? missing : value;
+
+  const double scale = number_attribute(variable, "scale_factor").value_or(1);
+  const double offset = number_attribute(variable, "add_offset").value_or(0);
+  if (scale == 1 && offset == 0) return;
+  for (double& value : values) value = value * scale + offset;
+}
+
+std::vector<double> NetcdfFile::read(const std::string& variable) const {
+  Slab whole;
+  std::size_t size = 1;
+  for (const Dimension& dimension : dimensions(variable)) {
+    whole.start.push_back(0);
+    whole.count.push_back(dimension.size);
+    size *= dimension.size;
+  }
+  std::vector<double> values(size);
+  read(variable, whole, values);
+  return values;
+}
+
+void NetcdfFile::define_dimension(const std::string& name, std::size_t size) {
+  int id = 0;
+  check(nc_def_dim(id_, name.c_str(), size, &id), name);
+}
+
+void NetcdfFile::define(const std::string& variable, Type type, const Names& dimensions,
+                        const Attributes& attributes, const std::vector<std::size_t>& chunk) {
+  std::vector<int> ids;
+  for (const std::string& name : dimensions) {
+    check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
+  }
+  int id = 0;
+  check(nc_def_var(id_, variable.c_str(), external_type(type), static_cast<int>(ids.size()),
+                   ids.data(), &id),
+        variable);
+  if (!chunk.empty()) {
+    check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()), variable);
+    // Each chunk is written once, so a cache would only cost a copy and memory.
+    check(nc_set_var_chunk_cache(id_, id, 1, 1, 1), variable);
+  }
+  set_attributes(variable, attributes);
+}
+
+void NetcdfFile::define(const Axis& axis) {
+  if (has_dimension(axis.name)) return;
+  define_dimension(axis.name, axis.values.size());
+  define(axis.name, Type::real, {axis.name}, axis.attributes);
+  write(axis.name, {{0}, {axis.values.size()}}, axis.values);
+}
+
+void NetcdfFile::allow_missing(const std::string& variable) {
+  check(nc_put_att_double(id_, id_of(variable), "_FillValue", NC_DOUBLE, 1, &missing), variable);
+}
+
+void NetcdfFile::set_attributes(const std::string& variable, const Attributes& attributes) {
+  for (const auto& [name, text] : attributes) {
+    check(nc_put_att_text(id_, id_of(variable), name.c_str(), text.size(), text.data()), name);
+  }
+}
+
+void NetcdfFile::set_attribute(const std::string& variable, const std::string& name,
+                               std::span<const int> values) {
+  check(nc_put_att_int(id_, id_of(variable), name.c_str(), NC_INT, values.size(), values.data()),
+        name);
+}
+
+void NetcdfFile::write(const std::string& variable, const Slab& slab,
+                       std::span<const double> values) {
+  check(
+      nc_put_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
+      variable);
+}
+
+}  // namespace volley

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/grid.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+
+/// A box within a netCDF variable: where it starts and how far it goes in each dimension.
+struct Slab {
+  std::vector<std::size_t> start;
+  std::vector<std::size_t> count;
+};
+
+/// An open netCDF file. Errors name the file: bad input when reading, a failed run when writing.
+class NetcdfFile {
+ public:
+  struct Dimension {
+    std::string name;
+    std::size_t size;
+  };
+  enum class Type : std::uint8_t { real, integer, long_integer };
+  static constexpr std::size_t unlimited = 0;
+
+  /// The version of the layout of all the netCDF files that Volley writes.
+  static constexpr int format_version = 1;
+
+  static NetcdfFile open(const std::filesystem::path& path);
+  /// A netCDF-4 file, with the global attributes that all of Volley's files carry.
+  static NetcdfFile create(const std::filesystem::path& path, const std::string& title);
+
+  NetcdfFile(NetcdfFile&& other) noexcept;
+  NetcdfFile& operator=(NetcdfFile&&) = delete;
+  ~NetcdfFile();
+  /// Unlike the destructor, reports a failure to write.
+  void close();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] Names variables() const;
+  [[nodiscard]] bool has_variable(const std::string& name) const;
+  [[nodiscard]] bool has_dimension(const std::string& name) const;
+  [[nodiscard]] std::vector<Dimension> dimensions(const std::string& variable) const;
+  /// An empty `variable` means the file itself.
+  [[nodiscard]] Attributes text_attributes(const std::string& variable) const;
+  [[nodiscard]] std::optional<double> number_attribute(const std::string& variable,
+                                                       const std::string& name) const;
+  /// Unpacks by `scale_factor` and `add_offset`. Fill values and missing values become NaN.
+  void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
+  [[nodiscard]] std::vector<double> read(const std::string& variable) const;
+
+  void define_dimension(const std::string& name, std::size_t size);
+  /// With an unlimited dimension, it is stored in pieces of `chunk` along each dimension.
+  void define(const std::string& variable, Type type, const Names& dimensions,
+              const Attributes& attributes, const std::vector<std::size_t>& chunk = {});
+  /// A dimension and its coordinate variable, unless the file has them already.
+  void define(const Axis& axis);
+  /// Declares that NaN in a real variable stands for a missing value.
+  void allow_missing(const std::string& variable);
+  void set_attribute(const std::string& variable, const std::string& name,
+                     std::span<const int> values);
+  void write(const std::string& variable, const Slab& slab, std::span<const double> values);
+
+ private:
+  NetcdfFile(std::filesystem::path path, bool writing);
+  void check(int status, const std::string& subject = "") const;
+  void check_complete() const;
+  void set_attributes(const std::string& variable, const Attributes& attributes);
+  [[nodiscard]] int id_of(const std::string& variable) const;
+  [[nodiscard]] double fill_value(const std::string& variable) const;
+
+  std::filesystem::path path_;
+  bool writing_;
+  int id_ = -1;
+};
+
+}  // namespace volley

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+
+namespace volley {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+enum class Phase : std::uint8_t { setup, forecast, operators, transpose, analysis, output };
+inline constexpr std::array phase_names{"setup",     "forecast", "operators",
+                                        "transpose", "analysis", "output"};
+
+/// Divides the time since its construction among the phases of a run.
+class PhaseClock {
+ public:
+  /// Charges the time until its end to one phase, then returns to the phase that it interrupted.
+  class [[nodiscard]] Scope {
+   public:
+    Scope(PhaseClock& clock, Phase phase) : clock_(clock), outer_(clock.phase_) {
+      clock_.enter(phase);
+    }
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { clock_.enter(outer_); }
+
+   private:
+    PhaseClock& clock_;
+    Phase outer_;
+  };
+
+  Scope during(Phase phase) { return {*this, phase}; }
+
+  /// In the order of `phase_names`.
+  std::array<double, phase_names.size()> seconds() {
+    enter(phase_);
+    return seconds_;
+  }
+
+ private:
+  void enter(Phase phase) {
+    const double now = stopwatch_.seconds();
+    seconds_[static_cast<std::size_t>(phase_)] += now - entered_;
+    entered_ = now;
+    phase_ = phase;
+  }
+
+  Stopwatch stopwatch_;
+  Phase phase_ = Phase::setup;
+  double entered_ = 0;
+  std::array<double, phase_names.size()> seconds_{};
+};
+
+}  // namespace volley

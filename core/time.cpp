@@ -1,0 +1,97 @@
+#include "core/time.hpp"
+
+#include <array>
+#include <cmath>
+#include <sstream>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+namespace {
+
+std::optional<double> seconds_in(std::string_view unit) {
+  const std::array<std::pair<double, Names>, 7> units{{
+      {1e-9, {"ns", "nanoseconds"}},
+      {1e-6, {"us", "µs", "microseconds"}},
+      {1e-3, {"ms", "milliseconds"}},
+      {1, {"s", "sec", "secs", "second", "seconds"}},
+      {60, {"min", "mins", "minute", "minutes"}},
+      {3600, {"h", "hr", "hrs", "hour", "hours"}},
+      {86400, {"d", "day", "days"}},
+  }};
+  for (const auto& [seconds, names] : units) {
+    if (contains(names, lower_case(unit))) return seconds;
+  }
+  return std::nullopt;
+}
+
+/// The time of "2003-01-01", "2003-1-1 6:00" or "2003-01-01T06:00:00Z".
+Time parse_date(const std::string& text) {
+  namespace chrono = std::chrono;
+  std::istringstream fields(text);
+  std::array<int, 6> part{};
+  for (int& value : part) {
+    if (!(fields >> value)) break;
+    fields.ignore();
+  }
+  const chrono::year_month_day date = chrono::year(part[0]) / part[1] / part[2];
+  if (!date.month().ok() || part[2] < 1 || part[2] > 31) {
+    throw bad_input("{} is not a date", excerpt(text));
+  }
+  return chrono::sys_days(date) - chrono::sys_days(chrono::year(1601) / 1 / 1) +
+         chrono::hours(part[3]) + chrono::minutes(part[4]) + chrono::seconds(part[5]);
+}
+
+}  // namespace
+
+std::optional<double> parse_seconds(std::string_view text) {
+  const std::optional<Quantity> quantity = parse_quantity(text);
+  if (!quantity) return std::nullopt;
+  if (quantity->value == 0 && quantity->unit.empty()) return 0.0;
+  const std::optional<double> unit = seconds_in(quantity->unit);
+  return unit ? std::optional(quantity->value * *unit) : std::nullopt;
+}
+
+std::string format_duration(Duration duration) {
+  const std::int64_t seconds = duration.count();
+  if (seconds == 0 || seconds % 60 != 0) return fmt::format("{}s", seconds);
+  if (seconds % 3600 != 0) return fmt::format("{}min", seconds / 60);
+  if (seconds % 86400 != 0) return fmt::format("{}h", seconds / 3600);
+  return fmt::format("{}d", seconds / 86400);
+}
+
+TimeAxis::TimeAxis(std::string units, std::string calendar)
+    : units_(std::move(units)), calendar_(std::move(calendar)) {
+  constexpr std::string_view since = " since ";
+  const std::size_t split = units_.find(since);
+  const std::optional<double> unit = seconds_in(trim(units_.substr(0, split)));
+  if (!unit) throw bad_input("the time units {} are not understood", excerpt(units_));
+  unit_seconds_ = *unit;
+
+  // DART marks a time without a calendar in all of these ways.
+  const std::string date = split == std::string::npos ? "" : units_.substr(split + since.size());
+  if (date.empty() || date.starts_with("0000-00") ||
+      (calendar_.empty() && date.starts_with("000")) ||
+      contains({"none", "no calendar", "no_calendar"}, lower_case(calendar_))) {
+    units_ = units_.substr(0, split);
+    calendar_ = "none";
+    return;
+  }
+  if (calendar_.empty()) calendar_ = "standard";
+  epoch_ = parse_date(date);
+}
+
+Time TimeAxis::decode(double value) const {
+  if (!(std::abs(value * unit_seconds_) < longest_time_seconds)) {
+    throw bad_input("the time {} {} is missing or out of range", value, units_);
+  }
+  return epoch_ + Duration(std::llround(value * unit_seconds_));
+}
+
+double TimeAxis::encode(Time time) const {
+  return static_cast<double>((time - epoch_).count()) / unit_seconds_;
+}
+
+}  // namespace volley
