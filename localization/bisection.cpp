@@ -1,0 +1,97 @@
+#include "localization/bisection.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace volley {
+namespace {
+
+/// The vector kernel's best width for lanes that share a taper.
+constexpr std::size_t column_width = 48;
+
+/// Fewer elements than this at one site are not worth a tile.
+constexpr std::size_t least_column = 12;
+
+/// Moves the cut at `count` out of the middle of a column.
+std::size_t spare_column(std::span<Placed> points, std::size_t count) {
+  const Site site = points[count].site;
+  const auto at_site = [&](const Placed& point) { return point.site == site; };
+  const auto cut = points.begin() + static_cast<std::ptrdiff_t>(count);
+  const auto begin = std::partition(points.begin(), cut, std::not_fn(at_site));
+  const auto end = std::partition(cut, points.end(), at_site);
+  if (static_cast<std::size_t>(end - begin) < least_column) return count;
+  const bool cut_before =
+      end == points.end() || (begin != points.begin() && cut - begin < end - cut);
+  return static_cast<std::size_t>((cut_before ? begin : end) - points.begin());
+}
+
+void add_tiles(std::span<const Placed> points, std::size_t width, Tiling& tiling) {
+  const std::size_t first = tiling.elements.size();
+  for (const Placed& point : points) tiling.elements.push_back(point.element);
+  std::sort(tiling.elements.begin() + static_cast<std::ptrdiff_t>(first), tiling.elements.end());
+  const std::size_t vectors = divide_up(points.size(), lane_multiple);
+  const std::size_t tiles = divide_up(points.size(), width);
+  for (std::size_t t = 0; t < tiles; ++t) {
+    const Range part = share(vectors, tiles, t);
+    tiling.sizes.push_back(std::min(part.end * lane_multiple, points.size()) -
+                           part.begin * lane_multiple);
+  }
+}
+
+void bisect(std::span<Placed> points, std::size_t width, const Localization& localization,
+            Tiling& tiling) {
+  const Box box(points);
+  if (box.is_point()) return add_tiles(points, column_width, tiling);
+  if (points.size() <= width) return add_tiles(points, width, tiling);
+  std::size_t count = divide_up(points.size(), width) / 2 * width;
+  split_at(points, count, box.longest_axis(localization));
+  count = spare_column(points, count);
+  bisect(points.first(count), width, localization, tiling);
+  bisect(points.subspan(count), width, localization, tiling);
+}
+
+}  // namespace
+
+Box::Box(std::span<const Placed> points) : Box(points.front().site) {
+  for (const Placed& point : points) include(point.site);
+}
+
+Site Box::centre() const {
+  Site centre{};
+  for (std::size_t axis = 0; axis < centre.size(); ++axis) {
+    centre[axis] = low[axis] / 2 + high[axis] / 2;
+  }
+  return centre;
+}
+
+std::size_t Box::longest_horizontal_axis() const {
+  std::size_t longest = 0;
+  for (std::size_t axis = 1; axis < 3; ++axis) {
+    if (high[axis] - low[axis] > high[longest] - low[longest]) longest = axis;
+  }
+  return longest;
+}
+
+std::size_t Box::longest_axis(const Localization& localization) const {
+  const std::size_t longest = longest_horizontal_axis();
+  const double across = (high[longest] - low[longest]) / localization.half_width;
+  return high[3] - low[3] > across ? 3 : longest;
+}
+
+void split_at(std::span<Placed> points, std::size_t count, std::size_t axis) {
+  std::nth_element(points.begin(), points.begin() + static_cast<std::ptrdiff_t>(count),
+                   points.end(), [axis](const Placed& a, const Placed& b) {
+                     if (a.site[axis] != b.site[axis]) return a.site[axis] < b.site[axis];
+                     return a.site < b.site;
+                   });
+}
+
+Tiling compact_tiles(std::span<Placed> points, std::size_t width,
+                     const Localization& localization) {
+  Tiling tiling;
+  tiling.elements.reserve(points.size());
+  if (!points.empty()) bisect(points, width, localization, tiling);
+  return tiling;
+}
+
+}  // namespace volley

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "core/geometry.hpp"
+
+namespace volley {
+
+/// A location in the form that distances are computed from: a unit vector on the sphere, or the
+/// fraction of the ring and two zeros; then the vertical position in vertical half-widths.
+using Site = std::array<double, 4>;
+
+/// The vertical position of a site that has none. Only the horizontal distance applies to it.
+inline constexpr double no_level = -std::numeric_limits<double>::max();
+
+/// Consecutive observations at one site, such as a report's wind components. They share their
+/// neighbours and their taper.
+struct Station {
+  Site site;
+  std::uint32_t first;  ///< Its first row in the update log.
+  std::uint32_t count;
+};
+
+/// Gaspari-Cohn localization. An infinite half-width means none in that direction.
+struct Localization {
+  static constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+  Geometry geometry = Geometry::ring;
+  double half_width = unlimited;           ///< A fraction of the ring, or radians.
+  double vertical_half_width = unlimited;  ///< In the units of a Location of the kind `vertical`.
+  Vertical vertical = Vertical::none;
+
+  [[nodiscard]] bool is_active() const {
+    return half_width != unlimited || vertical_half_width != unlimited;
+  }
+
+  /// Locations that the taper cannot tell apart have the same site.
+  [[nodiscard]] Site site(const Location& location) const {
+    const bool has_level = vertical_half_width != unlimited && location.vertical == vertical;
+    const double level = has_level ? location.z / vertical_half_width : no_level;
+    if (half_width == unlimited) return {0, 0, 0, level};
+    if (geometry == Geometry::ring) return {location.x, 0, 0, level};
+    const double radius = std::cos(location.y);
+    return {radius * std::cos(location.x), radius * std::sin(location.x), std::sin(location.y),
+            level};
+  }
+};
+
+/// The taper vanishes from two half-widths on. A search goes a little further, so that rounding
+/// can never make it miss a pair with a weight above zero.
+inline constexpr double search_reach_squared = 4.0001;
+
+}  // namespace volley

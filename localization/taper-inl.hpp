@@ -1,0 +1,118 @@
+// The Gaspari-Cohn taper in vector lanes. It uses only correctly rounded operations, so each
+// instruction set gives the same bits. Highway includes this file once for each of them.
+#if defined(VOLLEY_TAPER_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef VOLLEY_TAPER_INL
+#undef VOLLEY_TAPER_INL
+#else
+#define VOLLEY_TAPER_INL
+#endif
+
+#include <algorithm>
+#include <array>
+
+#include "core/lanes-inl.hpp"
+#include "localization/localization.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace volley::HWY_NAMESPACE {
+
+/// Gaspari and Cohn (1999), equation 4.10, for rho = distance / half-width. The outer piece is
+/// factored, so that it falls to exactly zero at 2 with no cancellation.
+HWY_INLINE Vec gaspari_cohn(Vec rho) {
+  rho = hn::Min(rho, splat(2));
+  const Vec cubic =
+      fma(fma(fma(splat(-0.25), rho, splat(0.5)), rho, splat(0.625)), rho, splat(-5.0 / 3));
+  const Vec inner = fma(cubic, rho * rho, splat(1));
+  const Vec gap_squared = (splat(2) - rho) * (splat(2) - rho);
+  const Vec outer =
+      gap_squared * gap_squared * fma(rho + splat(2), rho, splat(-0.5)) / (splat(12) * rho);
+  return hn::IfThenElse(rho > splat(1), outer, inner);
+}
+
+class Taper {
+ public:
+  /// A pair's separation, before the costly part.
+  struct Separation {
+    Vec straight_squared;  ///< The chord on the sphere; the distance on the ring.
+    Vec vertical_squared;  ///< In vertical half-widths.
+  };
+
+  explicit Taper(const Localization& localization)
+      : on_sphere_(localization.geometry == Geometry::sphere),
+        has_levels_(localization.vertical_half_width != Localization::unlimited),
+        scale_(1 / (localization.half_width * localization.half_width)) {
+    double widest = std::min(2 * localization.half_width, std::numbers::pi);
+    for (; on_sphere_ && widest > widest_series_angle; widest /= 2) ++halvings_;
+  }
+
+  /// From `from` to a vector of sites, whose four coordinates lie `stride` apart.
+  HWY_INLINE Separation separation(const Site& from, const double* sites,
+                                   std::size_t stride) const {
+    const Vec dx = load(sites) - splat(from[0]);
+    Separation result{splat(0), splat(0)};
+    if (on_sphere_) {
+      const Vec dy = load(sites + stride) - splat(from[1]);
+      const Vec dz = load(sites + 2 * stride) - splat(from[2]);
+      result.straight_squared = fma(dx, dx, fma(dy, dy, dz * dz));
+    } else {
+      const Vec distance = hn::Min(hn::Abs(dx), splat(1) - hn::Abs(dx));
+      result.straight_squared = distance * distance;
+    }
+    if (has_levels_ && from[3] != no_level) {
+      const Vec level = load(sites + 3 * stride);
+      const Vec gap = hn::IfThenZeroElse(level == splat(no_level), level - splat(from[3]));
+      result.vertical_squared = gap * gap;
+    }
+    return result;
+  }
+
+  /// False only if every lane's weight is zero. A chord is never longer than its arc.
+  [[nodiscard]] HWY_INLINE bool may_reach(const Separation& s) const {
+    const Vec least = fma(s.straight_squared, splat(scale_), s.vertical_squared);
+    return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
+  }
+
+  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s) const {
+    const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
+    return gaspari_cohn(hn::Sqrt(fma(distance_squared, splat(scale_), s.vertical_squared)));
+  }
+
+ private:
+  /// Up to this angle, eleven terms of the series are exact to round-off. Beyond the taper's reach
+  /// they fall short but still rise, which is all that matters there.
+  static constexpr double widest_series_angle = 0.41;
+
+  /// arc^2 = sum over n >= 1 of 2 chord^(2n) / (n^2 binomial(2n, n)).
+  static constexpr std::array<double, 11> series = [] {
+    std::array<double, 11> terms{1};
+    for (std::size_t i = 1; i < terms.size(); ++i) {
+      const auto n = static_cast<double>(i);
+      terms[i] = terms[i - 1] * n * n / ((2 * n + 1) * (2 * n + 2));
+    }
+    return terms;
+  }();
+
+  [[nodiscard]] HWY_INLINE Vec arc_squared(Vec chord_squared) const {
+    double growth = 1;
+    for (int i = 0; i < halvings_; ++i) {  // To the chord of half the arc.
+      const Vec rest = hn::Max(splat(4) - chord_squared, splat(0));
+      chord_squared = chord_squared / (splat(2) + hn::Sqrt(rest));
+      growth *= 4;
+    }
+    Vec sum = splat(series.back());
+    for (std::size_t i = series.size() - 1; i-- > 0;) {
+      sum = fma(sum, chord_squared, splat(series[i]));
+    }
+    return sum * chord_squared * splat(growth);
+  }
+
+  bool on_sphere_;
+  bool has_levels_;
+  double scale_;
+  int halvings_ = 0;
+};
+
+}  // namespace volley::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

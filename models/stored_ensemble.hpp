@@ -1,0 +1,50 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/netcdf_file.hpp"
+#include "core/range.hpp"
+#include "core/state_space.hpp"
+#include "core/time.hpp"
+
+namespace volley {
+
+/// The dimensions of a variable in a file other than those of time and member.
+std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
+                                                      const std::string& variable);
+
+/// Reads one member's field, at the file's last time.
+void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
+                std::span<double> field);
+
+/// Model states in netCDF files: one file with a member dimension, or one file for each member.
+class StoredEnsemble {
+ public:
+  /// Checks that each file has each variable of `space`, in the right shape.
+  StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space);
+
+  [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
+  [[nodiscard]] std::size_t members() const { return members_; }
+  [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
+  /// Day 0 if the files do not say.
+  [[nodiscard]] Time time() const { return time_; }
+
+  /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
+  /// missing where `space` has no mask.
+  void read(Range members, const StateSpace& space,
+            const std::function<std::span<double>(std::size_t)>& destination) const;
+
+ private:
+  void read_time(const NetcdfFile& file);
+
+  std::vector<std::filesystem::path> paths_;
+  std::size_t members_ = 0;
+  TimeAxis time_axis_;
+  Time time_{0};
+};
+
+}  // namespace volley

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/ensemble.hpp"
+#include "obs_operators/operator.hpp"
+#include "observations/observation.hpp"
+#include "observations/quality_control.hpp"
+
+namespace volley {
+
+/// How the experiment treats one type of observation.
+struct ObservationType {
+  std::string name;
+  Use use = Use::ignore;
+  std::shared_ptr<const Operator> forward_operator{};  ///< Null if the type is ignored.
+};
+
+/// The forward operators of a set of observations, located once and applied to any state.
+class ForwardOperators {
+ public:
+  ForwardOperators(std::span<const Observation> observations,
+                   std::span<const ObservationType> types);
+
+  [[nodiscard]] std::size_t size() const { return entries_.size() - 1; }
+
+  /// The terms of all the readings of observation `k`.
+  [[nodiscard]] std::span<const Term> footprint(std::size_t k) const {
+    return Range{starts_[entries_[k].first_reading], starts_[entries_[k + 1].first_reading]}.of(
+        terms_);
+  }
+
+  /// Observation `k` of a state that `value_of(term)` looks into. NaN if the operator fails.
+  template <typename Lookup>
+  [[nodiscard]] double evaluate(std::size_t k, Lookup value_of) const {
+    const std::size_t first = entries_[k].first_reading;
+    if (entries_[k].nonlinear == nullptr) return read(first, value_of);
+    std::array<double, Operator::most_readings> readings{};
+    const std::size_t count = entries_[k + 1].first_reading - first;
+    for (std::size_t i = 0; i < count; ++i) readings[i] = read(first + i, value_of);
+    return entries_[k].nonlinear->combine({readings.data(), count});
+  }
+
+  /// Sets `values[k]` for each observation k of `which`.
+  void apply(std::span<const double> state, Range which, std::span<double> values) const;
+  /// The same for each member on this rank.
+  void apply(const StateComplete& states, Range which, StateComplete& values) const;
+
+ private:
+  struct Entry {
+    std::size_t first_reading;
+    const Operator* nonlinear;
+  };
+
+  template <typename Lookup>
+  [[nodiscard]] double read(std::size_t reading, Lookup value_of) const {
+    const Term* term = terms_.data() + starts_[reading];
+    const Term* const end = terms_.data() + starts_[reading + 1];
+    if (term == end) return missing;
+    double sum = term->weight * value_of(*term);
+    while (++term != end) sum += term->weight * value_of(*term);
+    return sum;
+  }
+
+  std::vector<Entry> entries_;       ///< For each observation, and one past the last.
+  std::vector<std::size_t> starts_;  ///< Each reading's first term, and one past the last.
+  std::vector<Term> terms_;
+};
+
+}  // namespace volley

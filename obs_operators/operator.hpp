@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/state_space.hpp"
+
+namespace volley {
+
+/// A forward operator: a function of a few readings, each a weighted sum of state elements.
+/// Knowing those elements lets the filter evaluate it in either storage layout.
+class Operator {
+ public:
+  static constexpr std::size_t most_readings = 8;
+
+  virtual ~Operator() = default;
+
+  [[nodiscard]] virtual std::size_t readings() const { return 1; }
+  /// Appends the terms of one reading: none if it cannot be taken at `where`.
+  virtual void locate(std::size_t reading, const Location& where,
+                      std::vector<Term>& terms) const = 0;
+  /// A linear operator's value is its one reading, and `combine` is never called.
+  [[nodiscard]] virtual bool is_linear() const { return true; }
+  /// NaN if there is no such value.
+  [[nodiscard]] virtual double combine(std::span<const double> readings) const {
+    return readings[0];
+  }
+};
+
+/// A variable's value at the observation's position.
+std::shared_ptr<const Operator> interpolation(const Variable& variable);
+
+/// That value to a power. A negative value to a fractional power keeps its sign.
+std::shared_ptr<const Operator> power(const Variable& variable, double exponent);
+
+}  // namespace volley
