@@ -1,0 +1,109 @@
+#include "assim_tools/pass.hpp"
+
+#include <algorithm>
+
+#include "assim_tools/scratch_tile.hpp"
+#include "assim_tools/shared_rows.hpp"
+
+namespace volley {
+namespace {
+
+/// A longer log means fewer sweeps of the state through memory, but what a tile takes from it
+/// should stay in the second-level cache for that tile's neighbours.
+constexpr std::size_t log_values = std::size_t{1} << 19U;
+
+}  // namespace
+
+Pass::Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
+           const IncrementRule& rule, Time time, std::size_t observations,
+           std::size_t longest_batch)
+    : state_(state),
+      sites_(sites),
+      kernel_(kernel),
+      rule_(rule),
+      time_(time),
+      centring_(state),
+      long_log_(divide_up(log_values, 2 * state.members())),
+      log_(state.members(), std::min(observations, long_log_ + longest_batch)) {}
+
+void Pass::begin_batch() {
+  if (log_.size() >= long_log_) update_state();
+  log_.begin_batch();
+}
+
+void Pass::update_state() {
+  sites_.tree().for_each_reached(log_.all(), [&](std::size_t t, std::span<const Station> nearby) {
+    kernel_(sites_.of(state_, t), log_, nearby);
+  });
+  log_.clear();
+}
+
+void Pass::in_batches(PendingPriors& priors, std::size_t batch, Communicator& comm) {
+  const std::span<const Datum> data = priors.data();
+  SharedRows rows;
+  ScratchTile tile(state_.members());
+  for (std::size_t first = 0; first < data.size(); first += batch) {
+    const Range current{first, std::min(first + batch, data.size())};
+    rows.gather(priors.ensemble(), current.of(priors.addresses()), comm);
+    begin_batch();
+    for (std::size_t k = current.begin; k < current.end; k += ScratchTile::lanes) {
+      const std::size_t count = std::min(ScratchTile::lanes, current.end - k);
+      for (std::size_t i = 0; i < count; ++i) tile.put(i, data[k + i].site, rows[k + i - first]);
+      kernel_(tile.first(count), log_, log_.this_batch());
+      for (std::size_t i = 0; i < count; ++i) {
+        compute_update(rule_, tile.get(i), data[k + i], time_, log_.append(data[k + i].site));
+        if (i + 1 < count) kernel_(tile.first(count), log_, std::array{log_.latest()});
+      }
+    }
+    priors.regress(log_, current.end, kernel_);
+  }
+  update_state();
+}
+
+void Pass::by_broadcasts(PendingPriors& priors, Communicator& comm) {
+  const std::span<const Datum> data = priors.data();
+  ScratchTile tile(state_.members());
+  std::vector<double> prior(state_.members());
+  std::vector<double> update(log_.row_length());
+  log_.begin_batch();
+  for (std::size_t k = 0; k < data.size(); ++k) {
+    // The log's batch is observation k - 1, which no prior has taken yet.
+    const auto [owner, slot] = priors.addresses()[k];
+    if (owner == comm.rank()) {
+      copy_members(priors.ensemble(), slot, 0, prior);
+      tile.put(0, data[k].site, prior);
+      kernel_(tile.first(1), log_, log_.this_batch());
+      compute_update(rule_, tile.get(0), data[k], time_, update);
+    }
+    comm.start_broadcast(update, owner);
+    priors.regress(log_, k + 1, kernel_);
+    comm.finish_broadcast();
+    begin_batch();
+    std::copy(update.begin(), update.end(), log_.append(data[k].site).begin());
+  }
+  update_state();
+}
+
+void Pass::sequentially(std::span<const Datum> data, const ForwardOperators& operators,
+                        const std::function<Directory::Address(std::size_t)>& address_of,
+                        Communicator& comm) {
+  SharedRows rows;
+  std::vector<Directory::Address> addresses;
+  std::vector<double> prior(state_.members());
+  for (const Datum& datum : data) {
+    const std::span<const Term> footprint = operators.footprint(datum.index);
+    addresses.clear();
+    for (const Term& term : footprint) addresses.push_back(address_of(term.index));
+    rows.gather(state_, addresses, comm, centring_.offsets());
+    for (std::size_t m = 0; m < prior.size(); ++m) {
+      const auto value_of = [&](const Term& term) {
+        return rows[static_cast<std::size_t>(&term - footprint.data())][m];
+      };
+      prior[m] = operators.evaluate(datum.index, value_of) - datum.centre;
+    }
+    compute_update(rule_, prior, datum, time_, log_.append(datum.site));
+    update_state();
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+
+#include "assim_tools/centring.hpp"
+#include "assim_tools/increments.hpp"
+#include "assim_tools/pending_priors.hpp"
+#include "assim_tools/regression_kernel.hpp"
+#include "assim_tools/tile_sites.hpp"
+#include "assim_tools/update_log.hpp"
+#include "obs_operators/forward_operators.hpp"
+
+namespace volley {
+
+/// One pass of the serial filter through a list of observations. Each schedule below finds their
+/// updates in order, in its own way, and adds them to the log. The state never feeds back into the
+/// priors of the parallel algorithm, so it takes the log only when that is long, or at the end.
+class Pass {
+ public:
+  /// No batch may be longer than `longest_batch`, and there are `observations` in all.
+  Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
+       const IncrementRule& rule, Time time, std::size_t observations, std::size_t longest_batch);
+
+  /// One collective for each `batch` of observations. Every rank runs the small serial filter
+  /// inside the batch, then applies the batch to its own later priors.
+  void in_batches(PendingPriors& priors, std::size_t batch, Communicator& comm);
+
+  /// The protocol of Anderson and Collins (2007), section 4a: the owner of each observation
+  /// broadcasts its update, and the next owner deals with its observation before all else.
+  void by_broadcasts(PendingPriors& priors, Communicator& comm);
+
+  /// The sequential algorithm: each forward operator is applied to the updated state.
+  /// `address_of` says where among the ranks of `comm` a state element is.
+  void sequentially(std::span<const Datum> data, const ForwardOperators& operators,
+                    const std::function<Directory::Address(std::size_t)>& address_of,
+                    Communicator& comm);
+
+ private:
+  void begin_batch();
+  void update_state();
+
+  EnsembleComplete& state_;
+  TileSites& sites_;
+  RegressionKernel& kernel_;
+  const IncrementRule& rule_;
+  Time time_;
+  Centring centring_;
+  std::size_t long_log_;
+  UpdateLog log_;
+};
+
+}  // namespace volley

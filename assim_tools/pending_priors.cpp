@@ -1,0 +1,72 @@
+#include "assim_tools/pending_priors.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "core/transpose.hpp"
+
+namespace volley {
+namespace {
+
+/// With each tile's latest observation first, the used ones drop off its end.
+std::vector<Tiling> latest_first(std::vector<Tiling> tilings) {
+  for (Tiling& tiling : tilings) {
+    auto next = tiling.elements.begin();
+    for (const std::size_t size : tiling.sizes) {
+      const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(size));
+      std::sort(first, next, std::greater<>());
+    }
+  }
+  return tilings;
+}
+
+}  // namespace
+
+PendingPriors::PendingPriors(const StateComplete& priors, std::span<const Datum> data,
+                             std::vector<Tiling> tilings, Holding holding, Communicator& comm)
+    : data_(data),
+      ensemble_(priors.members(),
+                Layout(priors.size(), latest_first(std::move(tilings)), comm.rank())),
+      addresses_(data.size()),
+      position_(priors.size()) {
+  transpose(priors, ensemble_, comm);
+  for (std::size_t k = 0; k < data.size(); ++k) position_[data[k].index] = k;
+
+  const Layout& layout = ensemble_.layout();
+  const bool shared = holding == Holding::shared;
+  for (std::size_t rank = 0; rank < (shared ? comm.size() : 1); ++rank) {
+    const std::span<const std::size_t> held = shared ? layout.elements_on(rank) : layout.elements();
+    for (std::size_t slot = 0; slot < held.size(); ++slot) {
+      addresses_[position_[held[slot]]] = {rank, slot};
+    }
+  }
+  for (std::size_t t = 0; t < ensemble_.tile_count(); ++t) {
+    const Tile tile = ensemble_.tile(t);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      const double centre = data[position_[layout.elements()[slot]]].centre;
+      for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) -= centre;
+    }
+  }
+}
+
+void PendingPriors::regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel) {
+  if (next == data_.size()) return;
+  const Layout& layout = ensemble_.layout();
+  if (!sites_) {
+    sites_.emplace(
+        layout, [&](std::size_t index) { return data_[position_[index]].site; },
+        kernel.localization());
+  }
+  const auto is_pending = [first = data_[next].index](std::size_t index) { return index >= first; };
+  sites_->tree().for_each_reached(
+      log.this_batch(), [&](std::size_t t, std::span<const Station> nearby) {
+        SitedTile target = sites_->of(ensemble_, t);
+        const std::span<const std::size_t> indices = target.tile.slots.of(layout.elements());
+        target.active = static_cast<std::size_t>(
+            std::partition_point(indices.begin(), indices.end(), is_pending) - indices.begin());
+        if (target.active > 0) kernel(target, log, nearby);
+      });
+}
+
+}  // namespace volley

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "assim_tools/increments.hpp"
+#include "assim_tools/tile_sites.hpp"
+#include "core/ensemble.hpp"
+
+namespace volley {
+
+/// The prior ensembles of the observations still to be assimilated, which the parallel algorithm
+/// updates just as it does the state. They are ensemble-complete, and relative to their centres.
+class PendingPriors {
+ public:
+  /// With `shared`, the ranks hold `data` between them. Without it, this rank holds all of its
+  /// own `data` and acts as rank 0 of 1.
+  enum class Holding : std::uint8_t { shared, alone };
+
+  /// Transposes `priors` to `tilings`, whose elements are the indices of the data.
+  PendingPriors(const StateComplete& priors, std::span<const Datum> data,
+                std::vector<Tiling> tilings, Holding holding, Communicator& comm);
+
+  [[nodiscard]] std::span<const Datum> data() const { return data_; }
+  [[nodiscard]] const EnsembleComplete& ensemble() const { return ensemble_; }
+  /// Where the prior of each datum is.
+  [[nodiscard]] std::span<const Directory::Address> addresses() const { return addresses_; }
+
+  /// Applies the log's current batch to this rank's priors of `data()[next]` and later ones.
+  void regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel);
+
+ private:
+  std::span<const Datum> data_;
+  EnsembleComplete ensemble_;
+  std::vector<Directory::Address> addresses_;
+  std::vector<std::size_t> position_;  ///< In `data_`, of each index.
+  std::optional<TileSites> sites_;     ///< Built on first use: a single batch needs none.
+};
+
+}  // namespace volley

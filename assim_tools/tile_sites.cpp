@@ -1,0 +1,36 @@
+#include "assim_tools/tile_sites.hpp"
+
+namespace volley {
+namespace {
+
+constexpr std::size_t coordinates = std::tuple_size_v<Site>;
+
+}  // namespace
+
+TileSites::TileSites(const Layout& layout, const SiteOf& site_of, const Localization& localization)
+    : sites_(coordinates * layout.lanes()), tree_(fill(layout, site_of), localization) {}
+
+std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
+  std::vector<Box> boxes;
+  boxes.reserve(layout.tiles().size());
+  for (const Layout::Tile& tile : layout.tiles()) {
+    double* const sites = sites_.data() + coordinates * tile.offset;
+    Site site{};
+    for (std::size_t lane = 0; lane < tile.lanes; ++lane) {
+      if (lane < tile.slots.size()) site = site_of(layout.elements()[tile.slots.begin + lane]);
+      if (lane == 0) boxes.emplace_back(site);
+      boxes.back().include(site);
+      for (std::size_t c = 0; c < coordinates; ++c) sites[c * tile.lanes + lane] = site[c];
+    }
+    is_column_.push_back(boxes.back().is_point());
+  }
+  return boxes;
+}
+
+SitedTile TileSites::of(EnsembleComplete& ensemble, std::size_t t) const {
+  const Layout::Tile& tile = ensemble.layout().tiles()[t];
+  return {ensemble.tile(t), sites_.data() + coordinates * tile.offset, tile.slots.size(),
+          is_column_[t]};
+}
+
+}  // namespace volley

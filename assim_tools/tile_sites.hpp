@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "assim_tools/regression_kernel.hpp"
+#include "core/buffer.hpp"
+#include "core/ensemble.hpp"
+#include "localization/tile_tree.hpp"
+
+namespace volley {
+
+using SiteOf = std::function<Site(std::size_t element)>;
+
+/// Where a rank's elements are, laid out for the kernel and indexed for the neighbour search.
+class TileSites {
+ public:
+  TileSites(const Layout& layout, const SiteOf& site_of, const Localization& localization);
+
+  [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
+  [[nodiscard]] TileTree& tree() { return tree_; }
+
+ private:
+  std::vector<Box> fill(const Layout& layout, const SiteOf& site_of);
+
+  Buffer sites_;
+  std::vector<bool> is_column_;
+  TileTree tree_;
+};
+
+}  // namespace volley

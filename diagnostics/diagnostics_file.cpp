@@ -1,0 +1,58 @@
+#include "diagnostics/diagnostics_file.hpp"
+
+#include <array>
+#include <utility>
+
+#include "diagnostics/fields.hpp"
+
+namespace volley {
+namespace {
+
+std::vector<Column> with_time(std::vector<Column> series, const TimeAxis& axis) {
+  series.insert(series.begin(), {"time", time_attributes(axis)});
+  return series;
+}
+
+}  // namespace
+
+DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space,
+                                 const TimeAxis& axis, std::vector<Column> series,
+                                 std::size_t cycles)
+    : space_(space),
+      axis_(axis),
+      file_(NetcdfFile::create(path, "Diagnostics of each cycle")),
+      table_(file_, "time", with_time(std::move(series), axis), cycles) {}
+
+void DiagnosticsFile::write_series(Time time, std::span<const double> values) {
+  row_.assign(1, axis_.encode(time));
+  row_.insert(row_.end(), values.begin(), values.end());
+  table_.put(rows_++, row_);
+}
+
+void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
+                                   std::span<const double> truth) {
+  if (field_times_ == 0) {
+    file_.define_dimension("field_time", NetcdfFile::unlimited);
+    file_.define("field_time", NetcdfFile::Type::real, {"field_time"}, time_attributes(axis_));
+  }
+  file_.write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
+  const auto write = [&](const Field& field, std::span<const double> values) {
+    if (field_times_ == 0) field.define(file_, space_, {"field_time"}, true);
+    field.write(file_, space_, {field_times_}, values);
+  };
+  write({"_forecast_mean", "forecast mean"}, report.forecast.mean);
+  write({"_forecast_sd", "forecast standard deviation"},
+        standard_deviations(report.forecast.variance));
+  write({"_analysis_mean", "analysis mean"}, report.analysis.mean);
+  write({"_analysis_sd", "analysis standard deviation"},
+        standard_deviations(report.analysis.variance));
+  if (!truth.empty()) write({"_truth", "truth"}, truth);
+  ++field_times_;
+}
+
+void DiagnosticsFile::close() {
+  table_.flush();
+  file_.close();
+}
+
+}  // namespace volley

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+struct XXH3_state_s;
+
+namespace volley {
+
+/// The 64-bit XXH3 hash of the bytes of a series of doubles.
+class Digest {
+ public:
+  Digest();
+  void add(std::span<const double> values);
+  /// Sixteen hexadecimal digits.
+  [[nodiscard]] std::string text() const;
+
+ private:
+  std::shared_ptr<XXH3_state_s> state_;
+};
+
+}  // namespace volley

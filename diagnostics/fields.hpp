@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "core/netcdf_file.hpp"
+#include "core/state_space.hpp"
+#include "core/time.hpp"
+
+namespace volley {
+
+/// A quantity that has a value for each state element. In a file it is one netCDF variable for
+/// each model variable, named VAR + `suffix`.
+struct Field {
+  std::string suffix;
+  std::string description;  ///< Empty for the variable itself.
+  bool has_units = true;    ///< Those of the variable. Otherwise it is a pure number.
+
+  /// Its dimensions are `leading` and then those of each variable's grid. If `grows`, one of the
+  /// leading dimensions is unlimited.
+  void define(NetcdfFile& file, const StateSpace& space, const Names& leading,
+              bool grows = false) const;
+  /// `at` has an index for each leading dimension.
+  void write(NetcdfFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
+             std::span<const double> values) const;
+};
+
+/// The attributes of a time variable in a file of diagnostics.
+Attributes time_attributes(const TimeAxis& axis);
+
+}  // namespace volley

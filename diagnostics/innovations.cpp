@@ -1,0 +1,50 @@
+#include "diagnostics/innovations.hpp"
+
+#include <cmath>
+
+namespace volley {
+
+void Innovations::add(const Observation& observation, const Verdicts& verdicts, std::size_t k) {
+  const double innovation = observation.value - verdicts.prior.mean[k];
+  const double variance = verdicts.prior.variance[k] + observation.error_variance;
+  count_ += 1;
+  sum_ += innovation;
+  squares_ += innovation * innovation;
+  variances_ += variance;
+  ratios_ += innovation * innovation / variance;
+
+  const double residual = observation.value - verdicts.posterior.mean[k];
+  if (std::isnan(residual)) return;
+  residual_count_ += 1;
+  residual_squares_ += residual * residual;
+}
+
+Innovations& Innovations::operator+=(const Innovations& other) {
+  count_ += other.count_;
+  sum_ += other.sum_;
+  squares_ += other.squares_;
+  variances_ += other.variances_;
+  ratios_ += other.ratios_;
+  residual_count_ += other.residual_count_;
+  residual_squares_ += other.residual_squares_;
+  return *this;
+}
+
+std::array<double, Innovations::statistics.size()> Innovations::values() const {
+  return {count_, sum_ / count_, std::sqrt(squares_ / count_), std::sqrt(variances_ / count_),
+          std::sqrt(residual_squares_ / residual_count_)};
+}
+
+std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,
+                                             const Verdicts& verdicts, std::size_t types) {
+  std::vector<Innovations> by_type(types + 1);
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    if (verdicts.flags[k] > Flag::evaluated_posterior_failed) continue;
+    const Observation& observation = observations[k];
+    by_type[observation.is_identity() ? types : static_cast<std::size_t>(observation.type)].add(
+        observation, verdicts, k);
+  }
+  return by_type;
+}
+
+}  // namespace volley

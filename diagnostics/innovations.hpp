@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "diagnostics/cycle_report.hpp"
+
+namespace volley {
+
+/// Sums over observations that were assimilated or evaluated. An innovation is the observed value
+/// less the prior mean, and a residual is that value less the posterior mean.
+class Innovations {
+ public:
+  struct Statistic {
+    const char* name;
+    const char* description;
+  };
+  static constexpr std::array<Statistic, 5> statistics{{
+      {"count", "number assimilated or evaluated"},
+      {"innovation_mean", "mean of observation less prior mean"},
+      {"innovation_rms", "root mean square of observation less prior mean"},
+      {"total_spread", "root of the mean of prior variance plus error variance"},
+      {"residual_rms", "root mean square of observation less posterior mean"},
+  }};
+
+  void add(const Observation& observation, const Verdicts& verdicts, std::size_t k);
+  Innovations& operator+=(const Innovations& other);
+
+  [[nodiscard]] double count() const { return count_; }
+  /// In the order of `statistics`.
+  [[nodiscard]] std::array<double, statistics.size()> values() const;
+  /// The mean of each squared innovation over its expected value: 1 for a consistent filter.
+  [[nodiscard]] double ratio() const { return ratios_ / count_; }
+
+ private:
+  double count_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+  double variances_ = 0;
+  double ratios_ = 0;
+  double residual_count_ = 0;
+  double residual_squares_ = 0;
+};
+
+/// One for each of `types` types, and then one for identity observations.
+std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,
+                                             const Verdicts& verdicts, std::size_t types);
+
+}  // namespace volley

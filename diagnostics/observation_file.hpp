@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "diagnostics/cycle_report.hpp"
+#include "diagnostics/table.hpp"
+
+namespace volley {
+
+/// observations.nc: each observation, and what the filter made of it.
+class ObservationFile {
+ public:
+  ObservationFile(const std::filesystem::path& path, Geometry geometry, const Names& type_names,
+                  const TimeAxis& axis, std::size_t expected_count);
+
+  /// `places` are the observations' numbers in the input.
+  void write(std::span<const Observation> observations, std::span<const std::size_t> places,
+             const Verdicts& verdicts);
+  void close();
+
+ private:
+  Geometry geometry_;
+  TimeAxis axis_;
+  NetcdfFile file_;
+  Table table_;
+};
+
+}  // namespace volley

@@ -1,0 +1,101 @@
+#include "diagnostics/scorecard.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace volley {
+
+Scorecard::Scorecard(Contents contents)
+    : contents_(std::move(contents)),
+      mean_over_(contents_.space),
+      latest_(contents_.space.variables().size()),
+      statistic_counts_(contents_.statistics.size()) {
+  const std::span<const ObservationType> types = contents_.types;
+  for (std::size_t t = 0; t < types.size(); ++t) {
+    if (types[t].use != Use::ignore) types_.push_back({types[t].name, t});
+  }
+  if (contents_.has_identity_observations) types_.push_back({"identity", types.size()});
+
+  for (const std::string& name : contents_.space.names()) sums_.scores.push_back({name, {}});
+  for (const auto& type : types_) sums_.innovations.push_back({type.name, {}});
+  for (const Column& column : contents_.statistics) sums_.statistics.push_back({column.name, 0});
+}
+
+std::vector<Column> Scorecard::columns() const {
+  std::vector<Column> columns;
+  for (const Variable& variable : contents_.space.variables()) {
+    for (std::size_t i = first_score(); i < Scores::names.size(); ++i) {
+      std::string words = Scores::names[i];
+      std::replace(words.begin(), words.end(), '_', ' ');
+      Column column{variable.name + "_" + Scores::names[i],
+                    {{"long_name", words + " of " + variable.name}}};
+      if (variable.attributes.contains("units")) {
+        column.attributes["units"] = variable.attributes.at("units");
+      }
+      columns.push_back(std::move(column));
+    }
+  }
+  for (const auto& type : types_) {
+    for (const auto& [name, description] : Innovations::statistics) {
+      columns.push_back({type.name + "_" + name, {{"long_name", type.name + ": " + description}}});
+    }
+  }
+  columns.push_back(
+      {"innovation_ratio",
+       {{"long_name", "mean of squared innovation over its expected value"}, {"units", "1"}}});
+  columns.insert(columns.end(), contents_.statistics.begin(), contents_.statistics.end());
+  return columns;
+}
+
+std::span<const double> Scorecard::add(const CycleReport& report,
+                                       std::span<const Observation> observations,
+                                       std::span<const double> truth) {
+  const bool scored = sums_.cycles++ >= contents_.burn_in;
+  sums_.scored_cycles += scored ? 1 : 0;
+  row_.clear();
+  for (std::size_t v = 0; v < latest_.size(); ++v) {
+    latest_[v] =
+        score(contents_.space.variables()[v], mean_over_, report.forecast, report.analysis, truth);
+    for (std::size_t i = 0; i < Scores::names.size(); ++i) {
+      if (i >= first_score()) row_.push_back(latest_[v].values[i]);
+      if (scored) sums_.scores[v].value.values[i] += latest_[v].values[i];
+    }
+  }
+
+  const std::vector<Innovations> by_type =
+      innovations_by_type(observations, report.verdicts, contents_.types.size());
+  Innovations all;
+  for (std::size_t t = 0; t < types_.size(); ++t) {
+    const Innovations& innovations = by_type[types_[t].value];
+    for (const double value : innovations.values()) row_.push_back(value);
+    if (scored) sums_.innovations[t].value += innovations;
+    all += innovations;
+  }
+  row_.push_back(all.ratio());
+
+  for (std::size_t s = 0; s < report.statistics.size(); ++s) {
+    row_.push_back(report.statistics[s]);
+    if (!scored || std::isnan(report.statistics[s])) continue;
+    sums_.statistics[s].value += report.statistics[s];
+    statistic_counts_[s] += 1;
+  }
+  return row_;
+}
+
+void Scorecard::count(std::span<const Flag> flags) {
+  for (const Flag flag : flags) ++sums_.flags[flag];
+}
+
+Skill Scorecard::skill() const {
+  Skill skill = sums_;
+  for (auto& scores : skill.scores) {
+    for (double& value : scores.value.values) value /= static_cast<double>(skill.scored_cycles);
+  }
+  for (std::size_t s = 0; s < skill.statistics.size(); ++s) {
+    skill.statistics[s].value /= statistic_counts_[s];
+  }
+  return skill;
+}
+
+}  // namespace volley

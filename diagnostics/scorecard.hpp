@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "diagnostics/summary.hpp"
+#include "diagnostics/table.hpp"
+#include "obs_operators/forward_operators.hpp"
+
+namespace volley {
+
+/// Turns each cycle's report into a row of numbers, and keeps their time means.
+class Scorecard {
+ public:
+  struct Contents {
+    const StateSpace& space;
+    std::span<const ObservationType> types;
+    bool has_identity_observations;
+    bool has_truth;
+    std::vector<Column> statistics;  ///< The method's own.
+    std::size_t burn_in;
+  };
+
+  explicit Scorecard(Contents contents);
+
+  /// What the numbers of a row mean.
+  [[nodiscard]] std::vector<Column> columns() const;
+  /// Returns the cycle's row.
+  std::span<const double> add(const CycleReport& report, std::span<const Observation> observations,
+                              std::span<const double> truth);
+  void count(std::span<const Flag> flags);
+
+  /// Of the latest cycle, by variable.
+  [[nodiscard]] std::span<const Scores> latest() const { return latest_; }
+  [[nodiscard]] Skill skill() const;
+
+ private:
+  [[nodiscard]] std::size_t first_score() const { return contents_.has_truth ? 0 : 2; }
+
+  Contents contents_;
+  SpatialMean mean_over_;
+  std::vector<Named<std::size_t>> types_;  ///< Those in use, and their numbers.
+  std::vector<Scores> latest_;
+  std::vector<double> row_;
+  Skill sums_;
+  std::vector<double> statistic_counts_;
+};
+
+}  // namespace volley

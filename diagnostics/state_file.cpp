@@ -1,0 +1,54 @@
+#include "diagnostics/state_file.hpp"
+
+#include <array>
+#include <numeric>
+
+#include "core/transpose.hpp"
+#include "diagnostics/digest.hpp"
+
+namespace volley {
+
+StateFile::StateFile(const std::filesystem::path& path, const std::string& title,
+                     const StateSpace& space, const TimeAxis& axis, Time time)
+    : file_(NetcdfFile::create(path, title)), space_(space) {
+  // DART reads "days" with the calendar "none", where CF would have a date.
+  file_.define(
+      Axis{"time",
+           {axis.encode(time)},
+           {{"long_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}}});
+}
+
+void StateFile::define_members(std::size_t members) {
+  Axis axis{"member", std::vector<double>(members), {{"standard_name", "realization"}}};
+  std::iota(axis.values.begin(), axis.values.end(), 1);
+  file_.define(axis);
+  Field().define(file_, space_, {"time", "member"});
+}
+
+void StateFile::write_member(std::size_t member, std::span<const double> state) {
+  Field().write(file_, space_, {0, member}, state);
+}
+
+void StateFile::write(const Field& field, std::span<const double> values) {
+  field.define(file_, space_, {"time"});
+  field.write(file_, space_, {0}, values);
+}
+
+void StateFile::write(const Moments& moments) {
+  write({"_mean", "mean"}, moments.mean);
+  write({"_sd", "standard deviation"}, standard_deviations(moments.variance));
+}
+
+std::string write_members(const StateComplete& ensemble, std::optional<StateFile>& file,
+                          Communicator& comm) {
+  Digest digest;
+  stream_to_root(ensemble, comm, [&](std::size_t member, std::span<const double> state) {
+    digest.add(state);
+    if (!file) return;
+    if (member == 0) file->define_members(ensemble.members());
+    file->write_member(member, state);
+  });
+  return digest.text();
+}
+
+}  // namespace volley

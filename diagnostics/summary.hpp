@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/communicator.hpp"
+#include "core/stopwatch.hpp"
+#include "diagnostics/innovations.hpp"
+#include "diagnostics/scores.hpp"
+
+namespace volley {
+
+template <typename T>
+struct Named {
+  std::string name;
+  T value;
+};
+
+/// What a run achieved. All but `flags` leave out the burn-in.
+struct Skill {
+  std::size_t cycles = 0;
+  std::size_t scored_cycles = 0;
+  std::vector<Named<Scores>> scores;            ///< Time means, by variable.
+  std::vector<Named<Innovations>> innovations;  ///< By type.
+  std::vector<Named<double>> statistics;        ///< Time means of the method's own.
+  std::map<Flag, std::uint64_t> flags;
+};
+
+/// What a run cost one rank.
+struct Cost {
+  std::array<double, phase_names.size()> seconds{};
+  double analysis_waiting_seconds = 0;  ///< The part of the analysis spent on messages.
+  double messages = 0;
+  double bytes = 0;
+  double flops = 0;  ///< Of the analysis.
+  double peak_memory = 0;
+
+  [[nodiscard]] double of(Phase phase) const { return seconds[static_cast<std::size_t>(phase)]; }
+  [[nodiscard]] double total_seconds() const;
+};
+
+/// The costs of all ranks, in order.
+std::vector<Cost> gather_costs(const Cost& mine, Communicator& comm);
+
+struct Summary {
+  /// The version of the layout of summary.json.
+  static constexpr int format_version = 1;
+
+  std::string digest;
+  std::string failure;  ///< Why the run stopped early, if it did.
+  Skill skill;
+  std::vector<Cost> costs;
+  bool emulated = false;  ///< The times include an emulated network's.
+
+  /// The ranks' mean seconds, their total traffic and flops, and the largest one's memory.
+  [[nodiscard]] Cost overall_cost() const;
+  [[nodiscard]] std::string json() const;
+};
+
+}  // namespace volley

@@ -1,0 +1,45 @@
+#include "diagnostics/table.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace volley {
+
+Table::Table(NetcdfFile& file, const std::string& dimension, std::vector<Column> columns,
+             std::size_t expected_rows)
+    : file_(file),
+      columns_(std::move(columns)),
+      run_length_(std::clamp<std::size_t>(expected_rows, 1, 8192)),
+      waiting_(columns_.size()) {
+  file.define_dimension(dimension, NetcdfFile::unlimited);
+  for (const Column& column : columns_) {
+    file.define(column.name, column.type, {dimension}, column.attributes, {run_length_});
+    if (column.type == NetcdfFile::Type::real && column.name != dimension) {
+      file.allow_missing(column.name);
+    }
+  }
+}
+
+void Table::put(std::size_t row, std::span<const double> values) {
+  const std::size_t place = row - written_;
+  if (place >= waiting_.front().size()) {
+    for (std::size_t c = 0; c < columns_.size(); ++c) {
+      waiting_[c].resize(place + run_length_,
+                         columns_[c].type == NetcdfFile::Type::real ? missing : -1);
+    }
+  }
+  for (std::size_t c = 0; c < columns_.size(); ++c) waiting_[c][place] = values[c];
+  end_ = std::max(end_, row + 1);
+  if (++put_ == end_ && end_ - written_ >= run_length_) flush();
+}
+
+void Table::flush() {
+  if (end_ == written_) return;
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    file_.write(columns_[c].name, {{written_}, {end_ - written_}}, waiting_[c]);
+    waiting_[c].clear();
+  }
+  written_ = end_;
+}
+
+}  // namespace volley

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/netcdf_file.hpp"
+
+namespace volley {
+
+struct Column {
+  std::string name;
+  Attributes attributes;
+  NetcdfFile::Type type = NetcdfFile::Type::real;
+};
+
+/// The variables along one growing dimension of a netCDF file. Rows are gathered and written in
+/// long runs, since each call to the library costs as much as a small model's whole cycle.
+class Table {
+ public:
+  /// `expected_rows` only guides the size of a run.
+  Table(NetcdfFile& file, const std::string& dimension, std::vector<Column> columns,
+        std::size_t expected_rows);
+
+  /// Each row is put once, in any order. Rows wait in memory until there is no gap before them.
+  void put(std::size_t row, std::span<const double> values);
+  /// Writes all that waits. A row that was never put is NaN, or -1 in a column of integers.
+  void flush();
+
+ private:
+  NetcdfFile& file_;
+  std::vector<Column> columns_;
+  std::size_t run_length_;
+  std::vector<std::vector<double>> waiting_;  ///< Stored [column][row - written_].
+  std::size_t written_ = 0;
+  std::size_t put_ = 0;
+  std::size_t end_ = 0;
+};
+
+}  // namespace volley
