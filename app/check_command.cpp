@@ -1,0 +1,84 @@
+#include <vector>
+
+#include "app/command.hpp"
+#include "app/console.hpp"
+#include "app/launch.hpp"
+#include "app/text_table.hpp"
+#include "core/error.hpp"
+#include "core/memory.hpp"
+
+namespace volley {
+namespace {
+
+/// One member at a time, so that a workstation can check a cluster's ensemble.
+void check_stored_values(const Experiment& experiment, const Communicator& comm) {
+  std::vector<double> state;
+  const auto scratch = [&](std::size_t) {
+    state.resize(experiment.space().size());
+    return std::span(state);
+  };
+  if (experiment.ensemble.file) {
+    experiment.ensemble.file->read(share(experiment.ensemble.members, comm.size(), comm.rank()),
+                                   experiment.space(), scratch);
+  }
+  if (experiment.truth && experiment.truth->file) {
+    experiment.truth->file->read({0, 1}, experiment.space(), scratch);
+  }
+}
+
+std::string variable_table(const StateSpace& space) {
+  TextTable table({"variable", "size", "dimensions"});
+  for (const Variable& variable : space.variables()) {
+    Names dimensions;
+    for (const Axis& axis : variable.grid->axes()) {
+      dimensions.push_back(fmt::format("{} {}", axis.name, axis.values.size()));
+    }
+    table.add({variable.name, std::to_string(variable.size()), join(dimensions)});
+  }
+  return table.aligned();
+}
+
+int check_file(const Arguments& arguments, Communicator& comm) {
+  std::size_t ranks = 0;
+  comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
+  const ExperimentFile file = load(arguments.operand(0), arguments.overrides(), comm);
+  const Experiment& experiment = file.experiment;
+  comm.together([&] { check_stored_values(experiment, comm); });
+  if (!comm.is_root()) return 0;
+
+  const double memory = experiment.memory_needed(ranks);
+  const double total = memory * static_cast<double>(ranks);
+  print(fmt::format("{}\n{}\nObservations in a cycle: at most {}\nMemory: about {} on each rank\n",
+                    outline(experiment, ranks), variable_table(experiment.space()),
+                    experiment.observations.most_in_a_cycle(experiment.schedule),
+                    format_bytes(memory)));
+  if (total > memory_of_this_node()) {
+    print_warnings({fmt::format("the run needs about {} in all, and this machine has {}",
+                                format_bytes(total), format_bytes(memory_of_this_node()))});
+  }
+  print(fmt::format("{} is valid.\n", arguments.operand(0)));
+  return 0;
+}
+
+int list_keys(const Arguments& arguments, Communicator& /*comm*/) {
+  const std::string text = describe(experiment_keys(), arguments.operand(0));
+  if (text.empty()) throw bad_input("no key starts with {}", excerpt(arguments.operand(0)));
+  print(text.substr(1));
+  return 0;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {{"check",
+           {"FILE"},
+           "Validate an experiment and its files, and print its sizes and the memory it needs",
+           {set_option, {"ranks", "P", "estimate the memory for so many ranks"}}},
+          check_file};
+}
+
+Command keys_command() {
+  return {{"keys", {"[PREFIX]"}, "List the keys of an experiment file", {}}, list_keys, false};
+}
+
+}  // namespace volley

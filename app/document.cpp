@@ -1,0 +1,119 @@
+#include "app/document.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text_file.hpp"
+
+namespace volley {
+namespace {
+
+/// The names that may follow `prefix` in a key's path.
+Names names_after(const Keys& keys, const std::string& prefix) {
+  Names names;
+  for (const Key& key : keys) {
+    if (!key.path.starts_with(prefix)) continue;
+    const std::string rest = key.path.substr(prefix.size());
+    const std::string name = rest.substr(0, rest.find_first_of(".["));
+    if (!contains(names, name)) names.push_back(name);
+  }
+  return names;
+}
+
+std::string advice_for(const Node& unknown, const Names& known, const Keys& keys) {
+  if (parse_integer(unknown.key) && unknown.kind == Node::Kind::null) {
+    return "if that is part of a number, write it with a decimal point and no commas";
+  }
+  if (unknown.key.find_first_of(":=") != std::string::npos) {
+    return "a key is followed by a colon and a space";
+  }
+  for (const Key& key : keys) {
+    if (key.path == unknown.key) return "write it as nested keys, without the dots";
+    if (key.path.ends_with("." + unknown.key)) {
+      return fmt::format("did you mean '{}'? Check the indentation", key.path);
+    }
+  }
+  return suggest(unknown.key, known);
+}
+
+void refuse_repeats(const Node& map, const std::string& shown) {
+  std::map<std::string, const Node*> seen;
+  for (const Node& child : map.children) {
+    const auto [first, is_new] = seen.try_emplace(child.key, &child);
+    if (is_new) continue;
+    throw bad_input("{}: {}: the key is repeated; it first stands at {}", child.origin,
+                    join_path(shown, child.key), first->second->origin);
+  }
+}
+
+/// `shown` is the node's path as the user knows it, and `path` as the keys declare it.
+void check_keys(Node& node, const std::string& shown, const std::string& path, const Keys& keys) {
+  if (node.kind == Node::Kind::list) {
+    std::size_t index = 0;
+    for (Node& item : node.children) {
+      check_keys(item, fmt::format("{}[{}]", shown, index++), path + "[]", keys);
+    }
+  }
+  if (node.kind != Node::Kind::map) return;
+  const Names known = names_after(keys, join_path(declared_path(path), ""));
+  const bool any_name = known.empty() || contains(known, "*");
+  for (Node& child : node.children) {
+    if (!any_name && !contains(known, lower_case(child.key))) {
+      throw bad_input("{}: {}: unknown key; {}", child.origin,
+                      join_path(shown, printable(child.key)), advice_for(child, known, keys));
+    }
+    if (!any_name) child.key = lower_case(child.key);
+    check_keys(child, join_path(shown, child.key),
+               join_path(declared_path(path), any_name ? "*" : child.key), keys);
+  }
+  refuse_repeats(node, shown);
+}
+
+void collect_unused(const Node& node, const std::string& shown, const std::string& outer_reason,
+                    Names& warnings) {
+  const std::string& reason = node.why_unused.empty() ? outer_reason : node.why_unused;
+  if (node.kind == Node::Kind::scalar && !node.used) {
+    warnings.push_back(fmt::format("{}: {}: has no effect {}", node.origin, shown, reason));
+  }
+  std::size_t index = 0;
+  for (const Node& child : node.children) {
+    const bool in_list = node.kind == Node::Kind::list;
+    collect_unused(child,
+                   in_list ? fmt::format("{}[{}]", shown, index++) : join_path(shown, child.key),
+                   reason, warnings);
+  }
+}
+
+}  // namespace
+
+std::string join_path(const std::string& path, const std::string& key) {
+  return path.empty() ? key : path + "." + key;
+}
+
+std::string declared_path(const std::string& path) {
+  if (path == "truth.model") return "model";
+  return path == "observations.types.*" ? "observations.networks[]" : path;
+}
+
+Document::Document(const std::filesystem::path& path, const std::vector<Override>& overrides,
+                   Keys known)
+    : file(path),
+      keys(std::move(known)),
+      root(parse_yaml(read_text_file(path), path.string())),
+      inputs{path} {
+  if (root.kind == Node::Kind::null && overrides.empty()) {
+    throw bad_input("{}: the file is empty", path.string());
+  }
+  if (root.kind == Node::Kind::scalar || root.kind == Node::Kind::list) {
+    throw bad_input("{}: expected sections such as 'model:' and 'ensemble:'", root.origin);
+  }
+  root.origin = path.string();
+  for (const Override& change : overrides) assign(root, change.assignment, change.option);
+  check_keys(root, "", "", keys);
+}
+
+void Document::report_unused() { collect_unused(root, "", "in this experiment", warnings); }
+
+}  // namespace volley

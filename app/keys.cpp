@@ -1,0 +1,113 @@
+#include "app/keys.hpp"
+
+#include <fmt/core.h>
+
+namespace volley {
+namespace {
+
+Keys model_keys() {
+  return {
+      {"model.name", "", "`lorenz96`, `lorenz63` or `external`"},
+      {"model.size", "40", "The number of variables, at least 4", "lorenz96"},
+      {"model.forcing", "8.0", "F", "lorenz96"},
+      {"model.dt", "0.05", "The Runge-Kutta step, in the equations' own time", "lorenz96"},
+      {"model.time_step", "1h", "The time that one step of `dt` stands for", "lorenz96"},
+      {"model.sigma", "10.0", "σ", "lorenz63"},
+      {"model.rho", "28.0", "ρ", "lorenz63"},
+      {"model.beta", "2.6666666666666665", "β", "lorenz63"},
+      {"model.dt", "0.01", "The Runge-Kutta step, in the equations' own time", "lorenz63"},
+      {"model.time_step", "1h", "The time that one step of `dt` stands for", "lorenz63"},
+      {"model.variables", "", "The netCDF variables to analyse, as a list", "external"},
+  };
+}
+
+Keys run_keys() {
+  return {
+      {"seed", "1", "Fixes every random number"},
+      {"cycles.count", "", "The number of analyses. With an observation file, as many as it needs"},
+      {"cycles.interval", "", "The time between analyses. The default is the model's time step"},
+      {"cycles.burn_in", "0", "How many of the first cycles the scores leave out"},
+      {"truth.spin_up", "0s", "How long the truth runs before the experiment starts"},
+      {"truth.file", "", "A netCDF state from which the truth starts, such as a run's `truth.nc`"},
+      {"truth.model", "", "Keys of `model` that differ for the truth, such as `{forcing: 8}`"},
+      {"ensemble.members", "", "At least 2. With a file, the first so many; the default is all"},
+      {"ensemble.spread", "1.0", "The standard deviation of the members drawn round the truth"},
+      {"ensemble.file", "", "A netCDF file with a member dimension, such as a `posterior.nc`"},
+      {"ensemble.files", "", "A list of netCDF files, one for each member"},
+  };
+}
+
+Keys observation_keys() {
+  const std::string network = "observations.networks[].";
+  return {
+      {"observations.file", "", "A DART `obs_seq` file"},
+      {"observations.types.*", "",
+       "The variable that the file's type `*` observes, or a map with a network's keys from "
+       "`variable` on. `RAW_STATE_VARIABLE` means `state`. Other types are not used"},
+      {network + "kind", "",
+       "`grid`, `random_stations` (fixed) or `random_positions` (new each cycle)"},
+      {network + "every", "1", "The stride along each horizontal axis", "grid"},
+      {network + "count", "", "The number of random stations or positions"},
+      {network + "name", "", "The type's name in the output. The default is KIND_VARIABLE"},
+      {network + "error_variance", "", "Of the Gaussian observation errors"},
+      {network + "variable", "", "What is observed. The default is the model's only variable"},
+      {network + "operator", "interpolation", "`interpolation` or `power`"},
+      {network + "exponent", "", "The power to which the `power` operator raises the variable"},
+      {network + "use", "assimilate", "`assimilate`, or `evaluate` for statistics alone"},
+      {"quality_control.input_threshold", "3", "The largest incoming flag that is accepted"},
+      {"quality_control.outlier_threshold", "none",
+       "Rejects an innovation of more than so many times its expected size"},
+  };
+}
+
+Keys filter_keys() {
+  return {
+      {"filter.method", "eakf", "`eakf`, `perturbed_obs`, or `none` for a free run"},
+      {"filter.implementation", "low_latency", "`low_latency`, `high_latency` or `sequential`"},
+      {"filter.batch", "auto", "Observations for each message; 1 is the paper's protocol"},
+      {"filter.subsets", "1", "Into how many parts a cycle's observations are split"},
+      {"filter.partition", "tiles", "`tiles`, `round_robin`, `block` or `random`"},
+      {"filter.local_operators", "false",
+       "With `high_latency`, a rank applies the operators that need only its own variables, last"},
+      {"localization.half_width", "none",
+       "Of the Gaspari-Cohn taper: a fraction of the ring, or a distance in `rad`, `deg` or `km`"},
+      {"localization.vertical_half_width", "none", "In the vertical coordinate's units"},
+      {"inflation.prior.kind", "", "`fixed` or `none`"},
+      {"inflation.prior.value", "", "The factor on the variance", "fixed"},
+      {"inflation.posterior.kind", "", "`fixed`, `rtps` or `none`"},
+      {"inflation.posterior.value", "", "The factor on the variance", "fixed"},
+      {"inflation.posterior.weight", "", "How far the spread relaxes to the prior's", "rtps"},
+      {"parallel.added_latency", "0s", "A delay added to every message, to emulate a slow network"},
+      {"parallel.bandwidth", "none", "An emulated limit for each rank, such as `100 MB/s`"},
+      {"output.fields", "none", "The time between the fields in `diagnostics.nc`"},
+  };
+}
+
+}  // namespace
+
+Keys experiment_keys() {
+  Keys keys;
+  for (const Keys& part : {model_keys(), run_keys(), observation_keys(), filter_keys()}) {
+    keys.insert(keys.end(), part.begin(), part.end());
+  }
+  return keys;
+}
+
+std::string describe(const Keys& keys, const std::string& prefix) {
+  std::string text;
+  std::string section;
+  for (const Key& key : keys) {
+    if (!key.path.starts_with(prefix)) continue;
+    if (const std::string top = key.path.substr(0, key.path.find('.')); top != section) {
+      section = top;
+      text += fmt::format(
+          "\n## {}\n\n| Key | For | Default | Meaning |\n| --- | --- | --- | --- |\n", section);
+    }
+    const auto code = [](const std::string& word) { return word.empty() ? "" : "`" + word + "`"; };
+    text += fmt::format("| `{}` | {} | {} | {} |\n", key.path, code(key.variant),
+                        code(key.fallback), key.help);
+  }
+  return text;
+}
+
+}  // namespace volley

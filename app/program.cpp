@@ -1,0 +1,93 @@
+#include "app/program.hpp"
+
+#include <algorithm>
+#include <new>
+#include <optional>
+#include <vector>
+
+#include "app/command.hpp"
+#include "app/console.hpp"
+#include "core/error.hpp"
+#include "core/version.hpp"
+
+namespace volley {
+namespace {
+
+using Commands = std::vector<Command>;
+
+std::string overview(const Commands& commands) {
+  std::string text = "usage: volley COMMAND ...\n\n";
+  for (const Command& command : commands) {
+    text += fmt::format("  {:<9}{}\n", command.syntax.name, command.syntax.summary);
+  }
+  return text + "\n'volley COMMAND --help' lists a command's options.\n";
+}
+
+const Command* find_command(const Commands& commands, const Names& words) {
+  for (const Command& command : commands) {
+    if (!words.empty() && command.syntax.name == words.front()) return &command;
+  }
+  return nullptr;
+}
+
+Error no_such_command(const Commands& commands, const Names& words) {
+  Names known;
+  for (const Command& command : commands) known.push_back(command.syntax.name);
+  if (words.empty()) return bad_input("a command is needed: {}; see 'volley --help'", join(known));
+  return bad_input("{} is not a command; {}", excerpt(words.front()),
+                   suggest(words.front(), known));
+}
+
+int dispatch(const Commands& commands, const Names& words, Communicator& comm) {
+  const Command* command = find_command(commands, words);
+  std::optional<Arguments> arguments;
+  comm.together([&] {
+    if (command == nullptr) throw no_such_command(commands, words);
+    arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()));
+  });
+  return command->action(*arguments, comm);
+}
+
+/// An error that only this rank knows of must end the others too, or they would wait for ever.
+int give_up(const Error& error, const Communicator& comm) {
+  print_error(error.what());
+  if (comm.size() > 1) comm.abort(static_cast<int>(error.kind()));
+  return static_cast<int>(error.kind());
+}
+
+int dispatch_and_report(const Commands& commands, const Names& words, Communicator comm) {
+  try {
+    return dispatch(commands, words, comm);
+  } catch (const SharedError& error) {
+    if (comm.is_root()) print_error(error.what());
+    return static_cast<int>(error.kind());
+  } catch (const Error& error) {
+    return give_up(error, comm);
+  } catch (const std::bad_alloc&) {
+    return give_up(run_failed("out of memory"), comm);
+  } catch (const std::exception& error) {
+    return give_up(run_failed("{}", error.what()), comm);
+  }
+}
+
+}  // namespace
+
+int run_program(const Names& words) {
+  const Commands commands{run_command(), check_command(), keys_command()};
+  const Command* command = find_command(commands, words);
+  if (contains(words, "--help") || contains(words, "-h") || words == Names{"help"}) {
+    print(command == nullptr ? overview(commands) : command->syntax.help());
+    return 0;
+  }
+  if (words == Names{"--version"}) {
+    print(fmt::format("volley {}\n", version));
+    return 0;
+  }
+  if (command != nullptr && !command->uses_mpi) {
+    return dispatch_and_report(commands, words, Communicator::alone());
+  }
+  const MpiSession session;
+  return dispatch_and_report(commands, words, Communicator::world());
+}
+
+}  // namespace volley

@@ -1,0 +1,127 @@
+#include "app/read_experiment.hpp"
+
+#include <utility>
+
+#include "app/read_filter.hpp"
+#include "app/read_model.hpp"
+#include "app/read_observations.hpp"
+#include "app/read_schedule.hpp"
+
+namespace volley {
+namespace {
+
+using Paths = std::vector<std::filesystem::path>;
+
+Paths read_ensemble_paths(const Section& ensemble) {
+  if (ensemble.has("file") && ensemble.has("files")) {
+    throw ensemble.error("files", "give either file or files, not both");
+  }
+  if (ensemble.has("file")) return {ensemble.file("file")};
+  return ensemble.has("files") ? ensemble.files("files") : Paths();
+}
+
+EnsembleSettings read_ensemble(const Section& ensemble, const Paths& paths,
+                               const StateSpace& space) {
+  EnsembleSettings settings;
+  if (paths.empty()) {
+    settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
+    settings.spread = ensemble.non_negative("spread");
+    return settings;
+  }
+  const std::string key = ensemble.has("file") ? "file" : "files";
+  ensemble.unused_because("when the members come from files");
+  settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, space); });
+  const std::size_t stored = settings.file->members();
+  if (stored < 2) throw ensemble.error(key, "it holds 1 member, and at least 2 are needed");
+  ensemble.imply("members", std::to_string(stored));
+  settings.members = ensemble.count("members", 2);
+  if (settings.members > stored) {
+    throw ensemble.error("members", fmt::format("only {} are stored", stored));
+  }
+  return settings;
+}
+
+std::shared_ptr<const Model> read_truth_model(const Section& top, const Experiment& experiment) {
+  const Section truth = top.section("truth");
+  if (!truth.has("model") || !experiment.model->can_advance()) return experiment.model;
+  const Section changes = truth.section("model");
+  changes.inherit(top.section("model"));
+  std::shared_ptr<const Model> model = read_model(changes, {});
+  if (model->space().names() != experiment.space().names() ||
+      model->space().size() != experiment.space().size()) {
+    throw changes.error("", "the truth must have the same variables and grid as the model");
+  }
+  if (experiment.schedule.interval % model->time_step() != Duration::zero()) {
+    throw changes.error("time_step", "it must divide cycles.interval");
+  }
+  return model;
+}
+
+std::optional<TruthSettings> read_truth(const Section& top, const Experiment& experiment) {
+  const bool simulated = experiment.observations.simulated;
+  if (!top.has("truth") && !simulated) {
+    if (experiment.ensemble.file) return std::nullopt;
+    if (top.section("observations").has("file")) {
+      throw top.section("ensemble")
+          .error("file",
+                 "observations from a file need an ensemble from a file, or else a truth section");
+    }
+  }
+  const Section truth = top.section("truth");
+  TruthSettings settings{.model = read_truth_model(top, experiment), .file = std::nullopt};
+  if (truth.has("file") || !experiment.model->can_advance()) {
+    const std::filesystem::path path = truth.file("file");
+    settings.file = truth.blame("file", [&] { return StoredEnsemble({path}, experiment.space()); });
+  } else if (experiment.ensemble.file) {
+    truth.warn("file",
+               "none is given, so the truth starts afresh, unrelated to the stored ensemble");
+  }
+  if (settings.model->can_advance()) {
+    settings.spin_up = truth.duration("spin_up", settings.model->time_step());
+  }
+  return settings;
+}
+
+NetworkSettings read_parallel(const Section& parallel) {
+  NetworkSettings network{.added_latency = parallel.seconds("added_latency")};
+  if (!parallel.is("bandwidth", "none")) {
+    network.bandwidth = parallel.quantity("bandwidth", {{"B/s", 1},
+                                                        {"kB/s", 1e3},
+                                                        {"MB/s", 1e6},
+                                                        {"GB/s", 1e9},
+                                                        {"Mbit/s", 1e6 / 8},
+                                                        {"Gbit/s", 1e9 / 8}});
+  }
+  return network;
+}
+
+OutputSettings read_output(const Section& output, const Schedule& schedule) {
+  if (output.is("fields", "none")) return {};
+  return {output.positive_duration("fields", std::max(schedule.interval, Duration(1)))};
+}
+
+}  // namespace
+
+ExperimentFile read_experiment(const std::filesystem::path& path,
+                               const std::vector<Override>& overrides) {
+  Document document(path, overrides, experiment_keys());
+  const Section top(document);
+  const Paths ensemble_paths = read_ensemble_paths(top.section("ensemble"));
+
+  Experiment experiment;
+  experiment.model = read_model(top.section("model"), ensemble_paths);
+  experiment.seed = top.count("seed", 0);
+  experiment.ensemble = read_ensemble(top.section("ensemble"), ensemble_paths, experiment.space());
+  experiment.observations = read_observations(top.section("observations"), experiment);
+  experiment.schedule = read_schedule(top, experiment);
+  experiment.truth = read_truth(top, experiment);
+  read_filter(top, experiment);
+  experiment.network = read_parallel(top.section("parallel"));
+  experiment.output = read_output(top.section("output"), experiment.schedule);
+
+  document.report_unused();
+  return {std::move(experiment), emit_used(document.root), std::move(document.warnings),
+          std::move(document.inputs)};
+}
+
+}  // namespace volley

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "app/document.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// An experiment, and what else its file tells.
+struct ExperimentFile {
+  Experiment experiment;
+  std::string settings;  ///< As YAML, with every default filled in and absolute paths.
+  Names warnings;
+  std::vector<std::filesystem::path> inputs;
+};
+
+/// Checks all that can be checked without reading the members' values. It does not communicate.
+ExperimentFile read_experiment(const std::filesystem::path& path,
+                               const std::vector<Override>& overrides);
+
+}  // namespace volley

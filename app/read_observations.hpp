@@ -1,0 +1,11 @@
+#pragma once
+
+#include "app/section.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// Needs the experiment's model and seed.
+ObservingSystem read_observations(const Section& observations, const Experiment& experiment);
+
+}  // namespace volley

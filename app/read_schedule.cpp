@@ -1,0 +1,90 @@
+#include "app/read_schedule.hpp"
+
+#include <algorithm>
+
+namespace volley {
+namespace {
+
+double days(Duration time) { return static_cast<double>(time.count()) / 86400; }
+
+void warn_of_distant_times(const Section& observations, const std::vector<Observation>& stored,
+                           Time start) {
+  Duration furthest{0};
+  for (const Observation& one : stored) furthest = std::max(furthest, abs(one.time - start));
+  if (furthest <= std::chrono::days(1)) return;
+  observations.warn("file", fmt::format("an external model takes all observations in one analysis, "
+                                        "but some are {:g} days from the ensemble's time",
+                                        days(furthest)));
+}
+
+/// Up to the last analysis that has an observation.
+std::int64_t cycles_needed(const Section& observations, const std::vector<Observation>& stored,
+                           const Schedule& schedule) {
+  if (stored.empty()) return 1;
+  const auto [first, last] = std::minmax_element(
+      stored.begin(), stored.end(),
+      [](const Observation& a, const Observation& b) { return a.time < b.time; });
+  // Most likely a calendar on one side only, which would mean centuries of empty cycles.
+  constexpr std::int64_t longest_lead = 100000;
+  const std::int64_t count = schedule.nearest_cycle(last->time) + 1;
+  if (count < 1 || schedule.nearest_cycle(first->time) > longest_lead) {
+    throw observations.error(
+        "file",
+        fmt::format("its times are from day {:g} to day {:g}, but the ensemble's is day {:g}",
+                    days(first->time), days(last->time), days(schedule.start)));
+  }
+  return count;
+}
+
+void warn_of_times_outside(const Section& observations, const std::vector<Observation>& stored,
+                           const Schedule& schedule) {
+  const auto outside = std::count_if(stored.begin(), stored.end(), [&](const Observation& one) {
+    const std::int64_t cycle = schedule.nearest_cycle(one.time);
+    return cycle < 0 || static_cast<std::size_t>(cycle) >= schedule.count;
+  });
+  if (outside == 0) return;
+  observations.warn("file", fmt::format("{} of its observations lie outside the run, which is from "
+                                        "day {:g} to day {:g}",
+                                        outside, days(schedule.start), days(schedule.end())));
+}
+
+}  // namespace
+
+Schedule read_schedule(const Section& top, const Experiment& experiment) {
+  const Section cycles = top.section("cycles");
+  const Section observations = top.section("observations");
+  const std::vector<Observation>& stored = experiment.observations.stored;
+  const Model& model = *experiment.model;
+
+  Schedule schedule;
+  if (experiment.ensemble.file) {
+    schedule.axis = experiment.ensemble.file->time_axis();
+    schedule.start = experiment.ensemble.file->time();
+  }
+  schedule.starts_with_analysis = observations.has("file") || !model.can_advance();
+  if (!model.can_advance()) {
+    cycles.unused_because("with an external model, which gets one analysis");
+    warn_of_distant_times(observations, stored, schedule.start);
+    return schedule;
+  }
+
+  cycles.imply("interval", format_duration(model.time_step()));
+  schedule.interval = cycles.positive_duration("interval", model.time_step());
+  if (observations.has("file") && !cycles.has("count")) {
+    cycles.imply("count", std::to_string(cycles_needed(observations, stored, schedule)));
+  }
+  schedule.count = cycles.count("count", 1);
+  if (static_cast<double>(schedule.count) * static_cast<double>(schedule.interval.count()) >
+      longest_time_seconds) {
+    throw cycles.error("count", "the run would span more than 30 million years");
+  }
+  schedule.burn_in = cycles.count("burn_in", 0);
+  if (schedule.burn_in >= schedule.count) {
+    cycles.warn("burn_in", fmt::format("it leaves none of the {} to be scored",
+                                       counted(schedule.count, "cycle")));
+  }
+  warn_of_times_outside(observations, stored, schedule);
+  return schedule;
+}
+
+}  // namespace volley

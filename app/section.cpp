@@ -1,0 +1,275 @@
+#include "app/section.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/geometry.hpp"
+
+namespace volley {
+namespace {
+
+std::string description_of(const Node& node) {
+  if (node.kind == Node::Kind::scalar) return excerpt(node.text);
+  if (node.kind == Node::Kind::null) return "nothing";
+  return node.kind == Node::Kind::list ? "a list" : "a map";
+}
+
+}  // namespace
+
+Section::Section(Document& document, Node& node, std::string shown, const std::string& path)
+    : document_(&document), node_(&node), shown_(std::move(shown)), path_(declared_path(path)) {
+  if (node.kind == Node::Kind::scalar && lower_case(node.text) == "none")
+    node.kind = Node::Kind::null;
+  if (node.kind == Node::Kind::null) node.kind = Node::Kind::map;
+  if (node.kind != Node::Kind::map) {
+    throw error("", "expected keys and values, but found " + description_of(node));
+  }
+}
+
+bool Section::has(const std::string& key) const {
+  const Node* node = node_->find(key);
+  return node != nullptr && (node->kind == Node::Kind::scalar || !node->children.empty());
+}
+
+bool Section::is_map(const std::string& key) const {
+  return has(key) && node_->find(key)->kind == Node::Kind::map;
+}
+
+Section Section::section(const std::string& key) const {
+  Node* node = node_->find(key);
+  if (node == nullptr)
+    node = &node_->children.emplace_back(Node{.key = key, .origin = node_->origin});
+  const bool any_name = declaration("*") != nullptr;
+  return {*document_, *node, join_path(shown_, key), join_path(path_, any_name ? "*" : key)};
+}
+
+std::vector<Section> Section::list(const std::string& key) const {
+  std::vector<Section> items;
+  if (!has(key)) return items;
+  Node& node = *node_->find(key);
+  if (node.kind != Node::Kind::list) throw mismatch(key, "a list, with '- ' before each item");
+  for (Node& item : node.children) {
+    items.push_back({*document_, item, fmt::format("{}[{}]", join_path(shown_, key), items.size()),
+                     join_path(path_, key) + "[]"});
+  }
+  return items;
+}
+
+Names Section::keys() const {
+  Names keys;
+  for (const Node& child : node_->children) keys.push_back(child.key);
+  return keys;
+}
+
+const Key* Section::declaration(const std::string& key) const {
+  const std::string path = join_path(path_, key);
+  for (const Key& known : document_->keys) {
+    if (known.path == path && (known.variant.empty() || known.variant == variant_)) return &known;
+  }
+  return nullptr;
+}
+
+Node& Section::value(const std::string& key) const {
+  const Key* declared = declaration(key);
+  if (declared != nullptr && !declared->fallback.empty()) imply(key, declared->fallback);
+  Node* node = node_->find(key);
+  if (node != nullptr) return *node;
+  throw error(key,
+              declared == nullptr ? "this key is needed" : "this key is needed: " + declared->help);
+}
+
+void Section::imply(const std::string& key, const std::string& value) const {
+  if (node_->find(key) != nullptr) return;
+  Node node = parse_yaml(value, node_->origin);
+  node.key = key;
+  node.origin = node_->origin;
+  node_->children.push_back(std::move(node));
+}
+
+void Section::inherit(const Section& base) const {
+  for (const Node& child : base.node_->children) {
+    const bool was_read = child.used || (!child.children.empty() && child.children.front().used);
+    if (was_read && node_->find(child.key) == nullptr) node_->children.push_back(child);
+  }
+}
+
+std::string Section::text(const std::string& key) const {
+  Node& node = value(key);
+  if (node.kind != Node::Kind::scalar) throw mismatch(key, "a single value");
+  node.used = true;
+  return std::string(trim(node.text));
+}
+
+bool Section::is(const std::string& key, std::string_view word) const {
+  return value(key).kind == Node::Kind::scalar && lower_case(text(key)) == word;
+}
+
+bool Section::flag(const std::string& key) const {
+  const std::string word = lower_case(text(key));
+  if (contains({"true", "yes", "on"}, word)) return true;
+  if (contains({"false", "no", "off"}, word)) return false;
+  throw mismatch(key, "true or false");
+}
+
+double Section::number(const std::string& key) const {
+  const std::string word = text(key);
+  const std::optional<double> value = parse_number(word);
+  if (value && std::isfinite(*value)) return *value;
+  throw mismatch(key, word.find(',') == std::string::npos
+                          ? "a number"
+                          : "a number with a decimal point and no commas");
+}
+
+double Section::positive(const std::string& key) const {
+  if (number(key) <= 0) throw mismatch(key, "a positive number");
+  return number(key);
+}
+
+double Section::non_negative(const std::string& key) const {
+  if (number(key) < 0) throw mismatch(key, "zero or a positive number");
+  return number(key);
+}
+
+std::size_t Section::count(const std::string& key, std::size_t least) const {
+  const std::string word = text(key);
+  std::optional<std::int64_t> value = parse_integer(word);
+  const double real = parse_number(word).value_or(missing);  // Such as 1e6.
+  if (!value && real == std::floor(real) && std::abs(real) < 1e15) value = std::llround(real);
+  if (!value || *value < static_cast<std::int64_t>(least)) {
+    throw mismatch(key, fmt::format("a whole number of at least {}", least));
+  }
+  return static_cast<std::size_t>(*value);
+}
+
+double Section::quantity(const std::string& key,
+                         const std::vector<std::pair<std::string, double>>& units) const {
+  const std::optional<Quantity> given = parse_quantity(text(key));
+  Names known;
+  for (const auto& [unit, factor] : units) {
+    if (given && given->value > 0 && lower_case(given->unit) == lower_case(unit)) {
+      return given->value * factor;
+    }
+    known.push_back(unit);
+  }
+  throw mismatch(key, fmt::format("a positive number with a unit ({})", join(known)));
+}
+
+double Section::seconds(const std::string& key) const {
+  const std::optional<double> value = parse_seconds(text(key));
+  if (!value) throw mismatch(key, "a time with a unit, such as 100us, 30s, 15min, 6h or 10d");
+  if (*value < 0) throw mismatch(key, "a time that is not negative");
+  if (*value > longest_time_seconds) throw mismatch(key, "a time under 30 million years");
+  return *value;
+}
+
+Duration Section::duration(const std::string& key, Duration step) const {
+  const double exact = seconds(key);
+  const Duration value(std::llround(exact));
+  if (std::abs(exact - static_cast<double>(value.count())) > 1e-9 * exact) {
+    throw mismatch(key, "a whole number of seconds");
+  }
+  if (value % step != Duration::zero()) {
+    throw mismatch(key, "a multiple of " + format_duration(step));
+  }
+  return value;
+}
+
+Duration Section::positive_duration(const std::string& key, Duration step) const {
+  if (parse_seconds(text(key)).value_or(1) <= 0) throw mismatch(key, "a positive time");
+  return duration(key, step);
+}
+
+std::vector<Node*> Section::scalars(const std::string& key) const {
+  Node& node = value(key);
+  std::vector<Node*> items;
+  if (node.kind == Node::Kind::scalar) items.push_back(&node);
+  for (Node& item : node.children) items.push_back(&item);
+  const auto is_scalar = [](const Node* item) { return item->kind == Node::Kind::scalar; };
+  if (node.kind == Node::Kind::map || items.empty() ||
+      !std::all_of(items.begin(), items.end(), is_scalar)) {
+    throw error(key, "expected a list of one or more plain values, such as [a, b]");
+  }
+  for (Node* item : items) item->used = true;
+  return items;
+}
+
+Names Section::names(const std::string& key) const {
+  Names names;
+  for (const Node* item : scalars(key)) {
+    if (contains(names, item->text)) throw error(key, excerpt(item->text) + " is repeated");
+    names.push_back(item->text);
+  }
+  return names;
+}
+
+std::filesystem::path Section::resolve(const std::string& key, Node& node) const {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  fs::path path = document_->file.parent_path() / node.text;
+  // A shell completes paths from the working directory.
+  if (node.from_command_line && !fs::exists(path, ignored) && fs::exists(node.text, ignored)) {
+    path = node.text;
+  }
+  if (!fs::is_regular_file(path, ignored)) {
+    throw error(key, fmt::format(fmt::runtime(fs::exists(path, ignored) ? "{} is not a file"
+                                                                        : "there is no file {}"),
+                                 path.string()));
+  }
+  node.text = fs::canonical(path).string();
+  document_->inputs.push_back(path);
+  return path;
+}
+
+std::filesystem::path Section::file(const std::string& key) const {
+  if (text(key).empty()) throw mismatch(key, "a file's name");
+  return resolve(key, value(key));
+}
+
+std::vector<std::filesystem::path> Section::files(const std::string& key) const {
+  std::vector<std::filesystem::path> paths;
+  for (Node* item : scalars(key)) paths.push_back(resolve(key, *item));
+  return paths;
+}
+
+std::size_t Section::index(const std::string& key, const Names& choices) const {
+  const std::string word = text(key);
+  auto found = std::find(choices.begin(), choices.end(), word);
+  if (found == choices.end()) {
+    found = std::find_if(choices.begin(), choices.end(), [&](const std::string& choice) {
+      return lower_case(choice) == lower_case(word);
+    });
+  }
+  if (found == choices.end()) {
+    throw error(key, fmt::format("{} is not known; {}", excerpt(word), suggest(word, choices)));
+  }
+  value(key).text = *found;
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+std::string Section::select(const std::string& key, const Names& variants) {
+  variant_ = variants[index(key, variants)];
+  unused_because(fmt::format("with {}: {}", key, variant_));
+  return variant_;
+}
+
+void Section::unused_because(const std::string& reason, const std::string& key) const {
+  Node* node = key.empty() ? node_ : node_->find(key);
+  if (node != nullptr) node->why_unused = reason;
+}
+
+Error Section::error(const std::string& key, std::string_view cause) const {
+  const Node* node = key.empty() ? nullptr : node_->find(key);
+  return bad_input("{}: {}: {}", (node == nullptr ? node_ : node)->origin,
+                   key.empty() ? shown_ : join_path(shown_, key), cause);
+}
+
+Error Section::mismatch(const std::string& key, std::string_view expected) const {
+  return error(key, fmt::format("expected {}, but found {}", expected, description_of(value(key))));
+}
+
+void Section::warn(const std::string& key, std::string_view cause) const {
+  document_->warnings.emplace_back(error(key, cause).what());
+}
+
+}  // namespace volley

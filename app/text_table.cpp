@@ -1,0 +1,55 @@
+#include "app/text_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace volley {
+namespace {
+
+std::string csv_cell(std::string text) {
+  if (text == "-") return "";
+  // A spreadsheet would take such text for a formula.
+  if (text.find_first_of("=+-@\t\r") == 0 && !parse_number(text)) text.insert(0, "'");
+  if (text.find_first_of(",\"\n\r") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + "\"";
+}
+
+}  // namespace
+
+std::string TextTable::aligned() const {
+  std::vector<std::size_t> widths(rows_.front().size());
+  for (const Names& row : rows_) {
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
+  }
+  std::string text;
+  for (const Names& row : rows_) {
+    std::string line = fmt::format("{:<{}}", row[0], widths[0]);
+    for (std::size_t c = 1; c < row.size(); ++c) line += fmt::format("  {:>{}}", row[c], widths[c]);
+    text += line.erase(line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return text;
+}
+
+std::string TextTable::csv() const {
+  std::string text;
+  for (Names row : rows_) {
+    std::transform(row.begin(), row.end(), row.begin(), csv_cell);
+    text += join(row, ",") + "\n";
+  }
+  return text;
+}
+
+std::string figure(double value, int digits) {
+  if (std::isnan(value)) return "-";
+  if (value == 0) return "0";
+  const double size = std::abs(value);
+  if (size < 1e-3 || size >= 1e7) return fmt::format("{:.{}e}", value, std::min(digits, 3) - 1);
+  const int whole_digits = static_cast<int>(std::floor(std::log10(size))) + 1;
+  return fmt::format("{:.{}f}", value, std::max(0, digits - whole_digits));
+}
+
+}  // namespace volley

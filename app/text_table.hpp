@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/text.hpp"
+
+namespace volley {
+
+/// Rows of text under a heading, for the terminal or a spreadsheet.
+class TextTable {
+ public:
+  explicit TextTable(Names heading) : rows_{std::move(heading)} {}
+  void add(Names row) { rows_.push_back(std::move(row)); }
+
+  /// The first column is set to the left and the others to the right.
+  [[nodiscard]] std::string aligned() const;
+  [[nodiscard]] std::string csv() const;
+
+ private:
+  std::vector<Names> rows_;
+};
+
+/// To so many significant digits, or "-" for NaN.
+std::string figure(double value, int digits = 4);
+
+}  // namespace volley

@@ -1,0 +1,216 @@
+#include "app/yaml_tree.hpp"
+
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <sstream>
+#include <utility>
+#include <vector>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+namespace {
+
+/// Aliases can make a short document stand for an enormous or endless one.
+constexpr std::size_t most_nodes = 200000;
+constexpr std::size_t most_text = std::size_t{1} << 25U;
+constexpr std::size_t deepest = 32;
+
+class Converter {
+ public:
+  Converter(std::string name, bool from_command_line)
+      : name_(std::move(name)), from_command_line_(from_command_line) {}
+
+  Node convert(const YAML::Node& yaml, const YAML::Mark& mark, std::size_t depth) {
+    Node node{.origin = origin(mark), .from_command_line = from_command_line_};
+    text_ += yaml.Scalar().size();
+    if (++nodes_ > most_nodes || depth > deepest || text_ > most_text) {
+      throw bad_input("{}: with its aliases expanded, the document is too large or deep",
+                      node.origin);
+    }
+    if (yaml.IsScalar()) {
+      node.kind = Node::Kind::scalar;
+      node.text = yaml.Scalar();
+    } else if (yaml.IsSequence()) {
+      node.kind = Node::Kind::list;
+      for (const YAML::Node& item : yaml) {
+        node.children.push_back(convert(item, item.Mark(), depth + 1));
+      }
+    } else if (yaml.IsMap()) {
+      node.kind = Node::Kind::map;
+      convert_entries(yaml, node, depth);
+    }
+    return node;
+  }
+
+  [[nodiscard]] std::string origin(const YAML::Mark& mark) const {
+    if (from_command_line_ || mark.is_null()) return name_;
+    return fmt::format("{}:{}", name_, mark.line + 1);
+  }
+
+ private:
+  void convert_entries(const YAML::Node& yaml, Node& node, std::size_t depth) {
+    std::list<Node> merged;
+    for (const auto& entry : yaml) {
+      Node child = convert(entry.second, entry.first.Mark(), depth + 1);
+      if (!entry.first.IsScalar()) throw bad_input("{}: a key must be a plain word", child.origin);
+      child.key = entry.first.Scalar();
+      text_ += child.key.size();
+      if (child.key == "<<" && child.kind == Node::Kind::map) {
+        merged.splice(merged.end(), child.children);
+      } else {
+        node.children.push_back(std::move(child));
+      }
+    }
+    for (Node& child : merged) {
+      if (node.find(child.key) == nullptr) node.children.push_back(std::move(child));
+    }
+  }
+
+  std::string name_;
+  bool from_command_line_;
+  std::size_t nodes_ = 0;
+  std::size_t text_ = 0;
+};
+
+/// The parser's own words for these common slips do not name the cause.
+void refuse_stray_characters(const std::string& text, const std::string& name) {
+  std::istringstream lines(text);
+  std::size_t number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    ++number;
+    const std::string_view code = std::string_view(line).substr(0, line.find('#'));
+    const std::size_t start = code.find_first_not_of(" \t");
+    const char* cause = nullptr;
+    if (line.find('\0') != std::string::npos) {
+      cause = "this is not a text file";
+    } else if (start != std::string_view::npos && code.find('\t') < start) {
+      cause = "the line is indented with a tab; YAML needs spaces";
+    } else if (code.find("\u00A0") != std::string_view::npos) {
+      cause = "the line has a no-break space; YAML needs plain spaces";
+    }
+    if (cause != nullptr) throw bad_input("{}:{}: {}", name, number, cause);
+  }
+}
+
+Node parse(const std::string& text, Converter converter) {
+  try {
+    const YAML::Node document = YAML::Load(text);
+    return converter.convert(document, document.Mark(), 0);
+  } catch (const YAML::Exception& error) {
+    throw bad_input("{}: not valid YAML: {}", converter.origin(error.mark), error.msg);
+  }
+}
+
+/// yaml-cpp would pass over all documents but the first in silence.
+void refuse_second_document(const std::string& text, const std::string& name) {
+  std::istringstream lines(text);
+  bool begun = false;
+  bool ended = false;
+  std::size_t number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    ++number;
+    const std::string_view code = trim(std::string_view(line).substr(0, line.find('#')));
+    if (line.starts_with("---") || line.starts_with("...")) {
+      ended = begun;
+    } else if (!code.empty() && !code.starts_with('%')) {
+      if (ended) throw bad_input("{}:{}: a second YAML document starts here", name, number);
+      begun = true;
+    }
+  }
+}
+
+Names split_path(std::string_view path) {
+  Names keys(1);
+  for (const char c : path) {
+    if (c == '.' || c == '[') {
+      keys.emplace_back();
+    } else if (c != ']') {
+      keys.back() += c;
+    }
+  }
+  return keys;
+}
+
+Node& child_to_set(Node& parent, const std::string& key, const std::string& option) {
+  if (parent.kind == Node::Kind::list) {
+    const std::int64_t index = parse_integer(key).value_or(-1);
+    if (index < 0 || static_cast<std::size_t>(index) >= parent.children.size()) {
+      throw bad_input("{}: '{}' is a list of {}, numbered from 0, and has no {}", option,
+                      parent.key, counted(parent.children.size(), "item"), excerpt(key));
+    }
+    return *std::next(parent.children.begin(), index);
+  }
+  parent.kind = Node::Kind::map;
+  if (Node* child = parent.find(key)) return *child;
+  return parent.children.emplace_back(
+      Node{.key = key, .origin = option, .from_command_line = true});
+}
+
+bool has_used_part(const Node& node) {
+  return node.used || std::any_of(node.children.begin(), node.children.end(), has_used_part);
+}
+
+void emit(const Node& node, YAML::Emitter& out) {
+  if (node.kind == Node::Kind::scalar) {
+    out << node.text;
+    return;
+  }
+  const bool is_list = node.kind == Node::Kind::list;
+  out << (is_list ? YAML::BeginSeq : YAML::BeginMap);
+  for (const Node& child : node.children) {
+    if (!has_used_part(child)) continue;
+    if (!is_list) out << YAML::Key << child.key << YAML::Value;
+    emit(child, out);
+  }
+  out << (is_list ? YAML::EndSeq : YAML::EndMap);
+}
+
+}  // namespace
+
+Node* Node::find(std::string_view name) {
+  Node* similar = nullptr;
+  for (Node& child : children) {
+    if (child.key == name) return &child;
+    if (lower_case(child.key) == lower_case(name)) similar = &child;
+  }
+  return similar;
+}
+
+Node parse_yaml(const std::string& text, const std::string& name) {
+  refuse_stray_characters(text, name);
+  refuse_second_document(text, name);
+  return parse(text, Converter(name, false));
+}
+
+void assign(Node& root, std::string_view assignment, const std::string& option) {
+  const std::size_t equals = assignment.find('=');
+  const Names keys = split_path(trim(assignment.substr(0, equals)));
+  if (equals == std::string_view::npos || contains(keys, "") ||
+      trim(assignment.substr(equals + 1)).empty()) {
+    throw bad_input("{}: expected key.path=value, but found {}", option, excerpt(assignment));
+  }
+  Node value = parse(std::string(assignment.substr(equals + 1)), Converter(option, true));
+  Node* parent = nullptr;
+  Node* target = &root;
+  for (const std::string& key : keys) {
+    parent = target;
+    target = &child_to_set(*parent, key, option);
+  }
+  if (value.kind == Node::Kind::null) {
+    parent->children.remove_if([&](const Node& child) { return &child == target; });
+    return;
+  }
+  value.key = target->key;
+  *target = std::move(value);
+}
+
+std::string emit_used(const Node& root) {
+  YAML::Emitter out;
+  emit(root, out);
+  return std::string(out.c_str()) + "\n";
+}
+
+}  // namespace volley

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "obs_operators/forward_operators.hpp"
+
+namespace volley {
+
+/// One forecast, and the observations that are assimilated at its end.
+struct Cycle {
+  std::size_t number;  ///< From 0.
+  Time start;
+  Time time;
+  std::vector<Observation> observations;
+  std::vector<std::size_t> places;  ///< Of the observations, among all those of the run.
+  ForwardOperators operators;
+};
+
+}  // namespace volley

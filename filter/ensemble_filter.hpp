@@ -1,0 +1,39 @@
+#pragma once
+
+#include <span>
+
+#include "assim_tools/serial_filter.hpp"
+#include "filter/estimator.hpp"
+
+namespace volley {
+
+/// An ensemble, held in both layouts, and the steps of its cycle.
+class EnsembleFilter final : public Estimator {
+ public:
+  /// `truth` is the state at the start, and `typical` are the observations of a typical cycle.
+  EnsembleFilter(const Context& context, std::span<const double> truth,
+                 std::span<const Observation> typical);
+
+  void forecast(const Cycle& cycle) override;
+  CycleReport analyse(const Cycle& cycle) override;
+  std::string finish(std::optional<StateFile>& file) override;
+  [[nodiscard]] double flops() const override;
+
+ private:
+  void to_tiles();
+  void to_members();
+  void require_finite(const Cycle& cycle, std::string_view step) const;
+  Moments observe(const Cycle& cycle, StateComplete& values);
+  void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
+  void update(const Cycle& cycle, const Moments& forecast, CycleReport& report);
+
+  const Experiment& experiment_;
+  Communicator& comm_;
+  PhaseClock& clock_;
+  EnsembleComplete tiles_;
+  SerialFilter filter_;
+  StateComplete members_;
+  Moments moments_;  ///< Of the tiles, as the last analysis left them.
+};
+
+}  // namespace volley

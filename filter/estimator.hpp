@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/communicator.hpp"
+#include "core/stopwatch.hpp"
+#include "diagnostics/cycle_report.hpp"
+#include "diagnostics/state_file.hpp"
+#include "diagnostics/table.hpp"
+#include "filter/cycle.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// What all the parts of a run share.
+struct Context {
+  const Experiment& experiment;
+  Communicator& comm;
+  PhaseClock& clock;
+};
+
+/// A method of data assimilation, with its current estimate of the state. Calls are collective.
+class Estimator {
+ public:
+  virtual ~Estimator() = default;
+
+  /// The meaning of the `statistics` in its reports.
+  [[nodiscard]] virtual std::vector<Column> statistics() const { return {}; }
+
+  virtual void forecast(const Cycle& cycle) = 0;
+  virtual CycleReport analyse(const Cycle& cycle) = 0;
+
+  /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
+  virtual std::string finish(std::optional<StateFile>& file) = 0;
+  /// The floating-point operations of this rank's analyses so far.
+  [[nodiscard]] virtual double flops() const = 0;
+};
+
+/// Quality control of a cycle's observations, whose priors have these moments.
+std::vector<Flag> judge(const Cycle& cycle, const Moments& prior, const Experiment& experiment);
+
+}  // namespace volley

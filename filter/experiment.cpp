@@ -1,0 +1,44 @@
+#include "filter/experiment.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace volley {
+
+Names ObservingSystem::type_names() const {
+  Names names;
+  for (const ObservationType& type : types) names.push_back(type.name);
+  return names;
+}
+
+std::size_t ObservingSystem::total(const Schedule& schedule) const {
+  return instruments.empty() ? stored.size() : schedule.count * most_in_a_cycle(schedule);
+}
+
+std::size_t ObservingSystem::most_in_a_cycle(const Schedule& schedule) const {
+  std::size_t most = 0;
+  for (const Instrument& instrument : instruments) most += instrument.network->size();
+  std::map<std::int64_t, std::size_t> counts;
+  auto current = counts.end();
+  for (const Observation& observation : stored) {
+    const std::int64_t cycle = schedule.nearest_cycle(observation.time);
+    if (current == counts.end() || current->first != cycle)
+      current = counts.try_emplace(cycle).first;
+    most = std::max(most, ++current->second);
+  }
+  return most;
+}
+
+double Experiment::memory_needed(std::size_t ranks) const {
+  constexpr double program = 45 << 20U;
+  const auto elements = static_cast<double>(space().size());
+  const auto observed = static_cast<double>(observations.most_in_a_cycle(schedule));
+  // A rank's share in both layouts, and what it keeps for each element that it regresses.
+  const double held = static_cast<double>(divide_up(ensemble.members, ranks)) +
+                      static_cast<double>(ensemble.members + 8) / static_cast<double>(ranks);
+  return program + held * (elements + observed) * sizeof(double) + elements * bytes_for_an_element +
+         observed * bytes_for_an_observation +
+         static_cast<double>(observations.stored.size() * sizeof(Observation));
+}
+
+}  // namespace volley

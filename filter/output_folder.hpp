@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/text.hpp"
+
+namespace volley {
+
+/// Where results go. Files are written under temporary names and take their own only when all are
+/// complete, so that a run that is killed damages nothing, not even results that it was to replace.
+class OutputFolder {
+ public:
+  struct Request {
+    std::filesystem::path path;  ///< If empty, a new folder under runs/.
+    std::string name;            ///< Of the experiment, for such a new folder.
+    bool overwrite = false;
+    std::vector<std::filesystem::path> inputs{};  ///< Files that must survive.
+  };
+
+  /// Throws if the results would replace an input, or other results without `overwrite`.
+  explicit OutputFolder(const Request& request);
+  OutputFolder(const OutputFolder&) = delete;
+  OutputFolder& operator=(const OutputFolder&) = delete;
+  /// Removes what was never published.
+  ~OutputFolder();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// Where to write the result called `name`.
+  std::filesystem::path draft(const std::string& name);
+  /// Gives the drafts their names, and removes the results of any earlier run.
+  void publish();
+
+ private:
+  void lock();
+
+  std::filesystem::path path_;
+  bool created_ = false;
+  int descriptor_ = -1;
+  Names drafts_;
+};
+
+}  // namespace volley

@@ -1,0 +1,57 @@
+#include "filter/recorder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace volley {
+
+Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
+                   OutputFolder* folder)
+    : experiment_(experiment),
+      scorecard_({.space = experiment.space(),
+                  .types = experiment.observations.types,
+                  .has_identity_observations = std::any_of(
+                      experiment.observations.stored.begin(), experiment.observations.stored.end(),
+                      [](const Observation& one) { return one.is_identity(); }),
+                  .has_truth = experiment.truth.has_value(),
+                  .statistics = std::move(statistics),
+                  .burn_in = experiment.schedule.burn_in}) {
+  if (folder == nullptr) return;
+  const Schedule& schedule = experiment.schedule;
+  diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis,
+                       scorecard_.columns(), schedule.count);
+  observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
+                        experiment.observations.type_names(), schedule.axis,
+                        experiment.observations.total(schedule));
+}
+
+void Recorder::record(const Cycle& cycle, const CycleReport& report,
+                      std::span<const double> truth) {
+  const std::span<const double> row = scorecard_.add(report, cycle.observations, truth);
+  scorecard_.count(report.verdicts.flags);
+  if (!diagnostics_) return;
+  diagnostics_->write_series(cycle.time, row);
+  observations_->write(cycle.observations, cycle.places, report.verdicts);
+  const Duration every = experiment_.output.field_interval;
+  const Duration elapsed = cycle.time - experiment_.schedule.start;
+  if (every > Duration::zero() && elapsed % every == Duration::zero()) {
+    diagnostics_->write_fields(cycle.time, report, truth);
+  }
+}
+
+void Recorder::record_outside(std::span<const std::size_t> places) {
+  const Verdicts verdicts{{{missing}, {missing}}, {{missing}, {missing}}, {Flag::outside_the_run}};
+  for (const std::size_t& place : places) {
+    scorecard_.count(verdicts.flags);
+    if (!observations_) continue;
+    observations_->write({&experiment_.observations.stored[place], 1}, {&place, 1}, verdicts);
+  }
+}
+
+void Recorder::close() {
+  if (!diagnostics_) return;
+  diagnostics_->close();
+  observations_->close();
+}
+
+}  // namespace volley

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "diagnostics/diagnostics_file.hpp"
+#include "diagnostics/observation_file.hpp"
+#include "diagnostics/scorecard.hpp"
+#include "filter/cycle.hpp"
+#include "filter/experiment.hpp"
+#include "filter/output_folder.hpp"
+
+namespace volley {
+
+/// Rank 0's record of the cycles: their scores and, if there is a folder, their files.
+class Recorder {
+ public:
+  Recorder(const Experiment& experiment, std::vector<Column> statistics, OutputFolder* folder);
+
+  void record(const Cycle& cycle, const CycleReport& report, std::span<const double> truth);
+  /// Records the stored observations at `places` as belonging to no cycle.
+  void record_outside(std::span<const std::size_t> places);
+  void close();
+
+  [[nodiscard]] const Scorecard& scorecard() const { return scorecard_; }
+
+ private:
+  const Experiment& experiment_;
+  Scorecard scorecard_;
+  std::optional<DiagnosticsFile> diagnostics_;
+  std::optional<ObservationFile> observations_;
+};
+
+}  // namespace volley

@@ -1,0 +1,135 @@
+#include "filter/run.hpp"
+
+#include <memory>
+#include <optional>
+
+#include "core/error.hpp"
+#include "core/memory.hpp"
+#include "core/text_file.hpp"
+#include "filter/ensemble_filter.hpp"
+#include "filter/observer.hpp"
+#include "filter/recorder.hpp"
+#include "filter/truth.hpp"
+
+namespace volley {
+namespace {
+
+class Run {
+ public:
+  Run(const Context& context, const RunOptions& options)
+      : experiment_(context.experiment),
+        comm_(context.comm),
+        clock_(context.clock),
+        options_(options),
+        traffic_before_(comm_.traffic()),
+        observer_(experiment_) {
+    comm_.together([&] { truth_.emplace(experiment_); });
+    estimator_ = std::make_unique<EnsembleFilter>(context, truth_->state(), observer_.typical());
+    comm_.on_root([&] {
+      recorder_.emplace(experiment_, estimator_->statistics(), options_.folder);
+      recorder_->record_outside(observer_.outside_the_run());
+    });
+  }
+
+  void run_cycle(std::size_t number) {
+    const Cycle cycle = observe(number);
+    estimator_->forecast(cycle);
+    const CycleReport report = estimator_->analyse(cycle);
+
+    const auto phase = clock_.during(Phase::output);
+    comm_.on_root([&] {
+      recorder_->record(cycle, report, truth_->state());
+      if (options_.progress) options_.progress(number + 1, recorder_->scorecard().latest());
+    });
+  }
+
+  Summary finish(const std::string& failure) {
+    const auto phase = clock_.during(Phase::output);
+    Summary summary;
+    summary.failure = failure;
+    summary.emulated = experiment_.network.emulated() && comm_.size() > 1;
+    if (failure.empty()) summary.digest = write_states();
+    comm_.on_root([&] {
+      recorder_->close();
+      summary.skill = recorder_->scorecard().skill();
+    });
+    summary.costs = gather_costs(cost(), comm_);
+    comm_.on_root([&] {
+      if (options_.folder == nullptr) return;
+      write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
+      write_text_file(options_.folder->draft("summary.json"), summary.json());
+      options_.folder->publish();
+    });
+    return summary;
+  }
+
+ private:
+  Cycle observe(std::size_t number) {
+    std::optional<Cycle> cycle;
+    const auto phase = clock_.during(Phase::operators);
+    comm_.together([&] {
+      cycle.emplace(observer_.plan(number));
+      const auto forecast = clock_.during(Phase::forecast);
+      truth_->observe(*cycle);
+    });
+    return std::move(*cycle);
+  }
+
+  [[nodiscard]] StateFile state_file(const std::string& name, const std::string& title) const {
+    return {options_.folder->draft(name), title, experiment_.space(), experiment_.schedule.axis,
+            experiment_.schedule.end()};
+  }
+
+  std::string write_states() {
+    std::optional<StateFile> posterior;
+    comm_.on_root([&] {
+      if (options_.folder != nullptr) posterior.emplace(state_file("posterior.nc", "Posterior"));
+    });
+    std::string digest = estimator_->finish(posterior);
+    comm_.on_root([&] {
+      if (!posterior) return;
+      posterior->close();
+      if (truth_->state().empty()) return;
+      StateFile truth = state_file("truth.nc", "Truth");
+      truth.write(Field(), truth_->state());
+      truth.close();
+    });
+    return digest;
+  }
+
+  Cost cost() {
+    const Traffic& traffic = comm_.traffic();
+    return {.seconds = clock_.seconds(),
+            .messages = static_cast<double>(traffic.messages - traffic_before_.messages),
+            .bytes = static_cast<double>(traffic.bytes - traffic_before_.bytes),
+            .flops = estimator_->flops(),
+            .peak_memory = peak_memory()};
+  }
+
+  const Experiment& experiment_;
+  Communicator& comm_;
+  PhaseClock& clock_;
+  const RunOptions& options_;
+  Traffic traffic_before_;
+  Observer observer_;
+  std::optional<Truth> truth_;
+  std::unique_ptr<Estimator> estimator_;
+  std::optional<Recorder> recorder_;
+};
+
+}  // namespace
+
+Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
+                       PhaseClock clock) {
+  comm.set_network(experiment.network);
+  Run run({experiment, comm, clock}, options);
+  std::string failure;
+  try {
+    for (std::size_t cycle = 0; cycle < experiment.schedule.count; ++cycle) run.run_cycle(cycle);
+  } catch (const SharedError& error) {
+    failure = error.what();
+  }
+  return run.finish(failure);
+}
+
+}  // namespace volley

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "filter/cycle.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// The run that stands for nature. Every rank has its own copy, which takes no longer than waiting
+/// for one rank to advance it, and needs no messages.
+class Truth {
+ public:
+  /// Spins up to the start of the experiment.
+  explicit Truth(const Experiment& experiment);
+
+  /// Advances through a cycle, and gives its simulated observations their values.
+  void observe(Cycle& cycle);
+
+  /// Empty if the experiment has no truth.
+  [[nodiscard]] std::span<const double> state() const { return state_; }
+
+ private:
+  void advance(Time from, Time to, std::string_view when);
+
+  const Experiment& experiment_;
+  std::vector<double> state_;
+};
+
+}  // namespace volley
