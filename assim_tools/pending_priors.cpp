@@ -7,27 +7,20 @@
 #include "core/transpose.hpp"
 
 namespace volley {
-namespace {
 
-/// With each tile's latest observation first, the used ones drop off its end.
-std::vector<Tiling> latest_first(std::vector<Tiling> tilings) {
-  for (Tiling& tiling : tilings) {
-    auto next = tiling.elements.begin();
-    for (const std::size_t size : tiling.sizes) {
-      const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(size));
-      std::sort(first, next, std::greater<>());
-    }
+Tiling latest_first(Tiling tiling) {
+  auto next = tiling.elements.begin();
+  for (const std::size_t size : tiling.sizes) {
+    const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(size));
+    std::sort(first, next, std::greater<>());
   }
-  return tilings;
+  return tiling;
 }
-
-}  // namespace
 
 PendingPriors::PendingPriors(const StateComplete& priors, std::span<const Datum> data,
                              std::vector<Tiling> tilings, Holding holding, Communicator& comm)
     : data_(data),
-      ensemble_(priors.members(),
-                Layout(priors.size(), latest_first(std::move(tilings)), comm.rank())),
+      ensemble_(priors.members(), Layout(priors.size(), std::move(tilings), comm.rank())),
       addresses_(data.size()),
       position_(priors.size()) {
   transpose(priors, ensemble_, comm);

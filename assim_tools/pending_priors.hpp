@@ -10,6 +10,9 @@
 
 namespace volley {
 
+/// With each tile's latest observation first, the used ones drop off its end.
+Tiling latest_first(Tiling tiling);
+
 /// The prior ensembles of the observations still to be assimilated, which the parallel algorithm
 /// updates just as it does the state. They are ensemble-complete, and relative to their centres.
 class PendingPriors {
@@ -18,7 +21,8 @@ class PendingPriors {
   /// own `data` and acts as rank 0 of 1.
   enum class Holding : std::uint8_t { shared, alone };
 
-  /// Transposes `priors` to `tilings`, whose elements are the indices of the data.
+  /// Transposes `priors` to `tilings`, whose elements are the indices of the data. Unless all
+  /// data are taken in one batch, the tiles must be `latest_first`.
   PendingPriors(const StateComplete& priors, std::span<const Datum> data,
                 std::vector<Tiling> tilings, Holding holding, Communicator& comm);
 

@@ -117,8 +117,11 @@ void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence
   const auto tilings = [&] {
     if (data.size() <= batch) return in_blocks(data, comm_.size());
     std::vector<Placed> points = placed(data);
-    return Partitioner{settings_.partition, settings_.localization, settings_.seed, comm_.size()}(
-        points, prior_tile_width);
+    const Partitioner partition{settings_.partition, settings_.localization, settings_.seed,
+                                comm_.size()};
+    std::vector<Tiling> parts = partition(points, prior_tile_width);
+    for (Tiling& part : parts) part = latest_first(std::move(part));
+    return parts;
   };
   PendingPriors priors(evidence.priors, data, tilings(), PendingPriors::Holding::shared, comm_);
   Pass pass(state, sites_, kernel_, *settings_.rule, evidence.time, data.size(), batch);
@@ -160,7 +163,7 @@ void SerialFilter::high_latency(EnsembleComplete& state, const Evidence& evidenc
     (is_local ? local : regressed).push_back(datum);
   }
   std::vector<Placed> points = placed(regressed);
-  const Tiling mine = compact_tiles(points, prior_tile_width, settings_.localization);
+  const Tiling mine = latest_first(compact_tiles(points, prior_tile_width, settings_.localization));
   PendingPriors priors(evidence.priors, regressed, announce(mine, comm_),
                        PendingPriors::Holding::alone, comm_);
 

@@ -1,1 +1,46 @@
+find_package(doctest REQUIRED)
 
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(volley_test_support STATIC ${support})
+target_link_libraries(volley_test_support PUBLIC volley_app doctest::doctest
+                      nlohmann_json::nlohmann_json)
+target_compile_definitions(volley_test_support
+  PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS
+  PRIVATE VOLLEY_SOURCE="${PROJECT_SOURCE_DIR}" VOLLEY_PROGRAM="$<TARGET_FILE:volley>"
+          VOLLEY_LAUNCHER="${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}")
+add_dependencies(volley_test_support volley)
+volley_compile(volley_test_support)
+
+function(volley_test_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE volley_test_support)
+  volley_compile(${name})
+  target_compile_options(${name} PRIVATE -O1) # They build much faster, and the product does the work.
+endfunction()
+
+# A file named *_mpi_test.cpp runs on several ranks. The others run on one, or launch the program.
+file(GLOB serial CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+set(parallel ${serial})
+list(FILTER serial EXCLUDE REGEX "_mpi_test")
+list(FILTER parallel INCLUDE REGEX "_mpi_test")
+volley_test_program(serial_tests main.cpp ${serial})
+volley_test_program(parallel_tests mpi_main.cpp ${parallel})
+
+foreach(file IN LISTS serial)
+  string(REPLACE "_test.cpp" "" name ${file})
+  add_test(NAME ${name} COMMAND serial_tests --source-file=*/tests/${file})
+endforeach()
+foreach(file IN LISTS parallel)
+  string(REPLACE "_mpi_test.cpp" "" name ${file})
+  foreach(ranks 2 3 7)
+    add_test(NAME ${name}/${ranks}_ranks
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                     $<TARGET_FILE:parallel_tests> --source-file=*/tests/${file})
+  endforeach()
+endforeach()
+add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
+                             -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
+
+# A test fails if it hangs, or if its filter matched nothing.
+get_property(tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${tests} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")

@@ -1,0 +1,43 @@
+#include "tests/support/plain_filter.hpp"
+
+using namespace volley;
+
+TEST_CASE("several ranks give the bits of one, however the work is split") {
+  Communicator world = Communicator::world();
+  const std::vector<std::shared_ptr<const IncrementRule>> rules{
+      std::make_shared<Eakf>(), std::make_shared<PerturbedObservations>(5)};
+  const Problem problem = sphere_problem({10, 90});
+  for (const auto& rule : rules) {
+    AnalysisSettings settings{rule, {Geometry::sphere, 0.6, 2, Vertical::level}};
+    const Values alone = flattened(analyse(problem, settings));
+    for (std::size_t partition = 0; partition < partition_names.size(); ++partition) {
+      for (const std::size_t batch : {0U, 1U, 7U}) {
+        settings.partition = static_cast<Partition>(partition);
+        settings.batch = batch;
+        CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
+      }
+    }
+  }
+}
+
+TEST_CASE("ranks may outnumber the members, the observations and the tiles") {
+  Communicator world = Communicator::world();
+  const Problem problem = ring_problem(4, {2, 2});
+  for (std::size_t kind = 0; kind < implementation_names.size(); ++kind) {
+    for (const std::size_t batch : {0U, 1U}) {
+      const AnalysisSettings settings{
+          std::make_shared<Eakf>(), {}, static_cast<Implementation>(kind), batch};
+      CHECK(same_bits(flattened(analyse(problem, settings, world)),
+                      flattened(analyse(problem, settings))));
+    }
+  }
+}
+
+TEST_CASE("without localization, high latency gives the bits of low latency") {
+  Communicator world = Communicator::world();
+  const Problem problem = sphere_problem({6, 50});
+  AnalysisSettings settings{std::make_shared<Eakf>(), {Geometry::sphere}};
+  const Values low = flattened(analyse(problem, settings));
+  settings.implementation = Implementation::high_latency;
+  CHECK(same_bits(flattened(analyse(problem, settings, world)), low));
+}

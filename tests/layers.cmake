@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.20)
+
+# A folder may include only from itself and from those after it here.
+set(layers app filter diagnostics psas kalman assim_tools inflation
+           localization obs_operators observations models core)
+
+set(allowed ${layers})
+foreach(layer IN LISTS layers)
+  file(GLOB files ${ROOT}/${layer}/*pp)
+  foreach(file IN LISTS files)
+    file(STRINGS ${file} includes REGEX "^#include")
+    foreach(include IN LISTS includes)
+      if(include MATCHES "\"([a-z_]+)/" AND NOT CMAKE_MATCH_1 IN_LIST allowed)
+        message(SEND_ERROR "${file} reaches up: ${include}")
+      endif()
+      if(include MATCHES "yaml-cpp" AND NOT layer STREQUAL "app")
+        message(SEND_ERROR "${file} sees YAML")
+      endif()
+      if(include MATCHES "<(mpi|netcdf)\\.h>")
+        list(APPEND users_of_${CMAKE_MATCH_1} ${file})
+      endif()
+    endforeach()
+  endforeach()
+  list(POP_FRONT allowed)
+endforeach()
+
+foreach(library mpi netcdf)
+  list(LENGTH users_of_${library} count)
+  if(NOT count EQUAL 1)
+    message(SEND_ERROR "${library}.h must be included in one place: ${users_of_${library}}")
+  endif()
+endforeach()

@@ -1,0 +1,63 @@
+#include "models/external.hpp"
+
+#include "tests/support/workspace.hpp"
+
+using namespace volley;
+
+namespace {
+
+/// Writes t(lon, realization, lat) on a 4 x 3 grid for some members. Member m holds m + lon / 90,
+/// but for a masked point at the first longitude and latitude.
+void write_ocean(const std::filesystem::path& path, std::size_t first, std::size_t members) {
+  NetcdfFile file = NetcdfFile::create(path, "");
+  file.define(Axis{"x", {0, 90, 180, 270}, {{"units", "degrees_east"}}});
+  file.define(Axis{"y", {60, 0, -60}, {{"units", "degrees_north"}}});
+  file.define_dimension("realization", members);
+  file.define("t", NetcdfFile::Type::real, {"x", "realization", "y"}, {{"units", "K"}});
+  Values values;
+  for (std::size_t i = 0; i < 4; ++i) {
+    for (std::size_t m = first; m < first + members; ++m) {
+      for (std::size_t j = 0; j < 3; ++j)
+        values.push_back(i + j == 0 ? missing : static_cast<double>(m + i));
+    }
+  }
+  file.write("t", {{0, 0, 0}, {4, members, 3}}, values);
+}
+
+std::string ocean_observations() {
+  std::string text =
+      "obs_sequence\nobs_type_definitions\n2\n1 SST\n2 SALT\nnum_copies: 1 num_qc: 0\n"
+      "num_obs: 3 max_num_obs: 3\nobservations\nfirst: 1 last: 3\n";
+  const char* record = "OBS {}\n5\n-1 {} -1\nobdef\nloc3d\n{} {} 0 -1\nkind\n{}\n0 0\n1\n";
+  text += fmt::format(fmt::runtime(record), 1, 2, std::numbers::pi, 0, 1);
+  text += fmt::format(fmt::runtime(record), 2, 3, 0.1, 1, 1);  // Beside the masked point.
+  return text + fmt::format(fmt::runtime(record), 3, -1, 1, 0, 2);
+}
+
+}  // namespace
+
+TEST_CASE("anyone's ensemble is analysed on its own grid, from one file or many") {
+  const Workspace here;
+  write_ocean(here / "all.nc", 0, 3);
+  for (std::size_t m = 0; m < 3; ++m) write_ocean(here / fmt::format("{}.nc", m), m, 1);
+  here.write("obs", ocean_observations());
+  here.write("e.yaml",
+             "model: {name: external, variables: [t]}\nensemble: {file: all.nc}\n"
+             "observations: {file: obs, types: {SST: t}}\n");
+
+  const std::string digest = here.run("e.yaml");
+  CHECK(here.values("out/observations.nc", "qc") == Values{0, 4, 5});
+  // The prior is 3 with variance 1, and all points are perfectly correlated: each moves by 1.
+  CHECK(largest_difference(here.values("out/posterior.nc", "t_mean"),
+                           Values{missing, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5}) < 1e-14);
+  CHECK(here.number("/scores/t/analysis_spread") == near(std::sqrt(0.5)));
+  CHECK(NetcdfFile::open(here / "out/posterior.nc").text_attributes("t")["units"] == "K");
+  CHECK(here.run("e.yaml --simd scalar --set 'ensemble={files: [0.nc, 1.nc, 2.nc]}'", 2) == digest);
+  CHECK(here.volley("check e.yaml").err == Has{"not used: 1 SALT"});
+}
+
+TEST_CASE("a file that does not describe a grid is refused with the reason") {
+  const std::string ring = source("tests/data/dart/ring_global/prior.nc");
+  CHECK(error_of([&] { External(ring, {"state"}); }) == Has{"degrees_east"});
+  CHECK(error_of([&] { External(ring, {"stat"}); }) == Has{"did you mean 'state'?"});
+}

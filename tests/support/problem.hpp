@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "assim_tools/serial_filter.hpp"
+#include "tests/support/checks.hpp"
+
+namespace volley {
+
+/// Stored [member][element].
+using Members = std::vector<Values>;
+
+Values flattened(const Members& members);
+Values across_members(const Members& members, std::size_t element);
+
+/// The input of one analysis.
+struct Problem {
+  StateSpace space;
+  Members prior;
+  std::vector<ObservationType> types;
+  std::vector<Observation> observations;
+
+  [[nodiscard]] Members observed(const Members& states) const;
+};
+
+struct ProblemSize {
+  std::size_t members;
+  std::size_t observations;
+  std::uint64_t seed = 1;
+};
+
+/// Random members, observed at random positions.
+Problem ring_problem(std::size_t points, const ProblemSize& size);
+/// A surface variable with a large mean, and two with levels on a staggered grid. Observations come
+/// in pairs at one site.
+Problem sphere_problem(const ProblemSize& size);
+
+/// The posterior from the product's serial filter, on every rank.
+Members analyse(const Problem& problem, const AnalysisSettings& settings, Communicator& comm);
+Members analyse(const Problem& problem, const AnalysisSettings& settings);
+
+}  // namespace volley

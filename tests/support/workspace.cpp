@@ -1,0 +1,75 @@
+#include "tests/support/workspace.hpp"
+
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+#include <nlohmann/json.hpp>
+
+#include "core/netcdf_file.hpp"
+#include "core/text_file.hpp"
+
+namespace volley {
+namespace {
+
+nlohmann::json summary_entry(const Workspace& workspace, const std::string& pointer) {
+  return nlohmann::json::parse(workspace.text("out/summary.json"))
+      .at(nlohmann::json::json_pointer(pointer));
+}
+
+}  // namespace
+
+std::string source(const std::string& path) { return std::string(VOLLEY_SOURCE) + "/" + path; }
+
+Workspace::Workspace() {
+  std::string name = std::filesystem::temp_directory_path() / "volley-test-XXXXXX";
+  REQUIRE(mkdtemp(name.data()) != nullptr);
+  path_ = name;
+}
+
+Workspace::~Workspace() {
+  std::error_code ignored;
+  remove_all(path_, ignored);
+}
+
+void Workspace::write(const std::string& name, const std::string& text) const {
+  create_directories((path_ / name).parent_path());
+  write_text_file(path_ / name, text);
+}
+
+std::string Workspace::text(const std::string& name) const {
+  std::ifstream file(path_ / name, std::ios::binary);
+  REQUIRE_MESSAGE(file.is_open(), name);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+Values Workspace::values(const std::string& file, const std::string& variable) const {
+  return NetcdfFile::open(path_ / file).read(variable);
+}
+
+Outcome Workspace::volley(const std::string& arguments, int ranks) const {
+  const std::string launcher = ranks > 1 ? fmt::format("{} -n {}", VOLLEY_LAUNCHER, ranks) : "";
+  const std::string command = fmt::format("cd '{}' && {} '{}' {} </dev/null >.out 2>.err",
+                                          path_.string(), launcher, VOLLEY_PROGRAM, arguments);
+  const int status = std::system(command.c_str());
+  return {WEXITSTATUS(status), text(".out"), text(".err")};
+}
+
+std::string Workspace::run(const std::string& arguments, int ranks) const {
+  const Outcome outcome = volley("run " + arguments + " --output out --overwrite", ranks);
+  REQUIRE_MESSAGE(outcome.status == 0, arguments, ": ", outcome.err);
+  return word("/digest");
+}
+
+double Workspace::number(const std::string& pointer) const {
+  const nlohmann::json entry = summary_entry(*this, pointer);
+  return entry.is_null() ? missing : entry.get<double>();
+}
+
+std::string Workspace::word(const std::string& pointer) const {
+  const nlohmann::json entry = summary_entry(*this, pointer);
+  return entry.is_string() ? entry.get<std::string>() : entry.dump();
+}
+
+}  // namespace volley

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "tests/support/checks.hpp"
+
+namespace volley {
+
+/// A file or folder of the repository.
+std::string source(const std::string& path);
+
+struct Outcome {
+  int status;
+  std::string out;
+  std::string err;
+};
+
+/// A temporary folder, in which the program can be run as a user would.
+class Workspace {
+ public:
+  Workspace();
+  Workspace(const Workspace&) = delete;
+  Workspace& operator=(const Workspace&) = delete;
+  ~Workspace();
+
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
+    return path_ / name;
+  }
+  [[nodiscard]] bool has(const std::string& name) const { return exists(path_ / name); }
+  void write(const std::string& name, const std::string& text) const;
+  [[nodiscard]] std::string text(const std::string& name) const;
+  /// A variable of a netCDF file.
+  [[nodiscard]] Values values(const std::string& file, const std::string& variable) const;
+
+  /// Runs `volley ARGUMENTS` here through the shell, under the launcher if `ranks` is over 1.
+  [[nodiscard]] Outcome volley(const std::string& arguments, int ranks = 1) const;
+  /// `volley run ARGUMENTS --output out --overwrite`, which must succeed. Returns the digest.
+  std::string run(const std::string& arguments, int ranks = 1) const;  // NOLINT(*-nodiscard)
+  /// From out/summary.json, at a JSON pointer such as "/scores/state/analysis_rmse".
+  [[nodiscard]] double number(const std::string& pointer) const;
+  [[nodiscard]] std::string word(const std::string& pointer) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace volley
