@@ -11,6 +11,7 @@ namespace volley {
 ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
                     Communicator& comm) {
   ExperimentFile file;
+  expect_reuse_of_memory(false);
   comm.together([&] { file = read_experiment(path, overrides); });
   if (comm.is_root()) print_warnings(file.warnings);
   return file;

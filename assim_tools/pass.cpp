@@ -8,9 +8,12 @@
 namespace volley {
 namespace {
 
-/// A longer log means fewer sweeps of the state through memory, but what a tile takes from it
-/// should stay in the second-level cache for that tile's neighbours.
-constexpr std::size_t log_values = std::size_t{1} << 19U;
+/// The rows of a log that is long enough to be applied. A longer one means fewer sweeps of the
+/// state through memory, but for a state of ordinary size it should stay in the second-level cache.
+std::size_t long_log(const EnsembleComplete& state) {
+  constexpr std::size_t least_values = std::size_t{1} << 19U;
+  return std::max(divide_up(least_values, 2 * state.members()), state.layout().lanes() / 20);
+}
 
 }  // namespace
 
@@ -23,7 +26,7 @@ Pass::Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
       rule_(rule),
       time_(time),
       centring_(state),
-      long_log_(divide_up(log_values, 2 * state.members())),
+      long_log_(long_log(state)),
       log_(state.members(), std::min(observations, long_log_ + longest_batch)) {}
 
 void Pass::begin_batch() {

@@ -1,24 +1,18 @@
 #include "core/buffer.hpp"
 
-#include <sys/mman.h>
-
-#include <new>
+#include "core/memory.hpp"
 
 namespace volley {
 
+// Aligned by hand, since the allocator's own aligned blocks are slow and fragment its heap.
 Buffer::Buffer(std::size_t size) : size_(size) {
   constexpr std::size_t cache_line = 64;
-  constexpr std::size_t huge_page = std::size_t{2} << 20U;
   const std::size_t bytes = size * sizeof(double);
-  const std::size_t alignment = bytes >= huge_page ? huge_page : cache_line;
-  values_ = {static_cast<double*>(::operator new(bytes, std::align_val_t(alignment))), {alignment}};
-#ifdef MADV_HUGEPAGE
-  if (alignment == huge_page) madvise(values_.get(), bytes, MADV_HUGEPAGE);  // Only advice.
-#endif
-}
-
-void Buffer::Release::operator()(double* values) const {
-  ::operator delete(values, std::align_val_t(alignment));
+  std::size_t space = bytes + cache_line;
+  storage_.reset(::operator new(space));
+  void* start = storage_.get();
+  values_ = static_cast<double*>(std::align(cache_line, bytes, start, space));
+  prefer_huge_pages(values_, bytes);
 }
 
 }  // namespace volley

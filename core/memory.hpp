@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 namespace volley {
 
 /// The bytes that this machine, or the control group that this process runs in, can hold.
@@ -7,5 +9,14 @@ double memory_of_this_node();
 
 /// The most bytes that this process has held at once.
 double peak_memory();
+
+/// Tells the allocator whether large blocks that are freed will soon be wanted again, as in a run
+/// of many cycles. Keeping them spares the system from clearing new pages in every cycle, and
+/// returning them at once lowers the peak of a single analysis.
+void expect_reuse_of_memory(bool reuse);
+
+/// Advises the system that a block will be used whole. If it is large, huge pages make its first
+/// touch and long strides through it cheaper.
+void prefer_huge_pages(void* block, std::size_t bytes);
 
 }  // namespace volley

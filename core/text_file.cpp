@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "core/error.hpp"
+#include "core/memory.hpp"
 
 namespace volley {
 namespace {
@@ -17,7 +18,10 @@ std::string read_bytes(const std::filesystem::path& path) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) throw bad_input("{}: {}", path.string(), error.message());
-  std::string bytes(size, '\0');
+  std::string bytes;
+  bytes.reserve(size);
+  prefer_huge_pages(bytes.data(), size);
+  bytes.resize(size);
   std::ifstream file(path, std::ios::binary);
   if (!file.read(bytes.data(), static_cast<std::streamsize>(size))) {
     throw bad_input("{}: {}", path.string(), last_system_error());

@@ -69,7 +69,6 @@ class Parcels {
 
 void exchange(const std::vector<std::span<double>>& outgoing,
               const std::vector<std::span<double>>& incoming, Communicator& comm) {
-  if (comm.size() == 1) return;
   comm.exchange(std::vector<std::span<const double>>(outgoing.begin(), outgoing.end()), incoming);
 }
 
@@ -85,30 +84,31 @@ void pair_with_members(Ensemble& ensemble, Range members, std::span<const std::s
   }
 }
 
-/// Calls `copy(value in a tile, its counterpart)` for all of this rank's elements and the members
-/// of a round. The counterpart is in a parcel or, for this rank's own members, in `whole`.
+/// Calls `copy(value in a tile, value in the parcel)` for all that a parcel holds.
+template <typename Tiled, typename Copy>
+void pair_with_tiles(Tiled& tiled, Range members, std::span<double> parcel, Copy copy) {
+  if (parcel.empty()) return;
+  const std::size_t slots = tiled.layout().elements().size();
+  for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
+    const auto tile = tiled.tile(t);
+    for (std::size_t m = members.begin; m < members.end; ++m) {
+      auto* const row = tile.row(m);
+      double* const packed = &parcel[(m - members.begin) * slots + tile.slots.begin];
+      for (std::size_t i = 0; i < tile.slots.size(); ++i) copy(row[i], packed[i]);
+    }
+  }
+}
+
+/// Calls `copy(value in a tile, value in a member)` for all that stays on this rank.
 template <typename Tiled, typename Whole, typename Copy>
-void pair_with_tiles(Tiled& tiled, Whole& whole, const Parcels& parcels, const Rounds& rounds,
-                     std::size_t round, const Communicator& comm, Copy copy) {
-  const std::span<const std::size_t> elements = tiled.layout().elements();
-  for (std::size_t r = 0; r < comm.size(); ++r) {
-    const Range members = rounds.members(round, r);
-    if (members.size() == 0) continue;
-    for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
-      const auto tile = tiled.tile(t);
-      const std::span<const std::size_t> indices = tile.slots.of(elements);
-      for (std::size_t m = members.begin; m < members.end; ++m) {
-        auto* row = tile.row(m);
-        if (r == comm.rank()) {
-          const auto member = whole.member(m);
-          for (std::size_t i = 0; i < indices.size(); ++i) copy(row[i], member[indices[i]]);
-        } else {
-          double* packed = &parcels.of_my_elements[r][(m - members.begin) * elements.size()];
-          for (std::size_t i = 0; i < indices.size(); ++i) {
-            copy(row[i], packed[tile.slots.begin + i]);
-          }
-        }
-      }
+void pair_at_home(Tiled& tiled, Whole& whole, Copy copy) {
+  for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
+    const auto tile = tiled.tile(t);
+    const std::span<const std::size_t> indices = tile.slots.of(tiled.layout().elements());
+    for (std::size_t m = whole.mine().begin; m < whole.mine().end; ++m) {
+      auto* const row = tile.row(m);
+      const auto member = whole.member(m);
+      for (std::size_t i = 0; i < indices.size(); ++i) copy(row[i], member[indices[i]]);
     }
   }
 }
@@ -139,6 +139,9 @@ std::vector<double> in_element_order(std::span<const double> by_rank, const Layo
 }  // namespace
 
 void transpose(const StateComplete& from, EnsembleComplete& to, Communicator& comm) {
+  pair_at_home(to, from, assign_first);
+  clear_padding(to);
+  if (comm.size() == 1) return;
   const Layout& layout = to.layout();
   const Rounds rounds(from.members(), layout, comm);
   Parcels parcels(rounds, layout, comm);
@@ -149,18 +152,23 @@ void transpose(const StateComplete& from, EnsembleComplete& to, Communicator& co
                         parcels.of_my_members[r], assign_second);
     }
     exchange(parcels.of_my_members, parcels.of_my_elements, comm);
-    pair_with_tiles(to, from, parcels, rounds, round, comm, assign_first);
+    for (std::size_t r = 0; r < comm.size(); ++r) {
+      pair_with_tiles(to, rounds.members(round, r), parcels.of_my_elements[r], assign_first);
+    }
   }
-  clear_padding(to);
 }
 
 void transpose(const EnsembleComplete& from, StateComplete& to, Communicator& comm) {
+  pair_at_home(from, to, assign_second);
+  if (comm.size() == 1) return;
   const Layout& layout = from.layout();
   const Rounds rounds(from.members(), layout, comm);
   Parcels parcels(rounds, layout, comm);
   for (std::size_t round = 0; round < rounds.count(); ++round) {
     parcels.begin_round(round);
-    pair_with_tiles(from, to, parcels, rounds, round, comm, assign_second);
+    for (std::size_t r = 0; r < comm.size(); ++r) {
+      pair_with_tiles(from, rounds.members(round, r), parcels.of_my_elements[r], assign_second);
+    }
     exchange(parcels.of_my_elements, parcels.of_my_members, comm);
     for (std::size_t r = 0; r < comm.size(); ++r) {
       pair_with_members(to, rounds.members(round, comm.rank()), layout.elements_on(r),
@@ -184,19 +192,6 @@ std::vector<double> gather(std::span<const double> mine, const Layout& layout, C
   }
   std::copy(mine.begin(), mine.end(), by_rank.begin());
   comm.exchange(outgoing, incoming);
-  return in_element_order(by_rank, layout, comm.size());
-}
-
-std::vector<double> gather_everywhere(std::span<const double> mine, const Layout& layout,
-                                      Communicator& comm) {
-  if (comm.size() == 1) return in_element_order(mine, layout, 1);
-  std::vector<double> by_rank(layout.size());
-  std::vector<std::size_t> counts(comm.size());
-  for (std::size_t r = 0, first = 0; r < comm.size(); first += counts[r++]) {
-    counts[r] = layout.elements_on(r).size();
-    if (r == comm.rank()) std::copy(mine.begin(), mine.end(), by_rank.data() + first);
-  }
-  comm.all_gather(by_rank, counts);
   return in_element_order(by_rank, layout, comm.size());
 }
 

@@ -123,6 +123,7 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
                        PhaseClock clock) {
   comm.set_network(experiment.network);
   Run run({experiment, comm, clock}, options);
+  expect_reuse_of_memory(experiment.schedule.count > 1);
   std::string failure;
   try {
     for (std::size_t cycle = 0; cycle < experiment.schedule.count; ++cycle) run.run_cycle(cycle);

@@ -50,6 +50,14 @@ void bisect(std::span<Placed> points, std::size_t width, const Localization& loc
   bisect(points.subspan(count), width, localization, tiling);
 }
 
+/// Distinct points in order along the first axis, as on a ring, are compact just as they come.
+bool is_ordered_line(std::span<const Placed> points) {
+  return std::adjacent_find(points.begin(), points.end(), [](const Placed& a, const Placed& b) {
+           return !(a.site[0] < b.site[0] &&
+                    std::equal(a.site.begin() + 1, a.site.end(), b.site.begin() + 1));
+         }) == points.end();
+}
+
 }  // namespace
 
 Box::Box(std::span<const Placed> points) : Box(points.front().site) {
@@ -79,18 +87,23 @@ std::size_t Box::longest_axis(const Localization& localization) const {
 }
 
 void split_at(std::span<Placed> points, std::size_t count, std::size_t axis) {
+  const auto is_lower = [axis](const Placed& a, const Placed& b) {
+    return a.site[axis] != b.site[axis] ? a.site[axis] < b.site[axis] : a.site < b.site;
+  };
   std::nth_element(points.begin(), points.begin() + static_cast<std::ptrdiff_t>(count),
-                   points.end(), [axis](const Placed& a, const Placed& b) {
-                     if (a.site[axis] != b.site[axis]) return a.site[axis] < b.site[axis];
-                     return a.site < b.site;
-                   });
+                   points.end(), is_lower);
 }
 
 Tiling compact_tiles(std::span<Placed> points, std::size_t width,
                      const Localization& localization) {
   Tiling tiling;
   tiling.elements.reserve(points.size());
-  if (!points.empty()) bisect(points, width, localization, tiling);
+  if (is_ordered_line(points)) {
+    for (const Placed& point : points) tiling.elements.push_back(point.element);
+    tiling.tile_the_rest(width);
+  } else {
+    bisect(points, width, localization, tiling);
+  }
   return tiling;
 }
 

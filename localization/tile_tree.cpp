@@ -15,59 +15,78 @@ double positive_squared(double value) {
 }  // namespace
 
 TileTree::TileTree(std::span<const Box> tiles, const Localization& localization)
-    : localization_(localization) {
+    : localization_(localization),
+      scale_(1 / (localization.half_width * localization.half_width)),
+      period_(localization.geometry == Geometry::ring ? 1 : Localization::unlimited) {
   std::vector<Placed> centres;
   for (std::size_t t = 0; t < tiles.size(); ++t) centres.push_back({tiles[t].centre(), t});
   nodes_.reserve(2 * tiles.size());
   if (!tiles.empty()) build(centres, tiles, 0);
 }
 
-Box TileTree::build(std::span<Placed> centres, std::span<const Box> tiles, std::size_t depth) {
-  if (depth == kept_.size()) kept_.emplace_back();
-  const std::size_t index = nodes_.size();
-  nodes_.push_back({.centre = {}, .half_size = {}, .second_child = 0, .tile = centres[0].element});
-  Box box = tiles[centres[0].element];
-  if (centres.size() > 1) {
-    const std::size_t half = centres.size() / 2;
-    split_at(centres, half, Box(centres).longest_axis(localization_));
-    box = build(centres.first(half), tiles, depth + 1);
-    nodes_[index].second_child = nodes_.size();
-    const Box second = build(centres.subspan(half), tiles, depth + 1);
-    box.include(second.low);
-    box.include(second.high);
-  }
-  Node& node = nodes_[index];
-  node.centre = box.centre();
+TileTree::Node TileTree::node_round(const Box& box) {
+  Node node{.centre = box.centre()};
   for (std::size_t axis = 0; axis < node.centre.size(); ++axis) {
     node.half_size[axis] = box.high[axis] - node.centre[axis];
   }
   if (box.low[3] == no_level) node.half_size[3] = Localization::unlimited;
+  return node;
+}
+
+Box TileTree::build(std::span<Placed> centres, std::span<const Box> tiles, std::size_t depth) {
+  if (depth == kept_.size()) kept_.emplace_back();
+  const std::size_t index = nodes_.size();
+  nodes_.emplace_back();
+  Box box = tiles[centres[0].element];
+  std::size_t second_child = 0;
+  if (centres.size() > 1) {
+    const std::size_t half = centres.size() / 2;
+    split_at(centres, half, Box(centres).longest_axis(localization_));
+    box = build(centres.first(half), tiles, depth + 1);
+    second_child = nodes_.size();
+    const Box second = build(centres.subspan(half), tiles, depth + 1);
+    box.include(second.low);
+    box.include(second.high);
+  }
+  nodes_[index] = node_round(box);
+  nodes_[index].second_child = second_child;
+  nodes_[index].tile = centres[0].element;
   return box;
+}
+
+/// The square of the least distance, in half-widths, from a node's box to a box round `centre`.
+inline double TileTree::gap_squared(const Node& node, const Site& centre,
+                                    const Site& half_size) const {
+  const auto offset = [&](std::size_t axis) { return std::abs(centre[axis] - node.centre[axis]); };
+  const auto beyond = [&](std::size_t axis, double distance) {
+    return positive_squared(distance - node.half_size[axis] - half_size[axis]);
+  };
+  const double across = beyond(0, std::min(offset(0), period_ - offset(0))) + beyond(1, offset(1)) +
+                        beyond(2, offset(2));
+  const bool has_levels = node.half_size[3] != Localization::unlimited && centre[3] != no_level;
+  return scale_ * across + (has_levels ? beyond(3, offset(3)) : 0);
 }
 
 std::span<const Station> TileTree::sieve(const Node& node, std::span<const Station> stations,
                                          std::vector<Station>& kept) {
   if (kept.size() < stations.size()) kept.resize(stations.size());
   tests_ += stations.size();
-  const double scale = 1 / (localization_.half_width * localization_.half_width);
-  const double period = localization_.geometry == Geometry::ring ? 1 : Localization::unlimited;
-  const bool has_levels = node.half_size[3] != Localization::unlimited;
-  const Site centre = node.centre;
-  const Site half_size = node.half_size;
+  const Node box = node;  // A copy, which the stores below cannot alias.
   Station* next = kept.data();
-  for (const Station& station : stations) {
-    const auto offset = [&](std::size_t axis) {
-      return std::abs(station.site[axis] - centre[axis]);
-    };
-    double least =
-        scale *
-        (positive_squared(std::min(offset(0), period - offset(0)) - half_size[0]) +
-         positive_squared(offset(1) - half_size[1]) + positive_squared(offset(2) - half_size[2]));
-    if (has_levels && station.site[3] != no_level) {
-      least += positive_squared(offset(3) - half_size[3]);
+  const auto keep = [&](auto is_near) {
+    for (const Station& station : stations) {
+      *next = station;
+      next += is_near(station.site) ? 1 : 0;
     }
-    *next = station;
-    next += least < search_reach_squared ? 1 : 0;
+  };
+  if (localization_.geometry == Geometry::ring) {
+    const double reach = box.half_size[0] + std::sqrt(search_reach_squared / scale_);
+    keep([&](const Site& site) {
+      const double offset = std::abs(site[0] - box.centre[0]);
+      return std::min(offset, 1 - offset) < reach;
+    });
+  } else {
+    keep([&](const Site& site) { return gap_squared(box, site, {}) < search_reach_squared; });
   }
   return {kept.data(), next};
 }
@@ -81,8 +100,27 @@ void TileTree::descend(std::size_t node, std::size_t depth, std::span<const Stat
   descend(nodes_[node].second_child, depth + 1, stations, visit);
 }
 
+/// Stations that lie together, as those of a scan or a grid do, need no sieving until their
+/// neighbourhood is divided.
+std::size_t TileTree::smallest_subtree(std::span<const Station> stations) const {
+  Box box(stations.front().site);
+  for (const Station& station : stations) box.include(station.site);
+  const Node all = node_round(box);
+  const Site centre{all.centre[0], all.centre[1], all.centre[2], no_level};
+  const auto is_near = [&](std::size_t node) {
+    return gap_squared(nodes_[node], centre, all.half_size) < search_reach_squared;
+  };
+  std::size_t node = 0;
+  while (nodes_[node].second_child != 0 &&
+         is_near(node + 1) != is_near(nodes_[node].second_child)) {
+    node = is_near(node + 1) ? node + 1 : nodes_[node].second_child;
+  }
+  return node;
+}
+
 void TileTree::for_each_reached(std::span<const Station> stations, const Visit& visit) {
-  if (!nodes_.empty()) descend(0, 0, stations, visit);
+  if (nodes_.empty() || stations.empty()) return;
+  descend(smallest_subtree(stations), 0, stations, visit);
 }
 
 }  // namespace volley

@@ -30,19 +30,25 @@ class TileTree {
  private:
   /// Stored in preorder: a node's first child follows it.
   struct Node {
-    Site centre;
-    Site half_size;
-    std::size_t second_child;  ///< Zero for a leaf.
-    std::size_t tile;
+    Site centre{};
+    Site half_size{};
+    std::size_t second_child = 0;  ///< Zero for a leaf.
+    std::size_t tile = 0;
   };
 
+  static Node node_round(const Box& box);
   Box build(std::span<Placed> centres, std::span<const Box> tiles, std::size_t depth);
+  [[nodiscard]] double gap_squared(const Node& node, const Site& centre,
+                                   const Site& half_size) const;
+  [[nodiscard]] std::size_t smallest_subtree(std::span<const Station> stations) const;
   std::span<const Station> sieve(const Node& node, std::span<const Station> stations,
                                  std::vector<Station>& kept);
   void descend(std::size_t node, std::size_t depth, std::span<const Station> stations,
                const Visit& visit);
 
   Localization localization_;
+  double scale_;
+  double period_;
   std::vector<Node> nodes_;
   std::vector<std::vector<Station>> kept_;  ///< Scratch for each depth.
   std::size_t tests_ = 0;

@@ -56,13 +56,18 @@ class ForwardOperators {
     const Operator* nonlinear;
   };
 
+  /// So many members share the reading of the terms, and still fit in the cache together.
+  static constexpr std::size_t side_by_side = 4;
+  void apply_side_by_side(const StateComplete& states, std::size_t first_member, Range which,
+                          StateComplete& values) const;
+
   template <typename Lookup>
   [[nodiscard]] double read(std::size_t reading, Lookup value_of) const {
     const Term* term = terms_.data() + starts_[reading];
     const Term* const end = terms_.data() + starts_[reading + 1];
     if (term == end) return missing;
-    double sum = term->weight * value_of(*term);
-    while (++term != end) sum += term->weight * value_of(*term);
+    double sum = 0;
+    for (; term != end; ++term) sum += term->weight * value_of(*term);
     return sum;
   }
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/memory.hpp"
 #include "core/text_file.hpp"
 #include "observations/list_reader.hpp"
 
@@ -31,6 +32,7 @@ class Parser {
     read_types();
     read_counts();
     sequence_.observations.reserve(count_);
+    prefer_huge_pages(sequence_.observations.data(), count_ * sizeof(Observation));
     next_.reserve(count_);
     for (std::size_t record = 1; record <= count_; ++record) read_record(record);
     if (!in_.at_end()) {
