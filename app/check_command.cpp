@@ -2,7 +2,7 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
-#include "app/launch.hpp"
+#include "app/preparation.hpp"
 #include "app/text_table.hpp"
 #include "core/error.hpp"
 #include "core/memory.hpp"
@@ -43,6 +43,7 @@ int check_file(const Arguments& arguments, Communicator& comm) {
   comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
   const ExperimentFile file = load(arguments.operand(0), arguments.overrides(), comm);
   const Experiment& experiment = file.experiment;
+  if (!file.variations.empty()) load_study(arguments, comm);
   comm.together([&] { check_stored_values(experiment, comm); });
   if (!comm.is_root()) return 0;
 

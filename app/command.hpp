@@ -18,8 +18,19 @@ struct Command {
 inline constexpr Option set_option{
     "set", "KEY=VALUE", "change a key, such as ensemble.members=40; null removes one", true};
 
+inline constexpr Option output_option{
+    "output", "DIR", "the folder for the results; the default is a new one under runs/"};
+inline constexpr Option overwrite_option{"overwrite", nullptr,
+                                         "replace the results that the folder holds"};
+inline constexpr Option simd_option{"simd", "NAME",
+                                    "auto, avx512, avx2 or scalar; all give the same bits"};
+
 Command run_command();
 Command check_command();
+Command verify_command();
+Command compare_command();
+Command bench_command();
+Command network_command();
 Command keys_command();
 
 }  // namespace volley

@@ -58,7 +58,7 @@ std::string fate_of_observations(const Skill& skill) {
 }
 
 std::string timing(const Summary& summary) {
-  const Cost cost = summary.overall_cost();
+  const Cost cost = overall(summary.costs);
   Names parts;
   for (std::size_t p = 0; p < phase_names.size(); ++p) {
     parts.push_back(fmt::format("{} {:.2f}", phase_names[p], cost.seconds[p]));
@@ -76,6 +76,14 @@ void print(std::string_view text) {
 
 void print_warnings(const Names& warnings) {
   for (const std::string& warning : warnings) fmt::print(stderr, "volley: warning: {}\n", warning);
+}
+
+void print_new_warnings(const Names& warnings, Names& printed) {
+  for (const std::string& warning : warnings) {
+    if (contains(printed, warning)) continue;
+    print_warnings({warning});
+    printed.push_back(warning);
+  }
 }
 
 void print_error(std::string_view message) { fmt::print(stderr, "volley: error: {}\n", message); }

@@ -13,6 +13,8 @@ namespace volley {
 
 void print(std::string_view text);
 void print_warnings(const Names& warnings);
+/// Leaves out those that are among `printed`, and adds the others to it.
+void print_new_warnings(const Names& warnings, Names& printed);
 void print_error(std::string_view message);
 
 /// The sizes of an experiment, in a line.

@@ -7,7 +7,7 @@ namespace {
 
 Keys model_keys() {
   return {
-      {"model.name", "", "`lorenz96`, `lorenz63` or `external`"},
+      {"model.name", "", "`lorenz96`, `lorenz63`, `persistence` or `external`"},
       {"model.size", "40", "The number of variables, at least 4", "lorenz96"},
       {"model.forcing", "8.0", "F", "lorenz96"},
       {"model.dt", "0.05", "The Runge-Kutta step, in the equations' own time", "lorenz96"},
@@ -17,6 +17,12 @@ Keys model_keys() {
       {"model.beta", "2.6666666666666665", "β", "lorenz63"},
       {"model.dt", "0.01", "The Runge-Kutta step, in the equations' own time", "lorenz63"},
       {"model.time_step", "1h", "The time that one step of `dt` stands for", "lorenz63"},
+      {"model.longitudes", "64", "The number of them", "persistence"},
+      {"model.latitudes", "32", "The number of them", "persistence"},
+      {"model.levels", "26", "The number of them", "persistence"},
+      {"model.variables", "[ps, t, u, v, q, liquid, ice]",
+       "The first is at the surface, and the others have levels", "persistence"},
+      {"model.time_step", "12h", "A step changes nothing", "persistence"},
       {"model.variables", "", "The netCDF variables to analyse, as a list", "external"},
   };
 }
@@ -80,6 +86,14 @@ Keys filter_keys() {
       {"parallel.added_latency", "0s", "A delay added to every message, to emulate a slow network"},
       {"parallel.bandwidth", "none", "An emulated limit for each rank, such as `100 MB/s`"},
       {"output.fields", "none", "The time between the fields in `diagnostics.nc`"},
+      {"output.checksums", "false", "Writes `checksums.csv`, for each cycle, stage and variable"},
+      {"output.snapshot.cycle", "", "Writes the members in this cycle to `snapshot.nc`"},
+      {"output.snapshot.stage", "",
+       "After `observations`, `forecast`, `prior_inflation`, `operators`, `analysis` or "
+       "`posterior_inflation`"},
+      {"vary", "",
+       "A map from key paths to lists of values. It stands for the `--vary` options of `volley "
+       "compare`"},
   };
 }
 

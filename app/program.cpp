@@ -73,7 +73,8 @@ int dispatch_and_report(const Commands& commands, const Names& words, Communicat
 }  // namespace
 
 int run_program(const Names& words) {
-  const Commands commands{run_command(), check_command(), keys_command()};
+  const Commands commands{run_command(),   check_command(),   verify_command(), compare_command(),
+                          bench_command(), network_command(), keys_command()};
   const Command* command = find_command(commands, words);
   if (contains(words, "--help") || contains(words, "-h") || words == Names{"help"}) {
     print(command == nullptr ? overview(commands) : command->syntax.help());

@@ -96,8 +96,28 @@ NetworkSettings read_parallel(const Section& parallel) {
 }
 
 OutputSettings read_output(const Section& output, const Schedule& schedule) {
-  if (output.is("fields", "none")) return {};
-  return {output.positive_duration("fields", std::max(schedule.interval, Duration(1)))};
+  OutputSettings settings;
+  if (!output.is("fields", "none")) {
+    settings.field_interval =
+        output.positive_duration("fields", std::max(schedule.interval, Duration(1)));
+  }
+  settings.checksums = output.flag("checksums");
+  if (output.has("snapshot")) {
+    const Section snapshot = output.section("snapshot");
+    const std::size_t cycle = snapshot.count("cycle", 1);
+    if (cycle > schedule.count) throw snapshot.error("cycle", "the run ends before it");
+    settings.snapshot = {cycle - 1, snapshot.choice<Stage>("stage", stage_names)};
+  }
+  return settings;
+}
+
+/// Removes the section `vary` from a document, of whose experiment it is no part.
+std::vector<Variation> take_variations(Document& document) {
+  const Section vary = Section(document).section("vary");
+  std::vector<Variation> variations;
+  for (const std::string& key : vary.keys()) variations.push_back({key, vary.yaml_items(key)});
+  document.root.children.remove_if([](const Node& node) { return node.key == "vary"; });
+  return variations;
 }
 
 }  // namespace
@@ -105,6 +125,7 @@ OutputSettings read_output(const Section& output, const Schedule& schedule) {
 ExperimentFile read_experiment(const std::filesystem::path& path,
                                const std::vector<Override>& overrides) {
   Document document(path, overrides, experiment_keys());
+  std::vector<Variation> variations = take_variations(document);
   const Section top(document);
   const Paths ensemble_paths = read_ensemble_paths(top.section("ensemble"));
 
@@ -121,7 +142,13 @@ ExperimentFile read_experiment(const std::filesystem::path& path,
 
   document.report_unused();
   return {std::move(experiment), emit_used(document.root), std::move(document.warnings),
-          std::move(document.inputs)};
+          std::move(document.inputs), std::move(variations)};
+}
+
+std::vector<Variation> read_variations(const std::filesystem::path& path,
+                                       const std::vector<Override>& overrides) {
+  Document document(path, overrides, experiment_keys());
+  return take_variations(document);
 }
 
 }  // namespace volley

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "app/document.hpp"
+#include "app/variation.hpp"
 #include "filter/experiment.hpp"
 
 namespace volley {
@@ -15,10 +16,15 @@ struct ExperimentFile {
   std::string settings;  ///< As YAML, with every default filled in and absolute paths.
   Names warnings;
   std::vector<std::filesystem::path> inputs;
+  std::vector<Variation> variations;
 };
 
 /// Checks all that can be checked without reading the members' values. It does not communicate.
 ExperimentFile read_experiment(const std::filesystem::path& path,
                                const std::vector<Override>& overrides);
+
+/// The section `vary` alone, since a file may be incomplete without its values.
+std::vector<Variation> read_variations(const std::filesystem::path& path,
+                                       const std::vector<Override>& overrides);
 
 }  // namespace volley

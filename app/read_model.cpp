@@ -5,6 +5,7 @@
 #include "models/external.hpp"
 #include "models/lorenz63.hpp"
 #include "models/lorenz96.hpp"
+#include "models/persistence.hpp"
 
 namespace volley {
 namespace {
@@ -24,6 +25,19 @@ std::shared_ptr<const Model> read_lorenz63(const Section& model) {
                            .beta = model.number("beta"),
                            .dt = model.positive("dt"),
                            .time_step = model.positive_duration("time_step")});
+}
+
+std::shared_ptr<const Model> read_persistence(const Section& model) {
+  const Names variables = model.names("variables");
+  double bytes = bytes_for_an_element;
+  const auto dimension = [&](const char* key, std::size_t least) {
+    const std::size_t count = affordable_count(model, key, least, bytes);
+    bytes *= static_cast<double>(count);
+    return count;
+  };
+  return std::make_shared<Persistence>(Persistence::Parameters{
+      dimension("longitudes", 3), dimension("latitudes", 2), dimension("levels", 1), variables,
+      model.positive_duration("time_step")});
 }
 
 std::shared_ptr<const Model> read_external(const Section& model,
@@ -49,9 +63,11 @@ std::size_t affordable_count(const Section& section, const std::string& key, std
 
 std::shared_ptr<const Model> read_model(Section model,
                                         const std::vector<std::filesystem::path>& ensemble_files) {
-  const std::string name = model.select("name", {"lorenz96", "lorenz63", "external"});
+  const std::string name =
+      model.select("name", {"lorenz96", "lorenz63", "persistence", "external"});
   if (name == "lorenz96") return read_lorenz96(model);
   if (name == "lorenz63") return read_lorenz63(model);
+  if (name == "persistence") return read_persistence(model);
   return read_external(model, ensemble_files);
 }
 

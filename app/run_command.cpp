@@ -2,7 +2,7 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
-#include "app/launch.hpp"
+#include "app/preparation.hpp"
 #include "core/error.hpp"
 #include "filter/run.hpp"
 
@@ -18,18 +18,21 @@ int run_file(const Arguments& arguments, Communicator& comm) {
   Experiment& experiment = file.experiment;
   experiment.analysis.simd = simd;
   require_memory(experiment, comm);
+  if (comm.size() == 1) print_warnings(warnings_for_one_rank(experiment));
 
   std::optional<OutputFolder> folder;
   comm.on_root([&] {
-    folder.emplace(OutputFolder::Request{arguments.text("output"), path.stem().string(),
-                                         arguments.has("overwrite"), file.inputs});
+    if (!file.variations.empty())
+      print_warnings({path.string() + ": vary: has no effect with 'run'"});
+    folder.emplace(output_request(arguments, file.inputs));
     print(outline(experiment, comm.size()));
   });
   ProgressLine progress(experiment);
-  const RunOptions options{
-      .folder = folder ? &*folder : nullptr,
-      .settings = file.settings,
-      .progress = [&](std::size_t done, auto scores) { progress.show(done, scores); }};
+  const RunOptions options{.folder = folder ? &*folder : nullptr,
+                           .settings = file.settings,
+                           .after_cycle = [&](const Progress& done) {
+                             progress.show(done.cycle.number + 1, done.scores);
+                           }};
   const Summary summary = run_experiment(experiment, options, comm, clock);
 
   comm.on_root([&] {
@@ -49,10 +52,7 @@ Command run_command() {
   return {{"run",
            {"FILE"},
            "Run an experiment, alone or under mpiexec",
-           {{"output", "DIR", "the folder for the results; the default is a new one under runs/"},
-            set_option,
-            {"overwrite", nullptr, "replace the results that the folder holds"},
-            {"simd", "NAME", "auto, avx512, avx2 or scalar; all give the same bits"}}},
+           {output_option, set_option, overwrite_option, simd_option}},
           run_file};
 }
 

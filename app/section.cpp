@@ -203,6 +203,15 @@ Names Section::names(const std::string& key) const {
   return names;
 }
 
+Names Section::yaml_items(const std::string& key) const {
+  const Node& node = value(key);
+  if (node.kind != Node::Kind::list || node.children.empty())
+    throw mismatch(key, "a list of values, such as [a, b]");
+  Names items;
+  for (const Node& item : node.children) items.push_back(emit_line(item));
+  return items;
+}
+
 std::filesystem::path Section::resolve(const std::string& key, Node& node) const {
   namespace fs = std::filesystem;
   std::error_code ignored;

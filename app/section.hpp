@@ -43,6 +43,8 @@ class Section {
                                            Duration step = Duration(1)) const;
   /// One word counts as a list of one.
   [[nodiscard]] Names names(const std::string& key) const;
+  /// The items of a list, each as a line of YAML.
+  [[nodiscard]] Names yaml_items(const std::string& key) const;
   /// Files that exist. The document keeps their absolute paths.
   [[nodiscard]] std::filesystem::path file(const std::string& key) const;
   [[nodiscard]] std::vector<std::filesystem::path> files(const std::string& key) const;

@@ -11,6 +11,7 @@ namespace volley {
 /// Rows of text under a heading, for the terminal or a spreadsheet.
 class TextTable {
  public:
+  TextTable() = default;
   explicit TextTable(Names heading) : rows_{std::move(heading)} {}
   void add(Names row) { rows_.push_back(std::move(row)); }
 

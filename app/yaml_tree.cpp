@@ -153,7 +153,11 @@ bool has_used_part(const Node& node) {
   return node.used || std::any_of(node.children.begin(), node.children.end(), has_used_part);
 }
 
-void emit(const Node& node, YAML::Emitter& out) {
+void emit(const Node& node, bool only_used, YAML::Emitter& out) {
+  if (node.kind == Node::Kind::null) {
+    out << YAML::Null;
+    return;
+  }
   if (node.kind == Node::Kind::scalar) {
     out << node.text;
     return;
@@ -161,9 +165,9 @@ void emit(const Node& node, YAML::Emitter& out) {
   const bool is_list = node.kind == Node::Kind::list;
   out << (is_list ? YAML::BeginSeq : YAML::BeginMap);
   for (const Node& child : node.children) {
-    if (!has_used_part(child)) continue;
+    if (only_used && !has_used_part(child)) continue;
     if (!is_list) out << YAML::Key << child.key << YAML::Value;
-    emit(child, out);
+    emit(child, only_used, out);
   }
   out << (is_list ? YAML::EndSeq : YAML::EndMap);
 }
@@ -209,8 +213,16 @@ void assign(Node& root, std::string_view assignment, const std::string& option) 
 
 std::string emit_used(const Node& root) {
   YAML::Emitter out;
-  emit(root, out);
+  emit(root, true, out);
   return std::string(out.c_str()) + "\n";
+}
+
+std::string emit_line(const Node& node) {
+  YAML::Emitter out;
+  out.SetSeqFormat(YAML::Flow);
+  out.SetMapFormat(YAML::Flow);
+  emit(node, false, out);
+  return out.c_str();
 }
 
 }  // namespace volley

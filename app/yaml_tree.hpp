@@ -35,4 +35,7 @@ void assign(Node& root, std::string_view assignment, const std::string& option);
 /// The nodes that were used, as a YAML document.
 std::string emit_used(const Node& root);
 
+/// All of a node, in one line.
+std::string emit_line(const Node& node);
+
 }  // namespace volley

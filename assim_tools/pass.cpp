@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "assim_tools/scratch_tile.hpp"
-#include "assim_tools/shared_rows.hpp"
-
 namespace volley {
 namespace {
 
@@ -19,12 +16,13 @@ std::size_t long_log(const EnsembleComplete& state) {
 
 Pass::Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
            const IncrementRule& rule, Time time, std::size_t observations,
-           std::size_t longest_batch)
+           std::size_t longest_batch, AnalysisCost& cost)
     : state_(state),
       sites_(sites),
       kernel_(kernel),
       rule_(rule),
       time_(time),
+      cost_(cost),
       centring_(state),
       long_log_(long_log(state)),
       log_(state.members(), std::min(observations, long_log_ + longest_batch)) {}
@@ -41,23 +39,36 @@ void Pass::update_state() {
   log_.clear();
 }
 
+/// The serial filter among the observations of one batch, a few lanes at a time.
+void Pass::filter_batch(std::span<const Datum> batch, const SharedRows& priors, ScratchTile& tile) {
+  const Stopwatch stopwatch;
+  double catching_up = 0;
+  for (std::size_t k = 0; k < batch.size(); k += ScratchTile::lanes) {
+    const std::size_t count = std::min(ScratchTile::lanes, batch.size() - k);
+    for (std::size_t i = 0; i < count; ++i) tile.put(i, batch[k + i].site, priors[k + i]);
+    if (k > 0) {
+      const Timer timer(catching_up);
+      kernel_(tile.first(count), log_, log_.this_batch());
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      compute_update(rule_, tile.get(i), batch[k + i], time_, log_.append(batch[k + i].site));
+      if (i + 1 < count) kernel_(tile.first(count), log_, std::array{log_.latest()});
+    }
+  }
+  cost_.batch += catching_up;
+  cost_.serial += stopwatch.seconds() - catching_up;
+}
+
 void Pass::in_batches(PendingPriors& priors, std::size_t batch, Communicator& comm) {
   const std::span<const Datum> data = priors.data();
   SharedRows rows;
   ScratchTile tile(state_.members());
   for (std::size_t first = 0; first < data.size(); first += batch) {
-    const Range current{first, std::min(first + batch, data.size())};
+    const Range current{first, first + std::min(batch, data.size() - first)};
     rows.gather(priors.ensemble(), current.of(priors.addresses()), comm);
     begin_batch();
-    for (std::size_t k = current.begin; k < current.end; k += ScratchTile::lanes) {
-      const std::size_t count = std::min(ScratchTile::lanes, current.end - k);
-      for (std::size_t i = 0; i < count; ++i) tile.put(i, data[k + i].site, rows[k + i - first]);
-      kernel_(tile.first(count), log_, log_.this_batch());
-      for (std::size_t i = 0; i < count; ++i) {
-        compute_update(rule_, tile.get(i), data[k + i], time_, log_.append(data[k + i].site));
-        if (i + 1 < count) kernel_(tile.first(count), log_, std::array{log_.latest()});
-      }
-    }
+    filter_batch(current.of(data), rows, tile);
+    const Timer timer(cost_.priors);
     priors.regress(log_, current.end, kernel_);
   }
   update_state();
@@ -79,7 +90,10 @@ void Pass::by_broadcasts(PendingPriors& priors, Communicator& comm) {
       compute_update(rule_, tile.get(0), data[k], time_, update);
     }
     comm.start_broadcast(update, owner);
-    priors.regress(log_, k + 1, kernel_);
+    {
+      const Timer timer(cost_.priors);
+      priors.regress(log_, k + 1, kernel_);
+    }
     comm.finish_broadcast();
     begin_batch();
     std::copy(update.begin(), update.end(), log_.append(data[k].site).begin());

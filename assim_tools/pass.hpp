@@ -6,8 +6,11 @@
 #include "assim_tools/increments.hpp"
 #include "assim_tools/pending_priors.hpp"
 #include "assim_tools/regression_kernel.hpp"
+#include "assim_tools/scratch_tile.hpp"
+#include "assim_tools/shared_rows.hpp"
 #include "assim_tools/tile_sites.hpp"
 #include "assim_tools/update_log.hpp"
+#include "core/stopwatch.hpp"
 #include "obs_operators/forward_operators.hpp"
 
 namespace volley {
@@ -19,7 +22,8 @@ class Pass {
  public:
   /// No batch may be longer than `longest_batch`, and there are `observations` in all.
   Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
-       const IncrementRule& rule, Time time, std::size_t observations, std::size_t longest_batch);
+       const IncrementRule& rule, Time time, std::size_t observations, std::size_t longest_batch,
+       AnalysisCost& cost);
 
   /// One collective for each `batch` of observations. Every rank runs the small serial filter
   /// inside the batch, then applies the batch to its own later priors.
@@ -38,12 +42,14 @@ class Pass {
  private:
   void begin_batch();
   void update_state();
+  void filter_batch(std::span<const Datum> batch, const SharedRows& priors, ScratchTile& tile);
 
   EnsembleComplete& state_;
   TileSites& sites_;
   RegressionKernel& kernel_;
   const IncrementRule& rule_;
   Time time_;
+  AnalysisCost& cost_;
   Centring centring_;
   std::size_t long_log_;
   UpdateLog log_;

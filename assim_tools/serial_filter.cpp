@@ -60,10 +60,11 @@ std::vector<Tiling> announce(Tiling mine, Communicator& comm) {
 
 }  // namespace
 
-std::size_t automatic_batch(std::size_t ranks) {
+std::size_t AnalysisSettings::batch_on(std::size_t ranks) const {
+  if (batch != automatic_batch) return batch;
   // A long batch saves messages and sweeps of the priors, but all ranks repeat the work inside it.
-  const double batch = 1024 / std::sqrt(std::ceil(static_cast<double>(ranks) / 4));
-  return std::max<std::size_t>(128, round_up(static_cast<std::size_t>(batch), lane_multiple));
+  const double length = 1024 / std::sqrt(std::ceil(static_cast<double>(ranks) / 4));
+  return std::max<std::size_t>(128, round_up(static_cast<std::size_t>(length), lane_multiple));
 }
 
 Layout analysis_layout(const AnalysisSettings& settings, const StateSpace& space,
@@ -100,21 +101,21 @@ SerialFilter::SerialFilter(const AnalysisSettings& settings, const StateSpace& s
 
 void SerialFilter::assimilate(EnsembleComplete& state, const Evidence& evidence) {
   if (evidence.data.empty()) return;
-  switch (settings_.implementation) {
-    case Implementation::low_latency:
-      return low_latency(state, evidence);
-    case Implementation::high_latency:
-      return high_latency(state, evidence);
-    case Implementation::sequential:
-      return sequential(state, evidence);
-  }
+  const double waited = comm_.traffic().waiting_seconds;
+  if (settings_.implementation == Implementation::low_latency) low_latency(state, evidence);
+  if (settings_.implementation == Implementation::high_latency) high_latency(state, evidence);
+  if (settings_.implementation == Implementation::sequential) sequential(state, evidence);
+  cost_.waiting += comm_.traffic().waiting_seconds - waited;
+  // A regression is a dot product and an update: two multiplications and additions for each member.
+  cost_.flops =
+      4 * static_cast<double>(state.members()) * static_cast<double>(kernel_.regressions());
 }
 
 void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence) {
   const std::span<const Datum> data = evidence.data;
-  const bool automatic = settings_.batch == AnalysisSettings::automatic_batch;
-  const std::size_t batch = automatic ? automatic_batch(comm_.size()) : settings_.batch;
+  const std::size_t batch = settings_.batch_on(comm_.size());
   const auto tilings = [&] {
+    const Timer timer(cost_.serial);
     if (data.size() <= batch) return in_blocks(data, comm_.size());
     std::vector<Placed> points = placed(data);
     const Partitioner partition{settings_.partition, settings_.localization, settings_.seed,
@@ -124,7 +125,7 @@ void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence
     return parts;
   };
   PendingPriors priors(evidence.priors, data, tilings(), PendingPriors::Holding::shared, comm_);
-  Pass pass(state, sites_, kernel_, *settings_.rule, evidence.time, data.size(), batch);
+  Pass pass(state, sites_, kernel_, *settings_.rule, evidence.time, data.size(), batch, cost_);
   if (batch == 1) return pass.by_broadcasts(priors, comm_);
   pass.in_batches(priors, batch, comm_);
 }
@@ -169,8 +170,8 @@ void SerialFilter::high_latency(EnsembleComplete& state, const Evidence& evidenc
 
   // From here to the transpose back, this rank is on its own.
   Communicator alone = Communicator::alone();
-  const std::size_t batch = automatic_batch(1);
-  Pass pass(state, sites_, kernel_, *settings_.rule, evidence.time, data.size(), batch);
+  const std::size_t batch = settings_.batch_on(1);
+  Pass pass(state, sites_, kernel_, *settings_.rule, evidence.time, data.size(), batch, cost_);
   pass.in_batches(priors, batch, alone);
   pass.sequentially(
       local, evidence.operators,
@@ -181,7 +182,7 @@ void SerialFilter::high_latency(EnsembleComplete& state, const Evidence& evidenc
 }
 
 void SerialFilter::sequential(EnsembleComplete& state, const Evidence& evidence) {
-  Pass(state, sites_, kernel_, *settings_.rule, evidence.time, 1, 1)
+  Pass(state, sites_, kernel_, *settings_.rule, evidence.time, 1, 1, cost_)
       .sequentially(
           evidence.data, evidence.operators,
           [&](std::size_t element) { return (*directory_)[element]; }, comm_);

@@ -10,6 +10,7 @@
 #include "assim_tools/regression_kernel.hpp"
 #include "assim_tools/tile_sites.hpp"
 #include "core/state_space.hpp"
+#include "core/stopwatch.hpp"
 #include "obs_operators/forward_operators.hpp"
 
 namespace volley {
@@ -31,10 +32,10 @@ struct AnalysisSettings {
   Partition partition = Partition::tiles;
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
-};
 
-/// The batch that `batch: auto` stands for.
-std::size_t automatic_batch(std::size_t ranks);
+  /// The batch, or what `auto` stands for on so many ranks.
+  [[nodiscard]] std::size_t batch_on(std::size_t ranks) const;
+};
 
 /// Where the state goes for the analysis. `observations` are those of a typical cycle.
 Layout analysis_layout(const AnalysisSettings& settings, const StateSpace& space,
@@ -56,8 +57,8 @@ class SerialFilter {
 
   void assimilate(EnsembleComplete& state, const Evidence& evidence);
 
-  /// On this rank so far. Each takes four floating-point operations for each member.
-  [[nodiscard]] std::uint64_t regressions() const { return kernel_.regressions(); }
+  /// On this rank so far.
+  [[nodiscard]] const AnalysisCost& cost() const { return cost_; }
 
  private:
   void low_latency(EnsembleComplete& state, const Evidence& evidence);
@@ -69,6 +70,7 @@ class SerialFilter {
   Communicator& comm_;
   TileSites sites_;
   RegressionKernel kernel_;
+  AnalysisCost cost_;
   std::optional<Directory> directory_;  ///< Of the state, if operators are applied to its tiles.
 };
 

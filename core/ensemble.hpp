@@ -35,6 +35,12 @@ class StateComplete {
     return {values_.data() + (m - mine_.begin) * size_, size_};
   }
 
+  /// This rank's members, one after another.
+  [[nodiscard]] std::span<double> all_mine() { return {values_.data(), values_.size()}; }
+  [[nodiscard]] std::span<const double> all_mine() const {
+    return {values_.data(), values_.size()};
+  }
+
  private:
   std::size_t members_;
   std::size_t size_;

@@ -147,4 +147,27 @@ Location LonLatGrid::sample(const std::array<double, 3>& uniform) const {
           std::lerp(level.lowest(), level.highest(), uniform[2]) * vertical_.unit, vertical_.kind};
 }
 
+std::vector<double> evenly_spaced(std::size_t count, double first, double step) {
+  std::vector<double> values(count);
+  for (std::size_t i = 0; i < count; ++i) values[i] = first + step * static_cast<double>(i);
+  return values;
+}
+
+std::shared_ptr<const LonLatGrid> global_grid(std::size_t longitudes, std::vector<double> latitudes,
+                                              std::size_t levels) {
+  using Role = LonLatGrid::Role;
+  std::vector<Axis> axes{
+      {"lat", std::move(latitudes), {{"standard_name", "latitude"}, {"units", "degrees_north"}}},
+      {"lon",
+       evenly_spaced(longitudes, 0, 360 / static_cast<double>(longitudes)),
+       {{"standard_name", "longitude"}, {"units", "degrees_east"}}}};
+  if (levels == 0)
+    return std::make_shared<LonLatGrid>(axes, std::vector{Role::latitude, Role::longitude});
+  axes.insert(axes.begin(),
+              {"lev", evenly_spaced(levels, 1, 1), {{"long_name", "level"}, {"units", "level"}}});
+  return std::make_shared<LonLatGrid>(axes,
+                                      std::vector{Role::level, Role::latitude, Role::longitude},
+                                      VerticalScale{Vertical::level, 1});
+}
+
 }  // namespace volley

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "core/coordinate.hpp"
@@ -52,5 +53,11 @@ class LonLatGrid final : public Grid {
   double north_ = 0;
   std::vector<double> row_areas_;
 };
+
+std::vector<double> evenly_spaced(std::size_t count, double first, double step);
+
+/// A grid stored ([level,] latitude, longitude), with even longitudes from 0 and levels from 1.
+std::shared_ptr<const LonLatGrid> global_grid(std::size_t longitudes, std::vector<double> latitudes,
+                                              std::size_t levels = 0);
 
 }  // namespace volley

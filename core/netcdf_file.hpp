@@ -24,6 +24,8 @@ class NetcdfFile {
   struct Dimension {
     std::string name;
     std::size_t size;
+
+    bool operator==(const Dimension&) const = default;
   };
   enum class Type : std::uint8_t { real, integer, long_integer };
   static constexpr std::size_t unlimited = 0;

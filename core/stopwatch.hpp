@@ -16,6 +16,29 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// Adds the seconds of its lifetime to a total.
+class [[nodiscard]] Timer {
+ public:
+  explicit Timer(double& total) : total_(total) {}
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer() { total_ += stopwatch_.seconds(); }
+
+ private:
+  double& total_;
+  Stopwatch stopwatch_;
+};
+
+/// What one rank's analyses took. The seconds are parts of the analysis phase that scale unlike the
+/// rest of it, which is shared evenly among the ranks.
+struct AnalysisCost {
+  double flops = 0;
+  double waiting = 0;  ///< For messages.
+  double priors = 0;   ///< Updating later observation priors, which subsets reduce.
+  double batch = 0;    ///< Inside batches: every rank does it, and it grows with the batch.
+  double serial = 0;   ///< All else that every rank does.
+};
+
 enum class Phase : std::uint8_t { setup, forecast, operators, transpose, analysis, output };
 inline constexpr std::array phase_names{"setup",     "forecast", "operators",
                                         "transpose", "analysis", "output"};

@@ -69,6 +69,11 @@ std::string join(const Names& names, std::string_view separator) {
   return joined;
 }
 
+Names concatenate(Names first, const Names& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 bool contains(const Names& names, std::string_view name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }

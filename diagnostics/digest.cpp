@@ -15,4 +15,8 @@ std::string Digest::text() const {
   return fmt::format("{:016x}", XXH3_64bits_digest(state_.get()));
 }
 
+std::uint64_t hash_of(std::span<const double> values, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(values.data(), values.size_bytes(), seed);
+}
+
 }  // namespace volley

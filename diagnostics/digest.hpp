@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <string>
@@ -19,5 +20,7 @@ class Digest {
  private:
   std::shared_ptr<XXH3_state_s> state_;
 };
+
+std::uint64_t hash_of(std::span<const double> values, std::uint64_t seed);
 
 }  // namespace volley

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "core/text_file.hpp"
 #include "core/version.hpp"
 
 namespace volley {
@@ -13,20 +14,39 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+constexpr std::array skill_parts{"scores", "statistics", "observations", "innovations"};
+
 Json json_of(const Cost& cost) {
   Json seconds{{"total", cost.total_seconds()}};
   for (std::size_t p = 0; p < phase_names.size(); ++p) seconds[phase_names[p]] = cost.seconds[p];
   return {{"seconds", seconds},
-          {"analysis_waiting_seconds", cost.analysis_waiting_seconds},
+          {"analysis",
+           {{"flops", cost.analysis.flops},
+            {"waiting_seconds", cost.analysis.waiting},
+            {"prior_seconds", cost.analysis.priors},
+            {"batch_seconds", cost.analysis.batch},
+            {"serial_seconds", cost.analysis.serial}}},
           {"messages", static_cast<std::uint64_t>(cost.messages)},
           {"bytes", static_cast<std::uint64_t>(cost.bytes)},
-          {"analysis_flops", cost.flops},
+
           {"peak_memory_bytes", static_cast<std::uint64_t>(cost.peak_memory)}};
+}
+
+Cost cost_from(const Json& json) {
+  const Json& parts = json.at("analysis");
+  Cost cost{.analysis = {parts.at("flops"), parts.at("waiting_seconds"), parts.at("prior_seconds"),
+                         parts.at("batch_seconds"), parts.at("serial_seconds")},
+            .messages = json.at("messages"),
+            .bytes = json.at("bytes"),
+            .peak_memory = json.at("peak_memory_bytes")};
+  for (std::size_t p = 0; p < phase_names.size(); ++p)
+    cost.seconds[p] = json.at("seconds").at(phase_names[p]);
+  return cost;
 }
 
 Json json_of(const Skill& skill) {
   Json json{{"cycles", skill.cycles}, {"scored_cycles", skill.scored_cycles}};
-  for (const char* part : {"scores", "statistics", "observations", "innovations"}) {
+  for (const char* part : skill_parts) {
     json[part] = Json::object();
   }
   for (const auto& [name, scores] : skill.scores) {
@@ -62,19 +82,21 @@ std::vector<Cost> gather_costs(const Cost& mine, Communicator& comm) {
   return costs;
 }
 
-Cost Summary::overall_cost() const {
-  Cost overall;
+Cost overall(const std::vector<Cost>& costs) {
+  Cost all;
   const auto ranks = static_cast<double>(costs.size());
   for (const Cost& cost : costs) {
-    for (std::size_t p = 0; p < phase_names.size(); ++p)
-      overall.seconds[p] += cost.seconds[p] / ranks;
-    overall.analysis_waiting_seconds += cost.analysis_waiting_seconds / ranks;
-    overall.messages += cost.messages;
-    overall.bytes += cost.bytes;
-    overall.flops += cost.flops;
-    overall.peak_memory = std::max(overall.peak_memory, cost.peak_memory);
+    for (std::size_t p = 0; p < phase_names.size(); ++p) all.seconds[p] += cost.seconds[p] / ranks;
+    for (const auto part : {&AnalysisCost::waiting, &AnalysisCost::priors, &AnalysisCost::batch,
+                            &AnalysisCost::serial}) {
+      all.analysis.*part += cost.analysis.*part / ranks;
+    }
+    all.analysis.flops += cost.analysis.flops;
+    all.messages += cost.messages;
+    all.bytes += cost.bytes;
+    all.peak_memory = std::max(all.peak_memory, cost.peak_memory);
   }
-  return overall;
+  return all;
 }
 
 std::string Summary::json() const {
@@ -83,11 +105,24 @@ std::string Summary::json() const {
             {"status", failure.empty() ? "complete" : "failed"}};
   json[failure.empty() ? "digest" : "error"] = failure.empty() ? digest : failure;
   json["ranks"] = costs.size();
+  json["state_size"] = elements;
   json.update(json_of(skill));
   json["emulated_network"] = emulated;
-  json.update(json_of(overall_cost()));
+  json.update(json_of(overall(costs)));
   for (const Cost& cost : costs) json["by_rank"].push_back(json_of(cost));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+StoredSummary read_summary(const std::filesystem::path& path) {
+  const Json json = Json::parse(read_text_file(path));
+  StoredSummary summary;
+  summary.digest = json.at("digest");
+  for (const char* part : skill_parts) summary.skill += json.at(part).dump();
+  summary.elements = json.at("state_size");
+  summary.assimilated = json.at("observations").value("0", 0.0);
+  for (const Json& rank : json.at("by_rank")) summary.costs.push_back(cost_from(rank));
+  summary.emulated = json.at("emulated_network");
+  return summary;
 }
 
 }  // namespace volley

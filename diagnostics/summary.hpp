@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <string>
 #include <vector>
@@ -32,10 +33,10 @@ struct Skill {
 /// What a run cost one rank.
 struct Cost {
   std::array<double, phase_names.size()> seconds{};
-  double analysis_waiting_seconds = 0;  ///< The part of the analysis spent on messages.
+  AnalysisCost analysis{};
   double messages = 0;
   double bytes = 0;
-  double flops = 0;  ///< Of the analysis.
+
   double peak_memory = 0;
 
   [[nodiscard]] double of(Phase phase) const { return seconds[static_cast<std::size_t>(phase)]; }
@@ -45,19 +46,32 @@ struct Cost {
 /// The costs of all ranks, in order.
 std::vector<Cost> gather_costs(const Cost& mine, Communicator& comm);
 
+/// The ranks' mean seconds, their total traffic and flops, and the largest one's memory.
+Cost overall(const std::vector<Cost>& costs);
+
 struct Summary {
   /// The version of the layout of summary.json.
   static constexpr int format_version = 1;
 
+  std::size_t elements = 0;
   std::string digest;
   std::string failure;  ///< Why the run stopped early, if it did.
   Skill skill;
   std::vector<Cost> costs;
   bool emulated = false;  ///< The times include an emulated network's.
 
-  /// The ranks' mean seconds, their total traffic and flops, and the largest one's memory.
-  [[nodiscard]] Cost overall_cost() const;
   [[nodiscard]] std::string json() const;
 };
+
+/// What one run needs of another's summary.json.
+struct StoredSummary {
+  std::string digest;
+  std::string skill;  ///< All its scores and counts, as text.
+  std::size_t elements = 0;
+  double assimilated = 0;
+  std::vector<Cost> costs;
+  bool emulated = false;
+};
+StoredSummary read_summary(const std::filesystem::path& path);
 
 }  // namespace volley

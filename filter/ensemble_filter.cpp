@@ -31,6 +31,7 @@ EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> t
     : experiment_(context.experiment),
       comm_(context.comm),
       clock_(context.clock),
+      probe_(context.probe),
       tiles_(experiment_.ensemble.members,
              analysis_layout(experiment_.analysis, experiment_.space(), typical, comm_)),
       filter_(experiment_.analysis, experiment_.space(), tiles_.layout(), comm_),
@@ -54,6 +55,7 @@ void EnsembleFilter::forecast(const Cycle& cycle) {
 
 CycleReport EnsembleFilter::analyse(const Cycle& cycle) {
   const auto phase = clock_.during(Phase::analysis);
+  probe_.look(cycle, Stage::forecast, experiment_.space(), members_);
   to_tiles();
   const Moments forecast = moments_of(tiles_);
   moments_ = forecast;
@@ -73,18 +75,22 @@ void EnsembleFilter::update(const Cycle& cycle, const Moments& forecast, CycleRe
     experiment_.prior_inflation.apply(tiles_, forecast, forecast);
     if (posterior_inflation.is_active()) prior = moments_of(tiles_);
     to_members();
+    probe_tiles(cycle, Stage::prior_inflation);
   }
 
   Verdicts& verdicts = report.verdicts;
   StateComplete observed(members_.members(), cycle.observations.size(), comm_);
   verdicts.prior = observe(cycle, observed);
+  probe_.look(cycle, Stage::operators, observed);
   verdicts.flags = judge(cycle, verdicts.prior, experiment_);
   assimilate(cycle, verdicts, observed);
+  probe_tiles(cycle, Stage::analysis);
 
   moments_ = moments_of(tiles_);
   if (posterior_inflation.is_active()) {
     posterior_inflation.apply(tiles_, moments_, prior);
     moments_ = moments_of(tiles_);
+    probe_tiles(cycle, Stage::posterior_inflation);
   }
   to_members();
   comm_.together([&] { require_finite(cycle, "analysis"); });
@@ -128,6 +134,12 @@ void EnsembleFilter::to_members() {
   transpose(tiles_, members_, comm_);
 }
 
+void EnsembleFilter::probe_tiles(const Cycle& cycle, Stage stage) {
+  if (!probe_.is_active()) return;
+  to_members();
+  probe_.look(cycle, stage, experiment_.space(), members_);
+}
+
 void EnsembleFilter::require_finite(const Cycle& cycle, std::string_view step) const {
   for (std::size_t m = members_.mine().begin; m < members_.mine().end; ++m) {
     if (const Variable* variable = experiment_.space().first_not_finite(members_.member(m))) {
@@ -144,10 +156,6 @@ std::string EnsembleFilter::finish(std::optional<StateFile>& file) {
     if (file) file->write(moments);
   });
   return digest;
-}
-
-double EnsembleFilter::flops() const {
-  return 4 * static_cast<double>(members_.members()) * static_cast<double>(filter_.regressions());
 }
 
 }  // namespace volley

@@ -17,11 +17,13 @@ class EnsembleFilter final : public Estimator {
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
   std::string finish(std::optional<StateFile>& file) override;
-  [[nodiscard]] double flops() const override;
+  [[nodiscard]] const StateComplete* members() const override { return &members_; }
+  [[nodiscard]] AnalysisCost cost() const override { return filter_.cost(); }
 
  private:
   void to_tiles();
   void to_members();
+  void probe_tiles(const Cycle& cycle, Stage stage);
   void require_finite(const Cycle& cycle, std::string_view step) const;
   Moments observe(const Cycle& cycle, StateComplete& values);
   void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
@@ -30,6 +32,7 @@ class EnsembleFilter final : public Estimator {
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
+  Probe& probe_;
   EnsembleComplete tiles_;
   SerialFilter filter_;
   StateComplete members_;

@@ -11,6 +11,7 @@
 #include "diagnostics/table.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
+#include "filter/probe.hpp"
 
 namespace volley {
 
@@ -19,6 +20,7 @@ struct Context {
   const Experiment& experiment;
   Communicator& comm;
   PhaseClock& clock;
+  Probe& probe;
 };
 
 /// A method of data assimilation, with its current estimate of the state. Calls are collective.
@@ -34,8 +36,10 @@ class Estimator {
 
   /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
   virtual std::string finish(std::optional<StateFile>& file) = 0;
-  /// The floating-point operations of this rank's analyses so far.
-  [[nodiscard]] virtual double flops() const = 0;
+  /// Null if the estimate is not an ensemble.
+  [[nodiscard]] virtual const StateComplete* members() const { return nullptr; }
+  /// Of this rank's analyses so far.
+  [[nodiscard]] virtual AnalysisCost cost() const = 0;
 };
 
 /// Quality control of a cycle's observations, whose priors have these moments.

@@ -51,8 +51,22 @@ struct ObservingSystem {
   [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
 };
 
+/// The points in a cycle at which two runs can be compared. Each is named for what has just ended.
+enum class Stage : std::uint8_t {
+  observations,
+  forecast,
+  prior_inflation,
+  operators,
+  analysis,
+  posterior_inflation
+};
+inline constexpr std::array stage_names{"observations", "forecast", "prior_inflation",
+                                        "operators",    "analysis", "posterior_inflation"};
+
 struct OutputSettings {
   Duration field_interval{0};  ///< Between the fields in diagnostics.nc; 0 for none.
+  bool checksums = false;
+  std::optional<std::pair<std::size_t, Stage>> snapshot{};  ///< Its cycle and stage.
 };
 
 struct Experiment {

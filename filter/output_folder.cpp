@@ -16,8 +16,10 @@ namespace {
 namespace fs = std::filesystem;
 
 /// The summary comes first, so that it never describes a mixture of two runs.
-constexpr std::array result_names{"summary.json",    "posterior.nc", "diagnostics.nc",
-                                  "observations.nc", "truth.nc",     "experiment.yaml"};
+constexpr std::array result_names{"summary.json",    "posterior.nc",  "diagnostics.nc",
+                                  "observations.nc", "truth.nc",      "experiment.yaml",
+                                  "checksums.csv",   "snapshot.nc",   "comparison.csv",
+                                  "benchmark.csv",   "prediction.csv"};
 
 fs::path draft_of(const fs::path& result) { return result.string() + ".partial"; }
 

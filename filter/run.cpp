@@ -20,6 +20,7 @@ class Run {
       : experiment_(context.experiment),
         comm_(context.comm),
         clock_(context.clock),
+        probe_(context.probe),
         options_(options),
         traffic_before_(comm_.traffic()),
         observer_(experiment_) {
@@ -33,27 +34,33 @@ class Run {
 
   void run_cycle(std::size_t number) {
     const Cycle cycle = observe(number);
+    probe_.look_at_observations(cycle);
     estimator_->forecast(cycle);
     const CycleReport report = estimator_->analyse(cycle);
 
     const auto phase = clock_.during(Phase::output);
     comm_.on_root([&] {
       recorder_->record(cycle, report, truth_->state());
-      if (options_.progress) options_.progress(number + 1, recorder_->scorecard().latest());
+      if (!options_.after_cycle) return;
+      options_.after_cycle({cycle, report, truth_->state(), recorder_->scorecard().latest()});
     });
   }
 
   Summary finish(const std::string& failure) {
     const auto phase = clock_.during(Phase::output);
     Summary summary;
+    summary.elements = experiment_.space().size();
     summary.failure = failure;
     summary.emulated = experiment_.network.emulated() && comm_.size() > 1;
     if (failure.empty()) summary.digest = write_states();
     comm_.on_root([&] {
       recorder_->close();
+      probe_.close();
       summary.skill = recorder_->scorecard().skill();
     });
     summary.costs = gather_costs(cost(), comm_);
+    if (options_.at_end && estimator_->members() != nullptr)
+      options_.at_end(*estimator_->members());
     comm_.on_root([&] {
       if (options_.folder == nullptr) return;
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
@@ -100,15 +107,17 @@ class Run {
   Cost cost() {
     const Traffic& traffic = comm_.traffic();
     return {.seconds = clock_.seconds(),
+            .analysis = estimator_->cost(),
             .messages = static_cast<double>(traffic.messages - traffic_before_.messages),
             .bytes = static_cast<double>(traffic.bytes - traffic_before_.bytes),
-            .flops = estimator_->flops(),
+
             .peak_memory = peak_memory()};
   }
 
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
+  Probe& probe_;
   const RunOptions& options_;
   Traffic traffic_before_;
   Observer observer_;
@@ -122,7 +131,8 @@ class Run {
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
                        PhaseClock clock) {
   comm.set_network(experiment.network);
-  Run run({experiment, comm, clock}, options);
+  Probe probe(experiment, options.folder, comm);
+  Run run({experiment, comm, clock, probe}, options);
   expect_reuse_of_memory(experiment.schedule.count > 1);
   std::string failure;
   try {
@@ -130,7 +140,9 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
   } catch (const SharedError& error) {
     failure = error.what();
   }
-  return run.finish(failure);
+  Summary summary = run.finish(failure);
+  comm.set_network({});
+  return summary;
 }
 
 }  // namespace volley

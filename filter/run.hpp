@@ -6,17 +6,26 @@
 
 #include "core/communicator.hpp"
 #include "diagnostics/summary.hpp"
+#include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 #include "filter/output_folder.hpp"
 
 namespace volley {
 
-/// What rank 0 does beside the run itself.
+/// A cycle that has just ended.
+struct Progress {
+  const Cycle& cycle;
+  const CycleReport& report;
+  std::span<const double> truth;
+  std::span<const Scores> scores;  ///< By variable.
+};
+
 struct RunOptions {
-  OutputFolder* folder = nullptr;  ///< With none, nothing is written.
+  OutputFolder* folder = nullptr;  ///< On rank 0. With none, nothing is written.
   std::string settings{};          ///< The text of experiment.yaml.
-  /// Called after each cycle with the number done, and that cycle's scores by variable.
-  std::function<void(std::size_t, std::span<const Scores>)> progress{};
+  std::function<void(const Progress&)> after_cycle{};  ///< Called on rank 0.
+  std::function<void(const StateComplete&)>
+      at_end{};  ///< Called on all ranks, if there are members.
 };
 
 /// Runs an experiment on all the ranks of `comm`. Only rank 0's summary is complete, but all have

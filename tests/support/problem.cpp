@@ -39,10 +39,7 @@ Problem random_problem(std::vector<Variable> variables, const ProblemSize& size)
 }
 
 Axis even_axis(const std::string& name, std::size_t count, double first, double step) {
-  Axis axis{name, {}, {}};
-  for (std::size_t i = 0; i < count; ++i)
-    axis.values.push_back(first + step * static_cast<double>(i));
-  return axis;
+  return {name, evenly_spaced(count, first, step), {}};
 }
 
 }  // namespace

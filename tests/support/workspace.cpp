@@ -6,7 +6,9 @@
 #include <fstream>
 #include <iterator>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
+#include "app/arguments.hpp"
 #include "core/netcdf_file.hpp"
 #include "core/text_file.hpp"
 
@@ -21,6 +23,8 @@ nlohmann::json summary_entry(const Workspace& workspace, const std::string& poin
 }  // namespace
 
 std::string source(const std::string& path) { return std::string(VOLLEY_SOURCE) + "/" + path; }
+
+std::string launcher() { return VOLLEY_LAUNCHER; }
 
 Workspace::Workspace() {
   std::string name = std::filesystem::temp_directory_path() / "volley-test-XXXXXX";
@@ -48,10 +52,25 @@ Values Workspace::values(const std::string& file, const std::string& variable) c
   return NetcdfFile::open(path_ / file).read(variable);
 }
 
+Values Workspace::column(const std::string& file, const std::string& heading) const {
+  std::istringstream lines(text(file));
+  std::string line;
+  std::getline(lines, line);
+  const Names headings = split_list(line);
+  REQUIRE_MESSAGE(contains(headings, heading), line);
+  const auto place = std::find(headings.begin(), headings.end(), heading) - headings.begin();
+  Values values;
+  while (std::getline(lines, line)) {
+    values.push_back(
+        parse_number(split_list(line).at(static_cast<std::size_t>(place))).value_or(missing));
+  }
+  return values;
+}
+
 Outcome Workspace::volley(const std::string& arguments, int ranks) const {
-  const std::string launcher = ranks > 1 ? fmt::format("{} -n {}", VOLLEY_LAUNCHER, ranks) : "";
+  const std::string prefix = ranks > 1 ? fmt::format("{} -n {}", VOLLEY_LAUNCHER, ranks) : "";
   const std::string command = fmt::format("cd '{}' && {} '{}' {} </dev/null >.out 2>.err",
-                                          path_.string(), launcher, VOLLEY_PROGRAM, arguments);
+                                          path_.string(), prefix, VOLLEY_PROGRAM, arguments);
   const int status = std::system(command.c_str());
   return {WEXITSTATUS(status), text(".out"), text(".err")};
 }

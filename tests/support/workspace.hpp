@@ -10,6 +10,9 @@ namespace volley {
 /// A file or folder of the repository.
 std::string source(const std::string& path);
 
+/// The command that starts MPI programs.
+std::string launcher();
+
 struct Outcome {
   int status;
   std::string out;
@@ -32,6 +35,9 @@ class Workspace {
   [[nodiscard]] std::string text(const std::string& name) const;
   /// A variable of a netCDF file.
   [[nodiscard]] Values values(const std::string& file, const std::string& variable) const;
+
+  /// The numbers in a column of a CSV file, with NaN for any other cell.
+  [[nodiscard]] Values column(const std::string& file, const std::string& heading) const;
 
   /// Runs `volley ARGUMENTS` here through the shell, under the launcher if `ranks` is over 1.
   [[nodiscard]] Outcome volley(const std::string& arguments, int ranks = 1) const;

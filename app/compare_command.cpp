@@ -1,0 +1,160 @@
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "app/command.hpp"
+#include "app/console.hpp"
+#include "app/preparation.hpp"
+#include "app/standings.hpp"
+#include "core/error.hpp"
+#include "core/text_file.hpp"
+#include "diagnostics/boundary_jump.hpp"
+#include "diagnostics/digest.hpp"
+#include "filter/observer.hpp"
+#include "filter/run.hpp"
+
+namespace volley {
+namespace {
+
+/// How a run ended, as far as this rank holds it.
+struct Ending {
+  std::size_t members = 0;
+  std::vector<double> my_members;
+  std::vector<double> mean;  ///< On rank 0.
+};
+
+struct Entrant {
+  Summary summary;
+  std::string inputs;  ///< A digest of its truth and observed values.
+  Ending ending;
+  double difference = missing;
+  double boundary_jump = missing;
+};
+
+/// The rank that holds each element, or nothing unless the analysis goes by regions.
+std::vector<std::size_t> regions_of(const Experiment& experiment, const Communicator& comm) {
+  if (experiment.analysis.implementation != Implementation::high_latency) return {};
+  const Layout layout = analysis_layout(experiment.analysis, experiment.space(),
+                                        Observer(experiment).typical(), comm);
+  std::vector<std::size_t> regions(layout.size());
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    for (const std::size_t element : layout.elements_on(rank)) regions[element] = rank;
+  }
+  return regions;
+}
+
+/// Of the members if both have as many, and otherwise of the means.
+double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
+  const bool by_member = a.members == b.members && a.members > 0;
+  const std::vector<double>& first = by_member ? a.my_members : a.mean;
+  const std::vector<double>& second = by_member ? b.my_members : b.mean;
+  double largest = 0;
+  for (std::size_t i = 0; i < first.size(); ++i)
+    largest = std::fmax(largest, std::abs(first[i] - second[i]));
+  const std::vector<double> all = comm.all_gather(std::array{largest});
+  return *std::max_element(all.begin(), all.end());
+}
+
+Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regions,
+              Communicator& comm) {
+  Entrant entrant;
+  Digest inputs;
+  std::optional<BoundaryJump> jump;
+  if (!regions.empty() && comm.is_root()) jump.emplace(experiment.space(), regions);
+  RunOptions options;
+  options.after_cycle = [&](const Progress& progress) {
+    inputs.add(progress.truth);
+    for (const Observation& one : progress.cycle.observations) inputs.add({&one.value, 1});
+    if (jump) jump->add(progress.report);
+    if (progress.cycle.number + 1 == experiment.schedule.count)
+      entrant.ending.mean = progress.report.analysis.mean;
+  };
+  options.at_end = [&](const StateComplete& members) {
+    entrant.ending.members = members.members();
+    const std::span<const double> mine = members.all_mine();
+    entrant.ending.my_members.assign(mine.begin(), mine.end());
+  };
+  entrant.summary = run_experiment(experiment, options, comm);
+  entrant.inputs = inputs.text();
+  if (jump) entrant.boundary_jump = jump->ratio();
+  return entrant;
+}
+
+/// A model key that is varied is the ensemble's: the truth stays the first setting's.
+void share_truth(const Experiment& first, Experiment& other, const Setting& setting) {
+  if (other.space().names() != first.space().names() ||
+      other.space().size() != first.space().size()) {
+    throw bad_input("{}: settings with different variables or grids cannot be compared",
+                    setting.name());
+  }
+  if (first.truth && other.truth && setting.name().find("truth") == std::string::npos &&
+      other.schedule.interval % std::max(first.truth->model->time_step(), Duration(1)) ==
+          Duration(0)) {
+    other.truth = first.truth;
+  }
+}
+
+int compare(const Arguments& arguments, Communicator& comm) {
+  const Study study = load_study(arguments, comm);
+  Experiment first;
+  std::vector<std::size_t> usual_regions;
+  Names warned;
+  const auto experiment_of = [&](const Setting& setting) {
+    Experiment experiment;
+    comm.together([&] {
+      experiment = read_experiment(arguments.operand(0), setting.overrides).experiment;
+      if (!first.model) first = experiment;
+      share_truth(first, experiment, setting);
+    });
+    return experiment;
+  };
+  for (const Setting& setting : study.settings) {
+    const Experiment experiment = experiment_of(setting);
+    require_memory(experiment, comm);
+    if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
+    if (usual_regions.empty()) usual_regions = regions_of(experiment, comm);
+  }
+  std::optional<OutputFolder> folder;
+  comm.on_root([&] { folder.emplace(output_request(arguments, study.inputs)); });
+
+  Standings standings(study.variations, first.space(), !usual_regions.empty());
+  std::optional<Entrant> reference;
+  int status = 0;
+  for (const Setting& setting : study.settings) {
+    if (comm.is_root())
+      print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
+    const Experiment experiment = experiment_of(setting);
+    const std::vector<std::size_t> regions = regions_of(experiment, comm);
+    Entrant entrant = enter(experiment, regions.empty() ? usual_regions : regions, comm);
+    const Entrant& against = reference ? *reference : entrant;
+    const std::string& failure = entrant.summary.failure;
+    if (failure.empty() && against.summary.failure.empty()) {
+      entrant.difference = final_difference(against.ending, entrant.ending, comm);
+      if (entrant.inputs != against.inputs)
+        print_warnings({"its truth or observations are not the first setting's"});
+    }
+    if (!failure.empty()) status = 1;
+    if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
+    if (comm.is_root())
+      standings.add(setting.values, entrant.summary, entrant.difference, entrant.boundary_jump);
+    if (!reference) reference = std::move(entrant);
+  }
+  comm.on_root([&] {
+    write_text_file(folder->draft("comparison.csv"), standings.csv());
+    folder->publish();
+    print(standings.text() + "Results: " + (folder->path() / "comparison.csv").string() + "\n");
+  });
+  return status;
+}
+
+}  // namespace
+
+Command compare_command() {
+  return {{"compare",
+           {"FILE"},
+           "Put one truth and its observations through several settings, alone or under mpiexec",
+           {vary_option, set_option, output_option, overwrite_option}},
+          compare};
+}
+
+}  // namespace volley

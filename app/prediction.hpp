@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "diagnostics/scaling_model.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+struct Prediction {
+  std::string text;
+  std::string csv;
+};
+
+bool can_predict(const Experiment& experiment, const StoredSummary& run);
+
+/// Extrapolates from the first of `runs`, and sets the others beside their predictions.
+Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link);
+
+}  // namespace volley

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "app/arguments.hpp"
+#include "app/read_experiment.hpp"
+#include "core/communicator.hpp"
+#include "core/simd.hpp"
+#include "filter/output_folder.hpp"
+
+// The steps that the commands which run experiments have in common.
+
+namespace volley {
+
+/// Reads an experiment on every rank, and prints its warnings once.
+ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
+                    Communicator& comm);
+
+/// An experiment with variations, all of whose settings are valid.
+struct Study {
+  std::vector<Variation> variations;
+  std::vector<Setting> settings;
+  std::vector<std::filesystem::path> inputs;
+};
+Study load_study(const Arguments& arguments, Communicator& comm);
+
+/// For settings that only matter when there are messages.
+Names warnings_for_one_rank(const Experiment& experiment);
+
+/// From `--output` and `--overwrite`.
+OutputFolder::Request output_request(const Arguments& arguments,
+                                     std::vector<std::filesystem::path> inputs);
+
+/// For a command that launches its own runs.
+void require_no_launcher(const std::string& command, Communicator& comm);
+
+/// Throws on all ranks if those on any node would not fit in its memory.
+void require_memory(const Experiment& experiment, Communicator& comm);
+
+/// Throws if the name is unknown, or this processor lacks that instruction set.
+Simd simd_named(const std::string& name);
+
+}  // namespace volley

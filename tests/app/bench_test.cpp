@@ -1,0 +1,35 @@
+#include "diagnostics/scaling_model.hpp"
+#include "tests/support/workspace.hpp"
+
+using namespace volley;
+
+TEST_CASE("bench tabulates strong and weak scaling, and labels its predictions") {
+  const Workspace here;
+  const Outcome outcome = here.volley(
+      "bench " + source("experiments/benchmarks/latency_crossover.yaml") +
+      " --set vary=null --set observations.networks.0.count=2000 --ranks 1,4 --output out");
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  const auto column = [&](const char* name) { return here.column("out/benchmark.csv", name); };
+  CHECK(column("ranks") == Values{1, 4, 1, 4});
+  CHECK(column("variables") == Values{26624, 26624, 26624, 4 * 26624});
+  CHECK(column("norm. T")[1] == near(4 * column("T")[1] / column("T")[0], 0.03));
+  CHECK(column("norm. T")[3] == near(column("T")[3] / column("T")[0], 0.03));
+  CHECK(outcome.out == Has{"106496 variables, 32 members, 8000 observations"});
+  CHECK(outcome.out == Has{"PREDICTED"});
+  CHECK(here.column("out/prediction.csv", "ranks").back() == 16384);
+  CHECK(here.column("out/prediction.csv", "measured T")[1] == column("T")[1]);
+}
+
+TEST_CASE("the scaling model gives Amdahl's law, and the batch that balances its costs") {
+  Cost cost{.analysis = {.priors = 40, .batch = 1, .serial = 1}};
+  cost.seconds[static_cast<std::size_t>(Phase::analysis)] = 100;
+  const ScalingModel::Problem problem{1e6, 65536, 32, 1};
+  const ScalingModel free(problem, {0, 1e300}, {1, 1024, 1}, {cost});
+  CHECK(free.serial_fraction() == near(0.02));
+  CHECK(free.seconds({49, 1024, 1}) == near(2 + 98.0 / 49));
+  CHECK(free.seconds({1, 1024, 4}) == near(70));
+
+  // On two ranks, B / 1024 + 65536 latency / B is least at B = sqrt(2^26 latency).
+  const ScalingModel slow(problem, {1.0 / 1024, 1e300}, {1, 1024, 1}, {cost});
+  CHECK(slow.best(2).batch == 256);
+}
