@@ -55,10 +55,13 @@ ScalingModel::ScalingModel(const Problem& problem, const Link& link, const Choic
   const auto ranks = static_cast<double>(measured.ranks);
   const auto subsets = static_cast<double>(measured.subsets);
   const auto members = static_cast<double>(problem.members);
+  const double pairs =
+      problem.observations * (problem.elements + problem.observations / 2 / subsets);
+  reach_ = overall(costs).analysis.flops / (4 * members * pairs * problem.cycles);
   for (const Cost& cost : costs) {
     const AnalysisCost& parts = cost.analysis;
     state_ += cost.of(Phase::analysis) - parts.waiting - parts.priors - parts.batch - parts.serial;
-    priors_ += parts.priors * subsets;
+    priors_ += parts.priors * subsets / sweep_factor(measured);
     batch_ += parts.batch / ranks / batch_length(measured);
     serial_ += parts.serial / ranks;
     operators_ += cost.of(Phase::operators) / members;
@@ -73,6 +76,14 @@ double ScalingModel::members_held(std::size_t ranks) const {
 double ScalingModel::batch_length(const Choice& choice) const {
   return std::min(static_cast<double>(choice.batch),
                   std::max(1.0, problem_.observations / static_cast<double>(choice.subsets)));
+}
+
+/// A short batch brings few observations to each tile of priors that it must fetch from memory.
+double ScalingModel::sweep_factor(const Choice& choice) const {
+  constexpr double regressions_for_a_fetch = 4;
+  const double reaching = batch_length(choice) * reach_;
+  const double fetches_for_a_regression = reaching > 0 ? -std::expm1(-reaching) / reaching : 1;
+  return 1 + regressions_for_a_fetch * fetches_for_a_regression;
 }
 
 double ScalingModel::message_seconds(const Choice& choice) const {
@@ -95,7 +106,8 @@ double ScalingModel::message_seconds(const Choice& choice) const {
 
 double ScalingModel::seconds(const Choice& choice) const {
   const auto subsets = static_cast<double>(choice.subsets);
-  const double shared = (state_ + priors_ / subsets) / static_cast<double>(choice.ranks);
+  const double shared =
+      (state_ + priors_ * sweep_factor(choice) / subsets) / static_cast<double>(choice.ranks);
   const double by_member = (operators_ + copies_ * (subsets + 1)) * members_held(choice.ranks);
   return shared + by_member + serial_ + batch_ * batch_length(choice) + message_seconds(choice);
 }

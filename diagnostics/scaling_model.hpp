@@ -48,11 +48,13 @@ class ScalingModel {
  private:
   [[nodiscard]] double members_held(std::size_t ranks) const;
   [[nodiscard]] double batch_length(const Choice& choice) const;
+  [[nodiscard]] double sweep_factor(const Choice& choice) const;
   [[nodiscard]] double message_seconds(const Choice& choice) const;
 
   Problem problem_;
   Link link_;
   Choice measured_;
+  double reach_ = 0;  ///< The share of all elements that an observation changes.
   // Seconds, each with its dependence on the measured choice taken out.
   double state_ = 0;
   double priors_ = 0;

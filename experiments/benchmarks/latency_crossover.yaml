@@ -8,7 +8,7 @@ ensemble: {members: 32}
 observations:
   networks:
     - {kind: random_stations, variable: t, count: 25000, error_variance: 4}
-localization: {half_width: 0.2 rad}
+localization: {half_width: 0.4 rad}
 vary:
   parallel.added_latency: [0s, 100us, 1ms]
-  filter: [{batch: 1}, {batch: auto}, {implementation: high_latency}]
+  filter: [{batch: 1}, {batch: 32}, {batch: auto}, {implementation: high_latency}]
