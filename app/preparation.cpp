@@ -10,10 +10,10 @@
 namespace volley {
 
 ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
-                    Communicator& comm) {
+                    Communicator& comm, Simd simd) {
   ExperimentFile file;
   expect_reuse_of_memory(false);
-  comm.together([&] { file = read_experiment(path, overrides); });
+  comm.together([&] { file = read_experiment(path, overrides, simd); });
   if (comm.is_root()) print_warnings(file.warnings);
   return file;
 }

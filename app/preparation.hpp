@@ -12,7 +12,7 @@ namespace volley {
 
 /// Reads an experiment on every rank, and prints its warnings once.
 ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
-                    Communicator& comm);
+                    Communicator& comm, Simd simd = Simd::automatic);
 
 /// An experiment with variations, all of whose settings are valid.
 struct Study {

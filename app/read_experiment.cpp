@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "app/read_ensemble.hpp"
 #include "app/read_filter.hpp"
 #include "app/read_model.hpp"
 #include "app/read_observations.hpp"
@@ -10,43 +11,12 @@
 namespace volley {
 namespace {
 
-using Paths = std::vector<std::filesystem::path>;
-
-Paths read_ensemble_paths(const Section& ensemble) {
-  if (ensemble.has("file") && ensemble.has("files")) {
-    throw ensemble.error("files", "give either file or files, not both");
-  }
-  if (ensemble.has("file")) return {ensemble.file("file")};
-  return ensemble.has("files") ? ensemble.files("files") : Paths();
-}
-
-EnsembleSettings read_ensemble(const Section& ensemble, const Paths& paths,
-                               const StateSpace& space) {
-  EnsembleSettings settings;
-  if (paths.empty()) {
-    settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
-    settings.spread = ensemble.non_negative("spread");
-    return settings;
-  }
-  const std::string key = ensemble.has("file") ? "file" : "files";
-  ensemble.unused_because("when the members come from files");
-  settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, space); });
-  const std::size_t stored = settings.file->members();
-  if (stored < 2) throw ensemble.error(key, "it holds 1 member, and at least 2 are needed");
-  ensemble.imply("members", std::to_string(stored));
-  settings.members = ensemble.count("members", 2);
-  if (settings.members > stored) {
-    throw ensemble.error("members", fmt::format("only {} are stored", stored));
-  }
-  return settings;
-}
-
 std::shared_ptr<const Model> read_truth_model(const Section& top, const Experiment& experiment) {
   const Section truth = top.section("truth");
   if (!truth.has("model") || !experiment.model->can_advance()) return experiment.model;
   const Section changes = truth.section("model");
   changes.inherit(top.section("model"));
-  std::shared_ptr<const Model> model = read_model(changes, {});
+  std::shared_ptr<const Model> model = read_model(changes, experiment.analysis.simd, {});
   if (model->space().names() != experiment.space().names() ||
       model->space().size() != experiment.space().size()) {
     throw changes.error("", "the truth must have the same variables and grid as the model");
@@ -80,6 +50,22 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
     settings.spin_up = truth.duration("spin_up", settings.model->time_step());
   }
   return settings;
+}
+
+void check_times(const Section& top, const Experiment& experiment) {
+  const Schedule& schedule = experiment.schedule;
+  const bool long_run = experiment.ensemble.draw == Draw::long_run;
+  top.blame("model", [&] {
+    experiment.model->require_times(long_run ? experiment.earliest_time() : schedule.start,
+                                    schedule.end());
+    if (!experiment.truth) return;
+    experiment.truth->model->require_times(schedule.start - experiment.truth->spin_up,
+                                           schedule.end());
+  });
+  if (long_run && experiment.truth->spin_up % experiment.model->time_step() != Duration::zero()) {
+    throw top.section("truth").error(
+        "spin_up", "the ensemble's long run takes it too, in whole steps of its own model");
+  }
 }
 
 NetworkSettings read_parallel(const Section& parallel) {
@@ -123,19 +109,25 @@ std::vector<Variation> take_variations(Document& document) {
 }  // namespace
 
 ExperimentFile read_experiment(const std::filesystem::path& path,
-                               const std::vector<Override>& overrides) {
+                               const std::vector<Override>& overrides, Simd simd) {
   Document document(path, overrides, experiment_keys());
   std::vector<Variation> variations = take_variations(document);
   const Section top(document);
-  const Paths ensemble_paths = read_ensemble_paths(top.section("ensemble"));
+  const std::vector<std::filesystem::path> ensemble_paths =
+      read_ensemble_paths(top.section("ensemble"));
 
   Experiment experiment;
-  experiment.model = read_model(top.section("model"), ensemble_paths);
+  experiment.analysis.simd = simd;
+  experiment.model = read_model(top.section("model"), simd, ensemble_paths);
   experiment.seed = top.count("seed", 0);
-  experiment.ensemble = read_ensemble(top.section("ensemble"), ensemble_paths, experiment.space());
+  experiment.method = top.section("filter").choice<Method>("method", method_names);
+  experiment.ensemble = read_ensemble(top.section("ensemble"), ensemble_paths, experiment);
+  experiment.model_error = read_model_error(top.section("model_error"), experiment);
+  experiment.schedule = read_start_and_interval(top, experiment);
   experiment.observations = read_observations(top.section("observations"), experiment);
-  experiment.schedule = read_schedule(top, experiment);
+  read_length(top, experiment);
   experiment.truth = read_truth(top, experiment);
+  check_times(top, experiment);
   read_filter(top, experiment);
   experiment.network = read_parallel(top.section("parallel"));
   experiment.output = read_output(top.section("output"), experiment.schedule);

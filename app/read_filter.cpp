@@ -1,22 +1,11 @@
 #include "app/read_filter.hpp"
 
-#include <optional>
+#include <algorithm>
+
+#include "app/read_units.hpp"
 
 namespace volley {
 namespace {
-
-double read_half_width(const Section& localization, Geometry geometry) {
-  if (localization.is("half_width", "none")) return Localization::unlimited;
-  if (geometry == Geometry::sphere) {
-    return localization.quantity(
-        "half_width", {{"rad", 1}, {"deg", radians_per_degree}, {"km", 1 / earth_radius_km}});
-  }
-  const double fraction = localization.positive("half_width");
-  if (fraction >= 1) {
-    localization.warn("half_width", "this is a fraction of the ring, so it hardly localizes");
-  }
-  return fraction;
-}
 
 void read_vertical_half_width(const Section& section, const StateSpace& space,
                               Localization& localization) {
@@ -36,10 +25,16 @@ void read_vertical_half_width(const Section& section, const StateSpace& space,
   }
 }
 
-Localization read_localization(const Section& section, const StateSpace& space) {
+Localization read_localization(const Section& section, const Experiment& experiment) {
+  const StateSpace& space = experiment.space();
   Localization localization{.geometry = space.geometry(),
                             .half_width = read_half_width(section, space.geometry())};
   read_vertical_half_width(section, space, localization);
+  for (const ObservationType& type : experiment.observations.types) {
+    if (type.half_width && *type.half_width != Localization::unlimited) {
+      localization.widest_own = std::max(localization.widest_own, *type.half_width);
+    }
+  }
   return localization;
 }
 
@@ -72,6 +67,21 @@ void read_implementation(const Section& filter, AnalysisSettings& analysis) {
   }
 }
 
+void refuse_recomputing_in_window(const Section& filter, const Experiment& experiment) {
+  const AnalysisSettings& analysis = experiment.analysis;
+  const char* key = nullptr;
+  if (analysis.implementation == Implementation::sequential) key = "implementation";
+  if (analysis.subsets > 1) key = "subsets";
+  if (analysis.local_operators) key = "local_operators";
+  for (const ObservationType& type : experiment.observations.types) {
+    if (key == nullptr || !type.is_in_window() || type.use != Use::assimilate) continue;
+    throw filter.error(
+        key, fmt::format("it applies forward operators to the updated state, but that of '{}' "
+                         "is evaluated during the forecast",
+                         type.name));
+  }
+}
+
 QualityControl read_quality_control(const Section& section, const ObservingSystem& observations) {
   QualityControl control;
   section.unused_because("without observations.file", "input_threshold");
@@ -86,7 +96,6 @@ QualityControl read_quality_control(const Section& section, const ObservingSyste
 
 void read_filter(const Section& top, Experiment& experiment) {
   const Section filter = top.section("filter");
-  experiment.method = filter.choice<Method>("method", method_names);
   const bool observed = experiment.observations.total(experiment.schedule) > 0;
   const std::string reason =
       observed ? "with filter.method: " + filter.text("method") : "without observations";
@@ -105,8 +114,9 @@ void read_filter(const Section& top, Experiment& experiment) {
   } else {
     analysis.rule = std::make_shared<PerturbedObservations>(experiment.seed);
   }
-  analysis.localization = read_localization(top.section("localization"), experiment.space());
+  analysis.localization = read_localization(top.section("localization"), experiment);
   read_implementation(filter, analysis);
+  refuse_recomputing_in_window(filter, experiment);
 
   const Section inflation = top.section("inflation");
   experiment.prior_inflation = read_inflation(inflation.section("prior"), {"none", "fixed"});

@@ -6,7 +6,7 @@
 namespace volley {
 
 /// Reads the sections filter, localization, inflation and quality_control into an experiment that
-/// has its model and observations.
+/// has its model, method and observations.
 void read_filter(const Section& top, Experiment& experiment);
 
 }  // namespace volley

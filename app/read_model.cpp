@@ -1,11 +1,13 @@
 #include "app/read_model.hpp"
 
-#include "core/memory.hpp"
+#include "app/read_units.hpp"
 #include "filter/experiment.hpp"
 #include "models/external.hpp"
 #include "models/lorenz63.hpp"
 #include "models/lorenz96.hpp"
 #include "models/persistence.hpp"
+#include "models/shallow_water.hpp"
+#include "models/transport.hpp"
 
 namespace volley {
 namespace {
@@ -25,6 +27,76 @@ std::shared_ptr<const Model> read_lorenz63(const Section& model) {
                            .beta = model.number("beta"),
                            .dt = model.positive("dt"),
                            .time_step = model.positive_duration("time_step")});
+}
+
+WindFile read_wind_file(const Section& winds) {
+  const std::filesystem::path path = winds.file("file");
+  const Names stored = winds.blame("file", [&] { return NetcdfFile::open(path).variables(); });
+  for (const std::string key : {"u", "v"}) {
+    for (const std::string& name : {key, key + "_truth", key + "_analysis_mean"}) {
+      if (contains(stored, name)) winds.imply(key, name);
+    }
+  }
+  return {path, stored[winds.index("u", stored)], stored[winds.index("v", stored)],
+          winds.index("time", {"from_start", "as_stored"}) == 0};
+}
+
+std::shared_ptr<const Winds> read_winds(Section winds, const TransportMesh& mesh) {
+  if (winds.has("file")) winds.imply("kind", "file");
+  const std::string kind = winds.select("kind", {"solid_body", "deformational", "file"});
+  if (kind == "file") {
+    const WindFile file = read_wind_file(winds);
+    return winds.blame("file", [&] { return stored_winds(mesh, file); });
+  }
+  const Duration period = winds.positive_duration("period");
+  if (kind == "deformational") return deformational_flow(mesh, period);
+  const double longitude = read_angle(winds, "axis_longitude", 360);
+  return solid_body_rotation(mesh, period, longitude, read_angle(winds, "axis_latitude", 90));
+}
+
+std::shared_ptr<const Model> read_transport(const Section& model, Simd simd) {
+  constexpr double bytes_for_a_cell = 400;
+  const std::size_t longitudes = affordable_count(model, "longitudes", 4, bytes_for_a_cell);
+  const TransportMesh mesh{
+      longitudes,
+      affordable_count(model, "latitudes", 4, bytes_for_a_cell * static_cast<double>(longitudes))};
+  const Transport::Parameters parameters{
+      .mesh = mesh,
+      .winds = read_winds(model.section("winds"), mesh),
+      .time_step = model.positive_duration("time_step"),
+      .scheme = {model.choice<Scheme::Shape>("scheme", std::array{"ppm", "van_leer"}),
+                 model.flag("limiter")},
+      .start = model.choice<Transport::Start>("start", Transport::start_names),
+      .simd = simd};
+  return model.blame("time_step", [&] { return std::make_shared<Transport>(parameters); });
+}
+
+std::shared_ptr<const Model> read_shallow_water(const Section& model) {
+  if (model.has("truncation") && lower_case(model.text("truncation")).starts_with('t')) {
+    throw model.error("truncation", "give the number alone, such as 42");
+  }
+  const std::size_t truncation = model.count("truncation", 5);
+  if (truncation > SphericalHarmonics::highest_truncation) {
+    throw model.error("truncation",
+                      fmt::format("it may be at most {}", SphericalHarmonics::highest_truncation));
+  }
+  const auto flow = model.choice<FlowCase>("case", flow_case_names);
+  model.imply("time_step", truncation <= 21   ? "30min"
+                           : truncation <= 42 ? "15min"
+                           : truncation <= 85 ? "450s"
+                                              : "225s");
+  model.imply("orography", flow == FlowCase::jets          ? "continents"
+                           : flow == FlowCase::williamson5 ? "mountain"
+                                                           : "none");
+  model.imply("relaxation", flow == FlowCase::jets ? "10d" : "none");
+  model.imply("diffusion", flow == FlowCase::jets && truncation <= 21 ? "3d" : "12h");
+  const auto optional_time = [&](const char* key) {
+    return model.is(key, "none") ? Duration(0) : model.positive_duration(key);
+  };
+  return std::make_shared<ShallowWater>(
+      ShallowWater::Parameters{truncation, model.positive_duration("time_step"), flow,
+                               model.choice<Orography>("orography", orography_names),
+                               optional_time("diffusion"), optional_time("relaxation")});
 }
 
 std::shared_ptr<const Model> read_persistence(const Section& model) {
@@ -49,24 +121,14 @@ std::shared_ptr<const Model> read_external(const Section& model,
 
 }  // namespace
 
-std::size_t affordable_count(const Section& section, const std::string& key, std::size_t least,
-                             double bytes) {
-  const std::size_t count = section.count(key, least);
-  const double needed = static_cast<double>(count) * bytes;
-  if (needed > memory_of_this_node()) {
-    throw section.error(key,
-                        fmt::format("each rank would need over {}, and this machine has {}",
-                                    format_bytes(needed), format_bytes(memory_of_this_node())));
-  }
-  return count;
-}
-
-std::shared_ptr<const Model> read_model(Section model,
+std::shared_ptr<const Model> read_model(Section model, Simd simd,
                                         const std::vector<std::filesystem::path>& ensemble_files) {
-  const std::string name =
-      model.select("name", {"lorenz96", "lorenz63", "persistence", "external"});
+  const std::string name = model.select(
+      "name", {"lorenz96", "lorenz63", "transport", "shallow_water", "persistence", "external"});
   if (name == "lorenz96") return read_lorenz96(model);
   if (name == "lorenz63") return read_lorenz63(model);
+  if (name == "transport") return read_transport(model, simd);
+  if (name == "shallow_water") return read_shallow_water(model);
   if (name == "persistence") return read_persistence(model);
   return read_external(model, ensemble_files);
 }

@@ -1,74 +1,24 @@
 #include "app/read_observations.hpp"
 
-#include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <utility>
 
-#include "app/read_model.hpp"
+#include "app/read_network.hpp"
+#include "app/read_observation_type.hpp"
 #include "observations/obs_seq.hpp"
 
 namespace volley {
 namespace {
 
-const Variable& read_variable(const Section& section, const std::string& key,
-                              const StateSpace& space) {
-  if (space.variables().size() == 1) section.imply(key, space.variables().front().name);
-  return space.variables()[section.index(key, space.names())];
-}
-
-/// The keys that a network and a file's type share.
-ObservationType read_type(const Section& section, std::string name, const StateSpace& space) {
-  const Variable& variable = read_variable(section, "variable", space);
-  const bool is_power = section.index("operator", {"interpolation", "power"}) == 1;
-  if (!is_power) section.unused_because("without operator: power", "exponent");
-  return {std::move(name), section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
-          is_power ? power(variable, section.number("exponent")) : interpolation(variable)};
-}
-
-/// It becomes part of the names of netCDF variables.
-std::string read_network_name(const Section& network, const std::string& usual,
-                              const Names& taken) {
-  std::string unique = usual;
-  for (int n = 2; contains(taken, unique); ++n) unique = fmt::format("{}_{}", usual, n);
-  network.imply("name", unique);
-  std::string name = network.text("name");
-  const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '_' || c == '-';
-  };
-  if (name != unique && (name.empty() || name.size() > 64 || name.front() == '-' ||
-                         !std::all_of(name.begin(), name.end(), is_plain))) {
-    throw network.error("name", "expected one word of up to 64 letters, digits and underscores");
-  }
-  if (contains(taken, name)) throw network.error("name", "another network has this name");
-  return name;
-}
-
-void add_network(Section network, const Experiment& experiment, ObservingSystem& system) {
-  const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions"});
-  const Variable& variable = read_variable(network, "variable", experiment.space());
-  const NetworkSeed seed{experiment.seed, system.instruments.size()};
-  std::shared_ptr<const Network> positions;
-  if (kind == "grid") {
-    positions = grid_network(*variable.grid, network.count("every", 1));
-  } else {
-    const std::size_t count = affordable_count(network, "count", 1, bytes_for_an_observation);
-    positions = kind == "random_stations" ? random_stations(*variable.grid, count, seed)
-                                          : random_positions(variable.grid, count, seed);
-  }
-  system.instruments.push_back({positions, network.positive("error_variance")});
-  std::string name = read_network_name(network, kind + "_" + variable.name, system.type_names());
-  system.types.push_back(read_type(network, std::move(name), experiment.space()));
-}
-
-ObservationType read_mapping(const Section& types, const std::string& key, std::string name,
-                             const StateSpace& space) {
-  if (types.is_map(key)) return read_type(types.section(key), std::move(name), space);
-  return {std::move(name), Use::assimilate, interpolation(read_variable(types, key, space))};
+ObservationType read_mapping(const Section& types, const std::string& key,
+                             const Experiment& experiment) {
+  if (types.is_map(key)) return read_type(types.section(key), key, experiment);
+  return {key, Use::assimilate, interpolation(read_variable(types, key, experiment.space()))};
 }
 
 std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
-                                        const StateSpace& space) {
+                                        const Experiment& experiment) {
+  const StateSpace& space = experiment.space();
   std::vector<std::size_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
@@ -82,7 +32,7 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
   for (const std::string& name : sequence.type_names) {
     const std::size_t count = counts[result.size()];
     if (name == "RAW_STATE_VARIABLE" && space.find("state") != nullptr) types.imply(name, "state");
-    result.push_back(types.has(name) ? read_mapping(types, name, name, space)
+    result.push_back(types.has(name) ? read_mapping(types, name, experiment)
                                      : ObservationType{name});
     if (count == 0) result.back().use = Use::ignore;
     if (count > 0 && !types.has(name))
@@ -112,7 +62,8 @@ void place_identity_observations(ObservationSequence& sequence, const StateSpace
   }
 }
 
-ObservingSystem read_file(const Section& observations, const StateSpace& space) {
+ObservingSystem read_file(const Section& observations, const Experiment& experiment) {
+  const StateSpace& space = experiment.space();
   const std::filesystem::path path = observations.file("file");
   ObservationSequence sequence = read_obs_seq(path);
   if (!sequence.observations.empty() && sequence.geometry != space.geometry()) {
@@ -123,7 +74,8 @@ ObservingSystem read_file(const Section& observations, const StateSpace& space) 
   }
   observations.blame("file", [&] { place_identity_observations(sequence, space); });
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
-  std::vector<ObservationType> types = read_types(observations.section("types"), sequence, space);
+  std::vector<ObservationType> types =
+      read_types(observations.section("types"), sequence, experiment);
   return {std::move(types), {}, std::move(sequence.observations), !sequence.has_values};
 }
 
@@ -133,7 +85,7 @@ ObservingSystem read_observations(const Section& observations, const Experiment&
   if (observations.has("file") && observations.has("networks")) {
     throw observations.error("file", "give either a file or networks, not both");
   }
-  if (observations.has("file")) return read_file(observations, experiment.space());
+  if (observations.has("file")) return read_file(observations, experiment);
   observations.unused_because("without observations.file", "types");
   ObservingSystem system;
   for (const Section& network : observations.list("networks")) {

@@ -5,7 +5,7 @@
 
 namespace volley {
 
-/// Needs the experiment's model and seed.
+/// Needs the experiment's model, seed, method and interval.
 ObservingSystem read_observations(const Section& observations, const Experiment& experiment);
 
 }  // namespace volley

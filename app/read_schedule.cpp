@@ -18,15 +18,17 @@ void warn_of_distant_times(const Section& observations, const std::vector<Observ
 }
 
 /// Up to the last analysis that has an observation.
-std::int64_t cycles_needed(const Section& observations, const std::vector<Observation>& stored,
+std::int64_t cycles_needed(const Section& observations, const ObservingSystem& system,
                            const Schedule& schedule) {
+  const std::vector<Observation>& stored = system.stored;
   if (stored.empty()) return 1;
+  std::int64_t count = 0;
+  for (const Observation& one : stored) count = std::max(count, system.cycle_of(one, schedule) + 1);
   const auto [first, last] = std::minmax_element(
       stored.begin(), stored.end(),
       [](const Observation& a, const Observation& b) { return a.time < b.time; });
   // Most likely a calendar on one side only, which would mean centuries of empty cycles.
   constexpr std::int64_t longest_lead = 100000;
-  const std::int64_t count = schedule.nearest_cycle(last->time) + 1;
   if (count < 1 || schedule.nearest_cycle(first->time) > longest_lead) {
     throw observations.error(
         "file",
@@ -36,10 +38,11 @@ std::int64_t cycles_needed(const Section& observations, const std::vector<Observ
   return count;
 }
 
-void warn_of_times_outside(const Section& observations, const std::vector<Observation>& stored,
+void warn_of_times_outside(const Section& observations, const ObservingSystem& system,
                            const Schedule& schedule) {
+  const std::vector<Observation>& stored = system.stored;
   const auto outside = std::count_if(stored.begin(), stored.end(), [&](const Observation& one) {
-    const std::int64_t cycle = schedule.nearest_cycle(one.time);
+    const std::int64_t cycle = system.cycle_of(one, schedule);
     return cycle < 0 || static_cast<std::size_t>(cycle) >= schedule.count;
   });
   if (outside == 0) return;
@@ -50,28 +53,32 @@ void warn_of_times_outside(const Section& observations, const std::vector<Observ
 
 }  // namespace
 
-Schedule read_schedule(const Section& top, const Experiment& experiment) {
+Schedule read_start_and_interval(const Section& top, const Experiment& experiment) {
   const Section cycles = top.section("cycles");
-  const Section observations = top.section("observations");
-  const std::vector<Observation>& stored = experiment.observations.stored;
   const Model& model = *experiment.model;
-
   Schedule schedule;
   if (experiment.ensemble.file) {
     schedule.axis = experiment.ensemble.file->time_axis();
     schedule.start = experiment.ensemble.file->time();
   }
-  schedule.starts_with_analysis = observations.has("file") || !model.can_advance();
-  if (!model.can_advance()) {
-    cycles.unused_because("with an external model, which gets one analysis");
-    warn_of_distant_times(observations, stored, schedule.start);
-    return schedule;
-  }
-
+  schedule.starts_with_analysis = top.section("observations").has("file") || !model.can_advance();
+  if (!model.can_advance()) return schedule;
   cycles.imply("interval", format_duration(model.time_step()));
   schedule.interval = cycles.positive_duration("interval", model.time_step());
+  return schedule;
+}
+
+void read_length(const Section& top, Experiment& experiment) {
+  const Section cycles = top.section("cycles");
+  const Section observations = top.section("observations");
+  Schedule& schedule = experiment.schedule;
+  if (!experiment.model->can_advance()) {
+    cycles.unused_because("with an external model, which gets one analysis");
+    return warn_of_distant_times(observations, experiment.observations.stored, schedule.start);
+  }
   if (observations.has("file") && !cycles.has("count")) {
-    cycles.imply("count", std::to_string(cycles_needed(observations, stored, schedule)));
+    cycles.imply("count",
+                 std::to_string(cycles_needed(observations, experiment.observations, schedule)));
   }
   schedule.count = cycles.count("count", 1);
   if (static_cast<double>(schedule.count) * static_cast<double>(schedule.interval.count()) >
@@ -83,8 +90,7 @@ Schedule read_schedule(const Section& top, const Experiment& experiment) {
     cycles.warn("burn_in", fmt::format("it leaves none of the {} to be scored",
                                        counted(schedule.count, "cycle")));
   }
-  warn_of_times_outside(observations, stored, schedule);
-  return schedule;
+  warn_of_times_outside(observations, experiment.observations, schedule);
 }
 
 }  // namespace volley

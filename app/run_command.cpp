@@ -14,9 +14,8 @@ int run_file(const Arguments& arguments, Communicator& comm) {
   const std::filesystem::path path = arguments.operand(0);
   Simd simd = Simd::automatic;
   comm.together([&] { simd = simd_named(arguments.text("simd", "auto")); });
-  ExperimentFile file = load(path, arguments.overrides(), comm);
-  Experiment& experiment = file.experiment;
-  experiment.analysis.simd = simd;
+  const ExperimentFile file = load(path, arguments.overrides(), comm, simd);
+  const Experiment& experiment = file.experiment;
   require_memory(experiment, comm);
   if (comm.size() == 1) print_warnings(warnings_for_one_rank(experiment));
 

@@ -89,8 +89,12 @@ void Section::imply(const std::string& key, const std::string& value) const {
 
 void Section::inherit(const Section& base) const {
   for (const Node& child : base.node_->children) {
-    const bool was_read = child.used || (!child.children.empty() && child.children.front().used);
-    if (was_read && node_->find(child.key) == nullptr) node_->children.push_back(child);
+    if (!has_used_part(child)) continue;
+    if (node_->find(child.key) == nullptr) {
+      node_->children.push_back(child);
+    } else if (is_map(child.key) && child.kind == Node::Kind::map) {
+      section(child.key).inherit(base.section(child.key));
+    }
   }
 }
 

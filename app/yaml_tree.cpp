@@ -149,10 +149,6 @@ Node& child_to_set(Node& parent, const std::string& key, const std::string& opti
       Node{.key = key, .origin = option, .from_command_line = true});
 }
 
-bool has_used_part(const Node& node) {
-  return node.used || std::any_of(node.children.begin(), node.children.end(), has_used_part);
-}
-
 void emit(const Node& node, bool only_used, YAML::Emitter& out) {
   if (node.kind == Node::Kind::null) {
     out << YAML::Null;
@@ -181,6 +177,10 @@ Node* Node::find(std::string_view name) {
     if (lower_case(child.key) == lower_case(name)) similar = &child;
   }
   return similar;
+}
+
+bool has_used_part(const Node& node) {
+  return node.used || std::any_of(node.children.begin(), node.children.end(), has_used_part);
 }
 
 Node parse_yaml(const std::string& text, const std::string& name) {

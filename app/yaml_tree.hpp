@@ -25,6 +25,8 @@ struct Node {
   [[nodiscard]] Node* find(std::string_view name);
 };
 
+bool has_used_part(const Node& node);
+
 /// Parses a whole document. `name` stands for the text in errors.
 Node parse_yaml(const std::string& text, const std::string& name);
 

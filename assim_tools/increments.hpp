@@ -12,6 +12,7 @@ namespace volley {
 struct Datum {
   std::size_t index;  ///< Among all the observations of its cycle.
   Site site;
+  double scale;  ///< One over the square of its horizontal half-width.
   /// Its prior mean before the analysis. The filter works with differences from this, so that a
   /// large mean costs no digits.
   double centre;

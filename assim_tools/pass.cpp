@@ -51,7 +51,8 @@ void Pass::filter_batch(std::span<const Datum> batch, const SharedRows& priors, 
       kernel_(tile.first(count), log_, log_.this_batch());
     }
     for (std::size_t i = 0; i < count; ++i) {
-      compute_update(rule_, tile.get(i), batch[k + i], time_, log_.append(batch[k + i].site));
+      compute_update(rule_, tile.get(i), batch[k + i], time_,
+                     log_.append(batch[k + i].site, batch[k + i].scale));
       if (i + 1 < count) kernel_(tile.first(count), log_, std::array{log_.latest()});
     }
   }
@@ -96,7 +97,7 @@ void Pass::by_broadcasts(PendingPriors& priors, Communicator& comm) {
     }
     comm.finish_broadcast();
     begin_batch();
-    std::copy(update.begin(), update.end(), log_.append(data[k].site).begin());
+    std::copy(update.begin(), update.end(), log_.append(data[k].site, data[k].scale).begin());
   }
   update_state();
 }
@@ -118,7 +119,7 @@ void Pass::sequentially(std::span<const Datum> data, const ForwardOperators& ope
       };
       prior[m] = operators.evaluate(datum.index, value_of) - datum.centre;
     }
-    compute_update(rule_, prior, datum, time_, log_.append(datum.site));
+    compute_update(rule_, prior, datum, time_, log_.append(datum.site, datum.scale));
     update_state();
   }
 }

@@ -32,7 +32,10 @@ std::vector<double> count_reaching(std::span<const Box> boxes, std::span<const P
   const std::size_t step = observations.size() / largest_sample + 1;
   std::vector<Station> sample;
   for (std::size_t k = 0; k < observations.size(); k += step) {
-    sample.push_back({.site = observations[k].site, .first = 0, .count = 1});
+    sample.push_back({.site = observations[k].site,
+                      .scale = Localization::scale_of(localization.widest()),
+                      .first = 0,
+                      .count = 1});
   }
   std::vector<double> counts(boxes.size());
   TileTree(boxes, localization)

@@ -137,7 +137,7 @@ std::vector<Datum> SerialFilter::reaching_this_rank(std::span<const Datum> data)
   for (; !data.empty(); data = data.subspan(std::min(piece, data.size()))) {
     std::vector<Station> stations;
     for (std::uint32_t k = 0; k < std::min(piece, data.size()); ++k) {
-      stations.push_back({.site = data[k].site, .first = k, .count = 1});
+      stations.push_back({.site = data[k].site, .scale = data[k].scale, .first = k, .count = 1});
     }
     std::vector<char> reaches(stations.size());
     sites_.tree().for_each_reached(stations, [&](std::size_t, std::span<const Station> nearby) {

@@ -18,12 +18,13 @@ class UpdateLog {
   [[nodiscard]] std::size_t row_length() const { return row_length_; }
   [[nodiscard]] const double* row(std::size_t r) const { return rows_.data() + r * row_length_; }
 
-  /// Makes room for the update of an observation at `site`.
-  std::span<double> append(const Site& site) {
-    if (stations_.size() > batch_start_ && stations_.back().site == site) {
+  /// Makes room for the update of an observation at `site`, whose taper has this `scale`.
+  std::span<double> append(const Site& site, double scale) {
+    if (stations_.size() > batch_start_ && stations_.back().site == site &&
+        stations_.back().scale == scale) {
       ++stations_.back().count;
     } else {
-      stations_.push_back({site, static_cast<std::uint32_t>(size_), 1});
+      stations_.push_back({site, scale, static_cast<std::uint32_t>(size_), 1});
     }
     return {rows_.data() + size_++ * row_length_, row_length_};
   }

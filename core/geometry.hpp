@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numbers>
@@ -38,5 +40,17 @@ struct VerticalScale {
 
   bool operator==(const VerticalScale&) const = default;
 };
+
+/// A position in space: on the unit sphere, or on a ring of circumference 1.
+using Point = std::array<double, 3>;
+Point point_of(const Location& where, Geometry geometry);
+
+inline double chord(const Point& a, const Point& b) {
+  const Point d{a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+  return std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
+}
+
+/// Horizontally, along the ring or a great circle.
+double distance(const Location& a, const Location& b, Geometry geometry);
 
 }  // namespace volley

@@ -42,8 +42,8 @@ std::array<Term, 2> ends(const Bracket& bracket, std::size_t stride) {
 }  // namespace
 
 LonLatGrid::LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles,
-                       VerticalScale vertical)
-    : axes_(std::move(axes)), vertical_(vertical) {
+                       VerticalScale vertical, Cap cap)
+    : axes_(std::move(axes)), vertical_(vertical), cap_(cap) {
   std::size_t stride = 1;
   for (std::size_t i = axes_.size(); i-- > 0;) {
     const Dimension dimension{coordinate_of(axes_[i], roles[i]), stride};
@@ -113,16 +113,28 @@ std::optional<Bracket> LonLatGrid::bracket_level(const Location& where) const {
   return level_.coordinate.bracket(where.z / vertical_.unit);
 }
 
+double LonLatGrid::share_of_pole(double degrees) const {
+  const double last = degrees > 0 ? latitude_.coordinate.highest() : -latitude_.coordinate.lowest();
+  if (cap_ == Cap::last_row || last >= 90 || std::abs(degrees) < last + 1e-9) return 0;
+  return std::min(1.0, (std::abs(degrees) - last) / (90 - last));
+}
+
 void LonLatGrid::interpolate(const Location& where, std::vector<Term>& terms) const {
   const std::optional<Bracket> lon = bracket_longitude(where.x / radians_per_degree);
   const std::optional<Bracket> lat = bracket_latitude(where.y / radians_per_degree);
   const std::optional<Bracket> level = bracket_level(where);
   if (!lon || !lat || !level) return;
+  const double polar = share_of_pole(where.y / radians_per_degree);
+  const std::size_t round = polar > 0 ? longitude_.coordinate.size() : 0;
   for (const Term& k : ends(*level, level_.stride)) {
     for (const Term& j : ends(*lat, latitude_.stride)) {
       for (const Term& i : ends(*lon, longitude_.stride)) {
-        const double weight = k.weight * j.weight * i.weight;
+        const double weight = k.weight * j.weight * i.weight * (1 - polar);
         if (weight != 0) terms.push_back({k.index + j.index + i.index, weight});
+      }
+      for (std::size_t i = 0; i < round && k.weight * j.weight != 0; ++i) {
+        terms.push_back({k.index + j.index + i * longitude_.stride,
+                         k.weight * j.weight * polar / static_cast<double>(round)});
       }
     }
   }
@@ -162,12 +174,13 @@ std::shared_ptr<const LonLatGrid> global_grid(std::size_t longitudes, std::vecto
        evenly_spaced(longitudes, 0, 360 / static_cast<double>(longitudes)),
        {{"standard_name", "longitude"}, {"units", "degrees_east"}}}};
   if (levels == 0)
-    return std::make_shared<LonLatGrid>(axes, std::vector{Role::latitude, Role::longitude});
+    return std::make_shared<LonLatGrid>(axes, std::vector{Role::latitude, Role::longitude},
+                                        VerticalScale{}, LonLatGrid::Cap::blended);
   axes.insert(axes.begin(),
               {"lev", evenly_spaced(levels, 1, 1), {{"long_name", "level"}, {"units", "level"}}});
   return std::make_shared<LonLatGrid>(axes,
                                       std::vector{Role::level, Role::latitude, Role::longitude},
-                                      VerticalScale{Vertical::level, 1});
+                                      VerticalScale{Vertical::level, 1}, LonLatGrid::Cap::blended);
 }
 
 }  // namespace volley

@@ -15,8 +15,15 @@ class LonLatGrid final : public Grid {
  public:
   enum class Role : std::uint8_t { longitude, latitude, level };
 
+  /// What a point poleward of a global grid's last row gets.
+  enum class Cap : std::uint8_t {
+    last_row,  ///< That row's value at its longitude, as in DART.
+    blended    ///< A blend of that with the row's mean, which the pole itself gets.
+  };
+
   /// `roles[i]` says what `axes[i]` measures.
-  LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles, VerticalScale vertical = {});
+  LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles, VerticalScale vertical = {},
+             Cap cap = Cap::last_row);
 
   [[nodiscard]] Geometry geometry() const override { return Geometry::sphere; }
   [[nodiscard]] std::size_t size() const override;
@@ -39,12 +46,14 @@ class LonLatGrid final : public Grid {
   };
 
   void find_extent();
+  [[nodiscard]] double share_of_pole(double degrees) const;
   [[nodiscard]] std::optional<Bracket> bracket_longitude(double degrees) const;
   [[nodiscard]] std::optional<Bracket> bracket_latitude(double degrees) const;
   [[nodiscard]] std::optional<Bracket> bracket_level(const Location& where) const;
 
   std::vector<Axis> axes_;
   VerticalScale vertical_;
+  Cap cap_;
   Dimension longitude_;
   Dimension latitude_;
   Dimension level_;
@@ -57,6 +66,7 @@ class LonLatGrid final : public Grid {
 std::vector<double> evenly_spaced(std::size_t count, double first, double step);
 
 /// A grid stored ([level,] latitude, longitude), with even longitudes from 0 and levels from 1.
+/// Its interpolation is continuous across the poles.
 std::shared_ptr<const LonLatGrid> global_grid(std::size_t longitudes, std::vector<double> latitudes,
                                               std::size_t levels = 0);
 

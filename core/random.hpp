@@ -15,7 +15,10 @@ enum class Purpose : std::uint8_t {
   position = 3,
   observation_error = 4,
   perturbed_observation = 5,
-  partition = 6
+  partition = 6,
+  initial_error = 7,
+  truth_model_error = 8,
+  model_error = 9
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "obs_operators/forward_operators.hpp"
+#include "obs_operators/window_operators.hpp"
 
 namespace volley {
 
@@ -14,6 +14,7 @@ struct Cycle {
   std::vector<Observation> observations;
   std::vector<std::size_t> places;  ///< Of the observations, among all those of the run.
   ForwardOperators operators;
+  WindowOperators window;
 };
 
 }  // namespace volley

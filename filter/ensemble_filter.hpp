@@ -10,8 +10,8 @@ namespace volley {
 /// An ensemble, held in both layouts, and the steps of its cycle.
 class EnsembleFilter final : public Estimator {
  public:
-  /// `truth` is the state at the start, and `typical` are the observations of a typical cycle.
-  EnsembleFilter(const Context& context, std::span<const double> truth,
+  /// Members are drawn round `centre`, and `typical` are the observations of a typical cycle.
+  EnsembleFilter(const Context& context, std::span<const double> centre,
                  std::span<const Observation> typical);
 
   void forecast(const Cycle& cycle) override;
@@ -25,7 +25,8 @@ class EnsembleFilter final : public Estimator {
   void to_members();
   void probe_tiles(const Cycle& cycle, Stage stage);
   void require_finite(const Cycle& cycle, std::string_view step) const;
-  Moments observe(const Cycle& cycle, StateComplete& values);
+  Moments observe_prior(const Cycle& cycle, StateComplete& values);
+  void observe_posterior(const Cycle& cycle, StateComplete& values, Verdicts& verdicts);
   void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
   void update(const Cycle& cycle, const Moments& forecast, CycleReport& report);
 
@@ -36,7 +37,8 @@ class EnsembleFilter final : public Estimator {
   EnsembleComplete tiles_;
   SerialFilter filter_;
   StateComplete members_;
-  Moments moments_;  ///< Of the tiles, as the last analysis left them.
+  std::optional<StateComplete> in_window_;  ///< The values of operators during the forecast.
+  Moments moments_;                         ///< Of the tiles, as the last analysis left them.
 };
 
 }  // namespace volley

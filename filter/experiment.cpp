@@ -21,12 +21,17 @@ std::size_t ObservingSystem::most_in_a_cycle(const Schedule& schedule) const {
   std::map<std::int64_t, std::size_t> counts;
   auto current = counts.end();
   for (const Observation& observation : stored) {
-    const std::int64_t cycle = schedule.nearest_cycle(observation.time);
+    const std::int64_t cycle = cycle_of(observation, schedule);
     if (current == counts.end() || current->first != cycle)
       current = counts.try_emplace(cycle).first;
     most = std::max(most, ++current->second);
   }
   return most;
+}
+
+Time Experiment::earliest_time() const {
+  return schedule.start - (truth ? truth->spin_up : Duration(0)) -
+         static_cast<std::int64_t>(ensemble.members) * ensemble.separation;
 }
 
 double Experiment::memory_needed(std::size_t ranks) const {

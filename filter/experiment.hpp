@@ -10,6 +10,7 @@
 #include "assim_tools/serial_filter.hpp"
 #include "filter/schedule.hpp"
 #include "inflation/inflation.hpp"
+#include "models/covariance.hpp"
 #include "models/model.hpp"
 #include "models/stored_ensemble.hpp"
 #include "observations/network.hpp"
@@ -27,16 +28,33 @@ struct TruthSettings {
   Duration spin_up{0};
 };
 
+/// Where members that are not in a file come from.
+enum class Draw : std::uint8_t {
+  round_truth,  ///< The truth plus a perturbation.
+  with_truth,   ///< The spun-up state plus a perturbation, and so is the truth.
+  long_run      ///< States of one long run of the model.
+};
+inline constexpr std::array draw_names{"round_truth", "with_truth", "long_run"};
+
 struct EnsembleSettings {
   std::size_t members = 0;
   std::optional<StoredEnsemble> file;
-  double spread = 1;  ///< Round the truth, if there is no file.
+  Draw draw = Draw::round_truth;
+  std::shared_ptr<const Covariance> covariance;  ///< Of the perturbations.
+  Duration separation{0};                        ///< Of the states of a long run.
+};
+
+/// What is added at the end of each forecast. Either may be null.
+struct ModelError {
+  std::shared_ptr<const Covariance> truth{};
+  std::shared_ptr<const Covariance> forecast{};
 };
 
 /// A simulated network. The n-th makes observations of the n-th type.
 struct Instrument {
   std::shared_ptr<const Network> network;
   double error_variance;
+  Duration lead{0};  ///< How long before the analysis it observes.
 };
 
 /// Either instruments that observe the truth, or the observations of a file.
@@ -47,6 +65,19 @@ struct ObservingSystem {
   bool simulated = false;  ///< The values are drawn from the truth.
 
   [[nodiscard]] Names type_names() const;
+  /// Null for an identity observation.
+  [[nodiscard]] const ObservationType* type_of(const Observation& observation) const {
+    return observation.is_identity() ? nullptr : &types[static_cast<std::size_t>(observation.type)];
+  }
+  /// The cycle to which a stored observation belongs, which may lie outside the run.
+  [[nodiscard]] std::int64_t cycle_of(const Observation& observation,
+                                      const Schedule& schedule) const {
+    const ObservationType* type = type_of(observation);
+    const bool at_own_time = type != nullptr && type->at_own_time;
+    return at_own_time ? schedule.next_cycle(observation.time)
+                       : schedule.nearest_cycle(observation.time);
+  }
+  /// At most.
   [[nodiscard]] std::size_t total(const Schedule& schedule) const;
   [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
 };
@@ -75,6 +106,7 @@ struct Experiment {
   Schedule schedule;
   std::optional<TruthSettings> truth;
   EnsembleSettings ensemble;
+  ModelError model_error;
   ObservingSystem observations;
   QualityControl quality_control;
   Method method = Method::eakf;
@@ -85,6 +117,8 @@ struct Experiment {
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
+  /// Where the spin-up starts, or the long run for the ensemble.
+  [[nodiscard]] Time earliest_time() const;
   /// An estimate of the bytes that the largest of `ranks` ranks needs.
   [[nodiscard]] double memory_needed(std::size_t ranks) const;
 };

@@ -1,20 +1,46 @@
 #include "filter/initial_ensemble.hpp"
 
-namespace volley {
+#include <algorithm>
+#include <utility>
+#include <vector>
 
-void initialise_members(const Experiment& experiment, std::span<const double> truth,
+#include "core/error.hpp"
+#include "filter/forecast.hpp"
+
+namespace volley {
+namespace {
+
+/// Every rank repeats the run, as far as its own last member.
+void sample_long_run(const Experiment& experiment, StateComplete& members) {
+  if (members.mine().size() == 0) return;
+  std::vector<double> state(members.size());
+  experiment.model->initialise(state, Random(experiment.seed, Purpose::ensemble));
+  Time time = experiment.earliest_time();
+  for (std::size_t m = 0; m < members.mine().end; ++m) {
+    const auto later = static_cast<std::int64_t>(members.members() - 1 - m);
+    const Time taken = experiment.schedule.start - later * experiment.ensemble.separation;
+    advance(*experiment.model, state, std::exchange(time, taken), taken);
+    if (experiment.space().first_not_finite(state) != nullptr) {
+      throw run_failed("the long run for the ensemble blew up before member {}", m + 1);
+    }
+    if (members.mine().contains(m))
+      std::copy(state.begin(), state.end(), members.member(m).begin());
+  }
+}
+
+}  // namespace
+
+void initialise_members(const Experiment& experiment, std::span<const double> centre,
                         StateComplete& members) {
   const EnsembleSettings& settings = experiment.ensemble;
   if (settings.file) {
     return settings.file->read(members.mine(), experiment.space(),
                                [&](std::size_t m) { return members.member(m); });
   }
-  const Random random(experiment.seed, Purpose::ensemble);
+  if (settings.draw == Draw::long_run) return sample_long_run(experiment, members);
   for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
-    const std::span<double> member = members.member(m);
-    random.normal(m, member);
-    for (std::size_t i = 0; i < member.size(); ++i)
-      member[i] = truth[i] + settings.spread * member[i];
+    std::copy(centre.begin(), centre.end(), members.member(m).begin());
+    settings.covariance->add_draw(members.member(m), Random(experiment.seed, Purpose::ensemble), m);
   }
 }
 

@@ -7,8 +7,8 @@
 
 namespace volley {
 
-/// Reads or draws this rank's members. `truth` is the true state at the start.
-void initialise_members(const Experiment& experiment, std::span<const double> truth,
+/// Reads or draws this rank's members. Perturbations are added to `centre`.
+void initialise_members(const Experiment& experiment, std::span<const double> centre,
                         StateComplete& members);
 
 }  // namespace volley

@@ -26,7 +26,7 @@ Observer::Observer(const Experiment& experiment)
 }
 
 std::int64_t Observer::cycle_of(std::size_t place) const {
-  return schedule_.nearest_cycle(system_.stored[place].time);
+  return system_.cycle_of(system_.stored[place], schedule_);
 }
 
 std::span<const std::size_t> Observer::stored_from(std::size_t first, std::size_t cycle) const {
@@ -44,8 +44,8 @@ std::vector<Observation> Observer::observations_at(Time time,
   observations.reserve(count);
   for (const std::size_t place : stored) observations.push_back(system_.stored[place]);
   Observation pattern;
-  pattern.time = time;
   for (const Instrument& instrument : system_.instruments) {
+    pattern.time = time - instrument.lead;
     pattern.error_variance = instrument.error_variance;
     instrument.network->place(pattern, observations);
     ++pattern.type;
@@ -64,12 +64,14 @@ Cycle Observer::plan(std::size_t number) {
   }
   planned_ += observations.size();
   ForwardOperators operators(observations, system_.types);
+  WindowOperators window(observations, system_.types, schedule_.time_before(number), time);
   return {number,
           schedule_.time_before(number),
           time,
           std::move(observations),
           std::move(places),
-          std::move(operators)};
+          std::move(operators),
+          std::move(window)};
 }
 
 std::vector<Observation> Observer::typical() const {

@@ -26,6 +26,7 @@ class Run {
         observer_(experiment_) {
     comm_.together([&] { truth_.emplace(experiment_); });
     estimator_ = std::make_unique<EnsembleFilter>(context, truth_->state(), observer_.typical());
+    truth_->depart();
     comm_.on_root([&] {
       recorder_.emplace(experiment_, estimator_->statistics(), options_.folder);
       recorder_->record_outside(observer_.outside_the_run());

@@ -32,6 +32,10 @@ struct Schedule {
     const std::int64_t twice_late = 2 * (time - time_of(0)).count() + interval.count() - 1;
     return twice_late < 0 ? -1 : twice_late / (2 * interval.count());
   }
+  /// The cycle whose forecast holds a time, which may lie outside the run.
+  [[nodiscard]] std::int64_t next_cycle(Time time) const {
+    return time < start ? -1 : (time - time_of(0) + interval - Duration(1)) / interval;
+  }
 };
 
 }  // namespace volley

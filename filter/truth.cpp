@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "filter/forecast.hpp"
 
 namespace volley {
 
@@ -15,26 +16,40 @@ Truth::Truth(const Experiment& experiment) : experiment_(experiment) {
   } else {
     settings.model->initialise(state_, Random(experiment.seed, Purpose::truth));
   }
-  advance(experiment.schedule.start - settings.spin_up, experiment.schedule.start, "spin-up");
+  advance(*settings.model, state_, experiment.schedule.start - settings.spin_up,
+          experiment.schedule.start);
+  require_finite("spin-up");
 }
 
-void Truth::advance(Time from, Time to, std::string_view when) {
-  const Model& model = *experiment_.truth->model;
-  for (Time time = from; time < to; time += model.time_step()) model.step(state_, time);
-  if (const Variable* variable = model.space().first_not_finite(state_)) {
+void Truth::depart() {
+  if (experiment_.ensemble.draw != Draw::with_truth) return;
+  experiment_.ensemble.covariance->add_draw(state_,
+                                            Random(experiment_.seed, Purpose::initial_error), 0);
+}
+
+void Truth::require_finite(std::string_view when) const {
+  if (const Variable* variable = experiment_.space().first_not_finite(state_)) {
     throw run_failed("{}: the truth blew up: '{}' is no longer finite", when, variable->name);
   }
 }
 
 void Truth::observe(Cycle& cycle) {
   if (state_.empty()) return;
-  advance(cycle.start, cycle.time, fmt::format("cycle {}", cycle.number + 1));
+  std::vector<double> in_window(cycle.window.size());
+  advance(*experiment_.truth->model, state_, cycle, in_window);
+  if (experiment_.model_error.truth && cycle.time > cycle.start) {
+    experiment_.model_error.truth->add_draw(
+        state_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0);
+  }
+  require_finite(fmt::format("cycle {}", cycle.number + 1));
   if (!experiment_.observations.simulated) return;
 
   const std::size_t count = cycle.observations.size();
   std::vector<double> exact(count);
   std::vector<double> noise(count);
   cycle.operators.apply(state_, {0, count}, exact);
+  for (std::size_t w = 0; w < in_window.size(); ++w)
+    exact[cycle.window.observation(w)] = in_window[w];
   Random(experiment_.seed, Purpose::observation_error, cycle.time).normal(0, noise);
   for (std::size_t k = 0; k < count; ++k) {
     Observation& observation = cycle.observations[k];

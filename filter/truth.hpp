@@ -15,6 +15,8 @@ class Truth {
   /// Spins up to the start of the experiment.
   explicit Truth(const Experiment& experiment);
 
+  /// Moves away from the spun-up state if it is to be one more draw like the members.
+  void depart();
   /// Advances through a cycle, and gives its simulated observations their values.
   void observe(Cycle& cycle);
 
@@ -22,7 +24,7 @@ class Truth {
   [[nodiscard]] std::span<const double> state() const { return state_; }
 
  private:
-  void advance(Time from, Time to, std::string_view when);
+  void require_finite(std::string_view when) const;
 
   const Experiment& experiment_;
   std::vector<double> state_;

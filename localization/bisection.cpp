@@ -82,7 +82,7 @@ std::size_t Box::longest_horizontal_axis() const {
 
 std::size_t Box::longest_axis(const Localization& localization) const {
   const std::size_t longest = longest_horizontal_axis();
-  const double across = (high[longest] - low[longest]) / localization.half_width;
+  const double across = (high[longest] - low[longest]) / localization.widest();
   return high[3] - low[3] > across ? 3 : longest;
 }
 

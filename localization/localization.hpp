@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -20,6 +21,7 @@ inline constexpr double no_level = -std::numeric_limits<double>::max();
 /// neighbours and their taper.
 struct Station {
   Site site;
+  double scale;         ///< One over the square of their horizontal half-width.
   std::uint32_t first;  ///< Its first row in the update log.
   std::uint32_t count;
 };
@@ -32,16 +34,25 @@ struct Localization {
   double half_width = unlimited;           ///< A fraction of the ring, or radians.
   double vertical_half_width = unlimited;  ///< In the units of a Location of the kind `vertical`.
   Vertical vertical = Vertical::none;
+  double widest_own =
+      0;  ///< The widest finite half-width that a type has in place of `half_width`.
+
+  static double scale_of(double width) { return 1 / (width * width); }
+  /// The widest finite horizontal half-width, if there is any.
+  [[nodiscard]] double widest() const {
+    if (half_width != unlimited) return std::max(half_width, widest_own);
+    return widest_own > 0 ? widest_own : unlimited;
+  }
 
   [[nodiscard]] bool is_active() const {
-    return half_width != unlimited || vertical_half_width != unlimited;
+    return widest() != unlimited || vertical_half_width != unlimited;
   }
 
   /// Locations that the taper cannot tell apart have the same site.
   [[nodiscard]] Site site(const Location& location) const {
     const bool has_level = vertical_half_width != unlimited && location.vertical == vertical;
     const double level = has_level ? location.z / vertical_half_width : no_level;
-    if (half_width == unlimited) return {0, 0, 0, level};
+    if (widest() == unlimited) return {0, 0, 0, level};
     if (geometry == Geometry::ring) return {location.x, 0, 0, level};
     const double radius = std::cos(location.y);
     return {radius * std::cos(location.x), radius * std::sin(location.x), std::sin(location.y),

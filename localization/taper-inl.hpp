@@ -39,9 +39,8 @@ class Taper {
 
   explicit Taper(const Localization& localization)
       : on_sphere_(localization.geometry == Geometry::sphere),
-        has_levels_(localization.vertical_half_width != Localization::unlimited),
-        scale_(1 / (localization.half_width * localization.half_width)) {
-    double widest = std::min(2 * localization.half_width, std::numbers::pi);
+        has_levels_(localization.vertical_half_width != Localization::unlimited) {
+    double widest = std::min(2 * localization.widest(), std::numbers::pi);
     for (; on_sphere_ && widest > widest_series_angle; widest /= 2) ++halvings_;
   }
 
@@ -67,14 +66,14 @@ class Taper {
   }
 
   /// False only if every lane's weight is zero. A chord is never longer than its arc.
-  [[nodiscard]] HWY_INLINE bool may_reach(const Separation& s) const {
-    const Vec least = fma(s.straight_squared, splat(scale_), s.vertical_squared);
+  [[nodiscard]] HWY_INLINE bool may_reach(const Separation& s, double scale) const {
+    const Vec least = fma(s.straight_squared, splat(scale), s.vertical_squared);
     return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
   }
 
-  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s) const {
+  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, double scale) const {
     const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
-    return gaspari_cohn(hn::Sqrt(fma(distance_squared, splat(scale_), s.vertical_squared)));
+    return gaspari_cohn(hn::Sqrt(fma(distance_squared, splat(scale), s.vertical_squared)));
   }
 
  private:
@@ -108,7 +107,6 @@ class Taper {
 
   bool on_sphere_;
   bool has_levels_;
-  double scale_;
   int halvings_ = 0;
 };
 

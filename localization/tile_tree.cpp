@@ -16,7 +16,6 @@ double positive_squared(double value) {
 
 TileTree::TileTree(std::span<const Box> tiles, const Localization& localization)
     : localization_(localization),
-      scale_(1 / (localization.half_width * localization.half_width)),
       period_(localization.geometry == Geometry::ring ? 1 : Localization::unlimited) {
   std::vector<Placed> centres;
   for (std::size_t t = 0; t < tiles.size(); ++t) centres.push_back({tiles[t].centre(), t});
@@ -55,8 +54,8 @@ Box TileTree::build(std::span<Placed> centres, std::span<const Box> tiles, std::
 }
 
 /// The square of the least distance, in half-widths, from a node's box to a box round `centre`.
-inline double TileTree::gap_squared(const Node& node, const Site& centre,
-                                    const Site& half_size) const {
+inline double TileTree::gap_squared(const Node& node, const Site& centre, const Site& half_size,
+                                    double scale) const {
   const auto offset = [&](std::size_t axis) { return std::abs(centre[axis] - node.centre[axis]); };
   const auto beyond = [&](std::size_t axis, double distance) {
     return positive_squared(distance - node.half_size[axis] - half_size[axis]);
@@ -64,7 +63,7 @@ inline double TileTree::gap_squared(const Node& node, const Site& centre,
   const double across = beyond(0, std::min(offset(0), period_ - offset(0))) + beyond(1, offset(1)) +
                         beyond(2, offset(2));
   const bool has_levels = node.half_size[3] != Localization::unlimited && centre[3] != no_level;
-  return scale_ * across + (has_levels ? beyond(3, offset(3)) : 0);
+  return scale * across + (has_levels ? beyond(3, offset(3)) : 0);
 }
 
 std::span<const Station> TileTree::sieve(const Node& node, std::span<const Station> stations,
@@ -76,17 +75,19 @@ std::span<const Station> TileTree::sieve(const Node& node, std::span<const Stati
   const auto keep = [&](auto is_near) {
     for (const Station& station : stations) {
       *next = station;
-      next += is_near(station.site) ? 1 : 0;
+      next += is_near(station) ? 1 : 0;
     }
   };
   if (localization_.geometry == Geometry::ring) {
-    const double reach = box.half_size[0] + std::sqrt(search_reach_squared / scale_);
-    keep([&](const Site& site) {
-      const double offset = std::abs(site[0] - box.centre[0]);
-      return std::min(offset, 1 - offset) < reach;
+    keep([&](const Station& station) {
+      const double offset = std::abs(station.site[0] - box.centre[0]);
+      return station.scale * positive_squared(std::min(offset, 1 - offset) - box.half_size[0]) <
+             search_reach_squared;
     });
   } else {
-    keep([&](const Site& site) { return gap_squared(box, site, {}) < search_reach_squared; });
+    keep([&](const Station& station) {
+      return gap_squared(box, station.site, {}, station.scale) < search_reach_squared;
+    });
   }
   return {kept.data(), next};
 }
@@ -104,11 +105,15 @@ void TileTree::descend(std::size_t node, std::size_t depth, std::span<const Stat
 /// neighbourhood is divided.
 std::size_t TileTree::smallest_subtree(std::span<const Station> stations) const {
   Box box(stations.front().site);
-  for (const Station& station : stations) box.include(station.site);
+  double scale = stations.front().scale;
+  for (const Station& station : stations) {
+    box.include(station.site);
+    scale = std::min(scale, station.scale);
+  }
   const Node all = node_round(box);
   const Site centre{all.centre[0], all.centre[1], all.centre[2], no_level};
   const auto is_near = [&](std::size_t node) {
-    return gap_squared(nodes_[node], centre, all.half_size) < search_reach_squared;
+    return gap_squared(nodes_[node], centre, all.half_size, scale) < search_reach_squared;
   };
   std::size_t node = 0;
   while (nodes_[node].second_child != 0 &&

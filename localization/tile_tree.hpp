@@ -38,8 +38,8 @@ class TileTree {
 
   static Node node_round(const Box& box);
   Box build(std::span<Placed> centres, std::span<const Box> tiles, std::size_t depth);
-  [[nodiscard]] double gap_squared(const Node& node, const Site& centre,
-                                   const Site& half_size) const;
+  [[nodiscard]] double gap_squared(const Node& node, const Site& centre, const Site& half_size,
+                                   double scale) const;
   [[nodiscard]] std::size_t smallest_subtree(std::span<const Station> stations) const;
   std::span<const Station> sieve(const Node& node, std::span<const Station> stations,
                                  std::vector<Station>& kept);
@@ -47,7 +47,6 @@ class TileTree {
                const Visit& visit);
 
   Localization localization_;
-  double scale_;
   double period_;
   std::vector<Node> nodes_;
   std::vector<std::vector<Station>> kept_;  ///< Scratch for each depth.

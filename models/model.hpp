@@ -22,8 +22,18 @@ class Model {
 
   /// Advances `state`, which is valid at `time`, by one time step.
   virtual void step(std::span<double> state, Time time) const = 0;
+  /// The same for several states that lie one after another. A model overrides it to share work
+  /// among them, but each must get the bits that it would alone.
+  virtual void step_all(std::span<double> states, Time time) const {
+    for (; !states.empty(); states = states.subspan(space_.size()))
+      step(states.first(space_.size()), time);
+  }
   /// A state from which a truth run can be spun up.
   virtual void initialise(std::span<double> state, const Random& random) const = 0;
+  /// Whether a step is a linear function of the state.
+  [[nodiscard]] virtual bool is_linear() const { return false; }
+  /// Throws if the model cannot run from `first` to `last`, for want of input.
+  virtual void require_times(Time /*first*/, Time /*last*/) const {}
 
  private:
   StateSpace space_;

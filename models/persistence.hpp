@@ -24,6 +24,7 @@ class Persistence final : public Model {
   void initialise(std::span<double> state, const Random& random) const override {
     random.normal(0, state);
   }
+  [[nodiscard]] bool is_linear() const override { return true; }
 
  private:
   static StateSpace space_of(const Parameters& p) {

@@ -15,7 +15,7 @@ bool is_member_dimension(const std::string& name) {
 }
 
 bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
-  if (lower_case(name) == "time") return true;
+  if (contains({"time", "field_time"}, lower_case(name))) return true;
   return file.has_variable(name) &&
          file.text_attributes(name)["units"].find(" since ") != std::string::npos;
 }
@@ -71,13 +71,25 @@ std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
   return spatial;
 }
 
+std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable) {
+  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
+    if (!is_time_dimension(file, dimension.name) || dimension.size == 1) continue;
+    Attributes attributes = file.text_attributes(dimension.name);
+    const TimeAxis axis(attributes["units"], attributes["calendar"]);
+    std::vector<Time> times;
+    for (const double value : file.read(dimension.name)) times.push_back(axis.decode(value));
+    return times;
+  }
+  return {Time(0)};
+}
+
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
-                std::span<double> field) {
+                std::span<double> field, std::optional<std::size_t> record) {
   Slab slab;
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
     const bool is_member = is_member_dimension(dimension.name);
     const bool is_time = is_time_dimension(file, dimension.name);
-    slab.start.push_back(is_member ? member : is_time ? dimension.size - 1 : 0);
+    slab.start.push_back(is_member ? member : is_time ? record.value_or(dimension.size - 1) : 0);
     slab.count.push_back(is_member || is_time ? 1 : dimension.size);
   }
   file.read(variable, slab, field);

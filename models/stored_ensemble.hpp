@@ -17,9 +17,12 @@ namespace volley {
 std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
                                                       const std::string& variable);
 
-/// Reads one member's field, at the file's last time.
+/// The times of a variable in a file: day 0 alone if it has no time dimension.
+std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable);
+
+/// Reads one member's field, at one of its times or else the last.
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
-                std::span<double> field);
+                std::span<double> field, std::optional<std::size_t> record = {});
 
 /// Model states in netCDF files: one file with a member dimension, or one file for each member.
 class StoredEnsemble {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,6 +19,12 @@ struct ObservationType {
   std::string name;
   Use use = Use::ignore;
   std::shared_ptr<const Operator> forward_operator{};  ///< Null if the type is ignored.
+  std::optional<double> half_width{};                  ///< Its own, in place of the experiment's.
+  bool at_own_time = false;                            ///< Rather than at that of the analysis.
+  Duration accumulation{0};  ///< If not zero, the value is the integral over so long, in hours.
+
+  /// Whether its operator is evaluated during the forecast.
+  [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }
 };
 
 /// The forward operators of a set of observations, located once and applied to any state.

@@ -1,5 +1,6 @@
 #include "obs_operators/operator.hpp"
 
+#include <array>
 #include <cmath>
 
 namespace volley {
@@ -36,6 +37,24 @@ class Power final : public Interpolation {
   double exponent_;
 };
 
+class WindSpeed final : public Operator {
+ public:
+  WindSpeed(const Variable& eastward, const Variable& northward)
+      : components_{Interpolation(eastward), Interpolation(northward)} {}
+
+  [[nodiscard]] std::size_t readings() const override { return 2; }
+  void locate(std::size_t reading, const Location& where, std::vector<Term>& terms) const override {
+    components_[reading].locate(0, where, terms);
+  }
+  [[nodiscard]] bool is_linear() const override { return false; }
+  [[nodiscard]] double combine(std::span<const double> readings) const override {
+    return std::sqrt(readings[0] * readings[0] + readings[1] * readings[1]);
+  }
+
+ private:
+  std::array<Interpolation, 2> components_;
+};
+
 }  // namespace
 
 std::shared_ptr<const Operator> interpolation(const Variable& variable) {
@@ -44,6 +63,10 @@ std::shared_ptr<const Operator> interpolation(const Variable& variable) {
 
 std::shared_ptr<const Operator> power(const Variable& variable, double exponent) {
   return std::make_shared<Power>(variable, exponent);
+}
+
+std::shared_ptr<const Operator> wind_speed(const Variable& eastward, const Variable& northward) {
+  return std::make_shared<WindSpeed>(eastward, northward);
 }
 
 }  // namespace volley

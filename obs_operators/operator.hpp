@@ -34,4 +34,10 @@ std::shared_ptr<const Operator> interpolation(const Variable& variable);
 /// That value to a power. A negative value to a fractional power keeps its sign.
 std::shared_ptr<const Operator> power(const Variable& variable, double exponent);
 
+/// The mean within a distance, in radians or as a fraction of the ring.
+std::shared_ptr<const Operator> area_average(const Variable& variable, double radius);
+
+/// The length of the vector of two variables' values.
+std::shared_ptr<const Operator> wind_speed(const Variable& eastward, const Variable& northward);
+
 }  // namespace volley

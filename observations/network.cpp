@@ -8,9 +8,8 @@ namespace volley {
 namespace {
 
 Location draw(const Grid& grid, NetworkSeed seed, Time time, std::size_t station) {
-  constexpr unsigned station_bits = 40;
   const Random random(seed.seed, Purpose::position, time);
-  return grid.sample(random.uniform((seed.network << station_bits) + station));
+  return grid.sample(random.uniform(seed.item(station)));
 }
 
 class FixedStations final : public Network {
@@ -51,6 +50,10 @@ class RandomPositions final : public Network {
 };
 
 }  // namespace
+
+std::shared_ptr<Network> fixed_stations(std::vector<Location> stations) {
+  return std::make_shared<FixedStations>(std::move(stations));
+}
 
 std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride) {
   const std::vector<std::size_t> points = grid.thinned(stride);

@@ -24,7 +24,13 @@ class Network {
 struct NetworkSeed {
   std::uint64_t seed;
   std::uint64_t network;
+
+  [[nodiscard]] std::uint64_t item(std::uint64_t station) const {
+    return (network << 40U) + station;
+  }
 };
+
+std::shared_ptr<Network> fixed_stations(std::vector<Location> stations);
 
 /// Every `stride`-th grid point along each horizontal axis, on all levels.
 std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride);

@@ -117,3 +117,16 @@ TEST_CASE("the sequential implementation recomputes each prior, as the plain one
   CHECK(gap(sequential, PlainFilter{settings.localization, {}, true}(problem)) < 1e-11);
   CHECK(gap(sequential, parallel) > 1e-3);
 }
+
+TEST_CASE("each type may have its own half-width, with or without a common one") {
+  Problem problem = sphere_problem({9, 60});
+  problem.types[1].half_width = 0.15;
+  problem.types[2].half_width = 0.8;
+  for (const double common : {0.3, Localization::unlimited}) {
+    const Localization localization{
+        .geometry = Geometry::sphere, .half_width = common, .widest_own = 0.8};
+    AnalysisSettings settings = eakf_with(localization);
+    settings.batch = 16;
+    CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
+  }
+}

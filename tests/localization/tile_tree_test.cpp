@@ -37,7 +37,8 @@ Search search(const std::vector<Location>& points, const std::vector<Location>& 
   }
   std::vector<Station> stations;
   for (const Location& one : observed) {
-    stations.push_back({localization.site(one), static_cast<std::uint32_t>(stations.size()), 1});
+    stations.push_back({localization.site(one), Localization::scale_of(localization.half_width),
+                        static_cast<std::uint32_t>(stations.size()), 1});
   }
   Search found{std::vector<std::vector<std::size_t>>(points.size()), 0};
   TileTree tree(boxes, localization);

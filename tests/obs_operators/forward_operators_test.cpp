@@ -1,6 +1,8 @@
 #include "obs_operators/forward_operators.hpp"
 
+#include "core/lonlat_grid.hpp"
 #include "core/ring_grid.hpp"
+#include "obs_operators/window_operators.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;
@@ -21,4 +23,55 @@ TEST_CASE("each observation gets its own type's operator, on its own variable") 
   Values values(6);
   ForwardOperators(observations, types).apply(Values{-2, -6, 10, 20}, {0, 6}, values);
   CHECK(largest_difference(values, Values{15, 16, -2, missing, 10, missing}) == 0);
+}
+
+TEST_CASE("an area average of a spherical harmonic is its value at the centre, damped") {
+  const StateSpace space({{"q", global_grid(144, evenly_spaced(91, -90, 2))}});
+  const auto field = [](const Location& where) { return 5 + point_of(where, Geometry::sphere)[1]; };
+  Values state;
+  for (std::size_t i = 0; i < space.size(); ++i) state.push_back(field(space.location(i)));
+  const std::vector<ObservationType> types{
+      {"", Use::assimilate, area_average(space.variables()[0], 0.6)}};
+  for (const Location& where : {Location{1.5, 0.1}, Location{6.2, -0.9}, Location{2, 1.4}}) {
+    Values value(1);
+    ForwardOperators(std::vector<Observation>{{where}}, types).apply(state, {0, 1}, value);
+    CHECK(value[0] == near(5 + (field(where) - 5) * (1 + std::cos(0.6)) / 2, 1e-4));
+  }
+}
+
+TEST_CASE("an area average on the ring crosses the seam, and wind speed takes two variables") {
+  const auto ring = std::make_shared<RingGrid>(4);
+  const StateSpace space({{"u", ring}, {"v", ring}});
+  const std::vector<ObservationType> types{
+      {"", Use::assimilate, area_average(*space.find("v"), 0.25)},
+      {"", Use::assimilate, wind_speed(*space.find("u"), *space.find("v"))}};
+  Values values(2);
+  ForwardOperators(
+      std::vector<Observation>{{.location = {}, .type = 0}, {.location = {}, .type = 1}}, types)
+      .apply(Values{-3, 0, 0, 0, 4, 8, 100, 16}, {0, 2}, values);
+  CHECK(largest_difference(values, Values{8, 5}) < 1e-14);
+}
+
+TEST_CASE("operators in the window interpolate and integrate in time") {
+  using namespace std::chrono_literals;
+  const StateSpace space({{"x", std::make_shared<RingGrid>(1)}});
+  const auto forward = interpolation(space.variables()[0]);
+  const std::vector<ObservationType> types{{"at the end", Use::assimilate, forward},
+                                           {"timed", Use::assimilate, forward, {}, true},
+                                           {"summed", Use::assimilate, forward, {}, false, 6h},
+                                           {"both", Use::assimilate, forward, {}, true, 3h}};
+  std::vector<Observation> observations;
+  for (const int type : {0, 1, 2, 3})
+    observations.push_back({.location = {}, .time = 210min, .type = type});
+  observations.push_back({.location = {}, .time = 2h, .type = 3});
+  const ForwardOperators operators(observations, types);
+  const WindowOperators window(observations, types, 0h, 8h);
+  REQUIRE(window.size() == 4);
+  CHECK(window.observation(0) == 1);
+
+  Values values(4);
+  for (int hour = 0; hour <= 8; hour += 2)
+    window.add(operators, Values{1.0 * hour}, hour * 1h, 2h, values);
+  CHECK(largest_difference(values, Values{3.5, (64 - 4) / 2.0, (3.5 * 3.5 - 0.25) / 2, missing}) <
+        1e-14);
 }

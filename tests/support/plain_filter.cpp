@@ -68,8 +68,10 @@ Members PlainFilter::operator()(const Problem& problem) const {
     const Values h = across_members(priors, k);
     if (variance_of(h) == 0) continue;
     const Values increments = plain_increments(*this, h, observation, k);
+    Localization own = localization;
+    own.half_width = problem.type_of(k).half_width.value_or(own.half_width);
     const auto weight = [&](const Location& where) {
-      return plain_taper(observation.location, where, localization);
+      return plain_taper(observation.location, where, own);
     };
     for (std::size_t i = 0; i < problem.space.size(); ++i) {
       plain_regression(state, i, h, increments, weight(problem.space.location(i)));

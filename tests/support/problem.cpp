@@ -93,8 +93,10 @@ Members analyse(const Problem& problem, const AnalysisSettings& settings, Commun
   std::vector<Datum> data;
   for (std::size_t k = 0; k < count; ++k) {
     const Observation& one = problem.observations[k];
-    data.push_back({k, settings.localization.site(one.location), moments.mean[k],
-                    one.value - moments.mean[k], one.error_variance});
+    const double half_width =
+        problem.type_of(k).half_width.value_or(settings.localization.half_width);
+    data.push_back({k, settings.localization.site(one.location), Localization::scale_of(half_width),
+                    moments.mean[k], one.value - moments.mean[k], one.error_variance});
   }
 
   EnsembleComplete tiles(members.members(),

@@ -20,6 +20,9 @@ struct Problem {
   std::vector<ObservationType> types;
   std::vector<Observation> observations;
 
+  [[nodiscard]] const ObservationType& type_of(std::size_t k) const {
+    return types[static_cast<std::size_t>(observations[k].type)];
+  }
   [[nodiscard]] Members observed(const Members& states) const;
 };
 

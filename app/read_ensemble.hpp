@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "app/section.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// Empty if the members are to be drawn.
+std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
+
+/// These need the experiment's model.
+EnsembleSettings read_ensemble(const Section& ensemble,
+                               const std::vector<std::filesystem::path>& paths,
+                               const Experiment& experiment);
+ModelError read_model_error(const Section& section, const Experiment& experiment);
+
+}  // namespace volley

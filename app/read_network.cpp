@@ -1,0 +1,79 @@
+#include "app/read_network.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <utility>
+
+#include "app/read_observation_type.hpp"
+#include "app/read_units.hpp"
+#include "observations/global_networks.hpp"
+
+namespace volley {
+namespace {
+
+/// It becomes part of the names of netCDF variables.
+std::string read_network_name(const Section& network, const std::string& usual,
+                              const Names& taken) {
+  std::string unique = usual;
+  for (int n = 2; contains(taken, unique); ++n) unique = fmt::format("{}_{}", usual, n);
+  network.imply("name", unique);
+  std::string name = network.text("name");
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '_' || c == '-';
+  };
+  if (name != unique && (name.empty() || name.size() > 64 || name.front() == '-' ||
+                         !std::all_of(name.begin(), name.end(), is_plain))) {
+    throw network.error("name", "expected one word of up to 64 letters, digits and underscores");
+  }
+  if (contains(taken, name)) throw network.error("name", "another network has this name");
+  return name;
+}
+
+std::shared_ptr<const Network> read_positions(const Section& network, const std::string& kind,
+                                              const std::shared_ptr<const Grid>& grid,
+                                              const Experiment& experiment, std::size_t number) {
+  if (kind == "grid") return grid_network(*grid, network.count("every", 1));
+  if (kind == "stations") return listed_stations(*grid, network.file("file"));
+  if (grid->geometry() == Geometry::ring && !kind.starts_with("random")) {
+    throw network.error("kind", "it needs a model on the sphere");
+  }
+  if (kind == "limb_sounder") {
+    const Orbit orbit{network.positive_duration("period"), read_angle(network, "inclination", 180),
+                      network.positive_duration("spacing")};
+    return limb_sounder(*grid, orbit, experiment.schedule.interval);
+  }
+  const std::size_t count = affordable_count(network, "count", 1, bytes_for_an_observation);
+  network.imply("sites", std::to_string(number));
+  const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
+  if (kind == "radiosondes") return radiosonde_network(*grid, count, seed);
+  return kind == "random_stations" ? random_stations(*grid, count, seed)
+                                   : random_positions(grid, count, seed);
+}
+
+Duration read_lead(const Section& network, const std::string& kind, const ObservationType& type,
+                   const Schedule& schedule) {
+  network.unused_because("without own_time, or for a limb sounder", "lead");
+  if (kind == "limb_sounder" || !type.at_own_time) return Duration(0);
+  const Duration lead = network.duration("lead");
+  if (lead + type.accumulation > schedule.interval) {
+    throw network.error("lead", "the observation would begin before the forecast does");
+  }
+  return lead;
+}
+
+}  // namespace
+
+void add_network(Section network, const Experiment& experiment, ObservingSystem& system) {
+  const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
+                                                   "radiosondes", "stations", "limb_sounder"});
+  const Variable& variable = read_observed_variable(network, experiment.space());
+  const std::string subject = network.is("operator", "wind_speed") ? "wind_speed" : variable.name;
+  ObservationType type = read_type(
+      network, read_network_name(network, kind + "_" + subject, system.type_names()), experiment);
+  system.instruments.push_back(
+      {read_positions(network, kind, variable.grid, experiment, system.instruments.size()),
+       network.positive("error_variance"), read_lead(network, kind, type, experiment.schedule)});
+  system.types.push_back(std::move(type));
+}
+
+}  // namespace volley

@@ -1,0 +1,88 @@
+#include "app/read_observation_type.hpp"
+
+#include <utility>
+
+#include "app/read_units.hpp"
+
+namespace volley {
+namespace {
+
+std::string read_operator_name(const Section& section) {
+  const Names known{"interpolation", "area_average", "power", "wind_speed"};
+  return known[section.index("operator", known)];
+}
+
+std::array<const Variable*, 2> read_components(const Section& section, const StateSpace& space) {
+  const Names names = section.names("components");
+  if (names.size() != 2)
+    throw section.error("components", "expected two variables, such as [u, v]");
+  for (const std::string& name : names) {
+    if (space.find(name) != nullptr) continue;
+    throw section.error("components", fmt::format("there is no variable {}; {}", excerpt(name),
+                                                  suggest(name, space.names())));
+  }
+  return {space.find(names[0]), space.find(names[1])};
+}
+
+std::shared_ptr<const Operator> read_operator(const Section& section, const StateSpace& space) {
+  const std::string name = read_operator_name(section);
+  for (const char* key : {"variable", "components", "exponent", "radius"}) {
+    section.unused_because("with operator: " + name, key);
+  }
+  if (name == "wind_speed") {
+    const auto [eastward, northward] = read_components(section, space);
+    return wind_speed(*eastward, *northward);
+  }
+  const Variable& variable = read_variable(section, "variable", space);
+  if (name == "power") return power(variable, section.number("exponent"));
+  if (name == "interpolation") return interpolation(variable);
+  const double radius = read_distance(section, "radius", space.geometry());
+  if (radius > (space.geometry() == Geometry::ring ? 0.5 : std::numbers::pi)) {
+    throw section.error("radius", "it reaches more than halfway round");
+  }
+  return area_average(variable, radius);
+}
+
+void read_timing(const Section& section, const Experiment& experiment, ObservationType& type) {
+  if (!experiment.model->can_advance()) {
+    for (const char* key : {"own_time", "accumulate"}) {
+      if (section.has(key))
+        throw section.error(key, "it needs a forecast, and an external model makes none");
+    }
+    return;
+  }
+  type.at_own_time = section.flag("own_time");
+  if (section.is("accumulate", "none")) return;
+  type.accumulation = section.positive_duration("accumulate");
+  if (type.accumulation > experiment.schedule.interval) {
+    throw section.error("accumulate", "it must fit in one forecast, of cycles.interval");
+  }
+}
+
+}  // namespace
+
+const Variable& read_variable(const Section& section, const std::string& key,
+                              const StateSpace& space) {
+  if (space.variables().size() == 1) section.imply(key, space.variables().front().name);
+  return space.variables()[section.index(key, space.names())];
+}
+
+const Variable& read_observed_variable(const Section& section, const StateSpace& space) {
+  if (read_operator_name(section) == "wind_speed") return *read_components(section, space)[0];
+  return read_variable(section, "variable", space);
+}
+
+ObservationType read_type(const Section& section, std::string name, const Experiment& experiment) {
+  ObservationType type{std::move(name),
+                       section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
+                       read_operator(section, experiment.space())};
+  read_timing(section, experiment, type);
+  section.unused_because("unless the observations are assimilated with localization", "half_width");
+  if (section.has("half_width") && type.use == Use::assimilate &&
+      experiment.method != Method::none) {
+    type.half_width = read_half_width(section, experiment.space().geometry());
+  }
+  return type;
+}
+
+}  // namespace volley

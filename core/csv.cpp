@@ -1,0 +1,124 @@
+#include "core/csv.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text_file.hpp"
+
+namespace volley {
+namespace {
+
+/// Takes a row off the front of `text`. A quoted cell may hold separators and line ends.
+Names take_row(std::string_view& text, char separator) {
+  Names cells(1);
+  bool quoted = false;
+  std::size_t at = 0;
+  for (; at < text.size() && (quoted || text[at] != '\n'); ++at) {
+    const char c = text[at];
+    if (c == '"' && quoted && text.substr(at + 1).starts_with('"')) {
+      cells.back() += text[at++];
+    } else if (c == '"' && (quoted || trim(cells.back()).empty())) {
+      quoted = !quoted;
+    } else if (c == separator && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back() += c;
+    }
+  }
+  text.remove_prefix(std::min(at + 1, text.size()));
+  for (std::string& cell : cells) cell = std::string(trim(cell));
+  if (separator == ' ') std::erase(cells, "");
+  return cells;
+}
+
+/// "Latitude (deg)" becomes "latitude".
+std::string bare_name(std::string_view cell) {
+  if (cell.starts_with('#')) cell.remove_prefix(1);
+  return lower_case(trim(cell.substr(0, cell.find_first_of("(["))));
+}
+
+/// Without the no-break spaces and typographic minus signs of copied text.
+std::string plain_number(std::string text) {
+  for (const auto& [odd, plain] : {std::pair{"\u00A0", ""}, {"\u2212", "-"}}) {
+    for (std::size_t at = text.find(odd); at != std::string::npos; at = text.find(odd)) {
+      text.replace(at, std::string_view(odd).size(), plain);
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+bool CsvFile::take_heading(std::string_view text, const Names& landmarks) {
+  for (const char separator : {'\t', ';', ',', '|', ' '}) {
+    std::string_view rest = text;
+    Names cells = take_row(rest, separator);
+    std::transform(cells.begin(), cells.end(), cells.begin(), bare_name);
+    const auto is_landmark = [&](const std::string& cell) { return contains(landmarks, cell); };
+    // Words parted by spaces may just be a title, unless numbers follow.
+    if (separator == ' ') {
+      const Names next = take_row(rest, separator);
+      std::erase(cells, "");
+      if (next.size() != cells.size() || std::none_of(next.begin(), next.end(), parse_number))
+        continue;
+    }
+    if (std::none_of(cells.begin(), cells.end(), is_landmark)) continue;
+    separator_ = separator;
+    heading_ = cells;
+    return true;
+  }
+  return false;
+}
+
+CsvFile::CsvFile(const std::filesystem::path& path, const Names& landmarks) : name_(path.string()) {
+  const std::string whole = read_text_file(path);
+  std::string_view text = whole;
+  for (std::size_t line = 1; !text.empty();) {
+    const std::string_view before = text;
+    Names cells = take_row(text, separator_);
+    const bool is_empty = join(cells, "").empty();
+    if (heading_.empty()) {
+      take_heading(before, landmarks);
+    } else if (!is_empty && !before.starts_with('#')) {
+      if (cells.size() > heading_.size() &&
+          !join({cells.begin() + std::ssize(heading_), cells.end()}, "").empty()) {
+        throw bad_input("{}:{}: the row has {} cells and the heading {}; is there a decimal comma?",
+                        name_, line, cells.size(), heading_.size());
+      }
+      cells.resize(heading_.size());
+      rows_.push_back({line, std::move(cells)});
+    }
+    line += static_cast<std::size_t>(std::count(before.begin(), before.end() - text.size(), '\n'));
+  }
+  if (heading_.empty())
+    throw bad_input("{}: no heading has a column {}", name_, join(landmarks, " or "));
+}
+
+std::optional<std::size_t> CsvFile::find(const Names& names) const {
+  std::optional<std::size_t> found;
+  for (std::size_t c = 0; c < heading_.size(); ++c) {
+    if (!contains(names, heading_[c])) continue;
+    if (found) throw bad_input("{}: there are two columns for {}", name_, names.front());
+    found = c;
+  }
+  return found;
+}
+
+std::size_t CsvFile::column(const Names& names) const {
+  if (const std::optional<std::size_t> found = find(names)) return *found;
+  throw bad_input("{}: there is no column {}", name_, join(names, " or "));
+}
+
+double CsvFile::number(std::size_t row, std::size_t column) const {
+  std::string text = plain_number(rows_[row].cells[column]);
+  if (separator_ != ',') std::replace(text.begin(), text.end(), ',', '.');
+  const std::optional<double> value = parse_number(text);
+  if (value && std::isfinite(*value)) return *value;
+  throw error(row, column, "expected a number, but found " + excerpt(rows_[row].cells[column]));
+}
+
+Error CsvFile::error(std::size_t row, std::size_t column, std::string_view cause) const {
+  return bad_input("{}:{}: {}: {}", name_, rows_[row].line, printable(heading_[column]), cause);
+}
+
+}  // namespace volley

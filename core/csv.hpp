@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+
+/// A table as people and spreadsheets save it. Cells may be parted by commas, semicolons, tabs or
+/// spaces, and may be quoted. Titles above the heading, empty rows and # comments are passed over.
+class CsvFile {
+ public:
+  /// The heading is the first row that has one of the column names `landmarks`.
+  CsvFile(const std::filesystem::path& path, const Names& landmarks);
+
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+  /// The column with one of `names`, in any letter case and with any unit in brackets after it.
+  [[nodiscard]] std::optional<std::size_t> find(const Names& names) const;
+  /// The same, but it must be there.
+  [[nodiscard]] std::size_t column(const Names& names) const;
+  /// A decimal comma is understood, unless commas part the cells.
+  [[nodiscard]] double number(std::size_t row, std::size_t column) const;
+  [[nodiscard]] Error error(std::size_t row, std::size_t column, std::string_view cause) const;
+
+ private:
+  struct Row {
+    std::size_t line;
+    Names cells;
+  };
+
+  bool take_heading(std::string_view text, const Names& landmarks);
+
+  std::string name_;
+  char separator_ = ',';
+  Names heading_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace volley

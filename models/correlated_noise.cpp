@@ -1,0 +1,85 @@
+#include "models/correlated_noise.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.hpp"
+
+namespace volley {
+namespace {
+
+std::size_t rows_of(const Grid& grid) {
+  if (grid.geometry() == Geometry::ring) return 1;
+  const std::vector<Axis> axes = grid.axes();
+  const std::size_t length = axes.back().values.size();
+  const std::size_t rows = axes[axes.size() - 2].values.size();
+  bool regular = rows == 1 || grid.location(length).y != grid.location(0).y;
+  for (std::size_t i = 0; i < length; ++i) {
+    const double turns = std::abs(grid.location(i).x - grid.location(0).x) / (2 * std::numbers::pi);
+    regular =
+        regular && std::abs(turns - static_cast<double>(i) / static_cast<double>(length)) < 1e-5;
+  }
+  if (regular) return rows;
+  throw bad_input("it needs grids stored as (latitude, longitude), with even longitudes all round");
+}
+
+/// Replaces a symmetric matrix by a square root. Negative eigenvalues are round-off.
+void take_root(Eigen::Map<Eigen::MatrixXd> matrix) {
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  const double noise = 1e-14 * solver.eigenvalues().maxCoeff();
+  const Eigen::VectorXd kept =
+      (solver.eigenvalues().array() > noise).select(solver.eigenvalues(), 0);
+  matrix = solver.eigenvectors() * kept.cwiseMax(0).cwiseSqrt().asDiagonal();
+}
+
+}  // namespace
+
+CorrelatedNoise::CorrelatedNoise(const Grid& grid, const std::function<double(double)>& correlation)
+    : length_(grid.axes().back().values.size()),
+      rows_(rows_of(grid)),
+      fourier_(length_, rows_),
+      roots_(fourier_.waves() * rows_ * rows_) {
+  std::vector<Point> points(rows_ * length_);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = point_of(grid.location(i), grid.geometry());
+  std::vector<double> values(points.size());
+  std::vector<Complex> spectrum(rows_ * fourier_.waves());
+  for (std::size_t column = 0; column < rows_; ++column) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] = correlation(chord(points[column * length_], points[i]));
+    }
+    fourier_.forward(values.data(), spectrum.data());
+    for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
+      for (std::size_t row = 0; row < rows_; ++row) {
+        roots_[(wave * rows_ + column) * rows_ + row] =
+            spectrum[row * fourier_.waves() + wave].real();
+      }
+    }
+  }
+  const auto size = static_cast<Eigen::Index>(rows_);
+  for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
+    take_root({&roots_[wave * rows_ * rows_], size, size});
+  }
+}
+
+void CorrelatedNoise::colour(std::span<double> field) const {
+  const std::size_t waves = fourier_.waves();
+  std::vector<Complex> spectrum(rows_ * waves);
+  std::vector<Complex> mixed(rows_);
+  for (; !field.empty(); field = field.subspan(rows_ * length_)) {
+    fourier_.forward(field.data(), spectrum.data());
+    const double* root = roots_.data();
+    for (std::size_t wave = 0; wave < waves; ++wave) {
+      std::fill(mixed.begin(), mixed.end(), 0.0);
+      for (std::size_t column = 0; column < rows_; ++column) {
+        const Complex white = spectrum[column * waves + wave] / static_cast<double>(length_);
+        for (Complex& sum : mixed) sum += *root++ * white;
+      }
+      for (std::size_t row = 0; row < rows_; ++row) spectrum[row * waves + wave] = mixed[row];
+    }
+    fourier_.backward(spectrum.data(), field.data());
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,68 @@
+#include "models/covariance.hpp"
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "core/error.hpp"
+#include "models/correlated_noise.hpp"
+
+namespace volley {
+
+double Correlation::at(double chord) const {
+  const double r = chord / length;
+  if (kind == Kind::soar) return (1 + r) * std::exp(-r);
+  if (r >= 2) return 0;
+  if (r <= 1) return 1 + r * r * (-5.0 / 3 + r * (0.625 + r * (0.5 - r / 4)));
+  return (2 - r) * (2 - r) * (2 - r) * (2 - r) * (r * (r + 2) - 0.5) / (12 * r);
+}
+
+double Correlation::hill(const Location& where, Geometry geometry) const {
+  const double r = distance(where, centre, geometry) / length;
+  return r < 1 ? (1 + std::cos(std::numbers::pi * r)) / 2 : 0;
+}
+
+Covariance::Covariance(StateSpace space, std::vector<double> deviations, Correlation correlation,
+                       Balance balance)
+    : space_(std::move(space)),
+      deviations_(std::move(deviations)),
+      correlation_(correlation),
+      balance_(std::move(balance)),
+      noise_(deviations_.size()) {
+  if (correlation.kind == Correlation::Kind::none ||
+      correlation.kind == Correlation::Kind::cosine_hill)
+    return;
+  std::map<const Grid*, std::shared_ptr<const CorrelatedNoise>> by_grid;
+  for (std::size_t v = 0; v < noise_.size(); ++v) {
+    if (deviations_[v] == 0) continue;
+    const Grid& grid = *space_.variables()[v].grid;
+    auto& shared = by_grid[&grid];
+    if (!shared) {
+      shared = std::make_shared<CorrelatedNoise>(
+          grid, [&](double chord) { return correlation.at(chord); });
+    }
+    noise_[v] = shared;
+  }
+}
+
+void Covariance::add_draw(std::span<double> state, const Random& random, std::uint64_t item) const {
+  std::vector<double> draw(state.size());
+  random.normal(item, draw);
+  for (std::size_t v = 0; v < noise_.size(); ++v) {
+    const Variable& variable = space_.variables()[v];
+    const std::span<double> field = variable.within(std::span(draw));
+    if (noise_[v]) noise_[v]->colour(field);
+    if (correlation_.kind == Correlation::Kind::cosine_hill) {
+      const double height = field[0];
+      for (std::size_t point = 0; point < field.size(); ++point) {
+        field[point] =
+            height * correlation_.hill(variable.grid->location(point), space_.geometry());
+      }
+    }
+    for (double& value : field) value *= deviations_[v];
+  }
+  if (balance_) balance_(draw);
+  for (std::size_t i = 0; i < state.size(); ++i) state[i] += draw[i];
+}
+
+}  // namespace volley

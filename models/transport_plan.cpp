@@ -1,0 +1,82 @@
+#include "models/transport_plan.hpp"
+
+namespace volley {
+namespace {
+
+/// The flux `amount` times the mean over the `fraction` of the upwind cell that is next to the
+/// face.
+std::array<double, 5> weights_of(const Scheme& scheme, double amount, double fraction) {
+  const double far = -amount * (1 - fraction) * fraction;
+  const double near = amount * (1 - fraction) + far;
+  const double left = amount > 0 ? far : near;
+  const double right = amount > 0 ? near : far;
+  if (scheme.limited) return {amount, left, right, 0, 0};
+  if (scheme.shape == Scheme::Shape::van_leer) {
+    return {0, (left - right) / 4, amount, (right - left) / 4, 0};
+  }
+  // An edge value is (7 (q0 + q1) - (q-1 + q2)) / 12.
+  return {-left / 12, (7 * left - right) / 12, amount - 5 * (left + right) / 12,
+          (7 * right - left) / 12, -right / 12};
+}
+
+Face zonal_face(const Scheme& scheme, double courant, std::size_t i, std::size_t longitudes) {
+  if (std::abs(courant - std::round(courant)) < 1e-13) courant = std::round(courant);
+  const double whole = std::trunc(courant);
+  const auto count = static_cast<std::int32_t>(longitudes);
+  const auto cells = static_cast<std::int32_t>(whole);
+  const std::int32_t upwind = static_cast<std::int32_t>(i) - cells - (courant > 0 ? 1 : 0);
+  return {weights_of(scheme, courant - whole, std::abs(courant - whole)),
+          (upwind % count + count) % count, cells};
+}
+
+/// The area between the centres of two rows, for one longitude.
+double band(const TransportMesh& mesh, std::size_t j) {
+  return mesh.width() * mesh.height() * std::cos(mesh.south_edge(j));
+}
+
+}  // namespace
+
+TransportPlan::TransportPlan(const TransportMesh& cells, const Scheme& kind, const FaceFlow& flow,
+                             double seconds)
+    : mesh(cells),
+      scheme(kind),
+      west(mesh.size()),
+      south(mesh.size()),
+      zonal_weight(mesh.size()),
+      meridional_weight(mesh.size()) {
+  const std::size_t n = mesh.longitudes;
+  for (std::size_t j = 0; j < mesh.latitudes; ++j) inverse_area.push_back(1 / mesh.area(j));
+  for (std::size_t j = 1; j < mesh.latitudes; ++j) {
+    const double inverse_band = 1 / band(mesh, j);
+    const double scale = seconds * inverse_area[j];
+    for (std::size_t i = 0, cell = j * n; i < n; ++i, ++cell) {
+      const double swept = flow.northward[cell] * seconds;
+      south[cell] = {weights_of(scheme, swept, std::abs(swept) * inverse_band),
+                     static_cast<std::int32_t>(swept > 0 ? j - 1 : j), 0};
+      if (j + 1 == mesh.latitudes) continue;
+      const double east = flow.eastward[i + 1 < n ? cell + 1 : j * n];
+      west[cell] = zonal_face(scheme, flow.eastward[cell] * scale, i, n);
+      zonal_weight[cell] = 0.5 / (1 + (flow.eastward[cell] - east) * scale);
+      meridional_weight[cell] =
+          0.5 / (1 + (flow.northward[cell] - flow.northward[cell + n]) * scale);
+    }
+  }
+}
+
+double strain_rate(const TransportMesh& mesh, const FaceFlow& flow) {
+  const std::size_t n = mesh.longitudes;
+  double rate = 0;
+  for (std::size_t j = 1; j < mesh.latitudes; ++j) {
+    // A face of a polar cap empties it twice as fast as its Courant number says.
+    const double inverse_area = 1 / std::min(mesh.area(j - 1), mesh.area(j));
+    const double own_inverse_area = j + 1 < mesh.latitudes ? 1 / mesh.area(j) : 0;
+    for (std::size_t i = 0, cell = j * n; i < n; ++i, ++cell) {
+      const double east = flow.eastward[i + 1 < n ? cell + 1 : j * n];
+      rate = std::max({rate, std::abs(flow.northward[cell]) * inverse_area,
+                       std::abs(east - flow.eastward[cell]) * own_inverse_area});
+    }
+  }
+  return rate;
+}
+
+}  // namespace volley

@@ -1,0 +1,50 @@
+#include "obs_operators/window_operators.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace volley {
+namespace {
+
+/// The integral, from far below up to x, of the hat function max(0, 1 - |x|).
+double hat_integral(double x) {
+  x = std::clamp(x, -1.0, 1.0);
+  return 0.5 + x - x * std::abs(x) / 2;
+}
+
+}  // namespace
+
+WindowOperators::WindowOperators(std::span<const Observation> observations,
+                                 std::span<const ObservationType> types, Time start, Time end)
+    : start_(start) {
+  if (std::none_of(types.begin(), types.end(), std::mem_fn(&ObservationType::is_in_window))) return;
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    if (observations[k].is_identity()) continue;
+    const ObservationType& type = types[static_cast<std::size_t>(observations[k].type)];
+    const Time to = type.at_own_time ? observations[k].time : end;
+    if (type.is_in_window()) spans_.push_back({k, to - type.accumulation, to});
+  }
+}
+
+void WindowOperators::add(const ForwardOperators& operators, std::span<const double> state,
+                          Time time, Duration step, std::span<double> values) const {
+  const auto seconds = static_cast<double>(step.count());
+  const auto steps_to = [&](Time other) {
+    return static_cast<double>((other - time).count()) / seconds;
+  };
+  for (std::size_t w = 0; w < spans_.size(); ++w) {
+    const Span& span = spans_[w];
+    if (time == start_) values[w] = span.from < start_ ? missing : 0;
+    const double weight =
+        span.from == span.to
+            ? 1 - std::abs(steps_to(span.to))
+            : seconds / 3600 *
+                  (hat_integral(steps_to(span.to)) - hat_integral(steps_to(span.from)));
+    if (weight <= 0) continue;
+    values[w] += weight * operators.evaluate(span.observation,
+                                             [&](const Term& term) { return state[term.index]; });
+  }
+}
+
+}  // namespace volley

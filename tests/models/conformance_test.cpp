@@ -1,0 +1,121 @@
+#include "app/read_experiment.hpp"
+#include "filter/forecast.hpp"
+#include "tests/support/workspace.hpp"
+
+// What the filter relies on, for every model that can be advanced.
+
+using namespace volley;
+
+namespace {
+
+std::shared_ptr<const Model> model_from(const std::string& keys, Simd simd = Simd::automatic) {
+  const Workspace here;
+  here.write("e.yaml", "model: {" + keys + "}\nensemble: {members: 2}\ncycles: {count: 1}\n");
+  return read_experiment(here / "e.yaml", {}, simd).experiment.model;
+}
+
+Values some_state(const Model& model, std::uint64_t seed) {
+  Values state(model.space().size());
+  model.initialise(state, Random(seed, Purpose::truth));
+  const Values noise = normal_draws(state.size(), seed);
+  for (std::size_t i = 0; i < state.size(); ++i) state[i] += 0.1 * noise[i];
+  return state;
+}
+
+Values after(const Model& model, Values states, int first_step, int last_step) {
+  advance(model, states, first_step * model.time_step(), last_step * model.time_step());
+  return states;
+}
+
+void check_stepping(const std::string& keys) {
+  const auto model = model_from(keys);
+  const Values start = some_state(*model, 1);
+  CHECK(same_bits(start, some_state(*model, 1)));
+  const Values end = after(*model, start, 0, 5);
+  CHECK(model->space().first_not_finite(end) == nullptr);
+  // The second part is taken by a model that has no memory of the first.
+  CHECK(same_bits(after(*model_from(keys), after(*model, start, 0, 2), 2, 5), end));
+
+  Values company;
+  for (std::uint64_t seed = 11; seed > 0; --seed) {
+    const Values state = some_state(*model, seed);
+    company.insert(company.end(), state.begin(), state.end());
+  }
+  for (const Simd simd : {Simd::scalar, Simd::avx2, Simd::avx512}) {
+    if (!is_supported(simd)) continue;
+    const Values all = after(*model_from(keys, simd), company, 0, 5);
+    CHECK(same_bits(std::span(all).last(end.size()), end));
+  }
+}
+
+double read_at(const Grid& grid, std::span<const double> field, const Location& where) {
+  std::vector<Term> terms;
+  grid.interpolate(where, terms);
+  double sum = terms.empty() ? missing : 0;
+  for (const Term& term : terms) sum += term.weight * field[term.index];
+  return sum;
+}
+
+void check_continuity(const Grid& grid) {
+  Values field;
+  for (std::size_t i = 0; i < grid.size(); ++i) {
+    const Point p = point_of(grid.location(i), grid.geometry());
+    field.push_back(p[0] + 2 * p[1] + 3 * p[2]);
+  }
+  const auto at = [&](double x, double y) {
+    return read_at(grid, field, {x, y, grid.location(0).z, grid.vertical().kind});
+  };
+  constexpr double pi = std::numbers::pi;
+  constexpr double step = 1e-9;
+  if (grid.geometry() == Geometry::ring) {
+    CHECK(std::abs(at(1 - step, 0) - at(step, 0)) < 1e-7);
+    return;
+  }
+  for (const double seam : {0.0, pi, -pi, 2 * pi})
+    CHECK(std::abs(at(seam - step, 0.7) - at(seam + step, 0.7)) < 1e-7);
+  for (const double pole : {-pi / 2, pi / 2}) {
+    const double beside = pole * (1 - step);
+    for (const double x : {0.3, 2.0}) CHECK(std::abs(at(x, beside) - at(x + pi, beside)) < 1e-7);
+  }
+}
+
+void check_interpolation(const Model& model) {
+  const Values state = some_state(model, 1);
+  for (const Variable& variable : model.space().variables()) {
+    const std::span<const double> field = variable.within(std::span(state));
+    Values found;
+    for (std::size_t i = 0; i < field.size(); ++i)
+      found.push_back(read_at(*variable.grid, field, variable.grid->location(i)));
+    CHECK(largest_difference(found, field) == 0);
+    check_continuity(*variable.grid);
+  }
+}
+
+/// The largest departure of a step from superposition.
+double nonlinearity(const Model& model) {
+  const Values a = some_state(model, 1);
+  const Values b = some_state(model, 2);
+  const auto mix = [](Values x, const Values& y) {
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = 2 * x[i] - 0.7 * y[i];
+    return x;
+  };
+  return largest_difference(after(model, mix(a, b), 0, 3),
+                            mix(after(model, a, 0, 3), after(model, b, 0, 3)));
+}
+
+}  // namespace
+
+TEST_CASE("every model conforms") {
+  for (const std::string keys :
+       {"name: lorenz96", "name: lorenz63",
+        "name: persistence, longitudes: 8, latitudes: 6, levels: 2", "name: shallow_water",
+        "name: transport, longitudes: 36, latitudes: 23, winds: {axis_latitude: 10, period: 1d}",
+        "name: transport, scheme: van_leer, winds: {kind: deformational}",
+        "name: transport, limiter: true, longitudes: 21, winds: {kind: deformational}"}) {
+    CAPTURE(keys);
+    check_stepping(keys);
+    const auto model = model_from(keys);
+    check_interpolation(*model);
+    CHECK((nonlinearity(*model) < 1e-13) == model->is_linear());
+  }
+}
