@@ -118,7 +118,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   simd_named(arguments.text("simd", "auto"));
   const ExperimentFile file = read_experiment(arguments.operand(0), arguments.overrides());
   print_warnings(file.warnings);
-  OutputFolder folder(output_request(arguments, file.inputs));
+  OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
   Bench bench(arguments, launcher);

@@ -80,42 +80,32 @@ Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regi
   return entrant;
 }
 
-/// A model key that is varied is the ensemble's: the truth stays the first setting's.
-void share_truth(const Experiment& first, Experiment& other, const Setting& setting) {
-  if (other.space().names() != first.space().names() ||
-      other.space().size() != first.space().size()) {
-    throw bad_input("{}: settings with different variables or grids cannot be compared",
-                    setting.name());
-  }
-  if (first.truth && other.truth && setting.name().find("truth") == std::string::npos &&
-      other.schedule.interval % std::max(first.truth->model->time_step(), Duration(1)) ==
-          Duration(0)) {
-    other.truth = first.truth;
-  }
-}
-
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
-  Experiment first;
   std::vector<std::size_t> usual_regions;
   Names warned;
   const auto experiment_of = [&](const Setting& setting) {
     Experiment experiment;
-    comm.together([&] {
-      experiment = read_experiment(arguments.operand(0), setting.overrides).experiment;
-      if (!first.model) first = experiment;
-      share_truth(first, experiment, setting);
-    });
+    comm.together([&] { experiment = study.experiment(setting); });
     return experiment;
   };
+  const Experiment first = experiment_of(study.settings.front());
   for (const Setting& setting : study.settings) {
     const Experiment experiment = experiment_of(setting);
+    comm.together([&] {
+      if (experiment.space().names() == first.space().names() &&
+          experiment.space().size() == first.space().size())
+        return;
+      throw bad_input("{}: settings with different variables or grids cannot be compared",
+                      setting.name());
+    });
     require_memory(experiment, comm);
     if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
     if (usual_regions.empty()) usual_regions = regions_of(experiment, comm);
   }
   std::optional<OutputFolder> folder;
-  comm.on_root([&] { folder.emplace(output_request(arguments, study.inputs)); });
+  comm.on_root(
+      [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
 
   Standings standings(study.variations, first.space(), !usual_regions.empty());
   std::optional<Entrant> reference;

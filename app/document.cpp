@@ -71,6 +71,13 @@ void check_keys(Node& node, const std::string& shown, const std::string& path, c
   refuse_repeats(node, shown);
 }
 
+/// Only after the keys are checked, so that a misspelt one is not taken for removed.
+void remove_nulls(Node& node) {
+  node.children.remove_if(
+      [](const Node& child) { return child.from_command_line && child.kind == Node::Kind::null; });
+  for (Node& child : node.children) remove_nulls(child);
+}
+
 void collect_unused(const Node& node, const std::string& shown, const std::string& outer_reason,
                     Names& warnings) {
   const std::string& reason = node.why_unused.empty() ? outer_reason : node.why_unused;
@@ -113,6 +120,7 @@ Document::Document(const std::filesystem::path& path, const std::vector<Override
   root.origin = path.string();
   for (const Override& change : overrides) assign(root, change.assignment, change.option);
   check_keys(root, "", "", keys);
+  remove_nulls(root);
 }
 
 void Document::report_unused() { collect_unused(root, "", "in this experiment", warnings); }

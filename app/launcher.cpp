@@ -47,7 +47,8 @@ std::string cause_in(const std::string& log) {
   std::istringstream lines(log);
   std::string first;
   for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with(marker)) return line.substr(marker.size());
+    if (line.starts_with(marker))
+      return line.substr(marker.size(), line.find("; the diagnostics") - marker.size());
     if (first.empty() && !line.starts_with("volley: warning") && !line.starts_with("====")) {
       first = trim(line);
     }
@@ -62,7 +63,7 @@ Launcher::Launcher(const Arguments& arguments, fs::path scratch)
   std::istringstream words(arguments.text("launcher", "mpiexec"));
   command_.assign(std::istream_iterator<std::string>(words), {});
   if (command_.empty()) throw bad_input("--launcher needs a value");
-  if (!create_directory(scratch_)) throw bad_input("{} is in the way", scratch_.string());
+  create_directory(scratch_);
 }
 
 Launcher::~Launcher() {

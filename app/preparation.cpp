@@ -18,6 +18,25 @@ ExperimentFile load(const std::filesystem::path& path, const std::vector<Overrid
   return file;
 }
 
+Experiment Study::experiment(const Setting& setting) const {
+  Experiment experiment = read_experiment(inputs.front(), setting.overrides).experiment;
+  const bool truth_varies =
+      std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
+        return one.key == "truth" || one.key.starts_with("truth.model");
+      });
+  if (!experiment.truth || !truth_model || !truth_model->can_advance() || truth_varies)
+    return experiment;
+  const auto divides = [&](Duration time) {
+    return time % truth_model->time_step() == Duration::zero();
+  };
+  if (truth_model->space().names() == experiment.space().names() &&
+      truth_model->space().size() == experiment.space().size() &&
+      divides(experiment.schedule.interval) && divides(experiment.truth->spin_up)) {
+    experiment.truth->model = truth_model;
+  }
+  return experiment;
+}
+
 Study load_study(const Arguments& arguments, Communicator& comm) {
   Study study;
   Names warnings;
@@ -31,6 +50,13 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
       warnings = concatenate(warnings, file.warnings);
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
     }
+    // The file's own model, in the first setting of all that is not the model's.
+    std::vector<Override> unvaried = study.settings.front().overrides;
+    std::erase_if(unvaried, [](const Override& change) {
+      return change.option == "--vary" && change.assignment.starts_with("model.");
+    });
+    if (const auto truth = read_experiment(path, unvaried).experiment.truth)
+      study.truth_model = truth->model;
   });
   Names printed;
   if (comm.is_root()) print_new_warnings(warnings, printed);
@@ -43,9 +69,13 @@ Names warnings_for_one_rank(const Experiment& experiment) {
 }
 
 OutputFolder::Request output_request(const Arguments& arguments,
-                                     std::vector<std::filesystem::path> inputs) {
-  return {arguments.text("output"), std::filesystem::path(arguments.operand(0)).stem().string(),
-          arguments.has("overwrite"), std::move(inputs)};
+                                     std::vector<std::filesystem::path> inputs,
+                                     const Names& results) {
+  OutputFolder::Request request{arguments.text("output"),
+                                std::filesystem::path(arguments.operand(0)).stem().string(),
+                                arguments.has("overwrite"), std::move(inputs)};
+  if (!results.empty()) request.results = results;
+  return request;
 }
 
 void require_no_launcher(const std::string& command, Communicator& comm) {

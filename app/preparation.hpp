@@ -18,16 +18,21 @@ ExperimentFile load(const std::filesystem::path& path, const std::vector<Overrid
 struct Study {
   std::vector<Variation> variations;
   std::vector<Setting> settings;
-  std::vector<std::filesystem::path> inputs;
+  std::vector<std::filesystem::path> inputs;  ///< The experiment file comes first.
+  std::shared_ptr<const Model> truth_model;
+
+  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model.
+  [[nodiscard]] Experiment experiment(const Setting& setting) const;
 };
 Study load_study(const Arguments& arguments, Communicator& comm);
 
 /// For settings that only matter when there are messages.
 Names warnings_for_one_rank(const Experiment& experiment);
 
-/// From `--output` and `--overwrite`.
+/// From `--output` and `--overwrite`, for a command with these `results`, or else for a run.
 OutputFolder::Request output_request(const Arguments& arguments,
-                                     std::vector<std::filesystem::path> inputs);
+                                     std::vector<std::filesystem::path> inputs,
+                                     const Names& results = {});
 
 /// For a command that launches its own runs.
 void require_no_launcher(const std::string& command, Communicator& comm);

@@ -75,8 +75,10 @@ int dispatch_and_report(const Commands& commands, const Names& words, Communicat
 int run_program(const Names& words) {
   const Commands commands{run_command(),   check_command(),   verify_command(), compare_command(),
                           bench_command(), network_command(), keys_command()};
-  const Command* command = find_command(commands, words);
-  if (contains(words, "--help") || contains(words, "-h") || words == Names{"help"}) {
+  const bool asks_help = !words.empty() && words.front() == "help";
+  const Command* command =
+      find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});
+  if (asks_help || contains(words, "--help") || contains(words, "-h")) {
     print(command == nullptr ? overview(commands) : command->syntax.help());
     return 0;
   }

@@ -96,7 +96,10 @@ EnsembleSettings read_ensemble(const Section& ensemble,
   ensemble.unused_because("when the members come from files");
   settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
   const std::size_t stored = settings.file->members();
-  if (stored < 2) throw ensemble.error(key, "it holds 1 member, and at least 2 are needed");
+  if (stored < 2)
+    throw ensemble.error(
+        key,
+        "it holds 1 member, and at least 2 are needed; is the members' dimension named 'member'?");
   ensemble.imply("members", std::to_string(stored));
   settings.members = ensemble.count("members", 2);
   if (settings.members > stored) {

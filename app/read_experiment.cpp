@@ -39,14 +39,21 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
   }
   const Section truth = top.section("truth");
   TruthSettings settings{.model = read_truth_model(top, experiment), .file = std::nullopt};
+  const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
   if (truth.has("file") || !experiment.model->can_advance()) {
     const std::filesystem::path path = truth.file("file");
     settings.file = truth.blame("file", [&] { return StoredEnsemble({path}, experiment.space()); });
-  } else if (experiment.ensemble.file) {
-    truth.warn("file",
-               "none is given, so the truth starts afresh, unrelated to the stored ensemble");
+  } else if (members || (!simulated && !experiment.observations.stored.empty())) {
+    truth.warn("file", "none is given, so the truth starts afresh, unrelated to the stored data");
   }
-  if (settings.model->can_advance()) {
+  if (members && settings.file) {
+    truth.unused_because("when both the truth and the ensemble come from files", "spin_up");
+    if (settings.file->has_time() && settings.file->time() != members->time()) {
+      throw truth.error("file",
+                        fmt::format("its time is {} from the ensemble's",
+                                    format_duration(abs(settings.file->time() - members->time()))));
+    }
+  } else {
     settings.spin_up = truth.duration("spin_up", settings.model->time_step());
   }
   return settings;
@@ -81,11 +88,22 @@ NetworkSettings read_parallel(const Section& parallel) {
   return network;
 }
 
-OutputSettings read_output(const Section& output, const Schedule& schedule) {
+bool has_stage(const Experiment& experiment, Stage stage) {
+  if (stage == Stage::prior_inflation) return experiment.prior_inflation.is_active();
+  if (stage == Stage::posterior_inflation) return experiment.posterior_inflation.is_active();
+  return stage == Stage::forecast || experiment.observations.total(experiment.schedule) > 0;
+}
+
+OutputSettings read_output(const Section& output, const Experiment& experiment) {
+  const Schedule& schedule = experiment.schedule;
   OutputSettings settings;
   if (!output.is("fields", "none")) {
     settings.field_interval =
         output.positive_duration("fields", std::max(schedule.interval, Duration(1)));
+    if (!schedule.starts_with_analysis &&
+        settings.field_interval > schedule.end() - schedule.start) {
+      output.warn("fields", "has no effect, since the run is shorter");
+    }
   }
   settings.checksums = output.flag("checksums");
   if (output.has("snapshot")) {
@@ -93,6 +111,8 @@ OutputSettings read_output(const Section& output, const Schedule& schedule) {
     const std::size_t cycle = snapshot.count("cycle", 1);
     if (cycle > schedule.count) throw snapshot.error("cycle", "the run ends before it");
     settings.snapshot = {cycle - 1, snapshot.choice<Stage>("stage", stage_names)};
+    if (!has_stage(experiment, settings.snapshot->second))
+      snapshot.warn("stage", "has no effect, since this experiment has no such stage");
   }
   return settings;
 }
@@ -130,7 +150,7 @@ ExperimentFile read_experiment(const std::filesystem::path& path,
   check_times(top, experiment);
   read_filter(top, experiment);
   experiment.network = read_parallel(top.section("parallel"));
-  experiment.output = read_output(top.section("output"), experiment.schedule);
+  experiment.output = read_output(top.section("output"), experiment);
 
   document.report_unused();
   return {std::move(experiment), emit_used(document.root), std::move(document.warnings),

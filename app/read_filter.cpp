@@ -7,6 +7,16 @@
 namespace volley {
 namespace {
 
+double read_vertical_distance(const Section& section, const std::string& key,
+                              const VerticalScale& scale) {
+  const bool has_unit = !parse_quantity(section.text(key)).value_or(Quantity{}).unit.empty();
+  if (has_unit && scale.kind == Vertical::pressure)
+    return section.quantity(key, {{"Pa", 1}, {"hPa", 100}});
+  if (has_unit && scale.kind == Vertical::height)
+    return section.quantity(key, {{"m", 1}, {"km", 1000}});
+  return section.positive(key) * scale.unit;
+}
+
 void read_vertical_half_width(const Section& section, const StateSpace& space,
                               Localization& localization) {
   const std::string key = "vertical_half_width";
@@ -21,7 +31,7 @@ void read_vertical_half_width(const Section& section, const StateSpace& space,
                                            first->name, variable.name));
     }
     localization.vertical = scale.kind;
-    localization.vertical_half_width = section.positive(key) * scale.unit;
+    localization.vertical_half_width = read_vertical_distance(section, key, scale);
   }
 }
 
@@ -42,10 +52,18 @@ Inflation read_inflation(Section section, const Names& kinds) {
   if (section.keys().empty()) section.imply("kind", "none");
   // So that `--set inflation.prior.value=1.1` is enough.
   if (section.has("value")) section.imply("kind", "fixed");
+  if (section.has("weight")) section.imply("kind", "rtps");
   const std::string kind = section.select("kind", kinds);
-  if (kind == "fixed") return {Inflation::Kind::fixed, section.positive("value")};
-  if (kind == "rtps") return {Inflation::Kind::rtps, section.non_negative("weight")};
-  return {};
+  if (kind == "fixed") {
+    const double factor = section.positive("value");
+    if (factor < 1)
+      section.warn("value", "it multiplies the variance, so under 1 it shrinks the ensemble");
+    return {Inflation::Kind::fixed, factor};
+  }
+  if (kind == "none") return {};
+  const double weight = section.non_negative("weight");
+  if (weight > 2) throw section.error("weight", "expected a fraction such as 0.8, and at most 2");
+  return {Inflation::Kind::rtps, weight};
 }
 
 void read_implementation(const Section& filter, AnalysisSettings& analysis) {

@@ -12,6 +12,19 @@
 namespace volley {
 namespace {
 
+/// The output adds suffixes to these names.
+Names read_variable_names(const Section& model) {
+  Names names = model.names("variables");
+  for (const std::string& name : names) {
+    for (const char* suffix : {"_mean", "_sd"}) {
+      if (!contains(names, name + suffix)) continue;
+      throw model.error("variables",
+                        fmt::format("'{0}{1}' is the name of a result for '{0}'", name, suffix));
+    }
+  }
+  return names;
+}
+
 std::shared_ptr<const Model> read_lorenz96(const Section& model) {
   return std::make_shared<Lorenz96>(
       Lorenz96::Parameters{.size = affordable_count(model, "size", 4, bytes_for_an_element),
@@ -100,7 +113,7 @@ std::shared_ptr<const Model> read_shallow_water(const Section& model) {
 }
 
 std::shared_ptr<const Model> read_persistence(const Section& model) {
-  const Names variables = model.names("variables");
+  const Names variables = read_variable_names(model);
   double bytes = bytes_for_an_element;
   const auto dimension = [&](const char* key, std::size_t least) {
     const std::size_t count = affordable_count(model, key, least, bytes);
@@ -114,7 +127,7 @@ std::shared_ptr<const Model> read_persistence(const Section& model) {
 
 std::shared_ptr<const Model> read_external(const Section& model,
                                            const std::vector<std::filesystem::path>& files) {
-  const Names variables = model.names("variables");
+  const Names variables = read_variable_names(model);
   if (files.empty()) throw model.error("name", "an external model needs ensemble.file or .files");
   return model.blame("variables", [&] { return std::make_shared<External>(files[0], variables); });
 }

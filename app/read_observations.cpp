@@ -1,8 +1,8 @@
 #include "app/read_observations.hpp"
 
-#include <cmath>
 #include <utility>
 
+#include "app/observation_checks.hpp"
 #include "app/read_network.hpp"
 #include "app/read_observation_type.hpp"
 #include "observations/obs_seq.hpp"
@@ -34,6 +34,12 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
     if (name == "RAW_STATE_VARIABLE" && space.find("state") != nullptr) types.imply(name, "state");
     result.push_back(types.has(name) ? read_mapping(types, name, experiment)
                                      : ObservationType{name});
+    if (types.has(name)) {
+      const Variable& variable = types.is_map(name)
+                                     ? read_observed_variable(types.section(name), space)
+                                     : read_variable(types, name, space);
+      warn_of_vertical_misfits(types, sequence, result.size() - 1, variable);
+    }
     if (count == 0) result.back().use = Use::ignore;
     if (count > 0 && !types.has(name))
       unmapped.push_back(fmt::format("{} {}", count, printable(name)));
@@ -44,35 +50,11 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
   return result;
 }
 
-/// An identity observation's own location is what DART localizes with, but it may have none.
-void place_identity_observations(ObservationSequence& sequence, const StateSpace& space) {
-  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
-    Observation& observation = sequence.observations[k];
-    if (!observation.is_identity()) continue;
-    if (observation.element() >= space.size()) {
-      throw bad_input("observation {} is of state element {}, but the state has {}", k + 1,
-                      observation.element() + 1, space.size());
-    }
-    const Location& where = observation.location;
-    const bool is_valid =
-        space.geometry() == Geometry::ring
-            ? where.x >= 0 && where.x <= 1
-            : std::abs(where.x) <= 7 && std::abs(where.y) <= 1.571 && std::isfinite(where.z);
-    if (!is_valid) observation.location = space.location(observation.element());
-  }
-}
-
 ObservingSystem read_file(const Section& observations, const Experiment& experiment) {
   const StateSpace& space = experiment.space();
   const std::filesystem::path path = observations.file("file");
   ObservationSequence sequence = read_obs_seq(path);
-  if (!sequence.observations.empty() && sequence.geometry != space.geometry()) {
-    const bool on_ring = space.geometry() == Geometry::ring;
-    throw observations.error(
-        "file", on_ring ? "it has locations on the sphere, but the model is a ring"
-                        : "it has locations on a ring, but the model is on the sphere");
-  }
-  observations.blame("file", [&] { place_identity_observations(sequence, space); });
+  fit_to_domain(observations, sequence, space);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
   std::vector<ObservationType> types =
       read_types(observations.section("types"), sequence, experiment);

@@ -51,6 +51,19 @@ void warn_of_times_outside(const Section& observations, const ObservingSystem& s
                                         outside, days(schedule.start), days(schedule.end())));
 }
 
+void warn_of_second_analysis(const Section& observations, const Experiment& experiment) {
+  if (!experiment.ensemble.file || !experiment.ensemble.file->is_posterior()) return;
+  const ObservingSystem& system = experiment.observations;
+  const auto count = std::count_if(
+      system.stored.begin(), system.stored.end(),
+      [&](const Observation& one) { return system.cycle_of(one, experiment.schedule) == 0; });
+  if (count == 0) return;
+  observations.warn("file",
+                    fmt::format("{} of its observations are at the time of the ensemble, which is "
+                                "already a posterior; they may be assimilated twice",
+                                count));
+}
+
 }  // namespace
 
 Schedule read_start_and_interval(const Section& top, const Experiment& experiment) {
@@ -91,6 +104,7 @@ void read_length(const Section& top, Experiment& experiment) {
                                        counted(schedule.count, "cycle")));
   }
   warn_of_times_outside(observations, experiment.observations, schedule);
+  warn_of_second_analysis(observations, experiment);
 }
 
 }  // namespace volley

@@ -36,10 +36,7 @@ int run_file(const Arguments& arguments, Communicator& comm) {
 
   comm.on_root([&] {
     progress.end();
-    if (!summary.failure.empty()) {
-      throw run_failed("{}; the diagnostics so far are in {}", summary.failure,
-                       folder->path().string());
-    }
+    if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
     print(report(summary) + "Results: " + folder->path().string() + "\n");
   });
   return 0;

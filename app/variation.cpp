@@ -36,7 +36,11 @@ std::vector<Setting> settings_of(const std::vector<Variation>& variations,
                                  const std::vector<Override>& common) {
   constexpr std::size_t most_settings = 100000;
   std::vector<Setting> settings{{{}, common}};
+  Names keys;
   for (const Variation& variation : variations) {
+    if (contains(keys, variation.key))
+      throw bad_input("{} is varied twice", excerpt(variation.key));
+    keys.push_back(variation.key);
     if (settings.size() * variation.values.size() > most_settings) {
       throw bad_input("the variations make more than {} settings", most_settings);
     }

@@ -123,7 +123,8 @@ std::string describe_difference(const std::filesystem::path& ours,
 /// Runs both again as far as their first difference, to measure it.
 std::string investigate(const Launcher& launcher, const Trial& first, const Trial& odd,
                         const Names& place) {
-  if (place.empty()) return "  The checksums agree, but the scores or the final state do not.\n";
+  if (place.empty())
+    return "  The checksums agree as far as both go, but the lengths or the scores do not.\n";
   Names assignments{fmt::format("output.snapshot={{cycle: {}, stage: {}}}", place[0], place[1])};
   if (first.is_cycled) assignments.push_back("cycles.count=" + place[0]);
   const std::filesystem::path ours = first.run(launcher, "ours", assignments) / "snapshot.nc";

@@ -197,16 +197,8 @@ void assign(Node& root, std::string_view assignment, const std::string& option) 
     throw bad_input("{}: expected key.path=value, but found {}", option, excerpt(assignment));
   }
   Node value = parse(std::string(assignment.substr(equals + 1)), Converter(option, true));
-  Node* parent = nullptr;
   Node* target = &root;
-  for (const std::string& key : keys) {
-    parent = target;
-    target = &child_to_set(*parent, key, option);
-  }
-  if (value.kind == Node::Kind::null) {
-    parent->children.remove_if([&](const Node& child) { return &child == target; });
-    return;
-  }
+  for (const std::string& key : keys) target = &child_to_set(*target, key, option);
   value.key = target->key;
   *target = std::move(value);
 }

@@ -30,7 +30,7 @@ bool has_used_part(const Node& node);
 /// Parses a whole document. `name` stands for the text in errors.
 Node parse_yaml(const std::string& text, const std::string& name);
 
-/// Carries out "key.path=value". The value is YAML, and null removes the key. An item of a list is
+/// Carries out "key.path=value". The value is YAML. An item of a list is
 /// named by its number from 0. `option` stands for the assignment in errors.
 void assign(Node& root, std::string_view assignment, const std::string& option);
 

@@ -3,6 +3,8 @@
 #include <netcdf.h>
 
 #include <array>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 #include "core/error.hpp"
@@ -16,6 +18,14 @@ using NameBuffer = std::array<char, NC_MAX_NAME + 1>;
 nc_type external_type(NetcdfFile::Type type) {
   if (type == NetcdfFile::Type::real) return NC_DOUBLE;
   return type == NetcdfFile::Type::integer ? NC_INT : NC_INT64;
+}
+
+double default_fill(nc_type type) {
+  if (type == NC_DOUBLE) return NC_FILL_DOUBLE;
+  if (type == NC_FLOAT) return NC_FILL_FLOAT;
+  if (type == NC_SHORT) return NC_FILL_SHORT;
+  if (type == NC_USHORT) return NC_FILL_USHORT;
+  return type == NC_INT ? NC_FILL_INT : missing;
 }
 
 /// The bytes that a name or an attribute's values take in a classic file's header.
@@ -190,26 +200,50 @@ Attributes NetcdfFile::text_attributes(const std::string& variable) const {
   return attributes;
 }
 
-std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
-                                                   const std::string& name) const {
+std::vector<double> NetcdfFile::numbers(const std::string& variable,
+                                        const std::string& name) const {
   std::size_t length = 0;
-  if (nc_inq_attlen(id_, id_of(variable), name.c_str(), &length) != NC_NOERR || length == 0) {
-    return std::nullopt;
-  }
+  if (nc_inq_attlen(id_, id_of(variable), name.c_str(), &length) != NC_NOERR) return {};
   std::vector<double> values(length);
-  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) != NC_NOERR) {
-    return std::nullopt;
-  }
-  return values.front();
+  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) != NC_NOERR) return {};
+  return values;
 }
 
-double NetcdfFile::fill_value(const std::string& variable) const {
-  if (const std::optional<double> fill = number_attribute(variable, "_FillValue")) return *fill;
+std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
+                                                   const std::string& name) const {
+  const std::vector<double> values = numbers(variable, name);
+  return values.empty() ? std::nullopt : std::optional(values.front());
+}
+
+void NetcdfFile::mark_missing(const std::string& variable, std::span<double> values) const {
   nc_type type = NC_NAT;
   check(nc_inq_vartype(id_, id_of(variable), &type));
-  if (type == NC_DOUBLE) return NC_FILL_DOUBLE;
-  if (type == NC_FLOAT) return NC_FILL_FLOAT;
-  return type == NC_INT ? NC_FILL_INT : missing;
+  std::vector<double> marks = numbers(variable, "missing_value");
+  marks.push_back(number_attribute(variable, "_FillValue").value_or(default_fill(type)));
+  for (double mark : marks) {
+    // The attribute often has more digits than the variable.
+    if (type == NC_FLOAT && std::abs(mark) <= std::numeric_limits<float>::max())
+      mark = static_cast<float>(mark);
+    for (double& value : values) value = value == mark ? missing : value;
+  }
+
+  std::vector<double> range = numbers(variable, "valid_range");
+  constexpr double endless = std::numeric_limits<double>::infinity();
+  if (range.size() != 2) {
+    range = {number_attribute(variable, "valid_min").value_or(-endless),
+             number_attribute(variable, "valid_max").value_or(endless)};
+  }
+  // A packed variable's range is in packed units by the rules, but in many files it is not.
+  // A coordinate is never missing.
+  if (range == std::vector{-endless, endless} || number_attribute(variable, "scale_factor") ||
+      dimensions(variable).size() < 2)
+    return;
+  const double slack = 1e-6;
+  for (double& value : values) {
+    if (value < range[0] - slack * std::abs(range[0]) ||
+        value > range[1] + slack * std::abs(range[1]))
+      value = missing;
+  }
 }
 
 void NetcdfFile::read(const std::string& variable, const Slab& slab,
@@ -217,10 +251,7 @@ void NetcdfFile::read(const std::string& variable, const Slab& slab,
   check(
       nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
       variable);
-  const double fill = fill_value(variable);
-  const double absent = number_attribute(variable, "missing_value").value_or(fill);
-  for (double& value : values) value = value == fill || value == absent ? missing : value;
-
+  mark_missing(variable, values);
   const double scale = number_attribute(variable, "scale_factor").value_or(1);
   const double offset = number_attribute(variable, "add_offset").value_or(0);
   if (scale == 1 && offset == 0) return;

@@ -52,7 +52,7 @@ class NetcdfFile {
   [[nodiscard]] Attributes text_attributes(const std::string& variable) const;
   [[nodiscard]] std::optional<double> number_attribute(const std::string& variable,
                                                        const std::string& name) const;
-  /// Unpacks by `scale_factor` and `add_offset`. Fill values and missing values become NaN.
+  /// Unpacks by `scale_factor` and `add_offset`. Fill, missing and invalid values become NaN.
   void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
   [[nodiscard]] std::vector<double> read(const std::string& variable) const;
 
@@ -74,7 +74,9 @@ class NetcdfFile {
   void check_complete() const;
   void set_attributes(const std::string& variable, const Attributes& attributes);
   [[nodiscard]] int id_of(const std::string& variable) const;
-  [[nodiscard]] double fill_value(const std::string& variable) const;
+  [[nodiscard]] std::vector<double> numbers(const std::string& variable,
+                                            const std::string& name) const;
+  void mark_missing(const std::string& variable, std::span<double> values) const;
 
   std::filesystem::path path_;
   bool writing_;

@@ -91,7 +91,7 @@ std::string excerpt(std::string_view text) { return "'" + printable(text) + "'";
 std::string suggest(std::string_view name, const Names& known) {
   const std::string typed = lower_case(name);
   const std::string* nearest = nullptr;
-  std::size_t least = std::min(typed.size(), 3 + typed.size() / 4);
+  std::size_t least = std::min(typed.size(), 3 + typed.size() / 8);
   for (const std::string& candidate : known) {
     const std::size_t distance = edit_distance(typed, lower_case(candidate));
     if (distance < least) {

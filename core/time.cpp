@@ -1,10 +1,11 @@
 #include "core/time.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
-#include <sstream>
 #include <utility>
 
+#include "core/calendar.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 
@@ -25,23 +26,6 @@ std::optional<double> seconds_in(std::string_view unit) {
     if (contains(names, lower_case(unit))) return seconds;
   }
   return std::nullopt;
-}
-
-/// The time of "2003-01-01", "2003-1-1 6:00" or "2003-01-01T06:00:00Z".
-Time parse_date(const std::string& text) {
-  namespace chrono = std::chrono;
-  std::istringstream fields(text);
-  std::array<int, 6> part{};
-  for (int& value : part) {
-    if (!(fields >> value)) break;
-    fields.ignore();
-  }
-  const chrono::year_month_day date = chrono::year(part[0]) / part[1] / part[2];
-  if (!date.month().ok() || part[2] < 1 || part[2] > 31) {
-    throw bad_input("{} is not a date", excerpt(text));
-  }
-  return chrono::sys_days(date) - chrono::sys_days(chrono::year(1601) / 1 / 1) +
-         chrono::hours(part[3]) + chrono::minutes(part[4]) + chrono::seconds(part[5]);
 }
 
 }  // namespace
@@ -71,7 +55,7 @@ TimeAxis::TimeAxis(std::string units, std::string calendar)
   unit_seconds_ = *unit;
 
   // DART marks a time without a calendar in all of these ways.
-  const std::string date = split == std::string::npos ? "" : units_.substr(split + since.size());
+  std::string date = split == std::string::npos ? "" : units_.substr(split + since.size());
   if (date.empty() || date.starts_with("0000-00") ||
       (calendar_.empty() && date.starts_with("000")) ||
       contains({"none", "no calendar", "no_calendar"}, lower_case(calendar_))) {
@@ -80,14 +64,28 @@ TimeAxis::TimeAxis(std::string units, std::string calendar)
     return;
   }
   if (calendar_.empty()) calendar_ = "standard";
-  epoch_ = parse_date(date);
+  date.insert(0, 4 - std::min<std::size_t>(4, date.find('-')), '0');  // xarray wants a whole year.
+  units_ = units_.substr(0, split + since.size()) + date;
+  epoch_ = time_after(date, Duration(0), calendar_);
+  date_ = date;
 }
 
 Time TimeAxis::decode(double value) const {
   if (!(std::abs(value * unit_seconds_) < longest_time_seconds)) {
     throw bad_input("the time {} {} is missing or out of range", value, units_);
   }
-  return epoch_ + Duration(std::llround(value * unit_seconds_));
+  const Duration offset(std::llround(value * unit_seconds_));
+  return has_dates() ? time_after(date_, offset, calendar_) : offset;
+}
+
+Time TimeAxis::anchor(double value) {
+  const Time time = decode(value);
+  epoch_ = time - Duration(std::llround(value * unit_seconds_));
+  return time;
+}
+
+TimeAxis TimeAxis::plain() const {
+  return has_dates() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian") : *this;
 }
 
 double TimeAxis::encode(Time time) const {

@@ -31,7 +31,12 @@ class TimeAxis {
   TimeAxis(std::string units, std::string calendar);
 
   [[nodiscard]] Time decode(double value) const;
+  /// Decodes `value`, and makes `encode` count on from it. A model's calendar has other days than
+  /// Volley's, so the two agree only from some starting point.
+  Time anchor(double value);
   [[nodiscard]] double encode(Time time) const;
+  /// The axis for observations and diagnostics: in the Gregorian calendar, if there are dates.
+  [[nodiscard]] TimeAxis plain() const;
   [[nodiscard]] const std::string& units() const { return units_; }
   [[nodiscard]] const std::string& calendar() const { return calendar_; }
   [[nodiscard]] bool has_dates() const { return calendar_ != "none"; }
@@ -39,6 +44,7 @@ class TimeAxis {
  private:
   std::string units_ = "days";
   std::string calendar_ = "none";
+  std::string date_;
   double unit_seconds_ = 86400;
   Time epoch_{0};
 };

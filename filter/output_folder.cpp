@@ -15,12 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The summary comes first, so that it never describes a mixture of two runs.
-constexpr std::array result_names{"summary.json",    "posterior.nc",  "diagnostics.nc",
-                                  "observations.nc", "truth.nc",      "experiment.yaml",
-                                  "checksums.csv",   "snapshot.nc",   "comparison.csv",
-                                  "benchmark.csv",   "prediction.csv"};
-
 fs::path draft_of(const fs::path& result) { return result.string() + ".partial"; }
 
 bool create(const fs::path& folder) {
@@ -44,7 +38,7 @@ fs::path new_run_folder(const std::string& name) {
 void protect_contents(const OutputFolder::Request& request) {
   std::error_code ignored;
   const bool holds_a_run = fs::exists(request.path / "summary.json", ignored);
-  for (const std::string_view name : result_names) {
+  for (const std::string& name : request.results) {
     const fs::path result = request.path / name;
     if (!fs::exists(result, ignored)) continue;
     // A run's own record of its settings may be run again in place.
@@ -63,7 +57,8 @@ void protect_contents(const OutputFolder::Request& request) {
 
 }  // namespace
 
-OutputFolder::OutputFolder(const Request& request) : path_(request.path) {
+OutputFolder::OutputFolder(const Request& request)
+    : path_(request.path), results_(request.results) {
   if (path_.empty()) {
     path_ = new_run_folder(request.name);
     created_ = true;
@@ -98,10 +93,22 @@ fs::path OutputFolder::draft(const std::string& name) {
   return draft_of(path_ / name);
 }
 
+fs::path OutputFolder::publish_failure() {
+  if (!fs::exists(path_ / "posterior.nc")) {
+    publish();
+    return path_;
+  }
+  fs::path aside = path_ / "failed";
+  fs::create_directory(aside);
+  for (const std::string& name : drafts_) fs::rename(draft_of(path_ / name), aside / name);
+  drafts_.clear();
+  return aside;
+}
+
 void OutputFolder::publish() {
-  for (const char* name : result_names) fs::remove(path_ / name);
+  for (const std::string& name : results_) fs::remove(path_ / name);
   for (const std::string& name : drafts_) fs::rename(draft_of(path_ / name), path_ / name);
-  for (const char* name : result_names) fs::remove(draft_of(path_ / name));
+  for (const std::string& name : results_) fs::remove(draft_of(path_ / name));
   drafts_.clear();
 }
 

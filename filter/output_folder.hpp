@@ -17,6 +17,10 @@ class OutputFolder {
     std::string name;            ///< Of the experiment, for such a new folder.
     bool overwrite = false;
     std::vector<std::filesystem::path> inputs{};  ///< Files that must survive.
+    /// All that the command may write. The summary comes first, so that it is the first to go, and
+    /// never describes a mixture of two runs.
+    Names results{"summary.json", "posterior.nc",    "diagnostics.nc", "observations.nc",
+                  "truth.nc",     "experiment.yaml", "checksums.csv",  "snapshot.nc"};
   };
 
   /// Throws if the results would replace an input, or other results without `overwrite`.
@@ -31,11 +35,15 @@ class OutputFolder {
   std::filesystem::path draft(const std::string& name);
   /// Gives the drafts their names, and removes the results of any earlier run.
   void publish();
+  /// The same for a run that failed, unless the folder holds a complete run: then the drafts go in
+  /// a folder beside its files. Returns where they are.
+  std::filesystem::path publish_failure();
 
  private:
   void lock();
 
   std::filesystem::path path_;
+  Names results_;
   bool created_ = false;
   int descriptor_ = -1;
   Names drafts_;

@@ -18,10 +18,10 @@ Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
                   .burn_in = experiment.schedule.burn_in}) {
   if (folder == nullptr) return;
   const Schedule& schedule = experiment.schedule;
-  diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis,
+  diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
                        scorecard_.columns(), schedule.count);
   observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
-                        experiment.observations.type_names(), schedule.axis,
+                        experiment.observations.type_names(), schedule.axis.plain(),
                         experiment.observations.total(schedule));
 }
 

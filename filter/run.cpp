@@ -66,7 +66,9 @@ class Run {
       if (options_.folder == nullptr) return;
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
       write_text_file(options_.folder->draft("summary.json"), summary.json());
-      options_.folder->publish();
+      if (failure.empty()) return options_.folder->publish();
+      summary.failure +=
+          "; the diagnostics so far are in " + options_.folder->publish_failure().string();
     });
     return summary;
   }

@@ -35,6 +35,8 @@ Role role_of(const Axis& axis) {
   if (contains({"degreesnorth", "degreenorth", "degreesn", "degreen"}, units))
     return Role::latitude;
   if (!contains({"", "degrees", "degree", "deg"}, units)) return Role::level;
+  if (!units.empty() && attribute_of(axis, "axis") == "x") return Role::longitude;
+  if (!units.empty() && attribute_of(axis, "axis") == "y") return Role::latitude;
   for (const std::string& name : {attribute_of(axis, "standard_name"), lower_case(axis.name)}) {
     if (contains({"lon", "long", "longitude", "slon"}, name)) return Role::longitude;
     if (contains({"lat", "latitude", "slat"}, name)) return Role::latitude;
@@ -45,7 +47,8 @@ Role role_of(const Axis& axis) {
 VerticalScale vertical_scale_of(const Axis& axis) {
   const std::string units = attribute_of(axis, "units");
   if (contains({"pa", "pascal", "pascals"}, units)) return {Vertical::pressure, 1};
-  if (contains({"hpa", "mb", "mbar", "millibar", "millibars"}, units)) {
+  if (contains({"hpa", "mb", "mbar", "hectopascal", "hectopascals", "millibar", "millibars"},
+               units)) {
     return {Vertical::pressure, 100};
   }
   if (contains({"m", "meter", "meters", "metre", "metres"}, units)) return {Vertical::height, 1};
@@ -108,7 +111,7 @@ std::shared_ptr<const LonLatGrid> read_grid(const NetcdfFile& file, const std::s
     if (count(Role::longitude) != 1 || count(Role::latitude) != 1 || count(Role::level) > 1) {
       throw bad_input(
           "it needs coordinate variables in degrees_east and degrees_north and at most one more "
-          "dimension besides time and member, but has ({})",
+          "dimension besides 'time' and 'member', but has ({})",
           join(names));
     }
     return std::make_shared<LonLatGrid>(std::move(axes), roles, vertical);

@@ -29,7 +29,8 @@ struct Parts {
   std::array<double, 2 * Count> values{};
 
   void add(const Parts& other, double factor) {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] += factor * other.values[i];
+#pragma omp simd
+    for (std::size_t i = 0; i < 2 * Count; ++i) values[i] += factor * other.values[i];
   }
   [[nodiscard]] Complex get(std::size_t f) const { return {values[2 * f], values[2 * f + 1]}; }
   void set(std::size_t f, Complex value) {

@@ -1,6 +1,7 @@
 #include "models/stored_ensemble.hpp"
 
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "core/error.hpp"
@@ -8,9 +9,11 @@
 namespace volley {
 namespace {
 
-bool is_member_dimension(const std::string& name) {
-  return contains({"member", "members", "mem", "ens", "ensemble", "ensemble_member", "realization",
-                   "number", "copy"},
+bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
+  if (file.has_variable(name) && file.text_attributes(name)["standard_name"] == "realization")
+    return true;
+  return contains({"member", "members", "mem", "ens", "nens", "ensemble", "ens_member",
+                   "ensemble_member", "member_id", "realization", "number", "copy"},
                   lower_case(name));
 }
 
@@ -22,20 +25,43 @@ bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
 
 std::size_t member_count(const NetcdfFile& file, const std::string& variable) {
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    if (is_member_dimension(dimension.name)) return dimension.size;
+    if (is_member_dimension(file, dimension.name)) return dimension.size;
   }
   return 1;
 }
 
-void check_shape(const NetcdfFile& file, const Variable& variable, const Names& wanted) {
-  Names found;
-  for (const NetcdfFile::Dimension& dimension : spatial_dimensions(file, variable.name)) {
-    found.push_back(std::to_string(dimension.size));
+/// A file with the same shape may still have its axes reversed or exchanged.
+void check_coordinates(const NetcdfFile& file, const std::string& dimension, const Axis& axis) {
+  if (!file.has_variable(dimension) || file.dimensions(dimension).size() != 1) return;
+  const std::vector<double> values = file.read(dimension);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::abs(values[i] - axis.values[i]) <= 1e-5 * (std::abs(axis.values[i]) + 1e-3)) continue;
+    throw bad_input("{}: value {} of '{}' is {}, but the model's '{}' has {}", file.path().string(),
+                    i + 1, dimension, values[i], axis.name, axis.values[i]);
   }
+}
+
+void check_grid(const NetcdfFile& file, const Variable& variable, const std::vector<Axis>& axes) {
+  const std::vector<NetcdfFile::Dimension> dimensions = spatial_dimensions(file, variable.name);
+  Names found;
+  Names wanted;
+  for (const NetcdfFile::Dimension& dimension : dimensions)
+    found.push_back(std::to_string(dimension.size));
+  for (const Axis& axis : axes) wanted.push_back(std::to_string(axis.values.size()));
   if (found != wanted) {
     throw bad_input("{}: '{}' has {} points, but the model has {}", file.path().string(),
                     variable.name, found.empty() ? "no" : join(found, " x "), join(wanted, " x "));
   }
+  if (variable.grid->geometry() == Geometry::ring) return;
+  for (std::size_t d = 0; d < axes.size(); ++d)
+    check_coordinates(file, dimensions[d].name, axes[d]);
+}
+
+/// A dimension of length 1 that measures nothing in space, such as a forecast's step.
+bool is_incidental(const NetcdfFile::Dimension& dimension) {
+  return dimension.size == 1 && contains({"step", "leadtime", "lead_time", "forecast_period",
+                                          "expver", "reftime", "record"},
+                                         lower_case(dimension.name));
 }
 
 void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
@@ -64,7 +90,8 @@ std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
       throw bad_input("{}: '{}' holds no data: its dimension '{}' is empty", file.path().string(),
                       variable, dimension.name);
     }
-    if (!is_member_dimension(dimension.name) && !is_time_dimension(file, dimension.name)) {
+    if (!is_member_dimension(file, dimension.name) && !is_time_dimension(file, dimension.name) &&
+        !is_incidental(dimension)) {
       spatial.push_back(dimension);
     }
   }
@@ -87,7 +114,7 @@ void read_field(const NetcdfFile& file, const std::string& variable, std::size_t
                 std::span<double> field, std::optional<std::size_t> record) {
   Slab slab;
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    const bool is_member = is_member_dimension(dimension.name);
+    const bool is_member = is_member_dimension(file, dimension.name);
     const bool is_time = is_time_dimension(file, dimension.name);
     slab.start.push_back(is_member ? member : is_time ? record.value_or(dimension.size - 1) : 0);
     slab.count.push_back(is_member || is_time ? 1 : dimension.size);
@@ -97,15 +124,14 @@ void read_field(const NetcdfFile& file, const std::string& variable, std::size_t
 
 StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)
     : paths_(std::move(paths)) {
+  std::set<std::filesystem::path> seen;
   for (const std::filesystem::path& path : paths_) {
     const NetcdfFile file = NetcdfFile::open(path);
+    if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
+    is_posterior_ = file.text_attributes("")["title"] == "Posterior";
     std::size_t members = 0;
     for (const Variable& variable : space.variables()) {
-      Names shape;
-      for (const Axis& axis : variable.grid->axes()) {
-        shape.push_back(std::to_string(axis.values.size()));
-      }
-      check_shape(file, variable, shape);
+      check_grid(file, variable, variable.grid->axes());
       if (members == 0) members = paths_.size() > 1 ? 1 : member_count(file, variable.name);
       if (member_count(file, variable.name) != members) {
         throw bad_input("{}: '{}' has {}, where {} expected", path.string(), variable.name,
@@ -118,17 +144,22 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
 }
 
 void StoredEnsemble::read_time(const NetcdfFile& file) {
-  for (const std::string& name : file.variables()) {
+  // Where a file has both, "time" is the start of the forecast.
+  for (const std::string& name :
+       file.has_variable("valid_time") ? Names{"valid_time"} : file.variables()) {
     const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(name);
     const bool is_coordinate = dimensions.size() == 1 && dimensions[0].name == name;
-    if (lower_case(name) != "time" && !(is_coordinate && is_time_dimension(file, name))) continue;
+    if (!contains({"time", "valid_time"}, lower_case(name)) &&
+        !(is_coordinate && is_time_dimension(file, name)))
+      continue;
     const std::vector<double> values = file.read(name);
     Attributes attributes = file.text_attributes(name);
     if (values.empty() || attributes["units"].empty()) continue;
     try {
-      const TimeAxis axis(attributes["units"], attributes["calendar"]);
-      const Time time = axis.decode(values.back());
-      if (members_ > 0 && time != time_) throw bad_input("it differs from the first file's time");
+      TimeAxis axis(attributes["units"], attributes["calendar"]);
+      const Time time = axis.anchor(values.back());
+      if (members_ > 0 && time != this->time())
+        throw bad_input("it differs from the first file's time");
       time_axis_ = axis;
       time_ = time;
       return;

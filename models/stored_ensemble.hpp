@@ -34,7 +34,10 @@ class StoredEnsemble {
   [[nodiscard]] std::size_t members() const { return members_; }
   [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
   /// Day 0 if the files do not say.
-  [[nodiscard]] Time time() const { return time_; }
+  [[nodiscard]] Time time() const { return time_.value_or(Time(0)); }
+  [[nodiscard]] bool has_time() const { return time_.has_value(); }
+  /// Whether it is the result of an analysis by Volley.
+  [[nodiscard]] bool is_posterior() const { return is_posterior_; }
 
   /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
   /// missing where `space` has no mask.
@@ -47,7 +50,8 @@ class StoredEnsemble {
   std::vector<std::filesystem::path> paths_;
   std::size_t members_ = 0;
   TimeAxis time_axis_;
-  Time time_{0};
+  std::optional<Time> time_;
+  bool is_posterior_ = false;
 };
 
 }  // namespace volley

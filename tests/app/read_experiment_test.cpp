@@ -111,6 +111,7 @@ TEST_CASE("--set changes, creates and removes keys") {
   CHECK(complaint_about("model.time_step=0h") ==
         Has{"--set: model.time_step: expected a positive time"});
   CHECK(complaint_about("filter.metod=eakf") == Has{"--set: filter.metod: unknown key"});
+  CHECK(complaint_about("localisation=null") == Has{"did you mean 'localization'?"});
   CHECK(complaint_about("seed") == Has{"expected key.path=value"});
   CHECK(complaint_about("observations.networks.1.every=2") == Has{"a list of 1 item"});
 }

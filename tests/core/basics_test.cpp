@@ -45,6 +45,31 @@ TEST_CASE("calendar times count from 1601, as DART's do") {
   CHECK(TimeAxis("days since 0000-00-00 00:00:00", "no calendar").decode(2) == 48h);
 }
 
+TEST_CASE("a model's calendar gives the dates that it means") {
+  const Time march = TimeAxis("days since 2020-03-01", "").decode(0.5);
+  CHECK(TimeAxis("days since 1850-01-01", "noleap").decode(170 * 365 + 59.5) == march);
+  CHECK(TimeAxis("days since 2019-12-01", "360_day").decode(90.5) == march);
+  // The NCEP reanalysis starts at this hour.
+  CHECK(TimeAxis("hours since 1-1-1 00:00:0.0", "").decode(17067072) ==
+        TimeAxis("days since 1948-01-01", "").decode(0));
+  TimeAxis axis("days since 1850-01-01", "noleap");
+  const Time start = axis.anchor(60000);
+  CHECK(axis.encode(start + 24h) == 60001);
+}
+
+TEST_CASE("values are missing in each way that netCDF files say so") {
+  const Workspace here;
+  here.write(
+      "a.cdl",
+      "netcdf a { dimensions: x = 1, y = 2; variables: float a(x, y); a:missing_value = -999.9;"
+      "short b(x, y); b:scale_factor = 0.5; double c(x, y); c:valid_range = 0., 9.;"
+      "data: a = 2, -999.9; b = 4, _; c = 2, -999; }");
+  REQUIRE(std::system(
+              fmt::format("ncgen -o '{0}/a.nc' '{0}/a.cdl'", (here / "").string()).c_str()) == 0);
+  for (const char* name : {"a", "b", "c"})
+    CHECK(largest_difference(here.values("a.nc", name), Values{2, missing}) == 0);
+}
+
 TEST_CASE("text reads the same however it was saved") {
   const Workspace here;
   using namespace std::string_literals;

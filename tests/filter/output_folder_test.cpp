@@ -55,3 +55,17 @@ TEST_CASE("drafts that are never published leave nothing, and two runs cannot sh
   }
   CHECK_FALSE(here.has("out"));
 }
+
+TEST_CASE("neither a failed run nor another command destroys a complete run") {
+  const Workspace here;
+  const std::string osse = source("experiments/lorenz96_eakf.yaml") + " --set 'cycles={count: 9}'";
+  const std::string digest = here.run(osse);
+  const Outcome failed =
+      here.volley("run " + osse + " --set ensemble.spread=1e9 --output out --overwrite");
+  CHECK(failed.err == Has{"are in out/failed"});
+  CHECK(here.has("out/failed/diagnostics.nc"));
+  CHECK(here.volley("compare out/experiment.yaml --vary filter.batch=1,2 --output out").status ==
+        0);
+  CHECK(here.word("/digest") == digest);
+  CHECK(here.has("out/posterior.nc"));
+}

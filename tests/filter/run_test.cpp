@@ -93,7 +93,7 @@ TEST_CASE("a run continues from its posterior and truth as if it had never stopp
   here.run(base);
   std::filesystem::rename(here / "out", here / "first");
   CHECK(here.run(base + " --set cycles.count=15 --set 'ensemble={file: first/posterior.nc}'" +
-                     " --set 'truth={file: first/truth.nc}'",
+                     " --set truth.file=first/truth.nc",
                  2) == unbroken);
 }
 

@@ -8,10 +8,11 @@ namespace {
 
 /// Writes t(lon, realization, lat) on a 4 x 3 grid for some members. Member m holds m + lon / 90,
 /// but for a masked point at the first longitude and latitude.
-void write_ocean(const std::filesystem::path& path, std::size_t first, std::size_t members) {
+void write_ocean(const std::filesystem::path& path, std::size_t first, std::size_t members,
+                 double first_latitude = 60) {
   NetcdfFile file = NetcdfFile::create(path, "");
   file.define(Axis{"x", {0, 90, 180, 270}, {{"units", "degrees_east"}}});
-  file.define(Axis{"y", {60, 0, -60}, {{"units", "degrees_north"}}});
+  file.define(Axis{"y", {first_latitude, 0, -first_latitude}, {{"units", "degrees_north"}}});
   file.define_dimension("realization", members);
   file.define("t", NetcdfFile::Type::real, {"x", "realization", "y"}, {{"units", "K"}});
   Values values;
@@ -54,6 +55,15 @@ TEST_CASE("anyone's ensemble is analysed on its own grid, from one file or many"
   CHECK(NetcdfFile::open(here / "out/posterior.nc").text_attributes("t")["units"] == "K");
   CHECK(here.run("e.yaml --simd scalar --set 'ensemble={files: [0.nc, 1.nc, 2.nc]}'", 2) == digest);
   CHECK(here.volley("check e.yaml").err == Has{"not used: 1 SALT"});
+
+  write_ocean(here / "flipped.nc", 1, 1, -60);
+  CHECK(here.volley("check e.yaml --set 'ensemble={files: [0.nc, flipped.nc]}'").err ==
+        Has{"value 1 of 'y' is -60"});
+  CHECK(here.volley("check e.yaml --set 'ensemble={files: [0.nc, ./0.nc]}'").err ==
+        Has{"listed twice"});
+  std::string aloft = ocean_observations();
+  here.write("obs", aloft.replace(aloft.find("0 -1\nkind"), 4, "5e4 2"));
+  CHECK(here.volley("check e.yaml").err == Has{"SST: 1 have pressures and 't' has no levels"});
 }
 
 TEST_CASE("a file that does not describe a grid is refused with the reason") {

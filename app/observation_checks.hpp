@@ -1,0 +1,18 @@
+#pragma once
+
+#include "app/section.hpp"
+#include "core/state_space.hpp"
+#include "observations/observation.hpp"
+
+namespace volley {
+
+/// Checks a file's observations against the model's domain, and gives identity observations that
+/// have no valid location that of their element.
+void fit_to_domain(const Section& observations, ObservationSequence& sequence,
+                   const StateSpace& space);
+
+/// Warns if observations of a type have another vertical coordinate than their variable.
+void warn_of_vertical_misfits(const Section& types, const ObservationSequence& sequence,
+                              std::size_t type, const Variable& variable);
+
+}  // namespace volley

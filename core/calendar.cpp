@@ -1,0 +1,64 @@
+#include "core/calendar.hpp"
+
+#include <array>
+#include <sstream>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+namespace {
+
+namespace chrono = std::chrono;
+
+chrono::days gregorian_day(int year, int month, int day) {
+  return chrono::sys_days(chrono::year(year) / month / day) -
+         chrono::sys_days(chrono::year(1601) / 1 / 1);
+}
+
+/// In a calendar whose years are all alike.
+chrono::days model_day(int year, int month, int day, chrono::days later, int year_length) {
+  std::array months{31, year_length == 366 ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+  if (year_length == 360) months.fill(30);
+  std::int64_t count = std::int64_t{year} * year_length + day - 1 + later.count();
+  for (std::size_t m = 0; m + 1 < static_cast<std::size_t>(month); ++m) count += months[m];
+  if (count < 0 || count / year_length > 32000) throw bad_input("the time is out of range");
+  auto rest = static_cast<int>(count % year_length);
+  std::size_t m = 0;
+  for (; rest >= months[m]; ++m) rest -= months[m];
+  return gregorian_day(static_cast<int>(count / year_length), static_cast<int>(m) + 1, rest + 1);
+}
+
+}  // namespace
+
+Time time_after(const std::string& date, Duration offset, const std::string& calendar) {
+  std::istringstream fields(date);
+  std::array<int, 6> part{};
+  for (int& value : part) {
+    if (!(fields >> value)) break;
+    fields.ignore();
+  }
+  const auto [year, month, day, hour, minute, second] = part;
+  if (year < 0 || year > 32000 || month < 1 || month > 12 || day < 1 || day > 31) {
+    throw bad_input("{} is not a date", excerpt(date));
+  }
+  offset += chrono::hours(hour) + chrono::minutes(minute) + chrono::seconds(second);
+  const std::string name = lower_case(calendar);
+  for (const auto& [length, names] : {std::pair{365, Names{"noleap", "365_day", "no_leap"}},
+                                      {366, {"all_leap", "366_day"}},
+                                      {360, {"360_day", "thirty_day_months"}}}) {
+    const auto later = chrono::floor<chrono::days>(offset);
+    if (contains(names, name)) return model_day(year, month, day, later, length) + (offset - later);
+  }
+  if (!contains({"standard", "gregorian", "proleptic_gregorian", "julian"}, name)) {
+    throw bad_input("the calendar {} is not known", excerpt(calendar));
+  }
+  // The standard calendar is the Julian one until October 1582.
+  const bool is_julian =
+      name == "julian" || (name != "proleptic_gregorian" && year * 100 + month < 158210);
+  const int march_year = month > 2 ? year : year - 1;
+  return gregorian_day(year, month, day) + offset +
+         chrono::days(is_julian ? march_year / 100 - march_year / 400 - 2 : 0);
+}
+
+}  // namespace volley
