@@ -34,8 +34,11 @@ double imbalance(const std::vector<Cost>& costs) {
 
 class Bench {
  public:
-  Bench(const Arguments& arguments, const Launcher& launcher)
-      : arguments_(arguments), launcher_(launcher), repeats_(arguments.count("repeats", 1)) {}
+  Bench(const Arguments& arguments, const Launcher& launcher, bool with_forecast)
+      : arguments_(arguments),
+        launcher_(launcher),
+        with_forecast_(with_forecast),
+        repeats_(arguments.count("repeats", 1)) {}
 
   /// The fastest of the repeats: other work on the machine can only slow a run.
   StoredSummary measure(std::size_t ranks, const std::vector<Override>& changes) {
@@ -48,8 +51,7 @@ class Bench {
       const StoredSummary run = read_summary(
           launcher_.run(ranks, overrides, "run", {"--simd", arguments_.text("simd", "auto")}) /
           "summary.json");
-      if (repeat == 0 || assimilation_seconds(run.costs) < assimilation_seconds(fastest.costs))
-        fastest = run;
+      if (repeat == 0 || time_of(run) < time_of(fastest)) fastest = run;
     }
     return fastest;
   }
@@ -60,12 +62,12 @@ class Bench {
     const double share =
         static_cast<double>(run.costs.size()) / static_cast<double>(base.costs.size()) / growth;
     const Cost cost = overall(run.costs);
-    const double seconds = assimilation_seconds(run.costs);
+    const double seconds = time_of(run);
     const double analysis = slowest_analysis(run.costs);
     table_.add({scaling, std::to_string(run.costs.size()), std::to_string(run.elements),
                 figure(cost.of(Phase::forecast), 3), figure(cost.of(Phase::operators), 3),
                 figure(cost.of(Phase::transpose), 3), figure(analysis, 3), figure(seconds, 3),
-                fmt::format("{:.2f}", share * seconds / assimilation_seconds(base.costs)),
+                fmt::format("{:.2f}", share * seconds / time_of(base)),
                 fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs)),
                 fmt::format("{:.1f}", 100 * imbalance(run.costs)),
                 figure(cost.analysis.flops / analysis / 1e9, 3),
@@ -76,8 +78,13 @@ class Bench {
   [[nodiscard]] const TextTable& table() const { return table_; }
 
  private:
+  [[nodiscard]] double time_of(const StoredSummary& run) const {
+    return assimilation_seconds(run.costs, with_forecast_);
+  }
+
   const Arguments& arguments_;
   const Launcher& launcher_;
+  bool with_forecast_;
   std::size_t repeats_;
   TextTable table_{{"scaling", "ranks", "variables", "forecast", "operators", "transpose",
                     "analysis", "T", "norm. T", "norm. analysis", "imbalance %", "Gflop/s",
@@ -121,7 +128,8 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
-  Bench bench(arguments, launcher);
+  const bool with_forecast = file.experiment.method == Method::kalman;
+  Bench bench(arguments, launcher, with_forecast);
   std::vector<StoredSummary> strong;
   for (const std::size_t ranks : counts) {
     strong.push_back(bench.measure(ranks, {}));
@@ -129,11 +137,11 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   }
   if (!arguments.has("strong-only") && counts.size() > 1)
     add_weak_runs(bench, file, counts, strong.front());
-  print(
-      "\n" + bench.table().aligned() +
-      "\nTimes are seconds. T is operators, transpose and analysis on the slowest rank. A "
-      "normalised\n"
-      "time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is perfect.\n");
+  print(fmt::format(
+      "\n{}\nTimes are seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
+      "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
+      "perfect.\n",
+      bench.table().aligned(), with_forecast ? "forecast, " : ""));
   if (counts.back() > std::thread::hardware_concurrency()) {
     print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
                       counted(std::thread::hardware_concurrency(), "core")));

@@ -53,7 +53,9 @@ int check_file(const Arguments& arguments, Communicator& comm) {
                     outline(experiment, ranks), variable_table(experiment.space()),
                     experiment.observations.most_in_a_cycle(experiment.schedule),
                     format_bytes(memory)));
-  if (total > memory_of_this_node()) {
+  if (experiment.covariance_bytes() > memory_of_this_node()) {
+    print_warnings({covariance_too_large(experiment, 1)});
+  } else if (total > memory_of_this_node()) {
     print_warnings({fmt::format("the run needs about {} in all, and this machine has {}",
                                 format_bytes(total), format_bytes(memory_of_this_node()))});
   }

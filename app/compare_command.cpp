@@ -49,7 +49,7 @@ double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
   const std::vector<double>& first = by_member ? a.my_members : a.mean;
   const std::vector<double>& second = by_member ? b.my_members : b.mean;
   double largest = 0;
-  for (std::size_t i = 0; i < first.size(); ++i)
+  for (std::size_t i = 0; i < std::min(first.size(), second.size()); ++i)
     largest = std::fmax(largest, std::abs(first[i] - second[i]));
   const std::vector<double> all = comm.all_gather(std::array{largest});
   return *std::max_element(all.begin(), all.end());
@@ -107,7 +107,7 @@ int compare(const Arguments& arguments, Communicator& comm) {
   comm.on_root(
       [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
 
-  Standings standings(study.variations, first.space(), !usual_regions.empty());
+  Standings standings(study.variations);
   std::optional<Entrant> reference;
   int status = 0;
   for (const Setting& setting : study.settings) {

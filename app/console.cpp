@@ -89,10 +89,11 @@ void print_new_warnings(const Names& warnings, Names& printed) {
 void print_error(std::string_view message) { fmt::print(stderr, "volley: error: {}\n", message); }
 
 std::string outline(const Experiment& experiment, std::size_t ranks) {
-  return fmt::format("{}: {}, {}, {}, {}, on {}\n",
+  const std::size_t members = experiment.ensemble.members;
+  return fmt::format("{}: {}, {}{}, {}, on {}\n",
                      method_names[static_cast<std::size_t>(experiment.method)],
                      counted(experiment.space().size(), "variable"),
-                     counted(experiment.ensemble.members, "member"),
+                     members > 0 ? counted(members, "member") + ", " : "",
                      counted(experiment.observations.total(experiment.schedule), "observation"),
                      counted(experiment.schedule.count, "cycle"), counted(ranks, "rank"));
 }

@@ -51,6 +51,20 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
                   on_ring ? "fractions of the ring" : "longitudes and latitudes in radians"));
 }
 
+void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence) {
+  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
+    const Observation& observation = sequence.observations[k];
+    if (observation.error_variance != 0 ||
+        (sequence.has_values && !std::isfinite(observation.value)))
+      continue;
+    throw observations.error(
+        "file",
+        fmt::format(
+            "observation {} has an error variance of 0, which only filter.method: kalman can take",
+            k + 1));
+  }
+}
+
 void warn_of_vertical_misfits(const Section& types, const ObservationSequence& sequence,
                               std::size_t type, const Variable& variable) {
   const Vertical own = variable.grid->vertical().kind;

@@ -11,6 +11,9 @@ namespace volley {
 void fit_to_domain(const Section& observations, ObservationSequence& sequence,
                    const StateSpace& space);
 
+/// For a method that cannot take an error variance of zero.
+void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence);
+
 /// Warns if observations of a type have another vertical coordinate than their variable.
 void warn_of_vertical_misfits(const Section& types, const ObservationSequence& sequence,
                               std::size_t type, const Variable& variable);

@@ -9,6 +9,23 @@
 
 namespace volley {
 
+std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node) {
+  const auto fits = [&](std::size_t nodes) {
+    return experiment.memory_needed(nodes * ranks_on_a_node) *
+               static_cast<double>(ranks_on_a_node) <=
+           memory_of_this_node();
+  };
+  auto nodes = static_cast<std::size_t>(experiment.covariance_bytes() / memory_of_this_node()) + 1;
+  while (nodes < experiment.space().size() && !fits(nodes)) nodes += 1 + nodes / 100;
+  return fmt::format(
+      "the covariance matrix of {} needs {}, and a node has {}; {}",
+      counted(experiment.space().size(), "variable"), format_bytes(experiment.covariance_bytes()),
+      format_bytes(memory_of_this_node()),
+      fits(nodes) ? fmt::format("{} on {} would do", counted(nodes * ranks_on_a_node, "rank"),
+                                counted(nodes, "such node"))
+                  : "no number of such nodes would do");
+}
+
 ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
                     Communicator& comm, Simd simd) {
   ExperimentFile file;
@@ -91,6 +108,9 @@ void require_memory(const Experiment& experiment, Communicator& comm) {
   comm.together([&] {
     const double needed = experiment.memory_needed(comm.size());
     if (needed * static_cast<double>(sharing) <= memory_of_this_node()) return;
+    if (experiment.covariance_bytes() > needed * static_cast<double>(comm.size()) / 2) {
+      throw bad_input("{}", covariance_too_large(experiment, sharing));
+    }
     throw bad_input("the experiment needs about {} on each rank, but a node with {} has only {}",
                     format_bytes(needed), counted(sharing, "rank"),
                     format_bytes(memory_of_this_node()));

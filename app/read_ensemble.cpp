@@ -60,10 +60,15 @@ std::shared_ptr<const Covariance> read_covariance(const Section& section,
   });
 }
 
-EnsembleSettings read_drawn_ensemble(const Section& ensemble, const Experiment& experiment) {
+EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
+  const Section ensemble = top.section("ensemble");
   EnsembleSettings settings;
-  settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
   settings.draw = ensemble.choice<Draw>("draw", draw_names);
+  ensemble.unused_because("for a Kalman filter that starts from the covariance", "members");
+  if (experiment.has_members() || settings.draw == Draw::long_run ||
+      top.section("filter").is("start", "members")) {
+    settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
+  }
   ensemble.unused_because("with draw: " + ensemble.text("draw"));
   if (settings.draw != Draw::long_run) {
     settings.covariance = read_covariance(ensemble, experiment.model);
@@ -87,10 +92,10 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
   return ensemble.has("files") ? ensemble.files("files") : std::vector<std::filesystem::path>();
 }
 
-EnsembleSettings read_ensemble(const Section& ensemble,
-                               const std::vector<std::filesystem::path>& paths,
+EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
                                const Experiment& experiment) {
-  if (paths.empty()) return read_drawn_ensemble(ensemble, experiment);
+  if (paths.empty()) return read_drawn_ensemble(top, experiment);
+  const Section ensemble = top.section("ensemble");
   EnsembleSettings settings;
   const std::string key = ensemble.has("file") ? "file" : "files";
   ensemble.unused_because("when the members come from files");

@@ -11,9 +11,8 @@ namespace volley {
 /// Empty if the members are to be drawn.
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
 
-/// These need the experiment's model.
-EnsembleSettings read_ensemble(const Section& ensemble,
-                               const std::vector<std::filesystem::path>& paths,
+/// These need the experiment's model and method.
+EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
                                const Experiment& experiment);
 ModelError read_model_error(const Section& section, const Experiment& experiment);
 

@@ -89,6 +89,8 @@ NetworkSettings read_parallel(const Section& parallel) {
 }
 
 bool has_stage(const Experiment& experiment, Stage stage) {
+  if (!experiment.has_members())
+    return stage == Stage::observations || stage == Stage::forecast || stage == Stage::analysis;
   if (stage == Stage::prior_inflation) return experiment.prior_inflation.is_active();
   if (stage == Stage::posterior_inflation) return experiment.posterior_inflation.is_active();
   return stage == Stage::forecast || experiment.observations.total(experiment.schedule) > 0;
@@ -97,6 +99,7 @@ bool has_stage(const Experiment& experiment, Stage stage) {
 OutputSettings read_output(const Section& output, const Experiment& experiment) {
   const Schedule& schedule = experiment.schedule;
   OutputSettings settings;
+  output.unused_because("without filter.method: kalman", "correlations");
   if (!output.is("fields", "none")) {
     settings.field_interval =
         output.positive_duration("fields", std::max(schedule.interval, Duration(1)));
@@ -141,7 +144,7 @@ ExperimentFile read_experiment(const std::filesystem::path& path,
   experiment.model = read_model(top.section("model"), simd, ensemble_paths);
   experiment.seed = top.count("seed", 0);
   experiment.method = top.section("filter").choice<Method>("method", method_names);
-  experiment.ensemble = read_ensemble(top.section("ensemble"), ensemble_paths, experiment);
+  experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
   experiment.model_error = read_model_error(top.section("model_error"), experiment);
   experiment.schedule = read_start_and_interval(top, experiment);
   experiment.observations = read_observations(top.section("observations"), experiment);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "app/read_kalman.hpp"
 #include "app/read_units.hpp"
 
 namespace volley {
@@ -48,7 +49,8 @@ Localization read_localization(const Section& section, const Experiment& experim
   return localization;
 }
 
-Inflation read_inflation(Section section, const Names& kinds) {
+Inflation read_inflation(Section section, const Names& kinds, const Experiment& experiment,
+                         const std::string& method) {
   if (section.keys().empty()) section.imply("kind", "none");
   // So that `--set inflation.prior.value=1.1` is enough.
   if (section.has("value")) section.imply("kind", "fixed");
@@ -61,6 +63,10 @@ Inflation read_inflation(Section section, const Names& kinds) {
     return {Inflation::Kind::fixed, factor};
   }
   if (kind == "none") return {};
+  if (!experiment.has_members()) {
+    section.warn("kind", "has no effect " + method);
+    return {};
+  }
   const double weight = section.non_negative("weight");
   if (weight > 2) throw section.error("weight", "expected a fraction such as 0.8, and at most 2");
   return {Inflation::Kind::rtps, weight};
@@ -68,7 +74,9 @@ Inflation read_inflation(Section section, const Names& kinds) {
 
 void read_implementation(const Section& filter, AnalysisSettings& analysis) {
   analysis.implementation = filter.choice<Implementation>("implementation", implementation_names);
-  filter.unused_because("with implementation: " + filter.text("implementation"));
+  for (const char* key : {"batch", "subsets", "partition", "local_operators"}) {
+    filter.unused_because("with implementation: " + filter.text("implementation"), key);
+  }
   if (analysis.implementation == Implementation::low_latency && !filter.is("batch", "auto")) {
     analysis.batch = filter.count("batch", 1);
   }
@@ -110,21 +118,7 @@ QualityControl read_quality_control(const Section& section, const ObservingSyste
   return control;
 }
 
-}  // namespace
-
-void read_filter(const Section& top, Experiment& experiment) {
-  const Section filter = top.section("filter");
-  const bool observed = experiment.observations.total(experiment.schedule) > 0;
-  const std::string reason =
-      observed ? "with filter.method: " + filter.text("method") : "without observations";
-  for (const char* key : {"filter", "localization", "inflation", "quality_control"}) {
-    top.unused_because(reason, key);
-  }
-  if (!observed) return;
-  experiment.quality_control =
-      read_quality_control(top.section("quality_control"), experiment.observations);
-  if (experiment.method == Method::none) return;
-
+void read_serial_filter(const Section& top, Experiment& experiment) {
   AnalysisSettings& analysis = experiment.analysis;
   analysis.seed = experiment.seed;
   if (experiment.method == Method::eakf) {
@@ -133,13 +127,35 @@ void read_filter(const Section& top, Experiment& experiment) {
     analysis.rule = std::make_shared<PerturbedObservations>(experiment.seed);
   }
   analysis.localization = read_localization(top.section("localization"), experiment);
-  read_implementation(filter, analysis);
-  refuse_recomputing_in_window(filter, experiment);
+  read_implementation(top.section("filter"), analysis);
+  refuse_recomputing_in_window(top.section("filter"), experiment);
+}
+
+}  // namespace
+
+void read_filter(const Section& top, Experiment& experiment) {
+  const Section filter = top.section("filter");
+  const bool observed = experiment.observations.total(experiment.schedule) > 0;
+  const std::string reason =
+      observed ? "with filter.method: " + filter.text("method") : "without observations";
+  for (const char* key : {"filter", "localization", "inflation", "quality_control"})
+    top.unused_because(reason, key);
+  const bool may_refer = experiment.has_members() && experiment.method != Method::none;
+  if (experiment.method == Method::kalman ||
+      (may_refer && filter.index("reference", {"none", "kalman"}) == 1)) {
+    experiment.kalman = read_kalman(top, experiment);
+  }
+  if (!observed) return;
+  experiment.quality_control =
+      read_quality_control(top.section("quality_control"), experiment.observations);
+  if (experiment.method == Method::none) return;
+  if (experiment.has_members()) read_serial_filter(top, experiment);
 
   const Section inflation = top.section("inflation");
-  experiment.prior_inflation = read_inflation(inflation.section("prior"), {"none", "fixed"});
+  experiment.prior_inflation =
+      read_inflation(inflation.section("prior"), {"none", "fixed"}, experiment, reason);
   experiment.posterior_inflation =
-      read_inflation(inflation.section("posterior"), {"none", "fixed", "rtps"});
+      read_inflation(inflation.section("posterior"), {"none", "fixed", "rtps"}, experiment, reason);
 }
 
 }  // namespace volley

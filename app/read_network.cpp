@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <utility>
 
 #include "app/read_observation_type.hpp"
@@ -29,10 +30,26 @@ std::string read_network_name(const Section& network, const std::string& usual,
   return name;
 }
 
+std::shared_ptr<const Network> read_grid_network(const Section& network, const Grid& grid) {
+  const std::size_t stride = network.count("every", 1);
+  if (grid.geometry() == Geometry::ring || !network.has("longitude"))
+    return grid_network(grid, stride);
+  const double longitude = read_angle(network, "longitude", 360);
+  std::vector<Location> stations;
+  for (const std::size_t point : grid.thinned(stride)) {
+    const Location where = grid.location(point);
+    if (std::abs(std::remainder(where.x - longitude, 2 * std::numbers::pi)) < 1e-6)
+      stations.push_back(where);
+  }
+  if (stations.empty())
+    throw network.error("longitude", "none of the network's grid points is on this meridian");
+  return fixed_stations(std::move(stations));
+}
+
 std::shared_ptr<const Network> read_positions(const Section& network, const std::string& kind,
                                               const std::shared_ptr<const Grid>& grid,
                                               const Experiment& experiment, std::size_t number) {
-  if (kind == "grid") return grid_network(*grid, network.count("every", 1));
+  if (kind == "grid") return read_grid_network(network, *grid);
   if (kind == "stations") return listed_stations(*grid, network.file("file"));
   if (grid->geometry() == Geometry::ring && !kind.starts_with("random")) {
     throw network.error("kind", "it needs a model on the sphere");
@@ -72,7 +89,9 @@ void add_network(Section network, const Experiment& experiment, ObservingSystem&
       network, read_network_name(network, kind + "_" + subject, system.type_names()), experiment);
   system.instruments.push_back(
       {read_positions(network, kind, variable.grid, experiment, system.instruments.size()),
-       network.positive("error_variance"), read_lead(network, kind, type, experiment.schedule)});
+       accepts_perfect_observations(experiment.method) ? network.non_negative("error_variance")
+                                                       : network.positive("error_variance"),
+       read_lead(network, kind, type, experiment.schedule)});
   system.types.push_back(std::move(type));
 }
 

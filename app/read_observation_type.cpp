@@ -79,7 +79,7 @@ ObservationType read_type(const Section& section, std::string name, const Experi
   read_timing(section, experiment, type);
   section.unused_because("unless the observations are assimilated with localization", "half_width");
   if (section.has("half_width") && type.use == Use::assimilate &&
-      experiment.method != Method::none) {
+      experiment.method != Method::none && experiment.has_members()) {
     type.half_width = read_half_width(section, experiment.space().geometry());
   }
   return type;

@@ -55,6 +55,8 @@ ObservingSystem read_file(const Section& observations, const Experiment& experim
   const std::filesystem::path path = observations.file("file");
   ObservationSequence sequence = read_obs_seq(path);
   fit_to_domain(observations, sequence, space);
+  if (!accepts_perfect_observations(experiment.method))
+    refuse_perfect_observations(observations, sequence);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
   std::vector<ObservationType> types =
       read_types(observations.section("types"), sequence, experiment);

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <string>
+
 #include <vector>
 
 #include "app/text_table.hpp"
 #include "app/variation.hpp"
-#include "core/state_space.hpp"
 #include "diagnostics/summary.hpp"
 
 namespace volley {
@@ -13,18 +14,28 @@ namespace volley {
 /// The tables of a comparison: two for the terminal, and one with all columns for a spreadsheet.
 class Standings {
  public:
-  Standings(const std::vector<Variation>& variations, const StateSpace& space, bool has_regions);
+  explicit Standings(const std::vector<Variation>& variations);
 
+  /// `boundary_jump` may be NaN.
   void add(const Names& values, const Summary& summary, double difference, double boundary_jump);
   [[nodiscard]] std::string text() const;
-  [[nodiscard]] std::string csv() const { return all_.csv(); }
+  [[nodiscard]] std::string csv() const;
 
  private:
-  bool has_regions_;
-  bool any_emulated_ = false;
-  TextTable skill_;
-  TextTable cost_;
-  TextTable all_;
+  using Cells = std::vector<Named<std::string>>;
+  struct Row {
+    Names setting;
+    Cells skill;
+    Cells cost;
+    bool emulated;
+  };
+
+  /// It has each column that any row has.
+  [[nodiscard]] TextTable table(const std::function<Cells(const Row&)>& cells_of) const;
+
+  Names keys_;
+  std::vector<Row> rows_;
+  bool has_regions_ = false;
 };
 
 }  // namespace volley

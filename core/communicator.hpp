@@ -78,6 +78,7 @@ class Communicator {
   [[nodiscard]] std::vector<double> all_gather(std::span<const double> mine);
 
   /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, for each other rank r.
+  /// Only the ranks with something to send or receive need call it.
   void exchange(std::span<const std::span<const double>> outgoing,
                 std::span<const std::span<double>> incoming);
 

@@ -10,6 +10,12 @@ namespace volley {
 
 using Names = std::vector<std::string>;
 
+template <typename T>
+struct Named {
+  std::string name;
+  T value;
+};
+
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string join(const Names& names, std::string_view separator = ", ");

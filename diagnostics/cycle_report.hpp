@@ -5,6 +5,7 @@
 
 #include "core/moments.hpp"
 #include "core/time.hpp"
+#include "diagnostics/fields.hpp"
 #include "observations/observation.hpp"
 #include "observations/quality_control.hpp"
 
@@ -22,7 +23,8 @@ struct CycleReport {
   Moments forecast;  ///< Of the state, before any inflation.
   Moments analysis;  ///< Of the state, after all inflation.
   Verdicts verdicts;
-  std::vector<double> statistics;  ///< One for each that the method declares.
+  std::vector<double> statistics;     ///< One for each that the method declares.
+  std::vector<FieldValues> fields{};  ///< The method's own, in a cycle whose fields are written.
 };
 
 }  // namespace volley

@@ -47,6 +47,7 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
   write({"_analysis_sd", "analysis standard deviation"},
         standard_deviations(report.analysis.variance));
   if (!truth.empty()) write({"_truth", "truth"}, truth);
+  for (const FieldValues& own : report.fields) write(own.field, own.values);
   ++field_times_;
 }
 

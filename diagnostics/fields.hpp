@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "core/netcdf_file.hpp"
 #include "core/state_space.hpp"
@@ -23,6 +24,11 @@ struct Field {
   /// `at` has an index for each leading dimension.
   void write(NetcdfFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
              std::span<const double> values) const;
+};
+
+struct FieldValues {
+  Field field;
+  std::vector<double> values;
 };
 
 /// The attributes of a time variable in a file of diagnostics.

@@ -11,7 +11,7 @@ void Innovations::add(const Observation& observation, const Verdicts& verdicts, 
   sum_ += innovation;
   squares_ += innovation * innovation;
   variances_ += variance;
-  ratios_ += innovation * innovation / variance;
+  ratios_ += variance > 0 ? innovation * innovation / variance : missing;
 
   const double residual = observation.value - verdicts.posterior.mean[k];
   if (std::isnan(residual)) return;

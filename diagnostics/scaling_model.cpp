@@ -40,11 +40,12 @@ Link measure_link(Communicator& comm) {
               std::max(large_seconds - small_seconds, 1e-6)};
 }
 
-double assimilation_seconds(const std::vector<Cost>& costs) {
+double assimilation_seconds(const std::vector<Cost>& costs, bool with_forecast) {
   double slowest = 0;
   for (const Cost& cost : costs) {
-    slowest = std::max(
-        slowest, cost.of(Phase::operators) + cost.of(Phase::transpose) + cost.of(Phase::analysis));
+    slowest = std::max(slowest, cost.of(Phase::operators) + cost.of(Phase::transpose) +
+                                    cost.of(Phase::analysis) +
+                                    (with_forecast ? cost.of(Phase::forecast) : 0));
   }
   return slowest;
 }

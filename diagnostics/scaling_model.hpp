@@ -16,8 +16,8 @@ struct Link {
 Link measure_link(Communicator& comm);
 
 /// The seconds of the operators, transposes and analysis on the slowest rank: what Anderson and
-/// Collins (2007) time.
-double assimilation_seconds(const std::vector<Cost>& costs);
+/// Collins (2007) time. For the Kalman filter the forecast is the point, so it may be counted too.
+double assimilation_seconds(const std::vector<Cost>& costs, bool with_forecast = false);
 
 /// Predicts the assimilation time of the low-latency implementation from one measured run, in the
 /// manner of Lyster et al. (2004), appendices A and B. docs/parallel.md has the formula.

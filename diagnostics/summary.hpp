@@ -14,12 +14,6 @@
 
 namespace volley {
 
-template <typename T>
-struct Named {
-  std::string name;
-  T value;
-};
-
 /// What a run achieved. All but `flags` leave out the burn-in.
 struct Skill {
   std::size_t cycles = 0;

@@ -31,6 +31,9 @@ class Estimator {
   /// The meaning of the `statistics` in its reports.
   [[nodiscard]] virtual std::vector<Column> statistics() const { return {}; }
 
+  /// Figures of the run as a whole, so far.
+  [[nodiscard]] virtual std::vector<Named<double>> constants() const { return {}; }
+
   virtual void forecast(const Cycle& cycle) = 0;
   virtual CycleReport analyse(const Cycle& cycle) = 0;
 

@@ -34,6 +34,11 @@ Time Experiment::earliest_time() const {
          static_cast<std::int64_t>(ensemble.members) * ensemble.separation;
 }
 
+double Experiment::covariance_bytes() const {
+  const auto size = static_cast<double>(space().size());
+  return kalman ? size * size * sizeof(double) : 0;
+}
+
 double Experiment::memory_needed(std::size_t ranks) const {
   constexpr double program = 45 << 20U;
   const auto elements = static_cast<double>(space().size());
@@ -41,7 +46,14 @@ double Experiment::memory_needed(std::size_t ranks) const {
   // A rank's share in both layouts, and what it keeps for each element that it regresses.
   const double held = static_cast<double>(divide_up(ensemble.members, ranks)) +
                       static_cast<double>(ensemble.members + 8) / static_cast<double>(ranks);
-  return program + held * (elements + observed) * sizeof(double) + elements * bytes_for_an_element +
+  // Its columns, and the small matrices of one part of the analysis.
+  const double columns =
+      kalman
+          ? static_cast<double>(round_up(divide_up(space().size(), ranks), kalman->column_unit)) +
+                4 * std::min(observed, 128.0)
+          : 0;
+  return program + columns * elements * sizeof(double) +
+         held * (elements + observed) * sizeof(double) + elements * bytes_for_an_element +
          observed * bytes_for_an_observation +
          static_cast<double>(observations.stored.size() * sizeof(Observation));
 }

@@ -10,6 +10,8 @@
 #include "assim_tools/serial_filter.hpp"
 #include "filter/schedule.hpp"
 #include "inflation/inflation.hpp"
+#include "kalman/covariance_forecast.hpp"
+#include "kalman/kalman_analysis.hpp"
 #include "models/covariance.hpp"
 #include "models/model.hpp"
 #include "models/stored_ensemble.hpp"
@@ -19,8 +21,12 @@
 
 namespace volley {
 
-enum class Method : std::uint8_t { eakf, perturbed_obs, none };
-inline constexpr std::array method_names{"eakf", "perturbed_obs", "none"};
+enum class Method : std::uint8_t { eakf, perturbed_obs, kalman, none };
+inline constexpr std::array method_names{"eakf", "perturbed_obs", "kalman", "none"};
+
+inline bool accepts_perfect_observations(Method method) {
+  return method == Method::kalman || method == Method::none;
+}
 
 struct TruthSettings {
   std::shared_ptr<const Model> model;
@@ -82,6 +88,16 @@ struct ObservingSystem {
   [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
 };
 
+struct KalmanSettings {
+  bool is_reference = false;  ///< It runs beside an ensemble filter, without that one's inflation.
+  KalmanForm form = KalmanForm::optimal;
+  Decomposition decomposition = Decomposition::covariance;
+  std::size_t column_unit = lane_multiple;  ///< A rank holds a multiple of so many columns.
+  bool one_column_at_a_time = false;
+  bool starts_from_members = false;  ///< From their sample mean and covariance.
+  std::vector<Named<std::size_t>> correlation_points;
+};
+
 /// The points in a cycle at which two runs can be compared. Each is named for what has just ended.
 enum class Stage : std::uint8_t {
   observations,
@@ -111,16 +127,24 @@ struct Experiment {
   QualityControl quality_control;
   Method method = Method::eakf;
   AnalysisSettings analysis;
+  std::optional<KalmanSettings> kalman;
   Inflation prior_inflation;
   Inflation posterior_inflation;
   NetworkSettings network;
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
+  [[nodiscard]] bool has_members() const { return method != Method::kalman; }
+  [[nodiscard]] bool has_fields_at(Time time) const {
+    return output.field_interval > Duration::zero() &&
+           (time - schedule.start) % output.field_interval == Duration::zero();
+  }
   /// Where the spin-up starts, or the long run for the ensemble.
   [[nodiscard]] Time earliest_time() const;
   /// An estimate of the bytes that the largest of `ranks` ranks needs.
   [[nodiscard]] double memory_needed(std::size_t ranks) const;
+  /// The bytes of the Kalman filter's covariance matrix, if there is one.
+  [[nodiscard]] double covariance_bytes() const;
 };
 
 /// The bytes that every rank needs for each state element, observation of a cycle and member,

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "core/ring_grid.hpp"
@@ -62,6 +63,16 @@ void Probe::look(const Cycle& cycle, Stage stage, const StateComplete& values) {
   if (!is_active() || values.size() == 0) return;
   look(cycle, stage, StateSpace({{"observations", std::make_shared<RingGrid>(values.size())}}),
        values);
+}
+
+void Probe::look(const Cycle& cycle, Stage stage, const Moments& moments) {
+  if (!is_active()) return;
+  StateComplete both(2, moments.mean.size(), comm_);
+  for (std::size_t m = both.mine().begin; m < both.mine().end; ++m) {
+    std::copy_n((m == 0 ? moments.mean : moments.variance).begin(), both.size(),
+                both.member(m).begin());
+  }
+  look(cycle, stage, experiment_.space(), both);
 }
 
 void Probe::look_at_observations(const Cycle& cycle) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/ensemble.hpp"
+#include "core/moments.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 #include "filter/output_folder.hpp"
@@ -21,6 +22,8 @@ class Probe {
   void look(const Cycle& cycle, Stage stage, const StateSpace& space, const StateComplete& values);
   /// For values that belong to the cycle's observations, under the name "observations".
   void look(const Cycle& cycle, Stage stage, const StateComplete& values);
+  /// For a mean and variance that every rank has, as members 1 and 2.
+  void look(const Cycle& cycle, Stage stage, const Moments& moments);
   /// For the observed values, which every rank has.
   void look_at_observations(const Cycle& cycle);
   /// On rank 0.

@@ -32,11 +32,7 @@ void Recorder::record(const Cycle& cycle, const CycleReport& report,
   if (!diagnostics_) return;
   diagnostics_->write_series(cycle.time, row);
   observations_->write(cycle.observations, cycle.places, report.verdicts);
-  const Duration every = experiment_.output.field_interval;
-  const Duration elapsed = cycle.time - experiment_.schedule.start;
-  if (every > Duration::zero() && elapsed % every == Duration::zero()) {
-    diagnostics_->write_fields(cycle.time, report, truth);
-  }
+  if (experiment_.has_fields_at(cycle.time)) diagnostics_->write_fields(cycle.time, report, truth);
 }
 
 void Recorder::record_outside(std::span<const std::size_t> places) {

@@ -7,12 +7,24 @@
 #include "core/memory.hpp"
 #include "core/text_file.hpp"
 #include "filter/ensemble_filter.hpp"
+#include "filter/kalman_filter.hpp"
 #include "filter/observer.hpp"
 #include "filter/recorder.hpp"
 #include "filter/truth.hpp"
+#include "filter/with_reference.hpp"
 
 namespace volley {
 namespace {
+
+std::unique_ptr<Estimator> make_estimator(const Context& context, std::span<const double> centre,
+                                          const Observer& observer) {
+  const Experiment& experiment = context.experiment;
+  if (experiment.method == Method::kalman) return std::make_unique<KalmanFilter>(context, centre);
+  auto ensemble = std::make_unique<EnsembleFilter>(context, centre, observer.typical());
+  if (!experiment.kalman) return ensemble;
+  return std::make_unique<WithReference>(experiment.space(), std::move(ensemble),
+                                         std::make_unique<KalmanFilter>(context, centre));
+}
 
 class Run {
  public:
@@ -25,7 +37,7 @@ class Run {
         traffic_before_(comm_.traffic()),
         observer_(experiment_) {
     comm_.together([&] { truth_.emplace(experiment_); });
-    estimator_ = std::make_unique<EnsembleFilter>(context, truth_->state(), observer_.typical());
+    estimator_ = make_estimator(context, truth_->state(), observer_);
     truth_->depart();
     comm_.on_root([&] {
       recorder_.emplace(experiment_, estimator_->statistics(), options_.folder);
@@ -59,6 +71,8 @@ class Run {
       probe_.close();
       summary.skill = recorder_->scorecard().skill();
     });
+    for (const Named<double>& constant : estimator_->constants())
+      summary.skill.statistics.push_back(constant);
     summary.costs = gather_costs(cost(), comm_);
     if (options_.at_end && estimator_->members() != nullptr)
       options_.at_end(*estimator_->members());

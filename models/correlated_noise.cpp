@@ -49,6 +49,7 @@ CorrelatedNoise::CorrelatedNoise(const Grid& grid, const std::function<double(do
     for (std::size_t i = 0; i < values.size(); ++i) {
       values[i] = correlation(chord(points[column * length_], points[i]));
     }
+    table_.insert(table_.end(), values.begin(), values.end());
     fourier_.forward(values.data(), spectrum.data());
     for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
       for (std::size_t row = 0; row < rows_; ++row) {
@@ -79,6 +80,18 @@ void CorrelatedNoise::colour(std::span<double> field) const {
       for (std::size_t row = 0; row < rows_; ++row) spectrum[row * waves + wave] = mixed[row];
     }
     fourier_.backward(spectrum.data(), field.data());
+  }
+}
+
+void CorrelatedNoise::add_correlations(std::size_t point, double factor, double* values,
+                                       std::size_t stride) const {
+  const std::size_t level = rows_ * length_;
+  const std::size_t shift = point % length_;
+  const double* known = &table_[point % level / length_ * level];
+  values += point / level * level * stride;
+  for (std::size_t row = 0; row < rows_; ++row, known += length_, values += length_ * stride) {
+    for (std::size_t i = 0; i < shift; ++i) values[i * stride] += factor * known[shift - i];
+    for (std::size_t i = shift; i < length_; ++i) values[i * stride] += factor * known[i - shift];
   }
 }
 

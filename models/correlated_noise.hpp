@@ -19,11 +19,14 @@ class CorrelatedNoise {
 
   /// Each level in turn.
   void colour(std::span<double> field) const;
+  /// Adds `factor` times the correlations with one point to `values`, which lie `stride` apart.
+  void add_correlations(std::size_t point, double factor, double* values, std::size_t stride) const;
 
  private:
   std::size_t length_;
   std::size_t rows_;
   RealFourier fourier_;
+  std::vector<double> table_;  ///< Stored [row][other row][difference in longitude].
   std::vector<double> roots_;  ///< Stored [wave][column][row].
 };
 

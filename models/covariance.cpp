@@ -4,7 +4,6 @@
 #include <map>
 #include <utility>
 
-#include "core/error.hpp"
 #include "models/correlated_noise.hpp"
 
 namespace volley {
@@ -63,6 +62,25 @@ void Covariance::add_draw(std::span<double> state, const Random& random, std::ui
   }
   if (balance_) balance_(draw);
   for (std::size_t i = 0; i < state.size(); ++i) state[i] += draw[i];
+}
+
+void Covariance::add_column(std::size_t column, double* values, std::size_t stride) const {
+  const Variable& variable = space_.variable_at(column);
+  const auto v = static_cast<std::size_t>(&variable - space_.variables().data());
+  const std::size_t point = column - variable.offset;
+  const double variance = deviations_[v] * deviations_[v];
+  values += variable.offset * stride;
+  if (noise_[v]) return noise_[v]->add_correlations(point, variance, values, stride);
+  if (correlation_.kind != Correlation::Kind::cosine_hill) {
+    values[point * stride] += variance;
+    return;
+  }
+  const auto hill = [&](std::size_t i) {
+    return correlation_.hill(variable.grid->location(i), space_.geometry());
+  };
+  const double height = hill(point);
+  for (std::size_t i = 0; i < variable.size() && height > 0; ++i)
+    values[i * stride] += variance * (height * hill(i));
 }
 
 }  // namespace volley

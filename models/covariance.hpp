@@ -42,6 +42,9 @@ class Covariance {
 
   /// Adds a Gaussian draw that has exactly this covariance on the grid.
   void add_draw(std::span<double> state, const Random& random, std::uint64_t item) const;
+  /// Adds one column of the matrix to `values`, whose rows lie `stride` apart. It knows nothing of
+  /// any balance.
+  void add_column(std::size_t column, double* values, std::size_t stride) const;
 
  private:
   StateSpace space_;

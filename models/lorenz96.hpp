@@ -28,7 +28,23 @@ class Lorenz96 final : public Model {
     for (double& x : state) x += p_.forcing;
   }
 
+  [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
+                                                      Time /*time*/) const override {
+    return runge_kutta_tangent(
+        state, p_.dt, [this](auto x, auto dxdt) { tendency(x, dxdt); }, tangent);
+  }
+
  private:
+  static void tangent(std::span<const double> x, std::span<const double> p,
+                      std::span<double> dpdt) {
+    for (std::size_t i = 0, n = x.size(); i < n; ++i) {
+      const std::size_t two_back = (i + n - 2) % n;
+      const std::size_t back = (i + n - 1) % n;
+      const std::size_t ahead = (i + 1) % n;
+      dpdt[i] = (p[ahead] - p[two_back]) * x[back] + (x[ahead] - x[two_back]) * p[back] - p[i];
+    }
+  }
+
   void tendency(std::span<const double> x, std::span<double> dxdt) const {
     const std::size_t n = x.size();
     const double forcing = p_.forcing;

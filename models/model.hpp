@@ -1,11 +1,13 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <utility>
 
 #include "core/random.hpp"
 #include "core/state_space.hpp"
 #include "core/time.hpp"
+#include "models/propagator.hpp"
 
 namespace volley {
 
@@ -32,6 +34,13 @@ class Model {
   virtual void initialise(std::span<double> state, const Random& random) const = 0;
   /// Whether a step is a linear function of the state.
   [[nodiscard]] virtual bool is_linear() const { return false; }
+  /// The tangent linear of the step from `state`, or null if the model has none.
+  [[nodiscard]] virtual std::unique_ptr<Propagator> linearise(std::span<const double> /*state*/,
+                                                              Time time) const {
+    if (!is_linear()) return nullptr;
+    return one_at_a_time(space_.size(),
+                         [this, time](std::span<double> change) { step(change, time); });
+  }
   /// Throws if the model cannot run from `first` to `last`, for want of input.
   virtual void require_times(Time /*first*/, Time /*last*/) const {}
 

@@ -34,6 +34,28 @@ double initial_value(Transport::Start start, const Location& where) {
   return sum;
 }
 
+class TransportPropagator final : public BandedPropagator {
+ public:
+  TransportPropagator(std::shared_ptr<const std::vector<TransportPlan>> plans, Simd simd)
+      : plans_(std::move(plans)), mesh_(plans_->front().mesh), kernel_(mesh_, simd) {}
+
+  void apply(double* bundle) override {
+    for (std::size_t part = 0; part < parts(); ++part)
+      apply_part(part, bundle, 0, {0, mesh_.latitudes});
+  }
+  [[nodiscard]] std::size_t row_length() const override { return mesh_.longitudes; }
+  [[nodiscard]] std::size_t guard_rows() const override { return TransportKernel::guard_rows; }
+  [[nodiscard]] std::size_t parts() const override { return plans_->size(); }
+  void apply_part(std::size_t part, double* bundle, std::size_t first_row, Range rows) override {
+    kernel_.advance((*plans_)[part], {bundle, lane_multiple, first_row}, rows);
+  }
+
+ private:
+  std::shared_ptr<const std::vector<TransportPlan>> plans_;
+  TransportMesh mesh_;
+  TransportKernel kernel_;
+};
+
 }  // namespace
 
 Transport::Transport(Parameters parameters)
@@ -85,6 +107,11 @@ void Transport::step_all(std::span<double> states, Time time) const {
     states = states.subspan(count * size);
   }
   if (!states.empty()) advance({states.data(), 1});
+}
+
+std::unique_ptr<Propagator> Transport::linearise(std::span<const double> /*state*/,
+                                                 Time time) const {
+  return is_linear() ? std::make_unique<TransportPropagator>(plans(time), p_.simd) : nullptr;
 }
 
 void Transport::initialise(std::span<double> state, const Random& /*random*/) const {

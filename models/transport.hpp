@@ -33,6 +33,8 @@ class Transport final : public Model {
   void step_all(std::span<double> states, Time time) const override;
   void initialise(std::span<double> state, const Random& random) const override;
   [[nodiscard]] bool is_linear() const override { return !p_.scheme.limited; }
+  [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
+                                                      Time time) const override;
   void require_times(Time first, Time last) const override { p_.winds->require(first, last); }
 
  private:

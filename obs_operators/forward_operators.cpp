@@ -24,6 +24,22 @@ ForwardOperators::ForwardOperators(std::span<const Observation> observations,
   starts_.push_back(terms_.size());
 }
 
+std::vector<Term> ForwardOperators::tangent(std::size_t k, std::span<const double> state) const {
+  std::vector<Term> row(footprint(k).begin(), footprint(k).end());
+  if (entries_[k].nonlinear == nullptr) return row;
+  const std::size_t first = entries_[k].first_reading;
+  std::vector<double> readings(entries_[k + 1].first_reading - first);
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    readings[i] = read(first + i, [&](const Term& term) { return state[term.index]; });
+  }
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    const double slope = entries_[k].nonlinear->slope(readings, i);
+    for (std::size_t t = starts_[first + i]; t < starts_[first + i + 1]; ++t)
+      row[t - starts_[first]].weight *= slope;
+  }
+  return row;
+}
+
 void ForwardOperators::apply(std::span<const double> state, Range which,
                              std::span<double> values) const {
   for (std::size_t k = which.begin; k < which.end; ++k) {

@@ -52,6 +52,9 @@ class ForwardOperators {
     return entries_[k].nonlinear->combine({readings.data(), count});
   }
 
+  /// The tangent linear of operator `k` at a state: a row of H. An element may have several terms.
+  [[nodiscard]] std::vector<Term> tangent(std::size_t k, std::span<const double> state) const;
+
   /// Sets `values[k]` for each observation k of `which`.
   void apply(std::span<const double> state, Range which, std::span<double> values) const;
   /// The same for each member on this rank.

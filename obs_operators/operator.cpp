@@ -32,6 +32,12 @@ class Power final : public Interpolation {
     if (exponent_ == std::round(exponent_)) return std::pow(readings[0], exponent_);
     return std::copysign(std::pow(std::abs(readings[0]), exponent_), readings[0]);
   }
+  [[nodiscard]] bool has_slopes() const override { return true; }
+  [[nodiscard]] double slope(std::span<const double> readings,
+                             std::size_t /*reading*/) const override {
+    const double base = exponent_ == std::round(exponent_) ? readings[0] : std::abs(readings[0]);
+    return exponent_ * std::pow(base, exponent_ - 1);
+  }
 
  private:
   double exponent_;
@@ -49,6 +55,11 @@ class WindSpeed final : public Operator {
   [[nodiscard]] bool is_linear() const override { return false; }
   [[nodiscard]] double combine(std::span<const double> readings) const override {
     return std::sqrt(readings[0] * readings[0] + readings[1] * readings[1]);
+  }
+  [[nodiscard]] bool has_slopes() const override { return true; }
+  [[nodiscard]] double slope(std::span<const double> readings, std::size_t reading) const override {
+    const double speed = combine(readings);
+    return speed > 0 ? readings[reading] / speed : 0;
   }
 
  private:

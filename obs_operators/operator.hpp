@@ -26,6 +26,13 @@ class Operator {
   [[nodiscard]] virtual double combine(std::span<const double> readings) const {
     return readings[0];
   }
+  /// Whether a nonlinear operator has a tangent linear: the derivative of `combine` by each
+  /// reading.
+  [[nodiscard]] virtual bool has_slopes() const { return false; }
+  [[nodiscard]] virtual double slope(std::span<const double> /*readings*/,
+                                     std::size_t /*reading*/) const {
+    return missing;
+  }
 };
 
 /// A variable's value at the observation's position.

@@ -132,8 +132,8 @@ class Parser {
   }
 
   void check_variance(const Observation& observation, std::size_t record) const {
-    if (observation.error_variance > 0 && std::isfinite(observation.error_variance)) return;
-    throw in_.error(fmt::format("the error variance of record {} is {}, but must be positive",
+    if (observation.error_variance >= 0 && std::isfinite(observation.error_variance)) return;
+    throw in_.error(fmt::format("the error variance of record {} is {}, but must not be negative",
                                 record, observation.error_variance));
   }
 

@@ -103,6 +103,29 @@ double nonlinearity(const Model& model) {
                             mix(after(model, a, 0, 3), after(model, b, 0, 3)));
 }
 
+/// Against centred differences, whose error is of second order.
+void check_tangent_linear(const Model& model) {
+  const Values state = some_state(model, 1);
+  const std::unique_ptr<Propagator> tangent = model.linearise(state, Time(0));
+  if (!tangent) {
+    CHECK_FALSE(model.is_linear());
+    return;
+  }
+  const Values before = normal_draws(state.size() * lane_multiple, 5);
+  Values bundle = before;
+  tangent->apply(bundle.data());
+  const auto nudged = [&](double size) {
+    Values moved = state;
+    for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += size * before[i * lane_multiple + 3];
+    return after(model, moved, 0, 1);
+  };
+  Values error = nudged(1e-5);
+  const Values below = nudged(-1e-5);
+  for (std::size_t i = 0; i < error.size(); ++i)
+    error[i] = (error[i] - below[i]) / 2e-5 - bundle[i * lane_multiple + 3];
+  CHECK(largest_difference(error, Values(error.size())) < 1e-8);
+}
+
 }  // namespace
 
 TEST_CASE("every model conforms") {
@@ -116,6 +139,7 @@ TEST_CASE("every model conforms") {
     check_stepping(keys);
     const auto model = model_from(keys);
     check_interpolation(*model);
+    check_tangent_linear(*model);
     CHECK((nonlinearity(*model) < 1e-13) == model->is_linear());
   }
 }

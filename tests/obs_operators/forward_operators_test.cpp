@@ -75,3 +75,23 @@ TEST_CASE("operators in the window interpolate and integrate in time") {
   CHECK(largest_difference(values, Values{3.5, (64 - 4) / 2.0, (3.5 * 3.5 - 0.25) / 2, missing}) <
         1e-14);
 }
+
+TEST_CASE("tangent linear operators agree with finite differences") {
+  const auto ring = std::make_shared<RingGrid>(3);
+  const StateSpace space({{"u", ring}, {"v", ring}});
+  const Variable& u = space.variables()[0];
+  const Values state{-3, -1, 2, 4, 0.5, 1};
+  const Values change = normal_draws(6, 1);
+  for (const auto& forward : {interpolation(u), area_average(u, 0.3), power(u, 3), power(u, 1.5),
+                              wind_speed(u, space.variables()[1])}) {
+    const ForwardOperators operators(std::vector<Observation>{{.location = {.x = 0.1}}},
+                                     std::vector<ObservationType>{{"", Use::assimilate, forward}});
+    const auto at = [&](double size) {
+      return operators.evaluate(
+          0, [&](const Term& term) { return state[term.index] + size * change[term.index]; });
+    };
+    double linear = 0;
+    for (const Term& term : operators.tangent(0, state)) linear += term.weight * change[term.index];
+    CHECK(linear == near((at(1e-5) - at(-1e-5)) / 2e-5, 1e-7));
+  }
+}

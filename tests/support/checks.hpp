@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "core/geometry.hpp"
 #include "core/text.hpp"
 
 namespace volley {

@@ -1,0 +1,145 @@
+#include "kalman/kalman_analysis.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kalman/product_kernel.hpp"
+
+namespace volley {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+Eigen::Index at(std::size_t index) { return static_cast<Eigen::Index>(index); }
+
+double times_column(const SparseRow& row, const CovarianceMatrix& matrix, std::size_t column) {
+  double sum = 0;
+  for (const Term& term : row) sum += term.weight * matrix(term.index, column);
+  return sum;
+}
+
+/// This rank's columns of H P. Each needs only that column of P, so no sum crosses ranks.
+MatrixXd observe_columns(std::span<const KalmanDatum> data, const CovarianceMatrix& matrix) {
+  MatrixXd observed = MatrixXd::Zero(at(data.size()), at(matrix.size()));
+  for (std::size_t column = matrix.mine().begin; column < matrix.mine().end; ++column) {
+    for (std::size_t k = 0; k < data.size(); ++k)
+      observed(at(k), at(column)) = times_column(data[k].row, matrix, column);
+  }
+  return observed;
+}
+
+/// A matrix G for which G^T G is the inverse of S. Where perfect observations make S singular, it
+/// leaves out the directions whose variance is round-off beside the `typical` ones.
+MatrixXd whitening(const MatrixXd& s, const VectorXd& typical, bool has_perfect_data) {
+  if (!has_perfect_data) {
+    const Eigen::LLT<MatrixXd> cholesky(s);
+    if (cholesky.info() == Eigen::Success)
+      return cholesky.matrixL().solve(MatrixXd::Identity(s.rows(), s.rows()));
+  }
+  constexpr double negligible = 1e-12;
+  const VectorXd size = typical.cwiseMax(s.diagonal());
+  const VectorXd scale = (size.array() > 0).select(size.cwiseSqrt().cwiseInverse(), 0);
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(scale.asDiagonal() * s * scale.asDiagonal());
+  const VectorXd& values = solver.eigenvalues();
+  const VectorXd roots = (values.array() > negligible).select(values.cwiseSqrt().cwiseInverse(), 0);
+  return roots.asDiagonal() * solver.eigenvectors().transpose() * scale.asDiagonal();
+}
+
+/// Every rank repeats the work on the small matrices, from the same bits.
+double analyse_together(const KalmanAnalysis& settings, std::span<double> increment,
+                        CovarianceMatrix& matrix, std::span<const KalmanDatum> data) {
+  const Eigen::Index count = at(data.size());
+  MatrixXd observed = observe_columns(data, matrix);
+  matrix.share_by_column({observed.data(), data.size() * matrix.size()}, data.size());
+  MatrixXd s = MatrixXd::Zero(count, count);
+  VectorXd innovations(count);
+  VectorXd errors(count);
+  VectorXd typical = VectorXd::Zero(count);
+  for (std::size_t k = 0; k < data.size(); ++k) {
+    innovations[at(k)] = data[k].innovation;
+    errors[at(k)] = data[k].error_variance;
+    for (const auto& [index, weight] : data[k].row) {
+      s.col(at(k)) += weight * observed.col(at(index));
+      innovations[at(k)] -= weight * increment[index];
+      typical[at(k)] += weight * weight * settings.typical_variances[index];
+    }
+  }
+  s.diagonal() += errors;
+
+  const MatrixXd g = whitening(s, typical, errors.minCoeff() == 0);
+  const MatrixXd white = g * observed;
+  const VectorXd white_innovations = g * innovations;
+  const VectorXd change = white.transpose() * white_innovations;
+  for (std::size_t i = 0; i < increment.size(); ++i) increment[i] += change[at(i)];
+
+  if (settings.form == KalmanForm::optimal) {
+    subtract_product(matrix, white.data(), white.data(), data.size(), settings.simd);
+  } else {
+    // (I - K H) ((I - K H) P)^T + K R K^T
+    const MatrixXd gain = g.transpose() * white;
+    subtract_product(matrix, gain.data(), observed.data(), data.size(), settings.simd);
+    matrix.transpose();
+    observed = observe_columns(data, matrix) - errors.asDiagonal() * gain;
+    subtract_product(matrix, gain.data(), observed.data(), data.size(), settings.simd);
+  }
+  return white_innovations.squaredNorm();
+}
+
+}  // namespace
+
+std::vector<double> observed_variances(const CovarianceMatrix& matrix,
+                                       std::span<const SparseRow> rows) {
+  // Each term's part is found by the rank that has its column, and all add the parts in order.
+  Communicator& comm = matrix.comm();
+  std::vector<std::size_t> ends;
+  for (std::size_t rank = 0; rank < comm.size(); ++rank)
+    ends.push_back(matrix.columns_on(rank).end);
+  const auto owner = [&](const Term& term) {
+    return static_cast<std::size_t>(std::upper_bound(ends.begin(), ends.end(), term.index) -
+                                    ends.begin());
+  };
+  std::vector<std::size_t> counts(comm.size());
+  for (const SparseRow& row : rows) {
+    for (const Term& term : row) ++counts[owner(term)];
+  }
+  std::vector<std::size_t> next(comm.size());
+  std::exclusive_scan(counts.begin(), counts.end(), next.begin(), std::size_t{0});
+  std::vector<double> parts(next.back() + counts.back());
+  std::size_t filled = next[comm.rank()];
+  for (const SparseRow& row : rows) {
+    for (const Term& term : row) {
+      if (matrix.mine().contains(term.index))
+        parts[filled++] = term.weight * times_column(row, matrix, term.index);
+    }
+  }
+  comm.all_gather(parts, counts);
+
+  std::vector<double> variances(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    for (const Term& term : rows[k]) variances[k] += parts[next[owner(term)]++];
+    variances[k] = std::max(variances[k], 0.0);
+  }
+  return variances;
+}
+
+/// The errors are independent, so a long list may be taken in parts, which bounds the small
+/// matrices.
+double KalmanAnalysis::operator()(std::span<double> mean, CovarianceMatrix& matrix,
+                                  std::span<const KalmanDatum> data) const {
+  constexpr std::size_t most_together = 128;
+  const std::size_t parts = divide_up(data.size(), most_together);
+  std::vector<double> increment(mean.size());
+  double chi_square = 0;
+  for (std::size_t part = 0; part < parts; ++part) {
+    chi_square +=
+        analyse_together(*this, increment, matrix, share(data.size(), parts, part).of(data));
+  }
+  for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += increment[i];
+  return chi_square;
+}
+
+}  // namespace volley
