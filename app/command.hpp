@@ -29,6 +29,7 @@ Command run_command();
 Command check_command();
 Command verify_command();
 Command compare_command();
+Command sweep_command();
 Command bench_command();
 Command network_command();
 Command keys_command();

@@ -123,6 +123,8 @@ int compare(const Arguments& arguments, Communicator& comm) {
       if (entrant.inputs != against.inputs)
         print_warnings({"its truth or observations are not the first setting's"});
     }
+    if (!entrant.summary.skill.divergence.empty())
+      print_warnings({entrant.summary.skill.divergence});
     if (!failure.empty()) status = 1;
     if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
     if (comm.is_root())

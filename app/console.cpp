@@ -14,11 +14,12 @@ namespace {
 
 std::string score_table(const Skill& skill) {
   if (skill.scored_cycles == 0) return "";
-  TextTable table(
-      {"variable", "forecast RMSE", "analysis RMSE", "forecast spread", "analysis spread"});
+  TextTable table({"variable", "forecast RMSE", "analysis RMSE", "forecast spread",
+                   "analysis spread", "analysis CRPS"});
   for (const auto& [name, scores] : skill.scores) {
     table.add({name, figure(scores.forecast_rmse()), figure(scores.analysis_rmse()),
-               figure(scores.forecast_spread()), figure(scores.analysis_spread())});
+               figure(scores.forecast_spread()), figure(scores.analysis_spread()),
+               figure(scores.analysis_crps())});
   }
   std::string text = "\n";
   if (skill.cycles > 1) {
@@ -34,13 +35,13 @@ std::string score_table(const Skill& skill) {
 
 std::string innovation_table(const Skill& skill) {
   TextTable table({"observations", "count", "innovation mean", "innovation RMS", "expected RMS",
-                   "residual RMS"});
+                   "residual RMS", "error variance", "estimated"});
   bool any = false;
   for (const auto& [name, innovations] : skill.innovations) {
     if (innovations.count() == 0) continue;
     const auto values = innovations.values();
     table.add({name, fmt::format("{:.0f}", values[0]), figure(values[1], 3), figure(values[2]),
-               figure(values[3]), figure(values[4])});
+               figure(values[3]), figure(values[4]), figure(values[5], 3), figure(values[6], 3)});
     any = true;
   }
   return any ? "\n" + table.aligned() : "";

@@ -101,7 +101,7 @@ std::string join_path(const std::string& path, const std::string& key) {
 
 std::string declared_path(const std::string& path) {
   if (path == "truth.model") return "model";
-  if (path == "model_error.correlation") return "ensemble.correlation";
+  if (path.ends_with(".correlation")) return "ensemble.correlation";
   return path == "observations.types.*" ? "observations.networks[]" : path;
 }
 

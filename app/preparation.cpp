@@ -103,18 +103,20 @@ void require_no_launcher(const std::string& command, Communicator& comm) {
   });
 }
 
+void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node) {
+  const double needed = experiment.memory_needed(ranks);
+  if (needed * static_cast<double>(ranks_on_a_node) <= memory_of_this_node()) return;
+  if (experiment.covariance_bytes() > needed * static_cast<double>(ranks) / 2) {
+    throw bad_input("{}", covariance_too_large(experiment, ranks_on_a_node));
+  }
+  throw bad_input("the experiment needs about {} on each rank, but a node with {} has only {}",
+                  format_bytes(needed), counted(ranks_on_a_node, "rank"),
+                  format_bytes(memory_of_this_node()));
+}
+
 void require_memory(const Experiment& experiment, Communicator& comm) {
   const std::size_t sharing = comm.ranks_on_this_node();
-  comm.together([&] {
-    const double needed = experiment.memory_needed(comm.size());
-    if (needed * static_cast<double>(sharing) <= memory_of_this_node()) return;
-    if (experiment.covariance_bytes() > needed * static_cast<double>(comm.size()) / 2) {
-      throw bad_input("{}", covariance_too_large(experiment, sharing));
-    }
-    throw bad_input("the experiment needs about {} on each rank, but a node with {} has only {}",
-                    format_bytes(needed), counted(sharing, "rank"),
-                    format_bytes(memory_of_this_node()));
-  });
+  comm.together([&] { require_memory(experiment, comm.size(), sharing); });
 }
 
 Simd simd_named(const std::string& name) {

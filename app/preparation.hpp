@@ -40,6 +40,8 @@ void require_no_launcher(const std::string& command, Communicator& comm);
 /// Says how large it is, and how many ranks would hold it.
 std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node);
 
+/// Throws if a run on `ranks` ranks would not fit in the memory of this node.
+void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node);
 /// Throws on all ranks if those on any node would not fit in its memory.
 void require_memory(const Experiment& experiment, Communicator& comm);
 

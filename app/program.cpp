@@ -73,8 +73,8 @@ int dispatch_and_report(const Commands& commands, const Names& words, Communicat
 }  // namespace
 
 int run_program(const Names& words) {
-  const Commands commands{run_command(),   check_command(),   verify_command(), compare_command(),
-                          bench_command(), network_command(), keys_command()};
+  const Commands commands{run_command(),   check_command(), verify_command(),  compare_command(),
+                          sweep_command(), bench_command(), network_command(), keys_command()};
   const bool asks_help = !words.empty() && words.front() == "help";
   const Command* command =
       find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});

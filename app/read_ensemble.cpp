@@ -42,24 +42,6 @@ std::vector<double> read_deviations(const Section& section, const StateSpace& sp
   return deviations;
 }
 
-std::shared_ptr<const Covariance> read_covariance(const Section& section,
-                                                  const std::shared_ptr<const Model>& model) {
-  const StateSpace& space = model->space();
-  const Correlation correlation =
-      read_correlation(section.section("correlation"), space.geometry());
-  Covariance::Balance balance;
-  section.unused_because("without shallow_water and a correlation", "balanced");
-  const auto flow = std::dynamic_pointer_cast<const ShallowWater>(model);
-  if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced")) {
-    balance = [flow](std::span<double> draw) { flow->balance(draw); };
-  }
-  const std::vector<double> deviations =
-      read_deviations(section, space, balance ? Names{"h"} : space.names());
-  return section.blame("correlation", [&] {
-    return std::make_shared<Covariance>(space, deviations, correlation, balance);
-  });
-}
-
 EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
   const Section ensemble = top.section("ensemble");
   EnsembleSettings settings;
@@ -83,6 +65,24 @@ EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& exper
 }
 
 }  // namespace
+
+std::shared_ptr<const Covariance> read_covariance(const Section& section,
+                                                  const std::shared_ptr<const Model>& model) {
+  const StateSpace& space = model->space();
+  const Correlation correlation =
+      read_correlation(section.section("correlation"), space.geometry());
+  Covariance::Balance balance;
+  section.unused_because("without shallow_water and a correlation", "balanced");
+  const auto flow = std::dynamic_pointer_cast<const ShallowWater>(model);
+  if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced")) {
+    balance = [flow](std::span<double> draw) { flow->balance(draw); };
+  }
+  const std::vector<double> deviations =
+      read_deviations(section, space, balance ? Names{"h"} : space.names());
+  return section.blame("correlation", [&] {
+    return std::make_shared<Covariance>(space, deviations, correlation, balance);
+  });
+}
 
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) {
   if (ensemble.has("file") && ensemble.has("files")) {

@@ -8,6 +8,10 @@
 
 namespace volley {
 
+/// From the keys spread, correlation and balanced.
+std::shared_ptr<const Covariance> read_covariance(const Section& section,
+                                                  const std::shared_ptr<const Model>& model);
+
 /// Empty if the members are to be drawn.
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
 

@@ -43,6 +43,22 @@ std::shared_ptr<const Operator> read_operator(const Section& section, const Stat
   return area_average(variable, radius);
 }
 
+std::uint64_t read_spared(const Section& section, const StateSpace& space) {
+  if (space.variables().size() > 64)
+    throw section.error("changes", "it works with up to 64 variables");
+  const Names changed = section.names("changes");
+  for (const std::string& name : changed) {
+    if (space.find(name) != nullptr) continue;
+    throw section.error("changes", fmt::format("there is no variable {}; {}", excerpt(name),
+                                               suggest(name, space.names())));
+  }
+  std::uint64_t spared = 0;
+  for (const Variable& variable : space.variables()) {
+    if (!contains(changed, variable.name)) spared |= space.bit_of(variable.offset);
+  }
+  return spared;
+}
+
 void read_timing(const Section& section, const Experiment& experiment, ObservationType& type) {
   if (!experiment.model->can_advance()) {
     for (const char* key : {"own_time", "accumulate"}) {
@@ -77,11 +93,13 @@ ObservationType read_type(const Section& section, std::string name, const Experi
                        section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
                        read_operator(section, experiment.space())};
   read_timing(section, experiment, type);
-  section.unused_because("unless the observations are assimilated with localization", "half_width");
-  if (section.has("half_width") && type.use == Use::assimilate &&
-      experiment.method != Method::none && experiment.has_members()) {
+  for (const char* key : {"half_width", "changes"})
+    section.unused_because("unless an ensemble filter assimilates the type", key);
+  if (type.use != Use::assimilate || experiment.method == Method::none || !experiment.has_members())
+    return type;
+  if (section.has("half_width"))
     type.half_width = read_half_width(section, experiment.space().geometry());
-  }
+  if (section.has("changes")) type.spared = read_spared(section, experiment.space());
   return type;
 }
 

@@ -37,6 +37,7 @@ int run_file(const Arguments& arguments, Communicator& comm) {
   comm.on_root([&] {
     progress.end();
     if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
+    if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
     print(report(summary) + "Results: " + folder->path().string() + "\n");
   });
   return 0;

@@ -198,6 +198,12 @@ std::vector<Node*> Section::scalars(const std::string& key) const {
   return items;
 }
 
+Names Section::words(const std::string& key) const {
+  Names words;
+  for (const Node* item : scalars(key)) words.push_back(item->text);
+  return words;
+}
+
 Names Section::names(const std::string& key) const {
   Names names;
   for (const Node* item : scalars(key)) {

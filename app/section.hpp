@@ -42,6 +42,8 @@ class Section {
   [[nodiscard]] Duration positive_duration(const std::string& key,
                                            Duration step = Duration(1)) const;
   /// One word counts as a list of one.
+  [[nodiscard]] Names words(const std::string& key) const;
+  /// The same, with no repeats.
   [[nodiscard]] Names names(const std::string& key) const;
   /// The items of a list, each as a line of YAML.
   [[nodiscard]] Names yaml_items(const std::string& key) const;

@@ -15,17 +15,23 @@ std::size_t long_log(const EnsembleComplete& state) {
 }  // namespace
 
 Pass::Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
-           const IncrementRule& rule, Time time, std::size_t observations,
+           const IncrementRule& rule, const Evidence& evidence, std::size_t observations,
            std::size_t longest_batch, AnalysisCost& cost)
     : state_(state),
       sites_(sites),
       kernel_(kernel),
       rule_(rule),
-      time_(time),
+      time_(evidence.time),
+      inflation_(evidence.inflation),
       cost_(cost),
       centring_(state),
       long_log_(long_log(state)),
       log_(state.members(), std::min(observations, long_log_ + longest_batch)) {}
+
+void Pass::find_update(std::span<const double> prior, const Datum& datum,
+                       std::span<double> update) const {
+  compute_update(rule_, prior, datum, time_, kernel_.localization().groups, update);
+}
 
 void Pass::begin_batch() {
   if (log_.size() >= long_log_) update_state();
@@ -34,7 +40,10 @@ void Pass::begin_batch() {
 
 void Pass::update_state() {
   sites_.tree().for_each_reached(log_.all(), [&](std::size_t t, std::span<const Station> nearby) {
-    kernel_(sites_.of(state_, t), log_, nearby);
+    SitedTile target = sites_.of(state_, t);
+    if (inflation_ != nullptr)
+      target.inflation = {&inflation_->settings(), inflation_->lanes_of(t)};
+    kernel_(target, log_, nearby);
   });
   log_.clear();
 }
@@ -45,14 +54,13 @@ void Pass::filter_batch(std::span<const Datum> batch, const SharedRows& priors, 
   double catching_up = 0;
   for (std::size_t k = 0; k < batch.size(); k += ScratchTile::lanes) {
     const std::size_t count = std::min(ScratchTile::lanes, batch.size() - k);
-    for (std::size_t i = 0; i < count; ++i) tile.put(i, batch[k + i].site, priors[k + i]);
+    for (std::size_t i = 0; i < count; ++i) tile.put(i, batch[k + i], priors[k + i]);
     if (k > 0) {
       const Timer timer(catching_up);
       kernel_(tile.first(count), log_, log_.this_batch());
     }
     for (std::size_t i = 0; i < count; ++i) {
-      compute_update(rule_, tile.get(i), batch[k + i], time_,
-                     log_.append(batch[k + i].site, batch[k + i].scale));
+      find_update(tile.get(i), batch[k + i], log_.append(batch[k + i]));
       if (i + 1 < count) kernel_(tile.first(count), log_, std::array{log_.latest()});
     }
   }
@@ -86,9 +94,9 @@ void Pass::by_broadcasts(PendingPriors& priors, Communicator& comm) {
     const auto [owner, slot] = priors.addresses()[k];
     if (owner == comm.rank()) {
       copy_members(priors.ensemble(), slot, 0, prior);
-      tile.put(0, data[k].site, prior);
+      tile.put(0, data[k], prior);
       kernel_(tile.first(1), log_, log_.this_batch());
-      compute_update(rule_, tile.get(0), data[k], time_, update);
+      find_update(tile.get(0), data[k], update);
     }
     comm.start_broadcast(update, owner);
     {
@@ -97,7 +105,7 @@ void Pass::by_broadcasts(PendingPriors& priors, Communicator& comm) {
     }
     comm.finish_broadcast();
     begin_batch();
-    std::copy(update.begin(), update.end(), log_.append(data[k].site, data[k].scale).begin());
+    std::copy(update.begin(), update.end(), log_.append(data[k]).begin());
   }
   update_state();
 }
@@ -119,7 +127,7 @@ void Pass::sequentially(std::span<const Datum> data, const ForwardOperators& ope
       };
       prior[m] = operators.evaluate(datum.index, value_of) - datum.centre;
     }
-    compute_update(rule_, prior, datum, time_, log_.append(datum.site, datum.scale));
+    find_update(prior, datum, log_.append(datum));
     update_state();
   }
 }

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "assim_tools/analysis.hpp"
 #include "assim_tools/centring.hpp"
 #include "assim_tools/increments.hpp"
 #include "assim_tools/pending_priors.hpp"
@@ -22,8 +23,8 @@ class Pass {
  public:
   /// No batch may be longer than `longest_batch`, and there are `observations` in all.
   Pass(EnsembleComplete& state, TileSites& sites, RegressionKernel& kernel,
-       const IncrementRule& rule, Time time, std::size_t observations, std::size_t longest_batch,
-       AnalysisCost& cost);
+       const IncrementRule& rule, const Evidence& evidence, std::size_t observations,
+       std::size_t longest_batch, AnalysisCost& cost);
 
   /// One collective for each `batch` of observations. Every rank runs the small serial filter
   /// inside the batch, then applies the batch to its own later priors.
@@ -40,6 +41,8 @@ class Pass {
                     Communicator& comm);
 
  private:
+  void find_update(std::span<const double> prior, const Datum& datum,
+                   std::span<double> update) const;
   void begin_batch();
   void update_state();
   void filter_batch(std::span<const Datum> batch, const SharedRows& priors, ScratchTile& tile);
@@ -49,6 +52,7 @@ class Pass {
   RegressionKernel& kernel_;
   const IncrementRule& rule_;
   Time time_;
+  AdaptiveInflation* inflation_;
   AnalysisCost& cost_;
   Centring centring_;
   std::size_t long_log_;

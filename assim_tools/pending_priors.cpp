@@ -49,7 +49,7 @@ void PendingPriors::regress(const UpdateLog& log, std::size_t next, RegressionKe
   if (!sites_) {
     sites_.emplace(
         layout, [&](std::size_t index) { return data_[position_[index]].site; },
-        kernel.localization());
+        [&](std::size_t index) { return data_[position_[index]].variable; }, kernel.localization());
   }
   const auto is_pending = [first = data_[next].index](std::size_t index) { return index >= first; };
   sites_->tree().for_each_reached(

@@ -13,9 +13,22 @@ namespace volley {
 /// A tile and where its lanes are.
 struct SitedTile {
   Tile tile;
-  const double* sites;  ///< Stored [coordinate][lane].
-  std::size_t active;   ///< Lanes beyond this many may be left out.
-  bool is_column;       ///< All its lanes have the same site.
+  const double* sites;                       ///< Stored [coordinate][lane].
+  std::size_t active;                        ///< Lanes beyond this many may be left out.
+  bool is_column;                            ///< All its lanes have the same site.
+  const std::uint64_t* variables = nullptr;  ///< The bit of each lane's, if any is ever spared.
+
+  /// The adaptive inflation of its lanes, if they have any.
+  struct Factors {
+    const Inflation* settings = nullptr;
+    double* lanes = nullptr;
+  };
+  Factors inflation{};
+
+  [[nodiscard]] Site site(std::size_t lane) const {
+    return {sites[lane], sites[tile.lanes + lane], sites[2 * tile.lanes + lane],
+            sites[3 * tile.lanes + lane]};
+  }
 };
 
 /// Moves each lane x of a tile by taper * (regressor . x) * increments for each observation of

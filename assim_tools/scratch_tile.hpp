@@ -19,7 +19,9 @@ class ScratchTile {
     std::fill_n(values_.data(), values_.size(), 0.0);
   }
 
-  void put(std::size_t lane, const Site& site, std::span<const double> prior) {
+  void put(std::size_t lane, const Datum& datum, std::span<const double> prior) {
+    const Site& site = datum.site;
+    variables_[lane] = datum.variable;
     for (std::size_t c = 0; c < site.size(); ++c) sites_[c * lanes + lane] = site[c];
     for (std::size_t m = 0; m < prior.size(); ++m) values_.data()[m * lanes + lane] = prior[m];
   }
@@ -32,12 +34,17 @@ class ScratchTile {
 
   /// Its first `count` lanes, for the kernel.
   SitedTile first(std::size_t count) {
-    return {{values_.data(), row_.size(), lanes, {0, count}}, sites_.data(), count, false};
+    return {{values_.data(), row_.size(), lanes, {0, count}},
+            sites_.data(),
+            count,
+            false,
+            variables_.data()};
   }
 
  private:
   Buffer values_;
   std::array<double, std::tuple_size_v<Site> * lanes> sites_{};
+  std::array<std::uint64_t, lanes> variables_{};
   std::vector<double> row_;
 };
 

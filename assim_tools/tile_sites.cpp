@@ -7,8 +7,18 @@ constexpr std::size_t coordinates = std::tuple_size_v<Site>;
 
 }  // namespace
 
-TileSites::TileSites(const Layout& layout, const SiteOf& site_of, const Localization& localization)
-    : sites_(coordinates * layout.lanes()), tree_(fill(layout, site_of), localization) {}
+TileSites::TileSites(const Layout& layout, const SiteOf& site_of, const VariableOf& variable_of,
+                     const Localization& localization)
+    : sites_(coordinates * layout.lanes()), tree_(fill(layout, site_of), localization) {
+  if (!localization.spares_variables) return;
+  for (const std::size_t element : layout.elements()) variables_.push_back(variable_of(element));
+}
+
+TileSites::TileSites(const Layout& layout, const StateSpace& space,
+                     const Localization& localization)
+    : TileSites(
+          layout, [&](std::size_t i) { return localization.site(space.location(i)); },
+          [&](std::size_t i) { return space.bit_of(i); }, localization) {}
 
 std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
   std::vector<Box> boxes;
@@ -30,7 +40,7 @@ std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
 SitedTile TileSites::of(EnsembleComplete& ensemble, std::size_t t) const {
   const Layout::Tile& tile = ensemble.layout().tiles()[t];
   return {ensemble.tile(t), sites_.data() + coordinates * tile.offset, tile.slots.size(),
-          is_column_[t]};
+          is_column_[t], variables_.empty() ? nullptr : &variables_[tile.slots.begin]};
 }
 
 }  // namespace volley

@@ -7,16 +7,21 @@
 #include "assim_tools/regression_kernel.hpp"
 #include "core/buffer.hpp"
 #include "core/ensemble.hpp"
+#include "core/state_space.hpp"
 #include "localization/tile_tree.hpp"
 
 namespace volley {
 
 using SiteOf = std::function<Site(std::size_t element)>;
+using VariableOf = std::function<std::uint64_t(std::size_t element)>;
 
 /// Where a rank's elements are, laid out for the kernel and indexed for the neighbour search.
 class TileSites {
  public:
-  TileSites(const Layout& layout, const SiteOf& site_of, const Localization& localization);
+  TileSites(const Layout& layout, const SiteOf& site_of, const VariableOf& variable_of,
+            const Localization& localization);
+  /// Of the state.
+  TileSites(const Layout& layout, const StateSpace& space, const Localization& localization);
 
   [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
   [[nodiscard]] TileTree& tree() { return tree_; }
@@ -26,6 +31,7 @@ class TileSites {
 
   Buffer sites_;
   std::vector<bool> is_column_;
+  std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever spared.
   TileTree tree_;
 };
 

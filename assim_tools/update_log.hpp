@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "assim_tools/increments.hpp"
 #include "core/buffer.hpp"
 #include "localization/localization.hpp"
 
@@ -12,20 +13,15 @@ namespace volley {
 class UpdateLog {
  public:
   UpdateLog(std::size_t members, std::size_t capacity)
-      : row_length_(2 * members), rows_(capacity * row_length_) {}
+      : row_length_(update_length(members)), rows_(capacity * row_length_) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t row_length() const { return row_length_; }
   [[nodiscard]] const double* row(std::size_t r) const { return rows_.data() + r * row_length_; }
 
-  /// Makes room for the update of an observation at `site`, whose taper has this `scale`.
-  std::span<double> append(const Site& site, double scale) {
-    if (stations_.size() > batch_start_ && stations_.back().site == site &&
-        stations_.back().scale == scale) {
-      ++stations_.back().count;
-    } else {
-      stations_.push_back({site, scale, static_cast<std::uint32_t>(size_), 1});
-    }
+  /// Makes room for the update of an observation.
+  std::span<double> append(const Datum& datum) {
+    add_station(datum, size_, batch_start_, stations_);
     return {rows_.data() + size_++ * row_length_, row_length_};
   }
 

@@ -18,7 +18,9 @@ enum class Purpose : std::uint8_t {
   partition = 6,
   initial_error = 7,
   truth_model_error = 8,
-  model_error = 9
+  model_error = 9,
+  prior_inflation = 10,
+  posterior_inflation = 11
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <string>
@@ -40,6 +41,10 @@ class StateSpace {
   /// Null if there is no such variable.
   [[nodiscard]] const Variable* find(std::string_view name) const;
   [[nodiscard]] const Variable& variable_at(std::size_t element) const;
+  /// A bit for the variable of an element, which must be among the first 64.
+  [[nodiscard]] std::uint64_t bit_of(std::size_t element) const {
+    return std::uint64_t{1} << static_cast<std::size_t>(&variable_at(element) - variables_.data());
+  }
   [[nodiscard]] Location location(std::size_t element) const;
 
   /// The first variable that is infinite or NaN at a point that is not masked, or null.

@@ -25,6 +25,9 @@ struct CycleReport {
   Verdicts verdicts;
   std::vector<double> statistics;     ///< One for each that the method declares.
   std::vector<FieldValues> fields{};  ///< The method's own, in a cycle whose fields are written.
+  // For each element, if there are members and a truth.
+  std::vector<double> ranks{};  ///< Of the truth among the forecast members.
+  std::vector<double> crps{};   ///< Of the analysis.
 };
 
 }  // namespace volley

@@ -1,6 +1,7 @@
 #include "diagnostics/diagnostics_file.hpp"
 
 #include <array>
+#include <numeric>
 #include <utility>
 
 #include "diagnostics/fields.hpp"
@@ -49,6 +50,20 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
   if (!truth.empty()) write({"_truth", "truth"}, truth);
   for (const FieldValues& own : report.fields) write(own.field, own.values);
   ++field_times_;
+}
+
+void DiagnosticsFile::write_rank_histogram(const std::string& variable,
+                                           std::span<const double> counts) {
+  if (counts.empty()) return;
+  Axis ranks{"rank",
+             std::vector<double>(counts.size()),
+             {{"long_name", "forecast members below the truth"}}};
+  std::iota(ranks.values.begin(), ranks.values.end(), 0);
+  file_.define(ranks);
+  const std::string name = variable + "_rank_histogram";
+  file_.define(name, NetcdfFile::Type::real, {"rank"},
+               {{"long_name", "count over points and scored cycles"}});
+  file_.write(name, {{0}, {counts.size()}}, counts);
 }
 
 void DiagnosticsFile::close() {

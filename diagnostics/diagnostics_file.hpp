@@ -20,6 +20,7 @@ class DiagnosticsFile {
   void write_series(Time time, std::span<const double> values);
   /// `truth` may be empty.
   void write_fields(Time time, const CycleReport& report, std::span<const double> truth);
+  void write_rank_histogram(const std::string& variable, std::span<const double> counts);
   void close();
 
  private:

@@ -11,12 +11,15 @@ void Innovations::add(const Observation& observation, const Verdicts& verdicts, 
   sum_ += innovation;
   squares_ += innovation * innovation;
   variances_ += variance;
+  error_variances_ += observation.error_variance;
   ratios_ += variance > 0 ? innovation * innovation / variance : missing;
 
   const double residual = observation.value - verdicts.posterior.mean[k];
   if (std::isnan(residual)) return;
   residual_count_ += 1;
   residual_squares_ += residual * residual;
+  with_residuals_ += innovation * residual;
+  with_increments_ += innovation * (innovation - residual);
 }
 
 Innovations& Innovations::operator+=(const Innovations& other) {
@@ -27,12 +30,21 @@ Innovations& Innovations::operator+=(const Innovations& other) {
   ratios_ += other.ratios_;
   residual_count_ += other.residual_count_;
   residual_squares_ += other.residual_squares_;
+  error_variances_ += other.error_variances_;
+  with_residuals_ += other.with_residuals_;
+  with_increments_ += other.with_increments_;
   return *this;
 }
 
 std::array<double, Innovations::statistics.size()> Innovations::values() const {
-  return {count_, sum_ / count_, std::sqrt(squares_ / count_), std::sqrt(variances_ / count_),
-          std::sqrt(residual_squares_ / residual_count_)};
+  return {count_,
+          sum_ / count_,
+          std::sqrt(squares_ / count_),
+          std::sqrt(variances_ / count_),
+          std::sqrt(residual_squares_ / residual_count_),
+          error_variances_ / count_,
+          with_residuals_ / residual_count_,
+          with_increments_ / residual_count_};
 }
 
 std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,

@@ -17,12 +17,15 @@ class Innovations {
     const char* name;
     const char* description;
   };
-  static constexpr std::array<Statistic, 5> statistics{{
+  static constexpr std::array<Statistic, 8> statistics{{
       {"count", "number assimilated or evaluated"},
       {"innovation_mean", "mean of observation less prior mean"},
       {"innovation_rms", "root mean square of observation less prior mean"},
       {"total_spread", "root of the mean of prior variance plus error variance"},
       {"residual_rms", "root mean square of observation less posterior mean"},
+      {"error_variance", "mean of the error variances given"},
+      {"estimated_error_variance", "mean of innovation times residual (Desroziers et al. 2005)"},
+      {"estimated_prior_variance", "mean of innovation times increment (Desroziers et al. 2005)"},
   }};
 
   void add(const Observation& observation, const Verdicts& verdicts, std::size_t k);
@@ -42,6 +45,9 @@ class Innovations {
   double ratios_ = 0;
   double residual_count_ = 0;
   double residual_squares_ = 0;
+  double error_variances_ = 0;
+  double with_residuals_ = 0;
+  double with_increments_ = 0;
 };
 
 /// One for each of `types` types, and then one for identity observations.

@@ -17,7 +17,10 @@ Scorecard::Scorecard(Contents contents)
   }
   if (contents_.has_identity_observations) types_.push_back({"identity", types.size()});
 
-  for (const std::string& name : contents_.space.names()) sums_.scores.push_back({name, {}});
+  for (const std::string& name : contents_.space.names()) {
+    sums_.scores.push_back({name, {}});
+    if (contents_.has_truth) sums_.reliability.push_back({name, Reliability(contents_.members)});
+  }
   for (const auto& type : types_) sums_.innovations.push_back({type.name, {}});
   for (const Column& column : contents_.statistics) sums_.statistics.push_back({column.name, 0});
 }
@@ -25,7 +28,8 @@ Scorecard::Scorecard(Contents contents)
 std::vector<Column> Scorecard::columns() const {
   std::vector<Column> columns;
   for (const Variable& variable : contents_.space.variables()) {
-    for (std::size_t i = first_score(); i < Scores::names.size(); ++i) {
+    for (std::size_t i = 0; i < Scores::names.size(); ++i) {
+      if (!has_score(i)) continue;
       std::string words = Scores::names[i];
       std::replace(words.begin(), words.end(), '_', ' ');
       Column column{variable.name + "_" + Scores::names[i],
@@ -48,20 +52,34 @@ std::vector<Column> Scorecard::columns() const {
   return columns;
 }
 
+void Scorecard::add_scores(const CycleReport& report, std::span<const double> truth, bool scored) {
+  for (std::size_t v = 0; v < latest_.size(); ++v) {
+    const Variable& variable = contents_.space.variables()[v];
+    latest_[v] = score(variable, mean_over_, report, truth);
+    for (std::size_t i = 0; i < Scores::names.size(); ++i) {
+      if (has_score(i)) row_.push_back(latest_[v].values[i]);
+      if (scored) sums_.scores[v].value.values[i] += latest_[v].values[i];
+    }
+    if (scored && contents_.has_truth) sums_.reliability[v].value.add(variable, report, truth);
+  }
+}
+
+void Scorecard::watch(const Innovations& all) {
+  double excess = missing;
+  for (const Scores& scores : latest_) {
+    if (scores.analysis_spread() > 0)
+      excess = std::fmax(excess, scores.analysis_rmse() / scores.analysis_spread());
+  }
+  watch_.add(sums_.cycles - 1, all.count(), all.ratio(), excess);
+}
+
 std::span<const double> Scorecard::add(const CycleReport& report,
                                        std::span<const Observation> observations,
                                        std::span<const double> truth) {
   const bool scored = sums_.cycles++ >= contents_.burn_in;
   sums_.scored_cycles += scored ? 1 : 0;
   row_.clear();
-  for (std::size_t v = 0; v < latest_.size(); ++v) {
-    latest_[v] =
-        score(contents_.space.variables()[v], mean_over_, report.forecast, report.analysis, truth);
-    for (std::size_t i = 0; i < Scores::names.size(); ++i) {
-      if (i >= first_score()) row_.push_back(latest_[v].values[i]);
-      if (scored) sums_.scores[v].value.values[i] += latest_[v].values[i];
-    }
-  }
+  add_scores(report, truth, scored);
 
   const std::vector<Innovations> by_type =
       innovations_by_type(observations, report.verdicts, contents_.types.size());
@@ -73,6 +91,7 @@ std::span<const double> Scorecard::add(const CycleReport& report,
     all += innovations;
   }
   row_.push_back(all.ratio());
+  if (scored && contents_.may_diverge) watch(all);
 
   for (std::size_t s = 0; s < report.statistics.size(); ++s) {
     row_.push_back(report.statistics[s]);
@@ -89,6 +108,7 @@ void Scorecard::count(std::span<const Flag> flags) {
 
 Skill Scorecard::skill() const {
   Skill skill = sums_;
+  skill.divergence = watch_.warning();
   for (auto& scores : skill.scores) {
     for (double& value : scores.value.values) value /= static_cast<double>(skill.scored_cycles);
   }

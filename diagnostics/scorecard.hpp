@@ -19,6 +19,8 @@ class Scorecard {
     bool has_truth;
     std::vector<Column> statistics;  ///< The method's own.
     std::size_t burn_in;
+    std::size_t members;
+    bool may_diverge;
   };
 
   explicit Scorecard(Contents contents);
@@ -35,7 +37,11 @@ class Scorecard {
   [[nodiscard]] Skill skill() const;
 
  private:
-  [[nodiscard]] std::size_t first_score() const { return contents_.has_truth ? 0 : 2; }
+  [[nodiscard]] bool has_score(std::size_t i) const {
+    return contents_.has_truth || !Scores::needs_truth(i);
+  }
+  void add_scores(const CycleReport& report, std::span<const double> truth, bool scored);
+  void watch(const Innovations& all);
 
   Contents contents_;
   SpatialMean mean_over_;
@@ -43,6 +49,7 @@ class Scorecard {
   std::vector<Scores> latest_;
   std::vector<double> row_;
   Skill sums_;
+  DivergenceWatch watch_;
   std::vector<double> statistic_counts_;
 };
 

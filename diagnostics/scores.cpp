@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "diagnostics/ensemble_scores.hpp"
+
 namespace volley {
 
 SpatialMean::SpatialMean(const StateSpace& space) : weights_(space.size()) {
@@ -16,8 +18,8 @@ SpatialMean::SpatialMean(const StateSpace& space) : weights_(space.size()) {
   }
 }
 
-Scores score(const Variable& variable, const SpatialMean& mean_over, const Moments& forecast,
-             const Moments& analysis, std::span<const double> truth) {
+Scores score(const Variable& variable, const SpatialMean& mean_over, const CycleReport& report,
+             std::span<const double> truth) {
   const auto rmse = [&](const Moments& estimate) {
     if (truth.empty()) return missing;
     return std::sqrt(mean_over(variable, [&](std::size_t i) {
@@ -27,7 +29,12 @@ Scores score(const Variable& variable, const SpatialMean& mean_over, const Momen
   const auto spread = [&](const Moments& estimate) {
     return std::sqrt(mean_over(variable, [&](std::size_t i) { return estimate.variance[i]; }));
   };
-  return {{rmse(forecast), rmse(analysis), spread(forecast), spread(analysis)}};
+  const Moments& analysis = report.analysis;
+  const double crps = truth.empty() ? missing : mean_over(variable, [&](std::size_t i) {
+    return report.crps.empty() ? gaussian_crps(analysis.mean[i] - truth[i], analysis.variance[i])
+                               : report.crps[i];
+  });
+  return {{rmse(report.forecast), rmse(analysis), spread(report.forecast), spread(analysis), crps}};
 }
 
 }  // namespace volley

@@ -4,21 +4,23 @@
 #include <span>
 #include <vector>
 
-#include "core/moments.hpp"
 #include "core/state_space.hpp"
+#include "diagnostics/cycle_report.hpp"
 
 namespace volley {
 
-/// Root-mean-square values over one variable. The errors are NaN if there is no truth.
+/// Means over one variable. The errors and the CRPS are NaN if there is no truth.
 struct Scores {
   static constexpr std::array names{"forecast_rmse", "analysis_rmse", "forecast_spread",
-                                    "analysis_spread"};
+                                    "analysis_spread", "analysis_crps"};
+  static bool needs_truth(std::size_t score) { return score < 2 || score == 4; }
   std::array<double, names.size()> values{};
 
   [[nodiscard]] double forecast_rmse() const { return values[0]; }
   [[nodiscard]] double analysis_rmse() const { return values[1]; }
   [[nodiscard]] double forecast_spread() const { return values[2]; }
   [[nodiscard]] double analysis_spread() const { return values[3]; }
+  [[nodiscard]] double analysis_crps() const { return values[4]; }
 };
 
 /// Area-weighted means over each variable. They run on one rank, in the order of the elements,
@@ -42,7 +44,7 @@ class SpatialMean {
 };
 
 /// `truth` may be empty.
-Scores score(const Variable& variable, const SpatialMean& mean_over, const Moments& forecast,
-             const Moments& analysis, std::span<const double> truth);
+Scores score(const Variable& variable, const SpatialMean& mean_over, const CycleReport& report,
+             std::span<const double> truth);
 
 }  // namespace volley

@@ -14,7 +14,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::array skill_parts{"scores", "statistics", "observations", "innovations"};
+constexpr std::array skill_parts{"scores",      "statistics",      "observations",
+                                 "innovations", "rank_histograms", "spread_against_error"};
 
 Json json_of(const Cost& cost) {
   Json seconds{{"total", cost.total_seconds()}};
@@ -45,7 +46,9 @@ Cost cost_from(const Json& json) {
 }
 
 Json json_of(const Skill& skill) {
-  Json json{{"cycles", skill.cycles}, {"scored_cycles", skill.scored_cycles}};
+  Json json{{"cycles", skill.cycles},
+            {"scored_cycles", skill.scored_cycles},
+            {"diverged", !skill.divergence.empty()}};
   for (const char* part : skill_parts) {
     json[part] = Json::object();
   }
@@ -55,6 +58,16 @@ Json json_of(const Skill& skill) {
     }
   }
   for (const auto& [name, value] : skill.statistics) json["statistics"][name] = value;
+  for (const auto& [name, reliability] : skill.reliability) {
+    for (const double count : reliability.rank_histogram())
+      json["rank_histograms"][name].push_back(static_cast<std::uint64_t>(count));
+    for (const Reliability::Bin& bin : reliability.spread_against_error()) {
+      json["spread_against_error"][name].push_back(
+          {{"count", static_cast<std::uint64_t>(bin.count)},
+           {"spread", std::sqrt(bin.variances / bin.count)},
+           {"rmse", std::sqrt(bin.squared_errors / bin.count)}});
+    }
+  }
   for (const auto& [flag, count] : skill.flags) {
     json["observations"][std::to_string(static_cast<int>(flag))] = count;
   }

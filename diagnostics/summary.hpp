@@ -10,6 +10,7 @@
 #include "core/communicator.hpp"
 #include "core/stopwatch.hpp"
 #include "diagnostics/innovations.hpp"
+#include "diagnostics/reliability.hpp"
 #include "diagnostics/scores.hpp"
 
 namespace volley {
@@ -21,6 +22,8 @@ struct Skill {
   std::vector<Named<Scores>> scores;            ///< Time means, by variable.
   std::vector<Named<Innovations>> innovations;  ///< By type.
   std::vector<Named<double>> statistics;        ///< Time means of the method's own.
+  std::vector<Named<Reliability>> reliability;  ///< By variable, if there is a truth.
+  std::string divergence;                       ///< A warning, if the filter diverged.
   std::map<Flag, std::uint64_t> flags;
 };
 

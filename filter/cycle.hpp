@@ -15,6 +15,7 @@ struct Cycle {
   std::vector<std::size_t> places;  ///< Of the observations, among all those of the run.
   ForwardOperators operators;
   WindowOperators window;
+  std::span<const double> truth{};  ///< At its end, if there is one. It is only for scores.
 };
 
 }  // namespace volley

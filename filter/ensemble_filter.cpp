@@ -3,15 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "assim_tools/neighbours.hpp"
 #include "core/error.hpp"
-#include "core/transpose.hpp"
+#include "diagnostics/ensemble_scores.hpp"
 #include "filter/forecast.hpp"
 #include "filter/initial_ensemble.hpp"
 
 namespace volley {
 namespace {
 
-/// The observations that passed quality control, as the serial filter takes them.
+/// The observations that passed quality control, as the analysis takes them.
 std::vector<Datum> accepted(const Cycle& cycle, const Verdicts& verdicts,
                             const Experiment& experiment) {
   const Localization& localization = experiment.analysis.localization;
@@ -20,12 +21,16 @@ std::vector<Datum> accepted(const Cycle& cycle, const Verdicts& verdicts,
   for (std::size_t k = 0; k < cycle.observations.size(); ++k) {
     if (verdicts.flags[k] != Flag::assimilated) continue;
     const Observation& observation = cycle.observations[k];
-    const double centre = verdicts.prior.mean[k];
     const ObservationType* type = experiment.observations.type_of(observation);
     const double half_width =
         type != nullptr && type->half_width ? *type->half_width : localization.half_width;
-    data.push_back({k, localization.site(observation.location), Localization::scale_of(half_width),
-                    centre, observation.value - centre, observation.error_variance});
+    Datum& datum = data.emplace_back(
+        Datum{k, localization.site(observation.location), Localization::scale_of(half_width),
+              verdicts.prior.mean[k], observation.value - verdicts.prior.mean[k],
+              observation.error_variance, verdicts.prior.variance[k]});
+    if (!localization.spares_variables) continue;
+    datum.spared = type == nullptr ? 0 : type->spared;
+    datum.variable = experiment.space().bit_of(cycle.operators.footprint(k).front().index);
   }
   return data;
 }
@@ -38,71 +43,70 @@ EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> c
       comm_(context.comm),
       clock_(context.clock),
       probe_(context.probe),
-      tiles_(experiment_.ensemble.members,
-             analysis_layout(experiment_.analysis, experiment_.space(), typical, comm_)),
-      filter_(experiment_.analysis, experiment_.space(), tiles_.layout(), comm_),
-      members_(experiment_.ensemble.members, experiment_.space().size(), comm_) {
-  comm_.together([&] { initialise_members(experiment_, centre, members_); });
+      ensemble_(experiment_.ensemble.members,
+                analysis_layout(experiment_.analysis, experiment_.space(), typical, comm_), comm_,
+                clock_),
+      analysis_(
+          make_analysis(experiment_.analysis, experiment_.space(), ensemble_.layout(), comm_)),
+      inflator_(context, ensemble_.layout()),
+      clamped_(experiment_.bounds.size()) {
+  comm_.together([&] { initialise_members(experiment_, centre, ensemble_.members_to_change()); });
 }
 
 void EnsembleFilter::forecast(const Cycle& cycle) {
   const auto phase = clock_.during(Phase::forecast);
-  in_window_.emplace(members_.members(), cycle.window.size(), comm_);
+  StateComplete& members = ensemble_.members_to_change();
+  in_window_.emplace(members.members(), cycle.window.size(), comm_);
+  const Covariance* error =
+      cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
   comm_.together([&] {
-    advance(*experiment_.model, members_.all_mine(), cycle, in_window_->all_mine());
-    if (cycle.start == cycle.time) return;
-    if (const Covariance* error = experiment_.model_error.forecast.get()) {
-      const Random random(experiment_.seed, Purpose::model_error, cycle.time);
-      for (std::size_t m = members_.mine().begin; m < members_.mine().end; ++m) {
-        error->add_draw(members_.member(m), random, m);
-      }
+    advance(*experiment_.model, members.all_mine(), cycle, in_window_->all_mine());
+    for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m) {
+      error->add_draw(members.member(m), Random(experiment_.seed, Purpose::model_error, cycle.time),
+                      m);
     }
-    require_finite(cycle, "forecast");
   });
+  if (cycle.start < cycle.time) require_finite(cycle, "forecast");
 }
 
 CycleReport EnsembleFilter::analyse(const Cycle& cycle) {
-  const auto phase = clock_.during(Phase::analysis);
-  probe_.look(cycle, Stage::forecast, experiment_.space(), members_);
-  to_tiles();
-  const Moments forecast = moments_of(tiles_);
-  moments_ = forecast;
+  const auto phase = clock_.during(Phase::output);
   CycleReport report;
-  if (!cycle.observations.empty()) update(cycle, forecast, report);
-
-  const auto output = clock_.during(Phase::output);
-  report.forecast = gather(forecast, tiles_.layout(), comm_);
-  report.analysis = gather(moments_, tiles_.layout(), comm_);
+  report.statistics.resize(experiment_.bounds.size());
+  probe(cycle, Stage::forecast);
+  report.forecast = gather(ensemble_.moments(), ensemble_.layout(), comm_);
+  if (!cycle.truth.empty())
+    report.ranks =
+        gather(ranks_of_truth(ensemble_.tiles(), cycle.truth), ensemble_.layout(), comm_);
+  if (!cycle.observations.empty()) update(cycle, report);
+  report.analysis = gather(ensemble_.moments(), ensemble_.layout(), comm_);
+  if (!cycle.truth.empty())
+    report.crps = gather(crps_of(ensemble_.tiles(), cycle.truth), ensemble_.layout(), comm_);
+  if (experiment_.has_fields_at(cycle.time)) report.fields = inflator_.fields();
   return report;
 }
 
-void EnsembleFilter::update(const Cycle& cycle, const Moments& forecast, CycleReport& report) {
-  const Inflation& posterior_inflation = experiment_.posterior_inflation;
-  Moments prior = forecast;
+void EnsembleFilter::update(const Cycle& cycle, CycleReport& report) {
+  const auto phase = clock_.during(Phase::analysis);
   if (experiment_.prior_inflation.is_active()) {
-    experiment_.prior_inflation.apply(tiles_, forecast, forecast);
-    if (posterior_inflation.is_active()) prior = moments_of(tiles_);
-    to_members();
-    probe_tiles(cycle, Stage::prior_inflation);
+    inflator_.before_analysis(cycle, ensemble_);
+    clamp(report.statistics);
+    probe(cycle, Stage::prior_inflation);
   }
+  inflator_.remember_prior(ensemble_);
 
   Verdicts& verdicts = report.verdicts;
-  StateComplete observed(members_.members(), cycle.observations.size(), comm_);
+  StateComplete observed(experiment_.ensemble.members, cycle.observations.size(), comm_);
   verdicts.prior = observe_prior(cycle, observed);
   probe_.look(cycle, Stage::operators, observed);
   verdicts.flags = judge(cycle, verdicts.prior, experiment_);
   assimilate(cycle, verdicts, observed);
-  probe_tiles(cycle, Stage::analysis);
+  probe(cycle, Stage::analysis);
 
-  moments_ = moments_of(tiles_);
-  if (posterior_inflation.is_active()) {
-    posterior_inflation.apply(tiles_, moments_, prior);
-    moments_ = moments_of(tiles_);
-    probe_tiles(cycle, Stage::posterior_inflation);
-  }
-  to_members();
-  comm_.together([&] { require_finite(cycle, "analysis"); });
-
+  inflator_.after_analysis(cycle, ensemble_);
+  clamp(report.statistics);
+  if (experiment_.posterior_inflation.is_active()) probe(cycle, Stage::posterior_inflation);
+  require_finite(cycle, "analysis");
   observe_posterior(cycle, observed, verdicts);
 }
 
@@ -110,31 +114,36 @@ void EnsembleFilter::update(const Cycle& cycle, const Moments& forecast, CycleRe
 /// (Anderson and Collins 2007, section 4d).
 void EnsembleFilter::assimilate(const Cycle& cycle, const Verdicts& verdicts,
                                 StateComplete& priors) {
-  const std::vector<Datum> data = accepted(cycle, verdicts, experiment_);
+  std::vector<Datum> data = accepted(cycle, verdicts, experiment_);
+  narrow_where_dense(data, experiment_.analysis.localization, comm_);
   const std::size_t subsets = std::min(experiment_.analysis.subsets, data.size());
   for (std::size_t s = 0; s < subsets; ++s) {
     const std::span<const Datum> subset = share(data.size(), subsets, s).of(data);
-    if (s > 0) {
-      to_members();
-      const auto phase = clock_.during(Phase::operators);
-      cycle.operators.apply(members_, {subset.front().index, subset.back().index + 1}, priors);
-    }
-    filter_.assimilate(tiles_, {cycle.time, subset, cycle.operators, priors});
+    if (s > 0) apply_operators(cycle, {subset.front().index, subset.back().index + 1}, priors);
+    analysis_->assimilate(ensemble_.tiles_to_change(),
+                          {cycle.time, subset, cycle.operators, priors, inflator_.adaptive()});
   }
+}
+
+void EnsembleFilter::apply_operators(const Cycle& cycle, Range which, StateComplete& values) {
+  const auto phase = clock_.during(Phase::operators);
+  const StateComplete& members = ensemble_.members();
+  comm_.together([&] { cycle.operators.apply(members, which, values); });
 }
 
 /// Fills `values` from the forward operators, and returns their moments. Those of the forecast have
 /// missed the prior inflation, so they get it here.
 Moments EnsembleFilter::observe_prior(const Cycle& cycle, StateComplete& values) {
   const auto phase = clock_.during(Phase::operators);
-  comm_.together([&] { cycle.operators.apply(members_, {0, values.size()}, values); });
+  apply_operators(cycle, {0, values.size()}, values);
   if (cycle.window.size() > 0) {
     const std::vector<double> means = moments_everywhere(*in_window_, comm_).mean;
-    const double growth = std::sqrt(experiment_.prior_inflation.value) - 1;
+    const std::vector<double> factors = inflator_.factors_in_window(cycle);
     for (std::size_t m = values.mine().begin; m < values.mine().end; ++m) {
       for (std::size_t w = 0; w < means.size(); ++w) {
         const double value = in_window_->member(m)[w];
-        values.member(m)[cycle.window.observation(w)] = value + growth * (value - means[w]);
+        values.member(m)[cycle.window.observation(w)] =
+            value + (std::sqrt(factors[w]) - 1) * (value - means[w]);
       }
     }
   }
@@ -145,7 +154,7 @@ Moments EnsembleFilter::observe_prior(const Cycle& cycle, StateComplete& values)
 void EnsembleFilter::observe_posterior(const Cycle& cycle, StateComplete& values,
                                        Verdicts& verdicts) {
   const auto phase = clock_.during(Phase::operators);
-  comm_.together([&] { cycle.operators.apply(members_, {0, values.size()}, values); });
+  apply_operators(cycle, {0, values.size()}, values);
   verdicts.posterior = moments_everywhere(values, comm_);
   std::transform(verdicts.flags.begin(), verdicts.flags.end(), verdicts.posterior.mean.begin(),
                  verdicts.flags.begin(), after_posterior);
@@ -155,36 +164,62 @@ void EnsembleFilter::observe_posterior(const Cycle& cycle, StateComplete& values
   }
 }
 
-void EnsembleFilter::to_tiles() {
-  const auto phase = clock_.during(Phase::transpose);
-  transpose(members_, tiles_, comm_);
-}
-
-void EnsembleFilter::to_members() {
-  const auto phase = clock_.during(Phase::transpose);
-  transpose(tiles_, members_, comm_);
-}
-
-void EnsembleFilter::probe_tiles(const Cycle& cycle, Stage stage) {
-  if (!probe_.is_active()) return;
-  to_members();
-  probe_.look(cycle, stage, experiment_.space(), members_);
-}
-
-void EnsembleFilter::require_finite(const Cycle& cycle, std::string_view step) const {
-  for (std::size_t m = members_.mine().begin; m < members_.mine().end; ++m) {
-    if (const Variable* variable = experiment_.space().first_not_finite(members_.member(m))) {
-      throw run_failed("cycle {}: member {} blew up in the {}: '{}' is no longer finite",
-                       cycle.number + 1, m + 1, step, variable->name);
-    }
+/// Adds to `counts` how many values each of the bounds has moved.
+void EnsembleFilter::clamp(std::span<double> counts) {
+  if (counts.empty()) return;
+  StateComplete& members = ensemble_.members_to_change();
+  std::vector<double> mine(counts.size());
+  for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
+    for (std::size_t b = 0; b < mine.size(); ++b)
+      mine[b] += experiment_.bounds[b].clamp(members.member(m));
+  }
+  const std::vector<double> all = comm_.all_gather(mine);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    counts[i % counts.size()] += all[i];
+    clamped_[i % counts.size()] += all[i];
   }
 }
 
+std::vector<Column> EnsembleFilter::statistics() const {
+  std::vector<Column> columns;
+  for (const Bounds& bounds : experiment_.bounds) {
+    columns.push_back(
+        {bounds.name + "_clamped", {{"long_name", "values moved to a bound, over all members"}}});
+  }
+  return columns;
+}
+
+std::vector<Named<double>> EnsembleFilter::constants() const {
+  std::vector<Named<double>> totals;
+  for (const Bounds& bounds : experiment_.bounds)
+    totals.push_back({bounds.name + "_clamped_in_all", clamped_[totals.size()]});
+  return totals;
+}
+
+void EnsembleFilter::probe(const Cycle& cycle, Stage stage) {
+  if (probe_.is_active()) probe_.look(cycle, stage, experiment_.space(), ensemble_.members());
+}
+
+void EnsembleFilter::require_finite(const Cycle& cycle, std::string_view step) {
+  const StateComplete& members = ensemble_.members();
+  comm_.together([&] {
+    for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
+      if (const Variable* variable = experiment_.space().first_not_finite(members.member(m))) {
+        throw run_failed("cycle {}: member {} blew up in the {}: '{}' is no longer finite",
+                         cycle.number + 1, m + 1, step, variable->name);
+      }
+    }
+  });
+}
+
 std::string EnsembleFilter::finish(std::optional<StateFile>& file) {
-  std::string digest = write_members(members_, file, comm_);
-  const Moments moments = gather(moments_, tiles_.layout(), comm_);
+  std::string digest = write_members(ensemble_.members(), file, comm_);
+  const Moments moments = gather(ensemble_.moments(), ensemble_.layout(), comm_);
+  const std::vector<FieldValues> fields = inflator_.fields();
   comm_.on_root([&] {
-    if (file) file->write(moments);
+    if (!file) return;
+    file->write(moments);
+    for (const FieldValues& own : fields) file->write(own.field, own.values);
   });
   return digest;
 }

@@ -2,43 +2,47 @@
 
 #include <span>
 
-#include "assim_tools/serial_filter.hpp"
+#include "assim_tools/analysis.hpp"
+#include "filter/ensemble_store.hpp"
 #include "filter/estimator.hpp"
+#include "filter/inflator.hpp"
 
 namespace volley {
 
-/// An ensemble, held in both layouts, and the steps of its cycle.
+/// An ensemble, and the steps of its cycle.
 class EnsembleFilter final : public Estimator {
  public:
   /// Members are drawn round `centre`, and `typical` are the observations of a typical cycle.
   EnsembleFilter(const Context& context, std::span<const double> centre,
                  std::span<const Observation> typical);
 
+  [[nodiscard]] std::vector<Column> statistics() const override;
+  [[nodiscard]] std::vector<Named<double>> constants() const override;
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
   std::string finish(std::optional<StateFile>& file) override;
-  [[nodiscard]] const StateComplete* members() const override { return &members_; }
-  [[nodiscard]] AnalysisCost cost() const override { return filter_.cost(); }
+  [[nodiscard]] const StateComplete* members() override { return &ensemble_.members(); }
+  [[nodiscard]] AnalysisCost cost() const override { return analysis_->cost(); }
 
  private:
-  void to_tiles();
-  void to_members();
-  void probe_tiles(const Cycle& cycle, Stage stage);
-  void require_finite(const Cycle& cycle, std::string_view step) const;
+  void update(const Cycle& cycle, CycleReport& report);
+  void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
+  void apply_operators(const Cycle& cycle, Range which, StateComplete& values);
   Moments observe_prior(const Cycle& cycle, StateComplete& values);
   void observe_posterior(const Cycle& cycle, StateComplete& values, Verdicts& verdicts);
-  void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
-  void update(const Cycle& cycle, const Moments& forecast, CycleReport& report);
+  void clamp(std::span<double> counts);
+  void probe(const Cycle& cycle, Stage stage);
+  void require_finite(const Cycle& cycle, std::string_view step);
 
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
   Probe& probe_;
-  EnsembleComplete tiles_;
-  SerialFilter filter_;
-  StateComplete members_;
+  EnsembleStore ensemble_;
+  std::unique_ptr<Analysis> analysis_;
+  Inflator inflator_;
   std::optional<StateComplete> in_window_;  ///< The values of operators during the forecast.
-  Moments moments_;                         ///< Of the tiles, as the last analysis left them.
+  std::vector<double> clamped_;             ///< So far, for each of the experiment's bounds.
 };
 
 }  // namespace volley

@@ -40,7 +40,7 @@ class Estimator {
   /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
   virtual std::string finish(std::optional<StateFile>& file) = 0;
   /// Null if the estimate is not an ensemble.
-  [[nodiscard]] virtual const StateComplete* members() const { return nullptr; }
+  [[nodiscard]] virtual const StateComplete* members() { return nullptr; }
   /// Of this rank's analyses so far.
   [[nodiscard]] virtual AnalysisCost cost() const = 0;
 };

@@ -1,9 +1,21 @@
 #include "filter/experiment.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 namespace volley {
+
+double Bounds::clamp(std::span<double> state) const {
+  double count = 0;
+  for (double& value : elements.of(state)) {
+    // An infinite value is a blow-up, which must not be hidden.
+    if (!std::isfinite(value) || (value >= lowest && value <= highest)) continue;
+    value = std::clamp(value, lowest, highest);
+    count += 1;
+  }
+  return count;
+}
 
 Names ObservingSystem::type_names() const {
   Names names;
@@ -44,15 +56,23 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const auto elements = static_cast<double>(space().size());
   const auto observed = static_cast<double>(observations.most_in_a_cycle(schedule));
   // A rank's share in both layouts, and what it keeps for each element that it regresses.
-  const double held = static_cast<double>(divide_up(ensemble.members, ranks)) +
-                      static_cast<double>(ensemble.members + 8) / static_cast<double>(ranks);
+  const double held =
+      static_cast<double>(divide_up(ensemble.members, ranks)) +
+      static_cast<double>(
+          (posterior_inflation.kind == Inflation::Kind::rtpp ? 2 : 1) * ensemble.members + 8) /
+          static_cast<double>(ranks);
   // Its columns, and the small matrices of one part of the analysis.
   const double columns =
       kalman
           ? static_cast<double>(round_up(divide_up(space().size(), ranks), kalman->column_unit)) +
                 4 * std::min(observed, 128.0)
           : 0;
-  return program + columns * elements * sizeof(double) +
+  // The LETKF keeps two copies of the priors that reach its region, which may be all.
+  const double local = method == Method::letkf
+                           ? 2 * observed * static_cast<double>(ensemble.members) /
+                                 std::sqrt(static_cast<double>(ranks))
+                           : 0;
+  return program + local * sizeof(double) + columns * elements * sizeof(double) +
          held * (elements + observed) * sizeof(double) + elements * bytes_for_an_element +
          observed * bytes_for_an_observation +
          static_cast<double>(observations.stored.size() * sizeof(Observation));

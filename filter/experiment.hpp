@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "assim_tools/serial_filter.hpp"
+#include "assim_tools/analysis.hpp"
 #include "filter/schedule.hpp"
 #include "inflation/inflation.hpp"
 #include "kalman/covariance_forecast.hpp"
@@ -21,8 +21,9 @@
 
 namespace volley {
 
-enum class Method : std::uint8_t { eakf, perturbed_obs, kalman, none };
-inline constexpr std::array method_names{"eakf", "perturbed_obs", "kalman", "none"};
+enum class Method : std::uint8_t { eakf, perturbed_obs, rank_histogram, letkf, kalman, none };
+inline constexpr std::array method_names{"eakf",  "perturbed_obs", "rank_histogram",
+                                         "letkf", "kalman",        "none"};
 
 inline bool accepts_perfect_observations(Method method) {
   return method == Method::kalman || method == Method::none;
@@ -88,6 +89,20 @@ struct ObservingSystem {
   [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
 };
 
+/// Of the field that holds a variable's adaptive inflation, as in DART.
+inline constexpr const char* inflation_suffix = "_priorinf_mean";
+
+/// The values that a variable may take.
+struct Bounds {
+  std::string name;
+  Range elements;
+  double lowest;
+  double highest;
+
+  /// Returns how many values it moved.
+  [[nodiscard]] double clamp(std::span<double> state) const;
+};
+
 struct KalmanSettings {
   bool is_reference = false;  ///< It runs beside an ensemble filter, without that one's inflation.
   KalmanForm form = KalmanForm::optimal;
@@ -130,6 +145,7 @@ struct Experiment {
   std::optional<KalmanSettings> kalman;
   Inflation prior_inflation;
   Inflation posterior_inflation;
+  std::vector<Bounds> bounds;
   NetworkSettings network;
   OutputSettings output;
 

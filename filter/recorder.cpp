@@ -15,7 +15,10 @@ Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
                       [](const Observation& one) { return one.is_identity(); }),
                   .has_truth = experiment.truth.has_value(),
                   .statistics = std::move(statistics),
-                  .burn_in = experiment.schedule.burn_in}) {
+                  .burn_in = experiment.schedule.burn_in,
+                  .members = experiment.has_members() ? experiment.ensemble.members : 0,
+                  .may_diverge = experiment.method != Method::none &&
+                                 experiment.observations.total(experiment.schedule) > 0}) {
   if (folder == nullptr) return;
   const Schedule& schedule = experiment.schedule;
   diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
@@ -46,6 +49,9 @@ void Recorder::record_outside(std::span<const std::size_t> places) {
 
 void Recorder::close() {
   if (!diagnostics_) return;
+  for (const auto& [name, reliability] : scorecard_.skill().reliability) {
+    diagnostics_->write_rank_histogram(name, reliability.rank_histogram());
+  }
   diagnostics_->close();
   observations_->close();
 }

@@ -41,6 +41,7 @@ void Truth::observe(Cycle& cycle) {
     experiment_.model_error.truth->add_draw(
         state_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0);
   }
+  cycle.truth = state_;
   require_finite(fmt::format("cycle {}", cycle.number + 1));
   if (!experiment_.observations.simulated) return;
 

@@ -14,10 +14,13 @@ class WithReference final : public Estimator {
                 std::unique_ptr<Estimator> reference);
 
   [[nodiscard]] std::vector<Column> statistics() const override;
+  [[nodiscard]] std::vector<Named<double>> constants() const override {
+    return subject_->constants();
+  }
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
   std::string finish(std::optional<StateFile>& file) override { return subject_->finish(file); }
-  [[nodiscard]] const StateComplete* members() const override { return subject_->members(); }
+  [[nodiscard]] const StateComplete* members() override { return subject_->members(); }
   [[nodiscard]] AnalysisCost cost() const override { return subject_->cost(); }
 
  private:

@@ -24,6 +24,7 @@ struct Station {
   double scale;         ///< One over the square of their horizontal half-width.
   std::uint32_t first;  ///< Its first row in the update log.
   std::uint32_t count;
+  std::uint64_t spared = 0;  ///< A bit for each variable that they may not change.
 };
 
 /// Gaspari-Cohn localization. An infinite half-width means none in that direction.
@@ -37,6 +38,12 @@ struct Localization {
   double widest_own =
       0;  ///< The widest finite half-width that a type has in place of `half_width`.
 
+  std::size_t groups = 1;  ///< Of the hierarchical filter (Anderson 2007).
+  std::size_t most_neighbours =
+      0;  ///< Where observations have more, they are narrowed. 0 is no limit.
+  bool spares_variables = false;  ///< Some type may not change some variable.
+
+  static constexpr std::size_t most_groups = 32;
   static double scale_of(double width) { return 1 / (width * width); }
   /// The widest finite horizontal half-width, if there is any.
   [[nodiscard]] double widest() const {

@@ -71,9 +71,9 @@ class Taper {
     return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
   }
 
-  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, double scale) const {
+  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, Vec scale) const {
     const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
-    return gaspari_cohn(hn::Sqrt(fma(distance_squared, splat(scale), s.vertical_squared)));
+    return gaspari_cohn(hn::Sqrt(fma(distance_squared, scale, s.vertical_squared)));
   }
 
  private:

@@ -169,6 +169,20 @@ void StoredEnsemble::read_time(const NetcdfFile& file) {
   }
 }
 
+std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
+                                                   const StateSpace& space) const {
+  const NetcdfFile file = NetcdfFile::open(paths_.front());
+  std::vector<double> state;
+  for (Variable variable : space.variables()) {
+    variable.name += suffix;
+    if (!file.has_variable(variable.name)) return {};
+    check_grid(file, variable, variable.grid->axes());
+    state.resize(space.size());
+    read_field(file, variable.name, 0, variable.within(std::span(state)));
+  }
+  return state;
+}
+
 void StoredEnsemble::read(Range members, const StateSpace& space,
                           const std::function<std::span<double>(std::size_t)>& destination) const {
   const bool one_file = paths_.size() == 1;

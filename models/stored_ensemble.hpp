@@ -43,6 +43,9 @@ class StoredEnsemble {
   /// missing where `space` has no mask.
   void read(Range members, const StateSpace& space,
             const std::function<std::span<double>(std::size_t)>& destination) const;
+  /// The fields VAR + `suffix` of the first file, as a state. Empty unless it has them all.
+  [[nodiscard]] std::vector<double> read_companion(const std::string& suffix,
+                                                   const StateSpace& space) const;
 
  private:
   void read_time(const NetcdfFile& file);

@@ -23,6 +23,8 @@ struct ObservationType {
   bool at_own_time = false;                            ///< Rather than at that of the analysis.
   Duration accumulation{0};  ///< If not zero, the value is the integral over so long, in hours.
 
+  std::uint64_t spared = 0;  ///< A bit for each variable that it may not change.
+
   /// Whether its operator is evaluated during the forecast.
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }
 };

@@ -93,7 +93,7 @@ TEST_CASE(
 
 TEST_CASE("a varied model is the ensemble's, and a varied truth is pointed out") {
   const Comparison forcing(ring(200) + "--vary model.forcing=5,8");
-  CHECK(forcing.outcome().err.empty());
+  CHECK(forcing.outcome().err.find("first setting") == std::string::npos);
   CHECK(forcing["state RMSE"][0] > 2 * forcing["state RMSE"][1]);
   CHECK(Comparison(ring(2) + "--vary seed=1,2").outcome().err == Has{"not the first setting's"});
 }

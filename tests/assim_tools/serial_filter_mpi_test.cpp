@@ -41,3 +41,24 @@ TEST_CASE("without localization, high latency gives the bits of low latency") {
   settings.implementation = Implementation::high_latency;
   CHECK(same_bits(flattened(analyse(problem, settings, world)), low));
 }
+
+TEST_CASE("the other filters and localizations give the bits of one rank too") {
+  Communicator world = Communicator::world();
+  Problem problem = sphere_problem({12, 90});
+  problem.types[1].spared = 0b001;
+  Localization localization{Geometry::sphere, 0.6, 2, Vertical::level};
+  localization.most_neighbours = 20;
+  localization.spares_variables = true;
+  Localization grouped = localization;
+  grouped.groups = 3;
+  for (AnalysisSettings settings :
+       std::vector<AnalysisSettings>{{nullptr, localization},
+                                     {nullptr, {Geometry::sphere}},
+                                     {std::make_shared<RankHistogram>(), localization},
+                                     {std::make_shared<PerturbedObservations>(1, true), grouped}}) {
+    const Values alone = flattened(analyse(problem, settings));
+    settings.batch = 7;
+    settings.simd = Simd::scalar;
+    CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
+  }
+}

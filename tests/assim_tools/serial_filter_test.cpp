@@ -130,3 +130,92 @@ TEST_CASE("each type may have its own half-width, with or without a common one")
     CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
   }
 }
+
+TEST_CASE("a type changes only the variables that it may, and their later priors") {
+  Problem problem = sphere_problem({9, 60});
+  problem.types[0].spared = 0b110;
+  problem.types[1].spared = 0b001;
+  problem.types[2].spared = 0b011;
+  const Localization localization{
+      .geometry = Geometry::sphere, .half_width = 0.6, .spares_variables = true};
+  AnalysisSettings settings = eakf_with(localization);
+  for (const std::size_t batch : {1U, 16U}) {
+    settings.batch = batch;
+    CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
+  }
+  CHECK(gap(analyse(problem, {nullptr, localization}), plain_letkf(problem, localization)) < 2e-9);
+}
+
+TEST_CASE("the taper narrows where observations are dense") {
+  for (const Problem& problem : {ring_problem(60, {8, 50}), sphere_problem({8, 45})}) {
+    const bool on_ring = problem.space.geometry() == Geometry::ring;
+    Localization localization{.geometry = problem.space.geometry(),
+                              .half_width = on_ring ? 0.05 : 0.5};
+    const Members wide = analyse(problem, eakf_with(localization));
+    localization.most_neighbours = 10;
+    const Members narrow = analyse(problem, eakf_with(localization));
+    CHECK(gap(narrow, PlainFilter{localization}(problem)) < 2e-9);
+    CHECK(gap(narrow, wide) > 0.01);
+  }
+}
+
+TEST_CASE("sorted increments give the same posterior values, in the prior's order") {
+  Problem problem = ring_problem(4, {15, 1});
+  problem.observations[0].location.x = 0;
+  const auto posterior = [&](bool sorted) {
+    return across_members(
+        analyse(problem, {std::make_shared<PerturbedObservations>(1, sorted), {}}), 0);
+  };
+  Values sorted = posterior(true);
+  Values plain = posterior(false);
+  CHECK(rank_order(sorted) == rank_order(across_members(problem.prior, 0)));
+  CHECK(rank_order(plain) != rank_order(sorted));
+  for (Values* values : {&sorted, &plain}) std::sort(values->begin(), values->end());
+  CHECK(largest_difference(sorted, plain) < 1e-14);
+}
+
+TEST_CASE("the rank histogram filter nears the Kalman answer, and survives a far observation") {
+  Problem problem = ring_problem(4, {900, 1});
+  problem.observations[0] = {.location = {}, .value = 3, .error_variance = 1};
+  const AnalysisSettings settings{std::make_shared<RankHistogram>(), {}};
+  const Values posterior = across_members(analyse(problem, settings), 0);
+  CHECK(mean_of(posterior) == near(2.5, 0.02));
+  CHECK(variance_of(posterior) == near(0.5, 0.1));
+  problem.observations[0].value = 1e6;
+  CHECK(mean_of(across_members(analyse(problem, settings), 0)) == near(5, 0.2));
+}
+
+TEST_CASE("the LETKF agrees with the plain one, with the same bits on any vector width") {
+  for (const std::size_t members : {5U, 19U}) {
+    const Problem problem = sphere_problem({members, 90});
+    for (const double up : {2.0, Localization::unlimited}) {
+      AnalysisSettings settings{nullptr, {Geometry::sphere, 0.7, up, Vertical::level}};
+      const Members posterior = analyse(problem, settings);
+      CHECK(gap(posterior, plain_letkf(problem, settings.localization)) < 2e-9);
+      for (const Simd simd : {Simd::scalar, Simd::avx2}) {
+        settings.simd = is_supported(simd) ? simd : Simd::scalar;
+        CHECK(same_bits(flattened(analyse(problem, settings)), flattened(posterior)));
+      }
+    }
+  }
+}
+
+TEST_CASE("without localization the LETKF has the EAKF's mean and covariance") {
+  const Problem problem = ring_problem(30, {12, 70});
+  const auto statistics = [&](const AnalysisSettings& settings) {
+    const Members posterior = analyse(problem, settings);
+    Values all;
+    for (std::size_t i = 0; i < 30; ++i) all.push_back(mean_of(across_members(posterior, i)));
+    for (std::size_t pair = 0; pair < 900; ++pair) {
+      double sum = 0;
+      for (const Values& x : posterior)
+        sum += (x[pair / 30] - all[pair / 30]) * (x[pair % 30] - all[pair % 30]);
+      all.push_back(sum / 11);
+    }
+    return all;
+  };
+  const double difference =
+      largest_difference(statistics({nullptr, {}}), statistics(eakf_with({})));
+  MESSAGE(difference);
+  CHECK(difference < 1e-10);
+}

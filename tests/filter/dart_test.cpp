@@ -47,9 +47,11 @@ void check_against_dart(const std::string& name) {
 }  // namespace
 
 TEST_CASE("the posterior is DART's") {
-  for (const char* name : {"ring_global", "ring_localized", "ring_fixed_inflation", "ring_rtps",
-                           "ring_quality_control", "ring_cycled", "ring_identity",
-                           "sphere_horizontal", "sphere_vertical", "sphere_seam_and_poles"}) {
+  for (const char* name :
+       {"ring_global", "ring_localized", "ring_fixed_inflation", "ring_rtps",
+        "ring_quality_control", "ring_cycled", "ring_identity", "ring_adaptive_gaussian",
+        "ring_adaptive_gamma", "ring_groups", "ring_rank_histogram", "sphere_horizontal",
+        "sphere_vertical", "sphere_seam_and_poles"}) {
     check_against_dart(name);
   }
 }

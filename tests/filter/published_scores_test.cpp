@@ -21,6 +21,13 @@ TEST_CASE("the standard Lorenz-96 experiments reach the published scores") {
   CHECK(mean_over_seeds("lorenz96_eakf") == near(0.1825, 0.025));
   CHECK(mean_over_seeds("lorenz96_perturbed_obs") == near(0.2185, 0.025));
   CHECK(mean_over_seeds("lorenz96_localized") == near(0.2225, 0.025));
+  CHECK(mean_over_seeds("lorenz96_letkf") == near(0.215, 0.025));
+}
+
+TEST_CASE(
+    "the Lorenz-63 experiments that never lose the truth for long reach the published scores") {
+  CHECK(mean_over_seeds("lorenz63_perturbed_obs_100") == near(0.56, 0.06));
+  CHECK(mean_over_seeds("lorenz63_kalman") == near(0.92, 0.06));
 }
 
 TEST_CASE("every shipped experiment is valid, with no warning") {

@@ -6,26 +6,38 @@ using namespace volley;
 
 namespace {
 
-/// One element's members after inflation, if its variance before the analysis was `prior_variance`.
-Values inflated(Values members, const Inflation& inflation, double prior_variance = 0) {
+EnsembleComplete one_element(const Values& members) {
   EnsembleComplete ensemble(members.size(), Layout::blocks(1, Communicator::alone()));
   const Tile tile = ensemble.tile(0);
   for (std::size_t m = 0; m < members.size(); ++m) std::fill_n(tile.row(m), tile.lanes, members[m]);
-  inflation.apply(ensemble, moments_of(ensemble), {{0}, {prior_variance}});
-  for (std::size_t m = 0; m < members.size(); ++m) members[m] = tile.at(m, 0);
+  return ensemble;
+}
+
+/// One element's members after `change(ensemble, its moments, more...)`.
+template <typename Change, typename... More>
+Values after_change(Values members, Change change, const More&... more) {
+  EnsembleComplete ensemble = one_element(members);
+  change(ensemble, moments_of(ensemble), more...);
+  for (std::size_t m = 0; m < members.size(); ++m) members[m] = ensemble.tile(0).at(m, 0);
   return members;
 }
 
 }  // namespace
 
-TEST_CASE("fixed inflation multiplies the variance, and a factor of 1 keeps the bits") {
-  CHECK(inflated({1, 2, 6}, {Inflation::Kind::fixed, 4}) == Values{-1, 1, 9});
+TEST_CASE("a factor multiplies the variance, and a factor of 1 keeps the bits") {
+  CHECK(after_change({1, 2, 6}, inflate, Values{4}) == Values{-1, 1, 9});
   const Values members = normal_draws(20, 1);
-  CHECK(same_bits(inflated(members, {Inflation::Kind::fixed, 1}), members));
+  CHECK(same_bits(after_change(members, inflate, Values{1}), members));
 }
 
 TEST_CASE("RTPS blends the prior and posterior spreads") {
-  const Values relaxed = inflated({1, 2, 3}, {Inflation::Kind::rtps, 0.75}, 25);
-  CHECK(std::sqrt(variance_of(relaxed)) == near(0.75 * 5 + 0.25 * 1));
-  CHECK(inflated({2, 2, 2}, {Inflation::Kind::rtps, 0.75}, 25) == Values{2, 2, 2});
+  const Moments prior{{0}, {25}};
+  CHECK(std::sqrt(variance_of(after_change({1, 2, 3}, relax_spread, prior, 0.75))) ==
+        near(0.75 * 5 + 0.25 * 1));
+  CHECK(after_change({2, 2, 2}, relax_spread, prior, 0.75) == Values{2, 2, 2});
+}
+
+TEST_CASE("RTPP blends the anomalies themselves") {
+  CHECK(after_change({1, 2, 3}, relax_anomalies, one_element({14, 2, 14}), 0.25) ==
+        Values{2.25, 0, 3.75});
 }

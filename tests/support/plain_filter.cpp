@@ -1,5 +1,7 @@
 #include "tests/support/plain_filter.hpp"
 
+#include <Eigen/Dense>
+
 #include "core/random.hpp"
 
 namespace volley {
@@ -43,6 +45,16 @@ void plain_regression(Members& members, std::size_t element, const Values& h,
   for (std::size_t m = 0; m < h.size(); ++m) members[m][element] += weight * beta * increments[m];
 }
 
+std::size_t variable_number(const Problem& problem, std::size_t element) {
+  return static_cast<std::size_t>(&problem.space.variable_at(element) -
+                                  problem.space.variables().data());
+}
+
+Eigen::VectorXd anomalies_of(const Values& members) {
+  return Eigen::Map<const Eigen::VectorXd>(members.data(), std::ssize(members)).array() -
+         mean_of(members);
+}
+
 }  // namespace
 
 double plain_gaspari_cohn(double rho) {
@@ -59,6 +71,53 @@ double plain_taper(const Location& a, const Location& b, const Localization& loc
                  both_have_levels ? (a.z - b.z) / localization.vertical_half_width : 0));
 }
 
+double plain_weight(const Problem& problem, std::size_t k, const Location& where,
+                    std::size_t variable, Localization localization) {
+  if ((problem.type_of(k).spared >> variable & 1U) != 0) return 0;
+  const Location& from = problem.observations[k].location;
+  localization.half_width = problem.type_of(k).half_width.value_or(localization.half_width);
+  if (localization.most_neighbours > 0) {
+    double crowding = 0;
+    for (const Observation& other : problem.observations) {
+      if (plain_distance(from, other.location, localization.geometry) >=
+          2 * localization.half_width)
+        continue;
+      crowding += 1 / static_cast<double>(localization.most_neighbours);
+    }
+    localization.half_width /=
+        std::pow(std::max(1.0, crowding), localization.geometry == Geometry::ring ? 1 : 0.5);
+  }
+  return plain_taper(from, where, localization);
+}
+
+Members plain_letkf(const Problem& problem, const Localization& localization) {
+  const Members priors = problem.observed(problem.prior);
+  const Eigen::Index count = std::ssize(priors);
+  const auto freedom = static_cast<double>(count - 1);
+  Members state = problem.prior;
+  for (std::size_t i = 0; i < problem.space.size(); ++i) {
+    Eigen::MatrixXd precision = freedom * Eigen::MatrixXd::Identity(count, count);
+    Eigen::VectorXd pull = Eigen::VectorXd::Zero(count);
+    for (std::size_t k = 0; k < problem.observations.size(); ++k) {
+      const Values h = across_members(priors, k);
+      const double weight = plain_weight(problem, k, problem.space.location(i),
+                                         variable_number(problem, i), localization) /
+                            problem.observations[k].error_variance;
+      precision += weight * anomalies_of(h) * anomalies_of(h).transpose();
+      pull += weight * (problem.observations[k].value - mean_of(h)) * anomalies_of(h);
+    }
+    const Eigen::MatrixXd covariance = precision.inverse();
+    const Eigen::MatrixXd root =
+        Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(freedom * covariance).operatorSqrt();
+    const Values x = across_members(problem.prior, i);
+    for (Eigen::Index m = 0; m < count; ++m) {
+      state[static_cast<std::size_t>(m)][i] =
+          mean_of(x) + anomalies_of(x).dot(covariance * pull + root.col(m));
+    }
+  }
+  return state;
+}
+
 Members PlainFilter::operator()(const Problem& problem) const {
   Members state = problem.prior;
   Members priors = problem.observed(state);
@@ -68,16 +127,16 @@ Members PlainFilter::operator()(const Problem& problem) const {
     const Values h = across_members(priors, k);
     if (variance_of(h) == 0) continue;
     const Values increments = plain_increments(*this, h, observation, k);
-    Localization own = localization;
-    own.half_width = problem.type_of(k).half_width.value_or(own.half_width);
-    const auto weight = [&](const Location& where) {
-      return plain_taper(observation.location, where, own);
-    };
     for (std::size_t i = 0; i < problem.space.size(); ++i) {
-      plain_regression(state, i, h, increments, weight(problem.space.location(i)));
+      const double weight = plain_weight(problem, k, problem.space.location(i),
+                                         variable_number(problem, i), localization);
+      plain_regression(state, i, h, increments, weight);
     }
     for (std::size_t later = k + 1; later < problem.observations.size(); ++later) {
-      plain_regression(priors, later, h, increments, weight(problem.observations[later].location));
+      const Observation& other = problem.observations[later];
+      plain_regression(priors, later, h, increments,
+                       plain_weight(problem, k, other.location,
+                                    static_cast<std::size_t>(other.type), localization));
     }
   }
   return state;

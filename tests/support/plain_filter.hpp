@@ -12,6 +12,13 @@ namespace volley {
 double plain_gaspari_cohn(double rho);
 double plain_taper(const Location& a, const Location& b, const Localization& localization);
 
+/// The weight of observation `k` at a place, for the variable of that number.
+double plain_weight(const Problem& problem, std::size_t k, const Location& where,
+                    std::size_t variable, Localization localization);
+
+/// The LETKF of Hunt et al. (2007), section 2.3, for each element on its own.
+Members plain_letkf(const Problem& problem, const Localization& localization);
+
 struct PlainFilter {
   Localization localization;
   std::optional<std::uint64_t> perturbation_seed{};  ///< Without one it is the EAKF.

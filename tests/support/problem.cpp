@@ -1,5 +1,6 @@
 #include "tests/support/problem.hpp"
 
+#include "assim_tools/neighbours.hpp"
 #include "core/lonlat_grid.hpp"
 #include "core/moments.hpp"
 #include "core/random.hpp"
@@ -96,14 +97,17 @@ Members analyse(const Problem& problem, const AnalysisSettings& settings, Commun
     const double half_width =
         problem.type_of(k).half_width.value_or(settings.localization.half_width);
     data.push_back({k, settings.localization.site(one.location), Localization::scale_of(half_width),
-                    moments.mean[k], one.value - moments.mean[k], one.error_variance});
+                    moments.mean[k], one.value - moments.mean[k], one.error_variance,
+                    moments.variance[k], problem.type_of(k).spared,
+                    problem.space.bit_of(operators.footprint(k)[0].index)});
   }
 
   EnsembleComplete tiles(members.members(),
                          analysis_layout(settings, problem.space, problem.observations, comm));
   transpose(members, tiles, comm);
-  SerialFilter(settings, problem.space, tiles.layout(), comm)
-      .assimilate(tiles, {Time(0), data, operators, priors});
+  narrow_where_dense(data, settings.localization, comm);
+  make_analysis(settings, problem.space, tiles.layout(), comm)
+      ->assimilate(tiles, {Time(0), data, operators, priors});
   transpose(tiles, members, comm);
 
   Members posterior = problem.prior;

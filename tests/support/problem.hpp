@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "assim_tools/serial_filter.hpp"
+#include "assim_tools/analysis.hpp"
 #include "tests/support/checks.hpp"
 
 namespace volley {
@@ -38,7 +38,7 @@ Problem ring_problem(std::size_t points, const ProblemSize& size);
 /// in pairs at one site.
 Problem sphere_problem(const ProblemSize& size);
 
-/// The posterior from the product's serial filter, on every rank.
+/// The posterior from the product's analysis, on every rank.
 Members analyse(const Problem& problem, const AnalysisSettings& settings, Communicator& comm);
 Members analyse(const Problem& problem, const AnalysisSettings& settings);
 

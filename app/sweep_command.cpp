@@ -1,0 +1,107 @@
+#include <optional>
+
+#include "app/command.hpp"
+#include "app/console.hpp"
+#include "app/preparation.hpp"
+#include "app/sweep_results.hpp"
+#include "core/error.hpp"
+#include "core/text_file.hpp"
+#include "filter/run.hpp"
+
+namespace volley {
+namespace {
+
+/// What is scored: the variables if there is a truth, and otherwise the observation types in use.
+Names subjects_of(const Experiment& experiment) {
+  if (experiment.truth) return experiment.space().names();
+  Names names;
+  for (const Observation& observation : experiment.observations.stored) {
+    const ObservationType* type = experiment.observations.type_of(observation);
+    if (type != nullptr && type->use == Use::ignore) continue;
+    const std::string name = type == nullptr ? "identity" : type->name;
+    if (!contains(names, name)) names.push_back(name);
+  }
+  if (names.empty()) throw bad_input("a sweep needs a truth or observations to score");
+  return names;
+}
+
+/// A run that fails, even before its first cycle, is only a result.
+Summary run_alone(const Study& study, Setting setting, std::size_t repeat) {
+  Experiment experiment = study.experiment(setting);
+  if (repeat > 0) {
+    setting.overrides.push_back({fmt::format("seed={}", experiment.seed + repeat)});
+    experiment = study.experiment(setting);
+  }
+  Communicator alone = Communicator::alone();
+  try {
+    return run_experiment(experiment, {}, alone);
+  } catch (const SharedError& error) {
+    if (error.kind() == Error::Kind::bad_input) throw;
+    Summary summary;
+    summary.failure = error.what();
+    return summary;
+  }
+}
+
+int sweep(const Arguments& arguments, Communicator& comm) {
+  const Study study = load_study(arguments, comm);
+  std::size_t repeats = 0;
+  std::optional<SweepResults> results;
+  const std::size_t sharing = comm.ranks_on_this_node();
+  comm.together([&] {
+    repeats = arguments.count("repeats", 3);
+    if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
+    Names warned;
+    for (const Setting& setting : study.settings) {
+      const Experiment experiment = study.experiment(setting);
+      require_memory(experiment, 1, sharing);
+      if (comm.is_root()) print_new_warnings(warnings_for_one_rank(experiment), warned);
+      if (!results)
+        results.emplace(study.settings, repeats, subjects_of(experiment),
+                        experiment.truth.has_value());
+    }
+  });
+  const std::size_t runs = study.settings.size() * repeats;
+  std::optional<OutputFolder> folder;
+  comm.on_root([&] {
+    folder.emplace(output_request(arguments, study.inputs, {"sweep.csv"}));
+    print(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
+                      counted(repeats, "seed"), counted(comm.size(), "rank")));
+  });
+
+  comm.together([&] {
+    Stopwatch since_shown;
+    for (std::size_t run = comm.rank(); run < runs; run += comm.size()) {
+      results->enter(run, run_alone(study, study.settings[run / repeats], run % repeats));
+      if (!comm.is_root() || since_shown.seconds() < 5) continue;
+      print(fmt::format("about {} of {} runs done\n", std::min(run + comm.size(), runs), runs));
+      since_shown = {};
+    }
+  });
+  results->share(comm);
+
+  comm.on_root([&] {
+    Names keys;
+    for (const Variation& variation : study.variations) keys.push_back(variation.key);
+    write_text_file(folder->draft("sweep.csv"), results->csv(keys));
+    folder->publish();
+    print(results->text(keys) + "Results: " + (folder->path() / "sweep.csv").string() + "\n");
+  });
+  return results->all_failed() ? 1 : 0;
+}
+
+}  // namespace
+
+Command sweep_command() {
+  return {{"sweep",
+           {"FILE"},
+           "Score a grid of settings over several seeds, alone or shared among mpiexec's ranks",
+           {vary_option,
+            {"repeats", "R", "the number of seeds for each setting; the default is 3"},
+            set_option,
+            output_option,
+            overwrite_option}},
+          sweep};
+}
+
+}  // namespace volley

@@ -1,0 +1,132 @@
+#include "assim_tools/letkf.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "assim_tools/gram_kernel.hpp"
+#include "assim_tools/neighbours.hpp"
+#include "core/transpose.hpp"
+
+namespace volley {
+namespace {
+
+/// Brings the priors of `data`, which differ from rank to rank, and scales them.
+ScaledObservations bring(std::span<const Datum> data, const StateComplete& priors,
+                         Communicator& comm) {
+  Tiling mine;
+  for (const Datum& datum : data) mine.elements.push_back(datum.index);
+  mine.tile_the_rest(lane_multiple);
+  EnsembleComplete held(priors.members(),
+                        Layout(priors.size(), announce(std::move(mine), comm), comm.rank()));
+  transpose(priors, held, comm);
+
+  ScaledObservations scaled{.length = round_up(priors.members(), lane_multiple)};
+  scaled.anomalies = Buffer(data.size() * scaled.length);
+  for (std::size_t k = 0; k < data.size(); ++k) {
+    const Tile tile = held.tile(k / lane_multiple);
+    const double weight = 1 / std::sqrt(data[k].error_variance);
+    for (std::size_t m = 0; m < scaled.length; ++m) {
+      scaled.anomalies.data()[k * scaled.length + m] =
+          m < tile.members ? weight * (tile.at(m, k) - data[k].centre) : 0;
+    }
+    scaled.innovations.push_back(weight * data[k].innovation);
+  }
+  return scaled;
+}
+
+/// The change that the local observations make to any element: its anomalies times a matrix.
+class Transform {
+ public:
+  Transform(std::size_t members, const ScaledObservations& observations,
+            const AnalysisSettings& settings)
+      : members_(static_cast<Eigen::Index>(members)),
+        gram_(observations, settings.localization, settings.simd),
+        solver_(members_),
+        anomalies_(members),
+        changes_(members) {}
+
+  /// Returns the floating-point operations that forming the local matrix took.
+  double find(const Site& site, std::uint64_t variable, std::span<const Station> nearby) {
+    if (place_ == std::pair(site, variable)) return 0;
+    place_ = {site, variable};
+    const std::size_t count = gram_.accumulate(site, variable, nearby);
+    is_identity_ = count == 0;
+    if (is_identity_) return 0;
+
+    // The eigenvectors of Y^T R^-1 Y are those of the analysis covariance in ensemble space too.
+    const auto length = static_cast<Eigen::Index>(gram_.length());
+    solver_.compute(Eigen::Map<const Eigen::MatrixXd>(gram_.matrix(), length, length)
+                        .topLeftCorner(members_, members_)
+                        .transpose());
+    const Eigen::MatrixXd& vectors = solver_.eigenvectors();
+    const auto freedom = static_cast<double>(members_ - 1);
+    const Eigen::ArrayXd inverse = 1 / (freedom + solver_.eigenvalues().array().max(0));
+    const Eigen::VectorXd projected =
+        vectors.transpose() * Eigen::Map<const Eigen::VectorXd>(gram_.vector(), members_);
+    const Eigen::VectorXd shift = vectors * (inverse * projected.array()).matrix();
+    matrix_.noalias() =
+        vectors * ((freedom * inverse).sqrt() - 1).matrix().asDiagonal() * vectors.transpose();
+    matrix_.rowwise() += shift.transpose();
+    return static_cast<double>(count) * static_cast<double>(members_ * (members_ + 3));
+  }
+
+  void apply(const Tile& tile, std::size_t lane) {
+    if (is_identity_) return;
+    double sum = 0;
+    for (std::size_t m = 0; m < tile.members; ++m)
+      sum += anomalies_[m] = tile.row(m)[lane] - tile.row(0)[lane];
+    std::fill(changes_.begin(), changes_.end(), 0.0);
+    const double* column = matrix_.data();
+    for (std::size_t from = 0; from < tile.members; ++from, column += members_) {
+      const double anomaly = anomalies_[from] - sum / static_cast<double>(members_);
+      for (std::size_t m = 0; m < tile.members; ++m) changes_[m] += anomaly * column[m];
+    }
+    for (std::size_t m = 0; m < tile.members; ++m) tile.row(m)[lane] += changes_[m];
+  }
+
+ private:
+  Eigen::Index members_;
+  GramKernel gram_;
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver_;
+  std::optional<std::pair<Site, std::uint64_t>> place_;
+  bool is_identity_ = true;
+  Eigen::MatrixXd matrix_;  ///< A column for each prior member.
+  std::vector<double> anomalies_;
+  std::vector<double> changes_;
+};
+
+}  // namespace
+
+Letkf::Letkf(const AnalysisSettings& settings, const StateSpace& space, const Layout& layout,
+             Communicator& comm)
+    : settings_(settings), comm_(comm), sites_(layout, space, settings.localization) {}
+
+void Letkf::assimilate(EnsembleComplete& state, const Evidence& evidence) {
+  if (evidence.data.empty()) return;
+  const std::vector<Datum> data = reaching(evidence.data, sites_.tree(), settings_.localization);
+  const double waited = comm_.traffic().waiting_seconds;
+  const ScaledObservations observations = bring(data, evidence.priors, comm_);
+  cost_.waiting += comm_.traffic().waiting_seconds - waited;
+  std::vector<Station> stations;
+  for (std::size_t k = 0; k < data.size(); ++k) add_station(data[k], k, 0, stations);
+
+  Transform transform(state.members(), observations, settings_);
+  std::vector<std::pair<std::pair<Site, std::uint64_t>, std::size_t>> lanes;
+  sites_.tree().for_each_reached(stations, [&](std::size_t t, std::span<const Station> nearby) {
+    const SitedTile target = sites_.of(state, t);
+    lanes.clear();
+    for (std::size_t lane = 0; lane < target.active; ++lane) {
+      lanes.push_back(
+          {{target.site(lane), target.variables == nullptr ? 0 : target.variables[lane]}, lane});
+    }
+    std::sort(lanes.begin(), lanes.end());
+    for (const auto& [place, lane] : lanes) {
+      cost_.flops += transform.find(place.first, place.second, nearby);
+      transform.apply(target.tile, lane);
+    }
+  });
+}
+
+}  // namespace volley

@@ -1,0 +1,21 @@
+#include "diagnostics/confidence.hpp"
+
+#include <boost/math/distributions/students_t.hpp>
+#include <cmath>
+#include <numeric>
+
+#include "core/geometry.hpp"
+
+namespace volley {
+
+Estimate estimate_from(std::span<const double> repeats) {
+  const auto count = static_cast<double>(repeats.size());
+  const double mean = std::accumulate(repeats.begin(), repeats.end(), 0.0) / count;
+  if (repeats.size() < 2) return {mean, missing};
+  double squares = 0;
+  for (const double value : repeats) squares += (value - mean) * (value - mean);
+  return {mean, quantile(boost::math::students_t(count - 1), 0.975) *
+                    std::sqrt(squares / (count - 1) / count)};
+}
+
+}  // namespace volley

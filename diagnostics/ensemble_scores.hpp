@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/ensemble.hpp"
+
+// Scores that need all the members. Each gives a value for each of a rank's slots, from the truth
+// of the whole state.
+
+namespace volley {
+
+/// How many members are below the truth. Those equal to it count half.
+std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth);
+
+/// The continuous ranked probability score of the members' own distribution (Hersbach 2000).
+std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth);
+
+/// That of a normal distribution whose mean is off by `error`.
+double gaussian_crps(double error, double variance);
+
+}  // namespace volley

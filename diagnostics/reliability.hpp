@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/state_space.hpp"
+#include "diagnostics/cycle_report.hpp"
+
+namespace volley {
+
+/// Whether a variable's forecast knows its own error, over all its points and some cycles.
+class Reliability {
+ public:
+  /// The points whose forecast variance lies within one factor of two.
+  struct Bin {
+    double count = 0;
+    double variances = 0;
+    double squared_errors = 0;
+  };
+
+  /// With no members there is no rank histogram.
+  explicit Reliability(std::size_t members) : ranks_(members == 0 ? 0 : members + 1) {}
+  void add(const Variable& variable, const CycleReport& report, std::span<const double> truth);
+
+  /// How often so many members were below the truth.
+  [[nodiscard]] const std::vector<double>& rank_histogram() const { return ranks_; }
+  /// Those that are not empty, from the least spread up.
+  [[nodiscard]] std::vector<Bin> spread_against_error() const;
+
+ private:
+  std::vector<double> ranks_;
+  std::vector<Bin> bins_ = std::vector<Bin>(2048);  ///< By the exponent of the variance.
+};
+
+/// Notices when a filter's errors have outgrown its spread.
+class DivergenceWatch {
+ public:
+  /// `ratio` is the mean innovation ratio of `count` observations. `excess` is the largest analysis
+  /// RMSE over spread of any variable, or NaN.
+  void add(std::size_t cycle, double count, double ratio, double excess);
+  /// Empty if all is well.
+  [[nodiscard]] std::string warning() const;
+
+ private:
+  struct Window {
+    std::size_t first = 0;
+    std::size_t cycles = 0;
+    double count = 0;
+    double ratios = 0;
+    double excesses = 0;
+
+    [[nodiscard]] std::string verdict() const;
+  };
+
+  Window window_;
+  bool any_window_done_ = false;
+  std::string warning_;
+};
+
+}  // namespace volley

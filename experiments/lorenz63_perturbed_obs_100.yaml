@@ -1,0 +1,12 @@
+# Lorenz-63 with x, y and z observed every 0.25 time units: 100 members.
+# Expected analysis RMSE: 0.56.
+model: {name: lorenz63, dt: 0.01}
+cycles: {count: 5000, interval: 25h, burn_in: 100}
+truth: {spin_up: 1000h}
+ensemble: {members: 100}
+observations:
+  networks:
+    - {kind: grid, error_variance: 2.0}
+filter: {method: perturbed_obs}
+inflation:
+  posterior: {kind: fixed, value: 1.02}
