@@ -19,40 +19,19 @@ Correlation read_correlation(Section section, Geometry geometry) {
   return correlation;
 }
 
-/// One number for all of `names`, or a map in which a variable that is left out has none.
-std::vector<double> read_deviations(const Section& section, const StateSpace& space,
-                                    const Names& names) {
-  std::vector<double> deviations;
-  if (!section.is_map("spread")) {
-    for (const std::string& name : space.names()) {
-      deviations.push_back(contains(names, name) ? section.non_negative("spread") : 0);
-    }
-    return deviations;
-  }
-  const Section by_variable = section.section("spread");
-  by_variable.unused_because("when balanced: the winds follow from h");
-  for (const std::string& key : by_variable.keys()) {
-    if (space.find(key) == nullptr)
-      throw by_variable.error(key, "no such variable; " + suggest(key, space.names()));
-  }
-  for (const std::string& name : space.names()) {
-    const bool given = contains(names, name) && contains(by_variable.keys(), name);
-    deviations.push_back(given ? by_variable.non_negative(name) : 0);
-  }
-  return deviations;
-}
-
 EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
   const Section ensemble = top.section("ensemble");
   EnsembleSettings settings;
   settings.draw = ensemble.choice<Draw>("draw", draw_names);
-  ensemble.unused_because("for a Kalman filter that starts from the covariance", "members");
+  ensemble.unused_because("for a filter that starts from the spun-up state", "members");
   if (experiment.has_members() || settings.draw == Draw::long_run ||
-      top.section("filter").is("start", "members")) {
+      (experiment.method == Method::kalman && top.section("filter").is("start", "members"))) {
     settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
   }
   ensemble.unused_because("with draw: " + ensemble.text("draw"));
   if (settings.draw != Draw::long_run) {
+    // PSAS draws nothing, unless it is the truth.
+    if (experiment.method == Method::psas && settings.draw == Draw::round_truth) return settings;
     settings.covariance = read_covariance(ensemble, experiment.model);
     return settings;
   }
@@ -78,7 +57,7 @@ std::shared_ptr<const Covariance> read_covariance(const Section& section,
     balance = [flow](std::span<double> draw) { flow->balance(draw); };
   }
   const std::vector<double> deviations =
-      read_deviations(section, space, balance ? Names{"h"} : space.names());
+      read_by_variable(section, "spread", space, balance ? Names{"h"} : space.names());
   return section.blame("correlation", [&] {
     return std::make_shared<Covariance>(space, deviations, correlation, balance);
   });
@@ -101,12 +80,13 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
   ensemble.unused_because("when the members come from files");
   settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
   const std::size_t stored = settings.file->members();
-  if (stored < 2)
+  const std::size_t least = experiment.method == Method::psas ? 1 : 2;
+  if (stored < least)
     throw ensemble.error(
         key,
         "it holds 1 member, and at least 2 are needed; is the members' dimension named 'member'?");
   ensemble.imply("members", std::to_string(stored));
-  settings.members = ensemble.count("members", 2);
+  settings.members = ensemble.count("members", least);
   if (settings.members > stored) {
     throw ensemble.error("members", fmt::format("only {} are stored", stored));
   }

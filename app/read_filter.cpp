@@ -3,6 +3,8 @@
 #include "app/read_inflation.hpp"
 #include "app/read_kalman.hpp"
 #include "app/read_localization.hpp"
+#include "app/read_psas.hpp"
+#include "app/read_units.hpp"
 
 namespace volley {
 namespace {
@@ -53,6 +55,20 @@ QualityControl read_quality_control(const Section& section, const ObservingSyste
   return control;
 }
 
+std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSpace& space) {
+  if (!control.has("buddy_check")) return std::nullopt;
+  const Section section = control.section("buddy_check");
+  if (section.keys().empty()) return std::nullopt;
+  if (control.is("outlier_threshold", "none")) {
+    section.unused_because("without an outlier_threshold, which finds the suspects");
+    return std::nullopt;
+  }
+  const auto vertical = read_vertical_half_width(section, space);
+  return BuddyCheck{space.geometry(), read_distance(section, "half_width", space.geometry()),
+                    vertical ? vertical->distance : 0, section.positive("threshold"),
+                    section.count("buddies", 1)};
+}
+
 std::shared_ptr<const IncrementRule> read_rule(const Section& filter,
                                                const Experiment& experiment) {
   if (experiment.method == Method::eakf) return std::make_shared<Eakf>();
@@ -85,10 +101,15 @@ void read_filter(const Section& top, Experiment& experiment) {
       (may_refer && filter.index("reference", {"none", "kalman"}) == 1)) {
     experiment.kalman = read_kalman(top, experiment);
   }
+  if (experiment.method == Method::psas) experiment.psas = read_psas(filter, experiment);
   if (!observed) return;
   experiment.quality_control =
       read_quality_control(top.section("quality_control"), experiment.observations);
+  experiment.buddy_check = read_buddy_check(top.section("quality_control"), experiment.space());
   if (experiment.method == Method::none) return;
+  if (experiment.method != Method::kalman && experiment.model->can_advance())
+    experiment.incremental_update = filter.flag("incremental");
+  if (experiment.method == Method::psas) return;
   if (experiment.has_members()) read_ensemble_analysis(top, experiment);
   read_inflation_and_bounds(top, experiment);
 }

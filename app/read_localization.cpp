@@ -7,34 +7,6 @@
 namespace volley {
 namespace {
 
-double read_vertical_distance(const Section& section, const std::string& key,
-                              const VerticalScale& scale) {
-  const bool has_unit = !parse_quantity(section.text(key)).value_or(Quantity{}).unit.empty();
-  if (has_unit && scale.kind == Vertical::pressure)
-    return section.quantity(key, {{"Pa", 1}, {"hPa", 100}});
-  if (has_unit && scale.kind == Vertical::height)
-    return section.quantity(key, {{"m", 1}, {"km", 1000}});
-  return section.positive(key) * scale.unit;
-}
-
-void read_vertical_half_width(const Section& section, const StateSpace& space,
-                              Localization& localization) {
-  const std::string key = "vertical_half_width";
-  section.unused_because("since no variable has levels", key);
-  const Variable* first = nullptr;
-  for (const Variable& variable : space.variables()) {
-    const VerticalScale scale = variable.grid->vertical();
-    if (scale.kind == Vertical::none || section.is(key, "none")) continue;
-    if (first == nullptr) first = &variable;
-    if (scale != first->grid->vertical()) {
-      throw section.error(key, fmt::format("'{}' and '{}' have levels in different units",
-                                           first->name, variable.name));
-    }
-    localization.vertical = scale.kind;
-    localization.vertical_half_width = read_vertical_distance(section, key, scale);
-  }
-}
-
 std::size_t read_groups(const Section& section, std::size_t members) {
   const std::size_t groups = section.count("groups", 1);
   if (groups > Localization::most_groups) {
@@ -54,7 +26,10 @@ Localization read_localization(const Section& section, const Experiment& experim
   const StateSpace& space = experiment.space();
   Localization localization{.geometry = space.geometry(),
                             .half_width = read_half_width(section, space.geometry())};
-  read_vertical_half_width(section, space, localization);
+  if (const auto vertical = read_vertical_half_width(section, space)) {
+    localization.vertical = vertical->kind;
+    localization.vertical_half_width = vertical->distance;
+  }
   for (const ObservationType& type : experiment.observations.types) {
     if (type.half_width && *type.half_width != Localization::unlimited) {
       localization.widest_own = std::max(localization.widest_own, *type.half_width);

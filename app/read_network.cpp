@@ -92,6 +92,12 @@ void add_network(Section network, const Experiment& experiment, ObservingSystem&
        accepts_perfect_observations(experiment.method) ? network.non_negative("error_variance")
                                                        : network.positive("error_variance"),
        read_lead(network, kind, type, experiment.schedule)});
+  if (network.has("gross_errors")) {
+    const Section gross = network.section("gross_errors");
+    system.instruments.back().gross_share = gross.non_negative("share");
+    system.instruments.back().gross_size = gross.positive("size");
+    if (gross.number("share") > 1) throw gross.error("share", "expected a fraction from 0 to 1");
+  }
   system.types.push_back(std::move(type));
 }
 

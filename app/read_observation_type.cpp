@@ -8,7 +8,7 @@ namespace volley {
 namespace {
 
 std::string read_operator_name(const Section& section) {
-  const Names known{"interpolation", "area_average", "power", "wind_speed"};
+  const Names known{"interpolation", "area_average", "layer_average", "power", "wind_speed"};
   return known[section.index("operator", known)];
 }
 
@@ -26,7 +26,7 @@ std::array<const Variable*, 2> read_components(const Section& section, const Sta
 
 std::shared_ptr<const Operator> read_operator(const Section& section, const StateSpace& space) {
   const std::string name = read_operator_name(section);
-  for (const char* key : {"variable", "components", "exponent", "radius"}) {
+  for (const char* key : {"variable", "components", "exponent", "radius", "thickness"}) {
     section.unused_because("with operator: " + name, key);
   }
   if (name == "wind_speed") {
@@ -36,6 +36,12 @@ std::shared_ptr<const Operator> read_operator(const Section& section, const Stat
   const Variable& variable = read_variable(section, "variable", space);
   if (name == "power") return power(variable, section.number("exponent"));
   if (name == "interpolation") return interpolation(variable);
+  if (name == "layer_average") {
+    if (variable.grid->vertical().kind == Vertical::none)
+      throw section.error("operator", excerpt(variable.name) + " has no levels");
+    return layer_average(variable,
+                         read_vertical_distance(section, "thickness", variable.grid->vertical()));
+  }
   const double radius = read_distance(section, "radius", space.geometry());
   if (radius > (space.geometry() == Geometry::ring ? 0.5 : std::numbers::pi)) {
     throw section.error("radius", "it reaches more than halfway round");

@@ -22,6 +22,56 @@ double read_half_width(const Section& section, Geometry geometry) {
   return read_distance(section, "half_width", geometry);
 }
 
+double read_vertical_distance(const Section& section, const std::string& key,
+                              const VerticalScale& scale) {
+  const bool has_unit = !parse_quantity(section.text(key)).value_or(Quantity{}).unit.empty();
+  if (has_unit && scale.kind == Vertical::pressure)
+    return section.quantity(key, {{"Pa", 1}, {"hPa", 100}});
+  if (has_unit && scale.kind == Vertical::height)
+    return section.quantity(key, {{"m", 1}, {"km", 1000}});
+  return section.positive(key) * scale.unit;
+}
+
+std::optional<VerticalDistance> read_vertical_half_width(const Section& section,
+                                                         const StateSpace& space) {
+  const std::string key = "vertical_half_width";
+  section.unused_because("since no variable has levels", key);
+  const Variable* first = nullptr;
+  for (const Variable& variable : space.variables()) {
+    if (variable.grid->vertical().kind == Vertical::none || section.is(key, "none")) continue;
+    if (first == nullptr) first = &variable;
+    if (variable.grid->vertical() != first->grid->vertical()) {
+      throw section.error(key, fmt::format("'{}' and '{}' have levels in different units",
+                                           first->name, variable.name));
+    }
+  }
+  if (first == nullptr) return std::nullopt;
+  return {{first->grid->vertical().kind,
+           read_vertical_distance(section, key, first->grid->vertical())}};
+}
+
+std::vector<double> read_by_variable(const Section& section, const std::string& key,
+                                     const StateSpace& space, const Names& names) {
+  std::vector<double> deviations;
+  if (!section.is_map(key)) {
+    for (const std::string& name : space.names()) {
+      deviations.push_back(contains(names, name) ? section.non_negative(key) : 0);
+    }
+    return deviations;
+  }
+  const Section by_variable = section.section(key);
+  by_variable.unused_because("when balanced: the winds follow from h");
+  for (const std::string& name : by_variable.keys()) {
+    if (space.find(name) == nullptr)
+      throw by_variable.error(name, "no such variable; " + suggest(name, space.names()));
+  }
+  for (const std::string& name : space.names()) {
+    const bool given = contains(names, name) && contains(by_variable.keys(), name);
+    deviations.push_back(given ? by_variable.non_negative(name) : 0);
+  }
+  return deviations;
+}
+
 double read_angle(const Section& section, const std::string& key, double most) {
   const double degrees = section.number(key);
   if (std::abs(degrees) > most)

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "app/section.hpp"
-#include "core/geometry.hpp"
+#include "core/state_space.hpp"
 
 namespace volley {
 
@@ -12,6 +14,22 @@ double read_distance(const Section& section, const std::string& key, Geometry ge
 
 /// The same, or infinity for "none".
 double read_half_width(const Section& section, Geometry geometry);
+
+/// In the units of a Location, from a number in the grid's own or one with a unit.
+double read_vertical_distance(const Section& section, const std::string& key,
+                              const VerticalScale& scale);
+
+struct VerticalDistance {
+  Vertical kind;
+  double distance;
+};
+/// Nothing for "none", or if no variable has levels.
+std::optional<VerticalDistance> read_vertical_half_width(const Section& section,
+                                                         const StateSpace& space);
+
+/// A value for each variable: one number for all of `names`, or a map. One that is left out gets 0.
+std::vector<double> read_by_variable(const Section& section, const std::string& key,
+                                     const StateSpace& space, const Names& names);
 
 /// Radians, from a plain number of degrees no further than `most` from zero.
 double read_angle(const Section& section, const std::string& key, double most);

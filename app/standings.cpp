@@ -37,6 +37,8 @@ void Standings::add(const Names& values, const Summary& summary, double differen
     cost.push_back(
         {phase_names[static_cast<std::size_t>(phase)], fmt::format("{:.3f}", all.of(phase))});
   }
+  if (all.analysis.products > 0)
+    cost.push_back({"products", fmt::format("{:.3f}", all.analysis.products)});
   cost.push_back({"messages", fmt::format("{:.0f}", all.messages)});
   cost.push_back({"MB sent", figure(all.bytes / 1e6, 3)});
   rows_.push_back({values, skill, cost, summary.emulated});

@@ -181,6 +181,15 @@ std::vector<double> Communicator::all_gather(std::span<const double> mine) {
   return all;
 }
 
+void Communicator::add_exactly(std::span<double> values) {
+  if (size_ == 1) return;
+  in_pieces(values, network_.largest_message / sizeof(double), [&](double* data, int count) {
+    MPI_Iallreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_SUM, mpi_->comm, mpi_->new_request());
+    count_sent(static_cast<std::size_t>(count) * sizeof(double));
+  });
+  complete(values.size_bytes());
+}
+
 void Communicator::exchange(std::span<const std::span<const double>> outgoing,
                             std::span<const std::span<double>> incoming) {
   if (size_ == 1) return;

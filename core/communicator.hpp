@@ -77,6 +77,10 @@ class Communicator {
   /// Every rank's `mine`, which all have the same length, in rank order.
   [[nodiscard]] std::vector<double> all_gather(std::span<const double> mine);
 
+  /// Replaces `values` by their sums over the ranks. The order of addition is up to MPI, so the
+  /// caller must know that every addition is exact.
+  void add_exactly(std::span<double> values);
+
   /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, for each other rank r.
   /// Only the ranks with something to send or receive need call it.
   void exchange(std::span<const std::span<const double>> outgoing,

@@ -20,7 +20,8 @@ enum class Purpose : std::uint8_t {
   truth_model_error = 8,
   model_error = 9,
   prior_inflation = 10,
-  posterior_inflation = 11
+  posterior_inflation = 11,
+  gross_error = 12
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

@@ -33,10 +33,11 @@ class [[nodiscard]] Timer {
 /// rest of it, which is shared evenly among the ranks.
 struct AnalysisCost {
   double flops = 0;
-  double waiting = 0;  ///< For messages.
-  double priors = 0;   ///< Updating later observation priors, which subsets reduce.
-  double batch = 0;    ///< Inside batches: every rank does it, and it grows with the batch.
-  double serial = 0;   ///< All else that every rank does.
+  double waiting = 0;   ///< For messages.
+  double priors = 0;    ///< Updating later observation priors, which subsets reduce.
+  double batch = 0;     ///< Inside batches: every rank does it, and it grows with the batch.
+  double serial = 0;    ///< All else that every rank does.
+  double products = 0;  ///< PSAS's matrix-vector products.
 };
 
 enum class Phase : std::uint8_t { setup, forecast, operators, transpose, analysis, output };

@@ -26,7 +26,8 @@ Json json_of(const Cost& cost) {
             {"waiting_seconds", cost.analysis.waiting},
             {"prior_seconds", cost.analysis.priors},
             {"batch_seconds", cost.analysis.batch},
-            {"serial_seconds", cost.analysis.serial}}},
+            {"serial_seconds", cost.analysis.serial},
+            {"product_seconds", cost.analysis.products}}},
           {"messages", static_cast<std::uint64_t>(cost.messages)},
           {"bytes", static_cast<std::uint64_t>(cost.bytes)},
 
@@ -101,7 +102,7 @@ Cost overall(const std::vector<Cost>& costs) {
   for (const Cost& cost : costs) {
     for (std::size_t p = 0; p < phase_names.size(); ++p) all.seconds[p] += cost.seconds[p] / ranks;
     for (const auto part : {&AnalysisCost::waiting, &AnalysisCost::priors, &AnalysisCost::batch,
-                            &AnalysisCost::serial}) {
+                            &AnalysisCost::serial, &AnalysisCost::products}) {
       all.analysis.*part += cost.analysis.*part / ranks;
     }
     all.analysis.flops += cost.analysis.flops;

@@ -6,7 +6,6 @@
 #include "assim_tools/neighbours.hpp"
 #include "core/error.hpp"
 #include "diagnostics/ensemble_scores.hpp"
-#include "filter/forecast.hpp"
 #include "filter/initial_ensemble.hpp"
 
 namespace volley {
@@ -49,6 +48,7 @@ EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> c
       analysis_(
           make_analysis(experiment_.analysis, experiment_.space(), ensemble_.layout(), comm_)),
       inflator_(context, ensemble_.layout()),
+      forecaster_(*experiment_.model, experiment_.incremental_update),
       clamped_(experiment_.bounds.size()) {
   comm_.together([&] { initialise_members(experiment_, centre, ensemble_.members_to_change()); });
 }
@@ -60,13 +60,14 @@ void EnsembleFilter::forecast(const Cycle& cycle) {
   const Covariance* error =
       cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
   comm_.together([&] {
-    advance(*experiment_.model, members.all_mine(), cycle, in_window_->all_mine());
+    forecaster_.advance(members.all_mine(), cycle, in_window_->all_mine());
     for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m) {
       error->add_draw(members.member(m), Random(experiment_.seed, Purpose::model_error, cycle.time),
                       m);
     }
   });
   if (cycle.start < cycle.time) require_finite(cycle, "forecast");
+  forecaster_.remember(members.all_mine());
 }
 
 CycleReport EnsembleFilter::analyse(const Cycle& cycle) {
@@ -107,7 +108,11 @@ void EnsembleFilter::update(const Cycle& cycle, CycleReport& report) {
   clamp(report.statistics);
   if (experiment_.posterior_inflation.is_active()) probe(cycle, Stage::posterior_inflation);
   require_finite(cycle, "analysis");
-  observe_posterior(cycle, observed, verdicts);
+
+  const auto operators = clock_.during(Phase::operators);
+  apply_operators(cycle, {0, observed.size()}, observed);
+  verdicts.posterior = moments_everywhere(observed, comm_);
+  close_verdicts(cycle, verdicts);
 }
 
 /// Each subset but the first gets new priors from the state that the earlier ones have left
@@ -148,20 +153,6 @@ Moments EnsembleFilter::observe_prior(const Cycle& cycle, StateComplete& values)
     }
   }
   return moments_everywhere(values, comm_);
-}
-
-/// An operator of the forecast has no posterior, short of running the forecast again.
-void EnsembleFilter::observe_posterior(const Cycle& cycle, StateComplete& values,
-                                       Verdicts& verdicts) {
-  const auto phase = clock_.during(Phase::operators);
-  apply_operators(cycle, {0, values.size()}, values);
-  verdicts.posterior = moments_everywhere(values, comm_);
-  std::transform(verdicts.flags.begin(), verdicts.flags.end(), verdicts.posterior.mean.begin(),
-                 verdicts.flags.begin(), after_posterior);
-  for (std::size_t w = 0; w < cycle.window.size(); ++w) {
-    verdicts.posterior.mean[cycle.window.observation(w)] = missing;
-    verdicts.posterior.variance[cycle.window.observation(w)] = missing;
-  }
 }
 
 /// Adds to `counts` how many values each of the bounds has moved.

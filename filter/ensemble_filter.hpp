@@ -5,6 +5,7 @@
 #include "assim_tools/analysis.hpp"
 #include "filter/ensemble_store.hpp"
 #include "filter/estimator.hpp"
+#include "filter/forecast.hpp"
 #include "filter/inflator.hpp"
 
 namespace volley {
@@ -29,7 +30,6 @@ class EnsembleFilter final : public Estimator {
   void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
   void apply_operators(const Cycle& cycle, Range which, StateComplete& values);
   Moments observe_prior(const Cycle& cycle, StateComplete& values);
-  void observe_posterior(const Cycle& cycle, StateComplete& values, Verdicts& verdicts);
   void clamp(std::span<double> counts);
   void probe(const Cycle& cycle, Stage stage);
   void require_finite(const Cycle& cycle, std::string_view step);
@@ -41,6 +41,7 @@ class EnsembleFilter final : public Estimator {
   EnsembleStore ensemble_;
   std::unique_ptr<Analysis> analysis_;
   Inflator inflator_;
+  Forecaster forecaster_;
   std::optional<StateComplete> in_window_;  ///< The values of operators during the forecast.
   std::vector<double> clamped_;             ///< So far, for each of the experiment's bounds.
 };

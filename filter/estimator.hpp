@@ -48,4 +48,8 @@ class Estimator {
 /// Quality control of a cycle's observations, whose priors have these moments.
 std::vector<Flag> judge(const Cycle& cycle, const Moments& prior, const Experiment& experiment);
 
+/// Revises the flags in the light of the posterior. An operator of the forecast has no posterior,
+/// short of running the forecast again, so its is removed.
+void close_verdicts(const Cycle& cycle, Verdicts& verdicts);
+
 }  // namespace volley

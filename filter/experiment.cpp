@@ -57,7 +57,7 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const auto observed = static_cast<double>(observations.most_in_a_cycle(schedule));
   // A rank's share in both layouts, and what it keeps for each element that it regresses.
   const double held =
-      static_cast<double>(divide_up(ensemble.members, ranks)) +
+      static_cast<double>((incremental_update ? 2 : 1) * divide_up(ensemble.members, ranks)) +
       static_cast<double>(
           (posterior_inflation.kind == Inflation::Kind::rtpp ? 2 : 1) * ensemble.members + 8) /
           static_cast<double>(ranks);
@@ -72,7 +72,11 @@ double Experiment::memory_needed(std::size_t ranks) const {
                            ? 2 * observed * static_cast<double>(ensemble.members) /
                                  std::sqrt(static_cast<double>(ranks))
                            : 0;
-  return program + local * sizeof(double) + columns * elements * sizeof(double) +
+  const double blocks = psas ? std::min(psas->solver.budget_bytes,
+                                        5 * observed * observed / static_cast<double>(ranks)) +
+                                   2000 * observed
+                             : 0;
+  return program + blocks + local * sizeof(double) + columns * elements * sizeof(double) +
          held * (elements + observed) * sizeof(double) + elements * bytes_for_an_element +
          observed * bytes_for_an_observation +
          static_cast<double>(observations.stored.size() * sizeof(Observation));

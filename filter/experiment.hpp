@@ -15,15 +15,17 @@
 #include "models/covariance.hpp"
 #include "models/model.hpp"
 #include "models/stored_ensemble.hpp"
+#include "observations/buddy_check.hpp"
 #include "observations/network.hpp"
+#include "psas/increment.hpp"
 
 // The typed and checked form of an experiment file.
 
 namespace volley {
 
-enum class Method : std::uint8_t { eakf, perturbed_obs, rank_histogram, letkf, kalman, none };
-inline constexpr std::array method_names{"eakf",  "perturbed_obs", "rank_histogram",
-                                         "letkf", "kalman",        "none"};
+enum class Method : std::uint8_t { eakf, perturbed_obs, rank_histogram, letkf, kalman, psas, none };
+inline constexpr std::array method_names{
+    "eakf", "perturbed_obs", "rank_histogram", "letkf", "kalman", "psas", "none"};
 
 inline bool accepts_perfect_observations(Method method) {
   return method == Method::kalman || method == Method::none;
@@ -61,7 +63,9 @@ struct ModelError {
 struct Instrument {
   std::shared_ptr<const Network> network;
   double error_variance;
-  Duration lead{0};  ///< How long before the analysis it observes.
+  Duration lead{0};        ///< How long before the analysis it observes.
+  double gross_share = 0;  ///< Of its observations that are off by one to two times `gross_size`.
+  double gross_size = 0;
 };
 
 /// Either instruments that observe the truth, or the observations of a file.
@@ -113,6 +117,12 @@ struct KalmanSettings {
   std::vector<Named<std::size_t>> correlation_points;
 };
 
+struct PsasSettings {
+  Background background;
+  SolverSettings solver;
+  std::shared_ptr<const Increment> increment;
+};
+
 /// The points in a cycle at which two runs can be compared. Each is named for what has just ended.
 enum class Stage : std::uint8_t {
   observations,
@@ -140,9 +150,12 @@ struct Experiment {
   ModelError model_error;
   ObservingSystem observations;
   QualityControl quality_control;
+  std::optional<BuddyCheck> buddy_check;
   Method method = Method::eakf;
   AnalysisSettings analysis;
   std::optional<KalmanSettings> kalman;
+  std::optional<PsasSettings> psas;
+  bool incremental_update = false;
   Inflation prior_inflation;
   Inflation posterior_inflation;
   std::vector<Bounds> bounds;
@@ -150,7 +163,9 @@ struct Experiment {
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
-  [[nodiscard]] bool has_members() const { return method != Method::kalman; }
+  [[nodiscard]] bool has_members() const {
+    return method != Method::kalman && method != Method::psas;
+  }
   [[nodiscard]] bool has_fields_at(Time time) const {
     return output.field_interval > Duration::zero() &&
            (time - schedule.start) % output.field_interval == Duration::zero();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "filter/cycle.hpp"
 #include "models/model.hpp"
@@ -10,9 +11,26 @@ namespace volley {
 /// Advances `states`, which lie one after another, from one time to another.
 void advance(const Model& model, std::span<double> states, Time from, Time to);
 
-/// Advances them through a cycle's forecast. `in_window` gets, for each state in turn, the values
-/// of the operators that are evaluated on the way.
-void advance(const Model& model, std::span<double> states, const Cycle& cycle,
-             std::span<double> in_window);
+/// Takes the same states through the forecast of each cycle.
+class Forecaster {
+ public:
+  /// With the `incremental` analysis update (Bloom et al. 1996), a forecast starts from where the
+  /// last one ended, and adds an equal part of the analysis increment before each step.
+  explicit Forecaster(const Model& model, bool incremental = false)
+      : model_(model), incremental_(incremental) {}
+
+  /// `in_window` gets, for each state in turn, the values of the operators evaluated on the way.
+  void advance(std::span<double> states, const Cycle& cycle, std::span<double> in_window);
+  /// The states as the analysis is about to find them.
+  void remember(std::span<const double> states) {
+    if (incremental_) kept_.assign(states.begin(), states.end());
+  }
+
+ private:
+  const Model& model_;
+  bool incremental_;
+  std::vector<double>
+      kept_;  ///< The remembered states, and during a forecast each step's increment.
+};
 
 }  // namespace volley

@@ -136,8 +136,7 @@ double KalmanFilter::update(const Cycle& cycle, Verdicts& verdicts) {
   inflate(experiment_.posterior_inflation);
 
   verdicts.posterior = observe(cycle, rows);
-  std::transform(verdicts.flags.begin(), verdicts.flags.end(), verdicts.posterior.mean.begin(),
-                 verdicts.flags.begin(), after_posterior);
+  close_verdicts(cycle, verdicts);
   return chi_square / static_cast<double>(data.size());
 }
 

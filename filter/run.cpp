@@ -9,6 +9,7 @@
 #include "filter/ensemble_filter.hpp"
 #include "filter/kalman_filter.hpp"
 #include "filter/observer.hpp"
+#include "filter/psas_filter.hpp"
 #include "filter/recorder.hpp"
 #include "filter/truth.hpp"
 #include "filter/with_reference.hpp"
@@ -20,6 +21,7 @@ std::unique_ptr<Estimator> make_estimator(const Context& context, std::span<cons
                                           const Observer& observer) {
   const Experiment& experiment = context.experiment;
   if (experiment.method == Method::kalman) return std::make_unique<KalmanFilter>(context, centre);
+  if (experiment.method == Method::psas) return std::make_unique<PsasFilter>(context, centre);
   auto ensemble = std::make_unique<EnsembleFilter>(context, centre, observer.typical());
   if (!experiment.kalman) return ensemble;
   return std::make_unique<WithReference>(experiment.space(), std::move(ensemble),

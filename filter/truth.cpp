@@ -36,7 +36,7 @@ void Truth::require_finite(std::string_view when) const {
 void Truth::observe(Cycle& cycle) {
   if (state_.empty()) return;
   std::vector<double> in_window(cycle.window.size());
-  advance(*experiment_.truth->model, state_, cycle, in_window);
+  Forecaster(*experiment_.truth->model).advance(state_, cycle, in_window);
   if (experiment_.model_error.truth && cycle.time > cycle.start) {
     experiment_.model_error.truth->add_draw(
         state_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0);
@@ -56,6 +56,14 @@ void Truth::observe(Cycle& cycle) {
     Observation& observation = cycle.observations[k];
     observation.truth = exact[k];
     observation.value = exact[k] + std::sqrt(observation.error_variance) * noise[k];
+    if (experiment_.observations.instruments.empty()) continue;
+    const Instrument& instrument =
+        experiment_.observations.instruments[static_cast<std::size_t>(observation.type)];
+    if (instrument.gross_share == 0) continue;
+    const auto [chance, sign, size] =
+        Random(experiment_.seed, Purpose::gross_error, cycle.time).uniform(k);
+    if (chance < instrument.gross_share)
+      observation.value += std::copysign(instrument.gross_size * (1 + size), sign - 0.5);
   }
 }
 

@@ -4,16 +4,14 @@
 #include <map>
 #include <utility>
 
-#include "models/correlated_noise.hpp"
+#include "core/gaspari_cohn.hpp"
+#include "models/circulant.hpp"
 
 namespace volley {
 
 double Correlation::at(double chord) const {
   const double r = chord / length;
-  if (kind == Kind::soar) return (1 + r) * std::exp(-r);
-  if (r >= 2) return 0;
-  if (r <= 1) return 1 + r * r * (-5.0 / 3 + r * (0.625 + r * (0.5 - r / 4)));
-  return (2 - r) * (2 - r) * (2 - r) * (2 - r) * (r * (r + 2) - 0.5) / (12 * r);
+  return kind == Kind::soar ? (1 + r) * std::exp(-r) : gaspari_cohn(r);
 }
 
 double Correlation::hill(const Location& where, Geometry geometry) const {
@@ -31,14 +29,14 @@ Covariance::Covariance(StateSpace space, std::vector<double> deviations, Correla
   if (correlation.kind == Correlation::Kind::none ||
       correlation.kind == Correlation::Kind::cosine_hill)
     return;
-  std::map<const Grid*, std::shared_ptr<const CorrelatedNoise>> by_grid;
+  std::map<const Grid*, std::shared_ptr<const Circulant>> by_grid;
   for (std::size_t v = 0; v < noise_.size(); ++v) {
     if (deviations_[v] == 0) continue;
     const Grid& grid = *space_.variables()[v].grid;
     auto& shared = by_grid[&grid];
     if (!shared) {
-      shared = std::make_shared<CorrelatedNoise>(
-          grid, [&](double chord) { return correlation.at(chord); });
+      shared = std::make_shared<Circulant>(
+          grid, [&](double chord) { return correlation.at(chord); }, Circulant::Power::root);
     }
     noise_[v] = shared;
   }
@@ -50,7 +48,7 @@ void Covariance::add_draw(std::span<double> state, const Random& random, std::ui
   for (std::size_t v = 0; v < noise_.size(); ++v) {
     const Variable& variable = space_.variables()[v];
     const std::span<double> field = variable.within(std::span(draw));
-    if (noise_[v]) noise_[v]->colour(field);
+    if (noise_[v]) noise_[v]->multiply(field);
     if (correlation_.kind == Correlation::Kind::cosine_hill) {
       const double height = field[0];
       for (std::size_t point = 0; point < field.size(); ++point) {

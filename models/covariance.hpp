@@ -28,7 +28,7 @@ struct Correlation {
   [[nodiscard]] double hill(const Location& where, Geometry geometry) const;
 };
 
-class CorrelatedNoise;
+class Circulant;
 
 /// The covariance of an initial error or a model error. Variables, and levels, are independent.
 class Covariance {
@@ -51,7 +51,7 @@ class Covariance {
   std::vector<double> deviations_;
   Correlation correlation_;
   Balance balance_;
-  std::vector<std::shared_ptr<const CorrelatedNoise>> noise_;  ///< By variable, where it is needed.
+  std::vector<std::shared_ptr<const Circulant>> noise_;  ///< By variable, where it is needed.
 };
 
 }  // namespace volley

@@ -17,6 +17,7 @@ class Interpolation : public Operator {
     grid_->interpolate(where, terms);
     for (std::size_t i = first; i < terms.size(); ++i) terms[i].index += offset_;
   }
+  [[nodiscard]] bool is_point_value() const override { return is_linear(); }
 
  private:
   std::shared_ptr<const Grid> grid_;

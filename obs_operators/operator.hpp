@@ -20,6 +20,8 @@ class Operator {
   /// Appends the terms of one reading: none if it cannot be taken at `where`.
   virtual void locate(std::size_t reading, const Location& where,
                       std::vector<Term>& terms) const = 0;
+  /// Whether it is just a variable at the observation's position.
+  [[nodiscard]] virtual bool is_point_value() const { return false; }
   /// A linear operator's value is its one reading, and `combine` is never called.
   [[nodiscard]] virtual bool is_linear() const { return true; }
   /// NaN if there is no such value.
@@ -43,6 +45,9 @@ std::shared_ptr<const Operator> power(const Variable& variable, double exponent)
 
 /// The mean within a distance, in radians or as a fraction of the ring.
 std::shared_ptr<const Operator> area_average(const Variable& variable, double radius);
+
+/// The mean over a layer of this thickness, in the units of a Location, centred on the observation.
+std::shared_ptr<const Operator> layer_average(const Variable& variable, double thickness);
 
 /// The length of the vector of two variables' values.
 std::shared_ptr<const Operator> wind_speed(const Variable& eastward, const Variable& northward);

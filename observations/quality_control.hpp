@@ -19,7 +19,8 @@ enum class Flag : std::uint8_t {
   bad_input_flag = 6,
   outlier = 7,
   missing_value = 10,
-  outside_the_run = 11
+  outside_the_run = 11,
+  contradicted = 12
 };
 
 struct FlagMeaning {
@@ -28,7 +29,7 @@ struct FlagMeaning {
   const char* description;
 };
 
-inline constexpr std::array<FlagMeaning, 10> flag_meanings{{
+inline constexpr std::array<FlagMeaning, 11> flag_meanings{{
     {Flag::assimilated, "assimilated", "assimilated"},
     {Flag::evaluated, "evaluated", "evaluated only"},
     {Flag::assimilated_posterior_failed, "assimilated_posterior_failed",
@@ -42,6 +43,7 @@ inline constexpr std::array<FlagMeaning, 10> flag_meanings{{
     {Flag::outlier, "outlier", "rejected as outliers"},
     {Flag::missing_value, "missing_value", "without a value"},
     {Flag::outside_the_run, "outside_the_run", "outside the time of the run"},
+    {Flag::contradicted, "contradicted", "rejected by the buddy check"},
 }};
 
 /// What the experiment wants done with a type of observation.

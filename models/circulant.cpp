@@ -1,4 +1,4 @@
-#include "models/correlated_noise.hpp"
+#include "models/circulant.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
@@ -35,11 +35,12 @@ void take_root(Eigen::Map<Eigen::MatrixXd> matrix) {
 
 }  // namespace
 
-CorrelatedNoise::CorrelatedNoise(const Grid& grid, const std::function<double(double)>& correlation)
+Circulant::Circulant(const Grid& grid, const std::function<double(double)>& correlation,
+                     Power power)
     : length_(grid.axes().back().values.size()),
       rows_(rows_of(grid)),
       fourier_(length_, rows_),
-      roots_(fourier_.waves() * rows_ * rows_) {
+      matrices_(fourier_.waves() * rows_ * rows_) {
   std::vector<Point> points(rows_ * length_);
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] = point_of(grid.location(i), grid.geometry());
@@ -53,24 +54,25 @@ CorrelatedNoise::CorrelatedNoise(const Grid& grid, const std::function<double(do
     fourier_.forward(values.data(), spectrum.data());
     for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
       for (std::size_t row = 0; row < rows_; ++row) {
-        roots_[(wave * rows_ + column) * rows_ + row] =
+        matrices_[(wave * rows_ + column) * rows_ + row] =
             spectrum[row * fourier_.waves() + wave].real();
       }
     }
   }
+  if (power == Power::whole) return;
   const auto size = static_cast<Eigen::Index>(rows_);
   for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
-    take_root({&roots_[wave * rows_ * rows_], size, size});
+    take_root({&matrices_[wave * rows_ * rows_], size, size});
   }
 }
 
-void CorrelatedNoise::colour(std::span<double> field) const {
+void Circulant::multiply(std::span<double> field) const {
   const std::size_t waves = fourier_.waves();
   std::vector<Complex> spectrum(rows_ * waves);
   std::vector<Complex> mixed(rows_);
   for (; !field.empty(); field = field.subspan(rows_ * length_)) {
     fourier_.forward(field.data(), spectrum.data());
-    const double* root = roots_.data();
+    const double* root = matrices_.data();
     for (std::size_t wave = 0; wave < waves; ++wave) {
       std::fill(mixed.begin(), mixed.end(), 0.0);
       for (std::size_t column = 0; column < rows_; ++column) {
@@ -83,8 +85,8 @@ void CorrelatedNoise::colour(std::span<double> field) const {
   }
 }
 
-void CorrelatedNoise::add_correlations(std::size_t point, double factor, double* values,
-                                       std::size_t stride) const {
+void Circulant::add_correlations(std::size_t point, double factor, double* values,
+                                 std::size_t stride) const {
   const std::size_t level = rows_ * length_;
   const std::size_t shift = point % length_;
   const double* known = &table_[point % level / length_ * level];

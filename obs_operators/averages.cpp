@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "obs_operators/operator.hpp"
 
@@ -19,6 +20,48 @@ double spacing_of(const Grid& grid) {
   }
   return least;
 }
+
+/// Appends the terms of a weighted sum of `count` interpolated values, each grid point once, or
+/// none if any is off the grid. `sample(s)` gives a location and a weight.
+template <typename SampleOf>
+void add_average(const Grid& grid, std::size_t offset, std::size_t count, std::vector<Term>& terms,
+                 SampleOf sample) {
+  std::vector<Term> all;
+  for (std::size_t s = 0; s < count; ++s) {
+    const auto [where, weight] = sample(s);
+    const std::size_t first = all.size();
+    grid.interpolate(where, all);
+    if (all.size() == first) return;
+    for (std::size_t i = first; i < all.size(); ++i) all[i].weight *= weight;
+  }
+  std::stable_sort(all.begin(), all.end(),
+                   [](const Term& a, const Term& b) { return a.index < b.index; });
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (i == 0 || all[i].index != all[i - 1].index) terms.push_back({all[i].index + offset, 0});
+    terms.back().weight += all[i].weight;
+  }
+}
+
+class LayerAverage final : public Operator {
+ public:
+  LayerAverage(const Variable& variable, double thickness)
+      : grid_(variable.grid), offset_(variable.offset), thickness_(thickness) {}
+
+  void locate(std::size_t /*reading*/, const Location& where,
+              std::vector<Term>& terms) const override {
+    constexpr std::size_t slices = 32;
+    add_average(*grid_, offset_, slices, terms, [&](std::size_t s) {
+      Location slice = where;
+      slice.z += thickness_ * ((static_cast<double>(s) + 0.5) / slices - 0.5);
+      return std::pair(slice, 1.0 / slices);
+    });
+  }
+
+ private:
+  std::shared_ptr<const Grid> grid_;
+  std::size_t offset_;
+  double thickness_;
+};
 
 /// A quadrature of the interpolated field, with points about half a grid step apart. Unlike a sum
 /// over the grid points inside, it varies smoothly with the position and the radius.
@@ -50,19 +93,9 @@ class AreaAverage final : public Operator {
 
   void locate(std::size_t /*reading*/, const Location& where,
               std::vector<Term>& terms) const override {
-    std::vector<Term> all;
-    for (const Sample& sample : samples_) {
-      const std::size_t first = all.size();
-      grid_->interpolate(moved(where, sample.offset), all);
-      if (all.size() == first) return;
-      for (std::size_t i = first; i < all.size(); ++i) all[i].weight *= sample.weight;
-    }
-    std::stable_sort(all.begin(), all.end(),
-                     [](const Term& a, const Term& b) { return a.index < b.index; });
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      if (i == 0 || all[i].index != all[i - 1].index) terms.push_back({all[i].index + offset_, 0});
-      terms.back().weight += all[i].weight;
-    }
+    add_average(*grid_, offset_, samples_.size(), terms, [&](std::size_t s) {
+      return std::pair(moved(where, samples_[s].offset), samples_[s].weight);
+    });
   }
 
  private:
@@ -91,6 +124,10 @@ class AreaAverage final : public Operator {
 
 std::shared_ptr<const Operator> area_average(const Variable& variable, double radius) {
   return std::make_shared<AreaAverage>(variable, radius);
+}
+
+std::shared_ptr<const Operator> layer_average(const Variable& variable, double thickness) {
+  return std::make_shared<LayerAverage>(variable, thickness);
 }
 
 }  // namespace volley

@@ -1,0 +1,17 @@
+# PSAS, with its fixed covariances, on the truth and the observations of shallow_water_eakf.yaml.
+# Expected analysis RMSE of h: X
+model: {name: shallow_water, truncation: 21}
+cycles: {count: 80, interval: 6h, burn_in: 20}
+truth: {spin_up: 60d}
+ensemble:
+  draw: with_truth
+  spread: {h: 60}
+  correlation: {kind: gaspari_cohn, length: 2000 km}
+observations:
+  networks:
+    - {kind: radiosondes, count: 300, sites: 0, variable: u, error_variance: 4}
+    - {kind: radiosondes, count: 300, sites: 0, variable: v, error_variance: 4}
+    - {kind: radiosondes, count: 300, sites: 0, variable: h, error_variance: 100}
+filter:
+  method: psas
+  background: {sd: {u: 2, v: 2, h: 20}, half_width: 1500 km}

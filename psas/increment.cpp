@@ -1,0 +1,117 @@
+#include "psas/increment.hpp"
+
+#include <cmath>
+
+#include "models/circulant.hpp"
+
+namespace volley {
+namespace {
+
+class DirectIncrement final : public Increment {
+ public:
+  DirectIncrement(const StateSpace& space, const Background& background,
+                  const SolverSettings& settings)
+      : size_(space.size()), deviations_(background.deviations), kernel_(settings.simd, false) {
+    std::vector<Sample> samples;
+    std::vector<std::size_t> wanted;
+    for (std::size_t i = 0; i < size_; ++i) {
+      samples.push_back(background.sample(space, space.variable_at(i), space.location(i)));
+      if (deviations_[samples[i].variable] > 0) wanted.push_back(i);
+    }
+    segments_ = segments_of(samples, {wanted});
+  }
+
+  /// Each grid point is one rank's, which adds the segments of samples in order.
+  [[nodiscard]] std::vector<double> of(const ObservationMatrix& h, const Solution& solution,
+                                       Communicator& comm) const override {
+    const std::vector<double> weights = h.on_samples().adjoint_times(solution.weights);
+    std::vector<std::vector<double>> parts;
+    for (const Segment& segment : solution.segments) parts.push_back(segment.part_of(weights));
+    std::vector<double> increment(size_);
+    std::vector<double> unwanted;
+    for (std::size_t g = comm.rank(); g < segments_.size(); g += comm.size()) {
+      const Segment& points = segments_[g];
+      const std::vector<double> zeros(points.lanes);
+      std::vector<double> sums(points.lanes);
+      for (std::size_t s = 0; s < parts.size(); ++s) {
+        if (!points.may_reach(solution.segments[s])) continue;
+        unwanted.resize(parts[s].size());
+        kernel_.multiply({solution.segments[s], points, parts[s].data(), zeros.data(),
+                          unwanted.data(), sums.data()},
+                         nullptr);
+      }
+      for (std::size_t i = 0; i < points.places.size(); ++i)
+        increment[points.places[i]] += deviations_[points.variable] * sums[i];
+    }
+    comm.add_exactly(increment);
+    return increment;
+  }
+
+ private:
+  std::size_t size_;
+  std::vector<double> deviations_;
+  BlockKernel kernel_;
+  std::vector<Segment> segments_;
+};
+
+class CirculantIncrement final : public Increment {
+ public:
+  CirculantIncrement(const StateSpace& space, const Background& background)
+      : space_(space), background_(background) {
+    for (std::size_t v = 0; v < space.variables().size(); ++v) {
+      const auto correlation = [&](double chord) {
+        return gaspari_cohn(chord / background.half_width);
+      };
+      horizontal_.push_back(background.deviations[v] == 0
+                                ? nullptr
+                                : std::make_unique<Circulant>(*space.variables()[v].grid,
+                                                              correlation,
+                                                              Circulant::Power::whole));
+    }
+  }
+
+  /// It is so quick that every rank does all of it.
+  [[nodiscard]] std::vector<double> of(const ObservationMatrix& h, const Solution& solution,
+                                       Communicator& /*comm*/) const override {
+    std::vector<double> spread = h.on_state().adjoint_times(solution.weights);
+    std::vector<double> increment(space_.size());
+    for (std::size_t v = 0; v < horizontal_.size(); ++v) {
+      if (!horizontal_[v]) continue;
+      const Variable& variable = space_.variables()[v];
+      horizontal_[v]->multiply(variable.within(std::span(spread)));
+      const std::size_t size = horizontal_[v]->level_size();
+      const auto level = [&](std::size_t i) {
+        return background_.sample(space_, variable, space_.location(i)).level;
+      };
+      for (std::size_t to = variable.offset; to < variable.offset + variable.size(); to += size) {
+        for (std::size_t from = variable.offset; from < variable.offset + variable.size();
+             from += size) {
+          const double factor = std::pow(background_.deviations[v], 2) *
+                                gaspari_cohn(std::abs(level(to) - level(from)));
+          for (std::size_t i = 0; i < size && factor != 0; ++i)
+            increment[to + i] += factor * spread[from + i];
+        }
+      }
+    }
+    return increment;
+  }
+
+ private:
+  StateSpace space_;
+  Background background_;
+  std::vector<std::unique_ptr<Circulant>> horizontal_;  ///< By variable.
+};
+
+}  // namespace
+
+std::unique_ptr<Increment> direct_increment(const StateSpace& space, const Background& background,
+                                            const SolverSettings& settings) {
+  return std::make_unique<DirectIncrement>(space, background, settings);
+}
+
+std::unique_ptr<Increment> circulant_increment(const StateSpace& space,
+                                               const Background& background) {
+  return std::make_unique<CirculantIncrement>(space, background);
+}
+
+}  // namespace volley

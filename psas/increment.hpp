@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "psas/solver.hpp"
+
+namespace volley {
+
+/// Forms the analysis increment P H^T x, on every rank. Collective.
+class Increment {
+ public:
+  virtual ~Increment() = default;
+  [[nodiscard]] virtual std::vector<double> of(const ObservationMatrix& h, const Solution& solution,
+                                               Communicator& comm) const = 0;
+};
+
+/// Evaluates the covariance between each sample and each grid point.
+std::unique_ptr<Increment> direct_increment(const StateSpace& space, const Background& background,
+                                            const SolverSettings& settings);
+
+/// Spreads x onto the grid with the adjoint of H, and multiplies that field by P through Fourier
+/// transforms along the latitude circles (Lyster et al. 1997, section 6.2). Between grid points it
+/// differs from the direct one by the error of interpolation. Throws unless the grids are regular.
+std::unique_ptr<Increment> circulant_increment(const StateSpace& space,
+                                               const Background& background);
+
+}  // namespace volley

@@ -1,0 +1,55 @@
+#include "psas/observation_matrix.hpp"
+
+#include <utility>
+
+namespace volley {
+
+std::vector<double> SparseMatrix::times(std::span<const double> x) const {
+  std::vector<double> y(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    for (const Term& term : rows[k]) y[k] += term.weight * x[term.index];
+  }
+  return y;
+}
+
+std::vector<double> SparseMatrix::adjoint_times(std::span<const double> y) const {
+  std::vector<double> x(columns);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    for (const Term& term : rows[k]) x[term.index] += term.weight * y[k];
+  }
+  return x;
+}
+
+void ObservationMatrix::add(const Location& where, bool is_point_value, std::vector<Term> tangent) {
+  std::vector<Term>& row = on_samples_.rows.emplace_back();
+  for (const Term& term : tangent) {
+    const Variable& variable = space_.variable_at(term.index);
+    std::size_t place = samples_.size();
+    if (!is_point_value) place = sample_of_element_.try_emplace(term.index, place).first->second;
+    if (place == samples_.size()) {
+      Location at = is_point_value ? where : space_.location(term.index);
+      if (at.vertical != variable.grid->vertical().kind) at.z = space_.location(term.index).z;
+      samples_.push_back(background_.sample(space_, variable, at));
+    }
+    row.push_back({place, (is_point_value ? 1 : term.weight) *
+                              background_.deviations[samples_[place].variable]});
+    if (is_point_value) break;
+  }
+  positions_.push_back(point_of(where, space_.geometry()));
+  on_samples_.columns = samples_.size();
+  on_state_.rows.push_back(std::move(tangent));
+  on_state_.columns = space_.size();
+}
+
+double ObservationMatrix::covariance(std::size_t a, std::size_t b) const {
+  double sum = 0;
+  for (const Term& first : on_samples_.rows[a]) {
+    for (const Term& second : on_samples_.rows[b]) {
+      sum += first.weight * second.weight *
+             correlation_between(samples_[first.index], samples_[second.index]);
+    }
+  }
+  return sum;
+}
+
+}  // namespace volley

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "obs_operators/forward_operators.hpp"
+#include "psas/background.hpp"
+
+namespace volley {
+
+/// A sparse matrix, by rows.
+struct SparseMatrix {
+  std::vector<std::vector<Term>> rows;
+  std::size_t columns = 0;
+
+  [[nodiscard]] std::vector<double> times(std::span<const double> x) const;
+  [[nodiscard]] std::vector<double> adjoint_times(std::span<const double> y) const;
+};
+
+/// The tangent linear of some forward operators, on background errors in units of their standard
+/// deviation. A value at a point is a sample at that very point. Any other observation reads
+/// samples at grid points, through its operator's own tangent linear.
+class ObservationMatrix {
+ public:
+  ObservationMatrix(const StateSpace& space, const Background& background)
+      : space_(space), background_(background) {}
+
+  /// `tangent` is the observation's row of H, on the state.
+  void add(const Location& where, bool is_point_value, std::vector<Term> tangent);
+
+  [[nodiscard]] std::span<const Sample> samples() const { return samples_; }
+  [[nodiscard]] std::span<const Point> positions() const { return positions_; }
+  [[nodiscard]] const SparseMatrix& on_samples() const { return on_samples_; }
+  /// H itself.
+  [[nodiscard]] const SparseMatrix& on_state() const { return on_state_; }
+  /// An entry of H P H^T.
+  [[nodiscard]] double covariance(std::size_t a, std::size_t b) const;
+
+ private:
+  const StateSpace& space_;
+  const Background& background_;
+  std::vector<Sample> samples_;
+  std::vector<Point> positions_;
+  std::unordered_map<std::size_t, std::size_t> sample_of_element_;
+  SparseMatrix on_samples_;
+  SparseMatrix on_state_;
+};
+
+}  // namespace volley

@@ -1,0 +1,62 @@
+#include "psas/segments.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "core/layout.hpp"
+#include "psas/inertial_regions.hpp"
+
+namespace volley {
+namespace {
+
+Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_t>& places) {
+  const std::size_t lanes = round_up(places.size(), lane_multiple);
+  Segment segment{places, lanes, std::vector<double>(4 * lanes), samples[places[0]].variable,
+                  {},     0};
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const Sample& sample = samples[places[std::min(lane, places.size() - 1)]];
+    for (std::size_t c = 0; c < 3; ++c) {
+      segment.coordinates[c * lanes + lane] = sample.point[c];
+      segment.centre[c] += sample.point[c] / static_cast<double>(lanes);
+    }
+    segment.coordinates[3 * lanes + lane] = sample.level;
+  }
+  for (const std::size_t place : places)
+    segment.radius = std::max(segment.radius, chord(samples[place].point, segment.centre));
+  return segment;
+}
+
+}  // namespace
+
+std::vector<double> Segment::part_of(std::span<const double> values) const {
+  std::vector<double> part(lanes);
+  for (std::size_t i = 0; i < places.size(); ++i) part[i] = values[places[i]];
+  return part;
+}
+
+std::vector<Segment> segments_of(std::span<const Sample> samples,
+                                 const std::vector<std::vector<std::size_t>>& regions) {
+  constexpr std::size_t longest = 256;
+  std::vector<Segment> segments;
+  for (const std::vector<std::size_t>& region : regions) {
+    std::map<std::size_t, std::vector<std::size_t>> by_variable;
+    for (const std::size_t place : region) by_variable[samples[place].variable].push_back(place);
+    for (const auto& entry : by_variable) {
+      const std::vector<std::size_t>& places = entry.second;
+      std::vector<Point> points;
+      for (const std::size_t place : places) points.push_back(samples[place].point);
+      for (std::vector<std::size_t>& part :
+           inertial_regions(points, divide_up(places.size(), longest))) {
+        for (std::size_t& place : part) place = places[place];
+        // By level, so that the kernel can pass over whole vectors that are too high or low.
+        std::stable_sort(part.begin(), part.end(), [&](std::size_t a, std::size_t b) {
+          return samples[a].level < samples[b].level;
+        });
+        segments.push_back(segment_of(samples, part));
+      }
+    }
+  }
+  return segments;
+}
+
+}  // namespace volley

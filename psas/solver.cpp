@@ -1,0 +1,158 @@
+#include "psas/solver.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/error.hpp"
+#include "psas/inertial_regions.hpp"
+
+namespace volley {
+namespace {
+
+using Regions = std::vector<std::vector<std::size_t>>;
+using Vector = std::vector<double>;
+
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+/// A sample belongs to the first region that reads it.
+Regions regions_of_samples(const ObservationMatrix& h, const Regions& regions) {
+  Regions result(regions.size());
+  std::vector<bool> taken(h.samples().size());
+  for (std::size_t r = 0; r < regions.size(); ++r) {
+    for (const std::size_t k : regions[r]) {
+      for (const Term& term : h.on_samples().rows[k]) {
+        if (!taken[term.index]) result[r].push_back(term.index);
+        taken[term.index] = true;
+      }
+    }
+  }
+  return result;
+}
+
+/// The Cholesky factors of the regions' own blocks, dealt round the ranks.
+class Preconditioner {
+ public:
+  Preconditioner(const ObservationMatrix& h, std::span<const double> error_variances,
+                 const Regions& regions, Communicator& comm)
+      : comm_(comm) {
+    constexpr std::size_t largest =
+        2048;  // A larger region is taken in pieces, to bound the memory.
+    std::size_t number = 0;
+    for (const std::vector<std::size_t>& region : regions) {
+      const std::size_t pieces = divide_up(region.size(), largest);
+      for (std::size_t piece = 0; piece < pieces; ++piece) {
+        if (number++ % comm.size() == comm.rank())
+          places_.push_back(share(region.size(), pieces, piece).of(region));
+      }
+    }
+    comm.together([&] {
+      for (const std::span<const std::size_t> places : places_) factor(h, error_variances, places);
+    });
+  }
+
+  [[nodiscard]] Vector operator()(const Vector& residual) const {
+    Vector result(residual.size());
+    for (std::size_t b = 0; b < places_.size(); ++b) {
+      Eigen::VectorXd part(std::ssize(places_[b]));
+      std::transform(places_[b].begin(), places_[b].end(), part.begin(),
+                     [&](std::size_t k) { return residual[k]; });
+      part = factors_[b].solve(part).eval();
+      for (std::size_t i = 0; i < places_[b].size(); ++i)
+        result[places_[b][i]] += part[static_cast<Eigen::Index>(i)];
+    }
+    comm_.add_exactly(result);  // Each has only one term.
+    return result;
+  }
+
+ private:
+  void factor(const ObservationMatrix& h, std::span<const double> error_variances,
+              std::span<const std::size_t> places) {
+    Eigen::MatrixXd block = Eigen::MatrixXd::Zero(std::ssize(places), std::ssize(places));
+    for (std::size_t j = 0; j < places.size(); ++j) {
+      double* const column = block.data() + j * places.size();
+      for (std::size_t i = j; i < places.size(); ++i)
+        column[i] = h.covariance(places[i], places[j]);
+      column[j] += error_variances[places[j]];
+    }
+    if (factors_.emplace_back(block).info() != Eigen::Success) {
+      throw run_failed(
+          "PSAS: a region's matrix is singular; its error variances are too small beside the "
+          "background's");
+    }
+  }
+
+  Communicator& comm_;
+  std::vector<std::span<const std::size_t>> places_;
+  std::vector<Eigen::LLT<Eigen::MatrixXd>> factors_;
+};
+
+template <typename Product>
+void conjugate_gradients(Product times, const Preconditioner& precondition,
+                         std::span<const double> error_variances, Vector residual,
+                         const SolverSettings& settings, Solution& solution) {
+  const auto size_of = [&](const Vector& values) {
+    double sum = 0;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      sum += values[k] * values[k] / error_variances[k];
+    return std::sqrt(sum);
+  };
+  const double first = size_of(residual);
+  Vector direction(residual.size());
+  double earlier = 1;
+  solution.residual = first == 0 ? 0 : 1;
+  while (solution.residual > settings.tolerance &&
+         solution.iterations < static_cast<double>(settings.most_iterations)) {
+    const Vector smoothed = precondition(residual);
+    const double current = dot(residual, smoothed);
+    for (std::size_t k = 0; k < direction.size(); ++k)
+      direction[k] = smoothed[k] + current / earlier * direction[k];
+    const Vector image = times(direction);
+    const double step = current / dot(direction, image);
+    for (std::size_t k = 0; k < direction.size(); ++k) {
+      solution.weights[k] += step * direction[k];
+      residual[k] -= step * image[k];
+    }
+    earlier = current;
+    solution.residual = size_of(residual) / first;
+    solution.iterations += 1;
+  }
+}
+
+}  // namespace
+
+Solution solve_innovations(const ObservationMatrix& h, std::span<const double> error_variances,
+                           std::span<const double> innovations, const SolverSettings& settings,
+                           Communicator& comm, AnalysisCost& cost) {
+  const Regions regions = inertial_regions(
+      h.positions(), settings.regions > 0 ? settings.regions : divide_up(innovations.size(), 160));
+  const BlockMatrix matrix(segments_of(h.samples(), regions_of_samples(h, regions)),
+                           BlockKernel(settings.simd, settings.plain_kernel), settings.budget_bytes,
+                           comm);
+  const auto times = [&](const Vector& x) {
+    const Timer timer(cost.products);
+    cost.flops += 4 * matrix.entries();
+    Vector product = h.on_samples().times(matrix.times(h.on_samples().adjoint_times(x)));
+    for (std::size_t k = 0; k < x.size(); ++k) product[k] += error_variances[k] * x[k];
+    return product;
+  };
+  Solution solution{Vector(innovations.size()),
+                    {matrix.segments().begin(), matrix.segments().end()}};
+  conjugate_gradients(times, Preconditioner(h, error_variances, regions, comm), error_variances,
+                      {innovations.begin(), innovations.end()}, settings, solution);
+  comm.together([&] {
+    if (solution.residual <= settings.tolerance) return;
+    throw run_failed(
+        "PSAS did not converge: after {} iterations the residual is {:.3g} of the first, and the "
+        "tolerance is {:g}",
+        solution.iterations, solution.residual, settings.tolerance);
+  });
+  if (settings.planned_ranks > 0)
+    solution.planned_imbalance = matrix.imbalance_on(settings.planned_ranks);
+  return solution;
+}
+
+}  // namespace volley
