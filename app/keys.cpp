@@ -106,6 +106,8 @@ Keys observation_keys() {
       {network + "every", "1", "The stride along each horizontal axis", "grid"},
       {network + "longitude", "", "Keeps only the points on this meridian, in degrees", "grid"},
       {network + "count", "", "The number of random stations, positions or radiosondes"},
+      {network + "profiles", "false",
+       "Each random position observes every level, rather than one random height"},
       {network + "sites", "",
        "Random networks with the same number here share their positions. The default is the "
        "network's place in the list, from 0"},

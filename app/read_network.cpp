@@ -62,9 +62,14 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
   const std::size_t count = affordable_count(network, "count", 1, bytes_for_an_observation);
   network.imply("sites", std::to_string(number));
   const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
-  if (kind == "radiosondes") return radiosonde_network(*grid, count, seed);
-  return kind == "random_stations" ? random_stations(*grid, count, seed)
-                                   : random_positions(grid, count, seed);
+  const std::shared_ptr<const Network> positions =
+      kind == "radiosondes"       ? radiosonde_network(*grid, count, seed)
+      : kind == "random_stations" ? random_stations(*grid, count, seed)
+                                  : random_positions(grid, count, seed);
+  network.unused_because("since the variable has no levels", "profiles");
+  return grid->vertical().kind != Vertical::none && network.flag("profiles")
+             ? profiles_of(positions, *grid)
+             : positions;
 }
 
 Duration read_lead(const Section& network, const std::string& kind, const ObservationType& type,

@@ -16,29 +16,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 
-struct Fraction {
-  Vec numerator;
-  Vec denominator;
-};
-
-/// Gaspari and Cohn (1999), equation 4.10, for rho = distance / half-width, before its one slow
-/// division. The outer piece is factored, so that it falls to exactly zero at 2 with no
-/// cancellation.
-HWY_INLINE Fraction gaspari_cohn_fraction(Vec rho) {
+/// Gaspari and Cohn (1999), equation 4.10, for rho = distance / half-width. The outer piece is
+/// factored, so that it falls to exactly zero at 2 with no cancellation.
+HWY_INLINE Vec gaspari_cohn(Vec rho) {
   rho = hn::Min(rho, splat(2));
   const Vec cubic =
       fma(fma(fma(splat(-0.25), rho, splat(0.5)), rho, splat(0.625)), rho, splat(-5.0 / 3));
   const Vec inner = fma(cubic, rho * rho, splat(1));
   const Vec gap_squared = (splat(2) - rho) * (splat(2) - rho);
-  const Vec outer = gap_squared * gap_squared * fma(rho + splat(2), rho, splat(-0.5));
-  const auto is_outer = rho > splat(1);
-  return {hn::IfThenElse(is_outer, outer, inner),
-          hn::IfThenElse(is_outer, splat(12) * rho, splat(1))};
-}
-
-HWY_INLINE Vec gaspari_cohn(Vec rho) {
-  const Fraction fraction = gaspari_cohn_fraction(rho);
-  return fraction.numerator / fraction.denominator;
+  const Vec outer =
+      gap_squared * gap_squared * fma(rho + splat(2), rho, splat(-0.5)) / (splat(12) * rho);
+  return hn::IfThenElse(rho > splat(1), outer, inner);
 }
 
 class Taper {

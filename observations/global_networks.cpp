@@ -48,15 +48,10 @@ Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
 
 class LimbSounder final : public Network {
  public:
-  LimbSounder(const Grid& grid, const Orbit& orbit, Duration interval)
-      : orbit_(orbit), interval_(interval), vertical_(grid.vertical().kind) {
-    for (const std::size_t point : grid.thinned(grid.size()))
-      levels_.push_back(grid.location(point).z);
-  }
+  LimbSounder(const Orbit& orbit, Duration interval) : orbit_(orbit), interval_(interval) {}
 
   [[nodiscard]] std::size_t size() const override {
-    return levels_.size() *
-           static_cast<std::size_t>((interval_ + orbit_.spacing - Duration(1)) / orbit_.spacing);
+    return static_cast<std::size_t>((interval_ + orbit_.spacing - Duration(1)) / orbit_.spacing);
   }
 
   void place(Observation pattern, std::vector<Observation>& observations) const override {
@@ -66,10 +61,7 @@ class LimbSounder final : public Network {
     for (pattern.time = start - late + orbit_.spacing; pattern.time <= end;
          pattern.time += orbit_.spacing) {
       pattern.location = beneath(pattern.time);
-      for (const double level : levels_) {
-        pattern.location.z = level;
-        observations.push_back(pattern);
-      }
+      observations.push_back(pattern);
     }
   }
 
@@ -86,13 +78,11 @@ class LimbSounder final : public Network {
         std::atan2(std::cos(orbit_.inclination) * std::sin(along), std::cos(along)) -
         phase(std::chrono::days(1));
     return {longitude - turn * std::floor(longitude / turn),
-            std::asin(std::sin(orbit_.inclination) * std::sin(along)), 0, vertical_};
+            std::asin(std::sin(orbit_.inclination) * std::sin(along))};
   }
 
   Orbit orbit_;
   Duration interval_;
-  Vertical vertical_;
-  std::vector<double> levels_;
 };
 
 }  // namespace
@@ -119,7 +109,7 @@ std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem
 }
 
 std::shared_ptr<Network> limb_sounder(const Grid& grid, const Orbit& orbit, Duration interval) {
-  return std::make_shared<LimbSounder>(grid, orbit, interval);
+  return profiles_of(std::make_shared<LimbSounder>(orbit, interval), grid);
 }
 
 }  // namespace volley

@@ -49,10 +49,41 @@ class RandomPositions final : public Network {
   NetworkSeed seed_;
 };
 
+class Profiles final : public Network {
+ public:
+  Profiles(std::shared_ptr<const Network> network, const Grid& grid)
+      : network_(std::move(network)) {
+    for (const std::size_t point : grid.thinned(grid.size()))
+      levels_.push_back(grid.location(point));
+  }
+
+  [[nodiscard]] std::size_t size() const override { return network_->size() * levels_.size(); }
+
+  void place(Observation pattern, std::vector<Observation>& observations) const override {
+    std::vector<Observation> feet;
+    network_->place(pattern, feet);
+    for (Observation& observation : feet) {
+      for (const Location& level : levels_) {
+        observation.location.z = level.z;
+        observation.location.vertical = level.vertical;
+        observations.push_back(observation);
+      }
+    }
+  }
+
+ private:
+  std::shared_ptr<const Network> network_;
+  std::vector<Location> levels_;
+};
+
 }  // namespace
 
 std::shared_ptr<Network> fixed_stations(std::vector<Location> stations) {
   return std::make_shared<FixedStations>(std::move(stations));
+}
+
+std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, const Grid& grid) {
+  return std::make_shared<Profiles>(std::move(network), grid);
 }
 
 std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride) {

@@ -32,6 +32,9 @@ struct NetworkSeed {
 
 std::shared_ptr<Network> fixed_stations(std::vector<Location> stations);
 
+/// Each of another network's observations, on every level of the grid.
+std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, const Grid& grid);
+
 /// Every `stride`-th grid point along each horizontal axis, on all levels.
 std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride);
 

@@ -1,5 +1,6 @@
 #include "psas/block_kernel.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "core/layout.hpp"
@@ -15,43 +16,105 @@ HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-/// The correlations of one sample with the lanes of a segment.
-class BlockRow {
+bool may_reach(const Segment& rows, std::size_t row, const Segment& columns) {
+  return chord({rows.at(0, row), rows.at(1, row), rows.at(2, row)}, columns.centre) <
+         2.0001 + columns.radius;
+}
+
+/// The lanes of `columns` beyond which a row is too high or too low. A test in each vector would
+/// cost more than it saves, being hard to predict.
+HWY_INLINE Range lanes_in_reach(const Segment& rows, std::size_t row, const Segment& columns) {
+  const double level = rows.at(3, row);
+  const double* const levels = &columns.coordinates[3 * columns.lanes];
+  std::size_t below = 0;
+  std::size_t not_above = 0;
+  for (std::size_t lane = 0; lane < columns.lanes; lane += lane_multiple) {
+    below += level - levels[lane + lane_multiple - 1] > 2 ? lane_multiple : 0;
+    not_above += levels[lane] - level > 2 ? 0 : lane_multiple;
+  }
+  return {below, not_above};
+}
+
+/// The two factors of a block's correlations. The rows of a profile share the horizontal one, and
+/// rows on one level share the vertical one, so each is computed once for them all.
+class Factors {
  public:
-  BlockRow(const Segment& rows, std::size_t row, const Segment& columns)
-      : lanes_(columns.lanes), columns_(columns.coordinates.data()) {
-    for (std::size_t c = 0; c < 4; ++c) from_[c] = splat(rows.coordinates[c * rows.lanes + row]);
+  Factors(const Segment& rows, const Segment& columns, std::vector<double>& storage)
+      : rows_(rows), columns_(columns), has_table_(2 * rows.level_count <= rows.places.size()) {
+    storage.resize(
+        std::max(storage.size(), (2 + (has_table_ ? rows.level_count : 0)) * columns.lanes));
+    horizontal_ = storage.data();
+    for (std::size_t row = 0; row < rows.places.size() && has_table_; ++row) {
+      if (row == 0 || rows.level_numbers[row] != rows.level_numbers[row - 1])
+        fill_vertical(row, {0, columns.lanes});
+    }
   }
 
-  [[nodiscard]] HWY_INLINE Vec at(std::size_t lane) const {
-    const auto gap = [&](std::size_t c)
-                         HWY_ATTR { return load(columns_ + c * lanes_ + lane) - from_[c]; };
-    const Vec up = hn::Abs(gap(3));
-    const Vec across_squared = fma(gap(0), gap(0), fma(gap(1), gap(1), gap(2) * gap(2)));
-    if (hn::AllFalse(Tag(), hn::And(up < splat(2), across_squared < splat(4)))) return splat(0);
-    const Fraction horizontal = gaspari_cohn_fraction(hn::Sqrt(across_squared));
-    const Fraction vertical = gaspari_cohn_fraction(up);
-    return horizontal.numerator * vertical.numerator /
-           (horizontal.denominator * vertical.denominator);
+  /// Calls `use(row, lanes, value)` for each row, where `value(lane)` is a vector of its
+  /// correlations.
+  template <typename Use>
+  HWY_INLINE void for_each_row(Use use) const {
+    for (const Range& profile : rows_.profiles) {
+      const std::span<const std::size_t> members = profile.of(rows_.by_profile);
+      if (!may_reach(rows_, members.front(), columns_)) continue;
+      fill_horizontal(members.front(), {lanes_in_reach(rows_, members.front(), columns_).begin,
+                                        lanes_in_reach(rows_, members.back(), columns_).end});
+      for (const std::size_t row : members) {
+        const Range lanes = lanes_in_reach(rows_, row, columns_);
+        if (!has_table_) fill_vertical(row, lanes);
+        use(row, lanes, [across = horizontal_, up = vertical(row)](std::size_t lane) HWY_ATTR {
+          return load(across + lane) * load(up + lane);
+        });
+      }
+    }
   }
 
  private:
-  std::array<Vec, 4> from_;
-  std::size_t lanes_;
-  const double* columns_;
+  [[nodiscard]] double* vertical(std::size_t row) const {
+    return horizontal_ + (1 + (has_table_ ? rows_.level_numbers[row] : 0)) * columns_.lanes;
+  }
+
+  HWY_INLINE void fill_vertical(std::size_t row, Range lanes) const {
+    const Vec level = splat(rows_.at(3, row));
+    const double* const levels = &columns_.coordinates[3 * columns_.lanes];
+    double* const values = vertical(row);
+    for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes) {
+      store(gaspari_cohn(hn::Abs(load(levels + lane) - level)), values + lane);
+    }
+  }
+
+  HWY_INLINE void fill_horizontal(std::size_t row, Range lanes) const {
+    const std::array from{splat(rows_.at(0, row)), splat(rows_.at(1, row)),
+                          splat(rows_.at(2, row))};
+    const double* const points = columns_.coordinates.data();
+    const std::size_t stride = columns_.lanes;
+    double* const values = horizontal_;
+    for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes) {
+      const auto gap = [&](std::size_t c)
+                           HWY_ATTR { return load(points + c * stride + lane) - from[c]; };
+      store(gaspari_cohn(hn::Sqrt(fma(gap(0), gap(0), fma(gap(1), gap(1), gap(2) * gap(2))))),
+            values + lane);
+    }
+  }
+
+  const Segment& rows_;
+  const Segment& columns_;
+  bool has_table_;
+  double* horizontal_;
 };
 
 /// A row's sum is kept in `lane_multiple` parts whatever the vector width, and they are added in
 /// order.
 template <typename Values>
-HWY_INLINE void multiply_row(const BlockProduct& product, std::size_t row, Values values) {
+HWY_INLINE void multiply_row(const BlockProduct& product, std::size_t row, Range lanes,
+                             Values values) {
   constexpr std::size_t vectors = lane_multiple / vec_lanes;
   const Vec factor = splat(product.on_rows[row]);
   const double* const on_columns = product.on_columns;
   double* const to_columns = product.to_columns;
   std::array<Vec, vectors> sums;
   for (Vec& sum : sums) sum = splat(0);
-  for (std::size_t lane = 0, lanes = product.columns.lanes; lane < lanes;) {
+  for (std::size_t lane = lanes.begin; lane < lanes.end;) {
     for (std::size_t v = 0; v < vectors; ++v, lane += vec_lanes) {
       const Vec value = values(lane);
       sums[v] = fma(value, load(on_columns + lane), sums[v]);
@@ -66,24 +129,27 @@ HWY_INLINE void multiply_row(const BlockProduct& product, std::size_t row, Value
 
 }  // namespace
 
-void store_block(const Segment& rows, const Segment& columns, double* values) {
-  for (std::size_t row = 0; row < rows.places.size(); ++row, values += columns.lanes) {
-    const BlockRow correlations(rows, row, columns);
-    for (std::size_t lane = 0; lane < columns.lanes; lane += vec_lanes)
-      store(correlations.at(lane), values + lane);
-  }
+void store_block(const Segment& rows, const Segment& columns, double* values,
+                 std::vector<double>& storage) {
+  Factors(rows, columns, storage)
+      .for_each_row([&](std::size_t row, Range lanes, auto value) HWY_ATTR {
+        for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes)
+          store(value(lane), values + row * columns.lanes + lane);
+      });
 }
 
-void multiply_block(const BlockProduct& product, const double* stored) {
-  for (std::size_t row = 0; row < product.rows.places.size(); ++row) {
-    if (stored != nullptr) {
-      const double* const values = stored + row * product.columns.lanes;
-      multiply_row(product, row,
-                   [values](std::size_t lane) HWY_ATTR { return load(values + lane); });
-    } else {
-      const BlockRow correlations(product.rows, row, product.columns);
-      multiply_row(product, row, [&](std::size_t lane) HWY_ATTR { return correlations.at(lane); });
-    }
+void multiply_block(const BlockProduct& product, const double* stored,
+                    std::vector<double>& storage) {
+  if (stored == nullptr) {
+    return Factors(product.rows, product.columns, storage)
+        .for_each_row([&](std::size_t row, Range lanes, auto value)
+                          HWY_ATTR { multiply_row(product, row, lanes, value); });
+  }
+  for (const std::size_t row : product.rows.by_profile) {
+    if (!may_reach(product.rows, row, product.columns)) continue;
+    const double* const values = stored + row * product.columns.lanes;
+    multiply_row(product, row, lanes_in_reach(product.rows, row, product.columns),
+                 [values](std::size_t lane) HWY_ATTR { return load(values + lane); });
   }
 }
 
@@ -96,9 +162,8 @@ namespace {
 
 void multiply_plainly(const BlockProduct& product) {
   const auto sample = [](const Segment& segment, std::size_t lane) {
-    const double* const first = &segment.coordinates[lane];
     return Sample{
-        {first[0], first[segment.lanes], first[2 * segment.lanes]}, first[3 * segment.lanes], 0};
+        {segment.at(0, lane), segment.at(1, lane), segment.at(2, lane)}, segment.at(3, lane), 0};
   };
   for (std::size_t row = 0; row < product.rows.places.size(); ++row) {
     const Sample from = sample(product.rows, row);
@@ -115,12 +180,12 @@ void multiply_plainly(const BlockProduct& product) {
 }  // namespace
 
 void BlockKernel::store(const Segment& rows, const Segment& columns, double* values) const {
-  VOLLEY_KERNEL(simd_, store_block)(rows, columns, values);
+  VOLLEY_KERNEL(simd_, store_block)(rows, columns, values, factors_);
 }
 
 void BlockKernel::multiply(const BlockProduct& product, const double* stored) const {
   if (plain_) return multiply_plainly(product);
-  VOLLEY_KERNEL(simd_, multiply_block)(product, stored);
+  VOLLEY_KERNEL(simd_, multiply_block)(product, stored, factors_);
 }
 
 }  // namespace volley

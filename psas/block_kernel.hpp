@@ -22,7 +22,7 @@ class BlockKernel {
   BlockKernel(Simd simd, bool plain) : simd_(resolve(simd)), plain_(plain) {}
 
   [[nodiscard]] bool can_store() const { return !plain_; }
-  /// Fills `values`, stored [row][column lane].
+  /// Fills `values`, stored [row][column lane], but for stretches of zeros that are never read.
   void store(const Segment& rows, const Segment& columns, double* values) const;
   /// `stored` may be null.
   void multiply(const BlockProduct& product, const double* stored) const;
@@ -30,6 +30,7 @@ class BlockKernel {
  private:
   Simd simd_;
   bool plain_;
+  mutable std::vector<double> factors_;  ///< Scratch.
 };
 
 }  // namespace volley

@@ -9,6 +9,25 @@
 namespace volley {
 namespace {
 
+void find_profiles_and_levels(std::span<const Sample> samples, Segment& segment) {
+  const auto sample = [&](std::size_t lane) -> const Sample& {
+    return samples[segment.places[lane]];
+  };
+  for (std::size_t lane = 0; lane < segment.places.size(); ++lane) {
+    if (lane == 0 || sample(lane).level != sample(lane - 1).level) ++segment.level_count;
+    segment.level_numbers.push_back(segment.level_count - 1);
+    segment.by_profile.push_back(lane);
+  }
+  std::vector<std::size_t>& order = segment.by_profile;
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return sample(a).point < sample(b).point; });
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    if (i == 0 || sample(order[i]).point != sample(order[i - 1]).point)
+      segment.profiles.push_back({i, i});
+    ++segment.profiles.back().end;
+  }
+}
+
 Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_t>& places) {
   const std::size_t lanes = round_up(places.size(), lane_multiple);
   Segment segment{places, lanes, std::vector<double>(4 * lanes), samples[places[0]].variable,
@@ -23,6 +42,7 @@ Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_
   }
   for (const std::size_t place : places)
     segment.radius = std::max(segment.radius, chord(samples[place].point, segment.centre));
+  find_profiles_and_levels(samples, segment);
   return segment;
 }
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "core/range.hpp"
 #include "psas/background.hpp"
 
 namespace volley {
@@ -11,10 +12,18 @@ namespace volley {
 struct Segment {
   std::vector<std::size_t> places;  ///< Among all the samples.
   std::size_t lanes;                ///< Their number, padded for the kernel.
-  std::vector<double> coordinates;  ///< Stored [x, y, z, level][lane].
+  std::vector<double> coordinates;  ///< Stored [x, y, z, level][lane], from the lowest level up.
   std::size_t variable;
   Point centre;
   double radius;
+  std::vector<std::size_t> by_profile{};     ///< The lanes, with those at one position together.
+  std::vector<Range> profiles{};             ///< Within `by_profile`.
+  std::vector<std::size_t> level_numbers{};  ///< Of each lane, among the distinct levels.
+  std::size_t level_count = 0;
+
+  [[nodiscard]] double at(std::size_t coordinate, std::size_t lane) const {
+    return coordinates[coordinate * lanes + lane];
+  }
 
   /// False only if all their correlations are zero. The cutoff itself is applied point by point.
   [[nodiscard]] bool may_reach(const Segment& other) const {

@@ -9,9 +9,9 @@ ensemble:
   correlation: {kind: gaspari_cohn, length: 3000 km}
 observations:
   networks:
-    - {kind: random_stations, variable: h, count: 50000, error_variance: 1}
-    - {kind: radiosondes, variable: h, count: 30000, error_variance: 1}
+    - {kind: random_stations, variable: h, count: 5000, profiles: true, error_variance: 1}
+    - {kind: radiosondes, variable: h, count: 715, profiles: true, error_variance: 1}
 filter:
   method: psas
   background: {sd: {h: 1}, half_width: 3000 km, vertical_half_width: 4}
-  solver: {tolerance: 0.01, regions: 512, plan_for: 512}
+  solver: {tolerance: 0.01, regions: 512, memory: 256 MiB, plan_for: 512}

@@ -97,6 +97,12 @@ TEST_CASE("neither the ranks, nor storing the blocks, nor the vector width chang
   problem.types[0].forward_operator = area_average(problem.space.variables()[0], 0.3);
   problem.types[1].forward_operator =
       wind_speed(problem.space.variables()[1], problem.space.variables()[2]);
+  for (std::size_t k = 2; k < 400; k += 3) {  // Profiles on four levels.
+    Location& where = problem.observations[k].location;
+    where = problem.observations[k - k % 12].location;
+    where.z = 1 + static_cast<double>(k % 12 - 2) * 2 / 3;
+    where.vertical = Vertical::level;
+  }
   const Values usual = psas_increment(problem, {1e-4, 11}, alone);
   for (const double budget : {0.0, 3e4, 1e9}) {
     CHECK(same_bits(psas_increment(problem, {1e-4, 11, 200, budget}, world), usual));
