@@ -20,6 +20,7 @@ function(volley_layer name)
   list(TRANSFORM layer_USES PREPEND volley_)
   target_link_libraries(volley_${name} PUBLIC volley_base ${layer_USES} PRIVATE ${layer_HIDES})
   volley_compile(volley_${name})
+  set_property(GLOBAL APPEND PROPERTY VOLLEY_LAYERS volley_${name})
   # Highway includes a kernel's file once for each instruction set, so it must stand alone.
   list(FILTER sources INCLUDE REGEX "_kernel\\.cpp$")
   set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -36,12 +37,16 @@ volley_layer(kalman USES models HIDES Eigen3::Eigen volley_highway)
 volley_layer(psas USES localization models obs_operators HIDES Eigen3::Eigen volley_highway)
 volley_layer(diagnostics USES obs_operators HIDES Boost::headers nlohmann_json::nlohmann_json PkgConfig::xxhash)
 volley_layer(filter USES assim_tools diagnostics inflation kalman models psas)
-volley_layer(app USES filter HIDES Boost::program_options PkgConfig::yaml_cpp)
+volley_layer(app USES filter HIDES Boost::program_options nlohmann_json::nlohmann_json PkgConfig::yaml_cpp)
+
+include(cmake/Report.cmake)
 
 add_executable(volley app/main.cpp)
 target_link_libraries(volley PRIVATE volley_app)
 set_target_properties(volley PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 volley_compile(volley)
+
+include(cmake/Install.cmake)
 
 if(VOLLEY_TESTS)
   enable_testing()

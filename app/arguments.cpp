@@ -52,7 +52,8 @@ std::string Syntax::help() const {
   return text.str();
 }
 
-Arguments::Arguments(const Syntax& syntax, const Names& words) {
+Arguments::Arguments(const Syntax& syntax, const Names& words, Extensions extensions)
+    : extensions_(std::move(extensions)) {
   for (const po::option& given : split_options(syntax, words)) {
     Names& values = given.string_key.empty() ? operands_ : values_[given.string_key];
     values.push_back(given.value.empty() ? "" : given.value.front());

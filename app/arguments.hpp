@@ -31,7 +31,11 @@ struct Syntax {
 class Arguments {
  public:
   /// Throws if `words` do not fit the syntax.
-  Arguments(const Syntax& syntax, const Names& words);
+  Arguments(const Syntax& syntax, const Names& words, Extensions extensions);
+
+  [[nodiscard]] const Extensions& extensions() const { return extensions_; }
+  /// The experiment that the first operand names.
+  [[nodiscard]] Source source() const { return {operand(0), extensions_}; }
 
   /// Empty if it was left out.
   [[nodiscard]] std::string operand(std::size_t index) const {
@@ -48,6 +52,7 @@ class Arguments {
   [[nodiscard]] std::vector<Override> overrides() const;
 
  private:
+  Extensions extensions_;
   Names operands_;
   std::map<std::string, Names> values_;
 };

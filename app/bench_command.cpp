@@ -44,8 +44,7 @@ class Bench {
   StoredSummary measure(std::size_t ranks, const std::vector<Override>& changes) {
     std::vector<Override> overrides = arguments_.overrides();
     overrides.insert(overrides.end(), changes.begin(), changes.end());
-    print("Running " +
-          outline(read_experiment(arguments_.operand(0), overrides).experiment, ranks));
+    print("Running " + outline(read_experiment(arguments_.source(), overrides).experiment, ranks));
     StoredSummary fastest;
     for (std::size_t repeat = 0; repeat < repeats_; ++repeat) {
       const StoredSummary run = read_summary(
@@ -123,7 +122,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   std::vector<std::size_t> counts = arguments.counts("ranks", "1,2");
   std::sort(counts.begin(), counts.end());
   simd_named(arguments.text("simd", "auto"));
-  const ExperimentFile file = read_experiment(arguments.operand(0), arguments.overrides());
+  const ExperimentFile file = read_experiment(arguments.source(), arguments.overrides());
   print_warnings(file.warnings);
   OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");

@@ -41,7 +41,7 @@ std::string variable_table(const StateSpace& space) {
 int check_file(const Arguments& arguments, Communicator& comm) {
   std::size_t ranks = 0;
   comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
-  const ExperimentFile file = load(arguments.operand(0), arguments.overrides(), comm);
+  const ExperimentFile file = load(arguments.source(), arguments.overrides(), comm);
   const Experiment& experiment = file.experiment;
   if (!file.variations.empty()) load_study(arguments, comm);
   comm.together([&] { check_stored_values(experiment, comm); });
@@ -64,7 +64,7 @@ int check_file(const Arguments& arguments, Communicator& comm) {
 }
 
 int list_keys(const Arguments& arguments, Communicator& /*comm*/) {
-  const std::string text = describe(experiment_keys(), arguments.operand(0));
+  const std::string text = describe(experiment_keys(arguments.extensions()), arguments.operand(0));
   if (text.empty()) throw bad_input("no key starts with {}", excerpt(arguments.operand(0)));
   print(text.substr(1));
   return 0;

@@ -31,6 +31,8 @@ Command verify_command();
 Command compare_command();
 Command sweep_command();
 Command bench_command();
+Command report_command();
+Command obs_command();
 Command network_command();
 Command keys_command();
 

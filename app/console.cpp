@@ -55,6 +55,9 @@ std::string fate_of_observations(const Skill& skill) {
       parts.push_back(fmt::format("{} {}", found->second, meaning.description));
     }
   }
+  if (skill.reaching_nothing > 0)
+    parts.push_back(
+        fmt::format("of those assimilated, {} reached no variable", skill.reaching_nothing));
   return fmt::format("Observations: {}\n", parts.empty() ? "none" : join(parts, "; "));
 }
 

@@ -105,19 +105,19 @@ std::string declared_path(const std::string& path) {
   return path == "observations.types.*" ? "observations.networks[]" : path;
 }
 
-Document::Document(const std::filesystem::path& path, const std::vector<Override>& overrides,
-                   Keys known)
-    : file(path),
-      keys(std::move(known)),
-      root(parse_yaml(read_text_file(path), path.string())),
-      inputs{path} {
+Document::Document(const Source& source, const std::vector<Override>& overrides)
+    : file(source.path),
+      extensions(source.extensions),
+      keys(experiment_keys(extensions)),
+      root(parse_yaml(read_text_file(file), file.string())),
+      inputs{file} {
   if (root.kind == Node::Kind::null && overrides.empty()) {
-    throw bad_input("{}: the file is empty", path.string());
+    throw bad_input("{}: the file is empty", file.string());
   }
   if (root.kind == Node::Kind::scalar || root.kind == Node::Kind::list) {
     throw bad_input("{}: expected sections such as 'model:' and 'ensemble:'", root.origin);
   }
-  root.origin = path.string();
+  root.origin = file.string();
   for (const Override& change : overrides) assign(root, change.assignment, change.option);
   check_keys(root, "", "", keys);
   remove_nulls(root);

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "app/keys.hpp"
@@ -16,14 +17,24 @@ struct Override {
   std::string option = "--set";
 };
 
+/// An experiment file, and the user's own models and operators that it may name.
+struct Source {
+  template <typename Path>
+  Source(const Path& file, Extensions own = {}) : path(file), extensions(std::move(own)) {}
+
+  std::filesystem::path path;
+  Extensions extensions;
+};
+
 /// An experiment file with its overrides, in which every key is known and none is repeated.
 struct Document {
-  Document(const std::filesystem::path& path, const std::vector<Override>& overrides, Keys known);
+  Document(const Source& source, const std::vector<Override>& overrides);
 
   /// Adds a warning for each key that has not been read.
   void report_unused();
 
   std::filesystem::path file;
+  Extensions extensions;
   Keys keys;
   Node root;
   Names warnings;

@@ -96,7 +96,7 @@ Keys run_keys() {
 Keys observation_keys() {
   const std::string network = "observations.networks[].";
   return {
-      {"observations.file", "", "A DART `obs_seq` file"},
+      {"observations.file", "", "A DART `obs_seq`, netCDF or CSV file"},
       {"observations.types.*", "",
        "The variable that the file's type `*` observes, or a map with a network's keys from "
        "`variable` on. `RAW_STATE_VARIABLE` means `state`. Other types are not used"},
@@ -224,11 +224,17 @@ Keys filter_keys() {
       {"output.correlations[].latitude", "", "Likewise"},
       {"output.correlations[].level", "", "If the variable has levels"},
       {"output.correlations[].location", "", "On a ring"},
+      {"output.obs_seq", "false", "Writes DART's `obs_seq.out` and `obs_seq.final`"},
+      {"output.restart", "auto",
+       "For `external`: writes the posterior into copies of the input files. `auto` does if "
+       "`posterior.nc` would lose anything"},
       {"output.checksums", "false", "Writes `checksums.csv`, for each cycle, stage and variable"},
       {"output.snapshot.cycle", "", "Writes the members in this cycle to `snapshot.nc`"},
       {"output.snapshot.stage", "",
        "After `observations`, `forecast`, `prior_inflation`, `operators`, `analysis` or "
        "`posterior_inflation`"},
+      {"checkpoint.cycles", "none",
+       "Saves a checkpoint after every so many cycles, and at the end"},
       {"vary", "",
        "A map from key paths to lists of values. It stands for the `--vary` options of `volley "
        "compare` and `sweep`"},
@@ -237,8 +243,19 @@ Keys filter_keys() {
 
 }  // namespace
 
-Keys experiment_keys() {
+Keys experiment_keys(const Extensions& extensions) {
   Keys keys;
+  for (const ModelExtension& model : extensions.models) {
+    keys.push_back({"model.time_step", "1h", "The time that a step stands for", model.name});
+    for (const auto& [name, value] : model.defaults)
+      keys.push_back({"model." + name, fmt::format("{}", value), "A parameter", model.name});
+  }
+  for (const OperatorExtension& own : extensions.operators) {
+    for (const auto& [name, value] : own.defaults) {
+      keys.push_back({"observations.networks[]." + name, "",
+                      fmt::format("Of the operator `{}`; the default is {}", own.name, value)});
+    }
+  }
   for (const Keys& part : {model_keys(), run_keys(), observation_keys(), filter_keys()}) {
     keys.insert(keys.end(), part.begin(), part.end());
   }

@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "app/extensions.hpp"
+
 namespace volley {
 
 /// A key of an experiment file. This one declaration gives its default, lets misspellings be
@@ -15,7 +17,7 @@ struct Key {
 };
 using Keys = std::vector<Key>;
 
-Keys experiment_keys();
+Keys experiment_keys(const Extensions& extensions);
 
 /// The reference in docs/keys.md, for the keys that start with `prefix`.
 std::string describe(const Keys& keys, const std::string& prefix);

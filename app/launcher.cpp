@@ -1,15 +1,11 @@
 #include "app/launcher.hpp"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <cstdlib>
 #include <iterator>
 #include <sstream>
 #include <utility>
 
+#include "app/process.hpp"
 #include "core/error.hpp"
 #include "core/text_file.hpp"
 
@@ -17,29 +13,6 @@ namespace volley {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Returns the status that `waitpid` gives.
-int spawn_and_wait(Names words, const fs::path& out, const fs::path& err) {
-  std::vector<char*> pointers(words.size() + 1);
-  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
-  constexpr int writing = O_WRONLY | O_CREAT | O_TRUNC;
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out.c_str(), writing, 0644);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err.c_str(), writing, 0644);
-  pid_t child = 0;
-  const int failure =
-      posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (failure != 0) {
-    throw bad_input("--launcher: cannot start {}: {}", excerpt(words[0]),
-                    std::generic_category().message(failure));
-  }
-  int status = -1;
-  waitpid(child, &status, 0);
-  return status;
-}
 
 /// Volley's own error if there is one, and otherwise the first thing that the launcher said.
 std::string cause_in(const std::string& log) {
@@ -76,9 +49,10 @@ std::string Launcher::start(std::size_t ranks, const Names& words) const {
   line.insert(line.end(),
               {"-n", std::to_string(ranks), fs::read_symlink("/proc/self/exe").string()});
   line.insert(line.end(), words.begin(), words.end());
-  const int status = spawn_and_wait(line, scratch_ / "out", scratch_ / "err");
+  const std::optional<int> status = run_process(line, scratch_ / "out", scratch_ / "err");
+  if (!status) throw bad_input("--launcher: cannot start {}", excerpt(line[0]));
   if (status == 0) return read_text_file(scratch_ / "out");
-  const bool refused = WIFEXITED(status) && WEXITSTATUS(status) == 2;
+  const bool refused = status == 2;
   throw Error(
       refused ? Error::Kind::bad_input : Error::Kind::run_failed,
       fmt::format("on {}: {}", counted(ranks, "rank"), cause_in(read_text_file(scratch_ / "err"))));

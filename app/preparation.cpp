@@ -26,17 +26,18 @@ std::string covariance_too_large(const Experiment& experiment, std::size_t ranks
                   : "no number of such nodes would do");
 }
 
-ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
+ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
                     Communicator& comm, Simd simd) {
   ExperimentFile file;
   expect_reuse_of_memory(false);
-  comm.together([&] { file = read_experiment(path, overrides, simd); });
+  comm.together([&] { file = read_experiment(source, overrides, simd); });
   if (comm.is_root()) print_warnings(file.warnings);
   return file;
 }
 
 Experiment Study::experiment(const Setting& setting) const {
-  Experiment experiment = read_experiment(inputs.front(), setting.overrides).experiment;
+  Experiment experiment =
+      read_experiment({inputs.front(), extensions}, setting.overrides).experiment;
   const bool truth_varies =
       std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
         return one.key == "truth" || one.key.starts_with("truth.model");
@@ -58,12 +59,13 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
   Study study;
   Names warnings;
   comm.together([&] {
-    const std::filesystem::path path = arguments.operand(0);
-    study.variations = variations_of(arguments, read_variations(path, arguments.overrides()));
+    const Source source = arguments.source();
+    study.extensions = arguments.extensions();
+    study.variations = variations_of(arguments, read_variations(source, arguments.overrides()));
     if (study.variations.empty()) throw bad_input("nothing varies; add --vary key.path=a,b");
     study.settings = settings_of(study.variations, arguments.overrides());
     for (const Setting& setting : study.settings) {
-      const ExperimentFile file = read_experiment(path, setting.overrides);
+      const ExperimentFile file = read_experiment(source, setting.overrides);
       warnings = concatenate(warnings, file.warnings);
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
     }
@@ -72,7 +74,7 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     std::erase_if(unvaried, [](const Override& change) {
       return change.option == "--vary" && change.assignment.starts_with("model.");
     });
-    if (const auto truth = read_experiment(path, unvaried).experiment.truth)
+    if (const auto truth = read_experiment(source, unvaried).experiment.truth)
       study.truth_model = truth->model;
   });
   Names printed;

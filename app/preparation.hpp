@@ -11,7 +11,7 @@
 namespace volley {
 
 /// Reads an experiment on every rank, and prints its warnings once.
-ExperimentFile load(const std::filesystem::path& path, const std::vector<Override>& overrides,
+ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
                     Communicator& comm, Simd simd = Simd::automatic);
 
 /// An experiment with variations, all of whose settings are valid.
@@ -19,6 +19,7 @@ struct Study {
   std::vector<Variation> variations;
   std::vector<Setting> settings;
   std::vector<std::filesystem::path> inputs;  ///< The experiment file comes first.
+  Extensions extensions;
   std::shared_ptr<const Model> truth_model;
 
   /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model.

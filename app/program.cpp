@@ -38,12 +38,13 @@ Error no_such_command(const Commands& commands, const Names& words) {
                    suggest(words.front(), known));
 }
 
-int dispatch(const Commands& commands, const Names& words, Communicator& comm) {
+int dispatch(const Commands& commands, const Names& words, const Extensions& extensions,
+             Communicator& comm) {
   const Command* command = find_command(commands, words);
   std::optional<Arguments> arguments;
   comm.together([&] {
     if (command == nullptr) throw no_such_command(commands, words);
-    arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()));
+    arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()), extensions);
   });
   return command->action(*arguments, comm);
 }
@@ -55,9 +56,10 @@ int give_up(const Error& error, const Communicator& comm) {
   return static_cast<int>(error.kind());
 }
 
-int dispatch_and_report(const Commands& commands, const Names& words, Communicator comm) {
+int dispatch_and_report(const Commands& commands, const Names& words, const Extensions& extensions,
+                        Communicator comm) {
   try {
-    return dispatch(commands, words, comm);
+    return dispatch(commands, words, extensions, comm);
   } catch (const SharedError& error) {
     if (comm.is_root()) print_error(error.what());
     return static_cast<int>(error.kind());
@@ -72,9 +74,10 @@ int dispatch_and_report(const Commands& commands, const Names& words, Communicat
 
 }  // namespace
 
-int run_program(const Names& words) {
-  const Commands commands{run_command(),   check_command(), verify_command(),  compare_command(),
-                          sweep_command(), bench_command(), network_command(), keys_command()};
+int run_program(const Names& words, const Extensions& extensions) {
+  const Commands commands{run_command(),     check_command(), verify_command(), compare_command(),
+                          sweep_command(),   bench_command(), report_command(), obs_command(),
+                          network_command(), keys_command()};
   const bool asks_help = !words.empty() && words.front() == "help";
   const Command* command =
       find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});
@@ -87,10 +90,10 @@ int run_program(const Names& words) {
     return 0;
   }
   if (command != nullptr && !command->uses_mpi) {
-    return dispatch_and_report(commands, words, Communicator::alone());
+    return dispatch_and_report(commands, words, extensions, Communicator::alone());
   }
   const MpiSession session;
-  return dispatch_and_report(commands, words, Communicator::world());
+  return dispatch_and_report(commands, words, extensions, Communicator::world());
 }
 
 }  // namespace volley

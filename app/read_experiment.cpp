@@ -7,6 +7,7 @@
 #include "app/read_model.hpp"
 #include "app/read_observations.hpp"
 #include "app/read_schedule.hpp"
+#include "models/restart_files.hpp"
 
 namespace volley {
 namespace {
@@ -108,6 +109,14 @@ OutputSettings read_output(const Section& output, const Experiment& experiment) 
       output.warn("fields", "has no effect, since the run is shorter");
     }
   }
+  settings.obs_seq = output.flag("obs_seq");
+  output.unused_because("without an external model's ensemble filter", "restart");
+  if (!experiment.model->can_advance() && experiment.has_members()) {
+    settings.restart_files =
+        output.is("restart", "auto")
+            ? needs_restart_files(*experiment.ensemble.file, experiment.space())
+            : output.flag("restart");
+  }
   settings.checksums = output.flag("checksums");
   if (output.has("snapshot")) {
     const Section snapshot = output.section("snapshot");
@@ -131,9 +140,9 @@ std::vector<Variation> take_variations(Document& document) {
 
 }  // namespace
 
-ExperimentFile read_experiment(const std::filesystem::path& path,
-                               const std::vector<Override>& overrides, Simd simd) {
-  Document document(path, overrides, experiment_keys());
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd) {
+  Document document(source, overrides);
   std::vector<Variation> variations = take_variations(document);
   const Section top(document);
   const std::vector<std::filesystem::path> ensemble_paths =
@@ -155,14 +164,17 @@ ExperimentFile read_experiment(const std::filesystem::path& path,
   experiment.network = read_parallel(top.section("parallel"));
   experiment.output = read_output(top.section("output"), experiment);
 
+  if (!top.section("checkpoint").is("cycles", "none"))
+    experiment.output.checkpoint_cycles = top.section("checkpoint").count("cycles", 1);
+
   document.report_unused();
   return {std::move(experiment), emit_used(document.root), std::move(document.warnings),
           std::move(document.inputs), std::move(variations)};
 }
 
-std::vector<Variation> read_variations(const std::filesystem::path& path,
+std::vector<Variation> read_variations(const Source& source,
                                        const std::vector<Override>& overrides) {
-  Document document(path, overrides, experiment_keys());
+  Document document(source, overrides);
   return take_variations(document);
 }
 

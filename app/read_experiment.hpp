@@ -20,11 +20,11 @@ struct ExperimentFile {
 };
 
 /// Checks all that can be checked without reading the members' values. It does not communicate.
-ExperimentFile read_experiment(const std::filesystem::path& path,
-                               const std::vector<Override>& overrides, Simd simd = Simd::automatic);
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd = Simd::automatic);
 
 /// The section `vary` alone, since a file may be incomplete without its values.
-std::vector<Variation> read_variations(const std::filesystem::path& path,
+std::vector<Variation> read_variations(const Source& source,
                                        const std::vector<Override>& overrides);
 
 }  // namespace volley

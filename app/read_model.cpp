@@ -136,8 +136,15 @@ std::shared_ptr<const Model> read_external(const Section& model,
 
 std::shared_ptr<const Model> read_model(Section model, Simd simd,
                                         const std::vector<std::filesystem::path>& ensemble_files) {
-  const std::string name = model.select(
-      "name", {"lorenz96", "lorenz63", "transport", "shallow_water", "persistence", "external"});
+  Names names{"lorenz96", "lorenz63", "transport", "shallow_water", "persistence", "external"};
+  for (const ModelExtension& own : model.extensions().models) names.push_back(own.name);
+  const std::string name = model.select("name", names);
+  for (const ModelExtension& own : model.extensions().models) {
+    if (own.name != name) continue;
+    const Parameters parameters = model.parameters(own.defaults);
+    const Duration step = model.positive_duration("time_step");
+    return model.blame("", [&] { return own.make(parameters, step); });
+  }
   if (name == "lorenz96") return read_lorenz96(model);
   if (name == "lorenz63") return read_lorenz63(model);
   if (name == "transport") return read_transport(model, simd);

@@ -8,7 +8,8 @@ namespace volley {
 namespace {
 
 std::string read_operator_name(const Section& section) {
-  const Names known{"interpolation", "area_average", "layer_average", "power", "wind_speed"};
+  Names known{"interpolation", "area_average", "layer_average", "power", "wind_speed"};
+  for (const OperatorExtension& own : section.extensions().operators) known.push_back(own.name);
   return known[section.index("operator", known)];
 }
 
@@ -34,6 +35,11 @@ std::shared_ptr<const Operator> read_operator(const Section& section, const Stat
     return wind_speed(*eastward, *northward);
   }
   const Variable& variable = read_variable(section, "variable", space);
+  for (const OperatorExtension& own : section.extensions().operators) {
+    if (own.name != name) continue;
+    const Parameters parameters = section.parameters(own.defaults);
+    return section.blame("operator", [&] { return own.make(parameters, variable); });
+  }
   if (name == "power") return power(variable, section.number("exponent"));
   if (name == "interpolation") return interpolation(variable);
   if (name == "layer_average") {

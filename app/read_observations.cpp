@@ -5,7 +5,7 @@
 #include "app/observation_checks.hpp"
 #include "app/read_network.hpp"
 #include "app/read_observation_type.hpp"
-#include "observations/obs_seq.hpp"
+#include "observations/observation_files.hpp"
 
 namespace volley {
 namespace {
@@ -53,14 +53,14 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
 ObservingSystem read_file(const Section& observations, const Experiment& experiment) {
   const StateSpace& space = experiment.space();
   const std::filesystem::path path = observations.file("file");
-  ObservationSequence sequence = read_obs_seq(path);
+  ObservationSequence sequence = read_observation_file(path);
   fit_to_domain(observations, sequence, space);
   if (!accepts_perfect_observations(experiment.method))
     refuse_perfect_observations(observations, sequence);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
   std::vector<ObservationType> types =
       read_types(observations.section("types"), sequence, experiment);
-  return {std::move(types), {}, std::move(sequence.observations), !sequence.has_values};
+  return {std::move(types), {}, std::move(sequence.observations), !sequence.has_values, path};
 }
 
 }  // namespace

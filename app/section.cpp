@@ -27,6 +27,14 @@ Section::Section(Document& document, Node& node, std::string shown, const std::s
   }
 }
 
+Parameters Section::parameters(Parameters defaults) const {
+  for (auto& [key, value] : defaults) {
+    imply(key, fmt::format("{}", value));
+    value = number(key);
+  }
+  return defaults;
+}
+
 bool Section::has(const std::string& key) const {
   const Node* node = node_->find(key);
   return node != nullptr && (node->kind == Node::Kind::scalar || !node->children.empty());

@@ -17,6 +17,10 @@ class Section {
  public:
   explicit Section(Document& document) : Section(document, document.root, "", "") {}
 
+  [[nodiscard]] const Extensions& extensions() const { return document_->extensions; }
+  /// The values of an extension's parameters.
+  [[nodiscard]] Parameters parameters(Parameters defaults) const;
+
   [[nodiscard]] bool has(const std::string& key) const;
   /// An absent section reads as an empty one.
   [[nodiscard]] Section section(const std::string& key) const;
@@ -76,7 +80,7 @@ class Section {
   auto blame(const std::string& key, Work work) const {
     try {
       return work();
-    } catch (const Error& cause) {
+    } catch (const std::exception& cause) {
       throw error(key, cause.what());
     }
   }

@@ -5,21 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/csv.hpp"
+
 namespace volley {
-namespace {
-
-std::string csv_cell(std::string text) {
-  if (text == "-") return "";
-  // A spreadsheet would take such text for a formula.
-  if (text.find_first_of("=+-@\t\r") == 0 && !parse_number(text)) text.insert(0, "'");
-  if (text.find_first_of(",\"\n\r") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + "\"";
-}
-
-}  // namespace
-
 std::string TextTable::aligned() const {
   std::vector<std::size_t> widths(rows_.front().size());
   for (const Names& row : rows_) {
@@ -37,8 +25,8 @@ std::string TextTable::aligned() const {
 std::string TextTable::csv() const {
   std::string text;
   for (Names row : rows_) {
-    std::transform(row.begin(), row.end(), row.begin(), csv_cell);
-    text += join(row, ",") + "\n";
+    std::replace(row.begin(), row.end(), std::string("-"), std::string());
+    text += csv_line(row);
   }
   return text;
 }

@@ -60,7 +60,7 @@ std::vector<Trial> plan_trials(const Arguments& arguments) {
   std::vector<Trial> trials;
   Names warned;
   for (const Setting& setting : settings_of(variations, arguments.overrides())) {
-    const ExperimentFile file = read_experiment(arguments.operand(0), setting.overrides);
+    const ExperimentFile file = read_experiment(arguments.source(), setting.overrides);
     print_new_warnings(file.warnings, warned);
     const AnalysisSettings& analysis = file.experiment.analysis;
     const bool is_regional = analysis.implementation == Implementation::high_latency &&

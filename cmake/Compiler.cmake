@@ -4,6 +4,7 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON) # The layers also make a shared library.
 
 if(CMAKE_CXX_FLAGS MATCHES "-ffast-math|-Ofast")
   message(FATAL_ERROR "Fast math reorders sums, so results would depend on the number of ranks")
@@ -18,7 +19,7 @@ target_compile_options(volley_base INTERFACE -ffp-contract=off)
 
 function(volley_compile target)
   target_compile_options(${target} PRIVATE
-    -fopenmp-simd -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+    -fopenmp-simd -fno-math-errno -fno-semantic-interposition -Wall -Wextra -Wpedantic -Wshadow -Wconversion
     $<$<BOOL:${VOLLEY_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
     target_compile_options(${target} PRIVATE -Wno-restrict) # It misfires on std::string.

@@ -1,6 +1,7 @@
 #include "core/calendar.hpp"
 
 #include <array>
+#include <regex>
 #include <sstream>
 
 #include "core/error.hpp"
@@ -59,6 +60,36 @@ Time time_after(const std::string& date, Duration offset, const std::string& cal
   const int march_year = month > 2 ? year : year - 1;
   return gregorian_day(year, month, day) + offset +
          chrono::days(is_julian ? march_year / 100 - march_year / 400 - 2 : 0);
+}
+
+std::optional<Time> parse_iso_time(const std::string& text) {
+  static const std::regex form(
+      R"((\d{4})[-/](\d\d?)[-/](\d\d?)(?:[Tt ](\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)? ?(?:[Zz]|UTC|([+-])(\d\d):?(\d\d)?)?)?)");
+  std::smatch match;
+  if (text.size() > 40 || !std::regex_match(text, match, form)) return std::nullopt;
+  const auto part = [&](std::size_t number) {
+    return match[number].matched ? std::stoi(match[number]) : 0;
+  };
+  if (!(chrono::year(part(1)) / part(2) / part(3)).ok() || part(4) > 24 || part(5) > 59 ||
+      part(6) > 60)
+    return std::nullopt;
+  const Duration zone =
+      (match[7] == "-" ? -1 : 1) * (chrono::hours(part(8)) + chrono::minutes(part(9)));
+  return gregorian_day(part(1), part(2), part(3)) + chrono::hours(part(4)) +
+         chrono::minutes(part(5)) + Duration(part(6)) - zone;
+}
+
+std::string format_iso_time(Time time) {
+  const auto day = chrono::floor<chrono::days>(time);
+  const chrono::year_month_day date(chrono::sys_days(chrono::year(1601) / 1 / 1) + day);
+  const std::int64_t seconds = (time - day).count();
+  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}Z", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
+                     seconds / 3600, seconds / 60 % 60, seconds % 60);
+}
+
+bool looks_like_a_date(Time time) {
+  return time >= gregorian_day(1700, 1, 1) && time < gregorian_day(10000, 1, 1);
 }
 
 }  // namespace volley

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "core/text_file.hpp"
+#include <utility>
 
 namespace volley {
 namespace {
+
+bool looks_like_a_formula(std::string_view text) {
+  return text.find_first_of("=+-@\t\r") == 0 && !parse_number(text);
+}
 
 /// Takes a row off the front of `text`. A quoted cell may hold separators and line ends.
 Names take_row(std::string_view& text, char separator) {
@@ -26,7 +29,10 @@ Names take_row(std::string_view& text, char separator) {
     }
   }
   text.remove_prefix(std::min(at + 1, text.size()));
-  for (std::string& cell : cells) cell = std::string(trim(cell));
+  for (std::string& cell : cells) {
+    cell = std::string(trim(cell));
+    if (cell.starts_with('\'') && looks_like_a_formula(cell.substr(1))) cell.erase(0, 1);
+  }
   if (separator == ' ') std::erase(cells, "");
   return cells;
 }
@@ -70,14 +76,15 @@ bool CsvFile::take_heading(std::string_view text, const Names& landmarks) {
   return false;
 }
 
-CsvFile::CsvFile(const std::filesystem::path& path, const Names& landmarks) : name_(path.string()) {
-  const std::string whole = read_text_file(path);
-  std::string_view text = whole;
+CsvFile::CsvFile(std::string_view text, std::string name, const Names& landmarks)
+    : name_(std::move(name)) {
+  constexpr std::size_t deepest_heading = 200;
   for (std::size_t line = 1; !text.empty();) {
     const std::string_view before = text;
     Names cells = take_row(text, separator_);
     const bool is_empty = join(cells, "").empty();
     if (heading_.empty()) {
+      if (line > deepest_heading) break;
       take_heading(before, landmarks);
     } else if (!is_empty && !before.starts_with('#')) {
       if (cells.size() > heading_.size() &&
@@ -85,6 +92,8 @@ CsvFile::CsvFile(const std::filesystem::path& path, const Names& landmarks) : na
         throw bad_input("{}:{}: the row has {} cells and the heading {}; is there a decimal comma?",
                         name_, line, cells.size(), heading_.size());
       }
+      if (heading_.size() > cells.size() + 64)
+        throw bad_input("{}:{}: the row is far shorter than the heading", name_, line);
       cells.resize(heading_.size());
       rows_.push_back({line, std::move(cells)});
     }
@@ -119,6 +128,20 @@ double CsvFile::number(std::size_t row, std::size_t column) const {
 
 Error CsvFile::error(std::size_t row, std::size_t column, std::string_view cause) const {
   return bad_input("{}:{}: {}: {}", name_, rows_[row].line, printable(heading_[column]), cause);
+}
+
+std::string csv_line(const Names& cells) {
+  Names safe;
+  for (std::string text : cells) {
+    if (looks_like_a_formula(text)) text.insert(0, "'");
+    if (text.find_first_of(",\"\n\r") != std::string::npos) {
+      std::string quoted = "\"";
+      for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+      text = quoted + "\"";
+    }
+    safe.push_back(std::move(text));
+  }
+  return join(safe, ",") + "\n";
 }
 
 }  // namespace volley

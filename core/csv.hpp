@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,16 +14,29 @@ namespace volley {
 class CsvFile {
  public:
   /// The heading is the first row that has one of the column names `landmarks`.
-  CsvFile(const std::filesystem::path& path, const Names& landmarks);
+  /// `name` stands for the text in errors.
+  CsvFile(std::string_view text, std::string name, const Names& landmarks);
 
   [[nodiscard]] std::size_t rows() const { return rows_.size(); }
   /// The column with one of `names`, in any letter case and with any unit in brackets after it.
   [[nodiscard]] std::optional<std::size_t> find(const Names& names) const;
   /// The same, but it must be there.
   [[nodiscard]] std::size_t column(const Names& names) const;
+  [[nodiscard]] const std::string& text(std::size_t row, std::size_t column) const {
+    return rows_[row].cells[column];
+  }
   /// A decimal comma is understood, unless commas part the cells.
   [[nodiscard]] double number(std::size_t row, std::size_t column) const;
   [[nodiscard]] Error error(std::size_t row, std::size_t column, std::string_view cause) const;
+  /// Lays any error that `work` throws at the door of a cell.
+  template <typename Work>
+  void blame(std::size_t row, std::size_t column, Work work) const {
+    try {
+      work();
+    } catch (const Error& cause) {
+      throw error(row, column, cause.what());
+    }
+  }
 
  private:
   struct Row {
@@ -39,5 +51,9 @@ class CsvFile {
   Names heading_;
   std::vector<Row> rows_;
 };
+
+/// With its line end. Text that a spreadsheet would take for a formula gets an apostrophe before
+/// it, which CsvFile takes off again.
+std::string csv_line(const Names& cells);
 
 }  // namespace volley

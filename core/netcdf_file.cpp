@@ -2,6 +2,7 @@
 
 #include <netcdf.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -26,6 +27,15 @@ double default_fill(nc_type type) {
   if (type == NC_SHORT) return NC_FILL_SHORT;
   if (type == NC_USHORT) return NC_FILL_USHORT;
   return type == NC_INT ? NC_FILL_INT : missing;
+}
+
+/// Of a type that values are packed in, but for the ends, which are the usual fill values.
+std::pair<double, double> packing_range(nc_type type) {
+  if (type == NC_BYTE) return {-126, 126};
+  if (type == NC_UBYTE) return {1, 254};
+  if (type == NC_SHORT) return {-32766, 32766};
+  if (type == NC_USHORT) return {1, 65534};
+  return {type == NC_UINT ? 0 : -2147483646, 2147483646};
 }
 
 /// The bytes that a name or an attribute's values take in a classic file's header.
@@ -67,12 +77,31 @@ NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::stri
   return file;
 }
 
+NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {
+  NetcdfFile file(path, true);
+  file.check(nc_open(absolute(path).c_str(), NC_WRITE, &file.id_));
+  return file;
+}
+
+void NetcdfFile::while_closed(const std::function<void()>& work) {
+  close();
+  work();
+  check(nc_open(absolute(path_).c_str(), NC_WRITE, &id_));
+}
+
 void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
 
 void NetcdfFile::check(int status, const std::string& subject) const {
   if (status == NC_NOERR) return;
   const std::string where = path_.string() + (subject.empty() ? "" : ": '" + subject + "'");
-  if (writing_) throw run_failed("cannot write {}: {}", where, nc_strerror(status));
+  if (writing_) {
+    // HDF5 does not pass on the system's reason.
+    std::error_code ignored;
+    const bool is_full = std::filesystem::space(absolute(path_).parent_path(), ignored).available <
+                         std::size_t{1} << 20U;
+    throw run_failed("cannot write {}: {}", where,
+                     is_full ? "the disk is full" : nc_strerror(status));
+  }
   throw bad_input("{}: {}", where, nc_strerror(status));
 }
 
@@ -322,6 +351,36 @@ void NetcdfFile::write(const std::string& variable, const Slab& slab,
   check(
       nc_put_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
       variable);
+}
+
+bool NetcdfFile::holds_doubles(const std::string& variable) const {
+  nc_type type = NC_NAT;
+  check(nc_inq_vartype(id_, id_of(variable), &type));
+  return type == NC_DOUBLE;
+}
+
+std::size_t NetcdfFile::replace(const std::string& variable, const Slab& slab,
+                                std::span<const double> values) {
+  nc_type type = NC_NAT;
+  check(nc_inq_vartype(id_, id_of(variable), &type));
+  std::vector<double> raw(values.size());
+  check(nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), raw.data()),
+        variable);
+  const double scale = number_attribute(variable, "scale_factor").value_or(1);
+  const double offset = number_attribute(variable, "add_offset").value_or(0);
+  std::size_t clamped = 0;
+  for (std::size_t i = 0; i < raw.size(); ++i) {
+    if (std::isnan(values[i])) continue;
+    const double packed = (values[i] - offset) / scale;
+    const bool is_real = type == NC_DOUBLE || type == NC_FLOAT;
+    if (!is_real && std::round(packed) == raw[i]) continue;
+    raw[i] = is_real ? packed
+                     : std::clamp(std::round(packed), packing_range(type).first,
+                                  packing_range(type).second);
+    clamped += is_real || raw[i] == std::round(packed) ? 0U : 1U;
+  }
+  write(variable, slab, raw);
+  return clamped;
 }
 
 }  // namespace volley

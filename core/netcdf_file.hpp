@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -37,11 +38,16 @@ class NetcdfFile {
   /// A netCDF-4 file, with the global attributes that all of Volley's files carry.
   static NetcdfFile create(const std::filesystem::path& path, const std::string& title);
 
+  /// A file that exists, to be changed.
+  static NetcdfFile update(const std::filesystem::path& path);
+
   NetcdfFile(NetcdfFile&& other) noexcept;
   NetcdfFile& operator=(NetcdfFile&&) = delete;
   ~NetcdfFile();
   /// Unlike the destructor, reports a failure to write.
   void close();
+  /// For work on the file as a whole, such as copying it. It is open for writing again afterwards.
+  void while_closed(const std::function<void()>& work);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] Names variables() const;
@@ -52,6 +58,9 @@ class NetcdfFile {
   [[nodiscard]] Attributes text_attributes(const std::string& variable) const;
   [[nodiscard]] std::optional<double> number_attribute(const std::string& variable,
                                                        const std::string& name) const;
+  [[nodiscard]] std::vector<double> numbers(const std::string& variable,
+                                            const std::string& name) const;
+  [[nodiscard]] bool holds_doubles(const std::string& variable) const;
   /// Unpacks by `scale_factor` and `add_offset`. Fill, missing and invalid values become NaN.
   void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
   [[nodiscard]] std::vector<double> read(const std::string& variable) const;
@@ -67,15 +76,18 @@ class NetcdfFile {
   void set_attribute(const std::string& variable, const std::string& name,
                      std::span<const int> values);
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
+  void set_attributes(const std::string& variable, const Attributes& attributes);
+  /// The reverse of `read`: it packs the values, and leaves what is there in place of a NaN.
+  /// Returns how many had to be clamped to the range of the variable's type.
+  std::size_t replace(const std::string& variable, const Slab& slab,
+                      std::span<const double> values);
 
  private:
   NetcdfFile(std::filesystem::path path, bool writing);
   void check(int status, const std::string& subject = "") const;
   void check_complete() const;
-  void set_attributes(const std::string& variable, const Attributes& attributes);
   [[nodiscard]] int id_of(const std::string& variable) const;
-  [[nodiscard]] std::vector<double> numbers(const std::string& variable,
-                                            const std::string& name) const;
+
   void mark_missing(const std::string& variable, std::span<double> values) const;
 
   std::filesystem::path path_;

@@ -10,6 +10,10 @@ namespace volley {
 /// becomes UTF-8, and Windows and classic Mac line ends are converted.
 std::string read_text_file(const std::filesystem::path& path);
 
+/// The two halves of that. `name` stands for the text in errors.
+std::string read_bytes(const std::filesystem::path& path);
+std::string decode_text(std::string text, const std::string& name);
+
 /// Throws unless all of the text reached the file.
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 

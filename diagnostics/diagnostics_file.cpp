@@ -66,6 +66,12 @@ void DiagnosticsFile::write_rank_histogram(const std::string& variable,
   file_.write(name, {{0}, {counts.size()}}, counts);
 }
 
+void DiagnosticsFile::keep(Archive& archive) {
+  archive.keep("diagnostics.nc", file_);
+  table_.keep(archive, "series_rows");
+  archive.keep_numbers("diagnostics_lengths", rows_, field_times_);
+}
+
 void DiagnosticsFile::close() {
   table_.flush();
   file_.close();

@@ -21,6 +21,7 @@ class DiagnosticsFile {
   /// `truth` may be empty.
   void write_fields(Time time, const CycleReport& report, std::span<const double> truth);
   void write_rank_histogram(const std::string& variable, std::span<const double> counts);
+  void keep(Archive& archive);
   void close();
 
  private:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <memory>
 #include <span>
 #include <string>
@@ -14,6 +15,7 @@ class Digest {
  public:
   Digest();
   void add(std::span<const double> values);
+  void add_file(const std::filesystem::path& path);
   /// Sixteen hexadecimal digits.
   [[nodiscard]] std::string text() const;
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "diagnostics/cycle_report.hpp"
 
 namespace volley {
@@ -30,6 +31,11 @@ class Innovations {
 
   void add(const Observation& observation, const Verdicts& verdicts, std::size_t k);
   Innovations& operator+=(const Innovations& other);
+
+  void keep(Archive& archive, const std::string& name) {
+    archive.keep_numbers(name, count_, sum_, squares_, variances_, ratios_, residual_count_,
+                         residual_squares_, error_variances_, with_residuals_, with_increments_);
+  }
 
   [[nodiscard]] double count() const { return count_; }
   /// In the order of `statistics`.

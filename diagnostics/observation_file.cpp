@@ -28,6 +28,7 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
       {"value", {{"long_name", "observed value"}}},
       {"error_variance", {{"long_name", "observation error variance"}}},
       {"truth", {{"long_name", "value without error"}}},
+      {"input_flag", {{"long_name", "quality flag that came with it"}}},
       {"prior_mean", {{"long_name", "mean of the prior"}}},
       {"prior_spread", {{"long_name", "standard deviation of the prior"}}},
       {"posterior_mean", {{"long_name", "mean of the posterior"}}},
@@ -81,11 +82,17 @@ void ObservationFile::write(std::span<const Observation> observations,
         places[k],
         std::array{axis_.encode(observation.time), static_cast<double>(observation.type),
                    observation.value, observation.error_variance, observation.truth,
-                   verdicts.prior.mean[k], std::sqrt(verdicts.prior.variance[k]),
-                   verdicts.posterior.mean[k], std::sqrt(verdicts.posterior.variance[k]),
+                   observation.input_flag, verdicts.prior.mean[k],
+                   std::sqrt(verdicts.prior.variance[k]), verdicts.posterior.mean[k],
+                   std::sqrt(verdicts.posterior.variance[k]),
                    static_cast<double>(verdicts.flags[k]), where.x / x_unit,
                    where.y / radians_per_degree, where.z, static_cast<double>(where.vertical)});
   }
+}
+
+void ObservationFile::keep(Archive& archive) {
+  archive.keep("observations.nc", file_);
+  table_.keep(archive, "observation_rows");
 }
 
 void ObservationFile::close() {

@@ -17,6 +17,7 @@ class ObservationFile {
   /// `places` are the observations' numbers in the input.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
              const Verdicts& verdicts);
+  void keep(Archive& archive);
   void close();
 
  private:

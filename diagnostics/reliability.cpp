@@ -22,6 +22,22 @@ void Reliability::add(const Variable& variable, const CycleReport& report,
   }
 }
 
+void Reliability::keep(Archive& archive, const std::string& name) {
+  archive.keep(name + "_ranks", ranks_);
+  std::vector<double> sums;
+  for (const Bin& bin : bins_)
+    sums.insert(sums.end(), {bin.count, bin.variances, bin.squared_errors});
+  archive.keep(name + "_bins", sums);
+  for (std::size_t b = 0; b < bins_.size(); ++b)
+    bins_[b] = {sums.at(3 * b), sums.at(3 * b + 1), sums.at(3 * b + 2)};
+}
+
+void DivergenceWatch::keep(Archive& archive) {
+  archive.keep_numbers("divergence", window_.first, window_.cycles, window_.count, window_.ratios,
+                       window_.excesses, any_window_done_);
+  archive.keep("divergence_warning", warning_);
+}
+
 std::vector<Reliability::Bin> Reliability::spread_against_error() const {
   std::vector<Bin> filled;
   std::copy_if(bins_.begin(), bins_.end(), std::back_inserter(filled),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace volley {
@@ -102,7 +103,35 @@ std::span<const double> Scorecard::add(const CycleReport& report,
   return row_;
 }
 
-void Scorecard::count(std::span<const Flag> flags) {
+void Scorecard::keep(Archive& archive) {
+  archive.keep_numbers("cycles", sums_.cycles, sums_.scored_cycles, sums_.reaching_nothing);
+  const auto each = [&](auto& items, const char* stem, auto keep_one) {
+    for (std::size_t i = 0; i < items.size(); ++i)
+      keep_one(items[i].value, fmt::format("{}_{}", stem, i));
+  };
+  each(sums_.scores, "scores", [&](Scores& one, const std::string& name) {
+    std::apply([&](auto&... values) { archive.keep_numbers(name, values...); }, one.values);
+  });
+  each(sums_.innovations, "innovations",
+       [&](Innovations& one, const std::string& name) { one.keep(archive, name); });
+  each(sums_.reliability, "reliability",
+       [&](Reliability& one, const std::string& name) { one.keep(archive, name); });
+  each(sums_.statistics, "statistic",
+       [&](double& one, const std::string& name) { archive.keep_numbers(name, one); });
+  archive.keep("statistic_counts", statistic_counts_);
+  std::vector<double> flags;
+  for (const auto& [flag, count] : sums_.flags)
+    flags.insert(flags.end(), {static_cast<double>(flag), static_cast<double>(count)});
+  archive.keep("flags", flags);
+  for (std::size_t i = 0; i + 1 < flags.size(); i += 2) {
+    sums_.flags[static_cast<Flag>(static_cast<int>(flags[i]))] =
+        static_cast<std::uint64_t>(flags[i + 1]);
+  }
+  watch_.keep(archive);
+}
+
+void Scorecard::count(std::span<const Flag> flags, std::size_t reaching_nothing) {
+  sums_.reaching_nothing += reaching_nothing;
   for (const Flag flag : flags) ++sums_.flags[flag];
 }
 

@@ -30,7 +30,8 @@ class Scorecard {
   /// Returns the cycle's row.
   std::span<const double> add(const CycleReport& report, std::span<const Observation> observations,
                               std::span<const double> truth);
-  void count(std::span<const Flag> flags);
+  void count(std::span<const Flag> flags, std::size_t reaching_nothing = 0);
+  void keep(Archive& archive);
 
   /// Of the latest cycle, by variable.
   [[nodiscard]] std::span<const Scores> latest() const { return latest_; }

@@ -69,6 +69,7 @@ Json json_of(const Skill& skill) {
            {"rmse", std::sqrt(bin.squared_errors / bin.count)}});
     }
   }
+  json["observations_reaching_nothing"] = skill.reaching_nothing;
   for (const auto& [flag, count] : skill.flags) {
     json["observations"][std::to_string(static_cast<int>(flag))] = count;
   }

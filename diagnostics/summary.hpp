@@ -24,6 +24,7 @@ struct Skill {
   std::vector<Named<double>> statistics;        ///< Time means of the method's own.
   std::vector<Named<Reliability>> reliability;  ///< By variable, if there is a truth.
   std::string divergence;                       ///< A warning, if the filter diverged.
+  std::uint64_t reaching_nothing = 0;           ///< Of the observations assimilated.
   std::map<Flag, std::uint64_t> flags;
 };
 

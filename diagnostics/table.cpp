@@ -42,4 +42,19 @@ void Table::flush() {
   written_ = end_;
 }
 
+void Table::keep(Archive& archive, const std::string& name) {
+  if (!archive.is_restoring() && put_ == end_)
+    std::for_each(waiting_.begin(), waiting_.end(),
+                  [&](auto& column) { column.resize(end_ - written_); });
+  archive.keep_numbers(name, written_, put_, end_);
+  std::vector<double> all;
+  for (const std::vector<double>& column : waiting_)
+    all.insert(all.end(), column.begin(), column.end());
+  archive.keep(name + "_waiting", all);
+  for (std::size_t c = 0; c < waiting_.size(); ++c) {
+    const std::span<const double> column = share(all.size(), waiting_.size(), c).of(all);
+    waiting_[c].assign(column.begin(), column.end());
+  }
+}
+
 }  // namespace volley

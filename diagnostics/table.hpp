@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/netcdf_file.hpp"
+#include "core/archive.hpp"
 
 namespace volley {
 
@@ -26,6 +26,7 @@ class Table {
   void put(std::size_t row, std::span<const double> values);
   /// Writes all that waits. A row that was never put is NaN, or -1 in a column of integers.
   void flush();
+  void keep(Archive& archive, const std::string& name);
 
  private:
   NetcdfFile& file_;

@@ -203,6 +203,21 @@ void EnsembleFilter::require_finite(const Cycle& cycle, std::string_view step) {
   });
 }
 
+void EnsembleFilter::keep(Archive& archive) {
+  StateComplete& members = ensemble_.members_to_change();
+  const Range mine = members.mine();
+  archive.keep_rows("members", mine, members.size(), 1,
+                    [&](std::size_t m) { return members.member(m).data(); });
+  if (experiment_.incremental_update) {
+    std::vector<double>& before = forecaster_.remembered();
+    before.resize(members.all_mine().size());
+    archive.keep_rows("forecast_members", mine, members.size(), 1,
+                      [&](std::size_t m) { return &before[(m - mine.begin) * members.size()]; });
+  }
+  archive.keep("clamped", clamped_);
+  inflator_.keep(archive);
+}
+
 std::string EnsembleFilter::finish(std::optional<StateFile>& file) {
   std::string digest = write_members(ensemble_.members(), file, comm_);
   const Moments moments = gather(ensemble_.moments(), ensemble_.layout(), comm_);

@@ -21,6 +21,7 @@ class EnsembleFilter final : public Estimator {
   [[nodiscard]] std::vector<Named<double>> constants() const override;
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
+  void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
   [[nodiscard]] const StateComplete* members() override { return &ensemble_.members(); }
   [[nodiscard]] AnalysisCost cost() const override { return analysis_->cost(); }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/communicator.hpp"
+#include "core/archive.hpp"
 #include "core/stopwatch.hpp"
 #include "diagnostics/cycle_report.hpp"
 #include "diagnostics/state_file.hpp"
@@ -39,6 +39,8 @@ class Estimator {
 
   /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
   virtual std::string finish(std::optional<StateFile>& file) = 0;
+  /// Saves or restores all that the next cycle depends on.
+  virtual void keep(Archive& archive) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual const StateComplete* members() { return nullptr; }
   /// Of this rank's analyses so far.

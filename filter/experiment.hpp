@@ -73,7 +73,8 @@ struct ObservingSystem {
   std::vector<ObservationType> types;
   std::vector<Instrument> instruments;
   std::vector<Observation> stored;
-  bool simulated = false;  ///< The values are drawn from the truth.
+  bool simulated = false;        ///< The values are drawn from the truth.
+  std::filesystem::path file{};  ///< Of the stored ones.
 
   [[nodiscard]] Names type_names() const;
   /// Null for an identity observation.
@@ -138,6 +139,9 @@ inline constexpr std::array stage_names{"observations", "forecast", "prior_infla
 struct OutputSettings {
   Duration field_interval{0};  ///< Between the fields in diagnostics.nc; 0 for none.
   bool checksums = false;
+  bool obs_seq = false;
+  bool restart_files = false;
+  std::size_t checkpoint_cycles = 0;                        ///< Between checkpoints; 0 for none.
   std::optional<std::pair<std::size_t, Stage>> snapshot{};  ///< Its cycle and stage.
 };
 

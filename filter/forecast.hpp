@@ -25,6 +25,8 @@ class Forecaster {
   void remember(std::span<const double> states) {
     if (incremental_) kept_.assign(states.begin(), states.end());
   }
+  /// For a checkpoint.
+  [[nodiscard]] std::vector<double>& remembered() { return kept_; }
 
  private:
   const Model& model_;

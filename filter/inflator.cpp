@@ -85,4 +85,12 @@ std::vector<FieldValues> Inflator::fields() const {
   return {{field, gather(adaptive_->factors(), layout_, comm_)}};
 }
 
+void Inflator::keep(Archive& archive) {
+  if (!adaptive_) return;
+  std::vector<double> factors = gather(adaptive_->factors(), layout_, comm_);
+  archive.keep("inflation", factors);
+  if (archive.is_restoring() && factors.size() == layout_.size())
+    adaptive_.emplace(experiment_.prior_inflation, layout_, factors);
+}
+
 }  // namespace volley

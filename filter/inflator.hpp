@@ -26,6 +26,7 @@ class Inflator {
   [[nodiscard]] AdaptiveInflation* adaptive() { return adaptive_ ? &*adaptive_ : nullptr; }
   /// On rank 0: the adaptive factors, if there are any.
   [[nodiscard]] std::vector<FieldValues> fields() const;
+  void keep(Archive& archive);
 
  private:
   void apply(const Inflation& inflation, const Random& random, EnsembleStore& ensemble);

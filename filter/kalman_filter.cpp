@@ -206,6 +206,12 @@ std::vector<FieldValues> KalmanFilter::correlations() const {
   return maps;
 }
 
+void KalmanFilter::keep(Archive& archive) {
+  archive.keep("mean", mean_);
+  archive.keep_rows("covariance", matrix_.mine(), matrix_.size(), lane_multiple,
+                    [&](std::size_t column) { return &matrix_(0, column); });
+}
+
 std::string KalmanFilter::finish(std::optional<StateFile>& file) {
   const Moments last = moments();
   const std::vector<FieldValues> maps = correlations();

@@ -20,6 +20,7 @@ class KalmanFilter final : public Estimator {
   [[nodiscard]] std::vector<Named<double>> constants() const override;
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
+  void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
   [[nodiscard]] AnalysisCost cost() const override { return cost_; }
 

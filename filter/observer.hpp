@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 
@@ -19,6 +20,7 @@ class Observer {
   [[nodiscard]] std::vector<Observation> typical() const;
   /// The places of the stored observations that belong to no cycle.
   [[nodiscard]] std::span<const std::size_t> outside_the_run() const { return outside_; }
+  void keep(Archive& archive) { archive.keep_numbers("observations_planned", planned_); }
 
  private:
   [[nodiscard]] std::int64_t cycle_of(std::size_t place) const;

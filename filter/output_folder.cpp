@@ -44,9 +44,15 @@ void protect_contents(const OutputFolder::Request& request) {
     // A run's own record of its settings may be run again in place.
     const bool is_record = holds_a_run && name == "experiment.yaml";
     for (const fs::path& input : request.inputs) {
-      if (is_record || !fs::equivalent(result, input, ignored)) continue;
+      const bool is_within = fs::equivalent(result, input, ignored) ||
+                             fs::equivalent(result, input.parent_path(), ignored);
+      if (is_record || !is_within) continue;
       throw bad_input("--output: the results would replace the input {}; choose another folder",
                       result.string());
+    }
+    if (fs::is_directory(result, ignored) && !holds_a_run &&
+        !fs::exists(request.path / "summary.json.partial", ignored)) {
+      throw bad_input("--output: {} is in the way, and is no result of Volley's", result.string());
     }
     if (!request.overwrite) {
       throw bad_input("--output: {} already holds {}; choose another folder, or add --overwrite",
@@ -83,7 +89,7 @@ void OutputFolder::lock() {
 
 OutputFolder::~OutputFolder() {
   std::error_code ignored;
-  for (const std::string& name : drafts_) fs::remove(draft_of(path_ / name), ignored);
+  for (const std::string& name : drafts_) fs::remove_all(draft_of(path_ / name), ignored);
   if (created_) fs::remove(path_, ignored);  // Only if it is empty.
   if (descriptor_ >= 0) close(descriptor_);
 }
@@ -106,9 +112,9 @@ fs::path OutputFolder::publish_failure() {
 }
 
 void OutputFolder::publish() {
-  for (const std::string& name : results_) fs::remove(path_ / name);
+  for (const std::string& name : results_) fs::remove_all(path_ / name);
   for (const std::string& name : drafts_) fs::rename(draft_of(path_ / name), path_ / name);
-  for (const std::string& name : results_) fs::remove(draft_of(path_ / name));
+  for (const std::string& name : results_) fs::remove_all(draft_of(path_ / name));
   drafts_.clear();
 }
 

@@ -20,7 +20,8 @@ class OutputFolder {
     /// All that the command may write. The summary comes first, so that it is the first to go, and
     /// never describes a mixture of two runs.
     Names results{"summary.json", "posterior.nc",    "diagnostics.nc", "observations.nc",
-                  "truth.nc",     "experiment.yaml", "checksums.csv",  "snapshot.nc"};
+                  "truth.nc",     "experiment.yaml", "checksums.csv",  "snapshot.nc",
+                  "obs_seq.out",  "obs_seq.final",   "restart"};
   };
 
   /// Throws if the results would replace an input, or other results without `overwrite`.

@@ -3,6 +3,7 @@
 #include <array>
 #include <string>
 
+#include "core/archive.hpp"
 #include "core/ensemble.hpp"
 #include "core/moments.hpp"
 #include "filter/cycle.hpp"
@@ -26,6 +27,7 @@ class Probe {
   void look(const Cycle& cycle, Stage stage, const Moments& moments);
   /// For the observed values, which every rank has.
   void look_at_observations(const Cycle& cycle);
+  void keep(Archive& archive) { archive.keep("checksums", checksums_); }
   /// On rank 0.
   void close() const;
 

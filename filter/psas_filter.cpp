@@ -118,6 +118,11 @@ void PsasFilter::update(const Cycle& cycle, CycleReport& report) {
   close_verdicts(cycle, verdicts);
 }
 
+void PsasFilter::keep(Archive& archive) {
+  archive.keep("state", state_);
+  archive.keep("forecast_state", forecaster_.remembered());
+}
+
 std::string PsasFilter::finish(std::optional<StateFile>& file) {
   comm_.on_root([&] {
     if (file) file->write({"_mean", "analysis"}, state_);

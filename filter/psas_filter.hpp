@@ -18,6 +18,7 @@ class PsasFilter final : public Estimator {
   [[nodiscard]] std::vector<Column> statistics() const override;
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
+  void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
   [[nodiscard]] AnalysisCost cost() const override { return cost_; }
 

@@ -1,9 +1,51 @@
 #include "filter/recorder.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace volley {
+namespace {
+
+/// Whether any of the grid points round an observation, which are the nearest, is within its taper.
+bool reaches_state(const Observation& observation, double half_width, const Experiment& experiment,
+                   std::vector<Term>& terms) {
+  const Localization& localization = experiment.analysis.localization;
+  for (const Variable& variable : experiment.space().variables()) {
+    if (localization.geometry == Geometry::ring &&
+        4 * half_width * static_cast<double>(variable.size()) > 1)
+      return true;
+    terms.clear();
+    variable.grid->interpolate(observation.location, terms);
+    for (const Term& term : terms) {
+      const Location point = variable.grid->location(term.index);
+      const double up = point.vertical == localization.vertical
+                            ? (point.z - observation.location.z) / localization.vertical_half_width
+                            : 0;
+      if (std::hypot(distance(point, observation.location, localization.geometry) / half_width,
+                     up) < 2)
+        return true;
+    }
+  }
+  return false;
+}
+
+std::size_t count_reaching_nothing(const Cycle& cycle, std::span<const Flag> flags,
+                                   const Experiment& experiment) {
+  if (!experiment.analysis.localization.is_active()) return 0;
+  std::size_t count = 0;
+  std::vector<Term> terms;
+  for (std::size_t k = 0; k < flags.size(); ++k) {
+    const ObservationType* type = experiment.observations.type_of(cycle.observations[k]);
+    if (flags[k] != Flag::assimilated || type == nullptr) continue;
+    const double half_width =
+        type->half_width.value_or(experiment.analysis.localization.half_width);
+    count += reaches_state(cycle.observations[k], half_width, experiment, terms) ? 0U : 1U;
+  }
+  return count;
+}
+
+}  // namespace
 
 Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
                    OutputFolder* folder)
@@ -31,7 +73,8 @@ Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
 void Recorder::record(const Cycle& cycle, const CycleReport& report,
                       std::span<const double> truth) {
   const std::span<const double> row = scorecard_.add(report, cycle.observations, truth);
-  scorecard_.count(report.verdicts.flags);
+  scorecard_.count(report.verdicts.flags,
+                   count_reaching_nothing(cycle, report.verdicts.flags, experiment_));
   if (!diagnostics_) return;
   diagnostics_->write_series(cycle.time, row);
   observations_->write(cycle.observations, cycle.places, report.verdicts);
@@ -45,6 +88,12 @@ void Recorder::record_outside(std::span<const std::size_t> places) {
     if (!observations_) continue;
     observations_->write({&experiment_.observations.stored[place], 1}, {&place, 1}, verdicts);
   }
+}
+
+void Recorder::keep(Archive& archive) {
+  scorecard_.keep(archive);
+  diagnostics_->keep(archive);
+  observations_->keep(archive);
 }
 
 void Recorder::close() {

@@ -20,6 +20,7 @@ class Recorder {
   void record(const Cycle& cycle, const CycleReport& report, std::span<const double> truth);
   /// Records the stored observations at `places` as belonging to no cycle.
   void record_outside(std::span<const std::size_t> places);
+  void keep(Archive& archive);
   void close();
 
   [[nodiscard]] const Scorecard& scorecard() const { return scorecard_; }

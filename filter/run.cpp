@@ -6,6 +6,9 @@
 #include "core/error.hpp"
 #include "core/memory.hpp"
 #include "core/text_file.hpp"
+#include "core/transpose.hpp"
+#include "filter/checkpoints.hpp"
+#include "filter/dart_output.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/kalman_filter.hpp"
 #include "filter/observer.hpp"
@@ -13,6 +16,7 @@
 #include "filter/recorder.hpp"
 #include "filter/truth.hpp"
 #include "filter/with_reference.hpp"
+#include "models/restart_files.hpp"
 
 namespace volley {
 namespace {
@@ -41,10 +45,8 @@ class Run {
     comm_.together([&] { truth_.emplace(experiment_); });
     estimator_ = make_estimator(context, truth_->state(), observer_);
     truth_->depart();
-    comm_.on_root([&] {
-      recorder_.emplace(experiment_, estimator_->statistics(), options_.folder);
-      recorder_->record_outside(observer_.outside_the_run());
-    });
+    comm_.on_root(
+        [&] { recorder_.emplace(experiment_, estimator_->statistics(), options_.folder); });
   }
 
   void run_cycle(std::size_t number) {
@@ -61,6 +63,15 @@ class Run {
     });
   }
 
+  void keep(Archive& archive) {
+    const auto phase = clock_.during(Phase::output);
+    truth_->keep(archive);
+    observer_.keep(archive);
+    estimator_->keep(archive);
+    probe_.keep(archive);
+    if (recorder_) recorder_->keep(archive);
+  }
+
   Summary finish(const std::string& failure) {
     const auto phase = clock_.during(Phase::output);
     Summary summary;
@@ -69,12 +80,16 @@ class Run {
     summary.emulated = experiment_.network.emulated() && comm_.size() > 1;
     if (failure.empty()) summary.digest = write_states();
     comm_.on_root([&] {
+      if (failure.empty()) recorder_->record_outside(observer_.outside_the_run());
       recorder_->close();
       probe_.close();
+      if (failure.empty() && options_.folder != nullptr && experiment_.output.obs_seq)
+        write_dart_sequences(experiment_, *options_.folder);
       summary.skill = recorder_->scorecard().skill();
     });
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
+    if (failure.empty()) write_restart_files(summary);
     summary.costs = gather_costs(cost(), comm_);
     if (options_.at_end && estimator_->members() != nullptr)
       options_.at_end(*estimator_->members());
@@ -123,6 +138,24 @@ class Run {
     return digest;
   }
 
+  void write_restart_files(Summary& summary) {
+    if (!experiment_.output.restart_files || !options_.identity) return;
+    std::optional<RestartFiles> files;
+    comm_.on_root([&] {
+      files.emplace(*experiment_.ensemble.file, experiment_.space(),
+                    options_.folder->draft("restart"));
+    });
+    stream_to_root(
+        *estimator_->members(), comm_,
+        [&](std::size_t member, std::span<const double> state) { files->write(member, state); });
+    comm_.on_root([&] {
+      const std::size_t clamped = files->close();
+      if (clamped > 0)
+        summary.skill.statistics.push_back(
+            {"values_clamped_by_packing", static_cast<double>(clamped)});
+    });
+  }
+
   Cost cost() {
     const Traffic& traffic = comm_.traffic();
     return {.seconds = clock_.seconds(),
@@ -145,6 +178,41 @@ class Run {
   std::optional<Recorder> recorder_;
 };
 
+bool is_interrupted(const RunOptions& options, Communicator& comm) {
+  std::array<double, 1> count{options.is_interrupted && options.is_interrupted() ? 1.0 : 0.0};
+  comm.add_exactly(count);
+  return count[0] > 0;
+}
+
+/// Returns why a cycle failed, if one did. A failure to save or restore is thrown.
+std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions& options,
+                       Communicator& comm) {
+  const std::size_t count = experiment.schedule.count;
+  const std::size_t every = experiment.output.checkpoint_cycles;
+  const auto contents = [&](Archive& archive) { run.keep(archive); };
+  std::optional<Checkpoints> checkpoints;
+  if (options.identity)
+    checkpoints.emplace(comm.is_root() ? options.folder->path() : "", options.identity, comm);
+  std::size_t done = options.resume ? checkpoints->restore(count, contents) : 0;
+  if (options.resume && comm.is_root()) options.on_resume(done);
+  while (done < count) {
+    try {
+      run.run_cycle(done++);
+    } catch (const SharedError& error) {
+      return error.what();
+    }
+    if (!checkpoints) continue;
+    const bool stops = done < count && is_interrupted(options, comm);
+    if (stops || (every > 0 && (done % every == 0 || done == count)))
+      checkpoints->save(done, contents);
+    if (stops)
+      throw SharedError(
+          Error::Kind::run_failed,
+          fmt::format("stopped after cycle {}, with a checkpoint; go on with --resume", done));
+  }
+  return "";
+}
+
 }  // namespace
 
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
@@ -153,12 +221,7 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
   Probe probe(experiment, options.folder, comm);
   Run run({experiment, comm, clock, probe}, options);
   expect_reuse_of_memory(experiment.schedule.count > 1);
-  std::string failure;
-  try {
-    for (std::size_t cycle = 0; cycle < experiment.schedule.count; ++cycle) run.run_cycle(cycle);
-  } catch (const SharedError& error) {
-    failure = error.what();
-  }
+  const std::string failure = run_cycles(run, experiment, options, comm);
   Summary summary = run.finish(failure);
   comm.set_network({});
   return summary;

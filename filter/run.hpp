@@ -26,6 +26,12 @@ struct RunOptions {
   std::function<void(const Progress&)> after_cycle{};  ///< Called on rank 0.
   std::function<void(const StateComplete&)>
       at_end{};  ///< Called on all ranks, if there are members.
+
+  // Checkpoints and restart files need a folder, and these on all ranks.
+  std::function<std::string()> identity{};  ///< Describes the experiment, but for its length.
+  std::function<bool()> is_interrupted{};   ///< If so on any rank, the run saves one and throws.
+  bool resume = false;
+  std::function<void(std::size_t)> on_resume{};  ///< Called on rank 0 with the cycles done.
 };
 
 /// Runs an experiment on all the ranks of `comm`. Only rank 0's summary is complete, but all have

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 
@@ -19,6 +20,8 @@ class Truth {
   void depart();
   /// Advances through a cycle, and gives its simulated observations their values.
   void observe(Cycle& cycle);
+
+  void keep(Archive& archive) { archive.keep("truth", state_); }
 
   /// Empty if the experiment has no truth.
   [[nodiscard]] std::span<const double> state() const { return state_; }

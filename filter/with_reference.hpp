@@ -19,6 +19,10 @@ class WithReference final : public Estimator {
   }
   void forecast(const Cycle& cycle) override;
   CycleReport analyse(const Cycle& cycle) override;
+  void keep(Archive& archive) override {
+    subject_->keep(archive);
+    reference_->keep(archive);
+  }
   std::string finish(std::optional<StateFile>& file) override { return subject_->finish(file); }
   [[nodiscard]] const StateComplete* members() override { return subject_->members(); }
   [[nodiscard]] AnalysisCost cost() const override { return subject_->cost(); }

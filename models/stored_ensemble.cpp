@@ -110,8 +110,8 @@ std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable) 
   return {Time(0)};
 }
 
-void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
-                std::span<double> field, std::optional<std::size_t> record) {
+Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t member,
+             std::optional<std::size_t> record) {
   Slab slab;
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
     const bool is_member = is_member_dimension(file, dimension.name);
@@ -119,7 +119,12 @@ void read_field(const NetcdfFile& file, const std::string& variable, std::size_t
     slab.start.push_back(is_member ? member : is_time ? record.value_or(dimension.size - 1) : 0);
     slab.count.push_back(is_member || is_time ? 1 : dimension.size);
   }
-  file.read(variable, slab, field);
+  return slab;
+}
+
+void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
+                std::span<double> field, std::optional<std::size_t> record) {
+  file.read(variable, slab_of(file, variable, member, record), field);
 }
 
 StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)

@@ -20,6 +20,10 @@ std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
 /// The times of a variable in a file: day 0 alone if it has no time dimension.
 std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable);
 
+/// Where one member's field is, at one of its times or else the last.
+Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t member,
+             std::optional<std::size_t> record = {});
+
 /// Reads one member's field, at one of its times or else the last.
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
                 std::span<double> field, std::optional<std::size_t> record = {});

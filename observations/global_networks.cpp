@@ -6,6 +6,7 @@
 
 #include "core/csv.hpp"
 #include "core/random.hpp"
+#include "core/text_file.hpp"
 
 namespace volley {
 namespace {
@@ -100,7 +101,8 @@ std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count,
 
 std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path) {
   const CsvFile file(
-      path, grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"});
+      read_text_file(path), path.string(),
+      grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"});
   if (file.rows() == 0) throw bad_input("{}: it lists no stations", path.string());
   std::vector<Location> stations;
   for (std::size_t row = 0; row < file.rows(); ++row)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -25,6 +26,9 @@ struct Observation {
   [[nodiscard]] std::size_t element() const { return static_cast<std::size_t>(-(type + 1)); }
 };
 
+/// How much of an obs_seq to keep: what a run needs, or all that a conversion does.
+enum class Detail : std::uint8_t { essentials, all };
+
 /// The observations of a file, in the order in which they are to be assimilated.
 struct ObservationSequence {
   Geometry geometry = Geometry::ring;
@@ -32,6 +36,26 @@ struct ObservationSequence {
   bool has_values = true;
   std::vector<Observation> observations;
   Names warnings;
+
+  struct Details {
+    std::vector<double> columns;  ///< An obs_seq's copies, then its flags.
+    std::string own_lines;        ///< Those that belong to its type.
+  };
+  Names copy_names;
+  Names flag_names;
+  std::vector<Details> details;  ///< For each observation, or none.
+
+  static constexpr std::size_t most_types = 10000;
+  /// Adds the name if it is new.
+  std::int64_t number_of_type(std::string_view name);
+  /// Throws if its error variance is negative or missing, unless its value is missing too.
+  void add(const Observation& observation);
+  /// The places of the observations by time, and then by place.
+  [[nodiscard]] std::vector<std::size_t> time_order() const;
+  [[nodiscard]] bool has_own_lines() const {
+    return std::any_of(details.begin(), details.end(),
+                       [](const Details& one) { return !one.own_lines.empty(); });
+  }
 };
 
 }  // namespace volley

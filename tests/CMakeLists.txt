@@ -41,6 +41,16 @@ endforeach()
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
                              -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
+add_test(NAME install COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DCOMPILER=${CMAKE_CXX_COMPILER}
+                              "-DFLAGS=${CMAKE_CXX_FLAGS}" "-DLAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
+                              -P ${CMAKE_CURRENT_SOURCE_DIR}/install.cmake)
+
+# These are only compiled here, so that the compiler and the linter see them.
+add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp)
+target_link_libraries(volley_outsiders PRIVATE volley_app)
+set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
+volley_compile(volley_outsiders)
+
 # A test fails if it hangs, or if its filter matched nothing.
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")

@@ -71,3 +71,27 @@ TEST_CASE("a file that does not describe a grid is refused with the reason") {
   CHECK(error_of([&] { External(ring, {"state"}); }) == Has{"degrees_east"});
   CHECK(error_of([&] { External(ring, {"stat"}); }) == Has{"did you mean 'state'?"});
 }
+
+TEST_CASE("the posterior goes back into copies of the user's files, packed as they were") {
+  const Workspace here;
+  for (const std::string member : {"1", "2", "3"}) {
+    here.write(
+        "m.cdl",
+        "netcdf m { dimensions: lon = 2, lat = 2; variables: double lon(lon), lat(lat); int other;"
+        "short t(lon, lat); t:scale_factor = 0.5; t:add_offset = 2.; t:_FillValue = -9s; :model = "
+        "\"mine\";"
+        "data: lon = 170, 190; lat = 5, -5; other = 7; t = _, " +
+            member + ", 0, 4; }");
+    REQUIRE(std::system(fmt::format("cd '{}' && ncgen -o {}.nc m.cdl", (here / "").string(), member)
+                            .c_str()) == 0);
+  }
+  here.write("o.csv", "type,time,lon,lat,value,error_variance\nT,0,170,-5,13,1e-9\n");
+  here.write("e.yaml",
+             "model: {name: external, variables: [t]}\nensemble: {files: [1.nc, 2.nc, 3.nc]}\n"
+             "observations: {file: o.csv, types: {T: t}}\n");
+  here.run("e.yaml", 2);
+  CHECK(largest_difference(here.values("out/restart/3.nc", "t"), Values{missing, 13, 2, 4}) == 0);
+  CHECK(here.values("out/restart/3.nc", "other") == Values{7});
+  CHECK(here.text("out/restart/3.nc").size() == here.text("3.nc").size());
+  CHECK(here.values("3.nc", "t")[1] == 3.5);
+}

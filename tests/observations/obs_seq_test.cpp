@@ -101,7 +101,8 @@ TEST_CASE("a damaged obs_seq is refused with its line and the cause") {
   CHECK(refusal(with("num_obs: 2", "num_obs: 2000000000")) == Has{"the file cannot hold"});
   CHECK(refusal(with("kind\n  5", "kind\n  6")) == Has{"type 6 is not among"});
   CHECK(refusal(with("loc3d", "loc3Dxyz")) == Has{"not 'loc3Dxyz'"});
-  CHECK(refusal(with("BUFR observation", "value")) == Has{"no copy has 'observation'"});
+  CHECK(parse_obs_seq(with("BUFR observation", "value"), "f").warnings.at(0) ==
+        Has{"taken from 'NCEP value'"});
 }
 
 TEST_CASE("an obs_seq cut short before its last line is refused") {

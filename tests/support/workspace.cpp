@@ -69,7 +69,7 @@ Values Workspace::column(const std::string& file, const std::string& heading) co
 
 Outcome Workspace::volley(const std::string& arguments, int ranks) const {
   const std::string prefix = ranks > 1 ? fmt::format("{} -n {}", VOLLEY_LAUNCHER, ranks) : "";
-  const std::string command = fmt::format("cd '{}' && {} '{}' {} </dev/null >.out 2>.err",
+  const std::string command = fmt::format("cd '{}' || exit; ( {} '{}' {} ) </dev/null >.out 2>.err",
                                           path_.string(), prefix, VOLLEY_PROGRAM, arguments);
   const int status = std::system(command.c_str());
   return {WEXITSTATUS(status), text(".out"), text(".err")};

@@ -1,0 +1,106 @@
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "app/command.hpp"
+#include "app/console.hpp"
+#include "app/text_table.hpp"
+#include "core/calendar.hpp"
+#include "core/error.hpp"
+#include "observations/observation_files.hpp"
+
+namespace volley {
+namespace {
+
+std::string time_text(Time time) {
+  return looks_like_a_date(time) ? format_iso_time(time) : format_duration(time);
+}
+
+void print_info(const ObservationSequence& sequence, bool as_json) {
+  const std::vector<Observation>& all = sequence.observations;
+  std::map<std::string, std::size_t> counts;
+  for (const Observation& one : all)
+    ++counts[one.is_identity() ? "identity"
+                               : sequence.type_names[static_cast<std::size_t>(one.type)]];
+  const auto without = std::count_if(
+      all.begin(), all.end(), [](const Observation& one) { return !std::isfinite(one.value); });
+  const char* const geometry = sequence.geometry == Geometry::ring ? "ring" : "sphere";
+  nlohmann::ordered_json json{{"count", all.size()},
+                              {"types", counts},
+                              {"geometry", geometry},
+                              {"without_value", without},
+                              {"copies", sequence.copy_names}};
+  std::string span;
+  if (!all.empty()) {
+    const auto [first, last] = std::minmax_element(
+        all.begin(), all.end(),
+        [](const Observation& a, const Observation& b) { return a.time < b.time; });
+    json["first_time"] = time_text(first->time);
+    json["last_time"] = time_text(last->time);
+    span = fmt::format(", from {} to {}", time_text(first->time), time_text(last->time));
+  }
+  if (as_json)
+    return print(json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n");
+  TextTable table({"type", "count"});
+  for (const auto& [name, count] : counts) table.add({printable(name), std::to_string(count)});
+  print(fmt::format("{} on the {}{}; {} without a value\n\n{}", counted(all.size(), "observation"),
+                    geometry, span, without, table.aligned()));
+}
+
+void convert(const ObservationSequence& sequence, const Arguments& arguments) {
+  namespace fs = std::filesystem;
+  const fs::path path = arguments.operand(2);
+  std::error_code ignored;
+  if (fs::equivalent(path, arguments.operand(1), ignored))
+    throw bad_input("{} is the input itself", path.string());
+  if (fs::exists(path, ignored) && !arguments.has("overwrite"))
+    throw bad_input("{} exists; add --overwrite to replace it", path.string());
+  if (kind_of(path) != FileKind::obs_seq &&
+      (sequence.copy_names.size() > 2 || sequence.flag_names.size() > 1)) {
+    print_warnings(
+        {"of the file's copies and flags, this format keeps only the value, the truth and the "
+         "incoming flag"});
+  }
+  const fs::path draft = path.string() + ".partial";
+  try {
+    write_observation_file(draft, kind_of(path), sequence);
+    fs::rename(draft, path);
+  } catch (...) {
+    fs::remove(draft, ignored);
+    throw;
+  }
+  print(fmt::format("Wrote {} to {}\n", counted(sequence.observations.size(), "observation"),
+                    path.string()));
+}
+
+int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
+  const std::string action = arguments.operand(0);
+  const bool converts = action == "convert";
+  if ((!converts && action != "info") || converts == arguments.operand(2).empty() ||
+      arguments.has(converts ? "json" : "overwrite")) {
+    throw bad_input(
+        "expected 'volley obs info FILE [--json]' or 'volley obs convert IN OUT [--overwrite]'");
+  }
+  const ObservationSequence sequence =
+      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials);
+  print_warnings(sequence.warnings);
+  if (converts) {
+    convert(sequence, arguments);
+  } else {
+    print_info(sequence, arguments.has("json"));
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command obs_command() {
+  return {{"obs",
+           {"info|convert", "FILE", "[OUT]"},
+           "Describe an observation file, or convert it: .nc, .csv, and otherwise obs_seq",
+           {{"json", nullptr, "info: print JSON"},
+            {"overwrite", nullptr, "convert: replace OUT if it exists"}}},
+          handle_observations,
+          false};
+}
+
+}  // namespace volley

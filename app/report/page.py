@@ -1,0 +1,61 @@
+"""Writes FOLDER/report.html, with its pictures within it and in FOLDER/figures."""
+import base64
+import re
+import sys
+from html import escape
+from pathlib import Path
+from typing import Iterator
+
+from parts import Part, Picture, Table
+from runs import parts_of_run
+from studies import parts_of_benchmark, parts_of_comparison, parts_of_sweep
+
+STYLE = """body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto;
+padding: 0 1rem; color: #222 } h2 { font-size: 1.05rem; margin-top: 2rem } img { max-width: 100% }
+div { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+td, th { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
+td:first-child, th:first-child { text-align: left } pre { background: #f5f5f5; padding: 1rem }"""
+
+
+def parts_in(folder: Path) -> Iterator[Part]:
+    if (folder / "summary.json").exists():
+        yield from parts_of_run(folder)
+    for name, parts in (("sweep.csv", parts_of_sweep), ("comparison.csv", parts_of_comparison),
+                        ("benchmark.csv", parts_of_benchmark)):
+        if (folder / name).exists():
+            yield from parts(folder / name)
+
+
+def table_html(table: Table) -> str:
+    rows = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+            for row, tag in zip(table.rows, ["th"] + ["td"] * len(table.rows)))
+    return "<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>"
+
+
+def picture_html(picture: Picture, folder: Path) -> str:
+    from matplotlib import pyplot
+    path = folder / "figures" / (re.sub(r"[^\w-]+", "_", picture.name) + ".png")
+    path.parent.mkdir(exist_ok=True)
+    picture.figure.savefig(path, dpi=120)
+    pyplot.close(picture.figure)
+    data = base64.b64encode(path.read_bytes()).decode()
+    return f'<img alt="{escape(picture.caption)}" src="data:image/png;base64,{data}">'
+
+
+def write_page(folder: Path) -> None:
+    title = escape(f"Volley: {folder.resolve().name}")
+    lines = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
+             f"<style>{STYLE}</style><h1>{title}</h1>"]
+    for part in parts_in(folder):
+        lines.append(f"<h2>{escape(part.caption)}</h2>")
+        lines.append(table_html(part) if isinstance(part, Table) else picture_html(part, folder))
+    settings = folder / "experiment.yaml"
+    if settings.exists():
+        lines.append(f"<h2>Settings</h2><pre>{escape(settings.read_text(errors='replace'))}</pre>")
+    draft = folder / "report.html.partial"
+    draft.write_text("\n".join(lines) + "\n</html>\n", encoding="utf-8")
+    draft.replace(folder / "report.html")
+
+
+if __name__ == "__main__":
+    write_page(Path(sys.argv[1]))

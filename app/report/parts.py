@@ -1,0 +1,45 @@
+"""What a report is made of."""
+from dataclasses import dataclass
+from typing import Any, Sequence, Union
+
+import matplotlib
+
+matplotlib.use("Agg")
+matplotlib.rcParams.update({
+    "figure.constrained_layout.use": True,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # A user's name for something may hold a dollar sign.
+})
+
+
+@dataclass
+class Picture:
+    name: str
+    caption: str
+    figure: Any
+
+
+@dataclass
+class Table:
+    caption: str
+    rows: Sequence[Sequence[str]]  # The first is the heading.
+
+
+Part = Union[Picture, Table]
+
+
+def panels(rows: int, columns: int, height: float = 2.6) -> Any:
+    """A figure as wide as the page, and its axes by row and column."""
+    from matplotlib import pyplot
+    return pyplot.subplots(rows, columns, figsize=(10, height * rows), squeeze=False)
+
+
+def shown(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+    return str(value)

@@ -1,0 +1,43 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# All the layers as one shared library, so that a user's program needs none of their dependencies.
+get_property(layers GLOBAL PROPERTY VOLLEY_LAYERS)
+list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:\\0>")
+add_library(volley_library SHARED ${layers})
+target_link_libraries(volley_library PRIVATE volley_app)
+target_include_directories(volley_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/volley>)
+target_compile_features(volley_library INTERFACE cxx_std_20)
+target_compile_options(volley_library INTERFACE -ffp-contract=off)
+set_target_properties(volley_library PROPERTIES OUTPUT_NAME volley EXPORT_NAME volley
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(volley volley_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS volley)
+install(TARGETS volley_library EXPORT volley)
+set(config ${CMAKE_INSTALL_LIBDIR}/cmake/volley)
+install(EXPORT volley NAMESPACE volley:: FILE volleyConfig.cmake DESTINATION ${config})
+write_basic_package_version_file(volleyConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/volleyConfigVersion.cmake DESTINATION ${config})
+
+# What a model or an operator needs, and no more: these must stay compatible.
+foreach(header app/extensions app/program models/model models/propagator models/runge_kutta
+               obs_operators/operator core/buffer core/coordinate core/geometry core/grid core/lonlat_grid
+               core/random core/range core/ring_grid core/state_space core/text core/time)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/volley/${folder})
+endforeach()
+install(DIRECTORY experiments examples DESTINATION ${CMAKE_INSTALL_DATADIR}/volley)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Volley developers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "A testbed for parallel ensemble data assimilation")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS mpich)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-netcdf4")
+set(CPACK_STRIP_FILES ON)
+include(CPack)

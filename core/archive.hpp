@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/communicator.hpp"
+#include "core/error.hpp"
+#include "core/netcdf_file.hpp"
+#include "core/range.hpp"
+
+namespace volley {
+
+/// The numbers of a checkpoint, in a netCDF file. Each `keep` saves its argument or restores it, so
+/// one function can describe an object for both. Rank 0 alone writes, and every rank may read.
+/// A failure is held back until `close`, so that the ranks stay in step.
+class Archive {
+ public:
+  enum class Direction : std::uint8_t { save, restore };
+
+  Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm);
+
+  [[nodiscard]] bool is_restoring() const { return direction_ == Direction::restore; }
+
+  void keep(const std::string& name, std::vector<double>& values);
+  void keep(const std::string& name, std::string& text);
+  template <typename... Numbers>
+  void keep_numbers(const std::string& name, Numbers&... numbers) {
+    std::vector<double> values{static_cast<double>(numbers)...};
+    keep(name, values);
+    values.resize(sizeof...(numbers));
+    std::size_t next = 0;
+    ((numbers = static_cast<Numbers>(values[next++])), ...);
+  }
+  /// A file that is being written, on rank 0: the checkpoint gets a copy.
+  void keep(const std::string& name, NetcdfFile& file);
+
+  /// Rows of `length` that the ranks share in order, of which `mine` are this one's. `row` gives
+  /// the start of one, whose values lie `stride` apart. Collective.
+  void keep_rows(const std::string& name, Range mine, std::size_t length, std::size_t stride,
+                 const std::function<double*(std::size_t)>& row);
+  /// Collective.
+  void close();
+
+ private:
+  void attempt(const std::function<void()>& work);
+
+  std::filesystem::path folder_;
+  Direction direction_;
+  Communicator& comm_;
+  std::optional<NetcdfFile> file_;
+  std::optional<Error> failure_;
+};
+
+}  // namespace volley

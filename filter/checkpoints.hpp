@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "core/archive.hpp"
+
+namespace volley {
+
+/// The checkpoints in an output folder. Each is a folder `checkpoint-CYCLES`, which takes that name
+/// only when it is whole and on the disk; the one before it is removed after that.
+class Checkpoints {
+ public:
+  using Contents = std::function<void(Archive&)>;
+
+  /// Only rank 0 need know the folder. `identity` describes the experiment, but for its length.
+  Checkpoints(const std::filesystem::path& folder, std::function<std::string()> identity,
+              Communicator& comm);
+
+  /// These two are collective.
+  void save(std::size_t cycles_done, const Contents& contents);
+  /// Returns the cycles done, or 0 if there is no checkpoint. Throws if it is of another
+  /// experiment, or of more than `most_cycles`.
+  std::size_t restore(std::size_t most_cycles, const Contents& contents);
+
+  /// The cycles of the latest in a folder, or 0.
+  static std::size_t latest(const std::filesystem::path& folder);
+  /// All but that of `kept` cycles.
+  static void remove(const std::filesystem::path& folder, std::size_t kept = 0);
+
+ private:
+  std::filesystem::path folder_;
+  std::function<std::string()> identify_;
+  std::string identity_;
+  Communicator& comm_;
+};
+
+}  // namespace volley

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "observations/observation.hpp"
+
+namespace volley {
+
+enum class FileKind : std::uint8_t { obs_seq, netcdf, csv };
+
+/// By its extension: .nc, .csv, and otherwise obs_seq.
+FileKind kind_of(const std::filesystem::path& path);
+
+ObservationSequence read_observation_file(const std::filesystem::path& path,
+                                          Detail detail = Detail::essentials);
+void write_observation_file(const std::filesystem::path& path, FileKind kind,
+                            const ObservationSequence& sequence);
+
+// The formats other than obs_seq. docs/observations.md describes them.
+ObservationSequence parse_observation_table(std::string_view text, const std::string& name);
+std::string format_observation_table(const ObservationSequence& sequence);
+ObservationSequence read_observation_netcdf(const std::filesystem::path& path);
+void write_observation_netcdf(const std::filesystem::path& path,
+                              const ObservationSequence& sequence);
+
+/// DART's vertical kinds, as these formats name them.
+inline constexpr std::array vertical_kinds{Vertical::none,   Vertical::surface,
+                                           Vertical::level,  Vertical::pressure,
+                                           Vertical::height, Vertical::scale_height};
+inline constexpr std::array vertical_names{"none",        "surface",  "level",
+                                           "pressure_Pa", "height_m", "scale_height"};
+
+}  // namespace volley

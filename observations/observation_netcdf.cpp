@@ -1,0 +1,175 @@
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <numeric>
+#include <sstream>
+
+#include "core/calendar.hpp"
+#include "core/error.hpp"
+#include "core/netcdf_file.hpp"
+#include "observations/observation_files.hpp"
+
+namespace volley {
+namespace {
+
+/// The variables of a file along its observations.
+class Columns {
+ public:
+  explicit Columns(const NetcdfFile& file) : file_(file) {
+    const std::vector<NetcdfFile::Dimension> along = file.dimensions("error_variance");
+    if (along.size() != 1) throw bad_input("'error_variance' must have one dimension");
+    along_ = along[0];
+    if (static_cast<double>(along_.size) > 1000 * static_cast<double>(file_size(file.path()))) {
+      throw bad_input("it claims {} observations, which the file cannot hold", along_.size);
+    }
+  }
+
+  [[nodiscard]] std::vector<double> operator()(const std::string& name,
+                                               std::optional<double> otherwise = {}) const {
+    if (!file_.has_variable(name) && otherwise) return std::vector(along_.size, *otherwise);
+    if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_}) {
+      throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
+    }
+    return file_.read(name);
+  }
+
+ private:
+  const NetcdfFile& file_;
+  NetcdfFile::Dimension along_;
+};
+
+std::vector<Location> read_locations(const Columns& column, bool on_ring, bool has_vertical) {
+  std::vector<Location> locations;
+  for (const double x : column(on_ring ? "location" : "longitude"))
+    locations.push_back({on_ring ? x : x * radians_per_degree});
+  if (on_ring) return locations;
+  const std::vector<double> y = column("latitude");
+  const std::vector<double> z = column("vertical", 0);
+  const std::vector<double> codes =
+      column("vertical_kind", has_vertical ? std::nullopt : std::optional(-2.0));
+  for (std::size_t k = 0; k < locations.size(); ++k) {
+    const auto* kind =
+        std::find_if(vertical_kinds.begin(), vertical_kinds.end(),
+                     [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
+    if (kind == vertical_kinds.end())
+      throw bad_input("{} is not one of DART's vertical kinds", codes[k]);
+    locations[k] = {locations[k].x, y[k] * radians_per_degree, z[k], *kind};
+  }
+  return locations;
+}
+
+/// Each line of the attribute starts with its observation's number, from 0, and a colon.
+void read_own_lines(const std::string& attribute, ObservationSequence& sequence) {
+  std::istringstream lines(attribute);
+  for (std::string line; std::getline(lines, line);) {
+    const auto k =
+        static_cast<std::size_t>(parse_integer(line.substr(0, line.find(':'))).value_or(-1));
+    if (k >= sequence.observations.size()) throw bad_input("the attribute type_lines is damaged");
+    sequence.details.resize(sequence.observations.size());
+    std::string& own = sequence.details[k].own_lines;
+    own += (own.empty() ? "" : "\n") + line.substr(line.find(':') + 1);
+  }
+}
+
+ObservationSequence read_sequence(const NetcdfFile& file) {
+  const Columns column(file);
+  ObservationSequence sequence;
+  sequence.geometry = file.has_variable("location") ? Geometry::ring : Geometry::sphere;
+  sequence.has_values = file.has_variable("value");
+  const std::vector<Location> locations =
+      read_locations(column, sequence.geometry == Geometry::ring, file.has_variable("vertical"));
+  const std::array values{column("time"),           column("value", missing),
+                          column("error_variance"), column("truth", missing),
+                          column("input_flag", 0),  column("type")};
+  Attributes time = file.text_attributes("time");
+  const TimeAxis axis(time["units"], time["calendar"]);
+  std::map<double, std::int64_t> type_of;
+  std::istringstream names(file.text_attributes("type")["flag_meanings"]);
+  for (const double number : file.numbers("type", "flag_values")) {
+    if (std::string name; names >> name) type_of[number] = sequence.number_of_type(name);
+  }
+  for (std::size_t k = 0; k < locations.size(); ++k) {
+    const double type = values[5][k];
+    if (std::isnan(type) || (!type_of.contains(type) && !(type <= -1 && type > -0x1p31))) {
+      throw bad_input("type {} is not among the flag_values and flag_meanings of 'type'", type);
+    }
+    sequence.add({locations[k], axis.decode(values[0][k]), values[1][k], values[2][k], values[3][k],
+                  values[4][k],
+                  type_of.contains(type) ? type_of[type] : static_cast<std::int64_t>(type)});
+  }
+  read_own_lines(file.text_attributes("")["type_lines"], sequence);
+  return sequence;
+}
+
+}  // namespace
+
+ObservationSequence read_observation_netcdf(const std::filesystem::path& path) {
+  const NetcdfFile file = NetcdfFile::open(path);
+  if (!file.has_variable("error_variance"))
+    throw bad_input("{}: it needs a variable 'error_variance'", path.string());
+  try {
+    return read_sequence(file);
+  } catch (const Error& cause) {
+    throw bad_input("{}: {}", path.string(), cause.what());
+  }
+}
+
+void write_observation_netcdf(const std::filesystem::path& path,
+                              const ObservationSequence& sequence) {
+  const std::vector<Observation>& all = sequence.observations;
+  NetcdfFile file = NetcdfFile::create(path, "Observations");
+  file.define_dimension("observation", all.size());
+  const auto put = [&](const std::string& name, const Attributes& attributes,
+                       const std::function<double(const Observation&)>& value,
+                       NetcdfFile::Type type = NetcdfFile::Type::real) {
+    std::vector<double> values(all.size());
+    std::transform(all.begin(), all.end(), values.begin(), value);
+    file.define(name, type, {"observation"}, attributes);
+    if (!all.empty()) file.write(name, {{0}, {all.size()}}, values);
+  };
+  const bool has_dates = !all.empty() && looks_like_a_date(all.front().time);
+  const TimeAxis axis(has_dates ? "seconds since 1970-01-01" : "second",
+                      has_dates ? "proleptic_gregorian" : "");
+  put("time",
+      has_dates ? Attributes{{"units", axis.units()}, {"calendar", axis.calendar()}}
+                : Attributes{{"units", axis.units()}},
+      [&](const Observation& one) { return axis.encode(one.time); });
+  put(
+      "type", {{"flag_meanings", join(sequence.type_names, " ")}},
+      [](const Observation& one) { return static_cast<double>(one.type); },
+      NetcdfFile::Type::integer);
+  std::vector<int> numbers(sequence.type_names.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  if (!numbers.empty()) file.set_attribute("type", "flag_values", numbers);
+  if (sequence.geometry == Geometry::ring) {
+    put("location", {}, [](const Observation& one) { return one.location.x; });
+  } else {
+    put("longitude", {{"units", "degrees_east"}},
+        [](const Observation& one) { return one.location.x / radians_per_degree; });
+    put("latitude", {{"units", "degrees_north"}},
+        [](const Observation& one) { return one.location.y / radians_per_degree; });
+    put("vertical", {}, [](const Observation& one) { return one.location.z; });
+    put(
+        "vertical_kind",
+        {{"flag_meanings", join({vertical_names.begin(), vertical_names.end()}, " ")}},
+        [](const Observation& one) { return static_cast<double>(one.location.vertical); },
+        NetcdfFile::Type::integer);
+    file.set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
+  }
+  put("error_variance", {}, &Observation::error_variance);
+  if (sequence.has_values) {
+    put("value", {}, &Observation::value);
+    put("truth", {}, &Observation::truth);
+    put("input_flag", {}, &Observation::input_flag);
+  }
+  std::string own;
+  for (std::size_t k = 0; k < sequence.details.size(); ++k) {
+    std::istringstream lines(sequence.details[k].own_lines);
+    for (std::string line; std::getline(lines, line);) own += fmt::format("{}:{}\n", k, line);
+  }
+  if (!own.empty()) file.set_attributes("", {{"type_lines", own}});
+  file.close();
+}
+
+}  // namespace volley

@@ -1,0 +1,91 @@
+#include "core/netcdf_file.hpp"
+#include "tests/support/workspace.hpp"
+
+using namespace volley;
+
+namespace {
+
+/// Every number of a run's files, and its summary up to its costs.
+std::pair<Values, std::string> all_results(const Workspace& here, const std::string& folder) {
+  Values all;
+  for (const char* name : {"diagnostics.nc", "observations.nc", "posterior.nc"}) {
+    const NetcdfFile file = NetcdfFile::open(here / folder / name);
+    for (const std::string& variable : file.variables()) {
+      const Values values = file.read(variable);
+      all.insert(all.end(), values.begin(), values.end());
+    }
+  }
+  const std::string summary = here.text(folder + "/summary.json");
+  const std::size_t first = summary.find("\"cycles\"");
+  return {all, summary.substr(first, summary.find("\"emulated_network\"") - first)};
+}
+
+void check_as_unbroken(const Workspace& here, const std::string& arguments) {
+  here.run(arguments);
+  const auto unbroken = all_results(here, "out");
+  const auto resumed = all_results(here, "broken");
+  CHECK(largest_difference(resumed.first, unbroken.first) == 0);
+  CHECK(resumed.second == unbroken.second);
+}
+
+void check_extension(const std::string& arguments) {
+  CAPTURE(arguments);
+  const Workspace here;
+  const std::string run =
+      "run " + arguments + " --set checkpoint.cycles=2 --output broken --set cycles.count=";
+  REQUIRE(here.volley(run + "3", 2).status == 0);
+  const Outcome outcome = here.volley(run + "6 --resume", 3);
+  CHECK(outcome.out == Has{"Resuming after cycle 3"});
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  check_as_unbroken(here, arguments + " --set cycles.count=6");
+}
+
+std::string long_ring() {
+  return source("experiments/lorenz96_localized.yaml") +
+         " --set cycles.count=3000 --set output.fields=500h";
+}
+
+}  // namespace
+
+TEST_CASE("each kind of run goes on from its checkpoint, on other ranks, as if unbroken") {
+  const std::string ring =
+      source("experiments/lorenz96_eakf.yaml") + " --set cycles.burn_in=1 --set output.fields=2h";
+  check_extension(ring +
+                  " --set 'inflation.prior={kind: adaptive_gamma}' --set filter.incremental=true "
+                  "--set 'bounds.state=[0, 9]'");
+  check_extension(ring + " --set filter.method=kalman");
+  check_extension(
+      ring +
+      " --set 'filter={method: psas, incremental: true, background: {sd: 1, half_width: 0.02}}'");
+  check_extension(source("tests/data/dart/ring_cycled/experiment.yaml"));
+}
+
+TEST_CASE("a run that is stopped or killed at any moment resumes") {
+  for (const char* signal : {"TERM", "KILL"}) {
+    const Workspace here;
+    const std::string run = "run " + long_ring() + " --set checkpoint.cycles=100 --output broken";
+    // The signal comes as soon as there is a checkpoint, while the run goes on and writes others.
+    const Outcome stopped = here.volley(
+        run + " & until ls broken/checkpoint-* >/dev/null 2>&1; do sleep 0.01; done; kill -" +
+        signal + " $!; wait $!");
+    CHECK(stopped.status != 0);
+    CHECK_FALSE(here.has("broken/summary.json"));
+    CHECK(here.volley(run + " --resume", 2).status == 0);
+    check_as_unbroken(here, long_ring());
+  }
+}
+
+TEST_CASE("a checkpoint is kept from another experiment, and from a run that does not resume") {
+  const Workspace here;
+  const std::string run =
+      "run " + long_ring() +
+      " --set 'cycles={count: 4}' --set output=null --set checkpoint.cycles=2 --output out";
+  REQUIRE(here.volley(run).status == 0);
+  const Outcome changed = here.volley(run + " --resume --set ensemble.members=8", 2);
+  CHECK(changed.status == 2);
+  CHECK(changed.err == Has{"'ensemble.members: 7' is now 'ensemble.members: 8'"});
+  CHECK(here.volley(run + " --resume --set cycles.count=3").err == Has{"beyond the end"});
+  std::filesystem::remove(here / "out/summary.json");
+  CHECK(here.volley(run).status == 2);
+  CHECK(here.has("out/checkpoint-4/state.nc"));
+}

@@ -1,0 +1,48 @@
+// A libFuzzer target for the parsers written here. docs/building.md says how to run it.
+// Any input must be read or refused with an Error, and what is read must survive being written.
+
+#include <cstdint>
+#include <cstdlib>
+
+#include "app/yaml_tree.hpp"
+#include "core/error.hpp"
+#include "core/text_file.hpp"
+#include "observations/obs_seq.hpp"
+#include "observations/observation_files.hpp"
+
+namespace {
+
+using namespace volley;
+
+void read_somehow(const std::string& bytes) {
+  if (is_binary_obs_seq(bytes)) {
+    format_observation_table(parse_binary_obs_seq(bytes, "f", Detail::all));
+    return;
+  }
+  const std::string text = decode_text(bytes, "f");
+  if (text.starts_with("#yaml")) {
+    Node root = parse_yaml(text, "f");
+    assign(root, text.substr(5, text.find('\n')), "--set");
+    emit_line(root);
+  } else if (text.starts_with("#time")) {
+    TimeAxis axis(text.substr(5, text.find('\n') - 5), text.substr(text.find('\n') + 1));
+    axis.anchor(12345.5);
+  } else if (trim(text).starts_with("obs")) {
+    const ObservationSequence sequence = parse_obs_seq(text, "f", Detail::all);
+    if (format_obs_seq(sequence).empty() || format_observation_table(sequence).empty())
+      std::abort();
+  } else {
+    format_obs_seq(parse_observation_table(text, "f"));
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  try {
+    read_somehow(std::string(data, data + size));
+  } catch (const volley::Error&) {
+    // A refusal is a right answer.
+  }
+  return 0;
+}

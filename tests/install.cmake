@@ -1,0 +1,22 @@
+# Installs into a scratch prefix, builds the example model against that alone, and uses both programs.
+set(scratch ${BUILD}/tests/installed)
+file(REMOVE_RECURSE ${scratch})
+function(must)
+  execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${scratch} OUTPUT_VARIABLE said COMMAND_ERROR_IS_FATAL ANY)
+  set(said "${said}" PARENT_SCOPE)
+endfunction()
+file(MAKE_DIRECTORY ${scratch})
+must(${CMAKE_COMMAND} --install ${BUILD} --prefix ${scratch}/prefix)
+set(shared ${scratch}/prefix/share/volley)
+must(${scratch}/prefix/bin/volley run ${shared}/experiments/lorenz96_localized.yaml)
+
+must(${CMAKE_COMMAND} -S ${shared}/examples/own_model -B own -DCMAKE_PREFIX_PATH=${scratch}/prefix
+     -DCMAKE_CXX_COMPILER=${COMPILER} "-DCMAKE_CXX_FLAGS=${FLAGS}")
+must(${CMAKE_COMMAND} --build own)
+set(experiment ${shared}/examples/own_model/experiment.yaml)
+must(own/own_model verify ${experiment} --ranks 1,3 --set cycles.count=120 --launcher "${LAUNCHER}")
+must(own/own_model sweep ${experiment} --vary filter.method=none,letkf --set inflation=null --repeats 1)
+if(NOT said MATCHES "Best: filter.method=letkf")
+  message(FATAL_ERROR "The filter did not beat a free run: ${said}")
+endif()
+file(REMOVE_RECURSE ${scratch})
