@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" volley_version "${version_line}")
 project(volley VERSION ${volley_version} LANGUAGES C CXX)
 
 option(VOLLEY_TESTS "Build the tests" ON)
+option(VOLLEY_FUZZ "Build for libFuzzer, with clang" OFF)
 option(VOLLEY_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/Compiler.cmake)

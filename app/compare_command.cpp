@@ -80,18 +80,19 @@ Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regi
   return entrant;
 }
 
-int compare(const Arguments& arguments, Communicator& comm) {
-  const Study study = load_study(arguments, comm);
-  std::vector<std::size_t> usual_regions;
+Experiment experiment_of(const Study& study, const Setting& setting, Communicator& comm) {
+  Experiment experiment;
+  comm.together([&] { experiment = study.experiment(setting); });
+  return experiment;
+}
+
+/// Throws unless all the settings can be compared. Returns the regions of the first that has any.
+std::vector<std::size_t> vet(const Study& study, Communicator& comm) {
+  std::vector<std::size_t> regions;
   Names warned;
-  const auto experiment_of = [&](const Setting& setting) {
-    Experiment experiment;
-    comm.together([&] { experiment = study.experiment(setting); });
-    return experiment;
-  };
-  const Experiment first = experiment_of(study.settings.front());
+  const Experiment first = experiment_of(study, study.settings.front(), comm);
   for (const Setting& setting : study.settings) {
-    const Experiment experiment = experiment_of(setting);
+    const Experiment experiment = experiment_of(study, setting, comm);
     comm.together([&] {
       if (experiment.space().names() == first.space().names() &&
           experiment.space().size() == first.space().size())
@@ -101,8 +102,14 @@ int compare(const Arguments& arguments, Communicator& comm) {
     });
     require_memory(experiment, comm);
     if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
-    if (usual_regions.empty()) usual_regions = regions_of(experiment, comm);
+    if (regions.empty()) regions = regions_of(experiment, comm);
   }
+  return regions;
+}
+
+int compare(const Arguments& arguments, Communicator& comm) {
+  const Study study = load_study(arguments, comm);
+  const std::vector<std::size_t> usual_regions = vet(study, comm);
   std::optional<OutputFolder> folder;
   comm.on_root(
       [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
@@ -113,7 +120,7 @@ int compare(const Arguments& arguments, Communicator& comm) {
   for (const Setting& setting : study.settings) {
     if (comm.is_root())
       print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
-    const Experiment experiment = experiment_of(setting);
+    const Experiment experiment = experiment_of(study, setting, comm);
     const std::vector<std::size_t> regions = regions_of(experiment, comm);
     Entrant entrant = enter(experiment, regions.empty() ? usual_regions : regions, comm);
     const Entrant& against = reference ? *reference : entrant;

@@ -114,6 +114,7 @@ ProgressLine::ProgressLine(const Experiment& experiment)
 
 void ProgressLine::show(std::size_t done, std::span<const Scores> scores) {
   const double now = stopwatch_.seconds();
+  ++done_here_;
   if (done < cycles_ && now - shown_at_ < (on_terminal_ ? 0.1 : 5)) return;
   shown_at_ = now;
   std::string line = fmt::format("cycle {} of {}: {}", done, cycles_, variable_);
@@ -121,8 +122,8 @@ void ProgressLine::show(std::size_t done, std::span<const Scores> scores) {
     line += " RMSE " + figure(scores[0].analysis_rmse(), 3) + ",";
   line += " spread " + figure(scores[0].analysis_spread(), 3);
   if (done < cycles_) {
-    line += fmt::format("; {:.0f} s to go",
-                        now * static_cast<double>(cycles_ - done) / static_cast<double>(done));
+    line += fmt::format("; {:.0f} s to go", now * static_cast<double>(cycles_ - done) /
+                                                static_cast<double>(done_here_));
   }
   print(on_terminal_ ? "\r" + line + "\033[K" : line + "\n");
   is_open_ = on_terminal_;

@@ -36,6 +36,7 @@ class ProgressLine {
   std::string variable_;
   bool on_terminal_;
   Stopwatch stopwatch_;
+  std::size_t done_here_ = 0;  ///< A resumed run starts with some cycles done.
   double shown_at_ = 0;
   bool is_open_ = false;
 };

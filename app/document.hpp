@@ -20,7 +20,7 @@ struct Override {
 /// An experiment file, and the user's own models and operators that it may name.
 struct Source {
   template <typename Path>
-  Source(const Path& file, Extensions own = {}) : path(file), extensions(std::move(own)) {}
+  Source(Path file, Extensions own = {}) : path(std::move(file)), extensions(std::move(own)) {}
 
   std::filesystem::path path;
   Extensions extensions;

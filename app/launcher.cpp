@@ -1,5 +1,7 @@
 #include "app/launcher.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <iterator>
 #include <sstream>
@@ -76,11 +78,10 @@ fs::path Launcher::run(std::size_t ranks, const std::vector<Override>& overrides
 }
 
 bool is_one_of_several_ranks() {
-  for (const char* name : {"PMI_SIZE", "OMPI_COMM_WORLD_SIZE"}) {
+  return std::ranges::any_of(std::array{"PMI_SIZE", "OMPI_COMM_WORLD_SIZE"}, [](const char* name) {
     const char* size = std::getenv(name);
-    if (size != nullptr && parse_integer(size) > 1) return true;
-  }
-  return false;
+    return size != nullptr && parse_integer(size) > 1;
+  });
 }
 
 }  // namespace volley

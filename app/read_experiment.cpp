@@ -1,5 +1,6 @@
 #include "app/read_experiment.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "app/read_ensemble.hpp"
@@ -110,6 +111,11 @@ OutputSettings read_output(const Section& output, const Experiment& experiment) 
     }
   }
   settings.obs_seq = output.flag("obs_seq");
+  if (settings.obs_seq &&
+      std::ranges::any_of(experiment.observations.stored,
+                          [](const Observation& one) { return one.time < Time::zero(); })) {
+    throw output.error("obs_seq", "an observation is before day 0, which an obs_seq cannot hold");
+  }
   output.unused_because("without an external model's ensemble filter", "restart");
   if (!experiment.model->can_advance() && experiment.has_members()) {
     settings.restart_files =

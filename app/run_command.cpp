@@ -1,69 +1,33 @@
-#include <csignal>
+#include <list>
 #include <optional>
 
 #include "app/command.hpp"
 #include "app/console.hpp"
 #include "app/preparation.hpp"
+#include "app/resumption.hpp"
 #include "core/error.hpp"
-#include "diagnostics/digest.hpp"
 #include "filter/checkpoints.hpp"
 #include "filter/run.hpp"
 
 namespace volley {
 namespace {
 
-/// The one piece of global state, since a signal handler can reach no other kind.
-volatile std::sig_atomic_t interrupted = 0;
-
-/// The first signal asks for a checkpoint at the end of the cycle. A second SIGINT ends the run at
-/// once.
-void catch_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { interrupted = 1; };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGTERM, &action, nullptr);
-  action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
-  sigaction(SIGINT, &action, nullptr);
+void announce_resumption(std::size_t done) {
+  print(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
+                 : "There is no checkpoint, so the run starts afresh\n");
 }
 
-/// All that must stay the same for a run to resume: its settings but for its length, and its files.
-std::string identity_of(const ExperimentFile& file) {
-  Node settings = parse_yaml(file.settings, "settings");
-  std::string text;
-  for (Node& section : settings.children) {
-    if (section.key == "checkpoint" || section.key == "parallel") continue;
-    if (section.children.empty()) text += section.key + ": " + emit_line(section) + "\n";
-    for (const Node& entry : section.children) {
-      if (section.key != "cycles" || entry.key != "count")
-        text += section.key + "." + entry.key + ": " + emit_line(entry) + "\n";
-    }
-  }
-  for (const std::filesystem::path& input : std::span(file.inputs).subspan(1)) {
-    Digest digest;
-    digest.add_file(input);
-    text += fmt::format("{} with digest {}\n", input.filename().string(), digest.text());
-  }
-  return text;
+void conclude(const Summary& summary, const Experiment& experiment,
+              const std::filesystem::path& folder) {
+  if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
+  if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder);
+  if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
+  print(report(summary) + "Results: " + folder.string() + "\n");
+  if (experiment.output.restart_files)
+    print("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");
 }
 
-OutputFolder::Request folder_request(const Arguments& arguments, const ExperimentFile& file) {
-  OutputFolder::Request request = output_request(arguments, file.inputs);
-  const bool has_checkpoint = !request.path.empty() && Checkpoints::latest(request.path) > 0;
-  if (!arguments.has("resume")) {
-    if (!has_checkpoint || request.overwrite) return request;
-    throw bad_input("--output: {} holds a checkpoint; add --resume or --overwrite",
-                    request.path.string());
-  }
-  if (request.overwrite || request.path.empty())
-    throw bad_input("--resume needs --output, and no --overwrite");
-  if (!has_checkpoint && exists(request.path / "summary.json")) {
-    throw bad_input("--resume: {} holds a finished run and no checkpoint", request.path.string());
-  }
-  request.overwrite = true;
-  return request;
-}
-
-int run_file(const Arguments& arguments, Communicator& comm) {
+void compute(const Arguments& arguments, const OutputRanks& writers, Communicator& comm) {
   const PhaseClock clock;
   Simd simd = Simd::automatic;
   comm.together([&] { simd = simd_named(arguments.text("simd", "auto")); });
@@ -76,7 +40,7 @@ int run_file(const Arguments& arguments, Communicator& comm) {
   comm.on_root([&] {
     if (!file.variations.empty())
       print_warnings({arguments.operand(0) + ": vary: has no effect with 'run'"});
-    folder.emplace(folder_request(arguments, file));
+    folder.emplace(resumable_folder(arguments, file));
     if (!arguments.has("resume")) Checkpoints::remove(folder->path());
     print(outline(experiment, comm.size()));
   });
@@ -84,26 +48,60 @@ int run_file(const Arguments& arguments, Communicator& comm) {
   ProgressLine progress(experiment);
   const RunOptions options{
       .folder = folder ? &*folder : nullptr,
+      .writers = writers,
       .settings = file.settings,
       .after_cycle =
           [&](const Progress& done) { progress.show(done.cycle.number + 1, done.scores); },
       .identity = [&] { return identity_of(file); },
-      .is_interrupted = [] { return interrupted != 0; },
+      .is_interrupted = is_interrupted,
       .resume = arguments.has("resume"),
-      .on_resume =
-          [](std::size_t done) {
-            print(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
-                           : "There is no checkpoint yet, so the run starts afresh\n");
-          }};
+      .on_resume = announce_resumption};
   const Summary summary = run_experiment(experiment, options, comm, clock);
-
   comm.on_root([&] {
     progress.end();
-    if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
-    if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder->path());
-    if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
-    print(report(summary) + "Results: " + folder->path().string() + "\n");
+    conclude(summary, experiment, folder->path());
   });
+}
+
+std::size_t count_output_ranks(const Arguments& arguments, Communicator& world) {
+  std::size_t count = 0;
+  world.together([&] {
+    if (arguments.text("output-ranks", "0") != "0") count = arguments.count("output-ranks", 0);
+    if (count > 2)
+      throw bad_input(
+          "--output-ranks: at most 2 have work, one for each file that grows during a run");
+    if (count >= world.size())
+      throw bad_input("--output-ranks: {} leaves no rank to compute; use mpiexec -n {} or more",
+                      count, count + 1);
+  });
+  return count;
+}
+
+/// The last ranks are those for output.
+int run_file(const Arguments& arguments, Communicator& world) {
+  const std::size_t computing = world.size() - count_output_ranks(arguments, world);
+  if (computing == world.size()) {
+    compute(arguments, {}, world);
+    return 0;
+  }
+  std::optional<Communicator> comm = world.subset(world.rank() < computing);
+  std::optional<Communicator> my_line;
+  std::list<OutputRank> lines;
+  for (std::size_t rank = computing; rank < world.size(); ++rank) {
+    std::optional<Communicator> pair = world.subset(world.is_root() || world.rank() == rank);
+    if (world.is_root())
+      lines.emplace_back(std::move(*pair));
+    else if (pair)
+      my_line = std::move(pair);
+  }
+  if (my_line) {
+    catch_signals();  // Rank 0 says when to stop.
+    serve_output(*my_line);
+  } else {
+    compute(arguments,
+            {lines.empty() ? nullptr : &lines.front(), lines.size() < 2 ? nullptr : &lines.back()},
+            *comm);
+  }
   return 0;
 }
 
@@ -117,6 +115,7 @@ Command run_command() {
             set_option,
             overwrite_option,
             {"resume", nullptr, "go on from the folder's checkpoint, on any number of ranks"},
+            {"output-ranks", "N", "1 or 2 of the ranks only write, while the others compute"},
             simd_option}},
           run_file};
 }

@@ -10,6 +10,11 @@ if(CMAKE_CXX_FLAGS MATCHES "-ffast-math|-Ofast")
   message(FATAL_ERROR "Fast math reorders sums, so results would depend on the number of ranks")
 endif()
 
+if(VOLLEY_FUZZ)
+  add_compile_options(-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=fuzzer-no-link,address,undefined)
+endif()
+
 # What all code that uses Volley needs. The compiler must not fuse a multiply and an add on its
 # own, since it would do so in some copies of a loop and not in others.
 add_library(volley_base INTERFACE)

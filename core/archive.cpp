@@ -41,13 +41,12 @@ void Archive::keep(const std::string& name, std::string& text) {
   for (const double code : codes) text += static_cast<char>(code);
 }
 
-void Archive::keep(const std::string& name, NetcdfFile& file) {
+void Archive::keep(const std::string& name, OutputFile& file) {
   attempt([&] {
-    file.while_closed([&] {
-      const auto over = std::filesystem::copy_options::overwrite_existing;
-      copy_file(is_restoring() ? folder_ / name : file.path(),
-                is_restoring() ? file.path() : folder_ / name, over);
-    });
+    file.close();
+    const std::filesystem::path copy = folder_ / name;
+    copy_file(is_restoring() ? copy : file.path(), is_restoring() ? file.path() : copy,
+              std::filesystem::copy_options::overwrite_existing);
   });
 }
 

@@ -10,7 +10,7 @@
 
 #include "core/communicator.hpp"
 #include "core/error.hpp"
-#include "core/netcdf_file.hpp"
+#include "core/output_file.hpp"
 #include "core/range.hpp"
 
 namespace volley {
@@ -37,7 +37,7 @@ class Archive {
     ((numbers = static_cast<Numbers>(values[next++])), ...);
   }
   /// A file that is being written, on rank 0: the checkpoint gets a copy.
-  void keep(const std::string& name, NetcdfFile& file);
+  void keep(const std::string& name, OutputFile& file);
 
   /// Rows of `length` that the ranks share in order, of which `mine` are this one's. `row` gives
   /// the start of one, whose values lie `stride` apart. Collective.

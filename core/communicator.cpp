@@ -57,16 +57,23 @@ Communicator::~Communicator() = default;
 
 Communicator Communicator::alone() { return {}; }
 
-Communicator Communicator::world() {
+Communicator::Communicator(Handles handles) : mpi_(std::make_unique<Handles>(std::move(handles))) {
   int rank = 0;
   int size = 1;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  MPI_Comm_size(MPI_COMM_WORLD, &size);
-  Communicator world;
-  world.mpi_->comm = MPI_COMM_WORLD;
-  world.rank_ = static_cast<std::size_t>(rank);
-  world.size_ = static_cast<std::size_t>(size);
-  return world;
+  MPI_Comm_rank(mpi_->comm, &rank);
+  MPI_Comm_size(mpi_->comm, &size);
+  rank_ = static_cast<std::size_t>(rank);
+  size_ = static_cast<std::size_t>(size);
+}
+
+Communicator Communicator::world() { return Communicator(Handles{MPI_COMM_WORLD, {}}); }
+
+/// A program makes only a few, so they are left for MPI_Finalize to free.
+std::optional<Communicator> Communicator::subset(bool belongs) const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(mpi_->comm, belongs ? 0 : MPI_UNDEFINED, 0, &part);
+  if (!belongs) return std::nullopt;
+  return Communicator(Handles{part, {}});
 }
 
 std::size_t Communicator::ranks_on_this_node() const {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -55,6 +56,9 @@ class Communicator {
   /// How many of the ranks share this one's memory.
   [[nodiscard]] std::size_t ranks_on_this_node() const;
 
+  /// A group of the ranks that say they belong, in the same order. The others get nothing.
+  [[nodiscard]] std::optional<Communicator> subset(bool belongs) const;
+
   void set_network(const NetworkSettings& network) { network_ = network; }
   [[nodiscard]] const NetworkSettings& network() const { return network_; }
   [[nodiscard]] const Traffic& traffic() const { return traffic_; }
@@ -93,6 +97,7 @@ class Communicator {
   struct Handles;
 
   Communicator();
+  explicit Communicator(Handles handles);
   void post_broadcast(std::span<std::byte> bytes, std::size_t from);
   void count_sent(std::size_t bytes);
   void complete(std::size_t bytes);

@@ -41,6 +41,9 @@ struct VerticalScale {
   bool operator==(const VerticalScale&) const = default;
 };
 
+/// The degrees that give these radians again, bit for bit, if there are any.
+double in_degrees(double radians);
+
 /// A position in space: on the unit sphere, or on a ring of circumference 1.
 using Point = std::array<double, 3>;
 Point point_of(const Location& where, Geometry geometry);

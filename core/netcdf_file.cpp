@@ -83,12 +83,6 @@ NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {
   return file;
 }
 
-void NetcdfFile::while_closed(const std::function<void()>& work) {
-  close();
-  work();
-  check(nc_open(absolute(path_).c_str(), NC_WRITE, &id_));
-}
-
 void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
 
 void NetcdfFile::check(int status, const std::string& subject) const {

@@ -46,8 +46,6 @@ class NetcdfFile {
   ~NetcdfFile();
   /// Unlike the destructor, reports a failure to write.
   void close();
-  /// For work on the file as a whole, such as copying it. It is open for writing again afterwards.
-  void while_closed(const std::function<void()>& work);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] Names variables() const;

@@ -18,10 +18,10 @@ std::vector<Column> with_time(std::vector<Column> series, const TimeAxis& axis) 
 
 DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space,
                                  const TimeAxis& axis, std::vector<Column> series,
-                                 std::size_t cycles)
+                                 std::size_t cycles, OutputRank* writer)
     : space_(space),
       axis_(axis),
-      file_(NetcdfFile::create(path, "Diagnostics of each cycle")),
+      file_(path, "Diagnostics of each cycle", writer),
       table_(file_, "time", with_time(std::move(series), axis), cycles) {}
 
 void DiagnosticsFile::write_series(Time time, std::span<const double> values) {
@@ -33,12 +33,13 @@ void DiagnosticsFile::write_series(Time time, std::span<const double> values) {
 void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
                                    std::span<const double> truth) {
   if (field_times_ == 0) {
-    file_.define_dimension("field_time", NetcdfFile::unlimited);
-    file_.define("field_time", NetcdfFile::Type::real, {"field_time"}, time_attributes(axis_));
+    file_.here().define_dimension("field_time", NetcdfFile::unlimited);
+    file_.here().define("field_time", NetcdfFile::Type::real, {"field_time"},
+                        time_attributes(axis_));
   }
   file_.write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
   const auto write = [&](const Field& field, std::span<const double> values) {
-    if (field_times_ == 0) field.define(file_, space_, {"field_time"}, true);
+    if (field_times_ == 0) field.define(file_.here(), space_, {"field_time"}, true);
     field.write(file_, space_, {field_times_}, values);
   };
   write({"_forecast_mean", "forecast mean"}, report.forecast.mean);
@@ -49,6 +50,7 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
         standard_deviations(report.analysis.variance));
   if (!truth.empty()) write({"_truth", "truth"}, truth);
   for (const FieldValues& own : report.fields) write(own.field, own.values);
+  file_.send();
   ++field_times_;
 }
 
@@ -59,10 +61,10 @@ void DiagnosticsFile::write_rank_histogram(const std::string& variable,
              std::vector<double>(counts.size()),
              {{"long_name", "forecast members below the truth"}}};
   std::iota(ranks.values.begin(), ranks.values.end(), 0);
-  file_.define(ranks);
+  file_.here().define(ranks);
   const std::string name = variable + "_rank_histogram";
-  file_.define(name, NetcdfFile::Type::real, {"rank"},
-               {{"long_name", "count over points and scored cycles"}});
+  file_.here().define(name, NetcdfFile::Type::real, {"rank"},
+                      {{"long_name", "count over points and scored cycles"}});
   file_.write(name, {{0}, {counts.size()}}, counts);
 }
 

@@ -14,7 +14,7 @@ namespace volley {
 class DiagnosticsFile {
  public:
   DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space, const TimeAxis& axis,
-                  std::vector<Column> series, std::size_t cycles);
+                  std::vector<Column> series, std::size_t cycles, OutputRank* writer);
 
   /// One value for each of the series.
   void write_series(Time time, std::span<const double> values);
@@ -27,7 +27,7 @@ class DiagnosticsFile {
  private:
   const StateSpace& space_;
   TimeAxis axis_;
-  NetcdfFile file_;
+  OutputFile file_;
   Table table_;
   std::vector<double> row_;
   std::size_t rows_ = 0;

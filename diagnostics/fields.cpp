@@ -25,17 +25,15 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
   }
 }
 
-void Field::write(NetcdfFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
+void Field::write(OutputFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
                   std::span<const double> values) const {
   for (const Variable& variable : space.variables()) {
-    const std::string name = variable.name + suffix;
     Slab slab{at, std::vector<std::size_t>(at.size(), 1)};
-    const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(name);
-    for (std::size_t d = at.size(); d < dimensions.size(); ++d) {
+    for (const Axis& axis : variable.grid->axes()) {
       slab.start.push_back(0);
-      slab.count.push_back(dimensions[d].size);
+      slab.count.push_back(axis.values.size());
     }
-    file.write(name, slab, variable.within(values));
+    file.write(variable.name + suffix, slab, variable.within(values));
   }
 }
 

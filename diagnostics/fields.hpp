@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/netcdf_file.hpp"
+#include "core/output_file.hpp"
 #include "core/state_space.hpp"
 #include "core/time.hpp"
 
@@ -22,7 +22,7 @@ struct Field {
   void define(NetcdfFile& file, const StateSpace& space, const Names& leading,
               bool grows = false) const;
   /// `at` has an index for each leading dimension.
-  void write(NetcdfFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
+  void write(OutputFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
              std::span<const double> values) const;
 };
 

@@ -55,20 +55,20 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
 
 ObservationFile::ObservationFile(const std::filesystem::path& path, Geometry geometry,
                                  const Names& type_names, const TimeAxis& axis,
-                                 std::size_t expected_count)
+                                 std::size_t expected_count, OutputRank* writer)
     : geometry_(geometry),
       axis_(axis),
-      file_(NetcdfFile::create(path, "Observations")),
+      file_(path, "Observations", writer),
       table_(file_, "observation", observation_columns(geometry, type_names, axis),
              expected_count) {
   std::vector<int> values;
   for (const FlagMeaning& meaning : flag_meanings) values.push_back(static_cast<int>(meaning.flag));
-  file_.set_attribute("qc", "flag_values", values);
+  file_.here().set_attribute("qc", "flag_values", values);
   values.resize(type_names.size());
   std::iota(values.begin(), values.end(), 0);
-  if (!values.empty()) file_.set_attribute("type", "flag_values", values);
+  if (!values.empty()) file_.here().set_attribute("type", "flag_values", values);
   if (geometry == Geometry::sphere) {
-    file_.set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
+    file_.here().set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
   }
 }
 

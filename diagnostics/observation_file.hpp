@@ -12,7 +12,7 @@ namespace volley {
 class ObservationFile {
  public:
   ObservationFile(const std::filesystem::path& path, Geometry geometry, const Names& type_names,
-                  const TimeAxis& axis, std::size_t expected_count);
+                  const TimeAxis& axis, std::size_t expected_count, OutputRank* writer);
 
   /// `places` are the observations' numbers in the input.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
@@ -23,7 +23,7 @@ class ObservationFile {
  private:
   Geometry geometry_;
   TimeAxis axis_;
-  NetcdfFile file_;
+  OutputFile file_;
   Table table_;
 };
 

@@ -10,9 +10,9 @@ namespace volley {
 
 StateFile::StateFile(const std::filesystem::path& path, const std::string& title,
                      const StateSpace& space, const TimeAxis& axis, Time time)
-    : file_(NetcdfFile::create(path, title)), space_(space) {
+    : file_(path, title), space_(space) {
   // DART reads "days" with the calendar "none", where CF would have a date.
-  file_.define(
+  file_.here().define(
       Axis{"time",
            {axis.encode(time)},
            {{"long_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}}});
@@ -21,8 +21,8 @@ StateFile::StateFile(const std::filesystem::path& path, const std::string& title
 void StateFile::define_members(std::size_t members) {
   Axis axis{"member", std::vector<double>(members), {{"standard_name", "realization"}}};
   std::iota(axis.values.begin(), axis.values.end(), 1);
-  file_.define(axis);
-  Field().define(file_, space_, {"time", "member"});
+  file_.here().define(axis);
+  Field().define(file_.here(), space_, {"time", "member"});
 }
 
 void StateFile::write_member(std::size_t member, std::span<const double> state) {
@@ -30,7 +30,7 @@ void StateFile::write_member(std::size_t member, std::span<const double> state) 
 }
 
 void StateFile::write(const Field& field, std::span<const double> values) {
-  field.define(file_, space_, {"time"});
+  field.define(file_.here(), space_, {"time"});
   field.write(file_, space_, {0}, values);
 }
 

@@ -27,7 +27,7 @@ class StateFile {
   void close() { file_.close(); }
 
  private:
-  NetcdfFile file_;
+  OutputFile file_;
   const StateSpace& space_;
 };
 

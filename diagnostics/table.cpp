@@ -5,17 +5,17 @@
 
 namespace volley {
 
-Table::Table(NetcdfFile& file, const std::string& dimension, std::vector<Column> columns,
+Table::Table(OutputFile& file, const std::string& dimension, std::vector<Column> columns,
              std::size_t expected_rows)
     : file_(file),
       columns_(std::move(columns)),
       run_length_(std::clamp<std::size_t>(expected_rows, 1, 8192)),
       waiting_(columns_.size()) {
-  file.define_dimension(dimension, NetcdfFile::unlimited);
+  file.here().define_dimension(dimension, NetcdfFile::unlimited);
   for (const Column& column : columns_) {
-    file.define(column.name, column.type, {dimension}, column.attributes, {run_length_});
+    file.here().define(column.name, column.type, {dimension}, column.attributes, {run_length_});
     if (column.type == NetcdfFile::Type::real && column.name != dimension) {
-      file.allow_missing(column.name);
+      file.here().allow_missing(column.name);
     }
   }
 }
@@ -39,6 +39,7 @@ void Table::flush() {
     file_.write(columns_[c].name, {{written_}, {end_ - written_}}, waiting_[c]);
     waiting_[c].clear();
   }
+  file_.send();
   written_ = end_;
 }
 

@@ -19,7 +19,7 @@ struct Column {
 class Table {
  public:
   /// `expected_rows` only guides the size of a run.
-  Table(NetcdfFile& file, const std::string& dimension, std::vector<Column> columns,
+  Table(OutputFile& file, const std::string& dimension, std::vector<Column> columns,
         std::size_t expected_rows);
 
   /// Each row is put once, in any order. Rows wait in memory until there is no gap before them.
@@ -29,7 +29,7 @@ class Table {
   void keep(Archive& archive, const std::string& name);
 
  private:
-  NetcdfFile& file_;
+  OutputFile& file_;
   std::vector<Column> columns_;
   std::size_t run_length_;
   std::vector<std::vector<double>> waiting_;  ///< Stored [column][row - written_].

@@ -37,7 +37,9 @@ void write_through(const fs::path& path) {
     throw run_failed("cannot write {}: {}", path.string(), std::generic_category().message(cause));
 }
 
-void require_same(const std::string& then, const std::string& now) {
+}  // namespace
+
+void require_same_experiment(const std::string& then, const std::string& now) {
   if (then == now) return;
   std::istringstream a(then);
   std::istringstream b(now);
@@ -45,11 +47,9 @@ void require_same(const std::string& then, const std::string& now) {
   std::string after;
   while (std::getline(a, before) && std::getline(b, after) && before == after) {
   }
-  throw bad_input("--resume: the experiment has changed since its checkpoint: {} is now {}",
-                  excerpt(trim(before)), excerpt(trim(after)));
+  throw bad_input("--resume: the experiment has changed: {} is now {}", excerpt(trim(before)),
+                  excerpt(trim(after)));
 }
-
-}  // namespace
 
 Checkpoints::Checkpoints(const fs::path& folder, std::function<std::string()> identity,
                          Communicator& comm)
@@ -113,7 +113,8 @@ std::size_t Checkpoints::restore(std::size_t most_cycles, const Contents& conten
     found[0] = static_cast<double>(cycles);
     if (cycles == 0) return;
     identity_ = identify_();
-    require_same(read_text_file(folder_for(folder_, cycles) / "experiment.txt"), identity_);
+    require_same_experiment(read_text_file(folder_for(folder_, cycles) / "experiment.txt"),
+                            identity_);
     if (cycles > most_cycles)
       throw bad_input("--resume: the checkpoint is of cycle {}, beyond the end of the run", cycles);
   });

@@ -8,6 +8,9 @@
 
 namespace volley {
 
+/// Throws with the first line in which two descriptions of an experiment differ.
+void require_same_experiment(const std::string& then, const std::string& now);
+
 /// The checkpoints in an output folder. Each is a folder `checkpoint-CYCLES`, which takes that name
 /// only when it is whole and on the disk; the one before it is removed after that.
 class Checkpoints {
@@ -17,6 +20,8 @@ class Checkpoints {
   /// Only rank 0 need know the folder. `identity` describes the experiment, but for its length.
   Checkpoints(const std::filesystem::path& folder, std::function<std::string()> identity,
               Communicator& comm);
+
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
 
   /// These two are collective.
   void save(std::size_t cycles_done, const Contents& contents);

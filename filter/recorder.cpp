@@ -48,7 +48,7 @@ std::size_t count_reaching_nothing(const Cycle& cycle, std::span<const Flag> fla
 }  // namespace
 
 Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
-                   OutputFolder* folder)
+                   OutputFolder* folder, const OutputRanks& writers)
     : experiment_(experiment),
       scorecard_({.space = experiment.space(),
                   .types = experiment.observations.types,
@@ -64,10 +64,10 @@ Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
   if (folder == nullptr) return;
   const Schedule& schedule = experiment.schedule;
   diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
-                       scorecard_.columns(), schedule.count);
+                       scorecard_.columns(), schedule.count, writers.diagnostics);
   observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
                         experiment.observations.type_names(), schedule.axis.plain(),
-                        experiment.observations.total(schedule));
+                        experiment.observations.total(schedule), writers.observations);
 }
 
 void Recorder::record(const Cycle& cycle, const CycleReport& report,

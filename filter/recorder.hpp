@@ -15,7 +15,8 @@ namespace volley {
 /// Rank 0's record of the cycles: their scores and, if there is a folder, their files.
 class Recorder {
  public:
-  Recorder(const Experiment& experiment, std::vector<Column> statistics, OutputFolder* folder);
+  Recorder(const Experiment& experiment, std::vector<Column> statistics, OutputFolder* folder,
+           const OutputRanks& writers);
 
   void record(const Cycle& cycle, const CycleReport& report, std::span<const double> truth);
   /// Records the stored observations at `places` as belonging to no cycle.

@@ -45,8 +45,9 @@ class Run {
     comm_.together([&] { truth_.emplace(experiment_); });
     estimator_ = make_estimator(context, truth_->state(), observer_);
     truth_->depart();
-    comm_.on_root(
-        [&] { recorder_.emplace(experiment_, estimator_->statistics(), options_.folder); });
+    comm_.on_root([&] {
+      recorder_.emplace(experiment_, estimator_->statistics(), options_.folder, options_.writers);
+    });
   }
 
   void run_cycle(std::size_t number) {
@@ -208,7 +209,8 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
     if (stops)
       throw SharedError(
           Error::Kind::run_failed,
-          fmt::format("stopped after cycle {}, with a checkpoint; go on with --resume", done));
+          fmt::format("stopped after cycle {}, with a checkpoint; go on with --resume --output {}",
+                      done, checkpoints->folder().string()));
   }
   return "";
 }

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/communicator.hpp"
+#include "core/output_rank.hpp"
 #include "diagnostics/summary.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
@@ -22,7 +23,8 @@ struct Progress {
 
 struct RunOptions {
   OutputFolder* folder = nullptr;  ///< On rank 0. With none, nothing is written.
-  std::string settings{};          ///< The text of experiment.yaml.
+  OutputRanks writers{};
+  std::string settings{};                              ///< The text of experiment.yaml.
   std::function<void(const Progress&)> after_cycle{};  ///< Called on rank 0.
   std::function<void(const StateComplete&)>
       at_end{};  ///< Called on all ranks, if there are members.

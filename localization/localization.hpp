@@ -48,7 +48,8 @@ struct Localization {
   /// The widest finite horizontal half-width, if there is any.
   [[nodiscard]] double widest() const {
     if (half_width != unlimited) return std::max(half_width, widest_own);
-    return widest_own > 0 ? widest_own : unlimited;
+    if (widest_own > 0) return widest_own;
+    return unlimited;
   }
 
   [[nodiscard]] bool is_active() const {

@@ -66,7 +66,7 @@ class Taper {
   }
 
   /// False only if every lane's weight is zero. A chord is never longer than its arc.
-  [[nodiscard]] HWY_INLINE bool may_reach(const Separation& s, double scale) const {
+  [[nodiscard]] static HWY_INLINE bool may_reach(const Separation& s, double scale) {
     const Vec least = fma(s.straight_squared, splat(scale), s.vertical_squared);
     return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
   }

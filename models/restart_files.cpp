@@ -1,5 +1,6 @@
 #include "models/restart_files.hpp"
 
+#include <algorithm>
 #include <set>
 #include <utility>
 
@@ -45,17 +46,15 @@ std::size_t RestartFiles::close() {
 bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) {
   if (source.paths().size() > 1) return true;
   const NetcdfFile file = NetcdfFile::open(source.paths().front());
-  for (const std::string& name : file.variables()) {
+  if (!source.is_posterior() && !file.text_attributes("").empty()) return true;
+  return std::ranges::any_of(file.variables(), [&](const std::string& name) {
     const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(name);
-    if (space.find(name) == nullptr) {
-      if (name != "MemberMetadata" && (dimensions.size() != 1 || dimensions[0].name != name))
-        return true;
-    } else if (!file.holds_doubles(name) || dimensions[0] != NetcdfFile::Dimension{"time", 1} ||
-               dimensions[1].name != "member") {
-      return true;
-    }
-  }
-  return false;
+    const Variable* const variable = space.find(name);
+    if (variable == nullptr)
+      return name != "MemberMetadata" && (dimensions.size() != 1 || dimensions[0].name != name);
+    return !file.holds_doubles(name) || file.text_attributes(name) != variable->attributes ||
+           dimensions[0] != NetcdfFile::Dimension{"time", 1} || dimensions[1].name != "member";
+  });
 }
 
 }  // namespace volley

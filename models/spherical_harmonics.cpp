@@ -12,8 +12,8 @@ namespace {
 std::vector<double> gaussian_sines(std::size_t count) {
   const std::vector<double> northern =
       boost::math::legendre_p_zeros<double>(static_cast<int>(count));
-  std::vector<double> sines;
-  for (auto sine = northern.rbegin(); sine != northern.rend(); ++sine) sines.push_back(-*sine);
+  std::vector<double> sines(northern.rbegin(), northern.rend());
+  for (double& sine : sines) sine = -sine;
   sines.insert(sines.end(), northern.begin(), northern.end());
   return sines;
 }

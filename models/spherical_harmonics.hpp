@@ -64,7 +64,7 @@ class SphericalHarmonics {
   }
 
  private:
-  void add_wave(std::size_t m);
+  void add_wave(std::size_t wave);
   [[nodiscard]] Complex along(const Spectrum& x, std::size_t k) const {
     return modes_[k].is_kept ? Complex(-x[k].imag(), x[k].real()) * modes_[k].m : 0;
   }

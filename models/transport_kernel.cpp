@@ -212,7 +212,7 @@ class Step {
 
 template <Scheme::Shape Shape>
 void advance_with(const TransportPlan& plan, const FieldBundle& fields, Range rows,
-                  double* scratch) {
+                  double* scratch) {  // NOLINT(*-non-const-parameter): Step writes there.
   if (plan.scheme.limited) return Step<Shape, true>(plan, fields, rows, scratch).run();
   Step<Shape, false>(plan, fields, rows, scratch).run();
 }

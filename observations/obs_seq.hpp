@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <string>
 #include <string_view>
 
@@ -18,11 +19,21 @@ bool is_binary_obs_seq(std::string_view bytes);
 ObservationSequence parse_binary_obs_seq(std::string_view bytes, const std::string& name,
                                          Detail detail = Detail::essentials);
 
-/// As text, in time order. Without details it has the value, the truth if any is known, and the
-/// flag.
+/// In time order. Without details it has the value, the truth if any is known, and the flag. It is
+/// text, unless a type has binary records of its own, whose meaning only DART knows.
 std::string format_obs_seq(const ObservationSequence& sequence);
 
-/// How the lines of a type start that were binary records, whose bytes follow in hexadecimal.
-inline constexpr std::string_view binary_line_mark = "binary ";
+struct BinaryForm {
+  bool is_big_endian;
+  std::size_t real_size;  ///< DART may be built with single precision.
+
+  [[nodiscard]] bool is_swapped() const {
+    return is_big_endian != (std::endian::native == std::endian::big);
+  }
+  /// How the lines of a type start that were binary records, whose bytes follow in hexadecimal.
+  [[nodiscard]] std::string mark() const {
+    return (is_big_endian ? "binary-be" : "binary-le") + std::to_string(real_size) + ":";
+  }
+};
 
 }  // namespace volley

@@ -12,8 +12,7 @@ namespace {
 /// A file of Fortran records, each between two copies of its length.
 class FortranRecords {
  public:
-  explicit FortranRecords(std::string_view bytes)
-      : swapped_((bytes[0] == 0) != (std::endian::native == std::endian::big)) {
+  explicit FortranRecords(std::string_view bytes) : form_{bytes[0] == 0, 8} {
     while (!bytes.empty()) {
       const std::size_t length = bytes.size() < 8 ? 0 : value<std::uint32_t>(bytes);
       if (bytes.size() < length + 8) throw bad_input("the file is truncated");
@@ -22,6 +21,7 @@ class FortranRecords {
       records_.push_back(bytes.substr(4, length));
       bytes.remove_prefix(length + 8);
     }
+    if (records_.back().size() == 4) form_.real_size = 4;  // The last item is an error variance.
   }
 
   [[nodiscard]] std::size_t left() const { return records_.size() - next_; }
@@ -41,25 +41,23 @@ class FortranRecords {
     if (record.size() < offset + 4) throw bad_input("a record is too short");
     return value<std::int32_t>(record.substr(offset));
   }
-  /// DART may be built with single precision.
   [[nodiscard]] double real(std::string_view bytes) const {
     if (bytes.size() != 4 && bytes.size() != 8)
       throw bad_input("a number has {} bytes", bytes.size());
     return bytes.size() == 4 ? value<float>(bytes) : value<double>(bytes);
   }
-  /// The last item of the file is an error variance.
-  [[nodiscard]] std::size_t real_size() const { return records_.back().size() == 4 ? 4 : 8; }
+  [[nodiscard]] BinaryForm form() const { return form_; }
 
  private:
   template <typename T>
   [[nodiscard]] T value(std::string_view bytes) const {
     std::array<char, sizeof(T)> raw{};
     std::copy_n(bytes.begin(), raw.size(), raw.begin());
-    if (swapped_) std::reverse(raw.begin(), raw.end());
+    if (form_.is_swapped()) std::reverse(raw.begin(), raw.end());
     return std::bit_cast<T>(raw);
   }
 
-  bool swapped_;
+  BinaryForm form_;
   std::vector<std::string_view> records_;
   std::size_t next_ = 0;
 };
@@ -112,7 +110,7 @@ class BinaryParser {
   }
 
   void read_location(std::string_view bytes, SequenceBuilder::Record& record) const {
-    const std::size_t size = in_.real_size();
+    const std::size_t size = in_.form().real_size;
     if (bytes.size() != size && bytes.size() != 3 * size + 4) {
       throw bad_input("Volley reads loc1d and loc3d locations, not {}",
                       bytes.size() == 3 * size   ? "'loc3Dxyz'"
@@ -132,7 +130,7 @@ class BinaryParser {
   [[nodiscard]] bool is_at_time(std::size_t location_length) const {
     if (in_.left() <= 2) return true;
     const std::size_t links = 2 + columns_.size();
-    return in_.length_ahead(0) == 8 && in_.length_ahead(1) == in_.real_size() &&
+    return in_.length_ahead(0) == 8 && in_.length_ahead(1) == in_.form().real_size &&
            in_.length_ahead(links) == 12 && in_.length_ahead(links + 1) == location_length &&
            in_.length_ahead(links + 2) == 4;
   }
@@ -146,8 +144,7 @@ class BinaryParser {
     while (!is_at_time(location.size())) {
       const std::string_view own = in_.take("a record of the type");
       if (!builder_.keeps_all()) continue;
-      record.own_lines +=
-          std::string(record.own_lines.empty() ? "" : "\n") + std::string(binary_line_mark);
+      record.own_lines += std::string(record.own_lines.empty() ? "" : "\n") + in_.form().mark();
       for (const char byte : own)
         record.own_lines += fmt::format("{:02x}", static_cast<unsigned char>(byte));
     }

@@ -27,7 +27,10 @@ class Columns {
 
   [[nodiscard]] std::vector<double> operator()(const std::string& name,
                                                std::optional<double> otherwise = {}) const {
-    if (!file_.has_variable(name) && otherwise) return std::vector(along_.size, *otherwise);
+    if (!file_.has_variable(name) && otherwise) {
+      std::vector all_alike(along_.size, *otherwise);
+      return all_alike;
+    }
     if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_}) {
       throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
     }
@@ -146,9 +149,9 @@ void write_observation_netcdf(const std::filesystem::path& path,
     put("location", {}, [](const Observation& one) { return one.location.x; });
   } else {
     put("longitude", {{"units", "degrees_east"}},
-        [](const Observation& one) { return one.location.x / radians_per_degree; });
+        [](const Observation& one) { return in_degrees(one.location.x); });
     put("latitude", {{"units", "degrees_north"}},
-        [](const Observation& one) { return one.location.y / radians_per_degree; });
+        [](const Observation& one) { return in_degrees(one.location.y); });
     put("vertical", {}, [](const Observation& one) { return one.location.z; });
     put(
         "vertical_kind",

@@ -136,11 +136,11 @@ std::string format_observation_table(const ObservationSequence& sequence) {
     Names row{one.is_identity() ? std::to_string(one.type)
                                 : sequence.type_names[static_cast<std::size_t>(one.type)],
               looks_like_a_date(one.time) ? format_iso_time(one.time) : format_duration(one.time),
-              cell_of(on_ring ? where.x : where.x / radians_per_degree)};
+              cell_of(on_ring ? where.x : in_degrees(where.x))};
     if (!on_ring) {
       const auto kind = std::find(vertical_kinds.begin(), vertical_kinds.end(), where.vertical) -
                         vertical_kinds.begin();
-      row.insert(row.end(), {cell_of(where.y / radians_per_degree), cell_of(where.z),
+      row.insert(row.end(), {cell_of(in_degrees(where.y)), cell_of(where.z),
                              vertical_names[static_cast<std::size_t>(kind)]});
     }
     row.push_back(cell_of(one.error_variance));

@@ -37,7 +37,10 @@ void sort_along_principal_axis(std::span<Profile> profiles) {
 /// Each side gets points in proportion to its regions, and at least a profile for each.
 void bisect_profiles(std::span<Profile> profiles, std::size_t count,
                      std::vector<std::span<const Profile>>& regions) {
-  if (count == 1) return regions.push_back(profiles);
+  if (count == 1) {
+    regions.emplace_back(profiles);
+    return;
+  }
   sort_along_principal_axis(profiles);
   std::size_t total = 0;
   for (const Profile& profile : profiles) total += profile.places.size();

@@ -51,6 +51,11 @@ target_link_libraries(volley_outsiders PRIVATE volley_app)
 set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
 volley_compile(volley_outsiders)
 
+if(VOLLEY_FUZZ)
+  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/yaml_tree.cpp)
+  target_link_libraries(fuzz_parsers PRIVATE volley_observations PkgConfig::yaml_cpp -fsanitize=fuzzer)
+endif()
+
 # A test fails if it hangs, or if its filter matched nothing.
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")

@@ -1,5 +1,5 @@
 # The paper's protocol, batches and the high-latency implementation as the network slows, on
-# 25,000 observations. Batches win on a fast network, and high_latency on a slow one.
+# 25,000 observations. As latency grows, high_latency overtakes ever larger batches.
 #
 #     mpiexec -n 2 volley compare experiments/benchmarks/latency_crossover.yaml
 model: {name: persistence, longitudes: 64, latitudes: 32, levels: 4, variables: [ps, t, u, v]}

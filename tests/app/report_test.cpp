@@ -9,7 +9,7 @@ TEST_CASE("a report draws each kind of result into one page, and escapes the use
   for (const std::string command :
        {"run --set output.fields=2h", "compare --vary filter.method=eakf,letkf",
         "bench --ranks 1,2", "sweep --vary ensemble.members=5,7 --vary seed=1,2 --repeats 1"}) {
-    REQUIRE(here.volley(command + " " + ring).status == 0);
+    REQUIRE(here.volley(fmt::format("{} {}", command, ring)).status == 0);
   }
   const Outcome outcome = here.volley("report '<b>'");
   REQUIRE_MESSAGE(outcome.status == 0, outcome.err);

@@ -26,7 +26,7 @@ TEST_CASE("scores are weighted by area and leave out masked points") {
 
 TEST_CASE("a table takes its rows in any order") {
   const Workspace here;
-  NetcdfFile file = NetcdfFile::create(here / "table.nc", "");
+  OutputFile file(here / "table.nc", "");
   Table table(file, "row", {{"x", {}}}, 2);
   for (const std::size_t row : {1U, 0U, 6U, 2U, 4U, 3U})
     table.put(row, Values{static_cast<double>(row)});

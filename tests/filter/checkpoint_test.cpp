@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "core/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -88,4 +90,31 @@ TEST_CASE("a checkpoint is kept from another experiment, and from a run that doe
   std::filesystem::remove(here / "out/summary.json");
   CHECK(here.volley(run).status == 2);
   CHECK(here.has("out/checkpoint-4/state.nc"));
+}
+
+TEST_CASE("a finished run with no checkpoint is repeated, unless that would lose it") {
+  const Workspace here;
+  const std::string run =
+      "run " + long_ring() +
+      " --set output=null --output out --resume --set cycles.burn_in=0 --set cycles.count=";
+  REQUIRE(here.volley(run + "4").status == 0);
+  CHECK(here.volley(run + "3").err == Has{"holds a longer run"});
+  CHECK(here.volley(run + "4 --set seed=9").err == Has{"'seed: 1' is now 'seed: 9'"});
+  CHECK(here.volley(run + "5").out == Has{"starts afresh"});
+  CHECK(here.number("/cycles") == 5);
+}
+
+TEST_CASE("output ranks write the same files, through a checkpoint too") {
+  const Workspace here;
+  const std::string ring = source("experiments/lorenz96_localized.yaml") +
+                           " --set cycles.burn_in=0 --set output.fields=3h --set cycles.count=";
+  const std::string rest = " --set checkpoint.cycles=250 --output broken --output-ranks ";
+  REQUIRE(here.volley("run " + ring + "300" + rest + "1", 2).status == 0);
+  REQUIRE(here.volley("run " + ring + "700 --resume" + rest + "2", 4).status == 0);
+  check_as_unbroken(here, ring + "700");
+
+  CHECK(here.volley("run " + ring + "5" + rest + "1").err == Has{"leaves no rank to compute"});
+  const Outcome refused = here.volley("run " + ring + "0" + rest + "2", 3);
+  CHECK(refused.status == 2);
+  CHECK(std::ranges::count(refused.err, '\n') == 1);
 }

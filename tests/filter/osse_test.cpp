@@ -40,8 +40,8 @@ TEST_CASE("observations in the window keep a filter on track") {
   const std::string base =
       ring_with("count: 300, interval: 2h, burn_in: 50") + "--set ensemble.members=20 ";
   for (const std::string timing : {"own_time: true, lead: 1h", "accumulate: 2h"}) {
-    here.run(base + "--set 'observations.networks.0={kind: grid, error_variance: 1, " + timing +
-             "}'");
+    here.run(fmt::format("{}--set 'observations.networks.0={{kind: grid, error_variance: 1, {}}}'",
+                         base, timing));
     CHECK(here.number("/scores/state/analysis_rmse") < 0.45);
   }
   CHECK(here.volley("check " + base +

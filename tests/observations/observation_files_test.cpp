@@ -104,6 +104,12 @@ TEST_CASE("a binary obs_seq is read in both byte orders, past its types' own rec
     expected.add({{2, 0.25, 800, Vertical::height}, Time(9 * 86400 + 30), 8.5, 3, missing, 1});
     expected.add({{1, 0.5, 900, Vertical::height}, Time(9 * 86400 + 60), 7.5, 2});
     check_same(parse_binary_obs_seq(bytes, "f"), expected);
+    // Such records go through a table, and back into a binary file.
+    const std::string table =
+        format_observation_table(parse_binary_obs_seq(bytes, "f", Detail::all));
+    const std::string again = format_obs_seq(parse_observation_table(table, "f"));
+    check_same(parse_binary_obs_seq(again, "f"), expected);
+    CHECK(again.find(Records(swapped)(2)(0.3, 0.4, "GPSREF").bytes) != std::string::npos);
     for (std::size_t length = 16; length < bytes.size(); ++length) {
       CHECK(
           error_of([&] { parse_binary_obs_seq(bytes.substr(0, length), "f"); }).starts_with("f: "));
@@ -142,8 +148,9 @@ TEST_CASE("obs info counts, and obs convert keeps what a run needs and replaces 
   CHECK(here.volley("obs info --json " + folder + "obs_seq.out").out ==
         Has{fmt::format("\"RAW_STATE_VARIABLE\": {}", count)});
   for (const std::string name : {"o.csv", "o.nc", "o.out"}) {
-    CHECK(here.volley("obs convert " + folder + "obs_seq.out " + name).status == 0);
-    CHECK(here.run(folder + "experiment.yaml --set observations.file=" + name) == digest);
+    CHECK(here.volley(fmt::format("obs convert {}obs_seq.out {}", folder, name)).status == 0);
+    CHECK(here.run(fmt::format("{}experiment.yaml --set observations.file={}", folder, name)) ==
+          digest);
   }
   CHECK(here.volley("obs convert o.nc o.csv").err == Has{"add --overwrite"});
 }

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "core/netcdf_file.hpp"
+#include "core/output_rank.hpp"
+
+namespace volley {
+
+/// A netCDF file that is being written, by this rank or by an output rank. Only one has it open at
+/// a time.
+class OutputFile {
+ public:
+  OutputFile(const std::filesystem::path& path, const std::string& title,
+             OutputRank* writer = nullptr);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// For all but writing values. It takes the file back from the output rank.
+  NetcdfFile& here();
+  /// An output rank gets the values with the next `send`.
+  void write(const std::string& variable, const Slab& slab, std::span<const double> values);
+  void send();
+  /// It is then whole on the disk. A later use opens it again.
+  void close();
+
+ private:
+  std::filesystem::path path_;
+  OutputRank* writer_;
+  std::optional<NetcdfFile> file_;
+  bool is_lent_ = false;
+};
+
+}  // namespace volley
