@@ -27,7 +27,7 @@ function(volley_layer name)
   set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-volley_layer(core HIDES MPI::MPI_C PkgConfig::fftw PkgConfig::netcdf volley_highway)
+volley_layer(core HIDES ${CMAKE_DL_LIBS} MPI::MPI_C PkgConfig::fftw PkgConfig::netcdf volley_highway)
 volley_layer(localization USES core)
 volley_layer(obs_operators USES core observations)
 volley_layer(observations USES core HIDES Eigen3::Eigen volley_nanoflann)

@@ -1,6 +1,7 @@
 #include "app/program.hpp"
 
 #include <algorithm>
+#include <csignal>
 #include <new>
 #include <optional>
 #include <vector>
@@ -78,6 +79,8 @@ int run_program(const Names& words, const Extensions& extensions) {
   const Commands commands{run_command(),     check_command(), verify_command(), compare_command(),
                           sweep_command(),   bench_command(), report_command(), obs_command(),
                           network_command(), keys_command()};
+  std::signal(SIGXFSZ,
+              SIG_IGN);  // So that a limit on the size of files is an error like any other.
   const bool asks_help = !words.empty() && words.front() == "help";
   const Command* command =
       find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});

@@ -1,9 +1,11 @@
 #include "core/netcdf_file.hpp"
 
+#include <dlfcn.h>
 #include <netcdf.h>
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -41,10 +43,29 @@ std::pair<double, double> packing_range(nc_type type) {
 /// The bytes that a name or an attribute's values take in a classic file's header.
 std::size_t padded(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
 
+/// HDF5 tidies up when the program ends, and then crashes on any file that it had failed to close,
+/// such as one on a full disk. Every file is closed here anyway. The function is looked up by name,
+/// since netCDF brings its own HDF5.
+void forgo_tidying_at_exit() {
+  if (void* const function = dlsym(RTLD_DEFAULT, "H5dont_atexit"))
+    reinterpret_cast<int (*)()>(function)();
+}
+
+/// HDF5 does not pass on the system's reason.
+std::string why_not_written(const std::filesystem::path& path, int status) {
+  if (errno == EDQUOT || errno == EFBIG) return std::generic_category().message(errno);
+  std::error_code ignored;
+  const bool is_full = errno == ENOSPC || space(absolute(path).parent_path(), ignored).available <
+                                              std::size_t{1} << 20U;
+  return is_full ? "the disk is full" : nc_strerror(status);
+}
+
 }  // namespace
 
 NetcdfFile::NetcdfFile(std::filesystem::path path, bool writing)
-    : path_(std::move(path)), writing_(writing) {}
+    : path_(std::move(path)), writing_(writing) {
+  forgo_tidying_at_exit();
+}
 
 NetcdfFile::NetcdfFile(NetcdfFile&& other) noexcept
     : path_(std::move(other.path_)), writing_(other.writing_), id_(std::exchange(other.id_, -1)) {}
@@ -88,14 +109,7 @@ void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
 void NetcdfFile::check(int status, const std::string& subject) const {
   if (status == NC_NOERR) return;
   const std::string where = path_.string() + (subject.empty() ? "" : ": '" + subject + "'");
-  if (writing_) {
-    // HDF5 does not pass on the system's reason.
-    std::error_code ignored;
-    const bool is_full = std::filesystem::space(absolute(path_).parent_path(), ignored).available <
-                         std::size_t{1} << 20U;
-    throw run_failed("cannot write {}: {}", where,
-                     is_full ? "the disk is full" : nc_strerror(status));
-  }
+  if (writing_) throw run_failed("cannot write {}: {}", where, why_not_written(path_, status));
   throw bad_input("{}: {}", where, nc_strerror(status));
 }
 

@@ -39,7 +39,7 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
   }
   file_.write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
   const auto write = [&](const Field& field, std::span<const double> values) {
-    if (field_times_ == 0) field.define(file_.here(), space_, {"field_time"}, true);
+    if (field_times_ == 0) field.define(file_.here(), space_, {"field_time"});
     field.write(file_, space_, {field_times_}, values);
   };
   write({"_forecast_mean", "forecast mean"}, report.forecast.mean);

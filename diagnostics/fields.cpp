@@ -2,8 +2,7 @@
 
 namespace volley {
 
-void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading,
-                   bool grows) const {
+void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading) const {
   for (const Variable& variable : space.variables()) {
     Names dimensions = leading;
     std::vector<std::size_t> chunk(leading.size(), 1);
@@ -19,7 +18,6 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
       attributes["long_name"] = description + " of " + attributes["long_name"];
     }
     if (!has_units) attributes["units"] = "1";
-    if (!grows) chunk.clear();
     file.define(variable.name + suffix, NetcdfFile::Type::real, dimensions, attributes, chunk);
     if (!variable.mask.empty()) file.allow_missing(variable.name + suffix);
   }

@@ -17,10 +17,8 @@ struct Field {
   std::string description;  ///< Empty for the variable itself.
   bool has_units = true;    ///< Those of the variable. Otherwise it is a pure number.
 
-  /// Its dimensions are `leading` and then those of each variable's grid. If `grows`, one of the
-  /// leading dimensions is unlimited.
-  void define(NetcdfFile& file, const StateSpace& space, const Names& leading,
-              bool grows = false) const;
+  /// Its dimensions are `leading` and then those of each variable's grid. The first is unlimited.
+  void define(NetcdfFile& file, const StateSpace& space, const Names& leading) const;
   /// `at` has an index for each leading dimension.
   void write(OutputFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
              std::span<const double> values) const;

@@ -11,11 +11,13 @@ namespace volley {
 StateFile::StateFile(const std::filesystem::path& path, const std::string& title,
                      const StateSpace& space, const TimeAxis& axis, Time time)
     : file_(path, title), space_(space) {
-  // DART reads "days" with the calendar "none", where CF would have a date.
+  // DART needs the time to be unlimited, and reads "days" with the calendar "none", where CF would
+  // have a date.
+  file_.here().define_dimension("time", NetcdfFile::unlimited);
   file_.here().define(
-      Axis{"time",
-           {axis.encode(time)},
-           {{"long_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}}});
+      "time", NetcdfFile::Type::real, {"time"},
+      {{"long_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}});
+  file_.write("time", {{0}, {1}}, std::array{axis.encode(time)});
 }
 
 void StateFile::define_members(std::size_t members) {

@@ -40,6 +40,14 @@ def panels(rows: int, columns: int, height: float = 2.6) -> Any:
 def shown(value: object) -> str:
     if value is None:
         return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
     return str(value)
+
+
+def in_words(key: str) -> str:
+    """A key of summary.json or a netCDF name, as a label."""
+    spelt = {"rmse": "RMSE", "rms": "RMS", "crps": "CRPS", "chi2": "χ²"}
+    return " ".join(spelt.get(word, word) for word in key.split("_"))

@@ -6,11 +6,20 @@ from typing import Any, Iterator
 import numpy as np
 from netCDF4 import Dataset
 
-from parts import Part, Picture, Table, panels, shown
+from parts import Part, Picture, Table, in_words, panels, shown
+
+HOVMOLLER_TIMES = 150
+SERIES_POINTS = 250
 
 
 def values(file: Any, name: str) -> Any:
     return np.ma.filled(file[name][:].astype(float), np.nan)
+
+
+def latest(file: Any, name: str) -> Any:
+    """As many of a field's last times as a picture shows."""
+    times = HOVMOLLER_TIMES if file[name].ndim == 2 else 1
+    return np.ma.filled(file[name][-times:].astype(float), np.nan)
 
 
 def with_unit(words: str, variable: Any) -> str:
@@ -30,19 +39,19 @@ def tables(summary: dict[str, Any]) -> Iterator[Part]:
              "cycles": summary["cycles"], "ranks": summary["ranks"],
              "seconds": summary["seconds"]["total"], "digest": summary.get("digest"),
              **summary["statistics"]}
-    yield Table("The run", [["fact", "value"]] + [[key.replace("_", " "), shown(value)]
+    yield Table("The run", [["fact", "value"]] + [[in_words(key), shown(value)]
                                                   for key, value in facts.items()])
     for caption, key in (("Mean scores after the burn-in", "scores"),
                          ("Innovations after the burn-in", "innovations")):
         if summary[key]:
-            heading = [name.replace("_", " ") for name in next(iter(summary[key].values()))]
+            heading = [in_words(name) for name in next(iter(summary[key].values()))]
             yield Table(caption, [["", *heading]] + [[name, *map(shown, row.values())]
                                                      for name, row in summary[key].items()])
 
 
 def draw_series(axes: Any, times: Any, series: Any, **style: Any) -> None:
-    """A long series is drawn as means over blocks, of which there are about 250."""
-    block = max(1, len(times) // 250)
+    """A long series is drawn as means over blocks, of which there are about SERIES_POINTS."""
+    block = max(1, len(times) // SERIES_POINTS)
     whole = len(times) // block * block
     axes.plot(times[:whole].reshape(-1, block).mean(axis=1),
               series[:whole].reshape(-1, block).mean(axis=1), **style)
@@ -61,14 +70,16 @@ def history(file: Any, variables: list[str]) -> Iterator[Part]:
                 key = f"{name}_{stage}_{score}"
                 if key in file.variables and np.isfinite(values(file, key)).any():
                     draw_series(row, times, values(file, key), color=colour, linestyle=line,
-                                label=f"{stage} {score.replace('rmse', 'RMSE')}")
+                                label=in_words(f"{stage}_{score}"))
         row.set(ylabel=with_unit(name, file[f"{name}_analysis_spread"]), ylim=(0, None))
     for row, name in zip(axes[len(variables):, 0], extras):
         draw_series(row, times, values(file, name), color="black")
-        row.set(ylabel=name.replace("_", " "), ylim=(0, None))
+        row.set(ylabel=in_words(name), ylim=(0, None))
     axes[0, 0].legend(ncol=4)
     axes[-1, 0].set_xlabel(label)
-    yield Picture("history", "Error and spread against time", figure)
+    block = len(times) // SERIES_POINTS
+    yield Picture("history", "Error and spread against time"
+                  + (f", in means of {block} cycles" if block > 1 else ""), figure)
 
 
 def reliability(summary: dict[str, Any], file: Any) -> Iterator[Part]:
@@ -103,7 +114,7 @@ def draw_field(figure: Any, axes: Any, file: Any, variable: Any, field: Any, tit
     units = {name: getattr(file[name], "units", "") for name in variable.dimensions[1:]}
     if field.ndim == 2:
         times, label = time_axis(file, variable.dimensions[0])
-        mesh = axes.pcolormesh(values(file, "location"), times[-150:], field[-150:], **style)
+        mesh = axes.pcolormesh(values(file, "location"), times[-len(field):], field, **style)
         axes.set(xlabel="fraction of the ring", ylabel=label)
     else:
         names = list(units)
@@ -122,30 +133,33 @@ def fields(folder: Path, file: Any, name: str) -> Iterator[Part]:
     """From the fields of each time if there are any, and otherwise from the final state."""
     shown_fields, stem = {}, f"{name}_analysis"
     if "field_time" in file.variables:
-        truth = values(file, f"{name}_truth") if f"{name}_truth" in file.variables else None
+        truth = latest(file, f"{name}_truth") if f"{name}_truth" in file.variables else None
     elif (folder / "posterior.nc").exists():
         file, stem = Dataset(folder / "posterior.nc"), name
         has_truth = (folder / "truth.nc").exists()
         truth = values(Dataset(folder / "truth.nc"), name) if has_truth else None
     else:
         return
-    mean = values(file, f"{stem}_mean")
+    mean = latest(file, f"{stem}_mean")
     shown_fields["mean" if truth is None else "truth"] = mean if truth is None else truth
     if truth is not None:
         shown_fields["error"] = mean - truth
-    if f"{stem}_sd" in file.variables and np.isfinite(values(file, f"{stem}_sd")).any():
-        shown_fields["spread"] = values(file, f"{stem}_sd")
+    if f"{stem}_sd" in file.variables and np.isfinite(latest(file, f"{stem}_sd")).any():
+        shown_fields["spread"] = latest(file, f"{stem}_sd")
     if f"{name}_correlation_1" in file.variables:
-        shown_fields["correlation"] = values(file, f"{name}_correlation_1")
+        shown_fields["correlation"] = latest(file, f"{name}_correlation_1")
     columns = 2 if len(shown_fields) == 4 else len(shown_fields)
-    figure, axes = panels(len(shown_fields) // columns, columns, 2.9)
+    figure, axes = panels(len(shown_fields) // columns, columns,
+                          2.9 if mean.ndim == 2 else 0.6 + 4 / columns)
     for panel, (title, field) in zip(axes.flat, shown_fields.items()):
         if field.shape[0] == 1 and field.ndim == 2:
             panel.plot(values(file, "location"), field[0])
             panel.set(title=f"{name}: {title}", xlabel="fraction of the ring", ylabel=name)
         else:
             draw_field(figure, panel, file, file[f"{stem}_mean"], field, f"{name}: {title}")
-    yield Picture(f"field_{name}", f"The analysis of {name}", figure)
+    which = "The analysis" if mean.ndim == 2 and len(mean) > 1 else "The last analysis"
+    level = ", on its middle level" if mean.ndim == 4 else ""
+    yield Picture(f"field_{name}", f"{which} of {name}{level}", figure)
 
 
 def observations(file: Any) -> Iterator[Part]:
@@ -160,8 +174,8 @@ def observations(file: Any) -> Iterator[Part]:
                                                               values(file, "latitude"))
     for number, flag in enumerate(np.unique(flags[flags >= 0])):
         chosen = np.flatnonzero(flags == flag)
-        words = meanings[flag].replace("_", " ")
-        axes[0, 0].bar_label(axes[0, 0].barh(words, len(chosen), color=f"C{number}"), fmt="%d")
+        words = in_words(meanings[flag])
+        axes[0, 0].bar_label(axes[0, 0].barh(words, len(chosen), color=f"C{number}"), fmt=" %d")
         axes[0, 1].plot(x[chosen[-3000:]], y[chosen[-3000:]], ".", color=f"C{number}", ms=2)
     axes[0, 0].set(xlabel="observations", ylim=(3.5 if len(np.unique(flags)) < 4 else None, -0.5))
     axes[0, 1].set(title="The last 3,000 of each", ylabel=label if on_ring else "latitude (°N)",

@@ -1,3 +1,5 @@
+#include <sys/resource.h>
+
 #include <algorithm>
 
 #include "core/netcdf_file.hpp"
@@ -117,4 +119,23 @@ TEST_CASE("output ranks write the same files, through a checkpoint too") {
   const Outcome refused = here.volley("run " + ring + "0" + rest + "2", 3);
   CHECK(refused.status == 2);
   CHECK(std::ranges::count(refused.err, '\n') == 1);
+}
+
+TEST_CASE("a file that cannot grow is a clear error, and leaves the last checkpoint good") {
+  const Workspace here;
+  const std::string ring = long_ring() + " --set output.fields=1h --set cycles.count=4000";
+  const std::string run = "run " + ring + " --set checkpoint.cycles=1000 --output broken";
+  rlimit usual{};
+  getrlimit(RLIMIT_FSIZE, &usual);
+  const rlimit tight{10'000'000, usual.rlim_max};
+  REQUIRE(setrlimit(RLIMIT_FSIZE, &tight) == 0);
+  const Outcome alone = here.volley(run);
+  const Outcome helped = here.volley(run + " --resume --output-ranks 2", 3);
+  setrlimit(RLIMIT_FSIZE, &usual);
+  for (const Outcome& outcome : {alone, helped}) {
+    CHECK(outcome.status == 1);
+    CHECK(outcome.err == Has{"File too large"});
+  }
+  CHECK(here.volley(run + " --resume").out == Has{"Resuming after cycle"});
+  check_as_unbroken(here, ring);
 }
