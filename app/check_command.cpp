@@ -1,11 +1,14 @@
+#include <algorithm>
 #include <vector>
 
 #include "app/command.hpp"
 #include "app/console.hpp"
 #include "app/preparation.hpp"
 #include "app/text_table.hpp"
+#include "core/calendar.hpp"
 #include "core/error.hpp"
 #include "core/memory.hpp"
+#include "observations/observation_files.hpp"
 
 namespace volley {
 namespace {
@@ -27,13 +30,16 @@ void check_stored_values(const Experiment& experiment, const Communicator& comm)
 }
 
 std::string variable_table(const StateSpace& space) {
-  TextTable table({"variable", "size", "dimensions"});
+  TextTable table({"variable", "size", "masked", "levels", "dimensions"});
   for (const Variable& variable : space.variables()) {
     Names dimensions;
     for (const Axis& axis : variable.grid->axes()) {
-      dimensions.push_back(fmt::format("{} {}", axis.name, axis.values.size()));
+      dimensions.push_back(fmt::format("{} {} ({:.4g} to {:.4g})", axis.name, axis.values.size(),
+                                       axis.values.front(), axis.values.back()));
     }
-    table.add({variable.name, std::to_string(variable.size()), join(dimensions)});
+    table.add({variable.name, std::to_string(variable.size()),
+               std::to_string(std::count(variable.mask.begin(), variable.mask.end(), true)),
+               vertical_name(variable.grid->vertical().kind), join(dimensions)});
   }
   return table.aligned();
 }
@@ -53,6 +59,8 @@ int check_file(const Arguments& arguments, Communicator& comm) {
                     outline(experiment, ranks), variable_table(experiment.space()),
                     experiment.observations.most_in_a_cycle(experiment.schedule),
                     format_bytes(memory)));
+  if (experiment.schedule.axis.has_dates())
+    print("The ensemble's time: " + format_iso_time(experiment.schedule.start) + "\n");
   if (experiment.covariance_bytes() > memory_of_this_node()) {
     print_warnings({covariance_too_large(experiment, 1)});
   } else if (total > memory_of_this_node()) {

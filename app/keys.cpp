@@ -69,7 +69,7 @@ Keys run_keys() {
       {"truth.spin_up", "0s", "How long the truth runs before the experiment starts"},
       {"truth.file", "", "A netCDF state from which the truth starts, such as a run's `truth.nc`"},
       {"truth.model", "", "Keys of `model` that differ for the truth, such as `{forcing: 8}`"},
-      {"ensemble.members", "", "At least 2. With a file, the first so many; the default is all"},
+      {"ensemble.members", "", "At least 2. The default is 20, or all those of a file"},
       {"ensemble.draw", "round_truth",
        "`round_truth`; `with_truth`, in which the truth is one more draw round the spun-up state; "
        "or `long_run`"},

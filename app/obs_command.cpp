@@ -50,6 +50,8 @@ void convert(const ObservationSequence& sequence, const Arguments& arguments) {
   namespace fs = std::filesystem;
   const fs::path path = arguments.operand(2);
   std::error_code ignored;
+  if (lower_case(path.extension().string()) == ".tsv")
+    throw bad_input("{}: tables are written with commas, so name it .csv", path.string());
   if (fs::equivalent(path, arguments.operand(1), ignored))
     throw bad_input("{} is the input itself", path.string());
   if (fs::exists(path, ignored) && !arguments.has("overwrite"))

@@ -47,8 +47,9 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
   if (astray == 0) return;
   observations.warn(
       "file",
-      fmt::format("{} of its positions are not {}, so they are not used", astray,
-                  on_ring ? "fractions of the ring" : "longitudes and latitudes in radians"));
+      fmt::format("{} of its positions are missing or are not {}, so they are not used", astray,
+                  on_ring ? "fractions of the ring"
+                          : "on the sphere, in an obs_seq's radians or another file's degrees"));
 }
 
 void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence) {

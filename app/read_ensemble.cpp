@@ -26,6 +26,7 @@ EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& exper
   ensemble.unused_because("for a filter that starts from the spun-up state", "members");
   if (experiment.has_members() || settings.draw == Draw::long_run ||
       (experiment.method == Method::kalman && top.section("filter").is("start", "members"))) {
+    ensemble.imply("members", "20");
     settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
   }
   ensemble.unused_because("with draw: " + ensemble.text("draw"));
@@ -79,6 +80,10 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
   const std::string key = ensemble.has("file") ? "file" : "files";
   ensemble.unused_because("when the members come from files");
   settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
+  if (const std::string& problem = settings.file->time_problem(); !problem.empty()) {
+    if (experiment.model->can_advance()) throw ensemble.error(key, problem);
+    ensemble.warn(key, problem + ", so the results have no date");
+  }
   const std::size_t stored = settings.file->members();
   const std::size_t least = experiment.method == Method::psas ? 1 : 2;
   if (stored < least)

@@ -40,6 +40,11 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
     }
   }
   const Section truth = top.section("truth");
+  if (!experiment.model->can_advance() && !truth.has("file") && simulated &&
+      top.section("observations").has("file")) {
+    throw top.section("observations")
+        .error("file", "it has no observed values, and there is no truth.file to draw them from");
+  }
   TruthSettings settings{.model = read_truth_model(top, experiment), .file = std::nullopt};
   const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
   if (truth.has("file") || !experiment.model->can_advance()) {
@@ -122,6 +127,13 @@ OutputSettings read_output(const Section& output, const Experiment& experiment) 
         output.is("restart", "auto")
             ? needs_restart_files(*experiment.ensemble.file, experiment.space())
             : output.flag("restart");
+    const StoredEnsemble& file = *experiment.ensemble.file;
+    if (settings.restart_files && file.paths().size() == 1 &&
+        experiment.ensemble.members < file.members()) {
+      output.warn(
+          "restart",
+          "the members beyond ensemble.members keep their prior values in the restart file");
+    }
   }
   settings.checksums = output.flag("checksums");
   if (output.has("snapshot")) {

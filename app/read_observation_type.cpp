@@ -111,6 +111,9 @@ ObservationType read_type(const Section& section, std::string name, const Experi
     return type;
   if (section.has("half_width"))
     type.half_width = read_half_width(section, experiment.space().geometry());
+  if (section.is_empty_list("changes"))
+    throw section.error("changes",
+                        "it is empty; for a type that changes nothing, say use: evaluate");
   if (section.has("changes")) type.spared = read_spared(section, experiment.space());
   return type;
 }

@@ -7,7 +7,7 @@ namespace {
 
 void require_tangents(const Section& filter, const Experiment& experiment) {
   for (const ObservationType& type : experiment.observations.types) {
-    if (type.use != Use::assimilate) continue;
+    if (type.use == Use::ignore) continue;
     if (type.accumulation > Duration::zero()) {
       throw filter.error(
           "method",

@@ -87,6 +87,7 @@ void read_length(const Section& top, Experiment& experiment) {
   Schedule& schedule = experiment.schedule;
   if (!experiment.model->can_advance()) {
     cycles.unused_because("with an external model, which gets one analysis");
+    if (!experiment.ensemble.file->has_time()) return;
     return warn_of_distant_times(observations, experiment.observations.stored, schedule.start);
   }
   if (observations.has("file") && !cycles.has("count")) {

@@ -22,6 +22,11 @@ void conclude(const Summary& summary, const Experiment& experiment,
   if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
   if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder);
   if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
+  for (const auto& [name, value] : summary.skill.statistics) {
+    if (name == "values_clamped_by_packing")
+      print_warnings({fmt::format(
+          "{} values in the restart files were clamped to their variables' ranges", value)});
+  }
   print(report(summary) + "Results: " + folder.string() + "\n");
   if (experiment.output.restart_files)
     print("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");

@@ -40,6 +40,11 @@ bool Section::has(const std::string& key) const {
   return node != nullptr && (node->kind == Node::Kind::scalar || !node->children.empty());
 }
 
+bool Section::is_empty_list(const std::string& key) const {
+  const Node* node = node_->find(key);
+  return node != nullptr && node->kind == Node::Kind::list && node->children.empty();
+}
+
 bool Section::is_map(const std::string& key) const {
   return has(key) && node_->find(key)->kind == Node::Kind::map;
 }

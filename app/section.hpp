@@ -22,6 +22,7 @@ class Section {
   [[nodiscard]] Parameters parameters(Parameters defaults) const;
 
   [[nodiscard]] bool has(const std::string& key) const;
+  [[nodiscard]] bool is_empty_list(const std::string& key) const;
   /// An absent section reads as an empty one.
   [[nodiscard]] Section section(const std::string& key) const;
   [[nodiscard]] std::vector<Section> list(const std::string& key) const;

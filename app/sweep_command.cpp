@@ -6,6 +6,7 @@
 #include "app/sweep_results.hpp"
 #include "core/error.hpp"
 #include "core/text_file.hpp"
+#include "diagnostics/digest.hpp"
 #include "filter/run.hpp"
 
 namespace volley {
@@ -26,21 +27,32 @@ Names subjects_of(const Experiment& experiment) {
 }
 
 /// A run that fails, even before its first cycle, is only a result.
-Summary run_alone(const Study& study, Setting setting, std::size_t repeat) {
+void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results) {
+  Setting setting = study.settings[run / repeats];
   Experiment experiment = study.experiment(setting);
-  if (repeat > 0) {
-    setting.overrides.push_back({fmt::format("seed={}", experiment.seed + repeat)});
+  if (run % repeats > 0) {
+    setting.overrides.push_back({fmt::format("seed={}", experiment.seed + run % repeats)});
     experiment = study.experiment(setting);
   }
+  double truth = 0;
+  RunOptions options;
+  options.after_cycle = [&](const Progress& progress) {
+    if (progress.cycle.number + 1 < experiment.schedule.count) return;
+    Digest digest;
+    digest.add(progress.truth);
+    truth = static_cast<double>(std::stoull(digest.text().substr(0, 12), nullptr, 16));
+  };
   Communicator alone = Communicator::alone();
+  Summary summary;
   try {
-    return run_experiment(experiment, {}, alone);
+    summary = run_experiment(experiment, options, alone);
   } catch (const SharedError& error) {
     if (error.kind() == Error::Kind::bad_input) throw;
-    Summary summary;
     summary.failure = error.what();
-    return summary;
   }
+  if (!summary.failure.empty() && run % repeats == 0)
+    print_warnings({setting.name() + ": " + summary.failure});
+  results.enter(run, summary, truth);
 }
 
 int sweep(const Arguments& arguments, Communicator& comm) {
@@ -72,7 +84,7 @@ int sweep(const Arguments& arguments, Communicator& comm) {
   comm.together([&] {
     Stopwatch since_shown;
     for (std::size_t run = comm.rank(); run < runs; run += comm.size()) {
-      results->enter(run, run_alone(study, study.settings[run / repeats], run % repeats));
+      enter_run(study, run, repeats, *results);
       if (!comm.is_root() || since_shown.seconds() < 5) continue;
       print(fmt::format("about {} of {} runs done\n", std::min(run + comm.size(), runs), runs));
       since_shown = {};
@@ -85,6 +97,10 @@ int sweep(const Arguments& arguments, Communicator& comm) {
     for (const Variation& variation : study.variations) keys.push_back(variation.key);
     write_text_file(folder->draft("sweep.csv"), results->csv(keys));
     folder->publish();
+    if (results->truths_differ())
+      print_warnings(
+          {"the settings have different truths, so the best may only have the easiest; "
+           "model_error.applies_to and ensemble.draw say what the truth shares"});
     print(results->text(keys) + "Results: " + (folder->path() / "sweep.csv").string() + "\n");
   });
   return results->all_failed() ? 1 : 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 namespace volley {
@@ -16,9 +17,11 @@ SweepResults::SweepResults(const std::vector<Setting>& settings, std::size_t rep
       has_truth_(has_truth),
       measures_(has_truth ? Names{"RMSE", "spread", "CRPS"}
                           : Names{"innovation RMS", "expected RMS"}),
-      values_(settings.size() * repeats * width(), missing) {}
+      values_(settings.size() * repeats * width(), missing),
+      truths_(settings.size() * repeats) {}
 
-void SweepResults::enter(std::size_t run, const Summary& summary) {
+void SweepResults::enter(std::size_t run, const Summary& summary, double truth) {
+  truths_[run] = truth;
   double* const row = &values_[run * width()];
   row[0] = !summary.failure.empty() ? blew_up : summary.skill.divergence.empty() ? sound : diverged;
   const auto put = [&](const std::string& name, const std::vector<double>& measured) {
@@ -38,6 +41,7 @@ void SweepResults::enter(std::size_t run, const Summary& summary) {
 }
 
 void SweepResults::share(Communicator& comm) {
+  comm.add_exactly(truths_);  // Each is 0 on all ranks but one.
   const std::size_t runs = settings_.size() * repeats_;
   const std::size_t most = divide_up(runs, comm.size());
   std::vector<double> mine(most * width());
@@ -66,6 +70,16 @@ bool SweepResults::all_failed() const {
   return true;
 }
 
+bool SweepResults::truths_differ() const {
+  std::vector<double> first(repeats_);
+  for (std::size_t run = 0; run < truths_.size(); ++run) {
+    double& usual = first[run % repeats_];
+    if (usual == 0) usual = truths_[run];
+    if (truths_[run] != 0 && truths_[run] != usual) return true;
+  }
+  return false;
+}
+
 /// Over the repeats that reached their end.
 Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
   std::vector<double> found;
@@ -81,20 +95,26 @@ std::string SweepResults::heading(std::size_t column) const {
          measures_[(column - 1) % measures_.size()];
 }
 
-/// By the product of the subjects' errors, to which their units make no difference.
+/// By the product of the subjects' errors, to which their units make no difference. There is none
+/// if all tie.
 std::optional<std::size_t> SweepResults::best() const {
   std::optional<std::size_t> best;
   double least = 0;
+  std::set<double> distinct;
+  std::size_t candidates = 0;
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     double sum = 0;
     for (std::size_t column = 1; column < width(); column += measures_.size()) {
       sum += std::log(estimate(setting, column).mean + 1e-300);
     }
-    if (count(setting, sound) < repeats_ || std::isnan(sum) || (best && sum >= least)) continue;
+    if (count(setting, sound) < repeats_ || std::isnan(sum)) continue;
+    ++candidates;
+    distinct.insert(sum);
+    if (best && sum >= least) continue;
     best = setting;
     least = sum;
   }
-  return best;
+  return candidates > 1 && distinct.size() == 1 ? std::nullopt : best;
 }
 
 std::string SweepResults::text(const Names& keys) const {
@@ -119,7 +139,8 @@ std::string SweepResults::text(const Names& keys) const {
   return fmt::format("\n{}\nMeans of {}{}.\n{}\n", table.aligned(), counted(repeats_, "seed"),
                      repeats_ > 1 ? ", with 95% confidence intervals" : "",
                      winner ? "Best: " + settings_[*winner].name()
-                            : "No setting was sound and scored in all its runs.");
+                            : "None is best: the scores are all the same, or no setting was sound "
+                              "and scored in all its runs.");
 }
 
 std::string SweepResults::csv(const Names& keys) const {

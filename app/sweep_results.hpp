@@ -20,13 +20,16 @@ class SweepResults {
                bool has_truth);
 
   /// Runs are numbered repeat by repeat within each setting.
-  void enter(std::size_t run, const Summary& summary);
+  /// `truth` is a number that tells its truth from any other.
+  void enter(std::size_t run, const Summary& summary, double truth);
   /// Gives all ranks all results. Run r must have been entered on rank r mod P.
   void share(Communicator& comm);
 
   [[nodiscard]] std::string text(const Names& keys) const;
   [[nodiscard]] std::string csv(const Names& keys) const;
   [[nodiscard]] bool all_failed() const;
+  /// Whether two settings had different truths with the same seed.
+  [[nodiscard]] bool truths_differ() const;
 
  private:
   enum Fate : std::uint8_t { sound, diverged, blew_up };
@@ -44,6 +47,7 @@ class SweepResults {
   bool has_truth_;
   Names measures_;
   std::vector<double> values_;
+  std::vector<double> truths_;  ///< For each run.
 };
 
 }  // namespace volley

@@ -1,5 +1,6 @@
 #include "core/calendar.hpp"
 
+#include <algorithm>
 #include <array>
 #include <regex>
 #include <sstream>
@@ -30,10 +31,25 @@ chrono::days model_day(int year, int month, int day, chrono::days later, int yea
   return gregorian_day(static_cast<int>(count / year_length), static_cast<int>(m) + 1, rest + 1);
 }
 
+/// Of a zone such as "-06:00", "+5" or "+0530".
+Duration zone_offset(std::string_view zone) {
+  const std::size_t colon = zone.find(':');
+  const std::string_view digits = trim(zone.substr(1, colon - 1));
+  const std::int64_t first = std::clamp<std::int64_t>(parse_integer(digits).value_or(0), 0, 9999);
+  const std::int64_t minutes =
+      colon != std::string_view::npos
+          ? first * 60 + parse_integer(trim(zone.substr(colon + 1, 2))).value_or(0)
+      : digits.size() > 2 ? first / 100 * 60 + first % 100
+                          : first * 60;
+  return chrono::minutes(zone.front() == '-' ? -minutes : minutes);
+}
+
 }  // namespace
 
 Time time_after(const std::string& date, Duration offset, const std::string& calendar) {
-  std::istringstream fields(date);
+  const std::size_t zone = date.find_first_of("+-", date.find(':'));
+  if (zone != std::string::npos) offset -= zone_offset(std::string_view(date).substr(zone));
+  std::istringstream fields(date.substr(0, zone));
   std::array<int, 6> part{};
   for (int& value : part) {
     if (!(fields >> value)) break;

@@ -14,6 +14,10 @@
 #include "core/error.hpp"
 #include "core/stopwatch.hpp"
 
+// LeakSanitizer's, in a program that has it.
+extern "C" [[gnu::weak]] void __lsan_disable();
+extern "C" [[gnu::weak]] void __lsan_enable();
+
 namespace volley {
 namespace {
 
@@ -40,7 +44,13 @@ std::optional<Error> attempt(const std::function<void()>& work) {
 
 }  // namespace
 
-MpiSession::MpiSession() { MPI_Init(nullptr, nullptr); }
+/// MPI's plug-ins leak a little as they start, which is no news to someone who is checking Volley.
+MpiSession::MpiSession() {
+  if (__lsan_disable != nullptr) __lsan_disable();
+  MPI_Init(nullptr, nullptr);
+  if (__lsan_enable != nullptr) __lsan_enable();
+}
+
 MpiSession::~MpiSession() { MPI_Finalize(); }
 
 struct Communicator::Handles {

@@ -1,6 +1,7 @@
 #include "core/csv.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <utility>
 
@@ -12,15 +13,20 @@ bool looks_like_a_formula(std::string_view text) {
 }
 
 /// Takes a row off the front of `text`. A quoted cell may hold separators and line ends.
-Names take_row(std::string_view& text, char separator) {
+Names take_row(std::string_view& text, char separator, bool* has_stray_quote = nullptr) {
   Names cells(1);
   bool quoted = false;
+  bool stray = false;
   std::size_t at = 0;
   for (; at < text.size() && (quoted || text[at] != '\n'); ++at) {
     const char c = text[at];
     if (c == '"' && quoted && text.substr(at + 1).starts_with('"')) {
       cells.back() += text[at++];
     } else if (c == '"' && (quoted || trim(cells.back()).empty())) {
+      // A quote that closes on a later line, before more text, was meant to open another cell.
+      stray = stray || (quoted && cells.back().find('\n') != std::string::npos &&
+                        at + 1 < text.size() && text[at + 1] != separator &&
+                        std::isspace(static_cast<unsigned char>(text[at + 1])) == 0);
       quoted = !quoted;
     } else if (c == separator && !quoted) {
       cells.emplace_back();
@@ -28,6 +34,7 @@ Names take_row(std::string_view& text, char separator) {
       cells.back() += c;
     }
   }
+  if (has_stray_quote != nullptr) *has_stray_quote = stray || quoted;
   text.remove_prefix(std::min(at + 1, text.size()));
   for (std::string& cell : cells) {
     cell = std::string(trim(cell));
@@ -53,6 +60,17 @@ std::string plain_number(std::string text) {
   return text;
 }
 
+/// Whether the cell is a number with this mark in it, such as 85.000, and if `strictly`, one in
+/// which the mark cannot part thousands.
+bool has_decimal_mark(std::string cell, char mark, bool strictly) {
+  const std::size_t at = cell.find(mark);
+  if (at == std::string::npos) return false;
+  cell[at] = '.';
+  const double size = std::abs(parse_number(cell).value_or(std::nan("")));
+  const bool may_part_thousands = cell.size() == at + 4 && size >= 1 && size < 1000;
+  return !std::isnan(size) && !(strictly && may_part_thousands);
+}
+
 }  // namespace
 
 bool CsvFile::take_heading(std::string_view text, const Names& landmarks) {
@@ -76,26 +94,42 @@ bool CsvFile::take_heading(std::string_view text, const Names& landmarks) {
   return false;
 }
 
+void CsvFile::add_row(Names cells, std::size_t line, bool has_line_end) {
+  if (cells.size() > heading_.size() &&
+      !join({cells.begin() + std::ssize(heading_), cells.end()}, "").empty()) {
+    throw bad_input("{}:{}: the row has {} cells and the heading {}; is there a decimal comma?",
+                    name_, line, cells.size(), heading_.size());
+  }
+  // Empty cells at the end of a row are often left out, but between spaces any cell may be the lost
+  // one.
+  if (cells.size() < heading_.size() &&
+      (separator_ == ' ' || !has_line_end || heading_.size() > cells.size() + 64)) {
+    throw bad_input("{}:{}: the row has {} and the heading {}{}", name_, line,
+                    counted(cells.size(), "cell"), heading_.size(),
+                    has_line_end ? "" : "; is the file truncated?");
+  }
+  cells.resize(heading_.size());
+  for (const std::string& cell : cells) {
+    if (separator_ == ',') break;
+    has_decimal_commas_ = has_decimal_commas_ || has_decimal_mark(cell, ',', true);
+    has_decimal_points_ = has_decimal_points_ || has_decimal_mark(cell, '.', true);
+  }
+  rows_.push_back({line, std::move(cells)});
+}
+
 CsvFile::CsvFile(std::string_view text, std::string name, const Names& landmarks)
     : name_(std::move(name)) {
   constexpr std::size_t deepest_heading = 200;
-  for (std::size_t line = 1; !text.empty();) {
+  for (std::size_t line = 1; !text.empty() && (!heading_.empty() || line <= deepest_heading);) {
     const std::string_view before = text;
-    Names cells = take_row(text, separator_);
-    const bool is_empty = join(cells, "").empty();
+    bool has_stray_quote = false;
+    Names cells = take_row(text, separator_, &has_stray_quote);
+    if (has_stray_quote) throw bad_input("{}:{}: a quotation mark is never closed", name_, line);
     if (heading_.empty()) {
-      if (line > deepest_heading) break;
       take_heading(before, landmarks);
-    } else if (!is_empty && !before.starts_with('#')) {
-      if (cells.size() > heading_.size() &&
-          !join({cells.begin() + std::ssize(heading_), cells.end()}, "").empty()) {
-        throw bad_input("{}:{}: the row has {} cells and the heading {}; is there a decimal comma?",
-                        name_, line, cells.size(), heading_.size());
-      }
-      if (heading_.size() > cells.size() + 64)
-        throw bad_input("{}:{}: the row is far shorter than the heading", name_, line);
-      cells.resize(heading_.size());
-      rows_.push_back({line, std::move(cells)});
+    } else if (!join(cells, "").empty() && !before.starts_with('#') &&
+               lower_case(cells.front()) != "total") {
+      add_row(std::move(cells), line, !text.empty() || before.ends_with('\n'));
     }
     line += static_cast<std::size_t>(std::count(before.begin(), before.end() - text.size(), '\n'));
   }
@@ -120,6 +154,16 @@ std::size_t CsvFile::column(const Names& names) const {
 
 double CsvFile::number(std::size_t row, std::size_t column) const {
   std::string text = plain_number(rows_[row].cells[column]);
+  for (const auto& [mark, other_is_decimal] :
+       {std::pair{'.', has_decimal_commas_}, {',', has_decimal_points_}}) {
+    if (!other_is_decimal || !has_decimal_mark(text, mark, false) ||
+        has_decimal_mark(text, mark, true))
+      continue;
+    throw error(row, column,
+                fmt::format("{} may be in thousands, since other numbers have another decimal "
+                            "mark; write it without",
+                            excerpt(text)));
+  }
   if (separator_ != ',') std::replace(text.begin(), text.end(), ',', '.');
   const std::optional<double> value = parse_number(text);
   if (value && std::isfinite(*value)) return *value;

@@ -10,7 +10,8 @@
 namespace volley {
 
 /// A table as people and spreadsheets save it. Cells may be parted by commas, semicolons, tabs or
-/// spaces, and may be quoted. Titles above the heading, empty rows and # comments are passed over.
+/// spaces, and may be quoted. Titles above the heading, empty rows, a row of totals and # comments
+/// are passed over.
 class CsvFile {
  public:
   /// The heading is the first row that has one of the column names `landmarks`.
@@ -45,9 +46,12 @@ class CsvFile {
   };
 
   bool take_heading(std::string_view text, const Names& landmarks);
+  void add_row(Names cells, std::size_t line, bool has_line_end);
 
   std::string name_;
   char separator_ = ',';
+  bool has_decimal_commas_ = false;
+  bool has_decimal_points_ = false;
   Names heading_;
   std::vector<Row> rows_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "core/error.hpp"
@@ -13,11 +14,28 @@ double sin_degrees(double degrees) { return std::sin(degrees * radians_per_degre
 
 /// Removes the jump where longitudes cross 360 or the date line: 350, 0, 10 becomes 350, 360, 370.
 std::vector<double> unwrapped(std::vector<double> longitudes) {
+  if (longitudes.size() > 2 &&
+      (std::ranges::is_sorted(longitudes) || std::ranges::is_sorted(longitudes, std::greater<>())))
+    return longitudes;
   for (std::size_t i = 1; i < longitudes.size(); ++i) {
     const double step = longitudes[i] - longitudes[i - 1];
     if (std::abs(step) > 180) longitudes[i] -= 360 * std::round(step / 360);
   }
   return longitudes;
+}
+
+/// A region across the date line whose longitudes have been sorted has a hole: a step far wider
+/// than those beside it.
+double widest_step_but_holes(const Coordinate& longitudes) {
+  const auto step = [&](std::size_t i) {
+    return i < longitudes.size() - 1 ? std::abs(longitudes[i + 1] - longitudes[i]) : 0;
+  };
+  double widest = 0;
+  for (std::size_t i = 0; i + 1 < longitudes.size(); ++i) {
+    if (longitudes.size() == 2 || step(i) <= 4 * std::max(step(i - 1), step(i + 1)))
+      widest = std::max(widest, step(i));
+  }
+  return widest;
 }
 
 Coordinate coordinate_of(const Axis& axis, LonLatGrid::Role role) {
@@ -58,9 +76,11 @@ LonLatGrid::LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles,
 void LonLatGrid::find_extent() {
   const Coordinate& lon = longitude_.coordinate;
   const Coordinate& lat = latitude_.coordinate;
-  periodic_ = lon.lowest() + 360 - lon.highest() < 1.5 * lon.widest_step();
+  widest_step_ = widest_step_but_holes(lon);
+  periodic_ = lon.lowest() + 360 - lon.highest() < 1.5 * widest_step_;
   // A periodic grid that stops far from a pole is a channel, and has no values for the cap.
-  const double widest_cap = periodic_ ? std::max(15.0, 2 * lat.widest_step()) : 0;
+  const double widest_cap =
+      periodic_ && widest_step_ >= lon.widest_step() ? std::max(15.0, 2 * lat.widest_step()) : 0;
   south_ = lat.lowest() - widest_cap <= -90 ? -90 : lat.lowest();
   north_ = lat.highest() + widest_cap >= 90 ? 90 : lat.highest();
 
@@ -93,7 +113,10 @@ std::optional<Bracket> LonLatGrid::bracket_longitude(double degrees) const {
     return lon.seam((degrees - lon.highest()) / (lon.lowest() + 360 - lon.highest()));
   }
   const std::optional<Bracket> inside = lon.bracket(degrees);
-  return inside ? inside : lon.bracket(degrees - 360);
+  if (!inside) return lon.bracket(degrees - 360);
+  const bool in_a_hole = std::abs(lon[inside->first] - lon[inside->second]) > widest_step_ &&
+                         inside->fraction > 1e-9 && inside->fraction < 1 - 1e-9;
+  return in_a_hole ? std::nullopt : inside;
 }
 
 std::optional<Bracket> LonLatGrid::bracket_latitude(double degrees) const {

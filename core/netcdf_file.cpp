@@ -8,9 +8,11 @@
 #include <cerrno>
 #include <cmath>
 #include <limits>
+#include <tuple>
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/packing.hpp"
 #include "core/version.hpp"
 
 namespace volley {
@@ -31,13 +33,13 @@ double default_fill(nc_type type) {
   return type == NC_INT ? NC_FILL_INT : missing;
 }
 
-/// Of a type that values are packed in, but for the ends, which are the usual fill values.
-std::pair<double, double> packing_range(nc_type type) {
-  if (type == NC_BYTE) return {-126, 126};
-  if (type == NC_UBYTE) return {1, 254};
-  if (type == NC_SHORT) return {-32766, 32766};
-  if (type == NC_USHORT) return {1, 65534};
-  return {type == NC_UINT ? 0 : -2147483646, 2147483646};
+/// The whole numbers that a type can hold, as far as a double can too.
+std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool marked_unsigned) {
+  const double count = std::ldexp(1.0, static_cast<int>(std::min<std::size_t>(8 * bytes, 53)));
+  if (marked_unsigned || type == NC_UBYTE || type == NC_USHORT || type == NC_UINT ||
+      type == NC_UINT64)
+    return {0, count - 1};
+  return {-count / 2, count / 2 - 1};
 }
 
 /// The bytes that a name or an attribute's values take in a classic file's header.
@@ -151,9 +153,7 @@ void NetcdfFile::check_complete() const {
   }
   double data = 0;
   for (const std::string& variable : variables()) {
-    nc_type type = NC_NAT;
-    check(nc_inq_vartype(id_, id_of(variable), &type));
-    auto bytes = static_cast<double>(type_size(type));
+    auto bytes = static_cast<double>(type_size(type_of(variable)));
     for (const Dimension& dimension : dimensions(variable)) {
       bytes *= static_cast<double>(dimension.size);
       header += word;
@@ -212,6 +212,12 @@ std::vector<NetcdfFile::Dimension> NetcdfFile::dimensions(const std::string& var
   return dimensions;
 }
 
+std::size_t NetcdfFile::attribute_count(const std::string& variable) const {
+  int count = 0;
+  check(nc_inq_varnatts(id_, id_of(variable), &count));
+  return static_cast<std::size_t>(count);
+}
+
 Attributes NetcdfFile::text_attributes(const std::string& variable) const {
   const int id = id_of(variable);
   int count = 0;
@@ -252,34 +258,49 @@ std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
   return values.empty() ? std::nullopt : std::optional(values.front());
 }
 
-void NetcdfFile::mark_missing(const std::string& variable, std::span<double> values) const {
-  nc_type type = NC_NAT;
-  check(nc_inq_vartype(id_, id_of(variable), &type));
-  std::vector<double> marks = numbers(variable, "missing_value");
-  marks.push_back(number_attribute(variable, "_FillValue").value_or(default_fill(type)));
-  for (double mark : marks) {
+Packing NetcdfFile::packing_of(const std::string& variable) const {
+  const nc_type type = type_of(variable);
+  std::size_t bytes = 0;
+  check(nc_inq_type(id_, type, nullptr, &bytes));
+  Packing packing;
+  packing.scale = number_attribute(variable, "scale_factor").value_or(1);
+  packing.offset = number_attribute(variable, "add_offset").value_or(0);
+  packing.is_integer = type != NC_FLOAT && type != NC_DOUBLE;
+  if (packing.is_integer) {
+    const bool marked = (type == NC_BYTE || type == NC_SHORT || type == NC_INT) &&
+                        lower_case(text_attributes(variable)["_Unsigned"]) == "true";
+    std::tie(packing.lowest, packing.highest) = integer_range(type, bytes, marked);
+    packing.wrap = marked ? packing.highest + 1 : 0;
+  }
+  packing.marks = numbers(variable, "missing_value");
+  packing.marks.push_back(number_attribute(variable, "_FillValue")
+                              .value_or(packing.wrap > 0 ? missing : default_fill(type)));
+  for (double& mark : packing.marks) {
     // The attribute often has more digits than the variable.
     if (type == NC_FLOAT && std::abs(mark) <= std::numeric_limits<float>::max())
       mark = static_cast<float>(mark);
-    for (double& value : values) value = value == mark ? missing : value;
+    if (mark < 0) mark += packing.wrap;
   }
+  narrow_to_valid_range(variable, packing);
+  return packing;
+}
 
-  std::vector<double> range = numbers(variable, "valid_range");
-  constexpr double endless = std::numeric_limits<double>::infinity();
-  if (range.size() != 2) {
-    range = {number_attribute(variable, "valid_min").value_or(-endless),
-             number_attribute(variable, "valid_max").value_or(endless)};
-  }
-  // A packed variable's range is in packed units by the rules, but in many files it is not.
-  // A coordinate is never missing.
-  if (range == std::vector{-endless, endless} || number_attribute(variable, "scale_factor") ||
-      dimensions(variable).size() < 2)
-    return;
-  const double slack = 1e-6;
-  for (double& value : values) {
-    if (value < range[0] - slack * std::abs(range[0]) ||
-        value > range[1] + slack * std::abs(range[1]))
-      value = missing;
+void NetcdfFile::narrow_to_valid_range(const std::string& variable, Packing& packing) const {
+  if (has_dimension(variable)) return;  // A coordinate is never missing.
+  for (const std::string name : {"valid_range", "valid_min", "valid_max"}) {
+    std::vector<double> ends = numbers(variable, name);
+    if (ends.empty()) continue;
+    // By the rules a packed variable's range is in stored numbers, but a range of reals is in
+    // values.
+    nc_type type = NC_NAT;
+    check(nc_inq_atttype(id_, id_of(variable), name.c_str(), &type));
+    const bool in_values = packing.is_integer && (type == NC_FLOAT || type == NC_DOUBLE);
+    if (in_values && packing.scale < 0) continue;
+    for (double& end : ends)
+      end = in_values ? std::round((end - packing.offset) / packing.scale)
+                      : end + (end < 0 ? packing.wrap : 0);
+    if (name != "valid_max") packing.lowest = std::max(packing.lowest, ends.front());
+    if (name != "valid_min") packing.highest = std::min(packing.highest, ends.back());
   }
 }
 
@@ -288,11 +309,7 @@ void NetcdfFile::read(const std::string& variable, const Slab& slab,
   check(
       nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
       variable);
-  mark_missing(variable, values);
-  const double scale = number_attribute(variable, "scale_factor").value_or(1);
-  const double offset = number_attribute(variable, "add_offset").value_or(0);
-  if (scale == 1 && offset == 0) return;
-  for (double& value : values) value = value * scale + offset;
+  packing_of(variable).unpack(values);
 }
 
 std::vector<double> NetcdfFile::read(const std::string& variable) const {
@@ -361,34 +378,29 @@ void NetcdfFile::write(const std::string& variable, const Slab& slab,
       variable);
 }
 
-bool NetcdfFile::holds_doubles(const std::string& variable) const {
+nc_type NetcdfFile::type_of(const std::string& variable) const {
   nc_type type = NC_NAT;
   check(nc_inq_vartype(id_, id_of(variable), &type));
-  return type == NC_DOUBLE;
+  return type;
+}
+
+bool NetcdfFile::holds_doubles(const std::string& variable) const {
+  return type_of(variable) == NC_DOUBLE;
+}
+
+bool NetcdfFile::holds_text(const std::string& variable) const {
+  return type_of(variable) == NC_CHAR || type_of(variable) == NC_STRING;
 }
 
 std::size_t NetcdfFile::replace(const std::string& variable, const Slab& slab,
                                 std::span<const double> values) {
-  nc_type type = NC_NAT;
-  check(nc_inq_vartype(id_, id_of(variable), &type));
-  std::vector<double> raw(values.size());
-  check(nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), raw.data()),
-        variable);
-  const double scale = number_attribute(variable, "scale_factor").value_or(1);
-  const double offset = number_attribute(variable, "add_offset").value_or(0);
-  std::size_t clamped = 0;
-  for (std::size_t i = 0; i < raw.size(); ++i) {
-    if (std::isnan(values[i])) continue;
-    const double packed = (values[i] - offset) / scale;
-    const bool is_real = type == NC_DOUBLE || type == NC_FLOAT;
-    if (!is_real && std::round(packed) == raw[i]) continue;
-    raw[i] = is_real ? packed
-                     : std::clamp(std::round(packed), packing_range(type).first,
-                                  packing_range(type).second);
-    clamped += is_real || raw[i] == std::round(packed) ? 0U : 1U;
-  }
-  write(variable, slab, raw);
-  return clamped;
+  std::vector<double> stored(values.size());
+  check(
+      nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), stored.data()),
+      variable);
+  const std::size_t moved = packing_of(variable).pack(values, stored);
+  write(variable, slab, stored);
+  return moved;
 }
 
 }  // namespace volley

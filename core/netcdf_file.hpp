@@ -13,6 +13,8 @@
 
 namespace volley {
 
+struct Packing;
+
 /// A box within a netCDF variable: where it starts and how far it goes in each dimension.
 struct Slab {
   std::vector<std::size_t> start;
@@ -54,11 +56,13 @@ class NetcdfFile {
   [[nodiscard]] std::vector<Dimension> dimensions(const std::string& variable) const;
   /// An empty `variable` means the file itself.
   [[nodiscard]] Attributes text_attributes(const std::string& variable) const;
+  [[nodiscard]] std::size_t attribute_count(const std::string& variable) const;
   [[nodiscard]] std::optional<double> number_attribute(const std::string& variable,
                                                        const std::string& name) const;
   [[nodiscard]] std::vector<double> numbers(const std::string& variable,
                                             const std::string& name) const;
   [[nodiscard]] bool holds_doubles(const std::string& variable) const;
+  [[nodiscard]] bool holds_text(const std::string& variable) const;
   /// Unpacks by `scale_factor` and `add_offset`. Fill, missing and invalid values become NaN.
   void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
   [[nodiscard]] std::vector<double> read(const std::string& variable) const;
@@ -76,7 +80,7 @@ class NetcdfFile {
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
   void set_attributes(const std::string& variable, const Attributes& attributes);
   /// The reverse of `read`: it packs the values, and leaves what is there in place of a NaN.
-  /// Returns how many had to be clamped to the range of the variable's type.
+  /// Returns how many had to be clamped to the variable's range.
   std::size_t replace(const std::string& variable, const Slab& slab,
                       std::span<const double> values);
 
@@ -86,7 +90,9 @@ class NetcdfFile {
   void check_complete() const;
   [[nodiscard]] int id_of(const std::string& variable) const;
 
-  void mark_missing(const std::string& variable, std::span<double> values) const;
+  [[nodiscard]] int type_of(const std::string& variable) const;
+  [[nodiscard]] Packing packing_of(const std::string& variable) const;
+  void narrow_to_valid_range(const std::string& variable, Packing& packing) const;
 
   std::filesystem::path path_;
   bool writing_;

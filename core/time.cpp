@@ -49,7 +49,7 @@ std::string format_duration(Duration duration) {
 TimeAxis::TimeAxis(std::string units, std::string calendar)
     : units_(std::move(units)), calendar_(std::move(calendar)) {
   constexpr std::string_view since = " since ";
-  const std::size_t split = units_.find(since);
+  const std::size_t split = lower_case(units_).find(since);
   const std::optional<double> unit = seconds_in(trim(units_.substr(0, split)));
   if (!unit) throw bad_input("the time units {} are not understood", excerpt(units_));
   unit_seconds_ = *unit;
@@ -65,7 +65,7 @@ TimeAxis::TimeAxis(std::string units, std::string calendar)
   }
   if (calendar_.empty()) calendar_ = "standard";
   date.insert(0, 4 - std::min<std::size_t>(4, date.find('-')), '0');  // xarray wants a whole year.
-  units_ = units_.substr(0, split + since.size()) + date;
+  units_ = lower_case(units_.substr(0, split + since.size())) + date;
   epoch_ = time_after(date, Duration(0), calendar_);
   date_ = date;
 }
@@ -80,12 +80,16 @@ Time TimeAxis::decode(double value) const {
 
 Time TimeAxis::anchor(double value) {
   const Time time = decode(value);
+  anchor_ = time;
   epoch_ = time - Duration(std::llround(value * unit_seconds_));
   return time;
 }
 
 TimeAxis TimeAxis::plain() const {
-  return has_dates() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian") : *this;
+  // xarray has Gregorian dates from 1678 to 2262, and a model's calendar has all years.
+  const bool is_near = anchor_ > std::chrono::years(80) && anchor_ < std::chrono::years(660);
+  return has_dates() && is_near ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
+                                : *this;
 }
 
 double TimeAxis::encode(Time time) const {

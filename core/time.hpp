@@ -35,7 +35,8 @@ class TimeAxis {
   /// Volley's, so the two agree only from some starting point.
   Time anchor(double value);
   [[nodiscard]] double encode(Time time) const;
-  /// The axis for observations and diagnostics: in the Gregorian calendar, if there are dates.
+  /// The axis for observations and diagnostics: in the Gregorian calendar, if it is anchored near
+  /// our time.
   [[nodiscard]] TimeAxis plain() const;
   [[nodiscard]] const std::string& units() const { return units_; }
   [[nodiscard]] const std::string& calendar() const { return calendar_; }
@@ -47,6 +48,7 @@ class TimeAxis {
   std::string date_;
   double unit_seconds_ = 86400;
   Time epoch_{0};
+  Time anchor_{0};
 };
 
 }  // namespace volley

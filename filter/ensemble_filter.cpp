@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "assim_tools/neighbours.hpp"
 #include "core/error.hpp"
@@ -49,7 +50,8 @@ EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> c
           make_analysis(experiment_.analysis, experiment_.space(), ensemble_.layout(), comm_)),
       inflator_(context, ensemble_.layout()),
       forecaster_(*experiment_.model, experiment_.incremental_update),
-      clamped_(experiment_.bounds.size()) {
+      clamped_(experiment_.bounds.size()),
+      uncounted_(clamped_) {
   comm_.together([&] { initialise_members(experiment_, centre, ensemble_.members_to_change()); });
 }
 
@@ -60,7 +62,8 @@ void EnsembleFilter::forecast(const Cycle& cycle) {
   const Covariance* error =
       cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
   comm_.together([&] {
-    forecaster_.advance(members.all_mine(), cycle, in_window_->all_mine());
+    forecaster_.advance(members.all_mine(), cycle, in_window_->all_mine(),
+                        [&] { clamp_mine(members); });
     for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m) {
       error->add_draw(members.member(m), Random(experiment_.seed, Purpose::model_error, cycle.time),
                       m);
@@ -74,6 +77,7 @@ CycleReport EnsembleFilter::analyse(const Cycle& cycle) {
   const auto phase = clock_.during(Phase::output);
   CycleReport report;
   report.statistics.resize(experiment_.bounds.size());
+  count_clamped(report.statistics);
   probe(cycle, Stage::forecast);
   report.forecast = gather(ensemble_.moments(), ensemble_.layout(), comm_);
   if (!cycle.truth.empty())
@@ -155,16 +159,24 @@ Moments EnsembleFilter::observe_prior(const Cycle& cycle, StateComplete& values)
   return moments_everywhere(values, comm_);
 }
 
-/// Adds to `counts` how many values each of the bounds has moved.
+void EnsembleFilter::clamp_mine(StateComplete& members) {
+  for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
+    for (std::size_t b = 0; b < uncounted_.size(); ++b)
+      uncounted_[b] += experiment_.bounds[b].clamp(members.member(m));
+  }
+}
+
 void EnsembleFilter::clamp(std::span<double> counts) {
   if (counts.empty()) return;
-  StateComplete& members = ensemble_.members_to_change();
-  std::vector<double> mine(counts.size());
-  for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
-    for (std::size_t b = 0; b < mine.size(); ++b)
-      mine[b] += experiment_.bounds[b].clamp(members.member(m));
-  }
-  const std::vector<double> all = comm_.all_gather(mine);
+  clamp_mine(ensemble_.members_to_change());
+  count_clamped(counts);
+}
+
+/// Adds to `counts` how many values each of the bounds has moved since the last call.
+void EnsembleFilter::count_clamped(std::span<double> counts) {
+  if (counts.empty()) return;
+  const std::vector<double> all =
+      comm_.all_gather(std::exchange(uncounted_, std::vector<double>(counts.size())));
   for (std::size_t i = 0; i < all.size(); ++i) {
     counts[i % counts.size()] += all[i];
     clamped_[i % counts.size()] += all[i];

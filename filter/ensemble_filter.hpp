@@ -31,7 +31,9 @@ class EnsembleFilter final : public Estimator {
   void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
   void apply_operators(const Cycle& cycle, Range which, StateComplete& values);
   Moments observe_prior(const Cycle& cycle, StateComplete& values);
+  void clamp_mine(StateComplete& members);
   void clamp(std::span<double> counts);
+  void count_clamped(std::span<double> counts);
   void probe(const Cycle& cycle, Stage stage);
   void require_finite(const Cycle& cycle, std::string_view step);
 
@@ -45,6 +47,7 @@ class EnsembleFilter final : public Estimator {
   Forecaster forecaster_;
   std::optional<StateComplete> in_window_;  ///< The values of operators during the forecast.
   std::vector<double> clamped_;             ///< So far, for each of the experiment's bounds.
+  std::vector<double> uncounted_;           ///< This rank's, which are not yet among those.
 };
 
 }  // namespace volley

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -20,7 +21,9 @@ class Forecaster {
       : model_(model), incremental_(incremental) {}
 
   /// `in_window` gets, for each state in turn, the values of the operators evaluated on the way.
-  void advance(std::span<double> states, const Cycle& cycle, std::span<double> in_window);
+  /// `after_increment` may change the states after each part of an increment.
+  void advance(std::span<double> states, const Cycle& cycle, std::span<double> in_window,
+               const std::function<void()>& after_increment = {});
   /// The states as the analysis is about to find them.
   void remember(std::span<const double> states) {
     if (incremental_) kept_.assign(states.begin(), states.end());
@@ -29,6 +32,9 @@ class Forecaster {
   [[nodiscard]] std::vector<double>& remembered() { return kept_; }
 
  private:
+  void observe(std::span<const double> states, const Cycle& cycle, Time time,
+               std::span<double> in_window) const;
+
   const Model& model_;
   bool incremental_;
   std::vector<double>

@@ -125,7 +125,9 @@ void PsasFilter::keep(Archive& archive) {
 
 std::string PsasFilter::finish(std::optional<StateFile>& file) {
   comm_.on_root([&] {
-    if (file) file->write({"_mean", "analysis"}, state_);
+    if (!file) return;
+    file->write({"_mean", "analysis"}, state_);
+    file->write(Field(), state_);  // For another run to start from.
   });
   Digest digest;
   digest.add(state_);

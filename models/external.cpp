@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "core/error.hpp"
+#include "core/memory.hpp"
 #include "models/stored_ensemble.hpp"
 
 namespace volley {
@@ -29,6 +30,11 @@ std::string attribute_of(const Axis& axis, const std::string& name) {
 
 /// By the CF units or standard name, or else by the usual names.
 Role role_of(const Axis& axis) {
+  if (attribute_of(axis, "standard_name").starts_with("grid_l") ||
+      contains({"rlon", "rlat"}, lower_case(axis.name))) {
+    throw bad_input("'{}' is a coordinate of a rotated-pole grid, which Volley does not read",
+                    axis.name);
+  }
   std::string units = attribute_of(axis, "units");
   std::erase_if(units, [](char c) { return c == '_' || c == ' '; });
   if (contains({"degreeseast", "degreeeast", "degreese", "degreee"}, units)) return Role::longitude;
@@ -52,7 +58,9 @@ VerticalScale vertical_scale_of(const Axis& axis) {
     return {Vertical::pressure, 100};
   }
   if (contains({"m", "meter", "meters", "metre", "metres"}, units)) return {Vertical::height, 1};
-  if (units == "km") return {Vertical::height, 1000};
+  if (units == "kpa") return {Vertical::pressure, 1000};
+  if (contains({"cm", "centimeters", "centimetres"}, units)) return {Vertical::height, 0.01};
+  if (contains({"km", "kilometers", "kilometres"}, units)) return {Vertical::height, 1000};
   return {Vertical::level, 1};
 }
 
@@ -81,10 +89,21 @@ std::vector<bool> read_mask(const NetcdfFile& file, const Variable& variable) {
   return mask;
 }
 
+void require_room(const NetcdfFile& file, const std::string& variable) {
+  double bytes = sizeof(double);
+  for (const NetcdfFile::Dimension& dimension : spatial_dimensions(file, variable))
+    bytes *= static_cast<double>(dimension.size);
+  if (2 * bytes <= memory_of_this_node()) return;
+  throw bad_input(
+      "{}: one member of '{}' takes {}, a rank must hold several, and this machine has {}",
+      file.path().string(), variable, format_bytes(bytes), format_bytes(memory_of_this_node()));
+}
+
 StateSpace read_space(const std::filesystem::path& path, const Names& names) {
   const NetcdfFile file = NetcdfFile::open(path);
   std::vector<Variable> variables;
   for (const std::string& name : names) {
+    require_room(file, name);
     Variable variable{name, read_grid(file, name)};
     variable.attributes = descriptive_attributes(file, name);
     variable.mask = read_mask(file, variable);

@@ -45,14 +45,15 @@ std::size_t RestartFiles::close() {
 
 bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) {
   if (source.paths().size() > 1) return true;
+  if (source.is_posterior()) return false;
   const NetcdfFile file = NetcdfFile::open(source.paths().front());
-  if (!source.is_posterior() && !file.text_attributes("").empty()) return true;
+  if (file.attribute_count("") > 0) return true;
   return std::ranges::any_of(file.variables(), [&](const std::string& name) {
     const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(name);
     const Variable* const variable = space.find(name);
     if (variable == nullptr)
       return name != "MemberMetadata" && (dimensions.size() != 1 || dimensions[0].name != name);
-    return !file.holds_doubles(name) || file.text_attributes(name) != variable->attributes ||
+    return !file.holds_doubles(name) || file.attribute_count(name) != variable->attributes.size() ||
            dimensions[0] != NetcdfFile::Dimension{"time", 1} || dimensions[1].name != "member";
   });
 }

@@ -20,7 +20,7 @@ bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
 bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
   if (contains({"time", "field_time"}, lower_case(name))) return true;
   return file.has_variable(name) &&
-         file.text_attributes(name)["units"].find(" since ") != std::string::npos;
+         lower_case(file.text_attributes(name)["units"]).find(" since ") != std::string::npos;
 }
 
 std::size_t member_count(const NetcdfFile& file, const std::string& variable) {
@@ -130,6 +130,7 @@ void read_field(const NetcdfFile& file, const std::string& variable, std::size_t
 StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)
     : paths_(std::move(paths)) {
   std::set<std::filesystem::path> seen;
+  Attributes units;
   for (const std::filesystem::path& path : paths_) {
     const NetcdfFile file = NetcdfFile::open(path);
     if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
@@ -137,6 +138,13 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
     std::size_t members = 0;
     for (const Variable& variable : space.variables()) {
       check_grid(file, variable, variable.grid->axes());
+      const std::string own = file.text_attributes(variable.name)["units"];
+      if (const std::string& first = units.try_emplace(variable.name, own).first->second;
+          own != first) {
+        throw bad_input("{}: '{}' is in {}, but in the first file it is in {}", path.string(),
+                        variable.name, excerpt(own), excerpt(first));
+      }
+
       if (members == 0) members = paths_.size() > 1 ? 1 : member_count(file, variable.name);
       if (member_count(file, variable.name) != members) {
         throw bad_input("{}: '{}' has {}, where {} expected", path.string(), variable.name,
@@ -161,11 +169,15 @@ void StoredEnsemble::read_time(const NetcdfFile& file) {
     Attributes attributes = file.text_attributes(name);
     if (values.empty() || attributes["units"].empty()) continue;
     try {
-      TimeAxis axis(attributes["units"], attributes["calendar"]);
-      const Time time = axis.anchor(values.back());
+      time_axis_ = TimeAxis(attributes["units"], attributes["calendar"]);
+    } catch (const Error& error) {
+      time_problem_ = fmt::format("{}: '{}': {}", file.path().string(), name, error.what());
+      return;
+    }
+    try {
+      const Time time = time_axis_.anchor(values.back());
       if (members_ > 0 && time != this->time())
         throw bad_input("it differs from the first file's time");
-      time_axis_ = axis;
       time_ = time;
       return;
     } catch (const Error& error) {

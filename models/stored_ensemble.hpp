@@ -42,6 +42,8 @@ class StoredEnsemble {
   [[nodiscard]] bool has_time() const { return time_.has_value(); }
   /// Whether it is the result of an analysis by Volley.
   [[nodiscard]] bool is_posterior() const { return is_posterior_; }
+  /// Why its time was not understood, if so. It then has none.
+  [[nodiscard]] const std::string& time_problem() const { return time_problem_; }
 
   /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
   /// missing where `space` has no mask.
@@ -59,6 +61,7 @@ class StoredEnsemble {
   TimeAxis time_axis_;
   std::optional<Time> time_;
   bool is_posterior_ = false;
+  std::string time_problem_;
 };
 
 }  // namespace volley

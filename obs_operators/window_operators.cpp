@@ -23,7 +23,8 @@ WindowOperators::WindowOperators(std::span<const Observation> observations,
     if (observations[k].is_identity()) continue;
     const ObservationType& type = types[static_cast<std::size_t>(observations[k].type)];
     const Time to = type.at_own_time ? observations[k].time : end;
-    if (type.is_in_window()) spans_.push_back({k, to - type.accumulation, to});
+    if (type.is_in_window() && to - type.accumulation != end)
+      spans_.push_back({k, to - type.accumulation, to});
   }
 }
 

@@ -9,7 +9,8 @@ namespace volley {
 
 /// The forward operators that are evaluated during the forecast: those of observations taken at
 /// their own time, and of accumulations (Anderson and Collins 2007, section 3). Between two model
-/// steps, an operator's value is taken to vary linearly.
+/// steps, an operator's value is taken to vary linearly. A value at the very end is left to the
+/// analysis.
 class WindowOperators {
  public:
   /// The forecast runs from `start` to `end`.

@@ -1,5 +1,6 @@
 #include "observations/obs_seq.hpp"
 
+#include <cctype>
 #include <utility>
 
 #include "observations/list_reader.hpp"
@@ -49,7 +50,12 @@ class Parser {
   }
 
   void read_types() {
-    in_.expect("obs_sequence");
+    if (in_.looking_at("num_copies:")) return builder_.name_types_by_number();
+    if (!in_.accept("obs_sequence")) {
+      throw in_.error(
+          "it does not start as DART's obs_seq does, with 'obs_sequence'; a table's name must end "
+          "in .csv, a netCDF file's in .nc, and a compressed file must be unpacked");
+    }
     if (!in_.accept("obs_kind_definitions")) in_.expect("obs_type_definitions");
     for (std::size_t left = count("the number of types", 4); left > 0; --left) {
       const std::int64_t number = in_.integer("a type's number");
@@ -143,7 +149,13 @@ class Parser {
 
 ObservationSequence parse_obs_seq(std::string_view text, const std::string& name, Detail detail) {
   if (trim(text).empty()) throw bad_input("{}: the file is empty", name);
-  return Parser(text, name, detail).parse();
+  ObservationSequence sequence = Parser(text, name, detail).parse();
+  if (!sequence.observations.empty() &&
+      std::isspace(static_cast<unsigned char>(text.back())) == 0) {
+    sequence.warnings.push_back(
+        name + ": the last line has no end, so its error variance may be cut short");
+  }
+  return sequence;
 }
 
 }  // namespace volley

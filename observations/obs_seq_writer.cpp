@@ -31,7 +31,8 @@ class Contents {
   explicit Contents(const ObservationSequence& sequence)
       : sequence_(sequence),
         order_(sequence.time_order()),
-        has_columns_(!sequence.details.empty() && !sequence.copy_names.empty()) {
+        has_columns_(!sequence.details.empty() &&
+                     !(sequence.copy_names.empty() && sequence.flag_names.empty())) {
     if (has_columns_) {
       copies = sequence.copy_names;
       flags = sequence.flag_names;

@@ -31,4 +31,9 @@ inline constexpr std::array vertical_kinds{Vertical::none,   Vertical::surface,
 inline constexpr std::array vertical_names{"none",        "surface",  "level",
                                            "pressure_Pa", "height_m", "scale_height"};
 
+inline const char* vertical_name(Vertical kind) {
+  return vertical_names[static_cast<std::size_t>(
+      std::find(vertical_kinds.begin(), vertical_kinds.end(), kind) - vertical_kinds.begin())];
+}
+
 }  // namespace volley

@@ -9,6 +9,7 @@
 #include "core/error.hpp"
 #include "core/netcdf_file.hpp"
 #include "observations/observation_files.hpp"
+#include "observations/sequence_builder.hpp"
 
 namespace volley {
 namespace {
@@ -34,7 +35,18 @@ class Columns {
     if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_}) {
       throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
     }
-    return file_.read(name);
+    std::vector<double> values = file_.read(name);
+    std::replace(values.begin(), values.end(), SequenceBuilder::dart_missing, missing);
+    return values;
+  }
+
+  /// The factor of the variable's units among `factors`, or else `otherwise`.
+  [[nodiscard]] double unit_of(const std::string& name,
+                               const std::map<std::string, double>& factors,
+                               double otherwise) const {
+    if (!file_.has_variable(name)) return otherwise;
+    const auto found = factors.find(lower_case(file_.text_attributes(name)["units"]));
+    return found == factors.end() ? otherwise : found->second;
   }
 
  private:
@@ -43,9 +55,14 @@ class Columns {
 };
 
 std::vector<Location> read_locations(const Columns& column, bool on_ring, bool has_vertical) {
+  const std::map<std::string, double> radians{{"rad", 1}, {"radian", 1}, {"radians", 1}};
+  const double x_unit = on_ring ? 1 : column.unit_of("longitude", radians, radians_per_degree);
+  const double y_unit = column.unit_of("latitude", radians, radians_per_degree);
+  const double z_unit = column.unit_of(
+      "vertical", {{"hpa", 100}, {"mb", 100}, {"mbar", 100}, {"kpa", 1000}, {"km", 1000}}, 1);
   std::vector<Location> locations;
   for (const double x : column(on_ring ? "location" : "longitude"))
-    locations.push_back({on_ring ? x : x * radians_per_degree});
+    locations.push_back({x * x_unit});
   if (on_ring) return locations;
   const std::vector<double> y = column("latitude");
   const std::vector<double> z = column("vertical", 0);
@@ -57,7 +74,7 @@ std::vector<Location> read_locations(const Columns& column, bool on_ring, bool h
                      [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
     if (kind == vertical_kinds.end())
       throw bad_input("{} is not one of DART's vertical kinds", codes[k]);
-    locations[k] = {locations[k].x, y[k] * radians_per_degree, z[k], *kind};
+    locations[k] = {locations[k].x, y[k] * y_unit, z[k] * z_unit, *kind};
   }
   return locations;
 }
@@ -77,6 +94,8 @@ void read_own_lines(const std::string& attribute, ObservationSequence& sequence)
 
 ObservationSequence read_sequence(const NetcdfFile& file) {
   const Columns column(file);
+  if (file.has_variable("type") && file.holds_text("type"))
+    throw bad_input("'type' must be integers, named by its flag_values and flag_meanings");
   ObservationSequence sequence;
   sequence.geometry = file.has_variable("location") ? Geometry::ring : Geometry::sphere;
   sequence.has_values = file.has_variable("value");
@@ -94,6 +113,7 @@ ObservationSequence read_sequence(const NetcdfFile& file) {
   }
   for (std::size_t k = 0; k < locations.size(); ++k) {
     const double type = values[5][k];
+    if (std::isnan(values[0][k])) throw bad_input("record {} has no time", k + 1);
     if (std::isnan(type) || (!type_of.contains(type) && !(type <= -1 && type > -0x1p31))) {
       throw bad_input("type {} is not among the flag_values and flag_meanings of 'type'", type);
     }

@@ -29,6 +29,10 @@ class TableReader {
     }
     sequence_.geometry = y_ ? Geometry::sphere : Geometry::ring;
     sequence_.has_values = value_.has_value();
+    if (!value_)
+      sequence_.warnings.push_back(name +
+                                   ": there is no column 'value', so it is a network, whose values "
+                                   "a run draws from the truth");
   }
 
   ObservationSequence read() && {
@@ -138,10 +142,8 @@ std::string format_observation_table(const ObservationSequence& sequence) {
               looks_like_a_date(one.time) ? format_iso_time(one.time) : format_duration(one.time),
               cell_of(on_ring ? where.x : in_degrees(where.x))};
     if (!on_ring) {
-      const auto kind = std::find(vertical_kinds.begin(), vertical_kinds.end(), where.vertical) -
-                        vertical_kinds.begin();
-      row.insert(row.end(), {cell_of(in_degrees(where.y)), cell_of(where.z),
-                             vertical_names[static_cast<std::size_t>(kind)]});
+      row.insert(row.end(),
+                 {cell_of(in_degrees(where.y)), cell_of(where.z), vertical_name(where.vertical)});
     }
     row.push_back(cell_of(one.error_variance));
     if (sequence.has_values)

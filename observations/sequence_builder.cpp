@@ -32,6 +32,12 @@ void SequenceBuilder::define_type(std::int64_t number, std::string_view name) {
   type_of_[number] = sequence_.number_of_type(name);
 }
 
+void SequenceBuilder::name_types_by_number() {
+  names_types_ = true;
+  sequence_.warnings.push_back(
+      name_ + ": its header defines no types, so each is named KIND_ and its number");
+}
+
 void SequenceBuilder::define_columns(const Names& copies, const Names& flags, std::size_t count) {
   truth_column_ = first_with(copies, "truth");
   value_column_ = first_with(copies, "observation");
@@ -59,6 +65,8 @@ void SequenceBuilder::add(const Record& record) {
   if (record.vertical_code < -2 || record.vertical_code == 0 || record.vertical_code > 4) {
     throw bad_input("{} is not one of DART's vertical kinds", record.vertical_code);
   }
+  if (names_types_ && record.type_number >= 0)
+    define_type(record.type_number, fmt::format("KIND_{}", record.type_number));
   const auto type = type_of_.find(record.type_number);
   if ((record.type_number >= 0 && type == type_of_.end()) ||
       record.type_number < -(std::int64_t{1} << 31)) {

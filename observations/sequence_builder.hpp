@@ -17,6 +17,8 @@ class SequenceBuilder {
   SequenceBuilder(std::string name, Detail detail) : name_(std::move(name)), detail_(detail) {}
 
   void define_type(std::int64_t number, std::string_view name);
+  /// For DART's oldest files, which define none.
+  void name_types_by_number();
   void define_columns(const Names& copies, const Names& flags, std::size_t count);
   [[nodiscard]] bool keeps_all() const { return detail_ == Detail::all; }
 
@@ -43,6 +45,7 @@ class SequenceBuilder {
 
   std::string name_;
   Detail detail_;
+  bool names_types_ = false;
   ObservationSequence sequence_;
   std::map<std::int64_t, std::int64_t> type_of_;
   std::optional<std::size_t> value_column_;

@@ -62,7 +62,7 @@ TEST_CASE("an error names the file, the line, the key and the cause") {
        "e.yaml:6: ensemble.members: expected a whole number of at least 2"},
       {"members: 4", "members: 4.5", "ensemble.members: expected a whole number"},
       {"members: 4", "members: [4]", "ensemble.members: expected a single value, but found a list"},
-      {"members: 4", "spread: 4", "e.yaml:5: ensemble.members: this key is needed"},
+      {"count: 3", "burn_in: 0", "e.yaml:4: cycles.count: this key is needed"},
       {"members: 4", "file: lost.nc", "e.yaml:6: ensemble.file: there is no file"},
       {"members: 4", "file: e.yaml", "NetCDF: Unknown file format"},
       {"lorenz96", "lorenz69", "e.yaml:2: model.name: 'lorenz69' is not known; did you mean"},

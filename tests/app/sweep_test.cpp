@@ -47,3 +47,13 @@ TEST_CASE("with the wrong forcing, adaptive inflation nears the best fixed one")
   CHECK(scores[0] < 1.15 * *best);
   CHECK(scores[1] < 1.15 * *best);
 }
+
+TEST_CASE("a sweep warns of different truths, and names no best among equals") {
+  const Workspace here;
+  const std::string sweep = "sweep " + source("experiments/lorenz96_localized.yaml") +
+                            " --set 'cycles={count: 20}' --vary ";
+  CHECK(here.volley(sweep + "model_error.spread=0.01,0.1", 2).err == Has{"different truths"});
+  const Outcome equals = here.volley(sweep + "filter.batch=1,7", 2);
+  CHECK(equals.err.empty());
+  CHECK(equals.out == Has{"None is best"});
+}

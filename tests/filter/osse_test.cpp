@@ -1,3 +1,4 @@
+#include "core/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -93,4 +94,38 @@ TEST_CASE("a network's own half-width stands in for the common one") {
         here.run(
             ring_with("count: 5") +
             "--set localization.half_width=0.01 --set observations.networks.0.half_width=0.182"));
+}
+
+TEST_CASE("an observation at its own time sees all that the analysis will") {
+  const Workspace here;
+  here.write(
+      "still.yaml",
+      "model: {name: persistence, longitudes: 12, latitudes: 6, variables: [ps], time_step: 1h}\n"
+      "cycles: {count: 5, interval: 6h}\nensemble: {draw: with_truth}\n"
+      "observations: {networks: [{kind: grid, error_variance: 1, own_time: true, lead: 5h}]}\n");
+  // The model changes nothing, so it cannot matter when an increment is added.
+  here.run("still.yaml");
+  const Values at_once = here.values("out/posterior.nc", "ps");
+  here.run("still.yaml --set filter.incremental=true");
+  CHECK(largest_difference(here.values("out/posterior.nc", "ps"), at_once) < 1e-10);
+
+  const std::string noisy =
+      "still.yaml --set model_error.spread=1 --set 'inflation.prior={kind: additive, spread: 1}' "
+      "--set observations.networks.0.lead=null";
+  CHECK(here.run(noisy) == here.run(noisy + " --set observations.networks.0.own_time=false"));
+}
+
+TEST_CASE("bounds hold through an incremental update") {
+  const Workspace here;
+  here.write(
+      "e.yaml",
+      "model: {name: transport, longitudes: 18, latitudes: 11, limiter: true}\ncycles: {count: 3, "
+      "interval: 6h}\n"
+      "ensemble: {spread: 0.1}\nobservations: {networks: [{kind: grid, error_variance: 0.01}]}\n"
+      "filter: {incremental: true}\nbounds: {tracer: [0, none]}\noutput: {snapshot: {cycle: 3, "
+      "stage: forecast}}\n");
+  here.run("e.yaml");
+  const NetcdfFile snapshot = NetcdfFile::open(here / "out/snapshot.nc");
+  const Values forecast = snapshot.read(snapshot.variables().back());
+  CHECK(*std::min_element(forecast.begin(), forecast.end()) > -1e-12);
 }

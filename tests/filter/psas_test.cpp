@@ -144,3 +144,15 @@ TEST_CASE(
   CHECK(with_buddies[1] >= 0.9);
   CHECK(with_buddies[0] < gross_alone[0] / 4);
 }
+
+TEST_CASE("a PSAS run continues from its posterior") {
+  const Workspace here;
+  const std::string ring =
+      source("experiments/lorenz96_eakf.yaml") +
+      " --set 'filter={method: psas, background: {sd: 1, half_width: 0.02}}' --set cycles.count=";
+  REQUIRE(here.volley("run " + ring + "3 --output first").status == 0);
+  CHECK(here.run(
+            ring +
+            "2 --set 'ensemble={file: first/posterior.nc}' --set 'truth={file: first/truth.nc}'") ==
+        here.run(ring + "5"));
+}

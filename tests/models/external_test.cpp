@@ -95,3 +95,67 @@ TEST_CASE("the posterior goes back into copies of the user's files, packed as th
   CHECK(here.text("out/restart/3.nc").size() == here.text("3.nc").size());
   CHECK(here.values("3.nc", "t")[1] == 3.5);
 }
+
+namespace {
+
+/// Two members of t(member, lat, lon) on 2 x 4 points, and an exact observation of the first point.
+void write_case(const Workspace& here, const std::string& declarations, const std::string& data,
+                const std::string& observations) {
+  here.write("m.cdl",
+             fmt::format("netcdf m {{ dimensions: member = 2, lat = 2, lon = 4; variables: double "
+                         "lon(lon), lat(lat); {} data: lat = 0, 10; {} }}",
+                         declarations, data));
+  REQUIRE(std::system(
+              fmt::format("cd '{}' && ncgen -o m.nc m.cdl", (here / "").string()).c_str()) == 0);
+  here.write("o.csv", "type,time,lon,lat,value,error_variance\n" + observations);
+  here.write("e.yaml",
+             "model: {name: external, variables: [t]}\nensemble: {file: m.nc}\nobservations: "
+             "{file: o.csv, types: {T: t}}\n");
+}
+
+constexpr const char* two_members = "t = 1, 1, 1, 1, 1, 1, 1, 1, 3, 3, 3, 3, 3, 3, 3, 3;";
+
+}  // namespace
+
+TEST_CASE("unsigned and invalid numbers are understood, and a restart file gets no missing ones") {
+  const Workspace here;
+  write_case(
+      here,
+      R"(byte t(member, lat, lon); t:_Unsigned = "true"; t:scale_factor = 2.; t:valid_range = 1b, -6b; t:missing_value = -6b;)",
+      "lon = 0, 10, 20, 30; t = -56, -56, 0, 9, 9, 9, 9, 9, -54, -52, 0, 9, 9, 9, 9, 9;",
+      "T,0,0,0,460,1e-9\nT,0,20,0,1,1\n");
+  CHECK(here.volley("run e.yaml --output out").err ==
+        Has{"2 values in the restart files were clamped"});
+  CHECK(here.values("out/observations.nc", "qc") == Values{0, 4});
+  CHECK(here.values("out/observations.nc", "prior_mean")[0] == 402);
+  const Values restart = here.values("out/restart/m.nc", "t");
+  CHECK(largest_difference(Values(restart.begin(), restart.begin() + 4),
+                           Values{460, 498, missing, 18}) == 0);
+}
+
+TEST_CASE(
+    "a region across the date line has a hole once it is sorted, and a rotated grid is refused") {
+  const Workspace here;
+  write_case(here, "float t(member, lat, lon);",
+             std::string("lon = -180, -170, 160, 170;") + two_members,
+             "T,0,175,5,2,1\nT,0,0,5,2,1\nT,0,160,5,2,1\nT,0,165,60,2,1\n");
+  here.run("e.yaml");
+  CHECK(here.values("out/observations.nc", "qc") == Values{0, 4, 0, 4});
+  write_case(here, R"(float t(member, lat, lon); lon:standard_name = "grid_longitude";)",
+             std::string("lon = 0, 1, 2, 3;") + two_members, "");
+  CHECK(here.volley("check e.yaml").err == Has{"rotated-pole"});
+}
+
+TEST_CASE("a time zone counts, and an external model does without a time that is not understood") {
+  const Workspace here;
+  const auto with_units = [&](const std::string& units) {
+    write_case(here, fmt::format(R"(float t(member, lat, lon), time; time:units = "{}";)", units),
+               std::string("time = 1; lon = 0, 1, 2, 3;") + two_members, "");
+    return here.volley("check e.yaml");
+  };
+  CHECK(with_units("Hours Since 2003-01-31 00:00:00 -06:00").out == Has{"2003-01-31T07:00:00Z"});
+  CHECK(with_units("hours since 2003-01-31T12:00+0530").out == Has{"2003-01-31T07:30:00Z"});
+  const Outcome months = with_units("months since 2003-01-01");
+  CHECK(months.status == 0);
+  CHECK(months.err == Has{"the results have no date"});
+}

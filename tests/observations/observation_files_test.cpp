@@ -183,3 +183,32 @@ TEST_CASE(
   CHECK(here.number("/observations/0") == 2);
   CHECK(here.number("/observations_reaching_nothing") == 1);
 }
+
+TEST_CASE("a table that could be misread is refused") {
+  const auto complaint = [](const std::string& text) {
+    return error_of([&] { parse_observation_table(text, "f"); });
+  };
+  const std::string heading = "type;time;location;error_variance;value;note\n";
+  CHECK(complaint(heading + "T;0;0;1;1;\"5 inch\nT;0;0;1;1;x\n") == Has{"f:2: a quotation mark"});
+  CHECK(complaint(heading + "T;0;0;1;1;\"5 inch\nT;0;0;1;1;\"6 inch\n") ==
+        Has{"f:2: a quotation mark"});
+  CHECK(complaint(heading + "T;0;0,5;1;85.000;\n") ==
+        Has{"f:2: value: '85.000' may be in thousands"});
+  CHECK(complaint(heading + "T;0;0.5;1;85,000;\n") == Has{"may be in thousands"});
+  CHECK(complaint(heading + "T;0;0;1") == Has{"truncated"});
+  CHECK(complaint("type time location value error_variance\nT 0 0 1 1\nT 0 0 1\n") ==
+        Has{"f:3: the row has 4 cells"});
+  CHECK(parse_observation_table("type,time,location,error_variance,obs\nT,0,0,1,9\n", "f")
+            .warnings.at(0) == Has{"no column 'value'"});
+}
+
+TEST_CASE("an obs_seq with no types in its header is read, and keeps its flags without copies") {
+  const ObservationSequence sequence = parse_obs_seq(
+      "num_copies: 0 num_qc: 1\nnum_obs: 1 max_num_obs: 1\nMine\nfirst: 1 last: 1\nOBS 1\n2\n-1 -1 "
+      "-1\nobdef\nloc1d\n0.5\nkind\n4\n0 0\n1",
+      "f", Detail::all);
+  CHECK(sequence.type_names == Names{"KIND_4"});
+  CHECK(sequence.warnings.at(1) == Has{"may be cut short"});
+  CHECK(parse_obs_seq(format_obs_seq(sequence), "f", Detail::all).details.at(0).columns ==
+        Values{2});
+}
