@@ -57,6 +57,13 @@ struct Communicator::Handles {
   MPI_Comm comm = MPI_COMM_NULL;
   std::vector<MPI_Request> pending;
 
+  explicit Handles(MPI_Comm handle = MPI_COMM_NULL) : comm(handle) {}
+  Handles(const Handles&) = delete;
+  Handles& operator=(const Handles&) = delete;
+  ~Handles() {
+    if (comm != MPI_COMM_NULL && comm != MPI_COMM_WORLD) MPI_Comm_free(&comm);
+  }
+
   MPI_Request* new_request() { return &pending.emplace_back(MPI_REQUEST_NULL); }
 };
 
@@ -67,7 +74,7 @@ Communicator::~Communicator() = default;
 
 Communicator Communicator::alone() { return {}; }
 
-Communicator::Communicator(Handles handles) : mpi_(std::make_unique<Handles>(std::move(handles))) {
+Communicator::Communicator(std::unique_ptr<Handles> handles) : mpi_(std::move(handles)) {
   int rank = 0;
   int size = 1;
   MPI_Comm_rank(mpi_->comm, &rank);
@@ -76,14 +83,15 @@ Communicator::Communicator(Handles handles) : mpi_(std::make_unique<Handles>(std
   size_ = static_cast<std::size_t>(size);
 }
 
-Communicator Communicator::world() { return Communicator(Handles{MPI_COMM_WORLD, {}}); }
+Communicator Communicator::world() {
+  return Communicator(std::make_unique<Handles>(MPI_COMM_WORLD));
+}
 
-/// A program makes only a few, so they are left for MPI_Finalize to free.
 std::optional<Communicator> Communicator::subset(bool belongs) const {
   MPI_Comm part = MPI_COMM_NULL;
   MPI_Comm_split(mpi_->comm, belongs ? 0 : MPI_UNDEFINED, 0, &part);
   if (!belongs) return std::nullopt;
-  return Communicator(Handles{part, {}});
+  return Communicator(std::make_unique<Handles>(part));
 }
 
 std::size_t Communicator::ranks_on_this_node() const {

@@ -97,7 +97,7 @@ class Communicator {
   struct Handles;
 
   Communicator();
-  explicit Communicator(Handles handles);
+  explicit Communicator(std::unique_ptr<Handles> handles);
   void post_broadcast(std::span<std::byte> bytes, std::size_t from);
   void count_sent(std::size_t bytes);
   void complete(std::size_t bytes);

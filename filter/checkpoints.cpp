@@ -14,18 +14,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view stem = "checkpoint-";
+constexpr std::string_view prefix = "checkpoint-";
 
 fs::path folder_for(const fs::path& folder, std::size_t cycles) {
-  return folder / fmt::format("{}{}", stem, cycles);
+  return folder / fmt::format("{}{}", prefix, cycles);
 }
 
 /// 0 for any other name.
 std::size_t cycles_of(const fs::path& path) {
   const std::string name = path.filename().string();
-  return name.starts_with(stem) ? static_cast<std::size_t>(std::max<std::int64_t>(
-                                      0, parse_integer(name.substr(stem.size())).value_or(0)))
-                                : 0;
+  return name.starts_with(prefix) ? static_cast<std::size_t>(std::max<std::int64_t>(
+                                        0, parse_integer(name.substr(prefix.size())).value_or(0)))
+                                  : 0;
 }
 
 void write_through(const fs::path& path) {

@@ -19,7 +19,7 @@ StateSpace tracer_space(const TransportMesh& mesh) {
 }
 
 double initial_value(Transport::Start start, const Location& where) {
-  constexpr double pi = std::numbers::pi;
+  using std::numbers::pi;
   if (start == Transport::Start::uniform) return 1;
   if (start == Transport::Start::cosine_bell) {  // Williamson et al. (1992), case 1.
     const double r = 3 * distance(where, {1.5 * pi, 0}, Geometry::sphere);
