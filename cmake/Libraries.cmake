@@ -18,7 +18,12 @@ target_include_directories(volley_nanoflann SYSTEM INTERFACE ${NANOFLANN_INCLUDE
 
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 target_include_directories(volley_base SYSTEM INTERFACE $<BUILD_INTERFACE:${RANDOM123_INCLUDE_DIR}>)
-target_link_libraries(volley_base INTERFACE fmt::fmt)
+# Clang and GCC give some of fmt's symbols different names, so clang cannot use a GCC-built library.
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  target_link_libraries(volley_base INTERFACE fmt::fmt-header-only)
+else()
+  target_link_libraries(volley_base INTERFACE fmt::fmt)
+endif()
 
 # The kernels are built for the three choices of `--simd`, whatever the compiler's own target.
 add_library(volley_highway INTERFACE)
