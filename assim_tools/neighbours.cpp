@@ -41,7 +41,7 @@ std::size_t count_in_reach(const Station& station, std::span<const Placed> point
 std::vector<Placed> placed(std::span<const Datum> data) {
   std::vector<Placed> points;
   points.reserve(data.size());
-  for (const Datum& datum : data) points.push_back({datum.site, datum.index});
+  for (const Datum& datum : data) points.push_back({datum.site, points.size()});
   return points;
 }
 

@@ -11,6 +11,7 @@
 
 namespace volley {
 
+/// Their elements are places in `data`.
 std::vector<Placed> placed(std::span<const Datum> data);
 
 /// Those of `data` that may reach any tile of the tree.

@@ -8,12 +8,13 @@
 
 namespace volley {
 
-Tiling latest_first(Tiling tiling) {
+Tiling latest_first(Tiling tiling, std::span<const Datum> data) {
   auto next = tiling.elements.begin();
   for (const std::size_t size : tiling.sizes) {
     const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(size));
     std::sort(first, next, std::greater<>());
   }
+  for (std::size_t& element : tiling.elements) element = data[element].index;
   return tiling;
 }
 
@@ -21,23 +22,25 @@ PendingPriors::PendingPriors(const StateComplete& priors, std::span<const Datum>
                              std::vector<Tiling> tilings, Holding holding, Communicator& comm)
     : data_(data),
       ensemble_(priors.members(), Layout(priors.size(), std::move(tilings), comm.rank())),
-      addresses_(data.size()),
-      position_(priors.size()) {
+      addresses_(data.size()) {
   transpose(priors, ensemble_, comm);
-  for (std::size_t k = 0; k < data.size(); ++k) position_[data[k].index] = k;
+  std::vector<std::size_t> place_of(priors.size());
+  for (std::size_t k = 0; k < data.size(); ++k) place_of[data[k].index] = k;
 
   const Layout& layout = ensemble_.layout();
   const bool shared = holding == Holding::shared;
   for (std::size_t rank = 0; rank < (shared ? comm.size() : 1); ++rank) {
     const std::span<const std::size_t> held = shared ? layout.elements_on(rank) : layout.elements();
     for (std::size_t slot = 0; slot < held.size(); ++slot) {
-      addresses_[position_[held[slot]]] = {rank, slot};
+      addresses_[place_of[held[slot]]] = {rank, slot};
     }
   }
+  places_.reserve(layout.elements().size());
+  for (const std::size_t index : layout.elements()) places_.push_back(place_of[index]);
   for (std::size_t t = 0; t < ensemble_.tile_count(); ++t) {
     const Tile tile = ensemble_.tile(t);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
-      const double centre = data[position_[layout.elements()[slot]]].centre;
+      const double centre = data[places_[slot]].centre;
       for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) -= centre;
     }
   }
@@ -45,19 +48,18 @@ PendingPriors::PendingPriors(const StateComplete& priors, std::span<const Datum>
 
 void PendingPriors::regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel) {
   if (next == data_.size()) return;
-  const Layout& layout = ensemble_.layout();
   if (!sites_) {
     sites_.emplace(
-        layout, [&](std::size_t index) { return data_[position_[index]].site; },
-        [&](std::size_t index) { return data_[position_[index]].variable; }, kernel.localization());
+        ensemble_.layout(), [&](std::size_t slot) { return data_[places_[slot]].site; },
+        [&](std::size_t slot) { return data_[places_[slot]].variable; }, kernel.localization());
   }
-  const auto is_pending = [first = data_[next].index](std::size_t index) { return index >= first; };
+  const auto is_pending = [next](std::size_t place) { return place >= next; };
   sites_->tree().for_each_reached(
       log.this_batch(), [&](std::size_t t, std::span<const Station> nearby) {
         SitedTile target = sites_->of(ensemble_, t);
-        const std::span<const std::size_t> indices = target.tile.slots.of(layout.elements());
+        const std::span<const std::size_t> places = target.tile.slots.of(places_);
         target.active = static_cast<std::size_t>(
-            std::partition_point(indices.begin(), indices.end(), is_pending) - indices.begin());
+            std::partition_point(places.begin(), places.end(), is_pending) - places.begin());
         if (target.active > 0) kernel(target, log, nearby);
       });
 }

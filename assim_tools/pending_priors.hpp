@@ -10,8 +10,9 @@
 
 namespace volley {
 
-/// With each tile's latest observation first, the used ones drop off its end.
-Tiling latest_first(Tiling tiling);
+/// With each tile's latest observation first, the used ones drop off its end. The elements
+/// come as places in `data`, and leave as the indices of the data.
+Tiling latest_first(Tiling tiling, std::span<const Datum> data);
 
 /// The prior ensembles of the observations still to be assimilated, which the parallel algorithm
 /// updates just as it does the state. They are ensemble-complete, and relative to their centres.
@@ -38,8 +39,8 @@ class PendingPriors {
   std::span<const Datum> data_;
   EnsembleComplete ensemble_;
   std::vector<Directory::Address> addresses_;
-  std::vector<std::size_t> position_;  ///< In `data_`, of each index.
-  std::optional<TileSites> sites_;     ///< Built on first use: a single batch needs none.
+  std::vector<std::size_t> places_;  ///< In `data_`, of each slot.
+  std::optional<TileSites> sites_;   ///< Built on first use: a single batch needs none.
 };
 
 }  // namespace volley

@@ -4,6 +4,7 @@
 
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/pass.hpp"
+#include "assim_tools/sweep_order.hpp"
 
 namespace volley {
 namespace {
@@ -49,8 +50,12 @@ void SerialFilter::assimilate(EnsembleComplete& state, const Evidence& evidence)
 }
 
 void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence) {
-  const std::span<const Datum> data = evidence.data;
   const std::size_t batch = settings_.batch_on(comm_.size());
+  // The paper's protocol and partitions are there to be studied, so they keep the given order.
+  const bool sweeps = settings_.localization.geometry == Geometry::ring && batch > 1 &&
+                      settings_.partition == Partition::tiles;
+  const std::vector<Datum> swept = sweeps ? in_sweep_order(evidence.data) : std::vector<Datum>{};
+  const std::span<const Datum> data = swept.empty() ? evidence.data : swept;
   const auto tilings = [&] {
     const Timer timer(cost_.serial);
     if (data.size() <= batch) return in_blocks(data, comm_.size());
@@ -58,7 +63,7 @@ void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence
     const Partitioner partition{settings_.partition, settings_.localization, settings_.seed,
                                 comm_.size()};
     std::vector<Tiling> parts = partition(points, prior_tile_width);
-    for (Tiling& part : parts) part = latest_first(std::move(part));
+    for (Tiling& part : parts) part = latest_first(std::move(part), data);
     return parts;
   };
   PendingPriors priors(evidence.priors, data, tilings(), PendingPriors::Holding::shared, comm_);
@@ -81,7 +86,8 @@ void SerialFilter::high_latency(EnsembleComplete& state, const Evidence& evidenc
     (is_local ? local : regressed).push_back(datum);
   }
   std::vector<Placed> points = placed(regressed);
-  const Tiling mine = latest_first(compact_tiles(points, prior_tile_width, settings_.localization));
+  const Tiling mine =
+      latest_first(compact_tiles(points, prior_tile_width, settings_.localization), regressed);
   PendingPriors priors(evidence.priors, regressed, announce(mine, comm_),
                        PendingPriors::Holding::alone, comm_);
 

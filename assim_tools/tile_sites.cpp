@@ -11,14 +11,19 @@ TileSites::TileSites(const Layout& layout, const SiteOf& site_of, const Variable
                      const Localization& localization)
     : sites_(coordinates * layout.lanes()), tree_(fill(layout, site_of), localization) {
   if (!localization.spares_variables) return;
-  for (const std::size_t element : layout.elements()) variables_.push_back(variable_of(element));
+  for (std::size_t slot = 0; slot < layout.elements().size(); ++slot) {
+    variables_.push_back(variable_of(slot));
+  }
 }
 
 TileSites::TileSites(const Layout& layout, const StateSpace& space,
                      const Localization& localization)
     : TileSites(
-          layout, [&](std::size_t i) { return localization.site(space.location(i)); },
-          [&](std::size_t i) { return space.bit_of(i); }, localization) {}
+          layout,
+          [&](std::size_t slot) {
+            return localization.site(space.location(layout.elements()[slot]));
+          },
+          [&](std::size_t slot) { return space.bit_of(layout.elements()[slot]); }, localization) {}
 
 std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
   std::vector<Box> boxes;
@@ -27,7 +32,7 @@ std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
     double* const sites = sites_.data() + coordinates * tile.offset;
     Site site{};
     for (std::size_t lane = 0; lane < tile.lanes; ++lane) {
-      if (lane < tile.slots.size()) site = site_of(layout.elements()[tile.slots.begin + lane]);
+      if (lane < tile.slots.size()) site = site_of(tile.slots.begin + lane);
       if (lane == 0) boxes.emplace_back(site);
       boxes.back().include(site);
       for (std::size_t c = 0; c < coordinates; ++c) sites[c * tile.lanes + lane] = site[c];

@@ -12,8 +12,8 @@
 
 namespace volley {
 
-using SiteOf = std::function<Site(std::size_t element)>;
-using VariableOf = std::function<std::uint64_t(std::size_t element)>;
+using SiteOf = std::function<Site(std::size_t slot)>;
+using VariableOf = std::function<std::uint64_t(std::size_t slot)>;
 
 /// Where a rank's elements are, laid out for the kernel and indexed for the neighbour search.
 class TileSites {

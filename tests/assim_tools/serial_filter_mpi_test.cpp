@@ -20,6 +20,15 @@ TEST_CASE("several ranks give the bits of one, however the work is split") {
   }
 }
 
+TEST_CASE("several ranks that sweep a long ring give the bits of one that does not") {
+  Communicator world = Communicator::world();
+  const Problem problem = ring_problem(2000, {6, 900});
+  AnalysisSettings settings{std::make_shared<Eakf>(), {.half_width = 9e-4}};
+  const Values swept = flattened(analyse(problem, settings, world));
+  settings.batch = 1;
+  CHECK(same_bits(swept, flattened(analyse(problem, settings))));
+}
+
 TEST_CASE("ranks may outnumber the members, the observations and the tiles") {
   Communicator world = Communicator::world();
   const Problem problem = ring_problem(4, {2, 2});

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "assim_tools/increments.hpp"
+
+namespace volley {
+
+/// Observations on a ring, reordered to move gradually round it, with no change to the analysis.
+///
+/// Two observations that reach nothing in common can change places without changing a bit. Only
+/// such pairs do. A long ring observed in random order is then analysed inside the cache.
+/// The result is empty where there is nothing to gain: the ring is short, or they are in order.
+std::vector<Datum> in_sweep_order(std::span<const Datum> data);
+
+}  // namespace volley
