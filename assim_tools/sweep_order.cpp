@@ -55,8 +55,8 @@ std::vector<Datum> in_sweep_order(std::span<const Datum> data) {
   if (arcs < least_arcs || !std::ranges::all_of(data, is_on_ring)) return {};
 
   Queues queues(data, arcs);
-  std::vector<std::size_t> order;
-  order.reserve(data.size());
+  std::vector<Datum> swept;
+  swept.reserve(data.size());
   std::vector<std::size_t> waiting;  // Each arc waits for the one after it.
   for (std::size_t arc = 0; arc < arcs; ++arc) {
     while (!queues.is_empty(arc)) {
@@ -65,13 +65,10 @@ std::vector<Datum> in_sweep_order(std::span<const Datum> data) {
         waiting.push_back(earliest);
         continue;
       }
-      order.push_back(queues.pop(here));
+      swept.push_back(data[queues.pop(here)]);
       if (!waiting.empty()) waiting.pop_back();
     }
   }
-  std::vector<Datum> swept;
-  swept.reserve(data.size());
-  for (const std::size_t k : order) swept.push_back(data[k]);
   return swept;
 }
 

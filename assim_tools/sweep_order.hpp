@@ -11,7 +11,7 @@ namespace volley {
 ///
 /// Two observations that reach nothing in common can change places without changing a bit. Only
 /// such pairs do. A long ring observed in random order is then analysed inside the cache.
-/// The result is empty where there is nothing to gain: the ring is short, or they are in order.
+/// The result is empty if the ring is short, if they are in order, or if one is off the ring.
 std::vector<Datum> in_sweep_order(std::span<const Datum> data);
 
 }  // namespace volley

@@ -19,8 +19,7 @@ std::vector<Datum> scattered(std::size_t count, double widest, std::uint64_t see
 }
 
 double ring_gap(const Datum& a, const Datum& b) {
-  const double gap = std::abs(a.site[0] - b.site[0]);
-  return std::min(gap, 1 - gap);
+  return distance({.x = a.site[0]}, {.x = b.site[0]}, Geometry::ring);
 }
 
 double path_length(std::span<const Datum> data) {
