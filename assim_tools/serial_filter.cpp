@@ -54,7 +54,11 @@ void SerialFilter::low_latency(EnsembleComplete& state, const Evidence& evidence
   // The paper's protocol and partitions are there to be studied, so they keep the given order.
   const bool sweeps = settings_.localization.geometry == Geometry::ring && batch > 1 &&
                       settings_.partition == Partition::tiles;
-  const std::vector<Datum> swept = sweeps ? in_sweep_order(evidence.data) : std::vector<Datum>{};
+  std::vector<Datum> swept;
+  if (sweeps) {
+    const Timer timer(cost_.serial);
+    swept = in_sweep_order(evidence.data);
+  }
   const std::span<const Datum> data = swept.empty() ? evidence.data : swept;
   const auto tilings = [&] {
     const Timer timer(cost_.serial);
