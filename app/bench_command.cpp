@@ -3,6 +3,7 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
+#include "app/launch_environment.hpp"
 #include "app/launcher.hpp"
 #include "app/prediction.hpp"
 #include "app/preparation.hpp"

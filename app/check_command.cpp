@@ -60,12 +60,16 @@ int check_file(const Arguments& arguments, Communicator& comm) {
                     experiment.observations.most_in_a_cycle(experiment.schedule),
                     format_bytes(memory)));
   if (experiment.schedule.axis.has_dates())
-    print("The ensemble's time: " + format_iso_time(experiment.schedule.start) + "\n");
+    print("The ensemble's time: " +
+          format_date(experiment.schedule.axis.date_at(experiment.schedule.start)) + "\n");
   if (experiment.covariance_bytes() > memory_of_this_node()) {
     print_warnings({covariance_too_large(experiment, 1)});
   } else if (total > memory_of_this_node()) {
     print_warnings({fmt::format("the run needs about {} in all, and this machine has {}",
                                 format_bytes(total), format_bytes(memory_of_this_node()))});
+  } else if (memory > memory_for_this_rank()) {
+    print_warnings({fmt::format("ulimit leaves a process only {} here",
+                                format_bytes(memory_for_this_rank()))});
   }
   print(fmt::format("{} is valid.\n", arguments.operand(0)));
   return 0;

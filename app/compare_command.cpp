@@ -5,6 +5,7 @@
 #include "app/command.hpp"
 #include "app/console.hpp"
 #include "app/preparation.hpp"
+#include "app/resumption.hpp"
 #include "app/standings.hpp"
 #include "core/error.hpp"
 #include "core/text_file.hpp"
@@ -62,6 +63,7 @@ Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regi
   std::optional<BoundaryJump> jump;
   if (!regions.empty() && comm.is_root()) jump.emplace(experiment.space(), regions);
   RunOptions options;
+  options.is_interrupted = is_interrupted;
   options.after_cycle = [&](const Progress& progress) {
     inputs.add(progress.truth);
     for (const Observation& one : progress.cycle.observations) inputs.add({&one.value, 1});
@@ -80,6 +82,18 @@ Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regi
   return entrant;
 }
 
+/// Nothing if a signal stops it.
+std::optional<Entrant> enter_unless_stopped(const Experiment& experiment,
+                                            const std::vector<std::size_t>& regions,
+                                            Communicator& comm) {
+  try {
+    if (!comm.any(is_interrupted())) return enter(experiment, regions, comm);
+  } catch (const SharedError&) {
+    if (!comm.any(is_interrupted())) throw;
+  }
+  return std::nullopt;
+}
+
 Experiment experiment_of(const Study& study, const Setting& setting, Communicator& comm) {
   Experiment experiment;
   comm.together([&] { experiment = study.experiment(setting); });
@@ -94,17 +108,24 @@ std::vector<std::size_t> vet(const Study& study, Communicator& comm) {
   for (const Setting& setting : study.settings) {
     const Experiment experiment = experiment_of(study, setting, comm);
     comm.together([&] {
-      if (experiment.space().names() == first.space().names() &&
-          experiment.space().size() == first.space().size())
-        return;
+      if (experiment.space().is_like(first.space())) return;
       throw bad_input("{}: settings with different variables or grids cannot be compared",
                       setting.name());
     });
     require_memory(experiment, comm);
     if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
+    if (comm.is_root()) print_new_warnings(warnings_for_a_study(experiment), warned);
     if (regions.empty()) regions = regions_of(experiment, comm);
   }
   return regions;
+}
+
+void publish(const Standings& standings, bool is_whole, OutputFolder& folder) {
+  write_text_file(folder.draft("comparison.csv"), standings.csv());
+  if (is_whole) folder.publish();
+  const std::filesystem::path path =
+      is_whole ? folder.path() : folder.publish_failure("comparison.csv");
+  print(standings.text() + "Results: " + (path / "comparison.csv").string() + "\n");
 }
 
 int compare(const Arguments& arguments, Communicator& comm) {
@@ -117,12 +138,18 @@ int compare(const Arguments& arguments, Communicator& comm) {
   Standings standings(study.variations);
   std::optional<Entrant> reference;
   int status = 0;
+  std::size_t done = 0;
+  catch_signals();
   for (const Setting& setting : study.settings) {
     if (comm.is_root())
       print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
     const Experiment experiment = experiment_of(study, setting, comm);
     const std::vector<std::size_t> regions = regions_of(experiment, comm);
-    Entrant entrant = enter(experiment, regions.empty() ? usual_regions : regions, comm);
+    std::optional<Entrant> entered =
+        enter_unless_stopped(experiment, regions.empty() ? usual_regions : regions, comm);
+    if (!entered) break;
+    Entrant& entrant = *entered;
+    ++done;
     const Entrant& against = reference ? *reference : entrant;
     const std::string& failure = entrant.summary.failure;
     if (failure.empty() && against.summary.failure.empty()) {
@@ -139,9 +166,9 @@ int compare(const Arguments& arguments, Communicator& comm) {
     if (!reference) reference = std::move(entrant);
   }
   comm.on_root([&] {
-    write_text_file(folder->draft("comparison.csv"), standings.csv());
-    folder->publish();
-    print(standings.text() + "Results: " + (folder->path() / "comparison.csv").string() + "\n");
+    if (done > 0) publish(standings, done == study.settings.size(), *folder);
+    if (done < study.settings.size())
+      throw run_failed("stopped after {} of {}", done, counted(study.settings.size(), "setting"));
   });
   return status;
 }

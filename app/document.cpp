@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/text_file.hpp"
 
 namespace volley {
 namespace {
@@ -60,11 +59,12 @@ void check_keys(Node& node, const std::string& shown, const std::string& path, c
   const Names known = names_after(keys, join_path(declared_path(path), ""));
   const bool any_name = known.empty() || contains(known, "*");
   for (Node& child : node.children) {
-    if (!any_name && !contains(known, lower_case(child.key))) {
+    const auto declared = std::ranges::find(known, lower_case(child.key), lower_case);
+    if (!any_name && declared == known.end()) {
       throw bad_input("{}: {}: unknown key; {}", child.origin,
                       join_path(shown, printable(child.key)), advice_for(child, known, keys));
     }
-    if (!any_name) child.key = lower_case(child.key);
+    if (!any_name) child.key = *declared;
     check_keys(child, join_path(shown, child.key),
                join_path(declared_path(path), any_name ? "*" : child.key), keys);
   }
@@ -109,7 +109,7 @@ Document::Document(const Source& source, const std::vector<Override>& overrides)
     : file(source.path),
       extensions(source.extensions),
       keys(experiment_keys(extensions)),
-      root(parse_yaml(read_text_file(file), file.string())),
+      root(read_yaml_file(file)),
       inputs{file} {
   if (root.kind == Node::Kind::null && overrides.empty()) {
     throw bad_input("{}: the file is empty", file.string());

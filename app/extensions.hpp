@@ -11,7 +11,7 @@
 
 namespace volley {
 
-/// Numbers that an experiment file may set, by their keys, which are in lower case.
+/// Numbers that an experiment file may set, by their keys, which it may write in any letter case.
 using Parameters = std::map<std::string, double>;
 
 /// A user's model. The file names it in `model.name`, and sets `time_step` and the parameters

@@ -2,6 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <set>
+
+#include "core/error.hpp"
+
 namespace volley {
 namespace {
 
@@ -97,6 +102,12 @@ Keys observation_keys() {
   const std::string network = "observations.networks[].";
   return {
       {"observations.file", "", "A DART `obs_seq`, netCDF or CSV file"},
+      {"observations.date_order", "auto",
+       "`day_first` or `month_first`, for a table whose dates, such as 01/02/2003, do not show "
+       "which"},
+      {"observations.levels", "auto",
+       "Whether the file's model levels are `counts` from 1 or values of the level `coordinate`. "
+       "`auto` takes counts from an `obs_seq` alone"},
       {"observations.types.*", "",
        "The variable that the file's type `*` observes, or a map with a network's keys from "
        "`variable` on. `RAW_STATE_VARIABLE` means `state`. Other types are not used"},
@@ -192,7 +203,7 @@ Keys filter_keys() {
       {"localization.half_width", "none",
        "Of the Gaspari-Cohn taper: a fraction of the ring, or a distance in `rad`, `deg` or `km`"},
       {"localization.vertical_half_width", "none",
-       "In the vertical coordinate's units, or in `Pa`, `hPa`, `m` or `km`"},
+       "In the vertical coordinate's units, or with a unit of pressure or length"},
       {"localization.groups", "1", "The number of groups of the hierarchical filter"},
       {"localization.most_neighbours", "none",
        "An observation with more than so many within its reach gets a narrower taper"},
@@ -244,6 +255,17 @@ Keys filter_keys() {
 }  // namespace
 
 Keys experiment_keys(const Extensions& extensions) {
+  const auto require_distinct = [](const auto& own) {
+    std::set<std::string> seen;
+    for (const auto& parameter : own.defaults) {
+      if (!seen.insert(lower_case(parameter.first)).second)
+        throw bad_input(
+            "the parameters of '{}' must differ in more than letter case, and '{}' does not",
+            own.name, parameter.first);
+    }
+  };
+  std::ranges::for_each(extensions.models, require_distinct);
+  std::ranges::for_each(extensions.operators, require_distinct);
   Keys keys;
   for (const ModelExtension& model : extensions.models) {
     keys.push_back({"model.time_step", "1h", "The time that a step stands for", model.name});

@@ -77,11 +77,4 @@ fs::path Launcher::run(std::size_t ranks, const std::vector<Override>& overrides
   return folder;
 }
 
-bool is_one_of_several_ranks() {
-  return std::ranges::any_of(std::array{"PMI_SIZE", "OMPI_COMM_WORLD_SIZE"}, [](const char* name) {
-    const char* size = std::getenv(name);
-    return size != nullptr && parse_integer(size) > 1;
-  });
-}
-
 }  // namespace volley

@@ -31,7 +31,4 @@ class Launcher {
   std::filesystem::path scratch_;
 };
 
-/// Whether this process is one of several that a launcher has started.
-bool is_one_of_several_ranks();
-
 }  // namespace volley

@@ -6,13 +6,18 @@
 #include "app/text_table.hpp"
 #include "core/calendar.hpp"
 #include "core/error.hpp"
+#include "core/text_file.hpp"
 #include "observations/observation_files.hpp"
 
 namespace volley {
 namespace {
 
-std::string time_text(Time time) {
-  return looks_like_a_date(time) ? format_iso_time(time) : format_duration(time);
+DateOrder date_order_named(const std::string& name) {
+  const Names known(date_order_names.begin(), date_order_names.end());
+  const auto found = std::ranges::find(known, lower_case(name));
+  if (found == known.end())
+    throw bad_input("--date-order: {} is not known; {}", excerpt(name), suggest(name, known));
+  return static_cast<DateOrder>(found - known.begin());
 }
 
 void print_info(const ObservationSequence& sequence, bool as_json) {
@@ -29,6 +34,11 @@ void print_info(const ObservationSequence& sequence, bool as_json) {
                               {"geometry", geometry},
                               {"without_value", without},
                               {"copies", sequence.copy_names}};
+  const auto time_text = [&](Time time) {
+    return sequence.axis.has_model_calendar() || looks_like_a_date(time)
+               ? format_date(sequence.axis.date_at(time))
+               : format_duration(time);
+  };
   std::string span;
   if (!all.empty()) {
     const auto [first, last] = std::minmax_element(
@@ -62,9 +72,19 @@ void convert(const ObservationSequence& sequence, const Arguments& arguments) {
         {"of the file's copies and flags, this format keeps only the value, the truth and the "
          "incoming flag"});
   }
+  const auto is_on_a_level = [](const Observation& one) {
+    return one.location.vertical == Vertical::level;
+  };
+  if (sequence.counts_levels != (kind_of(path) == FileKind::obs_seq) &&
+      std::ranges::any_of(sequence.observations, is_on_a_level)) {
+    print_warnings(
+        {"model levels keep their numbers, which are counts from 1 in an obs_seq and values of the "
+         "level coordinate in other files; where those differ, set observations.levels"});
+  }
   const fs::path draft = path.string() + ".partial";
   try {
     write_observation_file(draft, kind_of(path), sequence);
+    if (fs::exists(path, ignored)) write_through(draft);
     fs::rename(draft, path);
   } catch (...) {
     fs::remove(draft, ignored);
@@ -82,8 +102,11 @@ int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
     throw bad_input(
         "expected 'volley obs info FILE [--json]' or 'volley obs convert IN OUT [--overwrite]'");
   }
+  if (arguments.has("date-order") && !may_be_a_table(arguments.operand(1)))
+    throw bad_input("--date-order: it is for tables, and {} is none", arguments.operand(1));
   const ObservationSequence sequence =
-      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials);
+      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials,
+                            date_order_named(arguments.text("date-order", "auto")));
   print_warnings(sequence.warnings);
   if (converts) {
     convert(sequence, arguments);
@@ -100,7 +123,9 @@ Command obs_command() {
            {"info|convert", "FILE", "[OUT]"},
            "Describe an observation file, or convert it: .nc, .csv, and otherwise obs_seq",
            {{"json", nullptr, "info: print JSON"},
-            {"overwrite", nullptr, "convert: replace OUT if it exists"}}},
+            {"overwrite", nullptr, "convert: replace OUT if it exists"},
+            {"date-order", "ORDER",
+             "day_first or month_first, for a table's dates such as 01/02/2003"}}},
           handle_observations,
           false};
 }

@@ -1,7 +1,10 @@
 #include "app/observation_checks.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
+
+#include "observations/levels.hpp"
 
 namespace volley {
 namespace {
@@ -66,25 +69,55 @@ void refuse_perfect_observations(const Section& observations, const ObservationS
   }
 }
 
-void warn_of_vertical_misfits(const Section& types, const ObservationSequence& sequence,
-                              std::size_t type, const Variable& variable) {
-  const Vertical own = variable.grid->vertical().kind;
-  const bool has_one_level = variable.grid->thinned(variable.size()).size() == 1;
-  std::map<Vertical, std::size_t> misfits;
-  for (const Observation& observation : sequence.observations) {
-    const Vertical kind = observation.location.vertical;
-    const bool has_no_level = kind == Vertical::none || kind == Vertical::surface;
-    if (observation.type != static_cast<std::int64_t>(type) || kind == own ||
-        (has_no_level && has_one_level))
-      continue;
-    ++misfits[kind];
+void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
+                  const StateSpace& space) {
+  observations.unused_because("since no observation is on a model level", "levels");
+  const auto is_on_a_level = [](const Observation& one) {
+    return one.location.vertical == Vertical::level;
+  };
+  if (std::ranges::none_of(system.stored, is_on_a_level)) return;
+  const std::size_t choice = observations.index("levels", {"auto", "counts", "coordinate"});
+  system.counted_levels = choice == 0 ? are_counts : choice == 1;
+  LevelsByGrid levels;
+  bool is_in_doubt = false;
+  for (Observation& observation : system.stored) {
+    const Grid* const grid =
+        is_on_a_level(observation) ? system.grid_of(observation, space) : nullptr;
+    if (grid == nullptr || grid->vertical().kind == Vertical::none) continue;
+    const bool has_model_levels = grid->vertical().kind == Vertical::level;
+    if (has_model_levels && levels(*grid).are_counts()) continue;
+    is_in_doubt = is_in_doubt || (has_model_levels && choice == 0 && !are_counts);
+    if (!system.counted_levels) continue;
+    observation.location.z = levels(*grid).value_at(observation.location.z);
+    observation.location.vertical = grid->vertical().kind;
   }
-  for (const auto& [kind, count] : misfits) {
-    types.warn(
-        sequence.type_names[type],
-        fmt::format(
-            "{} have {} and '{}' has {}, so {}", count, name_of(kind), variable.name, name_of(own),
-            own == Vertical::none ? "they are taken to be on its surface" : "they are not used"));
+  if (!is_in_doubt) return;
+  observations.warn(
+      "file",
+      "its model levels are taken as values of the level coordinate, which are not the counts from "
+      "1 that an obs_seq has; set observations.levels to coordinate or counts");
+}
+
+void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
+                              const StateSpace& space) {
+  std::map<std::pair<std::size_t, Vertical>, std::size_t> misfits;
+  for (const Observation& observation : system.stored) {
+    const Grid* const grid =
+        observation.is_identity() ? nullptr : system.grid_of(observation, space);
+    if (grid == nullptr || observation.location.vertical == grid->vertical().kind) continue;
+    ++misfits[{observation.type, observation.location.vertical}];
+  }
+  for (const auto& [misfit, count] : misfits) {
+    const ObservationType& type = system.types[misfit.first];
+    const Variable& variable = *type.variable;
+    const Vertical own = variable.grid->vertical().kind;
+    if (!has_a_level(misfit.second) && variable.grid->thinned(variable.size()).size() == 1)
+      continue;
+    observations.section("types").warn(
+        type.name, fmt::format("{} have {} and '{}' has {}, so {}", count, name_of(misfit.second),
+                               variable.name, name_of(own),
+                               own == Vertical::none ? "they are taken to be on its surface"
+                                                     : "they are not used"));
   }
 }
 

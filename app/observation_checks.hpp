@@ -2,6 +2,7 @@
 
 #include "app/section.hpp"
 #include "core/state_space.hpp"
+#include "filter/experiment.hpp"
 #include "observations/observation.hpp"
 
 namespace volley {
@@ -14,8 +15,13 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
 /// For a method that cannot take an error variance of zero.
 void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence);
 
+/// Places observations whose model levels are counts on their grids' own level coordinates. Those
+/// of an obs_seq are counts, unless the key `levels` says otherwise.
+void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
+                  const StateSpace& space);
+
 /// Warns if observations of a type have another vertical coordinate than their variable.
-void warn_of_vertical_misfits(const Section& types, const ObservationSequence& sequence,
-                              std::size_t type, const Variable& variable);
+void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
+                              const StateSpace& space);
 
 }  // namespace volley

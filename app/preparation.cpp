@@ -1,13 +1,24 @@
 #include "app/preparation.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "app/console.hpp"
 #include "core/error.hpp"
 #include "core/memory.hpp"
+#include "core/version.hpp"
 
 namespace volley {
+
+namespace {
+
+void require_same_settings(const std::string& settings, Communicator& comm) {
+  comm.require_agreement(std::hash<std::string>()(std::string(version) + settings),
+                         "the experiment's settings");
+}
+
+}  // namespace
 
 std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node) {
   const auto fits = [&](std::size_t nodes) {
@@ -31,6 +42,7 @@ ExperimentFile load(const Source& source, const std::vector<Override>& overrides
   ExperimentFile file;
   expect_reuse_of_memory(false);
   comm.together([&] { file = read_experiment(source, overrides, simd); });
+  require_same_settings(file.settings, comm);
   if (comm.is_root()) print_warnings(file.warnings);
   return file;
 }
@@ -47,9 +59,8 @@ Experiment Study::experiment(const Setting& setting) const {
   const auto divides = [&](Duration time) {
     return time % truth_model->time_step() == Duration::zero();
   };
-  if (truth_model->space().names() == experiment.space().names() &&
-      truth_model->space().size() == experiment.space().size() &&
-      divides(experiment.schedule.interval) && divides(experiment.truth->spin_up)) {
+  if (truth_model->space().is_like(experiment.space()) && divides(experiment.schedule.interval) &&
+      divides(experiment.truth->spin_up)) {
     experiment.truth->model = truth_model;
   }
   return experiment;
@@ -58,6 +69,7 @@ Experiment Study::experiment(const Setting& setting) const {
 Study load_study(const Arguments& arguments, Communicator& comm) {
   Study study;
   Names warnings;
+  std::string hashes;
   comm.together([&] {
     const Source source = arguments.source();
     study.extensions = arguments.extensions();
@@ -66,7 +78,8 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     study.settings = settings_of(study.variations, arguments.overrides());
     for (const Setting& setting : study.settings) {
       const ExperimentFile file = read_experiment(source, setting.overrides);
-      warnings = concatenate(warnings, file.warnings);
+      warnings = concatenate(std::move(warnings), file.warnings);
+      hashes += std::to_string(std::hash<std::string>()(file.settings));
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
     }
     // The file's own model, in the first setting of all that is not the model's.
@@ -77,9 +90,22 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     if (const auto truth = read_experiment(source, unvaried).experiment.truth)
       study.truth_model = truth->model;
   });
+  require_same_settings(hashes, comm);
   Names printed;
   if (comm.is_root()) print_new_warnings(warnings, printed);
   return study;
+}
+
+Names warnings_for_a_study(const Experiment& experiment) {
+  const OutputSettings& output = experiment.output;
+  Names warnings;
+  if (output.field_interval > Duration::zero() || output.obs_seq || output.snapshot ||
+      output.checksums) {
+    warnings.emplace_back("output: has no effect, since only 'run' writes those files");
+  }
+  if (output.checkpoint_cycles > 0)
+    warnings.emplace_back("checkpoint: has no effect, since only 'run' can resume");
+  return warnings;
 }
 
 Names warnings_for_one_rank(const Experiment& experiment) {
@@ -107,7 +133,12 @@ void require_no_launcher(const std::string& command, Communicator& comm) {
 
 void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node) {
   const double needed = experiment.memory_needed(ranks);
-  if (needed * static_cast<double>(ranks_on_a_node) <= memory_of_this_node()) return;
+  if (needed * static_cast<double>(ranks_on_a_node) <= memory_of_this_node()) {
+    if (needed <= memory_for_this_rank()) return;
+    throw bad_input(
+        "the experiment needs about {} on each rank, but ulimit leaves a process only {}",
+        format_bytes(needed), format_bytes(memory_for_this_rank()));
+  }
   if (experiment.covariance_bytes() > needed * static_cast<double>(ranks) / 2) {
     throw bad_input("{}", covariance_too_large(experiment, ranks_on_a_node));
   }

@@ -27,6 +27,9 @@ struct Study {
 };
 Study load_study(const Arguments& arguments, Communicator& comm);
 
+/// For the settings that only `volley run` carries out.
+Names warnings_for_a_study(const Experiment& experiment);
+
 /// For settings that only matter when there are messages.
 Names warnings_for_one_rank(const Experiment& experiment);
 

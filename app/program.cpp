@@ -8,6 +8,7 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
+#include "app/launch_environment.hpp"
 #include "core/error.hpp"
 #include "core/version.hpp"
 
@@ -44,6 +45,7 @@ int dispatch(const Commands& commands, const Names& words, const Extensions& ext
   const Command* command = find_command(commands, words);
   std::optional<Arguments> arguments;
   comm.together([&] {
+    if (command != nullptr && command->uses_mpi) refuse_lone_copies(comm);
     if (command == nullptr) throw no_such_command(commands, words);
     arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()), extensions);
   });
@@ -84,19 +86,25 @@ int run_program(const Names& words, const Extensions& extensions) {
   const bool asks_help = !words.empty() && words.front() == "help";
   const Command* command =
       find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});
-  if (asks_help || contains(words, "--help") || contains(words, "-h")) {
-    print(command == nullptr ? overview(commands) : command->syntax.help());
+  const bool wants_help = asks_help || contains(words, "--help") || contains(words, "-h");
+  if (wants_help || words == Names{"--version"}) {
+    if (!is_first_launched()) return 0;
+    print(!wants_help          ? fmt::format("volley {}\n", version)
+          : command == nullptr ? overview(commands)
+                               : command->syntax.help());
     return 0;
   }
-  if (words == Names{"--version"}) {
-    print(fmt::format("volley {}\n", version));
-    return 0;
+  if (command == nullptr || command->uses_mpi) {
+    const MpiSession session;
+    return dispatch_and_report(commands, words, extensions, Communicator::world());
   }
-  if (command != nullptr && !command->uses_mpi) {
-    return dispatch_and_report(commands, words, extensions, Communicator::alone());
-  }
-  const MpiSession session;
-  return dispatch_and_report(commands, words, extensions, Communicator::world());
+  // Work for one process is left to the first rank. Separate tasks, as of a task farm, each do
+  // their own.
+  std::optional<MpiSession> session;
+  if (is_one_of_several_ranks()) session.emplace();
+  if (session && !Communicator::world().is_root()) return 0;
+
+  return dispatch_and_report(commands, words, extensions, Communicator::alone());
 }
 
 }  // namespace volley

@@ -84,6 +84,7 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
     if (experiment.model->can_advance()) throw ensemble.error(key, problem);
     ensemble.warn(key, problem + ", so the results have no date");
   }
+  for (const std::string& warning : settings.file->warnings()) ensemble.warn(key, warning);
   const std::size_t stored = settings.file->members();
   const std::size_t least = experiment.method == Method::psas ? 1 : 2;
   if (stored < least)

@@ -8,6 +8,7 @@
 #include "app/read_model.hpp"
 #include "app/read_observations.hpp"
 #include "app/read_schedule.hpp"
+#include "core/calendar.hpp"
 #include "models/restart_files.hpp"
 
 namespace volley {
@@ -19,8 +20,7 @@ std::shared_ptr<const Model> read_truth_model(const Section& top, const Experime
   const Section changes = truth.section("model");
   changes.inherit(top.section("model"));
   std::shared_ptr<const Model> model = read_model(changes, experiment.analysis.simd, {});
-  if (model->space().names() != experiment.space().names() ||
-      model->space().size() != experiment.space().size()) {
+  if (!model->space().is_like(experiment.space())) {
     throw changes.error("", "the truth must have the same variables and grid as the model");
   }
   if (experiment.schedule.interval % model->time_step() != Duration::zero()) {
@@ -50,6 +50,12 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
   if (truth.has("file") || !experiment.model->can_advance()) {
     const std::filesystem::path path = truth.file("file");
     settings.file = truth.blame("file", [&] { return StoredEnsemble({path}, experiment.space()); });
+    for (const std::string& warning : settings.file->warnings()) truth.warn("file", warning);
+    if (!settings.file->time_problem().empty())
+      truth.warn("file", settings.file->time_problem() + ", so its time is not checked");
+    if (settings.file->members() > 1)
+      truth.warn("file", fmt::format("it has {} members, and the first is the truth",
+                                     settings.file->members()));
   } else if (members || (!simulated && !experiment.observations.stored.empty())) {
     truth.warn("file", "none is given, so the truth starts afresh, unrelated to the stored data");
   }
@@ -89,6 +95,9 @@ NetworkSettings read_parallel(const Section& parallel) {
                                                         {"kB/s", 1e3},
                                                         {"MB/s", 1e6},
                                                         {"GB/s", 1e9},
+                                                        {"kb/s", 1e3 / 8},
+                                                        {"Mb/s", 1e6 / 8},
+                                                        {"Gb/s", 1e9 / 8},
                                                         {"Mbit/s", 1e6 / 8},
                                                         {"Gbit/s", 1e9 / 8}});
   }
@@ -101,6 +110,27 @@ bool has_stage(const Experiment& experiment, Stage stage) {
   if (stage == Stage::prior_inflation) return experiment.prior_inflation.is_active();
   if (stage == Stage::posterior_inflation) return experiment.posterior_inflation.is_active();
   return stage == Stage::forecast || experiment.observations.total(experiment.schedule) > 0;
+}
+
+/// So that no run fails on this at its very end.
+void require_obs_seq_times(const Section& output, const Experiment& experiment) {
+  const ObservingSystem& system = experiment.observations;
+  const auto require = [&](Time time) {
+    if (time < Time::zero())
+      throw output.error("obs_seq", "an observation is before day 0, which an obs_seq cannot hold");
+    if (!system.axis.has_model_calendar() ||
+        exists_in(system.axis.date_at(time), Calendar::gregorian))
+      return;
+    throw output.error("obs_seq", fmt::format("an obs_seq has Gregorian dates, and {} is none",
+                                              format_date(system.axis.date_at(time))));
+  };
+  for (const Observation& observation : system.stored) require(observation.time);
+  if (system.instruments.empty()) return;
+  const Schedule& schedule = experiment.schedule;
+  require(schedule.start);
+  for (Time time = schedule.end(); system.axis.has_model_calendar() && time > schedule.start;
+       time -= std::chrono::days(1))
+    require(time);
 }
 
 OutputSettings read_output(const Section& output, const Experiment& experiment) {
@@ -116,16 +146,13 @@ OutputSettings read_output(const Section& output, const Experiment& experiment) 
     }
   }
   settings.obs_seq = output.flag("obs_seq");
-  if (settings.obs_seq &&
-      std::ranges::any_of(experiment.observations.stored,
-                          [](const Observation& one) { return one.time < Time::zero(); })) {
-    throw output.error("obs_seq", "an observation is before day 0, which an obs_seq cannot hold");
-  }
-  output.unused_because("without an external model's ensemble filter", "restart");
-  if (!experiment.model->can_advance() && experiment.has_members()) {
+  if (settings.obs_seq) require_obs_seq_times(output, experiment);
+  output.unused_because("without an external model", "restart");
+  if (!experiment.model->can_advance()) {
     settings.restart_files =
         output.is("restart", "auto")
-            ? needs_restart_files(*experiment.ensemble.file, experiment.space())
+            ? (!experiment.has_members() && experiment.ensemble.members > 1) ||
+                  needs_restart_files(*experiment.ensemble.file, experiment.space())
             : output.flag("restart");
     const StoredEnsemble& file = *experiment.ensemble.file;
     if (settings.restart_files && file.paths().size() == 1 &&
@@ -186,8 +213,9 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
     experiment.output.checkpoint_cycles = top.section("checkpoint").count("cycles", 1);
 
   document.report_unused();
-  return {std::move(experiment), emit_used(document.root), std::move(document.warnings),
-          std::move(document.inputs), std::move(variations)};
+  return {
+      std::move(experiment),        emit_used(document.root),   paths_of_defaults(document.root),
+      std::move(document.warnings), std::move(document.inputs), std::move(variations)};
 }
 
 std::vector<Variation> read_variations(const Source& source,

@@ -14,6 +14,7 @@ namespace volley {
 struct ExperimentFile {
   Experiment experiment;
   std::string settings;  ///< As YAML, with every default filled in and absolute paths.
+  Names defaults;        ///< The paths of the keys that have their default values.
   Names warnings;
   std::vector<std::filesystem::path> inputs;
   std::vector<Variation> variations;

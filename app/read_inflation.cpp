@@ -31,7 +31,9 @@ void read_adaptive(const Section& section, const Experiment& experiment, Inflati
   if (inflation.damping > 1) throw section.error("damping", "expected a fraction from 0 to 1");
   const std::optional<StoredEnsemble>& file = experiment.ensemble.file;
   section.unused_because("since the ensemble's file holds the factors", "value");
-  if (file && !file->read_companion(inflation_suffix, experiment.space()).empty()) return;
+  const std::size_t stored =
+      file ? file->count_companions(inflation_suffix, experiment.space()) : 0;
+  if (stored == experiment.space().variables().size()) return;
   section.imply("value", fmt::format("{}", std::clamp(1.0, inflation.lowest, inflation.highest)));
   inflation.value = section.positive("value");
   if (inflation.value < inflation.lowest || inflation.value > inflation.highest) {
@@ -40,8 +42,7 @@ void read_adaptive(const Section& section, const Experiment& experiment, Inflati
 }
 
 bool suits_method(const Inflation& inflation, const Experiment& experiment) {
-  if (inflation.kind <= Kind::fixed) return true;
-  return inflation.is_adaptive() ? experiment.analysis.rule != nullptr : experiment.has_members();
+  return inflation.kind <= Kind::fixed || experiment.has_members();
 }
 
 Inflation read_inflation(Section section, const Names& kinds, const Experiment& experiment) {

@@ -59,7 +59,11 @@ std::shared_ptr<const Winds> read_winds(Section winds, const TransportMesh& mesh
   const std::string kind = winds.select("kind", {"solid_body", "deformational", "file"});
   if (kind == "file") {
     const WindFile file = read_wind_file(winds);
-    return winds.blame("file", [&] { return stored_winds(mesh, file); });
+    Names warnings;
+    std::shared_ptr<const Winds> stored =
+        winds.blame("file", [&] { return stored_winds(mesh, file, &warnings); });
+    for (const std::string& warning : warnings) winds.warn("file", warning);
+    return stored;
   }
   const Duration period = winds.positive_duration("period");
   if (kind == "deformational") return deformational_flow(mesh, period);
@@ -129,7 +133,10 @@ std::shared_ptr<const Model> read_external(const Section& model,
                                            const std::vector<std::filesystem::path>& files) {
   const Names variables = read_variable_names(model);
   if (files.empty()) throw model.error("name", "an external model needs ensemble.file or .files");
-  return model.blame("variables", [&] { return std::make_shared<External>(files[0], variables); });
+  const auto external =
+      model.blame("variables", [&] { return std::make_shared<External>(files[0], variables); });
+  for (const std::string& warning : external->warnings()) model.warn("variables", warning);
+  return external;
 }
 
 }  // namespace

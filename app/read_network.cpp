@@ -14,9 +14,11 @@ namespace {
 
 /// It becomes part of the names of netCDF variables.
 std::string read_network_name(const Section& network, const std::string& usual,
-                              const Names& taken) {
-  std::string unique = usual;
-  for (int n = 2; contains(taken, unique); ++n) unique = fmt::format("{}_{}", usual, n);
+                              NetworkNames& names) {
+  int& number = names.last_numbers.try_emplace(usual, 1).first->second;
+  const auto numbered = [&] { return number == 1 ? usual : fmt::format("{}_{}", usual, number); };
+  while (names.taken.contains(numbered())) ++number;
+  const std::string unique = numbered();
   network.imply("name", unique);
   std::string name = network.text("name");
   const auto is_plain = [](unsigned char c) {
@@ -26,7 +28,8 @@ std::string read_network_name(const Section& network, const std::string& usual,
                          !std::all_of(name.begin(), name.end(), is_plain))) {
     throw network.error("name", "expected one word of up to 64 letters, digits and underscores");
   }
-  if (contains(taken, name)) throw network.error("name", "another network has this name");
+  if (!names.taken.insert(name).second)
+    throw network.error("name", "another network has this name");
   return name;
 }
 
@@ -50,7 +53,13 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
                                               const std::shared_ptr<const Grid>& grid,
                                               const Experiment& experiment, std::size_t number) {
   if (kind == "grid") return read_grid_network(network, *grid);
-  if (kind == "stations") return listed_stations(*grid, network.file("file"));
+  if (kind == "stations") {
+    Names warnings;
+    std::shared_ptr<const Network> stations =
+        listed_stations(*grid, network.file("file"), &warnings);
+    for (const std::string& warning : warnings) network.warn("file", warning);
+    return stations;
+  }
   if (grid->geometry() == Geometry::ring && !kind.starts_with("random")) {
     throw network.error("kind", "it needs a model on the sphere");
   }
@@ -85,13 +94,14 @@ Duration read_lead(const Section& network, const std::string& kind, const Observ
 
 }  // namespace
 
-void add_network(Section network, const Experiment& experiment, ObservingSystem& system) {
+void add_network(Section network, const Experiment& experiment, NetworkNames& names,
+                 ObservingSystem& system) {
   const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
                                                    "radiosondes", "stations", "limb_sounder"});
   const Variable& variable = read_observed_variable(network, experiment.space());
   const std::string subject = network.is("operator", "wind_speed") ? "wind_speed" : variable.name;
   ObservationType type = read_type(
-      network, read_network_name(network, kind + "_" + subject, system.type_names()), experiment);
+      network, read_network_name(network, type_name(kind + "_" + subject), names), experiment);
   system.instruments.push_back(
       {read_positions(network, kind, variable.grid, experiment, system.instruments.size()),
        accepts_perfect_observations(experiment.method) ? network.non_negative("error_variance")

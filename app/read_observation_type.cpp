@@ -104,6 +104,7 @@ ObservationType read_type(const Section& section, std::string name, const Experi
   ObservationType type{std::move(name),
                        section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
                        read_operator(section, experiment.space())};
+  type.variable = &read_observed_variable(section, experiment.space());
   read_timing(section, experiment, type);
   for (const char* key : {"half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);

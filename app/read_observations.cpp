@@ -1,48 +1,84 @@
 #include "app/read_observations.hpp"
 
+#include <map>
+#include <set>
 #include <utility>
 
 #include "app/observation_checks.hpp"
 #include "app/read_network.hpp"
 #include "app/read_observation_type.hpp"
+#include "core/units.hpp"
 #include "observations/observation_files.hpp"
 
 namespace volley {
 namespace {
 
-ObservationType read_mapping(const Section& types, const std::string& key,
+ObservationType read_mapping(const Section& types, const std::string& key, const std::string& name,
                              const Experiment& experiment) {
-  if (types.is_map(key)) return read_type(types.section(key), key, experiment);
-  return {key, Use::assimilate, interpolation(read_variable(types, key, experiment.space()))};
+  if (types.is_map(key)) return read_type(types.section(key), name, experiment);
+  const Variable& variable = read_variable(types, key, experiment.space());
+  return {.name = name,
+          .use = Use::assimilate,
+          .forward_operator = interpolation(variable),
+          .variable = &variable};
+}
+
+/// The key for each of the file's types that has one. Letter case counts only where it tells two
+/// apart.
+std::map<std::string, std::string> keys_by_type(const Section& types, const Names& names) {
+  const std::set<std::string> exact(names.begin(), names.end());
+  std::multimap<std::string, std::string> alike;
+  for (const std::string& name : names) alike.emplace(lower_case(name), name);
+  std::map<std::string, std::string> keys;
+  for (const std::string& key : types.keys()) {
+    const std::string name = type_name(key);
+    if (exact.contains(name))
+      keys[name] = key;
+    else if (alike.count(lower_case(name)) == 1)
+      keys.try_emplace(alike.find(lower_case(name))->second, key);
+    else
+      types.unused_because("since the file has no such type; " +
+                               (names.size() > 500 ? "see 'volley obs info'" : suggest(key, names)),
+                           key);
+  }
+  return keys;
+}
+
+void warn_of_other_units(const Section& types, const std::string& key, const ObservationType& type,
+                         const std::string& units) {
+  const auto own = type.variable->attributes.find("units");
+  if (!type.forward_operator->is_point_value() || own == type.variable->attributes.end() ||
+      !need_converting(units, own->second))
+    return;
+  types.warn(key,
+             fmt::format("its values are in {} and '{}' is in {}, and Volley does not convert them",
+                         excerpt(units), type.variable->name, excerpt(own->second)));
 }
 
 std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
                                         const Experiment& experiment) {
-  const StateSpace& space = experiment.space();
   std::vector<std::size_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
   }
-  for (const std::string& key : types.keys()) {
-    types.unused_because("since the file has no such type; " + suggest(key, sequence.type_names),
-                         key);
-  }
+  if (contains(sequence.type_names, "RAW_STATE_VARIABLE") &&
+      experiment.space().find("state") != nullptr)
+    types.imply("RAW_STATE_VARIABLE", "state");
+  const std::map<std::string, std::string> keys = keys_by_type(types, sequence.type_names);
+
   std::vector<ObservationType> result;
   Names unmapped;
   for (const std::string& name : sequence.type_names) {
     const std::size_t count = counts[result.size()];
-    if (name == "RAW_STATE_VARIABLE" && space.find("state") != nullptr) types.imply(name, "state");
-    result.push_back(types.has(name) ? read_mapping(types, name, experiment)
-                                     : ObservationType{name});
-    if (types.has(name)) {
-      const Variable& variable = types.is_map(name)
-                                     ? read_observed_variable(types.section(name), space)
-                                     : read_variable(types, name, space);
-      warn_of_vertical_misfits(types, sequence, result.size() - 1, variable);
-    }
+    const auto units = sequence.value_units.find(std::ssize(result));
+    const auto key = keys.find(name);
+    const bool is_mapped = key != keys.end() && types.has(key->second);
+    result.push_back(is_mapped ? read_mapping(types, key->second, name, experiment)
+                               : ObservationType{name});
+    if (is_mapped && units != sequence.value_units.end())
+      warn_of_other_units(types, key->second, result.back(), units->second);
     if (count == 0) result.back().use = Use::ignore;
-    if (count > 0 && !types.has(name))
-      unmapped.push_back(fmt::format("{} {}", count, printable(name)));
+    if (count > 0 && !is_mapped) unmapped.push_back(fmt::format("{} {}", count, printable(name)));
   }
   if (!unmapped.empty()) {
     types.warn("", "no variable is given for these, so they are not used: " + join(unmapped));
@@ -50,17 +86,39 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
   return result;
 }
 
+/// Puts the observations on the run's calendar, and returns the axis for their times in the
+/// results. An external model takes them all at once, so there they keep their own calendar.
+TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& sequence,
+                         const Experiment& experiment) {
+  const TimeAxis& axis = experiment.schedule.axis;
+  if (experiment.model->can_advance() && axis.has_dates())
+    observations.blame("file", [&] { sequence.move_to(axis); });
+  if (sequence.axis.has_model_calendar()) return sequence.axis;
+  return axis.has_model_calendar() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
+                                   : axis.plain();
+}
+
 ObservingSystem read_file(const Section& observations, const Experiment& experiment) {
   const StateSpace& space = experiment.space();
-  const std::filesystem::path path = observations.file("file");
-  ObservationSequence sequence = read_observation_file(path);
+  ObservingSystem system;
+  system.file = observations.file("file");
+  observations.unused_because("since the file is no table", "date_order");
+  if (may_be_a_table(system.file))
+    system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
+  ObservationSequence sequence =
+      read_observation_file(system.file, Detail::essentials, system.date_order);
   fit_to_domain(observations, sequence, space);
+  system.axis = fit_to_calendar(observations, sequence, experiment);
   if (!accepts_perfect_observations(experiment.method))
     refuse_perfect_observations(observations, sequence);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
-  std::vector<ObservationType> types =
-      read_types(observations.section("types"), sequence, experiment);
-  return {std::move(types), {}, std::move(sequence.observations), !sequence.has_values, path};
+
+  system.types = read_types(observations.section("types"), sequence, experiment);
+  system.stored = std::move(sequence.observations);
+  system.simulated = !sequence.has_values;
+  place_levels(observations, sequence.counts_levels, system, space);
+  warn_of_vertical_misfits(observations, system, space);
+  return system;
 }
 
 }  // namespace
@@ -70,10 +128,13 @@ ObservingSystem read_observations(const Section& observations, const Experiment&
     throw observations.error("file", "give either a file or networks, not both");
   }
   if (observations.has("file")) return read_file(observations, experiment);
-  observations.unused_because("without observations.file", "types");
+  for (const char* key : {"types", "date_order", "levels"})
+    observations.unused_because("without observations.file", key);
   ObservingSystem system;
+  system.axis = experiment.schedule.axis.plain();
+  NetworkNames names;
   for (const Section& network : observations.list("networks")) {
-    add_network(network, experiment, system);
+    add_network(network, experiment, names, system);
   }
   system.simulated = !system.instruments.empty();
   return system;

@@ -57,6 +57,7 @@ PsasSettings read_psas(const Section& filter, const Experiment& experiment) {
                         read_solver(filter.section("solver")), nullptr};
   settings.solver.simd = experiment.analysis.simd;
   const bool circulant = filter.index("increment", {"direct", "circulant"}) == 1;
+  settings.is_on_grid = circulant;
   settings.increment = filter.blame("increment", [&] {
     return circulant ? circulant_increment(space, settings.background)
                      : direct_increment(space, settings.background, settings.solver);

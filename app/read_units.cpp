@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "core/memory.hpp"
+#include "core/units.hpp"
 
 namespace volley {
 
@@ -24,12 +25,20 @@ double read_half_width(const Section& section, Geometry geometry) {
 
 double read_vertical_distance(const Section& section, const std::string& key,
                               const VerticalScale& scale) {
-  const bool has_unit = !parse_quantity(section.text(key)).value_or(Quantity{}).unit.empty();
-  if (has_unit && scale.kind == Vertical::pressure)
-    return section.quantity(key, {{"Pa", 1}, {"hPa", 100}});
-  if (has_unit && scale.kind == Vertical::height)
-    return section.quantity(key, {{"m", 1}, {"km", 1000}});
-  return section.positive(key) * scale.unit;
+  const std::optional<Quantity> given = parse_quantity(section.text(key));
+  if (!given || given->unit.empty() || given->value <= 0 || given->unit.front() == ',')
+    return section.positive(key) * scale.unit;
+  if (scale.kind == Vertical::level)
+    throw section.error(
+        key,
+        "the variables are on model levels, such as hybrid or sigma ones, so give a plain number");
+  const bool is_pressure = scale.kind == Vertical::pressure;
+  if (const auto size =
+          size_of_unit(given->unit, is_pressure ? Measure::pressure : Measure::length))
+    return given->value * *size;
+  throw section.error(key,
+                      fmt::format("expected a positive number with a unit ({}), but found {}",
+                                  is_pressure ? "Pa, hPa" : "m, km", excerpt(section.text(key))));
 }
 
 std::optional<VerticalDistance> read_vertical_half_width(const Section& section,
@@ -83,10 +92,10 @@ std::size_t affordable_count(const Section& section, const std::string& key, std
                              double bytes) {
   const std::size_t count = section.count(key, least);
   const double needed = static_cast<double>(count) * bytes;
-  if (needed > memory_of_this_node()) {
+  if (needed > memory_for_this_rank()) {
     throw section.error(key,
                         fmt::format("each rank would need over {}, and this machine has {}",
-                                    format_bytes(needed), format_bytes(memory_of_this_node())));
+                                    format_bytes(needed), format_bytes(memory_for_this_rank())));
   }
   return count;
 }

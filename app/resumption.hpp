@@ -6,16 +6,13 @@
 #include "app/read_experiment.hpp"
 #include "filter/output_folder.hpp"
 
-// What `volley run` needs in order to stop, and to go on later.
+// What a command needs in order to stop, and `volley run` to go on later.
 
 namespace volley {
 
 /// From now on, SIGTERM or SIGINT only asks the run to stop. A second SIGINT ends it at once.
 void catch_signals();
 bool is_interrupted();
-
-/// All that must stay the same for a run to resume: its settings but for its length, and its files.
-std::string identity_of(const ExperimentFile& file);
 
 /// Throws if the folder holds a checkpoint that is not asked for, or results that `--resume` would
 /// replace by those of another experiment or a shorter one.

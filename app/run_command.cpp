@@ -3,6 +3,7 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
+#include "app/identity.hpp"
 #include "app/preparation.hpp"
 #include "app/resumption.hpp"
 #include "core/error.hpp"
@@ -57,8 +58,8 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
       .settings = file.settings,
       .after_cycle =
           [&](const Progress& done) { progress.show(done.cycle.number + 1, done.scores); },
-      .identity = [&] { return identity_of(file); },
       .is_interrupted = is_interrupted,
+      .identity = identity_of(file),
       .resume = arguments.has("resume"),
       .on_resume = announce_resumption};
   const Summary summary = run_experiment(experiment, options, comm, clock);

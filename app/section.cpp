@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "core/geometry.hpp"
@@ -93,11 +94,16 @@ Node& Section::value(const std::string& key) const {
 }
 
 void Section::imply(const std::string& key, const std::string& value) const {
-  if (node_->find(key) != nullptr) return;
-  Node node = parse_yaml(value, node_->origin);
-  node.key = key;
-  node.origin = node_->origin;
-  node_->children.push_back(std::move(node));
+  Node* node = node_->find(key);
+  if (node == nullptr) {
+    node = &node_->children.emplace_back(value.starts_with('[')
+                                             ? parse_yaml(value, node_->origin)
+                                             : Node{.kind = Node::Kind::scalar, .text = value});
+    node->key = key;
+    node->origin = node_->origin;
+  }
+  node->is_default = node->is_default ||
+                     (node->kind == Node::Kind::scalar ? node->text : emit_line(*node)) == value;
 }
 
 void Section::inherit(const Section& base) const {
@@ -163,6 +169,9 @@ double Section::quantity(const std::string& key,
                          const std::vector<std::pair<std::string, double>>& units) const {
   const std::optional<Quantity> given = parse_quantity(text(key));
   Names known;
+  for (const auto& [unit, factor] : units) {  // Letter case tells megabits from megabytes.
+    if (given && given->value > 0 && given->unit == unit) return given->value * factor;
+  }
   for (const auto& [unit, factor] : units) {
     if (given && given->value > 0 && lower_case(given->unit) == lower_case(unit)) {
       return given->value * factor;
@@ -219,8 +228,9 @@ Names Section::words(const std::string& key) const {
 
 Names Section::names(const std::string& key) const {
   Names names;
+  std::set<std::string> seen;
   for (const Node* item : scalars(key)) {
-    if (contains(names, item->text)) throw error(key, excerpt(item->text) + " is repeated");
+    if (!seen.insert(item->text).second) throw error(key, excerpt(item->text) + " is repeated");
     names.push_back(item->text);
   }
   return names;

@@ -3,6 +3,7 @@
 #include "app/command.hpp"
 #include "app/console.hpp"
 #include "app/preparation.hpp"
+#include "app/resumption.hpp"
 #include "app/sweep_results.hpp"
 #include "core/error.hpp"
 #include "core/text_file.hpp"
@@ -36,6 +37,7 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
   }
   double truth = 0;
   RunOptions options;
+  options.is_interrupted = is_interrupted;
   options.after_cycle = [&](const Progress& progress) {
     if (progress.cycle.number + 1 < experiment.schedule.count) return;
     Digest digest;
@@ -48,11 +50,31 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
     summary = run_experiment(experiment, options, alone);
   } catch (const SharedError& error) {
     if (error.kind() == Error::Kind::bad_input) throw;
+    if (is_interrupted()) return;
     summary.failure = error.what();
   }
   if (!summary.failure.empty() && run % repeats == 0)
     print_warnings({setting.name() + ": " + summary.failure});
   results.enter(run, summary, truth);
+}
+
+/// A sweep that was stopped keeps the runs that had ended.
+void publish(const Study& study, const SweepResults& results, std::size_t runs,
+             OutputFolder& folder) {
+  if (results.entered() == 0) throw run_failed("stopped before any run had ended");
+  Names keys;
+  for (const Variation& variation : study.variations) keys.push_back(variation.key);
+  write_text_file(folder.draft("sweep.csv"), results.csv(keys));
+  const bool is_whole = results.entered() == runs;
+  if (is_whole) folder.publish();
+  const std::filesystem::path path = is_whole ? folder.path() : folder.publish_failure("sweep.csv");
+  if (results.truths_differ())
+    print_warnings(
+        {"the settings have different truths, so the best may only have the easiest; "
+         "model_error.applies_to and ensemble.draw say what the truth shares"});
+  print(results.text(keys) + "Results: " + (path / "sweep.csv").string() + "\n");
+  if (!is_whole)
+    throw run_failed("stopped after {} of {}", results.entered(), counted(runs, "run"));
 }
 
 int sweep(const Arguments& arguments, Communicator& comm) {
@@ -67,7 +89,10 @@ int sweep(const Arguments& arguments, Communicator& comm) {
     for (const Setting& setting : study.settings) {
       const Experiment experiment = study.experiment(setting);
       require_memory(experiment, 1, sharing);
-      if (comm.is_root()) print_new_warnings(warnings_for_one_rank(experiment), warned);
+      if (comm.is_root())
+        print_new_warnings(
+            concatenate(warnings_for_one_rank(experiment), warnings_for_a_study(experiment)),
+            warned);
       if (!results)
         results.emplace(study.settings, repeats, subjects_of(experiment),
                         experiment.truth.has_value());
@@ -81,9 +106,10 @@ int sweep(const Arguments& arguments, Communicator& comm) {
                       counted(repeats, "seed"), counted(comm.size(), "rank")));
   });
 
+  catch_signals();
   comm.together([&] {
     Stopwatch since_shown;
-    for (std::size_t run = comm.rank(); run < runs; run += comm.size()) {
+    for (std::size_t run = comm.rank(); run < runs && !is_interrupted(); run += comm.size()) {
       enter_run(study, run, repeats, *results);
       if (!comm.is_root() || since_shown.seconds() < 5) continue;
       print(fmt::format("about {} of {} runs done\n", std::min(run + comm.size(), runs), runs));
@@ -92,17 +118,7 @@ int sweep(const Arguments& arguments, Communicator& comm) {
   });
   results->share(comm);
 
-  comm.on_root([&] {
-    Names keys;
-    for (const Variation& variation : study.variations) keys.push_back(variation.key);
-    write_text_file(folder->draft("sweep.csv"), results->csv(keys));
-    folder->publish();
-    if (results->truths_differ())
-      print_warnings(
-          {"the settings have different truths, so the best may only have the easiest; "
-           "model_error.applies_to and ensemble.draw say what the truth shares"});
-    print(results->text(keys) + "Results: " + (folder->path() / "sweep.csv").string() + "\n");
-  });
+  comm.on_root([&] { publish(study, *results, runs, *folder); });
   return results->all_failed() ? 1 : 0;
 }
 

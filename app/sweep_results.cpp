@@ -7,6 +7,8 @@
 #include <set>
 #include <utility>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 
 SweepResults::SweepResults(const std::vector<Setting>& settings, std::size_t repeats,
@@ -63,6 +65,12 @@ std::size_t SweepResults::count(std::size_t setting, Fate fate) const {
   return found;
 }
 
+std::size_t SweepResults::entered() const {
+  std::size_t all = 0;
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) all += entered(setting);
+  return all;
+}
+
 bool SweepResults::all_failed() const {
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     if (count(setting, blew_up) < repeats_) return false;
@@ -84,7 +92,7 @@ bool SweepResults::truths_differ() const {
 Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
   std::vector<double> found;
   for (std::size_t run = setting * repeats_; run < (setting + 1) * repeats_; ++run) {
-    if (values_[run * width()] != static_cast<double>(blew_up))
+    if (values_[run * width()] < static_cast<double>(blew_up))
       found.push_back(values_[run * width() + column]);
   }
   return estimate_from(found);
@@ -105,7 +113,7 @@ std::optional<std::size_t> SweepResults::best() const {
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     double sum = 0;
     for (std::size_t column = 1; column < width(); column += measures_.size()) {
-      sum += std::log(estimate(setting, column).mean + 1e-300);
+      sum += math::log(estimate(setting, column).mean + 1e-300);
     }
     if (count(setting, sound) < repeats_ || std::isnan(sum)) continue;
     ++candidates;
@@ -133,6 +141,8 @@ std::string SweepResults::text(const Names& keys) const {
       marks.push_back(fmt::format("{} diverged", count(setting, diverged)));
     if (count(setting, blew_up) > 0)
       marks.push_back(fmt::format("{} blew up", count(setting, blew_up)));
+    if (entered(setting) < repeats_)
+      marks.push_back(fmt::format("{} not run", repeats_ - entered(setting)));
     row.push_back(setting == winner ? "best" : join(marks));
     table.add(row);
   }
@@ -155,9 +165,9 @@ std::string SweepResults::csv(const Names& keys) const {
       row.insert(row.end(), {figure(estimate(setting, column).mean, 6),
                              figure(estimate(setting, column).margin)});
     }
-    table.add(
-        concatenate(row, {std::to_string(repeats_), std::to_string(count(setting, diverged)),
-                          std::to_string(count(setting, blew_up)), setting == winner ? "1" : "0"}));
+    table.add(concatenate(
+        row, {std::to_string(entered(setting)), std::to_string(count(setting, diverged)),
+              std::to_string(count(setting, blew_up)), setting == winner ? "1" : "0"}));
   }
   return table.csv();
 }

@@ -28,6 +28,9 @@ class SweepResults {
   [[nodiscard]] std::string text(const Names& keys) const;
   [[nodiscard]] std::string csv(const Names& keys) const;
   [[nodiscard]] bool all_failed() const;
+
+  /// How many runs have been entered.
+  [[nodiscard]] std::size_t entered() const;
   /// Whether two settings had different truths with the same seed.
   [[nodiscard]] bool truths_differ() const;
 
@@ -37,6 +40,9 @@ class SweepResults {
   /// A run's fate, then each measure of each subject.
   [[nodiscard]] std::size_t width() const { return 1 + subjects_.size() * measures_.size(); }
   [[nodiscard]] std::size_t count(std::size_t setting, Fate fate) const;
+  [[nodiscard]] std::size_t entered(std::size_t setting) const {
+    return count(setting, sound) + count(setting, diverged) + count(setting, blew_up);
+  }
   [[nodiscard]] Estimate estimate(std::size_t setting, std::size_t column) const;
   [[nodiscard]] std::string heading(std::size_t column) const;
   [[nodiscard]] std::optional<std::size_t> best() const;

@@ -3,13 +3,14 @@
 
 #include "app/command.hpp"
 #include "app/console.hpp"
+#include "app/launch_environment.hpp"
 #include "app/launcher.hpp"
 #include "app/preparation.hpp"
 #include "app/text_table.hpp"
 #include "core/error.hpp"
 #include "core/netcdf_file.hpp"
 #include "core/text_file.hpp"
-#include "models/stored_ensemble.hpp"
+#include "models/stored_layout.hpp"
 
 namespace volley {
 namespace {

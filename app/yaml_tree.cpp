@@ -1,22 +1,21 @@
 #include "app/yaml_tree.hpp"
 
+#include <strings.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <set>
 #include <sstream>
 #include <utility>
 #include <vector>
 
+#include "app/yaml_limits.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "core/text_file.hpp"
 
 namespace volley {
 namespace {
-
-/// Aliases can make a short document stand for an enormous or endless one.
-constexpr std::size_t most_nodes = 200000;
-constexpr std::size_t most_text = std::size_t{1} << 25U;
-constexpr std::size_t deepest = 32;
 
 class Converter {
  public:
@@ -26,7 +25,7 @@ class Converter {
   Node convert(const YAML::Node& yaml, const YAML::Mark& mark, std::size_t depth) {
     Node node{.origin = origin(mark), .from_command_line = from_command_line_};
     text_ += yaml.Scalar().size();
-    if (++nodes_ > most_nodes || depth > deepest || text_ > most_text) {
+    if (++nodes_ > most_yaml_values || depth > deepest_yaml || text_ > most_yaml_text) {
       throw bad_input("{}: with its aliases expanded, the document is too large or deep",
                       node.origin);
     }
@@ -46,8 +45,11 @@ class Converter {
   }
 
   [[nodiscard]] std::string origin(const YAML::Mark& mark) const {
-    if (from_command_line_ || mark.is_null()) return name_;
-    return fmt::format("{}:{}", name_, mark.line + 1);
+    return mark.is_null() ? name_ : origin(static_cast<std::size_t>(mark.line) + 1);
+  }
+
+  [[nodiscard]] std::string origin(std::size_t line) const {
+    return from_command_line_ ? name_ : fmt::format("{}:{}", name_, line);
   }
 
  private:
@@ -58,14 +60,26 @@ class Converter {
       if (!entry.first.IsScalar()) throw bad_input("{}: a key must be a plain word", child.origin);
       child.key = entry.first.Scalar();
       text_ += child.key.size();
-      if (child.key == "<<" && child.kind == Node::Kind::map) {
+      if (child.key == "<<" && child.kind == Node::Kind::list) {
         merged.splice(merged.end(), child.children);
       } else {
-        node.children.push_back(std::move(child));
+        (child.key == "<<" ? merged : node.children).push_back(std::move(child));
       }
     }
-    for (Node& child : merged) {
-      if (node.find(child.key) == nullptr) node.children.push_back(std::move(child));
+    if (!merged.empty()) merge(merged, node);
+  }
+
+  /// A map's own keys win, and then those of the earlier of the merged ones.
+  static void merge(std::list<Node>& maps, Node& node) {
+    std::set<std::string> keys;
+    for (const Node& child : node.children) keys.insert(lower_case(child.key));
+    for (Node& map : maps) {
+      if (map.kind != Node::Kind::map)
+        throw bad_input("{}: <<: expected a map, or a list of maps", map.origin);
+      map.children.remove_if(
+          [&](const Node& child) { return keys.contains(lower_case(child.key)); });
+      for (const Node& child : map.children) keys.insert(lower_case(child.key));
+      node.children.splice(node.children.end(), map.children);
     }
   }
 
@@ -96,29 +110,12 @@ void refuse_stray_characters(const std::string& text, const std::string& name) {
 }
 
 Node parse(const std::string& text, Converter converter) {
+  require_one_document(text, [&](std::size_t line) { return converter.origin(line); });
   try {
     const YAML::Node document = YAML::Load(text);
     return converter.convert(document, document.Mark(), 0);
   } catch (const YAML::Exception& error) {
     throw bad_input("{}: not valid YAML: {}", converter.origin(error.mark), error.msg);
-  }
-}
-
-/// yaml-cpp would pass over all documents but the first in silence.
-void refuse_second_document(const std::string& text, const std::string& name) {
-  std::istringstream lines(text);
-  bool begun = false;
-  bool ended = false;
-  std::size_t number = 0;
-  for (std::string line; std::getline(lines, line);) {
-    ++number;
-    const std::string_view code = trim(std::string_view(line).substr(0, line.find('#')));
-    if (line.starts_with("---") || line.starts_with("...")) {
-      ended = begun;
-    } else if (!code.empty() && !code.starts_with('%')) {
-      if (ended) throw bad_input("{}:{}: a second YAML document starts here", name, number);
-      begun = true;
-    }
   }
 }
 
@@ -171,12 +168,14 @@ void emit(const Node& node, bool only_used, YAML::Emitter& out) {
 }  // namespace
 
 Node* Node::find(std::string_view name) {
-  Node* similar = nullptr;
-  for (Node& child : children) {
-    if (child.key == name) return &child;
-    if (lower_case(child.key) == lower_case(name)) similar = &child;
+  auto found = std::ranges::find(children, name, &Node::key);
+  if (found == children.end()) {
+    found = std::ranges::find_if(children, [&](const Node& child) {
+      return child.key.size() == name.size() &&
+             strncasecmp(child.key.c_str(), name.data(), name.size()) == 0;
+    });
   }
-  return similar;
+  return found == children.end() ? nullptr : &*found;
 }
 
 bool has_used_part(const Node& node) {
@@ -185,8 +184,36 @@ bool has_used_part(const Node& node) {
 
 Node parse_yaml(const std::string& text, const std::string& name) {
   refuse_stray_characters(text, name);
-  refuse_second_document(text, name);
   return parse(text, Converter(name, false));
+}
+
+Node read_yaml_file(const std::filesystem::path& path) {
+  std::error_code failure;
+  if (const std::uintmax_t size = file_size(path, failure); !failure && size > most_yaml_text) {
+    throw bad_input("{}: the document is too large: it may have {}", path.string(),
+                    format_bytes(most_yaml_text));
+  }
+  return parse_yaml(read_text_file(path), path.string());
+}
+
+void for_each_node(const Node& node, const std::string& path,
+                   const std::function<void(const std::string&, const Node&)>& use) {
+  use(path, node);
+  std::size_t index = 0;
+  for (const Node& child : node.children) {
+    const std::string key = node.kind == Node::Kind::list ? std::to_string(index++) : child.key;
+    for_each_node(child, path.empty() ? key : fmt::format("{}.{}", path, key), use);
+  }
+}
+
+Names paths_of_defaults(const Node& root) {
+  Names paths;
+  for_each_node(root, "", [&](const std::string& path, const Node& node) {
+    if (node.is_default)
+      for_each_node(node, path,
+                    [&](const std::string& part, const Node&) { paths.push_back(part); });
+  });
+  return paths;
 }
 
 void assign(Node& root, std::string_view assignment, const std::string& option) {
@@ -197,6 +224,12 @@ void assign(Node& root, std::string_view assignment, const std::string& option) 
     throw bad_input("{}: expected key.path=value, but found {}", option, excerpt(assignment));
   }
   Node value = parse(std::string(assignment.substr(equals + 1)), Converter(option, true));
+  // YAML also makes nothing of a comment or a directive.
+  if (value.kind == Node::Kind::null &&
+      !contains({"null", "~"}, lower_case(trim(assignment.substr(equals + 1))))) {
+    throw bad_input("{}: YAML reads no value in {}; put it in quotation marks", option,
+                    excerpt(assignment));
+  }
   Node* target = &root;
   for (const std::string& key : keys) target = &child_to_set(*target, key, option);
   value.key = target->key;

@@ -89,14 +89,16 @@ HWY_INLINE std::array<double, weighed_together> roots_of_weights(
     const Taper& taper, const Site& site, std::span<const Station> stations) {
   std::array<double, 4 * weighed_together> sites{};
   std::array<double, weighed_together> values{};
+  std::array<double, weighed_together> vertical_scales{};
   for (std::size_t s = 0; s < stations.size(); ++s) {
     for (std::size_t c = 0; c < site.size(); ++c)
       sites[c * weighed_together + s] = stations[s].site[c];
     values[s] = stations[s].scale;
+    vertical_scales[s] = stations[s].vertical_scale;
   }
   for (std::size_t s = 0; s < stations.size(); s += vec_lanes) {
-    const Vec weight =
-        taper.weight(taper.separation(site, &sites[s], weighed_together), load(&values[s]));
+    const Vec weight = taper.weight(taper.separation(site, &sites[s], weighed_together),
+                                    load(&values[s]), load(&vertical_scales[s]));
     store(hn::Sqrt(weight), &values[s]);
   }
   return values;
@@ -126,6 +128,10 @@ std::size_t accumulate_gram(const ScaledObservations& observations,
   return count;
 }
 
+double root_of_weight(const Localization& localization, const Site& site, const Station& station) {
+  return roots_of_weights(Taper(localization), site, {&station, 1})[0];
+}
+
 }  // namespace volley::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -138,6 +144,16 @@ GramKernel::GramKernel(const ScaledObservations& observations, const Localizatio
       localization_(localization),
       simd_(resolve(simd)),
       sums_((length() + 1 + packed_rows) * length()) {}
+
+void GramKernel::for_each_weight(const Site& site, std::uint64_t variable,
+                                 std::span<const Station> stations,
+                                 const std::function<void(std::size_t, double)>& use) const {
+  for (const Station& station : stations) {
+    const double root = VOLLEY_KERNEL(simd_, root_of_weight)(localization_, site, station);
+    if (root == 0 || (station.spared & variable) != 0) continue;
+    for (std::size_t r = 0; r < station.count; ++r) use(station.first + r, root);
+  }
+}
 
 std::size_t GramKernel::accumulate(const Site& site, std::uint64_t variable,
                                    std::span<const Station> stations) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,10 @@ class GramKernel {
   /// Returns the number of observations with a weight above zero. `variable` is the element's bit.
   std::size_t accumulate(const Site& site, std::uint64_t variable,
                          std::span<const Station> stations);
+
+  /// Calls `use(row, root of its weight)` for each of the observations that `accumulate` counts.
+  void for_each_weight(const Site& site, std::uint64_t variable, std::span<const Station> stations,
+                       const std::function<void(std::size_t, double)>& use) const;
 
   [[nodiscard]] std::size_t length() const { return observations_.length; }
   /// Stored by rows, of which only the part up to the diagonal is valid.

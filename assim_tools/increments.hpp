@@ -23,6 +23,8 @@ struct Datum {
   double prior_variance = 0;   ///< Before the analysis.
   std::uint64_t spared = 0;    ///< A bit for each variable that it may not change.
   std::uint64_t variable = 0;  ///< The bit of the variable that it observes, if any is spared.
+  double vertical_scale =
+      1;  ///< The square of the common vertical half-width over its own; 1 or more.
 };
 
 /// Adds the observation in `row` to the last station if that is like it and not before `earliest`,
@@ -30,10 +32,12 @@ struct Datum {
 inline void add_station(const Datum& datum, std::size_t row, std::size_t earliest,
                         std::vector<Station>& stations) {
   if (stations.size() > earliest && stations.back().site == datum.site &&
-      stations.back().scale == datum.scale && stations.back().spared == datum.spared) {
+      stations.back().scale == datum.scale && stations.back().spared == datum.spared &&
+      stations.back().vertical_scale == datum.vertical_scale) {
     ++stations.back().count;
   } else {
-    stations.push_back({datum.site, datum.scale, static_cast<std::uint32_t>(row), 1, datum.spared});
+    stations.push_back({datum.site, datum.scale, static_cast<std::uint32_t>(row), 1, datum.spared,
+                        datum.vertical_scale});
   }
 }
 

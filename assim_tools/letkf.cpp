@@ -1,10 +1,12 @@
 #include "assim_tools/letkf.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/SVD>
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
+#include "assim_tools/centring.hpp"
 #include "assim_tools/gram_kernel.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "core/transpose.hpp"
@@ -36,12 +38,22 @@ ScaledObservations bring(std::span<const Datum> data, const StateComplete& prior
   return scaled;
 }
 
+/// Makes the regression kernel update the inflation alone.
+class NoIncrements final : public IncrementRule {
+ public:
+  void increments(const ScalarPrior& /*prior*/, const Datum& /*datum*/, Time /*time*/,
+                  std::span<double> increments) const override {
+    std::fill(increments.begin(), increments.end(), 0.0);
+  }
+};
+
 /// The change that the local observations make to any element: its anomalies times a matrix.
 class Transform {
  public:
   Transform(std::size_t members, const ScaledObservations& observations,
             const AnalysisSettings& settings)
       : members_(static_cast<Eigen::Index>(members)),
+        observations_(observations),
         gram_(observations, settings.localization, settings.simd),
         solver_(members_),
         anomalies_(members),
@@ -55,20 +67,16 @@ class Transform {
     is_identity_ = count == 0;
     if (is_identity_) return 0;
 
-    // The eigenvectors of Y^T R^-1 Y are those of the analysis covariance in ensemble space too.
     const auto length = static_cast<Eigen::Index>(gram_.length());
-    solver_.compute(Eigen::Map<const Eigen::MatrixXd>(gram_.matrix(), length, length)
-                        .topLeftCorner(members_, members_)
-                        .transpose());
-    const Eigen::MatrixXd& vectors = solver_.eigenvectors();
-    const auto freedom = static_cast<double>(members_ - 1);
-    const Eigen::ArrayXd inverse = 1 / (freedom + solver_.eigenvalues().array().max(0));
-    const Eigen::VectorXd projected =
-        vectors.transpose() * Eigen::Map<const Eigen::VectorXd>(gram_.vector(), members_);
-    const Eigen::VectorXd shift = vectors * (inverse * projected.array()).matrix();
-    matrix_.noalias() =
-        vectors * ((freedom * inverse).sqrt() - 1).matrix().asDiagonal() * vectors.transpose();
-    matrix_.rowwise() += shift.transpose();
+    const Eigen::Map<const Eigen::MatrixXd> gram(gram_.matrix(), length, length);
+    // The eigenvalues are off by the round-off in the largest, and what counts is their sum with N
+    // - 1.
+    constexpr double widest_range = 1e6;
+    if (gram.trace() < widest_range * freedom()) {
+      solve_together(gram.topLeftCorner(members_, members_).transpose());
+    } else {
+      solve_one_by_one(nearby);
+    }
     return static_cast<double>(count) * static_cast<double>(members_ * (members_ + 3));
   }
 
@@ -87,7 +95,50 @@ class Transform {
   }
 
  private:
+  [[nodiscard]] double freedom() const { return static_cast<double>(members_ - 1); }
+
+  /// The eigenvectors of Y^T R^-1 Y are those of the analysis covariance in ensemble space too.
+  template <typename Gram>
+  void solve_together(const Gram& gram) {
+    solver_.compute(gram);
+    const Eigen::MatrixXd& vectors = solver_.eigenvectors();
+    const Eigen::ArrayXd inverse = 1 / (freedom() + solver_.eigenvalues().array().max(0));
+    const Eigen::VectorXd projected =
+        vectors.transpose() * Eigen::Map<const Eigen::VectorXd>(gram_.vector(), members_);
+    const Eigen::VectorXd shift = vectors * (inverse * projected.array()).matrix();
+    matrix_.noalias() =
+        vectors * ((freedom() * inverse).sqrt() - 1).matrix().asDiagonal() * vectors.transpose();
+    matrix_.rowwise() += shift.transpose();
+  }
+
+  /// The same transform, without ever squaring Y, for a nearly perfect observation or a wild
+  /// member. A serial square-root filter in ensemble space gives some root, which is then made
+  /// symmetric.
+  void solve_one_by_one(std::span<const Station> nearby) {
+    Eigen::MatrixXd root = Eigen::MatrixXd::Identity(members_, members_);
+    Eigen::VectorXd shift = Eigen::VectorXd::Zero(members_);
+    gram_.for_each_weight(
+        place_->first, place_->second, nearby, [&](std::size_t row, double weight) {
+          Eigen::VectorXd y =
+              weight * Eigen::Map<const Eigen::VectorXd>(
+                           observations_.anomalies.data() + row * observations_.length, members_);
+          y.array() -= y.mean();
+          const Eigen::VectorXd prior = root.transpose() * y;
+          const Eigen::VectorXd covariance = root * prior / freedom();
+          const double variance = prior.squaredNorm() / freedom() + 1;
+          shift += (weight * observations_.innovations[row] - y.dot(shift)) / variance * covariance;
+          root.noalias() -= covariance / (variance + std::sqrt(variance)) * prior.transpose();
+        });
+    const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> parts(root,
+                                                                             Eigen::ComputeFullU);
+    matrix_.noalias() = parts.matrixU() *
+                        (parts.singularValues().array() - 1).matrix().asDiagonal() *
+                        parts.matrixU().transpose();
+    matrix_.rowwise() += shift.transpose();
+  }
+
   Eigen::Index members_;
+  const ScaledObservations& observations_;
   GramKernel gram_;
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver_;
   std::optional<std::pair<Site, std::uint64_t>> place_;
@@ -103,12 +154,36 @@ Letkf::Letkf(const AnalysisSettings& settings, const StateSpace& space, const La
              Communicator& comm)
     : settings_(settings), comm_(comm), sites_(layout, space, settings.localization) {}
 
+void Letkf::adapt_inflation(EnsembleComplete& state, std::span<const Datum> data,
+                            const ScaledObservations& observations, const Evidence& evidence) {
+  constexpr std::size_t longest_log = 8192;
+  const Centring centring(state);
+  RegressionKernel kernel(settings_.localization, settings_.simd);
+  UpdateLog log(state.members(), std::min(data.size(), longest_log));
+  std::vector<double> prior(state.members());
+  for (std::size_t k = 0; k < data.size(); ++k) {
+    const double* const scaled = observations.anomalies.data() + k * observations.length;
+    for (std::size_t m = 0; m < prior.size(); ++m)
+      prior[m] = scaled[m] * std::sqrt(data[k].error_variance);
+    compute_update(NoIncrements(), prior, data[k], evidence.time, 1, log.append(data[k]));
+    if (log.size() < longest_log && k + 1 < data.size()) continue;
+    sites_.tree().for_each_reached(log.all(), [&](std::size_t t, std::span<const Station> nearby) {
+      SitedTile target = sites_.of(state, t);
+      target.inflation = {&evidence.inflation->settings(), evidence.inflation->lanes_of(t)};
+      kernel(target, log, nearby);
+    });
+    log.clear();
+  }
+}
+
 void Letkf::assimilate(EnsembleComplete& state, const Evidence& evidence) {
   if (evidence.data.empty()) return;
   const std::vector<Datum> data = reaching(evidence.data, sites_.tree(), settings_.localization);
   const double waited = comm_.traffic().waiting_seconds;
   const ScaledObservations observations = bring(data, evidence.priors, comm_);
   cost_.waiting += comm_.traffic().waiting_seconds - waited;
+  if (evidence.inflation != nullptr) adapt_inflation(state, data, observations, evidence);
+
   std::vector<Station> stations;
   for (std::size_t k = 0; k < data.size(); ++k) add_station(data[k], k, 0, stations);
 

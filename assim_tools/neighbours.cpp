@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 namespace {
 
@@ -23,17 +25,24 @@ void for_each_pair(std::span<const Datum> data, TileTree& tree, Visit visit) {
   }
 }
 
-/// Of `points`, horizontally.
+/// Of `points`, those within two half-widths in all three dimensions.
 std::size_t count_in_reach(const Station& station, std::span<const Placed> points,
-                           double reach_squared, Geometry geometry) {
-  std::size_t count = 0;
-  for (const Placed& point : points) {
-    Point gap{std::abs(point.site[0] - station.site[0]), point.site[1] - station.site[1],
-              point.site[2] - station.site[2]};
-    if (geometry == Geometry::ring) gap[0] = std::min(gap[0], 1 - gap[0]);
-    count += gap[0] * gap[0] + gap[1] * gap[1] + gap[2] * gap[2] < reach_squared ? 1U : 0U;
-  }
-  return count;
+                           Geometry geometry) {
+  const Site& from = station.site;
+  const auto is_in_reach = [&](const Placed& point) {
+    const Site& to = point.site;
+    const double up = from[3] == no_level || to[3] == no_level ? 0 : math::square(to[3] - from[3]);
+    const auto is_within = [&](double distance) {
+      return station.scale * distance * distance + up <= 4;
+    };
+    if (geometry == Geometry::ring)
+      return is_within(std::abs(std::remainder(to[0] - from[0], 1.0)));
+    // An arc is at least its chord c, and at most c (1 + c^2 / 7). Few points need the arc itself.
+    const double straight = chord({from[0], from[1], from[2]}, {to[0], to[1], to[2]});
+    return is_within(straight) && (is_within(straight * (1 + straight * straight / 7)) ||
+                                   is_within(2 * math::asin(std::min(1.0, straight / 2))));
+  };
+  return static_cast<std::size_t>(std::ranges::count_if(points, is_in_reach));
 }
 
 }  // namespace
@@ -84,33 +93,23 @@ std::vector<Tiling> announce(Tiling mine, Communicator& comm) {
   return tilings;
 }
 
-void narrow_where_dense(std::span<Datum> data, const Localization& localization,
-                        Communicator& comm) {
+void narrow_where_dense(std::span<Datum> data, std::vector<Placed> crowd,
+                        const Localization& localization, Communicator& comm) {
   const auto most = static_cast<double>(localization.most_neighbours);
-  if (most == 0 || data.size() <= localization.most_neighbours) return;
-  std::vector<Placed> points = placed(data);
-  for (Placed& point : points) point.site[3] = no_level;
+  if (most == 0 || crowd.size() <= localization.most_neighbours) return;
   std::vector<std::span<const Placed>> tiles;
   std::vector<Box> boxes;
-  std::span<const Placed> rest = points;
-  for (const std::size_t size : compact_tiles(points, 32, localization).sizes) {
+  std::span<const Placed> rest = crowd;
+  for (const std::size_t size : compact_tiles(crowd, 32, localization).sizes) {
     boxes.emplace_back(tiles.emplace_back(rest.first(size)));
     rest = rest.subspan(size);
   }
 
-  const bool on_ring = localization.geometry == Geometry::ring;
   const Range mine = share(data.size(), comm.size(), comm.rank());
-  std::vector<double> reach_squared;
-  for (const Datum& datum : mine.of(data)) {
-    const double reach = 2 / std::sqrt(datum.scale);
-    reach_squared.push_back(
-        std::pow(on_ring || reach > std::numbers::pi ? reach : 2 * std::sin(reach / 2), 2));
-  }
   std::vector<double> counts(data.size());
   TileTree tree(boxes, localization);
   for_each_pair(mine.of(data), tree, [&](std::size_t tile, const Station& station) {
-    const std::size_t count =
-        count_in_reach(station, tiles[tile], reach_squared[station.first], localization.geometry);
+    const std::size_t count = count_in_reach(station, tiles[tile], localization.geometry);
     for (std::size_t k = 0; k < station.count; ++k)
       counts[mine.begin + station.first + k] += static_cast<double>(count);
   });
@@ -121,7 +120,8 @@ void narrow_where_dense(std::span<Datum> data, const Localization& localization,
 
   for (std::size_t k = 0; k < data.size(); ++k) {
     const double crowding = std::max(1.0, counts[k] / most);
-    data[k].scale *= on_ring ? crowding * crowding : crowding;
+    data[k].scale *= crowding;
+    data[k].vertical_scale *= crowding;
   }
 }
 

@@ -21,9 +21,9 @@ std::vector<Datum> reaching(std::span<const Datum> data, TileTree& tree,
 /// Tells every rank what each one has chosen to hold.
 std::vector<Tiling> announce(Tiling mine, Communicator& comm);
 
-/// Narrows the taper of each observation that has more than `localization.most_neighbours` within
-/// its horizontal reach, so that about so many would be if they were even. Collective.
-void narrow_where_dense(std::span<Datum> data, const Localization& localization,
-                        Communicator& comm);
+/// DART's adaptive localization. An observation with c > n = `localization.most_neighbours` of the
+/// `crowd` within its reach has both its half-widths multiplied by the root of n / c. Collective.
+void narrow_where_dense(std::span<Datum> data, std::vector<Placed> crowd,
+                        const Localization& localization, Communicator& comm);
 
 }  // namespace volley

@@ -1,18 +1,14 @@
 #include <algorithm>
-#include <boost/math/distributions/normal.hpp>
 #include <cmath>
 #include <numeric>
 #include <vector>
 
 #include "assim_tools/increments.hpp"
+#include "core/elementary.hpp"
+#include "core/quantiles.hpp"
 
 namespace volley {
 namespace {
-
-double normal_quantile(double probability) {
-  using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  return quantile(boost::math::normal_distribution<double, Policy>(), probability);
-}
 
 /// Of the regions below, between and above the sorted members. They sum to 1.
 std::vector<double> posterior_masses(std::span<const double> sorted, double observed,
@@ -23,7 +19,7 @@ std::vector<double> posterior_masses(std::span<const double> sorted, double obse
   }
   // Relative to the greatest, so that a far observation does not give 0 / 0.
   const double greatest = *std::max_element(likelihoods.begin(), likelihoods.end());
-  for (double& value : likelihoods) value = std::exp(value - greatest);
+  for (double& value : likelihoods) value = math::exp(value - greatest);
   std::vector<double> masses{likelihoods.front()};
   for (std::size_t n = 1; n < sorted.size(); ++n)
     masses.push_back((likelihoods[n - 1] + likelihoods[n]) / 2);
@@ -45,10 +41,11 @@ void RankHistogram::increments(const ScalarPrior& prior, const Datum& datum, Tim
       posterior_masses(sorted, datum.innovation - prior.mean, datum.error_variance);
   const double share = 1 / static_cast<double>(count + 1);
   if (!std::isfinite(masses[0])) return std::fill(increments.begin(), increments.end(), missing);
+  const double tail_start = normal_quantile(share);
   // How far beyond the outer member a point is, that has this fraction of the tail beyond it.
   const auto into_tail = [&](double fraction) {
     return std::sqrt(prior.variance) *
-           (normal_quantile(share) - normal_quantile(share * std::min(fraction, 1.0)));
+           (tail_start - normal_quantile(share * std::min(fraction, 1.0)));
   };
 
   std::size_t region = 0;

@@ -76,8 +76,8 @@ class Strip {
       const Taper::Separation apart =
           taper.separation(station.site, sites_ + v * vec_lanes, stride_);
       weights[v] = splat(0);
-      if (!Taper::may_reach(apart, station.scale)) continue;
-      weights[v] = taper.weight(apart, splat(station.scale));
+      if (!Taper::may_reach(apart, station)) continue;
+      weights[v] = taper.weight(apart, splat(station.scale), splat(station.vertical_scale));
       const auto in_use = hn::FirstN(Tag(), lanes_in_use_ - v * vec_lanes);
       reached += hn::CountTrue(Tag(), hn::And(weights[v] > splat(0), in_use));
     }

@@ -22,7 +22,7 @@ install(FILES ${PROJECT_BINARY_DIR}/volleyConfigVersion.cmake DESTINATION ${conf
 
 # What a model or an operator needs, and no more: these must stay compatible.
 foreach(header app/extensions app/program models/model models/propagator models/runge_kutta
-               obs_operators/operator core/buffer core/coordinate core/geometry core/grid core/lonlat_grid
+               obs_operators/operator core/buffer core/coordinate core/elementary core/geometry core/grid core/lonlat_grid
                core/random core/range core/ring_grid core/state_space core/text core/time)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/volley/${folder})

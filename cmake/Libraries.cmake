@@ -6,11 +6,20 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(sleef REQUIRED IMPORTED_TARGET sleef>=3.5)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(netcdf REQUIRED IMPORTED_TARGET netcdf)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash>=0.8)
 pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET yaml-cpp)
+
+# Eigen would size the blocks of its products, and so order their sums, by the processor's caches.
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_NO_CPUID)
+
+find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
+find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
+add_library(volley_udunits INTERFACE)
+target_include_directories(volley_udunits SYSTEM INTERFACE ${UDUNITS_INCLUDE_DIR})
+target_link_libraries(volley_udunits INTERFACE ${UDUNITS_LIBRARY})
 
 find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 add_library(volley_nanoflann INTERFACE)

@@ -2,12 +2,13 @@
 
 namespace volley {
 
-Archive::Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm)
-    : folder_(folder), direction_(direction), comm_(comm) {
+Archive::Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm,
+                 std::filesystem::path previous)
+    : folder_(folder), previous_(std::move(previous)), direction_(direction), comm_(comm) {
   comm.together([&] {
-    if (is_restoring()) file_.emplace(NetcdfFile::open(folder / "state.nc"));
+    if (is_restoring()) file_.emplace(NetcdfFile::open(folder / "state.nc", format_version));
     if (!is_restoring() && comm.is_root())
-      file_.emplace(NetcdfFile::create(folder / "state.nc", "Checkpoint"));
+      file_.emplace(NetcdfFile::create(folder / "state.nc", "Checkpoint", format_version));
   });
 }
 
@@ -30,7 +31,7 @@ void Archive::keep(const std::string& name, std::vector<double>& values) {
     }
     file_->define_dimension(name + "_length", values.size());
     file_->define(name, NetcdfFile::Type::real, {name + "_length"}, {});
-    if (!values.empty()) file_->write(name, {{0}, {values.size()}}, values);
+    if (!values.empty()) unwritten_.push_back({name, values});
   });
 }
 
@@ -41,12 +42,57 @@ void Archive::keep(const std::string& name, std::string& text) {
   for (const double code : codes) text += static_cast<char>(code);
 }
 
+/// A second name for the previous checkpoint's file, or a copy where the file system has no links.
+void Archive::inherit(const std::string& name) const {
+  if (previous_.empty() || !exists(previous_ / name)) return;
+  std::error_code failure;
+  create_hard_link(previous_ / name, folder_ / name, failure);
+  if (failure) copy_file(previous_ / name, folder_ / name);
+}
+
+/// Each checkpoint knows its own length of the journal, so adding to it spoils no earlier one.
+
+void Archive::keep_growing(const std::string& name, const std::function<void(Journal&)>& save,
+                           const Journal::Reader& restore) {
+  if (!comm_.is_root()) return;
+  attempt([&] {
+    const std::string file = name + ".journal";
+    std::uintmax_t bytes = 0;
+    if (!is_restoring()) {
+      inherit(file);
+      Journal journal(folder_ / file);
+      save(journal);
+      bytes = journal.close();
+    } else if (!has(name + "_journal_bytes")) {
+      return;
+    }
+    keep_numbers(name + "_journal_bytes", bytes);
+    if (is_restoring() && !failure_) Journal::replay(folder_ / file, bytes, restore);
+  });
+}
+
 void Archive::keep(const std::string& name, OutputFile& file) {
   attempt([&] {
     file.close();
-    const std::filesystem::path copy = folder_ / name;
-    copy_file(is_restoring() ? copy : file.path(), is_restoring() ? file.path() : copy,
-              std::filesystem::copy_options::overwrite_existing);
+    const std::optional<std::vector<Named<Slab>>> changes = file.take_changes();
+    if (is_restoring()) {
+      copy_file(folder_ / name, file.path(), std::filesystem::copy_options::overwrite_existing);
+      NetcdfFile restored = NetcdfFile::update(file.path());
+      keep_growing(name, {},
+                   [&](std::span<const double> record) { Journal::write_slab(record, restored); });
+      restored.close();
+    } else if (!changes) {
+      copy_file(file.path(), folder_ / name);
+    } else {
+      inherit(name);
+      const NetcdfFile written = NetcdfFile::open(file.path());
+      keep_growing(name,
+                   [&](Journal& journal) {
+                     for (const auto& [variable, slab] : *changes)
+                       journal.append(written, variable, slab);
+                   },
+                   {});
+    }
   });
 }
 
@@ -84,7 +130,11 @@ void Archive::keep_rows(const std::string& name, Range mine, std::size_t length,
 }
 
 void Archive::close() {
-  attempt([&] { file_->close(); });
+  attempt([&] {
+    for (const auto& [name, values] : unwritten_)
+      file_->write(name, {{0}, {values.size()}}, values);
+    file_->close();
+  });
   comm_.together([&] {
     if (failure_) throw Error(*failure_);
   });

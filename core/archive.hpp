@@ -10,6 +10,7 @@
 
 #include "core/communicator.hpp"
 #include "core/error.hpp"
+#include "core/journal.hpp"
 #include "core/output_file.hpp"
 #include "core/range.hpp"
 
@@ -22,9 +23,19 @@ class Archive {
  public:
   enum class Direction : std::uint8_t { save, restore };
 
-  Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm);
+  /// Version 1 had no journals: each checkpoint held all the diagnostics so far.
+  static constexpr int format_version = 2;
+
+  /// `previous` is the run's last checkpoint, if it has one.
+  Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm,
+          std::filesystem::path previous = {});
 
   [[nodiscard]] bool is_restoring() const { return direction_ == Direction::restore; }
+
+  /// Whether there is something of this name to restore. One of an earlier version may lack it.
+  [[nodiscard]] bool has(const std::string& name) const {
+    return is_restoring() && file_->has_variable(name);
+  }
 
   void keep(const std::string& name, std::vector<double>& values);
   void keep(const std::string& name, std::string& text);
@@ -36,7 +47,14 @@ class Archive {
     std::size_t next = 0;
     ((numbers = static_cast<Numbers>(values[next++])), ...);
   }
-  /// A file that is being written, on rank 0: the checkpoint gets a copy.
+  /// Something on rank 0 that only grows. `save` adds what is new since the previous checkpoint to
+  /// a
+  /// journal that they share, and `restore` is given every record again.
+  void keep_growing(const std::string& name, const std::function<void(Journal&)>& save,
+                    const Journal::Reader& restore);
+
+  /// A file that is being written, on rank 0. Checkpoints share one copy of it, and a journal of
+  /// what has been written since.
   void keep(const std::string& name, OutputFile& file);
 
   /// Rows of `length` that the ranks share in order, of which `mine` are this one's. `row` gives
@@ -48,12 +66,16 @@ class Archive {
 
  private:
   void attempt(const std::function<void()>& work);
+  void inherit(const std::string& name) const;
 
   std::filesystem::path folder_;
+  std::filesystem::path previous_;
   Direction direction_;
   Communicator& comm_;
   std::optional<NetcdfFile> file_;
   std::optional<Error> failure_;
+  std::vector<Named<std::vector<double>>>
+      unwritten_;  ///< netCDF is slow to go between defining and writing.
 };
 
 }  // namespace volley

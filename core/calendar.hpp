@@ -1,19 +1,41 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
 #include <string>
 
 #include "core/time.hpp"
 
 namespace volley {
 
-/// The time that lies `offset` after a date such as "2003-1-1 6:00" or "2003-01-01T06:00:00Z", in a
-/// CF calendar. The result has that calendar's year, month and day, counted as DART's Gregorian.
-Time time_after(const std::string& date, Duration offset, const std::string& calendar);
+/// The calendars of the CF conventions. The first three name the Earth's own days, and the others
+/// are those of models, whose years are all alike.
+enum class Calendar : std::uint8_t {
+  gregorian,
+  standard,
+  julian,
+  no_leap,
+  all_leap,
+  thirty_day_months
+};
 
-/// "2003-01-31", with an optional "T06:00", ":00" and "Z" or "+02:00".
-std::optional<Time> parse_iso_time(const std::string& text);
-std::string format_iso_time(Time time);
+/// Throws if the name is not known.
+Calendar calendar_named(const std::string& name);
+
+inline bool is_of_a_model(Calendar calendar) { return calendar >= Calendar::no_leap; }
+
+int days_in_month(int year, int month, Calendar calendar);
+
+bool exists_in(const Date& date, Calendar calendar);
+
+/// The time since day 0, which is the Gregorian 1601-01-01, or that of a model's own calendar. A
+/// day beyond the end of its month runs on into the next.
+Time count_of(const Date& date, Calendar calendar = Calendar::gregorian);
+
+/// The reverse. Any real day gets its Gregorian date. Throws if the year is beyond 32,000.
+Date date_of(Time time, Calendar calendar = Calendar::gregorian);
+
+/// "2003-01-31T06:00:00Z"
+std::string format_date(const Date& date);
 
 /// An obs_seq does not say whether it has a calendar. Times from 1700 to 9999 are taken to.
 bool looks_like_a_date(Time time);

@@ -152,6 +152,26 @@ void Communicator::on_root(const std::function<void()>& work) {
   });
 }
 
+bool Communicator::any(bool mine) {
+  std::array<double, 1> count{mine ? 1.0 : 0.0};
+  add_exactly(count);
+  return count[0] > 0;
+}
+
+void Communicator::require_agreement(std::uint64_t hash, const std::string& subject) {
+  if (size_ == 1) return;
+  std::array<std::uint64_t, 2> bits{hash, ~hash};
+  MPI_Iallreduce(MPI_IN_PLACE, bits.data(), 2, MPI_UINT64_T, MPI_BAND, mpi_->comm,
+                 mpi_->new_request());
+  count_sent(sizeof bits);
+  complete(sizeof bits);
+  if (bits[0] == ~bits[1]) return;
+  throw SharedError(Error::Kind::run_failed,
+                    "the ranks disagree about " + subject +
+                        "; they must all have the same program and files, and a model of your own "
+                        "needs the functions of core/elementary.hpp on unlike processors");
+}
+
 void Communicator::post_broadcast(std::span<std::byte> bytes, std::size_t from) {
   if (size_ == 1) return;
   in_pieces(bytes, network_.largest_message, [&](std::byte* data, int count) {

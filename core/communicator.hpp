@@ -69,6 +69,13 @@ class Communicator {
   /// As `together`, with work for rank 0 only.
   void on_root(const std::function<void()>& work);
 
+  /// Whether it is so on any rank.
+  [[nodiscard]] bool any(bool mine);
+
+  /// Throws on all ranks unless they have the same hash of something that each works out for
+  /// itself.
+  void require_agreement(std::uint64_t hash, const std::string& subject);
+
   void broadcast(std::span<double> values, std::size_t from = 0);
   void broadcast(std::string& text, std::size_t from = 0);
   /// Starts a broadcast, which `finish_broadcast` completes. Other work can go on in between.

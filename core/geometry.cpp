@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 
 double in_degrees(double radians) {
@@ -18,15 +20,17 @@ double in_degrees(double radians) {
 Point point_of(const Location& where, Geometry geometry) {
   if (geometry == Geometry::ring) {
     constexpr double turn = 2 * std::numbers::pi;
-    return {std::cos(turn * where.x) / turn, std::sin(turn * where.x) / turn, 0};
+    const auto [sine, cosine] = math::quick_sincos(turn * where.x);
+    return {cosine / turn, sine / turn, 0};
   }
-  const double radius = std::cos(where.y);
-  return {radius * std::cos(where.x), radius * std::sin(where.x), std::sin(where.y)};
+  const math::SineAndCosine east = math::quick_sincos(where.x);
+  const math::SineAndCosine north = math::quick_sincos(where.y);
+  return {north.cos * east.cos, north.cos * east.sin, north.sin};
 }
 
 double distance(const Location& a, const Location& b, Geometry geometry) {
   if (geometry == Geometry::ring) return std::abs(std::remainder(a.x - b.x, 1.0));
-  return 2 * std::asin(std::min(1.0, chord(point_of(a, geometry), point_of(b, geometry)) / 2));
+  return 2 * math::asin(std::min(1.0, chord(point_of(a, geometry), point_of(b, geometry)) / 2));
 }
 
 }  // namespace volley

@@ -11,6 +11,9 @@ namespace volley {
 /// Stands for a value that is absent: a masked point, a failed operator.
 inline constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
+/// What stands for that in DART's files.
+inline constexpr double dart_missing = -888888;
+
 inline constexpr double earth_radius_km = 6371;
 inline constexpr double radians_per_degree = std::numbers::pi / 180;
 
@@ -25,6 +28,10 @@ enum class Vertical : std::int8_t {
   height = 3,
   scale_height = 4
 };
+
+inline bool has_a_level(Vertical kind) {
+  return kind != Vertical::none && kind != Vertical::surface;
+}
 
 struct Location {
   double x = 0;  ///< The fraction of the ring, or the longitude in radians.

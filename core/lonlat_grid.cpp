@@ -5,12 +5,13 @@
 #include <functional>
 #include <utility>
 
+#include "core/elementary.hpp"
 #include "core/error.hpp"
 
 namespace volley {
 namespace {
 
-double sin_degrees(double degrees) { return std::sin(degrees * radians_per_degree); }
+double sin_degrees(double degrees) { return math::sin(degrees * radians_per_degree); }
 
 /// Removes the jump where longitudes cross 360 or the date line: 350, 0, 10 becomes 350, 360, 370.
 std::vector<double> unwrapped(std::vector<double> longitudes) {
@@ -25,7 +26,7 @@ std::vector<double> unwrapped(std::vector<double> longitudes) {
 }
 
 /// A region across the date line whose longitudes have been sorted has a hole: a step far wider
-/// than those beside it.
+/// than those beside it. So has a grid of two bands of latitude.
 double widest_step_but_holes(const Coordinate& longitudes) {
   const auto step = [&](std::size_t i) {
     return i < longitudes.size() - 1 ? std::abs(longitudes[i + 1] - longitudes[i]) : 0;
@@ -36,6 +37,26 @@ double widest_step_but_holes(const Coordinate& longitudes) {
       widest = std::max(widest, step(i));
   }
   return widest;
+}
+
+/// Nothing within a hole, whose edges may have been rounded to single precision.
+std::optional<Bracket> outside_holes(std::optional<Bracket> bracket, const Coordinate& degrees,
+                                     double widest_step) {
+  if (!bracket) return bracket;
+  const double step = std::abs(degrees[bracket->first] - degrees[bracket->second]);
+  if (step <= widest_step) return bracket;
+  const double edge = std::round(bracket->fraction);
+  if (std::abs(bracket->fraction - edge) * step > 5e-5) return std::nullopt;
+  return Bracket{bracket->first, bracket->second, edge};
+}
+
+/// Whether the pole is within one and a half rows of the first or the last.
+bool is_beside_pole(const Coordinate& latitudes, double pole) {
+  const std::size_t last = latitudes.size() - 1;
+  const bool is_first = std::abs(latitudes[0] - pole) <= std::abs(latitudes[last] - pole);
+  const double row = latitudes[is_first ? 0 : last];
+  const double step = last == 0 ? 0 : std::abs(row - latitudes[is_first ? 1 : last - 1]);
+  return std::abs(row - pole) <= 1.5 * step + 1e-3;
 }
 
 Coordinate coordinate_of(const Axis& axis, LonLatGrid::Role role) {
@@ -79,10 +100,10 @@ void LonLatGrid::find_extent() {
   widest_step_ = widest_step_but_holes(lon);
   periodic_ = lon.lowest() + 360 - lon.highest() < 1.5 * widest_step_;
   // A periodic grid that stops far from a pole is a channel, and has no values for the cap.
-  const double widest_cap =
-      periodic_ && widest_step_ >= lon.widest_step() ? std::max(15.0, 2 * lat.widest_step()) : 0;
-  south_ = lat.lowest() - widest_cap <= -90 ? -90 : lat.lowest();
-  north_ = lat.highest() + widest_cap >= 90 ? 90 : lat.highest();
+  const bool may_have_caps = periodic_ && widest_step_ >= lon.widest_step();
+  south_ = lat.lowest() <= -90 || (may_have_caps && is_beside_pole(lat, -90)) ? -90 : lat.lowest();
+  north_ = lat.highest() >= 90 || (may_have_caps && is_beside_pole(lat, 90)) ? 90 : lat.highest();
+  widest_row_step_ = widest_step_but_holes(lat);
 
   const auto edge = [&](std::size_t row, std::size_t neighbour) {
     if (neighbour < lat.size()) return (lat[row] + lat[neighbour]) / 2;
@@ -113,10 +134,7 @@ std::optional<Bracket> LonLatGrid::bracket_longitude(double degrees) const {
     return lon.seam((degrees - lon.highest()) / (lon.lowest() + 360 - lon.highest()));
   }
   const std::optional<Bracket> inside = lon.bracket(degrees);
-  if (!inside) return lon.bracket(degrees - 360);
-  const bool in_a_hole = std::abs(lon[inside->first] - lon[inside->second]) > widest_step_ &&
-                         inside->fraction > 1e-9 && inside->fraction < 1 - 1e-9;
-  return in_a_hole ? std::nullopt : inside;
+  return inside ? outside_holes(inside, lon, widest_step_) : lon.bracket(degrees - 360);
 }
 
 std::optional<Bracket> LonLatGrid::bracket_latitude(double degrees) const {
@@ -124,7 +142,7 @@ std::optional<Bracket> LonLatGrid::bracket_latitude(double degrees) const {
   if (std::abs(degrees) > 90.001) return std::nullopt;
   if (south_ == -90) degrees = std::max(degrees, lat.lowest());
   if (north_ == 90) degrees = std::min(degrees, lat.highest());
-  return lat.bracket(degrees);
+  return outside_holes(lat.bracket(degrees), lat, widest_row_step_);
 }
 
 std::optional<Bracket> LonLatGrid::bracket_level(const Location& where) const {
@@ -178,7 +196,7 @@ Location LonLatGrid::sample(const std::array<double, 3>& uniform) const {
   const Coordinate& level = level_.coordinate;
   const double east = periodic_ ? lon.lowest() + 360 : lon.highest();
   return {std::lerp(lon.lowest(), east, uniform[0]) * radians_per_degree,
-          std::asin(std::lerp(sin_degrees(south_), sin_degrees(north_), uniform[1])),
+          math::asin(std::lerp(sin_degrees(south_), sin_degrees(north_), uniform[1])),
           std::lerp(level.lowest(), level.highest(), uniform[2]) * vertical_.unit, vertical_.kind};
 }
 

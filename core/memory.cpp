@@ -7,16 +7,52 @@
 
 #include <algorithm>
 #include <fstream>
+#include <limits>
 #include <memory>
+#include <sstream>
 
 namespace volley {
 
+double control_group_limit(const std::string& membership, const std::filesystem::path& root) {
+  double least = std::numeric_limits<double>::infinity();
+  std::istringstream lines("0::/\n0:memory:/\n" +
+                           membership);  // A container sees its own as the root.
+  for (std::string line; std::getline(lines, line);) {
+    const bool is_unified = line.find("::/") != std::string::npos;
+    if (!is_unified && line.find("memory") > line.find(":/")) continue;
+    std::filesystem::path group = line.substr(line.find(":/") + 2);
+    for (bool is_last = false; !is_last; group = group.parent_path()) {
+      std::ifstream file(is_unified ? root / group / "memory.max"
+                                    : root / "memory" / group / "memory.limit_in_bytes");
+      if (double limit = 0; file >> limit) least = std::min(least, limit);
+      is_last = !group.has_relative_path();
+    }
+  }
+  return least;
+}
+
 double memory_of_this_node() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  static const double bytes = [] {
+    std::ostringstream membership;
+    membership << std::ifstream("/proc/self/cgroup").rdbuf();
+    return std::min(
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+        control_group_limit(membership.str(), "/sys/fs/cgroup"));
+  }();
+  return bytes;
+}
+
+double memory_for_this_rank() {
+  double bytes = memory_of_this_node();
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    // Libraries and MPI take much address space that they never fill.
+    double mapped = 0;
+    double resident = 0;
+    if (resource == RLIMIT_AS) std::ifstream("/proc/self/statm") >> mapped >> resident;
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) -
+                                (mapped - resident) * static_cast<double>(sysconf(_SC_PAGESIZE)));
   }
   return bytes;
 }

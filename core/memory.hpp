@@ -1,11 +1,20 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
+#include <string>
 
 namespace volley {
 
-/// The bytes that this machine, or the control group that this process runs in, can hold.
+/// The bytes that this machine, or the control groups that this process runs in, can hold.
 double memory_of_this_node();
+
+/// The most that one process may hold: that, or less under `ulimit -v` or `ulimit -d`.
+double memory_for_this_rank();
+
+/// The least limit on a control group and on those above it, or infinity. `membership` is the text
+/// of /proc/self/cgroup, and `root` is where the groups are mounted.
+double control_group_limit(const std::string& membership, const std::filesystem::path& root);
 
 /// The most bytes that this process has held at once.
 double peak_memory();

@@ -5,14 +5,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <cmath>
+#include <functional>
 #include <limits>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
 #include "core/error.hpp"
 #include "core/packing.hpp"
+#include "core/range.hpp"
 #include "core/version.hpp"
 
 namespace volley {
@@ -30,16 +34,31 @@ double default_fill(nc_type type) {
   if (type == NC_FLOAT) return NC_FILL_FLOAT;
   if (type == NC_SHORT) return NC_FILL_SHORT;
   if (type == NC_USHORT) return NC_FILL_USHORT;
-  return type == NC_INT ? NC_FILL_INT : missing;
+  if (type == NC_INT) return NC_FILL_INT;
+  if (type == NC_UINT) return NC_FILL_UINT;
+  if (type == NC_INT64) return static_cast<double>(NC_FILL_INT64);
+  if (type == NC_UINT64) return static_cast<double>(NC_FILL_UINT64);
+  if (type == NC_BYTE) return NC_FILL_BYTE;
+  return type == NC_UBYTE ? NC_FILL_UBYTE : missing;
+}
+
+/// HDF5 allows a chunk no more than 4 GiB.
+void limit_chunk(std::vector<std::size_t>& chunk) {
+  constexpr std::size_t most_values = std::size_t{1} << 27U;
+  std::size_t values = 1;
+  for (auto length = chunk.rbegin(); length != chunk.rend(); values *= *length++) {
+    *length = divide_up(*length, divide_up(*length, most_values / values));
+  }
 }
 
 /// The whole numbers that a type can hold, as far as a double can too.
 std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool marked_unsigned) {
-  const double count = std::ldexp(1.0, static_cast<int>(std::min<std::size_t>(8 * bytes, 53)));
+  const double count = std::ldexp(1.0, static_cast<int>(8 * bytes));
+  const auto below = [](double end) { return std::floor(std::nextafter(end, 0.0)); };
   if (marked_unsigned || type == NC_UBYTE || type == NC_USHORT || type == NC_UINT ||
       type == NC_UINT64)
-    return {0, count - 1};
-  return {-count / 2, count / 2 - 1};
+    return {0, below(count)};
+  return {bytes == 8 ? -below(count / 2) : -count / 2, below(count / 2)};
 }
 
 /// The bytes that a name or an attribute's values take in a classic file's header.
@@ -64,6 +83,23 @@ std::string why_not_written(const std::filesystem::path& path, int status) {
 
 }  // namespace
 
+std::size_t Slab::size() const {
+  return std::accumulate(count.begin(), count.end(), std::size_t{1}, std::multiplies<>());
+}
+
+std::string netcdf_name(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), NC_MAX_NAME - 16);
+  while (length < text.size() && length > 0 &&
+         (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U)
+    --length;
+  std::string name(text.substr(0, length));
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c == '/' || std::iscntrl(c) != 0; }, '_');
+  if (name.empty() || std::ispunct(static_cast<unsigned char>(name[0])) != 0)
+    name.replace(0, 1, "_");
+  return name;
+}
+
 NetcdfFile::NetcdfFile(std::filesystem::path path, bool writing)
     : path_(std::move(path)), writing_(writing) {
   forgo_tidying_at_exit();
@@ -76,19 +112,20 @@ NetcdfFile::~NetcdfFile() {
   if (id_ >= 0) nc_close(id_);
 }
 
-NetcdfFile NetcdfFile::open(const std::filesystem::path& path) {
+NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
   NetcdfFile file(path, false);
   std::size_t buffer_size = std::size_t{1} << 18U;
   // An absolute path, because the library takes some relative ones for addresses on the web.
   file.check(nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &file.id_));
   file.check_complete();
-  if (file.number_attribute("", "volley_format_version") > format_version) {
+  if (file.number_attribute("", "volley_format_version") > newest) {
     throw bad_input("{}: it was written by a newer version of Volley", path.string());
   }
   return file;
 }
 
-NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::string& title) {
+NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::string& title,
+                              int layout) {
   NetcdfFile file(path, true);
   file.check(nc_create(absolute(path).c_str(), NC_NETCDF4 | NC_CLOBBER, &file.id_));
   int old_mode = 0;
@@ -96,7 +133,7 @@ NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::stri
   file.set_attributes(
       "",
       {{"Conventions", "CF-1.9"}, {"title", title}, {"source", fmt::format("Volley {}", version)}});
-  file.set_attribute("", "volley_format_version", std::array{format_version});
+  file.set_attribute("", "volley_format_version", std::array{layout});
   return file;
 }
 
@@ -192,6 +229,12 @@ bool NetcdfFile::has_variable(const std::string& name) const {
   return nc_inq_varid(id_, name.c_str(), &id) == NC_NOERR;
 }
 
+bool NetcdfFile::has_groups() const {
+  int count = 0;
+  check(nc_inq_grps(id_, &count, nullptr));
+  return count > 0;
+}
+
 bool NetcdfFile::has_dimension(const std::string& name) const {
   int id = 0;
   return nc_inq_dimid(id_, name.c_str(), &id) == NC_NOERR;
@@ -248,8 +291,47 @@ std::vector<double> NetcdfFile::numbers(const std::string& variable,
   std::size_t length = 0;
   if (nc_inq_attlen(id_, id_of(variable), name.c_str(), &length) != NC_NOERR) return {};
   std::vector<double> values(length);
-  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) != NC_NOERR) return {};
-  return values;
+  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) == NC_NOERR)
+    return values;
+  // Some writers give a number as text, with or without the f of a float.
+  std::string text = text_attributes(variable)[name];
+  if (text.ends_with('f') && !text.ends_with("inf")) text.pop_back();
+  const std::optional<double> value = parse_number(text);
+  return value ? std::vector{*value} : std::vector<double>();
+}
+
+double NetcdfFile::fill_of(const std::string& variable) const {
+  if (const std::optional<double> own = number_attribute(variable, "_FillValue")) return *own;
+  // Bytes often use all their values, and a file that was never filled has no need of a mark.
+  const nc_type type = type_of(variable);
+  int is_unfilled = 0;
+  if (type == NC_BYTE || type == NC_UBYTE)
+    check(nc_inq_var_fill(id_, id_of(variable), &is_unfilled, nullptr));
+  return is_unfilled != 0 ? missing : default_fill(type);
+}
+
+Names NetcdfFile::read_text(const std::string& variable) const {
+  const std::vector<Dimension> along = dimensions(variable);
+  const bool holds_strings = type_of(variable) == NC_STRING;
+  constexpr std::size_t most_bytes = std::size_t{1} << 26U;
+  const std::size_t width = holds_strings || along.empty() ? sizeof(char*) : along.back().size;
+  if (along.size() != (holds_strings ? 1 : 2) || width == 0 || along[0].size > most_bytes / width) {
+    throw bad_input("{}: '{}' is not a list of names", path_.string(), variable);
+  }
+  Names texts;
+  if (holds_strings) {
+    std::vector<char*> strings(along[0].size);
+    check(nc_get_var_string(id_, id_of(variable), strings.data()), variable);
+    for (const char* text : strings) texts.emplace_back(trim(text == nullptr ? "" : text));
+    nc_free_string(strings.size(), strings.data());
+    return texts;
+  }
+  std::string all(along[0].size * width, ' ');
+  check(nc_get_var_text(id_, id_of(variable), all.data()), variable);
+  std::replace(all.begin(), all.end(), '\0', ' ');
+  for (std::size_t first = 0; first < all.size(); first += width)
+    texts.emplace_back(trim(std::string_view(all).substr(first, width)));
+  return texts;
 }
 
 std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
@@ -266,6 +348,7 @@ Packing NetcdfFile::packing_of(const std::string& variable) const {
   packing.scale = number_attribute(variable, "scale_factor").value_or(1);
   packing.offset = number_attribute(variable, "add_offset").value_or(0);
   packing.is_integer = type != NC_FLOAT && type != NC_DOUBLE;
+  packing.is_single = type == NC_FLOAT;
   if (packing.is_integer) {
     const bool marked = (type == NC_BYTE || type == NC_SHORT || type == NC_INT) &&
                         lower_case(text_attributes(variable)["_Unsigned"]) == "true";
@@ -273,8 +356,9 @@ Packing NetcdfFile::packing_of(const std::string& variable) const {
     packing.wrap = marked ? packing.highest + 1 : 0;
   }
   packing.marks = numbers(variable, "missing_value");
-  packing.marks.push_back(number_attribute(variable, "_FillValue")
-                              .value_or(packing.wrap > 0 ? missing : default_fill(type)));
+  // The default of a signed type lies in the middle of an unsigned one's range.
+  if (packing.wrap == 0 || number_attribute(variable, "_FillValue"))
+    packing.marks.push_back(fill_of(variable));
   for (double& mark : packing.marks) {
     // The attribute often has more digits than the variable.
     if (type == NC_FLOAT && std::abs(mark) <= std::numeric_limits<float>::max())
@@ -294,6 +378,7 @@ void NetcdfFile::narrow_to_valid_range(const std::string& variable, Packing& pac
     // values.
     nc_type type = NC_NAT;
     check(nc_inq_atttype(id_, id_of(variable), name.c_str(), &type));
+    if (type == NC_CHAR || type == NC_STRING) continue;
     const bool in_values = packing.is_integer && (type == NC_FLOAT || type == NC_DOUBLE);
     if (in_values && packing.scale < 0) continue;
     for (double& end : ends)
@@ -304,8 +389,19 @@ void NetcdfFile::narrow_to_valid_range(const std::string& variable, Packing& pac
   }
 }
 
+/// The library would go beyond the ends of the arrays.
+void NetcdfFile::check_fits(const std::string& variable, const Slab& slab,
+                            std::size_t values) const {
+  int count = 0;
+  check(nc_inq_varndims(id_, id_of(variable), &count));
+  const bool fits =
+      std::ssize(slab.start) == count && std::ssize(slab.count) == count && slab.size() <= values;
+  check(fits ? NC_NOERR : NC_EEDGE, variable);
+}
+
 void NetcdfFile::read(const std::string& variable, const Slab& slab,
                       std::span<double> values) const {
+  check_fits(variable, slab, values.size());
   check(
       nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
       variable);
@@ -331,7 +427,7 @@ void NetcdfFile::define_dimension(const std::string& name, std::size_t size) {
 }
 
 void NetcdfFile::define(const std::string& variable, Type type, const Names& dimensions,
-                        const Attributes& attributes, const std::vector<std::size_t>& chunk) {
+                        const Attributes& attributes, std::vector<std::size_t> chunk) {
   std::vector<int> ids;
   for (const std::string& name : dimensions) {
     check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
@@ -341,11 +437,19 @@ void NetcdfFile::define(const std::string& variable, Type type, const Names& dim
                    ids.data(), &id),
         variable);
   if (!chunk.empty()) {
+    limit_chunk(chunk);
     check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()), variable);
     // Each chunk is written once, so a cache would only cost a copy and memory.
     check(nc_set_var_chunk_cache(id_, id, 1, 1, 1), variable);
   }
   set_attributes(variable, attributes);
+}
+
+void NetcdfFile::add(const std::string& variable, const Names& dimensions,
+                     const Attributes& attributes) {
+  check(nc_redef(id_), variable);
+  define(variable, Type::real, dimensions, attributes);
+  check(nc_enddef(id_), variable);
 }
 
 void NetcdfFile::define(const Axis& axis) {
@@ -373,6 +477,7 @@ void NetcdfFile::set_attribute(const std::string& variable, const std::string& n
 
 void NetcdfFile::write(const std::string& variable, const Slab& slab,
                        std::span<const double> values) {
+  check_fits(variable, slab, values.size());
   check(
       nc_put_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
       variable);
@@ -393,12 +498,13 @@ bool NetcdfFile::holds_text(const std::string& variable) const {
 }
 
 std::size_t NetcdfFile::replace(const std::string& variable, const Slab& slab,
-                                std::span<const double> values) {
+                                std::span<const double> values, Interval bounds) {
+  check_fits(variable, slab, values.size());
   std::vector<double> stored(values.size());
   check(
       nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), stored.data()),
       variable);
-  const std::size_t moved = packing_of(variable).pack(values, stored);
+  const std::size_t moved = packing_of(variable).pack(values, stored, bounds);
   write(variable, slab, stored);
   return moved;
 }

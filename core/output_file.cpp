@@ -9,6 +9,15 @@ OutputFile::OutputFile(const std::filesystem::path& path, const std::string& tit
     : path_(path), writer_(writer), file_(NetcdfFile::create(path, title)) {}
 
 NetcdfFile& OutputFile::here() {
+  changes_.reset();
+  return opened();
+}
+
+std::optional<std::vector<Named<Slab>>> OutputFile::take_changes() {
+  return std::exchange(changes_, std::vector<Named<Slab>>());
+}
+
+NetcdfFile& OutputFile::opened() {
   if (file_) return *file_;
   close();
   return file_.emplace(NetcdfFile::update(path_));
@@ -16,7 +25,8 @@ NetcdfFile& OutputFile::here() {
 
 void OutputFile::write(const std::string& variable, const Slab& slab,
                        std::span<const double> values) {
-  if (writer_ == nullptr) return here().write(variable, slab, values);
+  if (changes_) changes_->push_back({variable, slab});
+  if (writer_ == nullptr) return opened().write(variable, slab, values);
   if (!is_lent_) {
     close();
     writer_->open(path_);

@@ -23,11 +23,18 @@ class OutputFile {
   /// It is then whole on the disk. A later use opens it again.
   void close();
 
+  /// What has been written since the last call. Nothing if this is the first, or if more than
+  /// values
+  /// may have changed.
+  std::optional<std::vector<Named<Slab>>> take_changes();
+
  private:
+  NetcdfFile& opened();
   std::filesystem::path path_;
   OutputRank* writer_;
   std::optional<NetcdfFile> file_;
   bool is_lent_ = false;
+  std::optional<std::vector<Named<Slab>>> changes_;
 };
 
 }  // namespace volley

@@ -1,7 +1,6 @@
 #include "core/output_rank.hpp"
 
 #include <functional>
-#include <numeric>
 #include <optional>
 #include <sstream>
 
@@ -66,8 +65,7 @@ void OutputRank::write(const std::string& variable, const Slab& slab,
   for (std::size_t d = 0; d < slab.start.size(); ++d)
     pieces_ += fmt::format(" {} {}", slab.start[d], slab.count[d]);
   pieces_ += " " + variable + "\n";
-  const std::span<const double> within = values.first(
-      std::accumulate(slab.count.begin(), slab.count.end(), std::size_t{1}, std::multiplies<>()));
+  const std::span<const double> within = values.first(slab.size());
   values_.insert(values_.end(), within.begin(), within.end());
 }
 

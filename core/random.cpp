@@ -2,9 +2,12 @@
 
 #include <Random123/philox.h>
 
-#include <Random123/boxmuller.hpp>
 #include <Random123/uniform.hpp>
 #include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/elementary.hpp"
 
 namespace volley {
 
@@ -25,9 +28,15 @@ std::array<double, 3> Random::uniform(std::uint64_t item) const {
 void Random::normal(std::uint64_t item, std::span<double> values) const {
   for (std::size_t first = 0; first < values.size(); first += 4) {
     const std::array<std::uint64_t, 4> words = bits(item, first / 4);
-    const r123::double2 a = r123::boxmuller(words[0], words[1]);
-    const r123::double2 b = r123::boxmuller(words[2], words[3]);
-    const std::array draws{a.x, a.y, b.x, b.y};
+    std::array<double, 4> draws{};
+    for (std::size_t i = 0; i < std::min(draws.size(), values.size() - first);
+         i += 2) {  // Box and Muller (1958).
+      const auto [sine, cosine] =
+          math::quick_sincos(std::numbers::pi * r123::uneg11<double>(words[i]));
+      const double radius = std::sqrt(-2 * math::quick_log(r123::u01<double>(words[i + 1])));
+      draws[i] = sine * radius;
+      draws[i + 1] = cosine * radius;
+    }
     std::copy_n(draws.begin(), std::min(draws.size(), values.size() - first), &values[first]);
   }
 }

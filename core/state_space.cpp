@@ -1,9 +1,12 @@
 #include "core/state_space.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
 #include <utility>
+
+#include "core/error.hpp"
 
 namespace volley {
 namespace {
@@ -21,7 +24,17 @@ bool all_finite(std::span<const double> values) {
 }  // namespace
 
 StateSpace::StateSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {
+  if (variables_.empty()) throw bad_input("a model needs at least one variable");
   for (Variable& variable : variables_) {
+    if (!variable.grid || variable.size() == 0)
+      throw bad_input("'{}' has no grid points", variable.name);
+    if (find(variable.name) != &variable)
+      throw bad_input("two variables are named '{}'", variable.name);
+    if (variable.grid->geometry() != geometry())
+      throw bad_input("'{}' and '{}' are not both on the ring or both on the sphere",
+                      variables_[0].name, variable.name);
+    if (!variable.mask.empty() && variable.mask.size() != variable.size())
+      throw bad_input("the mask of '{}' is not as long as its grid", variable.name);
     variable.offset = size_;
     size_ += variable.size();
   }
@@ -31,6 +44,13 @@ Names StateSpace::names() const {
   Names names;
   for (const Variable& variable : variables_) names.push_back(variable.name);
   return names;
+}
+
+bool StateSpace::is_like(const StateSpace& other) const {
+  return std::ranges::equal(variables_, other.variables_, [](const Variable& a, const Variable& b) {
+    return a.name == b.name &&
+           std::ranges::equal(a.grid->axes(), b.grid->axes(), {}, &Axis::values, &Axis::values);
+  });
 }
 
 const Variable* StateSpace::find(std::string_view name) const {

@@ -32,12 +32,16 @@ struct Variable {
 /// What the elements of a state vector mean: its variables, laid end to end.
 class StateSpace {
  public:
+  /// Throws unless there are some, with different names, all on the ring or all on the sphere.
   explicit StateSpace(std::vector<Variable> variables);
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] Geometry geometry() const { return variables_.front().grid->geometry(); }
   [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
   [[nodiscard]] Names names() const;
+  /// Whether it has the same variables at the same points.
+  [[nodiscard]] bool is_like(const StateSpace& other) const;
+
   /// Null if there is no such variable.
   [[nodiscard]] const Variable* find(std::string_view name) const;
   [[nodiscard]] const Variable& variable_at(std::size_t element) const;

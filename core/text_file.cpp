@@ -1,8 +1,13 @@
 #include "core/text_file.hpp"
 
+#include <fcntl.h>
 #include <iconv.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <bit>
 #include <cerrno>
+#include <cstring>
 #include <fstream>
 #include <system_error>
 
@@ -26,7 +31,7 @@ const char* wide_encoding(std::string_view bytes) {
 }
 
 std::string to_utf8(std::string bytes, const char* encoding, const std::string& name) {
-  std::string text(2 * bytes.size(), '\0');
+  std::string text(3 * bytes.size(), '\0');
   char* from = bytes.data();
   char* to = text.data();
   std::size_t from_left = bytes.size();
@@ -37,6 +42,34 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
   if (from_left > 0) throw bad_input("{}: damaged {} text", name, encoding);
   text.resize(text.size() - to_left);
   return text;
+}
+
+bool is_utf8(std::string_view text) {
+  for (std::size_t at = 0; at < text.size();) {
+    std::uint64_t word = ~0ULL;
+    if (at + sizeof word <= text.size()) std::memcpy(&word, &text[at], sizeof word);
+    if ((word & 0x8080808080808080U) == 0) {
+      at += sizeof word;
+      continue;
+    }
+    const auto lead = static_cast<unsigned char>(text[at++]);
+    if (lead < 0x80) continue;
+    if (lead < 0xC2 || lead > 0xF4) return false;
+    for (int left = std::countl_one(lead) - 1; left > 0; --left) {
+      if (at == text.size() || std::countl_one(static_cast<unsigned char>(text[at++])) != 1)
+        return false;
+    }
+  }
+  return true;
+}
+
+void sync_one(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool failed =
+      descriptor < 0 || (fsync(descriptor) != 0 && errno != EINVAL);  // Some file systems cannot.
+  const std::string cause = last_system_error();
+  if (descriptor >= 0) close(descriptor);
+  if (failed) throw run_failed("cannot write {}: {}", path.string(), cause);
 }
 
 void unify_line_ends(std::string& text) {
@@ -55,8 +88,8 @@ std::string read_bytes(const std::filesystem::path& path) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) throw bad_input("{}: {}", path.string(), error.message());
-  if (static_cast<double>(size) > memory_of_this_node() / 2) {
-    throw bad_input("{}: at {}, it is too large for this machine's memory", path.string(),
+  if (static_cast<double>(size) > memory_for_this_rank() / 2) {
+    throw bad_input("{}: at {}, it is too large for the memory that a rank may have", path.string(),
                     format_bytes(static_cast<double>(size)));
   }
   std::string bytes;
@@ -79,7 +112,26 @@ std::string decode_text(std::string text, const std::string& name) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
   if (text.starts_with(byte_order_mark)) text.erase(0, byte_order_mark.size());
   unify_line_ends(text);
-  return text;
+  return as_utf8(std::move(text));
+}
+
+std::string as_utf8(std::string text) {
+  if (is_utf8(text)) return text;
+  constexpr std::string_view undefined = "\x81\x8D\x8F\x90\x9D";
+  std::ranges::replace_if(
+      text, [&](char c) { return undefined.find(c) != std::string_view::npos; }, '?');
+  return to_utf8(std::move(text), "CP1252", "text");
+}
+
+void write_through(const std::filesystem::path& path) {
+  if (is_directory(path)) {
+    for (const auto& entry : std::filesystem::directory_iterator(path)) write_through(entry);
+  }
+  sync_one(path);
+}
+
+void write_names_through(const std::filesystem::path& folder) {
+  sync_one(folder.empty() ? "." : folder);
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {

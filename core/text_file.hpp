@@ -7,12 +7,21 @@
 namespace volley {
 
 /// A file's text with "\n" line ends, however it was saved: a byte-order mark is dropped, UTF-16
-/// becomes UTF-8, and Windows and classic Mac line ends are converted.
+/// and Windows-1252 become UTF-8, and Windows and classic Mac line ends are converted.
 std::string read_text_file(const std::filesystem::path& path);
 
 /// The two halves of that. `name` stands for the text in errors.
 std::string read_bytes(const std::filesystem::path& path);
 std::string decode_text(std::string text, const std::string& name);
+
+/// Text that is not valid UTF-8 is taken to be Windows-1252, which includes Latin-1.
+std::string as_utf8(std::string text);
+
+/// Returns once a file, or a folder and all that is in it, is on the disk.
+void write_through(const std::filesystem::path& path);
+
+/// The same for a folder's list of names alone.
+void write_names_through(const std::filesystem::path& folder);
 
 /// Throws unless all of the text reached the file.
 void write_text_file(const std::filesystem::path& path, std::string_view text);

@@ -1,10 +1,10 @@
 #include "diagnostics/confidence.hpp"
 
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <numeric>
 
 #include "core/geometry.hpp"
+#include "core/quantiles.hpp"
 
 namespace volley {
 
@@ -14,8 +14,8 @@ Estimate estimate_from(std::span<const double> repeats) {
   if (repeats.size() < 2) return {mean, missing};
   double squares = 0;
   for (const double value : repeats) squares += (value - mean) * (value - mean);
-  return {mean, quantile(boost::math::students_t(count - 1), 0.975) *
-                    std::sqrt(squares / (count - 1) / count)};
+  return {mean,
+          student_margin(0.95, repeats.size() - 1) * std::sqrt(squares / (count - 1) / count)};
 }
 
 }  // namespace volley

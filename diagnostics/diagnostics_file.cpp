@@ -70,6 +70,8 @@ void DiagnosticsFile::write_rank_histogram(const std::string& variable,
 
 void DiagnosticsFile::keep(Archive& archive) {
   archive.keep("diagnostics.nc", file_);
+  if (archive.is_restoring() && axis_.has_model_calendar())
+    axis_ = restored_axis(file_.here(), axis_);
   table_.keep(archive, "series_rows");
   archive.keep_numbers("diagnostics_lengths", rows_, field_times_);
 }

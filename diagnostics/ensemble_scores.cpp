@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 namespace {
 
@@ -69,8 +71,8 @@ std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const do
 double gaussian_crps(double error, double variance) {
   if (variance == 0) return std::abs(error);
   const double z = error / std::sqrt(2 * variance);
-  return error * std::erf(z) +
-         std::sqrt(variance / std::numbers::pi) * (std::numbers::sqrt2 * std::exp(-z * z) - 1);
+  return error * math::erf(z) +
+         std::sqrt(variance / std::numbers::pi) * (std::numbers::sqrt2 * math::exp(-z * z) - 1);
 }
 
 }  // namespace volley

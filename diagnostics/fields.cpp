@@ -1,12 +1,29 @@
 #include "diagnostics/fields.hpp"
 
+#include <map>
+
 namespace volley {
 
+namespace {
+
+/// Renames an axis whose name is that of an earlier, different one, or of one of Volley's own.
+void tell_apart(Axis& axis, const std::string& variable,
+                std::map<std::string, std::vector<double>>& named) {
+  while (named.try_emplace(axis.name, axis.values).first->second != axis.values)
+    axis.name += "_" + variable;
+}
+
+}  // namespace
+
 void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading) const {
+  std::map<std::string, std::vector<double>> named{
+      {"time", {}}, {"field_time", {}}, {"member", {}}, {"rank", {}}};
+  for (const std::string& name : space.names()) named[name];
   for (const Variable& variable : space.variables()) {
     Names dimensions = leading;
     std::vector<std::size_t> chunk(leading.size(), 1);
-    for (const Axis& axis : variable.grid->axes()) {
+    for (Axis& axis : variable.grid->axes()) {
+      tell_apart(axis, variable.name, named);
       file.define(axis);
       dimensions.push_back(axis.name);
       chunk.push_back(axis.values.size());
@@ -43,6 +60,13 @@ Attributes time_attributes(const TimeAxis& axis) {
   std::string unit = axis.units();
   if (unit.size() > 3 && unit.ends_with('s')) unit.pop_back();
   return {{"long_name", "model time"}, {"units", unit}};
+}
+
+TimeAxis restored_axis(const NetcdfFile& file, const TimeAxis& usual) {
+  Attributes time = file.text_attributes("time");
+  return usual.has_model_calendar() && time["calendar"] != usual.calendar()
+             ? TimeAxis(time["units"], time["calendar"])
+             : usual;
 }
 
 }  // namespace volley

@@ -32,4 +32,8 @@ struct FieldValues {
 /// The attributes of a time variable in a file of diagnostics.
 Attributes time_attributes(const TimeAxis& axis);
 
+/// The axis in which a file that a checkpoint has restored gives its times, if not `usual`. Version
+/// 1 wrote the times of a model's calendar as Gregorian ones.
+TimeAxis restored_axis(const NetcdfFile& file, const TimeAxis& usual);
+
 }  // namespace volley

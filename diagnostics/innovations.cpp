@@ -37,14 +37,16 @@ Innovations& Innovations::operator+=(const Innovations& other) {
 }
 
 std::array<double, Innovations::statistics.size()> Innovations::values() const {
+  // A figure from the few that have a posterior must not pass for one of all that are counted.
+  const double residuals = residual_count_ == count_ ? count_ : missing;
   return {count_,
           sum_ / count_,
           std::sqrt(squares_ / count_),
           std::sqrt(variances_ / count_),
-          std::sqrt(residual_squares_ / residual_count_),
+          std::sqrt(residual_squares_ / residuals),
           error_variances_ / count_,
-          with_residuals_ / residual_count_,
-          with_increments_ / residual_count_};
+          with_residuals_ / residuals,
+          with_increments_ / residuals};
 }
 
 std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "diagnostics/fields.hpp"
+#include "observations/observation_files.hpp"
 
 namespace volley {
 namespace {
@@ -78,25 +79,28 @@ void ObservationFile::write(std::span<const Observation> observations,
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const Observation& observation = observations[k];
     const Location& where = observation.location;
-    table_.put(
-        places[k],
-        std::array{axis_.encode(observation.time), static_cast<double>(observation.type),
-                   observation.value, observation.error_variance, observation.truth,
-                   observation.input_flag, verdicts.prior.mean[k],
-                   std::sqrt(verdicts.prior.variance[k]), verdicts.posterior.mean[k],
-                   std::sqrt(verdicts.posterior.variance[k]),
-                   static_cast<double>(verdicts.flags[k]), where.x / x_unit,
-                   where.y / radians_per_degree, where.z, static_cast<double>(where.vertical)});
+    table_.put(places[k],
+               std::array{axis_.encode(observation.time), static_cast<double>(observation.type),
+                          observation.value, observation.error_variance, observation.truth,
+                          observation.input_flag, verdicts.prior.mean[k],
+                          std::sqrt(verdicts.prior.variance[k]), verdicts.posterior.mean[k],
+                          std::sqrt(verdicts.posterior.variance[k]),
+                          static_cast<double>(verdicts.flags[k]), where.x / x_unit,
+                          where.y / radians_per_degree, where.z == dart_missing ? missing : where.z,
+                          static_cast<double>(where.vertical)});
   }
 }
 
 void ObservationFile::keep(Archive& archive) {
   archive.keep("observations.nc", file_);
+  if (archive.is_restoring() && axis_.has_model_calendar())
+    axis_ = restored_axis(file_.here(), axis_);
   table_.keep(archive, "observation_rows");
 }
 
 void ObservationFile::close() {
   table_.flush();
+  describe_as_points(file_.here());
   file_.close();
 }
 

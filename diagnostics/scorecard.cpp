@@ -16,7 +16,9 @@ Scorecard::Scorecard(Contents contents)
   for (std::size_t t = 0; t < types.size(); ++t) {
     if (types[t].use != Use::ignore) types_.push_back({types[t].name, t});
   }
-  if (contents_.has_identity_observations) types_.push_back({"identity", types.size()});
+  const bool is_taken = std::ranges::find(types, "identity", &ObservationType::name) != types.end();
+  if (contents_.has_identity_observations)
+    types_.push_back({is_taken ? "identity observations" : "identity", types.size()});
 
   for (const std::string& name : contents_.space.names()) {
     sums_.scores.push_back({name, {}});

@@ -11,12 +11,12 @@ namespace volley {
 StateFile::StateFile(const std::filesystem::path& path, const std::string& title,
                      const StateSpace& space, const TimeAxis& axis, Time time)
     : file_(path, title), space_(space) {
-  // DART needs the time to be unlimited, and reads "days" with the calendar "none", where CF would
-  // have a date.
+  // DART needs the time to be unlimited, and the calendar "none" where CF would have a date.
+  Attributes attributes = time_attributes(axis);
+  attributes["long_name"] = "time";
+  attributes["calendar"] = axis.calendar();
   file_.here().define_dimension("time", NetcdfFile::unlimited);
-  file_.here().define(
-      "time", NetcdfFile::Type::real, {"time"},
-      {{"long_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}});
+  file_.here().define("time", NetcdfFile::Type::real, {"time"}, attributes);
   file_.write("time", {{0}, {1}}, std::array{axis.encode(time)});
 }
 

@@ -73,10 +73,14 @@ Json json_of(const Skill& skill) {
   for (const auto& [flag, count] : skill.flags) {
     json["observations"][std::to_string(static_cast<int>(flag))] = count;
   }
+  // Their names differ, and looking each one up would take time in the square of their number.
+  auto& by_type = json["innovations"].get_ref<Json::object_t&>();
+  by_type.reserve(skill.innovations.size());
   for (const auto& [name, innovations] : skill.innovations) {
-    for (std::size_t i = 0; i < Innovations::statistics.size(); ++i) {
-      json["innovations"][name][Innovations::statistics[i].name] = innovations.values()[i];
-    }
+    Json row;
+    for (std::size_t i = 0; i < Innovations::statistics.size(); ++i)
+      row[Innovations::statistics[i].name] = innovations.values()[i];
+    by_type.emplace_back(name, std::move(row));
   }
   return json;
 }

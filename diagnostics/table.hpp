@@ -18,6 +18,7 @@ struct Column {
 /// long runs, since each call to the library costs as much as a small model's whole cycle.
 class Table {
  public:
+  /// A column's name is changed as far as netCDF needs, and to tell it from the others.
   /// `expected_rows` only guides the size of a run.
   Table(OutputFile& file, const std::string& dimension, std::vector<Column> columns,
         std::size_t expected_rows);
@@ -29,10 +30,13 @@ class Table {
   void keep(Archive& archive, const std::string& name);
 
  private:
+  void hold(std::size_t row, std::span<const double> values);
+  void restore_version_1(Archive& archive, const std::string& name);
   OutputFile& file_;
   std::vector<Column> columns_;
   std::size_t run_length_;
   std::vector<std::vector<double>> waiting_;  ///< Stored [column][row - written_].
+  std::vector<std::size_t> unsaved_;          ///< The rows that wait, and are in no checkpoint yet.
   std::size_t written_ = 0;
   std::size_t put_ = 0;
   std::size_t end_ = 0;

@@ -1,10 +1,6 @@
 #include "filter/checkpoints.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <sstream>
 #include <utility>
 
 #include "core/text_file.hpp"
@@ -28,32 +24,10 @@ std::size_t cycles_of(const fs::path& path) {
                                   : 0;
 }
 
-void write_through(const fs::path& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool failed = fsync(descriptor) != 0 && errno != EINVAL;  // Some file systems cannot.
-  const int cause = errno;
-  close(descriptor);
-  if (failed)
-    throw run_failed("cannot write {}: {}", path.string(), std::generic_category().message(cause));
-}
-
 }  // namespace
 
-void require_same_experiment(const std::string& then, const std::string& now) {
-  if (then == now) return;
-  std::istringstream a(then);
-  std::istringstream b(now);
-  std::string before;
-  std::string after;
-  while (std::getline(a, before) && std::getline(b, after) && before == after) {
-  }
-  throw bad_input("--resume: the experiment has changed: {} is now {}", excerpt(trim(before)),
-                  excerpt(trim(after)));
-}
-
-Checkpoints::Checkpoints(const fs::path& folder, std::function<std::string()> identity,
-                         Communicator& comm)
-    : identify_(std::move(identity)), comm_(comm) {
+Checkpoints::Checkpoints(const fs::path& folder, Identity identity, Communicator& comm)
+    : identity_(std::move(identity)), comm_(comm) {
   std::string name = folder.string();
   comm.broadcast(name);
   folder_ = name;
@@ -81,21 +55,21 @@ void Checkpoints::save(std::size_t cycles_done, const Contents& contents) {
   const fs::path draft = folder_ / "checkpoint.partial";
   try {
     comm_.on_root([&] {
-      if (identity_.empty()) identity_ = identify_();
+      if (description_.empty()) description_ = identity_.describe();
       remove_all(draft);
       create_directory(draft);
-      write_text_file(draft / "experiment.txt", identity_);
+      write_text_file(draft / "experiment.txt", description_);
     });
-    Archive archive(draft, Archive::Direction::save, comm_);
+    Archive archive(draft, Archive::Direction::save, comm_, last_);
     contents(archive);
     archive.close();
     comm_.on_root([&] {
-      for (const fs::directory_entry& entry : fs::directory_iterator(draft)) write_through(entry);
       write_through(draft);
       rename(draft, folder_for(folder_, cycles_done));
-      write_through(folder_);
+      write_names_through(folder_);
       remove(folder_, cycles_done);
     });
+    last_ = folder_for(folder_, cycles_done);
   } catch (const SharedError& error) {
     std::error_code ignored;
     if (comm_.is_root()) remove_all(draft, ignored);
@@ -112,16 +86,15 @@ std::size_t Checkpoints::restore(std::size_t most_cycles, const Contents& conten
     const std::size_t cycles = latest(folder_);
     found[0] = static_cast<double>(cycles);
     if (cycles == 0) return;
-    identity_ = identify_();
-    require_same_experiment(read_text_file(folder_for(folder_, cycles) / "experiment.txt"),
-                            identity_);
+    identity_.require(read_text_file(folder_for(folder_, cycles) / "experiment.txt"));
     if (cycles > most_cycles)
       throw bad_input("--resume: the checkpoint is of cycle {}, beyond the end of the run", cycles);
   });
   comm_.broadcast(found);
   const auto cycles = static_cast<std::size_t>(found[0]);
   if (cycles == 0) return 0;
-  Archive archive(folder_for(folder_, cycles), Archive::Direction::restore, comm_);
+  last_ = folder_for(folder_, cycles);
+  Archive archive(last_, Archive::Direction::restore, comm_);
   contents(archive);
   archive.close();
   return cycles;

@@ -8,8 +8,11 @@
 
 namespace volley {
 
-/// Throws with the first line in which two descriptions of an experiment differ.
-void require_same_experiment(const std::string& then, const std::string& now);
+/// What ties a checkpoint to its experiment.
+struct Identity {
+  std::function<std::string()> describe;            ///< The experiment, but for its length.
+  std::function<void(const std::string&)> require;  ///< Throws unless such a description fits it.
+};
 
 /// The checkpoints in an output folder. Each is a folder `checkpoint-CYCLES`, which takes that name
 /// only when it is whole and on the disk; the one before it is removed after that.
@@ -17,9 +20,8 @@ class Checkpoints {
  public:
   using Contents = std::function<void(Archive&)>;
 
-  /// Only rank 0 need know the folder. `identity` describes the experiment, but for its length.
-  Checkpoints(const std::filesystem::path& folder, std::function<std::string()> identity,
-              Communicator& comm);
+  /// Only rank 0 need know the folder.
+  Checkpoints(const std::filesystem::path& folder, Identity identity, Communicator& comm);
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
 
@@ -36,8 +38,9 @@ class Checkpoints {
 
  private:
   std::filesystem::path folder_;
-  std::function<std::string()> identify_;
-  std::string identity_;
+  std::filesystem::path last_;  ///< The checkpoint that this run last saved or restored.
+  Identity identity_;
+  std::string description_;
   Communicator& comm_;
 };
 

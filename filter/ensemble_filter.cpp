@@ -35,6 +35,20 @@ std::vector<Datum> accepted(const Cycle& cycle, const Verdicts& verdicts,
   return data;
 }
 
+/// As in DART, all observations of the assimilated types count as neighbours, even rejected ones.
+std::vector<Placed> crowd_of(const Cycle& cycle, const Experiment& experiment) {
+  const Localization& localization = experiment.analysis.localization;
+  std::vector<Placed> crowd;
+  if (localization.most_neighbours == 0) return crowd;
+  for (const Observation& observation : cycle.observations) {
+    const Site site = localization.site(observation.location);
+    const bool has_a_place = std::isfinite(site[0] + site[3] + observation.location.y);
+    if (has_a_place && experiment.use_of(observation) == Use::assimilate)
+      crowd.push_back({site, crowd.size()});
+  }
+  return crowd;
+}
+
 }  // namespace
 
 EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> centre,
@@ -52,7 +66,7 @@ EnsembleFilter::EnsembleFilter(const Context& context, std::span<const double> c
       forecaster_(*experiment_.model, experiment_.incremental_update),
       clamped_(experiment_.bounds.size()),
       uncounted_(clamped_) {
-  comm_.together([&] { initialise_members(experiment_, centre, ensemble_.members_to_change()); });
+  comm_.together([&] { initialise_members(context, centre, ensemble_.members_to_change()); });
 }
 
 void EnsembleFilter::forecast(const Cycle& cycle) {
@@ -93,24 +107,27 @@ CycleReport EnsembleFilter::analyse(const Cycle& cycle) {
 
 void EnsembleFilter::update(const Cycle& cycle, CycleReport& report) {
   const auto phase = clock_.during(Phase::analysis);
-  if (experiment_.prior_inflation.is_active()) {
+  const bool is_analysed = has_any_to_assimilate(cycle, experiment_);
+  if (is_analysed && experiment_.prior_inflation.is_active()) {
     inflator_.before_analysis(cycle, ensemble_);
     clamp(report.statistics);
     probe(cycle, Stage::prior_inflation);
   }
-  inflator_.remember_prior(ensemble_);
+  if (is_analysed) inflator_.remember_prior(ensemble_);
 
   Verdicts& verdicts = report.verdicts;
   StateComplete observed(experiment_.ensemble.members, cycle.observations.size(), comm_);
-  verdicts.prior = observe_prior(cycle, observed);
+  verdicts.prior = observe_prior(cycle, is_analysed, observed);
   probe_.look(cycle, Stage::operators, observed);
   verdicts.flags = judge(cycle, verdicts.prior, experiment_);
   assimilate(cycle, verdicts, observed);
   probe(cycle, Stage::analysis);
 
-  inflator_.after_analysis(cycle, ensemble_);
-  clamp(report.statistics);
-  if (experiment_.posterior_inflation.is_active()) probe(cycle, Stage::posterior_inflation);
+  if (is_analysed) {
+    inflator_.after_analysis(cycle, ensemble_);
+    clamp(report.statistics);
+    if (experiment_.posterior_inflation.is_active()) probe(cycle, Stage::posterior_inflation);
+  }
   require_finite(cycle, "analysis");
 
   const auto operators = clock_.during(Phase::operators);
@@ -124,7 +141,7 @@ void EnsembleFilter::update(const Cycle& cycle, CycleReport& report) {
 void EnsembleFilter::assimilate(const Cycle& cycle, const Verdicts& verdicts,
                                 StateComplete& priors) {
   std::vector<Datum> data = accepted(cycle, verdicts, experiment_);
-  narrow_where_dense(data, experiment_.analysis.localization, comm_);
+  narrow_where_dense(data, crowd_of(cycle, experiment_), experiment_.analysis.localization, comm_);
   const std::size_t subsets = std::min(experiment_.analysis.subsets, data.size());
   for (std::size_t s = 0; s < subsets; ++s) {
     const std::span<const Datum> subset = share(data.size(), subsets, s).of(data);
@@ -142,12 +159,13 @@ void EnsembleFilter::apply_operators(const Cycle& cycle, Range which, StateCompl
 
 /// Fills `values` from the forward operators, and returns their moments. Those of the forecast have
 /// missed the prior inflation, so they get it here.
-Moments EnsembleFilter::observe_prior(const Cycle& cycle, StateComplete& values) {
+Moments EnsembleFilter::observe_prior(const Cycle& cycle, bool is_inflated, StateComplete& values) {
   const auto phase = clock_.during(Phase::operators);
   apply_operators(cycle, {0, values.size()}, values);
   if (cycle.window.size() > 0) {
     const std::vector<double> means = moments_everywhere(*in_window_, comm_).mean;
-    const std::vector<double> factors = inflator_.factors_in_window(cycle);
+    const std::vector<double> factors =
+        is_inflated ? inflator_.factors_in_window(cycle) : std::vector(means.size(), 1.0);
     for (std::size_t m = values.mine().begin; m < values.mine().end; ++m) {
       for (std::size_t w = 0; w < means.size(); ++w) {
         const double value = in_window_->member(m)[w];

@@ -24,13 +24,16 @@ class EnsembleFilter final : public Estimator {
   void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
   [[nodiscard]] const StateComplete* members() override { return &ensemble_.members(); }
+  [[nodiscard]] std::vector<FieldValues> carried_fields() const override {
+    return inflator_.fields();
+  }
   [[nodiscard]] AnalysisCost cost() const override { return analysis_->cost(); }
 
  private:
   void update(const Cycle& cycle, CycleReport& report);
   void assimilate(const Cycle& cycle, const Verdicts& verdicts, StateComplete& priors);
   void apply_operators(const Cycle& cycle, Range which, StateComplete& values);
-  Moments observe_prior(const Cycle& cycle, StateComplete& values);
+  Moments observe_prior(const Cycle& cycle, bool is_inflated, StateComplete& values);
   void clamp_mine(StateComplete& members);
   void clamp(std::span<double> counts);
   void count_clamped(std::span<double> counts);

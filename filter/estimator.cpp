@@ -1,25 +1,31 @@
 #include "filter/estimator.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace volley {
 
+bool has_any_to_assimilate(const Cycle& cycle, const Experiment& experiment) {
+  for (std::size_t k = 0; k < cycle.observations.size(); ++k) {
+    const Observation& one = cycle.observations[k];
+    if (experiment.use_of(one) == Use::assimilate && std::isfinite(one.value) &&
+        !experiment.quality_control.is_flagged(one) && !cycle.operators.footprint(k).empty())
+      return true;
+  }
+  return false;
+}
+
 std::vector<Flag> judge(const Cycle& cycle, const Moments& prior, const Experiment& experiment) {
-  const auto use_of = [&](const Observation& observation) {
-    const ObservationType* type = experiment.observations.type_of(observation);
-    const Use use = type == nullptr ? Use::assimilate : type->use;
-    return use == Use::assimilate && experiment.method == Method::none ? Use::evaluate : use;
-  };
   std::vector<Flag> flags(cycle.observations.size());
   for (std::size_t k = 0; k < flags.size(); ++k) {
     const Observation& observation = cycle.observations[k];
-    flags[k] = experiment.quality_control.judge(observation, use_of(observation), prior.mean[k],
-                                                prior.variance[k]);
+    flags[k] = experiment.quality_control.judge(observation, experiment.use_of(observation),
+                                                prior.mean[k], prior.variance[k]);
   }
   if (!experiment.buddy_check) return flags;
   for (const std::size_t k : experiment.buddy_check->clear(cycle.observations, prior, flags)) {
-    flags[k] =
-        use_of(cycle.observations[k]) == Use::assimilate ? Flag::assimilated : Flag::evaluated;
+    flags[k] = experiment.use_of(cycle.observations[k]) == Use::assimilate ? Flag::assimilated
+                                                                           : Flag::evaluated;
   }
   return flags;
 }

@@ -11,6 +11,7 @@
 #include "diagnostics/table.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
+#include "filter/forecast.hpp"
 #include "filter/probe.hpp"
 
 namespace volley {
@@ -21,6 +22,7 @@ struct Context {
   Communicator& comm;
   PhaseClock& clock;
   Probe& probe;
+  Interruption is_interrupted{};
 };
 
 /// A method of data assimilation, with its current estimate of the state. Calls are collective.
@@ -43,9 +45,20 @@ class Estimator {
   virtual void keep(Archive& archive) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual const StateComplete* members() { return nullptr; }
+  /// For a method that has no members: changes those that it started from to stand for its
+  /// estimate.
+  virtual void fit(StateComplete& /*stored*/) const {}
+
+  /// On rank 0: the fields besides the members that a later analysis starts from.
+  [[nodiscard]] virtual std::vector<FieldValues> carried_fields() const { return {}; }
+
   /// Of this rank's analyses so far.
   [[nodiscard]] virtual AnalysisCost cost() const = 0;
 };
+
+/// Whether the cycle has any observation that could be assimilated, whatever its prior. If not, it
+/// is only a forecast, and gets no inflation.
+bool has_any_to_assimilate(const Cycle& cycle, const Experiment& experiment);
 
 /// Quality control of a cycle's observations, whose priors have these moments.
 std::vector<Flag> judge(const Cycle& cycle, const Moments& prior, const Experiment& experiment);

@@ -67,11 +67,13 @@ double Experiment::memory_needed(std::size_t ranks) const {
           ? static_cast<double>(round_up(divide_up(space().size(), ranks), kalman->column_unit)) +
                 4 * std::min(observed, 128.0)
           : 0;
-  // The LETKF keeps two copies of the priors that reach its region, which may be all.
-  const double local = method == Method::letkf
-                           ? 2 * observed * static_cast<double>(ensemble.members) /
-                                 std::sqrt(static_cast<double>(ranks))
-                           : 0;
+  // The LETKF keeps two copies of the priors that reach its region, which may be all, and six
+  // matrices of members by members.
+  const auto members = static_cast<double>(ensemble.members);
+  const double local =
+      method == Method::letkf
+          ? 2 * observed * members / std::sqrt(static_cast<double>(ranks)) + 6 * members * members
+          : 0;
   const double blocks = psas ? std::min(psas->solver.budget_bytes,
                                         5 * observed * observed / static_cast<double>(ranks)) +
                                    2000 * observed

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "assim_tools/analysis.hpp"
+#include "core/date_text.hpp"
 #include "filter/schedule.hpp"
 #include "inflation/inflation.hpp"
 #include "kalman/covariance_forecast.hpp"
@@ -75,12 +76,23 @@ struct ObservingSystem {
   std::vector<Observation> stored;
   bool simulated = false;        ///< The values are drawn from the truth.
   std::filesystem::path file{};  ///< Of the stored ones.
+  DateOrder date_order = DateOrder::unknown;
+  bool counted_levels =
+      false;        ///< That file's model levels were counts, and are now placed on the grids.
+  TimeAxis axis{};  ///< On which the results give their times.
 
   [[nodiscard]] Names type_names() const;
   /// Null for an identity observation.
   [[nodiscard]] const ObservationType* type_of(const Observation& observation) const {
     return observation.is_identity() ? nullptr : &types[static_cast<std::size_t>(observation.type)];
   }
+  /// On which an observation is made, or null if its type is ignored.
+  [[nodiscard]] const Grid* grid_of(const Observation& observation, const StateSpace& space) const {
+    const Variable* variable = observation.is_identity() ? &space.variable_at(observation.element())
+                                                         : type_of(observation)->variable;
+    return variable == nullptr ? nullptr : variable->grid.get();
+  }
+
   /// The cycle to which a stored observation belongs, which may lie outside the run.
   [[nodiscard]] std::int64_t cycle_of(const Observation& observation,
                                       const Schedule& schedule) const {
@@ -122,6 +134,8 @@ struct PsasSettings {
   Background background;
   SolverSettings solver;
   std::shared_ptr<const Increment> increment;
+  /// The increment comes from P on the grid, so the solver must see that P too, through H.
+  bool is_on_grid = false;
 };
 
 /// The points in a cycle at which two runs can be compared. Each is named for what has just ended.
@@ -170,6 +184,12 @@ struct Experiment {
   [[nodiscard]] bool has_members() const {
     return method != Method::kalman && method != Method::psas;
   }
+  [[nodiscard]] Use use_of(const Observation& observation) const {
+    const ObservationType* type = observations.type_of(observation);
+    const Use use = type == nullptr ? Use::assimilate : type->use;
+    return use == Use::assimilate && method == Method::none ? Use::evaluate : use;
+  }
+
   [[nodiscard]] bool has_fields_at(Time time) const {
     return output.field_interval > Duration::zero() &&
            (time - schedule.start) % output.field_interval == Duration::zero();

@@ -2,10 +2,17 @@
 
 #include <utility>
 
+#include "core/error.hpp"
+
 namespace volley {
 
-void advance(const Model& model, std::span<double> states, Time from, Time to) {
-  for (Time time = from; time < to; time += model.time_step()) model.step_all(states, time);
+void advance(const Model& model, std::span<double> states, Time from, Time to,
+             const Interruption& is_interrupted) {
+  for (Time time = from; time < to; time += model.time_step()) {
+    if (is_interrupted && is_interrupted())
+      throw run_failed("stopped in the spin-up, before there was anything to save");
+    model.step_all(states, time);
+  }
 }
 
 /// An operator sees the whole increment, or its innovation would correct the same error again.

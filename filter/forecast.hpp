@@ -9,8 +9,13 @@
 
 namespace volley {
 
-/// Advances `states`, which lie one after another, from one time to another.
-void advance(const Model& model, std::span<double> states, Time from, Time to);
+/// Whether the run has been asked to stop. It may be empty.
+using Interruption = std::function<bool()>;
+
+/// Advances `states`, which lie one after another, from one time to another. It is for the time
+/// before the first cycle, when there is nothing to save, so it throws if it is interrupted.
+void advance(const Model& model, std::span<double> states, Time from, Time to,
+             const Interruption& is_interrupted = {});
 
 /// Takes the same states through the forecast of each cycle.
 class Forecaster {

@@ -86,7 +86,8 @@ std::vector<FieldValues> Inflator::fields() const {
 }
 
 void Inflator::keep(Archive& archive) {
-  if (!adaptive_) return;
+  // The LETKF of version 1 had no adaptive factors, so it goes on from the first ones.
+  if (!adaptive_ || (archive.is_restoring() && !archive.has("inflation"))) return;
   std::vector<double> factors = gather(adaptive_->factors(), layout_, comm_);
   archive.keep("inflation", factors);
   if (archive.is_restoring() && factors.size() == layout_.size())

@@ -11,7 +11,8 @@ namespace volley {
 namespace {
 
 /// Every rank repeats the run, as far as its own last member.
-void sample_long_run(const Experiment& experiment, StateComplete& members) {
+void sample_long_run(const Context& context, StateComplete& members) {
+  const Experiment& experiment = context.experiment;
   if (members.mine().size() == 0) return;
   std::vector<double> state(members.size());
   experiment.model->initialise(state, Random(experiment.seed, Purpose::ensemble));
@@ -19,7 +20,7 @@ void sample_long_run(const Experiment& experiment, StateComplete& members) {
   for (std::size_t m = 0; m < members.mine().end; ++m) {
     const auto later = static_cast<std::int64_t>(members.members() - 1 - m);
     const Time taken = experiment.schedule.start - later * experiment.ensemble.separation;
-    advance(*experiment.model, state, std::exchange(time, taken), taken);
+    advance(*experiment.model, state, std::exchange(time, taken), taken, context.is_interrupted);
     if (experiment.space().first_not_finite(state) != nullptr) {
       throw run_failed("the long run for the ensemble blew up before member {}", m + 1);
     }
@@ -30,14 +31,15 @@ void sample_long_run(const Experiment& experiment, StateComplete& members) {
 
 }  // namespace
 
-void initialise_members(const Experiment& experiment, std::span<const double> centre,
+void initialise_members(const Context& context, std::span<const double> centre,
                         StateComplete& members) {
+  const Experiment& experiment = context.experiment;
   const EnsembleSettings& settings = experiment.ensemble;
   if (settings.file) {
     return settings.file->read(members.mine(), experiment.space(),
                                [&](std::size_t m) { return members.member(m); });
   }
-  if (settings.draw == Draw::long_run) return sample_long_run(experiment, members);
+  if (settings.draw == Draw::long_run) return sample_long_run(context, members);
   for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
     std::copy(centre.begin(), centre.end(), members.member(m).begin());
     settings.covariance->add_draw(members.member(m), Random(experiment.seed, Purpose::ensemble), m);

@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "diagnostics/digest.hpp"
 #include "filter/initial_ensemble.hpp"
+#include "kalman/fitted_members.hpp"
 #include "kalman/product_kernel.hpp"
 
 namespace volley {
@@ -21,17 +22,17 @@ KalmanFilter::KalmanFilter(const Context& context, std::span<const double> centr
       matrix_(experiment_.space().size(), settings_.column_unit, comm_),
       analysis_{settings_.form, experiment_.analysis.simd, {}} {
   if (settings_.starts_from_members) {
-    start_from_members(centre);
+    start_from_members(context, centre);
   } else {
     add(*experiment_.ensemble.covariance);
   }
   analysis_.typical_variances = moments().variance;
 }
 
-void KalmanFilter::start_from_members(std::span<const double> centre) {
+void KalmanFilter::start_from_members(const Context& context, std::span<const double> centre) {
   const std::size_t count = experiment_.ensemble.members;
   StateComplete members(count, matrix_.size(), comm_);
-  comm_.together([&] { initialise_members(experiment_, centre, members); });
+  comm_.together([&] { initialise_members(context, centre, members); });
   mean_ = moments_everywhere(members, comm_).mean;
 
   constexpr std::size_t most_together = 32;
@@ -95,6 +96,7 @@ void KalmanFilter::forecast(const Cycle& cycle) {
     });
     forecast_covariance(matrix_, steps, settings_.decomposition, clock_);
   }
+  comm_.require_agreement(hash_of(mean_, 0), "the Kalman filter's forecast");
   // An unstable model would amplify the round-off in P - P^T, which no analysis damps.
   if (!model.is_linear()) matrix_.symmetrise();
   if (experiment_.model_error.forecast) add(*experiment_.model_error.forecast);
@@ -117,7 +119,8 @@ CycleReport KalmanFilter::analyse(const Cycle& cycle) {
 
 /// Returns the chi-square for each observation assimilated.
 double KalmanFilter::update(const Cycle& cycle, Verdicts& verdicts) {
-  inflate(experiment_.prior_inflation);
+  const bool is_analysed = has_any_to_assimilate(cycle, experiment_);
+  if (is_analysed) inflate(experiment_.prior_inflation);
   std::vector<SparseRow> rows;
   verdicts.prior = observe(cycle, rows);
   verdicts.flags = judge(cycle, verdicts.prior, experiment_);
@@ -133,7 +136,7 @@ double KalmanFilter::update(const Cycle& cycle, Verdicts& verdicts) {
   cost_.waiting += comm_.traffic().waiting_seconds - waited;
   cost_.flops += (settings_.form == KalmanForm::joseph ? 4 : 2) *
                  static_cast<double>(data.size() * matrix_.size() * matrix_.mine().size());
-  inflate(experiment_.posterior_inflation);
+  if (is_analysed) inflate(experiment_.posterior_inflation);
 
   verdicts.posterior = observe(cycle, rows);
   close_verdicts(cycle, verdicts);
@@ -205,6 +208,8 @@ std::vector<FieldValues> KalmanFilter::correlations() const {
   }
   return maps;
 }
+
+void KalmanFilter::fit(StateComplete& stored) const { fit_members(stored, mean_, matrix_); }
 
 void KalmanFilter::keep(Archive& archive) {
   archive.keep("mean", mean_);

@@ -22,10 +22,11 @@ class KalmanFilter final : public Estimator {
   CycleReport analyse(const Cycle& cycle) override;
   void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
+  void fit(StateComplete& stored) const override;
   [[nodiscard]] AnalysisCost cost() const override { return cost_; }
 
  private:
-  void start_from_members(std::span<const double> centre);
+  void start_from_members(const Context& context, std::span<const double> centre);
   void add(const Covariance& covariance);
   void inflate(const Inflation& inflation);
   void require_finite(const Cycle& cycle, std::string_view step, const Moments& moments);

@@ -4,11 +4,13 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <ctime>
 
 #include "core/error.hpp"
+#include "core/text_file.hpp"
 
 namespace volley {
 namespace {
@@ -99,8 +101,8 @@ fs::path OutputFolder::draft(const std::string& name) {
   return draft_of(path_ / name);
 }
 
-fs::path OutputFolder::publish_failure() {
-  if (!fs::exists(path_ / "posterior.nc")) {
+fs::path OutputFolder::publish_failure(const std::string& sign) {
+  if (!fs::exists(path_ / sign)) {
     publish();
     return path_;
   }
@@ -112,9 +114,17 @@ fs::path OutputFolder::publish_failure() {
 }
 
 void OutputFolder::publish() {
+  const bool replaces_any =
+      std::ranges::any_of(fs::directory_iterator(path_), [&](const fs::path& entry) {
+        return contains(results_, entry.filename().string()) ||
+               entry.filename().string().starts_with("checkpoint-");
+      });
+  for (const std::string& name : replaces_any ? drafts_ : Names())
+    write_through(draft_of(path_ / name));
   for (const std::string& name : results_) fs::remove_all(path_ / name);
   for (const std::string& name : drafts_) fs::rename(draft_of(path_ / name), path_ / name);
   for (const std::string& name : results_) fs::remove_all(draft_of(path_ / name));
+  if (replaces_any) write_names_through(path_);
   drafts_.clear();
 }
 

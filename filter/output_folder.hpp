@@ -34,11 +34,13 @@ class OutputFolder {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   /// Where to write the result called `name`.
   std::filesystem::path draft(const std::string& name);
-  /// Gives the drafts their names, and removes the results of any earlier run.
+  /// Gives the drafts their names, and removes the results of any earlier run. Where they
+  /// take the place of those or of a checkpoint, they are first written through to the disk.
   void publish();
-  /// The same for a run that failed, unless the folder holds a complete run: then the drafts go in
-  /// a folder beside its files. Returns where they are.
-  std::filesystem::path publish_failure();
+  /// The same for work that failed or was stopped, unless the folder holds complete results, as the
+  /// file
+  /// `sign` shows: then the drafts go in a folder beside those. Returns where they are.
+  std::filesystem::path publish_failure(const std::string& sign);
 
  private:
   void lock();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "core/ring_grid.hpp"
 #include "core/text_file.hpp"
@@ -82,6 +83,22 @@ void Probe::look_at_observations(const Cycle& cycle) {
     values.member(0)[k] = cycle.observations[k].value;
   }
   look(cycle, Stage::observations, values);
+}
+
+void Probe::keep(Archive& archive) {
+  if (!experiment_.output.checksums) return;
+  if (archive.has("checksums")) return archive.keep("checksums", checksums_);  // Version 1.
+  if (archive.is_restoring()) checksums_.clear();
+  archive.keep_growing(
+      "checksums",
+      [&](Journal& journal) {
+        const std::string news = checksums_.substr(std::exchange(saved_, checksums_.size()));
+        journal.append(std::vector<double>(news.begin(), news.end()));
+      },
+      [&](std::span<const double> codes) {
+        for (const double code : codes) checksums_ += static_cast<char>(code);
+        saved_ = checksums_.size();
+      });
 }
 
 void Probe::close() const {

@@ -27,7 +27,7 @@ class Probe {
   void look(const Cycle& cycle, Stage stage, const Moments& moments);
   /// For the observed values, which every rank has.
   void look_at_observations(const Cycle& cycle);
-  void keep(Archive& archive) { archive.keep("checksums", checksums_); }
+  void keep(Archive& archive);
   /// On rank 0.
   void close() const;
 
@@ -39,6 +39,7 @@ class Probe {
   OutputFolder* folder_;
   Communicator& comm_;
   std::string checksums_ = "cycle,stage,variable,checksum\n";
+  std::size_t saved_ = 0;  ///< So many of their characters are in a checkpoint's journal.
 };
 
 }  // namespace volley

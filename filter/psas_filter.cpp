@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "core/error.hpp"
 #include "diagnostics/digest.hpp"
 #include "filter/initial_ensemble.hpp"
@@ -19,7 +20,7 @@ PsasFilter::PsasFilter(const Context& context, std::span<const double> centre)
       forecaster_(*experiment_.model, experiment_.incremental_update) {
   if (experiment_.ensemble.members == 0) return;
   StateComplete members(experiment_.ensemble.members, experiment_.space().size(), comm_);
-  comm_.together([&] { initialise_members(experiment_, centre, members); });
+  comm_.together([&] { initialise_members(context, centre, members); });
   state_ = moments_everywhere(members, comm_).mean;
 }
 
@@ -43,6 +44,7 @@ void PsasFilter::forecast(const Cycle& cycle) {
                        variable->name);
     }
   });
+  comm_.require_agreement(hash_of(state_, 0), "PSAS's forecast");
   forecaster_.remember(state_);
 }
 
@@ -54,7 +56,7 @@ CycleReport PsasFilter::analyse(const Cycle& cycle) {
   for (std::size_t v = 0; v < experiment_.space().variables().size(); ++v) {
     const Variable& variable = experiment_.space().variables()[v];
     report.forecast.variance.resize(variable.offset + variable.size(),
-                                    std::pow(settings_.background.deviations[v], 2));
+                                    math::square(settings_.background.deviations[v]));
   }
   probe_.look(cycle, Stage::forecast, report.forecast);
   report.statistics.resize(statistics().size(), missing);
@@ -67,7 +69,8 @@ CycleReport PsasFilter::analyse(const Cycle& cycle) {
 void PsasFilter::add_row(const Cycle& cycle, std::size_t k, ObservationMatrix& h) const {
   const Observation& observation = cycle.observations[k];
   const ObservationType* type = experiment_.observations.type_of(observation);
-  h.add(observation.location, type != nullptr && type->forward_operator->is_point_value(),
+  h.add(observation.location,
+        !settings_.is_on_grid && type != nullptr && type->forward_operator->is_point_value(),
         cycle.operators.tangent(k, state_));
 }
 
@@ -116,6 +119,17 @@ void PsasFilter::update(const Cycle& cycle, CycleReport& report) {
   verdicts.posterior = {verdicts.prior.mean, std::vector(cycle.observations.size(), missing)};
   cycle.operators.apply(state_, {0, cycle.observations.size()}, verdicts.posterior.mean);
   close_verdicts(cycle, verdicts);
+}
+
+/// Each member gets the increment of their mean.
+void PsasFilter::fit(StateComplete& stored) const {
+  const std::vector<double> mean = moments_everywhere(stored, comm_).mean;
+  for (std::size_t m = stored.mine().begin; m < stored.mine().end; ++m) {
+    const std::span<double> member = stored.member(m);
+    for (std::size_t i = 0; i < member.size(); ++i) {
+      if (state_[i] != mean[i]) member[i] = state_[i] + (member[i] - mean[i]);
+    }
+  }
 }
 
 void PsasFilter::keep(Archive& archive) {

@@ -20,6 +20,7 @@ class PsasFilter final : public Estimator {
   CycleReport analyse(const Cycle& cycle) override;
   void keep(Archive& archive) override;
   std::string finish(std::optional<StateFile>& file) override;
+  void fit(StateComplete& stored) const override;
   [[nodiscard]] AnalysisCost cost() const override { return cost_; }
 
  private:

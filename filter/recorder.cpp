@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 namespace {
 
@@ -22,8 +24,8 @@ bool reaches_state(const Observation& observation, double half_width, const Expe
       const double up = point.vertical == localization.vertical
                             ? (point.z - observation.location.z) / localization.vertical_half_width
                             : 0;
-      if (std::hypot(distance(point, observation.location, localization.geometry) / half_width,
-                     up) < 2)
+      if (math::hypot(distance(point, observation.location, localization.geometry) / half_width,
+                      up) < 2)
         return true;
     }
   }
@@ -66,7 +68,7 @@ Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
   diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
                        scorecard_.columns(), schedule.count, writers.diagnostics);
   observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
-                        experiment.observations.type_names(), schedule.axis.plain(),
+                        experiment.observations.type_names(), experiment.observations.axis,
                         experiment.observations.total(schedule), writers.observations);
 }
 

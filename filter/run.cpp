@@ -1,12 +1,13 @@
 #include "filter/run.hpp"
 
+#include <bit>
 #include <memory>
 #include <optional>
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
 #include "core/text_file.hpp"
-#include "core/transpose.hpp"
+#include "diagnostics/digest.hpp"
 #include "filter/checkpoints.hpp"
 #include "filter/dart_output.hpp"
 #include "filter/ensemble_filter.hpp"
@@ -14,9 +15,9 @@
 #include "filter/observer.hpp"
 #include "filter/psas_filter.hpp"
 #include "filter/recorder.hpp"
+#include "filter/restart_output.hpp"
 #include "filter/truth.hpp"
 #include "filter/with_reference.hpp"
-#include "models/restart_files.hpp"
 
 namespace volley {
 namespace {
@@ -32,17 +33,30 @@ std::unique_ptr<Estimator> make_estimator(const Context& context, std::span<cons
                                          std::make_unique<KalmanFilter>(context, centre));
 }
 
+/// Of what every rank works out for itself in a cycle.
+std::uint64_t hash_of_shared(const Cycle& cycle) {
+  std::uint64_t hash = hash_of(cycle.truth, cycle.observations.size());
+  for (const Observation& one : cycle.observations) {
+    for (const double number :
+         {one.value, one.error_variance, one.location.x, one.location.y, one.location.z}) {
+      hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(number)) * 0x9E3779B97F4A7C15U;
+    }
+  }
+  return hash;
+}
+
 class Run {
  public:
   Run(const Context& context, const RunOptions& options)
-      : experiment_(context.experiment),
+      : context_(context),
+        experiment_(context.experiment),
         comm_(context.comm),
         clock_(context.clock),
         probe_(context.probe),
         options_(options),
         traffic_before_(comm_.traffic()),
         observer_(experiment_) {
-    comm_.together([&] { truth_.emplace(experiment_); });
+    comm_.together([&] { truth_.emplace(experiment_, context.is_interrupted); });
     estimator_ = make_estimator(context, truth_->state(), observer_);
     truth_->depart();
     comm_.on_root([&] {
@@ -90,7 +104,11 @@ class Run {
     });
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
-    if (failure.empty()) write_restart_files(summary);
+    if (failure.empty() && experiment_.output.restart_files && options_.identity) {
+      const auto clamped =
+          static_cast<double>(write_restart_files(context_, *estimator_, options_.folder));
+      if (clamped > 0) summary.skill.statistics.push_back({"values_clamped_by_packing", clamped});
+    }
     summary.costs = gather_costs(cost(), comm_);
     if (options_.at_end && estimator_->members() != nullptr)
       options_.at_end(*estimator_->members());
@@ -99,8 +117,8 @@ class Run {
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
       write_text_file(options_.folder->draft("summary.json"), summary.json());
       if (failure.empty()) return options_.folder->publish();
-      summary.failure +=
-          "; the diagnostics so far are in " + options_.folder->publish_failure().string();
+      summary.failure += "; the diagnostics so far are in " +
+                         options_.folder->publish_failure("posterior.nc").string();
     });
     return summary;
   }
@@ -114,6 +132,8 @@ class Run {
       const auto forecast = clock_.during(Phase::forecast);
       truth_->observe(*cycle);
     });
+    if (comm_.size() > 1)
+      comm_.require_agreement(hash_of_shared(*cycle), "the truth or the observations");
     return std::move(*cycle);
   }
 
@@ -139,24 +159,6 @@ class Run {
     return digest;
   }
 
-  void write_restart_files(Summary& summary) {
-    if (!experiment_.output.restart_files || !options_.identity) return;
-    std::optional<RestartFiles> files;
-    comm_.on_root([&] {
-      files.emplace(*experiment_.ensemble.file, experiment_.space(),
-                    options_.folder->draft("restart"));
-    });
-    stream_to_root(
-        *estimator_->members(), comm_,
-        [&](std::size_t member, std::span<const double> state) { files->write(member, state); });
-    comm_.on_root([&] {
-      const std::size_t clamped = files->close();
-      if (clamped > 0)
-        summary.skill.statistics.push_back(
-            {"values_clamped_by_packing", static_cast<double>(clamped)});
-    });
-  }
-
   Cost cost() {
     const Traffic& traffic = comm_.traffic();
     return {.seconds = clock_.seconds(),
@@ -167,6 +169,7 @@ class Run {
             .peak_memory = peak_memory()};
   }
 
+  Context context_;
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
@@ -179,12 +182,6 @@ class Run {
   std::optional<Recorder> recorder_;
 };
 
-bool is_interrupted(const RunOptions& options, Communicator& comm) {
-  std::array<double, 1> count{options.is_interrupted && options.is_interrupted() ? 1.0 : 0.0};
-  comm.add_exactly(count);
-  return count[0] > 0;
-}
-
 /// Returns why a cycle failed, if one did. A failure to save or restore is thrown.
 std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions& options,
                        Communicator& comm) {
@@ -193,7 +190,7 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
   const auto contents = [&](Archive& archive) { run.keep(archive); };
   std::optional<Checkpoints> checkpoints;
   if (options.identity)
-    checkpoints.emplace(comm.is_root() ? options.folder->path() : "", options.identity, comm);
+    checkpoints.emplace(comm.is_root() ? options.folder->path() : "", *options.identity, comm);
   std::size_t done = options.resume ? checkpoints->restore(count, contents) : 0;
   if (options.resume && comm.is_root()) options.on_resume(done);
   while (done < count) {
@@ -202,8 +199,10 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
     } catch (const SharedError& error) {
       return error.what();
     }
+    const bool stops = done < count && options.is_interrupted && comm.any(options.is_interrupted());
+    if (stops && !checkpoints)
+      throw SharedError(Error::Kind::run_failed, fmt::format("stopped after cycle {}", done));
     if (!checkpoints) continue;
-    const bool stops = done < count && is_interrupted(options, comm);
     if (stops || (every > 0 && (done % every == 0 || done == count)))
       checkpoints->save(done, contents);
     if (stops)
@@ -221,7 +220,7 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
                        PhaseClock clock) {
   comm.set_network(experiment.network);
   Probe probe(experiment, options.folder, comm);
-  Run run({experiment, comm, clock, probe}, options);
+  Run run({experiment, comm, clock, probe, options.is_interrupted}, options);
   expect_reuse_of_memory(experiment.schedule.count > 1);
   const std::string failure = run_cycles(run, experiment, options, comm);
   Summary summary = run.finish(failure);

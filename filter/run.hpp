@@ -7,6 +7,7 @@
 #include "core/communicator.hpp"
 #include "core/output_rank.hpp"
 #include "diagnostics/summary.hpp"
+#include "filter/checkpoints.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 #include "filter/output_folder.hpp"
@@ -29,9 +30,12 @@ struct RunOptions {
   std::function<void(const StateComplete&)>
       at_end{};  ///< Called on all ranks, if there are members.
 
+  /// If so on any rank, the run throws, after saving a checkpoint if it can. All ranks must have
+  /// it, or none.
+  std::function<bool()> is_interrupted{};
+
   // Checkpoints and restart files need a folder, and these on all ranks.
-  std::function<std::string()> identity{};  ///< Describes the experiment, but for its length.
-  std::function<bool()> is_interrupted{};   ///< If so on any rank, the run saves one and throws.
+  std::optional<Identity> identity{};
   bool resume = false;
   std::function<void(std::size_t)> on_resume{};  ///< Called on rank 0 with the cycles done.
 };

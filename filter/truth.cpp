@@ -7,7 +7,8 @@
 
 namespace volley {
 
-Truth::Truth(const Experiment& experiment) : experiment_(experiment) {
+Truth::Truth(const Experiment& experiment, const Interruption& is_interrupted)
+    : experiment_(experiment) {
   if (!experiment.truth) return;
   const TruthSettings& settings = *experiment.truth;
   state_.resize(experiment.space().size());
@@ -17,7 +18,7 @@ Truth::Truth(const Experiment& experiment) : experiment_(experiment) {
     settings.model->initialise(state_, Random(experiment.seed, Purpose::truth));
   }
   advance(*settings.model, state_, experiment.schedule.start - settings.spin_up,
-          experiment.schedule.start);
+          experiment.schedule.start, is_interrupted);
   require_finite("spin-up");
 }
 

@@ -6,6 +6,7 @@
 #include "core/archive.hpp"
 #include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
+#include "filter/forecast.hpp"
 
 namespace volley {
 
@@ -14,7 +15,7 @@ namespace volley {
 class Truth {
  public:
   /// Spins up to the start of the experiment.
-  explicit Truth(const Experiment& experiment);
+  Truth(const Experiment& experiment, const Interruption& is_interrupted);
 
   /// Moves away from the spun-up state if it is to be one more draw like the members.
   void depart();

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 
 WithReference::WithReference(const StateSpace& space, std::unique_ptr<Estimator> subject,
@@ -37,7 +39,7 @@ CycleReport WithReference::analyse(const Cycle& cycle) {
   for (const Variable& variable : space_.variables()) {
     for (const auto moment : {&Moments::mean, &Moments::variance}) {
       report.statistics.push_back(std::sqrt(mean_over_(variable, [&](std::size_t i) {
-        return std::pow((report.analysis.*moment)[i] - (optimal.*moment)[i], 2);
+        return math::square((report.analysis.*moment)[i] - (optimal.*moment)[i]);
       })));
     }
     report.statistics.push_back(

@@ -25,6 +25,9 @@ class WithReference final : public Estimator {
   }
   std::string finish(std::optional<StateFile>& file) override { return subject_->finish(file); }
   [[nodiscard]] const StateComplete* members() override { return subject_->members(); }
+  [[nodiscard]] std::vector<FieldValues> carried_fields() const override {
+    return subject_->carried_fields();
+  }
   [[nodiscard]] AnalysisCost cost() const override { return subject_->cost(); }
 
  private:

@@ -24,7 +24,8 @@ struct Station {
   double scale;         ///< One over the square of their horizontal half-width.
   std::uint32_t first;  ///< Its first row in the update log.
   std::uint32_t count;
-  std::uint64_t spared = 0;  ///< A bit for each variable that they may not change.
+  std::uint64_t spared = 0;   ///< A bit for each variable that they may not change.
+  double vertical_scale = 1;  ///< The square of the common vertical half-width over their own.
 };
 
 /// Gaspari-Cohn localization. An infinite half-width means none in that direction.
@@ -62,9 +63,8 @@ struct Localization {
     const double level = has_level ? location.z / vertical_half_width : no_level;
     if (widest() == unlimited) return {0, 0, 0, level};
     if (geometry == Geometry::ring) return {location.x, 0, 0, level};
-    const double radius = std::cos(location.y);
-    return {radius * std::cos(location.x), radius * std::sin(location.x), std::sin(location.y),
-            level};
+    const auto [x, y, z] = point_of(location, geometry);
+    return {x, y, z, level};
   }
 };
 

@@ -66,14 +66,16 @@ class Taper {
   }
 
   /// False only if every lane's weight is zero. A chord is never longer than its arc.
-  [[nodiscard]] static HWY_INLINE bool may_reach(const Separation& s, double scale) {
-    const Vec least = fma(s.straight_squared, splat(scale), s.vertical_squared);
+  [[nodiscard]] static HWY_INLINE bool may_reach(const Separation& s, const Station& station) {
+    const Vec least = fma(s.straight_squared, splat(station.scale),
+                          s.vertical_squared * splat(station.vertical_scale));
     return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
   }
 
-  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, Vec scale) const {
+  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, Vec scale, Vec vertical_scale) const {
     const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
-    return gaspari_cohn(hn::Sqrt(fma(distance_squared, scale, s.vertical_squared)));
+    return gaspari_cohn(
+        hn::Sqrt(fma(distance_squared, scale, s.vertical_squared * vertical_scale)));
   }
 
  private:

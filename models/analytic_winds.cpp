@@ -1,6 +1,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "models/winds.hpp"
 
 namespace volley {
@@ -35,10 +36,10 @@ class SolidBody final : public Winds {
   SolidBody(const TransportMesh& mesh, Duration period, double longitude, double latitude) {
     const double speed = angular_speed(period);
     flow_ = flow_of(
-        mesh, [&](double x) { return std::cos(x - longitude); },
+        mesh, [&](double x) { return math::cos(x - longitude); },
         [&](double y) {
-          return std::array{-speed * std::cos(latitude) * std::cos(y),
-                            -speed * std::sin(latitude) * std::sin(y)};
+          return std::array{-speed * math::cos(latitude) * math::cos(y),
+                            -speed * math::sin(latitude) * math::sin(y)};
         });
   }
 
@@ -56,11 +57,11 @@ class Deformation final : public Winds {
   [[nodiscard]] FaceFlow at(double seconds) const override {
     const double speed = angular_speed(period_);
     const double strength =
-        10 / static_cast<double>(period_.count()) * std::cos(speed * seconds / 2);
+        10 / static_cast<double>(period_.count()) * math::cos(speed * seconds / 2);
     return flow_of(
-        mesh_, [&](double x) { return std::pow(std::sin(x - speed * seconds), 2); },
+        mesh_, [&](double x) { return math::square(math::sin(x - speed * seconds)); },
         [&](double y) {
-          return std::array{strength * std::pow(std::cos(y), 2), -speed * std::sin(y)};
+          return std::array{strength * math::square(math::cos(y)), -speed * math::sin(y)};
         });
   }
 

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/memory.hpp"
+#include "core/text.hpp"
 
 namespace volley {
 namespace {
@@ -24,13 +26,25 @@ std::size_t rows_of(const Grid& grid) {
   throw bad_input("it needs grids stored as (latitude, longitude), with even longitudes all round");
 }
 
-/// Replaces a symmetric matrix by a square root. Negative eigenvalues are round-off.
+/// Of the matrices of all the waves. The table of correlations is twice as large.
+std::size_t affordable_entries(std::size_t rows, std::size_t waves) {
+  const double bytes =
+      3 * static_cast<double>(rows * rows) * static_cast<double>(waves * sizeof(double));
+  if (bytes <= memory_for_this_rank()) return rows * rows * waves;
+  throw bad_input("on {} latitudes it needs {} on each rank, and a rank may have {}", rows,
+                  format_bytes(bytes), format_bytes(memory_for_this_rank()));
+}
+
+/// Replaces a symmetric matrix by its symmetric square root. Bare eigenvectors would make a root
+/// too, but a last bit can flip or turn them, and so give quite another draw. Negative eigenvalues
+/// are round-off.
 void take_root(Eigen::Map<Eigen::MatrixXd> matrix) {
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
   const double noise = 1e-14 * solver.eigenvalues().maxCoeff();
   const Eigen::VectorXd kept =
       (solver.eigenvalues().array() > noise).select(solver.eigenvalues(), 0);
-  matrix = solver.eigenvectors() * kept.cwiseMax(0).cwiseSqrt().asDiagonal();
+  matrix = solver.eigenvectors() * kept.cwiseMax(0).cwiseSqrt().asDiagonal() *
+           solver.eigenvectors().transpose();
 }
 
 }  // namespace
@@ -40,7 +54,8 @@ Circulant::Circulant(const Grid& grid, const std::function<double(double)>& corr
     : length_(grid.axes().back().values.size()),
       rows_(rows_of(grid)),
       fourier_(length_, rows_),
-      matrices_(fourier_.waves() * rows_ * rows_) {
+      matrices_(affordable_entries(rows_, fourier_.waves())) {
+  table_.reserve(rows_ * rows_ * length_);
   std::vector<Point> points(rows_ * length_);
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] = point_of(grid.location(i), grid.geometry());

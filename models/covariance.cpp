@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "core/elementary.hpp"
 #include "core/gaspari_cohn.hpp"
 #include "models/circulant.hpp"
 
@@ -11,12 +12,12 @@ namespace volley {
 
 double Correlation::at(double chord) const {
   const double r = chord / length;
-  return kind == Kind::soar ? (1 + r) * std::exp(-r) : gaspari_cohn(r);
+  return kind == Kind::soar ? (1 + r) * math::exp(-r) : gaspari_cohn(r);
 }
 
 double Correlation::hill(const Location& where, Geometry geometry) const {
   const double r = distance(where, centre, geometry) / length;
-  return r < 1 ? (1 + std::cos(std::numbers::pi * r)) / 2 : 0;
+  return r < 1 ? (1 + math::cos(std::numbers::pi * r)) / 2 : 0;
 }
 
 Covariance::Covariance(StateSpace space, std::vector<double> deviations, Correlation correlation,

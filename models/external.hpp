@@ -3,14 +3,9 @@
 #include <filesystem>
 #include <memory>
 
-#include "core/lonlat_grid.hpp"
-#include "core/netcdf_file.hpp"
 #include "models/model.hpp"
 
 namespace volley {
-
-/// The grid of a variable in a file, from the coordinate variables of its dimensions.
-std::shared_ptr<const LonLatGrid> read_grid(const NetcdfFile& file, const std::string& variable);
 
 /// Anyone's model, known only by its netCDF ensemble. Volley does one analysis, and the model
 /// itself runs elsewhere.
@@ -19,8 +14,15 @@ class External final : public Model {
   /// Takes the grids, and the mask of missing values, from the first member in `path`.
   External(const std::filesystem::path& path, const Names& variables);
 
+  [[nodiscard]] const Names& warnings() const { return warnings_; }
+
   void step(std::span<double> state, Time time) const override;
   void initialise(std::span<double> state, const Random& random) const override;
+
+ private:
+  External(const std::filesystem::path& path, const Names& variables, Names&& warnings);
+
+  Names warnings_;
 };
 
 }  // namespace volley

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/elementary.hpp"
 #include "core/lonlat_grid.hpp"
 
 namespace volley {
@@ -11,7 +12,7 @@ namespace {
 StateSpace flow_space(const SphericalHarmonics& harmonics) {
   std::vector<double> latitudes;
   for (const double sine : harmonics.sines())
-    latitudes.push_back(std::asin(sine) / radians_per_degree);
+    latitudes.push_back(math::asin(sine) / radians_per_degree);
   const auto grid = global_grid(harmonics.longitudes(), latitudes);
   return StateSpace({{"u", grid, {{"long_name", "eastward wind"}, {"units", "m s-1"}}},
                      {"v", grid, {{"long_name", "northward wind"}, {"units", "m s-1"}}},
@@ -31,7 +32,7 @@ ShallowWater::ShallowWater(const Parameters& parameters, SphericalHarmonics harm
     : Model(flow_space(harmonics), parameters.time_step),
       p_(parameters),
       harmonics_(std::move(harmonics)),
-      relaxed_(-std::expm1(-decay(p_.time_step, p_.relaxation))) {
+      relaxed_(-math::expm1(-decay(p_.time_step, p_.relaxation))) {
   const std::size_t points = harmonics_.points();
   std::vector<double> ground(points);
   std::vector<double> state(space().size());
@@ -51,7 +52,7 @@ ShallowWater::ShallowWater(const Parameters& parameters, SphericalHarmonics harm
   const auto shortest = static_cast<double>(p_.truncation * (p_.truncation + 1));
   for (const SphericalHarmonics::Mode& mode : harmonics_.modes()) {
     const auto kept = [&](double laplacian) {
-      return std::exp(-decay(p_.time_step, p_.diffusion) * std::pow(laplacian / shortest, 2));
+      return math::exp(-decay(p_.time_step, p_.diffusion) * math::square(laplacian / shortest));
     };
     wind_kept_.push_back(kept(mode.laplacian + 2));
     height_kept_.push_back(kept(mode.laplacian));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "models/shallow_water_dynamics.hpp"
 
 namespace volley {
@@ -14,7 +15,7 @@ constexpr double case2_speed = 2 * pi * planet::radius / (12 * 86400);
 constexpr double case5_speed = 20;
 constexpr double haurwitz_rate = 7.848e-6;
 
-double bell(double x) { return std::exp(-x * x); }
+double bell(double x) { return math::exp(-x * x); }
 
 /// The mean of h0 - (a Omega u0 + u0^2 / 2) sin^2(latitude) / g.
 double mean_for_solid_rotation(double equatorial_height, double speed) {
@@ -25,10 +26,10 @@ double mean_for_solid_rotation(double equatorial_height, double speed) {
 /// The Rossby-Haurwitz wave of wavenumber 4.
 FlowPoint haurwitz_wave(const Location& p) {
   const double speed = planet::radius * haurwitz_rate;
-  const double c = std::cos(p.y);
-  const double s = std::sin(p.y);
-  return {speed * (c + c * c * c * (4 * s * s - c * c) * std::cos(4 * p.x)),
-          -4 * speed * c * c * c * s * std::sin(4 * p.x)};
+  const double c = math::cos(p.y);
+  const double s = math::sin(p.y);
+  return {speed * (c + c * c * c * (4 * s * s - c * c) * math::cos(4 * p.x)),
+          -4 * speed * c * c * c * s * math::sin(4 * p.x)};
 }
 
 /// The mean of equation 146 of Williamson et al. (1992). Over the sphere, the 2nd, 6th, 8th and
@@ -43,10 +44,10 @@ double haurwitz_mean_height() {
 FlowPoint galewsky_jet(const Location& p) {
   constexpr double south = pi / 7;
   constexpr double north = pi / 2 - south;
-  FlowPoint point{.bump = 120 * std::cos(p.y) * bell(3 * std::remainder(p.x, 2 * pi)) *
+  FlowPoint point{.bump = 120 * math::cos(p.y) * bell(3 * std::remainder(p.x, 2 * pi)) *
                           bell(15 * (pi / 4 - p.y))};
   if (p.y > south && p.y < north) {
-    point.u = 80 * std::exp(1 / ((p.y - south) * (p.y - north)) + 4 / std::pow(north - south, 2));
+    point.u = 80 * math::exp(1 / ((p.y - south) * (p.y - north)) + 4 / math::square(north - south));
   }
   return point;
 }
@@ -62,8 +63,8 @@ FlowPoint unstable_jets(const Location& p) {
 }  // namespace
 
 FlowPoint flow_at(FlowCase flow, const Location& where) {
-  if (flow == FlowCase::williamson2) return {case2_speed * std::cos(where.y)};
-  if (flow == FlowCase::williamson5) return {case5_speed * std::cos(where.y)};
+  if (flow == FlowCase::williamson2) return {case2_speed * math::cos(where.y)};
+  if (flow == FlowCase::williamson5) return {case5_speed * math::cos(where.y)};
   if (flow == FlowCase::williamson6) return haurwitz_wave(where);
   return flow == FlowCase::galewsky ? galewsky_jet(where) : unstable_jets(where);
 }
@@ -78,7 +79,7 @@ double mean_height(FlowCase flow) {
 double ground_height(Orography orography, const Location& where) {
   if (orography == Orography::none) return 0;
   if (orography == Orography::mountain) {  // The cone of Williamson et al. (1992), case 5.
-    return 2000 * (1 - std::min(1.0, std::hypot(where.x - 1.5 * pi, where.y - pi / 6) / (pi / 9)));
+    return 2000 * (1 - std::min(1.0, math::hypot(where.x - 1.5 * pi, where.y - pi / 6) / (pi / 9)));
   }
   // Tibet, the Rockies and the Andes: longitude, latitude and radius in degrees, and height.
   constexpr std::array<std::array<double, 4>, 3> massifs{

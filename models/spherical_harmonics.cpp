@@ -1,20 +1,40 @@
 #include "models/spherical_harmonics.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/legendre.hpp>
 #include <cmath>
+#include <numbers>
+#include <utility>
 
+#include "core/elementary.hpp"
 #include "core/range.hpp"
 
 namespace volley {
 namespace {
 
+/// Legendre's polynomial of a degree, and its slope.
+std::pair<double, double> legendre_polynomial(std::size_t degree, double x) {
+  double before = 0;
+  double value = 1;
+  for (std::size_t k = 1; k <= degree; ++k) {
+    const auto n = static_cast<double>(k);
+    before = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
+  }
+  return {value, static_cast<double>(degree) * (before - x * value) / ((1 - x) * (1 + x))};
+}
+
+/// The zeros of that polynomial, by Newton's method. `count` is even.
 std::vector<double> gaussian_sines(std::size_t count) {
-  const std::vector<double> northern =
-      boost::math::legendre_p_zeros<double>(static_cast<int>(count));
-  std::vector<double> sines(northern.rbegin(), northern.rend());
-  for (double& sine : sines) sine = -sine;
-  sines.insert(sines.end(), northern.begin(), northern.end());
+  std::vector<double> sines(count);
+  for (std::size_t j = 0; j < count / 2; ++j) {
+    double x = math::cos(std::numbers::pi * (static_cast<double>(j) + 0.75) /
+                         (static_cast<double>(count) + 0.5));
+    for (int step = 0; step < 6; ++step) {
+      const auto [value, slope] = legendre_polynomial(count, x);
+      x -= value / slope;
+    }
+    sines[j] = -x;
+    sines[count - 1 - j] = x;
+  }
   return sines;
 }
 
@@ -49,7 +69,7 @@ SphericalHarmonics::SphericalHarmonics(std::size_t truncation)
       sines_(gaussian_sines(round_up(3 * truncation + 1, 16) / 2)),
       fourier_(longitudes(), sines_.size()) {
   for (const double sine : sines_) {
-    const double slope = boost::math::legendre_p_prime(static_cast<int>(sines_.size()), sine);
+    const double slope = legendre_polynomial(sines_.size(), sine).second;
     weights_.push_back(1 / ((1 - sine * sine) * slope * slope));
   }
   for (std::size_t m = 0; m <= truncation; ++m) add_wave(m);

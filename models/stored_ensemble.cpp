@@ -5,30 +5,11 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/units.hpp"
+#include "models/stored_times.hpp"
 
 namespace volley {
 namespace {
-
-bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
-  if (file.has_variable(name) && file.text_attributes(name)["standard_name"] == "realization")
-    return true;
-  return contains({"member", "members", "mem", "ens", "nens", "ensemble", "ens_member",
-                   "ensemble_member", "member_id", "realization", "number", "copy"},
-                  lower_case(name));
-}
-
-bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
-  if (contains({"time", "field_time"}, lower_case(name))) return true;
-  return file.has_variable(name) &&
-         lower_case(file.text_attributes(name)["units"]).find(" since ") != std::string::npos;
-}
-
-std::size_t member_count(const NetcdfFile& file, const std::string& variable) {
-  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    if (is_member_dimension(file, dimension.name)) return dimension.size;
-  }
-  return 1;
-}
 
 /// A file with the same shape may still have its axes reversed or exchanged.
 void check_coordinates(const NetcdfFile& file, const std::string& dimension, const Axis& axis) {
@@ -57,11 +38,18 @@ void check_grid(const NetcdfFile& file, const Variable& variable, const std::vec
     check_coordinates(file, dimensions[d].name, axes[d]);
 }
 
-/// A dimension of length 1 that measures nothing in space, such as a forecast's step.
-bool is_incidental(const NetcdfFile::Dimension& dimension) {
-  return dimension.size == 1 && contains({"step", "leadtime", "lead_time", "forecast_period",
-                                          "expver", "reftime", "record"},
-                                         lower_case(dimension.name));
+/// `first` has the units of the first file, by variable.
+void check_units(const NetcdfFile& file, const Variable& variable, Attributes& first) {
+  const std::string own = file.text_attributes(variable.name)["units"];
+  const std::string& usual = first.try_emplace(variable.name, own).first->second;
+  if (own != usual) {
+    throw bad_input("{}: '{}' is in {}, but in the first file it is in {}", file.path().string(),
+                    variable.name, excerpt(own), excerpt(usual));
+  }
+  const auto models = variable.attributes.find("units");
+  if (models == variable.attributes.end() || !need_converting(own, models->second)) return;
+  throw bad_input("{}: '{}' is in {}, but the model's is in {}", file.path().string(),
+                  variable.name, excerpt(own), excerpt(models->second));
 }
 
 void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
@@ -78,55 +66,6 @@ void check_values(const NetcdfFile& file, const Variable& variable, std::size_t 
 
 }  // namespace
 
-std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
-                                                      const std::string& variable) {
-  if (!file.has_variable(variable)) {
-    throw bad_input("{}: there is no variable {}; {}", file.path().string(), excerpt(variable),
-                    suggest(variable, file.variables()));
-  }
-  std::vector<NetcdfFile::Dimension> spatial;
-  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    if (dimension.size == 0) {
-      throw bad_input("{}: '{}' holds no data: its dimension '{}' is empty", file.path().string(),
-                      variable, dimension.name);
-    }
-    if (!is_member_dimension(file, dimension.name) && !is_time_dimension(file, dimension.name) &&
-        !is_incidental(dimension)) {
-      spatial.push_back(dimension);
-    }
-  }
-  return spatial;
-}
-
-std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable) {
-  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    if (!is_time_dimension(file, dimension.name) || dimension.size == 1) continue;
-    Attributes attributes = file.text_attributes(dimension.name);
-    const TimeAxis axis(attributes["units"], attributes["calendar"]);
-    std::vector<Time> times;
-    for (const double value : file.read(dimension.name)) times.push_back(axis.decode(value));
-    return times;
-  }
-  return {Time(0)};
-}
-
-Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t member,
-             std::optional<std::size_t> record) {
-  Slab slab;
-  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
-    const bool is_member = is_member_dimension(file, dimension.name);
-    const bool is_time = is_time_dimension(file, dimension.name);
-    slab.start.push_back(is_member ? member : is_time ? record.value_or(dimension.size - 1) : 0);
-    slab.count.push_back(is_member || is_time ? 1 : dimension.size);
-  }
-  return slab;
-}
-
-void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
-                std::span<double> field, std::optional<std::size_t> record) {
-  file.read(variable, slab_of(file, variable, member, record), field);
-}
-
 StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)
     : paths_(std::move(paths)) {
   std::set<std::filesystem::path> seen;
@@ -135,68 +74,78 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
     const NetcdfFile file = NetcdfFile::open(path);
     if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
     is_posterior_ = file.text_attributes("")["title"] == "Posterior";
-    std::size_t members = 0;
     for (const Variable& variable : space.variables()) {
       check_grid(file, variable, variable.grid->axes());
-      const std::string own = file.text_attributes(variable.name)["units"];
-      if (const std::string& first = units.try_emplace(variable.name, own).first->second;
-          own != first) {
-        throw bad_input("{}: '{}' is in {}, but in the first file it is in {}", path.string(),
-                        variable.name, excerpt(own), excerpt(first));
-      }
-
-      if (members == 0) members = paths_.size() > 1 ? 1 : member_count(file, variable.name);
-      if (member_count(file, variable.name) != members) {
-        throw bad_input("{}: '{}' has {}, where {} expected", path.string(), variable.name,
-                        counted(member_count(file, variable.name), "member"), members);
-      }
+      check_units(file, variable, units);
     }
-    read_time(file);
-    members_ += members;
+    read_time(file, space.variables().front().name);
+    add_members(file, space);
   }
 }
 
-void StoredEnsemble::read_time(const NetcdfFile& file) {
-  // Where a file has both, "time" is the start of the forecast.
-  for (const std::string& name :
-       file.has_variable("valid_time") ? Names{"valid_time"} : file.variables()) {
-    const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(name);
-    const bool is_coordinate = dimensions.size() == 1 && dimensions[0].name == name;
-    if (!contains({"time", "valid_time"}, lower_case(name)) &&
-        !(is_coordinate && is_time_dimension(file, name)))
-      continue;
-    const std::vector<double> values = file.read(name);
-    Attributes attributes = file.text_attributes(name);
-    if (values.empty() || attributes["units"].empty()) continue;
-    try {
-      time_axis_ = TimeAxis(attributes["units"], attributes["calendar"]);
-    } catch (const Error& error) {
-      time_problem_ = fmt::format("{}: '{}': {}", file.path().string(), name, error.what());
-      return;
-    }
-    try {
-      const Time time = time_axis_.anchor(values.back());
-      if (members_ > 0 && time != this->time())
-        throw bad_input("it differs from the first file's time");
-      time_ = time;
-      return;
-    } catch (const Error& error) {
-      throw bad_input("{}: '{}': {}", file.path().string(), name, error.what());
-    }
+void StoredEnsemble::add_members(const NetcdfFile& file, const StateSpace& space) {
+  const Copies first = copies_of(file, space.variables().front().name);
+  const std::size_t expected = paths_.size() > 1 ? 1 : first.members.size();
+  for (const Variable& variable : space.variables()) {
+    const std::vector<std::size_t> own = copies_of(file, variable.name).members;
+    if (own.size() == expected && own == first.members) continue;
+    throw bad_input("{}: '{}' has {}, where {} expected", file.path().string(), variable.name,
+                    counted(own.size(), "member"), expected);
   }
+  if (first.are_in_doubt)
+    warnings_.emplace_back(
+        "no CopyMetaData says which copies are the mean and the spread, so all are taken for "
+        "members");
+  copies_.insert(copies_.end(), first.members.begin(), first.members.end());
+}
+
+void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variable) {
+  std::optional<StoredTimes> stored;
+  try {
+    stored = valid_times(file, variable);
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::bad_input || time_) throw;
+    time_problem_ = error.what();
+  }
+  if (!stored) return;
+  if (!copies_.empty() && (stored->times.back() != time() || !time_problem_.empty())) {
+    throw bad_input("{}: its time differs from the first file's time", file.path().string());
+  }
+  if (copies_.empty() && !stored->axis.caveat().empty()) warnings_.push_back(stored->axis.caveat());
+  time_axis_ = stored->axis;
+  time_ = stored->times.back();
+}
+
+void StoredEnsemble::for_each_companion(
+    const std::string& suffix, const StateSpace& space,
+    const std::function<void(const NetcdfFile&, const Variable&)>& use) const {
+  std::vector<Variable> left = space.variables();
+  for (Variable& variable : left) variable.name += suffix;
+  for (std::size_t f = 0; f < paths_.size() && !left.empty(); ++f) {
+    const NetcdfFile file = NetcdfFile::open(paths_[f]);
+    std::erase_if(left, [&](const Variable& variable) {
+      if (!file.has_variable(variable.name)) return false;
+      check_grid(file, variable, variable.grid->axes());
+      use(file, variable);
+      return true;
+    });
+  }
+}
+
+std::size_t StoredEnsemble::count_companions(const std::string& suffix,
+                                             const StateSpace& space) const {
+  std::size_t count = 0;
+  for_each_companion(suffix, space, [&](const NetcdfFile&, const Variable&) { ++count; });
+  return count;
 }
 
 std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
                                                    const StateSpace& space) const {
-  const NetcdfFile file = NetcdfFile::open(paths_.front());
   std::vector<double> state;
-  for (Variable variable : space.variables()) {
-    variable.name += suffix;
-    if (!file.has_variable(variable.name)) return {};
-    check_grid(file, variable, variable.grid->axes());
-    state.resize(space.size());
+  for_each_companion(suffix, space, [&](const NetcdfFile& file, const Variable& variable) {
+    state.resize(space.size(), missing);
     read_field(file, variable.name, 0, variable.within(std::span(state)));
-  }
+  });
   return state;
 }
 
@@ -208,7 +157,7 @@ void StoredEnsemble::read(Range members, const StateSpace& space,
     if (!file || !one_file) file.emplace(NetcdfFile::open(paths_[one_file ? 0 : m]));
     const std::span<double> state = destination(m);
     for (const Variable& variable : space.variables()) {
-      read_field(*file, variable.name, one_file ? m : 0, variable.within(state));
+      read_field(*file, variable.name, copies_[m], variable.within(state));
       check_values(*file, variable, m, variable.within(state));
     }
   }

@@ -10,23 +10,9 @@
 #include "core/range.hpp"
 #include "core/state_space.hpp"
 #include "core/time.hpp"
+#include "models/stored_layout.hpp"
 
 namespace volley {
-
-/// The dimensions of a variable in a file other than those of time and member.
-std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
-                                                      const std::string& variable);
-
-/// The times of a variable in a file: day 0 alone if it has no time dimension.
-std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable);
-
-/// Where one member's field is, at one of its times or else the last.
-Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t member,
-             std::optional<std::size_t> record = {});
-
-/// Reads one member's field, at one of its times or else the last.
-void read_field(const NetcdfFile& file, const std::string& variable, std::size_t member,
-                std::span<double> field, std::optional<std::size_t> record = {});
 
 /// Model states in netCDF files: one file with a member dimension, or one file for each member.
 class StoredEnsemble {
@@ -35,7 +21,7 @@ class StoredEnsemble {
   StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space);
 
   [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
-  [[nodiscard]] std::size_t members() const { return members_; }
+  [[nodiscard]] std::size_t members() const { return copies_.size(); }
   [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
   /// Day 0 if the files do not say.
   [[nodiscard]] Time time() const { return time_.value_or(Time(0)); }
@@ -45,19 +31,35 @@ class StoredEnsemble {
   /// Why its time was not understood, if so. It then has none.
   [[nodiscard]] const std::string& time_problem() const { return time_problem_; }
 
+  [[nodiscard]] const Names& warnings() const { return warnings_; }
+
+  /// Where a member lies along its file's member dimension.
+  [[nodiscard]] std::size_t copy_of(std::size_t member) const { return copies_[member]; }
+
   /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
   /// missing where `space` has no mask.
   void read(Range members, const StateSpace& space,
             const std::function<std::span<double>(std::size_t)>& destination) const;
-  /// The fields VAR + `suffix` of the first file, as a state. Empty unless it has them all.
+  /// How many of the variables have a field VAR + `suffix` in any of the files.
+  [[nodiscard]] std::size_t count_companions(const std::string& suffix,
+                                             const StateSpace& space) const;
+
+  /// Those fields as a state, each from the first file that has it, and NaN where none does. Empty
+  /// if there are none.
   [[nodiscard]] std::vector<double> read_companion(const std::string& suffix,
                                                    const StateSpace& space) const;
 
  private:
-  void read_time(const NetcdfFile& file);
+  void read_time(const NetcdfFile& file, const std::string& variable);
+  void add_members(const NetcdfFile& file, const StateSpace& space);
+
+  /// Calls `use(file, variable)` for each, with the variable renamed.
+  void for_each_companion(const std::string& suffix, const StateSpace& space,
+                          const std::function<void(const NetcdfFile&, const Variable&)>& use) const;
 
   std::vector<std::filesystem::path> paths_;
-  std::size_t members_ = 0;
+  std::vector<std::size_t> copies_;
+  Names warnings_;
   TimeAxis time_axis_;
   std::optional<Time> time_;
   bool is_posterior_ = false;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/elementary.hpp"
 #include "core/error.hpp"
 #include "core/layout.hpp"
 #include "core/lonlat_grid.hpp"
@@ -23,13 +24,13 @@ double initial_value(Transport::Start start, const Location& where) {
   if (start == Transport::Start::uniform) return 1;
   if (start == Transport::Start::cosine_bell) {  // Williamson et al. (1992), case 1.
     const double r = 3 * distance(where, {1.5 * pi, 0}, Geometry::sphere);
-    return r < 1 ? (1 + std::cos(pi * r)) / 2 : 0;
+    return r < 1 ? (1 + math::cos(pi * r)) / 2 : 0;
   }
   double sum = 0;  // Nair and Lauritzen (2010).
   for (const double longitude : {5 * pi / 6, 7 * pi / 6}) {
     const double r =
         chord(point_of(where, Geometry::sphere), point_of({longitude, 0}, Geometry::sphere));
-    sum += 0.95 * std::exp(-5 * r * r);
+    sum += 0.95 * math::exp(-5 * r * r);
   }
   return sum;
 }

@@ -50,6 +50,8 @@ HWY_INLINE Vec partial_flux(const Face& face, const Vec* q, Index step) {
 
 /// One step for one vector of fields: q + F[(q + q_y) / 2] + G[(q + q_x) / 2], where F and G are
 /// the zonal and meridional flux convergences, and q_x and q_y are q advected in one direction.
+/// Those two are of first order, as in Lin and Rood (1996): with higher orders, flow over a pole is
+/// unstable.
 template <Scheme::Shape Shape, bool Limited>
 class Step {
  public:
@@ -60,27 +62,21 @@ class Step {
         last_(static_cast<Index>(plan.mesh.latitudes) - 1),
         begin_(static_cast<Index>(rows.begin)),
         end_(static_cast<Index>(rows.end)),
-        plain_(reinterpret_cast<Vec*>(scratch) + ghosts * n_),
-        crossed_(plain_ + (last_ + 1 + 2 * ghosts) * n_),
+        plain_(reinterpret_cast<Vec*>(scratch)),
+        crossed_(plain_ + (last_ + 1 + ghosts) * n_),
         line_(crossed_ + (last_ + 1 + ghosts) * n_ + ghosts),
-        plain_flux_(line_ + n_ + ghosts),
-        crossed_flux_(plain_flux_ + n_),
-        change_(crossed_flux_ + n_) {}
+        flux_(line_ + n_ + ghosts),
+        change_(flux_ + n_) {}
 
   void run() const {
     constexpr auto guard = static_cast<Index>(TransportKernel::guard_rows);
     const Index first = std::max<Index>(0, begin_ - guard);
     const Index beyond = std::min(last_ + 1, end_ + guard);
     for (Index j = first; j < beyond; ++j) read_row(j);
-    for (Vec* field : {plain_, crossed_}) {
-      if (first == 0) reflect(field, 0, -1);
-      if (beyond > last_) reflect(field, last_, 1);
-    }
-    for (Index i = 0; i < n_ && begin_ > 0; ++i) {
-      plain_flux_[i] = northward_flux(plain_, begin_, i);
-      crossed_flux_[i] = northward_flux(crossed_, begin_, i);
-    }
-    if (begin_ == 0) write_south_cap();
+    if (first == 0) reflect(0, -1);
+    if (beyond > last_) reflect(last_, 1);
+    for (Index i = 0; i < n_; ++i) flux_[i] = northward_flux(std::max<Index>(begin_, 1), i);
+    if (begin_ == 0) write_cap(0, -1);
     for (Index j = std::max<Index>(begin_, 1); j < std::min(end_, last_); ++j) write_row(j);
     if (end_ > last_) write_cap(last_, 1);
   }
@@ -104,11 +100,15 @@ class Step {
       for (Index i = 0; i < n_; ++i) plain[i] = crossed[i] = mean;
       return;
     }
-    for (Index i = 0; i < n_; ++i) line_[i] = plain[i] = load(cell(j, i));
-    const double* const weight = plan_.zonal_weight.data() + j * n_;
-    sweep_line(j, [&](Index i, Vec change) HWY_ATTR {
-      crossed[i] = splat(0.5) * plain[i] + splat(weight[i]) * (plain[i] + change);
-    });
+    for (Index i = 0; i < n_; ++i) plain[i] = load(cell(j, i));
+    const Departure* const from = plan_.zonal.data() + j * n_;
+    for (Index i = 0; i < n_; ++i)
+      crossed[i] = halfway(plain[i], plain[from[i].near], plain[from[i].far], from[i].fraction);
+  }
+
+  /// The mean of a value and of one between two others.
+  static HWY_INLINE Vec halfway(Vec value, Vec near, Vec far, double fraction) {
+    return splat(0.5) * (value + (near + splat(fraction) * (far - near)));
   }
 
   /// Of the values at longitude `i` + 180 degrees.
@@ -117,11 +117,11 @@ class Step {
   }
 
   /// The rows beyond a pole are those on its other side.
-  void reflect(Vec* field, Index pole, Index outward) const {
+  void reflect(Index pole, Index outward) const {
     for (Index g = 1; g <= ghosts; ++g) {
-      const Vec* const source = field + (pole - g * outward) * n_;
+      const Vec* const source = crossed_ + (pole - g * outward) * n_;
       for (Index i = 0; i < n_; ++i) {
-        field[(pole + g * outward) * n_ + i] = opposite(source, i);
+        crossed_[(pole + g * outward) * n_ + i] = opposite(source, i);
       }
     }
   }
@@ -157,40 +157,29 @@ class Step {
     use(n_ - 1, west - first);
   }
 
-  [[nodiscard]] HWY_INLINE Vec northward_flux(const Vec* field, Index j, Index i) const {
+  [[nodiscard]] HWY_INLINE Vec northward_flux(Index j, Index i) const {
     const Face& face = plan_.south[static_cast<std::size_t>(j * n_ + i)];
-    return partial_flux<Shape, Limited>(face, field + face.upwind * n_ + i, n_);
+    return partial_flux<Shape, Limited>(face, crossed_ + face.upwind * n_ + i, n_);
   }
 
-  /// The rows of fluxes come as those through its southern faces, and leave as the northern.
+  /// The row of fluxes comes as those through its southern faces, and leaves as the northern.
   void write_row(Index j) const {
     const Vec* const plain = plain_ + j * n_;
-    const double* const weight = plan_.meridional_weight.data() + j * n_;
+    const Departure* const from = plan_.meridional.data() + j * n_;
     const Vec inverse_area = splat(plan_.inverse_area[static_cast<std::size_t>(j)]);
     for (Index i = 0; i < n_; ++i) {
-      const Vec plain_out = northward_flux(plain_, j + 1, i);
-      const Vec crossed_out = northward_flux(crossed_, j + 1, i);
-      line_[i] = splat(0.5) * plain[i] +
-                 splat(weight[i]) * (plain[i] + (plain_flux_[i] - plain_out) * inverse_area);
-      change_[i] = (crossed_flux_[i] - crossed_out) * inverse_area;
-      plain_flux_[i] = plain_out;
-      crossed_flux_[i] = crossed_out;
+      line_[i] = halfway(plain[i], plain[i], plain_[from[i].far * n_ + i], from[i].fraction);
+      const Vec out = northward_flux(j + 1, i);
+      change_[i] = (flux_[i] - out) * inverse_area;
+      flux_[i] = out;
     }
     sweep_line(j, [&](Index i, Vec change)
                       HWY_ATTR { store(plain[i] + (change + change_[i]), cell(j, i)); });
   }
 
-  void write_south_cap() const {
-    for (Index i = 0; i < n_; ++i) {
-      plain_flux_[i] = northward_flux(plain_, 1, i);
-      crossed_flux_[i] = northward_flux(crossed_, 1, i);
-    }
-    write_cap(0, -1);
-  }
-
   void write_cap(Index j, double inward) const {
     Vec flux = splat(0);
-    for (Index i = 0; i < n_; ++i) flux += crossed_flux_[i];
+    for (Index i = 0; i < n_; ++i) flux += flux_[i];
     const double scale =
         inward * plan_.inverse_area[static_cast<std::size_t>(j)] / static_cast<double>(n_);
     for (Index i = 0; i < n_; ++i) store(plain_[j * n_] + flux * splat(scale), cell(j, i));
@@ -205,8 +194,7 @@ class Step {
   Vec* plain_;
   Vec* crossed_;
   Vec* line_;
-  Vec* plain_flux_;
-  Vec* crossed_flux_;
+  Vec* flux_;
   Vec* change_;
 };
 
@@ -235,10 +223,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace volley {
 
-// Two fields with two more rows at each pole, and four lines.
+// Two fields, one of which has two more rows at each pole, and three lines.
 TransportKernel::TransportKernel(const TransportMesh& mesh, Simd simd)
     : simd_(resolve(simd)),
-      scratch_(((2 * mesh.latitudes + 12) * mesh.longitudes + 4) * lane_multiple) {}
+      scratch_(((2 * mesh.latitudes + 7) * mesh.longitudes + 4) * lane_multiple) {}
 
 void TransportKernel::advance(const TransportPlan& plan, const FieldBundle& fields, Range rows) {
   const Simd simd = fields.count == 1 ? Simd::scalar : simd_;

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <vector>
 
+#include "core/elementary.hpp"
+
 namespace volley {
 
 /// Cells on the unit sphere, stored (latitude, longitude). The first and last rows are centred on
@@ -35,7 +37,7 @@ struct TransportMesh {
 
   /// Of one cell of a row, or one longitude's share of a cap.
   [[nodiscard]] double area(std::size_t j) const {
-    return width() * (std::sin(south_edge(j + 1)) - std::sin(south_edge(j)));
+    return width() * (math::sin(south_edge(j + 1)) - math::sin(south_edge(j)));
   }
 };
 

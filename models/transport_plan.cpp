@@ -1,4 +1,5 @@
 #include "models/transport_plan.hpp"
+#include "core/elementary.hpp"
 
 namespace volley {
 namespace {
@@ -29,9 +30,22 @@ Face zonal_face(const Scheme& scheme, double courant, std::size_t i, std::size_t
           (upwind % count + count) % count, cells};
 }
 
+Departure zonal_departure(double courant, std::size_t i, std::size_t longitudes) {
+  const auto count = static_cast<std::int32_t>(longitudes);
+  const std::int32_t near = static_cast<std::int32_t>(i) - static_cast<std::int32_t>(courant);
+  const auto wrapped = [&](std::int32_t column) { return (column % count + count) % count; };
+  return {wrapped(near), wrapped(courant > 0 ? near - 1 : near + 1),
+          std::abs(courant - std::trunc(courant))};
+}
+
+Departure meridional_departure(double courant, std::size_t j) {
+  const auto row = static_cast<std::int32_t>(j);
+  return {row, courant > 0 ? row - 1 : row + 1, std::abs(courant)};
+}
+
 /// The area between the centres of two rows, for one longitude.
 double band(const TransportMesh& mesh, std::size_t j) {
-  return mesh.width() * mesh.height() * std::cos(mesh.south_edge(j));
+  return mesh.width() * mesh.height() * math::cos(mesh.south_edge(j));
 }
 
 }  // namespace
@@ -42,12 +56,13 @@ TransportPlan::TransportPlan(const TransportMesh& cells, const Scheme& kind, con
       scheme(kind),
       west(mesh.size()),
       south(mesh.size()),
-      zonal_weight(mesh.size()),
-      meridional_weight(mesh.size()) {
+      zonal(mesh.size()),
+      meridional(mesh.size()) {
   const std::size_t n = mesh.longitudes;
   for (std::size_t j = 0; j < mesh.latitudes; ++j) inverse_area.push_back(1 / mesh.area(j));
   for (std::size_t j = 1; j < mesh.latitudes; ++j) {
     const double inverse_band = 1 / band(mesh, j);
+    const double next_inverse_band = 1 / band(mesh, j + 1);
     const double scale = seconds * inverse_area[j];
     for (std::size_t i = 0, cell = j * n; i < n; ++i, ++cell) {
       const double swept = flow.northward[cell] * seconds;
@@ -56,9 +71,9 @@ TransportPlan::TransportPlan(const TransportMesh& cells, const Scheme& kind, con
       if (j + 1 == mesh.latitudes) continue;
       const double east = flow.eastward[i + 1 < n ? cell + 1 : j * n];
       west[cell] = zonal_face(scheme, flow.eastward[cell] * scale, i, n);
-      zonal_weight[cell] = 0.5 / (1 + (flow.eastward[cell] - east) * scale);
-      meridional_weight[cell] =
-          0.5 / (1 + (flow.northward[cell] - flow.northward[cell + n]) * scale);
+      zonal[cell] = zonal_departure((flow.eastward[cell] + east) / 2 * scale, i, n);
+      meridional[cell] = meridional_departure(
+          (swept * inverse_band + flow.northward[cell + n] * seconds * next_inverse_band) / 2, j);
     }
   }
 }
@@ -67,16 +82,21 @@ double strain_rate(const TransportMesh& mesh, const FaceFlow& flow) {
   const std::size_t n = mesh.longitudes;
   double rate = 0;
   for (std::size_t j = 1; j < mesh.latitudes; ++j) {
-    // A face of a polar cap empties it twice as fast as its Courant number says.
-    const double inverse_area = 1 / std::min(mesh.area(j - 1), mesh.area(j));
-    const double own_inverse_area = j + 1 < mesh.latitudes ? 1 / mesh.area(j) : 0;
+    const double inverse_band = 1 / band(mesh, j);
+    const double inverse_area = j + 1 < mesh.latitudes ? 1 / mesh.area(j) : 0;
     for (std::size_t i = 0, cell = j * n; i < n; ++i, ++cell) {
       const double east = flow.eastward[i + 1 < n ? cell + 1 : j * n];
-      rate = std::max({rate, std::abs(flow.northward[cell]) * inverse_area,
-                       std::abs(east - flow.eastward[cell]) * own_inverse_area});
+      rate = std::max({rate, std::abs(flow.northward[cell]) * inverse_band,
+                       std::abs(east - flow.eastward[cell]) * inverse_area});
     }
   }
-  return rate;
+  double from_south = 0;
+  double from_north = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    from_south += std::max(0.0, flow.northward[n + i]);
+    from_north += std::max(0.0, -flow.northward[mesh.size() - n + i]);
+  }
+  return std::max(rate, std::max(from_south, from_north) / (static_cast<double>(n) * mesh.area(0)));
 }
 
 }  // namespace volley

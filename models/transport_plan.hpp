@@ -27,6 +27,14 @@ struct Face {
   std::int32_t whole;   ///< Negative for a westward wind.
 };
 
+/// Where the air at a cell's centre was a step ago, had it moved in one direction alone: between
+/// two columns or two rows.
+struct Departure {
+  std::int32_t near;
+  std::int32_t far;
+  double fraction;  ///< Of the way from the near one to the far one.
+};
+
 /// All that one step of Lin and Rood's (1996) scheme needs of the wind, whatever it carries.
 struct TransportPlan {
   TransportPlan(const TransportMesh& cells, const Scheme& kind, const FaceFlow& flow,
@@ -37,13 +45,13 @@ struct TransportPlan {
   std::vector<Face> west;            ///< Their fluxes are in units of the row's cell area.
   std::vector<Face> south;           ///< Their fluxes are in units of area.
   std::vector<double> inverse_area;  ///< By row.
-  /// Half of 1 over what the flow in one direction alone would make of a field of ones.
-  std::vector<double> zonal_weight;
-  std::vector<double> meridional_weight;
+  std::vector<Departure> zonal;
+  std::vector<Departure> meridional;
 };
 
-/// The scheme allows any zonal Courant number, but the meridional one, and the stretching of a
-/// cell, must be under 1. This is the largest of those in a second.
+/// The scheme allows any zonal Courant number, but the meridional one, the stretching of a cell and
+/// the share of a polar cap that leaves it must be under 1. This is the largest of those in a
+/// second.
 double strain_rate(const TransportMesh& mesh, const FaceFlow& flow);
 
 }  // namespace volley

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "core/text.hpp"
 #include "core/time.hpp"
 #include "models/transport_mesh.hpp"
 
@@ -30,12 +31,14 @@ std::shared_ptr<const Winds> deformational_flow(const TransportMesh& mesh, Durat
 
 struct WindFile {
   std::filesystem::path path;
-  std::string eastward;  ///< The names of its variables, which are in m/s.
+  std::string
+      eastward;  ///< The names of its variables, which are in m/s unless they say otherwise.
   std::string northward;
   bool starts_at_zero;  ///< Its first time is model time 0, whatever it says.
 };
 
 /// Interpolated linearly in space and time from any global grid. One time is a steady flow.
-std::shared_ptr<const Winds> stored_winds(const TransportMesh& mesh, const WindFile& file);
+std::shared_ptr<const Winds> stored_winds(const TransportMesh& mesh, const WindFile& file,
+                                          Names* warnings = nullptr);
 
 }  // namespace volley

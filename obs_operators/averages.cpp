@@ -2,6 +2,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/elementary.hpp"
 #include "obs_operators/operator.hpp"
 
 namespace volley {
@@ -76,16 +77,16 @@ class AreaAverage final : public Operator {
     for (std::size_t ring = 0; ring < rings; ++ring) {
       const double inner = step * static_cast<double>(ring);
       const double share = on_ring ? step / radius
-                                   : std::sin(inner + step / 2) * std::sin(step / 2) /
-                                         std::pow(std::sin(radius / 2), 2);
+                                   : math::sin(inner + step / 2) * math::sin(step / 2) /
+                                         math::square(math::sin(radius / 2));
       const std::size_t count = on_ring ? 2 : 6 * ring + 4;
       for (std::size_t k = 0; k < count; ++k) {
         const double bearing =
             2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(count);
         const double r = inner + step / 2;
-        samples_.push_back({on_ring ? Point{r * std::cos(bearing), 0, 0}
-                                    : Point{std::cos(r), std::sin(r) * std::cos(bearing),
-                                            std::sin(r) * std::sin(bearing)},
+        samples_.push_back({on_ring ? Point{r * math::cos(bearing), 0, 0}
+                                    : Point{math::cos(r), math::sin(r) * math::cos(bearing),
+                                            math::sin(r) * math::sin(bearing)},
                             share / static_cast<double>(count)});
       }
     }
@@ -110,8 +111,9 @@ class AreaAverage final : public Operator {
       return where;
     }
     const auto [up, east, north] = offset;
-    where.x += std::atan2(east, up * std::cos(where.y) - north * std::sin(where.y));
-    where.y = std::asin(std::clamp(up * std::sin(where.y) + north * std::cos(where.y), -1.0, 1.0));
+    where.x += math::atan2(east, up * math::cos(where.y) - north * math::sin(where.y));
+    where.y =
+        math::asin(std::clamp(up * math::sin(where.y) + north * math::cos(where.y), -1.0, 1.0));
     return where;
   }
 

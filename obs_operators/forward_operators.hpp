@@ -24,6 +24,8 @@ struct ObservationType {
   Duration accumulation{0};  ///< If not zero, the value is the integral over so long, in hours.
 
   std::uint64_t spared = 0;  ///< A bit for each variable that it may not change.
+  const Variable* variable =
+      nullptr;  ///< The model's, on whose grid it is observed, if it has any.
 
   /// Whether its operator is evaluated during the forecast.
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }

@@ -102,10 +102,9 @@ std::vector<std::size_t> BuddyCheck::clear(std::span<const Observation> observat
   if (std::find(flags.begin(), flags.end(), Flag::outlier) == flags.end()) return {};
   const auto witness = [&](std::size_t k) {
     const Observation& one = observations[k];
-    const bool has_level =
-        one.location.vertical != Vertical::none && one.location.vertical != Vertical::surface;
+
     return Witness{point_of(one.location, geometry),
-                   has_level ? one.location.z : 0,
+                   has_a_level(one.location.vertical) ? one.location.z : 0,
                    std::max<std::int64_t>(one.type, -1),
                    one.location.vertical,
                    one.value - prior.mean[k],

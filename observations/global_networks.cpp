@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/csv.hpp"
+#include "core/elementary.hpp"
 #include "core/random.hpp"
 #include "core/text_file.hpp"
 
@@ -26,7 +27,7 @@ double radiosonde_density(const Location& where) {
   for (const auto& [x, y, radius, peak] : lands) {
     const Location centre{x * radians_per_degree, y * radians_per_degree};
     const double r = distance(where, centre, Geometry::sphere) / (radius * radians_per_degree);
-    density = std::max(density, peak * std::exp(-r * r * r * r));
+    density = std::max(density, peak * math::exp(-r * r * r * r));
   }
   return density;
 }
@@ -34,7 +35,11 @@ double radiosonde_density(const Location& where) {
 Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
   const auto within = [&](const Names& names, double least, double most) {
     const std::size_t column = file.column(names);
-    const double value = file.number(row, column);
+    const double unit =
+        grid.geometry() == Geometry::ring
+            ? 1
+            : file.unit_size(column, Measure::angle, radians_per_degree) / radians_per_degree;
+    const double value = file.number(row, column) * unit;
     if (value >= least && value <= most) return value;
     throw file.error(row, column, fmt::format("{} is not between {} and {}", value, least, most));
   };
@@ -43,7 +48,13 @@ Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
                    within({"latitude", "lat"}, -90, 90) * radians_per_degree};
   station.vertical = grid.vertical().kind;
   if (station.vertical == Vertical::none) return station;
-  station.z = file.number(row, file.column({"level", "lev"})) * grid.vertical().unit;
+  const std::size_t level = file.column({"level", "lev"});
+  const Measure measure =
+      station.vertical == Vertical::pressure ? Measure::pressure : Measure::length;
+  station.z =
+      file.number(row, level) * (station.vertical == Vertical::level
+                                     ? 1
+                                     : file.unit_size(level, measure, grid.vertical().unit));
   return station;
 }
 
@@ -76,10 +87,10 @@ class LimbSounder final : public Network {
     };
     const double along = phase(orbit_.period);
     const double longitude =
-        std::atan2(std::cos(orbit_.inclination) * std::sin(along), std::cos(along)) -
+        math::atan2(math::cos(orbit_.inclination) * math::sin(along), math::cos(along)) -
         phase(std::chrono::days(1));
     return {longitude - turn * std::floor(longitude / turn),
-            std::asin(std::sin(orbit_.inclination) * std::sin(along))};
+            math::asin(math::sin(orbit_.inclination) * math::sin(along))};
   }
 
   Orbit orbit_;
@@ -99,10 +110,13 @@ std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count,
   return fixed_stations(std::move(stations));
 }
 
-std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path) {
+std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path,
+                                         Names* warnings) {
   const CsvFile file(
       read_text_file(path), path.string(),
-      grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"});
+      {grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"}},
+      {"location", "longitude", "lon", "long", "lng", "latitude", "lat", "level", "lev"});
+  if (warnings != nullptr) *warnings = file.warnings();
   if (file.rows() == 0) throw bad_input("{}: it lists no stations", path.string());
   std::vector<Location> stations;
   for (std::size_t row = 0; row < file.rows(); ++row)

@@ -11,8 +11,10 @@ namespace volley {
 std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed);
 
 /// The stations of a CSV file: `longitude` and `latitude` in degrees, with a `level` in the grid's
-/// own units if it has levels, or `location` on the ring.
-std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path);
+/// own units if it has levels, or `location` on the ring. A heading may give other units in
+/// brackets.
+std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path,
+                                         Names* warnings = nullptr);
 
 /// A circular orbit, which crosses the equator northward at longitude 0 at time 0.
 struct Orbit {

@@ -19,6 +19,7 @@ class Parser {
     read_counts();
     in_.expect("first:");
     const std::int64_t first = in_.integer("the first key");
+    const std::int64_t last = in_.accept("last:") ? in_.integer("the last key") : 0;
     in_.end_line();
     for (std::size_t record = 0; record < count_; ++record) {
       if (in_.at_end())
@@ -27,7 +28,7 @@ class Parser {
     }
     if (!in_.at_end())
       throw in_.error(fmt::format("there are more records than num_obs, {}", count_));
-    return std::move(builder_).finish(first);
+    return std::move(builder_).finish(first, last);
   }
 
  private:

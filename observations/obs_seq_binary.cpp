@@ -82,7 +82,7 @@ class BinaryParser {
     const Names flags = take_names(count(counts, 4, "num_qc"));
     builder_.define_columns(copies, flags, records);
     columns_.resize(copies.size() + flags.size());
-    const std::int64_t first = in_.integer(in_.take("the first and last keys", 8));
+    const std::string_view keys = in_.take("the first and last keys", 8);
     for (std::size_t record = 1; record <= records; ++record) {
       try {
         read_record();
@@ -91,7 +91,7 @@ class BinaryParser {
       }
     }
     if (in_.left() > 0) throw bad_input("there are more records than num_obs, {}", records);
-    return std::move(builder_).finish(first);
+    return std::move(builder_).finish(in_.integer(keys), in_.integer(keys, 4));
   }
 
  private:

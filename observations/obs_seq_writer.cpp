@@ -13,6 +13,15 @@
 namespace volley {
 namespace {
 
+/// DART takes -888888 for a number like any other, and only the incoming flag keeps it out.
+constexpr double unusable_flag = 9999;
+
+bool is_unusable(const Observation& one, bool has_values) {
+  return has_values &&
+         !std::isfinite(one.value + one.error_variance + one.location.x + one.location.y +
+                        (has_a_level(one.location.vertical) ? one.location.z : 0));
+}
+
 /// An observation as both forms of the file have it.
 struct Entry {
   std::vector<double> columns;
@@ -43,6 +52,12 @@ class Contents {
                               [](const Observation& one) { return std::isfinite(one.truth); }))
         copies.emplace_back("truth");
     }
+    const auto needs_a_flag = [&](const Observation& one) {
+      return is_unusable(one, sequence.has_values);
+    };
+    if (!incoming_flag(flags) && std::ranges::any_of(sequence.observations, needs_a_flag))
+      flags.emplace_back("Data QC");
+    flag_column_ = copies.size() + incoming_flag(flags).value_or(0);
   }
 
   [[nodiscard]] std::int64_t count() const { return std::ssize(order_); }
@@ -58,11 +73,15 @@ class Contents {
     if (!has_columns_) {
       details.columns = {one.value, one.truth};
       details.columns.resize(copies.size());
-      details.columns.resize(copies.size() + flags.size(), one.input_flag);
     }
+    details.columns.resize(copies.size() + flags.size(), one.input_flag);
+    if (is_unusable(one, sequence_.has_values))
+      details.columns[flag_column_] = std::fmax(details.columns[flag_column_], unusable_flag);
     constexpr double turn = 2 * std::numbers::pi;
     Location where = one.location;
-    if (sequence_.geometry == Geometry::sphere && where.x < 0 && where.x >= -turn) where.x += turn;
+    if (sequence_.geometry == Geometry::sphere && (where.x < 0 || where.x > turn) &&
+        std::abs(where.x) <= 7)
+      where.x -= turn * std::floor(where.x / turn);
     return {std::move(details.columns),
             key > 1 ? key - 1 : -1,
             key < count() ? key + 1 : -1,
@@ -80,11 +99,10 @@ class Contents {
   const ObservationSequence& sequence_;
   std::vector<std::size_t> order_;
   bool has_columns_;
+  std::size_t flag_column_ = 0;
 };
 
-double or_missing(double value) {
-  return std::isfinite(value) ? value : SequenceBuilder::dart_missing;
-}
+double or_missing(double value) { return std::isfinite(value) ? value : dart_missing; }
 
 /// Fortran's list-directed input takes this, and so do readers that want a decimal point.
 std::string real_text(double value) {

@@ -4,11 +4,35 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/calendar.hpp"
 #include "core/error.hpp"
+#include "core/text_file.hpp"
 
 namespace volley {
 
-std::int64_t ObservationSequence::number_of_type(std::string_view name) {
+std::string type_name(std::string_view text) {
+  std::string name = as_utf8(std::string(text));
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c <= ' '; }, '_');
+  return name;
+}
+
+void ObservationSequence::move_to(const TimeAxis& other) {
+  if (!axis.has_model_calendar() && !other.has_model_calendar()) return;
+  for (Observation& observation : observations) {
+    const Date date = axis.date_at(observation.time);
+    const std::optional<Time> time = other.time_at(date);
+    if (!time)
+      throw bad_input("an observation is at {}, a day that the {} calendar lacks",
+                      format_date(date),
+                      other.has_model_calendar() ? other.calendar() : "Gregorian");
+    observation.time = *time;
+  }
+  axis = other;
+}
+
+std::int64_t ObservationSequence::number_of_type(std::string_view text) {
+  const std::string name = type_name(text);
   const auto number = std::find(type_names.begin(), type_names.end(), name) - type_names.begin();
   if (number == std::ssize(type_names)) type_names.emplace_back(name);
   if (type_names.size() > most_types) throw bad_input("there are more than {} types", most_types);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "core/geometry.hpp"
@@ -37,6 +38,12 @@ struct ObservationSequence {
   std::vector<Observation> observations;
   Names warnings;
 
+  /// If it has a model's calendar, the times count on in that one. Otherwise they are Gregorian.
+  TimeAxis axis;
+  std::map<std::int64_t, std::string> value_units;  ///< By type, where the file says.
+  bool counts_levels =
+      false;  ///< A model level is a count from 1, not a value of the level coordinate.
+
   struct Details {
     std::vector<double> columns;  ///< An obs_seq's copies, then its flags.
     std::string own_lines;        ///< Those that belong to its type.
@@ -46,10 +53,14 @@ struct ObservationSequence {
   std::vector<Details> details;  ///< For each observation, or none.
 
   static constexpr std::size_t most_types = 10000;
-  /// Adds the name if it is new.
+  /// Adds the name, as `type_name` gives it, if it is new.
   std::int64_t number_of_type(std::string_view name);
   /// Throws if its error variance is negative or missing, unless its value is missing too.
   void add(const Observation& observation);
+  /// Gives each observation the time that its date has on another axis, which may have another
+  /// calendar. Throws if that lacks one of the dates.
+  void move_to(const TimeAxis& other);
+
   /// The places of the observations by time, and then by place.
   [[nodiscard]] std::vector<std::size_t> time_order() const;
   [[nodiscard]] bool has_own_lines() const {
@@ -57,5 +68,8 @@ struct ObservationSequence {
                        [](const Details& one) { return !one.own_lines.empty(); });
   }
 };
+
+/// One word of UTF-8, as every format needs: blanks become underscores.
+std::string type_name(std::string_view text);
 
 }  // namespace volley

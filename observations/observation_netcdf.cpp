@@ -8,8 +8,8 @@
 #include "core/calendar.hpp"
 #include "core/error.hpp"
 #include "core/netcdf_file.hpp"
+#include "core/units.hpp"
 #include "observations/observation_files.hpp"
-#include "observations/sequence_builder.hpp"
 
 namespace volley {
 namespace {
@@ -36,17 +36,22 @@ class Columns {
       throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
     }
     std::vector<double> values = file_.read(name);
-    std::replace(values.begin(), values.end(), SequenceBuilder::dart_missing, missing);
+    std::replace(values.begin(), values.end(), dart_missing, missing);
     return values;
   }
 
-  /// The factor of the variable's units among `factors`, or else `otherwise`.
-  [[nodiscard]] double unit_of(const std::string& name,
-                               const std::map<std::string, double>& factors,
-                               double otherwise) const {
-    if (!file_.has_variable(name)) return otherwise;
-    const auto found = factors.find(lower_case(file_.text_attributes(name)["units"]));
-    return found == factors.end() ? otherwise : found->second;
+  [[nodiscard]] std::string units_of(const std::string& name) const {
+    return file_.has_variable(name) ? file_.text_attributes(name)["units"] : "";
+  }
+
+  /// The size of the variable's unit, or `usual` if it gives none. Throws if it is not understood.
+  [[nodiscard]] double unit_size(const std::string& name, Measure measure, const char* kind,
+                                 double usual) const {
+    const std::string units = units_of(name);
+    if (units.empty()) return usual;
+    if (const std::optional<double> size = size_of_unit(units, measure)) return *size;
+    throw bad_input("'{}' is in {}, which is not understood as a unit of {}", name, excerpt(units),
+                    kind);
   }
 
  private:
@@ -54,12 +59,29 @@ class Columns {
   NetcdfFile::Dimension along_;
 };
 
+/// In Pa or m. The unit is asked for only where it is needed, since model levels have none.
+void convert_heights(const Columns& column, std::span<Location> locations) {
+  const auto convert = [&](Vertical kind, const std::function<double()>& unit) {
+    if (std::ranges::find(locations, kind, &Location::vertical) == locations.end()) return;
+    const double size = unit();
+    for (Location& where : locations) where.z *= where.vertical == kind ? size : 1;
+  };
+  convert(Vertical::pressure,
+          [&] { return column.unit_size("vertical", Measure::pressure, "pressure", 1); });
+  convert(Vertical::height,
+          [&] { return column.unit_size("vertical", Measure::length, "height", 1); });
+  convert(Vertical::surface,
+          [&] { return size_of_unit(column.units_of("vertical"), Measure::length).value_or(1); });
+  for (Location& where : locations) {
+    if (std::isnan(where.z) && !has_a_level(where.vertical)) where.z = dart_missing;
+  }
+}
+
 std::vector<Location> read_locations(const Columns& column, bool on_ring, bool has_vertical) {
-  const std::map<std::string, double> radians{{"rad", 1}, {"radian", 1}, {"radians", 1}};
-  const double x_unit = on_ring ? 1 : column.unit_of("longitude", radians, radians_per_degree);
-  const double y_unit = column.unit_of("latitude", radians, radians_per_degree);
-  const double z_unit = column.unit_of(
-      "vertical", {{"hpa", 100}, {"mb", 100}, {"mbar", 100}, {"kpa", 1000}, {"km", 1000}}, 1);
+  const double x_unit =
+      on_ring ? 1 : column.unit_size("longitude", Measure::angle, "angle", radians_per_degree);
+  const double y_unit =
+      on_ring ? 1 : column.unit_size("latitude", Measure::angle, "angle", radians_per_degree);
   std::vector<Location> locations;
   for (const double x : column(on_ring ? "location" : "longitude"))
     locations.push_back({x * x_unit});
@@ -74,8 +96,9 @@ std::vector<Location> read_locations(const Columns& column, bool on_ring, bool h
                      [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
     if (kind == vertical_kinds.end())
       throw bad_input("{} is not one of DART's vertical kinds", codes[k]);
-    locations[k] = {locations[k].x, y[k] * y_unit, z[k] * z_unit, *kind};
+    locations[k] = {locations[k].x, y[k] * y_unit, z[k], *kind};
   }
+  convert_heights(column, locations);
   return locations;
 }
 
@@ -92,6 +115,47 @@ void read_own_lines(const std::string& attribute, ObservationSequence& sequence)
   }
 }
 
+/// In a run's own file, `qc` is its verdict, and `input_flag` the flag that came in.
+std::string flag_variable(const NetcdfFile& file) {
+  for (const char* name : {"input_flag", "qc", "QC", "qc_flag", "quality_control", "flag"}) {
+    if (file.has_variable(name)) return name;
+  }
+  return "input_flag";
+}
+
+/// What is in the file and would matter, but is not read.
+void warn_of_unread(const NetcdfFile& file, ObservationSequence& sequence) {
+  const auto warn = [&](const std::string& cause) {
+    sequence.warnings.push_back(file.path().string() + ": " + cause);
+  };
+  if (!sequence.has_values)
+    warn(
+        "there is no variable 'value', so it is a network, whose values a run draws from the "
+        "truth");
+  if (file.has_groups()) warn("its groups are not read");
+  for (const char* name : {"level", "pressure", "height", "depth", "altitude", "elevation"}) {
+    if (!file.has_variable(name) || file.has_variable("vertical")) continue;
+    warn(fmt::format("'{}' is not read; heights go in 'vertical' and 'vertical_kind'", name));
+  }
+}
+
+std::vector<Time> read_times(const NetcdfFile& file, const Columns& column,
+                             ObservationSequence& sequence) {
+  Attributes attributes = file.text_attributes("time");
+  TimeAxis axis(attributes["units"], attributes["calendar"]);
+  if (!axis.caveat().empty())
+    sequence.warnings.push_back(file.path().string() + ": " + axis.caveat());
+  if (attributes["standard_name"] == "forecast_reference_time")
+    throw bad_input("'time' is the start of a forecast, not the time of the observations");
+  std::vector<Time> times;
+  for (const double value : column("time")) {
+    if (std::isnan(value)) throw bad_input("record {} has no time", times.size() + 1);
+    times.push_back(times.empty() ? axis.anchor(value) : axis.count_on(value));
+  }
+  if (axis.has_model_calendar()) sequence.axis = axis;
+  return times;
+}
+
 ObservationSequence read_sequence(const NetcdfFile& file) {
   const Columns column(file);
   if (file.has_variable("type") && file.holds_text("type"))
@@ -101,27 +165,27 @@ ObservationSequence read_sequence(const NetcdfFile& file) {
   sequence.has_values = file.has_variable("value");
   const std::vector<Location> locations =
       read_locations(column, sequence.geometry == Geometry::ring, file.has_variable("vertical"));
-  const std::array values{column("time"),           column("value", missing),
-                          column("error_variance"), column("truth", missing),
-                          column("input_flag", 0),  column("type")};
-  Attributes time = file.text_attributes("time");
-  const TimeAxis axis(time["units"], time["calendar"]);
+  const std::vector<double> types = column("type");
+  const std::array values{column("value", missing), column("error_variance"),
+                          column("truth", missing), column(flag_variable(file), 0)};
+  if (!file.has_variable("time")) throw bad_input("it needs a variable 'time'");
+  const std::vector<Time> times = read_times(file, column, sequence);
   std::map<double, std::int64_t> type_of;
   std::istringstream names(file.text_attributes("type")["flag_meanings"]);
   for (const double number : file.numbers("type", "flag_values")) {
     if (std::string name; names >> name) type_of[number] = sequence.number_of_type(name);
   }
   for (std::size_t k = 0; k < locations.size(); ++k) {
-    const double type = values[5][k];
-    if (std::isnan(values[0][k])) throw bad_input("record {} has no time", k + 1);
+    const double type = types[k];
     if (std::isnan(type) || (!type_of.contains(type) && !(type <= -1 && type > -0x1p31))) {
       throw bad_input("type {} is not among the flag_values and flag_meanings of 'type'", type);
     }
-    sequence.add({locations[k], axis.decode(values[0][k]), values[1][k], values[2][k], values[3][k],
-                  values[4][k],
+    sequence.add({locations[k], times[k], values[0][k], values[1][k], values[2][k], values[3][k],
                   type_of.contains(type) ? type_of[type] : static_cast<std::int64_t>(type)});
   }
   read_own_lines(file.text_attributes("")["type_lines"], sequence);
+  for (const auto& type : type_of) sequence.value_units[type.second] = column.units_of("value");
+  warn_of_unread(file, sequence);
   return sequence;
 }
 
@@ -138,6 +202,18 @@ ObservationSequence read_observation_netcdf(const std::filesystem::path& path) {
   }
 }
 
+void describe_as_points(NetcdfFile& file) {
+  const bool on_ring = file.has_variable("location");
+  const Names coordinates =
+      on_ring ? Names{"time", "location"} : Names{"time", "latitude", "longitude", "vertical"};
+  if (!on_ring)
+    file.set_attributes("", {{"featureType", "point"}});  // It needs a place on the Earth.
+  for (const std::string& name : file.variables()) {
+    if (!contains(coordinates, name))
+      file.set_attributes(name, {{"coordinates", join(coordinates, " ")}});
+  }
+}
+
 void write_observation_netcdf(const std::filesystem::path& path,
                               const ObservationSequence& sequence) {
   const std::vector<Observation>& all = sequence.observations;
@@ -151,9 +227,12 @@ void write_observation_netcdf(const std::filesystem::path& path,
     file.define(name, type, {"observation"}, attributes);
     if (!all.empty()) file.write(name, {{0}, {all.size()}}, values);
   };
-  const bool has_dates = !all.empty() && looks_like_a_date(all.front().time);
-  const TimeAxis axis(has_dates ? "seconds since 1970-01-01" : "second",
-                      has_dates ? "proleptic_gregorian" : "");
+  const bool has_dates =
+      sequence.axis.has_model_calendar() || (!all.empty() && looks_like_a_date(all.front().time));
+  const TimeAxis axis = sequence.axis.has_model_calendar()
+                            ? sequence.axis
+                            : TimeAxis(has_dates ? "seconds since 1970-01-01" : "second",
+                                       has_dates ? "proleptic_gregorian" : "");
   put("time",
       has_dates ? Attributes{{"units", axis.units()}, {"calendar", axis.calendar()}}
                 : Attributes{{"units", axis.units()}},
@@ -172,7 +251,9 @@ void write_observation_netcdf(const std::filesystem::path& path,
         [](const Observation& one) { return in_degrees(one.location.x); });
     put("latitude", {{"units", "degrees_north"}},
         [](const Observation& one) { return in_degrees(one.location.y); });
-    put("vertical", {}, [](const Observation& one) { return one.location.z; });
+    put("vertical", {}, [](const Observation& one) {
+      return one.location.z == dart_missing ? missing : one.location.z;
+    });
     put(
         "vertical_kind",
         {{"flag_meanings", join({vertical_names.begin(), vertical_names.end()}, " ")}},
@@ -192,6 +273,7 @@ void write_observation_netcdf(const std::filesystem::path& path,
     for (std::string line; std::getline(lines, line);) own += fmt::format("{}:{}\n", k, line);
   }
   if (!own.empty()) file.set_attributes("", {{"type_lines", own}});
+  describe_as_points(file);
   file.close();
 }
 

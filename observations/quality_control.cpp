@@ -4,10 +4,13 @@
 
 namespace volley {
 
+bool QualityControl::is_flagged(const Observation& observation) const {
+  return std::round(observation.input_flag) > input_threshold;  // DART rounds it.
+}
+
 Flag QualityControl::judge(const Observation& observation, Use use, double prior_mean,
                            double prior_variance) const {
-  // DART rounds the incoming flag.
-  if (std::round(observation.input_flag) > input_threshold) return Flag::bad_input_flag;
+  if (is_flagged(observation)) return Flag::bad_input_flag;
   if (use == Use::ignore) return Flag::type_not_in_use;
   if (!std::isfinite(prior_mean + prior_variance)) return Flag::prior_failed;
   if (!std::isfinite(observation.value)) return Flag::missing_value;

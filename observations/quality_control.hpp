@@ -53,6 +53,8 @@ struct QualityControl {
   double input_threshold = 3;
   double outlier_threshold = std::numeric_limits<double>::infinity();
 
+  [[nodiscard]] bool is_flagged(const Observation& observation) const;
+
   /// The verdict on an observation whose prior has this mean and variance: NaN if the forward
   /// operator failed for any member.
   [[nodiscard]] Flag judge(const Observation& observation, Use use, double prior_mean,

@@ -28,6 +28,22 @@ void rearrange(std::vector<T>& items, const std::vector<std::size_t>& order) {
 
 }  // namespace
 
+std::optional<std::size_t> observed_copy(const Names& copies) {
+  for (std::size_t i = 0; i < copies.size(); ++i) {
+    if (copies[i].find("observation") != std::string::npos) return i;
+  }
+  return first_with(copies, "observation");
+}
+
+std::optional<std::size_t> incoming_flag(const Names& flags) {
+  for (std::size_t i = 0; i < flags.size(); ++i) {
+    const auto has = [&](const char* words) { return flags[i].find(words) != std::string::npos; };
+    if (has("QC metadata not initialized")) continue;
+    if (has("QC") || has("qc") || has("Quality Control") || has("QUALITY CONTROL")) return i;
+  }
+  return std::nullopt;
+}
+
 void SequenceBuilder::define_type(std::int64_t number, std::string_view name) {
   type_of_[number] = sequence_.number_of_type(name);
 }
@@ -40,7 +56,7 @@ void SequenceBuilder::name_types_by_number() {
 
 void SequenceBuilder::define_columns(const Names& copies, const Names& flags, std::size_t count) {
   truth_column_ = first_with(copies, "truth");
-  value_column_ = first_with(copies, "observation");
+  value_column_ = observed_copy(copies);
   if (!value_column_ && copies.size() > (truth_column_ ? 1U : 0U)) {
     value_column_ = first_with(copies, "obs").value_or(truth_column_ == 0 ? 1 : 0);
     sequence_.warnings.push_back(
@@ -48,9 +64,14 @@ void SequenceBuilder::define_columns(const Names& copies, const Names& flags, st
                     name_, excerpt(copies[*value_column_])));
   }
   sequence_.has_values = value_column_.has_value();
-  // DART's own verdict on an earlier run is no incoming flag.
-  const std::size_t flag = first_with(flags, "dart quality control") == 0 ? 1 : 0;
-  if (flag < flags.size()) flag_column_ = copies.size() + flag;
+  sequence_.counts_levels = true;
+  if (const std::optional<std::size_t> flag = incoming_flag(flags)) {
+    flag_column_ = copies.size() + *flag;
+  } else if (flags.size() > (first_with(flags, "dart quality control") ? 1U : 0U)) {
+    sequence_.warnings.push_back(name_ +
+                                 ": no QC field has 'QC' or 'Quality Control' in its name, so as "
+                                 "in DART there is no incoming flag");
+  }
   sequence_.copy_names = copies;
   sequence_.flag_names = flags;
   sequence_.observations.reserve(count);
@@ -65,7 +86,7 @@ void SequenceBuilder::add(const Record& record) {
   if (record.vertical_code < -2 || record.vertical_code == 0 || record.vertical_code > 4) {
     throw bad_input("{} is not one of DART's vertical kinds", record.vertical_code);
   }
-  if (names_types_ && record.type_number >= 0)
+  if (names_types_ && record.type_number >= 0 && !type_of_.contains(record.type_number))
     define_type(record.type_number, fmt::format("KIND_{}", record.type_number));
   const auto type = type_of_.find(record.type_number);
   if ((record.type_number >= 0 && type == type_of_.end()) ||
@@ -97,7 +118,7 @@ void SequenceBuilder::add(const Record& record) {
     sequence_.details.push_back({{record.columns.begin(), record.columns.end()}, record.own_lines});
 }
 
-std::vector<std::size_t> SequenceBuilder::order_from(std::int64_t first) {
+std::vector<std::size_t> SequenceBuilder::order_from(std::int64_t first, std::int64_t last) {
   const std::size_t count = next_.size();
   std::vector<std::size_t> order;
   order.reserve(count);
@@ -107,13 +128,20 @@ std::vector<std::size_t> SequenceBuilder::order_from(std::int64_t first) {
     key = next_[order.back()];
   }
   if (count == 0 || (order.size() == count && key < 1)) return order;
+  // DART deletes a record by leading the links past it.
+  if (key == -1 && last == (order.empty() ? -1 : static_cast<std::int64_t>(order.back()) + 1)) {
+    sequence_.warnings.push_back(
+        fmt::format("{}: {} of its {} records are not linked, so as in DART they count as deleted",
+                    name_, count - order.size(), count));
+    return order;
+  }
   sequence_.warnings.push_back(name_ + ": the links are broken, so time order is used");
   return sequence_.time_order();
 }
 
-ObservationSequence SequenceBuilder::finish(std::int64_t first) && {
-  const std::vector<std::size_t> order = order_from(first);
-  if (!std::is_sorted(order.begin(), order.end())) {
+ObservationSequence SequenceBuilder::finish(std::int64_t first, std::int64_t last) && {
+  const std::vector<std::size_t> order = order_from(first, last);
+  if (order.size() < next_.size() || !std::is_sorted(order.begin(), order.end())) {
     rearrange(sequence_.observations, order);
     rearrange(sequence_.details, order);
   }

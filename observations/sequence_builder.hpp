@@ -9,11 +9,14 @@
 
 namespace volley {
 
+/// The copy that DART takes for the observed value, and the QC field that it takes for the incoming
+/// flag.
+std::optional<std::size_t> observed_copy(const Names& copies);
+std::optional<std::size_t> incoming_flag(const Names& flags);
+
 /// What the text and binary forms of an obs_seq have in common: the meaning of their items.
 class SequenceBuilder {
  public:
-  static constexpr double dart_missing = -888888;
-
   SequenceBuilder(std::string name, Detail detail) : name_(std::move(name)), detail_(detail) {}
 
   void define_type(std::int64_t number, std::string_view name);
@@ -37,11 +40,11 @@ class SequenceBuilder {
   };
   /// Throws with the cause alone, for the reader to say where.
   void add(const Record& record);
-  /// Puts the records in the order of their links, from the key `first`.
-  ObservationSequence finish(std::int64_t first) &&;
+  /// Puts the records in the order of their links, from the key `first` to the key `last`.
+  ObservationSequence finish(std::int64_t first, std::int64_t last) &&;
 
  private:
-  [[nodiscard]] std::vector<std::size_t> order_from(std::int64_t first);
+  [[nodiscard]] std::vector<std::size_t> order_from(std::int64_t first, std::int64_t last);
 
   std::string name_;
   Detail detail_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "models/circulant.hpp"
 
 namespace volley {
@@ -86,7 +87,7 @@ class CirculantIncrement final : public Increment {
       for (std::size_t to = variable.offset; to < variable.offset + variable.size(); to += size) {
         for (std::size_t from = variable.offset; from < variable.offset + variable.size();
              from += size) {
-          const double factor = std::pow(background_.deviations[v], 2) *
+          const double factor = math::square(background_.deviations[v]) *
                                 gaspari_cohn(std::abs(level(to) - level(from)));
           for (std::size_t i = 0; i < size && factor != 0; ++i)
             increment[to + i] += factor * spread[from + i];

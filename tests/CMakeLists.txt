@@ -52,7 +52,7 @@ set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
 volley_compile(volley_outsiders)
 
 if(VOLLEY_FUZZ)
-  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/yaml_tree.cpp)
+  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/yaml_limits.cpp ../app/yaml_tree.cpp)
   target_link_libraries(fuzz_parsers PRIVATE volley_observations PkgConfig::yaml_cpp -fsanitize=fuzzer)
 endif()
 

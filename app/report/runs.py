@@ -29,8 +29,11 @@ def with_unit(words: str, variable: Any) -> str:
 
 def time_axis(file: Any, name: str) -> tuple[Any, str]:
     times = values(file, name)
-    if " since " in file[name].units:
+    unit, since, _ = file[name].units.partition(" since ")
+    if since and unit == "seconds":
         return (times - times[0]) / 86400, "time since the first analysis (day)"
+    if since:
+        return times - times[0], f"time since the first analysis ({unit})"
     return times, with_unit("time", file[name])
 
 
@@ -114,7 +117,8 @@ def draw_field(figure: Any, axes: Any, file: Any, variable: Any, field: Any, tit
     units = {name: getattr(file[name], "units", "") for name in variable.dimensions[1:]}
     if field.ndim == 2:
         times, label = time_axis(file, variable.dimensions[0])
-        mesh = axes.pcolormesh(values(file, "location"), times[-len(field):], field, **style)
+        places = values(file, variable.dimensions[-1])
+        mesh = axes.pcolormesh(places, times[-len(field):], field, **style)
         axes.set(xlabel="fraction of the ring", ylabel=label)
     else:
         names = list(units)
@@ -153,7 +157,7 @@ def fields(folder: Path, file: Any, name: str) -> Iterator[Part]:
                           2.9 if mean.ndim == 2 else 0.6 + 4 / columns)
     for panel, (title, field) in zip(axes.flat, shown_fields.items()):
         if field.shape[0] == 1 and field.ndim == 2:
-            panel.plot(values(file, "location"), field[0])
+            panel.plot(values(file, file[f"{stem}_mean"].dimensions[-1]), field[0])
             panel.set(title=f"{name}: {title}", xlabel="fraction of the ring", ylabel=name)
         else:
             draw_field(figure, panel, file, file[f"{stem}_mean"], field, f"{name}: {title}")

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "app/program.hpp"
+#include "core/elementary.hpp"
 #include "core/ring_grid.hpp"
 
 namespace {
@@ -48,7 +49,8 @@ class Saturating final : public volley::Operator {
   }
   [[nodiscard]] bool is_linear() const override { return false; }
   [[nodiscard]] double combine(std::span<const double> readings) const override {
-    return limit_ * std::tanh(readings[0] / limit_);
+    // Unlike std::tanh, this gives the same bits on every processor.
+    return limit_ * volley::math::tanh(readings[0] / limit_);
   }
 
  private:

@@ -79,13 +79,11 @@ double plain_weight(const Problem& problem, std::size_t k, const Location& where
   if (localization.most_neighbours > 0) {
     double crowding = 0;
     for (const Observation& other : problem.observations) {
-      if (plain_distance(from, other.location, localization.geometry) >=
-          2 * localization.half_width)
-        continue;
+      if (plain_taper(from, other.location, localization) == 0) continue;
       crowding += 1 / static_cast<double>(localization.most_neighbours);
     }
-    localization.half_width /=
-        std::pow(std::max(1.0, crowding), localization.geometry == Geometry::ring ? 1 : 0.5);
+    localization.half_width /= std::sqrt(std::max(1.0, crowding));
+    localization.vertical_half_width /= std::sqrt(std::max(1.0, crowding));
   }
   return plain_taper(from, where, localization);
 }

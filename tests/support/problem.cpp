@@ -105,7 +105,7 @@ Members analyse(const Problem& problem, const AnalysisSettings& settings, Commun
   EnsembleComplete tiles(members.members(),
                          analysis_layout(settings, problem.space, problem.observations, comm));
   transpose(members, tiles, comm);
-  narrow_where_dense(data, settings.localization, comm);
+  narrow_where_dense(data, placed(data), settings.localization, comm);
   make_analysis(settings, problem.space, tiles.layout(), comm)
       ->assimilate(tiles, {Time(0), data, operators, priors});
   transpose(tiles, members, comm);

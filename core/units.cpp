@@ -1,0 +1,154 @@
+#include "core/units.hpp"
+
+#include <udunits2.h>
+
+#include <array>
+#include <cmath>
+#include <memory>
+#include <string>
+
+#include "core/error.hpp"
+#include "core/geometry.hpp"
+#include "core/text.hpp"
+
+namespace volley {
+namespace {
+
+constexpr std::array base_units{"s", "m", "Pa", "m/s", "rad"};
+
+struct Spelling {
+  Measure measure;
+  double size;
+  std::string_view words;  ///< In lower case, between bars.
+};
+
+/// Those that UDUNITS-2 lacks or takes for something else ("mb" is a millibarn there), and the
+/// commonest, which spare most runs the reading of its database.
+constexpr std::array<Spelling, 18> spellings{{
+    {Measure::time, 1e-9, "|ns|nanoseconds|"},
+    {Measure::time, 1e-6, "|us|µs|microseconds|"},
+    {Measure::time, 1e-3, "|ms|milliseconds|"},
+    {Measure::time, 1, "|s|sec|secs|second|seconds|"},
+    {Measure::time, 60, "|min|mins|minute|minutes|"},
+    {Measure::time, 3600, "|h|hr|hrs|hour|hours|"},
+    {Measure::time, 86400, "|d|day|days|"},
+    {Measure::length, 0.01, "|cm|centimeters|centimetres|"},
+    {Measure::length, 1, "|m|meter|meters|metre|metres|gpm|m msl|m agl|m asl|"},
+    {Measure::length, 1000, "|km|kilometers|kilometres|"},
+    {Measure::pressure, 1, "|pa|pascal|pascals|"},
+    {Measure::pressure, 100, "|hpa|mb|mbar|mbars|millibar|millibars|hectopascal|hectopascals|"},
+    {Measure::pressure, 1000, "|kpa|"},
+    {Measure::pressure, 1e4, "|db|dbar|dbars|decibar|decibars|"},
+    {Measure::speed, 1, "|m/s|m s-1|m s**-1|m s^-1|m.s-1|ms-1|m/sec|meter/second|meters/second|"},
+    {Measure::speed, 1852.0 / 3600, "|kt|kts|kn|knot|knots|"},
+    {Measure::angle, 1, "|rad|radian|radians|"},
+    {Measure::angle, radians_per_degree,
+     "|deg|degs|degree|degrees|decimal degrees|arc_degree|dd|°|º|"},
+}};
+
+bool is_among(std::string_view words, std::string_view unit) {
+  return unit.find('|') == std::string_view::npos &&
+         words.find("|" + lower_case(trim(unit)) + "|") != std::string_view::npos;
+}
+
+const Spelling* find_spelling(std::string_view unit) {
+  for (const Spelling& spelling : spellings) {
+    if (is_among(spelling.words, unit)) return &spelling;
+  }
+  return nullptr;
+}
+
+/// Such as "degrees_east", "degreesN" and "° W". UDUNITS-2 is of no use for angles, since it takes
+/// any pure number for one.
+std::optional<double> size_of_angle(std::string_view unit) {
+  const std::string text = lower_case(trim(unit));
+  for (const std::string_view way : {"", "east", "north", "west", "south", "e", "n", "w", "s"}) {
+    if (!text.ends_with(way) || (way.empty() && trim(unit).ends_with("egreeS"))) continue;
+    std::string_view stem = std::string_view(text).substr(0, text.size() - way.size());
+    if (stem.ends_with('_')) stem.remove_suffix(1);
+    const Spelling* const found = find_spelling(stem);
+    if (found == nullptr || found->measure != Measure::angle) continue;
+    return way.starts_with('w') || way.starts_with('s') ? -found->size : found->size;
+  }
+  return std::nullopt;
+}
+
+/// Keeps UDUNITS-2 from printing its own messages.
+class Quiet {
+ public:
+  Quiet() = default;
+  Quiet(const Quiet&) = delete;
+  Quiet& operator=(const Quiet&) = delete;
+  ~Quiet() { ut_set_error_message_handler(usual_); }
+
+ private:
+  ut_error_message_handler usual_ = ut_set_error_message_handler(ut_ignore);
+};
+
+std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
+  static const std::unique_ptr<ut_system, void (*)(ut_system*)> system(ut_read_xml(nullptr),
+                                                                       ut_free_system);
+  if (!system)
+    throw run_failed(
+        "UDUNITS-2 cannot read its database; name its udunits2.xml in UDUNITS2_XML_PATH");
+  std::string text(trim(unit));
+  if (const Spelling* known = find_spelling(text))
+    text = fmt::format("{} {}", known->size, base_units[static_cast<std::size_t>(known->measure)]);
+  if (is_among("|c|°c|deg c|degc|degrees c|degrees celsius|celsius|", text)) text = "degC";
+  constexpr std::size_t longest = 64;
+  return {text.empty() || text.size() > longest ? nullptr
+                                                : ut_parse(system.get(), text.c_str(), UT_UTF8),
+          ut_free};
+}
+
+struct Conversion {
+  double scale;
+  double offset;
+};
+
+std::optional<Conversion> conversion(std::string_view from, std::string_view to) {
+  const Quiet quiet;
+  const std::array units{parse_unit(from), parse_unit(to)};
+  if (!units[0] || !units[1]) return std::nullopt;
+  const std::unique_ptr<cv_converter, void (*)(cv_converter*)> converter(
+      ut_get_converter(units[0].get(), units[1].get()), cv_free);
+  if (!converter) return std::nullopt;
+  const double offset = cv_convert_double(converter.get(), 0);
+  const double scale = cv_convert_double(converter.get(), 1) - offset;
+  // It would also convert a reciprocal or a logarithm.
+  const double bend = cv_convert_double(converter.get(), 2) - offset - 2 * scale;
+  return std::isnormal(scale) && std::abs(bend) < 1e-9 * scale
+             ? std::optional<Conversion>({scale, offset})
+             : std::nullopt;
+}
+
+}  // namespace
+
+int months_in(std::string_view unit) {
+  if (is_among("|month|months|mon|", unit)) return 1;
+  return is_among("|year|years|yr|yrs|", unit) ? 12 : 0;
+}
+
+std::optional<double> size_of_unit(std::string_view unit, Measure measure) {
+  if (measure == Measure::angle) return size_of_angle(unit);
+  if (const Spelling* known = find_spelling(unit)) {
+    return known->measure == measure ? std::optional(known->size) : std::nullopt;
+  }
+  const std::string text = lower_case(trim(unit));
+  const bool is_of_the_calendar = text.find("month") != std::string::npos ||
+                                  text.find("year") != std::string::npos ||
+                                  text.find("yr") != std::string::npos;
+  if (is_among("||1|level|levels|layer|", text) || (measure == Measure::time && is_of_the_calendar))
+    return std::nullopt;
+  const std::optional<Conversion> found =
+      conversion(unit, base_units[static_cast<std::size_t>(measure)]);
+  return found && found->offset == 0 ? std::optional(found->scale) : std::nullopt;
+}
+
+bool need_converting(std::string_view from, std::string_view to) {
+  if (from == to || from.empty() || to.empty()) return false;
+  const std::optional<Conversion> found = conversion(from, to);
+  return found && (std::abs(found->scale - 1) > 1e-9 || std::abs(found->offset) > 1e-9);
+}
+
+}  // namespace volley
