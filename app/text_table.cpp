@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/csv.hpp"
+#include "core/elementary.hpp"
 
 namespace volley {
 std::string TextTable::aligned() const {
@@ -36,7 +38,8 @@ std::string figure(double value, int digits) {
   if (value == 0) return "0";
   const double size = std::abs(value);
   if (size < 1e-3 || size >= 1e7) return fmt::format("{:.{}e}", value, std::min(digits, 3) - 1);
-  const int whole_digits = static_cast<int>(std::floor(std::log10(size))) + 1;
+  const int whole_digits =
+      static_cast<int>(std::floor(math::log(size) / std::numbers::ln10 + 1e-12)) + 1;
   return fmt::format("{:.{}f}", value, std::max(0, digits - whole_digits));
 }
 

@@ -2,6 +2,24 @@
 
 namespace volley {
 
+namespace {
+
+void record(std::span<const OutputFile::Change> changes, const std::filesystem::path& path,
+            Journal& journal) {
+  std::optional<NetcdfFile> file;
+  std::vector<double> read_back;
+  for (const auto& [variable, slab, values] : changes) {
+    if (values.empty()) {
+      if (!file) file.emplace(NetcdfFile::open(path));
+      read_back.resize(slab.size());
+      file->read(variable, slab, read_back);
+    }
+    journal.append(variable, slab, values.empty() ? read_back : values);
+  }
+}
+
+}  // namespace
+
 Archive::Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm,
                  std::filesystem::path previous)
     : folder_(folder), previous_(std::move(previous)), direction_(direction), comm_(comm) {
@@ -74,24 +92,18 @@ void Archive::keep_growing(const std::string& name, const std::function<void(Jou
 void Archive::keep(const std::string& name, OutputFile& file) {
   attempt([&] {
     file.close();
-    const std::optional<std::vector<Named<Slab>>> changes = file.take_changes();
+    const std::optional<std::vector<OutputFile::Change>> changes = file.take_changes();
     if (is_restoring()) {
       copy_file(folder_ / name, file.path(), std::filesystem::copy_options::overwrite_existing);
       NetcdfFile restored = NetcdfFile::update(file.path());
       keep_growing(name, {},
-                   [&](std::span<const double> record) { Journal::write_slab(record, restored); });
+                   [&](std::span<const double> slab) { Journal::write_slab(slab, restored); });
       restored.close();
     } else if (!changes) {
       copy_file(file.path(), folder_ / name);
     } else {
       inherit(name);
-      const NetcdfFile written = NetcdfFile::open(file.path());
-      keep_growing(name,
-                   [&](Journal& journal) {
-                     for (const auto& [variable, slab] : *changes)
-                       journal.append(written, variable, slab);
-                   },
-                   {});
+      keep_growing(name, [&](Journal& journal) { record(*changes, file.path(), journal); }, {});
     }
   });
 }

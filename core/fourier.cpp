@@ -31,10 +31,14 @@ struct Sequences {
 
 /// Room for sequences, and for as many again to work in.
 struct Workspace {
-  explicit Workspace(std::size_t size) : storage(4 * size) {
-    data = {storage.data(), storage.data() + size};
-    spare = {storage.data() + 2 * size, storage.data() + 3 * size};
+  explicit Workspace(std::size_t size) : storage(4 * (size + gap)) {
+    const auto part = [&](std::size_t number) { return storage.data() + number * (size + gap); };
+    data = {part(0), part(1)};
+    spare = {part(2), part(3)};
   }
+
+  static constexpr std::size_t gap =
+      72;  ///< So that the four do not compete for the same cache lines.
 
   Buffer storage;
   Sequences data{};
@@ -88,6 +92,8 @@ class ComplexFourier {
     for (const std::size_t radix : radices_) {
       if (radix == 4)
         pass_of_four(data, spare, done, done * lanes);
+      else if (radix == 2)
+        pass_of_two(data, spare, done, done * lanes);
       else
         pass(radix, data, spare, done, done * lanes);
       std::swap(data, spare);
@@ -120,6 +126,22 @@ class ComplexFourier {
             to.im[out + t] += root.real() * from.im[in + t] + root.imag() * from.re[in + t];
           }
         }
+      }
+    }
+  }
+
+  void pass_of_two(Sequences from, Sequences to, std::size_t done, std::size_t run) const {
+    const std::size_t step = length_ / done / 2 * run;
+    for (std::size_t q = 0, first = 0; first < step; ++q, first += run) {
+      const Complex root = roots_[q * done];
+#pragma omp simd
+      for (std::size_t t = first; t < first + run; ++t) {
+        const double re = from.re[t] - from.re[t + step];
+        const double im = from.im[t] - from.im[t + step];
+        to.re[first + t] = from.re[t] + from.re[t + step];
+        to.im[first + t] = from.im[t] + from.im[t + step];
+        to.re[first + run + t] = root.real() * re - root.imag() * im;
+        to.im[first + run + t] = root.real() * im + root.imag() * re;
       }
     }
   }
@@ -160,7 +182,7 @@ class ComplexFourier {
     const std::size_t size = std::bit_ceil(2 * length_ - 1);
     padded_ = std::make_unique<ComplexFourier>(size);
     Workspace work(size);
-    std::fill_n(work.storage.data(), 2 * size, 0.0);
+    std::fill_n(work.storage.data(), work.storage.size(), 0.0);
     for (std::size_t k = 0; k < length_; ++k) {
       roots_.push_back(root_of_unity(k * k % (2 * length_), 2 * length_));
       for (const std::size_t i : {k, (size - k) % size}) work.data.set(i, std::conj(roots_[k]));
@@ -193,7 +215,7 @@ class ComplexFourier {
 namespace {
 
 /// Two rows make one complex sequence, and this many sequences go together.
-constexpr std::size_t most_lanes = 16;
+constexpr std::size_t most_lanes = 8;
 
 /// Calls `use(first row, lanes, work space)` for each group of rows.
 template <typename Use>

@@ -20,14 +20,14 @@ void Journal::append(std::span<const double> record) {
 }
 
 // The lengths of the name and of the slab's start come first.
-void Journal::append(const NetcdfFile& file, const std::string& variable, const Slab& slab) {
+void Journal::append(const std::string& variable, const Slab& slab,
+                     std::span<const double> values) {
   std::vector<double> record{static_cast<double>(variable.size()),
                              static_cast<double>(slab.start.size())};
   for (const char letter : variable) record.push_back(static_cast<unsigned char>(letter));
   record.insert(record.end(), slab.start.begin(), slab.start.end());
   record.insert(record.end(), slab.count.begin(), slab.count.end());
-  record.resize(record.size() + slab.size());
-  file.read(variable, slab, std::span(record).last(slab.size()));
+  record.insert(record.end(), values.begin(), values.end());
   append(record);
 }
 

@@ -21,7 +21,7 @@ class Journal {
   void append(std::span<const double> record);
 
   /// A record of a slab of a netCDF variable, which `write_slab` puts back.
-  void append(const NetcdfFile& file, const std::string& variable, const Slab& slab);
+  void append(const std::string& variable, const Slab& slab, std::span<const double> values);
   static void write_slab(std::span<const double> record, NetcdfFile& file);
 
   /// Returns the file's length in bytes.

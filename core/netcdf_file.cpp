@@ -127,14 +127,28 @@ NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
 NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::string& title,
                               int layout) {
   NetcdfFile file(path, true);
-  file.check(nc_create(absolute(path).c_str(), NC_NETCDF4 | NC_CLOBBER, &file.id_));
+  file.start(0, title, layout);
+  return file;
+}
+
+NetcdfFile NetcdfFile::create_wide(const std::filesystem::path& path, const std::string& title) {
+  NetcdfFile file(path, true);
+#ifdef NC_NODIMSCALE_ATTACH
+  file.start(NC_NODIMSCALE_ATTACH, title, format_version);
+#else
+  file.start(0, title, format_version);
+#endif
+  return file;
+}
+
+void NetcdfFile::start(int mode, const std::string& title, int layout) {
+  check(nc_create(absolute(path_).c_str(), NC_NETCDF4 | NC_CLOBBER | mode, &id_));
   int old_mode = 0;
-  file.check(nc_set_fill(file.id_, NC_NOFILL, &old_mode));
-  file.set_attributes(
+  check(nc_set_fill(id_, NC_NOFILL, &old_mode));
+  set_attributes(
       "",
       {{"Conventions", "CF-1.9"}, {"title", title}, {"source", fmt::format("Volley {}", version)}});
-  file.set_attribute("", "volley_format_version", std::array{layout});
-  return file;
+  set_attribute("", "volley_format_version", std::array{layout});
 }
 
 NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {

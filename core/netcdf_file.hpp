@@ -47,6 +47,11 @@ class NetcdfFile {
   static NetcdfFile create(const std::filesystem::path& path, const std::string& title,
                            int layout = format_version);
 
+  /// The same for thousands of variables along one dimension. HDF5 takes time in the square of
+  /// their number to attach the dimension to each, so that is left out where netCDF can do without
+  /// it.
+  static NetcdfFile create_wide(const std::filesystem::path& path, const std::string& title);
+
   /// A file that exists, to be changed.
   static NetcdfFile update(const std::filesystem::path& path);
 
@@ -103,6 +108,7 @@ class NetcdfFile {
  private:
   NetcdfFile(std::filesystem::path path, bool writing);
   void check(int status, const std::string& subject = "") const;
+  void start(int mode, const std::string& title, int layout);
   void check_complete() const;
   void check_fits(const std::string& variable, const Slab& slab, std::size_t values) const;
   [[nodiscard]] double fill_of(const std::string& variable) const;

@@ -5,16 +5,19 @@
 namespace volley {
 
 OutputFile::OutputFile(const std::filesystem::path& path, const std::string& title,
-                       OutputRank* writer)
-    : path_(path), writer_(writer), file_(NetcdfFile::create(path, title)) {}
+                       OutputRank* writer, std::size_t variables)
+    : path_(path),
+      writer_(writer),
+      is_wide_(variables > 2000),
+      file_(is_wide_ ? NetcdfFile::create_wide(path, title) : NetcdfFile::create(path, title)) {}
 
 NetcdfFile& OutputFile::here() {
   changes_.reset();
   return opened();
 }
 
-std::optional<std::vector<Named<Slab>>> OutputFile::take_changes() {
-  return std::exchange(changes_, std::vector<Named<Slab>>());
+std::optional<std::vector<OutputFile::Change>> OutputFile::take_changes() {
+  return std::exchange(changes_, std::vector<Change>());
 }
 
 NetcdfFile& OutputFile::opened() {
@@ -25,7 +28,10 @@ NetcdfFile& OutputFile::opened() {
 
 void OutputFile::write(const std::string& variable, const Slab& slab,
                        std::span<const double> values) {
-  if (changes_) changes_->push_back({variable, slab});
+  // For each read along an unlimited dimension, netCDF looks at every variable of the file.
+  const std::span<const double> kept =
+      values.first(is_wide_ && slab.count.size() == 1 ? slab.size() : 0);
+  if (changes_) changes_->push_back({variable, slab, {kept.begin(), kept.end()}});
   if (writer_ == nullptr) return opened().write(variable, slab, values);
   if (!is_lent_) {
     close();

@@ -21,7 +21,7 @@ DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateS
                                  std::size_t cycles, OutputRank* writer)
     : space_(space),
       axis_(axis),
-      file_(path, "Diagnostics of each cycle", writer),
+      file_(path, "Diagnostics of each cycle", writer, series.size()),
       table_(file_, "time", with_time(std::move(series), axis), cycles) {}
 
 void DiagnosticsFile::write_series(Time time, std::span<const double> values) {

@@ -1,15 +1,17 @@
 #include "diagnostics/scaling_model.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "core/range.hpp"
 
 namespace volley {
 namespace {
 
 /// The steps of a collective by recursive doubling.
-double steps_among(std::size_t ranks) { return std::ceil(std::log2(static_cast<double>(ranks))); }
+double steps_among(std::size_t ranks) { return static_cast<double>(std::bit_width(ranks - 1)); }
 
 /// The median, since a rank that loses its core now and then is no fault of the network.
 template <typename Operation>
@@ -83,7 +85,7 @@ double ScalingModel::batch_length(const Choice& choice) const {
 double ScalingModel::sweep_factor(const Choice& choice) const {
   constexpr double regressions_for_a_fetch = 4;
   const double reaching = batch_length(choice) * reach_;
-  const double fetches_for_a_regression = reaching > 0 ? -std::expm1(-reaching) / reaching : 1;
+  const double fetches_for_a_regression = reaching > 0 ? -math::expm1(-reaching) / reaching : 1;
   return 1 + regressions_for_a_fetch * fetches_for_a_regression;
 }
 

@@ -41,6 +41,11 @@ endforeach()
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
                              -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
+get_property(layers GLOBAL PROPERTY VOLLEY_LAYERS)
+list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>")
+add_test(NAME own_mathematics COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DLIBRARIES=${layers}"
+                                      -P ${CMAKE_CURRENT_SOURCE_DIR}/own_mathematics.cmake)
+
 add_test(NAME install COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DCOMPILER=${CMAKE_CXX_COMPILER}
                               "-DFLAGS=${CMAKE_CXX_FLAGS}" "-DLAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
                               -P ${CMAKE_CURRENT_SOURCE_DIR}/install.cmake)

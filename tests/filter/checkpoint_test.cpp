@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -62,6 +63,49 @@ TEST_CASE("each kind of run goes on from its checkpoint, on other ranks, as if u
       ring +
       " --set 'filter={method: psas, incremental: true, background: {sd: 1, half_width: 0.02}}'");
   check_extension(source("tests/data/dart/ring_cycled/experiment.yaml"));
+}
+
+TEST_CASE("checkpoints write bytes in proportion to the cycles") {
+  const Workspace here;
+  const auto bytes_for = [&](int cycles) {
+    // A process's count of the bytes written takes in those of the children that it has waited for.
+    const Outcome outcome = here.shell(fmt::format(
+        R"(sh -c '"$0" run {} --set cycles.count={} --set checkpoint.cycles=50 --set output.checksums=true --output o --overwrite >/dev/null && grep wchar /proc/$$/io | cut -d" " -f2; true' "$VOLLEY")",
+        long_ring(), cycles));
+    return parse_number(trim(outcome.out)).value_or(missing);
+  };
+  CHECK(bytes_for(3000) < 5.5 * bytes_for(600));
+}
+
+TEST_CASE("results are on the disk before the checkpoint that they replace is removed") {
+  const Workspace here;
+  const std::string run =
+      " run " + long_ring() +
+      " --set output=null --output out --set cycles.burn_in=0 --set cycles.count=";
+  REQUIRE(here.volley(run + "2 --set checkpoint.cycles=2").status == 0);
+  REQUIRE(here.shell("ASAN_OPTIONS=detect_leaks=0 strace -y -o trace -e "
+                     "trace=fsync,rename,renameat,renameat2 \"$VOLLEY\"" +
+                     run + "3 --resume")
+              .status == 0);
+  const std::string calls = here.text("trace");
+  REQUIRE(calls == Has{"checkpoint-2"});
+  for (const char* name : {"posterior.nc", "diagnostics.nc", "summary.json"})
+    CHECK(calls.find(name + std::string(".partial>)")) < calls.find("checkpoint-2"));
+}
+
+TEST_CASE("a journal that is cut short is refused, and one that runs on is cut back") {
+  const Workspace here;
+  const std::string ring = long_ring() + " --set cycles.burn_in=0 --set cycles.count=";
+  const std::string rest = " --set checkpoint.cycles=100 --output broken --resume";
+  REQUIRE(here.volley("run " + ring + "600" + rest).status == 0);
+  REQUIRE(here.shell("cp -r broken cut; truncate -s -8 cut/checkpoint-600/observations.nc.journal; "
+                     "for f in broken/checkpoint-600/*.journal; do echo junk >>$f; done")
+              .status == 0);
+  CHECK(here.volley("run " + ring + "700 --output cut --resume").err ==
+        Has{"observations.nc.journal: it is missing, truncated or damaged"});
+  for (const char* count : {"700", "800"})
+    REQUIRE(here.volley("run " + ring + count + rest).status == 0);
+  check_as_unbroken(here, ring + "800");
 }
 
 TEST_CASE("a run that is stopped or killed at any moment resumes") {

@@ -95,3 +95,14 @@ TEST_CASE("a filter that diverges says so") {
   const Values ranks = here.values("out/diagnostics.nc", "state_rank_histogram");
   CHECK(ranks.front() > 5 * ranks[2]);
 }
+
+TEST_CASE("observations that cannot be assimilated bring no inflation") {
+  const Workspace here;
+  const std::string ring = source("experiments/lorenz96_eakf.yaml") +
+                           " --set 'cycles={count: 5}' --set observations.networks.0.use=evaluate";
+  for (const std::string method : {"eakf", "kalman"}) {
+    const std::string run = ring + " --set filter.method=" + method;
+    CHECK(here.run(run + " --set 'inflation={prior: {value: 2}, posterior: {value: 2}}'") ==
+          here.run(run + " --set inflation=null"));
+  }
+}

@@ -1,6 +1,8 @@
 #include "core/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
+#include <algorithm>
+
 using namespace volley;
 
 namespace {
@@ -128,4 +130,14 @@ TEST_CASE("bounds hold through an incremental update") {
   const NetcdfFile snapshot = NetcdfFile::open(here / "out/snapshot.nc");
   const Values forecast = snapshot.read(snapshot.variables().back());
   CHECK(*std::min_element(forecast.begin(), forecast.end()) > -1e-12);
+}
+
+TEST_CASE("no residual statistic rests on fewer observations than are counted") {
+  const Workspace here;
+  here.run(source("experiments/transport_eakf.yaml") +
+           " --set 'cycles={count: 8, interval: 3h}' --set ensemble.members=4");
+  const Values posteriors = here.values("out/observations.nc", "posterior_mean");
+  CHECK(std::ranges::any_of(posteriors, [](double value) { return std::isfinite(value); }));
+  CHECK(std::isfinite(here.number("/innovations/limb_sounder_tracer/innovation_rms")));
+  CHECK(std::isnan(here.number("/innovations/limb_sounder_tracer/estimated_error_variance")));
 }

@@ -156,3 +156,20 @@ TEST_CASE("a PSAS run continues from its posterior") {
             "2 --set 'ensemble={file: first/posterior.nc}' --set 'truth={file: first/truth.nc}'") ==
         here.run(ring + "5"));
 }
+
+TEST_CASE("with the circulant increment, the solver and the increment share one covariance") {
+  const Workspace here;
+  here.write(
+      "e.yaml",
+      "model: {name: persistence, longitudes: 16, latitudes: 8, levels: 1, variables: "
+      "[ps]}\ncycles: {count: 1}\n"
+      "ensemble: {draw: with_truth, correlation: {kind: gaspari_cohn, length: 5000 km}}\n"
+      "observations: {networks: [{kind: random_stations, count: 400, error_variance: 0.01}]}\n");
+  here.run("e.yaml --set filter.method=kalman");
+  const Values optimal = here.values("out/posterior.nc", "ps_mean");
+  here.run(
+      "e.yaml --set 'filter={method: psas, increment: circulant, background: {sd: 1, half_width: "
+      "5000 km}, solver: {tolerance: 1e-12, most_iterations: 999}}'",
+      2);
+  CHECK(largest_difference(here.values("out/posterior.nc", "ps_mean"), optimal) < 1e-9);
+}

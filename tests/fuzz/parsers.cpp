@@ -7,6 +7,7 @@
 #include "app/yaml_tree.hpp"
 #include "core/error.hpp"
 #include "core/text_file.hpp"
+#include "core/units.hpp"
 #include "observations/obs_seq.hpp"
 #include "observations/observation_files.hpp"
 
@@ -26,7 +27,11 @@ void read_somehow(const std::string& bytes) {
     emit_line(root);
   } else if (text.starts_with("#time")) {
     TimeAxis axis(text.substr(5, text.find('\n') - 5), text.substr(text.find('\n') + 1));
-    axis.anchor(12345.5);
+    if (axis.date_at(axis.anchor(12345.5)).month > 12) std::abort();
+  } else if (text.starts_with("#unit")) {
+    for (const Measure measure : {Measure::time, Measure::pressure, Measure::angle})
+      size_of_unit(text.substr(5), measure);
+    need_converting(text.substr(5), "K");
   } else if (trim(text).starts_with("obs")) {
     const ObservationSequence sequence = parse_obs_seq(text, "f", Detail::all);
     if (format_obs_seq(sequence).empty() || format_observation_table(sequence).empty())

@@ -1,5 +1,6 @@
 #include "models/external.hpp"
 
+#include "core/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -155,7 +156,8 @@ TEST_CASE("a time zone counts, and an external model does without a time that is
   };
   CHECK(with_units("Hours Since 2003-01-31 00:00:00 -06:00").out == Has{"2003-01-31T07:00:00Z"});
   CHECK(with_units("hours since 2003-01-31T12:00+0530").out == Has{"2003-01-31T07:30:00Z"});
-  const Outcome months = with_units("months since 2003-01-01");
-  CHECK(months.status == 0);
-  CHECK(months.err == Has{"the results have no date"});
+  CHECK(with_units("months since 2003-01-01").out == Has{"2003-02-01T00:00:00Z"});
+  const Outcome unknown = with_units("moons since 2003-01-01");
+  CHECK(unknown.status == 0);
+  CHECK(unknown.err == Has{"the results have no date"});
 }

@@ -1,5 +1,6 @@
 #include "models/transport.hpp"
 
+#include "core/lonlat_grid.hpp"
 #include "core/netcdf_file.hpp"
 #include "filter/forecast.hpp"
 #include "tests/support/workspace.hpp"
@@ -152,14 +153,52 @@ TEST_CASE("the deformational flow draws a tracer out and brings it back") {
   CHECK(l2_error(mesh, advanced(model, start, twelve_days), start) < 0.1);
 }
 
-TEST_CASE("without the limiter, no mode grows by more than 2% in a turn over the poles") {
-  const TransportMesh mesh{36, 23};
-  for (const Scheme& scheme : {schemes[0], schemes[2]}) {
-    const Transport model({mesh, solid_body_rotation(mesh, 24h, 0, 0), 15min, scheme});
-    const Values settled = advanced(model, normal_draws(mesh.size(), 2), 2400h);
-    CHECK(variance_of(advanced(model, settled, 2400h)) <
-          variance_of(settled) * std::pow(1.02, 200));
+TEST_CASE("without the limiter, no mode grows in flow over the poles") {
+  for (const TransportMesh& mesh : {TransportMesh{36, 23}, TransportMesh{25, 12}}) {
+    for (const Scheme& scheme : {schemes[0], schemes[2]}) {
+      for (const auto& [step, axis] :
+           {std::pair{5min, 0.0}, {15min, 0.0}, {20min, 0.3}, {60min, 0.0}}) {
+        const Transport model({mesh, solid_body_rotation(mesh, 24h, 0, axis), step, scheme});
+        const Values settled = advanced(model, normal_draws(mesh.size(), 2), 2400h);
+        CHECK(variance_of(advanced(model, settled, 2400h)) < variance_of(settled));
+      }
+    }
   }
+}
+
+TEST_CASE("winds with no pole rows, in any unit, keep a uniform density nearly uniform") {
+  const Workspace here;
+  const auto write = [&](const std::string& name, const std::function<double(double, double)>& wind,
+                         NetcdfFile& file) {
+    Values values;
+    for (const double y : evenly_spaced(32, -87.1875, 5.625)) {
+      for (const double x : evenly_spaced(64, 0, 5.625))
+        values.push_back(3.6 * wind(x * radians_per_degree, y * radians_per_degree));
+    }
+    file.define(name, NetcdfFile::Type::real, {"lat", "lon"}, {{"units", "km/h"}});
+    file.write(name, {{0, 0}, {32, 64}}, values);
+  };
+  NetcdfFile file = NetcdfFile::create(here / "winds.nc", "");
+  file.define(Axis{"lat", evenly_spaced(32, -87.1875, 5.625), {{"units", "degrees_north"}}});
+  file.define(Axis{"lon", evenly_spaced(64, 0, 5.625), {{"units", "degrees_east"}}});
+  // A wave that dies away at the poles, and a rotation that blows straight across them. Neither
+  // diverges.
+  write(
+      "u",
+      [](double x, double y) {
+        return 40 * std::sin(y) * std::cos(y) * std::cos(2 * x) + 20 * std::sin(y) * std::cos(x);
+      },
+      file);
+  write(
+      "v",
+      [](double x, double y) { return -40 * std::cos(y) * std::sin(2 * x) - 20 * std::sin(x); },
+      file);
+  file.close();
+  const TransportMesh mesh{144, 91};
+  const Transport model({mesh, stored_winds(mesh, {here / "winds.nc", "u", "v", true}), 15min});
+  const Values ones(mesh.size(), 1);
+  CHECK(largest_difference(advanced(model, ones, 48h), ones) < 0.05);
+  CHECK(l2_error(mesh, advanced(model, start_of(model), 48h), start_of(model)) > 1);
 }
 
 TEST_CASE("stored winds are interpolated in time") {

@@ -134,8 +134,8 @@ TEST_CASE("a table of observations is read as people save it") {
     return error_of(
         [&] { parse_observation_table("type,time,location,value,error_variance\n" + row, "f"); });
   };
-  CHECK(complaint("T,01/02/2003,0,1,1") == Has{"f:2: time: expected a date such as"});
-  CHECK(complaint("T,2003-02-30,0,1,1") == Has{"f:2: time: expected a date such as"});
+  CHECK(complaint("T,01/02/03,0,1,1") == Has{"f:2: time: expected a date with its year in full"});
+  CHECK(complaint("T,2003-02-30,0,1,1") == Has{"f:2: time: there is no day '2003-02-30'"});
   CHECK(complaint("T,1h,0,1,-1") ==
         Has{"f:2: error_variance: the error variance of record 1 is -1"});
 }
@@ -198,7 +198,7 @@ TEST_CASE("a table that could be misread is refused") {
   CHECK(complaint(heading + "T;0;0;1") == Has{"truncated"});
   CHECK(complaint("type time location value error_variance\nT 0 0 1 1\nT 0 0 1\n") ==
         Has{"f:3: the row has 4 cells"});
-  CHECK(parse_observation_table("type,time,location,error_variance,obs\nT,0,0,1,9\n", "f")
+  CHECK(parse_observation_table("type,time,location,error_variance,reading\nT,0,0,1,9\n", "f")
             .warnings.at(0) == Has{"no column 'value'"});
 }
 
@@ -208,7 +208,7 @@ TEST_CASE("an obs_seq with no types in its header is read, and keeps its flags w
       "-1\nobdef\nloc1d\n0.5\nkind\n4\n0 0\n1",
       "f", Detail::all);
   CHECK(sequence.type_names == Names{"KIND_4"});
-  CHECK(sequence.warnings.at(1) == Has{"may be cut short"});
+  CHECK(sequence.warnings.back() == Has{"may be cut short"});
   CHECK(parse_obs_seq(format_obs_seq(sequence), "f", Detail::all).details.at(0).columns ==
         Values{2});
 }

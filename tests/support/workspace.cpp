@@ -67,12 +67,24 @@ Values Workspace::column(const std::string& file, const std::string& heading) co
   return values;
 }
 
+Outcome Workspace::shell(const std::string& command) const {
+  const std::string line =
+      fmt::format("cd '{}' || exit; VOLLEY='{}'; ( {} ) </dev/null >.out 2>.err", path_.string(),
+                  VOLLEY_PROGRAM, command);
+  const int status = std::system(line.c_str());
+  return {WEXITSTATUS(status), text(".out"), text(".err")};
+}
+
+void Workspace::netcdf(const std::string& name, const std::string& cdl,
+                       const std::string& format) const {
+  write(".cdl", "netcdf file {\n" + cdl + "\n}\n");
+  const Outcome outcome = shell(fmt::format("ncgen -k {} -o {} .cdl", format, name));
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+}
+
 Outcome Workspace::volley(const std::string& arguments, int ranks) const {
   const std::string prefix = ranks > 1 ? fmt::format("{} -n {}", VOLLEY_LAUNCHER, ranks) : "";
-  const std::string command = fmt::format("cd '{}' || exit; ( {} '{}' {} ) </dev/null >.out 2>.err",
-                                          path_.string(), prefix, VOLLEY_PROGRAM, arguments);
-  const int status = std::system(command.c_str());
-  return {WEXITSTATUS(status), text(".out"), text(".err")};
+  return shell(prefix + " \"$VOLLEY\" " + arguments);
 }
 
 std::string Workspace::run(const std::string& arguments, int ranks) const {

@@ -33,6 +33,13 @@ class Workspace {
   [[nodiscard]] bool has(const std::string& name) const { return exists(path_ / name); }
   void write(const std::string& name, const std::string& text) const;
   [[nodiscard]] std::string text(const std::string& name) const;
+  /// Makes a netCDF-4 file from CDL, the text that `ncdump` prints between its braces.
+  void netcdf(const std::string& name, const std::string& cdl,
+              const std::string& format = "nc4") const;
+
+  /// Runs a command line here, in which `$VOLLEY` is the program.
+  [[nodiscard]] Outcome shell(const std::string& command) const;
+
   /// A variable of a netCDF file.
   [[nodiscard]] Values values(const std::string& file, const std::string& variable) const;
 

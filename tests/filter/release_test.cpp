@@ -1,0 +1,74 @@
+#include <fmt/format.h>
+
+#include "core/netcdf_file.hpp"
+#include "tests/support/workspace.hpp"
+
+using namespace volley;
+
+namespace {
+
+/// Copies a case here. Its records name the files of the folder that it was run in.
+void unpack(const Workspace& here, const std::string& name) {
+  copy(std::filesystem::path(source("tests/data/version_1/" + name)), here / "",
+       std::filesystem::copy_options::recursive);
+  const std::string folder = canonical(here / "").string();
+  REQUIRE(here.shell(fmt::format("sed -i 's|/study/{}|{}|' stopped/checkpoint-*/experiment.txt "
+                                 "unbroken/experiment.yaml",
+                                 name, folder))
+              .status == 0);
+}
+
+void check_same_files(const Workspace& here, const std::string& found,
+                      const std::string& expected) {
+  for (const char* name : {"/posterior.nc", "/diagnostics.nc", "/observations.nc"}) {
+    for (const std::string& variable : NetcdfFile::open(here / (expected + name)).variables()) {
+      CAPTURE(variable);
+      CHECK(largest_difference(here.values(found + name, variable),
+                               here.values(expected + name, variable)) < 1e-10);
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("a checkpoint of version 1 resumes, to what that version would have reached") {
+  for (const std::string name : {"ensemble", "kalman", "psas", "from_files"}) {
+    CAPTURE(name);
+    const Workspace here;
+    unpack(here, name);
+    // The second step goes on from a checkpoint that has inherited from the old one.
+    const Outcome first =
+        here.volley("run e.yaml --output stopped --resume --set cycles.count=6", 2);
+    CHECK_MESSAGE(first.out == Has{"Resuming after cycle 4"}, first.err);
+    CHECK(here.volley("run e.yaml --output stopped --resume").out == Has{"Resuming after cycle 6"});
+    check_same_files(here, "stopped", "unbroken");
+    if (name == "ensemble")
+      CHECK(here.text("stopped/checksums.csv").size() ==
+            here.text("unbroken/checksums.csv").size());
+  }
+}
+
+TEST_CASE("a key that was added since makes another experiment only if it is set") {
+  const Workspace here;
+  unpack(here, "from_files");
+  const std::string resume = "run e.yaml --output stopped --resume --set observations.date_order=";
+  CHECK(here.volley(resume + "day_first").err ==
+        Has{"'observations.date_order: day_first' is new"});
+  CHECK(here.volley(resume + "auto").status == 0);
+}
+
+TEST_CASE("the results of version 1 serve as input, run again, and are drawn") {
+  for (const std::string name : {"ensemble", "kalman", "psas"}) {
+    CAPTURE(name);
+    const Workspace here;
+    unpack(here, name);
+    here.run("unbroken/experiment.yaml");
+    check_same_files(here, "out", "unbroken");
+    CHECK(here.volley("obs info unbroken/observations.nc").out == Has{"64 observations"});
+    if (name != "kalman")
+      here.run(
+          "e.yaml --set 'ensemble={file: unbroken/posterior.nc}' --set 'truth={file: "
+          "unbroken/truth.nc}'");
+    if (name == "ensemble") CHECK(here.volley("report unbroken").status == 0);
+  }
+}
