@@ -48,7 +48,7 @@ void warn_of_other_units(const Section& types, const std::string& key, const Obs
                          const std::string& units) {
   const auto own = type.variable->attributes.find("units");
   if (!type.forward_operator->is_point_value() || own == type.variable->attributes.end() ||
-      !need_converting(units, own->second))
+      units.empty() || own->second.empty() || are_one_unit(units, own->second))
     return;
   types.warn(key,
              fmt::format("its values are in {} and '{}' is in {}, and Volley does not convert them",

@@ -147,8 +147,9 @@ bool CsvFile::is_data(const Row& row, bool starts_with_hash, const Names& wanted
   }
   if (row.cells[0].starts_with("#N/A")) return true;
   if (numbers == 0) return false;
-  const bool is_a_label = !contains(wanted, heading_[0]) && row.cells.size() <= heading_.size() &&
-                          2 * filled >= heading_.size() - 1;
+  const bool is_an_index = contains({"", "index", "unnamed:_0"}, heading_[0]);
+  const bool is_a_label = !is_an_index && !contains(wanted, heading_[0]) &&
+                          row.cells.size() <= heading_.size() && 2 * filled >= heading_.size() - 1;
   warn_once(row, is_a_label
                      ? "rows like this one start with # in a column of labels, and are read as data"
                      : "rows like this one start with #, and are not read");
@@ -179,6 +180,20 @@ void CsvFile::add_row(Row row, bool has_line_end) {
   rows_.push_back(std::move(row));
 }
 
+/// Semicolons are used for the sake of decimal commas, but tabs and spaces tell nothing.
+void CsvFile::doubt_commas() {
+  if (separator_ == ',' || separator_ == ';' || has_decimal_commas_ || has_decimal_points_) return;
+  for (const Row& row : rows_) {
+    for (const std::string& cell : row.cells) {
+      if (!has_decimal_mark(cell, ',', false)) continue;
+      warn_once(row,
+                fmt::format("the comma in {} is read as a decimal one, not as parting thousands",
+                            excerpt(cell)));
+      return;
+    }
+  }
+}
+
 CsvFile::CsvFile(std::string_view text, std::string name, const std::vector<Names>& landmarks,
                  const Names& wanted)
     : name_(std::move(name)) {
@@ -199,6 +214,7 @@ CsvFile::CsvFile(std::string_view text, std::string name, const std::vector<Name
     }
     line += static_cast<std::size_t>(std::count(before.begin(), before.end() - text.size(), '\n'));
   }
+  doubt_commas();
   if (!heading_.empty()) return;
   Names needed;
   for (const Names& choices : landmarks) needed.push_back("a column " + join(choices, " or "));

@@ -22,6 +22,7 @@ class CsvFile {
           const Names& wanted);
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::size_t columns() const { return heading_.size(); }
   [[nodiscard]] std::size_t rows() const { return rows_.size(); }
 
   /// Of rows that could have been meant otherwise than they were taken.
@@ -71,6 +72,7 @@ class CsvFile {
   bool is_data(const Row& row, bool starts_with_hash, const Names& wanted);
   void add_row(Row row, bool has_line_end);
   void warn_once(const Row& row, std::string_view cause);
+  void doubt_commas();
 
   std::string name_;
   char separator_ = ',';

@@ -370,6 +370,13 @@ Packing NetcdfFile::packing_of(const std::string& variable) const {
     packing.wrap = marked ? packing.highest + 1 : 0;
   }
   packing.marks = numbers(variable, "missing_value");
+  // Some writers misspell the attribute, or give it once for the whole file.
+  for (const char* name : {"FillValue", "fill_value", "_fillvalue"}) {
+    if (packing.marks.empty()) packing.marks = numbers(variable, name);
+  }
+  if (packing.marks.empty() && !has_dimension(variable) &&
+      !number_attribute(variable, "_FillValue"))
+    packing.marks = numbers("", "missing_value");
   // The default of a signed type lies in the middle of an unsigned one's range.
   if (packing.wrap == 0 || number_attribute(variable, "_FillValue"))
     packing.marks.push_back(fill_of(variable));

@@ -39,7 +39,9 @@ constexpr std::array<Spelling, 18> spellings{{
     {Measure::pressure, 100, "|hpa|mb|mbar|mbars|millibar|millibars|hectopascal|hectopascals|"},
     {Measure::pressure, 1000, "|kpa|"},
     {Measure::pressure, 1e4, "|db|dbar|dbars|decibar|decibars|"},
-    {Measure::speed, 1, "|m/s|m s-1|m s**-1|m s^-1|m.s-1|ms-1|m/sec|meter/second|meters/second|"},
+    {Measure::speed, 1,
+     "|m/s|m s-1|m s**-1|m s^-1|m.s-1|ms-1|ms^-1|ms**-1|m "
+     "s⁻¹|ms⁻¹|mps|m/sec|meter/second|meters/second|"},
     {Measure::speed, 1852.0 / 3600, "|kt|kts|kn|knot|knots|"},
     {Measure::angle, 1, "|rad|radian|radians|"},
     {Measure::angle, radians_per_degree,
@@ -94,7 +96,7 @@ std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
   std::string text(trim(unit));
   if (const Spelling* known = find_spelling(text))
     text = fmt::format("{} {}", known->size, base_units[static_cast<std::size_t>(known->measure)]);
-  if (is_among("|c|°c|deg c|degc|degrees c|degrees celsius|celsius|", text)) text = "degC";
+  if (is_among("|c|°c|ºc|oc|deg c|degc|degrees c|degrees celsius|celsius|", text)) text = "degC";
   constexpr std::size_t longest = 64;
   return {text.empty() || text.size() > longest ? nullptr
                                                 : ut_parse(system.get(), text.c_str(), UT_UTF8),
@@ -149,6 +151,16 @@ bool need_converting(std::string_view from, std::string_view to) {
   if (from == to || from.empty() || to.empty()) return false;
   const std::optional<Conversion> found = conversion(from, to);
   return found && (std::abs(found->scale - 1) > 1e-9 || std::abs(found->offset) > 1e-9);
+}
+
+bool are_one_unit(std::string_view a, std::string_view b) {
+  return a == b || (!need_converting(a, b) && (conversion(a, b) || lower_case(a) == lower_case(b)));
+}
+
+bool differ_in_size(std::string_view a, std::string_view b) {
+  if (a == b || a.empty() || b.empty()) return false;
+  const std::optional<Conversion> found = conversion(a, b);
+  return found && std::abs(found->scale - 1) > 1e-9;
 }
 
 }  // namespace volley

@@ -19,6 +19,12 @@ std::optional<double> size_of_unit(std::string_view unit, Measure measure);
 /// each.
 bool need_converting(std::string_view from, std::string_view to);
 
+/// Whether they are two spellings of one unit.
+bool are_one_unit(std::string_view a, std::string_view b);
+
+/// Whether both are understood and measure the same thing, but a step of 1 is not the same in each.
+bool differ_in_size(std::string_view a, std::string_view b);
+
 /// 1 for "months", 12 for "years", and otherwise 0.
 int months_in(std::string_view unit);
 

@@ -14,6 +14,13 @@ namespace {
 /// A file with the same shape may still have its axes reversed or exchanged.
 void check_coordinates(const NetcdfFile& file, const std::string& dimension, const Axis& axis) {
   if (!file.has_variable(dimension) || file.dimensions(dimension).size() != 1) return;
+  const std::string own = file.text_attributes(dimension)["units"];
+  if (const auto models = axis.attributes.find("units"); models != axis.attributes.end() &&
+                                                         !size_of_unit(own, Measure::angle) &&
+                                                         need_converting(own, models->second)) {
+    throw bad_input("{}: '{}' is in {}, but the model's '{}' is in {}", file.path().string(),
+                    dimension, excerpt(own), axis.name, excerpt(models->second));
+  }
   const std::vector<double> values = file.read(dimension);
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::abs(values[i] - axis.values[i]) <= 1e-5 * (std::abs(axis.values[i]) + 1e-3)) continue;
@@ -42,7 +49,7 @@ void check_grid(const NetcdfFile& file, const Variable& variable, const std::vec
 void check_units(const NetcdfFile& file, const Variable& variable, Attributes& first) {
   const std::string own = file.text_attributes(variable.name)["units"];
   const std::string& usual = first.try_emplace(variable.name, own).first->second;
-  if (own != usual) {
+  if (!are_one_unit(own, usual)) {
     throw bad_input("{}: '{}' is in {}, but in the first file it is in {}", file.path().string(),
                     variable.name, excerpt(own), excerpt(usual));
   }
@@ -107,6 +114,9 @@ void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variab
     if (error.kind() != Error::Kind::bad_input || time_) throw;
     time_problem_ = error.what();
   }
+  const char* const doubt =
+      "some of the files give no time, and are taken to have that of the others";
+  if (!stored && time_ && !contains(warnings_, doubt)) warnings_.emplace_back(doubt);
   if (!stored) return;
   if (!copies_.empty() && (stored->times.back() != time() || !time_problem_.empty())) {
     throw bad_input("{}: its time differs from the first file's time", file.path().string());

@@ -45,7 +45,9 @@ Role role_of(const std::string& name, const Attributes& attributes) {
 /// Hybrid, sigma and ocean s levels follow the ground, whatever the unit of their nominal values.
 bool is_parametric(const Attributes& attributes) {
   const std::string standard = attribute_of(attributes, "standard_name");
-  const std::string words = attribute_of(attributes, "long_name");
+  const bool is_true =
+      contains({"air_pressure", "sea_water_pressure", "height", "altitude", "depth"}, standard);
+  const std::string words = is_true ? "" : attribute_of(attributes, "long_name");
   return attributes.contains("formula_terms") || attributes.contains("A_var") ||
          standard.ends_with("_coordinate") || standard.starts_with("ocean_s_") ||
          mentions(words, "hybrid") || mentions(words, "sigma") || mentions(words, "terrain") ||
@@ -114,6 +116,12 @@ bool repeats(const NetcdfFile& file, const std::string& field, const Axis& along
   return true;
 }
 
+/// By its name alone, for a field in plain degrees such as `lat_rho` or `XLONG`.
+Role role_in_name(const std::string& name) {
+  if (mentions(lower_case(name), "lon")) return Role::longitude;
+  return mentions(lower_case(name), "lat") ? Role::latitude : Role::level;
+}
+
 /// A curvilinear grid often has nominal axes in degrees, beside fields of its true positions.
 void require_true_positions(const NetcdfFile& file, const std::string& variable, const Axis& east,
                             const Axis& north, Names& warnings) {
@@ -127,14 +135,23 @@ void require_true_positions(const NetcdfFile& file, const std::string& variable,
         along.push_back(dimension.name);
     }
     if (along.size() != 2 || !contains(along, east.name) || !contains(along, north.name)) continue;
-    const Role role = role_of(name, file.text_attributes(name));
+    const Attributes attributes = file.text_attributes(name);
+    const bool is_named = contains(named, name);
+    Role role = role_of(name, attributes);
+    if (role == Role::level && is_named) role = role_in_name(name);
     if (role == Role::level) continue;
-    is_confirmed = repeats(file, name, role == Role::longitude ? east : north);
-    if (!is_confirmed)
+    if (repeats(file, name, role == Role::longitude ? east : north)) {
+      is_confirmed = true;
+    } else if (is_named || role_in_name(name + attribute_of(attributes, "standard_name")) == role) {
       throw bad_input(
           "its grid is curvilinear, which Volley does not read: the true positions in '{}' are not "
           "those of its axes",
           name);
+    } else {
+      warnings.push_back(fmt::format(
+          "if '{}' holds the true positions of a curvilinear grid, the analysis is misplaced",
+          name));
+    }
   }
   const auto absent = std::ranges::find_if(named, [&](const std::string& name) {
     return !file.has_variable(name) &&

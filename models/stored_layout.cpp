@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <sstream>
 
 #include "core/error.hpp"
 
@@ -10,33 +11,52 @@ namespace {
 
 /// A dimension of length 1 that measures nothing in space, such as a forecast's step.
 bool is_incidental(const NetcdfFile::Dimension& dimension) {
-  return dimension.size == 1 && contains({"step", "leadtime", "lead_time", "forecast_period",
-                                          "expver", "reftime", "record"},
-                                         lower_case(dimension.name));
+  return dimension.size == 1 &&
+         (names_a_lead(dimension.name) ||
+          contains({"expver", "reftime", "record"}, lower_case(dimension.name)));
+}
+
+/// Its runs of letters, in lower case.
+Names words_of(const std::string& label) {
+  std::string text = lower_case(label);
+  std::ranges::replace_if(
+      text, [](char c) { return c < 'a' || c > 'z'; }, ' ');
+  std::istringstream words(text);
+  return {std::istream_iterator<std::string>(words), {}};
 }
 
 Copies copies_named(const Names& labels) {
   Copies copies;
-  std::vector<std::size_t> others;
+  std::vector<std::size_t> truths;
   for (std::size_t c = 0; c < labels.size(); ++c) {
-    const auto has = [label = lower_case(labels[c])](const char* word) {
-      return label.find(word) != std::string::npos;
+    const auto has = [words = words_of(labels[c])](const Names& any) {
+      return std::ranges::find_first_of(words, any) != words.end();
     };
-    if (has("inflation") || has("inf_")) continue;
-    if (has("mean"))
+    const bool is_mean = has({"mean", "ensmean", "average", "avg"});
+    const bool is_spread = has({"spread", "sprd", "sd", "std", "stdev", "stddev", "deviation"});
+    if (!has({"member"}) && has({"inflation", "inf", "priorinf", "postinf", "variance", "median",
+                                 "minimum", "maximum", "min", "max"}))
+      continue;
+    if (is_mean)
       copies.mean = c;
-    else if (has("spread") || has(" sd") || has("deviation"))
+    else if (is_spread)
       copies.spread = c;
     else
-      (has("member") ? copies.members : others).push_back(c);
+      (has({"true", "truth"}) ? truths : copies.members).push_back(c);
   }
-  if (copies.members.empty()) copies.members = others;  // Such as "true state".
+  if (copies.members.empty()) copies.members = truths;
   if (copies.members.empty() && copies.mean)
     copies.members = {*std::exchange(copies.mean, std::nullopt)};
   return copies;
 }
 
 }  // namespace
+
+bool names_a_lead(const std::string& name) {
+  return contains({"step", "lead", "leadtime", "lead_time", "forecast_period", "forecast_hour",
+                   "forecast_time", "fcst_hour", "fhr"},
+                  lower_case(name));
+}
 
 bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
   if (file.has_variable(name) && file.text_attributes(name)["standard_name"] == "realization")
@@ -52,8 +72,7 @@ bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
   Attributes attributes = file.text_attributes(name);
   return lower_case(attributes["units"]).find(" since ") != std::string::npos ||
          attributes["standard_name"] == "time" || attributes["axis"] == "T" ||
-         attributes["standard_name"] == "forecast_period" ||
-         contains({"step", "leadtime", "lead_time"}, lower_case(name));
+         attributes["standard_name"] == "forecast_period" || names_a_lead(name);
 }
 
 std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,

@@ -11,6 +11,9 @@
 
 namespace volley {
 
+/// Whether it is one of the usual names for the time since the start of a forecast.
+bool names_a_lead(const std::string& name);
+
 bool is_member_dimension(const NetcdfFile& file, const std::string& name);
 bool is_time_dimension(const NetcdfFile& file, const std::string& name);
 

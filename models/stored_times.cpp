@@ -19,17 +19,22 @@ Sense sense_of(const NetcdfFile& file, const std::string& variable) {
   const std::string name = lower_case(variable);
   const std::string& standard = attributes["standard_name"];
   const std::string words = lower_case(attributes["long_name"]);
+  const bool is_called_a_start =
+      words.find("since") == std::string::npos &&
+      (words.starts_with("initial") || words.ends_with("reference time") ||
+       words.ends_with("start time"));
+  if (standard == "time" && is_called_a_start) return Sense::unlabelled;
   if (standard == "time" || name == "valid_time") return Sense::valid;
-  if (standard == "forecast_reference_time" || words.starts_with("initial time") ||
-      words.ends_with("reference time") ||
+  if (standard == "forecast_reference_time" || is_called_a_start ||
       contains(
           {"forecast_reference_time", "reftime", "reference_time", "init_time", "initial_time"},
           name))
     return Sense::start;
-  if (standard == "forecast_period" ||
-      contains({"step", "leadtime", "lead_time", "forecast_period"}, name)) {
-    return size_of_unit(attributes["units"], Measure::time) ? Sense::lead : Sense::none;
-  }
+  const bool is_the_models_step =
+      words.find("time step") != std::string::npos || words.find("timestep") != std::string::npos;
+  if ((standard == "forecast_period" || (names_a_lead(name) && !is_the_models_step)) &&
+      size_of_unit(attributes["units"], Measure::time))
+    return Sense::lead;
   return name == "time" || (file.has_dimension(variable) && is_time_dimension(file, variable))
              ? Sense::unlabelled
              : Sense::none;
@@ -65,6 +70,10 @@ StoredTimes read_times(const NetcdfFile& file, const std::string& name) {
   StoredTimes stored{TimeAxis(attributes["units"], attributes["calendar"]), {}};
   const std::vector<double> values = file.read(name);
   if (values.empty()) return stored;
+  const std::vector<NetcdfFile::Dimension> along = file.dimensions(name);
+  if (along.size() == 1 && is_member_dimension(file, along[0].name) &&
+      std::ranges::min(values) != std::ranges::max(values))
+    throw bad_input("the members have different times");
   stored.axis.anchor(values.back());
   for (const double value : values) stored.times.push_back(stored.axis.count_on(value));
   return stored;
@@ -96,7 +105,10 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
   try {
     StoredTimes stored = read_times(file, time->name);
     if (stored.times.empty()) return std::nullopt;
-    if (time->sense == Sense::valid ||
+    // Along a dimension of lead times, one time can only be the start, whatever it is called.
+    const bool has_more_leads = lead != candidates.end() && !lead->is_foreign &&
+                                file.read(lead->name).size() > stored.times.size();
+    if ((time->sense == Sense::valid && !has_more_leads) ||
         (time->sense == Sense::unlabelled && lead == candidates.end()))
       return stored;
     if (lead == candidates.end())
@@ -104,10 +116,7 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
           "it is the reference time of a forecast, and there is no valid time or lead time");
     const std::vector<Time> starts = stored.times;
     add_leads(file, lead->name, stored.times);
-    // Along a dimension of lead times, one time can only be the start.
-    if (time->sense == Sense::start || stored.times == starts ||
-        stored.times.size() > starts.size())
-      return stored;
+    if (time->sense == Sense::start || has_more_leads || stored.times == starts) return stored;
     throw bad_input(
         "beside '{}' it may be the reference time or the valid time; give it the standard_name "
         "forecast_reference_time or time",

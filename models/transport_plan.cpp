@@ -20,8 +20,13 @@ std::array<double, 5> weights_of(const Scheme& scheme, double amount, double fra
           (7 * right - left) / 12, -right / 12};
 }
 
+/// A Courant number that is whole but for rounding is made whole.
+double snapped(double courant) {
+  return std::abs(courant - std::round(courant)) < 1e-13 ? std::round(courant) : courant;
+}
+
 Face zonal_face(const Scheme& scheme, double courant, std::size_t i, std::size_t longitudes) {
-  if (std::abs(courant - std::round(courant)) < 1e-13) courant = std::round(courant);
+  courant = snapped(courant);
   const double whole = std::trunc(courant);
   const auto count = static_cast<std::int32_t>(longitudes);
   const auto cells = static_cast<std::int32_t>(whole);
@@ -46,6 +51,50 @@ Departure meridional_departure(double courant, std::size_t j) {
 /// The area between the centres of two rows, for one longitude.
 double band(const TransportMesh& mesh, std::size_t j) {
   return mesh.width() * mesh.height() * math::cos(mesh.south_edge(j));
+}
+
+/// An edge value of fourth order times the face's flow is no flux of fourth order where the flow
+/// varies, and the difference feeds the tracer's variance. This takes it out of `face`, given the
+/// flow through the faces before it, at it and after it. A step that crosses a quarter of a cell
+/// damps enough by itself.
+void conserve_variance(Face& face, const std::array<double, 3>& flow, double courant) {
+  const double share = std::max(0.0, 1 - 4 * std::abs(courant)) / 24;
+  const double before = share * (flow[1] - flow[0]);
+  const double after = share * (flow[2] - flow[1]);
+  const std::size_t first = flow[1] > 0 ? 1 : 0;  // The second cell before the face.
+  face.weights[first] += before;
+  face.weights[first + 1] -= before;
+  face.weights[first + 2] += after;
+  face.weights[first + 3] -= after;
+}
+
+/// Through the southern face of a cell in row `j`, which may be a row beyond either pole.
+double northward_at(const TransportMesh& mesh, const FaceFlow& flow, std::size_t i, std::size_t j) {
+  const std::size_t n = mesh.longitudes;
+  if (j > 0 && j < mesh.latitudes) return flow.northward[j * n + i];
+  const std::size_t row = (j == 0 ? 1 : j - 1) * n;
+  return -(flow.northward[row + (i + n / 2) % n] + flow.northward[row + (i + (n + 1) / 2) % n]) / 2;
+}
+
+void conserve_variance(TransportPlan& plan, const FaceFlow& flow, double seconds) {
+  const TransportMesh& mesh = plan.mesh;
+  const std::size_t n = mesh.longitudes;
+  for (std::size_t j = 1; j < mesh.latitudes; ++j) {
+    const double inverse_band = 1 / band(mesh, j);
+    const auto courant = [&](std::size_t i) {
+      return flow.eastward[j * n + (i < n ? i : i - n)] * (seconds * plan.inverse_area[j]);
+    };
+    for (std::size_t i = 0; i < n; ++i) {
+      const auto swept = [&](std::size_t row) {
+        return northward_at(mesh, flow, i, row) * seconds;
+      };
+      conserve_variance(plan.south[j * n + i], {swept(j - 1), swept(j), swept(j + 1)},
+                        swept(j) * inverse_band);
+      if (j + 1 == mesh.latitudes) continue;
+      const double here = snapped(courant(i));
+      conserve_variance(plan.west[j * n + i], {courant(i + n - 1), here, courant(i + 1)}, here);
+    }
+  }
 }
 
 }  // namespace
@@ -76,6 +125,8 @@ TransportPlan::TransportPlan(const TransportMesh& cells, const Scheme& kind, con
           (swept * inverse_band + flow.northward[cell + n] * seconds * next_inverse_band) / 2, j);
     }
   }
+  if (!scheme.limited && scheme.shape != Scheme::Shape::van_leer)
+    conserve_variance(*this, flow, seconds);
 }
 
 double strain_rate(const TransportMesh& mesh, const FaceFlow& flow) {

@@ -49,7 +49,12 @@ class Columns {
                                  double usual) const {
     const std::string units = units_of(name);
     if (units.empty()) return usual;
-    if (const std::optional<double> size = size_of_unit(units, measure)) return *size;
+    // With several kinds of height, it may name a unit for each, as in "Pa or m".
+    for (std::size_t at = 0, end = 0; end != std::string::npos; at = end + 4) {
+      end = units.find(" or ", at);
+      if (const std::optional<double> size = size_of_unit(units.substr(at, end - at), measure))
+        return *size;
+    }
     throw bad_input("'{}' is in {}, which is not understood as a unit of {}", name, excerpt(units),
                     kind);
   }
@@ -117,10 +122,31 @@ void read_own_lines(const std::string& attribute, ObservationSequence& sequence)
 
 /// In a run's own file, `qc` is its verdict, and `input_flag` the flag that came in.
 std::string flag_variable(const NetcdfFile& file) {
-  for (const char* name : {"input_flag", "qc", "QC", "qc_flag", "quality_control", "flag"}) {
-    if (file.has_variable(name)) return name;
+  if (file.has_variable("input_flag")) return "input_flag";
+  for (const char* name :
+       {"qc", "QC", "qc_flag", "data_qc", "quality_flag", "quality_control", "flag"}) {
+    if (file.has_variable(name) && !file.holds_text(name) &&
+        file.dimensions(name) == file.dimensions("error_variance"))
+      return name;
   }
   return "input_flag";
+}
+
+/// The codes are DART's, and a file that gives them other meanings would be misread.
+void check_vertical_codes(const NetcdfFile& file) {
+  if (!file.has_variable("vertical_kind")) return;
+  std::istringstream names(lower_case(file.text_attributes("vertical_kind")["flag_meanings"]));
+  for (const double code : file.numbers("vertical_kind", "flag_values")) {
+    std::string name;
+    names >> name;
+    for (const Vertical kind : vertical_kinds) {
+      const std::string own = lower_case(vertical_name(kind));
+      if (!(own == name || own.starts_with(name + "_")) || static_cast<double>(kind) == code)
+        continue;
+      throw bad_input("'vertical_kind' gives {} the code {}, but it must have DART's, {}",
+                      excerpt(name), code, static_cast<int>(kind));
+    }
+  }
 }
 
 /// What is in the file and would matter, but is not read.
@@ -133,8 +159,15 @@ void warn_of_unread(const NetcdfFile& file, ObservationSequence& sequence) {
         "there is no variable 'value', so it is a network, whose values a run draws from the "
         "truth");
   if (file.has_groups()) warn("its groups are not read");
-  for (const char* name : {"level", "pressure", "height", "depth", "altitude", "elevation"}) {
-    if (!file.has_variable(name) || file.has_variable("vertical")) continue;
+  if (file.has_variable("vertical")) return;
+  const Names heights{"level", "pressure", "air_pressure", "plev", "height",
+                      "depth", "altitude", "elevation",    "z"};
+  for (const std::string& name : file.variables()) {
+    Attributes attributes = file.text_attributes(name);
+    if (!contains(heights, lower_case(name)) && attributes["axis"] != "Z" &&
+        !attributes.contains("positive") &&
+        (name == "value" || name == "truth" || !contains(heights, attributes["standard_name"])))
+      continue;
     warn(fmt::format("'{}' is not read; heights go in 'vertical' and 'vertical_kind'", name));
   }
 }
@@ -156,10 +189,21 @@ std::vector<Time> read_times(const NetcdfFile& file, const Columns& column,
   return times;
 }
 
+/// The unit of the values, if all the types have the same one.
+Attributes common_unit(const ObservationSequence& sequence) {
+  const auto& units = sequence.value_units;
+  if (units.empty() || units.size() < sequence.type_names.size()) return {};
+  const std::string& first = units.begin()->second;
+  const bool is_common =
+      std::ranges::all_of(units, [&](const auto& one) { return one.second == first; });
+  return is_common && !first.empty() ? Attributes{{"units", first}} : Attributes();
+}
+
 ObservationSequence read_sequence(const NetcdfFile& file) {
   const Columns column(file);
   if (file.has_variable("type") && file.holds_text("type"))
     throw bad_input("'type' must be integers, named by its flag_values and flag_meanings");
+  check_vertical_codes(file);
   ObservationSequence sequence;
   sequence.geometry = file.has_variable("location") ? Geometry::ring : Geometry::sphere;
   sequence.has_values = file.has_variable("value");
@@ -263,7 +307,7 @@ void write_observation_netcdf(const std::filesystem::path& path,
   }
   put("error_variance", {}, &Observation::error_variance);
   if (sequence.has_values) {
-    put("value", {}, &Observation::value);
+    put("value", common_unit(sequence), &Observation::value);
     put("truth", {}, &Observation::truth);
     put("input_flag", {}, &Observation::input_flag);
   }

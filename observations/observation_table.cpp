@@ -4,6 +4,7 @@
 
 #include "core/csv.hpp"
 #include "observations/observation_files.hpp"
+#include "observations/table_doubts.hpp"
 #include "observations/table_times.hpp"
 
 namespace volley {
@@ -30,12 +31,12 @@ struct Headings {
                      "standard_deviation", "error_standard_deviation"}};
   Heading value{{"value", "observation"}, {"obs", "observed", "observations", "obs_value"}};
   Heading flag{{"input_flag"},
-               {"qc", "qc_flag", "data_qc", "flag", "quality", "quality_flag", "quality_control"}};
+               {"qc", "qc_flag", "data_qc", "flag", "quality_flag", "quality_control"}};
   Heading y{{"latitude", "lat"}};
   Heading x{{"longitude", "lon", "long"}, {"lng"}};
 
   [[nodiscard]] Names all() const {
-    Names names = concatenate(TableTimes::column_names(),
+    Names names = concatenate(TimeColumns::names(),
                               {"location", "truth", "type_lines", "vertical", "vertical_kind"});
     for (const Heading* one : {&type, &variance, &deviation, &value, &flag, &y, &x})
       names = concatenate(names, one->all());
@@ -69,6 +70,9 @@ class TableReader {
         x_(file_.column(!y_                            ? Names{"location", "latitude"}
                         : file_.find(headings.x.usual) ? headings.x.usual
                                                        : headings.x.all())) {
+    if (value_ && file_.heading(*value_) == "obs" && numbers_the_rows(file_, *value_))
+      value_.reset();
+    check_error_column(file_, error_, variance_.has_value());
     find_flag(headings.flag);
     find_vertical();
     if (y_) {
@@ -97,6 +101,8 @@ class TableReader {
       note_unit(row, observation.type);
       if (lines_) sequence_.details.push_back({{}, std::string(file_.text(row, *lines_))});
     }
+    if (const std::optional<double> mark = likely_mark(sequence_.observations))
+      warn(fmt::format("{} is read as a value; leave the cell of a missing one empty", *mark));
     return std::move(sequence_);
   }
 
@@ -109,6 +115,8 @@ class TableReader {
   void find_flag(const Heading& heading) {
     flag_ = file_.find(heading.usual);
     if (flag_) return;
+    if (file_.find({"quality"}))
+      warn("the column 'quality' is not read; if higher numbers are worse, name it input_flag");
     for (const std::string& name : heading.others) {
       const std::optional<std::size_t> column = file_.find({name});
       if (!column) continue;
@@ -129,27 +137,21 @@ class TableReader {
   }
 
   void find_vertical() {
-    if (vertical_) {
+    if (vertical_)
       kind_ = file_.column({"vertical_kind"});
-      return;
-    }
-    for (const char* name : {"level", "pressure", "height", "depth"}) {
-      if (file_.find({name}))
-        throw bad_input("{}: give heights in the columns vertical and vertical_kind", file_.name());
-    }
-    for (const char* name : {"altitude", "alt", "elevation", "z", "lev", "plev", "pres"}) {
-      if (file_.find({name}))
+    else
+      for (const std::string& name : unread_heights(file_))
         warn(fmt::format(
             "the column '{}' is not read; heights go in the columns vertical and vertical_kind",
-            name));
-    }
+            printable(name)));
   }
 
   [[nodiscard]] double optional(std::size_t row, std::optional<std::size_t> column,
                                 double otherwise) const {
     if (!column || is_blank(file_.text(row, *column))) return otherwise;
     const double value = file_.number(row, *column);
-    return value == dart_missing ? otherwise : value;
+    constexpr double netcdf_fill = 9.96921e36;
+    return value == dart_missing || std::abs(value / netcdf_fill - 1) < 1e-2 ? otherwise : value;
   }
 
   [[nodiscard]] double error_variance(std::size_t row) const {
@@ -161,9 +163,15 @@ class TableReader {
     const std::string_view unit = unit_    ? file_.text(row, *unit_)
                                   : value_ ? file_.unit(*value_)
                                            : std::string_view();
-    if (unit.empty()) return;
-    const std::string& first = sequence_.value_units.try_emplace(type, unit).first->second;
-    if (!need_converting(first, unit)) return;
+    if (unit.empty()) {
+      if (!variance_ && !file_.unit(error_).empty())
+        sequence_.value_units.try_emplace(type, file_.unit(error_));
+      return;
+    }
+    const auto [known, is_new] = sequence_.value_units.try_emplace(type, unit);
+    if (is_new) check_error_unit(file_, row, error_, variance_.has_value(), unit);
+    const std::string& first = known->second;
+    if (!unit_ || !need_converting(first, unit)) return;
     throw file_.error(
         row, *unit_,
         fmt::format("this type has values in both {} and {}", excerpt(first), excerpt(unit)));

@@ -14,10 +14,12 @@ std::string cell_of(double value) { return std::isfinite(value) ? fmt::format("{
 std::string format_observation_table(const ObservationSequence& sequence) {
   const bool on_ring = sequence.geometry == Geometry::ring;
   const bool has_lines = sequence.has_own_lines();
-  std::string text = fmt::format("type,time,{},error_variance{}{}\n",
+  const bool has_units = std::ranges::any_of(sequence.value_units,
+                                             [](const auto& one) { return !one.second.empty(); });
+  std::string text = fmt::format("type,time,{},error_variance{}{}{}\n",
                                  on_ring ? "location" : "longitude,latitude,vertical,vertical_kind",
                                  sequence.has_values ? ",value,truth,input_flag" : "",
-                                 has_lines ? ",type_lines" : "");
+                                 has_units ? ",units" : "", has_lines ? ",type_lines" : "");
   for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
     const Observation& one = sequence.observations[k];
     const Location& where = one.location;
@@ -33,6 +35,9 @@ std::string format_observation_table(const ObservationSequence& sequence) {
     row.push_back(cell_of(one.error_variance));
     if (sequence.has_values)
       row.insert(row.end(), {cell_of(one.value), cell_of(one.truth), cell_of(one.input_flag)});
+    if (has_units)
+      row.push_back(sequence.value_units.contains(one.type) ? sequence.value_units.at(one.type)
+                                                            : "");
     if (has_lines) row.push_back(sequence.details[k].own_lines);
     text += csv_line(row);
   }

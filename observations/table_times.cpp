@@ -1,96 +1,61 @@
 #include "observations/table_times.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <sstream>
 
 namespace volley {
 namespace {
 
 /// A time in any other zone would be misread.
 void require_utc(const CsvFile& file, std::size_t column) {
-  const std::string unit = lower_case(file.unit(column));
-  const bool is_a_pattern =
-      unit.find("yy") != std::string::npos || unit.starts_with("hh") || unit.starts_with("iso");
-  if (is_a_pattern || contains({"", "utc", "gmt", "ut", "z"}, unit)) return;
+  const auto is_harmless = [](std::string word) {
+    if (word.ends_with(',')) word.pop_back();
+    const bool is_a_pattern = word.starts_with("yy") || word.starts_with("mm") ||
+                              word.starts_with("dd") || word.starts_with("hh") ||
+                              word.ends_with("yyyy") || word.starts_with("iso");
+    return is_a_pattern || means_utc(word) || contains({"8601", "date", "time", "24h", "in"}, word);
+  };
+  std::istringstream words(lower_case(file.unit(column)));
+  if (std::all_of(std::istream_iterator<std::string>(words), {}, is_harmless)) return;
   throw bad_input(
       "{}: {}: {} is not understood; give times in UTC, or each with its offset, such as +02:00",
       file.name(), file.heading(column), excerpt(file.unit(column)));
 }
 
+/// As a heading such as "date (dd/mm/yyyy)" gives it.
+DateOrder order_in(const std::string& pattern) {
+  if (pattern.starts_with("dd") || pattern.starts_with("d/")) return DateOrder::day_first;
+  return pattern.starts_with("mm") || pattern.starts_with("m/") ? DateOrder::month_first
+                                                                : DateOrder::unknown;
+}
+
 }  // namespace
 
-Names TableTimes::column_names() {
-  return {"time", "date",  "datetime", "date_time", "date/time", "timestamp", "valid_time",
-          "year", "month", "day",      "hour",      "minute",    "second"};
-}
-
 TableTimes::TableTimes(const CsvFile& file, DateOrder order, Names& warnings)
-    : file_(file), order_(order) {
-  find_columns();
-  if (!clock_) unit_ = size_of_unit(file.unit(main_), Measure::time);
+    : file_(file), order_(order), columns_(file), main_(columns_.main()) {
+  const std::string unit = lower_case(file.unit(main_));
+  if (columns_.is_one_column() && unit.find(" since ") != std::string::npos) {
+    if (file.rows() == 0) return;
+    const double first = file.number(0, main_);
+    file.blame(0, main_, [&] { axis_.emplace(file.unit(main_), "").anchor(first); });
+    if (!axis_->caveat().empty()) warnings.push_back(file.name() + ": " + axis_->caveat());
+    return;
+  }
+  if (columns_.is_one_column()) unit_ = size_of_unit(file.unit(main_), Measure::time);
   if (!unit_) require_utc(file, main_);
-  if (clock_ && size_of_unit(file.unit(*clock_), Measure::time) != 3600) require_utc(file, *clock_);
-  if (order == DateOrder::unknown) settle_order(warnings);
-}
-
-void TableTimes::find_columns() {
-  const std::optional<std::size_t> time = file_.find({"time"});
-  std::optional<std::size_t> day = file_.find({"date"});
-  if (!day && !time)
-    day = file_.find({"datetime", "date_time", "date/time", "timestamp", "valid_time"});
-  const bool has_whole_times =
-      time && file_.rows() > 0 &&
-      (parse_written_date(file_.text(0, *time)) || parse_seconds(file_.text(0, *time)));
-  if (!day && !has_whole_times && file_.find({"year"})) {
-    day = file_.find({"year"});
-    month_ = file_.column({"month"});
-    day_ = file_.column({"day"});
-  }
-  main_ = day ? *day : file_.column({"time", "date", "datetime"});
-  if (!day || file_.rows() == 0) return;
-  // Other columns may only repeat a part of a whole date and time.
-  if (time && parse_written_date(file_.text(0, *time))) {
-    main_ = *time;
-    return;
-  }
-  if (const std::optional<WrittenDate> first = parse_written_date(file_.text(0, main_));
-      first && first->has_clock && !time)
-    return;
-  clock_ = time ? time : file_.find({"hour"});
-  if (!clock_ || time) return;
-  minute_ = file_.find({"minute"});
-  if (minute_) second_ = file_.find({"second"});
-}
-
-std::string TableTimes::text_of(std::size_t row) const {
-  std::string text(file_.text(row, main_));
-  if (month_) text += fmt::format("-{}-{}", file_.text(row, *month_), file_.text(row, *day_));
-  if (!clock_) return text;
-  // A spreadsheet shows a date alone as its midnight.
-  for (const std::string_view midnight : {" 00:00:00", " 0:00:00", " 00:00", " 0:00"}) {
-    if (text.ends_with(midnight)) text.resize(text.size() - midnight.size());
-  }
-  // It also makes 30 of 0030, so a bare number under 100 is an hour only if its column says so.
-  const std::string_view clock = file_.text(row, *clock_);
-  const bool is_bare = clock.size() <= 2 && parse_integer(clock) > 0;
-  if (clock.empty() ||
-      (is_bare && file_.heading(*clock_) != "hour" && !file_.unit(*clock_).starts_with("h"))) {
-    throw file_.error(row, *clock_,
-                      "expected a time of day such as 06:00 or 0600, but found " + excerpt(clock));
-  }
-  text += " " + std::string(is_bare && lower_case(file_.unit(*clock_)).starts_with("hhmm")
-                                ? fmt::format("{:0>4}", clock)
-                                : clock);
-  for (const std::optional<std::size_t>& part : {minute_, second_}) {
-    if (part) text += ":" + std::string(file_.text(row, *part));
-  }
-  return text;
+  const std::optional<std::size_t> clock = columns_.clock();
+  if (clock && size_of_unit(file.unit(*clock), Measure::time) != 3600) require_utc(file, *clock);
+  if (order_ == DateOrder::unknown) order_ = order_in(unit);
+  if (order_ == DateOrder::unknown) settle_order(warnings);
 }
 
 void TableTimes::settle_order(Names& warnings) {
   std::optional<std::size_t> doubtful;
   bool is_dotted = false;
   for (std::size_t row = 0; row < file_.rows(); ++row) {
-    const std::optional<WrittenDate> date = parse_written_date(text_of(row));
+    const std::optional<WrittenDate> date = parse_written_date(columns_.text_of(row));
     if (!date || !date->is_open || date->date.day == date->date.month) continue;
     const bool may_be_day_first = date->time(DateOrder::day_first).has_value();
     if (may_be_day_first != date->time(DateOrder::month_first).has_value()) {
@@ -121,14 +86,20 @@ void TableTimes::settle_order(Names& warnings) {
 
 std::optional<Time> TableTimes::model_time(std::size_t row) const {
   const std::optional<double> with_unit = parse_seconds(file_.text(row, main_));
-  if (clock_ || month_ || (!with_unit && !unit_)) return std::nullopt;
+  if (!columns_.is_one_column() || (!with_unit && !unit_)) return std::nullopt;
   const double seconds = with_unit ? *with_unit : file_.number(row, main_) * *unit_;
   return std::abs(seconds) <= longest_time_seconds ? std::optional(Time(std::llround(seconds)))
                                                    : std::nullopt;
 }
 
 Time TableTimes::operator()(std::size_t row) const {
-  const std::string text = text_of(row);
+  if (axis_) {
+    const double value = file_.number(row, main_);
+    Time time{};
+    file_.blame(row, main_, [&] { time = axis_->count_on(value); });
+    return time;
+  }
+  const std::string text = columns_.text_of(row);
   if (const std::optional<WrittenDate> date = unit_ ? std::nullopt : parse_written_date(text)) {
     if (const std::optional<Time> time = date->time(order_)) return *time;
     const bool is_ordered = date->is_open && order_ != DateOrder::unknown;

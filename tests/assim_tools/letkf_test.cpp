@@ -40,7 +40,8 @@ TEST_CASE("both ways of finding the LETKF's transform give the same members") {
 
 TEST_CASE("with one observation, the LETKF adapts the inflation just as a serial filter does") {
   const Workspace here;
-  SmallGrid{.data = "t = 1, 5, 2, 7, 2, 3, 1, 8, 4, 4, 6, 7;", .observations = "T,0,0,0,,,9,0.5\n"}
+  SmallGrid{.data = "t = 1, 5, 2, 7, 2, 3, 1, 8, 4, 4, 6, 7;",
+            .observations = "T,0,0,0,,,5.5,0.5\n"}
       .write(here);
   const std::string adaptive =
       "e.yaml --set inflation.prior.kind=adaptive_gamma --set 'localization.half_width=2000 km'";

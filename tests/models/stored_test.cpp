@@ -89,6 +89,8 @@ TEST_CASE(
   const std::string field = R"(float x(lat, lon); x:units = "degrees_east";)";
   CHECK(outcome(field, "x = 0, 10, 1, 11;") == Has{"curvilinear"});
   CHECK(outcome(field, "x = 360, 10, 0, _;").empty());
+  CHECK(outcome(R"(float XLONG(lat, lon); XLONG:units = "degree"; t:coordinates = "XLONG";)",
+                "XLONG = 0, 10, 1, 11;") == Has{"its grid is curvilinear"});
   CHECK(outcome(R"(t:coordinates = "geolon geolat";)", "") == Has{"such as 'geolon'"});
   CHECK(
       outcome(R"(t:grid_mapping = "m"; int m; m:grid_mapping_name = "rotated_latitude_longitude";)",
@@ -140,6 +142,17 @@ TEST_CASE("DART's mark is a missing value, and its copies of the mean and spread
                            Values{3, -888888, std::sqrt(0.5), 3, -888888}) < 1e-14);
 }
 
+TEST_CASE("a control is a member, and a missing value may be named for the whole file") {
+  const Workspace here;
+  SmallGrid{"copy = 4, name = 20;",
+            "double t(copy, lat, lon); char CopyMetaData(copy, name); :missing_value = -999.;",
+            R"(t = 7, 7, 7, -999, 50, 50, 50, -999, 1, 1, 1, -999, 4, 4, 4, -999;
+               CopyMetaData = "control", "std", "member 1", "member 2";)",
+            "T,0,0,0,,,4,1\nT,0,5,5,,,4,1\n"}
+      .write(here);
+  CHECK(largest_difference(priors(here), Values{4, missing}) == 0);
+}
+
 TEST_CASE("an ensemble's time is the one at which it is valid") {
   const Workspace here;
   const auto outcome = [&](const std::string& variables, const std::string& data) {
@@ -157,6 +170,14 @@ TEST_CASE("an ensemble's time is the one at which it is valid") {
             .out == Has{"2000-01-02T00:00:00Z"});
   CHECK(outcome(R"(time:standard_name = "time";)" + lead, "step = 90;").out ==
         Has{"2000-01-01T06:00:00Z"});
+  CHECK(
+      outcome(R"(time:long_name = "initialization time"; double fhr; fhr:units = "h";)", "fhr = 3;")
+          .out == Has{"2000-01-01T09:00:00Z"});
+  CHECK(outcome(lead + R"(step:long_name = "model time step";)", "step = 90;").out ==
+        Has{"2000-01-01T06:00:00Z"});
+  CHECK(outcome(R"(double valid_time(member); valid_time:units = "days since 2000-01-01";)",
+                "valid_time = 1, 1, 2;")
+            .err == Has{"the members have different times"});
   CHECK(outcome(start, "").err == Has{"it is the reference time of a forecast"});
   CHECK(outcome(lead, "step = 90;").err == Has{"may be the reference time or the valid time"});
 }

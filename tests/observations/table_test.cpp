@@ -58,6 +58,48 @@ TEST_CASE("the order of day and month comes from the table or from the user, nev
   CHECK(here.volley("obs info o.csv --date-order month_first").out == Has{"from 2020-01-02"});
 }
 
+TEST_CASE("no part of a time is dropped, however it is spread over columns") {
+  const auto time_of = [](const std::string& heading, const std::string& cells) {
+    return rewritten(heading + ",type,location,value,sigma\n" + cells + ",T,0,1,1\n");
+  };
+  for (const auto& [heading, cells] : std::vector<std::pair<const char*, const char*>>{
+           {"date,datetime", "2020-01-25,2020-01-25 18:30:05"},
+           {"date,timestamp", "2020-01-25 00:00,2020-01-25T18:30:05Z"},
+           {"time,hr,min,sec", "2020-01-25,18,30,5"},
+           {"year,month,day,hour,minute,second", "2020.0,1.0,25.0,18.0,30.0,5.0"},
+           {"date,time,second,ampm", "1/25/2020,6:30,05,PM"},
+           {"date,time_utc,timezone", "2020-01-25,18:30:05,Asia/Tokyo"},
+           {"time,utc_offset", "2020-01-26 03:30:05,+09:00"},
+           {"time,step,valid_time", "2020-01-25 06:00,12h,2020-01-25 18:30:05"},
+           {"time (seconds since 2020-01-25 18:00)", "1805"},
+           {"time (yyyy-mm-dd hh:mm:ss UTC+0)", "2020-01-25 18:30:05"}}) {
+    CHECK(time_of(heading, cells) == Has{"2020-01-25T18:30:05Z"});
+  }
+  CHECK(time_of("date,hhmm", "2020-01-25,30") == Has{"2020-01-25T00:30:00Z"});
+  CHECK(time_of("date,hour,min,max", "2020-01-25,6,2,9") == Has{"2020-01-25T06:00:00Z"});
+  CHECK(time_of("date (mm.dd.yyyy)", "01.02.2020") == Has{"2020-01-02"});
+  CHECK(time_of("time,timezone", "2020-01-25 06:00,JST") == Has{"'JST' is not understood"});
+  CHECK(time_of("date,time (hh:mm local)", "2020-01-25,06:00") == Has{"give times in UTC"});
+}
+
+TEST_CASE("errors in another unit are refused, and likely slips are doubted") {
+  const std::string start = "type,time,location,";
+  for (const char* columns :
+       {"value (Pa),sigma (hPa)", "value (K),sigma (%)", "value (Pa),variance (mb^2)"})
+    CHECK(rewritten(start + columns + "\nT,0,0,1,1\n") == Has{"does not convert"});
+  CHECK(rewritten(start + "value (degC),sigma (K)\nT,0,0,1,2\n").ends_with(",4,1,,0,degC\n"));
+  CHECK(rewritten(start + "value,sigma,error\nT,0,0,1,0.9,2\n") ==
+        Has{"either 'sigma' or 'error'"});
+  CHECK(rewritten(start + "value,sigma\nT,0,0,9.96921e36,2\n").ends_with(",4,,,0\n"));
+  CHECK(warnings_of(start + "value,sigma\nT,0,0,-9999,2\n") == Has{"-9999 is read as a value"});
+  CHECK(warnings_of(start + "obs,sigma\nT,0,0,0,2\nT,0,0,1,2\nT,0,0,2,2\n") ==
+        Has{"it is a network"});
+  CHECK(warnings_of(start + "value,sigma,pressure_hPa\nT,0,0,1,2,850\n") ==
+        Has{"'pressure_hpa' is not read"});
+  CHECK(warnings_of("type\ttime\tlocation\tvalue\tsigma\nP\t0\t0\t101,325\t2\n") ==
+        Has{"is read as a decimal one"});
+}
+
 TEST_CASE("a unit in a heading counts") {
   CHECK(rewritten("type,time (h),lon (rad),lat,vertical "
                   "[mb],vertical_kind,value,sigma\nT,36,3.141592653589793,0,850,pressure,1,1\n") ==
@@ -139,6 +181,10 @@ TEST_CASE("a netCDF file's units, flags and calendar count") {
     CHECK(error_of([&] { read_observation_file(here / "o.nc"); }) ==
           Has{"not understood as a unit of"});
   }
+  write(R"(vertical:units = "m or hPa";)");
+  CHECK(read_observation_file(here / "o.nc").observations.at(0).location.z == 85000);
+  write(R"(vertical_kind:flag_values = 1, 2; vertical_kind:flag_meanings = "pressure height";)");
+  CHECK(here.volley("obs info o.nc").err == Has{"gives 'pressure' the code 1"});
   write(R"(time:calendar = "360_day";)");
   CHECK(here.volley("obs convert o.nc o.csv").err ==
         Has{"2000-02-30T00:00:00Z, a day that the Gregorian calendar lacks"});
