@@ -2,7 +2,7 @@
 #
 #     volley compare experiments/kalman_convergence.yaml
 #
-# Expected tracer_mean_distance: 0.72, 0.39, 0.20 and 0.097 without localization, which is as
+# Expected tracer_mean_distance: 0.69, 0.39, 0.18 and 0.088 without localization, which is as
 # N^(-1/2). With it, 25 members do nearly as well as 400 without, but the distance stops at 0.08.
 model:
   name: transport

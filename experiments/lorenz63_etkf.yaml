@@ -1,5 +1,5 @@
 # Lorenz-63 with x, y and z observed every 0.25 time units: the ETKF.
-# Expected analysis RMSE: 0.7 to 0.9. It loses the truth now and then, which may draw a warning.
+# Expected analysis RMSE: 0.75 to 1.0. It loses the truth now and then, which may draw a warning.
 model: {name: lorenz63, dt: 0.01}
 cycles: {count: 5000, interval: 25h, burn_in: 100}
 truth: {spin_up: 1000h}

@@ -1,5 +1,5 @@
 # Lorenz-63 with x, y and z observed every 0.25 time units: the extended Kalman filter.
-# Expected analysis RMSE: 0.89.
+# Expected analysis RMSE: 0.92.
 model: {name: lorenz63, dt: 0.01}
 cycles: {count: 5000, interval: 25h, burn_in: 100}
 truth: {spin_up: 1000h}

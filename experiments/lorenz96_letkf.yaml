@@ -1,5 +1,5 @@
 # The standard Lorenz-96 test with the LETKF and 7 members.
-# Expected analysis RMSE: 0.215.
+# Expected analysis RMSE: 0.22.
 model: {name: lorenz96}
 cycles: {count: 5000, burn_in: 500}
 truth: {spin_up: 1000h}

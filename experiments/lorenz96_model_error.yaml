@@ -3,7 +3,7 @@
 #
 #     mpiexec -n 2 volley sweep experiments/lorenz96_model_error.yaml
 #
-# Expected analysis RMSE: 0.49 (gamma) and 0.50 (Gaussian), against 0.47 for the best fixed factor.
+# Expected analysis RMSE: 0.50 (gamma) and 0.51 (Gaussian), against 0.47 for the best fixed factor.
 model: {name: lorenz96, forcing: 6.0}
 truth: {spin_up: 1000h, model: {forcing: 8.0}}
 cycles: {count: 3000, burn_in: 500}

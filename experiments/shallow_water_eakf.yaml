@@ -1,5 +1,5 @@
 # Chaotic jets in a T21 shallow-water model, seen by a radiosonde-like network every 6 hours.
-# Expected analysis RMSE of h: 5.0 m, against 110 m with filter.method=none.
+# Expected analysis RMSE of h: 5 to 8 m by the seed, against 140 m with filter.method=none.
 model: {name: shallow_water, truncation: 21}
 cycles: {count: 80, interval: 6h, burn_in: 20}
 truth: {spin_up: 60d}

@@ -1,6 +1,6 @@
 # Only heights are assimilated, and the winds improve through the ensemble's covariances. A second
 # network of wind speeds is only evaluated.
-# Expected analysis RMSE of u: 0.70 m/s, against 8.2 m/s with filter.method=none.
+# Expected analysis RMSE of u: 0.76 m/s, against 10 m/s with filter.method=none.
 model: {name: shallow_water, truncation: 21}
 cycles: {count: 80, interval: 6h, burn_in: 20}
 truth: {spin_up: 60d}

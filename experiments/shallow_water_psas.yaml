@@ -1,5 +1,5 @@
 # PSAS, with its fixed covariances, on the truth and the observations of shallow_water_eakf.yaml.
-# Expected analysis RMSE of h: 18 m, against 5 m for the EAKF and 110 m for a free run.
+# Expected analysis RMSE of h: 22 m, against 6 m for the EAKF and 140 m for a free run.
 model: {name: shallow_water, truncation: 21}
 cycles: {count: 80, interval: 6h, burn_in: 20}
 truth: {spin_up: 60d}

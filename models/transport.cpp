@@ -72,7 +72,7 @@ std::shared_ptr<const Transport::Plans> Transport::plans(Time time) const {
   const auto seconds = static_cast<double>(time_step().count());
   const FaceFlow midway = p_.winds->at(start + seconds / 2);
   const double parts =
-      std::max(1.0, std::ceil(strain_rate(p_.mesh, midway) * seconds / most_strain));
+      std::max(1.0, std::ceil(strain_rate(p_.mesh, p_.scheme, midway) * seconds / most_strain));
   if (parts > most_parts)
     throw bad_input("the time step is {:.0f} times too long for the winds", parts);
   auto result = std::make_shared<Plans>();

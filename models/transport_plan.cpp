@@ -129,7 +129,7 @@ TransportPlan::TransportPlan(const TransportMesh& cells, const Scheme& kind, con
     conserve_variance(*this, flow, seconds);
 }
 
-double strain_rate(const TransportMesh& mesh, const FaceFlow& flow) {
+double strain_rate(const TransportMesh& mesh, const Scheme& scheme, const FaceFlow& flow) {
   const std::size_t n = mesh.longitudes;
   double rate = 0;
   for (std::size_t j = 1; j < mesh.latitudes; ++j) {
@@ -144,8 +144,11 @@ double strain_rate(const TransportMesh& mesh, const FaceFlow& flow) {
   double from_south = 0;
   double from_north = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    from_south += std::max(0.0, flow.northward[n + i]);
-    from_north += std::max(0.0, -flow.northward[mesh.size() - n + i]);
+    const double south = flow.northward[n + i];
+    const double north = -flow.northward[mesh.size() - n + i];
+    from_south += std::max(0.0, south);
+    from_north += std::max(0.0, north);
+    if (scheme.limited) rate = std::max(rate, std::max(south, north) / mesh.area(0));
   }
   return std::max(rate, std::max(from_south, from_north) / (static_cast<double>(n) * mesh.area(0)));
 }

@@ -51,7 +51,7 @@ struct TransportPlan {
 
 /// The scheme allows any zonal Courant number, but the meridional one, the stretching of a cell and
 /// the share of a polar cap that leaves it must be under 1. This is the largest of those in a
-/// second.
-double strain_rate(const TransportMesh& mesh, const FaceFlow& flow);
+/// second. A limited scheme stays positive only if no face of a cap empties its own sector of it.
+double strain_rate(const TransportMesh& mesh, const Scheme& scheme, const FaceFlow& flow);
 
 }  // namespace volley

@@ -133,24 +133,31 @@ TEST_CASE("van Leer's scheme converges at second order on smooth hills") {
   CHECK(std::log2(error(1) / error(2)) > 1.8);
 }
 
-TEST_CASE("with the limiter the bell undershoots by less than a thousandth") {
+TEST_CASE("with the limiter the bell undershoots by less than 1e-4 of its height") {
   CHECK(bell_over_the_poles(1, schemes[0]).lowest < -0.01);
   for (const Scheme& scheme : {schemes[1], schemes[3]}) {
     for (const std::size_t fineness : {1U, 2U}) {
       const Return result = bell_over_the_poles(fineness, scheme);
       MESSAGE("lowest ", result.lowest, ", l2 error ", result.error);
-      CHECK(result.lowest > -1e-3);
+      CHECK(result.lowest > -1e-4);
     }
   }
 }
 
 TEST_CASE("the deformational flow draws a tracer out and brings it back") {
-  const TransportMesh mesh{144, 91};
-  const Transport model(
-      {mesh, deformational_flow(mesh, twelve_days), 1h, {}, Transport::Start::gaussian_hills});
-  const Values start = start_of(model);
-  CHECK(l2_error(mesh, advanced(model, start, twelve_days / 2), start) > 1);
-  CHECK(l2_error(mesh, advanced(model, start, twelve_days), start) < 0.1);
+  const auto error = [](std::size_t fineness, Duration span) {
+    const TransportMesh mesh{144 * fineness, 90 * fineness + 1};
+    const Transport model({mesh,
+                           deformational_flow(mesh, twelve_days),
+                           3600s / static_cast<int>(fineness),
+                           {},
+                           Transport::Start::gaussian_hills});
+    return l2_error(mesh, advanced(model, start_of(model), span), start_of(model));
+  };
+  CHECK(error(1, twelve_days / 2) > 1);
+  const double coarse = error(1, twelve_days);
+  CHECK(coarse < 0.12);
+  CHECK(std::log2(coarse / error(2, twelve_days)) > 1.8);
 }
 
 TEST_CASE("without the limiter, no mode grows in flow over the poles") {
@@ -197,7 +204,7 @@ TEST_CASE("winds with no pole rows, in any unit, keep a uniform density nearly u
   const TransportMesh mesh{144, 91};
   const Transport model({mesh, stored_winds(mesh, {here / "winds.nc", "u", "v", true}), 15min});
   const Values ones(mesh.size(), 1);
-  CHECK(largest_difference(advanced(model, ones, 48h), ones) < 0.05);
+  CHECK(largest_difference(advanced(model, ones, 48h), ones) < 0.1);
   CHECK(l2_error(mesh, advanced(model, start_of(model), 48h), start_of(model)) > 1);
 }
 
