@@ -128,6 +128,18 @@ void publish(const Standings& standings, bool is_whole, OutputFolder& folder) {
   print(standings.text() + "Results: " + (path / "comparison.csv").string() + "\n");
 }
 
+/// Finds its difference from the reference, and prints what went wrong with it.
+void judge(Entrant& entrant, const Entrant& against, const Setting& setting, Communicator& comm) {
+  const std::string& failure = entrant.summary.failure;
+  if (failure.empty() && against.summary.failure.empty()) {
+    entrant.difference = final_difference(against.ending, entrant.ending, comm);
+    if (entrant.inputs != against.inputs)
+      print_warnings({"its truth or observations are not the first setting's"});
+  }
+  if (!entrant.summary.skill.divergence.empty()) print_warnings({entrant.summary.skill.divergence});
+  if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
+}
+
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
   const std::vector<std::size_t> usual_regions = vet(study, comm);
@@ -150,17 +162,8 @@ int compare(const Arguments& arguments, Communicator& comm) {
     if (!entered) break;
     Entrant& entrant = *entered;
     ++done;
-    const Entrant& against = reference ? *reference : entrant;
-    const std::string& failure = entrant.summary.failure;
-    if (failure.empty() && against.summary.failure.empty()) {
-      entrant.difference = final_difference(against.ending, entrant.ending, comm);
-      if (entrant.inputs != against.inputs)
-        print_warnings({"its truth or observations are not the first setting's"});
-    }
-    if (!entrant.summary.skill.divergence.empty())
-      print_warnings({entrant.summary.skill.divergence});
-    if (!failure.empty()) status = 1;
-    if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
+    judge(entrant, reference ? *reference : entrant, setting, comm);
+    if (!entrant.summary.failure.empty()) status = 1;
     if (comm.is_root())
       standings.add(setting.values, entrant.summary, entrant.difference, entrant.boundary_jump);
     if (!reference) reference = std::move(entrant);

@@ -122,6 +122,17 @@ Role role_in_name(const std::string& name) {
   return mentions(lower_case(name), "lat") ? Role::latitude : Role::level;
 }
 
+/// Whether the field has just these two dimensions, apart from time.
+bool lies_on(const NetcdfFile& file, const std::string& field, const Axis& east,
+             const Axis& north) {
+  Names along;
+  for (const NetcdfFile::Dimension& dimension : file.dimensions(field)) {
+    if (dimension.size == 0 || !is_time_dimension(file, dimension.name))
+      along.push_back(dimension.name);
+  }
+  return along.size() == 2 && contains(along, east.name) && contains(along, north.name);
+}
+
 /// A curvilinear grid often has nominal axes in degrees, beside fields of its true positions.
 void require_true_positions(const NetcdfFile& file, const std::string& variable, const Axis& east,
                             const Axis& north, Names& warnings) {
@@ -129,12 +140,7 @@ void require_true_positions(const NetcdfFile& file, const std::string& variable,
   const Names named{std::istream_iterator<std::string>(words), {}};
   bool is_confirmed = false;
   for (const std::string& name : file.variables()) {
-    Names along;
-    for (const NetcdfFile::Dimension& dimension : file.dimensions(name)) {
-      if (dimension.size == 0 || !is_time_dimension(file, dimension.name))
-        along.push_back(dimension.name);
-    }
-    if (along.size() != 2 || !contains(along, east.name) || !contains(along, north.name)) continue;
+    if (!lies_on(file, name, east, north)) continue;
     const Attributes attributes = file.text_attributes(name);
     const bool is_named = contains(named, name);
     Role role = role_of(name, attributes);
@@ -154,8 +160,7 @@ void require_true_positions(const NetcdfFile& file, const std::string& variable,
     }
   }
   const auto absent = std::ranges::find_if(named, [&](const std::string& name) {
-    return !file.has_variable(name) &&
-           (mentions(lower_case(name), "lon") || mentions(lower_case(name), "lat"));
+    return !file.has_variable(name) && role_in_name(name) != Role::level;
   });
   if (is_confirmed ||
       (absent == named.end() && !mentions(attribute_of(east.attributes, "long_name"), "nominal")))

@@ -5,7 +5,7 @@ using namespace volley;
 
 namespace {
 
-std::string complaint(const std::string& text) {
+std::string refusal_of_yaml(const std::string& text) {
   return error_of([&] { parse_yaml(text, "f"); });
 }
 
@@ -18,13 +18,13 @@ std::string repeated(const std::string& text, std::size_t count) {
 }  // namespace
 
 TEST_CASE("no part of a file is passed over") {
-  CHECK(complaint("a: 1\n% note\nb: 2\n") == Has{"f:2: a line that starts with %"});
-  CHECK(complaint("  a: 1\nb: 2\n") == Has{"f:2: this lies outside the YAML document"});
-  CHECK(complaint("{a: 1}\nb: 2\n") == Has{"f:2: this lies outside"});
-  CHECK(complaint("a: 1\n--- {b: 2}\n") == Has{"f:2: a second YAML document"});
-  CHECK(complaint("a: 1\n...\nb: 2\n") == Has{"f:3: a second YAML document"});
-  CHECK(complaint("---\n---\nb: 2\n") == Has{"a second YAML document"});
-  CHECK(complaint("a: \"x\nb: 2\n") == Has{"a quotation mark is never closed"});
+  CHECK(refusal_of_yaml("a: 1\n% note\nb: 2\n") == Has{"f:2: a line that starts with %"});
+  CHECK(refusal_of_yaml("  a: 1\nb: 2\n") == Has{"f:2: this lies outside the YAML document"});
+  CHECK(refusal_of_yaml("{a: 1}\nb: 2\n") == Has{"f:2: this lies outside"});
+  CHECK(refusal_of_yaml("a: 1\n--- {b: 2}\n") == Has{"f:2: a second YAML document"});
+  CHECK(refusal_of_yaml("a: 1\n...\nb: 2\n") == Has{"f:3: a second YAML document"});
+  CHECK(refusal_of_yaml("---\n---\nb: 2\n") == Has{"a second YAML document"});
+  CHECK(refusal_of_yaml("a: \"x\nb: 2\n") == Has{"a quotation mark is never closed"});
   CHECK(emit_line(parse_yaml("%YAML 1.2\n---\na: 1\n...\n---\n# the end\n", "f")) == "{a: 1}");
 }
 
@@ -43,12 +43,13 @@ TEST_CASE("no part of a value on the command line is passed over") {
 TEST_CASE("a merge takes a list of maps, of which the earlier wins") {
   CHECK(emit_line(parse_yaml("[&a {x: 1, y: 1}, &b {y: 2, z: 2}, {<<: [*a, *b], z: 3}]", "f")
                       .children.back()) == "{z: 3, x: 1, y: 1}");
-  CHECK(complaint("a: {<<: [1]}") == Has{"expected a map, or a list of maps"});
+  CHECK(refusal_of_yaml("a: {<<: [1]}") == Has{"expected a map, or a list of maps"});
 }
 
 TEST_CASE("a document beyond a limit is refused with that limit") {
-  CHECK(complaint("x: [" + repeated("1,", 1000000) + "1]") == Has{"it may have 200000 values"});
-  CHECK(complaint(repeated("- 1\n", 500000)) == Has{"it may have 200000 values"});
-  CHECK(complaint("x: " + repeated("[", 5000) + repeated("]", 5000)) ==
+  CHECK(refusal_of_yaml("x: [" + repeated("1,", 1000000) + "1]") ==
+        Has{"it may have 200000 values"});
+  CHECK(refusal_of_yaml(repeated("- 1\n", 500000)) == Has{"it may have 200000 values"});
+  CHECK(refusal_of_yaml("x: " + repeated("[", 5000) + repeated("]", 5000)) ==
         Has{"it may have 32 levels"});
 }

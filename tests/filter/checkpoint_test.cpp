@@ -103,8 +103,8 @@ TEST_CASE("a journal that is cut short is refused, and one that runs on is cut b
               .status == 0);
   CHECK(here.volley("run " + ring + "700 --output cut --resume").err ==
         Has{"observations.nc.journal: it is missing, truncated or damaged"});
-  for (const char* count : {"700", "800"})
-    REQUIRE(here.volley("run " + ring + count + rest).status == 0);
+  for (const int count : {700, 800})
+    REQUIRE(here.volley(fmt::format("run {}{}{}", ring, count, rest)).status == 0);
   check_as_unbroken(here, ring + "800");
 }
 

@@ -101,7 +101,7 @@ TEST_CASE("observations that cannot be assimilated bring no inflation") {
   const std::string ring = source("experiments/lorenz96_eakf.yaml") +
                            " --set 'cycles={count: 5}' --set observations.networks.0.use=evaluate";
   for (const std::string method : {"eakf", "kalman"}) {
-    const std::string run = ring + " --set filter.method=" + method;
+    const std::string run = fmt::format("{} --set filter.method={}", ring, method);
     CHECK(here.run(run + " --set 'inflation={prior: {value: 2}, posterior: {value: 2}}'") ==
           here.run(run + " --set inflation=null"));
   }
