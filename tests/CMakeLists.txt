@@ -50,6 +50,11 @@ add_test(NAME install COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DC
                               "-DFLAGS=${CMAKE_CXX_FLAGS}" "-DLAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
                               -P ${CMAKE_CURRENT_SOURCE_DIR}/install.cmake)
 
+# Open MPI must be told to start more ranks than there are cores, and to add nothing to an error.
+get_property(tests DIRECTORY PROPERTY TESTS)
+set_property(TEST ${tests} PROPERTY ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
+                                    LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+
 # These are only compiled here, so that the compiler and the linter see them.
 add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp)
 target_link_libraries(volley_outsiders PRIVATE volley_app)
