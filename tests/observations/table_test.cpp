@@ -30,8 +30,7 @@ TEST_CASE("the usual names and layouts of columns all give the same observation"
         "type,date,hour,lon,lat,value,error_variance\nT,1/25/2020 0:00,6,10.5,20,271.5,4\n",
         "type year month day hour minute lon lat obs sigma\nT 2020 1 25 6 0 10.5 20 271.5 2\n",
         "Type;Time (UTC);Lon (°W);Lat (°N);Obs;Std\nT;25.01.2020 06:00;-10,5;20;271,5;2\n",
-        "type,time,year,lon,lat,value,obs,variance,sigma\nT,2020012506,2020,10.5,20,271.5,9,4,0."
-        "5\n"}) {
+        "type,timestamp,lon,lat,value,obs,variance,sigma\nT,2020012506,10.5,20,271.5,9,4,1\n"}) {
     CHECK(rewritten(table) == the_row);
   }
   CHECK(rewritten("type,time,location,value,sigma\nT,0,0,1,-2\n") ==
