@@ -1,110 +1,46 @@
 #include "app/program.hpp"
 
-#include <algorithm>
-#include <csignal>
-#include <new>
-#include <optional>
-#include <vector>
+#include <fmt/core.h>
 
-#include "app/command.hpp"
-#include "app/console.hpp"
-#include "app/launch_environment.hpp"
-#include "core/error.hpp"
-#include "core/version.hpp"
+#include "app/plugins.hpp"
 
 namespace volley {
 namespace {
 
-using Commands = std::vector<Command>;
-
-std::string overview(const Commands& commands) {
-  std::string text = "usage: volley COMMAND ...\n\n";
-  for (const Command& command : commands) {
-    text += fmt::format("  {:<9}{}\n", command.syntax.name, command.syntax.summary);
-  }
-  return text + "\n'volley COMMAND --help' lists a command's options.\n";
+Keys keys_of(const Parameters& defaults) {
+  Keys keys;
+  for (const auto& [name, value] : defaults)
+    keys.push_back({name, fmt::format("{}", value), "A parameter."});
+  return keys;
 }
 
-const Command* find_command(const Commands& commands, const Names& words) {
-  for (const Command& command : commands) {
-    if (!words.empty() && command.syntax.name == words.front()) return &command;
-  }
-  return nullptr;
-}
-
-Error no_such_command(const Commands& commands, const Names& words) {
-  Names known;
-  for (const Command& command : commands) known.push_back(command.syntax.name);
-  if (words.empty()) return bad_input("a command is needed: {}; see 'volley --help'", join(known));
-  return bad_input("{} is not a command; {}", excerpt(words.front()),
-                   suggest(words.front(), known));
-}
-
-int dispatch(const Commands& commands, const Names& words, const Extensions& extensions,
-             Communicator& comm) {
-  const Command* command = find_command(commands, words);
-  std::optional<Arguments> arguments;
-  comm.together([&] {
-    if (command != nullptr && command->uses_mpi) refuse_lone_copies(comm);
-    if (command == nullptr) throw no_such_command(commands, words);
-    arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()), extensions);
-  });
-  return command->action(*arguments, comm);
-}
-
-/// An error that only this rank knows of must end the others too, or they would wait for ever.
-int give_up(const Error& error, const Communicator& comm) {
-  print_error(error.what());
-  if (comm.size() > 1) comm.abort(static_cast<int>(error.kind()));
-  return static_cast<int>(error.kind());
-}
-
-int dispatch_and_report(const Commands& commands, const Names& words, const Extensions& extensions,
-                        Communicator comm) {
-  try {
-    return dispatch(commands, words, extensions, comm);
-  } catch (const SharedError& error) {
-    if (comm.is_root()) print_error(error.what());
-    return static_cast<int>(error.kind());
-  } catch (const Error& error) {
-    return give_up(error, comm);
-  } catch (const std::bad_alloc&) {
-    return give_up(run_failed("out of memory"), comm);
-  } catch (const std::exception& error) {
-    return give_up(run_failed("{}", error.what()), comm);
-  }
+Parameters read_parameters(const Section& section, Parameters parameters) {
+  for (auto& [name, value] : parameters) value = section.number(name);
+  return parameters;
 }
 
 }  // namespace
 
 int run_program(const Names& words, const Extensions& extensions) {
-  const Commands commands{run_command(),     check_command(), verify_command(), compare_command(),
-                          sweep_command(),   bench_command(), report_command(), obs_command(),
-                          network_command(), keys_command()};
-  std::signal(SIGXFSZ,
-              SIG_IGN);  // So that a limit on the size of files is an error like any other.
-  const bool asks_help = !words.empty() && words.front() == "help";
-  const Command* command =
-      find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});
-  const bool wants_help = asks_help || contains(words, "--help") || contains(words, "-h");
-  if (wants_help || words == Names{"--version"}) {
-    if (!is_first_launched()) return 0;
-    print(!wants_help          ? fmt::format("volley {}\n", version)
-          : command == nullptr ? overview(commands)
-                               : command->syntax.help());
-    return 0;
+  Plugins plugins;
+  for (const ModelExtension& own : extensions.models) {
+    Keys keys = keys_of(own.defaults);
+    if (!own.defaults.contains("time_step"))
+      keys.push_back({"time_step", "1h", "The time that a step stands for."});
+    plugins.models.push_back({own.name, "This program's own model.", keys,
+                              [own](const Section& model, const ModelContext&) {
+                                return own.make(read_parameters(model, own.defaults),
+                                                model.positive_duration("time_step"));
+                              }});
   }
-  if (command == nullptr || command->uses_mpi) {
-    const MpiSession session;
-    return dispatch_and_report(commands, words, extensions, Communicator::world());
+  for (const OperatorExtension& own : extensions.operators) {
+    plugins.operators.push_back(
+        operator_on_a_variable(own.name, "This program's own operator.", keys_of(own.defaults),
+                               [own](const Section& type, const Variable& variable) {
+                                 return own.make(read_parameters(type, own.defaults), variable);
+                               }));
   }
-  // Work for one process is left to the first rank. Separate tasks, as of a task farm, each do
-  // their own.
-  std::optional<MpiSession> session;
-  if (is_one_of_several_ranks()) session.emplace();
-  if (session && !Communicator::world().is_root()) return 0;
-
-  return dispatch_and_report(commands, words, extensions, Communicator::alone());
+  return run_program_with(plugins, words);
 }
 
 }  // namespace volley

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "core/ensemble.hpp"
+#include "core/parallel/ensemble.hpp"
 
 namespace volley {
 

@@ -1,9 +1,5 @@
 #include "assim_tools/neighbours.hpp"
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-
 #include "core/elementary.hpp"
 
 namespace volley {
@@ -12,13 +8,13 @@ namespace {
 /// Calls `visit(tile, station)` for each station that may reach a tile. Pieces keep the search's
 /// lists short.
 template <typename Visit>
-void for_each_pair(std::span<const Datum> data, TileTree& tree, Visit visit) {
+void for_each_pair(std::span<const AcceptedObservation> accepted, TileTree& tree, Visit visit) {
   constexpr std::size_t piece = 8192;
   std::vector<Station> stations;
-  for (std::size_t first = 0; first < data.size(); first += piece) {
+  for (std::size_t first = 0; first < accepted.size(); first += piece) {
     stations.clear();
-    for (std::size_t k = first; k < std::min(first + piece, data.size()); ++k)
-      add_station(data[k], k, 0, stations);
+    for (std::size_t k = first; k < std::min(first + piece, accepted.size()); ++k)
+      add_station(accepted[k], k, 0, stations);
     tree.for_each_reached(stations, [&](std::size_t tile, std::span<const Station> nearby) {
       for (const Station& station : nearby) visit(tile, station);
     });
@@ -47,23 +43,24 @@ std::size_t count_in_reach(const Station& station, std::span<const Placed> point
 
 }  // namespace
 
-std::vector<Placed> placed(std::span<const Datum> data) {
+std::vector<Placed> placed(std::span<const AcceptedObservation> accepted) {
   std::vector<Placed> points;
-  points.reserve(data.size());
-  for (const Datum& datum : data) points.push_back({datum.site, points.size()});
+  points.reserve(accepted.size());
+  for (const AcceptedObservation& observation : accepted)
+    points.push_back({observation.site, points.size()});
   return points;
 }
 
-std::vector<Datum> reaching(std::span<const Datum> data, TileTree& tree,
-                            const Localization& localization) {
-  if (!localization.is_active()) return {data.begin(), data.end()};
-  std::vector<char> reaches(data.size());
-  for_each_pair(data, tree, [&](std::size_t, const Station& station) {
+std::vector<AcceptedObservation> reaching(std::span<const AcceptedObservation> accepted,
+                                          TileTree& tree, const Localization& localization) {
+  if (!localization.is_active()) return {accepted.begin(), accepted.end()};
+  std::vector<char> reaches(accepted.size());
+  for_each_pair(accepted, tree, [&](std::size_t, const Station& station) {
     if (reaches[station.first] == 0) std::fill_n(&reaches[station.first], station.count, 1);
   });
-  std::vector<Datum> found;
-  for (std::size_t k = 0; k < data.size(); ++k) {
-    if (reaches[k] != 0) found.push_back(data[k]);
+  std::vector<AcceptedObservation> found;
+  for (std::size_t k = 0; k < accepted.size(); ++k) {
+    if (reaches[k] != 0) found.push_back(accepted[k]);
   }
   return found;
 }
@@ -93,7 +90,7 @@ std::vector<Tiling> announce(Tiling mine, Communicator& comm) {
   return tilings;
 }
 
-void narrow_where_dense(std::span<Datum> data, std::vector<Placed> crowd,
+void narrow_where_dense(std::span<AcceptedObservation> accepted, std::vector<Placed> crowd,
                         const Localization& localization, Communicator& comm) {
   const auto most = static_cast<double>(localization.most_neighbours);
   if (most == 0 || crowd.size() <= localization.most_neighbours) return;
@@ -105,23 +102,23 @@ void narrow_where_dense(std::span<Datum> data, std::vector<Placed> crowd,
     rest = rest.subspan(size);
   }
 
-  const Range mine = share(data.size(), comm.size(), comm.rank());
-  std::vector<double> counts(data.size());
+  const Range mine = share(accepted.size(), comm.size(), comm.rank());
+  std::vector<double> counts(accepted.size());
   TileTree tree(boxes, localization);
-  for_each_pair(mine.of(data), tree, [&](std::size_t tile, const Station& station) {
+  for_each_pair(mine.of(accepted), tree, [&](std::size_t tile, const Station& station) {
     const std::size_t count = count_in_reach(station, tiles[tile], localization.geometry);
     for (std::size_t k = 0; k < station.count; ++k)
       counts[mine.begin + station.first + k] += static_cast<double>(count);
   });
   std::vector<std::size_t> shares;
   for (std::size_t rank = 0; rank < comm.size(); ++rank)
-    shares.push_back(share(data.size(), comm.size(), rank).size());
+    shares.push_back(share(accepted.size(), comm.size(), rank).size());
   comm.all_gather(counts, shares);
 
-  for (std::size_t k = 0; k < data.size(); ++k) {
+  for (std::size_t k = 0; k < accepted.size(); ++k) {
     const double crowding = std::max(1.0, counts[k] / most);
-    data[k].scale *= crowding;
-    data[k].vertical_scale *= crowding;
+    accepted[k].scale *= crowding;
+    accepted[k].vertical_scale *= crowding;
   }
 }
 

@@ -3,27 +3,26 @@
 #include <span>
 #include <vector>
 
-#include "assim_tools/increments.hpp"
-#include "core/layout.hpp"
+#include "assim_tools/accepted.hpp"
 #include "localization/tile_tree.hpp"
 
 // Which observations are near what.
 
 namespace volley {
 
-/// Their elements are places in `data`.
-std::vector<Placed> placed(std::span<const Datum> data);
+/// Their elements are places in `accepted`.
+std::vector<Placed> placed(std::span<const AcceptedObservation> accepted);
 
-/// Those of `data` that may reach any tile of the tree.
-std::vector<Datum> reaching(std::span<const Datum> data, TileTree& tree,
-                            const Localization& localization);
+/// Those of `accepted` that may reach any tile of the tree.
+std::vector<AcceptedObservation> reaching(std::span<const AcceptedObservation> accepted,
+                                          TileTree& tree, const Localization& localization);
 
 /// Tells every rank what each one has chosen to hold.
 std::vector<Tiling> announce(Tiling mine, Communicator& comm);
 
 /// DART's adaptive localization. An observation with c > n = `localization.most_neighbours` of the
 /// `crowd` within its reach has both its half-widths multiplied by the root of n / c. Collective.
-void narrow_where_dense(std::span<Datum> data, std::vector<Placed> crowd,
+void narrow_where_dense(std::span<AcceptedObservation> accepted, std::vector<Placed> crowd,
                         const Localization& localization, Communicator& comm);
 
 }  // namespace volley

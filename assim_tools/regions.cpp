@@ -1,8 +1,6 @@
 #include "assim_tools/regions.hpp"
 
-#include <algorithm>
-
-#include "assim_tools/partition.hpp"
+#include "assim_tools/serial/partition.hpp"
 #include "localization/tile_tree.hpp"
 
 namespace volley {
@@ -100,6 +98,24 @@ std::vector<Tiling> balanced_regions(std::span<Placed> state, std::span<Placed> 
   std::vector<std::size_t> owners(loads.size());
   divide(loads, {0, ranks}, owners);
   return hand_out(state_tiles, owners, ranks);
+}
+
+std::vector<Placed> placed_elements(const StateSpace& space, const Localization& localization) {
+  std::vector<Placed> state(space.size());
+  for (std::size_t i = 0; i < state.size(); ++i)
+    state[i] = {localization.site(space.location(i)), i};
+  return state;
+}
+
+Layout regional_layout(const StateSpace& space, std::span<const Observation> typical,
+                       const Localization& localization, const Communicator& comm) {
+  std::vector<Placed> state = placed_elements(space, localization);
+  std::vector<Placed> observed;
+  for (const Observation& observation : typical) {
+    const Site site = localization.site(observation.location);
+    if (std::isfinite(site[0] + site[1] + site[3])) observed.push_back({site, observed.size()});
+  }
+  return {space.size(), balanced_regions(state, observed, localization, comm.size()), comm.rank()};
 }
 
 }  // namespace volley

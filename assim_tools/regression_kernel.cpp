@@ -43,8 +43,8 @@ class Strip {
       std::size_t count = 0;
       for (; count < reaches.size() && !stations.empty(); stations = stations.subspan(1)) {
         std::size_t lanes = weigh(taper, stations.front(), reaches[count].weights);
-        if (stations.front().spared != 0 && lanes > 0)
-          lanes = spare(stations.front().spared, reaches[count].weights);
+        if (stations.front().excluded != 0 && lanes > 0)
+          lanes = spare(stations.front().excluded, reaches[count].weights);
         reaches[count].station = &stations.front();
         regressions += lanes * stations.front().count;
         count += lanes > 0 ? 1 : 0;
@@ -175,16 +175,16 @@ class Strip {
             increments == nullptr
                 ? sweep<false, true>(coefficients, nullptr, regressor, {0, members_})
                 : sweep<true, true>(coefficients, increments, regressor, {0, members_});
-        InflationEvidence evidence{};
-        std::memcpy(&evidence, regressor + 2 * members_, sizeof evidence);
+        InnovationStatistics statistics{};
+        std::memcpy(&statistics, regressor + 2 * members_, sizeof statistics);
         Vectors gamma = squared_anomalies();
         for (std::size_t v = 0; v < Width; ++v) {
           coefficients[v] = sums[v] * reach.weights[v];
           gamma[v] = hn::IfThenElseZero(
               gamma[v] > splat(0),
-              hn::Abs(coefficients[v]) * hn::Sqrt(splat(evidence.squares) / gamma[v]));
+              hn::Abs(coefficients[v]) * hn::Sqrt(splat(statistics.squares) / gamma[v]));
         }
-        update(gamma, evidence);
+        update(gamma, statistics);
         increments = regressor + members_;
       }
     }

@@ -4,9 +4,7 @@
 #include <span>
 
 #include "assim_tools/update_log.hpp"
-#include "core/ensemble.hpp"
-#include "core/simd.hpp"
-#include "localization/localization.hpp"
+#include "core/numerics/simd.hpp"
 
 namespace volley {
 
@@ -16,11 +14,11 @@ struct SitedTile {
   const double* sites;                       ///< Stored [coordinate][lane].
   std::size_t active;                        ///< Lanes beyond this many may be left out.
   bool is_column;                            ///< All its lanes have the same site.
-  const std::uint64_t* variables = nullptr;  ///< The bit of each lane's, if any is ever spared.
+  const std::uint64_t* variables = nullptr;  ///< The bit of each lane's, if any is ever excluded.
 
   /// The adaptive inflation of its lanes, if they have any.
   struct Factors {
-    const Inflation* settings = nullptr;
+    const AdaptiveSettings* settings = nullptr;
     double* lanes = nullptr;
   };
   Factors inflation{};

@@ -1,13 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
-#include <span>
 #include <vector>
 
 #include "assim_tools/regression_kernel.hpp"
-#include "core/buffer.hpp"
-#include "core/ensemble.hpp"
-#include "core/state_space.hpp"
 #include "localization/tile_tree.hpp"
 
 namespace volley {
@@ -31,7 +28,7 @@ class TileSites {
 
   Buffer sites_;
   std::vector<bool> is_column_;
-  std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever spared.
+  std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever excluded.
   TileTree tree_;
 };
 

@@ -3,9 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "assim_tools/increments.hpp"
-#include "core/buffer.hpp"
-#include "localization/localization.hpp"
+#include "assim_tools/update.hpp"
 
 namespace volley {
 
@@ -20,8 +18,8 @@ class UpdateLog {
   [[nodiscard]] const double* row(std::size_t r) const { return rows_.data() + r * row_length_; }
 
   /// Makes room for the update of an observation.
-  std::span<double> append(const Datum& datum) {
-    add_station(datum, size_, batch_start_, stations_);
+  std::span<double> append(const AcceptedObservation& observation) {
+    add_station(observation, size_, batch_start_, stations_);
     return {rows_.data() + size_++ * row_length_, row_length_};
   }
 

@@ -6,6 +6,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON) # The layers also make a shared library.
 
+# Each folder is compiled as one unit, so that it reads the libraries' headers and instantiates
+# their templates only once. Names in its unnamed namespaces must therefore differ.
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0 CACHE STRING "The files in a unit, or 0 for all")
+
 if(CMAKE_CXX_FLAGS MATCHES "-ffast-math|-Ofast")
   message(FATAL_ERROR "Fast math reorders sums, so results would depend on the number of ranks")
 endif()

@@ -20,12 +20,21 @@ install(EXPORT volley NAMESPACE volley:: FILE volleyConfig.cmake DESTINATION ${c
 write_basic_package_version_file(volleyConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/volleyConfigVersion.cmake DESTINATION ${config})
 
-# What a model or an operator needs, and no more: these must stay compatible.
-foreach(header app/extensions app/program models/model models/propagator models/runge_kutta
-               obs_operators/operator core/buffer core/coordinate core/elementary core/geometry core/grid core/lonlat_grid
-               core/random core/range core/ring_grid core/state_space core/text core/time)
+# What a model, an operator or a filter needs, and no more: these must stay compatible.
+set(headers ${CMAKE_INSTALL_INCLUDEDIR}/volley)
+foreach(header app/extensions app/plugins app/program assim_tools/increment_rule
+               models/model models/model_kind models/propagator models/runge_kutta
+               obs_operators/operator obs_operators/operator_kind
+               core/buffer core/elementary core/exceptions core/keys/section core/random core/range core/text core/time)
   get_filename_component(folder ${header} DIRECTORY)
-  install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/volley/${folder})
+  install(FILES ${header}.hpp DESTINATION ${headers}/${folder})
+endforeach()
+# Programs may also include the grids' headers from core/, so a header there forwards to each.
+foreach(name coordinate geometry grid lonlat_grid ring_grid state_space)
+  set(forwarder ${PROJECT_BINARY_DIR}/forwarding/${name}.hpp)
+  file(CONFIGURE OUTPUT ${forwarder} CONTENT "#include \"core/grids/${name}.hpp\"\n")
+  install(FILES ${forwarder} DESTINATION ${headers}/core)
+  install(FILES core/grids/${name}.hpp DESTINATION ${headers}/core/grids)
 endforeach()
 install(DIRECTORY experiments examples DESTINATION ${CMAKE_INSTALL_DATADIR}/volley)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -1,6 +1,5 @@
 #include "core/memory.hpp"
 
-#include <malloc.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -61,16 +60,6 @@ double peak_memory() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<double>(usage.ru_maxrss) * 1024;
-}
-
-void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
-#ifdef __GLIBC__
-  constexpr int large_block = 1 << 18;
-  mallopt(M_MMAP_THRESHOLD, large_block);
-  if (!reuse) return;
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-#endif
 }
 
 void prefer_huge_pages(void* block, std::size_t bytes) {

@@ -19,10 +19,11 @@ double control_group_limit(const std::string& membership, const std::filesystem:
 /// The most bytes that this process has held at once.
 double peak_memory();
 
-/// Tells the allocator whether large blocks that are freed will soon be wanted again, as in a run
-/// of many cycles. Keeping them spares the system from clearing new pages in every cycle, and
-/// returning them at once lowers the peak of a single analysis.
-void expect_reuse_of_memory(bool reuse);
+/// The bytes that every rank needs for each state element, observation of a cycle and member,
+/// however many ranks share the ensemble.
+inline constexpr double bytes_for_an_element = 60;
+inline constexpr double bytes_for_an_observation = 400;
+inline constexpr double bytes_for_a_member = 256;
 
 /// Advises the system that a block will be used whole. If it is large, huge pages make its first
 /// touch and long strides through it cheaper.

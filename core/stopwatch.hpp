@@ -70,7 +70,7 @@ class PhaseClock {
     return seconds_;
   }
 
- private:
+  /// Charges the time from now on to `phase`.
   void enter(Phase phase) {
     const double now = stopwatch_.seconds();
     seconds_[static_cast<std::size_t>(phase_)] += now - entered_;
@@ -78,6 +78,7 @@ class PhaseClock {
     phase_ = phase;
   }
 
+ private:
   Stopwatch stopwatch_;
   Phase phase_ = Phase::setup;
   double entered_ = 0;

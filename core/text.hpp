@@ -20,6 +20,8 @@ std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string join(const Names& names, std::string_view separator = ", ");
 Names concatenate(Names first, const Names& second);
+/// The parts of `text` between blanks.
+Names split_words(const std::string& text);
 bool contains(const Names& names, std::string_view name);
 
 /// The start of `text`, safe to put in a one-line message.

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "core/error.hpp"
-#include "core/geometry.hpp"
+#include "core/grids/geometry.hpp"
 #include "core/text.hpp"
 
 namespace volley {

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <array>
-#include <span>
 #include <vector>
 
-#include "core/state_space.hpp"
 #include "diagnostics/cycle_report.hpp"
 
 namespace volley {

@@ -1,10 +1,9 @@
 #include "diagnostics/confidence.hpp"
 
-#include <cmath>
 #include <numeric>
 
-#include "core/geometry.hpp"
-#include "core/quantiles.hpp"
+#include "core/grids/geometry.hpp"
+#include "core/numerics/quantiles.hpp"
 
 namespace volley {
 

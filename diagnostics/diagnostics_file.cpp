@@ -1,10 +1,6 @@
 #include "diagnostics/diagnostics_file.hpp"
 
-#include <array>
 #include <numeric>
-#include <utility>
-
-#include "diagnostics/fields.hpp"
 
 namespace volley {
 namespace {
@@ -68,12 +64,12 @@ void DiagnosticsFile::write_rank_histogram(const std::string& variable,
   file_.write(name, {{0}, {counts.size()}}, counts);
 }
 
-void DiagnosticsFile::keep(Archive& archive) {
-  archive.keep("diagnostics.nc", file_);
+void DiagnosticsFile::checkpoint(Archive& archive) {
+  archive.entry("diagnostics.nc", file_);
   if (archive.is_restoring() && axis_.has_model_calendar())
     axis_ = restored_axis(file_.here(), axis_);
-  table_.keep(archive, "series_rows");
-  archive.keep_numbers("diagnostics_lengths", rows_, field_times_);
+  table_.checkpoint(archive, "series_rows");
+  archive.numbers("diagnostics_lengths", rows_, field_times_);
 }
 
 void DiagnosticsFile::close() {

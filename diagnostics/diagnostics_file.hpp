@@ -2,11 +2,11 @@
 
 #include <filesystem>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "core/state_space.hpp"
 #include "diagnostics/cycle_report.hpp"
-#include "diagnostics/table.hpp"
+#include "io/netcdf/table.hpp"
 
 namespace volley {
 
@@ -21,7 +21,7 @@ class DiagnosticsFile {
   /// `truth` may be empty.
   void write_fields(Time time, const CycleReport& report, std::span<const double> truth);
   void write_rank_histogram(const std::string& variable, std::span<const double> counts);
-  void keep(Archive& archive);
+  void checkpoint(Archive& archive);
   void close();
 
  private:

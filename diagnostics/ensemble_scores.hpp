@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/ensemble.hpp"
+#include "core/parallel/ensemble.hpp"
 
 // Scores that need all the members. Each gives a value for each of a rank's slots, from the truth
 // of the whole state.

@@ -1,12 +1,11 @@
 #include "diagnostics/innovations.hpp"
 
-#include <cmath>
-
 namespace volley {
 
-void Innovations::add(const Observation& observation, const Verdicts& verdicts, std::size_t k) {
-  const double innovation = observation.value - verdicts.prior.mean[k];
-  const double variance = verdicts.prior.variance[k] + observation.error_variance;
+void Innovations::add(const Observation& observation, const ObservationDiagnostics& diagnostics,
+                      std::size_t k) {
+  const double innovation = observation.value - diagnostics.prior.mean[k];
+  const double variance = diagnostics.prior.variance[k] + observation.error_variance;
   count_ += 1;
   sum_ += innovation;
   squares_ += innovation * innovation;
@@ -14,7 +13,7 @@ void Innovations::add(const Observation& observation, const Verdicts& verdicts, 
   error_variances_ += observation.error_variance;
   ratios_ += variance > 0 ? innovation * innovation / variance : missing;
 
-  const double residual = observation.value - verdicts.posterior.mean[k];
+  const double residual = observation.value - diagnostics.posterior.mean[k];
   if (std::isnan(residual)) return;
   residual_count_ += 1;
   residual_squares_ += residual * residual;
@@ -50,13 +49,14 @@ std::array<double, Innovations::statistics.size()> Innovations::values() const {
 }
 
 std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,
-                                             const Verdicts& verdicts, std::size_t types) {
+                                             const ObservationDiagnostics& diagnostics,
+                                             std::size_t types) {
   std::vector<Innovations> by_type(types + 1);
   for (std::size_t k = 0; k < observations.size(); ++k) {
-    if (verdicts.flags[k] > Flag::evaluated_posterior_failed) continue;
+    if (diagnostics.flags[k] > Flag::evaluated_posterior_failed) continue;
     const Observation& observation = observations[k];
     by_type[observation.is_identity() ? types : static_cast<std::size_t>(observation.type)].add(
-        observation, verdicts, k);
+        observation, diagnostics, k);
   }
   return by_type;
 }

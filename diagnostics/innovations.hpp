@@ -1,12 +1,12 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "core/archive.hpp"
-#include "diagnostics/cycle_report.hpp"
+#include "io/archive.hpp"
+#include "obs_operators/observation_space.hpp"
 
 namespace volley {
 
@@ -29,12 +29,13 @@ class Innovations {
       {"estimated_prior_variance", "mean of innovation times increment (Desroziers et al. 2005)"},
   }};
 
-  void add(const Observation& observation, const Verdicts& verdicts, std::size_t k);
+  void add(const Observation& observation, const ObservationDiagnostics& diagnostics,
+           std::size_t k);
   Innovations& operator+=(const Innovations& other);
 
-  void keep(Archive& archive, const std::string& name) {
-    archive.keep_numbers(name, count_, sum_, squares_, variances_, ratios_, residual_count_,
-                         residual_squares_, error_variances_, with_residuals_, with_increments_);
+  void checkpoint(Archive& archive, const std::string& name) {
+    archive.numbers(name, count_, sum_, squares_, variances_, ratios_, residual_count_,
+                    residual_squares_, error_variances_, with_residuals_, with_increments_);
   }
 
   [[nodiscard]] double count() const { return count_; }
@@ -58,6 +59,7 @@ class Innovations {
 
 /// One for each of `types` types, and then one for identity observations.
 std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,
-                                             const Verdicts& verdicts, std::size_t types);
+                                             const ObservationDiagnostics& diagnostics,
+                                             std::size_t types);
 
 }  // namespace volley

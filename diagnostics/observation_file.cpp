@@ -1,11 +1,9 @@
 #include "diagnostics/observation_file.hpp"
 
-#include <array>
-#include <cmath>
 #include <numeric>
 
-#include "diagnostics/fields.hpp"
-#include "observations/observation_files.hpp"
+#include "io/netcdf/fields.hpp"
+#include "observations/formats/observation_files.hpp"
 
 namespace volley {
 namespace {
@@ -74,7 +72,8 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, Geometry geo
 }
 
 void ObservationFile::write(std::span<const Observation> observations,
-                            std::span<const std::size_t> places, const Verdicts& verdicts) {
+                            std::span<const std::size_t> places,
+                            const ObservationDiagnostics& diagnostics) {
   const double x_unit = geometry_ == Geometry::ring ? 1 : radians_per_degree;
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const Observation& observation = observations[k];
@@ -82,20 +81,20 @@ void ObservationFile::write(std::span<const Observation> observations,
     table_.put(places[k],
                std::array{axis_.encode(observation.time), static_cast<double>(observation.type),
                           observation.value, observation.error_variance, observation.truth,
-                          observation.input_flag, verdicts.prior.mean[k],
-                          std::sqrt(verdicts.prior.variance[k]), verdicts.posterior.mean[k],
-                          std::sqrt(verdicts.posterior.variance[k]),
-                          static_cast<double>(verdicts.flags[k]), where.x / x_unit,
+                          observation.input_flag, diagnostics.prior.mean[k],
+                          std::sqrt(diagnostics.prior.variance[k]), diagnostics.posterior.mean[k],
+                          std::sqrt(diagnostics.posterior.variance[k]),
+                          static_cast<double>(diagnostics.flags[k]), where.x / x_unit,
                           where.y / radians_per_degree, where.z == dart_missing ? missing : where.z,
                           static_cast<double>(where.vertical)});
   }
 }
 
-void ObservationFile::keep(Archive& archive) {
-  archive.keep("observations.nc", file_);
+void ObservationFile::checkpoint(Archive& archive) {
+  archive.entry("observations.nc", file_);
   if (archive.is_restoring() && axis_.has_model_calendar())
     axis_ = restored_axis(file_.here(), axis_);
-  table_.keep(archive, "observation_rows");
+  table_.checkpoint(archive, "observation_rows");
 }
 
 void ObservationFile::close() {

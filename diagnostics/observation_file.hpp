@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <span>
 
-#include "diagnostics/cycle_report.hpp"
-#include "diagnostics/table.hpp"
+#include "io/netcdf/table.hpp"
+#include "obs_operators/observation_space.hpp"
 
 namespace volley {
 
@@ -16,8 +16,8 @@ class ObservationFile {
 
   /// `places` are the observations' numbers in the input.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
-             const Verdicts& verdicts);
-  void keep(Archive& archive);
+             const ObservationDiagnostics& diagnostics);
+  void checkpoint(Archive& archive);
   void close();
 
  private:

@@ -1,11 +1,6 @@
 #include "diagnostics/reliability.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <bit>
-#include <cmath>
-#include <iterator>
 
 namespace volley {
 
@@ -22,20 +17,20 @@ void Reliability::add(const Variable& variable, const CycleReport& report,
   }
 }
 
-void Reliability::keep(Archive& archive, const std::string& name) {
-  archive.keep(name + "_ranks", ranks_);
+void Reliability::checkpoint(Archive& archive, const std::string& name) {
+  archive.entry(name + "_ranks", ranks_);
   std::vector<double> sums;
   for (const Bin& bin : bins_)
     sums.insert(sums.end(), {bin.count, bin.variances, bin.squared_errors});
-  archive.keep(name + "_bins", sums);
+  archive.entry(name + "_bins", sums);
   for (std::size_t b = 0; b < bins_.size(); ++b)
     bins_[b] = {sums.at(3 * b), sums.at(3 * b + 1), sums.at(3 * b + 2)};
 }
 
-void DivergenceWatch::keep(Archive& archive) {
-  archive.keep_numbers("divergence", window_.first, window_.cycles, window_.count, window_.ratios,
-                       window_.excesses, any_window_done_);
-  archive.keep("divergence_warning", warning_);
+void DivergenceWatch::checkpoint(Archive& archive) {
+  archive.numbers("divergence", window_.first, window_.cycles, window_.count, window_.ratios,
+                  window_.excesses, any_window_done_);
+  archive.entry("divergence_warning", warning_);
 }
 
 std::vector<Reliability::Bin> Reliability::spread_against_error() const {

@@ -4,9 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/archive.hpp"
-#include "core/state_space.hpp"
 #include "diagnostics/cycle_report.hpp"
+#include "io/archive.hpp"
 
 namespace volley {
 
@@ -24,7 +23,7 @@ class Reliability {
   explicit Reliability(std::size_t members) : ranks_(members == 0 ? 0 : members + 1) {}
   void add(const Variable& variable, const CycleReport& report, std::span<const double> truth);
 
-  void keep(Archive& archive, const std::string& name);
+  void checkpoint(Archive& archive, const std::string& name);
 
   /// How often so many members were below the truth.
   [[nodiscard]] const std::vector<double>& rank_histogram() const { return ranks_; }
@@ -42,7 +41,7 @@ class DivergenceWatch {
   /// `ratio` is the mean innovation ratio of `count` observations. `excess` is the largest analysis
   /// RMSE over spread of any variable, or NaN.
   void add(std::size_t cycle, double count, double ratio, double excess);
-  void keep(Archive& archive);
+  void checkpoint(Archive& archive);
   /// Empty if all is well.
   [[nodiscard]] std::string warning() const;
 

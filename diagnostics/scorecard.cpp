@@ -1,10 +1,5 @@
 #include "diagnostics/scorecard.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <tuple>
-#include <utility>
-
 namespace volley {
 
 Scorecard::Scorecard(Contents contents)
@@ -77,7 +72,7 @@ void Scorecard::watch(const Innovations& all) {
 }
 
 std::span<const double> Scorecard::add(const CycleReport& report,
-                                       std::span<const Observation> observations,
+                                       const ObservationSpace& observations,
                                        std::span<const double> truth) {
   const bool scored = sums_.cycles++ >= contents_.burn_in;
   sums_.scored_cycles += scored ? 1 : 0;
@@ -85,7 +80,7 @@ std::span<const double> Scorecard::add(const CycleReport& report,
   add_scores(report, truth, scored);
 
   const std::vector<Innovations> by_type =
-      innovations_by_type(observations, report.verdicts, contents_.types.size());
+      innovations_by_type(observations.all(), observations.diagnostics(), contents_.types.size());
   Innovations all;
   for (std::size_t t = 0; t < types_.size(); ++t) {
     const Innovations& innovations = by_type[types_[t].value];
@@ -105,31 +100,31 @@ std::span<const double> Scorecard::add(const CycleReport& report,
   return row_;
 }
 
-void Scorecard::keep(Archive& archive) {
-  archive.keep_numbers("cycles", sums_.cycles, sums_.scored_cycles, sums_.reaching_nothing);
+void Scorecard::checkpoint(Archive& archive) {
+  archive.numbers("cycles", sums_.cycles, sums_.scored_cycles, sums_.reaching_nothing);
   const auto each = [&](auto& items, const char* stem, auto keep_one) {
     for (std::size_t i = 0; i < items.size(); ++i)
       keep_one(items[i].value, fmt::format("{}_{}", stem, i));
   };
   each(sums_.scores, "scores", [&](Scores& one, const std::string& name) {
-    std::apply([&](auto&... values) { archive.keep_numbers(name, values...); }, one.values);
+    std::apply([&](auto&... values) { archive.numbers(name, values...); }, one.values);
   });
   each(sums_.innovations, "innovations",
-       [&](Innovations& one, const std::string& name) { one.keep(archive, name); });
+       [&](Innovations& one, const std::string& name) { one.checkpoint(archive, name); });
   each(sums_.reliability, "reliability",
-       [&](Reliability& one, const std::string& name) { one.keep(archive, name); });
+       [&](Reliability& one, const std::string& name) { one.checkpoint(archive, name); });
   each(sums_.statistics, "statistic",
-       [&](double& one, const std::string& name) { archive.keep_numbers(name, one); });
-  archive.keep("statistic_counts", statistic_counts_);
+       [&](double& one, const std::string& name) { archive.numbers(name, one); });
+  archive.entry("statistic_counts", statistic_counts_);
   std::vector<double> flags;
   for (const auto& [flag, count] : sums_.flags)
     flags.insert(flags.end(), {static_cast<double>(flag), static_cast<double>(count)});
-  archive.keep("flags", flags);
+  archive.entry("flags", flags);
   for (std::size_t i = 0; i + 1 < flags.size(); i += 2) {
     sums_.flags[static_cast<Flag>(static_cast<int>(flags[i]))] =
         static_cast<std::uint64_t>(flags[i + 1]);
   }
-  watch_.keep(archive);
+  watch_.checkpoint(archive);
 }
 
 void Scorecard::count(std::span<const Flag> flags, std::size_t reaching_nothing) {

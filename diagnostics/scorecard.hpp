@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "diagnostics/summary.hpp"
-#include "diagnostics/table.hpp"
-#include "obs_operators/forward_operators.hpp"
+#include "io/netcdf/table.hpp"
 
 namespace volley {
 
@@ -28,10 +27,10 @@ class Scorecard {
   /// What the numbers of a row mean.
   [[nodiscard]] std::vector<Column> columns() const;
   /// Returns the cycle's row.
-  std::span<const double> add(const CycleReport& report, std::span<const Observation> observations,
+  std::span<const double> add(const CycleReport& report, const ObservationSpace& observations,
                               std::span<const double> truth);
   void count(std::span<const Flag> flags, std::size_t reaching_nothing = 0);
-  void keep(Archive& archive);
+  void checkpoint(Archive& archive);
 
   /// Of the latest cycle, by variable.
   [[nodiscard]] std::span<const Scores> latest() const { return latest_; }

@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "core/state_space.hpp"
 #include "diagnostics/cycle_report.hpp"
 
 namespace volley {

@@ -1,13 +1,12 @@
 #include "diagnostics/summary.hpp"
 
-#include <algorithm>
-#include <bit>
-#include <cmath>
 #include <nlohmann/json.hpp>
+
+#include <bit>
 #include <numeric>
 
-#include "core/text_file.hpp"
 #include "core/version.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 namespace {

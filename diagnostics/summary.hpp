@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "core/communicator.hpp"
 #include "core/stopwatch.hpp"
 #include "diagnostics/innovations.hpp"
 #include "diagnostics/reliability.hpp"

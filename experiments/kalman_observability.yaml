@@ -1,6 +1,6 @@
-# Section 5b of Lyster et al. (1997): in one day, all of a tracer passes a meridian of perfect
+# Section 5b of Lyster et al. (1997a): in one day, all of a tracer passes a meridian of perfect
 # observations. Expected total variance: 4 pi at the start, and under 1e-10 at the end.
-# The paper's other lengths are --set 'ensemble.correlation.length=500 km', and 5 km.
+# Their other lengths are --set 'ensemble.correlation.length=500 km', and 5 km.
 model:
   name: transport
   longitudes: 36

@@ -1,4 +1,4 @@
-# Section 5a of Lyster et al. (1997): a hill of variance is carried once round, over the poles.
+# Section 5a of Lyster et al. (1997a): a hill of variance is carried once round, over the poles.
 # Expected total variance: 0.560 at the start (the exact integral is 0.5604), and 0.553 at the end.
 model:
   name: transport

@@ -1,5 +1,5 @@
 # The full Kalman filter at 4 x 5 degrees, with a limb sounder's 14 observations in each 15 minutes,
-# as in Lyster et al. (1997). Expected chi2_per_observation: 1.0.
+# as in Lyster et al. (1997a). Expected chi2_per_observation: 1.0.
 model:
   name: transport
   longitudes: 72

@@ -1,9 +1,8 @@
 #include "filter/checkpoints.hpp"
 
 #include <algorithm>
-#include <utility>
 
-#include "core/text_file.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 namespace {

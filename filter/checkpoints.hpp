@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "core/archive.hpp"
+#include "io/archive.hpp"
 
 namespace volley {
 

@@ -1,21 +1,64 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
+#include <span>
 #include <vector>
 
-#include "obs_operators/window_operators.hpp"
+#include "core/stopwatch.hpp"
+#include "obs_operators/observation_space.hpp"
 
 namespace volley {
+
+class Estimator;
 
 /// One forecast, and the observations that are assimilated at its end.
 struct Cycle {
   std::size_t number;  ///< From 0.
   Time start;
   Time time;
-  std::vector<Observation> observations;
+  ObservationSpace observations;
   std::vector<std::size_t> places;  ///< Of the observations, among all those of the run.
-  ForwardOperators operators;
-  WindowOperators window;
   std::span<const double> truth{};  ///< At its end, if there is one. It is only for scores.
 };
+
+/// The stages of a cycle, in order. Two runs can be compared after each of those that have a name.
+enum class Stage : std::uint8_t {
+  observations,
+  forecast,
+  prior_inflation,
+  operators,
+  analysis,
+  posterior_inflation,
+  posterior_operators
+};
+inline constexpr std::array stage_names{"observations", "forecast", "prior_inflation",
+                                        "operators",    "analysis", "posterior_inflation"};
+
+/// Watches a cycle, without changing its results. Calls are collective.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+  virtual void before(Stage /*stage*/, const Cycle& /*cycle*/) {}
+  virtual void after(Stage /*stage*/, const Cycle& /*cycle*/, Estimator& /*estimate*/) {}
+  virtual void after_cycle(const Cycle& /*cycle*/, Estimator& /*estimate*/) {}
+};
+
+/// Charges each stage to its phase. If it is the first listener, the others count as output.
+class StageTimer final : public Listener {
+ public:
+  explicit StageTimer(PhaseClock& clock) : clock_(clock) {}
+
+  void before(Stage stage, const Cycle& cycle) override;
+  void after(Stage /*stage*/, const Cycle& /*cycle*/, Estimator& /*estimate*/) override {
+    clock_.enter(Phase::output);
+  }
+
+ private:
+  PhaseClock& clock_;
+};
+
+/// Takes the estimate of any method through a cycle. Collective.
+void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> listeners);
 
 }  // namespace volley

@@ -2,69 +2,68 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "core/archive.hpp"
-#include "core/stopwatch.hpp"
-#include "diagnostics/cycle_report.hpp"
-#include "diagnostics/state_file.hpp"
-#include "diagnostics/table.hpp"
-#include "filter/cycle.hpp"
-#include "filter/experiment.hpp"
+#include "filter/ensemble_store.hpp"
 #include "filter/forecast.hpp"
-#include "filter/probe.hpp"
+#include "inflation/inflation.hpp"
+#include "io/netcdf/state_file.hpp"
+#include "io/netcdf/table.hpp"
 
 namespace volley {
+
+struct Experiment;
 
 /// What all the parts of a run share.
 struct Context {
   const Experiment& experiment;
   Communicator& comm;
   PhaseClock& clock;
-  Probe& probe;
   Interruption is_interrupted{};
 };
 
-/// A method of data assimilation, with its current estimate of the state. Calls are collective.
+/// A method's current estimate of the state, and the steps that `run_cycle` takes it through. The
+/// steps that have a default are those that only some methods need. Calls are collective.
 class Estimator {
  public:
   virtual ~Estimator() = default;
 
-  /// The meaning of the `statistics` in its reports.
-  [[nodiscard]] virtual std::vector<Column> statistics() const { return {}; }
-
-  /// Figures of the run as a whole, so far.
-  [[nodiscard]] virtual std::vector<Named<double>> constants() const { return {}; }
-
   virtual void forecast(const Cycle& cycle) = 0;
-  virtual CycleReport analyse(const Cycle& cycle) = 0;
+  virtual void transpose_to_ensemble_complete() {}
+  virtual void transpose_to_state_complete() {}
+  [[nodiscard]] virtual bool inflates(Side /*side*/) const { return false; }
+  virtual void inflate(Side /*side*/, Time /*time*/) {}
+  /// Moves values that are beyond their bounds back to them.
+  virtual void clamp() {}
+  /// Applies the forward operators, and returns the moments of their values on every rank.
+  virtual Moments observe(Side side, ObservationSpace& observations) = 0;
+  virtual void assimilate(ObservationSpace& observations) = 0;
+  /// Throws if it has blown up in that step.
+  virtual void require_finite(const Cycle& cycle, std::string_view step) = 0;
 
+  // The rest serve the listeners and the run.
+
+  /// On rank 0: the mean and variance of the state, after the forecast or at the end of the cycle.
+  virtual Moments moments(Side side) = 0;
+  /// Null if the estimate is not an ensemble.
+  [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
+  /// The meaning of its `statistics`.
+  [[nodiscard]] virtual std::vector<Column> columns() const = 0;
+  /// Its own figures for the cycle that has just ended. Any that are left off count as missing.
+  virtual std::vector<double> take_statistics() = 0;
+  /// Its own figures for the whole run so far.
+  [[nodiscard]] virtual std::vector<Named<double>> constants() const { return {}; }
+  /// On rank 0: its own fields. Those of an ensemble go into the restart files too.
+  [[nodiscard]] virtual std::vector<FieldValues> fields() const { return {}; }
+  /// Saves or restores all that the next cycle depends on.
+  virtual void checkpoint(Archive& archive) = 0;
   /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
   virtual std::string finish(std::optional<StateFile>& file) = 0;
-  /// Saves or restores all that the next cycle depends on.
-  virtual void keep(Archive& archive) = 0;
-  /// Null if the estimate is not an ensemble.
-  [[nodiscard]] virtual const StateComplete* members() { return nullptr; }
-  /// For a method that has no members: changes those that it started from to stand for its
-  /// estimate.
+  /// For a method without members: changes those that it started from to stand for its estimate.
   virtual void fit(StateComplete& /*stored*/) const {}
-
-  /// On rank 0: the fields besides the members that a later analysis starts from.
-  [[nodiscard]] virtual std::vector<FieldValues> carried_fields() const { return {}; }
-
   /// Of this rank's analyses so far.
   [[nodiscard]] virtual AnalysisCost cost() const = 0;
 };
-
-/// Whether the cycle has any observation that could be assimilated, whatever its prior. If not, it
-/// is only a forecast, and gets no inflation.
-bool has_any_to_assimilate(const Cycle& cycle, const Experiment& experiment);
-
-/// Quality control of a cycle's observations, whose priors have these moments.
-std::vector<Flag> judge(const Cycle& cycle, const Moments& prior, const Experiment& experiment);
-
-/// Revises the flags in the light of the posterior. An operator of the forecast has no posterior,
-/// short of running the forecast again, so its is removed.
-void close_verdicts(const Cycle& cycle, Verdicts& verdicts);
 
 }  // namespace volley

@@ -5,32 +5,21 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
-#include "assim_tools/analysis.hpp"
 #include "core/date_text.hpp"
+#include "covariance/covariance.hpp"
+#include "filter/bounds.hpp"
+#include "filter/cycle.hpp"
+#include "filter/method.hpp"
 #include "filter/schedule.hpp"
-#include "inflation/inflation.hpp"
-#include "kalman/covariance_forecast.hpp"
-#include "kalman/kalman_analysis.hpp"
-#include "models/covariance.hpp"
-#include "models/model.hpp"
-#include "models/stored_ensemble.hpp"
-#include "observations/buddy_check.hpp"
-#include "observations/network.hpp"
-#include "psas/increment.hpp"
+#include "observations/networks/network.hpp"
 
 // The typed and checked form of an experiment file.
 
 namespace volley {
-
-enum class Method : std::uint8_t { eakf, perturbed_obs, rank_histogram, letkf, kalman, psas, none };
-inline constexpr std::array method_names{
-    "eakf", "perturbed_obs", "rank_histogram", "letkf", "kalman", "psas", "none"};
-
-inline bool accepts_perfect_observations(Method method) {
-  return method == Method::kalman || method == Method::none;
-}
 
 struct TruthSettings {
   std::shared_ptr<const Model> model;
@@ -106,50 +95,6 @@ struct ObservingSystem {
   [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
 };
 
-/// Of the field that holds a variable's adaptive inflation, as in DART.
-inline constexpr const char* inflation_suffix = "_priorinf_mean";
-
-/// The values that a variable may take.
-struct Bounds {
-  std::string name;
-  Range elements;
-  double lowest;
-  double highest;
-
-  /// Returns how many values it moved.
-  [[nodiscard]] double clamp(std::span<double> state) const;
-};
-
-struct KalmanSettings {
-  bool is_reference = false;  ///< It runs beside an ensemble filter, without that one's inflation.
-  KalmanForm form = KalmanForm::optimal;
-  Decomposition decomposition = Decomposition::covariance;
-  std::size_t column_unit = lane_multiple;  ///< A rank holds a multiple of so many columns.
-  bool one_column_at_a_time = false;
-  bool starts_from_members = false;  ///< From their sample mean and covariance.
-  std::vector<Named<std::size_t>> correlation_points;
-};
-
-struct PsasSettings {
-  Background background;
-  SolverSettings solver;
-  std::shared_ptr<const Increment> increment;
-  /// The increment comes from P on the grid, so the solver must see that P too, through H.
-  bool is_on_grid = false;
-};
-
-/// The points in a cycle at which two runs can be compared. Each is named for what has just ended.
-enum class Stage : std::uint8_t {
-  observations,
-  forecast,
-  prior_inflation,
-  operators,
-  analysis,
-  posterior_inflation
-};
-inline constexpr std::array stage_names{"observations", "forecast", "prior_inflation",
-                                        "operators",    "analysis", "posterior_inflation"};
-
 struct OutputSettings {
   Duration field_interval{0};  ///< Between the fields in diagnostics.nc; 0 for none.
   bool checksums = false;
@@ -168,26 +113,23 @@ struct Experiment {
   ModelError model_error;
   ObservingSystem observations;
   QualityControl quality_control;
-  std::optional<BuddyCheck> buddy_check;
-  Method method = Method::eakf;
-  AnalysisSettings analysis;
-  std::optional<KalmanSettings> kalman;
-  std::optional<PsasSettings> psas;
+  Localization localization;
+  std::string method_name;
+  Abilities abilities;
+  Method method;
+  std::optional<Method> reference;  ///< An optimal filter that runs beside the method.
   bool incremental_update = false;
-  Inflation prior_inflation;
-  Inflation posterior_inflation;
+  InflationPlan prior_inflation;
+  InflationPlan posterior_inflation;
   std::vector<Bounds> bounds;
-  NetworkSettings network;
+  Simd simd = Simd::automatic;
+  Interconnect interconnect;
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
-  [[nodiscard]] bool has_members() const {
-    return method != Method::kalman && method != Method::psas;
-  }
-  [[nodiscard]] Use use_of(const Observation& observation) const {
-    const ObservationType* type = observations.type_of(observation);
-    const Use use = type == nullptr ? Use::assimilate : type->use;
-    return use == Use::assimilate && method == Method::none ? Use::evaluate : use;
+  [[nodiscard]] bool has_observations() const { return observations.total(schedule) > 0; }
+  [[nodiscard]] const InflationPlan& inflation(Side side) const {
+    return side == Side::prior ? prior_inflation : posterior_inflation;
   }
 
   [[nodiscard]] bool has_fields_at(Time time) const {
@@ -198,14 +140,10 @@ struct Experiment {
   [[nodiscard]] Time earliest_time() const;
   /// An estimate of the bytes that the largest of `ranks` ranks needs.
   [[nodiscard]] double memory_needed(std::size_t ranks) const;
-  /// The bytes of the Kalman filter's covariance matrix, if there is one.
-  [[nodiscard]] double covariance_bytes() const;
+  /// The bytes of a whole covariance matrix, if a method keeps one.
+  [[nodiscard]] double covariance_bytes() const {
+    return method.covariance_bytes + (reference ? reference->covariance_bytes : 0);
+  }
 };
-
-/// The bytes that every rank needs for each state element, observation of a cycle and member,
-/// however many ranks share the ensemble.
-inline constexpr double bytes_for_an_element = 60;
-inline constexpr double bytes_for_an_observation = 400;
-inline constexpr double bytes_for_a_member = 256;
 
 }  // namespace volley

@@ -1,7 +1,5 @@
 #include "filter/forecast.hpp"
 
-#include <utility>
-
 #include "core/error.hpp"
 
 namespace volley {
@@ -19,15 +17,15 @@ void advance(const Model& model, std::span<double> states, Time from, Time to,
 void Forecaster::observe(std::span<const double> states, const Cycle& cycle, Time time,
                          std::span<double> in_window) const {
   const std::size_t size = model_.space().size();
-  const std::size_t count = cycle.window.size();
+  const std::size_t count = cycle.observations.window().size();
   const auto parts_to_come = static_cast<double>((cycle.time - time) / model_.time_step());
   std::vector<double> whole(kept_.empty() ? 0 : size);
   for (std::size_t s = 0; s < states.size() / size; ++s) {
     const std::span<const double> state = states.subspan(s * size, size);
     for (std::size_t i = 0; i < whole.size(); ++i)
       whole[i] = state[i] + parts_to_come * kept_[s * size + i];
-    cycle.window.add(cycle.operators, whole.empty() ? state : whole, time, model_.time_step(),
-                     in_window.subspan(s * count, count));
+    cycle.observations.window().add(cycle.observations.operators(), whole.empty() ? state : whole,
+                                    time, model_.time_step(), in_window.subspan(s * count, count));
   }
 }
 
@@ -39,7 +37,7 @@ void Forecaster::advance(std::span<double> states, const Cycle& cycle, std::span
     kept_[i] = (analysis - kept_[i]) / static_cast<double>((cycle.time - cycle.start) / step);
   }
   for (Time time = cycle.start;; time += step) {
-    if (cycle.window.size() > 0) observe(states, cycle, time, in_window);
+    if (cycle.observations.window().size() > 0) observe(states, cycle, time, in_window);
     if (time >= cycle.time) break;
     for (std::size_t i = 0; i < kept_.size(); ++i) states[i] += kept_[i];
     if (!kept_.empty() && after_increment) after_increment();

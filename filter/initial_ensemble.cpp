@@ -1,11 +1,6 @@
 #include "filter/initial_ensemble.hpp"
 
-#include <algorithm>
-#include <utility>
-#include <vector>
-
-#include "core/error.hpp"
-#include "filter/forecast.hpp"
+#include "filter/experiment.hpp"
 
 namespace volley {
 namespace {
@@ -29,10 +24,7 @@ void sample_long_run(const Context& context, StateComplete& members) {
   }
 }
 
-}  // namespace
-
-void initialise_members(const Context& context, std::span<const double> centre,
-                        StateComplete& members) {
+void fill_members(const Context& context, std::span<const double> centre, StateComplete& members) {
   const Experiment& experiment = context.experiment;
   const EnsembleSettings& settings = experiment.ensemble;
   if (settings.file) {
@@ -44,6 +36,15 @@ void initialise_members(const Context& context, std::span<const double> centre,
     std::copy(centre.begin(), centre.end(), members.member(m).begin());
     settings.covariance->add_draw(members.member(m), Random(experiment.seed, Purpose::ensemble), m);
   }
+}
+
+}  // namespace
+
+StateComplete initial_members(const Context& context, std::span<const double> centre) {
+  StateComplete members(context.experiment.ensemble.members, context.experiment.space().size(),
+                        context.comm);
+  context.comm.together([&] { fill_members(context, centre, members); });
+  return members;
 }
 
 }  // namespace volley

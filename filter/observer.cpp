@@ -1,13 +1,13 @@
 #include "filter/observer.hpp"
 
-#include <algorithm>
 #include <numeric>
-#include <utility>
 
 namespace volley {
 
 Observer::Observer(const Experiment& experiment)
-    : system_(experiment.observations), schedule_(experiment.schedule) {
+    : system_(experiment.observations),
+      schedule_(experiment.schedule),
+      control_(experiment.quality_control) {
   inside_.reserve(system_.stored.size());
   bool in_order = true;
   std::int64_t latest = 0;
@@ -63,15 +63,12 @@ Cycle Observer::plan(std::size_t number) {
     std::iota(places.begin(), places.end(), planned_);
   }
   planned_ += observations.size();
-  ForwardOperators operators(observations, system_.types);
-  WindowOperators window(observations, system_.types, schedule_.time_before(number), time);
+  const Time start = schedule_.time_before(number);
   return {number,
-          schedule_.time_before(number),
+          start,
           time,
-          std::move(observations),
-          std::move(places),
-          std::move(operators),
-          std::move(window)};
+          {std::move(observations), system_.types, control_, start, time},
+          std::move(places)};
 }
 
 std::vector<Observation> Observer::typical() const {

@@ -1,10 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
-#include "core/archive.hpp"
-#include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
 
 namespace volley {
@@ -20,7 +19,7 @@ class Observer {
   [[nodiscard]] std::vector<Observation> typical() const;
   /// The places of the stored observations that belong to no cycle.
   [[nodiscard]] std::span<const std::size_t> outside_the_run() const { return outside_; }
-  void keep(Archive& archive) { archive.keep_numbers("observations_planned", planned_); }
+  void checkpoint(Archive& archive) { archive.numbers("observations_planned", planned_); }
 
  private:
   [[nodiscard]] std::int64_t cycle_of(std::size_t place) const;
@@ -31,6 +30,7 @@ class Observer {
 
   const ObservingSystem& system_;
   const Schedule& schedule_;
+  const QualityControl& control_;
   std::vector<std::size_t> inside_;  ///< The places of stored observations, cycle after cycle.
   std::vector<std::size_t> outside_;
   std::size_t planned_ = 0;  ///< The observations of all earlier cycles.

@@ -1,42 +1,26 @@
 #include "filter/run.hpp"
 
 #include <bit>
-#include <memory>
-#include <optional>
 
-#include "core/error.hpp"
+#include "core/digest.hpp"
 #include "core/memory.hpp"
-#include "core/text_file.hpp"
-#include "diagnostics/digest.hpp"
-#include "filter/checkpoints.hpp"
-#include "filter/dart_output.hpp"
-#include "filter/ensemble_filter.hpp"
-#include "filter/kalman_filter.hpp"
 #include "filter/observer.hpp"
-#include "filter/psas_filter.hpp"
-#include "filter/recorder.hpp"
-#include "filter/restart_output.hpp"
-#include "filter/truth.hpp"
-#include "filter/with_reference.hpp"
+#include "filter/osse/reference.hpp"
+#include "filter/osse/truth.hpp"
+#include "filter/output/dart_output.hpp"
+#include "filter/output/probe.hpp"
+#include "filter/output/recorder.hpp"
+#include "filter/output/restart_output.hpp"
+#include "filter/output/scorer.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
 
-std::unique_ptr<Estimator> make_estimator(const Context& context, std::span<const double> centre,
-                                          const Observer& observer) {
-  const Experiment& experiment = context.experiment;
-  if (experiment.method == Method::kalman) return std::make_unique<KalmanFilter>(context, centre);
-  if (experiment.method == Method::psas) return std::make_unique<PsasFilter>(context, centre);
-  auto ensemble = std::make_unique<EnsembleFilter>(context, centre, observer.typical());
-  if (!experiment.kalman) return ensemble;
-  return std::make_unique<WithReference>(experiment.space(), std::move(ensemble),
-                                         std::make_unique<KalmanFilter>(context, centre));
-}
-
 /// Of what every rank works out for itself in a cycle.
 std::uint64_t hash_of_shared(const Cycle& cycle) {
   std::uint64_t hash = hash_of(cycle.truth, cycle.observations.size());
-  for (const Observation& one : cycle.observations) {
+  for (const Observation& one : cycle.observations.all()) {
     for (const double number :
          {one.value, one.error_variance, one.location.x, one.location.y, one.location.z}) {
       hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(number)) * 0x9E3779B97F4A7C15U;
@@ -52,39 +36,53 @@ class Run {
         experiment_(context.experiment),
         comm_(context.comm),
         clock_(context.clock),
-        probe_(context.probe),
+        probe_(experiment_, options.folder, comm_),
         options_(options),
         traffic_before_(comm_.traffic()),
-        observer_(experiment_) {
+        observer_(experiment_),
+        timer_(clock_),
+        scorer_(experiment_, comm_),
+        listeners_{&timer_, &scorer_} {
+    if (probe_.is_active()) listeners_.push_back(&probe_);
     comm_.together([&] { truth_.emplace(experiment_, context.is_interrupted); });
-    estimator_ = make_estimator(context, truth_->state(), observer_);
+    const std::vector<Observation> typical = observer_.typical();
+    const Start start{truth_->state(), typical};
+    estimator_ = experiment_.method.start(context, start);
+    if (experiment_.reference)
+      reference_.emplace(experiment_.space(), experiment_.reference->start(context, start));
     truth_->depart();
+
+    std::vector<Column> columns = estimator_->columns();
+    if (reference_) reference_->add_columns(columns);
     comm_.on_root([&] {
-      recorder_.emplace(experiment_, estimator_->statistics(), options_.folder, options_.writers);
+      recorder_.emplace(experiment_, std::move(columns), options_.folder, options_.writers);
     });
   }
 
-  void run_cycle(std::size_t number) {
-    const Cycle cycle = observe(number);
-    probe_.look_at_observations(cycle);
-    estimator_->forecast(cycle);
-    const CycleReport report = estimator_->analyse(cycle);
-
+  void do_cycle(std::size_t number) {
     const auto phase = clock_.during(Phase::output);
+    Cycle cycle = observe(number);
+    // The reference goes first, so that the observations are left with the method's diagnostics.
+    if (reference_) run_cycle(cycle, reference_->estimator(), std::array<Listener*, 1>{&timer_});
+    run_cycle(cycle, *estimator_, listeners_);
+
+    CycleReport report = scorer_.take_report();
+    if (reference_) reference_->add_distances(report);
     comm_.on_root([&] {
-      recorder_->record(cycle, report, truth_->state());
-      if (!options_.after_cycle) return;
-      options_.after_cycle({cycle, report, truth_->state(), recorder_->scorecard().latest()});
+      recorder_->record(cycle, report);
+      if (options_.after_cycle)
+        options_.after_cycle({cycle, report, recorder_->scorecard().latest()});
     });
   }
 
-  void keep(Archive& archive) {
+  void checkpoint(Archive& archive) {
     const auto phase = clock_.during(Phase::output);
-    truth_->keep(archive);
-    observer_.keep(archive);
-    estimator_->keep(archive);
-    probe_.keep(archive);
-    if (recorder_) recorder_->keep(archive);
+    truth_->checkpoint(archive);
+    observer_.checkpoint(archive);
+    estimator_->checkpoint(archive);
+    if (reference_) reference_->estimator().checkpoint(archive);
+    probe_.checkpoint(archive);
+    if (recorder_) recorder_->checkpoint(archive);
   }
 
   Summary finish(const std::string& failure) {
@@ -92,7 +90,7 @@ class Run {
     Summary summary;
     summary.elements = experiment_.space().size();
     summary.failure = failure;
-    summary.emulated = experiment_.network.emulated() && comm_.size() > 1;
+    summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
     if (failure.empty()) summary.digest = write_states();
     comm_.on_root([&] {
       if (failure.empty()) recorder_->record_outside(observer_.outside_the_run());
@@ -110,8 +108,8 @@ class Run {
       if (clamped > 0) summary.skill.statistics.push_back({"values_clamped_by_packing", clamped});
     }
     summary.costs = gather_costs(cost(), comm_);
-    if (options_.at_end && estimator_->members() != nullptr)
-      options_.at_end(*estimator_->members());
+    if (options_.at_end && failure.empty() && estimator_->ensemble() != nullptr)
+      options_.at_end(estimator_->ensemble()->members());
     comm_.on_root([&] {
       if (options_.folder == nullptr) return;
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
@@ -173,12 +171,16 @@ class Run {
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
-  Probe& probe_;
+  Probe probe_;
   const RunOptions& options_;
   Traffic traffic_before_;
   Observer observer_;
+  StageTimer timer_;
+  Scorer scorer_;
+  std::vector<Listener*> listeners_;
   std::optional<Truth> truth_;
   std::unique_ptr<Estimator> estimator_;
+  std::optional<Reference> reference_;
   std::optional<Recorder> recorder_;
 };
 
@@ -187,7 +189,7 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
                        Communicator& comm) {
   const std::size_t count = experiment.schedule.count;
   const std::size_t every = experiment.output.checkpoint_cycles;
-  const auto contents = [&](Archive& archive) { run.keep(archive); };
+  const auto contents = [&](Archive& archive) { run.checkpoint(archive); };
   std::optional<Checkpoints> checkpoints;
   if (options.identity)
     checkpoints.emplace(comm.is_root() ? options.folder->path() : "", *options.identity, comm);
@@ -195,7 +197,7 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
   if (options.resume && comm.is_root()) options.on_resume(done);
   while (done < count) {
     try {
-      run.run_cycle(done++);
+      run.do_cycle(done++);
     } catch (const SharedError& error) {
       return error.what();
     }
@@ -218,13 +220,12 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
 
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
                        PhaseClock clock) {
-  comm.set_network(experiment.network);
-  Probe probe(experiment, options.folder, comm);
-  Run run({experiment, comm, clock, probe, options.is_interrupted}, options);
-  expect_reuse_of_memory(experiment.schedule.count > 1);
+  comm.set_interconnect(experiment.interconnect);
+  Run run({experiment, comm, clock, options.is_interrupted}, options);
+  if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);
   Summary summary = run.finish(failure);
-  comm.set_network({});
+  comm.set_interconnect({});
   return summary;
 }
 

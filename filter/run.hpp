@@ -1,16 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 
-#include "core/communicator.hpp"
-#include "core/output_rank.hpp"
 #include "diagnostics/summary.hpp"
 #include "filter/checkpoints.hpp"
-#include "filter/cycle.hpp"
 #include "filter/experiment.hpp"
-#include "filter/output_folder.hpp"
+#include "filter/output/output_folder.hpp"
 
 namespace volley {
 
@@ -18,14 +16,14 @@ namespace volley {
 struct Progress {
   const Cycle& cycle;
   const CycleReport& report;
-  std::span<const double> truth;
   std::span<const Scores> scores;  ///< By variable.
 };
 
 struct RunOptions {
   OutputFolder* folder = nullptr;  ///< On rank 0. With none, nothing is written.
   OutputRanks writers{};
-  std::string settings{};                              ///< The text of experiment.yaml.
+  std::string settings{};                 ///< The text of experiment.yaml.
+  std::function<void()> before_cycles{};  ///< Called on all ranks, when the run is set up.
   std::function<void(const Progress&)> after_cycle{};  ///< Called on rank 0.
   std::function<void(const StateComplete&)>
       at_end{};  ///< Called on all ranks, if there are members.

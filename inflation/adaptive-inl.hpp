@@ -9,7 +9,7 @@
 
 #include <array>
 
-#include "core/lanes-inl.hpp"
+#include "core/numerics/lanes-inl.hpp"
 #include "inflation/adaptive.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -23,18 +23,18 @@ class InflationUpdate {
   using Vectors = std::array<Vec, Width>;
 
   /// `factors` and `applied` are the two rows of AdaptiveInflation::lanes_of.
-  InflationUpdate(const Inflation& settings, std::size_t members, double* factors,
+  InflationUpdate(const AdaptiveSettings& settings, std::size_t members, double* factors,
                   const double* applied)
       : settings_(settings),
-        is_gamma_(settings.kind == Inflation::Kind::adaptive_gamma),
+        is_gamma_(settings.is_gamma),
         sampling_(is_gamma_ ? 1 / static_cast<double>(members) : 0),
         factors_(factors),
         applied_(applied) {}
 
   /// `gamma` is the taper times the absolute correlation with the observation.
-  HWY_INLINE void operator()(const Vectors& gamma, const InflationEvidence& evidence) const {
+  HWY_INLINE void operator()(const Vectors& gamma, const InnovationStatistics& statistics) const {
     Vectors slopes;
-    for (std::size_t v = 0; v < Width; ++v) slopes[v] = slope(v, gamma[v], evidence);
+    for (std::size_t v = 0; v < Width; ++v) slopes[v] = slope(v, gamma[v], statistics);
     const Vectors steps = is_gamma_ ? gamma_steps(slopes) : gaussian_steps(slopes);
     for (std::size_t v = 0; v < Width; ++v) {
       const Vec moved =
@@ -50,15 +50,15 @@ class InflationUpdate {
 
   /// g, the derivative of the log-likelihood by the factor.
   [[nodiscard]] HWY_INLINE Vec slope(std::size_t v, Vec gamma,
-                                     const InflationEvidence& evidence) const {
+                                     const InnovationStatistics& statistics) const {
     const Vec root = hn::Sqrt(factor(v));
     const Vec f = fma(gamma, root - splat(1), splat(1));
     const Vec d = fma(gamma, load(applied_ + v * vec_lanes), splat(1));
     const Vec growth = hn::IfThenElse(f * f < splat(sampling_), f * f, f * f - splat(sampling_));
-    const Vec theta = fma(growth, splat(evidence.prior_variance),
-                          splat(evidence.error_variance) * d * d);  // theta^2 d^2
-    return splat(evidence.prior_variance / 2) * gamma * f *
-           (splat(evidence.innovation_squared) * d * d - theta) / (root * theta * theta);
+    const Vec theta = fma(growth, splat(statistics.prior_variance),
+                          splat(statistics.error_variance) * d * d);  // theta^2 d^2
+    return splat(statistics.prior_variance / 2) * gamma * f *
+           (splat(statistics.innovation_squared) * d * d - theta) / (root * theta * theta);
   }
 
   [[nodiscard]] HWY_INLINE Vectors gaussian_steps(Vectors g) const {
@@ -98,7 +98,7 @@ class InflationUpdate {
     return g;
   }
 
-  const Inflation& settings_;
+  const AdaptiveSettings& settings_;
   bool is_gamma_;
   double sampling_;
   double* factors_;

@@ -1,26 +1,84 @@
 #include "inflation/adaptive.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include "core/keys/quantities.hpp"
 
 namespace volley {
+namespace {
 
-AdaptiveInflation::AdaptiveInflation(const Inflation& settings, const Layout& layout,
-                                     std::span<const double> start)
-    : settings_(settings), values_(2, layout) {
+/// The field that holds a variable's factors has this after its name, as in DART.
+constexpr const char* factor_suffix = "_priorinf_mean";
+
+AdaptiveSettings read_adaptive(const Section& section, const InflationContext& context,
+                               bool is_gamma) {
+  const auto [lowest, highest] = read_interval(section, "bounds");
+  AdaptiveSettings settings{is_gamma, section.positive("sd"), lowest, highest,
+                            section.non_negative("damping")};
+  if (lowest <= 0) throw section.error("bounds", "the lowest factor must be positive");
+  if (settings.damping > 1) throw section.error("damping", "expected a fraction from 0 to 1");
+
+  const StateSpace& space = context.model->space();
+  section.unused_because("since the ensemble's file holds the factors", "value");
+  if (context.file &&
+      context.file->count_companions(factor_suffix, space) == space.variables().size())
+    return settings;
+  section.imply("value", fmt::format("{}", std::clamp(1.0, lowest, highest)));
+  settings.first = section.positive("value");
+  if (settings.first < lowest || settings.first > highest)
+    throw section.error("value", "it lies outside the bounds");
+  return settings;
+}
+
+InflationKind adaptive_kind(const std::string& name, const std::string& help, bool is_gamma) {
+  const auto make = [is_gamma](const Section& section, const InflationContext& context) {
+    const AdaptiveSettings settings = read_adaptive(section, context, is_gamma);
+    return InflationPlan{[settings, context](const Layout& layout, Communicator& comm) {
+      auto inflation = std::make_unique<AdaptiveInflation>(settings, layout, comm);
+      comm.together([&] {
+        inflation->start_from(
+            context.file ? context.file->read_companion(factor_suffix, context.model->space())
+                         : std::vector<double>());
+      });
+      return inflation;
+    }};
+  };
+  return {name,
+          help,
+          {{"value", "", "The factor on the variance to start from. The default is 1."},
+           {"sd", "0.3", "The standard deviation of each factor. A larger one adapts faster."},
+           {"bounds", "[1, 5]", "The lowest and the highest factor."},
+           {"damping", "1", "The share of a factor's departure from 1 that each cycle keeps."}},
+          {.only_side = Side::prior, .takes_groups = false},
+          make};
+}
+
+}  // namespace
+
+InflationKind adaptive_gaussian_inflation() {
+  return adaptive_kind("adaptive_gaussian",
+                       "A factor for each element, which the observations update (Anderson 2009).",
+                       false);
+}
+
+InflationKind adaptive_gamma_inflation() {
+  return adaptive_kind("adaptive_gamma",
+                       "Adaptive factors with an inverse gamma distribution (El Gharamti 2018).",
+                       true);
+}
+
+void AdaptiveInflation::start_from(std::span<const double> stored) {
   for (std::size_t t = 0; t < values_.tile_count(); ++t) {
     const Tile tile = values_.tile(t);
-    std::fill_n(tile.values, 2 * tile.lanes, settings.value);
-    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end && !start.empty(); ++slot) {
-      const double factor = start[layout.elements()[slot]];
+    std::fill_n(tile.values, 2 * tile.lanes, settings_.first);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end && !stored.empty(); ++slot) {
+      const double factor = stored[values_.layout().elements()[slot]];
       if (!std::isnan(factor))
         tile.at(0, slot) =
-            std::clamp(factor, std::min(settings.lowest, 1.0), std::max(settings.highest, 1.0));
+            std::clamp(factor, std::min(settings_.lowest, 1.0), std::max(settings_.highest, 1.0));
     }
   }
 }
 
-void AdaptiveInflation::damp() {
+void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) {
   for (std::size_t t = 0; t < values_.tile_count(); ++t) {
     const Tile tile = values_.tile(t);
     for (std::size_t lane = 0; lane < tile.lanes; ++lane) {
@@ -29,15 +87,46 @@ void AdaptiveInflation::damp() {
       tile.row(1)[lane] = std::sqrt(factor) - 1;
     }
   }
+  stretch(ensemble, moments.mean, by_slot(1));
 }
 
-std::vector<double> AdaptiveInflation::factors() const {
-  std::vector<double> factors;
+std::vector<double> AdaptiveInflation::by_slot(std::size_t row) const {
+  std::vector<double> values;
   for (std::size_t t = 0; t < values_.tile_count(); ++t) {
     const ConstTile tile = values_.tile(t);
-    factors.insert(factors.end(), tile.row(0), tile.row(0) + tile.slots.size());
+    values.insert(values.end(), tile.row(row), tile.row(row) + tile.slots.size());
   }
+  return values;
+}
+
+/// Each is the mean of the factors of the elements that the operator reads.
+std::vector<double> AdaptiveInflation::factors_in_window(
+    const ObservationSpace& observations) const {
+  std::vector<double> factors(observations.window().size());
+  const std::vector<double> field = gathered();
+  for (std::size_t w = 0; w < factors.size() && comm_.is_root(); ++w) {
+    double weights = 0;
+    for (const Term& term :
+         observations.operators().footprint(observations.window().observation(w))) {
+      factors[w] += std::abs(term.weight) * field[term.index];
+      weights += std::abs(term.weight);
+    }
+    factors[w] /= weights;
+  }
+  comm_.broadcast(factors);
   return factors;
+}
+
+std::vector<FieldValues> AdaptiveInflation::fields() const {
+  return {{{factor_suffix, "prior inflation factor", false}, gathered()}};
+}
+
+void AdaptiveInflation::checkpoint(Archive& archive) {
+  // The LETKF of version 1 had no adaptive factors, so it goes on from the first ones.
+  if (archive.is_restoring() && !archive.has("inflation")) return;
+  std::vector<double> factors = gathered();
+  archive.entry("inflation", factors);
+  if (archive.is_restoring() && factors.size() == values_.layout().size()) start_from(factors);
 }
 
 }  // namespace volley

@@ -3,36 +3,58 @@
 #include <span>
 #include <vector>
 
-#include "core/ensemble.hpp"
+#include "core/parallel/transpose.hpp"
 #include "inflation/inflation.hpp"
 
 namespace volley {
 
 /// What an observation tells adaptive inflation, in the order in which an update stores it.
-struct InflationEvidence {
+struct InnovationStatistics {
   double squares;             ///< Of its prior's anomalies, as it is assimilated.
   double innovation_squared;  ///< This and the next are from before any observation of the cycle.
   double prior_variance;
   double error_variance;
 };
 
-/// A factor on the variance for each of a rank's elements, which the observations update.
-class AdaptiveInflation {
+struct AdaptiveSettings {
+  bool is_gamma;     ///< A factor has an inverse gamma distribution, and otherwise a Gaussian one.
+  double deviation;  ///< The standard deviation of that distribution.
+  double lowest;
+  double highest;
+  double damping;
+  double first = 1;  ///< The factor to start from, where none is stored.
+};
+
+/// A factor on the variance for each of a rank's elements. The regression kernel updates them with
+/// each observation, by the formulas of adaptive-inl.hpp.
+class AdaptiveInflation final : public Inflation {
  public:
-  /// `start` has a factor for every element of the state, or is empty for the settings' own.
-  AdaptiveInflation(const Inflation& settings, const Layout& layout, std::span<const double> start);
+  AdaptiveInflation(const AdaptiveSettings& settings, const Layout& layout, Communicator& comm)
+      : settings_(settings), comm_(comm), values_(2, layout) {}
 
-  [[nodiscard]] const Inflation& settings() const { return settings_; }
-  /// Moves each factor towards 1 before a cycle. The results are those to apply.
-  void damp();
-  /// By slot.
-  [[nodiscard]] std::vector<double> factors() const;
+  /// It must be called first. `stored` has a factor for every element of the state, or is empty.
+  void start_from(std::span<const double> stored);
 
+  void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override;
+  [[nodiscard]] std::vector<double> factors_in_window(
+      const ObservationSpace& observations) const override;
+  [[nodiscard]] AdaptiveInflation* adaptive() override { return this; }
+  [[nodiscard]] std::vector<FieldValues> fields() const override;
+  void checkpoint(Archive& archive) override;
+
+  [[nodiscard]] const AdaptiveSettings& settings() const { return settings_; }
   /// For the kernel: the factors of a tile's lanes, then the roots of those applied, less 1.
   [[nodiscard]] double* lanes_of(std::size_t tile) { return values_.tile(tile).values; }
 
  private:
-  Inflation settings_;
+  [[nodiscard]] std::vector<double> by_slot(std::size_t row) const;
+  /// All the factors, on rank 0.
+  [[nodiscard]] std::vector<double> gathered() const {
+    return gather(by_slot(0), values_.layout(), comm_);
+  }
+
+  AdaptiveSettings settings_;
+  Communicator& comm_;
   EnsembleComplete values_;
 };
 

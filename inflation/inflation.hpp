@@ -1,56 +1,101 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
+#include <vector>
 
-#include "core/ensemble.hpp"
-#include "core/moments.hpp"
-#include "models/covariance.hpp"
+#include "core/keys/section.hpp"
+#include "io/archive.hpp"
+#include "io/ensembles/stored_ensemble.hpp"
+#include "io/netcdf/fields.hpp"
+#include "models/model.hpp"
+#include "obs_operators/observation_space.hpp"
 
 namespace volley {
 
-struct Inflation {
-  enum class Kind : std::uint8_t {
-    none,
-    fixed,
-    rtps,               ///< Relaxes the spread to the prior's (Whitaker and Hamill 2012).
-    rtpp,               ///< Relaxes the anomalies to the prior's (Zhang et al. 2004).
-    additive,           ///< Adds noise whose sample mean is removed.
-    adaptive_gaussian,  ///< Anderson (2009).
-    adaptive_gamma      ///< El Gharamti (2018).
-  };
-  static constexpr std::array names{
-      "none", "fixed", "rtps", "rtpp", "additive", "adaptive_gaussian", "adaptive_gamma"};
+class AdaptiveInflation;
 
-  Kind kind = Kind::none;
-  double value =
-      1;  ///< The factor on the variance, or the one that adaptive inflation starts from.
-  double weight = 0;  ///< Of the prior, in a relaxation.
-  std::shared_ptr<const Covariance> noise{};
-  // Of adaptive inflation.
-  double deviation = 0;
-  double lowest = 0;
-  double highest = 0;
-  double damping = 1;
+/// Before the analysis, or after it.
+enum class Side : std::uint8_t { prior, posterior };
 
-  [[nodiscard]] bool is_active() const { return kind != Kind::none; }
-  [[nodiscard]] bool is_adaptive() const { return kind >= Kind::adaptive_gaussian; }
+/// The inflation on one side of a run's analyses. Calls are collective.
+class Inflation {
+ public:
+  virtual ~Inflation() = default;
+
+  /// `moments` are those of the ensemble, and `time` is that of the analysis.
+  virtual void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) = 0;
+  /// A posterior inflation is shown the ensemble as the analysis finds it.
+  virtual void remember_prior(const EnsembleComplete& /*prior*/) {}
+  /// The factors on the variance that the operators evaluated during the forecast have missed.
+  [[nodiscard]] virtual std::vector<double> factors_in_window(
+      const ObservationSpace& observations) const {
+    return std::vector(observations.window().size(), 1.0);
+  }
+
+  /// Null unless the analysis must update it.
+  [[nodiscard]] virtual AdaptiveInflation* adaptive() { return nullptr; }
+  /// On rank 0: the fields that a later run needs in order to go on from this one.
+  [[nodiscard]] virtual std::vector<FieldValues> fields() const { return {}; }
+  virtual void checkpoint(Archive& /*archive*/) {}
 };
 
-// In each of these, `moments` are the ensemble's own, and the spans have a value for each slot.
+/// An inflation whose keys have been read.
+struct InflationPlan {
+  /// Empty if there is no inflation.
+  std::function<std::unique_ptr<Inflation>(const Layout&, Communicator&)> start{};
+  double uniform_factor = 1;   ///< What it does to a covariance matrix, if it needs no members.
+  double ensemble_copies = 0;  ///< How many further ensembles it holds in memory.
 
-/// Multiplies each element's variance. A factor of 1 keeps its bits.
-void inflate(EnsembleComplete& ensemble, const Moments& moments, std::span<const double> factors);
+  [[nodiscard]] bool is_active() const { return start != nullptr; }
+};
 
-void relax_spread(EnsembleComplete& ensemble, const Moments& moments, const Moments& prior,
-                  double weight);
+/// What an inflation's factory may need besides its own keys.
+struct InflationContext {
+  Side side;
+  std::shared_ptr<const Model> model;
+  std::optional<StoredEnsemble> file;  ///< The one that the members come from.
+  std::uint64_t seed;
+};
 
-void relax_anomalies(EnsembleComplete& ensemble, const Moments& moments,
-                     const EnsembleComplete& prior, double weight);
+/// A kind of inflation as the registry knows it.
+struct InflationKind {
+  struct Abilities {
+    std::optional<Side> only_side{};
+    bool needs_members = true;
+    bool takes_groups = true;  ///< It works with the hierarchical filter.
+  };
 
-/// Moves the ensemble, anomalies and all, to another mean.
-void recentre(EnsembleComplete& ensemble, const Moments& moments, std::span<const double> mean);
+  std::string name;  ///< The value of `kind`.
+  std::string help;
+  Keys keys;  ///< They stand beside `kind`.
+  Abilities abilities;
+  std::function<InflationPlan(const Section&, const InflationContext&)> make;
+  std::string implied_by{};  ///< A key that chooses this kind when `kind` is left out.
+};
+
+/// Adds `change(x, slot)` to each value x.
+template <typename Change>
+void add_to_values(EnsembleComplete& ensemble, Change change) {
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const Tile tile = ensemble.tile(t);
+    for (std::size_t m = 0; m < tile.members; ++m) {
+      double* const row = tile.row(m);
+      for (std::size_t i = 0; i < tile.slots.size(); ++i)
+        row[i] += change(row[i], tile.slots.begin + i);
+    }
+  }
+}
+
+/// Multiplies each slot's anomalies by 1 plus its growth. A growth of 0 keeps their bits.
+inline void stretch(EnsembleComplete& ensemble, std::span<const double> means,
+                    std::span<const double> growths) {
+  add_to_values(ensemble,
+                [=](double x, std::size_t slot) { return growths[slot] * (x - means[slot]); });
+}
 
 }  // namespace volley

@@ -49,7 +49,7 @@ class BandAdvance {
   }
 
  private:
-  /// So many share one message, as the paper suggests against latency.
+  /// So many share one message, to save latency (Lyster et al. 1997a).
   static constexpr std::size_t bundles_together = 4;
 
   [[nodiscard]] Range with_guards(std::size_t rank) const {

@@ -11,7 +11,7 @@
 
 namespace volley {
 
-/// The two ways of Lyster et al. (1997), section 3a, to form M (M P)^T.
+/// The two ways of Lyster et al. (1997a), section 3a, to form M (M P)^T.
 enum class Decomposition : std::uint8_t {
   covariance,  ///< M acts on whole columns twice, with a global transpose in between.
   by_operator  ///< M first acts across the ranks' bands of the grid, which swap guard rows.

@@ -4,12 +4,11 @@
 #include <vector>
 
 #include "core/buffer.hpp"
-#include "core/communicator.hpp"
-#include "core/layout.hpp"
+#include "core/parallel/layout.hpp"
 
 namespace volley {
 
-/// A square matrix of which each rank holds some whole columns (Lyster et al. 1997, section 3a).
+/// A square matrix of which each rank holds some whole columns (Lyster et al. 1997a, section 3a).
 /// They are kept in bundles of `lane_multiple`, stored [row][column], as models advance them.
 class CovarianceMatrix {
  public:

@@ -1,8 +1,9 @@
 #include "kalman/fitted_members.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
-#include <vector>
+#include <cmath>
+
+#include "core/numerics/linear_algebra.hpp"
 
 namespace volley {
 namespace {
@@ -26,11 +27,11 @@ MatrixXd all_anomalies(const StateComplete& members, Communicator& comm) {
 /// Of a symmetric matrix. Eigenvalues that are only round-off stay zero.
 template <typename Function>
 MatrixXd function_of(const MatrixXd& matrix, Function function) {
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(matrix);
-  const double noise = 1e-13 * solver.eigenvalues().maxCoeff();
-  const Eigen::VectorXd values = solver.eigenvalues().unaryExpr(
-      [&](double value) { return value > noise ? function(value) : 0; });
-  return solver.eigenvectors() * values.asDiagonal() * solver.eigenvectors().transpose();
+  const Eigensystem parts = eigensystem_of(matrix);
+  const double noise = 1e-13 * parts.values.maxCoeff();
+  const Eigen::VectorXd values =
+      parts.values.unaryExpr([&](double value) { return value > noise ? function(value) : 0; });
+  return parts.vectors * values.asDiagonal() * parts.vectors.transpose();
 }
 
 }  // namespace

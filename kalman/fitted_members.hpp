@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/ensemble.hpp"
+#include "core/parallel/ensemble.hpp"
 #include "kalman/covariance_matrix.hpp"
 
 namespace volley {

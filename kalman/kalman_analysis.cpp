@@ -1,11 +1,8 @@
 #include "kalman/kalman_analysis.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
+#include "core/numerics/linear_algebra.hpp"
 #include "kalman/product_kernel.hpp"
 
 namespace volley {
@@ -23,7 +20,7 @@ double times_column(const SparseRow& row, const CovarianceMatrix& matrix, std::s
 }
 
 /// This rank's columns of H P. Each needs only that column of P, so no sum crosses ranks.
-MatrixXd observe_columns(std::span<const KalmanDatum> data, const CovarianceMatrix& matrix) {
+MatrixXd observe_columns(std::span<const LinearObservation> data, const CovarianceMatrix& matrix) {
   MatrixXd observed = MatrixXd::Zero(at(data.size()), at(matrix.size()));
   for (std::size_t column = matrix.mine().begin; column < matrix.mine().end; ++column) {
     for (std::size_t k = 0; k < data.size(); ++k)
@@ -36,22 +33,19 @@ MatrixXd observe_columns(std::span<const KalmanDatum> data, const CovarianceMatr
 /// leaves out the directions whose variance is round-off beside the `typical` ones.
 MatrixXd whitening(const MatrixXd& s, const VectorXd& typical, bool has_perfect_data) {
   if (!has_perfect_data) {
-    const Eigen::LLT<MatrixXd> cholesky(s);
-    if (cholesky.info() == Eigen::Success)
-      return cholesky.matrixL().solve(MatrixXd::Identity(s.rows(), s.rows()));
+    if (const Cholesky cholesky(s); cholesky.exists()) return cholesky.inverse_of_factor();
   }
   constexpr double negligible = 1e-12;
   const VectorXd size = typical.cwiseMax(s.diagonal());
   const VectorXd scale = (size.array() > 0).select(size.cwiseSqrt().cwiseInverse(), 0);
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(scale.asDiagonal() * s * scale.asDiagonal());
-  const VectorXd& values = solver.eigenvalues();
+  const auto [values, vectors] = eigensystem_of(scale.asDiagonal() * s * scale.asDiagonal());
   const VectorXd roots = (values.array() > negligible).select(values.cwiseSqrt().cwiseInverse(), 0);
-  return roots.asDiagonal() * solver.eigenvectors().transpose() * scale.asDiagonal();
+  return roots.asDiagonal() * vectors.transpose() * scale.asDiagonal();
 }
 
 /// Every rank repeats the work on the small matrices, from the same bits.
-double analyse_together(const KalmanAnalysis& settings, std::span<double> increment,
-                        CovarianceMatrix& matrix, std::span<const KalmanDatum> data) {
+double analyse_together(const KalmanUpdate& settings, std::span<double> increment,
+                        CovarianceMatrix& matrix, std::span<const LinearObservation> data) {
   const Eigen::Index count = at(data.size());
   MatrixXd observed = observe_columns(data, matrix);
   matrix.share_by_column({observed.data(), data.size() * matrix.size()}, data.size());
@@ -128,8 +122,8 @@ std::vector<double> observed_variances(const CovarianceMatrix& matrix,
 
 /// The errors are independent, so a long list may be taken in parts, which bounds the small
 /// matrices.
-double KalmanAnalysis::operator()(std::span<double> mean, CovarianceMatrix& matrix,
-                                  std::span<const KalmanDatum> data) const {
+double KalmanUpdate::operator()(std::span<double> mean, CovarianceMatrix& matrix,
+                                std::span<const LinearObservation> data) const {
   constexpr std::size_t most_together = 128;
   const std::size_t parts = divide_up(data.size(), most_together);
   std::vector<double> increment(mean.size());
@@ -140,6 +134,40 @@ double KalmanAnalysis::operator()(std::span<double> mean, CovarianceMatrix& matr
   }
   for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += increment[i];
   return chi_square;
+}
+
+Moments Gaussian::moments() const {
+  Moments moments{mean, covariance.diagonal()};
+  for (std::size_t i = 0; i < mean.size(); ++i)
+    moments.variance[i] = std::isnan(mean[i]) ? missing : std::max(moments.variance[i], 0.0);
+  return moments;
+}
+
+Moments Gaussian::moments_of(const ObservationSpace& observations) const {
+  Moments observed;
+  std::vector<SparseRow> rows;
+  covariance.comm().together([&] {
+    observed.mean = observations.values_for(mean);
+    for (std::size_t k = 0; k < observations.size(); ++k)
+      rows.push_back(observations.operators().tangent(k, mean));
+  });
+  observed.variance = observed_variances(covariance, rows);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (std::isnan(observed.mean[k])) observed.variance[k] = missing;
+  }
+  return observed;
+}
+
+std::vector<double> KalmanAnalysis::update(Gaussian& state, const ObservationSpace& observations) {
+  std::vector<LinearObservation> linear;
+  for (const std::size_t k : observations.selected()) {
+    linear.push_back({observations.operators().tangent(k, state.mean), observations.innovation(k),
+                      observations[k].error_variance});
+  }
+  cost_.flops +=
+      (update_.form == KalmanForm::joseph ? 4 : 2) *
+      static_cast<double>(linear.size() * state.mean.size() * state.covariance.mine().size());
+  return {update_(state.mean, state.covariance, linear) / static_cast<double>(linear.size())};
 }
 
 }  // namespace volley

@@ -3,15 +3,16 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "core/grid.hpp"
-#include "core/simd.hpp"
+#include "assim_tools/analysis.hpp"
+#include "core/numerics/simd.hpp"
 #include "kalman/covariance_matrix.hpp"
 
 namespace volley {
 
-/// Equations 14 and 13 of Lyster et al. (1997). The Joseph form costs twice as much and a
+/// Equations 14 and 13 of Lyster et al. (1997a). The Joseph form costs twice as much and a
 /// transpose, but keeps P positive whatever the errors in the gain.
 enum class KalmanForm : std::uint8_t { optimal, joseph };
 inline constexpr std::array kalman_form_names{"optimal", "joseph"};
@@ -19,17 +20,13 @@ inline constexpr std::array kalman_form_names{"optimal", "joseph"};
 /// A row of the sparse matrix H.
 using SparseRow = std::vector<Term>;
 
-struct KalmanDatum {
+struct LinearObservation {
   SparseRow row;
   double innovation;
   double error_variance;  ///< It may be zero.
 };
 
-/// The diagonal of H P H^T. Collective.
-std::vector<double> observed_variances(const CovarianceMatrix& matrix,
-                                       std::span<const SparseRow> rows);
-
-struct KalmanAnalysis {
+struct KalmanUpdate {
   KalmanForm form;
   Simd simd;
   /// A variance for each element, beside which a tiny one counts as zero.
@@ -38,7 +35,34 @@ struct KalmanAnalysis {
   /// Updates the mean, which every rank has, and the covariance. Returns the innovations'
   /// chi-square, d^T (H P H^T + R)^-1 d. Collective.
   double operator()(std::span<double> mean, CovarianceMatrix& matrix,
-                    std::span<const KalmanDatum> data) const;
+                    std::span<const LinearObservation> data) const;
+};
+
+/// The diagonal of H P H^T. Collective.
+std::vector<double> observed_variances(const CovarianceMatrix& matrix,
+                                       std::span<const SparseRow> rows);
+
+/// A mean, which every rank has, and its covariance.
+struct Gaussian {
+  std::vector<double> mean;
+  CovarianceMatrix covariance;
+
+  /// On every rank. Collective.
+  [[nodiscard]] Moments moments() const;
+  /// Those of the observed values, with the operators linearised about the mean. Collective.
+  [[nodiscard]] Moments moments_of(const ObservationSpace& observations) const;
+};
+
+/// Its one statistic is the innovations' chi-square over their number.
+class KalmanAnalysis final : public Analysis<Gaussian> {
+ public:
+  KalmanAnalysis(KalmanUpdate update, Communicator& comm)
+      : Analysis(comm), update_(std::move(update)) {}
+
+ private:
+  std::vector<double> update(Gaussian& state, const ObservationSpace& observations) override;
+
+  KalmanUpdate update_;
 };
 
 }  // namespace volley

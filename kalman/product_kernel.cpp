@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "kalman/product_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/lanes-inl.hpp"
+#include "core/numerics/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/simd.hpp"
+#include "core/numerics/simd.hpp"
 #include "kalman/covariance_matrix.hpp"
 
 namespace volley {

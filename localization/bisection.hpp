@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/layout.hpp"
+#include "core/parallel/layout.hpp"
 #include "localization/localization.hpp"
 
 namespace volley {

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "core/geometry.hpp"
+#include "core/grids/geometry.hpp"
 
 namespace volley {
 
@@ -24,8 +24,8 @@ struct Station {
   double scale;         ///< One over the square of their horizontal half-width.
   std::uint32_t first;  ///< Its first row in the update log.
   std::uint32_t count;
-  std::uint64_t spared = 0;   ///< A bit for each variable that they may not change.
-  double vertical_scale = 1;  ///< The square of the common vertical half-width over their own.
+  std::uint64_t excluded = 0;  ///< A bit for each variable that they may not change.
+  double vertical_scale = 1;   ///< The square of the common vertical half-width over their own.
 };
 
 /// Gaspari-Cohn localization. An infinite half-width means none in that direction.
@@ -42,7 +42,7 @@ struct Localization {
   std::size_t groups = 1;  ///< Of the hierarchical filter (Anderson 2007).
   std::size_t most_neighbours =
       0;  ///< Where observations have more, they are narrowed. 0 is no limit.
-  bool spares_variables = false;  ///< Some type may not change some variable.
+  bool excludes_variables = false;  ///< Some type may not change some variable.
 
   static constexpr std::size_t most_groups = 32;
   static double scale_of(double width) { return 1 / (width * width); }

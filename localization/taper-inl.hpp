@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/lanes-inl.hpp"
+#include "core/numerics/lanes-inl.hpp"
 #include "localization/localization.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,13 +1,10 @@
-#include "models/external.hpp"
-
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
-#include "models/stored_grid.hpp"
-#include "models/stored_layout.hpp"
+#include "io/ensembles/stored_grid.hpp"
+#include "io/ensembles/stored_layout.hpp"
+#include "models/model_kind.hpp"
 
 namespace volley {
 namespace {
@@ -48,24 +45,39 @@ StateSpace read_space(const std::filesystem::path& path, const Names& names, Nam
   return StateSpace(std::move(variables));
 }
 
+/// Volley does one analysis for it. Its grids and its mask come from the first member.
+class External final : public Model {
+ public:
+  explicit External(StateSpace space) : Model(std::move(space), Duration::zero()) {}
+
+  void step(std::span<double> /*state*/, Time /*time*/) const override {
+    throw std::logic_error("an external model cannot be advanced");
+  }
+  void initialise(std::span<double> /*state*/, const Random& /*random*/) const override {
+    throw std::logic_error("an external model has no initial state");
+  }
+};
+
 }  // namespace
 
-External::External(const std::filesystem::path& path, const Names& variables)
-    : External(path, variables, {}) {}
-
-External::External(const std::filesystem::path& path, const Names& variables, Names&& warnings)
-    : Model(read_space(path, variables, warnings), Duration::zero()) {
-  for (const std::string& warning : warnings) {
-    if (!contains(warnings_, warning)) warnings_.push_back(warning);
-  }
-}
-
-void External::step(std::span<double> /*state*/, Time /*time*/) const {
-  throw std::logic_error("an external model cannot be advanced");
-}
-
-void External::initialise(std::span<double> /*state*/, const Random& /*random*/) const {
-  throw std::logic_error("an external model has no initial state");
+ModelKind external_model() {
+  const auto make = [](const Section& model, const ModelContext& context) {
+    const Names variables = read_variable_names(model);
+    if (context.ensemble_files.empty())
+      throw model.error("name", "an external model needs ensemble.file or .files");
+    Names warnings;
+    StateSpace space = model.blame(
+        "variables", [&] { return read_space(context.ensemble_files[0], variables, warnings); });
+    for (auto warning = warnings.begin(); warning != warnings.end(); ++warning) {
+      if (std::find(warnings.begin(), warning, *warning) == warning)
+        model.warn("variables", *warning);
+    }
+    return std::make_shared<External>(std::move(space));
+  };
+  return {"external",
+          "A model that runs elsewhere, and is known only by its netCDF ensemble.",
+          {{"variables", "", "A list of the netCDF variables to analyse."}},
+          make};
 }
 
 }  // namespace volley

@@ -4,8 +4,8 @@
 #include <span>
 #include <utility>
 
+#include "core/grids/state_space.hpp"
 #include "core/random.hpp"
-#include "core/state_space.hpp"
 #include "core/time.hpp"
 #include "models/propagator.hpp"
 

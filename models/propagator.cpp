@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/layout.hpp"
+#include "core/parallel/layout.hpp"
 
 namespace volley {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/ensemble.hpp"
+#include "core/parallel/ensemble.hpp"
 #include "obs_operators/operator.hpp"
 #include "observations/observation.hpp"
 #include "observations/quality_control.hpp"
@@ -23,7 +23,7 @@ struct ObservationType {
   bool at_own_time = false;                            ///< Rather than at that of the analysis.
   Duration accumulation{0};  ///< If not zero, the value is the integral over so long, in hours.
 
-  std::uint64_t spared = 0;  ///< A bit for each variable that it may not change.
+  std::uint64_t excluded = 0;  ///< A bit for each variable that it may not change.
   const Variable* variable =
       nullptr;  ///< The model's, on whose grid it is observed, if it has any.
 

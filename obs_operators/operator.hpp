@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/state_space.hpp"
+#include "core/grids/state_space.hpp"
 
 namespace volley {
 

@@ -1,12 +1,12 @@
 #include "observations/buddy_check.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <nanoflann.hpp>
 #include <tuple>
 
-#include "core/gaspari_cohn.hpp"
+#include "core/numerics/gaspari_cohn.hpp"
+#include "core/numerics/linear_algebra.hpp"
 
 namespace volley {
 namespace {
@@ -88,7 +88,7 @@ bool is_supported_by(const Witness& suspect, const std::vector<Witness>& buddies
     with_suspect[i] = covariance(buddy, suspect);
     innovations[i] = buddy.innovation;
   }
-  const Eigen::VectorXd weights = among.ldlt().solve(with_suspect);
+  const Eigen::VectorXd weights = solve_semidefinite(among, with_suspect);
   const double variance =
       suspect.spread * suspect.spread + suspect.error_variance - weights.dot(with_suspect);
   return std::abs(suspect.innovation - weights.dot(innovations)) <=

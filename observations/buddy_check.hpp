@@ -1,13 +1,15 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
-#include "core/moments.hpp"
-#include "observations/quality_control.hpp"
+#include "core/parallel/moments.hpp"
+#include "observations/flags.hpp"
+#include "observations/observation.hpp"
 
 namespace volley {
 
-/// A second hearing for observations that fail the gross check (Lyster et al. 1997, section 9). A
+/// A second test for observations that fail the gross check (Lyster et al. 1997b, section 9). A
 /// suspect's innovation is compared with an estimate, by statistical interpolation, from the
 /// nearest unsuspected observations of its type. A suspect that is cleared vouches for no other, so
 /// the outcome does not depend on their order.

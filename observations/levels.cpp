@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/lonlat_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
 
 namespace volley {
 namespace {

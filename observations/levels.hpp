@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "core/coordinate.hpp"
-#include "core/grid.hpp"
+#include "core/grids/coordinate.hpp"
+#include "core/grids/grid.hpp"
 
 namespace volley {
 

@@ -6,7 +6,7 @@
 
 #include "core/calendar.hpp"
 #include "core/error.hpp"
-#include "core/text_file.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 

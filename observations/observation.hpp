@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-#include "core/geometry.hpp"
+#include "core/grids/geometry.hpp"
 #include "core/text.hpp"
 #include "core/time.hpp"
 

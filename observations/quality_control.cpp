@@ -8,8 +8,8 @@ bool QualityControl::is_flagged(const Observation& observation) const {
   return std::round(observation.input_flag) > input_threshold;  // DART rounds it.
 }
 
-Flag QualityControl::judge(const Observation& observation, Use use, double prior_mean,
-                           double prior_variance) const {
+Flag QualityControl::flag_of(const Observation& observation, Use use, double prior_mean,
+                             double prior_variance) const {
   if (is_flagged(observation)) return Flag::bad_input_flag;
   if (use == Use::ignore) return Flag::type_not_in_use;
   if (!std::isfinite(prior_mean + prior_variance)) return Flag::prior_failed;

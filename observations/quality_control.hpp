@@ -1,50 +1,12 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <limits>
+#include <optional>
 
-#include "observations/observation.hpp"
+#include "observations/buddy_check.hpp"
 
 namespace volley {
-
-/// What became of an observation. Values under 10 are DART's.
-enum class Flag : std::uint8_t {
-  assimilated = 0,
-  evaluated = 1,
-  assimilated_posterior_failed = 2,
-  evaluated_posterior_failed = 3,
-  prior_failed = 4,
-  type_not_in_use = 5,
-  bad_input_flag = 6,
-  outlier = 7,
-  missing_value = 10,
-  outside_the_run = 11,
-  contradicted = 12
-};
-
-struct FlagMeaning {
-  Flag flag;
-  const char* name;
-  const char* description;
-};
-
-inline constexpr std::array<FlagMeaning, 11> flag_meanings{{
-    {Flag::assimilated, "assimilated", "assimilated"},
-    {Flag::evaluated, "evaluated", "evaluated only"},
-    {Flag::assimilated_posterior_failed, "assimilated_posterior_failed",
-     "assimilated, but the posterior operator failed"},
-    {Flag::evaluated_posterior_failed, "evaluated_posterior_failed",
-     "evaluated, but the posterior operator failed"},
-    {Flag::prior_failed, "prior_failed",
-     "not computable (off the grid, masked, or another vertical coordinate)"},
-    {Flag::type_not_in_use, "type_not_in_use", "of a type not in use"},
-    {Flag::bad_input_flag, "bad_input_flag", "flagged as bad on input"},
-    {Flag::outlier, "outlier", "rejected as outliers"},
-    {Flag::missing_value, "missing_value", "without a value"},
-    {Flag::outside_the_run, "outside_the_run", "outside the time of the run"},
-    {Flag::contradicted, "contradicted", "rejected by the buddy check"},
-}};
 
 /// What the experiment wants done with a type of observation.
 enum class Use : std::uint8_t { assimilate, evaluate, ignore };
@@ -52,13 +14,15 @@ enum class Use : std::uint8_t { assimilate, evaluate, ignore };
 struct QualityControl {
   double input_threshold = 3;
   double outlier_threshold = std::numeric_limits<double>::infinity();
+  std::optional<BuddyCheck> buddy_check{};
+  bool evaluates_only = false;  ///< No observation is assimilated, as in a free run.
 
   [[nodiscard]] bool is_flagged(const Observation& observation) const;
 
-  /// The verdict on an observation whose prior has this mean and variance: NaN if the forward
+  /// The flag of an observation whose prior has this mean and variance: NaN if the forward
   /// operator failed for any member.
-  [[nodiscard]] Flag judge(const Observation& observation, Use use, double prior_mean,
-                           double prior_variance) const;
+  [[nodiscard]] Flag flag_of(const Observation& observation, Use use, double prior_mean,
+                             double prior_variance) const;
 };
 
 /// Revises a flag in the light of the posterior forward operator.

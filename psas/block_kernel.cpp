@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/layout.hpp"
+#include "core/parallel/layout.hpp"
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE

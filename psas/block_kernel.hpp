@@ -1,6 +1,8 @@
 #pragma once
 
-#include "core/simd.hpp"
+#include <vector>
+
+#include "core/numerics/simd.hpp"
 #include "psas/segments.hpp"
 
 namespace volley {

@@ -1,13 +1,11 @@
 #include "psas/block_matrix.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <functional>
 #include <numeric>
 #include <queue>
 #include <utility>
 
-#include "core/exact_sums.hpp"
+#include "core/parallel/exact_sums.hpp"
 
 namespace volley {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/buffer.hpp"
-#include "core/communicator.hpp"
+#include "core/parallel/communicator.hpp"
 #include "psas/block_kernel.hpp"
 
 namespace volley {

@@ -1,9 +1,8 @@
 #include "psas/increment.hpp"
 
-#include <cmath>
-
 #include "core/elementary.hpp"
-#include "models/circulant.hpp"
+#include "core/numerics/gaspari_cohn.hpp"
+#include "covariance/circulant.hpp"
 
 namespace volley {
 namespace {

@@ -20,7 +20,7 @@ std::unique_ptr<Increment> direct_increment(const StateSpace& space, const Backg
                                             const SolverSettings& settings);
 
 /// Spreads x onto the grid with the adjoint of H, and multiplies that field by P through Fourier
-/// transforms along the latitude circles (Lyster et al. 1997, section 6.2). The solver must have
+/// transforms along the latitude circles (Lyster et al. 1997b, section 6.2). The solver must have
 /// used that same H on the grid. Throws unless the grids are regular.
 std::unique_ptr<Increment> circulant_increment(const StateSpace& space,
                                                const Background& background);

@@ -1,9 +1,9 @@
 #include "psas/inertial_regions.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <numeric>
 
+#include "core/numerics/linear_algebra.hpp"
 #include "core/range.hpp"
 
 namespace volley {
@@ -26,10 +26,8 @@ void sort_along_principal_axis(std::span<Profile> profiles) {
     squares += weight * offset * offset.transpose();
     count += weight;
   }
-  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(squares -
-                                                              sum * sum.transpose() / count);
-  for (Profile& profile : profiles)
-    profile.along = profile.position.dot(solver.eigenvectors().col(2));
+  const Eigen::Vector3d axis = principal_axis(squares - sum * sum.transpose() / count);
+  for (Profile& profile : profiles) profile.along = profile.position.dot(axis);
   std::stable_sort(profiles.begin(), profiles.end(),
                    [](const Profile& a, const Profile& b) { return a.along < b.along; });
 }

@@ -4,8 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "obs_operators/forward_operators.hpp"
-#include "psas/background.hpp"
+#include "covariance/background.hpp"
 
 namespace volley {
 

@@ -1,9 +1,8 @@
 #include "psas/segments.hpp"
 
 #include <algorithm>
-#include <map>
 
-#include "core/layout.hpp"
+#include "core/parallel/layout.hpp"
 #include "psas/inertial_regions.hpp"
 
 namespace volley {

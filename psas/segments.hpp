@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "core/range.hpp"
-#include "psas/background.hpp"
+#include "covariance/background.hpp"
+#include "models/shallow_water/shallow_water_dynamics.hpp"
 
 namespace volley {
 

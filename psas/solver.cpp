@@ -1,11 +1,10 @@
 #include "psas/solver.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/numerics/linear_algebra.hpp"
 #include "psas/inertial_regions.hpp"
 
 namespace volley {
@@ -60,7 +59,7 @@ class Preconditioner {
       Eigen::VectorXd part(std::ssize(places_[b]));
       std::transform(places_[b].begin(), places_[b].end(), part.begin(),
                      [&](std::size_t k) { return residual[k]; });
-      part = factors_[b].solve(part).eval();
+      part = factors_[b].solve(std::move(part));
       for (std::size_t i = 0; i < places_[b].size(); ++i)
         result[places_[b][i]] += part[static_cast<Eigen::Index>(i)];
     }
@@ -78,7 +77,7 @@ class Preconditioner {
         column[i] = h.covariance(places[i], places[j]);
       column[j] += error_variances[places[j]];
     }
-    if (factors_.emplace_back(block).info() != Eigen::Success) {
+    if (!factors_.emplace_back(std::move(block)).exists()) {
       throw run_failed(
           "PSAS: a region's matrix is singular; its error variances are too small beside the "
           "background's");
@@ -87,7 +86,7 @@ class Preconditioner {
 
   Communicator& comm_;
   std::vector<std::span<const std::size_t>> places_;
-  std::vector<Eigen::LLT<Eigen::MatrixXd>> factors_;
+  std::vector<Cholesky> factors_;
 };
 
 template <typename Product>

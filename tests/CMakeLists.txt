@@ -24,6 +24,7 @@ set(parallel ${serial})
 list(FILTER serial EXCLUDE REGEX "_mpi_test")
 list(FILTER parallel INCLUDE REGEX "_mpi_test")
 volley_test_program(serial_tests main.cpp ${serial})
+set_target_properties(serial_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 32) # A unit for each core.
 volley_test_program(parallel_tests mpi_main.cpp ${parallel})
 
 foreach(file IN LISTS serial)
@@ -56,13 +57,14 @@ set_property(TEST ${tests} PROPERTY ENVIRONMENT OMPI_MCA_rmaps_base_oversubscrib
                                     LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 
 # These are only compiled here, so that the compiler and the linter see them.
-add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp)
+add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp
+                                   ../examples/own_filter/own_filter.cpp)
 target_link_libraries(volley_outsiders PRIVATE volley_app)
 set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
 volley_compile(volley_outsiders)
 
 if(VOLLEY_FUZZ)
-  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/yaml_limits.cpp ../app/yaml_tree.cpp)
+  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/yaml_limits.cpp ../app/config/yaml_tree.cpp)
   target_link_libraries(fuzz_parsers PRIVATE volley_observations PkgConfig::yaml_cpp -fsanitize=fuzzer)
 endif()
 

@@ -1,20 +1,26 @@
 cmake_minimum_required(VERSION 3.20)
 
 # A folder may include only from itself and from those after it here.
-set(layers app filter diagnostics psas kalman assim_tools inflation
-           localization obs_operators observations models core)
+set(layers app filter diagnostics psas kalman assim_tools inflation covariance
+           localization obs_operators observations models io core)
 
 set(allowed ${layers})
 foreach(layer IN LISTS layers)
-  file(GLOB files ${ROOT}/${layer}/*pp)
+  file(GLOB_RECURSE files ${ROOT}/${layer}/*pp)
   foreach(file IN LISTS files)
     file(STRINGS ${file} includes REGEX "^#include")
     foreach(include IN LISTS includes)
       if(include MATCHES "\"([a-z_]+)/" AND NOT CMAKE_MATCH_1 IN_LIST allowed)
         message(SEND_ERROR "${file} reaches up: ${include}")
       endif()
-      if(include MATCHES "yaml-cpp" AND NOT layer STREQUAL "app")
+      if(include MATCHES "yaml-cpp" AND NOT file MATCHES "/app/config/")
         message(SEND_ERROR "${file} sees YAML")
+      endif()
+      if(include MATCHES "<malloc\\.h>|<csignal>" AND NOT file MATCHES "/app/cli/")
+        message(SEND_ERROR "${file} may change settings of the whole process: ${include}")
+      endif()
+      if(include MATCHES "<Eigen/" AND NOT file MATCHES "/linear_algebra\\.")
+        message(SEND_ERROR "${file} slows the build; use core/numerics/linear_algebra.hpp")
       endif()
       if(include MATCHES "<(mpi|netcdf)\\.h>")
         list(APPEND users_of_${CMAKE_MATCH_1} ${file})

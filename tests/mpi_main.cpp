@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "core/communicator.hpp"
+#include "core/parallel/communicator.hpp"
 
 int main(int argc, char** argv) {
   const volley::MpiSession session;

@@ -5,11 +5,10 @@
 //     build/own_model run experiment.yaml
 
 #include <cmath>
-#include <stdexcept>
 
-#include "app/program.hpp"
+#include "app/plugins.hpp"
 #include "core/elementary.hpp"
-#include "core/ring_grid.hpp"
+#include "core/grids/ring_grid.hpp"
 
 namespace {
 
@@ -58,21 +57,28 @@ class Saturating final : public volley::Operator {
   double limit_;
 };
 
-auto make_lattice(const volley::Parameters& parameters, volley::Duration time_step) {
-  if (parameters.at("size") < 3) throw std::invalid_argument("the size must be at least 3");
-  return std::make_shared<Lattice>(static_cast<std::size_t>(parameters.at("size")),
-                                   parameters.at("coupling"), time_step);
+auto make_lattice(const volley::Section& model, const volley::ModelContext& /*context*/) {
+  return std::make_shared<Lattice>(model.count("size", 3), model.number("coupling"),
+                                   model.positive_duration("time_step"));
 }
 
-auto make_saturating(const volley::Parameters& parameters, const volley::Variable& variable) {
-  return std::make_shared<Saturating>(variable, parameters.at("limit"));
+auto make_saturating(const volley::Section& type, const volley::Variable& variable) {
+  return std::make_shared<Saturating>(variable, type.positive("limit"));
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  const volley::Extensions extensions{
-      .models = {{"lattice", {{"size", 60}, {"coupling", 0.3}}, make_lattice}},
-      .operators = {{"saturating", {{"limit", 1}}, make_saturating}}};
-  return volley::run_program({argv + 1, argv + argc}, extensions);
+  const volley::ModelKind lattice{
+      .name = "lattice",
+      .help = "Coupled logistic maps on a ring.",
+      .keys = {{"size", "60", "The number of maps."},
+               {"coupling", "0.3", "The share of each value that comes from its neighbours."},
+               {"time_step", "1h", "The time that a step stands for."}},
+      .make = make_lattice};
+  const volley::OperatorKind saturating =
+      volley::operator_on_a_variable("saturating", "An instrument that saturates.",
+                                     {{"limit", "1", "Its largest reading."}}, make_saturating);
+  return volley::run_program_with({.models = {lattice}, .operators = {saturating}},
+                                  {argv + 1, argv + argc});
 }

@@ -1,4 +1,4 @@
-# The paper's protocol, batches and the high-latency implementation as the network slows, on
+# Single broadcasts, batches and the high-latency implementation as the network slows, on
 # 25,000 observations. As latency grows, high_latency overtakes ever larger batches.
 #
 #     mpiexec -n 2 volley compare experiments/benchmarks/latency_crossover.yaml

@@ -1,4 +1,4 @@
-# One analysis of the size of Lyster et al. (1997): 80,000 observations on a 2 x 2.5 degree grid
+# One analysis of the size of Lyster et al. (1997b): 80,000 observations on a 2 x 2.5 degree grid
 # with 14 levels, a cutoff of 6,000 km, and the residual reduced 100 times.
 #
 #     mpiexec -n 2 volley run experiments/benchmarks/psas.yaml

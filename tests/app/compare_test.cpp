@@ -1,4 +1,4 @@
-#include "core/ring_grid.hpp"
+#include "core/grids/ring_grid.hpp"
 #include "diagnostics/boundary_jump.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -81,8 +81,7 @@ TEST_CASE("the boundary jump measures a step between regions") {
   CHECK(jump.ratio() == 4);
 }
 
-TEST_CASE(
-    "the paper's protocol sends a message for each observation, and a slow network is marked") {
+TEST_CASE("a batch of 1 sends a message for each observation, and a slow network is marked") {
   const Comparison comparison(
       ring(2) + "--set model.size=1000 --set parallel.added_latency=1us --vary filter.batch=auto,1",
       2);

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include "app/document.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -85,15 +84,4 @@ TEST_CASE("a run that ulimit has no room for is refused before it starts") {
       ring());
   CHECK(outcome.status == 2);
   CHECK(outcome.err == Has{"the experiment needs about 2.2 GiB on each rank"});
-}
-
-TEST_CASE("an extension's parameter may have capitals") {
-  const Workspace here;
-  here.write("e.yaml", "model: {name: mine, f: 3}\n");
-  Extensions own{.models = {{"mine", {{"F", 8}}, {}}}};
-  CHECK(emit_line(Document({here / "e.yaml", own}, {}).root) == "{model: {name: mine, F: 3}}");
-  own.models[0].defaults["f"] = 1;
-  CHECK(error_of([&] {
-          Document({here / "e.yaml", own}, {});
-        }) == Has{"differ in more than letter case"});
 }

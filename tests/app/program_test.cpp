@@ -1,4 +1,4 @@
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -75,5 +75,5 @@ TEST_CASE("each command has help") {
 TEST_CASE("the manual lists the keys that the program knows") {
   const Workspace here;
   CHECK_MESSAGE(here.text(source("docs/keys.md")).ends_with(here.volley("keys").out),
-                "docs/keys.md must end with the output of 'volley keys'");
+                "docs/keys.md is out of date; run ./dev keys");
 }

@@ -1,4 +1,4 @@
-#include "app/read_experiment.hpp"
+#include "app/config/read_experiment.hpp"
 
 #include "tests/support/workspace.hpp"
 
@@ -104,9 +104,9 @@ TEST_CASE("--set changes, creates and removes keys") {
                  "observations.networks[0].every=10", "localization=null"})
           .experiment;
   CHECK(experiment.ensemble.members == 9);
-  CHECK(experiment.prior_inflation.value == 2);
+  CHECK(experiment.prior_inflation.uniform_factor == 2);
   CHECK(experiment.observations.total(experiment.schedule) == 12);
-  CHECK_FALSE(experiment.analysis.localization.is_active());
+  CHECK_FALSE(experiment.localization.is_active());
 
   CHECK(complaint_about("model.time_step=0h") ==
         Has{"--set: model.time_step: expected a positive time"});
@@ -130,7 +130,7 @@ TEST_CASE("a half-width on the sphere needs a unit, and all units agree") {
   const auto half_width = [](const std::string& text) {
     return read_experiment(source("tests/data/dart/sphere_vertical/experiment.yaml"),
                            {{"localization.half_width=" + text}})
-        .experiment.analysis.localization.half_width;
+        .experiment.localization.half_width;
   };
   CHECK(half_width("1274.2 km") == near(0.2));
   CHECK(half_width("90deg") == near(std::numbers::pi / 2));

@@ -1,5 +1,5 @@
-#include "core/netcdf_file.hpp"
-#include "core/simd.hpp"
+#include "core/numerics/simd.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

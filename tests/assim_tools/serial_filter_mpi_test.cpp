@@ -5,10 +5,10 @@ using namespace volley;
 TEST_CASE("several ranks give the bits of one, however the work is split") {
   Communicator world = Communicator::world();
   const std::vector<std::shared_ptr<const IncrementRule>> rules{
-      std::make_shared<Eakf>(), std::make_shared<PerturbedObservations>(5)};
+      rule_from("method: eakf"), rule_from("method: perturbed_obs", 5)};
   const Problem problem = sphere_problem({10, 90});
   for (const auto& rule : rules) {
-    AnalysisSettings settings{rule, {Geometry::sphere, 0.6, 2, Vertical::level}};
+    SerialSettings settings{rule, {Geometry::sphere, 0.6, 2, Vertical::level}};
     const Values alone = flattened(analyse(problem, settings));
     for (std::size_t partition = 0; partition < partition_names.size(); ++partition) {
       for (const std::size_t batch : {0U, 1U, 7U}) {
@@ -23,7 +23,7 @@ TEST_CASE("several ranks give the bits of one, however the work is split") {
 TEST_CASE("several ranks that sweep a long ring give the bits of one that does not") {
   Communicator world = Communicator::world();
   const Problem problem = ring_problem(2000, {6, 900});
-  AnalysisSettings settings{std::make_shared<Eakf>(), {.half_width = 9e-4}};
+  SerialSettings settings{rule_from("method: eakf"), {.half_width = 9e-4}};
   const Values swept = flattened(analyse(problem, settings, world));
   settings.batch = 1;
   CHECK(same_bits(swept, flattened(analyse(problem, settings))));
@@ -34,8 +34,8 @@ TEST_CASE("ranks may outnumber the members, the observations and the tiles") {
   const Problem problem = ring_problem(4, {2, 2});
   for (std::size_t kind = 0; kind < implementation_names.size(); ++kind) {
     for (const std::size_t batch : {0U, 1U}) {
-      const AnalysisSettings settings{
-          std::make_shared<Eakf>(), {}, static_cast<Implementation>(kind), batch};
+      const SerialSettings settings{
+          rule_from("method: eakf"), {}, static_cast<Implementation>(kind), batch};
       CHECK(same_bits(flattened(analyse(problem, settings, world)),
                       flattened(analyse(problem, settings))));
     }
@@ -45,7 +45,7 @@ TEST_CASE("ranks may outnumber the members, the observations and the tiles") {
 TEST_CASE("without localization, high latency gives the bits of low latency") {
   Communicator world = Communicator::world();
   const Problem problem = sphere_problem({6, 50});
-  AnalysisSettings settings{std::make_shared<Eakf>(), {Geometry::sphere}};
+  SerialSettings settings{rule_from("method: eakf"), {Geometry::sphere}};
   const Values low = flattened(analyse(problem, settings));
   settings.implementation = Implementation::high_latency;
   CHECK(same_bits(flattened(analyse(problem, settings, world)), low));
@@ -54,20 +54,32 @@ TEST_CASE("without localization, high latency gives the bits of low latency") {
 TEST_CASE("the other filters and localizations give the bits of one rank too") {
   Communicator world = Communicator::world();
   Problem problem = sphere_problem({12, 90});
-  problem.types[1].spared = 0b001;
+  problem.types[1].excluded = 0b001;
   Localization localization{Geometry::sphere, 0.6, 2, Vertical::level};
   localization.most_neighbours = 20;
-  localization.spares_variables = true;
+  localization.excludes_variables = true;
   Localization grouped = localization;
   grouped.groups = 3;
-  for (AnalysisSettings settings :
-       std::vector<AnalysisSettings>{{nullptr, localization},
-                                     {nullptr, {Geometry::sphere}},
-                                     {std::make_shared<RankHistogram>(), localization},
-                                     {std::make_shared<PerturbedObservations>(1, true), grouped}}) {
+  for (SerialSettings settings : std::vector<SerialSettings>{
+           {nullptr, localization},
+           {nullptr, {Geometry::sphere}},
+           {rule_from("method: rank_histogram"), localization},
+           {rule_from("method: perturbed_obs, sort_increments: true"), grouped}}) {
     const Values alone = flattened(analyse(problem, settings));
     settings.batch = 7;
     settings.simd = Simd::scalar;
     CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
   }
+}
+
+TEST_CASE("two groups of ranks each run their own analysis, on their own communicator") {
+  const Communicator world = Communicator::world();
+  const bool is_odd = world.rank() % 2 == 1;
+  std::optional<Communicator> odd = world.subset(is_odd);
+  std::optional<Communicator> even = world.subset(!is_odd);
+  const Problem problem = is_odd ? ring_problem(90, {7, 60}) : sphere_problem({6, 50});
+  const SerialSettings settings{is_odd ? rule_from("method: eakf") : nullptr,
+                                {problem.space.geometry(), 0.3}};
+  CHECK(same_bits(flattened(analyse(problem, settings, is_odd ? *odd : *even)),
+                  flattened(analyse(problem, settings))));
 }

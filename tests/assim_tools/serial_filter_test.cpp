@@ -1,11 +1,12 @@
+#include "core/numerics/quantiles.hpp"
 #include "tests/support/plain_filter.hpp"
 
 using namespace volley;
 
 namespace {
 
-AnalysisSettings eakf_with(const Localization& localization) {
-  return {.rule = std::make_shared<Eakf>(), .localization = localization};
+SerialSettings eakf_with(const Localization& localization) {
+  return {.rule = rule_from("method: eakf"), .localization = localization};
 }
 
 double gap(const Members& a, const Members& b) {
@@ -20,12 +21,12 @@ TEST_CASE("the tuned filter agrees with the plain one on the ring") {
     const Problem problem = ring_problem(3 + seed * 23, {2 + seed * 3 % 17, seed * 11, seed});
     const Localization localization{.half_width = seed % 4 == 0 ? Localization::unlimited
                                                                 : 0.4 / static_cast<double>(seed)};
-    AnalysisSettings settings = eakf_with(localization);
+    SerialSettings settings = eakf_with(localization);
     settings.batch = 20;
     const Members posterior = analyse(problem, settings);
     CHECK(gap(posterior, problem.prior) > 0.1);
     CHECK(gap(posterior, PlainFilter{localization}(problem)) < 1e-11);
-    settings.rule = std::make_shared<PerturbedObservations>(seed);
+    settings.rule = rule_from("method: perturbed_obs", seed);
     CHECK(gap(analyse(problem, settings), PlainFilter{localization, seed}(problem)) < 1e-11);
   }
 }
@@ -37,7 +38,7 @@ TEST_CASE("the tuned filter agrees with the plain one on the sphere, at any half
       CAPTURE(across);
       CAPTURE(up);
       const Localization localization{Geometry::sphere, across, up, Vertical::level};
-      AnalysisSettings settings = eakf_with(localization);
+      SerialSettings settings = eakf_with(localization);
       settings.batch = 16;
       CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
     }
@@ -47,7 +48,7 @@ TEST_CASE("the tuned filter agrees with the plain one on the sphere, at any half
 TEST_CASE("a list of observations longer than the update log is assimilated whole") {
   const Problem problem = ring_problem(12, {900, 400});
   const Localization localization{.half_width = 0.2};
-  AnalysisSettings settings = eakf_with(localization);
+  SerialSettings settings = eakf_with(localization);
   settings.batch = 50;
   CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 1e-10);
 }
@@ -59,17 +60,17 @@ TEST_CASE("one observation gives the Kalman mean and variance") {
   const double variance = 1 / (1 / variance_of(prior) + 1 / 2.0);
   const double mean = variance * (mean_of(prior) / variance_of(prior) + 5 / 2.0);
 
-  AnalysisSettings settings = eakf_with({});
+  SerialSettings settings = eakf_with({});
   const Values adjusted = across_members(analyse(problem, settings), 1);
   CHECK(mean_of(adjusted) == near(mean));
   CHECK(variance_of(adjusted) == near(variance));
-  settings.rule = std::make_shared<PerturbedObservations>(3);
+  settings.rule = rule_from("method: perturbed_obs", 3);
   CHECK(mean_of(across_members(analyse(problem, settings), 1)) == near(mean));
 }
 
 TEST_CASE("no batch, partition or vector width changes a bit") {
   const Problem problem = sphere_problem({11, 150});
-  AnalysisSettings settings = eakf_with({Geometry::sphere, 0.5, 2, Vertical::level});
+  SerialSettings settings = eakf_with({Geometry::sphere, 0.5, 2, Vertical::level});
   const Values usual = flattened(analyse(problem, settings));
   for (const Simd simd : {Simd::scalar, Simd::avx2, Simd::avx512}) {
     if (!is_supported(simd)) continue;
@@ -110,7 +111,7 @@ TEST_CASE("an observation whose prior has no spread changes nothing") {
 TEST_CASE("the sequential implementation recomputes each prior, as the plain one can") {
   Problem problem = ring_problem(50, {10, 40});
   problem.types[0].forward_operator = power(problem.space.variables()[0], 2);
-  AnalysisSettings settings = eakf_with({.half_width = 0.1});
+  SerialSettings settings = eakf_with({.half_width = 0.1});
   const Members parallel = analyse(problem, settings);
   settings.implementation = Implementation::sequential;
   const Members sequential = analyse(problem, settings);
@@ -125,7 +126,7 @@ TEST_CASE("each type may have its own half-width, with or without a common one")
   for (const double common : {0.3, Localization::unlimited}) {
     const Localization localization{
         .geometry = Geometry::sphere, .half_width = common, .widest_own = 0.8};
-    AnalysisSettings settings = eakf_with(localization);
+    SerialSettings settings = eakf_with(localization);
     settings.batch = 16;
     CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
   }
@@ -133,12 +134,12 @@ TEST_CASE("each type may have its own half-width, with or without a common one")
 
 TEST_CASE("a type changes only the variables that it may, and their later priors") {
   Problem problem = sphere_problem({9, 60});
-  problem.types[0].spared = 0b110;
-  problem.types[1].spared = 0b001;
-  problem.types[2].spared = 0b011;
+  problem.types[0].excluded = 0b110;
+  problem.types[1].excluded = 0b001;
+  problem.types[2].excluded = 0b011;
   const Localization localization{
-      .geometry = Geometry::sphere, .half_width = 0.6, .spares_variables = true};
-  AnalysisSettings settings = eakf_with(localization);
+      .geometry = Geometry::sphere, .half_width = 0.6, .excludes_variables = true};
+  SerialSettings settings = eakf_with(localization);
   for (const std::size_t batch : {1U, 16U}) {
     settings.batch = batch;
     CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
@@ -164,7 +165,9 @@ TEST_CASE("sorted increments give the same posterior values, in the prior's orde
   problem.observations[0].location.x = 0;
   const auto posterior = [&](bool sorted) {
     return across_members(
-        analyse(problem, {std::make_shared<PerturbedObservations>(1, sorted), {}}), 0);
+        analyse(problem,
+                {rule_from(fmt::format("method: perturbed_obs, sort_increments: {}", sorted)), {}}),
+        0);
   };
   Values sorted = posterior(true);
   Values plain = posterior(false);
@@ -177,7 +180,7 @@ TEST_CASE("sorted increments give the same posterior values, in the prior's orde
 TEST_CASE("the rank histogram filter nears the Kalman answer, and survives a far observation") {
   Problem problem = ring_problem(4, {900, 1});
   problem.observations[0] = {.location = {}, .value = 3, .error_variance = 1};
-  const AnalysisSettings settings{std::make_shared<RankHistogram>(), {}};
+  const SerialSettings settings{rule_from("method: rank_histogram"), {}};
   const Values posterior = across_members(analyse(problem, settings), 0);
   CHECK(mean_of(posterior) == near(2.5, 0.02));
   CHECK(variance_of(posterior) == near(0.5, 0.1));
@@ -189,7 +192,7 @@ TEST_CASE("the LETKF agrees with the plain one, with the same bits on any vector
   for (const std::size_t members : {5U, 19U}) {
     const Problem problem = sphere_problem({members, 90});
     for (const double up : {2.0, Localization::unlimited}) {
-      AnalysisSettings settings{nullptr, {Geometry::sphere, 0.7, up, Vertical::level}};
+      SerialSettings settings{nullptr, {Geometry::sphere, 0.7, up, Vertical::level}};
       const Members posterior = analyse(problem, settings);
       CHECK(gap(posterior, plain_letkf(problem, settings.localization)) < 2e-9);
       for (const Simd simd : {Simd::scalar, Simd::avx2}) {
@@ -202,7 +205,7 @@ TEST_CASE("the LETKF agrees with the plain one, with the same bits on any vector
 
 TEST_CASE("without localization the LETKF has the EAKF's mean and covariance") {
   const Problem problem = ring_problem(30, {12, 70});
-  const auto statistics = [&](const AnalysisSettings& settings) {
+  const auto statistics = [&](const SerialSettings& settings) {
     const Members posterior = analyse(problem, settings);
     Values all;
     for (std::size_t i = 0; i < 30; ++i) all.push_back(mean_of(across_members(posterior, i)));

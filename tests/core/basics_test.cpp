@@ -1,6 +1,6 @@
-#include "core/netcdf_file.hpp"
 #include "core/random.hpp"
-#include "core/text_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
+#include "io/text_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

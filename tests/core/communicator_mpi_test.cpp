@@ -1,8 +1,8 @@
 #include <numeric>
 
-#include "core/moments.hpp"
+#include "core/parallel/moments.hpp"
+#include "core/parallel/transpose.hpp"
 #include "core/stopwatch.hpp"
-#include "core/transpose.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;
@@ -70,7 +70,7 @@ TEST_CASE("a message longer than the largest allowed is split") {
   const std::uint64_t whole = world.traffic().messages - before.messages;
 
   Communicator splitting = Communicator::world();
-  splitting.set_network({.largest_message = 100});
+  splitting.set_interconnect({.largest_message = 100});
   check_transposes(8, 500, splitting);
   CHECK(splitting.traffic().messages > 3 * whole);
   CHECK(splitting.traffic().bytes == world.traffic().bytes);
@@ -103,7 +103,7 @@ TEST_CASE("an error on one rank is thrown on all") {
 
 TEST_CASE("an emulated network is never faster than its settings") {
   Communicator world = Communicator::world();
-  world.set_network({.added_latency = 0.01, .bandwidth = 4e5});
+  world.set_interconnect({.added_latency = 0.01, .bandwidth = 4e5});
   Values values(1000);
   const Stopwatch stopwatch;
   world.broadcast(values);

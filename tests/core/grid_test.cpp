@@ -1,6 +1,6 @@
-#include "core/lonlat_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "core/grids/ring_grid.hpp"
 #include "core/random.hpp"
-#include "core/ring_grid.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

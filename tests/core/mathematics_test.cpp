@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "core/elementary.hpp"
-#include "core/fourier.hpp"
-#include "core/quantiles.hpp"
+#include "core/numerics/fourier.hpp"
+#include "core/numerics/quantiles.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

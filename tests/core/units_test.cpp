@@ -2,7 +2,7 @@
 
 #include "core/calendar.hpp"
 #include "core/date_text.hpp"
-#include "core/geometry.hpp"
+#include "core/grids/geometry.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

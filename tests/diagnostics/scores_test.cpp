@@ -1,9 +1,9 @@
 #include "diagnostics/scores.hpp"
 
-#include "core/lonlat_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
 #include "diagnostics/confidence.hpp"
 #include "diagnostics/ensemble_scores.hpp"
-#include "diagnostics/table.hpp"
+#include "io/netcdf/table.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

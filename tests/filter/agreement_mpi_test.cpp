@@ -1,4 +1,5 @@
-#include "core/ring_grid.hpp"
+#include "core/grids/ring_grid.hpp"
+#include "filter/ensemble_filter.hpp"
 #include "filter/run.hpp"
 #include "tests/support/checks.hpp"
 
@@ -28,7 +29,7 @@ std::string failure_with(bool is_odd, Communicator& comm) {
   experiment.model = std::make_shared<Unlike>(is_odd);
   experiment.truth = TruthSettings{experiment.model, {}};
   experiment.schedule.interval = Duration(1);
-  experiment.method = Method::none;
+  experiment.method = ensemble_method(nullptr);
   experiment.ensemble.members = 3;
   experiment.ensemble.covariance = std::make_shared<Covariance>(experiment.space(), Values{1});
   return run_experiment(experiment, {}, comm).failure;

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

@@ -106,3 +106,15 @@ TEST_CASE("observations that cannot be assimilated bring no inflation") {
           here.run(run + " --set inflation=null"));
   }
 }
+
+TEST_CASE("prior inflation and bounds cost one more transpose, and no more") {
+  const Workspace here;
+  const std::string ring = standard_ring(10) +
+                           "--set model.size=20000 --set observations.networks.0.every=1000 --set "
+                           "inflation=null --set localization.half_width=0.001";
+  here.run(ring, 2);
+  const double plain = here.number("/bytes");
+  here.run(ring + " --set inflation.prior.value=1.1 --set 'bounds.state=[-3, 9]'", 2);
+  CHECK(here.number("/statistics/state_clamped_in_all") > 0);
+  CHECK(here.number("/bytes") < 1.5 * plain);
+}

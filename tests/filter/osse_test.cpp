@@ -1,4 +1,4 @@
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 #include <algorithm>

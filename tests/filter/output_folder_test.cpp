@@ -1,4 +1,4 @@
-#include "filter/output_folder.hpp"
+#include "filter/output/output_folder.hpp"
 
 #include "tests/support/workspace.hpp"
 

@@ -1,5 +1,5 @@
-#include "core/lonlat_grid.hpp"
-#include "models/covariance.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "covariance/covariance.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

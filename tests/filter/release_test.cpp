@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

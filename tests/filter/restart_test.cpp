@@ -1,4 +1,4 @@
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/small_grid.hpp"
 
 using namespace volley;

@@ -1,5 +1,4 @@
 #include "filter/schedule.hpp"
-#include "models/lorenz96.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -104,7 +103,7 @@ TEST_CASE("a free run is the model's own forecast, and only evaluates the observ
            "experiment.yaml --set filter.method=none --set 'cycles={count: 3, interval: 2h}'");
   Values member = here.values(folder + "prior.nc", "state");
   member.resize(40);
-  for (int step = 0; step < 4; ++step) Lorenz96({}).step(member, Time(0));
+  for (int step = 0; step < 4; ++step) model_from("name: lorenz96")->step(member, Time(0));
   CHECK(same_bits(std::span<const double>(here.values("out/posterior.nc", "state")).first(40),
                   member));
   CHECK(here.values("out/observations.nc", "qc")[0] == 1);

@@ -4,12 +4,12 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "app/yaml_tree.hpp"
+#include "app/config/yaml_tree.hpp"
 #include "core/error.hpp"
-#include "core/text_file.hpp"
 #include "core/units.hpp"
-#include "observations/obs_seq.hpp"
-#include "observations/observation_files.hpp"
+#include "io/text_file.hpp"
+#include "observations/formats/obs_seq/obs_seq.hpp"
+#include "observations/formats/observation_files.hpp"
 
 namespace {
 

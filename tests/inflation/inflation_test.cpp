@@ -1,6 +1,4 @@
-#include "inflation/inflation.hpp"
-
-#include "tests/support/checks.hpp"
+#include "tests/support/workspace.hpp"
 
 using namespace volley;
 
@@ -13,11 +11,17 @@ EnsembleComplete one_element(const Values& members) {
   return ensemble;
 }
 
-/// One element's members after `change(ensemble, its moments, more...)`.
-template <typename Change, typename... More>
-Values after_change(Values members, Change change, const More&... more) {
+/// One element's members after a posterior inflation with these keys.
+Values inflated(const std::string& keys, Values members, const Values& prior = {0, 0}) {
+  const std::string ring =
+      "model: {name: lorenz63}\ncycles: {count: 1}\nobservations: {networks: [{kind: grid, "
+      "error_variance: 1}]}\n";
+  Communicator alone = Communicator::alone();
   EnsembleComplete ensemble = one_element(members);
-  change(ensemble, moments_of(ensemble), more...);
+  const auto inflation = experiment_from(ring + "inflation: {posterior: {" + keys + "}}")
+                             .posterior_inflation.start(ensemble.layout(), alone);
+  inflation->remember_prior(one_element(prior));
+  inflation->apply(ensemble, moments_of(ensemble), Time(0));
   for (std::size_t m = 0; m < members.size(); ++m) members[m] = ensemble.tile(0).at(m, 0);
   return members;
 }
@@ -25,19 +29,18 @@ Values after_change(Values members, Change change, const More&... more) {
 }  // namespace
 
 TEST_CASE("a factor multiplies the variance, and a factor of 1 keeps the bits") {
-  CHECK(after_change({1, 2, 6}, inflate, Values{4}) == Values{-1, 1, 9});
+  CHECK(inflated("value: 4", {1, 2, 6}) == Values{-1, 1, 9});
   const Values members = normal_draws(20, 1);
-  CHECK(same_bits(after_change(members, inflate, Values{1}), members));
+  CHECK(same_bits(inflated("value: 1", members), members));
 }
 
 TEST_CASE("RTPS blends the prior and posterior spreads") {
-  const Moments prior{{0}, {25}};
-  CHECK(std::sqrt(variance_of(after_change({1, 2, 3}, relax_spread, prior, 0.75))) ==
+  const Values prior{-5, 0, 5};
+  CHECK(std::sqrt(variance_of(inflated("weight: 0.75", {1, 2, 3}, prior))) ==
         near(0.75 * 5 + 0.25 * 1));
-  CHECK(after_change({2, 2, 2}, relax_spread, prior, 0.75) == Values{2, 2, 2});
+  CHECK(inflated("weight: 0.75", {2, 2, 2}, prior) == Values{2, 2, 2});
 }
 
 TEST_CASE("RTPP blends the anomalies themselves") {
-  CHECK(after_change({1, 2, 3}, relax_anomalies, one_element({14, 2, 14}), 0.25) ==
-        Values{2.25, 0, 3.75});
+  CHECK(inflated("kind: rtpp, weight: 0.25", {1, 2, 3}, {14, 2, 14}) == Values{2.25, 0, 3.75});
 }

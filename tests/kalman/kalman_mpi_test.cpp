@@ -2,7 +2,7 @@
 
 #include "kalman/covariance_forecast.hpp"
 #include "kalman/kalman_analysis.hpp"
-#include "models/transport.hpp"
+#include "models/transport/transport.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;
@@ -55,12 +55,11 @@ struct Analysed {
   double chi_square;
 };
 
-Analysed analysed(const MatrixXd& prior, const std::vector<KalmanDatum>& data, KalmanForm form,
-                  Communicator& comm, Simd simd = Simd::automatic) {
+Analysed analysed(const MatrixXd& prior, const std::vector<LinearObservation>& data,
+                  KalmanForm form, Communicator& comm, Simd simd = Simd::automatic) {
   CovarianceMatrix matrix = distributed(prior, lane_multiple, comm);
   Values mean(matrix.size());
-  const double chi_square =
-      KalmanAnalysis{form, simd, Values(matrix.size(), 1)}(mean, matrix, data);
+  const double chi_square = KalmanUpdate{form, simd, Values(matrix.size(), 1)}(mean, matrix, data);
   return {Eigen::Map<VectorXd>(mean.data(), prior.rows()), collected(matrix), chi_square};
 }
 
@@ -114,7 +113,7 @@ TEST_CASE("both forms of the analysis give the textbook answer, with the bits of
   const MatrixXd p = random_covariance(size);
   const VectorXd innovations = random_matrix(count, 1);
   MatrixXd h = MatrixXd::Zero(count, size);
-  std::vector<KalmanDatum> data;
+  std::vector<LinearObservation> data;
   std::vector<SparseRow> rows;
   for (std::size_t k = 0; k < count; ++k) {
     rows.push_back({{k * 7 % size, 0.3}, {k * k % size, 0.7}});
@@ -138,7 +137,7 @@ TEST_CASE("both forms of the analysis give the textbook answer, with the bits of
 TEST_CASE("a perfect observation may be repeated, though that makes the system singular") {
   Communicator world = Communicator::world();
   const MatrixXd p = random_covariance(20);
-  const KalmanDatum perfect{{{4, 1}}, 3, 0};
+  const LinearObservation perfect{{{4, 1}}, 3, 0};
   const Analysed found = analysed(p, {perfect, perfect}, KalmanForm::joseph, world);
   CHECK(apart(found.mean, 3 * p.col(4) / p(4, 4)) < 1e-13);
   CHECK(apart(found.covariance, p - p.col(4) * p.row(4) / p(4, 4)) < 1e-13);

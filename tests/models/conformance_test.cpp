@@ -1,4 +1,4 @@
-#include "app/read_experiment.hpp"
+#include "app/config/read_experiment.hpp"
 #include "filter/forecast.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -7,12 +7,6 @@
 using namespace volley;
 
 namespace {
-
-std::shared_ptr<const Model> model_from(const std::string& keys, Simd simd = Simd::automatic) {
-  const Workspace here;
-  here.write("e.yaml", "model: {" + keys + "}\nensemble: {members: 2}\ncycles: {count: 1}\n");
-  return read_experiment(here / "e.yaml", {}, simd).experiment.model;
-}
 
 Values some_state(const Model& model, std::uint64_t seed) {
   Values state(model.space().size());

@@ -1,6 +1,5 @@
-#include "models/external.hpp"
 
-#include "core/netcdf_file.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -69,8 +68,14 @@ TEST_CASE("anyone's ensemble is analysed on its own grid, from one file or many"
 
 TEST_CASE("a file that does not describe a grid is refused with the reason") {
   const std::string ring = source("tests/data/dart/ring_global/prior.nc");
-  CHECK(error_of([&] { External(ring, {"state"}); }) == Has{"degrees_east"});
-  CHECK(error_of([&] { External(ring, {"stat"}); }) == Has{"did you mean 'state'?"});
+  const auto complaint_for = [&](const std::string& variable) {
+    return error_of([&] {
+      experiment_from(fmt::format(
+          "model: {{name: external, variables: [{}]}}\nensemble: {{file: {}}}", variable, ring));
+    });
+  };
+  CHECK(complaint_for("state") == Has{"degrees_east"});
+  CHECK(complaint_for("stat") == Has{"did you mean 'state'?"});
 }
 
 TEST_CASE("the posterior goes back into copies of the user's files, packed as they were") {

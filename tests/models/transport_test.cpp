@@ -1,8 +1,8 @@
-#include "models/transport.hpp"
+#include "models/transport/transport.hpp"
 
-#include "core/lonlat_grid.hpp"
-#include "core/netcdf_file.hpp"
+#include "core/grids/lonlat_grid.hpp"
 #include "filter/forecast.hpp"
+#include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

@@ -1,7 +1,7 @@
 #include "obs_operators/forward_operators.hpp"
 
-#include "core/lonlat_grid.hpp"
-#include "core/ring_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "core/grids/ring_grid.hpp"
 #include "obs_operators/window_operators.hpp"
 #include "tests/support/checks.hpp"
 

@@ -11,7 +11,7 @@ std::vector<Flag> checked(const std::vector<Observation>& observations) {
   const Moments prior{Values(observations.size()), Values(observations.size(), 1)};
   std::vector<Flag> flags;
   for (const Observation& one : observations)
-    flags.push_back(QualityControl{3, 3}.judge(one, Use::assimilate, 0, 1));
+    flags.push_back(QualityControl{3, 3}.flag_of(one, Use::assimilate, 0, 1));
   for (const std::size_t k : BuddyCheck{Geometry::ring, 0.05}.clear(observations, prior, flags))
     flags[k] = Flag::assimilated;
   return flags;
@@ -29,7 +29,7 @@ TEST_CASE("the buddy check keeps a real extreme and rejects a lone one, in any o
   }
   observations[45].value = 3.5;
   observations.push_back({.location = {0.8}, .value = 3.5, .error_variance = 0.1});
-  CHECK(QualityControl{3, 3}.judge(observations[20], Use::assimilate, 0, 1) == Flag::outlier);
+  CHECK(QualityControl{3, 3}.flag_of(observations[20], Use::assimilate, 0, 1) == Flag::outlier);
 
   std::vector<Flag> expected(61, Flag::assimilated);
   expected[45] = Flag::contradicted;

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "observations/obs_seq.hpp"
-#include "observations/observation_files.hpp"
+#include "observations/formats/obs_seq/obs_seq.hpp"
+#include "observations/formats/observation_files.hpp"
 #include "tests/support/small_grid.hpp"
 
 using namespace volley;

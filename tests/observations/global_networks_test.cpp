@@ -1,6 +1,6 @@
-#include "observations/global_networks.hpp"
+#include "observations/networks/global_networks.hpp"
 
-#include "core/lonlat_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

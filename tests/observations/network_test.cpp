@@ -1,7 +1,7 @@
-#include "observations/network.hpp"
+#include "observations/networks/network.hpp"
 
-#include "core/lonlat_grid.hpp"
-#include "core/ring_grid.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "core/grids/ring_grid.hpp"
 #include "observations/quality_control.hpp"
 #include "tests/support/checks.hpp"
 
@@ -46,7 +46,7 @@ TEST_CASE("random stations are even in area") {
 TEST_CASE("quality control gives DART's flags") {
   const QualityControl control{.input_threshold = 3, .outlier_threshold = 2};
   const auto flag = [&](double value, double input_flag, Use use, double mean) {
-    return control.judge(
+    return control.flag_of(
         {.location = {}, .value = value, .error_variance = 5, .input_flag = input_flag}, use, mean,
         4);
   };

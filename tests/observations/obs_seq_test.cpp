@@ -1,4 +1,4 @@
-#include "observations/obs_seq.hpp"
+#include "observations/formats/obs_seq/obs_seq.hpp"
 
 #include "tests/support/checks.hpp"
 

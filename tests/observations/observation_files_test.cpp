@@ -1,9 +1,9 @@
-#include "observations/observation_files.hpp"
+#include "observations/formats/observation_files.hpp"
 
 #include <bit>
 
 #include "core/random.hpp"
-#include "observations/obs_seq.hpp"
+#include "observations/formats/obs_seq/obs_seq.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -86,7 +86,7 @@ TEST_CASE("any sequence survives each format, with the lines of its types") {
     ObservationSequence original = random_sequence(seed);
     ObservationSequence sequence = original;
     for (const char* name : {"a.csv", "b.nc", "c"}) {
-      write_observation_file(here / name, kind_of(name), sequence);
+      format_to_write(name).write(here / name, ObservationSequence(sequence));
       sequence = read_observation_file(here / name, Detail::all);
       // DART would assimilate the missing value unless it is flagged.
       if (std::string(name) == "c") original.observations[3].input_flag = 9999;

@@ -1,5 +1,5 @@
 #include "core/calendar.hpp"
-#include "observations/observation_files.hpp"
+#include "observations/formats/observation_files.hpp"
 #include "tests/support/small_grid.hpp"
 
 using namespace volley;

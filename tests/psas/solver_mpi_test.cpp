@@ -2,7 +2,7 @@
 #include <map>
 #include <numeric>
 
-#include "core/exact_sums.hpp"
+#include "core/parallel/exact_sums.hpp"
 #include "psas/increment.hpp"
 #include "psas/inertial_regions.hpp"
 #include "tests/support/plain_filter.hpp"

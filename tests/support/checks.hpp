@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/error.hpp"
-#include "core/geometry.hpp"
+#include "core/grids/geometry.hpp"
 #include "core/text.hpp"
 
 namespace volley {

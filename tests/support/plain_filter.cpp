@@ -73,7 +73,7 @@ double plain_taper(const Location& a, const Location& b, const Localization& loc
 
 double plain_weight(const Problem& problem, std::size_t k, const Location& where,
                     std::size_t variable, Localization localization) {
-  if ((problem.type_of(k).spared >> variable & 1U) != 0) return 0;
+  if ((problem.type_of(k).excluded >> variable & 1U) != 0) return 0;
   const Location& from = problem.observations[k].location;
   localization.half_width = problem.type_of(k).half_width.value_or(localization.half_width);
   if (localization.most_neighbours > 0) {

@@ -1,11 +1,11 @@
 #include "tests/support/problem.hpp"
 
-#include "assim_tools/neighbours.hpp"
-#include "core/lonlat_grid.hpp"
-#include "core/moments.hpp"
+#include "assim_tools/letkf/letkf.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "core/grids/ring_grid.hpp"
+#include "core/parallel/moments.hpp"
+#include "core/parallel/transpose.hpp"
 #include "core/random.hpp"
-#include "core/ring_grid.hpp"
-#include "core/transpose.hpp"
 
 namespace volley {
 namespace {
@@ -81,33 +81,22 @@ Problem sphere_problem(const ProblemSize& size) {
   return random_problem({{"ps", surface}, {"u", aloft}, {"v", aloft}}, size);
 }
 
-Members analyse(const Problem& problem, const AnalysisSettings& settings, Communicator& comm) {
-  const std::size_t count = problem.observations.size();
+Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
   StateComplete members(problem.prior.size(), problem.space.size(), comm);
   for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
     std::copy(problem.prior[m].begin(), problem.prior[m].end(), members.member(m).begin());
   }
-  const ForwardOperators operators(problem.observations, problem.types);
-  StateComplete priors(members.members(), count, comm);
-  operators.apply(members, {0, count}, priors);
-  const Moments moments = moments_everywhere(priors, comm);
-  std::vector<Datum> data;
-  for (std::size_t k = 0; k < count; ++k) {
-    const Observation& one = problem.observations[k];
-    const double half_width =
-        problem.type_of(k).half_width.value_or(settings.localization.half_width);
-    data.push_back({k, settings.localization.site(one.location), Localization::scale_of(half_width),
-                    moments.mean[k], one.value - moments.mean[k], one.error_variance,
-                    moments.variance[k], problem.type_of(k).spared,
-                    problem.space.bit_of(operators.footprint(k)[0].index)});
-  }
+  ObservationSpace observations(problem.observations, problem.types, {}, Time(0), Time(0));
+  observations.check(
+      moments_everywhere(observations.observe(members, {0, observations.size()}, comm), comm));
 
-  EnsembleComplete tiles(members.members(),
-                         analysis_layout(settings, problem.space, problem.observations, comm));
+  std::unique_ptr<EnsembleAnalysis> analysis =
+      std::make_unique<Letkf>(settings.localization, settings.simd, problem.space, comm);
+  if (settings.rule) analysis = std::make_unique<SerialFilter>(settings, problem.space, comm);
+  EnsembleComplete tiles(members.members(), analysis->distribute(problem.observations));
   transpose(members, tiles, comm);
-  narrow_where_dense(data, placed(data), settings.localization, comm);
-  make_analysis(settings, problem.space, tiles.layout(), comm)
-      ->assimilate(tiles, {Time(0), data, operators, priors});
+  TiledEnsemble tiled{tiles};
+  analysis->assimilate(tiled, observations);
   transpose(tiles, members, comm);
 
   Members posterior = problem.prior;
@@ -118,7 +107,7 @@ Members analyse(const Problem& problem, const AnalysisSettings& settings, Commun
   return posterior;
 }
 
-Members analyse(const Problem& problem, const AnalysisSettings& settings) {
+Members analyse(const Problem& problem, const SerialSettings& settings) {
   Communicator alone = Communicator::alone();
   return analyse(problem, settings, alone);
 }

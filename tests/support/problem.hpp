@@ -2,8 +2,7 @@
 
 #include <vector>
 
-#include "assim_tools/analysis.hpp"
-#include "tests/support/checks.hpp"
+#include "tests/support/workspace.hpp"
 
 namespace volley {
 
@@ -38,8 +37,8 @@ Problem ring_problem(std::size_t points, const ProblemSize& size);
 /// in pairs at one site.
 Problem sphere_problem(const ProblemSize& size);
 
-/// The posterior from the product's analysis, on every rank.
-Members analyse(const Problem& problem, const AnalysisSettings& settings, Communicator& comm);
-Members analyse(const Problem& problem, const AnalysisSettings& settings);
+/// The posterior from the product's analysis, on every rank. Without a rule, it is the LETKF's.
+Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm);
+Members analyse(const Problem& problem, const SerialSettings& settings);
 
 }  // namespace volley

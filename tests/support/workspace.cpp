@@ -8,9 +8,10 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "app/arguments.hpp"
-#include "core/netcdf_file.hpp"
-#include "core/text_file.hpp"
+#include "app/cli/arguments.hpp"
+#include "app/config/read_experiment.hpp"
+#include "io/netcdf/netcdf_file.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
@@ -101,6 +102,27 @@ double Workspace::number(const std::string& pointer) const {
 std::string Workspace::word(const std::string& pointer) const {
   const nlohmann::json entry = summary_entry(*this, pointer);
   return entry.is_string() ? entry.get<std::string>() : entry.dump();
+}
+
+Experiment experiment_from(const std::string& text, Simd simd) {
+  const Workspace here;
+  here.write("e.yaml", text);
+  return read_experiment(here / "e.yaml", {}, simd).experiment;
+}
+
+std::shared_ptr<const Model> model_from(const std::string& keys, Simd simd) {
+  return experiment_from("model: {" + keys + "}\nensemble: {members: 2}\ncycles: {count: 1}\n",
+                         simd)
+      .model;
+}
+
+std::shared_ptr<const IncrementRule> rule_from(const std::string& keys, std::uint64_t seed) {
+  const std::string ring =
+      "model: {name: lorenz63}\ncycles: {count: 1}\nobservations: {networks: [{kind: grid, "
+      "error_variance: 1}]}\n";
+  return experiment_from(fmt::format("{}filter: {{{}}}\nseed: {}\n", ring, keys, seed))
+      .method.serial.value()
+      .rule;
 }
 
 }  // namespace volley

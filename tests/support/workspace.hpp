@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 
+#include "filter/experiment.hpp"
 #include "tests/support/checks.hpp"
 
 namespace volley {
@@ -57,5 +58,11 @@ class Workspace {
  private:
   std::filesystem::path path_;
 };
+
+/// The experiment that a file with this text describes.
+Experiment experiment_from(const std::string& text, Simd simd = Simd::automatic);
+/// These take the keys of the section `model` or `filter`, as they stand between its braces.
+std::shared_ptr<const Model> model_from(const std::string& keys, Simd simd = Simd::automatic);
+std::shared_ptr<const IncrementRule> rule_from(const std::string& keys, std::uint64_t seed = 1);
 
 }  // namespace volley

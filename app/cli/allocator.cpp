@@ -1,0 +1,17 @@
+#include "app/cli/allocator.hpp"
+
+#include <malloc.h>
+
+namespace volley {
+
+void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
+#ifdef __GLIBC__
+  constexpr int large_block = 1 << 18;
+  mallopt(M_MMAP_THRESHOLD, large_block);
+  if (!reuse) return;
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
+}
+
+}  // namespace volley

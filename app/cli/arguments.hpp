@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/config/read_experiment.hpp"
+
+namespace volley {
+
+struct Option {
+  const char* name;
+  const char* value;  ///< What stands for its value in the help, or null if it takes none.
+  const char* help;
+  bool repeatable = false;
+};
+
+/// How a command is called.
+struct Syntax {
+  std::string name;
+  Names operands;  ///< Those in brackets may be left out.
+  std::string summary;
+  std::vector<Option> options;
+
+  [[nodiscard]] std::string help() const;
+};
+
+/// A command's part of the command line.
+class Arguments {
+ public:
+  /// Throws if `words` do not fit the syntax.
+  Arguments(const Syntax& syntax, const Names& words, std::shared_ptr<const Registry> registry);
+
+  [[nodiscard]] const Registry& registry() const { return *registry_; }
+  /// The experiment that the first operand names.
+  [[nodiscard]] Source source() const { return {operand(0), registry_}; }
+
+  /// Empty if it was left out.
+  [[nodiscard]] std::string operand(std::size_t index) const {
+    return index < operands_.size() ? operands_[index] : "";
+  }
+  [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
+  [[nodiscard]] Names all(const std::string& option) const;
+  [[nodiscard]] std::string text(const std::string& option, const std::string& fallback = "") const;
+  /// The items of a list such as "1,2,4", which must be positive whole numbers.
+  [[nodiscard]] std::vector<std::size_t> counts(const std::string& option,
+                                                const std::string& fallback) const;
+  [[nodiscard]] std::size_t count(const std::string& option, std::size_t fallback) const;
+  /// Those of `--set`.
+  [[nodiscard]] std::vector<Override> overrides() const;
+
+ private:
+  std::shared_ptr<const Registry> registry_;
+  Names operands_;
+  std::map<std::string, Names> values_;
+};
+
+/// Splits at the commas that are outside brackets and braces.
+Names split_list(std::string_view text);
+
+}  // namespace volley

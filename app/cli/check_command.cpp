@@ -1,0 +1,96 @@
+#include "app/cli/command.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/preparation.hpp"
+#include "app/cli/text_table.hpp"
+#include "app/config/key_list.hpp"
+#include "core/calendar.hpp"
+#include "core/memory.hpp"
+#include "observations/formats/observation_files.hpp"
+
+namespace volley {
+namespace {
+
+/// One member at a time, so that a workstation can check a cluster's ensemble.
+void check_stored_values(const Experiment& experiment, const Communicator& comm) {
+  std::vector<double> state;
+  const auto scratch = [&](std::size_t) {
+    state.resize(experiment.space().size());
+    return std::span(state);
+  };
+  if (experiment.ensemble.file) {
+    experiment.ensemble.file->read(share(experiment.ensemble.members, comm.size(), comm.rank()),
+                                   experiment.space(), scratch);
+  }
+  if (experiment.truth && experiment.truth->file) {
+    experiment.truth->file->read({0, 1}, experiment.space(), scratch);
+  }
+}
+
+std::string variable_table(const StateSpace& space) {
+  TextTable table({"variable", "size", "masked", "levels", "dimensions"});
+  for (const Variable& variable : space.variables()) {
+    Names dimensions;
+    for (const Axis& axis : variable.grid->axes()) {
+      dimensions.push_back(fmt::format("{} {} ({:.4g} to {:.4g})", axis.name, axis.values.size(),
+                                       axis.values.front(), axis.values.back()));
+    }
+    table.add({variable.name, std::to_string(variable.size()),
+               std::to_string(std::count(variable.mask.begin(), variable.mask.end(), true)),
+               vertical_name(variable.grid->vertical().kind), join(dimensions)});
+  }
+  return table.aligned();
+}
+
+int check_file(const Arguments& arguments, Communicator& comm) {
+  std::size_t ranks = 0;
+  comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
+  const ExperimentFile file = load(arguments.source(), arguments.overrides(), comm);
+  const Experiment& experiment = file.experiment;
+  if (!file.variations.empty()) load_study(arguments, comm);
+  comm.together([&] { check_stored_values(experiment, comm); });
+  if (!comm.is_root()) return 0;
+
+  const double memory = experiment.memory_needed(ranks);
+  const double total = memory * static_cast<double>(ranks);
+  print(fmt::format("{}\n{}\nObservations in a cycle: at most {}\nMemory: about {} on each rank\n",
+                    outline(experiment, ranks), variable_table(experiment.space()),
+                    experiment.observations.most_in_a_cycle(experiment.schedule),
+                    format_bytes(memory)));
+  if (experiment.schedule.axis.has_dates())
+    print("The ensemble's time: " +
+          format_date(experiment.schedule.axis.date_at(experiment.schedule.start)) + "\n");
+  if (experiment.covariance_bytes() > memory_of_this_node()) {
+    print_warnings({covariance_too_large(experiment, 1)});
+  } else if (total > memory_of_this_node()) {
+    print_warnings({fmt::format("the run needs about {} in all, and this machine has {}",
+                                format_bytes(total), format_bytes(memory_of_this_node()))});
+  } else if (memory > memory_for_this_rank()) {
+    print_warnings({fmt::format("ulimit leaves a process only {} here",
+                                format_bytes(memory_for_this_rank()))});
+  }
+  print(fmt::format("{} is valid.\n", arguments.operand(0)));
+  return 0;
+}
+
+int list_keys(const Arguments& arguments, Communicator& /*comm*/) {
+  const std::string text = describe(arguments.registry().keys, arguments.operand(0));
+  if (text.empty()) throw bad_input("no key starts with {}", excerpt(arguments.operand(0)));
+  print(text.substr(1));
+  return 0;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {{"check",
+           {"FILE"},
+           "Validate an experiment and its files, and print its sizes and the memory it needs",
+           {set_option, {"ranks", "P", "estimate the memory for so many ranks"}}},
+          check_file};
+}
+
+Command keys_command() {
+  return {{"keys", {"[PREFIX]"}, "List the keys of an experiment file", {}}, list_keys, false};
+}
+
+}  // namespace volley

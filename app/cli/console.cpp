@@ -1,0 +1,132 @@
+#include "app/cli/console.hpp"
+
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "app/cli/text_table.hpp"
+
+namespace volley {
+namespace {
+
+std::string score_table(const Skill& skill) {
+  if (skill.scored_cycles == 0) return "";
+  TextTable table({"variable", "forecast RMSE", "analysis RMSE", "forecast spread",
+                   "analysis spread", "analysis CRPS"});
+  for (const auto& [name, scores] : skill.scores) {
+    table.add({name, figure(scores.forecast_rmse()), figure(scores.analysis_rmse()),
+               figure(scores.forecast_spread()), figure(scores.analysis_spread()),
+               figure(scores.analysis_crps())});
+  }
+  std::string text = "\n";
+  if (skill.cycles > 1) {
+    text += fmt::format("Means of cycles {} to {}:\n", skill.cycles - skill.scored_cycles + 1,
+                        skill.cycles);
+  }
+  text += table.aligned();
+  for (const auto& [name, value] : skill.statistics) {
+    text += fmt::format("{}: {}\n", name, figure(value));
+  }
+  return text;
+}
+
+std::string innovation_table(const Skill& skill) {
+  TextTable table({"observations", "count", "innovation mean", "innovation RMS", "expected RMS",
+                   "residual RMS", "error variance", "estimated"});
+  bool any = false;
+  for (const auto& [name, innovations] : skill.innovations) {
+    if (innovations.count() == 0) continue;
+    const auto values = innovations.values();
+    table.add({name, fmt::format("{:.0f}", values[0]), figure(values[1], 3), figure(values[2]),
+               figure(values[3]), figure(values[4]), figure(values[5], 3), figure(values[6], 3)});
+    any = true;
+  }
+  return any ? "\n" + table.aligned() : "";
+}
+
+std::string fate_of_observations(const Skill& skill) {
+  Names parts;
+  for (const FlagMeaning& meaning : flag_meanings) {
+    const auto found = skill.flags.find(meaning.flag);
+    if (found != skill.flags.end()) {
+      parts.push_back(fmt::format("{} {}", found->second, meaning.description));
+    }
+  }
+  if (skill.reaching_nothing > 0)
+    parts.push_back(
+        fmt::format("of those assimilated, {} reached no variable", skill.reaching_nothing));
+  return fmt::format("Observations: {}\n", parts.empty() ? "none" : join(parts, "; "));
+}
+
+std::string timing(const Summary& summary) {
+  const Cost cost = overall(summary.costs);
+  Names parts;
+  for (std::size_t p = 0; p < phase_names.size(); ++p) {
+    parts.push_back(fmt::format("{} {:.2f}", phase_names[p], cost.seconds[p]));
+  }
+  return fmt::format("Seconds{}: {:.2f} ({})\n", summary.emulated ? " (emulated network)" : "",
+                     cost.total_seconds(), join(parts));
+}
+
+}  // namespace
+
+void print(std::string_view text) {
+  std::fwrite(text.data(), 1, text.size(), stdout);
+  std::fflush(stdout);
+}
+
+void print_warnings(const Names& warnings) {
+  for (const std::string& warning : warnings) fmt::print(stderr, "volley: warning: {}\n", warning);
+}
+
+void print_new_warnings(const Names& warnings, Names& printed) {
+  for (const std::string& warning : warnings) {
+    if (contains(printed, warning)) continue;
+    print_warnings({warning});
+    printed.push_back(warning);
+  }
+}
+
+void print_error(std::string_view message) { fmt::print(stderr, "volley: error: {}\n", message); }
+
+std::string outline(const Experiment& experiment, std::size_t ranks) {
+  const std::size_t members = experiment.ensemble.members;
+  return fmt::format("{}: {}, {}{}, {}, on {}\n", experiment.method_name,
+                     counted(experiment.space().size(), "variable"),
+                     members > 0 ? counted(members, "member") + ", " : "",
+                     counted(experiment.observations.total(experiment.schedule), "observation"),
+                     counted(experiment.schedule.count, "cycle"), counted(ranks, "rank"));
+}
+
+std::string report(const Summary& summary) {
+  return score_table(summary.skill) + innovation_table(summary.skill) + "\n" +
+         fate_of_observations(summary.skill) + timing(summary) + "Digest: " + summary.digest + "\n";
+}
+
+ProgressLine::ProgressLine(const Experiment& experiment)
+    : cycles_(experiment.schedule.count),
+      variable_(experiment.space().variables().front().name),
+      on_terminal_(isatty(STDOUT_FILENO) != 0) {}
+
+void ProgressLine::show(std::size_t done, std::span<const Scores> scores) {
+  const double now = stopwatch_.seconds();
+  ++done_here_;
+  if (done < cycles_ && now - shown_at_ < (on_terminal_ ? 0.1 : 5)) return;
+  shown_at_ = now;
+  std::string line = fmt::format("cycle {} of {}: {}", done, cycles_, variable_);
+  if (!std::isnan(scores[0].analysis_rmse()))
+    line += " RMSE " + figure(scores[0].analysis_rmse(), 3) + ",";
+  line += " spread " + figure(scores[0].analysis_spread(), 3);
+  if (done < cycles_) {
+    line += fmt::format("; {:.0f} s to go", now * static_cast<double>(cycles_ - done) /
+                                                static_cast<double>(done_here_));
+  }
+  print(on_terminal_ ? "\r" + line + "\033[K" : line + "\n");
+  is_open_ = on_terminal_;
+}
+
+void ProgressLine::end() {
+  if (std::exchange(is_open_, false)) print("\n");
+}
+
+}  // namespace volley

@@ -1,0 +1,165 @@
+#include "app/cli/preparation.hpp"
+
+#include "app/cli/allocator.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/resumption.hpp"
+#include "core/memory.hpp"
+#include "core/version.hpp"
+
+namespace volley {
+namespace {
+
+void require_same_settings(const std::string& settings, Communicator& comm) {
+  comm.require_agreement(std::hash<std::string>()(std::string(version) + settings),
+                         "the experiment's settings");
+}
+
+}  // namespace
+
+std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node) {
+  const auto fits = [&](std::size_t nodes) {
+    return experiment.memory_needed(nodes * ranks_on_a_node) *
+               static_cast<double>(ranks_on_a_node) <=
+           memory_of_this_node();
+  };
+  auto nodes = static_cast<std::size_t>(experiment.covariance_bytes() / memory_of_this_node()) + 1;
+  while (nodes < experiment.space().size() && !fits(nodes)) nodes += 1 + nodes / 100;
+  return fmt::format(
+      "the covariance matrix of {} needs {}, and a node has {}; {}",
+      counted(experiment.space().size(), "variable"), format_bytes(experiment.covariance_bytes()),
+      format_bytes(memory_of_this_node()),
+      fits(nodes) ? fmt::format("{} on {} would do", counted(nodes * ranks_on_a_node, "rank"),
+                                counted(nodes, "such node"))
+                  : "no number of such nodes would do");
+}
+
+ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
+                    Communicator& comm, Simd simd) {
+  ExperimentFile file;
+  expect_reuse_of_memory(false);
+  comm.together([&] { file = read_experiment(source, overrides, simd); });
+  require_same_settings(file.settings, comm);
+  if (comm.is_root()) print_warnings(file.warnings);
+  return file;
+}
+
+Experiment Study::experiment(const Setting& setting) const {
+  Experiment experiment = read_experiment({inputs.front(), registry}, setting.overrides).experiment;
+  const bool truth_varies =
+      std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
+        return one.key == "truth" || one.key.starts_with("truth.model");
+      });
+  if (!experiment.truth || !truth_model || !truth_model->can_advance() || truth_varies)
+    return experiment;
+  const auto divides = [&](Duration time) {
+    return time % truth_model->time_step() == Duration::zero();
+  };
+  if (truth_model->space().is_like(experiment.space()) && divides(experiment.schedule.interval) &&
+      divides(experiment.truth->spin_up)) {
+    experiment.truth->model = truth_model;
+  }
+  return experiment;
+}
+
+Study load_study(const Arguments& arguments, Communicator& comm) {
+  Study study;
+  Names warnings;
+  std::string hashes;
+  comm.together([&] {
+    const Source source = arguments.source();
+    study.registry = source.registry;
+    study.variations = variations_of(arguments, read_variations(source, arguments.overrides()));
+    if (study.variations.empty()) throw bad_input("nothing varies; add --vary key.path=a,b");
+    study.settings = settings_of(study.variations, arguments.overrides());
+    for (const Setting& setting : study.settings) {
+      const ExperimentFile file = read_experiment(source, setting.overrides);
+      warnings = concatenate(std::move(warnings), file.warnings);
+      hashes += std::to_string(std::hash<std::string>()(file.settings));
+      study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
+    }
+    // The file's own model, in the first setting of all that is not the model's.
+    std::vector<Override> unvaried = study.settings.front().overrides;
+    std::erase_if(unvaried, [](const Override& change) {
+      return change.option == "--vary" && change.assignment.starts_with("model.");
+    });
+    if (const auto truth = read_experiment(source, unvaried).experiment.truth)
+      study.truth_model = truth->model;
+  });
+  require_same_settings(hashes, comm);
+  Names printed;
+  if (comm.is_root()) print_new_warnings(warnings, printed);
+  return study;
+}
+
+RunOptions usual_options(const Experiment& experiment) {
+  return {
+      .before_cycles = [reuse = experiment.schedule.count > 1] { expect_reuse_of_memory(reuse); },
+      .is_interrupted = is_interrupted};
+}
+
+Names warnings_for_a_study(const Experiment& experiment) {
+  const OutputSettings& output = experiment.output;
+  Names warnings;
+  if (output.field_interval > Duration::zero() || output.obs_seq || output.snapshot ||
+      output.checksums) {
+    warnings.emplace_back("output: has no effect, since only 'run' writes those files");
+  }
+  if (output.checkpoint_cycles > 0)
+    warnings.emplace_back("checkpoint: has no effect, since only 'run' can resume");
+  return warnings;
+}
+
+Names warnings_for_one_rank(const Experiment& experiment) {
+  if (!experiment.interconnect.emulated()) return {};
+  return {"parallel: has no effect on one rank, which sends no messages; use mpiexec"};
+}
+
+OutputFolder::Request output_request(const Arguments& arguments,
+                                     std::vector<std::filesystem::path> inputs,
+                                     const Names& results) {
+  OutputFolder::Request request{arguments.text("output"),
+                                std::filesystem::path(arguments.operand(0)).stem().string(),
+                                arguments.has("overwrite"), std::move(inputs)};
+  if (!results.empty()) request.results = results;
+  return request;
+}
+
+void require_no_launcher(const std::string& command, Communicator& comm) {
+  comm.together([&] {
+    if (comm.size() == 1) return;
+    throw bad_input("{} launches its own runs: start it without mpiexec, and give --ranks",
+                    command);
+  });
+}
+
+void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node) {
+  const double needed = experiment.memory_needed(ranks);
+  if (needed * static_cast<double>(ranks_on_a_node) <= memory_of_this_node()) {
+    if (needed <= memory_for_this_rank()) return;
+    throw bad_input(
+        "the experiment needs about {} on each rank, but ulimit leaves a process only {}",
+        format_bytes(needed), format_bytes(memory_for_this_rank()));
+  }
+  if (experiment.covariance_bytes() > needed * static_cast<double>(ranks) / 2) {
+    throw bad_input("{}", covariance_too_large(experiment, ranks_on_a_node));
+  }
+  throw bad_input("the experiment needs about {} on each rank, but a node with {} has only {}",
+                  format_bytes(needed), counted(ranks_on_a_node, "rank"),
+                  format_bytes(memory_of_this_node()));
+}
+
+void require_memory(const Experiment& experiment, Communicator& comm) {
+  const std::size_t sharing = comm.ranks_on_this_node();
+  comm.together([&] { require_memory(experiment, comm.size(), sharing); });
+}
+
+Simd simd_named(const std::string& name) {
+  const Names known(simd_names.begin(), simd_names.end());
+  const auto found = std::find(known.begin(), known.end(), lower_case(name));
+  if (found == known.end()) {
+    throw bad_input("--simd: {} is not known; {}", excerpt(name), suggest(name, known));
+  }
+  return resolve(static_cast<Simd>(found - known.begin()));
+}
+
+}  // namespace volley

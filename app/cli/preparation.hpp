@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "app/studies/variation.hpp"
+#include "filter/run.hpp"
+
+// The steps that the commands which run experiments have in common.
+
+namespace volley {
+
+/// Reads an experiment on every rank, and prints its warnings once.
+ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
+                    Communicator& comm, Simd simd = Simd::automatic);
+
+/// An experiment with variations, all of whose settings are valid.
+struct Study {
+  std::vector<Variation> variations;
+  std::vector<Setting> settings;
+  std::vector<std::filesystem::path> inputs;  ///< The experiment file comes first.
+  std::shared_ptr<const Registry> registry;
+  std::shared_ptr<const Model> truth_model;
+
+  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model.
+  [[nodiscard]] Experiment experiment(const Setting& setting) const;
+};
+Study load_study(const Arguments& arguments, Communicator& comm);
+
+/// What every command wants of a run: that a signal stops it, and that the allocator suits it.
+RunOptions usual_options(const Experiment& experiment);
+
+/// For the settings that only `volley run` carries out.
+Names warnings_for_a_study(const Experiment& experiment);
+
+/// For settings that only matter when there are messages.
+Names warnings_for_one_rank(const Experiment& experiment);
+
+/// From `--output` and `--overwrite`, for a command with these `results`, or else for a run.
+OutputFolder::Request output_request(const Arguments& arguments,
+                                     std::vector<std::filesystem::path> inputs,
+                                     const Names& results = {});
+
+/// For a command that launches its own runs.
+void require_no_launcher(const std::string& command, Communicator& comm);
+
+/// Says how large it is, and how many ranks would hold it.
+std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node);
+
+/// Throws if a run on `ranks` ranks would not fit in the memory of this node.
+void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node);
+/// Throws on all ranks if those on any node would not fit in its memory.
+void require_memory(const Experiment& experiment, Communicator& comm);
+
+/// Throws if the name is unknown, or this processor lacks that instruction set.
+Simd simd_named(const std::string& name);
+
+}  // namespace volley

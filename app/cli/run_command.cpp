@@ -1,0 +1,123 @@
+#include "app/cli/command.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/preparation.hpp"
+#include "app/cli/resumption.hpp"
+#include "app/config/identity.hpp"
+
+namespace volley {
+namespace {
+
+void announce_resumption(std::size_t done) {
+  print(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
+                 : "There is no checkpoint, so the run starts afresh\n");
+}
+
+void conclude(const Summary& summary, const Experiment& experiment,
+              const std::filesystem::path& folder) {
+  if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
+  if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder);
+  if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
+  for (const auto& [name, value] : summary.skill.statistics) {
+    if (name == "values_clamped_by_packing")
+      print_warnings({fmt::format(
+          "{} values in the restart files were clamped to their variables' ranges", value)});
+  }
+  print(report(summary) + "Results: " + folder.string() + "\n");
+  if (experiment.output.restart_files)
+    print("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");
+}
+
+void compute(const Arguments& arguments, const OutputRanks& writers, Communicator& comm) {
+  const PhaseClock clock;
+  Simd simd = Simd::automatic;
+  comm.together([&] { simd = simd_named(arguments.text("simd", "auto")); });
+  const ExperimentFile file = load(arguments.source(), arguments.overrides(), comm, simd);
+  const Experiment& experiment = file.experiment;
+  require_memory(experiment, comm);
+  if (comm.size() == 1) print_warnings(warnings_for_one_rank(experiment));
+
+  std::optional<OutputFolder> folder;
+  comm.on_root([&] {
+    if (!file.variations.empty())
+      print_warnings({arguments.operand(0) + ": vary: has no effect with 'run'"});
+    folder.emplace(resumable_folder(arguments, file));
+    if (!arguments.has("resume")) Checkpoints::remove(folder->path());
+    print(outline(experiment, comm.size()));
+  });
+  if (experiment.schedule.count > 1) catch_signals();
+  ProgressLine progress(experiment);
+  RunOptions options = usual_options(experiment);
+  options.folder = folder ? &*folder : nullptr;
+  options.writers = writers;
+  options.settings = file.settings;
+  options.after_cycle = [&](const Progress& done) {
+    progress.show(done.cycle.number + 1, done.scores);
+  };
+  options.identity = identity_of(file);
+  options.resume = arguments.has("resume");
+  options.on_resume = announce_resumption;
+  const Summary summary = run_experiment(experiment, options, comm, clock);
+  comm.on_root([&] {
+    progress.end();
+    conclude(summary, experiment, folder->path());
+  });
+}
+
+std::size_t count_output_ranks(const Arguments& arguments, Communicator& world) {
+  std::size_t count = 0;
+  world.together([&] {
+    if (arguments.text("output-ranks", "0") != "0") count = arguments.count("output-ranks", 0);
+    if (count > 2)
+      throw bad_input(
+          "--output-ranks: at most 2 have work, one for each file that grows during a run");
+    if (count >= world.size())
+      throw bad_input("--output-ranks: {} leaves no rank to compute; use mpiexec -n {} or more",
+                      count, count + 1);
+  });
+  return count;
+}
+
+/// The last ranks are those for output.
+int run_file(const Arguments& arguments, Communicator& world) {
+  const std::size_t computing = world.size() - count_output_ranks(arguments, world);
+  if (computing == world.size()) {
+    compute(arguments, {}, world);
+    return 0;
+  }
+  std::optional<Communicator> comm = world.subset(world.rank() < computing);
+  std::optional<Communicator> my_line;
+  std::list<OutputRank> lines;
+  for (std::size_t rank = computing; rank < world.size(); ++rank) {
+    std::optional<Communicator> pair = world.subset(world.is_root() || world.rank() == rank);
+    if (world.is_root())
+      lines.emplace_back(std::move(*pair));
+    else if (pair)
+      my_line = std::move(pair);
+  }
+  if (my_line) {
+    catch_signals();  // Rank 0 says when to stop.
+    serve_output(*my_line);
+  } else {
+    compute(arguments,
+            {lines.empty() ? nullptr : &lines.front(), lines.size() < 2 ? nullptr : &lines.back()},
+            *comm);
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command run_command() {
+  return {{"run",
+           {"FILE"},
+           "Run an experiment, alone or under mpiexec",
+           {output_option,
+            set_option,
+            overwrite_option,
+            {"resume", nullptr, "go on from the folder's checkpoint, on any number of ranks"},
+            {"output-ranks", "N", "1 or 2 of the ranks only write, while the others compute"},
+            simd_option}},
+          run_file};
+}
+
+}  // namespace volley

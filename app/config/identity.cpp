@@ -1,0 +1,110 @@
+#include "app/config/identity.hpp"
+
+#include <set>
+#include <sstream>
+
+#include "app/config/yaml_tree.hpp"
+#include "core/digest.hpp"
+#include "io/text_file.hpp"
+
+namespace volley {
+namespace {
+
+constexpr std::string_view digest_mark = " with digest ";
+
+struct Settings {
+  std::string but_for_length;  ///< A line for each that can change the results.
+  std::int64_t cycles = 0;
+};
+
+Settings settings_in(const std::string& text, const std::string& name) {
+  Settings settings;
+  for (const Node& section : parse_yaml(text, name).children) {
+    if (section.key == "checkpoint" || section.key == "parallel") continue;
+    if (section.children.empty())
+      settings.but_for_length += fmt::format("{}: {}\n", section.key, emit_line(section));
+    for (const Node& entry : section.children) {
+      if (section.key == "cycles" && entry.key == "count") {
+        settings.cycles = parse_integer(emit_line(entry)).value_or(0);
+      } else {
+        settings.but_for_length +=
+            fmt::format("{}.{}: {}\n", section.key, entry.key, emit_line(entry));
+      }
+    }
+  }
+  return settings;
+}
+
+std::string describe(const ExperimentFile& file) {
+  std::string text = settings_in(file.settings, "settings").but_for_length;
+  for (const std::filesystem::path& input : std::span(file.inputs).subspan(1)) {
+    Digest digest;
+    digest.add_file(input);
+    text += fmt::format("{}{}{}\n", input.filename().string(), digest_mark, digest.text());
+  }
+  return text;
+}
+
+/// Each single value of a description by its path, and the digests of the files of each name.
+std::map<std::string, std::string> values_in(const std::string& description) {
+  std::map<std::string, std::string> values;
+  std::istringstream lines(description);
+  for (std::string line; std::getline(lines, line);) {
+    if (const std::size_t mark = line.rfind(digest_mark);
+        mark != std::string::npos && mark + digest_mark.size() + 16 == line.size()) {
+      values["the digest of " + line.substr(0, mark)] += line.substr(line.size() - 16);
+      continue;
+    }
+    const std::size_t colon = line.find(": ");
+    if (colon == std::string::npos)
+      throw bad_input("--resume: the checkpoint's experiment.txt is damaged");
+    if (line.starts_with("bounds."))
+      values["the order of bounds"] += line.substr(0, colon) + " ";  // Their counts are kept in it.
+    for_each_node(parse_yaml(line.substr(colon + 2), "experiment.txt"), line.substr(0, colon),
+                  [&](const std::string& path, const Node& node) {
+                    if (node.children.empty()) values[path] = node.text;
+                  });
+  }
+  return values;
+}
+
+void require_same(const std::string& then, const std::string& now, const Names& defaults) {
+  const auto refuse = [](const std::string& change) {
+    return bad_input("--resume: the experiment has changed: {}", change);
+  };
+  const auto shown = [](const auto& entry) {
+    return fmt::format("'{}: {}'", entry.first, printable(entry.second));
+  };
+  const std::map<std::string, std::string> before = values_in(then);
+  const std::map<std::string, std::string> after = values_in(now);
+  for (const auto& entry : before) {
+    const auto found = after.find(entry.first);
+    if (found != after.end() && *found != entry)
+      throw refuse(shown(entry) + " is now " + shown(*found));
+  }
+  for (const auto& entry : before) {
+    if (!after.contains(entry.first)) throw refuse(shown(entry) + " is gone");
+  }
+  const std::set<std::string> harmless(defaults.begin(), defaults.end());
+  for (const auto& entry : after) {
+    if (!before.contains(entry.first) && !harmless.contains(entry.first))
+      throw refuse(shown(entry) + " is new");
+  }
+}
+
+}  // namespace
+
+Identity identity_of(const ExperimentFile& file) {
+  return {[&file] { return describe(file); },
+          [&file](const std::string& then) { require_same(then, describe(file), file.defaults); }};
+}
+
+void require_same_or_longer(const std::filesystem::path& record, const ExperimentFile& file) {
+  const Settings then = settings_in(read_text_file(record), record.string());
+  require_same(then.but_for_length, settings_in(file.settings, "settings").but_for_length,
+               file.defaults);
+  if (then.cycles > static_cast<std::int64_t>(file.experiment.schedule.count))
+    throw bad_input("--resume: the folder holds a longer run, of {} cycles", then.cycles);
+}
+
+}  // namespace volley

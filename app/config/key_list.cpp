@@ -1,0 +1,89 @@
+#include "app/config/key_list.hpp"
+
+#include <tuple>
+
+#include "app/config/sections.hpp"
+
+namespace volley {
+namespace {
+
+std::string section_of(const Key& key) { return key.path.substr(0, key.path.find('.')); }
+
+std::string in_code(const Names& words) {
+  return words.empty() ? "" : "`" + join(words, "`, `") + "`";
+}
+
+/// Adds the key that chooses among `kinds`, and a row for each kind and for each of its keys. Kinds
+/// that declare a key alike share its row.
+template <typename Kind>
+void add_kinds(Key choice, const std::vector<Kind>& kinds, const std::string& prefix, Keys& keys) {
+  Names names;
+  for (const Kind& kind : kinds) names.push_back(kind.name);
+  choice.help += ": one of " + in_code(names) + ".";
+  keys.push_back(choice);
+  for (const Kind& kind : kinds)
+    keys.push_back({.path = choice.path, .fallback = "", .help = kind.help, .owners = {kind.name}});
+  for (const Kind& kind : kinds) {
+    for (Key key : kind.keys) {
+      key.path.insert(0, prefix);
+      const auto known = std::ranges::find_if(keys, [&](const Key& other) {
+        return !other.owners.empty() && std::tie(other.path, other.fallback, other.help) ==
+                                            std::tie(key.path, key.fallback, key.help);
+      });
+      (known == keys.end() ? keys.emplace_back(key) : *known).owners.push_back(kind.name);
+    }
+  }
+}
+
+}  // namespace
+
+Keys all_keys(const Registry& registry, const std::string& default_operator,
+              const std::string& default_method) {
+  Keys keys;
+  const auto add = [&](std::initializer_list<Keys> lists) {
+    for (const Keys& list : lists) keys.insert(keys.end(), list.begin(), list.end());
+  };
+  add_kinds({"model.name", "", "The model"}, registry.models, "model.", keys);
+  add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(), observation_keys(),
+       network_keys(), type_keys()});
+  add_kinds({network_path + "operator", default_operator, "The forward operator"},
+            registry.operators, network_path, keys);
+  add_kinds({"filter.method", default_method, "The method"}, registry.methods, "", keys);
+  add({filter_keys(), localization_keys()});
+  add_kinds({"inflation.prior.kind", "", "The inflation before each analysis"},
+            registry.inflations_of(Side::prior), "inflation.prior.", keys);
+  add_kinds({"inflation.posterior.kind", "", "The inflation after each analysis"},
+            registry.inflations_of(Side::posterior), "inflation.posterior.", keys);
+  add({bounds_keys(), output_keys()});
+
+  // A method's key in another section goes with that section's own.
+  Names sections;
+  for (const Key& key : keys) {
+    if (key.owners.empty() && !contains(sections, section_of(key)))
+      sections.push_back(section_of(key));
+  }
+  Keys sorted;
+  for (const std::string& section : sections) {
+    std::ranges::copy_if(keys, std::back_inserter(sorted),
+                         [&](const Key& key) { return section_of(key) == section; });
+  }
+  return sorted;
+}
+
+std::string describe(const Keys& keys, const std::string& prefix) {
+  std::string text;
+  std::string section;
+  for (const Key& key : keys) {
+    if (!key.path.starts_with(prefix)) continue;
+    if (std::exchange(section, section_of(key)) != section_of(key)) {
+      text += fmt::format(
+          "\n## {}\n\n| Key | For | Default | Meaning |\n| --- | --- | --- | --- |\n", section);
+    }
+    text += fmt::format("| `{}` | {} | {} | {} |\n", key.path,
+                        in_code(key.variant.empty() ? key.owners : Names{key.variant}),
+                        key.fallback.empty() ? "" : in_code({key.fallback}), key.help);
+  }
+  return text;
+}
+
+}  // namespace volley

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "app/config/registry.hpp"
+
+namespace volley {
+
+/// The keys of all sections and of all the registry's kinds, in the order of the manual.
+Keys all_keys(const Registry& registry, const std::string& default_operator,
+              const std::string& default_method);
+
+/// The tables of docs/keys.md, for the keys that start with `prefix`.
+std::string describe(const Keys& keys, const std::string& prefix);
+
+}  // namespace volley

@@ -1,0 +1,126 @@
+#include "app/config/observation_checks.hpp"
+
+#include "observations/levels.hpp"
+
+namespace volley {
+namespace {
+
+bool is_in_domain(const Location& where, Geometry geometry) {
+  if (geometry == Geometry::ring) return where.x >= 0 && where.x <= 1;
+  return std::abs(where.x) <= 7 && std::abs(where.y) <= 1.571 && std::isfinite(where.z);
+}
+
+const char* name_of(Vertical kind) {
+  if (kind == Vertical::level) return "model levels";
+  if (kind == Vertical::pressure) return "pressures";
+  if (kind == Vertical::height) return "heights";
+  return kind == Vertical::scale_height ? "scale heights" : "no levels";
+}
+
+}  // namespace
+
+void fit_to_domain(const Section& observations, ObservationSequence& sequence,
+                   const StateSpace& space) {
+  const bool on_ring = space.geometry() == Geometry::ring;
+  if (!sequence.observations.empty() && sequence.geometry != space.geometry()) {
+    throw observations.error(
+        "file", on_ring ? "it has locations on the sphere, but the model is a ring"
+                        : "it has locations on a ring, but the model is on the sphere");
+  }
+  std::size_t astray = 0;
+  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
+    Observation& observation = sequence.observations[k];
+    if (observation.is_identity() && observation.element() >= space.size()) {
+      throw observations.error(
+          "file", fmt::format("observation {} is of state element {}, but the state has {}", k + 1,
+                              observation.element() + 1, space.size()));
+    }
+    if (is_in_domain(observation.location, space.geometry())) continue;
+    if (observation.is_identity()) {
+      observation.location = space.location(observation.element());
+    } else {
+      observation.location.y = missing;  // No operator can take it for a place.
+      ++astray;
+    }
+  }
+  if (astray == 0) return;
+  observations.warn(
+      "file",
+      fmt::format("{} of its positions are missing or are not {}, so they are not used", astray,
+                  on_ring ? "fractions of the ring"
+                          : "on the sphere, in an obs_seq's radians or another file's degrees"));
+}
+
+void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
+                                 const Registry& registry) {
+  Names able;
+  for (const MethodKind& kind : registry.methods) {
+    if (kind.abilities.takes_perfect_observations && kind.abilities.assimilates)
+      able.push_back(kind.name);
+  }
+  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
+    const Observation& observation = sequence.observations[k];
+    if (observation.error_variance != 0 ||
+        (sequence.has_values && !std::isfinite(observation.value)))
+      continue;
+    throw observations.error(
+        "file",
+        fmt::format(
+            "observation {} has an error variance of 0, which only filter.method: {} can take",
+            k + 1, join(able, " or ")));
+  }
+}
+
+void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
+                  const StateSpace& space) {
+  observations.unused_because("since no observation is on a model level", "levels");
+  const auto is_on_a_level = [](const Observation& one) {
+    return one.location.vertical == Vertical::level;
+  };
+  if (std::ranges::none_of(system.stored, is_on_a_level)) return;
+  const std::size_t choice = observations.index("levels", {"auto", "counts", "coordinate"});
+  system.counted_levels = choice == 0 ? are_counts : choice == 1;
+  LevelsByGrid levels;
+  bool is_in_doubt = false;
+  for (Observation& observation : system.stored) {
+    const Grid* const grid =
+        is_on_a_level(observation) ? system.grid_of(observation, space) : nullptr;
+    if (grid == nullptr || grid->vertical().kind == Vertical::none) continue;
+    const bool has_model_levels = grid->vertical().kind == Vertical::level;
+    if (has_model_levels && levels(*grid).are_counts()) continue;
+    is_in_doubt = is_in_doubt || (has_model_levels && choice == 0 && !are_counts);
+    if (!system.counted_levels) continue;
+    observation.location.z = levels(*grid).value_at(observation.location.z);
+    observation.location.vertical = grid->vertical().kind;
+  }
+  if (!is_in_doubt) return;
+  observations.warn(
+      "file",
+      "its model levels are taken as values of the level coordinate, which are not the counts from "
+      "1 that an obs_seq has; set observations.levels to coordinate or counts");
+}
+
+void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
+                              const StateSpace& space) {
+  std::map<std::pair<std::size_t, Vertical>, std::size_t> misfits;
+  for (const Observation& observation : system.stored) {
+    const Grid* const grid =
+        observation.is_identity() ? nullptr : system.grid_of(observation, space);
+    if (grid == nullptr || observation.location.vertical == grid->vertical().kind) continue;
+    ++misfits[{observation.type, observation.location.vertical}];
+  }
+  for (const auto& [misfit, count] : misfits) {
+    const ObservationType& type = system.types[misfit.first];
+    const Variable& variable = *type.variable;
+    const Vertical own = variable.grid->vertical().kind;
+    if (!has_a_level(misfit.second) && variable.grid->thinned(variable.size()).size() == 1)
+      continue;
+    observations.section("types").warn(
+        type.name, fmt::format("{} have {} and '{}' has {}, so {}", count, name_of(misfit.second),
+                               variable.name, name_of(own),
+                               own == Vertical::none ? "they are taken to be on its surface"
+                                                     : "they are not used"));
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "app/config/registry.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// Checks a file's observations against the model's domain, and gives identity observations that
+/// have no valid location that of their element.
+void fit_to_domain(const Section& observations, ObservationSequence& sequence,
+                   const StateSpace& space);
+
+/// For a method that cannot take an error variance of zero.
+void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
+                                 const Registry& registry);
+
+/// Places observations whose model levels are counts on their grids' own level coordinates. Those
+/// of an obs_seq are counts, unless the key `levels` says otherwise.
+void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
+                  const StateSpace& space);
+
+/// Warns if observations of a type have another vertical coordinate than their variable.
+void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
+                              const StateSpace& space);
+
+}  // namespace volley

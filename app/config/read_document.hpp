@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/keys/document.hpp"
+
+namespace volley {
+
+/// A change to an experiment from the command line.
+struct Override {
+  std::string assignment;  ///< "key.path=value"
+  std::string option = "--set";
+};
+
+/// Reads a YAML file and applies the overrides. Throws if a key is repeated, or not among `keys`.
+Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
+                       const Keys& keys);
+
+/// Adds a warning for each key that has not been read.
+void report_unused(Document& document);
+
+}  // namespace volley

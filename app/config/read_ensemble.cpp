@@ -1,0 +1,107 @@
+#include "app/config/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/memory.hpp"
+#include "covariance/covariance_keys.hpp"
+
+namespace volley {
+namespace {
+
+EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
+  const Section ensemble = top.section("ensemble");
+  EnsembleSettings settings;
+  settings.draw = ensemble.choice<Draw>("draw", draw_names);
+  ensemble.unused_because("for a filter that starts from the spun-up state", "members");
+  if (experiment.abilities.has_members() || settings.draw == Draw::long_run ||
+      (experiment.abilities.estimate == Abilities::Estimate::mean_and_covariance &&
+       top.section("filter").owned_by(experiment.method_name).is("start", "members"))) {
+    ensemble.imply("members", "20");
+    settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
+  }
+  ensemble.unused_because("with draw: " + ensemble.text("draw"));
+  if (settings.draw != Draw::long_run) {
+    // A single state needs no draw, unless it is for the truth.
+    if (experiment.abilities.estimate == Abilities::Estimate::single_state &&
+        settings.draw == Draw::round_truth)
+      return settings;
+    settings.covariance = read_covariance(ensemble, experiment.model);
+    return settings;
+  }
+  settings.separation = ensemble.positive_duration("separation", experiment.model->time_step());
+  if (static_cast<double>(settings.separation.count()) * static_cast<double>(settings.members) >
+      longest_time_seconds) {
+    throw ensemble.error("separation", "the long run would span more than 30 million years");
+  }
+  return settings;
+}
+
+}  // namespace
+
+Keys ensemble_keys() {
+  Keys keys{
+      {"ensemble.members", "",
+       "The number of members, which must be at least 2. The default is 20, or all that a file "
+       "holds."},
+      {"ensemble.file", "",
+       "A netCDF file with a member dimension, such as a run's `posterior.nc`."},
+      {"ensemble.files", "", "A list of netCDF files, with one for each member."},
+      {"ensemble.draw", "round_truth",
+       "How members are made. `round_truth` perturbs the truth. `with_truth` perturbs the spun-up "
+       "state, for the members and the truth alike. `long_run` samples one long run of the model."},
+      {"ensemble.separation", "", "The time between the members of a `long_run`."},
+      {"model_error.applies_to", "both",
+       "Which runs get the error: `truth`, `forecast` or `both`."}};
+  const auto add = [&](const std::string& prefix, const Keys& more) {
+    for (const Key& key : more) keys.emplace_back(key).path.insert(0, prefix);
+  };
+  add("ensemble.", covariance_keys("the perturbations", "1.0"));
+  keys.pop_back();  // The keys of its correlation are the ones that the other sections borrow.
+  add("", correlation_keys());
+  add("model_error.", covariance_keys("the error that is added after each forecast"));
+  return keys;
+}
+
+std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) {
+  if (ensemble.has("file") && ensemble.has("files")) {
+    throw ensemble.error("files", "give either file or files, not both");
+  }
+  if (ensemble.has("file")) return {ensemble.file("file")};
+  return ensemble.has("files") ? ensemble.files("files") : std::vector<std::filesystem::path>();
+}
+
+EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
+                               const Experiment& experiment) {
+  if (paths.empty()) return read_drawn_ensemble(top, experiment);
+  const Section ensemble = top.section("ensemble");
+  EnsembleSettings settings;
+  const std::string key = ensemble.has("file") ? "file" : "files";
+  ensemble.unused_because("when the members come from files");
+  settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
+  if (const std::string& problem = settings.file->time_problem(); !problem.empty()) {
+    if (experiment.model->can_advance()) throw ensemble.error(key, problem);
+    ensemble.warn(key, problem + ", so the results have no date");
+  }
+  for (const std::string& warning : settings.file->warnings()) ensemble.warn(key, warning);
+  const std::size_t stored = settings.file->members();
+  const std::size_t least =
+      experiment.abilities.estimate == Abilities::Estimate::single_state ? 1 : 2;
+  if (stored < least)
+    throw ensemble.error(
+        key,
+        "it holds 1 member, and at least 2 are needed; is the members' dimension named 'member'?");
+  ensemble.imply("members", std::to_string(stored));
+  settings.members = ensemble.count("members", least);
+  if (settings.members > stored) {
+    throw ensemble.error("members", fmt::format("only {} are stored", stored));
+  }
+  return settings;
+}
+
+ModelError read_model_error(const Section& section, const Experiment& experiment) {
+  section.unused_because("with an external model, which makes no forecast");
+  if (section.keys().empty() || !experiment.model->can_advance()) return {};
+  const std::size_t where = section.index("applies_to", {"both", "truth", "forecast"});
+  const std::shared_ptr<const Covariance> covariance = read_covariance(section, experiment.model);
+  return {where == 2 ? nullptr : covariance, where == 1 ? nullptr : covariance};
+}
+
+}  // namespace volley

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "app/config/read_document.hpp"
+#include "app/config/registry.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// An experiment file, and all that it may name.
+struct Source {
+  template <typename Path>
+  Source(Path file, std::shared_ptr<const Registry> known = std::make_shared<Registry>())
+      : path(std::move(file)), registry(std::move(known)) {}
+
+  std::filesystem::path path;
+  std::shared_ptr<const Registry> registry;
+};
+
+/// A key, and the values that it is to take in turn.
+struct Variation {
+  std::string key;
+  Names values;  ///< As YAML.
+};
+
+/// An experiment, and what else its file tells.
+struct ExperimentFile {
+  Experiment experiment;
+  std::string settings;  ///< As YAML, with every default filled in and absolute paths.
+  Names defaults;        ///< The paths of the keys that have their default values.
+  Names warnings;
+  std::vector<std::filesystem::path> inputs;
+  std::vector<Variation> variations;
+};
+
+/// Checks all that can be checked without reading the members' values. It does not communicate.
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd = Simd::automatic);
+
+/// The section `vary` alone, since a file may be incomplete without its values.
+std::vector<Variation> read_variations(const Source& source,
+                                       const std::vector<Override>& overrides);
+
+}  // namespace volley

@@ -1,0 +1,125 @@
+#include "app/config/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "filter/ensemble_filter.hpp"
+
+namespace volley {
+namespace {
+
+/// Throws if the method that `key` names cannot take the model or one of the observation types.
+void require_abilities(const Section& filter, const std::string& key, const MethodKind& kind,
+                       const Experiment& experiment) {
+  const Abilities& can = kind.abilities;
+  const bool must_be_optimal = key == "reference";
+  if (must_be_optimal && experiment.model->can_advance() && !experiment.model->is_linear()) {
+    throw filter.error(key, kind.name + " is optimal only for a linear model, and this one is not");
+  }
+  for (const ObservationType& type : experiment.observations.types) {
+    if (type.use == Use::ignore) continue;
+    const bool accumulates = type.accumulation > Duration::zero();
+    if ((accumulates && !can.takes_accumulations) || (type.at_own_time && !can.takes_own_times)) {
+      throw filter.error(
+          key, fmt::format("{} has no covariances between times, which {} would need for '{}'",
+                           kind.name, accumulates ? "accumulate" : "own_time", type.name));
+    }
+    if (type.forward_operator->is_linear()) continue;
+    if (must_be_optimal)
+      throw filter.error(key, fmt::format("the operator of '{}' is not linear", type.name));
+    if (can.needs_tangent_linears && !type.forward_operator->has_slopes()) {
+      throw filter.error(
+          key,
+          fmt::format("the operator of '{}' is not linear, and has no tangent linear", type.name));
+    }
+  }
+}
+
+Method read_method(const Section& top, const std::string& key, const MethodKind& kind,
+                   const Experiment& experiment) {
+  require_abilities(top.section("filter"), key, kind, experiment);
+  return kind.make(top.owned_by(kind.name), experiment);
+}
+
+std::optional<Method> read_reference(const Section& top, const Registry& registry,
+                                     const Experiment& experiment) {
+  Names names{"none"};
+  for (const MethodKind& kind : registry.methods) {
+    if (kind.abilities.is_optimal) names.push_back(kind.name);
+  }
+  const std::size_t chosen = top.section("filter").index("reference", names);
+  if (chosen == 0) return std::nullopt;
+  return read_method(top, "reference",
+                     *std::ranges::find(registry.methods, names[chosen], &MethodKind::name),
+                     experiment);
+}
+
+std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSpace& space) {
+  if (!control.has("buddy_check")) return std::nullopt;
+  const Section section = control.section("buddy_check");
+  if (section.keys().empty()) return std::nullopt;
+  if (control.is("outlier_threshold", "none")) {
+    section.unused_because("without an outlier_threshold, which finds the suspects");
+    return std::nullopt;
+  }
+  const auto vertical = read_vertical_half_width(section, space);
+  return BuddyCheck{space.geometry(), read_distance(section, "half_width", space.geometry()),
+                    vertical ? vertical->distance : 0, section.positive("threshold"),
+                    section.count("buddies", 1)};
+}
+
+QualityControl read_quality_control(const Section& section, const Experiment& experiment) {
+  QualityControl control{.evaluates_only = !experiment.abilities.assimilates};
+  section.unused_because("without observations.file", "input_threshold");
+  if (!experiment.observations.stored.empty())
+    control.input_threshold = section.number("input_threshold");
+  if (!section.is("outlier_threshold", "none"))
+    control.outlier_threshold = section.positive("outlier_threshold");
+  control.buddy_check = read_buddy_check(section, experiment.space());
+  return control;
+}
+
+}  // namespace
+
+Keys filter_keys() {
+  const std::string buddy = "quality_control.buddy_check.";
+  return {{"filter.reference", "none",
+           "`kalman` runs the Kalman filter beside an ensemble filter, on a linear model, and "
+           "reports the distance between them."},
+          {"filter.incremental", "false",
+           "Whether each analysis increment is added gradually, during the next forecast."},
+          {"quality_control.input_threshold", "3", "The largest incoming flag that is accepted."},
+          {"quality_control.outlier_threshold", "none",
+           "An observation is rejected if its innovation is more than so many times the expected "
+           "size."},
+          {buddy + "half_width", "",
+           "An outlier is checked against its neighbours within twice this distance."},
+          {buddy + "vertical_half_width", "none",
+           "The vertical half-width. Without one, only neighbours on the same level count."},
+          {buddy + "threshold", "3",
+           "How many standard deviations an outlier may lie from its neighbours' estimate."},
+          {buddy + "buddies", "8",
+           "The largest number of neighbours that an outlier is checked against."}};
+}
+
+void read_filter(const Section& top, const Registry& registry, const MethodKind& kind,
+                 Experiment& experiment) {
+  const Abilities& can = kind.abilities;
+  const bool is_observed = experiment.has_observations();
+  const std::string reason =
+      is_observed ? "with filter.method: " + kind.name : "without observations";
+  for (const char* key : {"filter", "localization", "inflation", "bounds", "quality_control"})
+    top.unused_because(reason, key);
+
+  if (can.localizes()) experiment.reference = read_reference(top, registry, experiment);
+  if (is_observed && can.localizes())
+    experiment.localization = read_localization(top.section("localization"), experiment);
+  experiment.method = is_observed || !can.has_members()
+                          ? read_method(top, "method", kind, experiment)
+                          : ensemble_method(nullptr);
+  if (!is_observed) return;
+
+  experiment.quality_control = read_quality_control(top.section("quality_control"), experiment);
+  if (can.takes_incremental_update && experiment.model->can_advance())
+    experiment.incremental_update = top.section("filter").flag("incremental");
+  if (can.inflates()) read_inflation_and_bounds(top, registry, experiment);
+}
+
+}  // namespace volley

@@ -1,0 +1,75 @@
+#include "app/config/sections.hpp"
+#include "core/keys/quantities.hpp"
+
+namespace volley {
+namespace {
+
+std::uint64_t read_excluded(const Section& section, const StateSpace& space) {
+  if (space.variables().size() > 64)
+    throw section.error("changes", "it works with up to 64 variables");
+  const std::vector<const Variable*> changed = read_variables(section, "changes", space);
+  std::uint64_t excluded = 0;
+  for (const Variable& variable : space.variables()) {
+    if (std::ranges::count(changed, &variable) == 0) excluded |= space.bit_of(variable.offset);
+  }
+  return excluded;
+}
+
+void read_timing(const Section& section, const Experiment& experiment, ObservationType& type) {
+  if (!experiment.model->can_advance()) {
+    for (const char* key : {"own_time", "accumulate"}) {
+      if (section.has(key))
+        throw section.error(key, "it needs a forecast, and an external model makes none");
+    }
+    return;
+  }
+  type.at_own_time = section.flag("own_time");
+  if (section.is("accumulate", "none")) return;
+  type.accumulation = section.positive_duration("accumulate");
+  if (type.accumulation > experiment.schedule.interval) {
+    throw section.error("accumulate", "it must fit in one forecast, of cycles.interval");
+  }
+}
+
+}  // namespace
+
+Keys type_keys() {
+  return {{network_path + "variable", "",
+           "The variable that is observed. It may be left out if the model has only one."},
+          {network_path + "use", "assimilate",
+           "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
+          {network_path + "half_width", "",
+           "This type's half-width, in place of `localization.half_width`."},
+          {network_path + "changes", "",
+           "A list of the variables that this type may change. The default is all of them."},
+          {network_path + "own_time", "false",
+           "Whether the operator is applied during the forecast, at the observation's own time."},
+          {network_path + "accumulate", "none",
+           "A length of time. The observed value is then the integral over that time, which is "
+           "counted in hours."}};
+}
+
+ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment) {
+  const OperatorKind& kind = section.choose("operator", registry.operators);
+  section.unused_because("with operator: " + kind.name, "variable");
+  const Observable observable =
+      section.blame("operator", [&] { return kind.make(section, experiment.space()); });
+  ObservationType type{
+      .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
+      .use = section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
+      .forward_operator = observable.forward_operator,
+      .variable = observable.variable};
+  read_timing(section, experiment, type);
+  for (const char* key : {"half_width", "changes"})
+    section.unused_because("unless an ensemble filter assimilates the type", key);
+  if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;
+  if (section.has("half_width"))
+    type.half_width = read_half_width(section, experiment.space().geometry());
+  if (section.is_empty_list("changes"))
+    throw section.error("changes",
+                        "it is empty; for a type that changes nothing, say use: evaluate");
+  if (section.has("changes")) type.excluded = read_excluded(section, experiment.space());
+  return type;
+}
+
+}  // namespace volley

@@ -1,0 +1,153 @@
+#include <set>
+
+#include "app/config/observation_checks.hpp"
+#include "app/config/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/units.hpp"
+#include "observations/formats/observation_files.hpp"
+
+namespace volley {
+namespace {
+
+ObservationType read_mapping(const Section& types, const std::string& key, const std::string& name,
+                             const Registry& registry, const Experiment& experiment) {
+  ObservationType type{name, Use::assimilate};
+  if (types.is_map(key)) {
+    type = read_type(types.section(key), registry, experiment);
+    type.name = name;
+  } else {
+    type.variable = &read_variable(types, key, experiment.space());
+    type.forward_operator = interpolation(*type.variable);
+  }
+  return type;
+}
+
+/// The key for each of the file's types that has one. Letter case counts only where it tells two
+/// apart.
+std::map<std::string, std::string> keys_by_type(const Section& types, const Names& names) {
+  const std::set<std::string> exact(names.begin(), names.end());
+  std::multimap<std::string, std::string> alike;
+  for (const std::string& name : names) alike.emplace(lower_case(name), name);
+  std::map<std::string, std::string> keys;
+  for (const std::string& key : types.keys()) {
+    const std::string name = type_name(key);
+    if (exact.contains(name))
+      keys[name] = key;
+    else if (alike.count(lower_case(name)) == 1)
+      keys.try_emplace(alike.find(lower_case(name))->second, key);
+    else
+      types.unused_because("since the file has no such type; " +
+                               (names.size() > 500 ? "see 'volley obs info'" : suggest(key, names)),
+                           key);
+  }
+  return keys;
+}
+
+void warn_of_other_units(const Section& types, const std::string& key, const ObservationType& type,
+                         const std::string& units) {
+  const auto own = type.variable->attributes.find("units");
+  if (!type.forward_operator->is_point_value() || own == type.variable->attributes.end() ||
+      units.empty() || own->second.empty() || are_one_unit(units, own->second))
+    return;
+  types.warn(key,
+             fmt::format("its values are in {} and '{}' is in {}, and Volley does not convert them",
+                         excerpt(units), type.variable->name, excerpt(own->second)));
+}
+
+std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
+                                        const Registry& registry, const Experiment& experiment) {
+  std::vector<std::size_t> counts(sequence.type_names.size());
+  for (const Observation& observation : sequence.observations) {
+    if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
+  }
+  if (contains(sequence.type_names, "RAW_STATE_VARIABLE") &&
+      experiment.space().find("state") != nullptr)
+    types.imply("RAW_STATE_VARIABLE", "state");
+  const std::map<std::string, std::string> keys = keys_by_type(types, sequence.type_names);
+
+  std::vector<ObservationType> result;
+  Names unmapped;
+  for (const std::string& name : sequence.type_names) {
+    const std::size_t count = counts[result.size()];
+    const auto units = sequence.value_units.find(std::ssize(result));
+    const auto key = keys.find(name);
+    const bool is_mapped = key != keys.end() && types.has(key->second);
+    result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
+                               : ObservationType{name});
+    if (is_mapped && units != sequence.value_units.end())
+      warn_of_other_units(types, key->second, result.back(), units->second);
+    if (count == 0) result.back().use = Use::ignore;
+    if (count > 0 && !is_mapped) unmapped.push_back(fmt::format("{} {}", count, printable(name)));
+  }
+  if (!unmapped.empty()) {
+    types.warn("", "no variable is given for these, so they are not used: " + join(unmapped));
+  }
+  return result;
+}
+
+/// Puts the observations on the run's calendar, and returns the axis for their times in the
+/// results. An external model takes them all at once, so there they keep their own calendar.
+TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& sequence,
+                         const Experiment& experiment) {
+  const TimeAxis& axis = experiment.schedule.axis;
+  if (experiment.model->can_advance() && axis.has_dates())
+    observations.blame("file", [&] { sequence.move_to(axis); });
+  if (sequence.axis.has_model_calendar()) return sequence.axis;
+  return axis.has_model_calendar() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
+                                   : axis.plain();
+}
+
+ObservingSystem read_file(const Section& observations, const Registry& registry,
+                          const Experiment& experiment) {
+  const StateSpace& space = experiment.space();
+  ObservingSystem system;
+  system.file = observations.file("file");
+  observations.unused_because("since the file is no table", "date_order");
+  if (format_to_read(system.file).takes_date_order)
+    system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
+  ObservationSequence sequence =
+      read_observation_file(system.file, Detail::essentials, system.date_order);
+  fit_to_domain(observations, sequence, space);
+  system.axis = fit_to_calendar(observations, sequence, experiment);
+  if (!experiment.abilities.takes_perfect_observations)
+    refuse_perfect_observations(observations, sequence, registry);
+  for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
+
+  system.types = read_types(observations.section("types"), sequence, registry, experiment);
+  system.stored = std::move(sequence.observations);
+  system.simulated = !sequence.has_values;
+  place_levels(observations, sequence.counts_levels, system, space);
+  warn_of_vertical_misfits(observations, system, space);
+  return system;
+}
+
+}  // namespace
+
+Keys observation_keys() {
+  return {{"observations.file", "", "A file of observations: a DART `obs_seq`, netCDF or CSV."},
+          {"observations.date_order", "auto",
+           "`day_first` or `month_first`. It is needed for a table whose dates, such as "
+           "01/02/2003, could be either."},
+          {"observations.levels", "auto",
+           "Whether the file's model levels are `counts` from 1, or values of the level "
+           "`coordinate`. `auto` means counts for an `obs_seq`, and values for other files."},
+          {.path = "observations.types.*",
+           .fallback = "",
+           .help = "The variable that the file's type `*` observes. It may also be a map, with "
+                   "those keys of a network that follow from `variable` on. `RAW_STATE_VARIABLE` "
+                   "observes `state` by default. A type that is not named is not used.",
+           .borrows = "observations.networks[]"}};
+}
+
+ObservingSystem read_observations(const Section& observations, const Registry& registry,
+                                  const Experiment& experiment) {
+  if (observations.has("file") && observations.has("networks")) {
+    throw observations.error("file", "give either a file or networks, not both");
+  }
+  if (observations.has("file")) return read_file(observations, registry, experiment);
+  for (const char* key : {"types", "date_order", "levels"})
+    observations.unused_because("without observations.file", key);
+  return read_networks(observations, registry, experiment);
+}
+
+}  // namespace volley

@@ -1,0 +1,95 @@
+#include "app/config/registry.hpp"
+
+#include <set>
+
+#include "app/config/key_list.hpp"
+
+namespace volley {
+
+// The one list of Volley's models, operators, methods and inflations. Each is defined in its own
+// file, together with its keys and abilities.
+
+ModelKind lorenz96_model();
+ModelKind lorenz63_model();
+ModelKind transport_model();
+ModelKind shallow_water_model();
+ModelKind persistence_model();
+ModelKind external_model();
+
+OperatorKind interpolation_operator();
+OperatorKind area_average_operator();
+OperatorKind layer_average_operator();
+OperatorKind power_operator();
+OperatorKind wind_speed_operator();
+
+RuleKind eakf_rule();
+RuleKind perturbed_obs_rule();
+RuleKind rank_histogram_rule();
+
+MethodKind letkf_method();
+MethodKind kalman_method();
+MethodKind psas_method();
+MethodKind free_run_method();
+
+InflationKind no_inflation();
+InflationKind fixed_inflation();
+InflationKind additive_inflation();
+InflationKind adaptive_gaussian_inflation();
+InflationKind adaptive_gamma_inflation();
+InflationKind rtps_inflation();
+InflationKind rtpp_inflation();
+
+namespace {
+
+template <typename Kind>
+void add_own(const Kind& own, std::vector<Kind>& kinds) {
+  std::set<std::string> seen;
+  for (const Key& key : own.keys) {
+    if (seen.insert(lower_case(key.path) + " " + key.variant).second) continue;
+    throw bad_input(
+        "the parameters of '{}' must differ in more than letter case, and '{}' does not", own.name,
+        key.path);
+  }
+  std::erase_if(kinds, [&](const Kind& kind) { return kind.name == own.name; });
+  kinds.insert(kinds.begin(), own);
+}
+
+}  // namespace
+
+// The first operator, method and inflation are the defaults.
+Registry::Registry(const Plugins& plugins)
+    : models{lorenz96_model(),      lorenz63_model(),    transport_model(),
+             shallow_water_model(), persistence_model(), external_model()},
+      operators{interpolation_operator(), area_average_operator(), layer_average_operator(),
+                power_operator(), wind_speed_operator()},
+      methods{serial_method(eakf_rule()),
+              serial_method(perturbed_obs_rule()),
+              serial_method(rank_histogram_rule()),
+              letkf_method(),
+              kalman_method(),
+              psas_method(),
+              free_run_method()},
+      inflations{no_inflation(),
+                 fixed_inflation(),
+                 additive_inflation(),
+                 adaptive_gaussian_inflation(),
+                 adaptive_gamma_inflation(),
+                 rtps_inflation(),
+                 rtpp_inflation()} {
+  const std::string default_operator = operators.front().name;
+  const std::string default_method = methods.front().name;
+  for (const ModelKind& own : plugins.models) add_own(own, models);
+  for (const OperatorKind& own : plugins.operators) add_own(own, operators);
+  for (const RuleKind& own : plugins.increment_rules) add_own(serial_method(own), methods);
+  keys = all_keys(*this, default_operator, default_method);
+}
+
+std::vector<InflationKind> Registry::inflations_of(Side side) const {
+  std::vector<InflationKind> kinds = inflations;
+  std::erase_if(kinds, [side](const InflationKind& kind) {
+    return kind.abilities.only_side.value_or(side) != side;
+  });
+  return kinds;
+}
+
+}  // namespace volley

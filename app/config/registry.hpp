@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "app/plugins.hpp"
+#include "filter/method.hpp"
+
+namespace volley {
+
+/// All that an experiment file can name, and all the keys that it can have.
+struct Registry {
+  explicit Registry(const Plugins& plugins = {});
+
+  std::vector<ModelKind> models;
+  std::vector<OperatorKind> operators;
+  std::vector<MethodKind> methods;
+  std::vector<InflationKind> inflations;
+  Keys keys;
+
+  [[nodiscard]] std::vector<InflationKind> inflations_of(Side side) const;
+};
+
+}  // namespace volley

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/config/registry.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+// The readers of an experiment file's sections, in the order in which `read_experiment` calls them.
+// Each may use what the earlier ones have read. Its keys are declared beside it.
+
+Keys experiment_keys();
+std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
+                                        const ModelContext& context);
+
+Keys ensemble_keys();
+/// Empty if the members are to be drawn.
+std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
+EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
+                               const Experiment& experiment);
+ModelError read_model_error(const Section& section, const Experiment& experiment);
+
+Keys schedule_keys();
+/// All but the number of cycles, which `read_length` adds once the observations are known.
+Schedule read_start_and_interval(const Section& top, const Experiment& experiment);
+void read_length(const Section& top, Experiment& experiment);
+
+Keys observation_keys();
+ObservingSystem read_observations(const Section& observations, const Registry& registry,
+                                  const Experiment& experiment);
+
+inline const std::string network_path = "observations.networks[].";
+Keys network_keys();
+ObservingSystem read_networks(const Section& observations, const Registry& registry,
+                              const Experiment& experiment);
+
+/// The keys that a network and a file's type share.
+Keys type_keys();
+/// Its name is that of the quantity that it observes.
+ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment);
+
+Keys truth_keys();
+std::optional<TruthSettings> read_truth(const Section& top, const Registry& registry,
+                                        const Experiment& experiment);
+
+Keys filter_keys();
+/// Reads the sections filter, quality_control, localization, inflation and bounds.
+void read_filter(const Section& top, const Registry& registry, const MethodKind& kind,
+                 Experiment& experiment);
+
+Keys localization_keys();
+Localization read_localization(const Section& section, const Experiment& experiment);
+
+Keys bounds_keys();
+void read_inflation_and_bounds(const Section& top, const Registry& registry,
+                               Experiment& experiment);
+
+Keys output_keys();
+OutputSettings read_output(const Section& top, const Experiment& experiment);
+Interconnect read_parallel(const Section& parallel);
+
+}  // namespace volley

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "core/keys/document.hpp"
+
+namespace volley {
+
+/// Parses a whole document. `name` stands for the text in errors.
+Node parse_yaml(const std::string& text, const std::string& name);
+
+Node read_yaml_file(const std::filesystem::path& path);
+
+/// Calls `use(path, node)` for a node and all below it. A list's items have their numbers for keys.
+void for_each_node(const Node& node, const std::string& path,
+                   const std::function<void(const std::string&, const Node&)>& use);
+
+Names paths_of_defaults(const Node& root);
+
+/// Carries out "key.path=value". The value is YAML. An item of a list is
+/// named by its number from 0. `option` stands for the assignment in errors.
+void assign(Node& root, std::string_view assignment, const std::string& option);
+
+/// The nodes that were used, as a YAML document.
+std::string emit_used(const Node& root);
+
+/// All of a node, in one line.
+std::string emit_line(const Node& node);
+
+}  // namespace volley

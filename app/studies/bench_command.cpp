@@ -1,0 +1,194 @@
+#include <thread>
+
+#include "app/cli/command.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/launch_environment.hpp"
+#include "app/cli/preparation.hpp"
+#include "app/cli/text_table.hpp"
+#include "app/studies/launcher.hpp"
+#include "app/studies/prediction.hpp"
+#include "app/studies/weak_scaling.hpp"
+#include "io/text_file.hpp"
+
+namespace volley {
+namespace {
+
+double slowest_analysis(const std::vector<Cost>& costs) {
+  double slowest = 0;
+  for (const Cost& cost : costs) slowest = std::max(slowest, cost.of(Phase::analysis));
+  return slowest;
+}
+
+/// How much longer the busiest rank computes than the average one.
+double imbalance(const std::vector<Cost>& costs) {
+  double most = 0;
+  double total = 0;
+  for (const Cost& cost : costs) {
+    const double busy = cost.of(Phase::analysis) - cost.analysis.waiting;
+    most = std::max(most, busy);
+    total += busy;
+  }
+  return most * static_cast<double>(costs.size()) / total - 1;
+}
+
+class Bench {
+ public:
+  Bench(const Arguments& arguments, const Launcher& launcher, bool with_forecast)
+      : arguments_(arguments),
+        launcher_(launcher),
+        with_forecast_(with_forecast),
+        repeats_(arguments.count("repeats", 1)) {}
+
+  /// The fastest of the repeats: other work on the machine can only slow a run.
+  StoredSummary measure(std::size_t ranks, const std::vector<Override>& changes) {
+    std::vector<Override> overrides = arguments_.overrides();
+    overrides.insert(overrides.end(), changes.begin(), changes.end());
+    print("Running " + outline(read_experiment(arguments_.source(), overrides).experiment, ranks));
+    StoredSummary fastest;
+    for (std::size_t repeat = 0; repeat < repeats_; ++repeat) {
+      const StoredSummary run = read_summary(
+          launcher_.run(ranks, overrides, "run", {"--simd", arguments_.text("simd", "auto")}) /
+          "summary.json");
+      if (repeat == 0 || time_of(run) < time_of(fastest)) fastest = run;
+    }
+    return fastest;
+  }
+
+  /// `growth` is the size of the run's problem over that of the base's.
+  void add(const std::string& scaling, const StoredSummary& run, const StoredSummary& base,
+           double growth) {
+    const double share =
+        static_cast<double>(run.costs.size()) / static_cast<double>(base.costs.size()) / growth;
+    const Cost cost = overall(run.costs);
+    const double seconds = time_of(run);
+    const double analysis = slowest_analysis(run.costs);
+    table_.add({scaling, std::to_string(run.costs.size()), std::to_string(run.elements),
+                figure(cost.of(Phase::forecast), 3), figure(cost.of(Phase::operators), 3),
+                figure(cost.of(Phase::transpose), 3), figure(analysis, 3), figure(seconds, 3),
+                fmt::format("{:.2f}", share * seconds / time_of(base)),
+                fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs)),
+                fmt::format("{:.1f}", 100 * imbalance(run.costs)),
+                figure(cost.analysis.flops / analysis / 1e9, 3),
+                fmt::format("{:.0f}", cost.peak_memory / (1U << 20U)),
+                run.emulated ? "emulated" : "real"});
+  }
+
+  [[nodiscard]] const TextTable& table() const { return table_; }
+
+ private:
+  [[nodiscard]] double time_of(const StoredSummary& run) const {
+    return assimilation_seconds(run.costs, with_forecast_);
+  }
+
+  const Arguments& arguments_;
+  const Launcher& launcher_;
+  bool with_forecast_;
+  std::size_t repeats_;
+  TextTable table_{{"scaling", "ranks", "variables", "forecast", "operators", "transpose",
+                    "analysis", "T", "norm. T", "norm. analysis", "imbalance %", "Gflop/s",
+                    "peak MiB", "network"}};
+};
+
+void add_weak_runs(Bench& bench, const ExperimentFile& file, const std::vector<std::size_t>& counts,
+                   const StoredSummary& base) {
+  if (enlarge(file, 2).empty()) {
+    return print(
+        "No weak scaling: it needs localization, a model whose size is a key, and no input "
+        "files.\n");
+  }
+  bench.add("weak", base, base, 1);
+  for (const std::size_t ranks : std::span(counts).subspan(1)) {
+    const double growth = static_cast<double>(ranks) / static_cast<double>(counts.front());
+    bench.add("weak", bench.measure(ranks, enlarge(file, growth)), base, growth);
+  }
+}
+
+Link measure_link_on(std::size_t ranks, const Launcher& launcher) {
+  const std::string said = launcher.start(std::max<std::size_t>(ranks, 2), {"network"});
+  const auto number_after = [&](const std::string& label) {
+    const std::size_t found = said.find(label);
+    const auto quantity = found == std::string::npos
+                              ? std::nullopt
+                              : parse_quantity(said.substr(found + label.size()));
+    if (!quantity) throw run_failed("the network could not be measured");
+    return quantity->value;
+  };
+  return {number_after("Latency:") * 1e-6, number_after("Bandwidth:") * 1e6};
+}
+
+int benchmark(const Arguments& arguments, Communicator& comm) {
+  require_no_launcher("bench", comm);
+  std::vector<std::size_t> counts = arguments.counts("ranks", "1,2");
+  std::sort(counts.begin(), counts.end());
+  simd_named(arguments.text("simd", "auto"));
+  const ExperimentFile file = read_experiment(arguments.source(), arguments.overrides());
+  print_warnings(file.warnings);
+  OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
+  const Launcher launcher(arguments, folder.path() / "scratch.partial");
+
+  const bool with_forecast = file.experiment.covariance_bytes() > 0 && !file.experiment.reference;
+  Bench bench(arguments, launcher, with_forecast);
+  std::vector<StoredSummary> strong;
+  for (const std::size_t ranks : counts) {
+    strong.push_back(bench.measure(ranks, {}));
+    bench.add("strong", strong.back(), strong.front(), 1);
+  }
+  if (!arguments.has("strong-only") && counts.size() > 1)
+    add_weak_runs(bench, file, counts, strong.front());
+  print(fmt::format(
+      "\n{}\nTimes are seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
+      "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
+      "perfect.\n",
+      bench.table().aligned(), with_forecast ? "forecast, " : ""));
+  if (counts.back() > std::thread::hardware_concurrency()) {
+    print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
+                      counted(std::thread::hardware_concurrency(), "core")));
+  }
+  write_text_file(folder.draft("benchmark.csv"), bench.table().csv());
+
+  if (can_predict(file.experiment, strong.front())) {
+    const Prediction prediction =
+        predict(file.experiment, strong, measure_link_on(counts.back(), launcher));
+    print("\n" + prediction.text);
+    write_text_file(folder.draft("prediction.csv"), prediction.csv);
+  } else {
+    print("\nNo prediction: the model is of a serial filter's low_latency implementation.\n");
+  }
+  folder.publish();
+  print("Results: " + folder.path().string() + "\n");
+  return 0;
+}
+
+int probe_network(const Arguments& /*arguments*/, Communicator& comm) {
+  if (comm.size() < 2) throw bad_input("it takes two ranks or more: mpiexec -n 2 volley network");
+  const Link link = measure_link(comm);
+  if (comm.is_root()) {
+    print(fmt::format("Latency: {:.3f} us\nBandwidth: {:.1f} MB/s\n", link.latency * 1e6,
+                      link.bandwidth / 1e6));
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command bench_command() {
+  return {{"bench",
+           {"FILE"},
+           "Measure strong and weak scaling, and predict the time on more ranks",
+           {{"ranks", "LIST", "the numbers of ranks; the default is 1,2"},
+            {"repeats", "R", "keep the fastest of so many runs of each"},
+            {"strong-only", nullptr, "leave out weak scaling"},
+            simd_option,
+            set_option,
+            launcher_option,
+            output_option,
+            overwrite_option}},
+          benchmark,
+          is_one_of_several_ranks()};
+}
+
+Command network_command() {
+  return {{"network", {}, "Measure latency and bandwidth, under mpiexec", {}}, probe_network};
+}
+
+}  // namespace volley

@@ -1,0 +1,134 @@
+#include "app/cli/command.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/preparation.hpp"
+#include "app/cli/resumption.hpp"
+#include "app/studies/sweep_results.hpp"
+#include "core/digest.hpp"
+#include "io/text_file.hpp"
+
+namespace volley {
+namespace {
+
+/// What is scored: the variables if there is a truth, and otherwise the observation types in use.
+Names subjects_of(const Experiment& experiment) {
+  if (experiment.truth) return experiment.space().names();
+  Names names;
+  for (const Observation& observation : experiment.observations.stored) {
+    const ObservationType* type = experiment.observations.type_of(observation);
+    if (type != nullptr && type->use == Use::ignore) continue;
+    const std::string name = type == nullptr ? "identity" : type->name;
+    if (!contains(names, name)) names.push_back(name);
+  }
+  if (names.empty()) throw bad_input("a sweep needs a truth or observations to score");
+  return names;
+}
+
+/// A run that fails, even before its first cycle, is only a result.
+void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results) {
+  Setting setting = study.settings[run / repeats];
+  Experiment experiment = study.experiment(setting);
+  if (run % repeats > 0) {
+    setting.overrides.push_back({fmt::format("seed={}", experiment.seed + run % repeats)});
+    experiment = study.experiment(setting);
+  }
+  double truth = 0;
+  RunOptions options = usual_options(experiment);
+  options.after_cycle = [&](const Progress& progress) {
+    if (progress.cycle.number + 1 < experiment.schedule.count) return;
+    Digest digest;
+    digest.add(progress.cycle.truth);
+    truth = static_cast<double>(std::stoull(digest.text().substr(0, 12), nullptr, 16));
+  };
+  Communicator alone = Communicator::alone();
+  Summary summary;
+  try {
+    summary = run_experiment(experiment, options, alone);
+  } catch (const SharedError& error) {
+    if (error.kind() == Error::Kind::bad_input) throw;
+    if (is_interrupted()) return;
+    summary.failure = error.what();
+  }
+  if (!summary.failure.empty() && run % repeats == 0)
+    print_warnings({setting.name() + ": " + summary.failure});
+  results.enter(run, summary, truth);
+}
+
+/// A sweep that was stopped keeps the runs that had ended.
+void publish(const Study& study, const SweepResults& results, std::size_t runs,
+             OutputFolder& folder) {
+  if (results.entered() == 0) throw run_failed("stopped before any run had ended");
+  Names keys;
+  for (const Variation& variation : study.variations) keys.push_back(variation.key);
+  write_text_file(folder.draft("sweep.csv"), results.csv(keys));
+  const bool is_whole = results.entered() == runs;
+  if (is_whole) folder.publish();
+  const std::filesystem::path path = is_whole ? folder.path() : folder.publish_failure("sweep.csv");
+  if (results.truths_differ())
+    print_warnings(
+        {"the settings have different truths, so the best may only have the easiest; "
+         "model_error.applies_to and ensemble.draw say what the truth shares"});
+  print(results.text(keys) + "Results: " + (path / "sweep.csv").string() + "\n");
+  if (!is_whole)
+    throw run_failed("stopped after {} of {}", results.entered(), counted(runs, "run"));
+}
+
+int sweep(const Arguments& arguments, Communicator& comm) {
+  const Study study = load_study(arguments, comm);
+  std::size_t repeats = 0;
+  std::optional<SweepResults> results;
+  const std::size_t sharing = comm.ranks_on_this_node();
+  comm.together([&] {
+    repeats = arguments.count("repeats", 3);
+    if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
+    Names warned;
+    for (const Setting& setting : study.settings) {
+      const Experiment experiment = study.experiment(setting);
+      require_memory(experiment, 1, sharing);
+      if (comm.is_root())
+        print_new_warnings(
+            concatenate(warnings_for_one_rank(experiment), warnings_for_a_study(experiment)),
+            warned);
+      if (!results)
+        results.emplace(study.settings, repeats, subjects_of(experiment),
+                        experiment.truth.has_value());
+    }
+  });
+  const std::size_t runs = study.settings.size() * repeats;
+  std::optional<OutputFolder> folder;
+  comm.on_root([&] {
+    folder.emplace(output_request(arguments, study.inputs, {"sweep.csv"}));
+    print(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
+                      counted(repeats, "seed"), counted(comm.size(), "rank")));
+  });
+
+  catch_signals();
+  comm.together([&] {
+    Stopwatch since_shown;
+    for (std::size_t run = comm.rank(); run < runs && !is_interrupted(); run += comm.size()) {
+      enter_run(study, run, repeats, *results);
+      if (!comm.is_root() || since_shown.seconds() < 5) continue;
+      print(fmt::format("about {} of {} runs done\n", std::min(run + comm.size(), runs), runs));
+      since_shown = {};
+    }
+  });
+  results->share(comm);
+
+  comm.on_root([&] { publish(study, *results, runs, *folder); });
+  return results->all_failed() ? 1 : 0;
+}
+
+}  // namespace
+
+Command sweep_command() {
+  return {{"sweep",
+           {"FILE"},
+           "Score a grid of settings over several seeds, alone or shared among mpiexec's ranks",
+           {vary_option,
+            {"repeats", "R", "the number of seeds for each setting; the default is 3"},
+            set_option,
+            output_option,
+            overwrite_option}},
+          sweep};
+}
+
+}  // namespace volley

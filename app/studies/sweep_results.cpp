@@ -1,0 +1,171 @@
+#include "app/studies/sweep_results.hpp"
+
+#include <set>
+
+#include "app/cli/text_table.hpp"
+#include "core/elementary.hpp"
+
+namespace volley {
+
+SweepResults::SweepResults(const std::vector<Setting>& settings, std::size_t repeats,
+                           Names subjects, bool has_truth)
+    : settings_(settings),
+      repeats_(repeats),
+      subjects_(std::move(subjects)),
+      has_truth_(has_truth),
+      measures_(has_truth ? Names{"RMSE", "spread", "CRPS"}
+                          : Names{"innovation RMS", "expected RMS"}),
+      values_(settings.size() * repeats * width(), missing),
+      truths_(settings.size() * repeats) {}
+
+void SweepResults::enter(std::size_t run, const Summary& summary, double truth) {
+  truths_[run] = truth;
+  double* const row = &values_[run * width()];
+  row[0] = !summary.failure.empty() ? blew_up : summary.skill.divergence.empty() ? sound : diverged;
+  const auto put = [&](const std::string& name, const std::vector<double>& measured) {
+    const auto subject = static_cast<std::size_t>(
+        std::find(subjects_.begin(), subjects_.end(), name) - subjects_.begin());
+    if (subject < subjects_.size())
+      std::copy(measured.begin(), measured.end(), row + 1 + subject * measured.size());
+  };
+  if (has_truth_) {
+    for (const auto& [name, scores] : summary.skill.scores) {
+      put(name, {scores.analysis_rmse(), scores.analysis_spread(), scores.analysis_crps()});
+    }
+    return;
+  }
+  for (const auto& [name, innovations] : summary.skill.innovations)
+    put(name, {innovations.values()[2], innovations.values()[3]});
+}
+
+void SweepResults::share(Communicator& comm) {
+  comm.add_exactly(truths_);  // Each is 0 on all ranks but one.
+  const std::size_t runs = settings_.size() * repeats_;
+  const std::size_t most = divide_up(runs, comm.size());
+  std::vector<double> mine(most * width());
+  for (std::size_t run = comm.rank(); run < runs; run += comm.size()) {
+    std::copy_n(&values_[run * width()], width(), &mine[run / comm.size() * width()]);
+  }
+  const std::vector<double> all = comm.all_gather(mine);
+  for (std::size_t run = 0; run < runs; ++run) {
+    std::copy_n(&all[(run % comm.size() * most + run / comm.size()) * width()], width(),
+                &values_[run * width()]);
+  }
+}
+
+std::size_t SweepResults::count(std::size_t setting, Fate fate) const {
+  std::size_t found = 0;
+  for (std::size_t run = setting * repeats_; run < (setting + 1) * repeats_; ++run) {
+    if (values_[run * width()] == static_cast<double>(fate)) ++found;
+  }
+  return found;
+}
+
+std::size_t SweepResults::entered() const {
+  std::size_t all = 0;
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) all += entered(setting);
+  return all;
+}
+
+bool SweepResults::all_failed() const {
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
+    if (count(setting, blew_up) < repeats_) return false;
+  }
+  return true;
+}
+
+bool SweepResults::truths_differ() const {
+  std::vector<double> first(repeats_);
+  for (std::size_t run = 0; run < truths_.size(); ++run) {
+    double& usual = first[run % repeats_];
+    if (usual == 0) usual = truths_[run];
+    if (truths_[run] != 0 && truths_[run] != usual) return true;
+  }
+  return false;
+}
+
+/// Over the repeats that reached their end.
+Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
+  std::vector<double> found;
+  for (std::size_t run = setting * repeats_; run < (setting + 1) * repeats_; ++run) {
+    if (values_[run * width()] < static_cast<double>(blew_up))
+      found.push_back(values_[run * width() + column]);
+  }
+  return estimate_from(found);
+}
+
+std::string SweepResults::heading(std::size_t column) const {
+  return subjects_[(column - 1) / measures_.size()] + " " +
+         measures_[(column - 1) % measures_.size()];
+}
+
+/// By the product of the subjects' errors, to which their units make no difference. There is none
+/// if all tie.
+std::optional<std::size_t> SweepResults::best() const {
+  std::optional<std::size_t> best;
+  double least = 0;
+  std::set<double> distinct;
+  std::size_t candidates = 0;
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
+    double sum = 0;
+    for (std::size_t column = 1; column < width(); column += measures_.size()) {
+      sum += math::log(estimate(setting, column).mean + 1e-300);
+    }
+    if (count(setting, sound) < repeats_ || std::isnan(sum)) continue;
+    ++candidates;
+    distinct.insert(sum);
+    if (best && sum >= least) continue;
+    best = setting;
+    least = sum;
+  }
+  return candidates > 1 && distinct.size() == 1 ? std::nullopt : best;
+}
+
+std::string SweepResults::text(const Names& keys) const {
+  Names top = keys;
+  for (std::size_t column = 1; column < width(); ++column) top.push_back(heading(column));
+  TextTable table(concatenate(top, {""}));
+  const std::optional<std::size_t> winner = best();
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
+    Names row = settings_[setting].values;
+    for (std::size_t column = 1; column < width(); ++column) {
+      const auto [mean, margin] = estimate(setting, column);
+      row.push_back(figure(mean) + (std::isnan(margin) ? "" : " +- " + figure(margin, 2)));
+    }
+    Names marks;
+    if (count(setting, diverged) > 0)
+      marks.push_back(fmt::format("{} diverged", count(setting, diverged)));
+    if (count(setting, blew_up) > 0)
+      marks.push_back(fmt::format("{} blew up", count(setting, blew_up)));
+    if (entered(setting) < repeats_)
+      marks.push_back(fmt::format("{} not run", repeats_ - entered(setting)));
+    row.push_back(setting == winner ? "best" : join(marks));
+    table.add(row);
+  }
+  return fmt::format("\n{}\nMeans of {}{}.\n{}\n", table.aligned(), counted(repeats_, "seed"),
+                     repeats_ > 1 ? ", with 95% confidence intervals" : "",
+                     winner ? "Best: " + settings_[*winner].name()
+                            : "None is best: the scores are all the same, or no setting was sound "
+                              "and scored in all its runs.");
+}
+
+std::string SweepResults::csv(const Names& keys) const {
+  Names top = keys;
+  for (std::size_t column = 1; column < width(); ++column)
+    top.insert(top.end(), {heading(column), heading(column) + " margin"});
+  TextTable table(concatenate(top, {"repeats", "diverged", "blew up", "best"}));
+  const std::optional<std::size_t> winner = best();
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
+    Names row = settings_[setting].values;
+    for (std::size_t column = 1; column < width(); ++column) {
+      row.insert(row.end(), {figure(estimate(setting, column).mean, 6),
+                             figure(estimate(setting, column).margin)});
+    }
+    table.add(concatenate(
+        row, {std::to_string(entered(setting)), std::to_string(count(setting, diverged)),
+              std::to_string(count(setting, blew_up)), setting == winner ? "1" : "0"}));
+  }
+  return table.csv();
+}
+
+}  // namespace volley

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/studies/variation.hpp"
+#include "diagnostics/confidence.hpp"
+#include "diagnostics/summary.hpp"
+
+namespace volley {
+
+/// The scores of each repeat of each setting of a sweep.
+class SweepResults {
+ public:
+  /// Runs are ranked by their analysis RMSE, or, with no truth, by their innovations. `subjects`
+  /// are the variables or else the observation types.
+  SweepResults(const std::vector<Setting>& settings, std::size_t repeats, Names subjects,
+               bool has_truth);
+
+  /// Runs are numbered repeat by repeat within each setting.
+  /// `truth` is a number that tells its truth from any other.
+  void enter(std::size_t run, const Summary& summary, double truth);
+  /// Gives all ranks all results. Run r must have been entered on rank r mod P.
+  void share(Communicator& comm);
+
+  [[nodiscard]] std::string text(const Names& keys) const;
+  [[nodiscard]] std::string csv(const Names& keys) const;
+  [[nodiscard]] bool all_failed() const;
+
+  /// How many runs have been entered.
+  [[nodiscard]] std::size_t entered() const;
+  /// Whether two settings had different truths with the same seed.
+  [[nodiscard]] bool truths_differ() const;
+
+ private:
+  enum Fate : std::uint8_t { sound, diverged, blew_up };
+
+  /// A run's fate, then each measure of each subject.
+  [[nodiscard]] std::size_t width() const { return 1 + subjects_.size() * measures_.size(); }
+  [[nodiscard]] std::size_t count(std::size_t setting, Fate fate) const;
+  [[nodiscard]] std::size_t entered(std::size_t setting) const {
+    return count(setting, sound) + count(setting, diverged) + count(setting, blew_up);
+  }
+  [[nodiscard]] Estimate estimate(std::size_t setting, std::size_t column) const;
+  [[nodiscard]] std::string heading(std::size_t column) const;
+  [[nodiscard]] std::optional<std::size_t> best() const;
+
+  const std::vector<Setting>& settings_;
+  std::size_t repeats_;
+  Names subjects_;
+  bool has_truth_;
+  Names measures_;
+  std::vector<double> values_;
+  std::vector<double> truths_;  ///< For each run.
+};
+
+}  // namespace volley

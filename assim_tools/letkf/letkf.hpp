@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "assim_tools/ensemble_analysis.hpp"
+#include "assim_tools/letkf/gram_kernel.hpp"
+#include "assim_tools/tile_sites.hpp"
+
+namespace volley {
+
+/// The local ensemble transform Kalman filter (Hunt et al. 2007). The taper divides each error
+/// variance. A rank takes a compact region and all observations that reach it; elements at one
+/// site share one transform. Adaptive inflation gets the serial filters' update, with the
+/// correlations of the prior.
+class Letkf final : public EnsembleAnalysis {
+ public:
+  Letkf(const Localization& localization, Simd simd, const StateSpace& space, Communicator& comm)
+      : EnsembleAnalysis(comm), localization_(localization), simd_(simd), space_(space) {}
+
+  Layout distribute(std::span<const Observation> typical) override;
+
+ private:
+  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
+  void adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
+                       const ScaledObservations& observations);
+
+  Localization localization_;
+  Simd simd_;
+  const StateSpace& space_;
+  std::optional<TileSites> sites_;
+};
+
+}  // namespace volley

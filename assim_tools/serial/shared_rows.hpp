@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/parallel/ensemble.hpp"
+
+namespace volley {
+
+/// Copies all members of one of this rank's slots to `row`, adding `offset`.
+void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double offset,
+                  std::span<double> row);
+
+/// All members of a few elements, brought to every rank by one collective.
+class SharedRows {
+ public:
+  /// `offsets`, if given, has a value to add for each of this rank's slots.
+  void gather(const EnsembleComplete& ensemble, std::span<const Directory::Address> addresses,
+              Communicator& comm, std::span<const double> offsets = {});
+
+  /// The members of the element at `addresses[i]`.
+  [[nodiscard]] std::span<const double> operator[](std::size_t i) const {
+    return {&values_[starts_[i]], members_};
+  }
+
+ private:
+  std::size_t members_ = 0;
+  std::vector<double> values_;  ///< By rank.
+  std::vector<std::size_t> starts_;
+};
+
+}  // namespace volley

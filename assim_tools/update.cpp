@@ -1,0 +1,48 @@
+#include "assim_tools/update.hpp"
+
+#include <cstring>
+#include <numeric>
+
+namespace volley {
+namespace {
+
+/// Fills `anomalies`, and returns the mean.
+double centre(std::span<const double> values, std::span<double> anomalies) {
+  double sum = 0;  // Of differences from one member, so that equal members have exactly no spread.
+  for (const double value : values) sum += value - values[0];
+  const double mean = values[0] + sum / static_cast<double>(values.size());
+  for (std::size_t m = 0; m < values.size(); ++m) anomalies[m] = values[m] - mean;
+  return mean;
+}
+
+}  // namespace
+
+void compute_update(const IncrementRule& rule, std::span<const double> prior,
+                    const AcceptedObservation& observation, Time time, std::size_t groups,
+                    std::span<double> update) {
+  const std::size_t members = prior.size();
+  const std::size_t size = members / groups;
+  double squares = 0;
+  for (std::size_t group = 0, first = 0; group < groups; ++group, first += size) {
+    const std::span<double> anomalies = update.subspan(first, size);
+    const std::span<double> increments = update.subspan(members + first, size);
+    const double mean = centre(prior.subspan(first, size), anomalies);
+    squares = std::inner_product(anomalies.begin(), anomalies.end(), anomalies.begin(), 0.0);
+    if (!std::isnormal(squares)) {
+      std::fill(anomalies.begin(), anomalies.end(), 0.0);
+      std::fill(increments.begin(), increments.end(), 0.0);
+      continue;
+    }
+    rule.increments({anomalies, mean, squares / static_cast<double>(size - 1), group},
+                    {observation.innovation, observation.error_variance, observation.centre,
+                     observation.index, time},
+                    increments);
+    const double scale = 1 / squares;
+    for (double& value : anomalies) value *= scale;
+  }
+  const InnovationStatistics statistics{squares, observation.innovation * observation.innovation,
+                                        observation.prior_variance, observation.error_variance};
+  std::memcpy(&update[2 * members], &statistics, sizeof statistics);
+}
+
+}  // namespace volley

@@ -1,0 +1,130 @@
+#include "core/keys/quantities.hpp"
+
+#include <fmt/core.h>
+
+#include "core/units.hpp"
+
+namespace volley {
+
+double read_distance(const Section& section, const std::string& key, Geometry geometry) {
+  if (geometry == Geometry::sphere) {
+    return section.quantity(key,
+                            {{"rad", 1}, {"deg", radians_per_degree}, {"km", 1 / earth_radius_km}});
+  }
+  const double fraction = section.positive(key);
+  if (fraction >= 1) section.warn(key, "this is a fraction of the ring, so it spans all of it");
+  return fraction;
+}
+
+double read_half_width(const Section& section, Geometry geometry) {
+  if (section.is("half_width", "none")) return std::numeric_limits<double>::infinity();
+  return read_distance(section, "half_width", geometry);
+}
+
+double read_vertical_distance(const Section& section, const std::string& key,
+                              const VerticalScale& scale) {
+  const std::optional<Quantity> given = parse_quantity(section.text(key));
+  if (!given || given->unit.empty() || given->value <= 0 || given->unit.front() == ',')
+    return section.positive(key) * scale.unit;
+  if (scale.kind == Vertical::level)
+    throw section.error(
+        key,
+        "the variables are on model levels, such as hybrid or sigma ones, so give a plain number");
+  const bool is_pressure = scale.kind == Vertical::pressure;
+  if (const auto size =
+          size_of_unit(given->unit, is_pressure ? Measure::pressure : Measure::length))
+    return given->value * *size;
+  throw section.error(key,
+                      fmt::format("expected a positive number with a unit ({}), but found {}",
+                                  is_pressure ? "Pa, hPa" : "m, km", excerpt(section.text(key))));
+}
+
+std::optional<VerticalDistance> read_vertical_half_width(const Section& section,
+                                                         const StateSpace& space) {
+  const std::string key = "vertical_half_width";
+  section.unused_because("since no variable has levels", key);
+  const Variable* first = nullptr;
+  for (const Variable& variable : space.variables()) {
+    if (variable.grid->vertical().kind == Vertical::none || section.is(key, "none")) continue;
+    if (first == nullptr) first = &variable;
+    if (variable.grid->vertical() != first->grid->vertical()) {
+      throw section.error(key, fmt::format("'{}' and '{}' have levels in different units",
+                                           first->name, variable.name));
+    }
+  }
+  if (first == nullptr) return std::nullopt;
+  return {{first->grid->vertical().kind,
+           read_vertical_distance(section, key, first->grid->vertical())}};
+}
+
+std::vector<double> read_by_variable(const Section& section, const std::string& key,
+                                     const StateSpace& space, const Names& names) {
+  std::vector<double> deviations;
+  if (!section.is_map(key)) {
+    for (const std::string& name : space.names()) {
+      deviations.push_back(contains(names, name) ? section.non_negative(key) : 0);
+    }
+    return deviations;
+  }
+  const Section by_variable = section.section(key);
+  by_variable.unused_because("when balanced, since it follows from " + join(names));
+  for (const std::string& name : by_variable.keys()) {
+    if (space.find(name) == nullptr)
+      throw by_variable.error(name, "no such variable; " + suggest(name, space.names()));
+  }
+  for (const std::string& name : space.names()) {
+    const bool given = contains(names, name) && contains(by_variable.keys(), name);
+    deviations.push_back(given ? by_variable.non_negative(name) : 0);
+  }
+  return deviations;
+}
+
+double read_angle(const Section& section, const std::string& key, double most) {
+  const double degrees = section.number(key);
+  if (std::abs(degrees) > most)
+    throw section.error(key, fmt::format("expected degrees from -{0} to {0}", most));
+  return degrees * radians_per_degree;
+}
+
+std::size_t affordable_count(const Section& section, const std::string& key, std::size_t least,
+                             double bytes) {
+  const std::size_t count = section.count(key, least);
+  const double needed = static_cast<double>(count) * bytes;
+  if (needed > memory_for_this_rank()) {
+    throw section.error(key,
+                        fmt::format("each rank would need over {}, and this machine has {}",
+                                    format_bytes(needed), format_bytes(memory_for_this_rank())));
+  }
+  return count;
+}
+
+std::pair<double, double> read_interval(const Section& section, const std::string& key) {
+  constexpr double endless = std::numeric_limits<double>::infinity();
+  const Names ends = section.words(key);
+  const auto end = [&](std::size_t which, double otherwise) {
+    return lower_case(ends[which]) == "none" ? otherwise
+                                             : parse_number(ends[which]).value_or(missing);
+  };
+  if (ends.size() == 2 && end(0, -endless) < end(1, endless))
+    return {end(0, -endless), end(1, endless)};
+  throw section.error(key, "expected [lowest, highest], each a number or none");
+}
+
+const Variable& read_variable(const Section& section, const std::string& key,
+                              const StateSpace& space) {
+  if (space.variables().size() == 1) section.imply(key, space.variables().front().name);
+  return space.variables()[section.index(key, space.names())];
+}
+
+std::vector<const Variable*> read_variables(const Section& section, const std::string& key,
+                                            const StateSpace& space) {
+  std::vector<const Variable*> variables;
+  for (const std::string& name : section.names(key)) {
+    if (variables.emplace_back(space.find(name)) != nullptr) continue;
+    throw section.error(key, fmt::format("there is no variable {}; {}", excerpt(name),
+                                         suggest(name, space.names())));
+  }
+  return variables;
+}
+
+}  // namespace volley

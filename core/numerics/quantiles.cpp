@@ -1,0 +1,61 @@
+#include "core/numerics/quantiles.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "core/elementary.hpp"
+
+namespace volley {
+namespace {
+
+/// The probability that |t| < sqrt(freedom) tan(angle): Abramowitz and Stegun (1964), 26.7.3-4.
+double student_probability(double angle, std::size_t freedom) {
+  const double cosine = math::cos(angle);
+  const bool is_odd = freedom % 2 == 1;
+  double sum = 0;
+  double term = is_odd ? cosine : 1;
+  for (std::size_t power = freedom % 2; power + 2 <= freedom; power += 2) {
+    sum += term;
+    term *= cosine * cosine * static_cast<double>(power + 1) / static_cast<double>(power + 2);
+  }
+  return is_odd ? (angle + math::sin(angle) * sum) * 2 / std::numbers::pi : math::sin(angle) * sum;
+}
+
+}  // namespace
+
+double normal_quantile(double probability) {
+  if (probability > 0.5) return -normal_quantile(1 - probability);
+  // Abramowitz and Stegun (1964), 26.2.23, is within 5e-4. Each of Halley's steps cubes the error.
+  const double t = std::sqrt(-2 * math::quick_log(probability));
+  double x = (2.515517 + t * (0.802853 + t * 0.010328)) /
+                 (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) -
+             t;
+  for (int step = 0; step < 2; ++step) {
+    const double density = math::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
+    const double excess = (math::erfc(-x / std::numbers::sqrt2) / 2 - probability) / density;
+    x -= excess / (1 + x * excess / 2);
+  }
+  return x;
+}
+
+double student_margin(double probability, std::size_t degrees_of_freedom) {
+  double angle = 0;
+  double step = std::numbers::pi / 4;
+  for (int bit = 0; bit < 56; ++bit, step /= 2) {
+    if (student_probability(angle + step, degrees_of_freedom) < probability) angle += step;
+  }
+  return std::sqrt(static_cast<double>(degrees_of_freedom)) * math::sin(angle) / math::cos(angle);
+}
+
+std::vector<std::size_t> rank_order(std::span<const double> values) {
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+    return std::pair(values[a], a) < std::pair(values[b], b);
+  });
+  return order;
+}
+
+}  // namespace volley

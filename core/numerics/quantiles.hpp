@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+// Libraries' versions of these rest on the C library's functions, so their bits vary by processor.
+
+namespace volley {
+
+/// Of the standard normal distribution, for a probability strictly between 0 and 1.
+double normal_quantile(double probability);
+
+/// The value within which, either side of 0, Student's t lies with this probability.
+double student_margin(double probability, std::size_t degrees_of_freedom);
+
+/// The places of the values, from the lowest up.
+std::vector<std::size_t> rank_order(std::span<const double> values);
+
+}  // namespace volley

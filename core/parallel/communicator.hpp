@@ -1,0 +1,120 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace volley {
+
+/// Keeps MPI running for its lifetime.
+class MpiSession {
+ public:
+  MpiSession();
+  MpiSession(const MpiSession&) = delete;
+  MpiSession& operator=(const MpiSession&) = delete;
+  ~MpiSession();
+};
+
+/// The network as the communicator treats it. The defaults add no delay.
+struct Interconnect {
+  double added_latency = 0;  ///< Seconds added to each operation.
+  double bandwidth = 0;      ///< Bytes a second that a rank may send or receive; 0 is no limit.
+  std::size_t largest_message = std::size_t{1}
+                                << 30U;  ///< Longer ones are split: MPI counts in int.
+
+  [[nodiscard]] bool emulated() const { return added_latency > 0 || bandwidth > 0; }
+};
+
+/// What one rank has sent. Its part in a broadcast or a gather counts as one message.
+struct Traffic {
+  std::uint64_t messages = 0;
+  std::uint64_t bytes = 0;
+  double waiting_seconds = 0;
+};
+
+/// A group of ranks. Every operation is collective: all ranks call it, in the same order.
+/// A waiting rank yields its core, so that more ranks than cores still run well.
+class Communicator {
+ public:
+  /// All the ranks that were launched together.
+  static Communicator world();
+  /// This rank alone. It makes no MPI calls.
+  static Communicator alone();
+
+  Communicator(Communicator&& other) noexcept;
+  Communicator& operator=(Communicator&& other) noexcept;
+  ~Communicator();
+
+  [[nodiscard]] std::size_t rank() const { return rank_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+  /// How many of the ranks share this one's memory.
+  [[nodiscard]] std::size_t ranks_on_this_node() const;
+
+  /// A group of the ranks that say they belong, in the same order. The others get nothing.
+  [[nodiscard]] std::optional<Communicator> subset(bool belongs) const;
+
+  void set_interconnect(const Interconnect& interconnect) { interconnect_ = interconnect; }
+  [[nodiscard]] const Interconnect& interconnect() const { return interconnect_; }
+  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+
+  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the
+  /// SharedError of the lowest such rank.
+  void together(const std::function<void()>& work);
+  /// As `together`, with work for rank 0 only.
+  void on_root(const std::function<void()>& work);
+
+  /// Whether it is so on any rank.
+  [[nodiscard]] bool any(bool mine);
+
+  /// Throws on all ranks unless they have the same hash of something that each works out for
+  /// itself.
+  void require_agreement(std::uint64_t hash, const std::string& subject);
+
+  void broadcast(std::span<double> values, std::size_t from = 0);
+  void broadcast(std::string& text, std::size_t from = 0);
+  /// Starts a broadcast, which `finish_broadcast` completes. Other work can go on in between.
+  void start_broadcast(std::span<double> values, std::size_t from);
+  void finish_broadcast();
+
+  /// `all` holds `counts[r]` values for each rank r in turn. Each rank comes with its own part
+  /// filled in, and leaves with everyone's.
+  void all_gather(std::span<double> all, std::span<const std::size_t> counts);
+  /// Every rank's `mine`, which all have the same length, in rank order.
+  [[nodiscard]] std::vector<double> all_gather(std::span<const double> mine);
+
+  /// Replaces `values` by their sums over the ranks. The order of addition is up to MPI, so the
+  /// caller must know that every addition is exact.
+  void add_exactly(std::span<double> values);
+
+  /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, for each other rank r.
+  /// Only the ranks with something to send or receive need call it.
+  void exchange(std::span<const std::span<const double>> outgoing,
+                std::span<const std::span<double>> incoming);
+
+  /// Ends all ranks at once, for a failure that the others cannot be told of.
+  [[noreturn]] void abort(int status) const;
+
+ private:
+  struct Handles;
+
+  Communicator();
+  explicit Communicator(std::unique_ptr<Handles> handles);
+  void post_broadcast(std::span<std::byte> bytes, std::size_t from);
+  void count_sent(std::size_t bytes);
+  void complete(std::size_t bytes);
+
+  std::unique_ptr<Handles> mpi_;
+  std::size_t rank_ = 0;
+  std::size_t size_ = 1;
+  Interconnect interconnect_;
+  Traffic traffic_;
+  std::size_t broadcast_bytes_ = 0;
+};
+
+}  // namespace volley

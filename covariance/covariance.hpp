@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/grids/state_space.hpp"
+#include "core/random.hpp"
+
+namespace volley {
+
+/// A horizontal correlation. Distances are chords, which keeps it positive definite.
+struct Correlation {
+  enum class Kind : std::uint8_t { none, soar, gaspari_cohn, cosine_hill };
+  static constexpr std::array names{"none", "soar", "gaspari_cohn", "cosine_hill"};
+
+  Kind kind = Kind::none;
+  double length = 0;  ///< Radians, or a fraction of the ring: the scale, half-width or radius.
+  Location centre{};  ///< Of the cosine hill.
+
+  /// For `soar` and `gaspari_cohn`.
+  [[nodiscard]] double at(double chord) const;
+  /// The cosine hill's covariance is the product of its heights at two points (Lyster et al. 1997a,
+  /// equation 17).
+  [[nodiscard]] double hill(const Location& where, Geometry geometry) const;
+};
+
+class Circulant;
+
+/// The covariance of an initial error or a model error. Variables, and levels, are independent.
+class Covariance {
+ public:
+  /// Turns a draw into a balanced one, in place.
+  using Balance = std::function<void(std::span<double>)>;
+
+  /// `deviations` has one for each variable.
+  Covariance(StateSpace space, std::vector<double> deviations, Correlation correlation = {},
+             Balance balance = {});
+
+  /// Adds a Gaussian draw that has exactly this covariance on the grid.
+  void add_draw(std::span<double> state, const Random& random, std::uint64_t item) const;
+  /// Adds one column of the matrix to `values`, whose rows lie `stride` apart. It knows nothing of
+  /// any balance.
+  void add_column(std::size_t column, double* values, std::size_t stride) const;
+
+ private:
+  StateSpace space_;
+  std::vector<double> deviations_;
+  Correlation correlation_;
+  Balance balance_;
+  std::vector<std::shared_ptr<const Circulant>> noise_;  ///< By variable, where it is needed.
+};
+
+}  // namespace volley

@@ -1,0 +1,66 @@
+#include "covariance/covariance_keys.hpp"
+
+#include "core/keys/quantities.hpp"
+#include "models/balance.hpp"
+
+namespace volley {
+namespace {
+
+const std::string correlation_path = "ensemble.correlation";
+
+Correlation read_correlation(Section section, Geometry geometry) {
+  if (section.keys().empty()) section.imply("kind", "none");
+  section.select("kind", {Correlation::names.begin(), Correlation::names.end()});
+  Correlation correlation{section.choice<Correlation::Kind>("kind", Correlation::names)};
+  if (correlation.kind == Correlation::Kind::none) return correlation;
+  correlation.length = read_distance(section, "length", geometry);
+  if (correlation.kind != Correlation::Kind::cosine_hill) return correlation;
+  correlation.centre = geometry == Geometry::ring ? Location{section.number("location")}
+                                                  : Location{read_angle(section, "longitude", 360),
+                                                             read_angle(section, "latitude", 90)};
+  return correlation;
+}
+
+}  // namespace
+
+Keys covariance_keys(const std::string& noise, const std::string& default_spread) {
+  return {{"spread", default_spread,
+           "The standard deviation of " + noise + ", or a map from variables to theirs."},
+          {"balanced", "true",
+           "Whether to balance correlated draws. With `shallow_water`, the winds then follow from "
+           "`h`."},
+          {.path = "correlation",
+           .fallback = "",
+           .help = "The horizontal correlation, with the keys of `" + correlation_path + "`.",
+           .borrows = correlation_path}};
+}
+
+Keys correlation_keys() {
+  const std::string in = correlation_path + ".";
+  return {{in + "kind", "", "The shape: `none`, `soar`, `gaspari_cohn` or `cosine_hill`."},
+          {in + "length", "",
+           "The scale of `soar`, the half-width of `gaspari_cohn` or the hill's radius."},
+          {in + "longitude", "0", "The longitude of the hill's centre, in degrees.", "cosine_hill"},
+          {in + "latitude", "0", "The latitude of the hill's centre, in degrees.", "cosine_hill"},
+          {in + "location", "0", "The hill's centre on a ring, from 0 to 1.", "cosine_hill"}};
+}
+
+std::shared_ptr<const Covariance> read_covariance(const Section& section,
+                                                  const std::shared_ptr<const Model>& model) {
+  const StateSpace& space = model->space();
+  const Correlation correlation =
+      read_correlation(section.section("correlation"), space.geometry());
+  Covariance::Balance balance;
+  section.unused_because("without a correlation and a model that has a balance", "balanced");
+  const auto flow = std::dynamic_pointer_cast<const HasBalance>(model);
+  if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced")) {
+    balance = [flow](std::span<double> draw) { flow->balance(draw); };
+  }
+  const std::vector<double> deviations =
+      read_by_variable(section, "spread", space, balance ? flow->drawn_variables() : space.names());
+  return section.blame("correlation", [&] {
+    return std::make_shared<Covariance>(space, deviations, correlation, balance);
+  });
+}
+
+}  // namespace volley

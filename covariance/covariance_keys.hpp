@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "core/keys/section.hpp"
+#include "covariance/covariance.hpp"
+#include "models/model.hpp"
+
+namespace volley {
+
+/// The keys `spread`, `correlation` and `balanced`, of a section that describes random `noise`.
+Keys covariance_keys(const std::string& noise, const std::string& default_spread = "");
+
+/// The keys within every `correlation`, with their whole paths.
+Keys correlation_keys();
+
+std::shared_ptr<const Covariance> read_covariance(const Section& section,
+                                                  const std::shared_ptr<const Model>& model);
+
+}  // namespace volley

@@ -1,0 +1,38 @@
+#include "filter/bounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace volley {
+namespace {
+
+/// Returns 1 if it moved the value. An infinite one is a blow-up, which must not be hidden.
+double clamp_one(double& value, const Bounds& bounds) {
+  if (!std::isfinite(value) || (value >= bounds.lowest && value <= bounds.highest)) return 0;
+  value = std::clamp(value, bounds.lowest, bounds.highest);
+  return 1;
+}
+
+}  // namespace
+
+double Bounds::clamp(StateComplete& ensemble) const {
+  double count = 0;
+  for (std::size_t m = ensemble.mine().begin; m < ensemble.mine().end; ++m) {
+    for (double& value : elements.of(ensemble.member(m))) count += clamp_one(value, *this);
+  }
+  return count;
+}
+
+double Bounds::clamp(EnsembleComplete& ensemble) const {
+  double count = 0;
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const Tile tile = ensemble.tile(t);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      if (!elements.contains(ensemble.layout().elements()[slot])) continue;
+      for (std::size_t m = 0; m < tile.members; ++m) count += clamp_one(tile.at(m, slot), *this);
+    }
+  }
+  return count;
+}
+
+}  // namespace volley

@@ -1,0 +1,164 @@
+#include "filter/methods/kalman/kalman_filter.hpp"
+
+#include "core/digest.hpp"
+#include "filter/initial_ensemble.hpp"
+#include "kalman/product_kernel.hpp"
+
+namespace volley {
+namespace {
+
+void add_to(CovarianceMatrix& matrix, const Covariance& covariance) {
+  for (std::size_t column = matrix.mine().begin; column < matrix.mine().end; ++column)
+    covariance.add_column(column, &matrix(0, column), lane_multiple);
+}
+
+/// Gives a state whose covariance is zero the sample mean and covariance of some members.
+void take_sample_moments(const StateComplete& members, Simd simd, Gaussian& state) {
+  Communicator& comm = state.covariance.comm();
+  const std::size_t count = members.members();
+  state.mean = moments_everywhere(members, comm).mean;
+
+  constexpr std::size_t most_together = 32;
+  const double scale = 1 / std::sqrt(static_cast<double>(count - 1));
+  std::vector<double> member(members.size());
+  for (std::size_t first = 0, owner = 0; first < count; first += most_together) {
+    const std::size_t width = std::min(most_together, count - first);
+    std::vector<double> anomalies(members.size() * width);
+    for (std::size_t m = first; m < first + width; ++m) {
+      while (!share(count, comm.size(), owner).contains(m)) ++owner;
+      if (owner == comm.rank()) std::ranges::copy(members.member(m), member.begin());
+      comm.broadcast(member, owner);
+      for (std::size_t i = 0; i < member.size(); ++i)
+        anomalies[i * width + m - first] =
+            std::isnan(state.mean[i]) ? 0 : scale * (member[i] - state.mean[i]);
+    }
+    subtract_product(state.covariance, anomalies.data(), anomalies.data(), width, simd);
+  }
+  state.covariance.scale(-1);
+}
+
+Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context,
+                          std::span<const double> centre) {
+  const Experiment& experiment = context.experiment;
+  Gaussian state{{centre.begin(), centre.end()},
+                 {experiment.space().size(), settings.column_unit, context.comm}};
+  if (settings.starts_from_members) {
+    take_sample_moments(initial_members(context, centre), experiment.simd, state);
+  } else {
+    add_to(state.covariance, *experiment.ensemble.covariance);
+  }
+  return state;
+}
+
+}  // namespace
+
+KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context,
+                           std::span<const double> centre)
+    : settings_(std::move(settings)),
+      experiment_(context.experiment),
+      comm_(context.comm),
+      clock_(context.clock),
+      mean_over_(experiment_.space()),
+      state_(initial_gaussian(settings_, context, centre)),
+      initial_total_variance_(total_variance()),
+      analysis_({settings_.form, experiment_.simd, state_.moments().variance}, comm_) {}
+
+void KalmanFilter::forecast(const Cycle& cycle) {
+  if (cycle.start < cycle.time) advance_to(cycle);
+  require_finite(cycle, "forecast");
+}
+
+void KalmanFilter::advance_to(const Cycle& cycle) {
+  const Model& model = *experiment_.model;
+  // Several steps share one transpose, and one trip of each column through the cache.
+  constexpr std::size_t most_steps_together = 16;
+  for (Time time = cycle.start; time < cycle.time;) {
+    std::vector<std::unique_ptr<Propagator>> steps;
+    comm_.together([&] {
+      for (; time < cycle.time && steps.size() < most_steps_together; time += model.time_step()) {
+        steps.push_back(settings_.one_column_at_a_time ? model.Model::linearise(state_.mean, time)
+                                                       : model.linearise(state_.mean, time));
+        model.step(state_.mean, time);
+      }
+    });
+    forecast_covariance(state_.covariance, steps, settings_.decomposition, clock_);
+  }
+  comm_.require_agreement(hash_of(state_.mean, 0), "the Kalman filter's forecast");
+  // An unstable model would amplify the round-off in P - P^T, which no analysis damps.
+  if (!model.is_linear()) state_.covariance.symmetrise();
+  if (experiment_.model_error.forecast)
+    add_to(state_.covariance, *experiment_.model_error.forecast);
+}
+
+void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {
+  const Moments now = state_.moments();
+  comm_.together([&] {
+    const Variable* variable = experiment_.space().first_not_finite(now.variance);
+    if (variable == nullptr) variable = experiment_.space().first_not_finite(now.mean);
+    if (variable == nullptr) return;
+    throw run_failed("cycle {}: the Kalman filter blew up in the {}: '{}' is no longer finite",
+                     cycle.number + 1, step, variable->name);
+  });
+}
+
+/// Equation 18 of Lyster et al. (1997a).
+double KalmanFilter::total_variance() const {
+  const std::vector<double> variances = state_.moments().variance;
+  double sum = 0;
+  for (const Variable& variable : experiment_.space().variables())
+    sum += mean_over_(variable, [&](std::size_t i) { return variances[i]; });
+  return experiment_.space().geometry() == Geometry::sphere ? 4 * std::numbers::pi * sum : sum;
+}
+
+std::vector<Column> KalmanFilter::columns() const {
+  return {{"total_variance",
+           {{"long_name", "analysis variance, integrated over the unit sphere or ring"}}},
+          {"chi2_per_observation",
+           {{"long_name", "chi-square of the innovations over their number"}, {"units", "1"}}}};
+}
+
+std::vector<double> KalmanFilter::take_statistics() {
+  std::vector<double> statistics = std::exchange(chi_square_, {});
+  statistics.insert(statistics.begin(), total_variance());
+  return statistics;
+}
+
+std::vector<Named<double>> KalmanFilter::constants() const {
+  return {{"initial_total_variance", initial_total_variance_},
+          {"final_total_variance", total_variance()}};
+}
+
+std::vector<FieldValues> KalmanFilter::fields() const {
+  std::vector<FieldValues> maps;
+  if (settings_.correlation_points.empty()) return maps;
+  const std::vector<double> variances = state_.moments().variance;
+  for (const auto& [description, element] : settings_.correlation_points) {
+    std::vector<double> map = state_.covariance.row(element);
+    for (std::size_t i = 0; i < map.size(); ++i) {
+      const double product = variances[i] * variances[element];
+      map[i] = product > 0 ? map[i] / std::sqrt(product) : product;
+    }
+    const Field field{fmt::format("_correlation_{}", maps.size() + 1),
+                      "correlation with " + description, false};
+    maps.push_back({field, map});
+  }
+  return maps;
+}
+
+void KalmanFilter::checkpoint(Archive& archive) {
+  CovarianceMatrix& matrix = state_.covariance;
+  archive.entry("mean", state_.mean);
+  archive.rows("covariance", matrix.mine(), matrix.size(), lane_multiple,
+               [&](std::size_t column) { return &matrix(0, column); });
+}
+
+std::string KalmanFilter::finish(std::optional<StateFile>& file) {
+  const Moments last = state_.moments();
+  write_estimate(last, fields(), file, comm_);
+  Digest digest;
+  digest.add(last.mean);
+  digest.add(last.variance);
+  return digest.text();
+}
+
+}  // namespace volley

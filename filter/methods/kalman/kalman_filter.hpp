@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "diagnostics/scores.hpp"
+#include "filter/estimator.hpp"
+#include "filter/experiment.hpp"
+#include "kalman/covariance_forecast.hpp"
+#include "kalman/fitted_members.hpp"
+#include "kalman/kalman_analysis.hpp"
+
+namespace volley {
+
+struct KalmanSettings {
+  bool is_reference = false;  ///< It runs beside an ensemble filter, without that one's inflation.
+  KalmanForm form = KalmanForm::optimal;
+  Decomposition decomposition = Decomposition::covariance;
+  std::size_t column_unit = lane_multiple;  ///< A rank holds a multiple of so many columns.
+  bool one_column_at_a_time = false;
+  bool starts_from_members = false;  ///< From their sample mean and covariance.
+  std::vector<Named<std::size_t>> correlation_points;
+};
+
+/// A mean and its full covariance, and the steps of their cycle. With a nonlinear model or operator
+/// it is the extended Kalman filter.
+class KalmanFilter final : public Estimator {
+ public:
+  /// `centre` is the initial mean, unless that comes from the members.
+  KalmanFilter(KalmanSettings settings, const Context& context, std::span<const double> centre);
+
+  void forecast(const Cycle& cycle) override;
+  [[nodiscard]] bool inflates(Side side) const override {
+    return !settings_.is_reference && experiment_.inflation(side).is_active();
+  }
+  void inflate(Side side, Time /*time*/) override {
+    state_.covariance.scale(experiment_.inflation(side).uniform_factor);
+  }
+  Moments observe(Side /*side*/, ObservationSpace& observations) override {
+    return state_.moments_of(observations);
+  }
+  void assimilate(ObservationSpace& observations) override {
+    chi_square_ = analysis_.assimilate(state_, observations);
+  }
+  void require_finite(const Cycle& cycle, std::string_view step) override;
+
+  Moments moments(Side /*side*/) override { return state_.moments(); }
+  [[nodiscard]] std::vector<Column> columns() const override;
+  std::vector<double> take_statistics() override;
+  [[nodiscard]] std::vector<Named<double>> constants() const override;
+  [[nodiscard]] std::vector<FieldValues> fields() const override;
+  void checkpoint(Archive& archive) override;
+  std::string finish(std::optional<StateFile>& file) override;
+  void fit(StateComplete& stored) const override {
+    fit_members(stored, state_.mean, state_.covariance);
+  }
+  [[nodiscard]] AnalysisCost cost() const override { return analysis_.cost(); }
+
+ private:
+  void advance_to(const Cycle& cycle);
+  [[nodiscard]] double total_variance() const;
+
+  KalmanSettings settings_;
+  const Experiment& experiment_;
+  Communicator& comm_;
+  PhaseClock& clock_;
+  SpatialMean mean_over_;
+  Gaussian state_;
+  double initial_total_variance_;
+  KalmanAnalysis analysis_;
+  std::vector<double> chi_square_;
+};
+
+}  // namespace volley

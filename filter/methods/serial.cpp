@@ -1,0 +1,76 @@
+#include "filter/ensemble_filter.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+namespace {
+
+void read_implementation(const Section& filter, SerialSettings& settings) {
+  settings.implementation = filter.choice<Implementation>("implementation", implementation_names);
+  for (const char* key : {"batch", "subsets", "partition", "local_operators"}) {
+    filter.unused_because("with implementation: " + filter.text("implementation"), key);
+  }
+  if (settings.implementation == Implementation::low_latency && !filter.is("batch", "auto"))
+    settings.batch = filter.count("batch", 1);
+  if (settings.implementation != Implementation::sequential)
+    settings.subsets = filter.count("subsets", 1);
+  if (settings.implementation != Implementation::high_latency) {
+    settings.partition = filter.choice<Partition>("partition", partition_names);
+  } else if (settings.localization.is_active()) {
+    settings.local_operators = filter.flag("local_operators");
+  } else {
+    // Every region needs every observation, and no other could see what a local one did.
+    filter.unused_because("without localization", "local_operators");
+  }
+}
+
+void refuse_recomputing_in_window(const Section& filter, const SerialSettings& settings,
+                                  std::span<const ObservationType> types) {
+  const char* key = nullptr;
+  if (settings.implementation == Implementation::sequential) key = "implementation";
+  if (settings.subsets > 1) key = "subsets";
+  if (settings.local_operators) key = "local_operators";
+  for (const ObservationType& type : types) {
+    if (key == nullptr || !type.is_in_window() || type.use != Use::assimilate) continue;
+    throw filter.error(key, fmt::format("it applies forward operators to the updated state, but "
+                                        "that of '{}' is evaluated during the forecast",
+                                        type.name));
+  }
+}
+
+}  // namespace
+
+MethodKind serial_method(const RuleKind& rule) {
+  Keys keys{{"implementation", "low_latency",
+             "How the ranks share the work: `low_latency`, `high_latency` or `sequential`."},
+            {"batch", "auto",
+             "The number of observations in each message. Anderson and Collins (2007) send 1."},
+            {"subsets", "1",
+             "The number of parts into which a cycle's observations are split. The forward "
+             "operators are applied again for each part."},
+            {"partition", "tiles",
+             "How the state is shared out: `tiles`, `round_robin`, `block` or `random`."},
+            {"local_operators", "false",
+             "With `high_latency`, whether a rank takes last those observations that read only its "
+             "own variables, and applies their operators to the updated state."}};
+  keys.insert(keys.end(), rule.keys.begin(), rule.keys.end());
+  for (Key& key : keys) key.path.insert(0, "filter.");
+
+  const auto make = [make_rule = rule.make](const Section& top, const Experiment& experiment) {
+    const Section filter = top.section("filter");
+    SerialSettings settings{
+        .rule = filter.blame("method", [&] { return make_rule(filter, experiment.seed); }),
+        .localization = experiment.localization,
+        .seed = experiment.seed,
+        .simd = experiment.simd};
+    read_implementation(filter, settings);
+    refuse_recomputing_in_window(filter, settings, experiment.observations.types);
+    Method method = ensemble_method([settings](const StateSpace& space, Communicator& comm) {
+      return std::make_unique<SerialFilter>(settings, space, comm);
+    });
+    method.serial = settings;
+    return method;
+  };
+  return {rule.name, rule.help, keys, {.takes_groups = true}, make};
+}
+
+}  // namespace volley

@@ -1,0 +1,104 @@
+#include "filter/output/dart_output.hpp"
+
+#include "observations/formats/observation_files.hpp"
+#include "observations/levels.hpp"
+
+namespace volley {
+namespace {
+
+/// DART knows only its own flags, so Volley's become the nearest of those.
+double dart_flag(double value) {
+  const auto flag = static_cast<Flag>(value);
+  if (flag == Flag::missing_value) return static_cast<double>(Flag::bad_input_flag);
+  if (flag == Flag::outside_the_run) return static_cast<double>(Flag::type_not_in_use);
+  return flag == Flag::contradicted ? static_cast<double>(Flag::outlier) : value;
+}
+
+/// Networks that read a ring's state at points are all of the one type that DART has for that.
+void name_as_dart_does(const Experiment& experiment, ObservationSequence& sequence) {
+  if (experiment.observations.instruments.empty() || sequence.geometry != Geometry::ring) return;
+  sequence.type_names.clear();
+  std::vector<std::int64_t> numbers;
+  for (const ObservationType& type : experiment.observations.types) {
+    const bool is_raw = type.forward_operator->is_point_value() &&
+                        type.accumulation == Duration::zero() &&
+                        type.name.find("_state") != std::string::npos;
+    numbers.push_back(sequence.number_of_type(is_raw ? "RAW_STATE_VARIABLE" : type.name));
+  }
+  for (Observation& observation : sequence.observations)
+    observation.type = numbers[static_cast<std::size_t>(observation.type)];
+}
+
+/// Model levels become counts from 1.
+void count_levels(const Experiment& experiment, ObservationSequence& sequence) {
+  LevelsByGrid levels;
+  for (Observation& observation : sequence.observations) {
+    const Grid* const grid = experiment.observations.grid_of(observation, experiment.space());
+    if (grid == nullptr || observation.location.vertical != Vertical::level ||
+        grid->vertical().kind != Vertical::level)
+      continue;
+    observation.location.z = levels(*grid).count_at(observation.location.z);
+  }
+}
+
+/// Puts back what observations.nc lacks of the input file, or has only to round-off.
+void restore_from_file(const ObservingSystem& system, ObservationSequence& sequence) {
+  ObservationSequence original = read_observation_file(system.file, Detail::all, system.date_order);
+  if (original.observations.size() != system.stored.size())
+    throw run_failed("{} has changed during the run", system.file.string());
+  sequence.details = std::move(original.details);
+  for (std::size_t k = 0; k < system.stored.size(); ++k) {
+    Location& where = sequence.observations[k].location = system.stored[k].location;
+    const Location& given = original.observations[k].location;
+    if (system.counted_levels && given.vertical == Vertical::level)
+      where = {where.x, where.y, given.z, given.vertical};
+  }
+}
+
+/// In DART's files, flags 0 and 1 promise a posterior, unless there is no such copy at all.
+void add_results(const NetcdfFile& results, ObservationSequence& sequence) {
+  const auto add = [&](Names& names, const char* name, const std::vector<double>& values) {
+    names.emplace_back(name);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      sequence.details[k].columns.push_back(values[k]);
+  };
+  for (auto& details : sequence.details) details.columns.clear();
+  std::vector<double> flags = results.read("qc");
+  for (const auto& [variable, name] : {std::pair{std::string_view("value"), "observations"},
+                                       {"truth", "truth"},
+                                       {"prior_mean", "prior ensemble mean"},
+                                       {"posterior_mean", "posterior ensemble mean"},
+                                       {"prior_spread", "prior ensemble spread"},
+                                       {"posterior_spread", "posterior ensemble spread"}}) {
+    const std::vector<double> values = results.read(std::string(variable));
+    const bool may_be_absent = variable == "truth" || variable.starts_with("posterior");
+    if (may_be_absent &&
+        std::ranges::all_of(values, [](double value) { return std::isnan(value); }))
+      continue;
+    add(sequence.copy_names, name, values);
+    for (std::size_t k = 0; k < flags.size() && variable.starts_with("posterior"); ++k) {
+      flags[k] = static_cast<double>(after_posterior(static_cast<Flag>(flags[k]), values[k]));
+    }
+  }
+  std::ranges::transform(flags, flags.begin(), dart_flag);
+  add(sequence.flag_names, "Data QC", results.read("input_flag"));
+  add(sequence.flag_names, "DART quality control", flags);
+}
+
+}  // namespace
+
+void write_dart_sequences(const Experiment& experiment, OutputFolder& folder) {
+  const std::filesystem::path results = folder.draft("observations.nc");
+  ObservationSequence sequence = format_to_write("observations.nc").read(results, Detail::all, {});
+  const ObservingSystem& system = experiment.observations;
+  if (!system.file.empty()) restore_from_file(system, sequence);
+  if (!system.counted_levels) count_levels(experiment, sequence);
+  name_as_dart_does(experiment, sequence);
+  sequence.details.resize(sequence.observations.size());
+  const ObservationFormat& format = format_to_write("obs_seq.out");
+  format.write(folder.draft("obs_seq.out"), ObservationSequence(sequence));
+  add_results(NetcdfFile::open(results), sequence);
+  format.write(folder.draft("obs_seq.final"), std::move(sequence));
+}
+
+}  // namespace volley

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+
+#include "filter/estimator.hpp"
+#include "filter/experiment.hpp"
+#include "filter/output/output_folder.hpp"
+
+namespace volley {
+
+/// Looks at a run after each stage of each cycle, so that two runs can be compared: it writes
+/// checksums.csv and snapshot.nc. Calls are collective.
+class Probe final : public Listener {
+ public:
+  /// Only rank 0 has a folder.
+  Probe(const Experiment& experiment, OutputFolder* folder, Communicator& comm)
+      : experiment_(experiment), folder_(folder), comm_(comm) {}
+
+  /// Whether it has anything to write, and so must listen.
+  [[nodiscard]] bool is_active() const {
+    return experiment_.output.checksums || experiment_.output.snapshot;
+  }
+  /// Whether it would look at that stage, in a cycle that has observations to assimilate.
+  static bool looks_at(Stage stage, const Experiment& experiment);
+
+  void after(Stage stage, const Cycle& cycle, Estimator& estimate) override;
+  void after_cycle(const Cycle& cycle, Estimator& estimate) override;
+  void checkpoint(Archive& archive);
+  /// On rank 0.
+  void close() const;
+
+ private:
+  void look(const Cycle& cycle, Stage stage, const StateSpace& space, const StateComplete& values);
+  /// For values that belong to the cycle's observations, under the name "observations".
+  void look(const Cycle& cycle, Stage stage, const StateComplete& values);
+  /// For a mean and variance that every rank has, as members 1 and 2.
+  void look(const Cycle& cycle, Stage stage, const Moments& moments);
+  void look_at_observations(const Cycle& cycle);
+  void add_checksums(const Cycle& cycle, Stage stage, const StateSpace& space,
+                     const StateComplete& values);
+
+  const Experiment& experiment_;
+  OutputFolder* folder_;
+  Communicator& comm_;
+  std::string checksums_ = "cycle,stage,variable,checksum\n";
+  std::size_t saved_ = 0;  ///< So many of their characters are in a checkpoint's journal.
+};
+
+}  // namespace volley

@@ -1,0 +1,107 @@
+#include "filter/output/recorder.hpp"
+
+#include "core/elementary.hpp"
+
+namespace volley {
+namespace {
+
+/// Whether any of the grid points round an observation, which are the nearest, is within its taper.
+bool reaches_state(const Observation& observation, double half_width, const Experiment& experiment,
+                   std::vector<Term>& terms) {
+  const Localization& localization = experiment.localization;
+  for (const Variable& variable : experiment.space().variables()) {
+    if (localization.geometry == Geometry::ring &&
+        4 * half_width * static_cast<double>(variable.size()) > 1)
+      return true;
+    terms.clear();
+    variable.grid->interpolate(observation.location, terms);
+    for (const Term& term : terms) {
+      const Location point = variable.grid->location(term.index);
+      const double up = point.vertical == localization.vertical
+                            ? (point.z - observation.location.z) / localization.vertical_half_width
+                            : 0;
+      if (math::hypot(distance(point, observation.location, localization.geometry) / half_width,
+                      up) < 2)
+        return true;
+    }
+  }
+  return false;
+}
+
+std::size_t count_reaching_nothing(const ObservationSpace& observations,
+                                   const Experiment& experiment) {
+  if (!experiment.localization.is_active()) return 0;
+  std::size_t count = 0;
+  std::vector<Term> terms;
+  for (const std::size_t k : observations.selected()) {
+    const ObservationType* type = observations.type_of(k);
+    if (observations.diagnostics().flags[k] != Flag::assimilated || type == nullptr) continue;
+    const double half_width = type->half_width.value_or(experiment.localization.half_width);
+    count += reaches_state(observations[k], half_width, experiment, terms) ? 0U : 1U;
+  }
+  return count;
+}
+
+}  // namespace
+
+Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
+                   OutputFolder* folder, const OutputRanks& writers)
+    : experiment_(experiment),
+      scorecard_(
+          {.space = experiment.space(),
+           .types = experiment.observations.types,
+           .has_identity_observations = std::any_of(
+               experiment.observations.stored.begin(), experiment.observations.stored.end(),
+               [](const Observation& one) { return one.is_identity(); }),
+           .has_truth = experiment.truth.has_value(),
+           .statistics = std::move(statistics),
+           .burn_in = experiment.schedule.burn_in,
+           .members = experiment.abilities.has_members() ? experiment.ensemble.members : 0,
+           .may_diverge = experiment.abilities.assimilates && experiment.has_observations()}) {
+  if (folder == nullptr) return;
+  const Schedule& schedule = experiment.schedule;
+  diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
+                       scorecard_.columns(), schedule.count, writers.diagnostics);
+  observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
+                        experiment.observations.type_names(), experiment.observations.axis,
+                        experiment.observations.total(schedule), writers.observations);
+}
+
+void Recorder::record(const Cycle& cycle, const CycleReport& report) {
+  const ObservationSpace& observations = cycle.observations;
+  const std::span<const double> row = scorecard_.add(report, observations, cycle.truth);
+  scorecard_.count(observations.diagnostics().flags,
+                   count_reaching_nothing(observations, experiment_));
+  if (!diagnostics_) return;
+  diagnostics_->write_series(cycle.time, row);
+  observations_->write(observations.all(), cycle.places, observations.diagnostics());
+  if (experiment_.has_fields_at(cycle.time))
+    diagnostics_->write_fields(cycle.time, report, cycle.truth);
+}
+
+void Recorder::record_outside(std::span<const std::size_t> places) {
+  const ObservationDiagnostics unused{
+      {{missing}, {missing}}, {{missing}, {missing}}, {Flag::outside_the_run}};
+  for (const std::size_t& place : places) {
+    scorecard_.count(unused.flags);
+    if (!observations_) continue;
+    observations_->write({&experiment_.observations.stored[place], 1}, {&place, 1}, unused);
+  }
+}
+
+void Recorder::checkpoint(Archive& archive) {
+  scorecard_.checkpoint(archive);
+  diagnostics_->checkpoint(archive);
+  observations_->checkpoint(archive);
+}
+
+void Recorder::close() {
+  if (!diagnostics_) return;
+  for (const auto& [name, reliability] : scorecard_.skill().reliability) {
+    diagnostics_->write_rank_histogram(name, reliability.rank_histogram());
+  }
+  diagnostics_->close();
+  observations_->close();
+}
+
+}  // namespace volley

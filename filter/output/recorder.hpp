@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "diagnostics/diagnostics_file.hpp"
+#include "diagnostics/observation_file.hpp"
+#include "diagnostics/scorecard.hpp"
+#include "filter/experiment.hpp"
+#include "filter/output/output_folder.hpp"
+
+namespace volley {
+
+/// Rank 0's record of the cycles: their scores and, if there is a folder, their files.
+class Recorder {
+ public:
+  Recorder(const Experiment& experiment, std::vector<Column> statistics, OutputFolder* folder,
+           const OutputRanks& writers);
+
+  void record(const Cycle& cycle, const CycleReport& report);
+  /// Records the stored observations at `places` as belonging to no cycle.
+  void record_outside(std::span<const std::size_t> places);
+  void checkpoint(Archive& archive);
+  void close();
+
+  [[nodiscard]] const Scorecard& scorecard() const { return scorecard_; }
+
+ private:
+  const Experiment& experiment_;
+  Scorecard scorecard_;
+  std::optional<DiagnosticsFile> diagnostics_;
+  std::optional<ObservationFile> observations_;
+};
+
+}  // namespace volley

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "diagnostics/cycle_report.hpp"
+#include "diagnostics/ensemble_scores.hpp"
+#include "filter/estimator.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// Listens to a cycle, and gathers on rank 0 what its scores are made from.
+class Scorer final : public Listener {
+ public:
+  Scorer(const Experiment& experiment, Communicator& comm) : experiment_(experiment), comm_(comm) {}
+
+  void after(Stage stage, const Cycle& cycle, Estimator& estimate) override {
+    if (stage != Stage::forecast) return;
+    report_.forecast = estimate.moments(Side::prior);
+    report_.ranks = against_truth(ranks_of_truth, cycle, estimate.ensemble());
+  }
+
+  void after_cycle(const Cycle& cycle, Estimator& estimate) override {
+    report_.analysis = estimate.moments(Side::posterior);
+    report_.crps = against_truth(crps_of, cycle, estimate.ensemble());
+    report_.statistics = estimate.take_statistics();
+    report_.statistics.resize(estimate.columns().size(), missing);
+    if (experiment_.has_fields_at(cycle.time)) report_.fields = estimate.fields();
+  }
+
+  CycleReport take_report() { return std::exchange(report_, {}); }
+
+ private:
+  template <typename Score>
+  std::vector<double> against_truth(Score score_of, const Cycle& cycle,
+                                    const EnsembleStore* ensemble) {
+    if (ensemble == nullptr || cycle.truth.empty()) return {};
+    return gather(score_of(ensemble->tiles(), cycle.truth), ensemble->layout(), comm_);
+  }
+
+  const Experiment& experiment_;
+  Communicator& comm_;
+  CycleReport report_;
+};
+
+}  // namespace volley

@@ -1,0 +1,49 @@
+#include "inflation/inflation.hpp"
+
+namespace volley {
+namespace {
+
+class FixedInflation final : public Inflation {
+ public:
+  explicit FixedInflation(double factor) : factor_(factor) {}
+
+  void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
+    stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1));
+  }
+  [[nodiscard]] std::vector<double> factors_in_window(
+      const ObservationSpace& observations) const override {
+    return std::vector(observations.window().size(), factor_);
+  }
+
+ private:
+  double factor_;
+};
+
+}  // namespace
+
+InflationKind no_inflation() {
+  return {"none",
+          "No inflation.",
+          {},
+          {.needs_members = false},
+          [](const Section&, const InflationContext&) { return InflationPlan(); }};
+}
+
+InflationKind fixed_inflation() {
+  const auto make = [](const Section& section, const InflationContext&) {
+    const double factor = section.positive("value");
+    if (factor < 1)
+      section.warn("value", "it multiplies the variance, so under 1 it shrinks the ensemble");
+    return InflationPlan{
+        [factor](const Layout&, Communicator&) { return std::make_unique<FixedInflation>(factor); },
+        factor};
+  };
+  return {"fixed",
+          "The same factor everywhere, in every cycle.",
+          {{"value", "", "The factor on the variance."}},
+          {.needs_members = false},
+          make,
+          "value"};
+}
+
+}  // namespace volley

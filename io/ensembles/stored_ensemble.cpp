@@ -1,0 +1,176 @@
+#include "io/ensembles/stored_ensemble.hpp"
+
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/units.hpp"
+#include "io/ensembles/stored_times.hpp"
+
+namespace volley {
+namespace {
+
+/// A file with the same shape may still have its axes reversed or exchanged.
+void check_coordinates(const NetcdfFile& file, const std::string& dimension, const Axis& axis) {
+  if (!file.has_variable(dimension) || file.dimensions(dimension).size() != 1) return;
+  const std::string own = file.text_attributes(dimension)["units"];
+  if (const auto models = axis.attributes.find("units"); models != axis.attributes.end() &&
+                                                         !size_of_unit(own, Measure::angle) &&
+                                                         need_converting(own, models->second)) {
+    throw bad_input("{}: '{}' is in {}, but the model's '{}' is in {}", file.path().string(),
+                    dimension, excerpt(own), axis.name, excerpt(models->second));
+  }
+  const std::vector<double> values = file.read(dimension);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::abs(values[i] - axis.values[i]) <= 1e-5 * (std::abs(axis.values[i]) + 1e-3)) continue;
+    throw bad_input("{}: value {} of '{}' is {}, but the model's '{}' has {}", file.path().string(),
+                    i + 1, dimension, values[i], axis.name, axis.values[i]);
+  }
+}
+
+void check_grid(const NetcdfFile& file, const Variable& variable, const std::vector<Axis>& axes) {
+  const std::vector<NetcdfFile::Dimension> dimensions = spatial_dimensions(file, variable.name);
+  Names found;
+  Names wanted;
+  for (const NetcdfFile::Dimension& dimension : dimensions)
+    found.push_back(std::to_string(dimension.size));
+  for (const Axis& axis : axes) wanted.push_back(std::to_string(axis.values.size()));
+  if (found != wanted) {
+    throw bad_input("{}: '{}' has {} points, but the model has {}", file.path().string(),
+                    variable.name, found.empty() ? "no" : join(found, " x "), join(wanted, " x "));
+  }
+  if (variable.grid->geometry() == Geometry::ring) return;
+  for (std::size_t d = 0; d < axes.size(); ++d)
+    check_coordinates(file, dimensions[d].name, axes[d]);
+}
+
+/// `first` has the units of the first file, by variable.
+void check_units(const NetcdfFile& file, const Variable& variable, Attributes& first) {
+  const std::string own = file.text_attributes(variable.name)["units"];
+  const std::string& usual = first.try_emplace(variable.name, own).first->second;
+  if (!are_one_unit(own, usual)) {
+    throw bad_input("{}: '{}' is in {}, but in the first file it is in {}", file.path().string(),
+                    variable.name, excerpt(own), excerpt(usual));
+  }
+  const auto models = variable.attributes.find("units");
+  if (models == variable.attributes.end() || !need_converting(own, models->second)) return;
+  throw bad_input("{}: '{}' is in {}, but the model's is in {}", file.path().string(),
+                  variable.name, excerpt(own), excerpt(models->second));
+}
+
+void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
+                  std::span<const double> field) {
+  for (std::size_t point = 0; point < field.size(); ++point) {
+    if (variable.masked(point) ? std::isnan(field[point]) : std::isfinite(field[point])) continue;
+    throw bad_input("{}: '{}' is {} at point {} of member {}", file.path().string(), variable.name,
+                    variable.masked(point)     ? "missing in member 1 but not"
+                    : std::isnan(field[point]) ? "missing"
+                                               : "infinite",
+                    point + 1, member + 1);
+  }
+}
+
+}  // namespace
+
+StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)
+    : paths_(std::move(paths)) {
+  std::set<std::filesystem::path> seen;
+  Attributes units;
+  for (const std::filesystem::path& path : paths_) {
+    const NetcdfFile file = NetcdfFile::open(path);
+    if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
+    is_posterior_ = file.text_attributes("")["title"] == "Posterior";
+    for (const Variable& variable : space.variables()) {
+      check_grid(file, variable, variable.grid->axes());
+      check_units(file, variable, units);
+    }
+    read_time(file, space.variables().front().name);
+    add_members(file, space);
+  }
+}
+
+void StoredEnsemble::add_members(const NetcdfFile& file, const StateSpace& space) {
+  const Copies first = copies_of(file, space.variables().front().name);
+  const std::size_t expected = paths_.size() > 1 ? 1 : first.members.size();
+  for (const Variable& variable : space.variables()) {
+    const std::vector<std::size_t> own = copies_of(file, variable.name).members;
+    if (own.size() == expected && own == first.members) continue;
+    throw bad_input("{}: '{}' has {}, where {} expected", file.path().string(), variable.name,
+                    counted(own.size(), "member"), expected);
+  }
+  if (first.are_in_doubt)
+    warnings_.emplace_back(
+        "no CopyMetaData says which copies are the mean and the spread, so all are taken for "
+        "members");
+  copies_.insert(copies_.end(), first.members.begin(), first.members.end());
+}
+
+void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variable) {
+  std::optional<StoredTimes> stored;
+  try {
+    stored = valid_times(file, variable);
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::bad_input || time_) throw;
+    time_problem_ = error.what();
+  }
+  const char* const doubt =
+      "some of the files give no time, and are taken to have that of the others";
+  if (!stored && time_ && !contains(warnings_, doubt)) warnings_.emplace_back(doubt);
+  if (!stored) return;
+  if (!copies_.empty() && (stored->times.back() != time() || !time_problem_.empty())) {
+    throw bad_input("{}: its time differs from the first file's time", file.path().string());
+  }
+  if (copies_.empty() && !stored->axis.caveat().empty()) warnings_.push_back(stored->axis.caveat());
+  time_axis_ = stored->axis;
+  time_ = stored->times.back();
+}
+
+void StoredEnsemble::for_each_companion(
+    const std::string& suffix, const StateSpace& space,
+    const std::function<void(const NetcdfFile&, const Variable&)>& use) const {
+  std::vector<Variable> left = space.variables();
+  for (Variable& variable : left) variable.name += suffix;
+  for (std::size_t f = 0; f < paths_.size() && !left.empty(); ++f) {
+    const NetcdfFile file = NetcdfFile::open(paths_[f]);
+    std::erase_if(left, [&](const Variable& variable) {
+      if (!file.has_variable(variable.name)) return false;
+      check_grid(file, variable, variable.grid->axes());
+      use(file, variable);
+      return true;
+    });
+  }
+}
+
+std::size_t StoredEnsemble::count_companions(const std::string& suffix,
+                                             const StateSpace& space) const {
+  std::size_t count = 0;
+  for_each_companion(suffix, space, [&](const NetcdfFile&, const Variable&) { ++count; });
+  return count;
+}
+
+std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
+                                                   const StateSpace& space) const {
+  std::vector<double> state;
+  for_each_companion(suffix, space, [&](const NetcdfFile& file, const Variable& variable) {
+    state.resize(space.size(), missing);
+    read_field(file, variable.name, 0, variable.within(std::span(state)));
+  });
+  return state;
+}
+
+void StoredEnsemble::read(Range members, const StateSpace& space,
+                          const std::function<std::span<double>(std::size_t)>& destination) const {
+  const bool one_file = paths_.size() == 1;
+  std::optional<NetcdfFile> file;
+  for (std::size_t m = members.begin; m < members.end; ++m) {
+    if (!file || !one_file) file.emplace(NetcdfFile::open(paths_[one_file ? 0 : m]));
+    const std::span<double> state = destination(m);
+    for (const Variable& variable : space.variables()) {
+      read_field(*file, variable.name, copies_[m], variable.within(state));
+      check_values(*file, variable, m, variable.within(state));
+    }
+  }
+}
+
+}  // namespace volley

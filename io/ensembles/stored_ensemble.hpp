@@ -1,0 +1,69 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/grids/state_space.hpp"
+#include "core/range.hpp"
+#include "core/time.hpp"
+#include "io/ensembles/stored_layout.hpp"
+#include "io/netcdf/netcdf_file.hpp"
+
+namespace volley {
+
+/// Model states in netCDF files: one file with a member dimension, or one file for each member.
+class StoredEnsemble {
+ public:
+  /// Checks that each file has each variable of `space`, in the right shape.
+  StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space);
+
+  [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
+  [[nodiscard]] std::size_t members() const { return copies_.size(); }
+  [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
+  /// Day 0 if the files do not say.
+  [[nodiscard]] Time time() const { return time_.value_or(Time(0)); }
+  [[nodiscard]] bool has_time() const { return time_.has_value(); }
+  /// Whether it is the result of an analysis by Volley.
+  [[nodiscard]] bool is_posterior() const { return is_posterior_; }
+  /// Why its time was not understood, if so. It then has none.
+  [[nodiscard]] const std::string& time_problem() const { return time_problem_; }
+
+  [[nodiscard]] const Names& warnings() const { return warnings_; }
+
+  /// Where a member lies along its file's member dimension.
+  [[nodiscard]] std::size_t copy_of(std::size_t member) const { return copies_[member]; }
+
+  /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
+  /// missing where `space` has no mask.
+  void read(Range members, const StateSpace& space,
+            const std::function<std::span<double>(std::size_t)>& destination) const;
+  /// How many of the variables have a field VAR + `suffix` in any of the files.
+  [[nodiscard]] std::size_t count_companions(const std::string& suffix,
+                                             const StateSpace& space) const;
+
+  /// Those fields as a state, each from the first file that has it, and NaN where none does. Empty
+  /// if there are none.
+  [[nodiscard]] std::vector<double> read_companion(const std::string& suffix,
+                                                   const StateSpace& space) const;
+
+ private:
+  void read_time(const NetcdfFile& file, const std::string& variable);
+  void add_members(const NetcdfFile& file, const StateSpace& space);
+
+  /// Calls `use(file, variable)` for each, with the variable renamed.
+  void for_each_companion(const std::string& suffix, const StateSpace& space,
+                          const std::function<void(const NetcdfFile&, const Variable&)>& use) const;
+
+  std::vector<std::filesystem::path> paths_;
+  std::vector<std::size_t> copies_;
+  Names warnings_;
+  TimeAxis time_axis_;
+  std::optional<Time> time_;
+  bool is_posterior_ = false;
+  std::string time_problem_;
+};
+
+}  // namespace volley

@@ -1,0 +1,129 @@
+#include "io/ensembles/stored_times.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.hpp"
+#include "core/units.hpp"
+#include "io/ensembles/stored_layout.hpp"
+
+namespace volley {
+namespace {
+
+/// From the most telling to the least.
+enum class Sense : std::uint8_t { valid, unlabelled, start, lead, none };
+
+Sense sense_of(const NetcdfFile& file, const std::string& variable) {
+  Attributes attributes = file.text_attributes(variable);
+  if (attributes["units"].empty() || file.holds_text(variable)) return Sense::none;
+  const std::string name = lower_case(variable);
+  const std::string& standard = attributes["standard_name"];
+  const std::string words = lower_case(attributes["long_name"]);
+  const bool is_called_a_start =
+      words.find("since") == std::string::npos &&
+      (words.starts_with("initial") || words.ends_with("reference time") ||
+       words.ends_with("start time"));
+  if (standard == "time" && is_called_a_start) return Sense::unlabelled;
+  if (standard == "time" || name == "valid_time") return Sense::valid;
+  if (standard == "forecast_reference_time" || is_called_a_start ||
+      contains(
+          {"forecast_reference_time", "reftime", "reference_time", "init_time", "initial_time"},
+          name))
+    return Sense::start;
+  const bool is_the_models_step =
+      words.find("time step") != std::string::npos || words.find("timestep") != std::string::npos;
+  if ((standard == "forecast_period" || (names_a_lead(name) && !is_the_models_step)) &&
+      size_of_unit(attributes["units"], Measure::time))
+    return Sense::lead;
+  return name == "time" || (file.has_dimension(variable) && is_time_dimension(file, variable))
+             ? Sense::unlabelled
+             : Sense::none;
+}
+
+struct Candidate {
+  Sense sense;
+  bool is_foreign;  ///< It lies along a dimension that the variable lacks.
+  std::string name;
+};
+
+/// The variable's own times come before those of other variables.
+std::vector<Candidate> candidates_for(const NetcdfFile& file, const std::string& variable) {
+  const std::vector<NetcdfFile::Dimension> own = file.dimensions(variable);
+  std::vector<Candidate> candidates;
+  for (const std::string& name : file.variables()) {
+    const Sense sense = sense_of(file, name);
+    if (sense == Sense::none) continue;
+    const bool is_foreign =
+        std::ranges::any_of(file.dimensions(name), [&](const NetcdfFile::Dimension& dimension) {
+          return std::ranges::find(own, dimension) == own.end();
+        });
+    candidates.push_back({sense, is_foreign, name});
+  }
+  std::ranges::stable_sort(candidates, {}, [](const Candidate& one) {
+    return std::pair(one.is_foreign && one.sense != Sense::lead, one.sense);
+  });
+  return candidates;
+}
+
+StoredTimes read_times(const NetcdfFile& file, const std::string& name) {
+  Attributes attributes = file.text_attributes(name);
+  StoredTimes stored{TimeAxis(attributes["units"], attributes["calendar"]), {}};
+  const std::vector<double> values = file.read(name);
+  if (values.empty()) return stored;
+  const std::vector<NetcdfFile::Dimension> along = file.dimensions(name);
+  if (along.size() == 1 && is_member_dimension(file, along[0].name) &&
+      std::ranges::min(values) != std::ranges::max(values))
+    throw bad_input("the members have different times");
+  stored.axis.anchor(values.back());
+  for (const double value : values) stored.times.push_back(stored.axis.count_on(value));
+  return stored;
+}
+
+/// One of the two may stand for all records.
+void add_leads(const NetcdfFile& file, const std::string& name, std::vector<Time>& times) {
+  const double unit = *size_of_unit(file.text_attributes(name)["units"], Measure::time);
+  const std::vector<double> leads = file.read(name);
+  const std::vector<Time> starts = std::exchange(times, {});
+  for (std::size_t r = 0; r < std::max(starts.size(), leads.size()) && !leads.empty(); ++r) {
+    const double seconds = leads[leads.size() - 1 - std::min(r, leads.size() - 1)] * unit;
+    if (!(std::abs(seconds) < longest_time_seconds))
+      throw bad_input("its lead time '{}' is missing or out of range", name);
+    times.push_back(starts[starts.size() - 1 - std::min(r, starts.size() - 1)] +
+                    Duration(std::llround(seconds)));
+  }
+  std::reverse(times.begin(), times.end());
+}
+
+}  // namespace
+
+std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string& variable) {
+  const std::vector<Candidate> candidates = candidates_for(file, variable);
+  const auto time = std::ranges::find_if(
+      candidates, [](const Candidate& one) { return one.sense != Sense::lead; });
+  if (time == candidates.end()) return std::nullopt;
+  const auto lead = std::ranges::find(candidates, Sense::lead, &Candidate::sense);
+  try {
+    StoredTimes stored = read_times(file, time->name);
+    if (stored.times.empty()) return std::nullopt;
+    // Along a dimension of lead times, one time can only be the start, whatever it is called.
+    const bool has_more_leads = lead != candidates.end() && !lead->is_foreign &&
+                                file.read(lead->name).size() > stored.times.size();
+    if ((time->sense == Sense::valid && !has_more_leads) ||
+        (time->sense == Sense::unlabelled && lead == candidates.end()))
+      return stored;
+    if (lead == candidates.end())
+      throw bad_input(
+          "it is the reference time of a forecast, and there is no valid time or lead time");
+    const std::vector<Time> starts = stored.times;
+    add_leads(file, lead->name, stored.times);
+    if (time->sense == Sense::start || has_more_leads || stored.times == starts) return stored;
+    throw bad_input(
+        "beside '{}' it may be the reference time or the valid time; give it the standard_name "
+        "forecast_reference_time or time",
+        lead->name);
+  } catch (const Error& error) {
+    throw bad_input("{}: '{}': {}", file.path().string(), time->name, error.what());
+  }
+}
+
+}  // namespace volley

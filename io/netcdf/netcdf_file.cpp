@@ -1,0 +1,533 @@
+#include "io/netcdf/netcdf_file.hpp"
+
+#include <dlfcn.h>
+#include <netcdf.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cerrno>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/range.hpp"
+#include "core/version.hpp"
+#include "io/netcdf/packing.hpp"
+
+namespace volley {
+namespace {
+
+using NameBuffer = std::array<char, NC_MAX_NAME + 1>;
+
+nc_type external_type(NetcdfFile::Type type) {
+  if (type == NetcdfFile::Type::real) return NC_DOUBLE;
+  return type == NetcdfFile::Type::integer ? NC_INT : NC_INT64;
+}
+
+double default_fill(nc_type type) {
+  if (type == NC_DOUBLE) return NC_FILL_DOUBLE;
+  if (type == NC_FLOAT) return NC_FILL_FLOAT;
+  if (type == NC_SHORT) return NC_FILL_SHORT;
+  if (type == NC_USHORT) return NC_FILL_USHORT;
+  if (type == NC_INT) return NC_FILL_INT;
+  if (type == NC_UINT) return NC_FILL_UINT;
+  if (type == NC_INT64) return static_cast<double>(NC_FILL_INT64);
+  if (type == NC_UINT64) return static_cast<double>(NC_FILL_UINT64);
+  if (type == NC_BYTE) return NC_FILL_BYTE;
+  return type == NC_UBYTE ? NC_FILL_UBYTE : missing;
+}
+
+/// HDF5 allows a chunk no more than 4 GiB.
+void limit_chunk(std::vector<std::size_t>& chunk) {
+  constexpr std::size_t most_values = std::size_t{1} << 27U;
+  std::size_t values = 1;
+  for (auto length = chunk.rbegin(); length != chunk.rend(); values *= *length++) {
+    *length = divide_up(*length, divide_up(*length, most_values / values));
+  }
+}
+
+/// The whole numbers that a type can hold, as far as a double can too.
+std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool marked_unsigned) {
+  const double count = std::ldexp(1.0, static_cast<int>(8 * bytes));
+  const auto below = [](double end) { return std::floor(std::nextafter(end, 0.0)); };
+  if (marked_unsigned || type == NC_UBYTE || type == NC_USHORT || type == NC_UINT ||
+      type == NC_UINT64)
+    return {0, below(count)};
+  return {bytes == 8 ? -below(count / 2) : -count / 2, below(count / 2)};
+}
+
+/// The bytes that a name or an attribute's values take in a classic file's header.
+std::size_t padded(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
+
+/// HDF5 tidies up when the program ends, and then crashes on any file that it had failed to close,
+/// such as one on a full disk. Every file is closed here anyway. The function is looked up by name,
+/// since netCDF brings its own HDF5.
+void forgo_tidying_at_exit() {
+  if (void* const function = dlsym(RTLD_DEFAULT, "H5dont_atexit"))
+    reinterpret_cast<int (*)()>(function)();
+}
+
+/// HDF5 does not pass on the system's reason.
+std::string why_not_written(const std::filesystem::path& path, int status) {
+  if (errno == EDQUOT || errno == EFBIG) return std::generic_category().message(errno);
+  std::error_code ignored;
+  const bool is_full = errno == ENOSPC || space(absolute(path).parent_path(), ignored).available <
+                                              std::size_t{1} << 20U;
+  return is_full ? "the disk is full" : nc_strerror(status);
+}
+
+}  // namespace
+
+std::size_t Slab::size() const {
+  return std::accumulate(count.begin(), count.end(), std::size_t{1}, std::multiplies<>());
+}
+
+std::string netcdf_name(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), NC_MAX_NAME - 16);
+  while (length < text.size() && length > 0 &&
+         (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U)
+    --length;
+  std::string name(text.substr(0, length));
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c == '/' || std::iscntrl(c) != 0; }, '_');
+  if (name.empty() || std::ispunct(static_cast<unsigned char>(name[0])) != 0)
+    name.replace(0, 1, "_");
+  return name;
+}
+
+NetcdfFile::NetcdfFile(std::filesystem::path path, bool writing)
+    : path_(std::move(path)), writing_(writing) {
+  forgo_tidying_at_exit();
+}
+
+NetcdfFile::NetcdfFile(NetcdfFile&& other) noexcept
+    : path_(std::move(other.path_)), writing_(other.writing_), id_(std::exchange(other.id_, -1)) {}
+
+NetcdfFile::~NetcdfFile() {
+  if (id_ >= 0) nc_close(id_);
+}
+
+NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
+  NetcdfFile file(path, false);
+  std::size_t buffer_size = std::size_t{1} << 18U;
+  // An absolute path, because the library takes some relative ones for addresses on the web.
+  file.check(nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &file.id_));
+  file.check_complete();
+  if (file.number_attribute("", "volley_format_version") > newest) {
+    throw bad_input("{}: it was written by a newer version of Volley", path.string());
+  }
+  return file;
+}
+
+NetcdfFile NetcdfFile::create(const std::filesystem::path& path, const std::string& title,
+                              int layout) {
+  NetcdfFile file(path, true);
+  file.start(0, title, layout);
+  return file;
+}
+
+NetcdfFile NetcdfFile::create_wide(const std::filesystem::path& path, const std::string& title) {
+  NetcdfFile file(path, true);
+#ifdef NC_NODIMSCALE_ATTACH
+  file.start(NC_NODIMSCALE_ATTACH, title, format_version);
+#else
+  file.start(0, title, format_version);
+#endif
+  return file;
+}
+
+void NetcdfFile::start(int mode, const std::string& title, int layout) {
+  check(nc_create(absolute(path_).c_str(), NC_NETCDF4 | NC_CLOBBER | mode, &id_));
+  int old_mode = 0;
+  check(nc_set_fill(id_, NC_NOFILL, &old_mode));
+  set_attributes(
+      "",
+      {{"Conventions", "CF-1.9"}, {"title", title}, {"source", fmt::format("Volley {}", version)}});
+  set_attribute("", "volley_format_version", std::array{layout});
+}
+
+NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {
+  NetcdfFile file(path, true);
+  file.check(nc_open(absolute(path).c_str(), NC_WRITE, &file.id_));
+  return file;
+}
+
+void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
+
+void NetcdfFile::check(int status, const std::string& subject) const {
+  if (status == NC_NOERR) return;
+  const std::string where = path_.string() + (subject.empty() ? "" : ": '" + subject + "'");
+  if (writing_) throw run_failed("cannot write {}: {}", where, why_not_written(path_, status));
+  throw bad_input("{}: {}", where, nc_strerror(status));
+}
+
+/// The library reads the lost end of a truncated classic file as zeros, without a word. It does not
+/// tell where the data end either, so add up the least that the format's header and data can take.
+void NetcdfFile::check_complete() const {
+  int format = 0;
+  check(nc_inq_format(id_, &format));
+  if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC) return;
+  const std::size_t word = format == NC_FORMAT_CDF5 ? 8 : 4;
+  const auto named = [&](const std::string& name) { return word + padded(name.size()); };
+  const auto type_size = [&](nc_type type) {
+    std::size_t size = 0;
+    check(nc_inq_type(id_, type, nullptr, &size));
+    return size;
+  };
+  const auto attribute_bytes = [&](int variable) {
+    int count = 0;
+    check(nc_inq_varnatts(id_, variable, &count));
+    std::size_t bytes = 4 + word;
+    for (int a = 0; a < count; ++a) {
+      NameBuffer name{};
+      nc_type type = NC_NAT;
+      std::size_t length = 0;
+      check(nc_inq_attname(id_, variable, a, name.data()));
+      check(nc_inq_att(id_, variable, name.data(), &type, &length));
+      bytes += named(name.data()) + 4 + word + padded(length * type_size(type));
+    }
+    return bytes;
+  };
+
+  std::size_t header = 12 + 3 * word + attribute_bytes(NC_GLOBAL);
+  int dimension_count = 0;
+  check(nc_inq_ndims(id_, &dimension_count));
+  for (int d = 0; d < dimension_count; ++d) {
+    NameBuffer name{};
+    check(nc_inq_dimname(id_, d, name.data()));
+    header += named(name.data()) + word;
+  }
+  double data = 0;
+  for (const std::string& variable : variables()) {
+    auto bytes = static_cast<double>(type_size(type_of(variable)));
+    for (const Dimension& dimension : dimensions(variable)) {
+      bytes *= static_cast<double>(dimension.size);
+      header += word;
+    }
+    data += bytes;
+    header += named(variable) + attribute_bytes(id_of(variable)) + 2 * word +
+              (format == NC_FORMAT_CLASSIC ? 8 : 12);
+  }
+  const double needed = static_cast<double>(header) + data;
+  if (static_cast<double>(file_size(path_)) < needed) {
+    throw bad_input("{}: the file is truncated: it has {} of {:.0f} bytes", path_.string(),
+                    file_size(path_), needed);
+  }
+}
+
+int NetcdfFile::id_of(const std::string& variable) const {
+  int id = NC_GLOBAL;
+  if (!variable.empty()) check(nc_inq_varid(id_, variable.c_str(), &id), variable);
+  return id;
+}
+
+Names NetcdfFile::variables() const {
+  int count = 0;
+  check(nc_inq_nvars(id_, &count));
+  Names names;
+  for (int id = 0; id < count; ++id) {
+    NameBuffer name{};
+    check(nc_inq_varname(id_, id, name.data()));
+    names.emplace_back(name.data());
+  }
+  return names;
+}
+
+bool NetcdfFile::has_variable(const std::string& name) const {
+  int id = 0;
+  return nc_inq_varid(id_, name.c_str(), &id) == NC_NOERR;
+}
+
+bool NetcdfFile::has_groups() const {
+  int count = 0;
+  check(nc_inq_grps(id_, &count, nullptr));
+  return count > 0;
+}
+
+bool NetcdfFile::has_dimension(const std::string& name) const {
+  int id = 0;
+  return nc_inq_dimid(id_, name.c_str(), &id) == NC_NOERR;
+}
+
+std::vector<NetcdfFile::Dimension> NetcdfFile::dimensions(const std::string& variable) const {
+  int count = 0;
+  check(nc_inq_varndims(id_, id_of(variable), &count));
+  std::vector<int> ids(static_cast<std::size_t>(count));
+  check(nc_inq_vardimid(id_, id_of(variable), ids.data()));
+  std::vector<Dimension> dimensions;
+  for (const int id : ids) {
+    NameBuffer name{};
+    std::size_t size = 0;
+    check(nc_inq_dim(id_, id, name.data(), &size));
+    dimensions.push_back({name.data(), size});
+  }
+  return dimensions;
+}
+
+std::size_t NetcdfFile::attribute_count(const std::string& variable) const {
+  int count = 0;
+  check(nc_inq_varnatts(id_, id_of(variable), &count));
+  return static_cast<std::size_t>(count);
+}
+
+Attributes NetcdfFile::text_attributes(const std::string& variable) const {
+  const int id = id_of(variable);
+  int count = 0;
+  check(nc_inq_varnatts(id_, id, &count));
+  Attributes attributes;
+  for (int a = 0; a < count; ++a) {
+    NameBuffer name{};
+    nc_type type = NC_NAT;
+    std::size_t length = 0;
+    check(nc_inq_attname(id_, id, a, name.data()));
+    check(nc_inq_att(id_, id, name.data(), &type, &length));
+    if (type == NC_CHAR) {
+      std::vector<char> text(length + 1);
+      check(nc_get_att_text(id_, id, name.data(), text.data()));
+      attributes[name.data()] = trim(text.data());
+    } else if (type == NC_STRING && length == 1) {
+      char* text = nullptr;
+      check(nc_get_att_string(id_, id, name.data(), &text));
+      attributes[name.data()] = trim(text == nullptr ? "" : text);
+      nc_free_string(1, &text);
+    }
+  }
+  return attributes;
+}
+
+std::vector<double> NetcdfFile::numbers(const std::string& variable,
+                                        const std::string& name) const {
+  std::size_t length = 0;
+  if (nc_inq_attlen(id_, id_of(variable), name.c_str(), &length) != NC_NOERR) return {};
+  std::vector<double> values(length);
+  if (nc_get_att_double(id_, id_of(variable), name.c_str(), values.data()) == NC_NOERR)
+    return values;
+  // Some writers give a number as text, with or without the f of a float.
+  std::string text = text_attributes(variable)[name];
+  if (text.ends_with('f') && !text.ends_with("inf")) text.pop_back();
+  const std::optional<double> value = parse_number(text);
+  return value ? std::vector{*value} : std::vector<double>();
+}
+
+double NetcdfFile::fill_of(const std::string& variable) const {
+  if (const std::optional<double> own = number_attribute(variable, "_FillValue")) return *own;
+  // Bytes often use all their values, and a file that was never filled has no need of a mark.
+  const nc_type type = type_of(variable);
+  int is_unfilled = 0;
+  if (type == NC_BYTE || type == NC_UBYTE)
+    check(nc_inq_var_fill(id_, id_of(variable), &is_unfilled, nullptr));
+  return is_unfilled != 0 ? missing : default_fill(type);
+}
+
+Names NetcdfFile::read_text(const std::string& variable) const {
+  const std::vector<Dimension> along = dimensions(variable);
+  const bool holds_strings = type_of(variable) == NC_STRING;
+  constexpr std::size_t most_bytes = std::size_t{1} << 26U;
+  const std::size_t width = holds_strings || along.empty() ? sizeof(char*) : along.back().size;
+  if (along.size() != (holds_strings ? 1 : 2) || width == 0 || along[0].size > most_bytes / width) {
+    throw bad_input("{}: '{}' is not a list of names", path_.string(), variable);
+  }
+  Names texts;
+  if (holds_strings) {
+    std::vector<char*> strings(along[0].size);
+    check(nc_get_var_string(id_, id_of(variable), strings.data()), variable);
+    for (const char* text : strings) texts.emplace_back(trim(text == nullptr ? "" : text));
+    nc_free_string(strings.size(), strings.data());
+    return texts;
+  }
+  std::string all(along[0].size * width, ' ');
+  check(nc_get_var_text(id_, id_of(variable), all.data()), variable);
+  std::replace(all.begin(), all.end(), '\0', ' ');
+  for (std::size_t first = 0; first < all.size(); first += width)
+    texts.emplace_back(trim(std::string_view(all).substr(first, width)));
+  return texts;
+}
+
+std::optional<double> NetcdfFile::number_attribute(const std::string& variable,
+                                                   const std::string& name) const {
+  const std::vector<double> values = numbers(variable, name);
+  return values.empty() ? std::nullopt : std::optional(values.front());
+}
+
+Packing NetcdfFile::packing_of(const std::string& variable) const {
+  const nc_type type = type_of(variable);
+  std::size_t bytes = 0;
+  check(nc_inq_type(id_, type, nullptr, &bytes));
+  Packing packing;
+  packing.scale = number_attribute(variable, "scale_factor").value_or(1);
+  packing.offset = number_attribute(variable, "add_offset").value_or(0);
+  packing.is_integer = type != NC_FLOAT && type != NC_DOUBLE;
+  packing.is_single = type == NC_FLOAT;
+  if (packing.is_integer) {
+    const bool marked = (type == NC_BYTE || type == NC_SHORT || type == NC_INT) &&
+                        lower_case(text_attributes(variable)["_Unsigned"]) == "true";
+    std::tie(packing.lowest, packing.highest) = integer_range(type, bytes, marked);
+    packing.wrap = marked ? packing.highest + 1 : 0;
+  }
+  packing.marks = numbers(variable, "missing_value");
+  // Some writers misspell the attribute, or give it once for the whole file.
+  for (const char* name : {"FillValue", "fill_value", "_fillvalue"}) {
+    if (packing.marks.empty()) packing.marks = numbers(variable, name);
+  }
+  if (packing.marks.empty() && !has_dimension(variable) &&
+      !number_attribute(variable, "_FillValue"))
+    packing.marks = numbers("", "missing_value");
+  // The default of a signed type lies in the middle of an unsigned one's range.
+  if (packing.wrap == 0 || number_attribute(variable, "_FillValue"))
+    packing.marks.push_back(fill_of(variable));
+  for (double& mark : packing.marks) {
+    // The attribute often has more digits than the variable.
+    if (type == NC_FLOAT && std::abs(mark) <= std::numeric_limits<float>::max())
+      mark = static_cast<float>(mark);
+    if (mark < 0) mark += packing.wrap;
+  }
+  narrow_to_valid_range(variable, packing);
+  return packing;
+}
+
+void NetcdfFile::narrow_to_valid_range(const std::string& variable, Packing& packing) const {
+  if (has_dimension(variable)) return;  // A coordinate is never missing.
+  for (const std::string name : {"valid_range", "valid_min", "valid_max"}) {
+    std::vector<double> ends = numbers(variable, name);
+    if (ends.empty()) continue;
+    // By the rules a packed variable's range is in stored numbers, but a range of reals is in
+    // values.
+    nc_type type = NC_NAT;
+    check(nc_inq_atttype(id_, id_of(variable), name.c_str(), &type));
+    if (type == NC_CHAR || type == NC_STRING) continue;
+    const bool in_values = packing.is_integer && (type == NC_FLOAT || type == NC_DOUBLE);
+    if (in_values && packing.scale < 0) continue;
+    for (double& end : ends)
+      end = in_values ? std::round((end - packing.offset) / packing.scale)
+                      : end + (end < 0 ? packing.wrap : 0);
+    if (name != "valid_max") packing.lowest = std::max(packing.lowest, ends.front());
+    if (name != "valid_min") packing.highest = std::min(packing.highest, ends.back());
+  }
+}
+
+/// The library would go beyond the ends of the arrays.
+void NetcdfFile::check_fits(const std::string& variable, const Slab& slab,
+                            std::size_t values) const {
+  int count = 0;
+  check(nc_inq_varndims(id_, id_of(variable), &count));
+  const bool fits =
+      std::ssize(slab.start) == count && std::ssize(slab.count) == count && slab.size() <= values;
+  check(fits ? NC_NOERR : NC_EEDGE, variable);
+}
+
+void NetcdfFile::read(const std::string& variable, const Slab& slab,
+                      std::span<double> values) const {
+  check_fits(variable, slab, values.size());
+  check(
+      nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
+      variable);
+  packing_of(variable).unpack(values);
+}
+
+std::vector<double> NetcdfFile::read(const std::string& variable) const {
+  Slab whole;
+  std::size_t size = 1;
+  for (const Dimension& dimension : dimensions(variable)) {
+    whole.start.push_back(0);
+    whole.count.push_back(dimension.size);
+    size *= dimension.size;
+  }
+  std::vector<double> values(size);
+  read(variable, whole, values);
+  return values;
+}
+
+void NetcdfFile::define_dimension(const std::string& name, std::size_t size) {
+  int id = 0;
+  check(nc_def_dim(id_, name.c_str(), size, &id), name);
+}
+
+void NetcdfFile::define(const std::string& variable, Type type, const Names& dimensions,
+                        const Attributes& attributes, std::vector<std::size_t> chunk) {
+  std::vector<int> ids;
+  for (const std::string& name : dimensions) {
+    check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
+  }
+  int id = 0;
+  check(nc_def_var(id_, variable.c_str(), external_type(type), static_cast<int>(ids.size()),
+                   ids.data(), &id),
+        variable);
+  if (!chunk.empty()) {
+    limit_chunk(chunk);
+    check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()), variable);
+    // Each chunk is written once, so a cache would only cost a copy and memory.
+    check(nc_set_var_chunk_cache(id_, id, 1, 1, 1), variable);
+  }
+  set_attributes(variable, attributes);
+}
+
+void NetcdfFile::add(const std::string& variable, const Names& dimensions,
+                     const Attributes& attributes) {
+  check(nc_redef(id_), variable);
+  define(variable, Type::real, dimensions, attributes);
+  check(nc_enddef(id_), variable);
+}
+
+void NetcdfFile::define(const Axis& axis) {
+  if (has_dimension(axis.name)) return;
+  define_dimension(axis.name, axis.values.size());
+  define(axis.name, Type::real, {axis.name}, axis.attributes);
+  write(axis.name, {{0}, {axis.values.size()}}, axis.values);
+}
+
+void NetcdfFile::allow_missing(const std::string& variable) {
+  check(nc_put_att_double(id_, id_of(variable), "_FillValue", NC_DOUBLE, 1, &missing), variable);
+}
+
+void NetcdfFile::set_attributes(const std::string& variable, const Attributes& attributes) {
+  for (const auto& [name, text] : attributes) {
+    check(nc_put_att_text(id_, id_of(variable), name.c_str(), text.size(), text.data()), name);
+  }
+}
+
+void NetcdfFile::set_attribute(const std::string& variable, const std::string& name,
+                               std::span<const int> values) {
+  check(nc_put_att_int(id_, id_of(variable), name.c_str(), NC_INT, values.size(), values.data()),
+        name);
+}
+
+void NetcdfFile::write(const std::string& variable, const Slab& slab,
+                       std::span<const double> values) {
+  check_fits(variable, slab, values.size());
+  check(
+      nc_put_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), values.data()),
+      variable);
+}
+
+nc_type NetcdfFile::type_of(const std::string& variable) const {
+  nc_type type = NC_NAT;
+  check(nc_inq_vartype(id_, id_of(variable), &type));
+  return type;
+}
+
+bool NetcdfFile::holds_doubles(const std::string& variable) const {
+  return type_of(variable) == NC_DOUBLE;
+}
+
+bool NetcdfFile::holds_text(const std::string& variable) const {
+  return type_of(variable) == NC_CHAR || type_of(variable) == NC_STRING;
+}
+
+std::size_t NetcdfFile::replace(const std::string& variable, const Slab& slab,
+                                std::span<const double> values, Interval bounds) {
+  check_fits(variable, slab, values.size());
+  std::vector<double> stored(values.size());
+  check(
+      nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), stored.data()),
+      variable);
+  const std::size_t moved = packing_of(variable).pack(values, stored, bounds);
+  write(variable, slab, stored);
+  return moved;
+}
+
+}  // namespace volley

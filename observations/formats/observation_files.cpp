@@ -1,0 +1,48 @@
+#include "observations/formats/observation_files.hpp"
+
+#include <fstream>
+
+namespace volley {
+
+// Each of these is defined in its own file.
+ObservationFormat obs_seq_format();
+ObservationFormat netcdf_format();
+ObservationFormat table_format();
+
+namespace {
+
+/// The first is the one for any other extension.
+const std::vector<ObservationFormat>& formats() {
+  static const std::vector all{obs_seq_format(), netcdf_format(), table_format()};
+  return all;
+}
+
+}  // namespace
+
+const ObservationFormat& format_to_write(const std::filesystem::path& path) {
+  for (const ObservationFormat& format : formats()) {
+    if (contains(format.extensions, lower_case(path.extension().string()))) return format;
+  }
+  return formats().front();
+}
+
+const ObservationFormat& format_to_read(const std::filesystem::path& path) {
+  std::string start(512, '\0');
+  std::error_code ignored;
+  if (is_regular_file(path, ignored))
+    std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  for (const ObservationFormat& format : formats()) {
+    if (format.recognises != nullptr && format.recognises(start)) return format;
+  }
+  for (const ObservationFormat& format : formats()) {
+    if (contains(format.only_read, lower_case(path.extension().string()))) return format;
+  }
+  return format_to_write(path);
+}
+
+ObservationSequence read_observation_file(const std::filesystem::path& path, Detail detail,
+                                          DateOrder order) {
+  return format_to_read(path).read(path, detail, order);
+}
+
+}  // namespace volley

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "core/date_text.hpp"
+#include "io/netcdf/netcdf_file.hpp"
+#include "observations/observation.hpp"
+
+namespace volley {
+
+/// A format of observation files. observation_files.cpp lists them all.
+struct ObservationFormat {
+  Names extensions;               ///< Of the files that are read and written in it.
+  Names only_read{};              ///< Further extensions, of files that are only read in it.
+  bool counts_levels = false;     ///< Its model levels are counts from 1.
+  bool keeps_every_copy = false;  ///< It holds any number of copies and flags.
+  bool takes_date_order = false;  ///< Its dates may be day-first or month-first.
+  /// Whether a file that starts with these bytes is in it, whatever its name. It may be null.
+  bool (*recognises)(std::string_view start) = nullptr;
+  ObservationSequence (*read)(const std::filesystem::path&, Detail, DateOrder);
+  void (*write)(const std::filesystem::path&, ObservationSequence&&);
+};
+
+/// A name with an extension that no format has stands for an obs_seq.
+const ObservationFormat& format_to_write(const std::filesystem::path& path);
+/// The same, but the start of the file counts first.
+const ObservationFormat& format_to_read(const std::filesystem::path& path);
+
+ObservationSequence read_observation_file(const std::filesystem::path& path,
+                                          Detail detail = Detail::essentials,
+                                          DateOrder order = DateOrder::unknown);
+
+// docs/observations.md describes the tables.
+ObservationSequence parse_observation_table(std::string_view text, const std::string& name,
+                                            DateOrder order = DateOrder::unknown);
+std::string format_observation_table(const ObservationSequence& sequence);
+
+/// Gives a finished file of observations the attributes by which CF ties them to their places.
+void describe_as_points(NetcdfFile& file);
+
+/// DART's vertical kinds, as these formats name them.
+inline constexpr std::array vertical_kinds{Vertical::none,   Vertical::surface,
+                                           Vertical::level,  Vertical::pressure,
+                                           Vertical::height, Vertical::scale_height};
+inline constexpr std::array vertical_names{"none",        "surface",  "level",
+                                           "pressure_Pa", "height_m", "scale_height"};
+
+inline const char* vertical_name(Vertical kind) {
+  return vertical_names[static_cast<std::size_t>(
+      std::find(vertical_kinds.begin(), vertical_kinds.end(), kind) - vertical_kinds.begin())];
+}
+
+}  // namespace volley

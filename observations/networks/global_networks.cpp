@@ -1,0 +1,131 @@
+#include "observations/networks/global_networks.hpp"
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/elementary.hpp"
+#include "core/random.hpp"
+#include "io/csv.hpp"
+#include "io/text_file.hpp"
+
+namespace volley {
+namespace {
+
+/// Relative to the densest place.
+double radiosonde_density(const Location& where) {
+  constexpr double over_the_oceans = 0.03;
+  // Longitude, latitude and radius in degrees, and density.
+  constexpr std::array<std::array<double, 4>, 7> lands{{{-97, 42, 22, 1},
+                                                        {18, 51, 18, 1},
+                                                        {115, 35, 20, 1},
+                                                        {70, 50, 25, 0.4},
+                                                        {135, -26, 15, 0.35},
+                                                        {-58, -18, 18, 0.25},
+                                                        {20, 0, 25, 0.12}}};
+  double density = over_the_oceans;
+  for (const auto& [x, y, radius, peak] : lands) {
+    const Location centre{x * radians_per_degree, y * radians_per_degree};
+    const double r = distance(where, centre, Geometry::sphere) / (radius * radians_per_degree);
+    density = std::max(density, peak * math::exp(-r * r * r * r));
+  }
+  return density;
+}
+
+Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
+  const auto within = [&](const Names& names, double least, double most) {
+    const std::size_t column = file.column(names);
+    const double unit =
+        grid.geometry() == Geometry::ring
+            ? 1
+            : file.unit_size(column, Measure::angle, radians_per_degree) / radians_per_degree;
+    const double value = file.number(row, column) * unit;
+    if (value >= least && value <= most) return value;
+    throw file.error(row, column, fmt::format("{} is not between {} and {}", value, least, most));
+  };
+  if (grid.geometry() == Geometry::ring) return {.x = within({"location"}, 0, 1)};
+  Location station{within({"longitude", "lon", "long", "lng"}, -360, 360) * radians_per_degree,
+                   within({"latitude", "lat"}, -90, 90) * radians_per_degree};
+  station.vertical = grid.vertical().kind;
+  if (station.vertical == Vertical::none) return station;
+  const std::size_t level = file.column({"level", "lev"});
+  const Measure measure =
+      station.vertical == Vertical::pressure ? Measure::pressure : Measure::length;
+  station.z =
+      file.number(row, level) * (station.vertical == Vertical::level
+                                     ? 1
+                                     : file.unit_size(level, measure, grid.vertical().unit));
+  return station;
+}
+
+class LimbSounder final : public Network {
+ public:
+  LimbSounder(const Orbit& orbit, Duration interval) : orbit_(orbit), interval_(interval) {}
+
+  [[nodiscard]] std::size_t size() const override {
+    return static_cast<std::size_t>((interval_ + orbit_.spacing - Duration(1)) / orbit_.spacing);
+  }
+
+  void place(Observation pattern, std::vector<Observation>& observations) const override {
+    const Time end = pattern.time;
+    const Time start = end - interval_;
+    const Duration late = (start % orbit_.spacing + orbit_.spacing) % orbit_.spacing;
+    for (pattern.time = start - late + orbit_.spacing; pattern.time <= end;
+         pattern.time += orbit_.spacing) {
+      pattern.location = beneath(pattern.time);
+      observations.push_back(pattern);
+    }
+  }
+
+ private:
+  /// The orbit's plane keeps its angle to the sun, so the Earth turns under it once a day.
+  [[nodiscard]] Location beneath(Time time) const {
+    constexpr double turn = 2 * std::numbers::pi;
+    const auto phase = [&](Duration period) {
+      return turn * static_cast<double>((time % period).count()) /
+             static_cast<double>(period.count());
+    };
+    const double along = phase(orbit_.period);
+    const double longitude =
+        math::atan2(math::cos(orbit_.inclination) * math::sin(along), math::cos(along)) -
+        phase(std::chrono::days(1));
+    return {longitude - turn * std::floor(longitude / turn),
+            math::asin(math::sin(orbit_.inclination) * math::sin(along))};
+  }
+
+  Orbit orbit_;
+  Duration interval_;
+};
+
+}  // namespace
+
+std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed) {
+  std::vector<Location> stations;
+  const Random random(seed.seed, Purpose::position);
+  for (std::uint64_t trial = 0; stations.size() < count; trial += 2) {
+    const Location where = grid.sample(random.uniform(seed.item(trial)));
+    if (random.uniform(seed.item(trial + 1))[0] < radiosonde_density(where))
+      stations.push_back(where);
+  }
+  return fixed_stations(std::move(stations));
+}
+
+std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path,
+                                         Names* warnings) {
+  const CsvFile file(
+      read_text_file(path), path.string(),
+      {grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"}},
+      {"location", "longitude", "lon", "long", "lng", "latitude", "lat", "level", "lev"});
+  if (warnings != nullptr) *warnings = file.warnings();
+  if (file.rows() == 0) throw bad_input("{}: it lists no stations", path.string());
+  std::vector<Location> stations;
+  for (std::size_t row = 0; row < file.rows(); ++row)
+    stations.push_back(read_station(file, row, grid));
+  return fixed_stations(std::move(stations));
+}
+
+std::shared_ptr<Network> limb_sounder(const Grid& grid, const Orbit& orbit, Duration interval) {
+  return profiles_of(std::make_shared<LimbSounder>(orbit, interval), grid);
+}
+
+}  // namespace volley

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/grids/grid.hpp"
+#include "observations/observation.hpp"
+
+namespace volley {
+
+/// Says where a simulated observing system looks.
+class Network {
+ public:
+  virtual ~Network() = default;
+
+  /// How many observations it makes in a cycle, at most.
+  [[nodiscard]] virtual std::size_t size() const = 0;
+  /// Appends a copy of `pattern` for each observation of the cycle that ends at `pattern.time`.
+  virtual void place(Observation pattern, std::vector<Observation>& observations) const = 0;
+};
+
+/// Tells one network's random positions from another's.
+struct NetworkSeed {
+  std::uint64_t seed;
+  std::uint64_t network;
+
+  [[nodiscard]] std::uint64_t item(std::uint64_t station) const {
+    return (network << 40U) + station;
+  }
+};
+
+std::shared_ptr<Network> fixed_stations(std::vector<Location> stations);
+
+/// Each of another network's observations, on every level of the grid.
+std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, const Grid& grid);
+
+/// Every `stride`-th grid point along each horizontal axis, on all levels.
+std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride);
+
+/// Positions drawn once, evenly in area.
+std::shared_ptr<Network> random_stations(const Grid& grid, std::size_t count, NetworkSeed seed);
+
+/// Positions drawn anew for each cycle.
+std::shared_ptr<Network> random_positions(std::shared_ptr<const Grid> grid, std::size_t count,
+                                          NetworkSeed seed);
+
+}  // namespace volley

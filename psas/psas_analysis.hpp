@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "assim_tools/analysis.hpp"
+#include "psas/increment.hpp"
+
+namespace volley {
+
+struct PsasSettings {
+  Background background;
+  SolverSettings solver;
+  std::shared_ptr<const Increment> increment{};
+  /// The increment comes from P on the grid, so the solver must see that P too, through H.
+  bool is_on_grid = false;
+};
+
+/// The Physical-space Statistical Analysis System (Lyster et al. 1997b). It updates one state,
+/// which every rank has, with a fixed background covariance. Its statistics are the iterations, the
+/// last residual and, if the settings ask for it, the planned imbalance.
+class PsasAnalysis final : public Analysis<std::vector<double>> {
+ public:
+  PsasAnalysis(PsasSettings settings, const StateSpace& space, Communicator& comm)
+      : Analysis(comm), settings_(std::move(settings)), space_(space) {}
+
+  /// The background variance of observation `k`.
+  [[nodiscard]] double variance_of(const ObservationSpace& observations, std::size_t k,
+                                   std::span<const double> state) const;
+
+ private:
+  std::vector<double> update(std::vector<double>& state,
+                             const ObservationSpace& observations) override;
+  void add_row(const ObservationSpace& observations, std::size_t k, std::span<const double> state,
+               ObservationMatrix& h) const;
+
+  PsasSettings settings_;
+  const StateSpace& space_;
+};
+
+}  // namespace volley
