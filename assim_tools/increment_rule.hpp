@@ -33,7 +33,8 @@ struct ScalarObservation {
 class IncrementRule {
  public:
   virtual ~IncrementRule() = default;
-  /// Sets how far each member's observed value moves.
+  /// Sets how far each member's observed value moves. The increments start as zeros. If it throws,
+  /// the run fails with its message.
   virtual void increments(const ScalarPrior& prior, const ScalarObservation& observation,
                           std::span<double> increments) const = 0;
 };

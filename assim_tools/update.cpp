@@ -28,9 +28,9 @@ void compute_update(const IncrementRule& rule, std::span<const double> prior,
     const std::span<double> increments = update.subspan(members + first, size);
     const double mean = centre(prior.subspan(first, size), anomalies);
     squares = std::inner_product(anomalies.begin(), anomalies.end(), anomalies.begin(), 0.0);
+    std::fill(increments.begin(), increments.end(), 0.0);
     if (!std::isnormal(squares)) {
       std::fill(anomalies.begin(), anomalies.end(), 0.0);
-      std::fill(increments.begin(), increments.end(), 0.0);
       continue;
     }
     rule.increments({anomalies, mean, squares / static_cast<double>(size - 1), group},

@@ -18,4 +18,19 @@ template <typename... Args>
   return {Error::Kind::run_failed, fmt::format(format, std::forward<Args>(args)...)};
 }
 
+/// Within a `catch`: whatever has been thrown, as an Error.
+[[nodiscard]] inline Error current_error() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return run_failed("out of memory");
+  } catch (const std::exception& error) {
+    return run_failed("{}", error.what());
+  } catch (...) {
+    return run_failed("something was thrown that is not a std::exception");
+  }
+}
+
 }  // namespace volley

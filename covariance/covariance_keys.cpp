@@ -24,15 +24,14 @@ Correlation read_correlation(Section section, Geometry geometry) {
 }  // namespace
 
 Keys covariance_keys(const std::string& noise, const std::string& default_spread) {
-  return {{"spread", default_spread,
-           "The standard deviation of " + noise + ", or a map from variables to theirs."},
-          {"balanced", "true",
-           "Whether to balance correlated draws. With `shallow_water`, the winds then follow from "
-           "`h`."},
-          {.path = "correlation",
-           .fallback = "",
-           .help = "The horizontal correlation, with the keys of `" + correlation_path + "`.",
-           .borrows = correlation_path}};
+  return {
+      {"spread", default_spread,
+       "The standard deviation of " + noise + ", or a map from variables to theirs."},
+      {"balanced", "true", "Whether correlated draws are balanced, if the model has a balance."},
+      {.path = "correlation",
+       .fallback = "",
+       .help = "The horizontal correlation, with the keys of `" + correlation_path + "`.",
+       .borrows = correlation_path}};
 }
 
 Keys correlation_keys() {

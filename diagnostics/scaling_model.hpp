@@ -6,7 +6,7 @@
 
 namespace volley {
 
-/// A network, as two ranks find it.
+/// The interconnect, as two ranks find it.
 struct Link {
   double latency;    ///< Seconds for one step of a collective.
   double bandwidth;  ///< Bytes a second.

@@ -67,7 +67,8 @@ class EnsembleFilter final : public Estimator {
   }
 
   void assimilate(ObservationSpace& observations) override {
-    if (posterior_inflation_) posterior_inflation_->remember_prior(ensemble_.tiles());
+    if (posterior_inflation_ && observations.has_any_to_assimilate())
+      posterior_inflation_->remember_prior(ensemble_.tiles(), ensemble_.moments());
     if (observations.selected().empty()) return;
     const auto observe_again = [&](Range which) {
       const auto phase = clock_.during(Phase::operators);
@@ -168,10 +169,9 @@ class EnsembleFilter final : public Estimator {
   /// The operators of the forecast have missed the prior inflation, so their values get it here.
   void take_from_window(const ObservationSpace& observations, StateComplete& values) {
     const std::vector<double> means = moments_everywhere(*in_window_, comm_).mean;
-    const bool is_inflated = prior_inflation_ && observations.has_any_to_assimilate();
-    const std::vector<double> factors = is_inflated
-                                            ? prior_inflation_->factors_in_window(observations)
-                                            : std::vector(means.size(), 1.0);
+    std::vector factors(means.size(), 1.0);
+    if (prior_inflation_ && observations.has_any_to_assimilate())
+      prior_inflation_->set_factors_in_window(observations, factors);
     for (std::size_t m = values.mine().begin; m < values.mine().end; ++m) {
       for (std::size_t w = 0; w < means.size(); ++w) {
         const double value = in_window_->member(m)[w];

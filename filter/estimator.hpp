@@ -50,7 +50,7 @@ class Estimator {
   [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
   /// The meaning of its `statistics`.
   [[nodiscard]] virtual std::vector<Column> columns() const = 0;
-  /// Its own figures for the cycle that has just ended. Any that are left off count as missing.
+  /// Its own figures for the cycle that has just ended.
   virtual std::vector<double> take_statistics() = 0;
   /// Its own figures for the whole run so far.
   [[nodiscard]] virtual std::vector<Named<double>> constants() const { return {}; }

@@ -100,21 +100,20 @@ std::vector<double> AdaptiveInflation::by_slot(std::size_t row) const {
 }
 
 /// Each is the mean of the factors of the elements that the operator reads.
-std::vector<double> AdaptiveInflation::factors_in_window(
-    const ObservationSpace& observations) const {
-  std::vector<double> factors(observations.window().size());
+void AdaptiveInflation::set_factors_in_window(const ObservationSpace& observations,
+                                              std::span<double> factors) const {
   const std::vector<double> field = gathered();
   for (std::size_t w = 0; w < factors.size() && comm_.is_root(); ++w) {
+    double sum = 0;
     double weights = 0;
     for (const Term& term :
          observations.operators().footprint(observations.window().observation(w))) {
-      factors[w] += std::abs(term.weight) * field[term.index];
+      sum += std::abs(term.weight) * field[term.index];
       weights += std::abs(term.weight);
     }
-    factors[w] /= weights;
+    factors[w] = sum / weights;
   }
   comm_.broadcast(factors);
-  return factors;
 }
 
 std::vector<FieldValues> AdaptiveInflation::fields() const {

@@ -36,8 +36,8 @@ class AdaptiveInflation final : public Inflation {
   void start_from(std::span<const double> stored);
 
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override;
-  [[nodiscard]] std::vector<double> factors_in_window(
-      const ObservationSpace& observations) const override;
+  void set_factors_in_window(const ObservationSpace& observations,
+                             std::span<double> factors) const override;
   [[nodiscard]] AdaptiveInflation* adaptive() override { return this; }
   [[nodiscard]] std::vector<FieldValues> fields() const override;
   void checkpoint(Archive& archive) override;

@@ -10,9 +10,9 @@ class FixedInflation final : public Inflation {
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
     stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1));
   }
-  [[nodiscard]] std::vector<double> factors_in_window(
-      const ObservationSpace& observations) const override {
-    return std::vector(observations.window().size(), factor_);
+  void set_factors_in_window(const ObservationSpace& /*observations*/,
+                             std::span<double> factors) const override {
+    std::ranges::fill(factors, factor_);
   }
 
  private:
@@ -23,7 +23,7 @@ class FixedInflation final : public Inflation {
 
 InflationKind no_inflation() {
   return {"none",
-          "No inflation.",
+          "No inflation. This is the default.",
           {},
           {.needs_members = false},
           [](const Section&, const InflationContext&) { return InflationPlan(); }};
@@ -39,7 +39,7 @@ InflationKind fixed_inflation() {
         factor};
   };
   return {"fixed",
-          "The same factor everywhere, in every cycle.",
+          "One factor for the whole state and run. A `value` with no `kind` means this.",
           {{"value", "", "The factor on the variance."}},
           {.needs_members = false},
           make,

@@ -30,12 +30,11 @@ class Inflation {
   /// `moments` are those of the ensemble, and `time` is that of the analysis.
   virtual void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) = 0;
   /// A posterior inflation is shown the ensemble as the analysis finds it.
-  virtual void remember_prior(const EnsembleComplete& /*prior*/) {}
-  /// The factors on the variance that the operators evaluated during the forecast have missed.
-  [[nodiscard]] virtual std::vector<double> factors_in_window(
-      const ObservationSpace& observations) const {
-    return std::vector(observations.window().size(), 1.0);
-  }
+  virtual void remember_prior(const EnsembleComplete& /*prior*/, const Moments& /*moments*/) {}
+  /// Sets the factors on the variance that the operators evaluated during the forecast have missed.
+  /// They start as 1.
+  virtual void set_factors_in_window(const ObservationSpace& /*observations*/,
+                                     std::span<double> /*factors*/) const {}
 
   /// Null unless the analysis must update it.
   [[nodiscard]] virtual AdaptiveInflation* adaptive() { return nullptr; }

@@ -9,7 +9,9 @@ class RelaxationToSpread final : public Inflation {
 
   explicit RelaxationToSpread(double weight) : weight_(weight) {}
 
-  void remember_prior(const EnsembleComplete& prior) override { prior_ = moments_of(prior); }
+  void remember_prior(const EnsembleComplete& /*prior*/, const Moments& moments) override {
+    prior_ = moments;
+  }
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
     std::vector<double> growths(moments.mean.size());
     for (std::size_t i = 0; i < growths.size(); ++i) {
@@ -30,7 +32,8 @@ class RelaxationToAnomalies final : public Inflation {
 
   explicit RelaxationToAnomalies(double weight) : weight_(weight) {}
 
-  void remember_prior(const EnsembleComplete& prior) override {
+  void remember_prior(const EnsembleComplete& prior, const Moments& moments) override {
+    prior_mean_ = moments.mean;
     if (!prior_) prior_.emplace(prior.members(), prior.layout());
     for (std::size_t t = 0; t < prior.tile_count(); ++t) {
       std::copy_n(prior.tile(t).values, prior.tile(t).lanes * prior.members(),
@@ -38,14 +41,13 @@ class RelaxationToAnomalies final : public Inflation {
     }
   }
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
-    const std::vector<double> prior_mean = moments_of(*prior_).mean;
     for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
       const Tile tile = ensemble.tile(t);
       const Tile before = prior_->tile(t);
       for (std::size_t m = 0; m < tile.members; ++m) {
         for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
           double& x = tile.at(m, slot);
-          x += weight_ * ((before.at(m, slot) - prior_mean[slot]) - (x - moments.mean[slot]));
+          x += weight_ * ((before.at(m, slot) - prior_mean_[slot]) - (x - moments.mean[slot]));
         }
       }
     }
@@ -54,6 +56,7 @@ class RelaxationToAnomalies final : public Inflation {
  private:
   double weight_;
   std::optional<EnsembleComplete> prior_;
+  std::vector<double> prior_mean_;
 };
 
 template <typename Relaxation>
@@ -66,12 +69,14 @@ InflationKind relaxation(const std::string& name, const std::string& help) {
                           Communicator&) { return std::make_unique<Relaxation>(weight); },
         .ensemble_copies = Relaxation::ensemble_copies};
   };
-  return {name,
-          help,
-          {{"weight", "", "The share of the way back to the prior, such as 0.8."}},
-          {.only_side = Side::posterior},
-          make,
-          "weight"};
+  return {
+      name,
+      help,
+      {{"weight", "",
+        "The share of the way back to the prior, such as 0.8. With no `kind`, it means `rtps`."}},
+      {.only_side = Side::posterior},
+      make,
+      "weight"};
 }
 
 }  // namespace

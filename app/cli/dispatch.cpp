@@ -60,12 +60,8 @@ int dispatch_and_report(const Commands& commands, const Names& words, const Plug
   } catch (const SharedError& error) {
     if (comm.is_root()) print_error(error.what());
     return static_cast<int>(error.kind());
-  } catch (const Error& error) {
-    return give_up(error, comm);
-  } catch (const std::bad_alloc&) {
-    return give_up(run_failed("out of memory"), comm);
-  } catch (const std::exception& error) {
-    return give_up(run_failed("{}", error.what()), comm);
+  } catch (...) {
+    return give_up(current_error(), comm);
   }
 }
 

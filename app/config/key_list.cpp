@@ -37,8 +37,7 @@ void add_kinds(Key choice, const std::vector<Kind>& kinds, const std::string& pr
 
 }  // namespace
 
-Keys all_keys(const Registry& registry, const std::string& default_operator,
-              const std::string& default_method) {
+Keys all_keys(const Registry& registry) {
   Keys keys;
   const auto add = [&](std::initializer_list<Keys> lists) {
     for (const Keys& list : lists) keys.insert(keys.end(), list.begin(), list.end());
@@ -46,9 +45,10 @@ Keys all_keys(const Registry& registry, const std::string& default_operator,
   add_kinds({"model.name", "", "The model"}, registry.models, "model.", keys);
   add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(), observation_keys(),
        network_keys(), type_keys()});
-  add_kinds({network_path + "operator", default_operator, "The forward operator"},
+  add_kinds({network_path + "operator", registry.operators.front().name, "The forward operator"},
             registry.operators, network_path, keys);
-  add_kinds({"filter.method", default_method, "The method"}, registry.methods, "", keys);
+  add_kinds({"filter.method", registry.methods.front().name, "The method"}, registry.methods, "",
+            keys);
   add({filter_keys(), localization_keys()});
   add_kinds({"inflation.prior.kind", "", "The inflation before each analysis"},
             registry.inflations_of(Side::prior), "inflation.prior.", keys);

@@ -7,8 +7,7 @@
 namespace volley {
 
 /// The keys of all sections and of all the registry's kinds, in the order of the manual.
-Keys all_keys(const Registry& registry, const std::string& default_operator,
-              const std::string& default_method);
+Keys all_keys(const Registry& registry);
 
 /// The tables of docs/keys.md, for the keys that start with `prefix`.
 std::string describe(const Keys& keys, const std::string& prefix);

@@ -48,7 +48,9 @@ Keys experiment_keys() {
 std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
                                         const ModelContext& context) {
   const ModelKind& kind = model.choose("name", registry.models);
-  return model.blame("", [&] { return kind.make(model, context); });
+  std::shared_ptr<const Model> made = model.blame("", [&] { return kind.make(model, context); });
+  if (!made) throw model.error("name", "its factory made no model");
+  return made;
 }
 
 ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,

@@ -87,7 +87,7 @@ Keys filter_keys() {
            "Whether each analysis increment is added gradually, during the next forecast."},
           {"quality_control.input_threshold", "3", "The largest incoming flag that is accepted."},
           {"quality_control.outlier_threshold", "none",
-           "An observation is rejected if its innovation is more than so many times the expected "
+           "An observation is rejected if its innovation is more than this many times the expected "
            "size."},
           {buddy + "half_width", "",
            "An outlier is checked against its neighbours within twice this distance."},

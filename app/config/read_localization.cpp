@@ -31,7 +31,7 @@ Keys localization_keys() {
        "The number of groups in the hierarchical filter (Anderson 2007). Only the serial filters "
        "take it."},
       {"localization.most_neighbours", "none",
-       "An observation gets a narrower taper if more than so many others are within its reach."}};
+       "An observation gets a narrower taper if more than this many others are within its reach."}};
 }
 
 Localization read_localization(const Section& section, const Experiment& experiment) {

@@ -54,6 +54,8 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
   section.unused_because("with operator: " + kind.name, "variable");
   const Observable observable =
       section.blame("operator", [&] { return kind.make(section, experiment.space()); });
+  if (!observable.forward_operator || observable.variable == nullptr)
+    throw section.error("operator", "its factory made no operator, or named no variable");
   ObservationType type{
       .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
       .use = section.choice<Use>("use", std::array{"assimilate", "evaluate"}),

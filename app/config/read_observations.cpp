@@ -133,9 +133,10 @@ Keys observation_keys() {
            "`coordinate`. `auto` means counts for an `obs_seq`, and values for other files."},
           {.path = "observations.types.*",
            .fallback = "",
-           .help = "The variable that the file's type `*` observes. It may also be a map, with "
-                   "those keys of a network that follow from `variable` on. `RAW_STATE_VARIABLE` "
-                   "observes `state` by default. A type that is not named is not used.",
+           .help = "The variable that the file's type `*` observes. It may also be a map with a "
+                   "network's `variable`, `use`, `half_width`, `changes`, `own_time`, `accumulate` "
+                   "and `operator`. `RAW_STATE_VARIABLE` observes `state` by default. A type that "
+                   "is not named is not used.",
            .borrows = "observations.networks[]"}};
 }
 

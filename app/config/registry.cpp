@@ -3,6 +3,7 @@
 #include <set>
 
 #include "app/config/key_list.hpp"
+#include "app/config/sections.hpp"
 
 namespace volley {
 
@@ -41,17 +42,20 @@ InflationKind rtpp_inflation();
 
 namespace {
 
+/// `taken` are keys that it may not declare, since they stand beside its own.
 template <typename Kind>
-void add_own(const Kind& own, std::vector<Kind>& kinds) {
-  std::set<std::string> seen;
+void add_own(const Kind& own, std::vector<Kind>& kinds, const Keys& taken = {}) {
+  std::set<std::pair<std::string, std::string>> seen;
+  for (const Key& key : taken) seen.emplace(key.path, "");
   for (const Key& key : own.keys) {
-    if (seen.insert(lower_case(key.path) + " " + key.variant).second) continue;
+    if (seen.emplace(lower_case(key.path), key.variant).second) continue;
     throw bad_input(
-        "the parameters of '{}' must differ in more than letter case, and '{}' does not", own.name,
-        key.path);
+        "'{}' declares the key '{}', but a key of that name, in some letter case, is already "
+        "declared; rename it",
+        own.name, key.path);
   }
-  std::erase_if(kinds, [&](const Kind& kind) { return kind.name == own.name; });
-  kinds.insert(kinds.begin(), own);
+  const auto known = std::ranges::find(kinds, own.name, &Kind::name);
+  (known == kinds.end() ? kinds.emplace_back() : *known) = own;
 }
 
 }  // namespace
@@ -76,12 +80,12 @@ Registry::Registry(const Plugins& plugins)
                  adaptive_gamma_inflation(),
                  rtps_inflation(),
                  rtpp_inflation()} {
-  const std::string default_operator = operators.front().name;
-  const std::string default_method = methods.front().name;
+  Keys common = filter_keys();
+  common.push_back({"filter.method", "", ""});
   for (const ModelKind& own : plugins.models) add_own(own, models);
   for (const OperatorKind& own : plugins.operators) add_own(own, operators);
-  for (const RuleKind& own : plugins.increment_rules) add_own(serial_method(own), methods);
-  keys = all_keys(*this, default_operator, default_method);
+  for (const RuleKind& own : plugins.increment_rules) add_own(serial_method(own), methods, common);
+  keys = all_keys(*this);
 }
 
 std::vector<InflationKind> Registry::inflations_of(Side side) const {

@@ -159,7 +159,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   return 0;
 }
 
-int probe_network(const Arguments& /*arguments*/, Communicator& comm) {
+int print_link(const Arguments& /*arguments*/, Communicator& comm) {
   if (comm.size() < 2) throw bad_input("it takes two ranks or more: mpiexec -n 2 volley network");
   const Link link = measure_link(comm);
   if (comm.is_root()) {
@@ -188,7 +188,7 @@ Command bench_command() {
 }
 
 Command network_command() {
-  return {{"network", {}, "Measure latency and bandwidth, under mpiexec", {}}, probe_network};
+  return {{"network", {}, "Measure latency and bandwidth, under mpiexec", {}}, print_link};
 }
 
 }  // namespace volley

@@ -2,7 +2,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
 #include "app/cli/resumption.hpp"
-#include "app/studies/standings.hpp"
+#include "app/studies/comparison.hpp"
 #include "assim_tools/regions.hpp"
 #include "core/digest.hpp"
 #include "diagnostics/boundary_jump.hpp"
@@ -19,7 +19,7 @@ struct Ending {
   std::vector<double> mean;  ///< On rank 0.
 };
 
-struct Entrant {
+struct ComparedRun {
   Summary summary;
   std::string inputs;  ///< A digest of its truth and observed values.
   Ending ending;
@@ -52,9 +52,9 @@ double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
   return *std::max_element(all.begin(), all.end());
 }
 
-Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regions,
-              Communicator& comm) {
-  Entrant entrant;
+ComparedRun run_setting(const Experiment& experiment, const std::vector<std::size_t>& regions,
+                        Communicator& comm) {
+  ComparedRun run;
   Digest inputs;
   std::optional<BoundaryJump> jump;
   if (!regions.empty() && comm.is_root()) jump.emplace(experiment.space(), regions);
@@ -64,25 +64,25 @@ Entrant enter(const Experiment& experiment, const std::vector<std::size_t>& regi
     for (const Observation& one : progress.cycle.observations.all()) inputs.add({&one.value, 1});
     if (jump) jump->add(progress.report);
     if (progress.cycle.number + 1 == experiment.schedule.count)
-      entrant.ending.mean = progress.report.analysis.mean;
+      run.ending.mean = progress.report.analysis.mean;
   };
   options.at_end = [&](const StateComplete& members) {
-    entrant.ending.members = members.members();
+    run.ending.members = members.members();
     const std::span<const double> mine = members.all_mine();
-    entrant.ending.my_members.assign(mine.begin(), mine.end());
+    run.ending.my_members.assign(mine.begin(), mine.end());
   };
-  entrant.summary = run_experiment(experiment, options, comm);
-  entrant.inputs = inputs.text();
-  if (jump) entrant.boundary_jump = jump->ratio();
-  return entrant;
+  run.summary = run_experiment(experiment, options, comm);
+  run.inputs = inputs.text();
+  if (jump) run.boundary_jump = jump->ratio();
+  return run;
 }
 
 /// Nothing if a signal stops it.
-std::optional<Entrant> enter_unless_stopped(const Experiment& experiment,
-                                            const std::vector<std::size_t>& regions,
-                                            Communicator& comm) {
+std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment,
+                                              const std::vector<std::size_t>& regions,
+                                              Communicator& comm) {
   try {
-    if (!comm.any(is_interrupted())) return enter(experiment, regions, comm);
+    if (!comm.any(is_interrupted())) return run_setting(experiment, regions, comm);
   } catch (const SharedError&) {
     if (!comm.any(is_interrupted())) throw;
   }
@@ -96,7 +96,7 @@ Experiment experiment_of(const Study& study, const Setting& setting, Communicato
 }
 
 /// Throws unless all the settings can be compared. Returns the regions of the first that has any.
-std::vector<std::size_t> vet(const Study& study, Communicator& comm) {
+std::vector<std::size_t> check_settings(const Study& study, Communicator& comm) {
   std::vector<std::size_t> regions;
   Names warned;
   const Experiment first = experiment_of(study, study.settings.front(), comm);
@@ -115,35 +115,36 @@ std::vector<std::size_t> vet(const Study& study, Communicator& comm) {
   return regions;
 }
 
-void publish(const Standings& standings, bool is_whole, OutputFolder& folder) {
-  write_text_file(folder.draft("comparison.csv"), standings.csv());
+void publish(const Comparison& comparison, bool is_whole, OutputFolder& folder) {
+  write_text_file(folder.draft("comparison.csv"), comparison.csv());
   if (is_whole) folder.publish();
   const std::filesystem::path path =
       is_whole ? folder.path() : folder.publish_failure("comparison.csv");
-  print(standings.text() + "Results: " + (path / "comparison.csv").string() + "\n");
+  print(comparison.text() + "Results: " + (path / "comparison.csv").string() + "\n");
 }
 
 /// Finds its difference from the reference, and prints what went wrong with it.
-void judge(Entrant& entrant, const Entrant& against, const Setting& setting, Communicator& comm) {
-  const std::string& failure = entrant.summary.failure;
+void compare_with(ComparedRun& run, const ComparedRun& against, const Setting& setting,
+                  Communicator& comm) {
+  const std::string& failure = run.summary.failure;
   if (failure.empty() && against.summary.failure.empty()) {
-    entrant.difference = final_difference(against.ending, entrant.ending, comm);
-    if (entrant.inputs != against.inputs)
+    run.difference = final_difference(against.ending, run.ending, comm);
+    if (run.inputs != against.inputs)
       print_warnings({"its truth or observations are not the first setting's"});
   }
-  if (!entrant.summary.skill.divergence.empty()) print_warnings({entrant.summary.skill.divergence});
+  if (!run.summary.skill.divergence.empty()) print_warnings({run.summary.skill.divergence});
   if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
 }
 
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
-  const std::vector<std::size_t> usual_regions = vet(study, comm);
+  const std::vector<std::size_t> usual_regions = check_settings(study, comm);
   std::optional<OutputFolder> folder;
   comm.on_root(
       [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
 
-  Standings standings(study.variations);
-  std::optional<Entrant> reference;
+  Comparison comparison(study.variations);
+  std::optional<ComparedRun> reference;
   int status = 0;
   std::size_t done = 0;
   catch_signals();
@@ -152,19 +153,19 @@ int compare(const Arguments& arguments, Communicator& comm) {
       print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
     const Experiment experiment = experiment_of(study, setting, comm);
     const std::vector<std::size_t> regions = regions_of(experiment, comm);
-    std::optional<Entrant> entered =
-        enter_unless_stopped(experiment, regions.empty() ? usual_regions : regions, comm);
-    if (!entered) break;
-    Entrant& entrant = *entered;
+    std::optional<ComparedRun> finished =
+        run_unless_stopped(experiment, regions.empty() ? usual_regions : regions, comm);
+    if (!finished) break;
+    ComparedRun& run = *finished;
     ++done;
-    judge(entrant, reference ? *reference : entrant, setting, comm);
-    if (!entrant.summary.failure.empty()) status = 1;
+    compare_with(run, reference ? *reference : run, setting, comm);
+    if (!run.summary.failure.empty()) status = 1;
     if (comm.is_root())
-      standings.add(setting.values, entrant.summary, entrant.difference, entrant.boundary_jump);
-    if (!reference) reference = std::move(entrant);
+      comparison.add(setting.values, run.summary, run.difference, run.boundary_jump);
+    if (!reference) reference = std::move(run);
   }
   comm.on_root([&] {
-    if (done > 0) publish(standings, done == study.settings.size(), *folder);
+    if (done > 0) publish(comparison, done == study.settings.size(), *folder);
     if (done < study.settings.size())
       throw run_failed("stopped after {} of {}", done, counted(study.settings.size(), "setting"));
   });

@@ -37,9 +37,7 @@ ScaledObservations bring(std::span<const AcceptedObservation> accepted, const St
 class NoIncrements final : public IncrementRule {
  public:
   void increments(const ScalarPrior& /*prior*/, const ScalarObservation& /*observation*/,
-                  std::span<double> increments) const override {
-    std::fill(increments.begin(), increments.end(), 0.0);
-  }
+                  std::span<double> /*increments*/) const override {}
 };
 
 /// The change that the local observations make to any element: its anomalies times a matrix.

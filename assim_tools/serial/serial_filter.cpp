@@ -79,6 +79,7 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
         break;
     }
   }
+  rule_.throw_if_failed(comm_);
   // A regression is a dot product and an update: two multiplications and additions for each member.
   cost_.flops =
       4 * static_cast<double>(state.tiles.members()) * static_cast<double>(kernel_.regressions());
@@ -109,8 +110,7 @@ void SerialFilter::low_latency(TiledEnsemble& state, const ObservationSpace& obs
   };
   PendingPriors priors(observations.member_values(), accepted, tilings(),
                        PendingPriors::Holding::shared, comm_);
-  Pass pass(state, *sites_, kernel_, *settings_.rule, observations.time(), accepted.size(), batch,
-            cost_);
+  Pass pass(state, *sites_, kernel_, rule_, observations.time(), accepted.size(), batch, cost_);
   if (batch == 1) return pass.by_broadcasts(priors, comm_);
   pass.in_batches(priors, batch, comm_);
 }
@@ -139,8 +139,7 @@ void SerialFilter::high_latency(TiledEnsemble& state, const ObservationSpace& ob
   // From here to the transpose back, this rank is on its own.
   Communicator alone = Communicator::alone();
   const std::size_t batch = settings_.batch_on(1);
-  Pass pass(state, *sites_, kernel_, *settings_.rule, observations.time(), accepted.size(), batch,
-            cost_);
+  Pass pass(state, *sites_, kernel_, rule_, observations.time(), accepted.size(), batch, cost_);
   pass.in_batches(priors, batch, alone);
   pass.sequentially(
       local, observations.operators(),
@@ -152,7 +151,7 @@ void SerialFilter::high_latency(TiledEnsemble& state, const ObservationSpace& ob
 
 void SerialFilter::sequential(TiledEnsemble& state, const ObservationSpace& observations,
                               Accepted given) {
-  Pass(state, *sites_, kernel_, *settings_.rule, observations.time(), 1, 1, cost_)
+  Pass(state, *sites_, kernel_, rule_, observations.time(), 1, 1, cost_)
       .sequentially(
           given, observations.operators(),
           [&](std::size_t element) { return (*directory_)[element]; }, comm_);

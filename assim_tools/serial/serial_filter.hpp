@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "assim_tools/ensemble_analysis.hpp"
+#include "assim_tools/serial/guarded_rule.hpp"
 #include "assim_tools/serial/partition.hpp"
 #include "assim_tools/tile_sites.hpp"
 
@@ -42,6 +43,7 @@ class SerialFilter final : public EnsembleAnalysis {
       : EnsembleAnalysis(comm),
         settings_(settings),
         space_(space),
+        rule_(settings.rule),
         kernel_(settings.localization, settings.simd) {}
 
   Layout distribute(std::span<const Observation> typical) override;
@@ -56,6 +58,7 @@ class SerialFilter final : public EnsembleAnalysis {
 
   SerialSettings settings_;
   const StateSpace& space_;
+  GuardedRule rule_;
   RegressionKernel kernel_;
   std::optional<TileSites> sites_;
   std::optional<Directory> directory_;  ///< Of the state, if operators are applied to its tiles.

@@ -120,8 +120,8 @@ Node& Section::value(const std::string& key) const {
   if (declared != nullptr && !declared->fallback.empty()) imply(key, declared->fallback);
   Node* node = node_->find(key);
   if (node != nullptr) return *node;
-  throw error(key,
-              declared == nullptr ? "this key is needed" : "this key is needed: " + declared->help);
+  throw error(key, declared == nullptr ? "the program reads this key, but does not declare it"
+                                       : "this key is needed: " + declared->help);
 }
 
 void Section::imply(const std::string& key, const std::string& value) const {
@@ -242,7 +242,7 @@ std::vector<Node*> Section::scalars(const std::string& key) const {
   const auto is_scalar = [](const Node* item) { return item->kind == Node::Kind::scalar; };
   if (node.kind == Node::Kind::map || items.empty() ||
       !std::all_of(items.begin(), items.end(), is_scalar)) {
-    throw error(key, "expected a list of one or more plain values, such as [a, b]");
+    throw error(key, "expected a list of one or more plain values in brackets");
   }
   for (Node* item : items) item->used = true;
   return items;

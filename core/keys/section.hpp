@@ -119,6 +119,8 @@ class Section {
       return work();
     } catch (const KeyError&) {
       throw;
+    } catch (const std::bad_alloc&) {
+      throw;
     } catch (const std::exception& cause) {
       throw error(key, cause.what());
     }

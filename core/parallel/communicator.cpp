@@ -33,12 +33,8 @@ std::optional<Error> attempt(const std::function<void()>& work) {
   try {
     work();
     return std::nullopt;
-  } catch (const Error& error) {
-    return error;
-  } catch (const std::bad_alloc&) {
-    return run_failed("out of memory");
-  } catch (const std::exception& error) {
-    return run_failed("{}", error.what());
+  } catch (...) {
+    return current_error();
   }
 }
 
@@ -110,7 +106,7 @@ void Communicator::count_sent(std::size_t bytes) {
   traffic_.bytes += bytes;
 }
 
-/// Waits for all pending requests, then for as long as the emulated network would take.
+/// Waits for all pending requests, then for as long as the emulated interconnect would take.
 void Communicator::complete(std::size_t bytes) {
   const Stopwatch waiting;
   // MPI's own waits spin, which starves the very rank awaited when ranks share a core.

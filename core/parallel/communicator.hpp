@@ -20,7 +20,7 @@ class MpiSession {
   ~MpiSession();
 };
 
-/// The network as the communicator treats it. The defaults add no delay.
+/// The links between ranks, as the communicator treats them. The defaults add no delay.
 struct Interconnect {
   double added_latency = 0;  ///< Seconds added to each operation.
   double bandwidth = 0;      ///< Bytes a second that a rank may send or receive; 0 is no limit.

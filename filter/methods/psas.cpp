@@ -79,7 +79,10 @@ class PsasFilter final : public Estimator {
     return columns;
   }
 
-  std::vector<double> take_statistics() override { return std::exchange(statistics_, {}); }
+  std::vector<double> take_statistics() override {
+    statistics_.resize(columns().size(), missing);
+    return std::exchange(statistics_, {});
+  }
 
   void checkpoint(Archive& archive) override {
     archive.entry("state", state_);

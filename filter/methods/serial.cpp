@@ -62,6 +62,7 @@ MethodKind serial_method(const RuleKind& rule) {
         .localization = experiment.localization,
         .seed = experiment.seed,
         .simd = experiment.simd};
+    if (!settings.rule) throw filter.error("method", "its factory made no rule");
     read_implementation(filter, settings);
     refuse_recomputing_in_window(filter, settings, experiment.observations.types);
     Method method = ensemble_method([settings](const StateSpace& space, Communicator& comm) {

@@ -89,13 +89,13 @@ void add_results(const NetcdfFile& results, ObservationSequence& sequence) {
 
 void write_dart_sequences(const Experiment& experiment, OutputFolder& folder) {
   const std::filesystem::path results = folder.draft("observations.nc");
-  ObservationSequence sequence = format_to_write("observations.nc").read(results, Detail::all, {});
+  ObservationSequence sequence = netcdf_format().read(results, Detail::all, {});
   const ObservingSystem& system = experiment.observations;
   if (!system.file.empty()) restore_from_file(system, sequence);
   if (!system.counted_levels) count_levels(experiment, sequence);
   name_as_dart_does(experiment, sequence);
   sequence.details.resize(sequence.observations.size());
-  const ObservationFormat& format = format_to_write("obs_seq.out");
+  const ObservationFormat format = obs_seq_format();
   format.write(folder.draft("obs_seq.out"), ObservationSequence(sequence));
   add_results(NetcdfFile::open(results), sequence);
   format.write(folder.draft("obs_seq.final"), std::move(sequence));

@@ -25,7 +25,7 @@ class Scorer final : public Listener {
     report_.analysis = estimate.moments(Side::posterior);
     report_.crps = against_truth(crps_of, cycle, estimate.ensemble());
     report_.statistics = estimate.take_statistics();
-    report_.statistics.resize(estimate.columns().size(), missing);
+
     if (experiment_.has_fields_at(cycle.time)) report_.fields = estimate.fields();
   }
 

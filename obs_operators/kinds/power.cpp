@@ -38,7 +38,7 @@ std::shared_ptr<const Operator> power(const Variable& variable, double exponent)
 
 OperatorKind power_operator() {
   return operator_on_a_variable("power", "The variable's value raised to a power.",
-                                {{"exponent", "", "The power to which it is raised."}},
+                                {{"exponent", "", "The power to which the variable is raised."}},
                                 [](const Section& type, const Variable& variable) {
                                   return power(variable, type.number("exponent"));
                                 });

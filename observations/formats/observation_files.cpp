@@ -4,11 +4,6 @@
 
 namespace volley {
 
-// Each of these is defined in its own file.
-ObservationFormat obs_seq_format();
-ObservationFormat netcdf_format();
-ObservationFormat table_format();
-
 namespace {
 
 /// The first is the one for any other extension.
@@ -27,15 +22,16 @@ const ObservationFormat& format_to_write(const std::filesystem::path& path) {
 }
 
 const ObservationFormat& format_to_read(const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
   std::string start(512, '\0');
   std::error_code ignored;
   if (is_regular_file(path, ignored))
     std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
   for (const ObservationFormat& format : formats()) {
-    if (format.recognises != nullptr && format.recognises(start)) return format;
+    if (format.recognises != nullptr && format.recognises(start, extension)) return format;
   }
   for (const ObservationFormat& format : formats()) {
-    if (contains(format.only_read, lower_case(path.extension().string()))) return format;
+    if (contains(format.only_read, extension)) return format;
   }
   return format_to_write(path);
 }

@@ -19,11 +19,15 @@ struct ObservationFormat {
   bool counts_levels = false;     ///< Its model levels are counts from 1.
   bool keeps_every_copy = false;  ///< It holds any number of copies and flags.
   bool takes_date_order = false;  ///< Its dates may be day-first or month-first.
-  /// Whether a file that starts with these bytes is in it, whatever its name. It may be null.
-  bool (*recognises)(std::string_view start) = nullptr;
+  /// Whether a file that starts with these bytes is in it, despite its extension. It may be null.
+  bool (*recognises)(std::string_view start, std::string_view extension) = nullptr;
   ObservationSequence (*read)(const std::filesystem::path&, Detail, DateOrder);
   void (*write)(const std::filesystem::path&, ObservationSequence&&);
 };
+
+ObservationFormat obs_seq_format();
+ObservationFormat netcdf_format();
+ObservationFormat table_format();
 
 /// A name with an extension that no format has stands for an obs_seq.
 const ObservationFormat& format_to_write(const std::filesystem::path& path);

@@ -75,6 +75,16 @@ TEST_CASE("the keys of a program's own filter are checked like any others") {
   CHECK(read_with(own, "method: kalman").settings == Has{"form: optimal"});
 }
 
+TEST_CASE("a factory that makes nothing, or reads a key that it has not declared, is told so") {
+  Plugins own = with_shift("shift");
+  own.increment_rules[0].make = [](const Section&, std::uint64_t) { return nullptr; };
+  CHECK(error_of([&] { read_with(own, "method: shift"); }) == Has{"made no rule"});
+  own.increment_rules[0].make = [](const Section& filter, std::uint64_t) {
+    return std::make_shared<Shift>(filter.number("secret"));
+  };
+  CHECK(error_of([&] { read_with(own, "method: shift"); }) == Has{"does not declare it"});
+}
+
 TEST_CASE("each method refuses just what its abilities leave out") {
   const Registry registry;
   for (const MethodKind& kind : registry.methods) {
@@ -109,6 +119,9 @@ TEST_CASE("a program's own key may have capitals, but must differ from its other
   };
   CHECK(read_with(own, "method: shift, direction: 3").settings == Has{"Direction: 3"});
   own.increment_rules[0].keys.push_back({"direction", "", "Again."});
-  CHECK(error_of([&] { read_with(own, "method: shift"); }) ==
-        Has{"differ in more than letter case"});
+  CHECK(error_of([&] { read_with(own, "method: shift"); }) == Has{"is already declared"});
+  for (const char* taken : {"batch", "incremental", "method"}) {
+    own.increment_rules[0].keys.back().path = taken;
+    CHECK(error_of([&] { read_with(own, "method: shift"); }) == Has{"is already declared"});
+  }
 }

@@ -83,3 +83,33 @@ TEST_CASE("two groups of ranks each run their own analysis, on their own communi
   CHECK(same_bits(flattened(analyse(problem, settings, is_odd ? *odd : *even)),
                   flattened(analyse(problem, settings))));
 }
+
+namespace {
+
+/// Sets no increments, and throws at one observation.
+class Idle final : public IncrementRule {
+ public:
+  explicit Idle(std::size_t fatal) : fatal_(fatal) {}
+  void increments(const ScalarPrior& /*prior*/, const ScalarObservation& observation,
+                  std::span<double> /*increments*/) const override {
+    if (observation.index == fatal_) throw std::domain_error("not this one");
+  }
+
+ private:
+  std::size_t fatal_;
+};
+
+}  // namespace
+
+TEST_CASE("a rule that sets nothing changes nothing, and one that throws stops all ranks") {
+  Communicator world = Communicator::world();
+  const Problem problem = ring_problem(200, {5, 60});
+  for (const Implementation implementation :
+       {Implementation::low_latency, Implementation::high_latency}) {
+    SerialSettings settings{std::make_shared<Idle>(60), {.half_width = 0.02}, implementation, 1};
+    CHECK(same_bits(flattened(analyse(problem, settings, world)), flattened(problem.prior)));
+    settings.rule = std::make_shared<Idle>(41);
+    CHECK(error_of([&] { analyse(problem, settings, world); }) ==
+          "the increment rule failed on observation 42 of the analysis at 0s: not this one");
+  }
+}

@@ -29,7 +29,7 @@ double path_length(std::span<const AcceptedObservation> data) {
 }
 
 std::size_t overlapping_pairs_out_of_order(std::span<const AcceptedObservation> data) {
-  const auto reach = [](const AcceptedObservation& datum) { return 2 / std::sqrt(datum.scale); };
+  const auto reach = [](const AcceptedObservation& one) { return 2 / std::sqrt(one.scale); };
   std::size_t pairs = 0;
   for (std::size_t later = 0; later < data.size(); ++later) {
     for (const AcceptedObservation& earlier : data.first(later)) {

@@ -60,8 +60,9 @@ KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context,
       clock_(context.clock),
       mean_over_(experiment_.space()),
       state_(initial_gaussian(settings_, context, centre)),
+      moments_(state_.moments()),
       initial_total_variance_(total_variance()),
-      analysis_({settings_.form, experiment_.simd, state_.moments().variance}, comm_) {}
+      analysis_({settings_.form, experiment_.simd, moments_.variance}, comm_) {}
 
 void KalmanFilter::forecast(const Cycle& cycle) {
   if (cycle.start < cycle.time) advance_to(cycle);
@@ -91,10 +92,10 @@ void KalmanFilter::advance_to(const Cycle& cycle) {
 }
 
 void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {
-  const Moments now = state_.moments();
+  moments_ = state_.moments();
   comm_.together([&] {
-    const Variable* variable = experiment_.space().first_not_finite(now.variance);
-    if (variable == nullptr) variable = experiment_.space().first_not_finite(now.mean);
+    const Variable* variable = experiment_.space().first_not_finite(moments_.variance);
+    if (variable == nullptr) variable = experiment_.space().first_not_finite(moments_.mean);
     if (variable == nullptr) return;
     throw run_failed("cycle {}: the Kalman filter blew up in the {}: '{}' is no longer finite",
                      cycle.number + 1, step, variable->name);
@@ -103,7 +104,7 @@ void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {
 
 /// Equation 18 of Lyster et al. (1997a).
 double KalmanFilter::total_variance() const {
-  const std::vector<double> variances = state_.moments().variance;
+  const std::vector<double>& variances = moments_.variance;
   double sum = 0;
   for (const Variable& variable : experiment_.space().variables())
     sum += mean_over_(variable, [&](std::size_t i) { return variances[i]; });
@@ -118,9 +119,8 @@ std::vector<Column> KalmanFilter::columns() const {
 }
 
 std::vector<double> KalmanFilter::take_statistics() {
-  std::vector<double> statistics = std::exchange(chi_square_, {});
-  statistics.insert(statistics.begin(), total_variance());
-  return statistics;
+  const std::vector<double> chi_square = std::exchange(chi_square_, {});
+  return {total_variance(), chi_square.empty() ? missing : chi_square[0]};
 }
 
 std::vector<Named<double>> KalmanFilter::constants() const {
@@ -130,8 +130,8 @@ std::vector<Named<double>> KalmanFilter::constants() const {
 
 std::vector<FieldValues> KalmanFilter::fields() const {
   std::vector<FieldValues> maps;
-  if (settings_.correlation_points.empty()) return maps;
-  const std::vector<double> variances = state_.moments().variance;
+
+  const std::vector<double>& variances = moments_.variance;
   for (const auto& [description, element] : settings_.correlation_points) {
     std::vector<double> map = state_.covariance.row(element);
     for (std::size_t i = 0; i < map.size(); ++i) {
@@ -150,14 +150,14 @@ void KalmanFilter::checkpoint(Archive& archive) {
   archive.entry("mean", state_.mean);
   archive.rows("covariance", matrix.mine(), matrix.size(), lane_multiple,
                [&](std::size_t column) { return &matrix(0, column); });
+  if (archive.is_restoring() && state_.mean.size() == matrix.size()) moments_ = state_.moments();
 }
 
 std::string KalmanFilter::finish(std::optional<StateFile>& file) {
-  const Moments last = state_.moments();
-  write_estimate(last, fields(), file, comm_);
+  write_estimate(moments_, fields(), file, comm_);
   Digest digest;
-  digest.add(last.mean);
-  digest.add(last.variance);
+  digest.add(moments_.mean);
+  digest.add(moments_.variance);
   return digest.text();
 }
 

@@ -47,7 +47,7 @@ class KalmanFilter final : public Estimator {
   }
   void require_finite(const Cycle& cycle, std::string_view step) override;
 
-  Moments moments(Side /*side*/) override { return state_.moments(); }
+  Moments moments(Side /*side*/) override { return moments_; }
   [[nodiscard]] std::vector<Column> columns() const override;
   std::vector<double> take_statistics() override;
   [[nodiscard]] std::vector<Named<double>> constants() const override;
@@ -69,6 +69,8 @@ class KalmanFilter final : public Estimator {
   PhaseClock& clock_;
   SpatialMean mean_over_;
   Gaussian state_;
+  Moments
+      moments_;  ///< Of the state. They take messages, so they are renewed only when it is checked.
   double initial_total_variance_;
   KalmanAnalysis analysis_;
   std::vector<double> chi_square_;

@@ -88,7 +88,7 @@ MethodKind kalman_method() {
        {"filter.start", "covariance",
         "Whether it starts from the `covariance` that an ensemble would be drawn with, or from the "
         "`members` that are drawn."},
-       {point + "variable", "", "Each item maps the correlations with this variable at one point."},
+       {point + "variable", "", "The variable at the reference point of a map of correlations."},
        {point + "longitude", "", "The longitude of the point, in degrees."},
        {point + "latitude", "", "The latitude of the point, in degrees."},
        {point + "level", "", "The level of the point, if the variable has levels."},

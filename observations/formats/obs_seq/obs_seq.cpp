@@ -161,19 +161,22 @@ ObservationSequence parse_obs_seq(std::string_view text, const std::string& name
   return sequence;
 }
 
+namespace {
+
+bool starts_as_obs_seq(std::string_view start, std::string_view extension) {
+  std::string text = lower_case(start);  // Without blanks, a byte-order mark or UTF-16's zeros.
+  std::erase_if(text, [](unsigned char c) { return c <= ' ' || c > 127; });
+  return is_binary_obs_seq(start) || (extension == ".txt" && (text.starts_with("obs_sequence") ||
+                                                              text.starts_with("num_copies:")));
+}
+
+}  // namespace
+
 ObservationFormat obs_seq_format() {
   return {.extensions = {},
           .counts_levels = true,
           .keeps_every_copy = true,
-          .recognises =
-              [](std::string_view start) {
-                std::string text =
-                    lower_case(start);  // Without blanks, a byte-order mark or UTF-16's zeros.
-                std::erase_if(text, [](unsigned char c) { return c <= ' ' || c > 127; });
-                return is_binary_obs_seq(start) || text.starts_with("obs_sequenceobs_") ||
-                       text.starts_with("obs_sequencenum_copies:") ||
-                       text.starts_with("num_copies:");
-              },
+          .recognises = starts_as_obs_seq,
           .read =
               [](const std::filesystem::path& path, Detail detail, DateOrder) {
                 std::string bytes = read_bytes(path);

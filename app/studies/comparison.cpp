@@ -1,13 +1,13 @@
-#include "app/studies/standings.hpp"
+#include "app/studies/comparison.hpp"
 
 namespace volley {
 
-Standings::Standings(const std::vector<Variation>& variations) {
+Comparison::Comparison(const std::vector<Variation>& variations) {
   for (const Variation& variation : variations) keys_.push_back(variation.key);
 }
 
-void Standings::add(const Names& values, const Summary& summary, double difference,
-                    double boundary_jump) {
+void Comparison::add(const Names& values, const Summary& summary, double difference,
+                     double boundary_jump) {
   const bool failed = !summary.failure.empty();
   Cells skill;
   const auto add_figure = [&](const std::string& name, double value, int digits) {
@@ -38,7 +38,7 @@ void Standings::add(const Names& values, const Summary& summary, double differen
   rows_.push_back({values, skill, cost, summary.emulated});
 }
 
-TextTable Standings::table(const std::function<Cells(const Row&)>& cells_of) const {
+TextTable Comparison::table(const std::function<Cells(const Row&)>& cells_of) const {
   Names columns;
   std::vector<std::map<std::string, std::string>> cells;
   for (const Row& row : rows_) {
@@ -58,7 +58,7 @@ TextTable Standings::table(const std::function<Cells(const Row&)>& cells_of) con
   return result;
 }
 
-std::string Standings::text() const {
+std::string Comparison::text() const {
   std::string notes =
       "RMSE and spread are the analysis's. The difference is the largest from the first setting's\n"
       "final state.\n";
@@ -78,7 +78,7 @@ std::string Standings::text() const {
                      notes);
 }
 
-std::string Standings::csv() const {
+std::string Comparison::csv() const {
   return table([](const Row& row) {
            Cells all = row.skill;
            all.insert(all.end(), row.cost.begin(), row.cost.end());

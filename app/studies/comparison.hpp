@@ -11,9 +11,9 @@
 namespace volley {
 
 /// The tables of a comparison: two for the terminal, and one with all columns for a spreadsheet.
-class Standings {
+class Comparison {
  public:
-  explicit Standings(const std::vector<Variation>& variations);
+  explicit Comparison(const std::vector<Variation>& variations);
 
   /// `boundary_jump` may be NaN.
   void add(const Names& values, const Summary& summary, double difference, double boundary_jump);
