@@ -72,10 +72,13 @@ void exchange(const std::vector<std::span<double>>& outgoing,
   comm.exchange(std::vector<std::span<const double>>(outgoing.begin(), outgoing.end()), incoming);
 }
 
+// These three are kept out of line, since their inner loops run short of registers in a caller.
+
 /// Calls `copy(value in a member, value in the parcel)` for all that a parcel holds.
 template <typename Ensemble, typename Copy>
-void pair_with_members(Ensemble& ensemble, Range members, std::span<const std::size_t> elements,
-                       std::span<double> parcel, Copy copy) {
+[[gnu::noinline]] void pair_with_members(Ensemble& ensemble, Range members,
+                                         std::span<const std::size_t> elements,
+                                         std::span<double> parcel, Copy copy) {
   if (parcel.empty()) return;
   double* packed = parcel.data();
   for (std::size_t m = members.begin; m < members.end; ++m) {
@@ -86,7 +89,8 @@ void pair_with_members(Ensemble& ensemble, Range members, std::span<const std::s
 
 /// Calls `copy(value in a tile, value in the parcel)` for all that a parcel holds.
 template <typename Tiled, typename Copy>
-void pair_with_tiles(Tiled& tiled, Range members, std::span<double> parcel, Copy copy) {
+[[gnu::noinline]] void pair_with_tiles(Tiled& tiled, Range members, std::span<double> parcel,
+                                       Copy copy) {
   if (parcel.empty()) return;
   const std::size_t slots = tiled.layout().elements().size();
   for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
@@ -101,7 +105,7 @@ void pair_with_tiles(Tiled& tiled, Range members, std::span<double> parcel, Copy
 
 /// Calls `copy(value in a tile, value in a member)` for all that stays on this rank.
 template <typename Tiled, typename Whole, typename Copy>
-void pair_at_home(Tiled& tiled, Whole& whole, Copy copy) {
+[[gnu::noinline]] void pair_at_home(Tiled& tiled, Whole& whole, Copy copy) {
   for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
     const auto tile = tiled.tile(t);
     const std::span<const std::size_t> indices = tile.slots.of(tiled.layout().elements());
