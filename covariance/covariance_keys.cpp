@@ -30,7 +30,7 @@ Keys covariance_keys(const std::string& noise, const std::string& default_spread
       {"balanced", "true", "Whether correlated draws are balanced, if the model has a balance."},
       {.path = "correlation",
        .fallback = "",
-       .help = "The horizontal correlation, with the keys of `" + correlation_path + "`.",
+       .help = "The horizontal correlation. Its keys are those under `" + correlation_path + "`.",
        .borrows = correlation_path}};
 }
 

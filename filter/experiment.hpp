@@ -66,9 +66,8 @@ struct ObservingSystem {
   bool simulated = false;        ///< The values are drawn from the truth.
   std::filesystem::path file{};  ///< Of the stored ones.
   DateOrder date_order = DateOrder::unknown;
-  bool counted_levels =
-      false;        ///< That file's model levels were counts, and are now placed on the grids.
-  TimeAxis axis{};  ///< On which the results give their times.
+  bool counted_levels = false;  ///< That file's model levels were counts from 1.
+  TimeAxis axis{};              ///< On which the results give their times.
 
   [[nodiscard]] Names type_names() const;
   /// Null for an identity observation.

@@ -3,9 +3,13 @@
 #include <tuple>
 
 #include "app/config/sections.hpp"
+#include "core/keys/document.hpp"
+#include "covariance/covariance_keys.hpp"
 
 namespace volley {
 namespace {
+
+const std::string network_path = "observations.networks[].";
 
 std::string section_of(const Key& key) { return key.path.substr(0, key.path.find('.')); }
 
@@ -24,8 +28,7 @@ void add_kinds(Key choice, const std::vector<Kind>& kinds, const std::string& pr
   for (const Kind& kind : kinds)
     keys.push_back({.path = choice.path, .fallback = "", .help = kind.help, .owners = {kind.name}});
   for (const Kind& kind : kinds) {
-    for (Key key : kind.keys) {
-      key.path.insert(0, prefix);
+    for (const Key& key : under(prefix, kind.keys)) {
       const auto known = std::ranges::find_if(keys, [&](const Key& other) {
         return !other.owners.empty() && std::tie(other.path, other.fallback, other.help) ==
                                             std::tie(key.path, key.fallback, key.help);
@@ -43,8 +46,10 @@ Keys all_keys(const Registry& registry) {
     for (const Keys& list : lists) keys.insert(keys.end(), list.begin(), list.end());
   };
   add_kinds({"model.name", "", "The model"}, registry.models, "model.", keys);
-  add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(), observation_keys(),
-       network_keys(), type_keys()});
+  add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(),
+       under("ensemble.", covariance_keys("the perturbations", "1.0")), correlation_keys(),
+       under("model_error.", covariance_keys("the error that is added after each forecast")),
+       observation_keys(), under(network_path, network_keys()), under(network_path, type_keys())});
   add_kinds({network_path + "operator", registry.operators.front().name, "The forward operator"},
             registry.operators, network_path, keys);
   add_kinds({"filter.method", registry.methods.front().name, "The method"}, registry.methods, "",

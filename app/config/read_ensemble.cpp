@@ -37,7 +37,7 @@ EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& exper
 }  // namespace
 
 Keys ensemble_keys() {
-  Keys keys{
+  return {
       {"ensemble.members", "",
        "The number of members, which must be at least 2. The default is 20, or all that a file "
        "holds."},
@@ -50,14 +50,6 @@ Keys ensemble_keys() {
       {"ensemble.separation", "", "The time between the members of a `long_run`."},
       {"model_error.applies_to", "both",
        "Which runs get the error: `truth`, `forecast` or `both`."}};
-  const auto add = [&](const std::string& prefix, const Keys& more) {
-    for (const Key& key : more) keys.emplace_back(key).path.insert(0, prefix);
-  };
-  add("ensemble.", covariance_keys("the perturbations", "1.0"));
-  keys.pop_back();  // The keys of its correlation are the ones that the other sections borrow.
-  add("", correlation_keys());
-  add("model_error.", covariance_keys("the error that is added after each forecast"));
-  return keys;
 }
 
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) {

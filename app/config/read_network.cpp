@@ -118,7 +118,7 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
 }  // namespace
 
 Keys network_keys() {
-  Keys keys{
+  return {
       {"kind", "",
        "Where the network observes: `grid`, `random_stations`, `random_positions` (new ones in "
        "each cycle), `radiosondes`, `stations` or `limb_sounder`."},
@@ -143,8 +143,6 @@ Keys network_keys() {
        "variance of 0."},
       {"gross_errors.share", "", "The fraction of the observations that get a gross error."},
       {"gross_errors.size", "", "A gross error is one to two times this size, with either sign."}};
-  for (Key& key : keys) key.path.insert(0, network_path);
-  return keys;
 }
 
 ObservingSystem read_networks(const Section& observations, const Registry& registry,

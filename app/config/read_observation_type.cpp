@@ -34,17 +34,16 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
 }  // namespace
 
 Keys type_keys() {
-  return {{network_path + "variable", "",
+  return {{"variable", "",
            "The variable that is observed. It may be left out if the model has only one."},
-          {network_path + "use", "assimilate",
+          {"use", "assimilate",
            "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
-          {network_path + "half_width", "",
-           "This type's half-width, in place of `localization.half_width`."},
-          {network_path + "changes", "",
+          {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
+          {"changes", "",
            "A list of the variables that this type may change. The default is all of them."},
-          {network_path + "own_time", "false",
+          {"own_time", "false",
            "Whether the operator is applied during the forecast, at the observation's own time."},
-          {network_path + "accumulate", "none",
+          {"accumulate", "none",
            "A length of time. The observed value is then the integral over that time, which is "
            "counted in hours."}};
 }

@@ -34,7 +34,7 @@ Keys observation_keys();
 ObservingSystem read_observations(const Section& observations, const Registry& registry,
                                   const Experiment& experiment);
 
-inline const std::string network_path = "observations.networks[].";
+/// These keys and those of a type are relative to an item of `observations.networks`.
 Keys network_keys();
 ObservingSystem read_networks(const Section& observations, const Registry& registry,
                               const Experiment& experiment);

@@ -25,6 +25,11 @@ std::string join_path(const std::string& path, const std::string& key) {
   return path.empty() ? key : path + "." + key;
 }
 
+Keys under(const std::string& prefix, Keys keys) {
+  for (Key& key : keys) key.path.insert(0, prefix);
+  return keys;
+}
+
 std::string declared_path(const Keys& keys, const std::string& path) {
   for (const Key& key : keys) {
     if (!key.borrows.empty() && key.path == path) return key.borrows;

@@ -42,6 +42,9 @@ struct Document {
 /// "cycles" and "count" give "cycles.count".
 std::string join_path(const std::string& path, const std::string& key);
 
+/// The same keys, with `prefix` before each path.
+Keys under(const std::string& prefix, Keys keys);
+
 /// The path under which the keys of the section at `path` are declared. Some sections borrow them.
 std::string declared_path(const Keys& keys, const std::string& path);
 

@@ -1,3 +1,4 @@
+#include "core/keys/document.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
 
@@ -53,7 +54,6 @@ MethodKind serial_method(const RuleKind& rule) {
              "With `high_latency`, whether a rank takes last those observations that read only its "
              "own variables, and applies their operators to the updated state."}};
   keys.insert(keys.end(), rule.keys.begin(), rule.keys.end());
-  for (Key& key : keys) key.path.insert(0, "filter.");
 
   const auto make = [make_rule = rule.make](const Section& top, const Experiment& experiment) {
     const Section filter = top.section("filter");
@@ -71,7 +71,7 @@ MethodKind serial_method(const RuleKind& rule) {
     method.serial = settings;
     return method;
   };
-  return {rule.name, rule.help, keys, {.takes_groups = true}, make};
+  return {rule.name, rule.help, under("filter.", keys), {.takes_groups = true}, make};
 }
 
 }  // namespace volley
