@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/memory.hpp"
 #include "core/units.hpp"
 
 namespace volley {

@@ -1,5 +1,6 @@
 #include "observations/buddy_check.hpp"
 
+#include "observations/quality_control.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;
