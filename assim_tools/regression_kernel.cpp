@@ -44,7 +44,7 @@ class Strip {
       for (; count < reaches.size() && !stations.empty(); stations = stations.subspan(1)) {
         std::size_t lanes = weigh(taper, stations.front(), reaches[count].weights);
         if (stations.front().excluded != 0 && lanes > 0)
-          lanes = spare(stations.front().excluded, reaches[count].weights);
+          lanes = exclude(stations.front().excluded, reaches[count].weights);
         reaches[count].station = &stations.front();
         regressions += lanes * stations.front().count;
         count += lanes > 0 ? 1 : 0;
@@ -87,7 +87,7 @@ class Strip {
   }
 
   /// Takes away the weights of the lanes of some variables, and counts those that are left.
-  std::size_t spare(std::uint64_t variables, Vectors& weights) const {
+  std::size_t exclude(std::uint64_t variables, Vectors& weights) const {
     std::array<double, Width * vec_lanes> lanes;
     std::memcpy(lanes.data(), weights.data(), sizeof lanes);
     std::size_t reached = 0;

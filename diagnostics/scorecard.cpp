@@ -102,9 +102,9 @@ std::span<const double> Scorecard::add(const CycleReport& report,
 
 void Scorecard::checkpoint(Archive& archive) {
   archive.numbers("cycles", sums_.cycles, sums_.scored_cycles, sums_.reaching_nothing);
-  const auto each = [&](auto& items, const char* stem, auto keep_one) {
+  const auto each = [&](auto& items, const char* stem, auto save_one) {
     for (std::size_t i = 0; i < items.size(); ++i)
-      keep_one(items[i].value, fmt::format("{}_{}", stem, i));
+      save_one(items[i].value, fmt::format("{}_{}", stem, i));
   };
   each(sums_.scores, "scores", [&](Scores& one, const std::string& name) {
     std::apply([&](auto&... values) { archive.numbers(name, values...); }, one.values);

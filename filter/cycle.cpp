@@ -14,7 +14,7 @@ class Stages {
   void begin(Stage stage) {
     end_current();
     current_ = stage;
-    for (Listener* listener : listeners_) listener->before(stage, cycle_);
+    for (Listener* listener : listeners_) listener->before(stage);
   }
   void finish() {
     end_current();
@@ -71,7 +71,7 @@ void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> lis
   stages.finish();
 }
 
-void StageTimer::before(Stage stage, const Cycle& /*cycle*/) {
+void StageTimer::before(Stage stage) {
   const bool observes = stage == Stage::operators || stage == Stage::posterior_operators;
   clock_.enter(stage == Stage::forecast ? Phase::forecast
                : observes               ? Phase::operators

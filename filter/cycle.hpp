@@ -39,7 +39,7 @@ inline constexpr std::array stage_names{"observations", "forecast", "prior_infla
 class Listener {
  public:
   virtual ~Listener() = default;
-  virtual void before(Stage /*stage*/, const Cycle& /*cycle*/) {}
+  virtual void before(Stage /*stage*/) {}
   virtual void after(Stage /*stage*/, const Cycle& /*cycle*/, Estimator& /*estimate*/) {}
   virtual void after_cycle(const Cycle& /*cycle*/, Estimator& /*estimate*/) {}
 };
@@ -49,7 +49,7 @@ class StageTimer final : public Listener {
  public:
   explicit StageTimer(PhaseClock& clock) : clock_(clock) {}
 
-  void before(Stage stage, const Cycle& cycle) override;
+  void before(Stage stage) override;
   void after(Stage /*stage*/, const Cycle& /*cycle*/, Estimator& /*estimate*/) override {
     clock_.enter(Phase::output);
   }

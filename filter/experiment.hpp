@@ -72,7 +72,7 @@ struct ObservingSystem {
   [[nodiscard]] Names type_names() const;
   /// Null for an identity observation.
   [[nodiscard]] const ObservationType* type_of(const Observation& observation) const {
-    return observation.is_identity() ? nullptr : &types[static_cast<std::size_t>(observation.type)];
+    return type_among(types, observation);
   }
   /// On which an observation is made, or null if its type is ignored.
   [[nodiscard]] const Grid* grid_of(const Observation& observation, const StateSpace& space) const {

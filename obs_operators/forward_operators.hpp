@@ -31,6 +31,12 @@ struct ObservationType {
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }
 };
 
+/// Null for an identity observation.
+inline const ObservationType* type_among(std::span<const ObservationType> types,
+                                         const Observation& observation) {
+  return observation.is_identity() ? nullptr : &types[static_cast<std::size_t>(observation.type)];
+}
+
 /// The forward operators of a set of observations, located once and applied to any state.
 class ForwardOperators {
  public:

@@ -34,8 +34,7 @@ class ObservationSpace {
 
   /// Null for an identity observation.
   [[nodiscard]] const ObservationType* type_of(std::size_t k) const {
-    const Observation& one = observations_[k];
-    return one.is_identity() ? nullptr : &types_[static_cast<std::size_t>(one.type)];
+    return type_among(types_, observations_[k]);
   }
   [[nodiscard]] Use use_of(std::size_t k) const;
   /// Whether any could be assimilated, whatever its prior.

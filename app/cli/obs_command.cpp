@@ -101,11 +101,12 @@ int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
     throw bad_input(
         "expected 'volley obs info FILE [--json]' or 'volley obs convert IN OUT [--overwrite]'");
   }
-  if (arguments.has("date-order") && !format_to_read(arguments.operand(1)).takes_date_order)
+  const ObservationFormat& format = format_to_read(arguments.operand(1));
+  if (arguments.has("date-order") && !format.takes_date_order)
     throw bad_input("--date-order: it is for tables, and {} is none", arguments.operand(1));
   ObservationSequence sequence =
-      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials,
-                            date_order_named(arguments.text("date-order", "auto")));
+      format.read(arguments.operand(1), converts ? Detail::all : Detail::essentials,
+                  date_order_named(arguments.text("date-order", "auto")));
   print_warnings(sequence.warnings);
   if (converts) {
     convert(std::move(sequence), arguments);

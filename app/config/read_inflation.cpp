@@ -43,12 +43,10 @@ void read_inflation_and_bounds(const Section& top, const Registry& registry,
 
   const Section bounds = top.section("bounds");
   for (const std::string& name : bounds.keys()) {
-    const Variable* variable = experiment.space().find(name);
-    if (variable == nullptr)
-      throw bounds.error(name, "no such variable; " + suggest(name, experiment.space().names()));
+    const Variable& variable = variable_of_key(bounds, name, experiment.space());
     const auto [lowest, highest] = read_interval(bounds, name);
     experiment.bounds.push_back(
-        {name, {variable->offset, variable->offset + variable->size()}, lowest, highest});
+        {name, {variable.offset, variable.offset + variable.size()}, lowest, highest});
   }
 }
 

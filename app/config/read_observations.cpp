@@ -103,10 +103,10 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   ObservingSystem system;
   system.file = observations.file("file");
   observations.unused_because("since the file is no table", "date_order");
-  if (format_to_read(system.file).takes_date_order)
+  const ObservationFormat& format = format_to_read(system.file);
+  if (format.takes_date_order)
     system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
-  ObservationSequence sequence =
-      read_observation_file(system.file, Detail::essentials, system.date_order);
+  ObservationSequence sequence = format.read(system.file, Detail::essentials, system.date_order);
   fit_to_domain(observations, sequence, space);
   system.axis = fit_to_calendar(observations, sequence, experiment);
   if (!experiment.abilities.takes_perfect_observations)

@@ -126,7 +126,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
-  const bool with_forecast = file.experiment.covariance_bytes() > 0 && !file.experiment.reference;
+  const bool with_forecast = file.experiment.method.covariance_bytes > 0;
   Bench bench(arguments, launcher, with_forecast);
   std::vector<StoredSummary> strong;
   for (const std::size_t ranks : counts) {

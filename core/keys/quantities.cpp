@@ -69,10 +69,7 @@ std::vector<double> read_by_variable(const Section& section, const std::string& 
   }
   const Section by_variable = section.section(key);
   by_variable.unused_because("when balanced, since it follows from " + join(names));
-  for (const std::string& name : by_variable.keys()) {
-    if (space.find(name) == nullptr)
-      throw by_variable.error(name, "no such variable; " + suggest(name, space.names()));
-  }
+  for (const std::string& name : by_variable.keys()) variable_of_key(by_variable, name, space);
   for (const std::string& name : space.names()) {
     const bool given = contains(names, name) && contains(by_variable.keys(), name);
     deviations.push_back(given ? by_variable.non_negative(name) : 0);
@@ -115,6 +112,12 @@ const Variable& read_variable(const Section& section, const std::string& key,
                               const StateSpace& space) {
   if (space.variables().size() == 1) section.imply(key, space.variables().front().name);
   return space.variables()[section.index(key, space.names())];
+}
+
+const Variable& variable_of_key(const Section& section, const std::string& key,
+                                const StateSpace& space) {
+  if (const Variable* variable = space.find(key)) return *variable;
+  throw section.error(key, "no such variable; " + suggest(key, space.names()));
 }
 
 std::vector<const Variable*> read_variables(const Section& section, const std::string& key,

@@ -47,6 +47,10 @@ std::pair<double, double> read_interval(const Section& section, const std::strin
 const Variable& read_variable(const Section& section, const std::string& key,
                               const StateSpace& space);
 
+/// The variable that a key itself names, in a map by variable.
+const Variable& variable_of_key(const Section& section, const std::string& key,
+                                const StateSpace& space);
+
 /// The variables named in a list.
 std::vector<const Variable*> read_variables(const Section& section, const std::string& key,
                                             const StateSpace& space);
