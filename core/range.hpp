@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 
@@ -24,6 +25,17 @@ struct Range {
 /// than another, which suits rank 0 with its extra duties.
 inline Range share(std::size_t count, std::size_t parts, std::size_t part) {
   return {count * part / parts, count * (part + 1) / parts};
+}
+
+/// The part whose `share` holds an index.
+inline std::size_t part_with(std::size_t index, std::size_t count, std::size_t parts) {
+  return ((index + 1) * parts - 1) / count;
+}
+
+/// What two ranges have in common, which may be nothing.
+inline Range overlap(Range a, Range b) {
+  const std::size_t begin = std::max(a.begin, b.begin);
+  return {begin, std::max(begin, std::min(a.end, b.end))};
 }
 
 inline std::size_t divide_up(std::size_t count, std::size_t size) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cstdlib>
 #include <new>
 #include <numeric>
@@ -18,8 +19,32 @@
 extern "C" [[gnu::weak]] void __lsan_disable();
 extern "C" [[gnu::weak]] void __lsan_enable();
 
+// This is the only file that calls MPI. It is compiled a second time for SimGrid's.
+
 namespace volley {
 namespace {
+
+#ifdef VOLLEY_SIMULATED
+constexpr bool simulated = true;
+#else
+constexpr bool simulated = false;
+#endif
+
+static_assert(sizeof(std::size_t) == sizeof(std::uint64_t));
+
+/// Returns whether it had to wait. MPI's own waits spin, which starves the very rank awaited when
+/// ranks share a core. A simulator must be told of a wait, and not be polled.
+bool wait_for(MPI_Request& request) {
+  if (simulated) return MPI_Wait(&request, MPI_STATUS_IGNORE) == MPI_SUCCESS;
+  int done = 0;
+  MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  const bool waits = done == 0;
+  while (done == 0) {
+    std::this_thread::yield();
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  }
+  return waits;
+}
 
 /// Calls `post(data, count)` for pieces of `bytes` that are no longer than `largest`.
 template <typename Byte, typename Post>
@@ -38,7 +63,22 @@ std::optional<Error> attempt(const std::function<void()>& work) {
   }
 }
 
+SharedError disagreement(const std::string& subject) {
+  return {Error::Kind::run_failed,
+          "the ranks disagree about " + subject +
+              "; they must all have the same program and files, and a model of your own needs the "
+              "functions of core/elementary.hpp on unlike processors"};
+}
+
 }  // namespace
+
+bool is_simulated() { return simulated; }
+
+double seconds_now() {
+  if (simulated) return MPI_Wtime();
+  static const auto origin = std::chrono::steady_clock::now();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - origin).count();
+}
 
 /// MPI's plug-ins leak a little as they start, which is no news to someone who is checking Volley.
 MpiSession::MpiSession() {
@@ -91,7 +131,7 @@ std::optional<Communicator> Communicator::subset(bool belongs) const {
 }
 
 std::size_t Communicator::ranks_on_this_node() const {
-  if (size_ == 1) return 1;
+  if (size_ == 1 || simulated) return size_;
   MPI_Comm node = MPI_COMM_NULL;
   int ranks = 1;
   MPI_Comm_split_type(mpi_->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -106,37 +146,64 @@ void Communicator::count_sent(std::size_t bytes) {
   traffic_.bytes += bytes;
 }
 
-/// Waits for all pending requests, then for as long as the emulated interconnect would take.
-void Communicator::complete(std::size_t bytes) {
-  const Stopwatch waiting;
-  // MPI's own waits spin, which starves the very rank awaited when ranks share a core.
-  for (MPI_Request& request : mpi_->pending) {
-    int done = 0;
-    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    while (done == 0) {
-      std::this_thread::yield();
-      MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    }
+/// Starts a collective. SimGrid's nonblocking ones send a message between every two ranks.
+template <typename Blocking, typename Nonblocking, typename... Arguments>
+void Communicator::post(Blocking blocking, Nonblocking nonblocking, Arguments... arguments) {
+  if (simulated) {
+    const Timer timer(traffic_.waiting_seconds);
+    blocking(arguments..., mpi_->comm);
+  } else {
+    nonblocking(arguments..., mpi_->comm, mpi_->new_request());
   }
-  mpi_->pending.clear();
-  if (interconnect_.emulated() && bytes > 0) {
-    double until = waiting.seconds() + interconnect_.added_latency;
-    if (interconnect_.bandwidth > 0) until += static_cast<double>(bytes) / interconnect_.bandwidth;
-    while (waiting.seconds() < until) std::this_thread::yield();
-  }
-  traffic_.waiting_seconds += waiting.seconds();
 }
 
-void Communicator::together(const std::function<void()>& work) {
-  const std::optional<Error> error = attempt(work);
-  std::uint64_t first_failed = error ? rank_ : size_;
-  if (size_ > 1) {
-    MPI_Iallreduce(MPI_IN_PLACE, &first_failed, 1, MPI_UINT64_T, MPI_MIN, mpi_->comm,
-                   mpi_->new_request());
-    count_sent(sizeof first_failed);
-    complete(sizeof first_failed);
+/// Waits for as long as the emulated interconnect would take.
+void Communicator::delay(std::size_t bytes) {
+  if (!interconnect_.emulated() || bytes == 0) return;
+  const Timer timer(traffic_.waiting_seconds);
+  double until = seconds_now() + interconnect_.added_latency;
+  if (interconnect_.bandwidth > 0) until += static_cast<double>(bytes) / interconnect_.bandwidth;
+  while (seconds_now() < until) std::this_thread::yield();
+}
+
+/// Waits for all pending requests, and then for the emulated interconnect.
+void Communicator::complete(std::size_t bytes) {
+  if (!mpi_->pending.empty()) {
+    const Timer timer(traffic_.waiting_seconds);
+    if (simulated) {
+      MPI_Waitall(static_cast<int>(mpi_->pending.size()), mpi_->pending.data(),
+                  MPI_STATUSES_IGNORE);
+    } else {
+      std::ranges::for_each(mpi_->pending, wait_for);
+    }
+    mpi_->pending.clear();
   }
-  if (first_failed == size_) return;
+  delay(bytes);
+}
+
+template <typename T, typename Type, typename Operation>
+void Communicator::reduce(std::span<T> values, Type type, Operation operation) {
+  if (size_ == 1) return;
+  in_pieces(values, interconnect_.largest_message / sizeof(T), [&](T* data, int count) {
+    post(MPI_Allreduce, MPI_Iallreduce, MPI_IN_PLACE, data, count, type, operation);
+    count_sent(static_cast<std::size_t>(count) * sizeof(T));
+  });
+  complete(values.size_bytes());
+}
+
+// A rank that fails meets the others at their next check, which may lie deeper than its own.
+void Communicator::together(const std::function<void()>& work) {
+  const std::size_t errors_before = shared_errors_;
+  const auto depth = static_cast<double>(++depth_);
+  const std::optional<Error> error = attempt(work);
+  --depth_;
+  if (error && shared_errors_ > errors_before) throw SharedError(error->kind(), error->what());
+  std::array found{-static_cast<double>(error ? rank_ : size_), depth, -depth};
+  take_largest(found);
+  const auto first_failed = static_cast<std::size_t>(-found[0]);
+  if (first_failed == size_ && found[1] == -found[2]) return;
+  ++shared_errors_;
+  if (first_failed == size_) throw disagreement("the experiment");
   std::string report = error ? static_cast<char>(error->kind()) + std::string(error->what()) : "";
   broadcast(report, first_failed);
   throw SharedError(static_cast<Error::Kind>(report.front()), report.substr(1));
@@ -148,30 +215,18 @@ void Communicator::on_root(const std::function<void()>& work) {
   });
 }
 
-bool Communicator::any(bool mine) {
-  std::array<double, 1> count{mine ? 1.0 : 0.0};
-  add_exactly(count);
-  return count[0] > 0;
-}
+bool Communicator::any(bool mine) { return sum(mine ? 1 : 0) > 0; }
 
 void Communicator::require_agreement(std::uint64_t hash, const std::string& subject) {
-  if (size_ == 1) return;
   std::array<std::uint64_t, 2> bits{hash, ~hash};
-  MPI_Iallreduce(MPI_IN_PLACE, bits.data(), 2, MPI_UINT64_T, MPI_BAND, mpi_->comm,
-                 mpi_->new_request());
-  count_sent(sizeof bits);
-  complete(sizeof bits);
-  if (bits[0] == ~bits[1]) return;
-  throw SharedError(Error::Kind::run_failed,
-                    "the ranks disagree about " + subject +
-                        "; they must all have the same program and files, and a model of your own "
-                        "needs the functions of core/elementary.hpp on unlike processors");
+  unite(bits);
+  if (bits[0] != ~bits[1]) throw disagreement(subject);
 }
 
 void Communicator::post_broadcast(std::span<std::byte> bytes, std::size_t from) {
   if (size_ == 1) return;
   in_pieces(bytes, interconnect_.largest_message, [&](std::byte* data, int count) {
-    MPI_Ibcast(data, count, MPI_BYTE, static_cast<int>(from), mpi_->comm, mpi_->new_request());
+    post(MPI_Bcast, MPI_Ibcast, data, count, MPI_BYTE, static_cast<int>(from));
     if (rank_ == from) count_sent(static_cast<std::size_t>(count));
   });
   broadcast_bytes_ += bytes.size();
@@ -198,21 +253,29 @@ void Communicator::broadcast(std::string& text, std::size_t from) {
   finish_broadcast();
 }
 
-void Communicator::all_gather(std::span<double> all, std::span<const std::size_t> counts) {
-  if (size_ == 1) return;
-  if (all.size_bytes() > interconnect_.largest_message) {
+void Communicator::all_gather_bytes(std::span<std::byte> all, std::span<const std::size_t> counts) {
+  if (size_ == 1 || all.empty()) return;
+  if (all.size() > interconnect_.largest_message) {
     for (std::size_t from = 0, first = 0; from < size_; first += counts[from++]) {
-      broadcast(all.subspan(first, counts[from]), from);
+      post_broadcast(all.subspan(first, counts[from]), from);
+      finish_broadcast();
     }
     return;
   }
   const std::vector<int> lengths(counts.begin(), counts.end());
   std::vector<int> offsets(size_);
   std::exclusive_scan(lengths.begin(), lengths.end(), offsets.begin(), 0);
-  MPI_Iallgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, all.data(), lengths.data(), offsets.data(),
-                  MPI_DOUBLE, mpi_->comm, mpi_->new_request());
-  count_sent(counts[rank_] * sizeof(double));
-  complete(all.size_bytes());
+  post(MPI_Allgatherv, MPI_Iallgatherv, MPI_IN_PLACE, 0, MPI_BYTE, all.data(), lengths.data(),
+       offsets.data(), MPI_BYTE);
+  count_sent(counts[rank_]);
+  complete(all.size());
+}
+
+void Communicator::all_gather(std::span<double> all, std::span<const std::size_t> counts) {
+  if (size_ == 1) return;
+  std::vector<std::size_t> bytes(counts.begin(), counts.end());
+  for (std::size_t& count : bytes) count *= sizeof(double);
+  all_gather_bytes(std::as_writable_bytes(all), bytes);
 }
 
 std::vector<double> Communicator::all_gather(std::span<const double> mine) {
@@ -222,39 +285,95 @@ std::vector<double> Communicator::all_gather(std::span<const double> mine) {
   return all;
 }
 
-void Communicator::add_exactly(std::span<double> values) {
-  if (size_ == 1) return;
-  in_pieces(values, interconnect_.largest_message / sizeof(double), [&](double* data, int count) {
-    MPI_Iallreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_SUM, mpi_->comm, mpi_->new_request());
-    count_sent(static_cast<std::size_t>(count) * sizeof(double));
-  });
-  complete(values.size_bytes());
+std::vector<std::size_t> Communicator::counts_of(std::size_t mine) {
+  std::vector<std::size_t> all(size_, mine);
+  all_gather_bytes(std::as_writable_bytes(std::span(all)), std::vector(size_, sizeof mine));
+  return all;
+}
+
+std::vector<std::size_t> Communicator::all_to_all(std::span<const std::size_t> counts) {
+  std::vector<std::size_t> theirs(counts.begin(), counts.end());
+  if (size_ == 1) return theirs;
+  post(MPI_Alltoall, MPI_Ialltoall, counts.data(), 1, MPI_UINT64_T, theirs.data(), 1, MPI_UINT64_T);
+  count_sent(counts.size_bytes());
+  complete(counts.size_bytes());
+  return theirs;
+}
+
+void Communicator::add_exactly(std::span<double> values) { reduce(values, MPI_DOUBLE, MPI_SUM); }
+void Communicator::add_exactly(std::span<std::uint64_t> values) {
+  reduce(values, MPI_UINT64_T, MPI_SUM);
+}
+void Communicator::take_largest(std::span<double> values) { reduce(values, MPI_DOUBLE, MPI_MAX); }
+void Communicator::unite(std::span<std::uint64_t> bits) { reduce(bits, MPI_UINT64_T, MPI_BOR); }
+
+std::size_t Communicator::sum(std::size_t mine) {
+  std::uint64_t total = mine;
+  add_exactly({&total, 1});
+  return total;
+}
+
+double Communicator::largest(double mine) {
+  take_largest({&mine, 1});
+  return mine;
+}
+
+void Communicator::exchange(std::span<const std::span<const std::byte>> outgoing,
+                            std::span<const std::span<std::byte>> incoming) {
+  // A message to every rank at once would flood the network, and bring a simulator to a halt.
+  constexpr std::size_t steps_together = 16;
+  std::size_t sent = 0;
+  std::size_t received = 0;
+  for (std::size_t step = 1; step < size_; ++step) {
+    const std::size_t from = (rank_ + size_ - step) % size_;
+    in_pieces(incoming[from], interconnect_.largest_message, [&](std::byte* data, int count) {
+      MPI_Irecv(data, count, MPI_BYTE, static_cast<int>(from), 0, mpi_->comm, mpi_->new_request());
+    });
+    const std::size_t to = (rank_ + step) % size_;
+    in_pieces(outgoing[to], interconnect_.largest_message, [&](const std::byte* data, int count) {
+      MPI_Isend(data, count, MPI_BYTE, static_cast<int>(to), 0, mpi_->comm, mpi_->new_request());
+      count_sent(static_cast<std::size_t>(count));
+    });
+    received += incoming[from].size();
+    sent += outgoing[to].size();
+    if (step % steps_together == 0) complete(0);
+  }
+  complete(std::max(sent, received));
 }
 
 void Communicator::exchange(std::span<const std::span<const double>> outgoing,
                             std::span<const std::span<double>> incoming) {
   if (size_ == 1) return;
-  std::size_t sent = 0;
-  std::size_t received = 0;
-  for (std::size_t step = 1; step < size_; ++step) {
-    const std::size_t from = (rank_ + size_ - step) % size_;
-    in_pieces(std::as_writable_bytes(incoming[from]), interconnect_.largest_message,
-              [&](std::byte* data, int count) {
-                MPI_Irecv(data, count, MPI_BYTE, static_cast<int>(from), 0, mpi_->comm,
-                          mpi_->new_request());
-              });
-    const std::size_t to = (rank_ + step) % size_;
-    in_pieces(std::as_bytes(outgoing[to]), interconnect_.largest_message,
-              [&](const std::byte* data, int count) {
-                MPI_Isend(data, count, MPI_BYTE, static_cast<int>(to), 0, mpi_->comm,
-                          mpi_->new_request());
-                count_sent(static_cast<std::size_t>(count));
-              });
-    received += incoming[from].size_bytes();
-    sent += outgoing[to].size_bytes();
+  std::vector<std::span<const std::byte>> out;
+  std::vector<std::span<std::byte>> in;
+  for (std::size_t rank = 0; rank < size_; ++rank) {
+    out.push_back(std::as_bytes(outgoing[rank]));
+    in.push_back(std::as_writable_bytes(incoming[rank]));
   }
-  complete(std::max(sent, received));
+  exchange(out, in);
 }
+
+void Communicator::start_send(std::span<const double> values, std::size_t to) {
+  MPI_Isend(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, static_cast<int>(to), 1,
+            mpi_->comm, mpi_->new_request());
+  count_sent(values.size_bytes());
+}
+
+Communicator::Ticket Communicator::start_receive(std::span<double> values, std::size_t from) {
+  MPI_Irecv(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, static_cast<int>(from), 1,
+            mpi_->comm, mpi_->new_request());
+  return mpi_->pending.size() - 1;
+}
+
+// Only a message that is late is taken to have spent the emulated latency on its way.
+void Communicator::await(Ticket message) {
+  const Stopwatch stopwatch;
+  const bool was_late = wait_for(mpi_->pending[message]);
+  traffic_.waiting_seconds += stopwatch.seconds();
+  if (was_late) delay(1);
+}
+
+void Communicator::finish_messages() { complete(0); }
 
 void Communicator::abort(int status) const {
   if (size_ > 1) MPI_Abort(mpi_->comm, status);

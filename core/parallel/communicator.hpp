@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -7,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace volley {
@@ -19,6 +21,9 @@ class MpiSession {
   MpiSession& operator=(const MpiSession&) = delete;
   ~MpiSession();
 };
+
+/// Whether this is the build of the program that runs on SimGrid's simulated hosts.
+bool is_simulated();
 
 /// The links between ranks, as the communicator treats them. The defaults add no delay.
 struct Interconnect {
@@ -37,7 +42,8 @@ struct Traffic {
   double waiting_seconds = 0;
 };
 
-/// A group of ranks. Every operation is collective: all ranks call it, in the same order.
+/// A group of ranks. Unless it says otherwise, an operation is collective: all ranks call it, in
+/// the same order.
 /// A waiting rank yields its core, so that more ranks than cores still run well.
 class Communicator {
  public:
@@ -63,9 +69,13 @@ class Communicator {
   [[nodiscard]] const Interconnect& interconnect() const { return interconnect_; }
   [[nodiscard]] const Traffic& traffic() const { return traffic_; }
 
-  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the
-  /// SharedError of the lowest such rank.
+  /// Runs `work`. If it throws on any rank, all ranks throw the SharedError of the lowest such
+  /// rank. It may communicate only straight after a `check_in` or a `together` of its own.
   void together(const std::function<void()>& work);
+  /// Within `together`: throws if another rank has failed, and so will not come this way.
+  void check_in() {
+    together([] {});
+  }
   /// As `together`, with work for rank 0 only.
   void on_root(const std::function<void()>& work);
 
@@ -88,14 +98,52 @@ class Communicator {
   /// Every rank's `mine`, which all have the same length, in rank order.
   [[nodiscard]] std::vector<double> all_gather(std::span<const double> mine);
 
+  /// Every rank's `mine`, of any length, one after another.
+  template <typename T>
+  [[nodiscard]] std::vector<T> concatenate(std::span<const T> mine) {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::vector<std::size_t> bytes = counts_of(mine.size_bytes());
+    std::size_t before = 0;
+    std::size_t total = 0;
+    for (std::size_t rank = 0; rank < size_; total += bytes[rank++]) {
+      if (rank == rank_) before = total;
+    }
+    std::vector<T> all(total / sizeof(T));
+    std::copy(mine.begin(), mine.end(), all.data() + before / sizeof(T));
+    all_gather_bytes(std::as_writable_bytes(std::span(all)), bytes);
+    return all;
+  }
+  /// Every rank's count.
+  [[nodiscard]] std::vector<std::size_t> counts_of(std::size_t mine);
+  /// Given a count for each rank, returns the one that each rank has for this one.
+  [[nodiscard]] std::vector<std::size_t> all_to_all(std::span<const std::size_t> counts);
+
   /// Replaces `values` by their sums over the ranks. The order of addition is up to MPI, so the
   /// caller must know that every addition is exact.
   void add_exactly(std::span<double> values);
+  /// The same for sums that wrap round at 2^64.
+  void add_exactly(std::span<std::uint64_t> values);
+  [[nodiscard]] std::size_t sum(std::size_t mine);
+  /// Replaces `values`, none of which is NaN, by the largest on any rank.
+  void take_largest(std::span<double> values);
+  [[nodiscard]] double largest(double mine);
+  /// Sets each bit that is set on any rank.
+  void unite(std::span<std::uint64_t> bits);
 
   /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, for each other rank r.
   /// Only the ranks with something to send or receive need call it.
+  void exchange(std::span<const std::span<const std::byte>> outgoing,
+                std::span<const std::span<std::byte>> incoming);
   void exchange(std::span<const std::span<const double>> outgoing,
                 std::span<const std::span<double>> incoming);
+
+  // Single messages, which are not collective. Those between two ranks arrive in the order in which
+  // they were started. No other operation may come before `finish_messages`.
+  using Ticket = std::size_t;
+  void start_send(std::span<const double> values, std::size_t to);
+  Ticket start_receive(std::span<double> values, std::size_t from);
+  void await(Ticket message);
+  void finish_messages();
 
   /// Ends all ranks at once, for a failure that the others cannot be told of.
   [[noreturn]] void abort(int status) const;
@@ -106,6 +154,12 @@ class Communicator {
   Communicator();
   explicit Communicator(std::unique_ptr<Handles> handles);
   void post_broadcast(std::span<std::byte> bytes, std::size_t from);
+  void all_gather_bytes(std::span<std::byte> all, std::span<const std::size_t> counts);
+  template <typename T, typename Type, typename Operation>
+  void reduce(std::span<T> values, Type type, Operation operation);
+  template <typename Blocking, typename Nonblocking, typename... Arguments>
+  void post(Blocking blocking, Nonblocking nonblocking, Arguments... arguments);
+  void delay(std::size_t bytes);
   void count_sent(std::size_t bytes);
   void complete(std::size_t bytes);
 
@@ -115,6 +169,8 @@ class Communicator {
   Interconnect interconnect_;
   Traffic traffic_;
   std::size_t broadcast_bytes_ = 0;
+  std::size_t depth_ = 0;          ///< Of the calls to `together` that are under way.
+  std::size_t shared_errors_ = 0;  ///< That `together` has thrown.
 };
 
 }  // namespace volley
