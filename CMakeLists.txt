@@ -16,7 +16,7 @@ include(cmake/Libraries.cmake)
 function(volley_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/(main|communicator)\\.cpp$")
   add_library(volley_${name} STATIC ${sources})
   list(TRANSFORM layer_USES PREPEND volley_)
   target_link_libraries(volley_${name} PUBLIC volley_base ${layer_USES} PRIVATE ${layer_HIDES})
@@ -27,7 +27,7 @@ function(volley_layer name)
   set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-volley_layer(core HIDES ${CMAKE_DL_LIBS} Eigen3::Eigen MPI::MPI_C PkgConfig::sleef PkgConfig::xxhash
+volley_layer(core HIDES ${CMAKE_DL_LIBS} Eigen3::Eigen PkgConfig::sleef PkgConfig::xxhash
                         volley_highway volley_udunits)
 volley_layer(io USES core HIDES PkgConfig::netcdf)
 volley_layer(models USES io HIDES volley_highway)
@@ -45,13 +45,19 @@ volley_layer(app USES filter HIDES Boost::program_options nlohmann_json::nlohman
 # Nothing in it is worth the time that full optimisation would add to the build.
 target_compile_options(volley_app PRIVATE $<$<CONFIG:Release>:-O1>)
 
+# The one file that calls MPI stands apart, so that the layers can be linked with either of two.
+add_library(volley_mpi OBJECT core/parallel/communicator.cpp)
+target_link_libraries(volley_mpi PRIVATE volley_base MPI::MPI_C)
+volley_compile(volley_mpi)
+
 include(cmake/Report.cmake)
 
 add_executable(volley app/main.cpp)
-target_link_libraries(volley PRIVATE volley_app)
+target_link_libraries(volley PRIVATE volley_app volley_mpi)
 set_target_properties(volley PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 volley_compile(volley)
 
+include(cmake/Simulation.cmake)
 include(cmake/Install.cmake)
 
 if(VOLLEY_TESTS)

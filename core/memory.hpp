@@ -24,6 +24,7 @@ double peak_memory();
 inline constexpr double bytes_for_an_element = 60;
 inline constexpr double bytes_for_an_observation = 400;
 inline constexpr double bytes_for_a_member = 256;
+inline constexpr double bytes_for_the_program = 45 << 20U;
 
 /// Advises the system that a block will be used whole. If it is large, huge pages make its first
 /// touch and long strides through it cheaper.

@@ -118,6 +118,18 @@ std::optional<Quantity> parse_quantity(std::string_view text) {
   return Quantity{*value, std::string(trim(text))};
 }
 
+std::optional<double> parse_with_unit(std::string_view text, const UnitFactors& units) {
+  const std::optional<Quantity> given = parse_quantity(text);
+  if (!given || !(given->value > 0)) return std::nullopt;
+  for (const auto& [unit, factor] : units) {  // Letter case tells megabits from megabytes.
+    if (given->unit == unit) return given->value * factor;
+  }
+  for (const auto& [unit, factor] : units) {
+    if (lower_case(given->unit) == lower_case(unit)) return given->value * factor;
+  }
+  return std::nullopt;
+}
+
 std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }

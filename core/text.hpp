@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace volley {
@@ -42,6 +43,10 @@ struct Quantity {
   std::string unit;
 };
 std::optional<Quantity> parse_quantity(std::string_view text);
+
+/// A positive number with one of `units`, times that unit's factor.
+using UnitFactors = std::vector<std::pair<std::string, double>>;
+std::optional<double> parse_with_unit(std::string_view text, const UnitFactors& units);
 
 /// "1 member", "28 members".
 std::string counted(std::uint64_t count, std::string_view noun);

@@ -126,6 +126,12 @@ std::optional<Conversion> conversion(std::string_view from, std::string_view to)
 
 }  // namespace
 
+UnitFactors bandwidth_units() {
+  return {{"B/s", 1},        {"kB/s", 1e3},       {"MB/s", 1e6},
+          {"GB/s", 1e9},     {"kb/s", 1e3 / 8},   {"Mb/s", 1e6 / 8},
+          {"Gb/s", 1e9 / 8}, {"Mbit/s", 1e6 / 8}, {"Gbit/s", 1e9 / 8}};
+}
+
 int months_in(std::string_view unit) {
   if (is_among("|month|months|mon|", unit)) return 1;
   return is_among("|year|years|yr|yrs|", unit) ? 12 : 0;

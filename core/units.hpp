@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include "core/text.hpp"
 
 // The one reader of the units that files and settings give. It knows the field's own spellings,
 // such as "mb" and "gpm", in any letter case, and all that UDUNITS-2 knows.
@@ -24,6 +25,9 @@ bool are_one_unit(std::string_view a, std::string_view b);
 
 /// Whether both are understood and measure the same thing, but a step of 1 is not the same in each.
 bool differ_in_size(std::string_view a, std::string_view b);
+
+/// In bytes a second.
+UnitFactors bandwidth_units();
 
 /// 1 for "months", 12 for "years", and otherwise 0.
 int months_in(std::string_view unit);

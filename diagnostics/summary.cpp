@@ -19,27 +19,29 @@ constexpr std::array skill_parts{"scores",      "statistics",      "observations
 Json json_of(const Cost& cost) {
   Json seconds{{"total", cost.total_seconds()}};
   for (std::size_t p = 0; p < phase_names.size(); ++p) seconds[phase_names[p]] = cost.seconds[p];
-  return {{"seconds", seconds},
-          {"analysis",
-           {{"flops", cost.analysis.flops},
-            {"waiting_seconds", cost.analysis.waiting},
-            {"prior_seconds", cost.analysis.priors},
-            {"batch_seconds", cost.analysis.batch},
-            {"serial_seconds", cost.analysis.serial},
-            {"product_seconds", cost.analysis.products}}},
-          {"messages", static_cast<std::uint64_t>(cost.messages)},
-          {"bytes", static_cast<std::uint64_t>(cost.bytes)},
-
-          {"peak_memory_bytes", static_cast<std::uint64_t>(cost.peak_memory)}};
+  return {
+      {"seconds", seconds},
+      {"analysis",
+       {{"flops", cost.analysis.flops},
+        {"waiting_seconds", cost.analysis.waiting},
+        {"prior_seconds", cost.analysis.priors},
+        {"batch_seconds", cost.analysis.batch},
+        {"serial_seconds", cost.analysis.serial},
+        {"product_seconds", cost.analysis.products}}},
+      {"messages", static_cast<std::uint64_t>(cost.messages)},
+      {"bytes", static_cast<std::uint64_t>(cost.bytes)},
+      {"peak_memory_bytes",
+       std::isnan(cost.peak_memory) ? Json() : Json(static_cast<std::uint64_t>(cost.peak_memory))}};
 }
 
 Cost cost_from(const Json& json) {
   const Json& parts = json.at("analysis");
+  const Json& peak = json.at("peak_memory_bytes");
   Cost cost{.analysis = {parts.at("flops"), parts.at("waiting_seconds"), parts.at("prior_seconds"),
                          parts.at("batch_seconds"), parts.at("serial_seconds")},
             .messages = json.at("messages"),
             .bytes = json.at("bytes"),
-            .peak_memory = json.at("peak_memory_bytes")};
+            .peak_memory = peak.is_null() ? missing : peak.get<double>()};
   for (std::size_t p = 0; p < phase_names.size(); ++p)
     cost.seconds[p] = json.at("seconds").at(phase_names[p]);
   return cost;
@@ -112,7 +114,7 @@ Cost overall(const std::vector<Cost>& costs) {
     all.analysis.flops += cost.analysis.flops;
     all.messages += cost.messages;
     all.bytes += cost.bytes;
-    all.peak_memory = std::max(all.peak_memory, cost.peak_memory);
+    all.peak_memory = std::max(cost.peak_memory, all.peak_memory);
   }
   return all;
 }
@@ -126,6 +128,7 @@ std::string Summary::json() const {
   json["state_size"] = elements;
   json.update(json_of(skill));
   json["emulated_network"] = emulated;
+  json["simulated"] = simulated;
   json.update(json_of(overall(costs)));
   for (const Cost& cost : costs) json["by_rank"].push_back(json_of(cost));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -140,6 +143,7 @@ StoredSummary read_summary(const std::filesystem::path& path) {
   summary.assimilated = json.at("observations").value("0", 0.0);
   for (const Json& rank : json.at("by_rank")) summary.costs.push_back(cost_from(rank));
   summary.emulated = json.at("emulated_network");
+  summary.simulated = json.value("simulated", false);
   return summary;
 }
 

@@ -33,8 +33,7 @@ struct Cost {
   AnalysisCost analysis{};
   double messages = 0;
   double bytes = 0;
-
-  double peak_memory = 0;
+  double peak_memory = 0;  ///< NaN on simulated hosts, which share one process.
 
   [[nodiscard]] double of(Phase phase) const { return seconds[static_cast<std::size_t>(phase)]; }
   [[nodiscard]] double total_seconds() const;
@@ -47,15 +46,17 @@ std::vector<Cost> gather_costs(const Cost& mine, Communicator& comm);
 Cost overall(const std::vector<Cost>& costs);
 
 struct Summary {
-  /// The version of the layout of summary.json.
-  static constexpr int format_version = 1;
+  /// The version of the layout of summary.json. In version 1, an ensemble's digest was the hash of
+  /// its members one after another.
+  static constexpr int format_version = 2;
 
   std::size_t elements = 0;
   std::string digest;
   std::string failure;  ///< Why the run stopped early, if it did.
   Skill skill;
   std::vector<Cost> costs;
-  bool emulated = false;  ///< The times include an emulated network's.
+  bool emulated = false;   ///< The times include an emulated network's.
+  bool simulated = false;  ///< They are those of simulated hosts.
 
   [[nodiscard]] std::string json() const;
 };
@@ -68,6 +69,7 @@ struct StoredSummary {
   double assimilated = 0;
   std::vector<Cost> costs;
   bool emulated = false;
+  bool simulated = false;
 };
 StoredSummary read_summary(const std::filesystem::path& path);
 

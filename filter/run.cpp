@@ -91,6 +91,7 @@ class Run {
     summary.elements = experiment_.space().size();
     summary.failure = failure;
     summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
+    summary.simulated = is_simulated();
     if (failure.empty()) summary.digest = write_states();
     comm_.on_root([&] {
       if (failure.empty()) recorder_->record_outside(observer_.outside_the_run());
@@ -163,8 +164,7 @@ class Run {
             .analysis = estimator_->cost(),
             .messages = static_cast<double>(traffic.messages - traffic_before_.messages),
             .bytes = static_cast<double>(traffic.bytes - traffic_before_.bytes),
-
-            .peak_memory = peak_memory()};
+            .peak_memory = is_simulated() ? missing : peak_memory()};
   }
 
   Context context_;

@@ -14,11 +14,6 @@ void advance_columns(CovarianceMatrix& matrix, std::span<const std::unique_ptr<P
   });
 }
 
-Range overlap(Range a, Range b) {
-  const std::size_t begin = std::max(a.begin, b.begin);
-  return {begin, std::max(begin, std::min(a.end, b.end))};
-}
-
 /// By symmetry, a rank's columns are also its band of every column. This advances those bands.
 class BandAdvance {
  public:

@@ -13,7 +13,7 @@ volley_compile(volley_test_support)
 
 function(volley_test_program name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE volley_test_support)
+  target_link_libraries(${name} PRIVATE volley_test_support volley_mpi)
   volley_compile(${name})
   target_compile_options(${name} PRIVATE -O1) # They build much faster, and the product does the work.
 endfunction()
@@ -65,7 +65,7 @@ volley_compile(volley_outsiders)
 
 if(VOLLEY_FUZZ)
   add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/yaml_limits.cpp ../app/config/yaml_tree.cpp)
-  target_link_libraries(fuzz_parsers PRIVATE volley_observations PkgConfig::yaml_cpp -fsanitize=fuzzer)
+  target_link_libraries(fuzz_parsers PRIVATE volley_observations volley_mpi PkgConfig::yaml_cpp -fsanitize=fuzzer)
 endif()
 
 # A test fails if it hangs, or if its filter matched nothing.

@@ -29,7 +29,9 @@ std::vector<po::option> split_options(const Syntax& syntax, const Names& words) 
     // An abbreviation that works today could be ambiguous in the next version.
     const int style =
         po::command_line_style::default_style ^ po::command_line_style::allow_guessing;
-    return po::command_line_parser(words).options(description).style(style).run().options;
+    po::command_line_parser parser(words);
+    if (!syntax.passes_on.empty()) parser.allow_unregistered();
+    return parser.options(description).style(style).run().options;
   } catch (const po::unknown_option& error) {
     Names known;
     for (const Option& option : syntax.options) known.push_back(std::string("--") + option.name);
@@ -45,6 +47,7 @@ std::vector<po::option> split_options(const Syntax& syntax, const Names& words) 
 std::string Syntax::help() const {
   std::ostringstream text;
   text << "usage: volley " << name << " " << join(operands, " ");
+  text << (passes_on.empty() ? "" : " " + passes_on);
   text << (options.empty() ? "" : " [options]") << "\n\n" << summary << ".\n";
   if (!options.empty()) text << "\n" << description_of(*this);
   return text.str();
@@ -54,6 +57,11 @@ Arguments::Arguments(const Syntax& syntax, const Names& words,
                      std::shared_ptr<const Registry> registry)
     : registry_(std::move(registry)) {
   for (const po::option& given : split_options(syntax, words)) {
+    const bool is_spare = given.string_key.empty() && operands_.size() == syntax.operands.size();
+    if (given.unregistered || (is_spare && !syntax.passes_on.empty())) {
+      passed_on_ = concatenate(std::move(passed_on_), given.original_tokens);
+      continue;
+    }
     Names& values = given.string_key.empty() ? operands_ : values_[given.string_key];
     values.push_back(given.value.empty() ? "" : given.value.front());
   }

@@ -23,6 +23,8 @@ struct Syntax {
   Names operands;  ///< Those in brackets may be left out.
   std::string summary;
   std::vector<Option> options;
+  /// What stands in the help for further words that it hands to another command, if it takes any.
+  std::string passes_on{};
 
   [[nodiscard]] std::string help() const;
 };
@@ -48,12 +50,14 @@ class Arguments {
   [[nodiscard]] std::vector<std::size_t> counts(const std::string& option,
                                                 const std::string& fallback) const;
   [[nodiscard]] std::size_t count(const std::string& option, std::size_t fallback) const;
+  [[nodiscard]] const Names& passed_on() const { return passed_on_; }
   /// Those of `--set`.
   [[nodiscard]] std::vector<Override> overrides() const;
 
  private:
   std::shared_ptr<const Registry> registry_;
   Names operands_;
+  Names passed_on_;
   std::map<std::string, Names> values_;
 };
 

@@ -30,6 +30,7 @@ Command verify_command();
 Command compare_command();
 Command sweep_command();
 Command bench_command();
+Command simulate_command();
 Command report_command();
 Command obs_command();
 Command network_command();

@@ -64,7 +64,10 @@ std::string timing(const Summary& summary) {
   for (std::size_t p = 0; p < phase_names.size(); ++p) {
     parts.push_back(fmt::format("{} {:.2f}", phase_names[p], cost.seconds[p]));
   }
-  return fmt::format("Seconds{}: {:.2f} ({})\n", summary.emulated ? " (emulated network)" : "",
+  return fmt::format("Seconds{}: {:.2f} ({})\n",
+                     summary.simulated  ? " (simulated)"
+                     : summary.emulated ? " (emulated network)"
+                                        : "",
                      cost.total_seconds(), join(parts));
 }
 

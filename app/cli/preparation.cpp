@@ -133,7 +133,9 @@ void require_no_launcher(const std::string& command, Communicator& comm) {
 }
 
 void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t ranks_on_a_node) {
-  const double needed = experiment.memory_needed(ranks);
+  // Simulated ranks share one copy of the program.
+  const double needed =
+      experiment.memory_needed(ranks) - (is_simulated() ? bytes_for_the_program : 0);
   if (needed * static_cast<double>(ranks_on_a_node) <= memory_of_this_node()) {
     if (needed <= memory_for_this_rank()) return;
     throw bad_input(

@@ -5,12 +5,29 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core/error.hpp"
+
 namespace volley {
+namespace {
+
+std::vector<char*> pointers_to(Names& words) {
+  std::vector<char*> pointers(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  return pointers;
+}
+
+}  // namespace
+
+void become(Names words) {
+  execv(words[0].c_str(), pointers_to(words).data());
+  throw run_failed("cannot start {}: {}", words[0], std::generic_category().message(errno));
+}
+
+std::filesystem::path this_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
 std::optional<int> run_process(Names words, const std::filesystem::path& out,
                                const std::filesystem::path& err) {
-  std::vector<char*> pointers(words.size() + 1);
-  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  const std::vector<char*> pointers = pointers_to(words);
   constexpr int writing = O_WRONLY | O_CREAT | O_TRUNC;
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);

@@ -12,4 +12,9 @@ namespace volley {
 std::optional<int> run_process(Names words, const std::filesystem::path& out,
                                const std::filesystem::path& err);
 
+/// Replaces this process by another program, or throws.
+[[noreturn]] void become(Names words);
+
+std::filesystem::path this_program();
+
 }  // namespace volley

@@ -1,5 +1,6 @@
 #include "app/config/sections.hpp"
 #include "core/calendar.hpp"
+#include "core/units.hpp"
 #include "filter/output/probe.hpp"
 #include "io/ensembles/restart_files.hpp"
 
@@ -97,17 +98,8 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
 
 Interconnect read_parallel(const Section& parallel) {
   Interconnect interconnect{.added_latency = parallel.seconds("added_latency")};
-  if (!parallel.is("bandwidth", "none")) {
-    interconnect.bandwidth = parallel.quantity("bandwidth", {{"B/s", 1},
-                                                             {"kB/s", 1e3},
-                                                             {"MB/s", 1e6},
-                                                             {"GB/s", 1e9},
-                                                             {"kb/s", 1e3 / 8},
-                                                             {"Mb/s", 1e6 / 8},
-                                                             {"Gb/s", 1e9 / 8},
-                                                             {"Mbit/s", 1e6 / 8},
-                                                             {"Gbit/s", 1e9 / 8}});
-  }
+  if (!parallel.is("bandwidth", "none"))
+    interconnect.bandwidth = parallel.quantity("bandwidth", bandwidth_units());
   return interconnect;
 }
 

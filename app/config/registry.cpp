@@ -80,6 +80,8 @@ Registry::Registry(const Plugins& plugins)
                  adaptive_gamma_inflation(),
                  rtps_inflation(),
                  rtpp_inflation()} {
+  has_plugins =
+      !plugins.models.empty() || !plugins.operators.empty() || !plugins.increment_rules.empty();
   Keys common = filter_keys();
   common.push_back({"filter.method", "", ""});
   for (const ModelKind& own : plugins.models) add_own(own, models);

@@ -18,6 +18,7 @@ struct Registry {
   Keys keys;
 
   [[nodiscard]] std::vector<InflationKind> inflations_of(Side side) const;
+  bool has_plugins;  ///< Anything from outside the tree.
 };
 
 }  // namespace volley

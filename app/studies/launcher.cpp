@@ -41,10 +41,12 @@ Launcher::~Launcher() {
 }
 
 std::string Launcher::start(std::size_t ranks, const Names& words) const {
-  Names line = command_;
-  line.insert(line.end(),
-              {"-n", std::to_string(ranks), fs::read_symlink("/proc/self/exe").string()});
-  line.insert(line.end(), words.begin(), words.end());
+  const std::string program = this_program().string();
+  const std::string count = std::to_string(ranks);
+  const Names line =
+      concatenate(is_simulated() ? concatenate(concatenate({program}, command_), {count})
+                                 : concatenate(command_, {"-n", count, program}),
+                  words);
   const std::optional<int> status = run_process(line, scratch_ / "out", scratch_ / "err");
   if (!status) throw bad_input("--launcher: cannot start {}", excerpt(line[0]));
   if (status == 0) return read_text_file(scratch_ / "out");

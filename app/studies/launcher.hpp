@@ -20,6 +20,9 @@ class Launcher {
   Launcher& operator=(const Launcher&) = delete;
   ~Launcher();
 
+  /// The launcher `simulate` is that command of this program.
+  [[nodiscard]] bool is_simulated() const { return command_.front() == "simulate"; }
+
   /// Runs `volley WORDS` and returns its standard output. Throws its error if it fails.
   [[nodiscard]] std::string start(std::size_t ranks, const Names& words) const;
   /// Runs an experiment, and returns its output folder, which is `name` within the scratch folder.

@@ -146,6 +146,7 @@ int verify(const Arguments& arguments, Communicator& comm) {
 
   std::size_t width = 0;
   for (const Trial& trial : trials) width = std::max(width, trial.name().size());
+  if (launcher.is_simulated()) print("The ranks are simulated.\n\n");
   print(fmt::format("{:<{}}  digest\n", "run", width));
   Fingerprint first;
   std::vector<std::pair<const Trial*, Names>> mismatches;

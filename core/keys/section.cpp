@@ -195,17 +195,9 @@ std::size_t Section::count(const std::string& key, std::size_t least) const {
 
 double Section::quantity(const std::string& key,
                          const std::vector<std::pair<std::string, double>>& units) const {
-  const std::optional<Quantity> given = parse_quantity(text(key));
+  if (const std::optional<double> value = parse_with_unit(text(key), units)) return *value;
   Names known;
-  for (const auto& [unit, factor] : units) {  // Letter case tells megabits from megabytes.
-    if (given && given->value > 0 && given->unit == unit) return given->value * factor;
-  }
-  for (const auto& [unit, factor] : units) {
-    if (given && given->value > 0 && lower_case(given->unit) == lower_case(unit)) {
-      return given->value * factor;
-    }
-    known.push_back(unit);
-  }
+  for (const auto& unit : units) known.push_back(unit.first);
   throw mismatch(key, fmt::format("a positive number with a unit ({})", join(known)));
 }
 
