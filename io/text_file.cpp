@@ -44,25 +44,6 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
   return text;
 }
 
-bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; at < text.size();) {
-    std::uint64_t word = ~0ULL;
-    if (at + sizeof word <= text.size()) std::memcpy(&word, &text[at], sizeof word);
-    if ((word & 0x8080808080808080U) == 0) {
-      at += sizeof word;
-      continue;
-    }
-    const auto lead = static_cast<unsigned char>(text[at++]);
-    if (lead < 0x80) continue;
-    if (lead < 0xC2 || lead > 0xF4) return false;
-    for (int left = std::countl_one(lead) - 1; left > 0; --left) {
-      if (at == text.size() || std::countl_one(static_cast<unsigned char>(text[at++])) != 1)
-        return false;
-    }
-  }
-  return true;
-}
-
 void sync_one(const std::filesystem::path& path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   const bool failed =
@@ -84,7 +65,26 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
-std::string read_bytes(const std::filesystem::path& path) {
+bool is_utf8(std::string_view text) {
+  for (std::size_t at = 0; at < text.size();) {
+    std::uint64_t word = ~0ULL;
+    if (at + sizeof word <= text.size()) std::memcpy(&word, &text[at], sizeof word);
+    if ((word & 0x8080808080808080U) == 0) {
+      at += sizeof word;
+      continue;
+    }
+    const auto lead = static_cast<unsigned char>(text[at++]);
+    if (lead < 0x80) continue;
+    if (lead < 0xC2 || lead > 0xF4) return false;
+    for (int left = std::countl_one(lead) - 1; left > 0; --left) {
+      if (at == text.size() || std::countl_one(static_cast<unsigned char>(text[at++])) != 1)
+        return false;
+    }
+  }
+  return true;
+}
+
+std::size_t readable_size(const std::filesystem::path& path) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) throw bad_input("{}: {}", path.string(), error.message());
@@ -92,6 +92,11 @@ std::string read_bytes(const std::filesystem::path& path) {
     throw bad_input("{}: at {}, it is too large for the memory that a rank may have", path.string(),
                     format_bytes(static_cast<double>(size)));
   }
+  return size;
+}
+
+std::string read_bytes(const std::filesystem::path& path) {
+  const std::size_t size = readable_size(path);
   std::string bytes;
   bytes.reserve(size);
   prefer_huge_pages(bytes.data(), size);

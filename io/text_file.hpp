@@ -14,6 +14,10 @@ std::string read_text_file(const std::filesystem::path& path);
 std::string read_bytes(const std::filesystem::path& path);
 std::string decode_text(std::string text, const std::string& name);
 
+/// Throws if the file is missing, or too large for a rank to hold.
+std::size_t readable_size(const std::filesystem::path& path);
+
+bool is_utf8(std::string_view text);
 /// Text that is not valid UTF-8 is taken to be Windows-1252, which includes Latin-1.
 std::string as_utf8(std::string text);
 
