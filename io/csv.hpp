@@ -28,6 +28,10 @@ class CsvFile {
   /// Of rows that could have been meant otherwise than they were taken.
   [[nodiscard]] const Names& warnings() const { return warnings_; }
 
+  /// Whether some number surely has that decimal mark, in a table not parted by commas.
+  [[nodiscard]] bool has_decimal_commas() const { return has_decimal_commas_; }
+  [[nodiscard]] bool has_decimal_points() const { return has_decimal_points_; }
+
   /// The column with one of `names`, in any letter case, with spaces for underscores or not, and
   /// with any unit in brackets after it.
   [[nodiscard]] std::optional<std::size_t> find(const Names& names) const;

@@ -2,6 +2,8 @@
 
 #include <fstream>
 
+#include "core/range.hpp"
+
 namespace volley {
 
 namespace {
@@ -39,6 +41,21 @@ const ObservationFormat& format_to_read(const std::filesystem::path& path) {
 ObservationSequence read_observation_file(const std::filesystem::path& path, Detail detail,
                                           DateOrder order) {
   return format_to_read(path).read(path, detail, order);
+}
+
+ObservationSequence read_share(const ObservationFormat& format, const std::filesystem::path& path,
+                               DateOrder order, Communicator& comm) {
+  if (comm.size() == 1) return format.read(path, Detail::essentials, order);
+  std::optional<ObservationSequence> sequence;
+  if (format.read_stretch != nullptr) sequence = format.read_stretch(path, order, comm);
+  if (!sequence) {
+    sequence = format.read(path, Detail::essentials, order);
+    std::vector<Observation>& all = sequence->observations;
+    const std::span mine = share(all.size(), comm.size(), comm.rank()).of(all);
+    all = std::vector(mine.begin(), mine.end());
+  }
+  sequence->details.clear();
+  return std::move(*sequence);
 }
 
 }  // namespace volley

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "core/date_text.hpp"
+#include "core/parallel/communicator.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "observations/observation.hpp"
 
@@ -22,6 +24,10 @@ struct ObservationFormat {
   /// Whether a file that starts with these bytes is in it, despite its extension. It may be null.
   bool (*recognises)(std::string_view start, std::string_view extension) = nullptr;
   ObservationSequence (*read)(const std::filesystem::path&, Detail, DateOrder);
+  /// As `read_share`, with each rank reading only its own stretch. All get nothing if the file is
+  /// faulty, or can be understood only as a whole. It may be null.
+  std::optional<ObservationSequence> (*read_stretch)(const std::filesystem::path&, DateOrder,
+                                                     Communicator&) = nullptr;
   void (*write)(const std::filesystem::path&, ObservationSequence&&);
 };
 
@@ -37,6 +43,13 @@ const ObservationFormat& format_to_read(const std::filesystem::path& path);
 ObservationSequence read_observation_file(const std::filesystem::path& path,
                                           Detail detail = Detail::essentials,
                                           DateOrder order = DateOrder::unknown);
+
+/// This rank's share of a file's observations: a stretch of those that `format.read` gives with
+/// Detail::essentials. The stretches are in rank order and roughly even, and any may be empty. On
+/// several ranks there are no `details`. All else, and any error, is as `format.read` has it.
+/// Collective, and to be called within Communicator::together.
+ObservationSequence read_share(const ObservationFormat& format, const std::filesystem::path& path,
+                               DateOrder order, Communicator& comm);
 
 // docs/observations.md describes the tables.
 ObservationSequence parse_observation_table(std::string_view text, const std::string& name,

@@ -10,32 +10,42 @@
 #include "core/units.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "observations/formats/observation_files.hpp"
+#include "observations/formats/stretches.hpp"
 
 namespace volley {
 namespace {
 
-/// The variables of a file along its observations.
+/// The variables of a file along one of `parts` equal stretches of its observations.
 class Columns {
  public:
-  explicit Columns(const NetcdfFile& file) : file_(file) {
+  Columns(const NetcdfFile& file, std::size_t parts, std::size_t part) : file_(file) {
     const std::vector<NetcdfFile::Dimension> along = file.dimensions("error_variance");
     if (along.size() != 1) throw bad_input("'error_variance' must have one dimension");
     along_ = along[0];
     if (static_cast<double>(along_.size) > 1000 * static_cast<double>(file_size(file.path()))) {
       throw bad_input("it claims {} observations, which the file cannot hold", along_.size);
     }
+    stretch_ = share(along_.size, parts, part);
   }
+
+  [[nodiscard]] std::size_t total() const { return along_.size; }
+  [[nodiscard]] Range stretch() const { return stretch_; }
 
   [[nodiscard]] std::vector<double> operator()(const std::string& name,
                                                std::optional<double> otherwise = {}) const {
     if (!file_.has_variable(name) && otherwise) {
-      std::vector all_alike(along_.size, *otherwise);
+      std::vector all_alike(stretch_.size(), *otherwise);
       return all_alike;
     }
     if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_}) {
       throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
     }
-    std::vector<double> values = file_.read(name);
+    return read(name, stretch_);
+  }
+
+  [[nodiscard]] std::vector<double> read(const std::string& name, Range range) const {
+    std::vector<double> values(range.size());
+    file_.read(name, {{range.begin}, {range.size()}}, values);
     std::replace(values.begin(), values.end(), dart_missing, missing);
     return values;
   }
@@ -62,6 +72,7 @@ class Columns {
  private:
   const NetcdfFile& file_;
   NetcdfFile::Dimension along_;
+  Range stretch_;
 };
 
 /// In Pa or m. The unit is asked for only where it is needed, since model levels have none.
@@ -69,7 +80,9 @@ void convert_heights(const Columns& column, std::span<Location> locations) {
   const auto convert = [&](Vertical kind, const std::function<double()>& unit) {
     if (std::ranges::find(locations, kind, &Location::vertical) == locations.end()) return;
     const double size = unit();
-    for (Location& where : locations) where.z *= where.vertical == kind ? size : 1;
+    for (Location& where : locations) {
+      if (where.vertical == kind) where.z *= size;
+    }
   };
   convert(Vertical::pressure,
           [&] { return column.unit_size("vertical", Measure::pressure, "pressure", 1); });
@@ -108,14 +121,16 @@ std::vector<Location> read_locations(const Columns& column, bool on_ring, bool h
 }
 
 /// Each line of the attribute starts with its observation's number, from 0, and a colon.
-void read_own_lines(const std::string& attribute, ObservationSequence& sequence) {
+void read_own_lines(const std::string& attribute, const Columns& column,
+                    ObservationSequence& sequence) {
   std::istringstream lines(attribute);
   for (std::string line; std::getline(lines, line);) {
     const auto k =
         static_cast<std::size_t>(parse_integer(line.substr(0, line.find(':'))).value_or(-1));
-    if (k >= sequence.observations.size()) throw bad_input("the attribute type_lines is damaged");
+    if (k >= column.total()) throw bad_input("the attribute type_lines is damaged");
+    if (!column.stretch().contains(k)) continue;
     sequence.details.resize(sequence.observations.size());
-    std::string& own = sequence.details[k].own_lines;
+    std::string& own = sequence.details[k - column.stretch().begin].own_lines;
     own += (own.empty() ? "" : "\n") + line.substr(line.find(':') + 1);
   }
 }
@@ -180,10 +195,15 @@ std::vector<Time> read_times(const NetcdfFile& file, const Columns& column,
     sequence.warnings.push_back(file.path().string() + ": " + axis.caveat());
   if (attributes["standard_name"] == "forecast_reference_time")
     throw bad_input("'time' is the start of a forecast, not the time of the observations");
+  const std::vector<double> values = column("time");
+  if (column.total() > 0) {
+    const double first = column.stretch().contains(0) ? values[0] : column.read("time", {0, 1})[0];
+    if (!std::isnan(first)) axis.anchor(first);
+  }
   std::vector<Time> times;
-  for (const double value : column("time")) {
+  for (const double value : values) {
     if (std::isnan(value)) throw bad_input("record {} has no time", times.size() + 1);
-    times.push_back(times.empty() ? axis.anchor(value) : axis.count_on(value));
+    times.push_back(axis.count_on(value));
   }
   if (axis.has_model_calendar()) sequence.axis = axis;
   return times;
@@ -199,8 +219,7 @@ Attributes common_unit(const ObservationSequence& sequence) {
   return is_common && !first.empty() ? Attributes{{"units", first}} : Attributes();
 }
 
-ObservationSequence read_sequence(const NetcdfFile& file) {
-  const Columns column(file);
+ObservationSequence read_sequence(const NetcdfFile& file, const Columns& column) {
   if (file.has_variable("type") && file.holds_text("type"))
     throw bad_input("'type' must be integers, named by its flag_values and flag_meanings");
   check_vertical_codes(file);
@@ -227,9 +246,24 @@ ObservationSequence read_sequence(const NetcdfFile& file) {
     sequence.add({locations[k], times[k], values[0][k], values[1][k], values[2][k], values[3][k],
                   type_of.contains(type) ? type_of[type] : static_cast<std::int64_t>(type)});
   }
-  read_own_lines(file.text_attributes("")["type_lines"], sequence);
+  read_own_lines(file.text_attributes("")["type_lines"], column, sequence);
   for (const auto& type : type_of) sequence.value_units[type.second] = column.units_of("value");
   warn_of_unread(file, sequence);
+  return sequence;
+}
+
+/// A unit is checked by the ranks that have a use for it, and one that objects stops them all.
+std::optional<ObservationSequence> read_netcdf_stretch(const std::filesystem::path& path,
+                                                       DateOrder /*order*/, Communicator& comm) {
+  std::optional<ObservationSequence> sequence;
+  const auto read = [&] {
+    const NetcdfFile file = NetcdfFile::open(path);
+    const Columns column(file, comm.size(), comm.rank());
+    sequence = read_sequence(file, column);
+    return Findings{column.stretch().size(),
+                    fmt::format("{} {}", column.total(), join(sequence->type_names))};
+  };
+  if (!agree_on_stretches(comm, read)) return std::nullopt;
   return sequence;
 }
 
@@ -241,7 +275,7 @@ ObservationSequence read_observation_netcdf(const std::filesystem::path& path, D
   if (!file.has_variable("error_variance"))
     throw bad_input("{}: it needs a variable 'error_variance'", path.string());
   try {
-    return read_sequence(file);
+    return read_sequence(file, Columns(file, 1, 0));
   } catch (const Error& cause) {
     throw bad_input("{}: {}", path.string(), cause.what());
   }
@@ -325,6 +359,7 @@ void write_observation_netcdf(const std::filesystem::path& path,
 ObservationFormat netcdf_format() {
   return {.extensions = {".nc", ".nc4"},
           .read = read_observation_netcdf,
+          .read_stretch = read_netcdf_stretch,
           .write = [](const std::filesystem::path& path, ObservationSequence&& sequence) {
             write_observation_netcdf(path, sequence);
           }};

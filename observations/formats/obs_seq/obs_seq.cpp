@@ -5,24 +5,23 @@
 
 #include "io/text_file.hpp"
 #include "observations/formats/obs_seq/list_reader.hpp"
+#include "observations/formats/obs_seq/obs_seq_stretch.hpp"
 #include "observations/formats/obs_seq/sequence_builder.hpp"
 #include "observations/formats/observation_files.hpp"
+#include "observations/formats/stretches.hpp"
 
 namespace volley {
 namespace {
 
 class Parser {
  public:
-  Parser(std::string_view text, const std::string& name, Detail detail)
-      : text_(text), in_(text, name), builder_(name, detail) {}
+  /// The text is the file of that size, or only its header.
+  Parser(std::string_view text, std::size_t file_size, const std::string& name, Detail detail)
+      : text_(text), file_size_(file_size), in_(text, name), builder_(name, detail) {}
 
   ObservationSequence parse() && {
-    read_types();
-    read_counts();
-    in_.expect("first:");
-    const std::int64_t first = in_.integer("the first key");
-    const std::int64_t last = in_.accept("last:") ? in_.integer("the last key") : 0;
-    in_.end_line();
+    read_header();
+    builder_.reserve(count_);
     for (std::size_t record = 0; record < count_; ++record) {
       if (in_.at_end())
         throw in_.error(fmt::format("the file ends after {} of {} records", record, count_));
@@ -30,14 +29,42 @@ class Parser {
     }
     if (!in_.at_end())
       throw in_.error(fmt::format("there are more records than num_obs, {}", count_));
-    return std::move(builder_).finish(first, last);
+    return std::move(builder_).finish(first_, last_);
+  }
+
+  /// A record ends where the next starts or the text ends, so a stretch reads as it does in place.
+  LinkedRecords parse_stretch(std::string_view stretch, std::string_view first_record) && {
+    require_ordinary(!in_.looking_at("num_copies:"));  // Its types are numbered as they appear.
+    read_header();
+    require_ordinary(in_.at_end());
+    const double fraction = static_cast<double>(stretch.size()) / static_cast<double>(file_size_);
+    builder_.reserve(static_cast<std::size_t>(1.1 * fraction * static_cast<double>(count_)) + 2);
+    turn_to(stretch);
+    while (!in_.at_end()) read_record();
+    turn_to(first_record);
+    read_record();
+    return std::move(builder_).finish_stretch(first_, count_);
   }
 
  private:
+  void turn_to(std::string_view text) {
+    text_ = text;
+    in_ = ListReader(text, "");
+  }
+
+  void read_header() {
+    read_types();
+    read_counts();
+    in_.expect("first:");
+    first_ = in_.integer("the first key");
+    last_ = in_.accept("last:") ? in_.integer("the last key") : 0;
+    in_.end_line();
+  }
+
   /// A count of items, each of which takes at least `bytes` of the file.
   std::size_t count(std::string_view what, std::size_t bytes) {
     const std::int64_t value = in_.integer(what);
-    if (value < 0 || static_cast<std::size_t>(value) > text_.size() / bytes) {
+    if (value < 0 || static_cast<std::size_t>(value) > file_size_ / bytes) {
       throw in_.error(fmt::format("{} is {}, which the file cannot hold", what, value));
     }
     return static_cast<std::size_t>(value);
@@ -82,7 +109,7 @@ class Parser {
     count_ = count("num_obs", 20);
     in_.end_line();
     const Names copy_names = read_names(copies);
-    builder_.define_columns(copy_names, read_names(flags), count_);
+    builder_.define_columns(copy_names, read_names(flags));
     columns_.resize(copies + flags);
   }
 
@@ -142,19 +169,42 @@ class Parser {
   }
 
   std::string_view text_;
+  std::size_t file_size_;
   ListReader in_;
   SequenceBuilder builder_;
   std::size_t count_ = 0;
+  std::int64_t first_ = 0;
+  std::int64_t last_ = 0;
   std::vector<double> columns_;
 };
 
+/// The number tells it from the name of a copy.
+bool opens_a_record(std::string_view line) {
+  line = trim(line);
+  return line.starts_with("OBS") && parse_integer(trim(line.substr(3)));
+}
+
+bool has_last_line_end(std::string_view text) {
+  return std::isspace(static_cast<unsigned char>(text.back())) != 0;
+}
+
 }  // namespace
+
+LinkedRecords read_text_records(FilePieces& file, std::size_t parts, std::size_t part) {
+  const std::size_t start = file.next_line(0, opens_a_record);
+  const std::string header = decode_text(file.lines({0, start}), file.name());
+  const std::string first_record = file.lines({start, file.next_line(start + 1, opens_a_record)});
+  // The CR of a CRLF may stay, since it parts items as a blank does.
+  const std::string stretch = file.lines(file.share_of_lines(start, parts, part, opens_a_record));
+  require_ordinary(stretch.empty() || has_last_line_end(stretch));
+  return Parser(header, file.size(), file.name(), Detail::essentials)
+      .parse_stretch(stretch, first_record);
+}
 
 ObservationSequence parse_obs_seq(std::string_view text, const std::string& name, Detail detail) {
   if (trim(text).empty()) throw bad_input("{}: the file is empty", name);
-  ObservationSequence sequence = Parser(text, name, detail).parse();
-  if (!sequence.observations.empty() &&
-      std::isspace(static_cast<unsigned char>(text.back())) == 0) {
+  ObservationSequence sequence = Parser(text, text.size(), name, detail).parse();
+  if (!sequence.observations.empty() && !has_last_line_end(text)) {
     sequence.warnings.push_back(
         name + ": the last line has no end, so its error variance may be cut short");
   }
@@ -185,6 +235,7 @@ ObservationFormat obs_seq_format() {
                 return parse_obs_seq(decode_text(std::move(bytes), path.string()), path.string(),
                                      detail);
               },
+          .read_stretch = read_obs_seq_stretch,
           .write =
               [](const std::filesystem::path& path, ObservationSequence&& sequence) {
                 sequence.move_to(TimeAxis());

@@ -4,7 +4,9 @@
 
 #include "core/error.hpp"
 #include "observations/formats/obs_seq/obs_seq.hpp"
+#include "observations/formats/obs_seq/obs_seq_stretch.hpp"
 #include "observations/formats/obs_seq/sequence_builder.hpp"
+#include "observations/formats/stretches.hpp"
 
 namespace volley {
 namespace {
@@ -12,9 +14,11 @@ namespace {
 /// A file of Fortran records, each between two copies of its length.
 class FortranRecords {
  public:
-  explicit FortranRecords(std::string_view bytes) : form_{bytes[0] == 0, 8} {
+  /// If the bytes are only the start of a file, a last record that is cut short is left out.
+  explicit FortranRecords(std::string_view bytes, bool is_whole = true) : form_{bytes[0] == 0, 8} {
     while (!bytes.empty()) {
       const std::size_t length = bytes.size() < 8 ? 0 : value<std::uint32_t>(bytes);
+      if (bytes.size() < length + 8 && !is_whole) return;
       if (bytes.size() < length + 8) throw bad_input("the file is truncated");
       if (bytes.substr(4 + length, 4) != bytes.substr(0, 4))
         throw bad_input("a record's length is damaged");
@@ -25,6 +29,7 @@ class FortranRecords {
   }
 
   [[nodiscard]] std::size_t left() const { return records_.size() - next_; }
+  [[nodiscard]] std::string_view next() const { return records_.at(next_); }
   [[nodiscard]] std::size_t length_ahead(std::size_t skip) const {
     return skip < left() ? records_[next_ + skip].size() : 0;
   }
@@ -64,25 +69,12 @@ class FortranRecords {
 
 class BinaryParser {
  public:
-  BinaryParser(std::string_view bytes, const std::string& name, Detail detail)
-      : in_(bytes), builder_(name, detail) {}
+  BinaryParser(FortranRecords in, const std::string& name, Detail detail)
+      : in_(std::move(in)), builder_(name, detail) {}
 
   ObservationSequence parse() && {
-    in_.take("the title");
-    in_.take("the heading of the types");
-    for (std::size_t left = count(in_.take("the number of types"), 0, "the number of types");
-         left > 0; --left) {
-      const std::string_view type = in_.take("a type");
-      const std::int64_t number = in_.integer(type);
-      builder_.define_type(number, trim(type.substr(4)));
-    }
-    const std::string_view counts = in_.take("the counts", 16);
-    const std::size_t records = count(counts, 8, "num_obs");
-    const Names copies = take_names(count(counts, 0, "num_copies"));
-    const Names flags = take_names(count(counts, 4, "num_qc"));
-    builder_.define_columns(copies, flags, records);
-    columns_.resize(copies.size() + flags.size());
-    const std::string_view keys = in_.take("the first and last keys", 8);
+    const auto [records, keys] = read_header();
+    builder_.reserve(records);
     for (std::size_t record = 1; record <= records; ++record) {
       try {
         read_record();
@@ -94,11 +86,60 @@ class BinaryParser {
     return std::move(builder_).finish(in_.integer(keys), in_.integer(keys, 4));
   }
 
+  /// It must have been made from `top`, the start of the file. Nothing marks where an observation
+  /// starts, so all are taken to be equally long. If each stretch then holds just the observations
+  /// that it should, the cuts were right.
+  LinkedRecords parse_stretch(std::string_view top, FilePieces& file, std::size_t parts,
+                              std::size_t part) && {
+    const auto [records, keys] = read_header(file.size());
+    const std::int64_t first = in_.integer(keys);
+    const auto start = static_cast<std::size_t>(keys.end() - top.begin()) + 4;
+    require_ordinary(records > 0 && file.size() > start && (file.size() - start) % records == 0);
+    const std::size_t length = (file.size() - start) / records;
+    const Range mine = share(records, parts, part);
+    const std::string bytes = file.bytes({start + mine.begin * length, start + mine.end * length}) +
+                              file.bytes({start, start + length});
+    const bool is_big_endian = in_.form().is_big_endian;
+    in_ = FortranRecords(bytes);
+    const std::size_t items = columns_.size() + 5;  // Keys, location, type, time and variance.
+    require_ordinary(in_.form().is_big_endian == is_big_endian &&
+                     in_.left() == (mine.size() + 1) * items);
+    builder_.reserve(mine.size() + 1);
+    for (std::size_t left = mine.size(); left > 0; --left) read_record();
+    require_ordinary(in_.next().data() == &bytes[mine.size() * length + 4]);
+    read_record();
+    return std::move(builder_).finish_stretch(first, records);
+  }
+
  private:
+  struct Header {
+    std::size_t records;
+    std::string_view keys;
+  };
+
+  /// `beyond` is a bound on the Fortran records of the file that are not in `in_`.
+  Header read_header(std::size_t beyond = 0) {
+    in_.take("the title");
+    in_.take("the heading of the types");
+    for (std::size_t left = count(in_.take("the number of types"), 0, "the number of types");
+         left > 0; --left) {
+      const std::string_view type = in_.take("a type");
+      const std::int64_t number = in_.integer(type);
+      builder_.define_type(number, trim(type.substr(4)));
+    }
+    const std::string_view counts = in_.take("the counts", 16);
+    const std::size_t records = count(counts, 8, "num_obs", beyond);
+    const Names copies = take_names(count(counts, 0, "num_copies"));
+    const Names flags = take_names(count(counts, 4, "num_qc"));
+    builder_.define_columns(copies, flags);
+    columns_.resize(copies.size() + flags.size());
+    return {records, in_.take("the first and last keys", 8)};
+  }
+
   [[nodiscard]] std::size_t count(std::string_view record, std::size_t offset,
-                                  std::string_view what) const {
+                                  std::string_view what, std::size_t beyond = 0) const {
     const std::int64_t value = in_.integer(record, offset);
-    if (value < 0 || static_cast<std::size_t>(value) > in_.left())
+    if (value < 0 || static_cast<std::size_t>(value) > in_.left() + beyond)
       throw bad_input("{} is {}, which the file cannot hold", what, value);
     return static_cast<std::size_t>(value);
   }
@@ -167,10 +208,17 @@ bool is_binary_obs_seq(std::string_view bytes) {
          bytes[2] == 0;
 }
 
+LinkedRecords read_binary_records(FilePieces& file, std::size_t parts, std::size_t part) {
+  constexpr std::size_t longest_header = std::size_t{1} << 16U;
+  const std::string top = file.bytes({0, longest_header});
+  return BinaryParser(FortranRecords(top, false), file.name(), Detail::essentials)
+      .parse_stretch(top, file, parts, part);
+}
+
 ObservationSequence parse_binary_obs_seq(std::string_view bytes, const std::string& name,
                                          Detail detail) {
   try {
-    return BinaryParser(bytes, name, detail).parse();
+    return BinaryParser(FortranRecords(bytes), name, detail).parse();
   } catch (const Error& cause) {
     throw bad_input("{}: {}", name, cause.what());
   }

@@ -44,6 +44,17 @@ std::optional<std::size_t> incoming_flag(const Names& flags) {
   return std::nullopt;
 }
 
+std::vector<std::size_t> follow_links(std::span<const std::int64_t> next, std::int64_t first) {
+  std::vector<std::size_t> order;
+  order.reserve(next.size());
+  std::int64_t key = first;
+  while (key >= 1 && key <= std::ssize(next) && order.size() < next.size()) {
+    order.push_back(static_cast<std::size_t>(key - 1));
+    key = next[order.back()];
+  }
+  return order;
+}
+
 void SequenceBuilder::define_type(std::int64_t number, std::string_view name) {
   type_of_[number] = sequence_.number_of_type(name);
 }
@@ -54,7 +65,7 @@ void SequenceBuilder::name_types_by_number() {
       name_ + ": its header defines no types, so each is named KIND_ and its number");
 }
 
-void SequenceBuilder::define_columns(const Names& copies, const Names& flags, std::size_t count) {
+void SequenceBuilder::define_columns(const Names& copies, const Names& flags) {
   truth_column_ = first_with(copies, "truth");
   value_column_ = observed_copy(copies);
   if (!value_column_ && copies.size() > (truth_column_ ? 1U : 0U)) {
@@ -74,6 +85,9 @@ void SequenceBuilder::define_columns(const Names& copies, const Names& flags, st
   }
   sequence_.copy_names = copies;
   sequence_.flag_names = flags;
+}
+
+void SequenceBuilder::reserve(std::size_t count) {
   sequence_.observations.reserve(count);
   prefer_huge_pages(sequence_.observations.data(), count * sizeof(Observation));
   next_.reserve(count);
@@ -120,13 +134,8 @@ void SequenceBuilder::add(const Record& record) {
 
 std::vector<std::size_t> SequenceBuilder::order_from(std::int64_t first, std::int64_t last) {
   const std::size_t count = next_.size();
-  std::vector<std::size_t> order;
-  order.reserve(count);
-  std::int64_t key = first;
-  while (key >= 1 && static_cast<std::size_t>(key) <= count && order.size() < count) {
-    order.push_back(static_cast<std::size_t>(key - 1));
-    key = next_[order.back()];
-  }
+  std::vector<std::size_t> order = follow_links(next_, first);
+  const std::int64_t key = order.empty() ? first : next_[order.back()];
   if (count == 0 || (order.size() == count && key < 1)) return order;
   // DART deletes a record by leading the links past it.
   if (key == -1 && last == (order.empty() ? -1 : static_cast<std::int64_t>(order.back()) + 1)) {
@@ -146,6 +155,12 @@ ObservationSequence SequenceBuilder::finish(std::int64_t first, std::int64_t las
     rearrange(sequence_.details, order);
   }
   return std::move(sequence_);
+}
+
+LinkedRecords SequenceBuilder::finish_stretch(std::int64_t first, std::size_t total) && {
+  sequence_.observations.pop_back();
+  next_.pop_back();
+  return {std::move(sequence_), std::move(next_), first, total};
 }
 
 }  // namespace volley

@@ -14,6 +14,18 @@ namespace volley {
 std::optional<std::size_t> observed_copy(const Names& copies);
 std::optional<std::size_t> incoming_flag(const Names& flags);
 
+/// The records, from 0, that the links lead through from the key `first`. Keys count from 1. It
+/// stops at one that no record has, or after as many steps as there are records.
+std::vector<std::size_t> follow_links(std::span<const std::int64_t> next, std::int64_t first);
+
+/// Some consecutive records of a file, in the order in which they are stored.
+struct LinkedRecords {
+  ObservationSequence sequence;
+  std::vector<std::int64_t> next;  ///< The key that each one leads to.
+  std::int64_t first = 0;          ///< The header's first key.
+  std::size_t total = 0;           ///< The header's count of records.
+};
+
 /// What the text and binary forms of an obs_seq have in common: the meaning of their items.
 class SequenceBuilder {
  public:
@@ -22,7 +34,8 @@ class SequenceBuilder {
   void define_type(std::int64_t number, std::string_view name);
   /// For DART's oldest files, which define none.
   void name_types_by_number();
-  void define_columns(const Names& copies, const Names& flags, std::size_t count);
+  void define_columns(const Names& copies, const Names& flags);
+  void reserve(std::size_t count);
   [[nodiscard]] bool keeps_all() const { return detail_ == Detail::all; }
 
   /// A record as the file has it.
@@ -42,6 +55,9 @@ class SequenceBuilder {
   void add(const Record& record);
   /// Puts the records in the order of their links, from the key `first` to the key `last`.
   ObservationSequence finish(std::int64_t first, std::int64_t last) &&;
+  /// For a stretch of a file. The last record to be added must be the file's first, and is dropped:
+  /// it only gives every stretch, even an empty one, the same geometry to keep to.
+  LinkedRecords finish_stretch(std::int64_t first, std::size_t total) &&;
 
  private:
   [[nodiscard]] std::vector<std::size_t> order_from(std::int64_t first, std::int64_t last);

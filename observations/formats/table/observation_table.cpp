@@ -5,7 +5,9 @@
 #include "io/csv.hpp"
 #include "io/text_file.hpp"
 #include "observations/formats/observation_files.hpp"
+#include "observations/formats/stretches.hpp"
 #include "observations/formats/table/table_doubts.hpp"
+#include "observations/formats/table/table_stretch.hpp"
 #include "observations/formats/table/table_times.hpp"
 
 namespace volley {
@@ -55,9 +57,7 @@ class TableReader {
  public:
   TableReader(std::string_view text, const std::string& name, DateOrder order,
               const Headings& headings = {})
-      : file_(text, name,
-              {headings.type.all(), concatenate(headings.variance.all(), headings.deviation.all())},
-              headings.all()),
+      : file_(observation_cells(text, name)),
         times_(file_, order, sequence_.warnings),
         type_(*headings.type.in(file_)),
         variance_(headings.variance.in(file_)),
@@ -105,6 +105,23 @@ class TableReader {
     if (const std::optional<double> mark = likely_mark(sequence_.observations))
       warn(fmt::format("{} is read as a value; leave the cell of a missing one empty", *mark));
     return std::move(sequence_);
+  }
+
+  TablePart read_part() && {
+    require_ordinary(file_.rows() > 0);
+    // Whether such a column just counts the rows shows only in all of them.
+    const std::optional<std::size_t> obs = file_.find({"obs"});
+    require_ordinary(!obs || (file_.text(0, *obs) != "0" && file_.text(0, *obs) != "1"));
+    const std::string choices = fmt::format("{} {} {}", file_.has_decimal_commas(),
+                                            file_.has_decimal_points(), times_.inferences());
+    const std::string without_a_line = file_.name() + ": ";
+    ObservationSequence sequence = std::move(*this).read();
+    // The lines of a part have other numbers than in the file.
+    for (const std::string& warning : sequence.warnings)
+      require_ordinary(warning.starts_with(without_a_line));
+    // The warnings also show which column was taken for the flag.
+    std::string inferences = choices + join(sequence.warnings);
+    return {std::move(sequence), std::move(inferences)};
   }
 
  private:
@@ -255,6 +272,18 @@ class TableReader {
 
 }  // namespace
 
+CsvFile observation_cells(std::string_view text, const std::string& name) {
+  const Headings headings;
+  return {text,
+          name,
+          {headings.type.all(), concatenate(headings.variance.all(), headings.deviation.all())},
+          headings.all()};
+}
+
+TablePart parse_table_part(std::string_view text, const std::string& name, DateOrder order) {
+  return TableReader(text, name, order).read_part();
+}
+
 ObservationSequence parse_observation_table(std::string_view text, const std::string& name,
                                             DateOrder order) {
   return TableReader(text, name, order).read();
@@ -268,6 +297,7 @@ ObservationFormat table_format() {
               [](const std::filesystem::path& path, Detail, DateOrder order) {
                 return parse_observation_table(read_text_file(path), path.string(), order);
               },
+          .read_stretch = read_table_stretch,
           .write =
               [](const std::filesystem::path& path, ObservationSequence&& sequence) {
                 sequence.move_to(TimeAxis());

@@ -81,6 +81,11 @@ void TableTimes::settle_order(Names& warnings) {
           .what());
 }
 
+std::string TableTimes::inferences() const {
+  return fmt::format("{} {} {}", main_, columns_.clock().value_or(file_.columns()),
+                     static_cast<int>(order_));
+}
+
 std::optional<Time> TableTimes::model_time(std::size_t row) const {
   const std::optional<double> with_unit = parse_seconds(file_.text(row, main_));
   if (!columns_.is_one_column() || (!with_unit && !unit_)) return std::nullopt;

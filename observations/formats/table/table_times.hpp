@@ -17,6 +17,9 @@ class TableTimes {
 
   [[nodiscard]] Time operator()(std::size_t row) const;
 
+  /// The choices that depend on more rows than the first, as text to be compared.
+  [[nodiscard]] std::string inferences() const;
+
  private:
   void settle_order(Names& warnings);
 
