@@ -1,5 +1,7 @@
 #include "assim_tools/accepted.hpp"
 
+#include <numeric>
+
 #include "assim_tools/neighbours.hpp"
 
 namespace volley {
@@ -22,7 +24,7 @@ std::vector<Placed> crowd_of(const ObservationSpace& observations,
 
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,
                                              const StateSpace& space,
-                                             const Localization& localization, Communicator& comm) {
+                                             const Localization& localization) {
   const Moments& prior = observations.diagnostics().prior;
   std::vector<AcceptedObservation> accepted;
   accepted.reserve(observations.selected().size());
@@ -30,17 +32,71 @@ std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observation
     const ObservationType* type = observations.type_of(k);
     const double half_width =
         type != nullptr && type->half_width ? *type->half_width : localization.half_width;
-    accepted.push_back({k, localization.site(observations[k].location),
-                        Localization::scale_of(half_width), prior.mean[k],
-                        observations.innovation(k), observations[k].error_variance,
-                        prior.variance[k]});
+    accepted.push_back(
+        {observations.numbers()[k], 0, k, localization.site(observations[k].location),
+         Localization::scale_of(half_width), prior.mean[k], observations.innovation(k),
+         observations[k].error_variance, prior.variance[k]});
     if (!localization.excludes_variables) continue;
     accepted.back().excluded = type == nullptr ? 0 : type->excluded;
     accepted.back().variable = space.bit_of(observations.operators().footprint(k).front().index);
   }
   if (localization.most_neighbours > 0)
-    narrow_where_dense(accepted, crowd_of(observations, localization), localization, comm);
+    narrow_where_dense(accepted, crowd_of(observations, localization), localization,
+                       observations.comm());
   return accepted;
+}
+
+// Each rank counts off those in its own share of the numbers.
+void take_turns(std::span<AcceptedObservation> accepted, const ObservationSpace& observations) {
+  Communicator& comm = observations.comm();
+  const std::size_t total = observations.total();
+  if (comm.size() == 1 || observations.total_selected() == total) {
+    for (std::size_t k = 0; k < accepted.size(); ++k)
+      accepted[k].turn = comm.size() == 1 ? k : accepted[k].index;
+    return;
+  }
+  const Delivery delivery(
+      accepted.size(),
+      [&](std::size_t k) { return part_with(accepted[k].index, total, comm.size()); }, comm);
+  const std::vector<std::size_t> numbers =
+      delivery.send([&](std::size_t k) { return accepted[k].index; });
+  std::vector<std::size_t> sorted = numbers;
+  std::ranges::sort(sorted);
+  const std::vector<std::size_t> counts = comm.counts_of(numbers.size());
+  const auto before = static_cast<double>(std::reduce(counts.data(), counts.data() + comm.rank()));
+  const Rows turns = delivery.reply(1, [&](std::size_t i, std::span<double> turn) {
+    turn[0] =
+        before + static_cast<double>(std::ranges::lower_bound(sorted, numbers[i]) - sorted.begin());
+  });
+  for (std::size_t k = 0; k < accepted.size(); ++k)
+    accepted[k].turn = static_cast<std::size_t>(turns[k][0]);
+}
+
+std::span<const AcceptedObservation> with_turns(std::span<const AcceptedObservation> accepted,
+                                                Range turns) {
+  return {std::ranges::lower_bound(accepted, turns.begin, {}, &AcceptedObservation::turn),
+          std::ranges::lower_bound(accepted, turns.end, {}, &AcceptedObservation::turn)};
+}
+
+std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted) {
+  std::vector<Station> stations;
+  for (std::size_t k = 0; k < accepted.size(); ++k) add_station(accepted[k], k, 0, stations);
+  return stations;
+}
+
+Arrivals::Arrivals(const Delivery& delivery, std::span<const AcceptedObservation> sent,
+                   const Rows& values)
+    : rows(delivery.send_rows(values.length(), [&](std::size_t k, std::span<double> row) {
+        std::ranges::copy(values[sent[k].row], row.begin());
+      })) {
+  const std::vector<AcceptedObservation> arrived =
+      delivery.send([&](std::size_t k) { return sent[k]; });
+  std::vector<std::pair<std::size_t, std::size_t>> order;
+  order.reserve(arrived.size());
+  for (const AcceptedObservation& one : arrived) order.emplace_back(one.index, order.size());
+  std::ranges::stable_sort(order);  // It merges, which suits the senders' sorted lists.
+  accepted.reserve(arrived.size());
+  for (const auto& [index, row] : order) accepted.emplace_back(arrived[row]).row = row;
 }
 
 }  // namespace volley

@@ -19,7 +19,7 @@ class Analysis {
   /// Assimilates the selected observations, and returns the method's own statistics, if it has any
   /// and there were observations. Collective.
   std::vector<double> assimilate(State& state, const ObservationSpace& observations) {
-    if (observations.selected().empty()) return {};
+    if (observations.total_selected() == 0) return {};
     const double waited = comm_.traffic().waiting_seconds;
     std::vector<double> statistics = update(state, observations);
     cost_.waiting += comm_.traffic().waiting_seconds - waited;

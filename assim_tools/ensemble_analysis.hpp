@@ -13,16 +13,17 @@ struct TiledEnsemble {
   EnsembleComplete& tiles;
   AdaptiveInflation* inflation = nullptr;  ///< If there is any, the analysis updates it too.
   /// Has the observation space observe the tiles as they now are. Only subsets need it.
-  std::function<void(Range observations)> observe_again{};
+  std::function<void(Range numbers)> observe_again{};
 };
 
 class EnsembleAnalysis : public Analysis<TiledEnsemble> {
  public:
   using Analysis::Analysis;
 
-  /// Decides which rank holds each element, given the observations of a typical cycle. It must be
-  /// called first, and the tiles must have the layout that it returns.
-  virtual Layout distribute(std::span<const Observation> typical) = 0;
+  /// Decides which rank holds each element, given this one's share of the observations of a typical
+  /// cycle. It must be called first, and the tiles must be on the distribution that it returns.
+  /// Collective.
+  virtual Distribution distribute(std::span<const Observation> typical) = 0;
 };
 
 }  // namespace volley

@@ -41,6 +41,25 @@ std::size_t count_in_reach(const Station& station, std::span<const Placed> point
   return static_cast<std::size_t>(std::ranges::count_if(points, is_in_reach));
 }
 
+/// Of the ranks' crowds, those that may be within the reach of one of this rank's observations.
+std::vector<Placed> crowd_near(std::span<const AcceptedObservation> accepted,
+                               std::span<const Placed> crowd, const Localization& localization,
+                               Communicator& comm) {
+  if (comm.size() == 1) return {crowd.begin(), crowd.end()};
+  double scale = std::numeric_limits<double>::max();
+  for (const AcceptedObservation& one : accepted) scale = std::min(scale, one.scale);
+  scale = -comm.largest(-scale);
+  std::vector<Station> stations;
+  for (const Placed& point : crowd) stations.push_back({point.site, scale, 0, 1});
+  std::vector<Placed> points = placed(accepted);
+  const Tiling tiling = compact_tiles(points, 32, localization);
+  std::vector<Placed> near;
+  for (const Station& station :
+       stations_reaching(boxes_of(points, tiling), stations, localization, comm))
+    near.push_back({station.site, near.size()});
+  return near;
+}
+
 }  // namespace
 
 std::vector<Placed> placed(std::span<const AcceptedObservation> accepted) {
@@ -65,56 +84,45 @@ std::vector<AcceptedObservation> reaching(std::span<const AcceptedObservation> a
   return found;
 }
 
-std::vector<Tiling> announce(Tiling mine, Communicator& comm) {
-  std::vector<std::size_t> counts;
-  for (const double count :
-       comm.all_gather(std::array{static_cast<double>(mine.elements.size())})) {
-    counts.push_back(static_cast<std::size_t>(count));
-  }
-  std::vector<double> all;
-  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
-    if (rank == comm.rank()) {
-      all.insert(all.end(), mine.elements.begin(), mine.elements.end());
-    } else {
-      all.resize(all.size() + counts[rank]);
+Delivery halo_delivery(std::span<const AcceptedObservation> accepted, Neighbourhood& neighbourhood,
+                       Communicator& comm) {
+  const std::vector<Station> stations = stations_of(accepted);
+  std::vector<std::vector<std::size_t>> items = neighbourhood.reached_by(stations);
+  for (std::vector<std::size_t>& list : items) {
+    for (const std::size_t s : std::exchange(list, {})) {
+      for (std::size_t k = 0; k < stations[s].count; ++k) list.push_back(stations[s].first + k);
     }
   }
-  comm.all_gather(all, counts);
-  std::vector<Tiling> tilings(comm.size());
-  for (std::size_t rank = 0, first = 0; rank < comm.size(); first += counts[rank++]) {
-    for (const double element : std::span(all).subspan(first, counts[rank])) {
-      tilings[rank].elements.push_back(static_cast<std::size_t>(element));
-    }
-  }
-  tilings[comm.rank()] = std::move(mine);
-  return tilings;
+  return {std::move(items), comm};
 }
 
-void narrow_where_dense(std::span<AcceptedObservation> accepted, std::vector<Placed> crowd,
+std::vector<Station> stations_reaching(std::span<const Box> tiles,
+                                       std::span<const Station> stations,
+                                       const Localization& localization, Communicator& comm) {
+  return Delivery(Neighbourhood(tiles, localization, comm).reached_by(stations), comm)
+      .send([&](std::size_t s) { return stations[s]; });
+}
+
+void narrow_where_dense(std::span<AcceptedObservation> accepted, std::span<const Placed> crowd,
                         const Localization& localization, Communicator& comm) {
   const auto most = static_cast<double>(localization.most_neighbours);
-  if (most == 0 || crowd.size() <= localization.most_neighbours) return;
+  if (most == 0 || comm.sum(crowd.size()) <= localization.most_neighbours) return;
+  std::vector<Placed> near = crowd_near(accepted, crowd, localization, comm);
+  const Tiling tiling = compact_tiles(near, 32, localization);
   std::vector<std::span<const Placed>> tiles;
-  std::vector<Box> boxes;
-  std::span<const Placed> rest = crowd;
-  for (const std::size_t size : compact_tiles(crowd, 32, localization).sizes) {
-    boxes.emplace_back(tiles.emplace_back(rest.first(size)));
+  std::span<const Placed> rest = near;
+  for (const std::size_t size : tiling.sizes) {
+    tiles.push_back(rest.first(size));
     rest = rest.subspan(size);
   }
 
-  const Range mine = share(accepted.size(), comm.size(), comm.rank());
   std::vector<double> counts(accepted.size());
-  TileTree tree(boxes, localization);
-  for_each_pair(mine.of(accepted), tree, [&](std::size_t tile, const Station& station) {
+  TileTree tree(boxes_of(near, tiling), localization);
+  for_each_pair(accepted, tree, [&](std::size_t tile, const Station& station) {
     const std::size_t count = count_in_reach(station, tiles[tile], localization.geometry);
     for (std::size_t k = 0; k < station.count; ++k)
-      counts[mine.begin + station.first + k] += static_cast<double>(count);
+      counts[station.first + k] += static_cast<double>(count);
   });
-  std::vector<std::size_t> shares;
-  for (std::size_t rank = 0; rank < comm.size(); ++rank)
-    shares.push_back(share(accepted.size(), comm.size(), rank).size());
-  comm.all_gather(counts, shares);
-
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     const double crowding = std::max(1.0, counts[k] / most);
     accepted[k].scale *= crowding;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "assim_tools/accepted.hpp"
-#include "localization/tile_tree.hpp"
+#include "localization/neighbourhood.hpp"
 
 // Which observations are near what.
 
@@ -17,12 +17,18 @@ std::vector<Placed> placed(std::span<const AcceptedObservation> accepted);
 std::vector<AcceptedObservation> reaching(std::span<const AcceptedObservation> accepted,
                                           TileTree& tree, const Localization& localization);
 
-/// Tells every rank what each one has chosen to hold.
-std::vector<Tiling> announce(Tiling mine, Communicator& comm);
+/// Takes each observation to every rank that it may reach.
+Delivery halo_delivery(std::span<const AcceptedObservation> accepted, Neighbourhood& neighbourhood,
+                       Communicator& comm);
+
+/// Those of the ranks' stations that may reach this one's tiles. Collective.
+std::vector<Station> stations_reaching(std::span<const Box> tiles,
+                                       std::span<const Station> stations,
+                                       const Localization& localization, Communicator& comm);
 
 /// DART's adaptive localization. An observation with c > n = `localization.most_neighbours` of the
 /// `crowd` within its reach has both its half-widths multiplied by the root of n / c. Collective.
-void narrow_where_dense(std::span<AcceptedObservation> accepted, std::vector<Placed> crowd,
+void narrow_where_dense(std::span<AcceptedObservation> accepted, std::span<const Placed> crowd,
                         const Localization& localization, Communicator& comm);
 
 }  // namespace volley

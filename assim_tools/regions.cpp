@@ -1,121 +1,160 @@
 #include "assim_tools/regions.hpp"
 
-#include "assim_tools/serial/partition.hpp"
-#include "localization/tile_tree.hpp"
+#include <map>
+#include <numeric>
+
+#include "assim_tools/neighbours.hpp"
+#include "assim_tools/partition.hpp"
 
 namespace volley {
 namespace {
 
-constexpr std::size_t tile_width = 32;
-
-/// A tile of the state or of observation priors, and the regressions that it will take.
-struct Load {
-  Site centre;
-  std::size_t tile;
-  double work;
-};
-
-/// `compact_tiles` leaves the points in the order of their tiles.
-void add_boxes(std::span<const Placed> points, const Tiling& tiling, std::vector<Box>& boxes) {
-  for (const std::size_t size : tiling.sizes) {
-    boxes.emplace_back(points.first(size));
-    points = points.subspan(size);
-  }
+std::vector<Placed> dealt_by(const Cuts& cuts, std::span<const Placed> points, Communicator& comm) {
+  const auto rank_of = [&](std::size_t i) { return cuts.part_at(points[i].site) % comm.size(); };
+  return Delivery(points.size(), rank_of, comm).send([&](std::size_t i) { return points[i]; });
 }
 
-/// Estimates from a sample how many observations reach each box.
-std::vector<double> count_reaching(std::span<const Box> boxes, std::span<const Placed> observations,
-                                   const Localization& localization) {
-  constexpr std::size_t largest_sample = 20000;
-  const std::size_t step = observations.size() / largest_sample + 1;
+/// Every few stations, each of which counts for those left out.
+std::vector<Station> sample_of(std::span<const Placed> observed, const Localization& localization) {
+  constexpr std::size_t largest_sample = 2000;
   std::vector<Station> sample;
-  for (std::size_t k = 0; k < observations.size(); k += step) {
-    sample.push_back({.site = observations[k].site,
-                      .scale = Localization::scale_of(localization.widest()),
-                      .first = 0,
-                      .count = 1});
+  for (const Placed& point : observed) {
+    if (sample.empty() || sample.back().site != point.site)
+      sample.push_back({point.site, Localization::scale_of(localization.widest()), 0, 0});
+    ++sample.back().count;
   }
-  std::vector<double> counts(boxes.size());
-  TileTree(boxes, localization)
-      .for_each_reached(sample, [&](std::size_t tile, std::span<const Station> nearby) {
-        counts[tile] = static_cast<double>(nearby.size() * step);
-      });
-  return counts;
+  const std::size_t step = sample.size() / largest_sample + 1;
+  for (std::size_t s = 0; s < sample.size(); ++s) {
+    if (s % step == 0) sample[s / step] = sample[s];
+    if (s % step != 0) sample[s / step].count += sample[s].count;
+  }
+  sample.resize(divide_up(sample.size(), step));
+  return sample;
 }
 
-/// Recursive bisection, in which each side gets work in proportion to its ranks.
-void divide(std::span<Load> loads, Range ranks, std::vector<std::size_t>& owners) {
-  if (loads.empty() || ranks.size() == 1) {
-    for (const Load& load : loads) owners[load.tile] = ranks.begin;
-    return;
+std::vector<Placed> placed_observations(std::span<const Observation> observations,
+                                        const Localization& localization) {
+  std::vector<Placed> points;
+  for (const Observation& observation : observations) {
+    const Site site = localization.site(observation.location);
+    if (std::isfinite(site[0] + site[1] + site[3])) points.push_back({site, points.size()});
   }
-  Box box(loads.front().centre);
-  double total = 0;
-  for (const Load& load : loads) {
-    box.include(load.centre);
-    total += load.work;
-  }
-  const std::size_t axis = box.longest_horizontal_axis();
-  std::stable_sort(loads.begin(), loads.end(), [axis](const Load& a, const Load& b) {
-    return a.centre[axis] < b.centre[axis];
-  });
-  const std::size_t half = ranks.size() / 2;
-  double wanted = total * static_cast<double>(half) / static_cast<double>(ranks.size());
-  std::size_t cut = 0;
-  for (; cut < loads.size() && wanted > loads[cut].work / 2; ++cut) wanted -= loads[cut].work;
-  divide(loads.first(cut), {ranks.begin, ranks.begin + half}, owners);
-  divide(loads.subspan(cut), {ranks.begin + half, ranks.end}, owners);
+  return points;
+}
+
+/// However idle its region, no rank gets more than about this many times its even share of
+/// elements.
+void limit_shares(std::span<double> work, std::size_t elements, Communicator& comm) {
+  constexpr double most_shares = 3;
+  std::array total{std::reduce(work.begin(), work.end())};
+  comm.add_exactly(total);
+  const double least = std::floor(total[0] / static_cast<double>(elements) / most_shares);
+  for (double& one : work) one = std::max(one, least);
 }
 
 }  // namespace
 
-std::vector<Tiling> balanced_regions(std::span<Placed> state, std::span<Placed> observations,
-                                     const Localization& localization, std::size_t ranks) {
-  const auto tile = [&](std::span<Placed> points) {
-    const std::size_t width = std::clamp<std::size_t>(points.size() / (4 * ranks), 1, tile_width);
-    return compact_tiles(points, width, localization);
+std::vector<Placed> placed_block(const StateSpace& space, const Localization& localization,
+                                 const Communicator& comm) {
+  const Range block = share(space.size(), comm.size(), comm.rank());
+  std::vector<Placed> points;
+  points.reserve(block.size());
+  for (std::size_t i = block.begin; i < block.end; ++i)
+    points.push_back({localization.site(space.location(i)), i});
+  return points;
+}
+
+Tiling tiles_by_part(std::span<const Placed> points, const Cuts& cuts, std::size_t width,
+                     const Localization& localization) {
+  std::map<std::size_t, std::vector<Placed>> parts;
+  for (const Placed& point : points) parts[cuts.part_at(point.site)].push_back(point);
+  Tiling tiling;
+  for (auto& part : parts) tiling.append(compact_tiles(part.second, width, localization));
+  return tiling;
+}
+
+Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Placed> points,
+                             const StateSpace& space, const Localization& localization,
+                             Communicator& comm) {
+  points = dealt_by(*cuts, points, comm);
+  // A ring's points make tiles just as they come, if they are in order.
+  if (localization.geometry == Geometry::ring)
+    std::ranges::stable_sort(points, {}, &Placed::element);
+  Tiling mine = tiles_by_part(points, *cuts, state_tile_width, localization);
+  const auto rank_at = [cuts = std::move(cuts), localization,
+                        ranks = comm.size()](const Location& where) {
+    return cuts->part_at(localization.site(where)) % ranks;
   };
-  const Tiling state_tiles = tile(state);
-  // Without localization each rank takes every observation, wherever the cuts are.
-  const Tiling observation_tiles = localization.is_active() ? tile(observations) : Tiling();
-  std::vector<Box> boxes;
-  add_boxes(state, state_tiles, boxes);
-  add_boxes(observations, observation_tiles, boxes);
-  const std::vector<double> reaching = count_reaching(boxes, observations, localization);
-
-  // Moving an element through the transposes costs about as much as this many regressions.
-  constexpr double upkeep = 20;
-  const std::size_t state_count = state_tiles.sizes.size();
-  std::vector<Load> loads;
-  for (std::size_t t = 0; t < boxes.size(); ++t) {
-    // An observation prior is updated only by the observations before it: half, on average.
-    const double work =
-        t < state_count
-            ? static_cast<double>(state_tiles.sizes[t]) * (upkeep + reaching[t])
-            : static_cast<double>(observation_tiles.sizes[t - state_count]) * reaching[t] / 2;
-    loads.push_back({boxes[t].centre(), t, work});
-  }
-  std::vector<std::size_t> owners(loads.size());
-  divide(loads, {0, ranks}, owners);
-  return hand_out(state_tiles, owners, ranks);
+  const auto owner_of = [rank_at, &space](std::size_t element) {
+    return rank_at(space.location(element));
+  };
+  return {space.size(), std::move(mine), {owner_of, rank_at}, comm};
 }
 
-std::vector<Placed> placed_elements(const StateSpace& space, const Localization& localization) {
-  std::vector<Placed> state(space.size());
-  for (std::size_t i = 0; i < state.size(); ++i)
-    state[i] = {localization.site(space.location(i)), i};
-  return state;
+std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
+                                   const Localization& localization, Communicator& comm) {
+  const Tiling tiling = compact_tiles(points, state_tile_width, localization);
+  const std::vector<Box> boxes = boxes_of(points, tiling);
+  std::vector<double> by_tile(boxes.size());
+  TileTree(boxes, localization)
+      .for_each_reached(
+          stations_reaching(boxes, sample_of(observed, localization), localization, comm),
+          [&](std::size_t tile, std::span<const Station> nearby) {
+            for (const Station& station : nearby) by_tile[tile] += station.count;
+          });
+  std::vector<double> counts;
+  counts.reserve(points.size());
+  for (std::size_t t = 0; t < by_tile.size(); ++t)
+    counts.resize(counts.size() + tiling.sizes[t], by_tile[t]);
+  return counts;
 }
 
-Layout regional_layout(const StateSpace& space, std::span<const Observation> typical,
-                       const Localization& localization, const Communicator& comm) {
-  std::vector<Placed> state = placed_elements(space, localization);
-  std::vector<Placed> observed;
-  for (const Observation& observation : typical) {
-    const Site site = localization.site(observation.location);
-    if (std::isfinite(site[0] + site[1] + site[3])) observed.push_back({site, observed.size()});
+double share_reaching_a_region(const StateSpace& space, const Localization& localization,
+                               std::size_t regions) {
+  if (localization.half_width == Localization::unlimited) return 1;
+  const double reach = 2 * localization.widest();
+  const double own = 1 / static_cast<double>(regions);
+  if (localization.geometry == Geometry::ring) return std::min(1.0, own + 2 * reach);
+  // The three faces of the box round a part of a sphere have about that part's area.
+  constexpr std::size_t samples = 101;
+  Box box(localization.site(space.location(0)));
+  for (std::size_t i = 0; i < samples; ++i) {
+    const double fraction = std::fmod(static_cast<double>(i) * std::numbers::phi, 1.0);
+    box.include(localization.site(
+        space.location(static_cast<std::size_t>(fraction * static_cast<double>(space.size())))));
   }
-  return {space.size(), balanced_regions(state, observed, localization, comm.size()), comm.rank()};
+  const auto side = [&](std::size_t axis) { return box.high[axis] - box.low[axis]; };
+  const double area = side(0) * side(1) + side(1) * side(2) + side(2) * side(0);
+  // A square with a rim all round.
+  return std::min(
+      1.0, own + 4 * reach * std::sqrt(own / area) + std::numbers::pi * reach * reach / area);
+}
+
+// Regions of equal size come first, so that each rank can count what reaches its own.
+Distribution balanced_regions(const StateSpace& space, std::span<const Observation> typical,
+                              Workload workload, const Localization& localization,
+                              Communicator& comm) {
+  if (comm.size() == 1 || localization.widest() == Localization::unlimited)
+    return partitioned(Partition::block, 0, space, localization, comm);
+  std::vector<Placed> elements = placed_block(space, localization, comm);
+  const Cuts even(elements, {}, comm.size(), comm);
+  elements = dealt_by(even, elements, comm);
+  const std::vector<Placed> observed = placed_observations(typical, localization);
+  std::vector<double> work = count_reaching(elements, observed, localization, comm);
+  for (double& one : work) one += std::round(workload.upkeep);
+  limit_shares(work, space.size(), comm);
+
+  const std::size_t count = elements.size();
+  if (workload.has_priors) {
+    std::vector<Placed> priors = dealt_by(even, observed, comm);
+    // A prior is updated only by the observations before it: half, on average.
+    for (const double reaching : count_reaching(priors, observed, localization, comm))
+      work.push_back(std::floor(reaching / 2));
+    elements.insert(elements.end(), priors.begin(), priors.end());
+  }
+  auto cuts = std::make_shared<const Cuts>(elements, work, comm.size(), comm);
+  elements.resize(count);
+  return distribution_by(std::move(cuts), std::move(elements), space, localization, comm);
 }
 
 }  // namespace volley

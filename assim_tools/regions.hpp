@@ -1,25 +1,54 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "core/grids/state_space.hpp"
-#include "localization/bisection.hpp"
+#include "core/parallel/distribution.hpp"
+#include "localization/cuts.hpp"
 #include "observations/observation.hpp"
+
+// Sharing points among the ranks by where they are. What may change the communicator is collective.
 
 namespace volley {
 
-/// Every element of the state, at its site.
-std::vector<Placed> placed_elements(const StateSpace& space, const Localization& localization);
+inline constexpr std::size_t state_tile_width = 32;
 
-/// The state in `balanced_regions` for the observations of a typical cycle.
-Layout regional_layout(const StateSpace& space, std::span<const Observation> typical,
-                       const Localization& localization, const Communicator& comm);
+/// This rank's `share` of the state's elements.
+std::vector<Placed> placed_block(const StateSpace& space, const Localization& localization,
+                                 const Communicator& comm);
 
-/// One compact region of `state` for each rank, as the high-latency implementation needs. The
-/// regions have about equal work for `observations`, so they are small where those are dense.
-/// Reorders both sets of points.
-std::vector<Tiling> balanced_regions(std::span<Placed> state, std::span<Placed> observations,
-                                     const Localization& localization, std::size_t ranks);
+/// Compact tiles, none of which lies in two parts.
+Tiling tiles_by_part(std::span<const Placed> points, const Cuts& cuts, std::size_t width,
+                     const Localization& localization);
+
+/// The state in the parts of `cuts`, which are dealt round the ranks. `points` are this rank's
+/// share of its elements, wherever those are.
+Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Placed> points,
+                             const StateSpace& space, const Localization& localization,
+                             Communicator& comm);
+
+/// For each of this rank's `points`, about how many of all the ranks' `observed` reach its tile. It
+/// is quick if the points lie together. Reorders them.
+std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
+                                   const Localization& localization, Communicator& comm);
+
+/// Roughly what share of evenly spread observations reach one of so many equal regions. It is the
+/// same on every rank, with no messages.
+double share_reaching_a_region(const StateSpace& space, const Localization& localization,
+                               std::size_t regions);
+
+/// What a method does in a region, in regressions of an element on an observation.
+struct Workload {
+  double upkeep = 150;      ///< For each element, whatever reaches it.
+  bool has_priors = false;  ///< It updates the priors of the observations there too.
+};
+
+/// One compact region for each rank. They have about equal work for the observations of a typical
+/// cycle, so they are small where those are dense.
+Distribution balanced_regions(const StateSpace& space, std::span<const Observation> typical,
+                              Workload workload, const Localization& localization,
+                              Communicator& comm);
 
 }  // namespace volley

@@ -9,7 +9,9 @@ constexpr std::size_t coordinates = std::tuple_size_v<Site>;
 
 TileSites::TileSites(const Layout& layout, const SiteOf& site_of, const VariableOf& variable_of,
                      const Localization& localization)
-    : sites_(coordinates * layout.lanes()), tree_(fill(layout, site_of), localization) {
+    : sites_(coordinates * layout.lanes()),
+      boxes_(fill(layout, site_of)),
+      tree_(boxes_, localization) {
   if (!localization.excludes_variables) return;
   for (std::size_t slot = 0; slot < layout.elements().size(); ++slot) {
     variables_.push_back(variable_of(slot));

@@ -21,6 +21,7 @@ class TileSites {
   TileSites(const Layout& layout, const StateSpace& space, const Localization& localization);
 
   [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
+  [[nodiscard]] std::span<const Box> boxes() const { return boxes_; }
   [[nodiscard]] TileTree& tree() { return tree_; }
 
  private:
@@ -29,6 +30,7 @@ class TileSites {
   Buffer sites_;
   std::vector<bool> is_column_;
   std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever excluded.
+  std::vector<Box> boxes_;
   TileTree tree_;
 };
 

@@ -20,4 +20,16 @@ void compute_update(const IncrementRule& rule, std::span<const double> prior,
                     const AcceptedObservation& observation, Time time, std::size_t groups,
                     std::span<double> update);
 
+/// The same for all observations of one analysis.
+struct UpdateFinder {
+  const IncrementRule& rule;
+  Time time;
+  std::size_t groups;
+
+  void operator()(std::span<const double> prior, const AcceptedObservation& observation,
+                  std::span<double> update) const {
+    compute_update(rule, prior, observation, time, groups, update);
+  }
+};
+
 }  // namespace volley

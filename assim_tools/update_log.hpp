@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "assim_tools/update.hpp"
@@ -10,17 +11,23 @@ namespace volley {
 /// The updates of recent observations, kept so that each tile can take many of them in one visit.
 class UpdateLog {
  public:
-  UpdateLog(std::size_t members, std::size_t capacity)
-      : row_length_(update_length(members)), rows_(capacity * row_length_) {}
+  UpdateLog(std::size_t members, std::size_t capacity) : rows_(capacity, update_length(members)) {}
+  /// Updates that have been found elsewhere. Their stations are the caller's to keep.
+  explicit UpdateLog(Rows rows) : rows_(std::move(rows)) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
-  [[nodiscard]] std::size_t row_length() const { return row_length_; }
-  [[nodiscard]] const double* row(std::size_t r) const { return rows_.data() + r * row_length_; }
+  [[nodiscard]] std::size_t row_length() const { return rows_.length(); }
+  [[nodiscard]] const double* row(std::size_t r) const { return rows_[r].data(); }
 
   /// Makes room for the update of an observation.
   std::span<double> append(const AcceptedObservation& observation) {
     add_station(observation, size_, batch_start_, stations_);
-    return {rows_.data() + size_++ * row_length_, row_length_};
+    return rows_[size_++];
+  }
+  /// The same for all of a station's, which stays a station of its own.
+  std::span<double> append(const Station& station) {
+    stations_.emplace_back(station).first = static_cast<std::uint32_t>(size_);
+    return rows_.from(std::exchange(size_, size_ + station.count), station.count);
   }
 
   void begin_batch() { batch_start_ = stations_.size(); }
@@ -40,8 +47,7 @@ class UpdateLog {
   }
 
  private:
-  std::size_t row_length_;
-  Buffer rows_;
+  Rows rows_;
   std::vector<Station> stations_;
   std::size_t size_ = 0;
   std::size_t batch_start_ = 0;

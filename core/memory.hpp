@@ -19,8 +19,11 @@ double control_group_limit(const std::string& membership, const std::filesystem:
 /// The most bytes that this process has held at once.
 double peak_memory();
 
-/// The bytes that every rank needs for each state element, observation of a cycle and member,
-/// however many ranks share the ensemble.
+/// No cluster is taken to have more, when a size is refused as beyond all of them.
+inline constexpr double most_ranks = 1 << 16U;
+
+/// The least bytes that each state element and each observation of a cycle take on the rank that
+/// has them, and that each member takes on every rank.
 inline constexpr double bytes_for_an_element = 60;
 inline constexpr double bytes_for_an_observation = 400;
 inline constexpr double bytes_for_a_member = 256;

@@ -25,19 +25,18 @@ std::array<double, 3> Random::uniform(std::uint64_t item) const {
           r123::u01fixedpt<double>(words[2])};
 }
 
-void Random::normal(std::uint64_t item, std::span<double> values) const {
-  for (std::size_t first = 0; first < values.size(); first += 4) {
-    const std::array<std::uint64_t, 4> words = bits(item, first / 4);
-    std::array<double, 4> draws{};
-    for (std::size_t i = 0; i < std::min(draws.size(), values.size() - first);
-         i += 2) {  // Box and Muller (1958).
-      const auto [sine, cosine] =
-          math::quick_sincos(std::numbers::pi * r123::uneg11<double>(words[i]));
-      const double radius = std::sqrt(-2 * math::quick_log(r123::u01<double>(words[i + 1])));
-      draws[i] = sine * radius;
-      draws[i + 1] = cosine * radius;
-    }
-    std::copy_n(draws.begin(), std::min(draws.size(), values.size() - first), &values[first]);
+// Each two words give two draws (Box and Muller 1958).
+void Random::normal(std::uint64_t item, std::size_t first, std::span<double> values) const {
+  if (values.empty()) return;
+  const std::size_t end = first + values.size();
+  std::array<std::uint64_t, 4> words{};
+  for (std::size_t i = first - first % 2; i < end; i += 2) {
+    if (i % 4 == 0 || i <= first) words = bits(item, i / 4);
+    const auto [sine, cosine] =
+        math::quick_sincos(std::numbers::pi * r123::uneg11<double>(words[i % 4]));
+    const double radius = std::sqrt(-2 * math::quick_log(r123::u01<double>(words[i % 4 + 1])));
+    if (i >= first) values[i - first] = sine * radius;
+    if (i + 1 < end) values[i + 1 - first] = cosine * radius;
   }
 }
 

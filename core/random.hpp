@@ -35,7 +35,9 @@ class Random {
   /// Three independent values in (0, 1).
   [[nodiscard]] std::array<double, 3> uniform(std::uint64_t item) const;
   /// Fills `values` with standard normal draws. A longer span starts with the same values.
-  void normal(std::uint64_t item, std::span<double> values) const;
+  void normal(std::uint64_t item, std::span<double> values) const { normal(item, 0, values); }
+  /// The same draws, from the one numbered `first` on.
+  void normal(std::uint64_t item, std::size_t first, std::span<double> values) const;
 
  private:
   [[nodiscard]] std::array<std::uint64_t, 4> bits(std::uint64_t item, std::uint64_t block) const;

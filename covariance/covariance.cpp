@@ -4,6 +4,7 @@
 
 #include "core/elementary.hpp"
 #include "core/numerics/gaspari_cohn.hpp"
+#include "core/parallel/transpose.hpp"
 #include "covariance/circulant.hpp"
 
 namespace volley {
@@ -41,12 +42,15 @@ Covariance::Covariance(StateSpace space, std::vector<double> deviations, Correla
   }
 }
 
-void Covariance::add_draw(std::span<double> state, const Random& random, std::uint64_t item) const {
-  std::vector<double> draw(state.size());
-  random.normal(item, draw);
-  for (std::size_t v = 0; v < noise_.size(); ++v) {
+void Covariance::draw(std::span<double> values, const Random& random, std::uint64_t item,
+                      std::size_t first) const {
+  random.normal(item, first, values);
+  const Range elements{first, first + values.size()};
+  for (std::size_t v = space_.number_of(first), next = first; next < elements.end; ++v) {
     const Variable& variable = space_.variables()[v];
-    const std::span<double> field = variable.within(std::span(draw));
+    const Range part = overlap(variable.elements(), elements);
+    const std::span<double> field = values.subspan(part.begin - first, part.size());
+    next = part.end;
     if (noise_[v]) noise_[v]->multiply(field);
     if (correlation_.kind == Correlation::Kind::cosine_hill) {
       const double height = field[0];
@@ -57,13 +61,43 @@ void Covariance::add_draw(std::span<double> state, const Random& random, std::ui
     }
     for (double& value : field) value *= deviations_[v];
   }
-  if (balance_) balance_(draw);
-  for (std::size_t i = 0; i < state.size(); ++i) state[i] += draw[i];
+  if (balance_) balance_(values);
+}
+
+void Covariance::add_draw(std::span<double> state, const Random& random, std::uint64_t item,
+                          std::size_t first) const {
+  if (state.empty()) return;
+  std::vector<double> values(state.size());
+  draw(values, random, item, first);
+  for (std::size_t i = 0; i < state.size(); ++i) state[i] += values[i];
+}
+
+void Covariance::add_draws(EnsembleComplete& ensemble, const Distribution& distribution,
+                           const Random& random) const {
+  Communicator& comm = distribution.comm();
+  if (!is_diagonal()) {  // A correlated draw needs a whole member.
+    StateComplete noise(ensemble.members(), space_.size(), comm);
+    for (std::size_t m = noise.mine().begin; m < noise.mine().end; ++m)
+      draw(noise.member(m), random, m, 0);
+    return Transpose(distribution, Strips::whole_members(ensemble.members(), space_.size(), comm))
+        .add_to_tiles(noise.all_mine(), ensemble);
+  }
+  const std::span<const std::uint32_t> positions = distribution.positions();
+  std::vector<double> noise(positions.size());
+  for (std::size_t m = 0; m < ensemble.members(); ++m) {
+    for (const auto& [elements, position] : distribution.runs())
+      draw({&noise[position], elements.size()}, random, m, elements.begin);
+    for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+      const Tile tile = ensemble.tile(t);
+      for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot)
+        tile.at(m, slot) += noise[positions[slot]];
+    }
+  }
 }
 
 void Covariance::add_column(std::size_t column, double* values, std::size_t stride) const {
   const Variable& variable = space_.variable_at(column);
-  const auto v = static_cast<std::size_t>(&variable - space_.variables().data());
+  const std::size_t v = space_.number_of(column);
   const std::size_t point = column - variable.offset;
   const double variance = deviations_[v] * deviations_[v];
   values += variable.offset * stride;

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "core/grids/state_space.hpp"
+#include "core/parallel/distribution.hpp"
+#include "core/parallel/ensemble.hpp"
 #include "core/random.hpp"
 
 namespace volley {
@@ -40,13 +42,24 @@ class Covariance {
   Covariance(StateSpace space, std::vector<double> deviations, Correlation correlation = {},
              Balance balance = {});
 
-  /// Adds a Gaussian draw that has exactly this covariance on the grid.
-  void add_draw(std::span<double> state, const Random& random, std::uint64_t item) const;
+  /// Whether each element's draw is independent of the others.
+  [[nodiscard]] bool is_diagonal() const { return correlation_.kind == Correlation::Kind::none; }
+
+  /// Adds a Gaussian draw that has exactly this covariance on the grid. If it is diagonal, `state`
+  /// may be a part of one, from the element `first` on.
+  void add_draw(std::span<double> state, const Random& random, std::uint64_t item,
+                std::size_t first = 0) const;
+  /// Adds to each member the draw whose item is its number. Collective.
+  void add_draws(EnsembleComplete& ensemble, const Distribution& distribution,
+                 const Random& random) const;
   /// Adds one column of the matrix to `values`, whose rows lie `stride` apart. It knows nothing of
   /// any balance.
   void add_column(std::size_t column, double* values, std::size_t stride) const;
 
  private:
+  void draw(std::span<double> values, const Random& random, std::uint64_t item,
+            std::size_t first) const;
+
   StateSpace space_;
   std::vector<double> deviations_;
   Correlation correlation_;

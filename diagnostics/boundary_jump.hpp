@@ -1,8 +1,10 @@
 #pragma once
 
-#include <array>
+#include <functional>
+#include <optional>
 #include <vector>
 
+#include "core/parallel/halo.hpp"
 #include "diagnostics/cycle_report.hpp"
 
 namespace volley {
@@ -11,9 +13,13 @@ namespace volley {
 /// mean increment between horizontal neighbours in different regions with that within a region.
 class BoundaryJump {
  public:
-  /// `regions` has a number for each state element.
-  BoundaryJump(const StateSpace& space, std::vector<std::size_t> regions);
+  using RegionOf = std::function<std::size_t(std::size_t element)>;
 
+  /// The reports will be on `distribution`. Collective.
+  BoundaryJump(const StateSpace& space, const Distribution& distribution,
+               const RegionOf& region_of);
+
+  /// Collective.
   void add(const CycleReport& report);
 
   /// The root mean square across boundaries over that within regions, over all cycles so far and
@@ -21,17 +27,17 @@ class BoundaryJump {
   [[nodiscard]] double ratio() const;
 
  private:
-  struct Squares {
-    double sum = 0;
-    double count = 0;
+  /// One of this rank's elements, and the next along an axis.
+  struct Pair {
+    std::size_t slot;
+    std::size_t neighbour;
+    std::size_t kind;  ///< Twice the number of the variable, and one more if it crosses a boundary.
   };
 
-  void add_axis(const Variable& variable, std::size_t stride, std::size_t length,
-                const CycleReport& report, std::array<Squares, 2>& squares) const;
-
-  const StateSpace& space_;
-  std::vector<std::size_t> regions_;
-  std::vector<std::array<Squares, 2>> squares_;  ///< For each variable: within, then across.
+  Distribution distribution_;
+  std::vector<Pair> pairs_;
+  std::optional<Halo> neighbours_;
+  std::vector<double> sums_;  ///< For each kind, the squared jumps and their count.
 };
 
 }  // namespace volley

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "core/parallel/moments.hpp"
@@ -7,14 +9,17 @@
 
 namespace volley {
 
-/// What a method made of one cycle. Only rank 0's is complete.
+/// By slot. Nothing if the run has no truth.
+using TrueState = std::optional<std::span<const double>>;
+
+/// What a method made of one cycle. Its fields have a value for each of a rank's slots.
 struct CycleReport {
   Moments forecast;  ///< Of the state, before any inflation.
   Moments analysis;  ///< Of the state, after all inflation.
 
   std::vector<double> statistics;     ///< One for each that the method declares.
   std::vector<FieldValues> fields{};  ///< The method's own, in a cycle whose fields are written.
-  // For each element, if there are members and a truth.
+  // If there are members and a truth.
   std::vector<double> ranks{};  ///< Of the truth among the forecast members.
   std::vector<double> crps{};   ///< Of the analysis.
 };

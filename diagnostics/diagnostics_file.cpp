@@ -13,41 +13,40 @@ std::vector<Column> with_time(std::vector<Column> series, const TimeAxis& axis) 
 }  // namespace
 
 DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space,
-                                 const TimeAxis& axis, std::vector<Column> series,
-                                 std::size_t cycles, OutputRank* writer)
-    : space_(space),
-      axis_(axis),
-      file_(path, "Diagnostics of each cycle", writer, series.size()),
-      table_(file_, "time", with_time(std::move(series), axis), cycles) {}
+                                 const Distribution& distribution, const TimeAxis& axis,
+                                 std::vector<Column> series, std::size_t cycles, OutputRank* writer)
+    : space_(space), distribution_(distribution), axis_(axis) {
+  if (!distribution.comm().is_root()) return;
+  file_.emplace(path, "Diagnostics of each cycle", writer, series.size());
+  table_.emplace(*file_, "time", with_time(std::move(series), axis), cycles);
+}
 
 void DiagnosticsFile::write_series(Time time, std::span<const double> values) {
   row_.assign(1, axis_.encode(time));
   row_.insert(row_.end(), values.begin(), values.end());
-  table_.put(rows_++, row_);
+  table_->put(rows_++, row_);
 }
 
-void DiagnosticsFile::write_fields(Time time, const CycleReport& report,
-                                   std::span<const double> truth) {
-  if (field_times_ == 0) {
-    file_.here().define_dimension("field_time", NetcdfFile::unlimited);
-    file_.here().define("field_time", NetcdfFile::Type::real, {"field_time"},
-                        time_attributes(axis_));
-  }
-  file_.write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
-  const auto write = [&](const Field& field, std::span<const double> values) {
-    if (field_times_ == 0) field.define(file_.here(), space_, {"field_time"});
-    field.write(file_, space_, {field_times_}, values);
-  };
-  write({"_forecast_mean", "forecast mean"}, report.forecast.mean);
-  write({"_forecast_sd", "forecast standard deviation"},
-        standard_deviations(report.forecast.variance));
-  write({"_analysis_mean", "analysis mean"}, report.analysis.mean);
-  write({"_analysis_sd", "analysis standard deviation"},
-        standard_deviations(report.analysis.variance));
-  if (!truth.empty()) write({"_truth", "truth"}, truth);
-  for (const FieldValues& own : report.fields) write(own.field, own.values);
-  file_.send();
-  ++field_times_;
+void DiagnosticsFile::write_fields(Time time, const CycleReport& report, const TrueState& truth) {
+  std::vector<FieldValues> fields{{{"_forecast_mean", "forecast mean"}, report.forecast.mean},
+                                  {{"_forecast_sd", "forecast standard deviation"},
+                                   standard_deviations(report.forecast.variance)},
+                                  {{"_analysis_mean", "analysis mean"}, report.analysis.mean},
+                                  {{"_analysis_sd", "analysis standard deviation"},
+                                   standard_deviations(report.analysis.variance)}};
+  if (truth) fields.push_back({{"_truth", "truth"}, {truth->begin(), truth->end()}});
+  fields.insert(fields.end(), report.fields.begin(), report.fields.end());
+  distribution_.comm().on_root([&] {
+    if (field_times_ == 0) {
+      file_->here().define_dimension("field_time", NetcdfFile::unlimited);
+      file_->here().define("field_time", NetcdfFile::Type::real, {"field_time"},
+                           time_attributes(axis_));
+      for (const FieldValues& one : fields) one.field.define(file_->here(), space_, {"field_time"});
+    }
+    file_->write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
+  });
+  volley::write_fields(file_ ? &*file_ : nullptr, field_times_++, nullptr, fields, space_,
+                       distribution_);
 }
 
 void DiagnosticsFile::write_rank_histogram(const std::string& variable,
@@ -57,24 +56,24 @@ void DiagnosticsFile::write_rank_histogram(const std::string& variable,
              std::vector<double>(counts.size()),
              {{"long_name", "forecast members below the truth"}}};
   std::iota(ranks.values.begin(), ranks.values.end(), 0);
-  file_.here().define(ranks);
+  file_->here().define(ranks);
   const std::string name = variable + "_rank_histogram";
-  file_.here().define(name, NetcdfFile::Type::real, {"rank"},
-                      {{"long_name", "count over points and scored cycles"}});
-  file_.write(name, {{0}, {counts.size()}}, counts);
+  file_->here().define(name, NetcdfFile::Type::real, {"rank"},
+                       {{"long_name", "count over points and scored cycles"}});
+  file_->write(name, {{0}, {counts.size()}}, counts);
 }
 
 void DiagnosticsFile::checkpoint(Archive& archive) {
-  archive.entry("diagnostics.nc", file_);
+  archive.entry("diagnostics.nc", *file_);
   if (archive.is_restoring() && axis_.has_model_calendar())
-    axis_ = restored_axis(file_.here(), axis_);
-  table_.checkpoint(archive, "series_rows");
+    axis_ = restored_axis(file_->here(), axis_);
+  table_->checkpoint(archive, "series_rows");
   archive.numbers("diagnostics_lengths", rows_, field_times_);
 }
 
 void DiagnosticsFile::close() {
-  table_.flush();
-  file_.close();
+  table_->flush();
+  file_->close();
 }
 
 }  // namespace volley

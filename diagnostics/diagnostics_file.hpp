@@ -10,25 +10,29 @@
 
 namespace volley {
 
-/// diagnostics.nc: numbers for each cycle along `time`, and fields along `field_time`.
+/// diagnostics.nc: numbers for each cycle along `time`, and fields along `field_time`. Every rank
+/// has one, but only rank 0 need know the path.
 class DiagnosticsFile {
  public:
-  DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space, const TimeAxis& axis,
+  DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space,
+                  const Distribution& distribution, const TimeAxis& axis,
                   std::vector<Column> series, std::size_t cycles, OutputRank* writer);
 
-  /// One value for each of the series.
+  /// One value for each of the series. On rank 0.
   void write_series(Time time, std::span<const double> values);
-  /// `truth` may be empty.
-  void write_fields(Time time, const CycleReport& report, std::span<const double> truth);
+  /// Collective.
+  void write_fields(Time time, const CycleReport& report, const TrueState& truth);
+  // The rest are for rank 0.
   void write_rank_histogram(const std::string& variable, std::span<const double> counts);
   void checkpoint(Archive& archive);
   void close();
 
  private:
   const StateSpace& space_;
+  Distribution distribution_;
   TimeAxis axis_;
-  OutputFile file_;
-  Table table_;
+  std::optional<OutputFile> file_;
+  std::optional<Table> table_;
   std::vector<double> row_;
   std::size_t rows_ = 0;
   std::size_t field_times_ = 0;

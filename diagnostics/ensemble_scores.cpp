@@ -14,14 +14,12 @@ namespace {
 template <typename Score>
 std::vector<double> score_errors(const EnsembleComplete& ensemble, std::span<const double> truth,
                                  Score score) {
-  const std::span<const std::size_t> elements = ensemble.layout().elements();
-  std::vector<double> scores(elements.size());
+  std::vector<double> scores(truth.size());
   std::vector<double> errors(ensemble.members());
   for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
     const ConstTile tile = ensemble.tile(t);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
-      for (std::size_t m = 0; m < tile.members; ++m)
-        errors[m] = tile.at(m, slot) - truth[elements[slot]];
+      for (std::size_t m = 0; m < tile.members; ++m) errors[m] = tile.at(m, slot) - truth[slot];
       scores[slot] = std::isnan(errors[0]) ? errors[0] : score(errors);
     }
   }

@@ -6,7 +6,7 @@
 #include "core/parallel/ensemble.hpp"
 
 // Scores that need all the members. Each gives a value for each of a rank's slots, from the truth
-// of the whole state.
+// there.
 
 namespace volley {
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "io/archive.hpp"
@@ -29,37 +30,38 @@ class Innovations {
       {"estimated_prior_variance", "mean of innovation times increment (Desroziers et al. 2005)"},
   }};
 
-  void add(const Observation& observation, const ObservationDiagnostics& diagnostics,
-           std::size_t k);
+  /// One for each of the types, and then one for identity observations. Collective.
+  static std::vector<Innovations> by_type(const ObservationSpace& observations);
+
   Innovations& operator+=(const Innovations& other);
 
   void checkpoint(Archive& archive, const std::string& name) {
-    archive.numbers(name, count_, sum_, squares_, variances_, ratios_, residual_count_,
-                    residual_squares_, error_variances_, with_residuals_, with_increments_);
+    std::apply([&](auto&... sums) { archive.numbers(name, sums...); }, sums_);
   }
 
-  [[nodiscard]] double count() const { return count_; }
+  [[nodiscard]] double count() const { return sums_[all]; }
   /// In the order of `statistics`.
   [[nodiscard]] std::array<double, statistics.size()> values() const;
   /// The mean of each squared innovation over its expected value: 1 for a consistent filter.
-  [[nodiscard]] double ratio() const { return ratios_ / count_; }
+  [[nodiscard]] double ratio() const { return sums_[ratios] / count(); }
 
  private:
-  double count_ = 0;
-  double sum_ = 0;
-  double squares_ = 0;
-  double variances_ = 0;
-  double ratios_ = 0;
-  double residual_count_ = 0;
-  double residual_squares_ = 0;
-  double error_variances_ = 0;
-  double with_residuals_ = 0;
-  double with_increments_ = 0;
-};
+  /// In the order that checkpoints have.
+  enum Sum : std::uint8_t {
+    all,
+    innovations,
+    squares,
+    variances,
+    ratios,
+    with_posteriors,
+    residual_squares,
+    error_variances,
+    with_residuals,
+    with_increments,
+    sum_count
+  };
 
-/// One for each of `types` types, and then one for identity observations.
-std::vector<Innovations> innovations_by_type(std::span<const Observation> observations,
-                                             const ObservationDiagnostics& diagnostics,
-                                             std::size_t types);
+  std::array<double, sum_count> sums_{};
+};
 
 }  // namespace volley

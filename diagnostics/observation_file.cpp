@@ -2,11 +2,15 @@
 
 #include <numeric>
 
+#include "core/parallel/delivery.hpp"
 #include "io/netcdf/fields.hpp"
 #include "observations/formats/observation_files.hpp"
 
 namespace volley {
 namespace {
+
+/// Rank 0 writes fewer sooner than it could make room for them.
+constexpr std::size_t least_rows_to_share = std::size_t{1} << 15U;
 
 Names flag_names() {
   Names names;
@@ -52,55 +56,123 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
 
 }  // namespace
 
-ObservationFile::ObservationFile(const std::filesystem::path& path, Geometry geometry,
-                                 const Names& type_names, const TimeAxis& axis,
-                                 std::size_t expected_count, OutputRank* writer)
-    : geometry_(geometry),
-      axis_(axis),
-      file_(path, "Observations", writer),
-      table_(file_, "observation", observation_columns(geometry, type_names, axis),
-             expected_count) {
+ObservationFile::ObservationFile(const std::filesystem::path& path, const Contents& contents,
+                                 OutputRank* writer, Communicator& comm)
+    : geometry_(contents.geometry), axis_(contents.axis), comm_(comm) {
+  if (!comm.is_root()) return;
+  const Names& type_names = contents.type_names;
+  file_.emplace(path, "Observations", writer);
+  table_.emplace(*file_, "observation", observation_columns(geometry_, type_names, axis_),
+                 contents.expected_count,
+                 comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share
+                     ? contents.most_in_a_cycle
+                     : 0);
   std::vector<int> values;
   for (const FlagMeaning& meaning : flag_meanings) values.push_back(static_cast<int>(meaning.flag));
-  file_.here().set_attribute("qc", "flag_values", values);
+  file_->here().set_attribute("qc", "flag_values", values);
   values.resize(type_names.size());
   std::iota(values.begin(), values.end(), 0);
-  if (!values.empty()) file_.here().set_attribute("type", "flag_values", values);
-  if (geometry == Geometry::sphere) {
-    file_.here().set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
+  if (!values.empty()) file_->here().set_attribute("type", "flag_values", values);
+  if (geometry_ == Geometry::sphere) {
+    file_->here().set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
+  }
+}
+
+ObservationFile::Row ObservationFile::row_of(const Observation& observation,
+                                             const ObservationDiagnostics& diagnostics,
+                                             std::size_t k) const {
+  const Location& where = observation.location;
+  return {axis_.encode(observation.time),
+          static_cast<double>(observation.type),
+          observation.value,
+          observation.error_variance,
+          observation.truth,
+          observation.input_flag,
+          diagnostics.prior.mean[k],
+          std::sqrt(diagnostics.prior.variance[k]),
+          diagnostics.posterior.mean[k],
+          std::sqrt(diagnostics.posterior.variance[k]),
+          static_cast<double>(diagnostics.flags[k]),
+          where.x / (geometry_ == Geometry::ring ? 1 : radians_per_degree),
+          where.y / radians_per_degree,
+          where.z == dart_missing ? missing : where.z,
+          static_cast<double>(where.vertical)};
+}
+
+/// Each rank gets its share of the rows, and writes its stretch of every column.
+void ObservationFile::write_jointly(Range rows, std::span<const std::size_t> places,
+                                    const RowOf& row_at) {
+  const Delivery delivery(
+      places.size(),
+      [&](std::size_t k) { return part_with(places[k] - rows.begin, rows.size(), comm_.size()); },
+      comm_);
+  const Range block = share(rows.size(), comm_.size(), comm_.rank());
+  Rows columns(observation_columns(geometry_, {}, axis_).size(), block.size());
+  for (const auto& [place, row] : delivery.send([&](std::size_t k) {
+         return PlacedRow{places[k], row_at(k)};
+       })) {
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      columns[c][place - rows.begin - block.begin] = row[c];
+  }
+  std::vector<Target> targets;
+  comm_.on_root([&] { targets = table_->leave(rows.size()); });
+  JointWriter writer(file_ ? &*file_ : nullptr, std::move(targets), comm_);
+  std::vector<JointWriter::Piece> pieces;
+  for (std::size_t c = 0; c < columns.size(); ++c) pieces.push_back({c, block.begin, columns[c]});
+  writer.write(pieces);
+  writer.finish();
+}
+
+void ObservationFile::write_through_root(Range rows, std::span<const std::size_t> places,
+                                         const RowOf& row_at) {
+  for (std::size_t first = rows.begin, next = 0; first < rows.end; first += least_rows_to_share) {
+    std::vector<std::vector<std::size_t>> items(comm_.size());
+    while (next < places.size() && places[next] < first + least_rows_to_share)
+      items[0].push_back(next++);
+    const std::vector<PlacedRow> arrived =
+        Delivery(std::move(items), comm_).send([&](std::size_t k) {
+          return PlacedRow{places[k], row_at(k)};
+        });
+    comm_.on_root([&] {
+      for (const auto& [place, row] : arrived) table_->put(place, row);
+    });
   }
 }
 
 void ObservationFile::write(std::span<const Observation> observations,
                             std::span<const std::size_t> places,
                             const ObservationDiagnostics& diagnostics) {
-  const double x_unit = geometry_ == Geometry::ring ? 1 : radians_per_degree;
-  for (std::size_t k = 0; k < observations.size(); ++k) {
-    const Observation& observation = observations[k];
-    const Location& where = observation.location;
-    table_.put(places[k],
-               std::array{axis_.encode(observation.time), static_cast<double>(observation.type),
-                          observation.value, observation.error_variance, observation.truth,
-                          observation.input_flag, diagnostics.prior.mean[k],
-                          std::sqrt(diagnostics.prior.variance[k]), diagnostics.posterior.mean[k],
-                          std::sqrt(diagnostics.posterior.variance[k]),
-                          static_cast<double>(diagnostics.flags[k]), where.x / x_unit,
-                          where.y / radians_per_degree, where.z == dart_missing ? missing : where.z,
-                          static_cast<double>(where.vertical)});
+  const auto row_at = [&](std::size_t k) { return row_of(observations[k], diagnostics, k); };
+  if (comm_.size() == 1) {
+    return comm_.together([&] {
+      for (std::size_t k = 0; k < places.size(); ++k) table_->put(places[k], row_at(k));
+    });
   }
+  const std::size_t count = comm_.sum(places.size());
+  if (count == 0) return;
+  const Range rows =
+      comm_.hull(places.empty() ? Range() : Range{places.front(), places.back() + 1});
+  const bool is_one_stretch = rows.size() == count && count >= least_rows_to_share;
+  if (is_one_stretch && comm_.any(comm_.is_root() && table_->is_next(rows.begin)))
+    return write_jointly(rows, places, row_at);
+  write_through_root(rows, places, row_at);
 }
 
 void ObservationFile::checkpoint(Archive& archive) {
-  archive.entry("observations.nc", file_);
-  if (archive.is_restoring() && axis_.has_model_calendar())
-    axis_ = restored_axis(file_.here(), axis_);
-  table_.checkpoint(archive, "observation_rows");
+  if (file_) {
+    archive.entry("observations.nc", *file_);
+    table_->checkpoint(archive, "observation_rows");
+  }
+  if (!archive.is_restoring() || !axis_.has_model_calendar()) return;
+  comm_.together([&] {
+    axis_ = restored_axis(NetcdfFile::open(archive.folder() / "observations.nc"), axis_);
+  });
 }
 
 void ObservationFile::close() {
-  table_.flush();
-  describe_as_points(file_.here());
-  file_.close();
+  table_->flush();
+  describe_as_points(file_->here());
+  file_->close();
 }
 
 }  // namespace volley

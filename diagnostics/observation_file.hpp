@@ -8,23 +8,48 @@
 
 namespace volley {
 
-/// observations.nc: each observation, and what the filter made of it.
+/// observations.nc: each observation, and what the filter made of it. Every rank has one, but only
+/// rank 0 need know the path.
 class ObservationFile {
  public:
-  ObservationFile(const std::filesystem::path& path, Geometry geometry, const Names& type_names,
-                  const TimeAxis& axis, std::size_t expected_count, OutputRank* writer);
+  struct Contents {
+    Geometry geometry;
+    Names type_names;
+    TimeAxis axis;
+    std::size_t expected_count;
+    std::size_t most_in_a_cycle;
+  };
 
-  /// `places` are the observations' numbers in the input.
+  ObservationFile(const std::filesystem::path& path, const Contents& contents, OutputRank* writer,
+                  Communicator& comm);
+
+  /// Each rank gives its own. `places` are their numbers in the input, in ascending order.
+  /// Collective.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
              const ObservationDiagnostics& diagnostics);
+  /// Collective.
   void checkpoint(Archive& archive);
+  /// On rank 0.
   void close();
 
  private:
+  using Row = std::array<double, 15>;
+  struct PlacedRow {
+    std::size_t place;
+    Row row;
+  };
+  using RowOf = std::function<Row(std::size_t k)>;
+
+  [[nodiscard]] Row row_of(const Observation& observation,
+                           const ObservationDiagnostics& diagnostics, std::size_t k) const;
+  void write_jointly(Range rows, std::span<const std::size_t> places, const RowOf& row_at);
+  void write_through_root(Range rows, std::span<const std::size_t> places, const RowOf& row_at);
+
   Geometry geometry_;
   TimeAxis axis_;
-  OutputFile file_;
-  Table table_;
+  Communicator& comm_;
+  std::optional<OutputFile> file_;
+  std::optional<Table> table_;
 };
 
 }  // namespace volley

@@ -4,16 +4,75 @@
 
 namespace volley {
 
-void Reliability::add(const Variable& variable, const CycleReport& report,
-                      std::span<const double> truth) {
-  for (std::size_t i = variable.offset, end = i + variable.size(); i < end; ++i) {
-    const double error = report.forecast.mean[i] - truth[i];
-    if (std::isnan(error)) continue;
-    Bin& bin = bins_[std::bit_cast<std::uint64_t>(report.forecast.variance[i]) >> 52U & 0x7FFU];
-    bin.count += 1;
-    bin.variances += report.forecast.variance[i];
-    bin.squared_errors += error * error;
-    if (!ranks_.empty()) ranks_[static_cast<std::size_t>(report.ranks[i])] += 1;
+namespace {
+
+/// The few bins, of all the variables, that have a point on any rank.
+class FilledBins {
+ public:
+  explicit FilledBins(std::size_t bins) : bits_(bins / 64), before_(bits_.size()) {}
+
+  void mark(std::size_t bin) { bits_[bin / 64] |= std::uint64_t{1} << (bin % 64); }
+  /// Returns them, in order. Collective.
+  std::vector<std::size_t> list(Communicator& comm) {
+    comm.unite(bits_);
+    std::vector<std::size_t> bins;
+    for (std::size_t word = 0; word < bits_.size(); ++word) {
+      before_[word] = bins.size();
+      for (std::uint64_t left = bits_[word]; left != 0; left &= left - 1)
+        bins.push_back(64 * word + static_cast<std::size_t>(std::countr_zero(left)));
+    }
+    return bins;
+  }
+  /// In that list.
+  [[nodiscard]] std::size_t place_of(std::size_t bin) const {
+    const std::uint64_t lower = bits_[bin / 64] & ((std::uint64_t{1} << (bin % 64)) - 1);
+    return before_[bin / 64] + static_cast<std::size_t>(std::popcount(lower));
+  }
+
+ private:
+  std::vector<std::uint64_t> bits_;
+  std::vector<std::size_t> before_;
+};
+
+}  // namespace
+
+void Reliability::add(std::span<Named<Reliability>> by_variable, const SpatialMean& slots,
+                      const CycleReport& report, std::span<const double> truth) {
+  const std::vector<double>& variances = report.forecast.variance;
+  const auto for_each_point = [&](auto use) {
+    for (std::size_t i = 0; i < truth.size(); ++i) {
+      const double error = report.forecast.mean[i] - truth[i];
+      const std::size_t exponent = std::bit_cast<std::uint64_t>(variances[i]) >> 52U & 0x7FFU;
+      if (!std::isnan(error)) use(i, slots.variable_of(i) * exponents + exponent, error);
+    }
+  };
+  FilledBins filled(by_variable.size() * exponents);
+  const std::size_t places = by_variable.front().value.ranks_.size();
+  std::vector<double> ranks(by_variable.size() * places);
+  for_each_point([&](std::size_t i, std::size_t bin, double /*error*/) {
+    filled.mark(bin);
+    if (places > 0)
+      ranks[bin / exponents * places + static_cast<std::size_t>(report.ranks[i])] += 1;
+  });
+  slots.comm().add_exactly(ranks);
+  for (std::size_t v = 0; v < by_variable.size(); ++v) {
+    for (std::size_t r = 0; r < places; ++r)
+      by_variable[v].value.ranks_[r] += ranks[v * places + r];
+  }
+
+  const std::vector<std::size_t> bins = filled.list(slots.comm());
+  const std::vector<double> sums = sums_over_ranks(3 * bins.size(), slots.comm(), [&](auto add) {
+    for_each_point([&](std::size_t i, std::size_t bin, double error) {
+      const std::size_t first = 3 * filled.place_of(bin);
+      add(first, 1.0);
+      add(first + 1, variances[i]);
+      add(first + 2, error * error);
+    });
+  });
+  for (std::size_t b = 0; b < bins.size(); ++b) {
+    Bin& bin = by_variable[bins[b] / exponents].value.bins_[bins[b] % exponents];
+    bin = {bin.count + sums[3 * b], bin.variances + sums[3 * b + 1],
+           bin.squared_errors + sums[3 * b + 2]};
   }
 }
 

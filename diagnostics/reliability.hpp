@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "diagnostics/cycle_report.hpp"
+#include "diagnostics/scores.hpp"
 #include "io/archive.hpp"
 
 namespace volley {
@@ -18,10 +18,13 @@ class Reliability {
     double variances = 0;
     double squared_errors = 0;
   };
+  static constexpr std::size_t exponents = 2048;
 
   /// With no members there is no rank histogram.
   explicit Reliability(std::size_t members) : ranks_(members == 0 ? 0 : members + 1) {}
-  void add(const Variable& variable, const CycleReport& report, std::span<const double> truth);
+  /// Adds a cycle to that of each variable. Collective.
+  static void add(std::span<Named<Reliability>> by_variable, const SpatialMean& slots,
+                  const CycleReport& report, std::span<const double> truth);
 
   void checkpoint(Archive& archive, const std::string& name);
 
@@ -32,7 +35,7 @@ class Reliability {
 
  private:
   std::vector<double> ranks_;
-  std::vector<Bin> bins_ = std::vector<Bin>(2048);  ///< By the exponent of the variance.
+  std::vector<Bin> bins_ = std::vector<Bin>(exponents);  ///< By the exponent of the variance.
 };
 
 /// Notices when a filter's errors have outgrown its spread.

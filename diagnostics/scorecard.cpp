@@ -4,7 +4,7 @@ namespace volley {
 
 Scorecard::Scorecard(Contents contents)
     : contents_(std::move(contents)),
-      mean_over_(contents_.space),
+      mean_over_(contents_.space, contents_.distribution),
       latest_(contents_.space.variables().size()),
       statistic_counts_(contents_.statistics.size()) {
   const std::span<const ObservationType> types = contents_.types;
@@ -50,15 +50,14 @@ std::vector<Column> Scorecard::columns() const {
   return columns;
 }
 
-void Scorecard::add_scores(const CycleReport& report, std::span<const double> truth, bool scored) {
+void Scorecard::add_scores(const CycleReport& report, const TrueState& truth, bool scored) {
+  latest_ = scores_of(mean_over_, report, truth);
+  if (scored && truth) Reliability::add(sums_.reliability, mean_over_, report, *truth);
   for (std::size_t v = 0; v < latest_.size(); ++v) {
-    const Variable& variable = contents_.space.variables()[v];
-    latest_[v] = score(variable, mean_over_, report, truth);
     for (std::size_t i = 0; i < Scores::names.size(); ++i) {
       if (has_score(i)) row_.push_back(latest_[v].values[i]);
       if (scored) sums_.scores[v].value.values[i] += latest_[v].values[i];
     }
-    if (scored && contents_.has_truth) sums_.reliability[v].value.add(variable, report, truth);
   }
 }
 
@@ -73,14 +72,13 @@ void Scorecard::watch(const Innovations& all) {
 
 std::span<const double> Scorecard::add(const CycleReport& report,
                                        const ObservationSpace& observations,
-                                       std::span<const double> truth) {
+                                       const TrueState& truth) {
   const bool scored = sums_.cycles++ >= contents_.burn_in;
   sums_.scored_cycles += scored ? 1 : 0;
   row_.clear();
   add_scores(report, truth, scored);
 
-  const std::vector<Innovations> by_type =
-      innovations_by_type(observations.all(), observations.diagnostics(), contents_.types.size());
+  const std::vector<Innovations> by_type = Innovations::by_type(observations);
   Innovations all;
   for (std::size_t t = 0; t < types_.size(); ++t) {
     const Innovations& innovations = by_type[types_[t].value];
@@ -128,8 +126,14 @@ void Scorecard::checkpoint(Archive& archive) {
 }
 
 void Scorecard::count(std::span<const Flag> flags, std::size_t reaching_nothing) {
-  sums_.reaching_nothing += reaching_nothing;
-  for (const Flag flag : flags) ++sums_.flags[flag];
+  std::array<std::uint64_t, static_cast<std::size_t>(flag_meanings.back().flag) + 2> counts{};
+  counts.back() = reaching_nothing;
+  for (const Flag flag : flags) ++counts[static_cast<std::size_t>(flag)];
+  mean_over_.comm().add_exactly(counts);
+  sums_.reaching_nothing += counts.back();
+  for (std::size_t flag = 0; flag + 1 < counts.size(); ++flag) {
+    if (counts[flag] > 0) sums_.flags[static_cast<Flag>(flag)] += counts[flag];
+  }
 }
 
 Skill Scorecard::skill() const {

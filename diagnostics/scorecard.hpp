@@ -8,11 +8,13 @@
 
 namespace volley {
 
-/// Turns each cycle's report into a row of numbers, and keeps their time means.
+/// Turns each cycle's report into a row of numbers, and keeps their time means. Every rank has the
+/// same, and what adds to it is collective.
 class Scorecard {
  public:
   struct Contents {
     const StateSpace& space;
+    const Distribution& distribution;
     std::span<const ObservationType> types;
     bool has_identity_observations;
     bool has_truth;
@@ -28,7 +30,7 @@ class Scorecard {
   [[nodiscard]] std::vector<Column> columns() const;
   /// Returns the cycle's row.
   std::span<const double> add(const CycleReport& report, const ObservationSpace& observations,
-                              std::span<const double> truth);
+                              const TrueState& truth);
   void count(std::span<const Flag> flags, std::size_t reaching_nothing = 0);
   void checkpoint(Archive& archive);
 
@@ -40,7 +42,7 @@ class Scorecard {
   [[nodiscard]] bool has_score(std::size_t i) const {
     return contents_.has_truth || !Scores::needs_truth(i);
   }
-  void add_scores(const CycleReport& report, std::span<const double> truth, bool scored);
+  void add_scores(const CycleReport& report, const TrueState& truth, bool scored);
   void watch(const Innovations& all);
 
   Contents contents_;

@@ -2,39 +2,51 @@
 
 #include <cmath>
 
+#include "core/elementary.hpp"
 #include "diagnostics/ensemble_scores.hpp"
 
 namespace volley {
 
-SpatialMean::SpatialMean(const StateSpace& space) : weights_(space.size()) {
-  for (const Variable& variable : space.variables()) {
-    const std::span<double> weights = variable.within(std::span(weights_));
-    double total = 0;
-    for (std::size_t point = 0; point < weights.size(); ++point) {
-      weights[point] = variable.masked(point) ? 0 : variable.grid->area(point);
-      total += weights[point];
-    }
-    for (double& weight : weights) weight /= total;
+SpatialMean::SpatialMean(const StateSpace& space, const Distribution& distribution)
+    : comm_(distribution.comm()) {
+  weights_.reserve(distribution.elements().size());
+  variables_.reserve(distribution.elements().size());
+  for (const std::size_t element : distribution.elements()) {
+    variables_.push_back(static_cast<std::uint32_t>(space.number_of(element)));
+    const Variable& variable = space.variables()[variables_.back()];
+    const std::size_t point = element - variable.offset;
+    weights_.push_back(variable.masked(point) ? 0 : variable.grid->area(point));
   }
+  areas_ = sums_over_ranks(space.variables().size(), comm_, [&](auto add) {
+    for (std::size_t slot = 0; slot < weights_.size(); ++slot)
+      add(variables_[slot], weights_[slot]);
+  });
 }
 
-Scores score(const Variable& variable, const SpatialMean& mean_over, const CycleReport& report,
-             std::span<const double> truth) {
-  const auto rmse = [&](const Moments& estimate) {
-    if (truth.empty()) return missing;
-    return std::sqrt(mean_over(variable, [&](std::size_t i) {
-      return (estimate.mean[i] - truth[i]) * (estimate.mean[i] - truth[i]);
-    }));
-  };
-  const auto spread = [&](const Moments& estimate) {
-    return std::sqrt(mean_over(variable, [&](std::size_t i) { return estimate.variance[i]; }));
-  };
+std::vector<Scores> scores_of(const SpatialMean& mean_over, const CycleReport& report,
+                              const TrueState& truth) {
+  const Moments& forecast = report.forecast;
   const Moments& analysis = report.analysis;
-  const double crps = truth.empty() ? missing : mean_over(variable, [&](std::size_t i) {
-    return report.crps.empty() ? gaussian_crps(analysis.mean[i] - truth[i], analysis.variance[i])
-                               : report.crps[i];
-  });
-  return {{rmse(report.forecast), rmse(analysis), spread(report.forecast), spread(analysis), crps}};
+  std::vector<Scores> scores;
+  if (!truth) {
+    for (const auto& [before, after] : mean_over([&](std::size_t i) {
+           return std::array{forecast.variance[i], analysis.variance[i]};
+         }))
+      scores.push_back({{missing, missing, std::sqrt(before), std::sqrt(after), missing}});
+    return scores;
+  }
+  const auto terms_of = [&](std::size_t i) {
+    const double error = analysis.mean[i] - (*truth)[i];
+    return std::array{
+        math::square(forecast.mean[i] - (*truth)[i]), error * error, forecast.variance[i],
+        analysis.variance[i],
+        report.crps.empty() ? gaussian_crps(error, analysis.variance[i]) : report.crps[i]};
+  };
+  for (const auto& means : mean_over(terms_of)) {
+    scores.push_back({{std::sqrt(means[0]), std::sqrt(means[1]), std::sqrt(means[2]),
+                       std::sqrt(means[3]), means[4]}});
+  }
+  return scores;
 }
 
 }  // namespace volley

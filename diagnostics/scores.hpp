@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/parallel/sums.hpp"
 #include "diagnostics/cycle_report.hpp"
 
 namespace volley {
@@ -22,28 +23,44 @@ struct Scores {
   [[nodiscard]] double analysis_crps() const { return values[4]; }
 };
 
-/// Area-weighted means over each variable. They run on one rank, in the order of the elements,
-/// which makes them independent of the number of ranks.
+/// Area-weighted means over each variable, whose bits do not depend on the number of ranks.
 class SpatialMean {
  public:
-  explicit SpatialMean(const StateSpace& space);
+  /// Collective.
+  SpatialMean(const StateSpace& space, const Distribution& distribution);
 
-  /// The mean of `value_of(element)` over the points of a variable that are not masked.
-  template <typename Function>
-  [[nodiscard]] double operator()(const Variable& variable, Function value_of) const {
-    double sum = 0;
-    for (std::size_t i = variable.offset, end = i + variable.size(); i < end; ++i) {
-      if (weights_[i] > 0) sum += weights_[i] * value_of(i);
-    }
-    return sum;
+  [[nodiscard]] Communicator& comm() const { return comm_; }
+  /// The number of a slot's variable.
+  [[nodiscard]] std::size_t variable_of(std::size_t slot) const { return variables_[slot]; }
+
+  /// For each variable, the means of the array `values_of(slot)` over its points that are not
+  /// masked. Collective.
+  template <typename Function, typename Array = std::invoke_result_t<Function, std::size_t>>
+  [[nodiscard]] std::vector<Array> operator()(Function values_of) const {
+    constexpr std::size_t count = std::tuple_size_v<Array>;
+    const std::vector<double> sums = sums_over_ranks(count * areas_.size(), comm_, [&](auto add) {
+      for (std::size_t slot = 0; slot < weights_.size(); ++slot) {
+        if (weights_[slot] == 0) continue;
+        const Array values = values_of(slot);
+        for (std::size_t i = 0; i < count; ++i)
+          add(count * variables_[slot] + i, weights_[slot] * values[i]);
+      }
+    });
+    std::vector<Array> means(areas_.size());
+    for (std::size_t s = 0; s < sums.size(); ++s)
+      means[s / count][s % count] = sums[s] / areas_[s / count];
+    return means;
   }
 
  private:
+  Communicator& comm_;
   std::vector<double> weights_;
+  std::vector<std::uint32_t> variables_;
+  std::vector<double> areas_;  ///< Of each variable.
 };
 
-/// `truth` may be empty.
-Scores score(const Variable& variable, const SpatialMean& mean_over, const CycleReport& report,
-             std::span<const double> truth);
+/// By variable. `truth` is by slot, if there is one. Collective.
+std::vector<Scores> scores_of(const SpatialMean& mean_over, const CycleReport& report,
+                              const TrueState& truth);
 
 }  // namespace volley

@@ -41,15 +41,16 @@ void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> lis
   Stages stages(cycle, estimate, listeners);
 
   stages.begin(Stage::forecast);
+  estimate.transpose_to_state_complete();
   estimate.forecast(cycle);
   estimate.transpose_to_ensemble_complete();
-  if (observations.empty()) return stages.finish();
+  estimate.require_finite(cycle, "forecast");
+  if (observations.total() == 0) return stages.finish();
 
   if (is_analysed && estimate.inflates(Side::prior)) {
     stages.begin(Stage::prior_inflation);
     estimate.inflate(Side::prior, cycle.time);
     estimate.clamp();
-    estimate.transpose_to_state_complete();
   }
 
   stages.begin(Stage::operators);
@@ -65,7 +66,6 @@ void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> lis
   }
 
   stages.begin(Stage::posterior_operators);
-  estimate.transpose_to_state_complete();
   estimate.require_finite(cycle, "analysis");
   observations.record_posterior(estimate.observe(Side::posterior, observations));
   stages.finish();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/stopwatch.hpp"
+#include "diagnostics/cycle_report.hpp"
 #include "obs_operators/observation_space.hpp"
 
 namespace volley {
@@ -18,8 +19,8 @@ struct Cycle {
   Time start;
   Time time;
   ObservationSpace observations;
-  std::vector<std::size_t> places;  ///< Of the observations, among all those of the run.
-  std::span<const double> truth{};  ///< At its end, if there is one. It is only for scores.
+  std::vector<std::size_t> places;  ///< Of this rank's observations, among all those of the run.
+  TrueState truth{};                ///< At its end. It is only for scores.
 };
 
 /// The stages of a cycle, in order. Two runs can be compared after each of those that have a name.

@@ -1,5 +1,6 @@
 #include "filter/ensemble_filter.hpp"
 
+#include "core/parallel/checksums.hpp"
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
 
@@ -15,34 +16,38 @@ class EnsembleFilter final : public Estimator {
         clock_(context.clock),
         analysis_(make_analysis ? make_analysis(experiment_.space(), comm_) : nullptr),
         ensemble_(distributed(context, start)),
+        has_whole_members_(experiment_.needs_whole_states(*experiment_.model,
+                                                          experiment_.model_error.forecast.get())),
         forecaster_(*experiment_.model, experiment_.incremental_update),
         clamped_(experiment_.bounds.size()),
         uncounted_(clamped_) {
     if (experiment_.prior_inflation.is_active())
-      prior_inflation_ = experiment_.prior_inflation.start(ensemble_.layout(), comm_);
+      prior_inflation_ = experiment_.prior_inflation.start(ensemble_.distribution());
     if (experiment_.posterior_inflation.is_active())
-      posterior_inflation_ = experiment_.posterior_inflation.start(ensemble_.layout(), comm_);
+      posterior_inflation_ = experiment_.posterior_inflation.start(ensemble_.distribution());
   }
 
-  void forecast(const Cycle& cycle) override {
-    StateComplete& members = ensemble_.members_to_change();
-    in_window_.emplace(members.members(), cycle.observations.window().size(), comm_);
+  void forecast(Cycle& cycle) override {
     const Covariance* error =
         cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
-    comm_.together([&] {
-      forecaster_.advance(members.all_mine(), cycle, in_window_->all_mine(),
-                          [&] { clamp_in(members); });
-      for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m) {
-        error->add_draw(members.member(m),
-                        Random(experiment_.seed, Purpose::model_error, cycle.time), m);
-      }
-    });
-    if (cycle.start < cycle.time) require_finite(cycle, "forecast");
+    const Random random(experiment_.seed, Purpose::model_error, cycle.time);
+    if (!has_whole_members_) {
+      if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution(), random);
+      return;
+    }
+    StateComplete& members = ensemble_.members_to_change();
+    in_window_ = forecaster_.advance(
+        members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
+        cycle.observations, [&] { clamp_in(members); });
+    for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m)
+      error->add_draw(members.member(m), random, m);
     forecaster_.remember(members.all_mine());
   }
 
   void transpose_to_ensemble_complete() override { ensemble_.transpose_to_ensemble_complete(); }
-  void transpose_to_state_complete() override { ensemble_.transpose_to_state_complete(); }
+  void transpose_to_state_complete() override {
+    if (has_whole_members_) ensemble_.transpose_to_state_complete();
+  }
 
   [[nodiscard]] bool inflates(Side side) const override {
     return experiment_.inflation(side).is_active();
@@ -59,22 +64,18 @@ class EnsembleFilter final : public Estimator {
   }
 
   Moments observe(Side side, ObservationSpace& observations) override {
-    StateComplete& values =
-        observations.observe(ensemble_.members(), {0, observations.size()}, comm_);
-    if (side == Side::prior && observations.window().size() > 0)
-      take_from_window(observations, values);
-    return moments_everywhere(values, comm_);
+    Rows& values = observations.observe(ensemble_.tiles(), distribution());
+    if (side == Side::prior && in_window_.length() > 0) take_from_window(observations, values);
+    return moments_of(values);
   }
 
   void assimilate(ObservationSpace& observations) override {
     if (posterior_inflation_ && observations.has_any_to_assimilate())
       posterior_inflation_->remember_prior(ensemble_.tiles(), ensemble_.moments());
-    if (observations.selected().empty()) return;
-    const auto observe_again = [&](Range which) {
+    if (observations.total_selected() == 0) return;
+    const auto observe_again = [&](Range numbers) {
       const auto phase = clock_.during(Phase::operators);
-      ensemble_.transpose_to_state_complete();
-      observations.observe(ensemble_.members(), which, comm_);
-      ensemble_.tiles_to_change();
+      observations.observe_again(ensemble_.tiles(), numbers);
     };
     TiledEnsemble state{ensemble_.tiles_to_change(),
                         prior_inflation_ ? prior_inflation_->adaptive() : nullptr, observe_again};
@@ -82,20 +83,20 @@ class EnsembleFilter final : public Estimator {
   }
 
   void require_finite(const Cycle& cycle, std::string_view step) override {
-    const StateComplete& members = ensemble_.members();
-    comm_.together([&] {
-      for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
-        if (const Variable* variable = experiment_.space().first_not_finite(members.member(m))) {
-          throw run_failed("cycle {}: member {} blew up in the {}: '{}' is no longer finite",
-                           cycle.number + 1, m + 1, step, variable->name);
-        }
-      }
-    });
+    const std::vector<Variable>& variables = experiment_.space().variables();
+    const auto first =
+        static_cast<std::size_t>(-comm_.largest(-static_cast<double>(first_not_finite())));
+    if (first / variables.size() == ensemble_.tiles().members()) return;
+    throw SharedError(Error::Kind::run_failed,
+                      fmt::format("cycle {}: member {} blew up in the {}: '{}' is no longer finite",
+                                  cycle.number + 1, first / variables.size() + 1, step,
+                                  variables[first % variables.size()].name));
   }
 
-  Moments moments(Side /*side*/) override {
-    return gather(ensemble_.moments(), ensemble_.layout(), comm_);
+  [[nodiscard]] const Distribution& distribution() const override {
+    return ensemble_.distribution();
   }
+  Moments moments(Side /*side*/) override { return ensemble_.moments(); }
   [[nodiscard]] EnsembleStore* ensemble() override { return &ensemble_; }
 
   [[nodiscard]] std::vector<Column> columns() const override {
@@ -126,26 +127,25 @@ class EnsembleFilter final : public Estimator {
   }
 
   void checkpoint(Archive& archive) override {
-    StateComplete& members = ensemble_.members_to_change();
-    const Range mine = members.mine();
-    archive.rows("members", mine, members.size(), 1,
-                 [&](std::size_t m) { return members.member(m).data(); });
+    archive.members("members", ensemble_.tiles_to_change(), distribution());
     if (experiment_.incremental_update) {
+      const Range mine = share(ensemble_.tiles().members(), comm_.size(), comm_.rank());
+      const std::size_t size = distribution().size();
       std::vector<double>& before = forecaster_.remembered();
-      before.resize(members.all_mine().size());
-      archive.rows("forecast_members", mine, members.size(), 1,
-                   [&](std::size_t m) { return &before[(m - mine.begin) * members.size()]; });
+      before.resize(mine.size() * size);
+      archive.rows("forecast_members", mine, size, 1,
+                   [&](std::size_t m) { return &before[(m - mine.begin) * size]; });
     }
     archive.entry("clamped", clamped_);
     if (prior_inflation_) prior_inflation_->checkpoint(archive);
   }
 
-  std::string finish(std::optional<StateFile>& file) override {
-    std::string digest = write_members(ensemble_.members(), file, comm_);
-    ensemble_.transpose_to_ensemble_complete();
-    const Moments last = moments(Side::posterior);
-    write_estimate(last, fields(), file, comm_);
-    return digest;
+  std::string digest() override { return digest_of(ensemble_.tiles(), experiment_.space(), comm_); }
+
+  States final_states() override {
+    States states{&ensemble_.tiles(), fields_of(ensemble_.moments())};
+    for (FieldValues& own : fields()) states.fields.push_back(std::move(own));
+    return states;
   }
 
   [[nodiscard]] AnalysisCost cost() const override {
@@ -153,11 +153,30 @@ class EnsembleFilter final : public Estimator {
   }
 
  private:
-  /// The layout comes first, so that its work space is free again before the members are read.
   EnsembleStore distributed(const Context& context, const Start& start) {
-    Layout layout = analysis_ ? analysis_->distribute(start.typical)
-                              : Layout::blocks(experiment_.space().size(), comm_);
-    return {std::move(layout), initial_members(context, start.centre), comm_, clock_};
+    const Distribution distribution = analysis_
+                                          ? analysis_->distribute(start.typical)
+                                          : Distribution::blocks(experiment_.space().size(), comm_);
+    return {distribution, initial_ensemble(context, start, distribution), clock_};
+  }
+
+  /// Of this rank's values: the member times the number of variables, plus the variable. It is past
+  /// the last member if all is well. Only an element whose mean is not finite can have one.
+  std::size_t first_not_finite() {
+    const StateSpace& space = experiment_.space();
+    const EnsembleComplete& tiles = ensemble_.tiles();
+    const std::vector<double>& means = ensemble_.moments().mean;
+    std::size_t first = tiles.members() * space.variables().size();
+    for (std::size_t slot = 0; slot < means.size(); ++slot) {
+      if (std::isfinite(means[slot])) continue;
+      const std::size_t element = distribution().elements()[slot];
+      if (space.variable_at(element).masked(element - space.variable_at(element).offset)) continue;
+      const ConstTile tile = tiles.tile(tiles.layout().tile_of(slot));
+      std::size_t m = 0;
+      while (m < tile.members && std::isfinite(tile.at(m, slot))) ++m;
+      first = std::min(first, m * space.variables().size() + space.number_of(element));
+    }
+    return first;
   }
 
   template <typename Ensemble>
@@ -167,17 +186,15 @@ class EnsembleFilter final : public Estimator {
   }
 
   /// The operators of the forecast have missed the prior inflation, so their values get it here.
-  void take_from_window(const ObservationSpace& observations, StateComplete& values) {
-    const std::vector<double> means = moments_everywhere(*in_window_, comm_).mean;
+  void take_from_window(ObservationSpace& observations, Rows& values) {
+    const std::vector<double> means = moments_of(in_window_).mean;
     std::vector factors(means.size(), 1.0);
     if (prior_inflation_ && observations.has_any_to_assimilate())
       prior_inflation_->set_factors_in_window(observations, factors);
-    for (std::size_t m = values.mine().begin; m < values.mine().end; ++m) {
-      for (std::size_t w = 0; w < means.size(); ++w) {
-        const double value = in_window_->member(m)[w];
-        values.member(m)[observations.window().observation(w)] =
-            value + (std::sqrt(factors[w]) - 1) * (value - means[w]);
-      }
+    for (std::size_t w = 0; w < means.size(); ++w) {
+      std::ranges::transform(
+          in_window_[w], values[observations.window().observation(w)].begin(),
+          [&](double value) { return value + (std::sqrt(factors[w]) - 1) * (value - means[w]); });
     }
   }
 
@@ -186,12 +203,13 @@ class EnsembleFilter final : public Estimator {
   PhaseClock& clock_;
   std::unique_ptr<EnsembleAnalysis> analysis_;
   EnsembleStore ensemble_;
+  bool has_whole_members_;
   std::unique_ptr<Inflation> prior_inflation_;
   std::unique_ptr<Inflation> posterior_inflation_;
   Forecaster forecaster_;
-  std::optional<StateComplete> in_window_;  ///< The values of operators during the forecast.
-  std::vector<double> clamped_;             ///< So far, for each of the experiment's bounds.
-  std::vector<double> uncounted_;           ///< This rank's, which are not yet among those.
+  Rows in_window_;                 ///< The values of operators during the forecast.
+  std::vector<double> clamped_;    ///< So far, for each of the experiment's bounds.
+  std::vector<double> uncounted_;  ///< This rank's, which are not yet among those.
 };
 
 }  // namespace

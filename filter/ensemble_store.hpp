@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -10,35 +11,41 @@
 
 namespace volley {
 
-/// An ensemble in both layouts. Changing one makes the other stale until the next transpose. Only
-/// the transposes communicate, and they do nothing if their target is up to date.
+/// An ensemble in tiles and, if a model needs them, in whole members too. Changing one makes the
+/// other stale until the next transpose. Only the transposes communicate, and they do nothing if
+/// their target is up to date.
 class EnsembleStore {
  public:
-  EnsembleStore(Layout layout, StateComplete members, Communicator& comm, PhaseClock& clock)
-      : comm_(comm),
-        clock_(clock),
-        members_(std::move(members)),
-        tiles_(members_.members(), std::move(layout)) {}
+  EnsembleStore(Distribution distribution, EnsembleComplete tiles, PhaseClock& clock)
+      : distribution_(std::move(distribution)), clock_(clock), tiles_(std::move(tiles)) {}
 
   void transpose_to_state_complete() {
-    if (stale_ == Stale::members) refresh(tiles_, members_);
+    if (stale_ != Stale::members) return;
+    const auto phase = clock_.during(Phase::transpose);
+    if (!members_) {
+      const Communicator& comm = distribution_.comm();
+      members_.emplace(tiles_.members(), distribution_.size(), comm);
+      transpose_.emplace(distribution_,
+                         Strips::whole_members(tiles_.members(), distribution_.size(), comm));
+    }
+    transpose_->from_tiles(tiles_, members_->all_mine());
+    stale_ = Stale::neither;
   }
   void transpose_to_ensemble_complete() {
-    if (stale_ == Stale::tiles) refresh(members_, tiles_);
+    if (stale_ != Stale::tiles) return;
+    const auto phase = clock_.during(Phase::transpose);
+    transpose_->to_tiles(members_->all_mine(), tiles_);
+    stale_ = Stale::neither;
   }
 
-  [[nodiscard]] const Layout& layout() const { return tiles_.layout(); }
-  [[nodiscard]] const StateComplete& members() const {
-    refuse(Stale::members);
-    return members_;
-  }
+  [[nodiscard]] const Distribution& distribution() const { return distribution_; }
   [[nodiscard]] const EnsembleComplete& tiles() const {
     refuse(Stale::tiles);
     return tiles_;
   }
   StateComplete& members_to_change() {
     change(Stale::members, Stale::tiles);
-    return members_;
+    return *members_;
   }
   EnsembleComplete& tiles_to_change() {
     change(Stale::tiles, Stale::members);
@@ -62,18 +69,13 @@ class EnsembleStore {
     stale_ = other;
     has_moments_ = false;
   }
-  template <typename From, typename To>
-  void refresh(const From& from, To& to) {
-    const auto phase = clock_.during(Phase::transpose);
-    transpose(from, to, comm_);
-    stale_ = Stale::neither;
-  }
 
-  Communicator& comm_;
+  Distribution distribution_;
   PhaseClock& clock_;
-  StateComplete members_;
   EnsembleComplete tiles_;
-  Stale stale_ = Stale::tiles;
+  std::optional<StateComplete> members_;
+  std::optional<Transpose> transpose_;
+  Stale stale_ = Stale::members;
   Moments moments_;
   bool has_moments_ = false;
 };

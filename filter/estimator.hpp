@@ -29,14 +29,15 @@ class Estimator {
  public:
   virtual ~Estimator() = default;
 
-  virtual void forecast(const Cycle& cycle) = 0;
+  virtual void forecast(Cycle& cycle) = 0;
   virtual void transpose_to_ensemble_complete() {}
   virtual void transpose_to_state_complete() {}
   [[nodiscard]] virtual bool inflates(Side /*side*/) const { return false; }
   virtual void inflate(Side /*side*/, Time /*time*/) {}
   /// Moves values that are beyond their bounds back to them.
   virtual void clamp() {}
-  /// Applies the forward operators, and returns the moments of their values on every rank.
+  /// Applies the forward operators, and returns the moments of their values for this rank's
+  /// observations.
   virtual Moments observe(Side side, ObservationSpace& observations) = 0;
   virtual void assimilate(ObservationSpace& observations) = 0;
   /// Throws if it has blown up in that step.
@@ -44,7 +45,9 @@ class Estimator {
 
   // The rest serve the listeners and the run.
 
-  /// On rank 0: the mean and variance of the state, after the forecast or at the end of the cycle.
+  /// On which it gives all that has a value for each element.
+  [[nodiscard]] virtual const Distribution& distribution() const = 0;
+  /// The mean and variance of the state, after the forecast or at the end of the cycle.
   virtual Moments moments(Side side) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
@@ -54,12 +57,13 @@ class Estimator {
   virtual std::vector<double> take_statistics() = 0;
   /// Its own figures for the whole run so far.
   [[nodiscard]] virtual std::vector<Named<double>> constants() const { return {}; }
-  /// On rank 0: its own fields. Those of an ensemble go into the restart files too.
+  /// Its own fields. Those of an ensemble go into the restart files too.
   [[nodiscard]] virtual std::vector<FieldValues> fields() const { return {}; }
   /// Saves or restores all that the next cycle depends on.
   virtual void checkpoint(Archive& archive) = 0;
-  /// Returns the estimate's digest, and writes the estimate to `file` if rank 0 has one.
-  virtual std::string finish(std::optional<StateFile>& file) = 0;
+  [[nodiscard]] virtual std::string digest() = 0;
+  /// What posterior.nc gets.
+  [[nodiscard]] virtual States final_states() = 0;
   /// For a method without members: changes those that it started from to stand for its estimate.
   virtual void fit(StateComplete& /*stored*/) const {}
   /// Of this rank's analyses so far.

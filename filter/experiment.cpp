@@ -1,6 +1,7 @@
 #include "filter/experiment.hpp"
 
 #include "core/memory.hpp"
+#include "models/still.hpp"
 
 namespace volley {
 
@@ -11,21 +12,20 @@ Names ObservingSystem::type_names() const {
 }
 
 std::size_t ObservingSystem::total(const Schedule& schedule) const {
-  return instruments.empty() ? stored.size() : schedule.count * most_in_a_cycle(schedule);
+  return instruments.empty() ? stored_count : schedule.count * most_in_a_cycle();
 }
 
-std::size_t ObservingSystem::most_in_a_cycle(const Schedule& schedule) const {
-  std::size_t most = 0;
+std::size_t ObservingSystem::most_in_a_cycle() const {
+  std::size_t most = most_stored_in_a_cycle;
   for (const Instrument& instrument : instruments) most += instrument.network->size();
-  std::map<std::int64_t, std::size_t> counts;
-  auto current = counts.end();
-  for (const Observation& observation : stored) {
-    const std::int64_t cycle = cycle_of(observation, schedule);
-    if (current == counts.end() || current->first != cycle)
-      current = counts.try_emplace(cycle).first;
-    most = std::max(most, ++current->second);
-  }
   return most;
+}
+
+bool Experiment::needs_whole_states(const Model& stepped, const Covariance* error) const {
+  if (!stepped.can_advance()) return false;
+  return dynamic_cast<const StandsStill*>(&stepped) == nullptr || incremental_update ||
+         (error != nullptr && !error->is_diagonal()) ||
+         std::ranges::any_of(observations.types, &ObservationType::is_in_window);
 }
 
 Time Experiment::earliest_time() const {
@@ -34,19 +34,28 @@ Time Experiment::earliest_time() const {
 }
 
 double Experiment::memory_needed(std::size_t ranks) const {
-  constexpr double program = 45 << 20U;
   const auto elements = static_cast<double>(space().size());
-  const auto observed = static_cast<double>(observations.most_in_a_cycle(schedule));
-  // A rank's share in both layouts, and what it keeps for each element that it regresses.
+  const auto observed = static_cast<double>(observations.most_in_a_cycle());
+  const auto member_bytes = static_cast<double>(ensemble.members * sizeof(double));
+  // The ranks share the tiles and the priors, and what goes with each element and observation.
   const double copies = 1 + prior_inflation.ensemble_copies + posterior_inflation.ensemble_copies;
-  const double held =
-      static_cast<double>((incremental_update ? 2 : 1) * divide_up(ensemble.members, ranks)) +
-      (copies * static_cast<double>(ensemble.members) + 8) / static_cast<double>(ranks);
+  const double shared = elements * (copies * member_bytes + 2 * bytes_for_an_element) +
+                        observed * (member_bytes + bytes_for_an_observation) +
+                        static_cast<double>(observations.stored_count * sizeof(Observation));
+  // A model may need whole members, and a rank holds those of one transpose twice.
+  double whole = 0;
+  if (!abilities.has_members() || ensemble.draw == Draw::long_run ||
+      (ensemble.covariance && !ensemble.covariance->is_diagonal()) ||
+      needs_whole_states(*model, model_error.forecast.get()))
+    whole = static_cast<double>((incremental_update ? 2 : 1) * divide_up(ensemble.members, ranks) +
+                                (ranks > 1 ? 3 : 1));
   const double own =
       method.bytes(observed, ranks) + (reference ? reference->bytes(observed, ranks) : 0);
-  return program + own + held * (elements + observed) * sizeof(double) +
-         elements * bytes_for_an_element + observed * bytes_for_an_observation +
-         static_cast<double>(observations.stored.size() * sizeof(Observation));
+  const bool has_whole_state = !abilities.has_members() || reference;
+  return bytes_for_the_program + own + shared / static_cast<double>(ranks) +
+         whole * elements * sizeof(double) +
+         (has_whole_state ? elements * bytes_for_an_element + observed * bytes_for_an_observation
+                          : 0);
 }
 
 }  // namespace volley

@@ -62,7 +62,11 @@ struct Instrument {
 struct ObservingSystem {
   std::vector<ObservationType> types;
   std::vector<Instrument> instruments;
-  std::vector<Observation> stored;
+  std::vector<Observation> stored;  ///< This rank's stretch of them.
+  std::size_t first_stored = 0;     ///< Where that starts.
+  std::size_t stored_count = 0;     ///< On all ranks.
+  std::size_t most_stored_in_a_cycle = 0;
+  bool has_identity_observations = false;
   bool simulated = false;        ///< The values are drawn from the truth.
   std::filesystem::path file{};  ///< Of the stored ones.
   DateOrder date_order = DateOrder::unknown;
@@ -91,7 +95,7 @@ struct ObservingSystem {
   }
   /// At most.
   [[nodiscard]] std::size_t total(const Schedule& schedule) const;
-  [[nodiscard]] std::size_t most_in_a_cycle(const Schedule& schedule) const;
+  [[nodiscard]] std::size_t most_in_a_cycle() const;
 };
 
 struct OutputSettings {
@@ -135,6 +139,9 @@ struct Experiment {
     return output.field_interval > Duration::zero() &&
            (time - schedule.start) % output.field_interval == Duration::zero();
   }
+  /// Whether the states of a run with this model and this error must be whole on a rank, as they
+  /// are unless nothing that is done to them links one element with another.
+  [[nodiscard]] bool needs_whole_states(const Model& stepped, const Covariance* error) const;
   /// Where the spin-up starts, or the long run for the ensemble.
   [[nodiscard]] Time earliest_time() const;
   /// An estimate of the bytes that the largest of `ranks` ranks needs.

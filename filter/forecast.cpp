@@ -14,35 +14,77 @@ void advance(const Model& model, std::span<double> states, Time from, Time to,
 }
 
 /// An operator sees the whole increment, or its innovation would correct the same error again.
-void Forecaster::observe(std::span<const double> states, const Cycle& cycle, Time time,
-                         std::span<double> in_window) const {
+void Forecaster::observe(std::span<const double> states, const ObservationSpace& observations,
+                         Time time, std::span<double> in_window) const {
   const std::size_t size = model_.space().size();
-  const std::size_t count = cycle.observations.window().size();
-  const auto parts_to_come = static_cast<double>((cycle.time - time) / model_.time_step());
+  const std::size_t count = observations.window().size();
+  const auto parts_to_come = static_cast<double>((observations.time() - time) / model_.time_step());
   std::vector<double> whole(kept_.empty() ? 0 : size);
   for (std::size_t s = 0; s < states.size() / size; ++s) {
     const std::span<const double> state = states.subspan(s * size, size);
     for (std::size_t i = 0; i < whole.size(); ++i)
       whole[i] = state[i] + parts_to_come * kept_[s * size + i];
-    cycle.observations.window().add(cycle.observations.operators(), whole.empty() ? state : whole,
-                                    time, model_.time_step(), in_window.subspan(s * count, count));
+    observations.window().add(observations.operators(), whole.empty() ? state : whole, time,
+                              model_.time_step(), in_window.subspan(s * count, count));
   }
 }
 
-void Forecaster::advance(std::span<double> states, const Cycle& cycle, std::span<double> in_window,
+void Forecaster::advance(std::span<double> states, const ObservationSpace& observations,
+                         std::span<double> in_window,
                          const std::function<void()>& after_increment) {
   const Duration step = model_.time_step();
   for (std::size_t i = 0; i < kept_.size(); ++i) {
     const double analysis = std::exchange(states[i], kept_[i]);
-    kept_[i] = (analysis - kept_[i]) / static_cast<double>((cycle.time - cycle.start) / step);
+    kept_[i] = (analysis - kept_[i]) /
+               static_cast<double>((observations.time() - observations.start()) / step);
   }
-  for (Time time = cycle.start;; time += step) {
-    if (cycle.observations.window().size() > 0) observe(states, cycle, time, in_window);
-    if (time >= cycle.time) break;
+  for (Time time = observations.start();; time += step) {
+    if (observations.window().size() > 0) observe(states, observations, time, in_window);
+    if (time >= observations.time()) break;
     for (std::size_t i = 0; i < kept_.size(); ++i) states[i] += kept_[i];
     if (!kept_.empty() && after_increment) after_increment();
     model_.step_all(states, time);
   }
+}
+
+// The ranks that hold states are sent the observations in the window, and send their values back.
+Rows Forecaster::advance(std::span<double> states, const Strips& holders,
+                         const ObservationSpace& observations,
+                         const std::function<void()>& after_increment) {
+  Communicator& comm = observations.comm();
+  if (std::ranges::none_of(observations.types(), &ObservationType::is_in_window)) {
+    comm.together([&] { advance(states, observations, {}, after_increment); });
+    return {};
+  }
+  const WindowOperators& window = observations.window();
+  std::vector<std::vector<std::size_t>> items(comm.size());
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    for (std::size_t w = 0; w < window.size() && holders.members_on(rank).size() > 0; ++w)
+      items[rank].push_back(window.observation(w));
+  }
+  const Delivery delivery(std::move(items), comm);
+  std::vector<Observation> arrived = delivery.send([&](std::size_t k) { return observations[k]; });
+  const std::size_t held = holders.members_on(comm.rank()).size();
+  std::vector<double> values(held * arrived.size());
+  comm.together([&] {
+    Communicator alone = Communicator::alone();
+    advance(states,
+            ObservationSpace(ObservationShare::of(std::move(arrived)), observations.types(), {},
+                             observations.start(), observations.time(), alone),
+            values, after_increment);
+  });
+  const Rows answers = delivery.reply(
+      divide_up(holders.members, holders.groups), [&](std::size_t w, std::span<double> row) {
+        for (std::size_t s = 0; s < row.size(); ++s)
+          row[s] = s < held ? values[s * delivery.arrivals() + w] : 0;
+      });
+  Rows rows(window.size(), holders.members);
+  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
+    const Range members = holders.members_on(rank);
+    for (std::size_t w = 0; w < delivery.items_for(rank).size(); ++w)
+      std::copy_n(answers[next++].begin(), members.size(), members.of(rows[w]).begin());
+  }
+  return rows;
 }
 
 }  // namespace volley

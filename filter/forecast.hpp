@@ -4,8 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "filter/cycle.hpp"
+#include "core/parallel/transpose.hpp"
 #include "models/model.hpp"
+#include "obs_operators/observation_space.hpp"
 
 namespace volley {
 
@@ -25,9 +26,16 @@ class Forecaster {
   explicit Forecaster(const Model& model, bool incremental = false)
       : model_(model), incremental_(incremental) {}
 
-  /// `in_window` gets, for each state in turn, the values of the operators evaluated on the way.
+  /// Goes from the start of `observations` to their time. `in_window` gets, for each state in turn,
+  /// the values of the operators evaluated on the way.
   /// `after_increment` may change the states after each part of an increment.
-  void advance(std::span<double> states, const Cycle& cycle, std::span<double> in_window,
+  void advance(std::span<double> states, const ObservationSpace& observations,
+               std::span<double> in_window, const std::function<void()>& after_increment = {});
+  /// The same for states that the ranks hold as `holders` says, and observations that they share.
+  /// Returns a row for each of this rank's observations in the window, with a value for each
+  /// state. Collective.
+  Rows advance(std::span<double> states, const Strips& holders,
+               const ObservationSpace& observations,
                const std::function<void()>& after_increment = {});
   /// The states as the analysis is about to find them.
   void remember(std::span<const double> states) {
@@ -37,7 +45,7 @@ class Forecaster {
   [[nodiscard]] std::vector<double>& remembered() { return kept_; }
 
  private:
-  void observe(std::span<const double> states, const Cycle& cycle, Time time,
+  void observe(std::span<const double> states, const ObservationSpace& observations, Time time,
                std::span<double> in_window) const;
 
   const Model& model_;

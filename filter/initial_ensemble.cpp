@@ -24,27 +24,45 @@ void sample_long_run(const Context& context, StateComplete& members) {
   }
 }
 
-void fill_members(const Context& context, std::span<const double> centre, StateComplete& members) {
-  const Experiment& experiment = context.experiment;
-  const EnsembleSettings& settings = experiment.ensemble;
-  if (settings.file) {
-    return settings.file->read(members.mine(), experiment.space(),
-                               [&](std::size_t m) { return members.member(m); });
-  }
-  if (settings.draw == Draw::long_run) return sample_long_run(context, members);
-  for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
-    std::copy(centre.begin(), centre.end(), members.member(m).begin());
-    settings.covariance->add_draw(members.member(m), Random(experiment.seed, Purpose::ensemble), m);
-  }
-}
-
 }  // namespace
 
-StateComplete initial_members(const Context& context, std::span<const double> centre) {
-  StateComplete members(context.experiment.ensemble.members, context.experiment.space().size(),
-                        context.comm);
-  context.comm.together([&] { fill_members(context, centre, members); });
+EnsembleComplete initial_ensemble(const Context& context, const Start& start,
+                                  const Distribution& distribution) {
+  const Experiment& experiment = context.experiment;
+  const EnsembleSettings& settings = experiment.ensemble;
+  if (!settings.file && settings.draw != Draw::long_run) {
+    const std::vector<double> centre = start.centre(distribution);
+    EnsembleComplete ensemble = EnsembleComplete::of(
+        std::vector<std::span<const double>>(settings.members, centre), distribution.layout());
+    settings.covariance->add_draws(ensemble, distribution,
+                                   Random(experiment.seed, Purpose::ensemble));
+    return ensemble;
+  }
+  EnsembleComplete ensemble(settings.members, distribution.layout());
+  if (settings.file) {
+    settings.file->read(ensemble, experiment.space(), distribution);
+    return ensemble;
+  }
+  StateComplete members(settings.members, distribution.size(), context.comm);
+  context.comm.together([&] { sample_long_run(context, members); });
+  Transpose(distribution,
+            Strips::whole_members(settings.members, distribution.size(), context.comm))
+      .to_tiles(members.all_mine(), ensemble);
+  return ensemble;
+}
+
+StateComplete initial_members(const Context& context, const Start& start) {
+  const Distribution blocks = Distribution::blocks(context.experiment.space().size(), context.comm);
+  const EnsembleComplete ensemble = initial_ensemble(context, start, blocks);
+  StateComplete members(ensemble.members(), blocks.size(), context.comm);
+  Transpose(blocks, Strips::whole_members(ensemble.members(), blocks.size(), context.comm))
+      .from_tiles(ensemble, members.all_mine());
   return members;
+}
+
+std::vector<double> whole_centre(const Context& context, const Start& start) {
+  return context.comm.concatenate<double>(
+      start.centre(Distribution::blocks(context.experiment.space().size(), context.comm)));
 }
 
 }  // namespace volley

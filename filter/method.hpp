@@ -39,8 +39,10 @@ struct Abilities {
 
 /// Where a run starts.
 struct Start {
-  std::span<const double> centre;        ///< The state round which members are drawn.
-  std::span<const Observation> typical;  ///< The observations of a typical cycle.
+  /// By slot, the state round which members are drawn. Collective.
+  std::function<std::vector<double>(const Distribution&)> centre;
+  /// This rank's share of the observations of a typical cycle.
+  std::span<const Observation> typical;
 };
 
 /// A method whose keys have been read.

@@ -1,23 +1,25 @@
 #include "filter/observer.hpp"
 
 #include <numeric>
+#include <tuple>
 
 namespace volley {
 
-Observer::Observer(const Experiment& experiment)
-    : system_(experiment.observations),
+Observer::Observer(const Experiment& experiment, Communicator& comm)
+    : comm_(comm),
+      system_(experiment.observations),
       schedule_(experiment.schedule),
       control_(experiment.quality_control) {
   inside_.reserve(system_.stored.size());
   bool in_order = true;
   std::int64_t latest = 0;
-  for (std::size_t place = 0; place < system_.stored.size(); ++place) {
-    const std::int64_t cycle = cycle_of(place);
+  for (std::size_t k = 0; k < system_.stored.size(); ++k) {
+    const std::int64_t cycle = cycle_of(k);
     if (cycle < 0 || static_cast<std::size_t>(cycle) >= schedule_.count) {
-      outside_.push_back(place);
+      outside_.push_back(k);
       continue;
     }
-    inside_.push_back(place);
+    inside_.push_back(k);
     in_order = in_order && cycle >= std::exchange(latest, cycle);
   }
   if (in_order) return;
@@ -25,55 +27,94 @@ Observer::Observer(const Experiment& experiment)
                    [&](std::size_t a, std::size_t b) { return cycle_of(a) < cycle_of(b); });
 }
 
-std::int64_t Observer::cycle_of(std::size_t place) const {
-  return system_.cycle_of(system_.stored[place], schedule_);
+std::int64_t Observer::cycle_of(std::size_t k) const {
+  return system_.cycle_of(system_.stored[k], schedule_);
 }
 
-std::span<const std::size_t> Observer::stored_from(std::size_t first, std::size_t cycle) const {
-  if (inside_.empty()) return {};
-  std::size_t end = first;
-  while (end < inside_.size() && static_cast<std::size_t>(cycle_of(inside_[end])) == cycle) ++end;
-  return Range{first, end}.of(inside_);
+Observer::Stretch Observer::stored_in(std::size_t cycle) const {
+  const std::span<const std::size_t> mine = std::ranges::equal_range(
+      inside_, static_cast<std::int64_t>(cycle), {}, [&](std::size_t k) { return cycle_of(k); });
+  const std::vector<std::size_t> counts = comm_.counts_of(mine.size());
+  const std::size_t first = std::reduce(counts.data(), counts.data() + comm_.rank());
+  return {{first, first + mine.size()},
+          std::reduce(counts.begin(), counts.end()),
+          [=, this](std::size_t number) {
+            const std::size_t k = mine[number - first];
+            return Numbered{system_.stored[k], number, system_.first_stored + k};
+          }};
 }
 
-std::vector<Observation> Observer::observations_at(Time time,
-                                                   std::span<const std::size_t> stored) const {
-  std::vector<Observation> observations;
-  std::size_t count = stored.size();
-  for (const Instrument& instrument : system_.instruments) count += instrument.network->size();
-  observations.reserve(count);
-  for (const std::size_t place : stored) observations.push_back(system_.stored[place]);
-  Observation pattern;
-  for (const Instrument& instrument : system_.instruments) {
-    pattern.time = time - instrument.lead;
-    pattern.error_variance = instrument.error_variance;
-    instrument.network->place(pattern, observations);
-    ++pattern.type;
+Observer::Stretch Observer::simulated_in(std::size_t cycle) const {
+  const Time time = schedule_.time_of(cycle);
+  std::vector<std::size_t> starts{0};
+  for (const Instrument& instrument : system_.instruments)
+    starts.push_back(starts.back() + instrument.network->count_at(time - instrument.lead));
+  const std::size_t total = starts.back();
+  return {share(total, comm_.size(), comm_.rank()), total,
+          [this, time, starts = std::move(starts)](std::size_t number) {
+            const auto type = std::ranges::upper_bound(starts, number) - starts.begin() - 1;
+            const Instrument& instrument = system_.instruments[static_cast<std::size_t>(type)];
+            Numbered one{{.location = {},
+                          .time = time - instrument.lead,
+                          .error_variance = instrument.error_variance,
+                          .type = type},
+                         number,
+                         planned_ + number};
+            instrument.network->place(number - starts[static_cast<std::size_t>(type)],
+                                      one.observation);
+            return one;
+          }};
+}
+
+Cycle Observer::plan(std::size_t number, const Distribution& state) {
+  const Stretch stretch = stretch_of(number);
+  ObservationShare mine{{}, {}, stretch.total};
+  std::vector<std::size_t> places;
+  const auto take = [&](std::size_t count, auto numbered) {
+    mine.observations.resize(count);
+    mine.numbers.resize(count);
+    places.resize(count);
+    for (std::size_t k = 0; k < count; ++k) {
+      const Numbered one = numbered(k);
+      std::tie(mine.observations[k], mine.numbers[k], places[k]) =
+          std::tie(one.observation, one.number, one.place);
+    }
+  };
+  if (comm_.size() == 1) {
+    take(stretch.total, stretch.at);
+  } else {
+    std::vector<Numbered> here(stretch.numbers.size());
+    comm_.together([&] {
+      for (std::size_t k = 0; k < here.size(); ++k) here[k] = stretch.at(stretch.numbers.begin + k);
+    });
+    const auto rank_of = [&](std::size_t k) {
+      const Location& where = here[k].observation.location;
+      const bool has_a_place = state.rule().rank_at && std::isfinite(where.x + where.y);
+      return has_a_place ? state.rule().rank_at(where)
+                         : part_with(here[k].number, stretch.total, comm_.size());
+    };
+    here = Delivery(here.size(), rank_of, comm_).send([&](std::size_t k) { return here[k]; });
+    take(here.size(), [&](std::size_t k) { return here[k]; });
   }
-  return observations;
-}
-
-Cycle Observer::plan(std::size_t number) {
-  const Time time = schedule_.time_of(number);
-  const std::span<const std::size_t> stored = stored_from(planned_, number);
-  std::vector<Observation> observations = observations_at(time, stored);
-  std::vector<std::size_t> places(stored.begin(), stored.end());
-  if (places.empty()) {
-    places.resize(observations.size());
-    std::iota(places.begin(), places.end(), planned_);
-  }
-  planned_ += observations.size();
+  planned_ += stretch.total;
   const Time start = schedule_.time_before(number);
-  return {number,
-          start,
-          time,
-          {std::move(observations), system_.types, control_, start, time},
-          std::move(places)};
+  const Time time = schedule_.time_of(number);
+  std::optional<ObservationSpace> observations;
+  comm_.together(
+      [&] { observations.emplace(std::move(mine), system_.types, control_, start, time, comm_); });
+  return {number, start, time, std::move(*observations), std::move(places)};
 }
 
 std::vector<Observation> Observer::typical() const {
-  const auto cycle = static_cast<std::size_t>(inside_.empty() ? 0 : cycle_of(inside_.front()));
-  return observations_at(schedule_.time_of(cycle), stored_from(0, cycle));
+  if (comm_.size() == 1) return {};  // Nothing is shared out.
+  const auto first = static_cast<std::size_t>(inside_.empty() ? 0 : cycle_of(inside_.front()));
+  const Stretch stretch = stretch_of(comm_.hull({first, first + (inside_.empty() ? 0 : 1)}).begin);
+  std::vector<Observation> observations;
+  comm_.together([&] {
+    for (std::size_t k = stretch.numbers.begin; k < stretch.numbers.end; ++k)
+      observations.push_back(stretch.at(k).observation);
+  });
+  return observations;
 }
 
 }  // namespace volley

@@ -1,8 +1,5 @@
 #include "filter/run.hpp"
 
-#include <bit>
-
-#include "core/digest.hpp"
 #include "core/memory.hpp"
 #include "filter/observer.hpp"
 #include "filter/osse/reference.hpp"
@@ -17,18 +14,6 @@
 namespace volley {
 namespace {
 
-/// Of what every rank works out for itself in a cycle.
-std::uint64_t hash_of_shared(const Cycle& cycle) {
-  std::uint64_t hash = hash_of(cycle.truth, cycle.observations.size());
-  for (const Observation& one : cycle.observations.all()) {
-    for (const double number :
-         {one.value, one.error_variance, one.location.x, one.location.y, one.location.z}) {
-      hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(number)) * 0x9E3779B97F4A7C15U;
-    }
-  }
-  return hash;
-}
-
 class Run {
  public:
   Run(const Context& context, const RunOptions& options)
@@ -36,27 +21,29 @@ class Run {
         experiment_(context.experiment),
         comm_(context.comm),
         clock_(context.clock),
-        probe_(experiment_, options.folder, comm_),
         options_(options),
         traffic_before_(comm_.traffic()),
-        observer_(experiment_),
+        folder_{options.folder, comm_.any(options.folder != nullptr)},
+        probe_(experiment_, folder_, comm_),
+        observer_(experiment_, comm_),
         timer_(clock_),
-        scorer_(experiment_, comm_),
+        scorer_(experiment_),
         listeners_{&timer_, &scorer_} {
     if (probe_.is_active()) listeners_.push_back(&probe_);
-    comm_.together([&] { truth_.emplace(experiment_, context.is_interrupted); });
+    if (experiment_.truth) truth_.emplace(context);
     const std::vector<Observation> typical = observer_.typical();
-    const Start start{truth_->state(), typical};
+    const Start start{
+        [&](const Distribution& on) { return truth_ ? truth_->on(on) : std::vector<double>(); },
+        typical};
     estimator_ = experiment_.method.start(context, start);
     if (experiment_.reference)
-      reference_.emplace(experiment_.space(), experiment_.reference->start(context, start));
-    truth_->depart();
+      reference_.emplace(experiment_.space(), distribution(),
+                         experiment_.reference->start(context, start));
+    if (truth_) truth_->depart();
 
     std::vector<Column> columns = estimator_->columns();
     if (reference_) reference_->add_columns(columns);
-    comm_.on_root([&] {
-      recorder_.emplace(experiment_, std::move(columns), options_.folder, options_.writers);
-    });
+    recorder_.emplace(experiment_, distribution(), std::move(columns), folder_, options_.writers);
   }
 
   void do_cycle(std::size_t number) {
@@ -68,21 +55,19 @@ class Run {
 
     CycleReport report = scorer_.take_report();
     if (reference_) reference_->add_distances(report);
-    comm_.on_root([&] {
-      recorder_->record(cycle, report);
-      if (options_.after_cycle)
-        options_.after_cycle({cycle, report, recorder_->scorecard().latest()});
-    });
+    recorder_->record(cycle, report);
+    if (options_.after_cycle)
+      options_.after_cycle({cycle, report, distribution(), recorder_->scorecard().latest()});
   }
 
   void checkpoint(Archive& archive) {
     const auto phase = clock_.during(Phase::output);
-    truth_->checkpoint(archive);
+    if (truth_) truth_->checkpoint(archive);
     observer_.checkpoint(archive);
     estimator_->checkpoint(archive);
     if (reference_) reference_->estimator().checkpoint(archive);
     probe_.checkpoint(archive);
-    if (recorder_) recorder_->checkpoint(archive);
+    recorder_->checkpoint(archive);
   }
 
   Summary finish(const std::string& failure) {
@@ -92,25 +77,25 @@ class Run {
     summary.failure = failure;
     summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
     summary.simulated = is_simulated();
-    if (failure.empty()) summary.digest = write_states();
-    comm_.on_root([&] {
-      if (failure.empty()) recorder_->record_outside(observer_.outside_the_run());
-      recorder_->close();
-      probe_.close();
-      if (failure.empty() && options_.folder != nullptr && experiment_.output.obs_seq)
-        write_dart_sequences(experiment_, *options_.folder);
-      summary.skill = recorder_->scorecard().skill();
-    });
+    if (failure.empty()) {
+      summary.digest = estimator_->digest();
+      if (folder_.exists) write_states();
+      recorder_->record_outside(observer_.outside_the_run());
+    }
+    recorder_->close();
+    comm_.on_root([&] { probe_.close(); });
+    if (failure.empty() && folder_.exists && experiment_.output.obs_seq)
+      write_dart_sequences(experiment_, folder_, comm_);
+    summary.skill = recorder_->scorecard().skill();
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
     if (failure.empty() && experiment_.output.restart_files && options_.identity) {
-      const auto clamped =
-          static_cast<double>(write_restart_files(context_, *estimator_, options_.folder));
+      const auto clamped = static_cast<double>(write_restart_files(context_, *estimator_, folder_));
       if (clamped > 0) summary.skill.statistics.push_back({"values_clamped_by_packing", clamped});
     }
     summary.costs = gather_costs(cost(), comm_);
     if (options_.at_end && failure.empty() && estimator_->ensemble() != nullptr)
-      options_.at_end(estimator_->ensemble()->members());
+      options_.at_end(*estimator_->ensemble());
     comm_.on_root([&] {
       if (options_.folder == nullptr) return;
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
@@ -123,39 +108,24 @@ class Run {
   }
 
  private:
+  [[nodiscard]] const Distribution& distribution() const { return estimator_->distribution(); }
+
   Cycle observe(std::size_t number) {
-    std::optional<Cycle> cycle;
     const auto phase = clock_.during(Phase::operators);
-    comm_.together([&] {
-      cycle.emplace(observer_.plan(number));
-      const auto forecast = clock_.during(Phase::forecast);
-      truth_->observe(*cycle);
-    });
-    if (comm_.size() > 1)
-      comm_.require_agreement(hash_of_shared(*cycle), "the truth or the observations");
-    return std::move(*cycle);
+    Cycle cycle = observer_.plan(number, distribution());
+    if (truth_) truth_->observe(cycle, distribution());
+    return cycle;
   }
 
-  [[nodiscard]] StateFile state_file(const std::string& name, const std::string& title) const {
-    return {options_.folder->draft(name), title, experiment_.space(), experiment_.schedule.axis,
-            experiment_.schedule.end()};
-  }
-
-  std::string write_states() {
-    std::optional<StateFile> posterior;
-    comm_.on_root([&] {
-      if (options_.folder != nullptr) posterior.emplace(state_file("posterior.nc", "Posterior"));
-    });
-    std::string digest = estimator_->finish(posterior);
-    comm_.on_root([&] {
-      if (!posterior) return;
-      posterior->close();
-      if (truth_->state().empty()) return;
-      StateFile truth = state_file("truth.nc", "Truth");
-      truth.write(Field(), truth_->state());
-      truth.close();
-    });
-    return digest;
+  void write_states() {
+    const auto write = [&](const std::string& name, const std::string& title,
+                           const States& states) {
+      const Schedule& schedule = experiment_.schedule;
+      StateFile{folder_.draft(name), title, schedule.axis, schedule.end()}.write(
+          states, experiment_.space(), distribution());
+    };
+    write("posterior.nc", "Posterior", estimator_->final_states());
+    if (truth_) write("truth.nc", "Truth", {.fields = {{Field(), truth_->on(distribution())}}});
   }
 
   Cost cost() {
@@ -171,9 +141,10 @@ class Run {
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
-  Probe probe_;
   const RunOptions& options_;
   Traffic traffic_before_;
+  SharedFolder folder_;
+  Probe probe_;
   Observer observer_;
   StageTimer timer_;
   Scorer scorer_;

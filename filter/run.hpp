@@ -7,6 +7,7 @@
 
 #include "diagnostics/summary.hpp"
 #include "filter/checkpoints.hpp"
+#include "filter/ensemble_store.hpp"
 #include "filter/experiment.hpp"
 #include "filter/output/output_folder.hpp"
 
@@ -16,7 +17,8 @@ namespace volley {
 struct Progress {
   const Cycle& cycle;
   const CycleReport& report;
-  std::span<const Scores> scores;  ///< By variable.
+  const Distribution& distribution;  ///< Of the report and the truth.
+  std::span<const Scores> scores;    ///< By variable.
 };
 
 struct RunOptions {
@@ -24,8 +26,8 @@ struct RunOptions {
   OutputRanks writers{};
   std::string settings{};                 ///< The text of experiment.yaml.
   std::function<void()> before_cycles{};  ///< Called on all ranks, when the run is set up.
-  std::function<void(const Progress&)> after_cycle{};  ///< Called on rank 0.
-  std::function<void(const StateComplete&)>
+  std::function<void(const Progress&)> after_cycle{};  ///< Called on all ranks.
+  std::function<void(const EnsembleStore&)>
       at_end{};  ///< Called on all ranks, if there are members.
 
   /// If so on any rank, the run throws, after saving a checkpoint if it can. All ranks must have

@@ -28,16 +28,24 @@ AdaptiveSettings read_adaptive(const Section& section, const InflationContext& c
   return settings;
 }
 
+std::vector<double> stored_factors(const InflationContext& context,
+                                   const Distribution& distribution) {
+  if (!context.file) return {};
+  Communicator& comm = distribution.comm();
+  std::vector<double> block;
+  comm.together([&] {
+    block = context.file->read_companion(factor_suffix, context.model->space(),
+                                         share(distribution.size(), comm.size(), comm.rank()));
+  });
+  return by_slot_from(block, distribution);
+}
+
 InflationKind adaptive_kind(const std::string& name, const std::string& help, bool is_gamma) {
   const auto make = [is_gamma](const Section& section, const InflationContext& context) {
     const AdaptiveSettings settings = read_adaptive(section, context, is_gamma);
-    return InflationPlan{[settings, context](const Layout& layout, Communicator& comm) {
-      auto inflation = std::make_unique<AdaptiveInflation>(settings, layout, comm);
-      comm.together([&] {
-        inflation->start_from(
-            context.file ? context.file->read_companion(factor_suffix, context.model->space())
-                         : std::vector<double>());
-      });
+    return InflationPlan{[settings, context](const Distribution& distribution) {
+      auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution);
+      inflation->start_from(stored_factors(context, distribution));
       return inflation;
     }};
   };
@@ -70,7 +78,7 @@ void AdaptiveInflation::start_from(std::span<const double> stored) {
     const Tile tile = values_.tile(t);
     std::fill_n(tile.values, 2 * tile.lanes, settings_.first);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end && !stored.empty(); ++slot) {
-      const double factor = stored[values_.layout().elements()[slot]];
+      const double factor = stored[slot];
       if (!std::isnan(factor))
         tile.at(0, slot) =
             std::clamp(factor, std::min(settings_.lowest, 1.0), std::max(settings_.highest, 1.0));
@@ -87,45 +95,37 @@ void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments
       tile.row(1)[lane] = std::sqrt(factor) - 1;
     }
   }
-  stretch(ensemble, moments.mean, by_slot(1));
-}
-
-std::vector<double> AdaptiveInflation::by_slot(std::size_t row) const {
-  std::vector<double> values;
-  for (std::size_t t = 0; t < values_.tile_count(); ++t) {
-    const ConstTile tile = values_.tile(t);
-    values.insert(values.end(), tile.row(row), tile.row(row) + tile.slots.size());
-  }
-  return values;
+  stretch(ensemble, moments.mean, values_.member(1));
 }
 
 /// Each is the mean of the factors of the elements that the operator reads.
-void AdaptiveInflation::set_factors_in_window(const ObservationSpace& observations,
+void AdaptiveInflation::set_factors_in_window(ObservationSpace& observations,
                                               std::span<double> factors) const {
-  const std::vector<double> field = gathered();
-  for (std::size_t w = 0; w < factors.size() && comm_.is_root(); ++w) {
+  const Halo::Values field(observations.halo_on(distribution_), values_);
+  const ForwardOperators& operators = observations.operators();
+  for (std::size_t w = 0; w < factors.size(); ++w) {
     double sum = 0;
     double weights = 0;
-    for (const Term& term :
-         observations.operators().footprint(observations.window().observation(w))) {
-      sum += std::abs(term.weight) * field[term.index];
+    for (const Term& term : operators.footprint(observations.window().observation(w))) {
+      sum += std::abs(term.weight) * field[operators.number_of(term)][0];
       weights += std::abs(term.weight);
     }
     factors[w] = sum / weights;
   }
-  comm_.broadcast(factors);
 }
 
 std::vector<FieldValues> AdaptiveInflation::fields() const {
-  return {{{factor_suffix, "prior inflation factor", false}, gathered()}};
+  return {{{factor_suffix, "prior inflation factor", false}, values_.member(0)}};
 }
 
 void AdaptiveInflation::checkpoint(Archive& archive) {
   // The LETKF of version 1 had no adaptive factors, so it goes on from the first ones.
   if (archive.is_restoring() && !archive.has("inflation")) return;
-  std::vector<double> factors = gathered();
-  archive.entry("inflation", factors);
-  if (archive.is_restoring() && factors.size() == values_.layout().size()) start_from(factors);
+  const Communicator& comm = distribution_.comm();
+  std::vector<double> block = block_of(values_.member(0), distribution_);
+  archive.stretch("inflation", distribution_.size(),
+                  share(distribution_.size(), comm.size(), comm.rank()).begin, block);
+  if (archive.is_restoring()) start_from(by_slot_from(block, distribution_));
 }
 
 }  // namespace volley

@@ -29,14 +29,14 @@ struct AdaptiveSettings {
 /// each observation, by the formulas of adaptive-inl.hpp.
 class AdaptiveInflation final : public Inflation {
  public:
-  AdaptiveInflation(const AdaptiveSettings& settings, const Layout& layout, Communicator& comm)
-      : settings_(settings), comm_(comm), values_(2, layout) {}
+  AdaptiveInflation(const AdaptiveSettings& settings, const Distribution& distribution)
+      : settings_(settings), distribution_(distribution), values_(2, distribution.layout()) {}
 
-  /// It must be called first. `stored` has a factor for every element of the state, or is empty.
+  /// It must be called first. `stored` has a factor or NaN for each slot, or is empty.
   void start_from(std::span<const double> stored);
 
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override;
-  void set_factors_in_window(const ObservationSpace& observations,
+  void set_factors_in_window(ObservationSpace& observations,
                              std::span<double> factors) const override;
   [[nodiscard]] AdaptiveInflation* adaptive() override { return this; }
   [[nodiscard]] std::vector<FieldValues> fields() const override;
@@ -47,14 +47,8 @@ class AdaptiveInflation final : public Inflation {
   [[nodiscard]] double* lanes_of(std::size_t tile) { return values_.tile(tile).values; }
 
  private:
-  [[nodiscard]] std::vector<double> by_slot(std::size_t row) const;
-  /// All the factors, on rank 0.
-  [[nodiscard]] std::vector<double> gathered() const {
-    return gather(by_slot(0), values_.layout(), comm_);
-  }
-
   AdaptiveSettings settings_;
-  Communicator& comm_;
+  Distribution distribution_;
   EnsembleComplete values_;
 };
 

@@ -1,4 +1,3 @@
-#include "core/parallel/transpose.hpp"
 #include "covariance/covariance_keys.hpp"
 #include "inflation/inflation.hpp"
 
@@ -8,16 +7,14 @@ namespace {
 class AdditiveInflation final : public Inflation {
  public:
   AdditiveInflation(std::shared_ptr<const Covariance> covariance, std::uint64_t seed,
-                    Purpose purpose, Communicator& comm)
-      : covariance_(std::move(covariance)), seed_(seed), purpose_(purpose), comm_(comm) {}
+                    Purpose purpose, Distribution distribution)
+      : covariance_(std::move(covariance)),
+        seed_(seed),
+        purpose_(purpose),
+        distribution_(std::move(distribution)) {}
 
-  /// A correlated draw needs a whole member, so the noise is drawn state-complete.
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override {
-    StateComplete noise(ensemble.members(), ensemble.layout().size(), comm_);
-    std::ranges::fill(noise.all_mine(), 0.0);
-    for (std::size_t m = noise.mine().begin; m < noise.mine().end; ++m)
-      covariance_->add_draw(noise.member(m), {seed_, purpose_, time}, m);
-    add_transposed(noise, ensemble, comm_);
+    covariance_->add_draws(ensemble, distribution_, {seed_, purpose_, time});
     const std::vector<double> moved = moments_of(ensemble).mean;
     add_to_values(ensemble,
                   [&](double, std::size_t slot) { return moments.mean[slot] - moved[slot]; });
@@ -27,7 +24,7 @@ class AdditiveInflation final : public Inflation {
   std::shared_ptr<const Covariance> covariance_;
   std::uint64_t seed_;
   Purpose purpose_;
-  Communicator& comm_;
+  Distribution distribution_;
 };
 
 }  // namespace
@@ -37,10 +34,10 @@ InflationKind additive_inflation() {
     const auto covariance = read_covariance(section, context.model);
     const Purpose purpose =
         context.side == Side::prior ? Purpose::prior_inflation : Purpose::posterior_inflation;
-    const auto start = [=, seed = context.seed](const Layout&, Communicator& comm) {
-      return std::make_unique<AdditiveInflation>(covariance, seed, purpose, comm);
+    const auto start = [=, seed = context.seed](const Distribution& distribution) {
+      return std::make_unique<AdditiveInflation>(covariance, seed, purpose, distribution);
     };
-    return InflationPlan{.start = start, .ensemble_copies = 1};
+    return InflationPlan{.start = start, .ensemble_copies = covariance->is_diagonal() ? 0.0 : 1.0};
   };
   return {"additive",
           "Random noise that leaves the ensemble's mean as it was.",

@@ -10,7 +10,7 @@ class FixedInflation final : public Inflation {
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
     stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1));
   }
-  void set_factors_in_window(const ObservationSpace& /*observations*/,
+  void set_factors_in_window(ObservationSpace& /*observations*/,
                              std::span<double> factors) const override {
     std::ranges::fill(factors, factor_);
   }
@@ -35,8 +35,7 @@ InflationKind fixed_inflation() {
     if (factor < 1)
       section.warn("value", "it multiplies the variance, so under 1 it shrinks the ensemble");
     return InflationPlan{
-        [factor](const Layout&, Communicator&) { return std::make_unique<FixedInflation>(factor); },
-        factor};
+        [factor](const Distribution&) { return std::make_unique<FixedInflation>(factor); }, factor};
   };
   return {"fixed",
           "One factor for the whole state and run. A `value` with no `kind` means this.",

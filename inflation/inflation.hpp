@@ -33,12 +33,12 @@ class Inflation {
   virtual void remember_prior(const EnsembleComplete& /*prior*/, const Moments& /*moments*/) {}
   /// Sets the factors on the variance that the operators evaluated during the forecast have missed.
   /// They start as 1.
-  virtual void set_factors_in_window(const ObservationSpace& /*observations*/,
+  virtual void set_factors_in_window(ObservationSpace& /*observations*/,
                                      std::span<double> /*factors*/) const {}
 
   /// Null unless the analysis must update it.
   [[nodiscard]] virtual AdaptiveInflation* adaptive() { return nullptr; }
-  /// On rank 0: the fields that a later run needs in order to go on from this one.
+  /// The fields that a later run needs in order to go on from this one.
   [[nodiscard]] virtual std::vector<FieldValues> fields() const { return {}; }
   virtual void checkpoint(Archive& /*archive*/) {}
 };
@@ -46,7 +46,7 @@ class Inflation {
 /// An inflation whose keys have been read.
 struct InflationPlan {
   /// Empty if there is no inflation.
-  std::function<std::unique_ptr<Inflation>(const Layout&, Communicator&)> start{};
+  std::function<std::unique_ptr<Inflation>(const Distribution&)> start{};
   double uniform_factor = 1;   ///< What it does to a covariance matrix, if it needs no members.
   double ensemble_copies = 0;  ///< How many further ensembles it holds in memory.
 

@@ -65,8 +65,7 @@ InflationKind relaxation(const std::string& name, const std::string& help) {
     const double weight = section.non_negative("weight");
     if (weight > 2) throw section.error("weight", "expected a fraction such as 0.8, and at most 2");
     return InflationPlan{
-        .start = [weight](const Layout&,
-                          Communicator&) { return std::make_unique<Relaxation>(weight); },
+        .start = [weight](const Distribution&) { return std::make_unique<Relaxation>(weight); },
         .ensemble_copies = Relaxation::ensemble_copies};
   };
   return {

@@ -1,5 +1,7 @@
 #include "io/archive.hpp"
 
+#include "core/parallel/transpose.hpp"
+
 namespace volley {
 
 namespace {
@@ -24,14 +26,14 @@ Archive::Archive(const std::filesystem::path& folder, Direction direction, Commu
                  std::filesystem::path previous)
     : folder_(folder), previous_(std::move(previous)), direction_(direction), comm_(comm) {
   comm.together([&] {
-    if (is_restoring()) file_.emplace(NetcdfFile::open(folder / "state.nc", format_version));
+    if (is_restoring()) stored_.emplace(NetcdfFile::open(folder / "state.nc", format_version));
     if (!is_restoring() && comm.is_root())
-      file_.emplace(NetcdfFile::create(folder / "state.nc", "Checkpoint", format_version));
+      output_.emplace(NetcdfFile::create(folder / "state.nc", "Checkpoint", format_version));
   });
 }
 
 void Archive::attempt(const std::function<void()>& work) {
-  if (!file_ || failure_) return;
+  if ((!stored_ && !output_) || failure_) return;
   try {
     work();
   } catch (const Error& error) {
@@ -41,14 +43,34 @@ void Archive::attempt(const std::function<void()>& work) {
   }
 }
 
+void Archive::settle() {
+  comm_.together([&] {
+    if (failure_) throw Error(*failure_);
+  });
+}
+
+void Archive::define(const std::string& name, const std::vector<std::size_t>& shape) {
+  Names dimensions{name + "_length"};
+  if (shape.size() > 1) dimensions.insert(dimensions.begin(), name + "_count");
+  for (std::size_t d = 0; d < shape.size(); ++d) file().define_dimension(dimensions[d], shape[d]);
+  file().define(name, NetcdfFile::Type::real, dimensions, {});
+}
+
+JointWriter Archive::writer_for(const std::string& name, const std::vector<std::size_t>& shape) {
+  attempt([&] { define(name, shape); });
+  settle();
+  return {output_ ? &*output_ : nullptr,
+          {{name, {std::vector<std::size_t>(shape.size()), shape}}},
+          comm_};
+}
+
 void Archive::entry(const std::string& name, std::vector<double>& values) {
   attempt([&] {
     if (is_restoring()) {
-      values = file_->read(name);
+      values = file().read(name);
       return;
     }
-    file_->define_dimension(name + "_length", values.size());
-    file_->define(name, NetcdfFile::Type::real, {name + "_length"}, {});
+    define(name, {values.size()});
     if (!values.empty()) unwritten_.push_back({name, values});
   });
 }
@@ -112,43 +134,64 @@ void Archive::rows(const std::string& name, Range mine, std::size_t length, std:
   std::vector<double> values(length);
   if (is_restoring()) {
     for (std::size_t r = mine.begin; r < mine.end; ++r) {
-      attempt([&] { file_->read(name, {{r, 0}, {1, length}}, values); });
+      attempt([&] { file().read(name, {{r, 0}, {1, length}}, values); });
       double* const start = row(r);
       for (std::size_t i = 0; i < length; ++i) start[i * stride] = values[i];
     }
     return;
   }
-  const std::vector<double> ends = comm_.all_gather(std::array{static_cast<double>(mine.end)});
-  const auto count = static_cast<std::size_t>(ends.back());
-  attempt([&] {
-    file_->define_dimension(name + "_count", count);
-    file_->define_dimension(name + "_length", length);
-    file_->define(name, NetcdfFile::Type::real, {name + "_count", name + "_length"}, {});
-  });
-  for (std::size_t r = 0, owner = 0; r < count; ++r) {
-    while (static_cast<double>(r) >= ends[owner]) ++owner;
-    std::vector<std::span<const double>> outgoing(comm_.size());
-    std::vector<std::span<double>> incoming(comm_.size());
-    if (owner == comm_.rank()) {
+  JointWriter writer = writer_for(name, {comm_.sum(mine.size()), length});
+  constexpr std::size_t values_in_a_round = std::size_t{1} << 19U;
+  const std::size_t step = divide_up(values_in_a_round, length);
+  for (std::size_t first = mine.begin; comm_.any(first < mine.end); first += step) {
+    values.clear();
+    for (std::size_t r = first; r < std::min(first + step, mine.end); ++r) {
       const double* const start = row(r);
-      for (std::size_t i = 0; i < length; ++i) values[i] = start[i * stride];
-      outgoing[0] = values;
+      for (std::size_t i = 0; i < length; ++i) values.push_back(start[i * stride]);
     }
-    if (comm_.is_root()) incoming[owner] = values;
-    comm_.exchange(outgoing, incoming);
-    attempt([&] { file_->write(name, {{r, 0}, {1, length}}, values); });
+    writer.write(std::array{JointWriter::Piece{0, first * length, values}});
   }
+  writer.finish(true);
+}
+
+void Archive::members(const std::string& name, EnsembleComplete& ensemble,
+                      const Distribution& distribution) {
+  const std::size_t length = distribution.size();
+  const Transpose transpose(distribution, Strips::blocks(ensemble.members(), length, comm_));
+  const Range block = transpose.elements();
+  if (is_restoring()) {
+    const auto read = [&](std::size_t m, std::span<double> values) {
+      file().read(name, {{m, block.begin}, {1, block.size()}}, values);
+    };
+    return transpose.stream_in(read, ensemble);
+  }
+  JointWriter writer = writer_for(name, {ensemble.members(), length});
+  transpose.stream_out(ensemble, [&](Range members, std::span<const double> rows) {
+    std::vector<JointWriter::Piece> pieces;
+    for (std::size_t m = 0; m < members.size(); ++m) {
+      pieces.push_back({0, (members.begin + m) * length + block.begin,
+                        rows.subspan(m * block.size(), block.size())});
+    }
+    writer.write(pieces);
+  });
+  writer.finish(true);
+}
+
+void Archive::stretch(const std::string& name, std::size_t length, std::size_t first,
+                      std::span<double> values) {
+  if (is_restoring()) return attempt([&] { file().read(name, {{0}, {length}}, first, values); });
+  JointWriter writer = writer_for(name, {length});
+  writer.write(std::array{JointWriter::Piece{0, first, values}});
+  writer.finish(true);
 }
 
 void Archive::close() {
   attempt([&] {
     for (const auto& [name, values] : unwritten_)
-      file_->write(name, {{0}, {values.size()}}, values);
-    file_->close();
+      file().write(name, {{0}, {values.size()}}, values);
+    file().close();
   });
-  comm_.together([&] {
-    if (failure_) throw Error(*failure_);
-  });
+  settle();
 }
 
 }  // namespace volley

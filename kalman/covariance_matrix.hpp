@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/buffer.hpp"
+#include "core/parallel/communicator.hpp"
 #include "core/parallel/layout.hpp"
 
 namespace volley {

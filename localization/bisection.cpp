@@ -107,4 +107,14 @@ Tiling compact_tiles(std::span<Placed> points, std::size_t width,
   return tiling;
 }
 
+std::vector<Box> boxes_of(std::span<const Placed> points, const Tiling& tiling) {
+  std::vector<Box> boxes;
+  boxes.reserve(tiling.sizes.size());
+  for (const std::size_t size : tiling.sizes) {
+    boxes.emplace_back(points.first(size));
+    points = points.subspan(size);
+  }
+  return boxes;
+}
+
 }  // namespace volley

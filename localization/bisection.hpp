@@ -42,4 +42,7 @@ void split_at(std::span<Placed> points, std::size_t count, std::size_t axis);
 /// Many elements at one site, such as a column, get tiles of their own, which need only one taper.
 Tiling compact_tiles(std::span<Placed> points, std::size_t width, const Localization& localization);
 
+/// The box round each tile of the points that `compact_tiles` has reordered.
+std::vector<Box> boxes_of(std::span<const Placed> points, const Tiling& tiling);
+
 }  // namespace volley

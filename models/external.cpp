@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
+#include "core/parallel/communicator.hpp"
 #include "io/ensembles/stored_grid.hpp"
 #include "io/ensembles/stored_layout.hpp"
 #include "models/model_kind.hpp"
@@ -9,37 +10,55 @@
 namespace volley {
 namespace {
 
-std::vector<bool> read_mask(const NetcdfFile& file, const Variable& variable) {
-  std::vector<double> field(variable.size());
-  read_field(file, variable.name, copies_of(file, variable.name).members.front(), field);
-  const auto is_missing = [](double value) { return std::isnan(value); };
-  if (std::none_of(field.begin(), field.end(), is_missing)) return {};
-  if (std::all_of(field.begin(), field.end(), is_missing)) {
-    throw bad_input("{}: '{}' has only missing values", file.path().string(), variable.name);
+/// Each rank looks at its own share of the points, a piece at a time.
+std::vector<bool> read_mask(const NetcdfFile& file, const Variable& variable, Communicator& comm) {
+  constexpr std::size_t piece = std::size_t{1} << 20U;
+  const std::size_t copy = copies_of(file, variable.name).members.front();
+  const Range mine = share(variable.size(), comm.size(), comm.rank());
+  std::vector<std::uint64_t> bits;
+  std::size_t count = 0;
+  std::vector<double> values;
+  for (std::size_t first = mine.begin; first < mine.end; first += piece) {
+    values.resize(std::min(piece, mine.end - first));
+    read_points(file, variable.name, copy, first, values);
+    for (std::size_t point = first; point < first + values.size(); ++point) {
+      if (!std::isnan(values[point - first])) continue;
+      if (count++ == 0) bits.resize(divide_up(variable.size(), 64));
+      bits[point / 64] |= std::uint64_t{1} << (point % 64);
+    }
   }
-  std::vector<bool> mask(field.size());
-  std::transform(field.begin(), field.end(), mask.begin(), is_missing);
+  comm.check_in();
+  count = comm.sum(count);
+  if (count == 0) return {};
+  if (count == variable.size())
+    throw bad_input("{}: '{}' has only missing values", file.path().string(), variable.name);
+  bits.resize(divide_up(variable.size(), 64));
+  comm.unite(bits);
+  std::vector<bool> mask(variable.size());
+  for (std::size_t point = 0; point < mask.size(); ++point)
+    mask[point] = (bits[point / 64] >> (point % 64) & 1U) != 0;
   return mask;
 }
 
-void require_room(const NetcdfFile& file, const std::string& variable) {
+void require_room(const NetcdfFile& file, const std::string& variable, std::size_t ranks) {
   double bytes = sizeof(double);
   for (const NetcdfFile::Dimension& dimension : spatial_dimensions(file, variable))
     bytes *= static_cast<double>(dimension.size);
-  if (2 * bytes <= memory_for_this_rank()) return;
-  throw bad_input("{}: one member of '{}' takes {}, a rank must hold several, and it may have {}",
-                  file.path().string(), variable, format_bytes(bytes),
-                  format_bytes(memory_for_this_rank()));
+  if (2 * bytes <= memory_for_this_rank() * static_cast<double>(ranks)) return;
+  throw bad_input(
+      "{}: one member of '{}' takes {}, the ranks must hold several, and each may have {}",
+      file.path().string(), variable, format_bytes(bytes), format_bytes(memory_for_this_rank()));
 }
 
-StateSpace read_space(const std::filesystem::path& path, const Names& names, Names& warnings) {
+StateSpace read_space(const std::filesystem::path& path, const Names& names, Names& warnings,
+                      Communicator& comm) {
   const NetcdfFile file = NetcdfFile::open(path);
   std::vector<Variable> variables;
   for (const std::string& name : names) {
-    require_room(file, name);
+    require_room(file, name, comm.size());
     Variable variable{name, read_grid(file, name, warnings)};
     variable.attributes = descriptive_attributes(file, name);
-    variable.mask = read_mask(file, variable);
+    variable.mask = read_mask(file, variable, comm);
     variables.push_back(std::move(variable));
   }
   return StateSpace(std::move(variables));
@@ -66,8 +85,11 @@ ModelKind external_model() {
     if (context.ensemble_files.empty())
       throw model.error("name", "an external model needs ensemble.file or .files");
     Names warnings;
-    StateSpace space = model.blame(
-        "variables", [&] { return read_space(context.ensemble_files[0], variables, warnings); });
+    Communicator alone = Communicator::alone();
+    StateSpace space = model.blame("variables", [&] {
+      return read_space(context.ensemble_files[0], variables, warnings,
+                        context.comm != nullptr ? *context.comm : alone);
+    });
     for (auto warning = warnings.begin(); warning != warnings.end(); ++warning) {
       if (std::find(warnings.begin(), warning, *warning) == warning)
         model.warn("variables", *warning);

@@ -12,12 +12,16 @@
 
 namespace volley {
 
+class Communicator;
+
 enum class Simd : std::uint8_t;
 
 /// What a model's factory may need besides its own keys.
 struct ModelContext {
   Simd simd;  ///< The instruction set that `--simd` asks for.
   std::vector<std::filesystem::path> ensemble_files;  ///< Empty if the members are drawn.
+  Communicator* comm =
+      nullptr;  ///< The ranks that are making it together, for Volley's own models.
 };
 
 /// A model as the registry knows it.

@@ -47,35 +47,21 @@ void ForwardOperators::apply(std::span<const double> state, Range which,
   }
 }
 
-void ForwardOperators::apply(const StateComplete& states, Range which,
-                             StateComplete& values) const {
-  std::size_t m = states.mine().begin;
-  for (; m + side_by_side <= states.mine().end; m += side_by_side) {
-    apply_side_by_side(states, m, which, values);
-  }
-  for (; m < states.mine().end; ++m) apply(states.member(m), which, values.member(m));
-}
-
-/// The same operations as `evaluate`, in the same order.
-void ForwardOperators::apply_side_by_side(const StateComplete& states, std::size_t first_member,
-                                          Range which, StateComplete& values) const {
-  const double* const state = states.member(first_member).data();
-  const std::size_t stride = states.size();
-  double* const result = values.member(first_member).data();
+// A linear operator takes all members at once, with the operations of `evaluate` in their order.
+void ForwardOperators::apply(const Halo::Values& elements, Range which, Rows& values) const {
   for (std::size_t k = which.begin; k < which.end; ++k) {
-    const std::span<const Term> terms = footprint(k);
-    std::array<double, side_by_side> sums{};
-    if (entries_[k].nonlinear != nullptr || terms.empty()) {
-      for (std::size_t j = 0; j < side_by_side; ++j) {
-        sums[j] = evaluate(k, [&](const Term& term) { return state[j * stride + term.index]; });
-      }
-    } else {
-      for (const Term& term : terms) {
-        for (std::size_t j = 0; j < side_by_side; ++j)
-          sums[j] += term.weight * state[j * stride + term.index];
-      }
+    const std::span<double> row = values[k];
+    if (entries_[k].nonlinear != nullptr || footprint(k).empty()) {
+      for (std::size_t m = 0; m < row.size(); ++m)
+        row[m] = evaluate(k, [&](const Term& term) { return elements[number_of(term)][m]; });
+      continue;
     }
-    for (std::size_t j = 0; j < side_by_side; ++j) result[j * values.size() + k] = sums[j];
+    std::ranges::fill(row, 0.0);
+    for (const Term& term : footprint(k)) {
+      const Halo::Members members = elements[number_of(term)];
+      const double weight = term.weight;
+      for (std::size_t m = 0; m < row.size(); ++m) row[m] += weight * members[m];
+    }
   }
 }
 

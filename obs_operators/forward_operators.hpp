@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/parallel/ensemble.hpp"
+#include "core/parallel/halo.hpp"
 #include "obs_operators/operator.hpp"
 #include "observations/observation.hpp"
 #include "observations/quality_control.hpp"
@@ -65,21 +65,22 @@ class ForwardOperators {
   /// The tangent linear of operator `k` at a state: a row of H. An element may have several terms.
   [[nodiscard]] std::vector<Term> tangent(std::size_t k, std::span<const double> state) const;
 
+  /// All the footprints, one after another.
+  [[nodiscard]] std::span<const Term> terms() const { return terms_; }
+  [[nodiscard]] std::size_t number_of(const Term& term) const {
+    return static_cast<std::size_t>(&term - terms_.data());
+  }
+
   /// Sets `values[k]` for each observation k of `which`.
   void apply(std::span<const double> state, Range which, std::span<double> values) const;
-  /// The same for each member on this rank.
-  void apply(const StateComplete& states, Range which, StateComplete& values) const;
+  /// The same for each member, whose `elements` are those of the `terms`.
+  void apply(const Halo::Values& elements, Range which, Rows& values) const;
 
  private:
   struct Entry {
     std::size_t first_reading;
     const Operator* nonlinear;
   };
-
-  /// So many members share the reading of the terms, and still fit in the cache together.
-  static constexpr std::size_t side_by_side = 4;
-  void apply_side_by_side(const StateComplete& states, std::size_t first_member, Range which,
-                          StateComplete& values) const;
 
   template <typename Lookup>
   [[nodiscard]] double read(std::size_t reading, Lookup value_of) const {

@@ -1,20 +1,45 @@
 #include "obs_operators/observation_space.hpp"
 
+#include <numeric>
+
 namespace volley {
 
-ObservationSpace::ObservationSpace(std::vector<Observation> observations,
-                                   std::span<const ObservationType> types,
-                                   const QualityControl& control, Time start, Time time)
-    : observations_(std::move(observations)),
+struct ObservationSpace::Whole {
+  Communicator alone = Communicator::alone();
+  std::vector<std::size_t> numbers;  ///< Of the ranks' observations, rank after rank.
+  std::optional<ObservationSpace> space;
+};
+
+ObservationShare ObservationShare::of(std::vector<Observation> observations) {
+  const std::size_t total = observations.size();
+  std::vector<std::size_t> numbers(total);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return {std::move(observations), std::move(numbers), total};
+}
+
+ObservationSpace::ObservationSpace(ObservationShare mine, std::span<const ObservationType> types,
+                                   const QualityControl& control, Time start, Time time,
+                                   Communicator& comm)
+    : mine_(std::move(mine)),
       types_(types),
       control_(control),
+      start_(start),
       time_(time),
-      operators_(observations_, types),
-      window_(observations_, types, start, time) {}
+      comm_(&comm),
+      operators_(all(), types),
+      window_(all(), types, start, time) {}
+
+Range ObservationSpace::places_of(Range numbers) const {
+  const auto count_below = [&](std::size_t number) {
+    return static_cast<std::size_t>(std::ranges::lower_bound(mine_.numbers, number) -
+                                    mine_.numbers.begin());
+  };
+  return {count_below(numbers.begin), count_below(numbers.end)};
+}
 
 void ObservationSpace::set_value(std::size_t k, double value, double truth) {
-  observations_[k].value = value;
-  observations_[k].truth = truth;
+  mine_.observations[k].value = value;
+  mine_.observations[k].truth = truth;
 }
 
 Use ObservationSpace::use_of(std::size_t k) const {
@@ -23,14 +48,14 @@ Use ObservationSpace::use_of(std::size_t k) const {
   return use == Use::assimilate && control_.evaluates_only ? Use::evaluate : use;
 }
 
-bool ObservationSpace::has_any_to_assimilate() const {
-  for (std::size_t k = 0; k < size(); ++k) {
-    const Observation& one = observations_[k];
-    if (use_of(k) == Use::assimilate && std::isfinite(one.value) && !control_.is_flagged(one) &&
-        !operators_.footprint(k).empty())
-      return true;
+bool ObservationSpace::has_any_to_assimilate() {
+  if (has_any_to_assimilate_) return *has_any_to_assimilate_;
+  bool found = false;
+  for (std::size_t k = 0; k < size() && !found; ++k) {
+    found = use_of(k) == Use::assimilate && std::isfinite(all()[k].value) &&
+            !control_.is_flagged(all()[k]) && !operators_.footprint(k).empty();
   }
-  return false;
+  return has_any_to_assimilate_.emplace(comm_->any(found));
 }
 
 std::vector<double> ObservationSpace::values_for(std::span<const double> state,
@@ -41,27 +66,82 @@ std::vector<double> ObservationSpace::values_for(std::span<const double> state,
   return values;
 }
 
-StateComplete& ObservationSpace::observe(const StateComplete& members, Range which,
-                                         Communicator& comm) {
-  if (!member_values_) member_values_.emplace(members.members(), size(), comm);
-  comm.together([&] { operators_.apply(members, which, *member_values_); });
-  return *member_values_;
+const Halo& ObservationSpace::halo_on(const Distribution& distribution) {
+  const std::span<const Term> terms = operators_.terms();
+  if (!halo_)
+    halo_.emplace(distribution, terms.size(), [&](std::size_t i) { return terms[i].index; });
+  return *halo_;
+}
+
+Rows& ObservationSpace::observe(const EnsembleComplete& ensemble,
+                                const Distribution& distribution) {
+  if (member_values_.length() != ensemble.members())
+    member_values_ = Rows(size(), ensemble.members());
+  halo_on(distribution);
+  observe_again(ensemble, {0, total()});
+  return member_values_;
+}
+
+void ObservationSpace::observe_again(const EnsembleComplete& ensemble, Range numbers) {
+  const Halo::Values elements(halo_.value(), ensemble);
+  comm_->together([&] { operators_.apply(elements, places_of(numbers), member_values_); });
+}
+
+template <typename T>
+std::vector<T> ObservationSpace::in_order(std::span<const T> mine) const {
+  const std::vector<T> by_rank = comm_->concatenate(mine);
+  std::vector<T> ordered(total());
+  for (std::size_t i = 0; i < ordered.size(); ++i) ordered[whole_->numbers[i]] = by_rank[i];
+  return ordered;
+}
+
+const ObservationSpace& ObservationSpace::whole() {
+  if (comm_->size() == 1) return *this;
+  if (whole_) return *whole_->space;
+  whole_ = std::make_shared<Whole>();
+  whole_->numbers = comm_->concatenate(numbers());
+  ObservationShare everyones = ObservationShare::of(in_order(all()));
+  comm_->together([&] {
+    whole_->space.emplace(std::move(everyones), types_, control_, start_, time_, whole_->alone);
+  });
+  return *whole_->space;
+}
+
+Moments ObservationSpace::part_of(Moments whole) const {
+  if (size() == total()) return whole;
+  Moments mine;
+  for (const std::size_t number : numbers()) {
+    mine.mean.push_back(whole.mean[number]);
+    mine.variance.push_back(whole.variance[number]);
+  }
+  return mine;
+}
+
+void ObservationSpace::select() {
+  selected_.clear();
+  selected_.reserve(size());
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (diagnostics_.flags[k] == Flag::assimilated) selected_.push_back(k);
+  }
+  total_selected_ = comm_->sum(selected_.size());
 }
 
 void ObservationSpace::check(Moments prior) {
   std::vector<Flag> flags(size());
   for (std::size_t k = 0; k < size(); ++k)
-    flags[k] = control_.flag_of(observations_[k], use_of(k), prior.mean[k], prior.variance[k]);
+    flags[k] = control_.flag_of(all()[k], use_of(k), prior.mean[k], prior.variance[k]);
   if (control_.buddy_check) {
-    for (const std::size_t k : control_.buddy_check->clear(observations_, prior, flags))
+    for (const std::size_t k : control_.buddy_check->clear(all(), prior, flags, *comm_))
       flags[k] = use_of(k) == Use::assimilate ? Flag::assimilated : Flag::evaluated;
   }
-  selected_.clear();
-  selected_.reserve(size());
-  for (std::size_t k = 0; k < size(); ++k) {
-    if (flags[k] == Flag::assimilated) selected_.push_back(k);
-  }
   diagnostics_ = {std::move(prior), {}, std::move(flags)};
+  select();
+  if (!whole_) return;
+  whole_->space->diagnostics_ = {
+      {in_order<double>(diagnostics_.prior.mean), in_order<double>(diagnostics_.prior.variance)},
+      {},
+      in_order<Flag>(diagnostics_.flags)};
+  whole_->space->select();
 }
 
 void ObservationSpace::record_posterior(Moments posterior) {
@@ -70,7 +150,8 @@ void ObservationSpace::record_posterior(Moments posterior) {
   for (std::size_t w = 0; w < window_.size(); ++w)
     posterior.mean[window_.observation(w)] = posterior.variance[window_.observation(w)] = missing;
   diagnostics_.posterior = std::move(posterior);
-  member_values_.reset();
+  member_values_ = {};
+  whole_.reset();
 }
 
 }  // namespace volley

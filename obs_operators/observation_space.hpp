@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -15,47 +16,77 @@ struct ObservationDiagnostics {
   std::vector<Flag> flags;
 };
 
-/// The observations of one analysis, with their forward operators, priors and flags. Every method
-/// takes them along one path: it applies the operators, calls `check` with the prior, assimilates
-/// those that are `selected`, applies the operators again, and calls `record_posterior`.
+/// A rank's share of the observations of one analysis.
+struct ObservationShare {
+  std::vector<Observation> observations;
+  std::vector<std::size_t> numbers;  ///< Among all of them, in ascending order.
+  std::size_t total;
+
+  /// All of them.
+  static ObservationShare of(std::vector<Observation> observations);
+};
+
+/// A rank's own observations of one analysis, with their forward operators, priors and flags. Every
+/// method takes them along one path: it applies the operators, calls `check` with the prior,
+/// assimilates those that are `selected`, applies the operators again, and calls
+/// `record_posterior`. Throughout, k is a place among this rank's.
 class ObservationSpace {
  public:
   /// The analysis is at `time`, after a forecast from `start`. It refers to `types`.
-  ObservationSpace(std::vector<Observation> observations, std::span<const ObservationType> types,
-                   const QualityControl& control, Time start, Time time);
+  ObservationSpace(ObservationShare mine, std::span<const ObservationType> types,
+                   const QualityControl& control, Time start, Time time, Communicator& comm);
 
+  [[nodiscard]] Communicator& comm() const { return *comm_; }
+  [[nodiscard]] Time start() const { return start_; }
   [[nodiscard]] Time time() const { return time_; }
-  [[nodiscard]] std::size_t size() const { return observations_.size(); }
-  [[nodiscard]] bool empty() const { return observations_.empty(); }
-  [[nodiscard]] std::span<const Observation> all() const { return observations_; }
-  [[nodiscard]] const Observation& operator[](std::size_t k) const { return observations_[k]; }
+  [[nodiscard]] std::span<const ObservationType> types() const { return types_; }
+  /// On all ranks together.
+  [[nodiscard]] std::size_t total() const { return mine_.total; }
+  [[nodiscard]] std::size_t size() const { return mine_.observations.size(); }
+  [[nodiscard]] std::span<const Observation> all() const { return mine_.observations; }
+  [[nodiscard]] std::span<const std::size_t> numbers() const { return mine_.numbers; }
+  /// The places of those whose numbers are within a range.
+  [[nodiscard]] Range places_of(Range numbers) const;
+  [[nodiscard]] const Observation& operator[](std::size_t k) const { return mine_.observations[k]; }
   /// For a simulated observation.
   void set_value(std::size_t k, double value, double truth);
 
   /// Null for an identity observation.
   [[nodiscard]] const ObservationType* type_of(std::size_t k) const {
-    return type_among(types_, observations_[k]);
+    return type_among(types_, (*this)[k]);
   }
   [[nodiscard]] Use use_of(std::size_t k) const;
-  /// Whether any could be assimilated, whatever its prior.
-  [[nodiscard]] bool has_any_to_assimilate() const;
+  /// Whether any could be assimilated, whatever its prior. The first call is collective.
+  [[nodiscard]] bool has_any_to_assimilate();
 
   [[nodiscard]] const ForwardOperators& operators() const { return operators_; }
   [[nodiscard]] const WindowOperators& window() const { return window_; }
   /// The operators' values for one state. `in_window` may give those from the forecast.
   [[nodiscard]] std::vector<double> values_for(std::span<const double> state,
                                                std::span<const double> in_window = {}) const;
-  /// Applies the operators of `which` to each member, and keeps their values. Collective.
-  StateComplete& observe(const StateComplete& members, Range which, Communicator& comm);
-  /// The values that `observe` has left, until the posterior is recorded.
-  [[nodiscard]] const StateComplete& member_values() const { return member_values_.value(); }
+  /// The elements that the operators read, of the one distribution that they are ever applied to.
+  /// The first call is collective.
+  const Halo& halo_on(const Distribution& distribution);
+  /// Applies the operators to each member, and keeps their values. Collective.
+  Rows& observe(const EnsembleComplete& ensemble, const Distribution& distribution);
+  /// Renews those of the observations that have these numbers. Collective.
+  void observe_again(const EnsembleComplete& ensemble, Range numbers);
+  /// A row for each observation, from `observe` until the posterior is recorded.
+  [[nodiscard]] const Rows& member_values() const { return member_values_; }
 
-  /// Quality control: flags each observation, given the moments of its prior.
+  /// A copy with the observations of all ranks, for the methods in which each holds a whole state.
+  /// It gets the outcome of `check` too. The first call is collective.
+  const ObservationSpace& whole();
+  /// This rank's, from the moments of all of those.
+  [[nodiscard]] Moments part_of(Moments whole) const;
+
+  /// Quality control: flags each observation, given the moments of its prior. Collective.
   void check(Moments prior);
-  /// The numbers of the observations to assimilate, in order.
+  /// The places of the observations to assimilate, in order.
   [[nodiscard]] std::span<const std::size_t> selected() const { return selected_; }
+  [[nodiscard]] std::size_t total_selected() const { return total_selected_; }
   [[nodiscard]] double innovation(std::size_t k) const {
-    return observations_[k].value - diagnostics_.prior.mean[k];
+    return (*this)[k].value - diagnostics_.prior.mean[k];
   }
 
   /// An operator of the forecast has no posterior, short of a second forecast, so it gets none.
@@ -63,15 +94,27 @@ class ObservationSpace {
   [[nodiscard]] const ObservationDiagnostics& diagnostics() const { return diagnostics_; }
 
  private:
-  std::vector<Observation> observations_;
+  struct Whole;
+
+  template <typename T>
+  [[nodiscard]] std::vector<T> in_order(std::span<const T> mine) const;
+  void select();
+
+  ObservationShare mine_;
   std::span<const ObservationType> types_;
   QualityControl control_;
+  Time start_;
   Time time_;
+  Communicator* comm_;
   ForwardOperators operators_;
   WindowOperators window_;
-  std::optional<StateComplete> member_values_;
+  std::optional<bool> has_any_to_assimilate_;
+  std::optional<Halo> halo_;
+  std::shared_ptr<Whole> whole_;
+  Rows member_values_;
   ObservationDiagnostics diagnostics_;
   std::vector<std::size_t> selected_;
+  std::size_t total_selected_ = 0;
 };
 
 }  // namespace volley

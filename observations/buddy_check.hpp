@@ -21,9 +21,10 @@ struct BuddyCheck {
   std::size_t most_buddies = 8;
 
   /// The places of the outliers that their buddies support. Those that they contradict are flagged
-  /// so, and those with no buddy stay outliers.
+  /// so, and those with no buddy stay outliers. Each rank gives its own observations. Collective.
   [[nodiscard]] std::vector<std::size_t> clear(std::span<const Observation> observations,
-                                               const Moments& prior, std::span<Flag> flags) const;
+                                               const Moments& prior, std::span<Flag> flags,
+                                               Communicator& comm) const;
 };
 
 }  // namespace volley

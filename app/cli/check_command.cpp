@@ -10,20 +10,25 @@
 namespace volley {
 namespace {
 
-/// One member at a time, so that a workstation can check a cluster's ensemble.
+/// A piece at a time, so that a workstation can check a cluster's ensemble.
+void check_members(const StoredEnsemble& stored, Range members, const StateSpace& space) {
+  constexpr std::size_t piece = std::size_t{1} << 24U;
+  StoredEnsemble::Reader read(stored, space);
+  std::vector<double> values;
+  for (std::size_t m = members.begin; m < members.end; ++m) {
+    for (std::size_t first = 0; first < space.size(); first += piece) {
+      values.resize(std::min(piece, space.size() - first));
+      read(m, first, values);
+    }
+  }
+}
+
 void check_stored_values(const Experiment& experiment, const Communicator& comm) {
-  std::vector<double> state;
-  const auto scratch = [&](std::size_t) {
-    state.resize(experiment.space().size());
-    return std::span(state);
-  };
-  if (experiment.ensemble.file) {
-    experiment.ensemble.file->read(share(experiment.ensemble.members, comm.size(), comm.rank()),
-                                   experiment.space(), scratch);
-  }
-  if (experiment.truth && experiment.truth->file) {
-    experiment.truth->file->read({0, 1}, experiment.space(), scratch);
-  }
+  if (experiment.ensemble.file)
+    check_members(*experiment.ensemble.file,
+                  share(experiment.ensemble.members, comm.size(), comm.rank()), experiment.space());
+  if (experiment.truth && experiment.truth->file && comm.is_root())
+    check_members(*experiment.truth->file, {0, 1}, experiment.space());
 }
 
 std::string variable_table(const StateSpace& space) {
@@ -54,8 +59,7 @@ int check_file(const Arguments& arguments, Communicator& comm) {
   const double total = memory * static_cast<double>(ranks);
   print(fmt::format("{}\n{}\nObservations in a cycle: at most {}\nMemory: about {} on each rank\n",
                     outline(experiment, ranks), variable_table(experiment.space()),
-                    experiment.observations.most_in_a_cycle(experiment.schedule),
-                    format_bytes(memory)));
+                    experiment.observations.most_in_a_cycle(), format_bytes(memory)));
   if (experiment.schedule.axis.has_dates())
     print("The ensemble's time: " +
           format_date(experiment.schedule.axis.date_at(experiment.schedule.start)) + "\n");

@@ -37,14 +37,19 @@ ExperimentFile load(const Source& source, const std::vector<Override>& overrides
                     Communicator& comm, Simd simd) {
   ExperimentFile file;
   expect_reuse_of_memory(false);
-  comm.together([&] { file = read_experiment(source, overrides, simd); });
+  comm.together([&] { file = read_experiment(source, overrides, simd, comm); });
   require_same_settings(file.settings, comm);
   if (comm.is_root()) print_warnings(file.warnings);
   return file;
 }
 
-Experiment Study::experiment(const Setting& setting) const {
-  Experiment experiment = read_experiment({inputs.front(), registry}, setting.overrides).experiment;
+Experiment Study::experiment(const Setting& setting, Communicator& comm) const {
+  Experiment experiment;
+  comm.together([&] {
+    experiment =
+        read_experiment({inputs.front(), registry}, setting.overrides, Simd::automatic, comm)
+            .experiment;
+  });
   const bool truth_varies =
       std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
         return one.key == "truth" || one.key.starts_with("truth.model");
@@ -72,7 +77,7 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     if (study.variations.empty()) throw bad_input("nothing varies; add --vary key.path=a,b");
     study.settings = settings_of(study.variations, arguments.overrides());
     for (const Setting& setting : study.settings) {
-      const ExperimentFile file = read_experiment(source, setting.overrides);
+      const ExperimentFile file = read_experiment(source, setting.overrides, Simd::automatic, comm);
       warnings = concatenate(std::move(warnings), file.warnings);
       hashes += std::to_string(std::hash<std::string>()(file.settings));
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
@@ -82,7 +87,8 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     std::erase_if(unvaried, [](const Override& change) {
       return change.option == "--vary" && change.assignment.starts_with("model.");
     });
-    if (const auto truth = read_experiment(source, unvaried).experiment.truth)
+    if (const auto truth =
+            read_experiment(source, unvaried, Simd::automatic, comm).experiment.truth)
       study.truth_model = truth->model;
   });
   require_same_settings(hashes, comm);

@@ -24,8 +24,9 @@ struct Study {
   std::shared_ptr<const Registry> registry;
   std::shared_ptr<const Model> truth_model;
 
-  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model.
-  [[nodiscard]] Experiment experiment(const Setting& setting) const;
+  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. It is to
+  /// be run on the ranks of `comm`. Collective.
+  [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm) const;
 };
 Study load_study(const Arguments& arguments, Communicator& comm);
 

@@ -51,7 +51,7 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   options.writers = writers;
   options.settings = file.settings;
   options.after_cycle = [&](const Progress& done) {
-    progress.show(done.cycle.number + 1, done.scores);
+    if (comm.is_root()) progress.show(done.cycle.number + 1, done.scores);
   };
   options.identity = identity_of(file);
   options.resume = arguments.has("resume");

@@ -1,5 +1,7 @@
 #include "app/config/observation_checks.hpp"
 
+#include "app/config/sections.hpp"
+#include "observations/formats/observation_files.hpp"
 #include "observations/levels.hpp"
 
 namespace volley {
@@ -19,8 +21,8 @@ const char* name_of(Vertical kind) {
 
 }  // namespace
 
-void fit_to_domain(const Section& observations, ObservationSequence& sequence,
-                   const StateSpace& space) {
+void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
+                   const StateSpace& space, Communicator& comm) {
   const bool on_ring = space.geometry() == Geometry::ring;
   if (!sequence.observations.empty() && sequence.geometry != space.geometry()) {
     throw observations.error(
@@ -32,8 +34,8 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
     Observation& observation = sequence.observations[k];
     if (observation.is_identity() && observation.element() >= space.size()) {
       throw observations.error(
-          "file", fmt::format("observation {} is of state element {}, but the state has {}", k + 1,
-                              observation.element() + 1, space.size()));
+          "file", fmt::format("observation {} is of state element {}, but the state has {}",
+                              first + k + 1, observation.element() + 1, space.size()));
     }
     if (is_in_domain(observation.location, space.geometry())) continue;
     if (observation.is_identity()) {
@@ -43,6 +45,7 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
       ++astray;
     }
   }
+  astray = sum_over(comm, astray);
   if (astray == 0) return;
   observations.warn(
       "file",
@@ -52,7 +55,7 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence,
 }
 
 void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
-                                 const Registry& registry) {
+                                 std::size_t first, const Registry& registry) {
   Names able;
   for (const MethodKind& kind : registry.methods) {
     if (kind.abilities.takes_perfect_observations && kind.abilities.assimilates)
@@ -67,17 +70,17 @@ void refuse_perfect_observations(const Section& observations, const ObservationS
         "file",
         fmt::format(
             "observation {} has an error variance of 0, which only filter.method: {} can take",
-            k + 1, join(able, " or ")));
+            first + k + 1, join(able, " or ")));
   }
 }
 
 void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
-                  const StateSpace& space) {
+                  const StateSpace& space, Communicator& comm) {
   observations.unused_because("since no observation is on a model level", "levels");
   const auto is_on_a_level = [](const Observation& one) {
     return one.location.vertical == Vertical::level;
   };
-  if (std::ranges::none_of(system.stored, is_on_a_level)) return;
+  if (sum_over(comm, std::ranges::any_of(system.stored, is_on_a_level) ? 1 : 0) == 0) return;
   const std::size_t choice = observations.index("levels", {"auto", "counts", "coordinate"});
   system.counted_levels = choice == 0 ? are_counts : choice == 1;
   LevelsByGrid levels;
@@ -93,7 +96,7 @@ void place_levels(const Section& observations, bool are_counts, ObservingSystem&
     observation.location.z = levels(*grid).value_at(observation.location.z);
     observation.location.vertical = grid->vertical().kind;
   }
-  if (!is_in_doubt) return;
+  if (sum_over(comm, is_in_doubt ? 1 : 0) == 0) return;
   observations.warn(
       "file",
       "its model levels are taken as values of the level coordinate, which are not the counts from "
@@ -101,25 +104,32 @@ void place_levels(const Section& observations, bool are_counts, ObservingSystem&
 }
 
 void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
-                              const StateSpace& space) {
-  std::map<std::pair<std::size_t, Vertical>, std::size_t> misfits;
+                              const StateSpace& space, Communicator& comm) {
+  const std::size_t kinds = vertical_kinds.size();
+  std::vector<std::uint64_t> misfits(system.types.size() * kinds);
   for (const Observation& observation : system.stored) {
     const Grid* const grid =
         observation.is_identity() ? nullptr : system.grid_of(observation, space);
     if (grid == nullptr || observation.location.vertical == grid->vertical().kind) continue;
-    ++misfits[{observation.type, observation.location.vertical}];
+    const auto kind =
+        std::ranges::find(vertical_kinds, observation.location.vertical) - vertical_kinds.begin();
+    ++misfits[static_cast<std::size_t>(observation.type) * kinds + static_cast<std::size_t>(kind)];
   }
-  for (const auto& [misfit, count] : misfits) {
-    const ObservationType& type = system.types[misfit.first];
+  comm.check_in();
+  comm.add_exactly(misfits);
+  for (std::size_t i = 0; i < misfits.size(); ++i) {
+    const std::uint64_t count = misfits[i];
+    if (count == 0) continue;
+    const ObservationType& type = system.types[i / kinds];
+    const Vertical given = vertical_kinds[i % kinds];
     const Variable& variable = *type.variable;
     const Vertical own = variable.grid->vertical().kind;
-    if (!has_a_level(misfit.second) && variable.grid->thinned(variable.size()).size() == 1)
-      continue;
+    if (!has_a_level(given) && variable.grid->thinned(variable.size()).size() == 1) continue;
     observations.section("types").warn(
-        type.name, fmt::format("{} have {} and '{}' has {}, so {}", count, name_of(misfit.second),
-                               variable.name, name_of(own),
-                               own == Vertical::none ? "they are taken to be on its surface"
-                                                     : "they are not used"));
+        type.name,
+        fmt::format(
+            "{} have {} and '{}' has {}, so {}", count, name_of(given), variable.name, name_of(own),
+            own == Vertical::none ? "they are taken to be on its surface" : "they are not used"));
   }
 }
 

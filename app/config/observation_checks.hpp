@@ -3,24 +3,26 @@
 #include "app/config/registry.hpp"
 #include "filter/experiment.hpp"
 
+// Each rank checks its own stretch of a file's observations, which starts at `first`.
+
 namespace volley {
 
 /// Checks a file's observations against the model's domain, and gives identity observations that
 /// have no valid location that of their element.
-void fit_to_domain(const Section& observations, ObservationSequence& sequence,
-                   const StateSpace& space);
+void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
+                   const StateSpace& space, Communicator& comm);
 
 /// For a method that cannot take an error variance of zero.
 void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
-                                 const Registry& registry);
+                                 std::size_t first, const Registry& registry);
 
 /// Places observations whose model levels are counts on their grids' own level coordinates. Those
 /// of an obs_seq are counts, unless the key `levels` says otherwise.
 void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
-                  const StateSpace& space);
+                  const StateSpace& space, Communicator& comm);
 
 /// Warns if observations of a type have another vertical coordinate than their variable.
 void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
-                              const StateSpace& space);
+                              const StateSpace& space, Communicator& comm);
 
 }  // namespace volley

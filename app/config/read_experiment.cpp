@@ -55,6 +55,12 @@ std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
 
 ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
                                Simd simd) {
+  Communicator alone = Communicator::alone();
+  return read_experiment(source, overrides, simd, alone);
+}
+
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd, Communicator& comm) {
   const Registry& registry = *source.registry;
   Document document = read_document(source.path, overrides, registry.keys);
   std::vector<Variation> variations = take_variations(document);
@@ -64,7 +70,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 
   Experiment experiment;
   experiment.simd = simd;
-  experiment.model = read_model(top.section("model"), registry, {simd, ensemble_paths});
+  experiment.model = read_model(top.section("model"), registry, {simd, ensemble_paths, &comm});
   experiment.seed = top.count("seed", 0);
   const MethodKind& method = top.section("filter").choose("method", registry.methods);
   experiment.method_name = method.name;
@@ -72,8 +78,9 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
   experiment.model_error = read_model_error(top.section("model_error"), experiment);
   experiment.schedule = read_start_and_interval(top, experiment);
-  experiment.observations = read_observations(top.section("observations"), registry, experiment);
-  read_length(top, experiment);
+  experiment.observations =
+      read_observations(top.section("observations"), registry, experiment, comm);
+  read_length(top, experiment, comm);
   experiment.truth = read_truth(top, registry, experiment);
   check_times(top, experiment);
   read_filter(top, registry, method, experiment);

@@ -41,6 +41,10 @@ struct ExperimentFile {
 /// Checks all that can be checked without reading the members' values. It does not communicate.
 ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
                                Simd simd = Simd::automatic);
+/// The same, with each rank keeping only its own stretch of any stored observations. The experiment
+/// must then be run on these ranks. Collective, and to be called within Communicator::together.
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd, Communicator& comm);
 
 /// The section `vary` alone, since a file may be incomplete without its values.
 std::vector<Variation> read_variations(const Source& source,

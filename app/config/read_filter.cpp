@@ -68,7 +68,7 @@ std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSp
 QualityControl read_quality_control(const Section& section, const Experiment& experiment) {
   QualityControl control{.evaluates_only = !experiment.abilities.assimilates};
   section.unused_because("without observations.file", "input_threshold");
-  if (!experiment.observations.stored.empty())
+  if (experiment.observations.stored_count > 0)
     control.input_threshold = section.number("input_threshold");
   if (!section.is("outlier_threshold", "none"))
     control.outlier_threshold = section.positive("outlier_threshold");

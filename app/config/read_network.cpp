@@ -36,10 +36,12 @@ std::string read_network_name(const Section& network, const std::string& usual,
   return name;
 }
 
-std::shared_ptr<const Network> read_grid_network(const Section& network, const Grid& grid) {
+std::shared_ptr<const Network> read_grid_network(const Section& network,
+                                                 const std::shared_ptr<const Grid>& points) {
+  const Grid& grid = *points;
   const std::size_t stride = network.count("every", 1);
   if (grid.geometry() == Geometry::ring || !network.has("longitude"))
-    return grid_network(grid, stride);
+    return grid_network(points, stride);
   const double longitude = read_angle(network, "longitude", 360);
   std::vector<Location> stations;
   for (const std::size_t point : grid.thinned(stride)) {
@@ -55,7 +57,7 @@ std::shared_ptr<const Network> read_grid_network(const Section& network, const G
 std::shared_ptr<const Network> read_positions(const Section& network, const std::string& kind,
                                               const std::shared_ptr<const Grid>& grid,
                                               const Experiment& experiment, std::size_t number) {
-  if (kind == "grid") return read_grid_network(network, *grid);
+  if (kind == "grid") return read_grid_network(network, grid);
   if (kind == "stations") {
     Names warnings;
     std::shared_ptr<const Network> stations =
@@ -71,12 +73,14 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
                       network.positive_duration("spacing")};
     return limb_sounder(*grid, orbit, experiment.schedule.interval);
   }
-  const std::size_t count = affordable_count(network, "count", 1, bytes_for_an_observation);
+  // Every rank lists the radiosondes' stations, but draws only its own share of the other kinds.
+  const std::size_t count = affordable_count(
+      network, "count", 1, bytes_for_an_observation / (kind == "radiosondes" ? 1 : most_ranks));
   network.imply("sites", std::to_string(number));
   const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
   const std::shared_ptr<const Network> positions =
       kind == "radiosondes"       ? radiosonde_network(*grid, count, seed)
-      : kind == "random_stations" ? random_stations(*grid, count, seed)
+      : kind == "random_stations" ? random_stations(grid, count, seed)
                                   : random_positions(grid, count, seed);
   network.unused_because("since the variable has no levels", "profiles");
   return grid->vertical().kind != Vertical::none && network.flag("profiles")

@@ -1,3 +1,4 @@
+#include <numeric>
 #include <set>
 
 #include "app/config/observation_checks.hpp"
@@ -55,11 +56,14 @@ void warn_of_other_units(const Section& types, const std::string& key, const Obs
 }
 
 std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
-                                        const Registry& registry, const Experiment& experiment) {
-  std::vector<std::size_t> counts(sequence.type_names.size());
+                                        const Registry& registry, const Experiment& experiment,
+                                        Communicator& comm) {
+  std::vector<std::uint64_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
   }
+  comm.check_in();
+  comm.add_exactly(counts);
   if (contains(sequence.type_names, "RAW_STATE_VARIABLE") &&
       experiment.space().find("state") != nullptr)
     types.imply("RAW_STATE_VARIABLE", "state");
@@ -98,7 +102,7 @@ TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& seque
 }
 
 ObservingSystem read_file(const Section& observations, const Registry& registry,
-                          const Experiment& experiment) {
+                          const Experiment& experiment, Communicator& comm) {
   const StateSpace& space = experiment.space();
   ObservingSystem system;
   system.file = observations.file("file");
@@ -106,18 +110,24 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   const ObservationFormat& format = format_to_read(system.file);
   if (format.takes_date_order)
     system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
-  ObservationSequence sequence = format.read(system.file, Detail::essentials, system.date_order);
-  fit_to_domain(observations, sequence, space);
+  ObservationSequence sequence = read_share(format, system.file, system.date_order, comm);
+  comm.check_in();
+  const std::vector<std::size_t> counts = comm.counts_of(sequence.observations.size());
+  system.first_stored = std::reduce(counts.data(), counts.data() + comm.rank());
+  system.stored_count = std::reduce(counts.begin(), counts.end());
+  fit_to_domain(observations, sequence, system.first_stored, space, comm);
   system.axis = fit_to_calendar(observations, sequence, experiment);
   if (!experiment.abilities.takes_perfect_observations)
-    refuse_perfect_observations(observations, sequence, registry);
+    refuse_perfect_observations(observations, sequence, system.first_stored, registry);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
 
-  system.types = read_types(observations.section("types"), sequence, registry, experiment);
+  system.types = read_types(observations.section("types"), sequence, registry, experiment, comm);
   system.stored = std::move(sequence.observations);
   system.simulated = !sequence.has_values;
-  place_levels(observations, sequence.counts_levels, system, space);
-  warn_of_vertical_misfits(observations, system, space);
+  place_levels(observations, sequence.counts_levels, system, space, comm);
+  warn_of_vertical_misfits(observations, system, space, comm);
+  system.has_identity_observations =
+      sum_over(comm, std::ranges::any_of(system.stored, &Observation::is_identity) ? 1 : 0) > 0;
   return system;
 }
 
@@ -141,11 +151,11 @@ Keys observation_keys() {
 }
 
 ObservingSystem read_observations(const Section& observations, const Registry& registry,
-                                  const Experiment& experiment) {
+                                  const Experiment& experiment, Communicator& comm) {
   if (observations.has("file") && observations.has("networks")) {
     throw observations.error("file", "give either a file or networks, not both");
   }
-  if (observations.has("file")) return read_file(observations, registry, experiment);
+  if (observations.has("file")) return read_file(observations, registry, experiment, comm);
   for (const char* key : {"types", "date_order", "levels"})
     observations.unused_because("without observations.file", key);
   return read_networks(observations, registry, experiment);

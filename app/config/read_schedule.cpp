@@ -5,10 +5,51 @@ namespace {
 
 double days(Duration time) { return static_cast<double>(time.count()) / 86400; }
 
-void warn_of_distant_times(const Section& observations, const std::vector<Observation>& stored,
-                           Time start) {
-  Duration furthest{0};
-  for (const Observation& one : stored) furthest = std::max(furthest, abs(one.time - start));
+/// The largest of `time_of(observation)` over the stored observations of all ranks.
+template <typename Function>
+Duration longest(const ObservingSystem& system, Communicator& comm, Function time_of) {
+  auto found = -static_cast<Duration::rep>(2 * longest_time_seconds);
+  for (const Observation& one : system.stored) found = std::max(found, time_of(one).count());
+  return Duration(static_cast<Duration::rep>(largest_over(comm, static_cast<double>(found))));
+}
+
+template <typename Predicate>
+std::size_t count_in_cycles(const Experiment& experiment, Communicator& comm,
+                            Predicate is_counted) {
+  const ObservingSystem& system = experiment.observations;
+  return sum_over(comm, static_cast<std::size_t>(
+                            std::ranges::count_if(system.stored, [&](const Observation& one) {
+                              return is_counted(system.cycle_of(one, experiment.schedule));
+                            })));
+}
+
+/// The ranks share the cycles, to add up what each has of them.
+std::size_t most_stored_in_a_cycle(const Experiment& experiment, Communicator& comm) {
+  struct Count {
+    std::int64_t cycle;
+    std::size_t observations;
+  };
+  std::vector<Count> mine;
+  for (const Observation& one : experiment.observations.stored) {
+    const std::int64_t cycle = experiment.observations.cycle_of(one, experiment.schedule);
+    if (mine.empty() || mine.back().cycle != cycle) mine.push_back({cycle, 0});
+    ++mine.back().observations;
+  }
+  comm.check_in();
+  const Delivery delivery(
+      mine.size(),
+      [&](std::size_t i) { return static_cast<std::size_t>(mine[i].cycle) % comm.size(); }, comm);
+  std::map<std::int64_t, std::size_t> counts;
+  std::size_t most = 0;
+  for (const Count& count : delivery.send([&](std::size_t i) { return mine[i]; }))
+    most = std::max(most, counts[count.cycle] += count.observations);
+  return static_cast<std::size_t>(largest_over(comm, static_cast<double>(most)));
+}
+
+void warn_of_distant_times(const Section& observations, const ObservingSystem& system, Time start,
+                           Communicator& comm) {
+  const Duration furthest =
+      longest(system, comm, [&](const Observation& one) { return abs(one.time - start); });
   if (furthest <= std::chrono::days(1)) return;
   observations.warn("file", fmt::format("an external model takes all observations in one analysis, "
                                         "but some are {:g} days from the ensemble's time",
@@ -17,30 +58,29 @@ void warn_of_distant_times(const Section& observations, const std::vector<Observ
 
 /// Up to the last analysis that has an observation.
 std::int64_t cycles_needed(const Section& observations, const ObservingSystem& system,
-                           const Schedule& schedule) {
-  const std::vector<Observation>& stored = system.stored;
-  if (stored.empty()) return 1;
+                           const Schedule& schedule, Communicator& comm) {
+  if (system.stored_count == 0) return 1;
   std::int64_t count = 0;
-  for (const Observation& one : stored) count = std::max(count, system.cycle_of(one, schedule) + 1);
-  const auto [first, last] = std::minmax_element(
-      stored.begin(), stored.end(),
-      [](const Observation& a, const Observation& b) { return a.time < b.time; });
+  for (const Observation& one : system.stored)
+    count = std::max(count, system.cycle_of(one, schedule) + 1);
+  count = static_cast<std::int64_t>(largest_over(comm, static_cast<double>(count)));
+  const Time first = -longest(system, comm, [](const Observation& one) { return -one.time; });
+  const Time last = longest(system, comm, [](const Observation& one) { return one.time; });
   // Most likely a calendar on one side only, which would mean centuries of empty cycles.
   constexpr std::int64_t longest_lead = 100000;
-  if (count < 1 || schedule.nearest_cycle(first->time) > longest_lead) {
+  if (count < 1 || schedule.nearest_cycle(first) > longest_lead) {
     throw observations.error(
         "file",
         fmt::format("its times are from day {:g} to day {:g}, but the ensemble's is day {:g}",
-                    days(first->time), days(last->time), days(schedule.start)));
+                    days(first), days(last), days(schedule.start)));
   }
   return count;
 }
 
-void warn_of_times_outside(const Section& observations, const ObservingSystem& system,
-                           const Schedule& schedule) {
-  const std::vector<Observation>& stored = system.stored;
-  const auto outside = std::count_if(stored.begin(), stored.end(), [&](const Observation& one) {
-    const std::int64_t cycle = system.cycle_of(one, schedule);
+void warn_of_times_outside(const Section& observations, const Experiment& experiment,
+                           Communicator& comm) {
+  const Schedule& schedule = experiment.schedule;
+  const std::size_t outside = count_in_cycles(experiment, comm, [&](std::int64_t cycle) {
     return cycle < 0 || static_cast<std::size_t>(cycle) >= schedule.count;
   });
   if (outside == 0) return;
@@ -49,12 +89,11 @@ void warn_of_times_outside(const Section& observations, const ObservingSystem& s
                                         outside, days(schedule.start), days(schedule.end())));
 }
 
-void warn_of_second_analysis(const Section& observations, const Experiment& experiment) {
+void warn_of_second_analysis(const Section& observations, const Experiment& experiment,
+                             Communicator& comm) {
   if (!experiment.ensemble.file || !experiment.ensemble.file->is_posterior()) return;
-  const ObservingSystem& system = experiment.observations;
-  const auto count = std::count_if(
-      system.stored.begin(), system.stored.end(),
-      [&](const Observation& one) { return system.cycle_of(one, experiment.schedule) == 0; });
+  const std::size_t count =
+      count_in_cycles(experiment, comm, [](std::int64_t cycle) { return cycle == 0; });
   if (count == 0) return;
   observations.warn("file",
                     fmt::format("{} of its observations are at the time of the ensemble, which is "
@@ -87,18 +126,20 @@ Schedule read_start_and_interval(const Section& top, const Experiment& experimen
   return schedule;
 }
 
-void read_length(const Section& top, Experiment& experiment) {
+void read_length(const Section& top, Experiment& experiment, Communicator& comm) {
   const Section cycles = top.section("cycles");
   const Section observations = top.section("observations");
   Schedule& schedule = experiment.schedule;
+  if (observations.has("file"))
+    experiment.observations.most_stored_in_a_cycle = most_stored_in_a_cycle(experiment, comm);
   if (!experiment.model->can_advance()) {
     cycles.unused_because("with an external model, which gets one analysis");
     if (!experiment.ensemble.file->has_time()) return;
-    return warn_of_distant_times(observations, experiment.observations.stored, schedule.start);
+    return warn_of_distant_times(observations, experiment.observations, schedule.start, comm);
   }
   if (observations.has("file") && !cycles.has("count")) {
-    cycles.imply("count",
-                 std::to_string(cycles_needed(observations, experiment.observations, schedule)));
+    cycles.imply("count", std::to_string(cycles_needed(observations, experiment.observations,
+                                                       schedule, comm)));
   }
   schedule.count = cycles.count("count", 1);
   if (static_cast<double>(schedule.count) * static_cast<double>(schedule.interval.count()) >
@@ -110,8 +151,9 @@ void read_length(const Section& top, Experiment& experiment) {
     cycles.warn("burn_in", fmt::format("it leaves none of the {} to be scored",
                                        counted(schedule.count, "cycle")));
   }
-  warn_of_times_outside(observations, experiment.observations, schedule);
-  warn_of_second_analysis(observations, experiment);
+  if (!observations.has("file")) return;
+  warn_of_times_outside(observations, experiment, comm);
+  warn_of_second_analysis(observations, experiment, comm);
 }
 
 }  // namespace volley

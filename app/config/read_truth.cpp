@@ -60,7 +60,7 @@ std::optional<TruthSettings> read_truth(const Section& top, const Registry& regi
     if (settings.file->members() > 1)
       truth.warn("file", fmt::format("it has {} members, and the first is the truth",
                                      settings.file->members()));
-  } else if (members || (!simulated && !experiment.observations.stored.empty())) {
+  } else if (members || (!simulated && experiment.observations.stored_count > 0)) {
     truth.warn("file", "none is given, so the truth starts afresh, unrelated to the stored data");
   }
   if (members && settings.file) {

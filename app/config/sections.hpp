@@ -28,11 +28,11 @@ ModelError read_model_error(const Section& section, const Experiment& experiment
 Keys schedule_keys();
 /// All but the number of cycles, which `read_length` adds once the observations are known.
 Schedule read_start_and_interval(const Section& top, const Experiment& experiment);
-void read_length(const Section& top, Experiment& experiment);
+void read_length(const Section& top, Experiment& experiment, Communicator& comm);
 
 Keys observation_keys();
 ObservingSystem read_observations(const Section& observations, const Registry& registry,
-                                  const Experiment& experiment);
+                                  const Experiment& experiment, Communicator& comm);
 
 /// These keys and those of a type are relative to an item of `observations.networks`.
 Keys network_keys();
@@ -63,5 +63,15 @@ void read_inflation_and_bounds(const Section& top, const Registry& registry,
 Keys output_keys();
 OutputSettings read_output(const Section& top, const Experiment& experiment);
 Interconnect read_parallel(const Section& parallel);
+
+// Over the ranks, each of which has a stretch of the stored observations. Another may have failed.
+inline std::size_t sum_over(Communicator& comm, std::size_t mine) {
+  comm.check_in();
+  return comm.sum(mine);
+}
+inline double largest_over(Communicator& comm, double mine) {
+  comm.check_in();
+  return comm.largest(mine);
+}
 
 }  // namespace volley

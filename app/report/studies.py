@@ -83,7 +83,9 @@ def parts_of_comparison(path: Path) -> Iterator[Part]:
                         tick_label=labels)
         left += sheet.numbers(phase)
     emulated = ", some on an emulated network" if "true" in sheet.texts("emulated") else ""
-    axes[0, 0].set(xlabel=f"time (s){emulated}", ylim=(len(labels) - 0.5, -0.5))
+    is_simulated = "simulated" in sheet.heading and "true" in sheet.texts("simulated")
+    kind = "simulated time" if is_simulated else "time"
+    axes[0, 0].set(xlabel=f"{kind} (s){emulated}", ylim=(len(labels) - 0.5, -0.5))
     axes[0, 0].legend()
     yield Picture("compare_time", "Time by phase", figure)
     yield Table("The comparison", sheet.rows)

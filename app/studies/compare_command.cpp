@@ -3,7 +3,6 @@
 #include "app/cli/preparation.hpp"
 #include "app/cli/resumption.hpp"
 #include "app/studies/comparison.hpp"
-#include "assim_tools/regions.hpp"
 #include "core/digest.hpp"
 #include "diagnostics/boundary_jump.hpp"
 #include "filter/observer.hpp"
@@ -12,32 +11,47 @@
 namespace volley {
 namespace {
 
-/// How a run ended, as far as this rank holds it.
+/// How a run ended, in this rank's block of the elements.
 struct Ending {
   std::size_t members = 0;
   std::vector<double> my_members;
-  std::vector<double> mean;  ///< On rank 0.
+  std::vector<double> mean;
 };
 
 struct ComparedRun {
   Summary summary;
-  std::string inputs;  ///< A digest of its truth and observed values.
+  std::uint64_t inputs = 0;  ///< A checksum of its truth and observed values.
   Ending ending;
   double difference = missing;
   double boundary_jump = missing;
 };
 
+using Regions = BoundaryJump::RegionOf;
+
 /// The rank that holds each element, or nothing unless the analysis goes by regions.
-std::vector<std::size_t> regions_of(const Experiment& experiment, const Communicator& comm) {
+Regions regions_of(const Experiment& experiment, Communicator& comm) {
   const std::optional<SerialSettings>& serial = experiment.method.serial;
   if (!serial || serial->implementation != Implementation::high_latency) return {};
-  const Layout layout = regional_layout(experiment.space(), Observer(experiment).typical(),
-                                        experiment.localization, comm);
-  std::vector<std::size_t> regions(layout.size());
-  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
-    for (const std::size_t element : layout.elements_on(rank)) regions[element] = rank;
-  }
-  return regions;
+  const Distribution regions = SerialFilter(*serial, experiment.space(), comm)
+                                   .distribute(Observer(experiment, comm).typical());
+  // The rule refers to the model's grids.
+  return [model = experiment.model, owner_of = regions.rule().owner_of](std::size_t element) {
+    return owner_of(element);
+  };
+}
+
+/// This rank's part of a sum of the hashes of a cycle's truth and observed values.
+std::uint64_t checksum_of_inputs(const Progress& progress) {
+  const Cycle& cycle = progress.cycle;
+  std::uint64_t sum = 0;
+  const auto add = [&](double kind, std::size_t number, double value) {
+    sum += hash_of(std::array{kind, static_cast<double>(number), value}, cycle.number);
+  };
+  for (std::size_t slot = 0; cycle.truth && slot < cycle.truth->size(); ++slot)
+    add(0, progress.distribution.elements()[slot], (*cycle.truth)[slot]);
+  for (std::size_t k = 0; k < cycle.observations.size(); ++k)
+    add(1, cycle.observations.numbers()[k], cycle.observations[k].value);
+  return sum;
 }
 
 /// Of the members if both have as many, and otherwise of the means.
@@ -48,60 +62,54 @@ double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
   double largest = 0;
   for (std::size_t i = 0; i < std::min(first.size(), second.size()); ++i)
     largest = std::fmax(largest, std::abs(first[i] - second[i]));
-  const std::vector<double> all = comm.all_gather(std::array{largest});
-  return *std::max_element(all.begin(), all.end());
+  return comm.largest(largest);
 }
 
-ComparedRun run_setting(const Experiment& experiment, const std::vector<std::size_t>& regions,
-                        Communicator& comm) {
+ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Communicator& comm) {
   ComparedRun run;
-  Digest inputs;
   std::optional<BoundaryJump> jump;
-  if (!regions.empty() && comm.is_root()) jump.emplace(experiment.space(), regions);
   RunOptions options = usual_options(experiment);
   options.after_cycle = [&](const Progress& progress) {
-    inputs.add(progress.cycle.truth);
-    for (const Observation& one : progress.cycle.observations.all()) inputs.add({&one.value, 1});
+    run.inputs += checksum_of_inputs(progress);
+    if (regions && !jump) jump.emplace(experiment.space(), progress.distribution, regions);
     if (jump) jump->add(progress.report);
     if (progress.cycle.number + 1 == experiment.schedule.count)
-      run.ending.mean = progress.report.analysis.mean;
+      run.ending.mean = block_of(progress.report.analysis.mean, progress.distribution);
   };
-  options.at_end = [&](const StateComplete& members) {
-    run.ending.members = members.members();
-    const std::span<const double> mine = members.all_mine();
-    run.ending.my_members.assign(mine.begin(), mine.end());
+  options.at_end = [&](const EnsembleStore& ensemble) {
+    run.ending.members = ensemble.tiles().members();
+    const Transpose transpose(ensemble.distribution(),
+                              Strips::blocks(run.ending.members, experiment.space().size(), comm));
+    run.ending.my_members.resize(run.ending.members * transpose.elements().size());
+    transpose.from_tiles(ensemble.tiles(), run.ending.my_members);
   };
   run.summary = run_experiment(experiment, options, comm);
-  run.inputs = inputs.text();
+  run.inputs = comm.sum(run.inputs);
   if (jump) run.boundary_jump = jump->ratio();
   return run;
 }
 
 /// Nothing if a signal stops it.
-std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment,
-                                              const std::vector<std::size_t>& regions,
+std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment, const Regions& regions,
                                               Communicator& comm) {
+  // Simulated ranks share one stack of caught exceptions, so there are no messages in a handler.
+  std::exception_ptr failure;
   try {
     if (!comm.any(is_interrupted())) return run_setting(experiment, regions, comm);
   } catch (const SharedError&) {
-    if (!comm.any(is_interrupted())) throw;
+    failure = std::current_exception();
   }
+  if (failure && !comm.any(is_interrupted())) std::rethrow_exception(failure);
   return std::nullopt;
 }
 
-Experiment experiment_of(const Study& study, const Setting& setting, Communicator& comm) {
-  Experiment experiment;
-  comm.together([&] { experiment = study.experiment(setting); });
-  return experiment;
-}
-
 /// Throws unless all the settings can be compared. Returns the regions of the first that has any.
-std::vector<std::size_t> check_settings(const Study& study, Communicator& comm) {
-  std::vector<std::size_t> regions;
+Regions check_settings(const Study& study, Communicator& comm) {
+  Regions regions;
   Names warned;
-  const Experiment first = experiment_of(study, study.settings.front(), comm);
+  const Experiment first = study.experiment(study.settings.front(), comm);
   for (const Setting& setting : study.settings) {
-    const Experiment experiment = experiment_of(study, setting, comm);
+    const Experiment experiment = study.experiment(setting, comm);
     comm.together([&] {
       if (experiment.space().is_like(first.space())) return;
       throw bad_input("{}: settings with different variables or grids cannot be compared",
@@ -110,7 +118,7 @@ std::vector<std::size_t> check_settings(const Study& study, Communicator& comm) 
     require_memory(experiment, comm);
     if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
     if (comm.is_root()) print_new_warnings(warnings_for_a_study(experiment), warned);
-    if (regions.empty()) regions = regions_of(experiment, comm);
+    if (!regions) regions = regions_of(experiment, comm);
   }
   return regions;
 }
@@ -129,16 +137,17 @@ void compare_with(ComparedRun& run, const ComparedRun& against, const Setting& s
   const std::string& failure = run.summary.failure;
   if (failure.empty() && against.summary.failure.empty()) {
     run.difference = final_difference(against.ending, run.ending, comm);
-    if (run.inputs != against.inputs)
+    if (comm.is_root() && run.inputs != against.inputs)
       print_warnings({"its truth or observations are not the first setting's"});
   }
-  if (!run.summary.skill.divergence.empty()) print_warnings({run.summary.skill.divergence});
+  if (comm.is_root() && !run.summary.skill.divergence.empty())
+    print_warnings({run.summary.skill.divergence});
   if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
 }
 
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
-  const std::vector<std::size_t> usual_regions = check_settings(study, comm);
+  const Regions usual_regions = check_settings(study, comm);
   std::optional<OutputFolder> folder;
   comm.on_root(
       [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
@@ -151,10 +160,10 @@ int compare(const Arguments& arguments, Communicator& comm) {
   for (const Setting& setting : study.settings) {
     if (comm.is_root())
       print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
-    const Experiment experiment = experiment_of(study, setting, comm);
-    const std::vector<std::size_t> regions = regions_of(experiment, comm);
+    const Experiment experiment = study.experiment(setting, comm);
+    const Regions regions = regions_of(experiment, comm);
     std::optional<ComparedRun> finished =
-        run_unless_stopped(experiment, regions.empty() ? usual_regions : regions, comm);
+        run_unless_stopped(experiment, regions ? regions : usual_regions, comm);
     if (!finished) break;
     ComparedRun& run = *finished;
     ++done;

@@ -35,7 +35,7 @@ void Comparison::add(const Names& values, const Summary& summary, double differe
     cost.push_back({"products", fmt::format("{:.3f}", all.analysis.products)});
   cost.push_back({"messages", fmt::format("{:.0f}", all.messages)});
   cost.push_back({"MB sent", figure(all.bytes / 1e6, 3)});
-  rows_.push_back({values, skill, cost, summary.emulated});
+  rows_.push_back({values, skill, cost, summary.emulated, summary.simulated});
 }
 
 TextTable Comparison::table(const std::function<Cells(const Row&)>& cells_of) const {
@@ -69,6 +69,7 @@ std::string Comparison::text() const {
   }
   if (std::any_of(rows_.begin(), rows_.end(), std::mem_fn(&Row::emulated)))
     notes += "* Timed on an emulated network.\n";
+  if (rows_.front().simulated) notes += "All times are simulated.\n";
   const auto marked_cost = [](const Row& row) {
     Cells cost = row.cost;
     if (row.emulated) cost.front().value.insert(0, "*");
@@ -83,6 +84,7 @@ std::string Comparison::csv() const {
            Cells all = row.skill;
            all.insert(all.end(), row.cost.begin(), row.cost.end());
            all.push_back({"emulated", row.emulated ? "true" : "false"});
+           all.push_back({"simulated", row.simulated ? "true" : "false"});
            return all;
          })
       .csv();

@@ -27,6 +27,7 @@ class Comparison {
     Cells skill;
     Cells cost;
     bool emulated;
+    bool simulated;
   };
 
   /// It has each column that any row has.

@@ -25,21 +25,21 @@ Names subjects_of(const Experiment& experiment) {
 
 /// A run that fails, even before its first cycle, is only a result.
 void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results) {
+  Communicator alone = Communicator::alone();
   Setting setting = study.settings[run / repeats];
-  Experiment experiment = study.experiment(setting);
+  Experiment experiment = study.experiment(setting, alone);
   if (run % repeats > 0) {
     setting.overrides.push_back({fmt::format("seed={}", experiment.seed + run % repeats)});
-    experiment = study.experiment(setting);
+    experiment = study.experiment(setting, alone);
   }
   double truth = 0;
   RunOptions options = usual_options(experiment);
   options.after_cycle = [&](const Progress& progress) {
     if (progress.cycle.number + 1 < experiment.schedule.count) return;
     Digest digest;
-    digest.add(progress.cycle.truth);
+    if (progress.cycle.truth) digest.add(block_of(*progress.cycle.truth, progress.distribution));
     truth = static_cast<double>(std::stoull(digest.text().substr(0, 12), nullptr, 16));
   };
-  Communicator alone = Communicator::alone();
   Summary summary;
   try {
     summary = run_experiment(experiment, options, alone);
@@ -81,8 +81,9 @@ int sweep(const Arguments& arguments, Communicator& comm) {
     repeats = arguments.count("repeats", 3);
     if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
     Names warned;
+    Communicator alone = Communicator::alone();
     for (const Setting& setting : study.settings) {
-      const Experiment experiment = study.experiment(setting);
+      const Experiment experiment = study.experiment(setting, alone);
       require_memory(experiment, 1, sharing);
       if (comm.is_root())
         print_new_warnings(

@@ -1,32 +1,22 @@
 #include "assim_tools/letkf/letkf.hpp"
 
-#include "assim_tools/centring.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regions.hpp"
+#include "assim_tools/state_update.hpp"
 #include "core/numerics/linear_algebra.hpp"
 
 namespace volley {
 namespace {
 
-/// Brings the priors of `accepted`, which differ from rank to rank, and scales them.
-ScaledObservations bring(std::span<const AcceptedObservation> accepted, const StateComplete& priors,
-                         Communicator& comm) {
-  Tiling mine;
-  for (const AcceptedObservation& observation : accepted)
-    mine.elements.push_back(observation.index);
-  mine.tile_the_rest(lane_multiple);
-  EnsembleComplete held(priors.members(),
-                        Layout(priors.size(), announce(std::move(mine), comm), comm.rank()));
-  transpose(priors, held, comm);
-
-  ScaledObservations scaled{.length = round_up(priors.members(), lane_multiple)};
+ScaledObservations scaled_from(std::span<const AcceptedObservation> accepted, const Rows& priors) {
+  ScaledObservations scaled{.length = round_up(priors.length(), lane_multiple)};
   scaled.anomalies = Buffer(accepted.size() * scaled.length);
   for (std::size_t k = 0; k < accepted.size(); ++k) {
-    const Tile tile = held.tile(k / lane_multiple);
+    const std::span<const double> prior = priors[accepted[k].row];
     const double weight = 1 / std::sqrt(accepted[k].error_variance);
     for (std::size_t m = 0; m < scaled.length; ++m) {
       scaled.anomalies.data()[k * scaled.length + m] =
-          m < tile.members ? weight * (tile.at(m, k) - accepted[k].centre) : 0;
+          m < prior.size() ? weight * (prior[m] - accepted[k].centre) : 0;
     }
     scaled.innovations.push_back(weight * accepted[k].innovation);
   }
@@ -136,17 +126,20 @@ class Transform {
 
 }  // namespace
 
-Layout Letkf::distribute(std::span<const Observation> typical) {
-  Layout layout = regional_layout(space_, typical, localization_, comm_);
-  sites_.emplace(layout, space_, localization_);
-  return layout;
+Distribution Letkf::distribute(std::span<const Observation> typical) {
+  // A site's eigensystem costs as much as a few thousand observations, in the Gram matrix.
+  Distribution distribution =
+      balanced_regions(space_, typical, {.upkeep = 2000}, localization_, comm_);
+  sites_.emplace(distribution.layout(), space_, localization_);
+  neighbourhood_.emplace(sites_->boxes(), localization_, comm_);
+  return distribution;
 }
 
 void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
                             const ScaledObservations& observations) {
   constexpr std::size_t longest_log = 8192;
-  const Centring centring(state.tiles);
   RegressionKernel kernel(localization_, simd_);
+  StateUpdate update(state, *sites_, kernel);
   UpdateLog log(state.tiles.members(), std::min(accepted.size(), longest_log));
   std::vector<double> prior(state.tiles.members());
   for (std::size_t k = 0; k < accepted.size(); ++k) {
@@ -155,24 +148,26 @@ void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObserv
       prior[m] = scaled[m] * std::sqrt(accepted[k].error_variance);
     compute_update(NoIncrements(), prior, accepted[k], Time(), 1, log.append(accepted[k]));
     if (log.size() < longest_log && k + 1 < accepted.size()) continue;
-    sites_->tree().for_each_reached(log.all(), [&](std::size_t t, std::span<const Station> nearby) {
-      SitedTile target = sites_->of(state.tiles, t);
-      target.inflation = {&state.inflation->settings(), state.inflation->lanes_of(t)};
-      kernel(target, log, nearby);
-    });
+    update.apply(log, log.all());
     log.clear();
   }
 }
 
 std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& observations) {
-  const std::vector<AcceptedObservation> accepted = reaching(
-      accepted_of(observations, space_, localization_, comm_), sites_->tree(), localization_);
-  const ScaledObservations scaled = bring(accepted, observations.member_values(), comm_);
+  std::vector<AcceptedObservation> accepted = accepted_of(observations, space_, localization_);
+  std::optional<Arrivals> near;
+  if (comm_.size() > 1) {
+    near.emplace(halo_delivery(accepted, *neighbourhood_, comm_), accepted,
+                 observations.member_values());
+    accepted = std::move(near->accepted);
+  }
+  accepted = reaching(accepted, sites_->tree(), localization_);
+  const ScaledObservations scaled =
+      scaled_from(accepted, near ? near->rows : observations.member_values());
+  near.reset();
   if (state.inflation != nullptr) adapt_inflation(state, accepted, scaled);
 
-  std::vector<Station> stations;
-  for (std::size_t k = 0; k < accepted.size(); ++k) add_station(accepted[k], k, 0, stations);
-
+  const std::vector<Station> stations = stations_of(accepted);
   Transform transform(state.tiles.members(), scaled, localization_, simd_);
   std::vector<std::pair<std::pair<Site, std::uint64_t>, std::size_t>> lanes;
   sites_->tree().for_each_reached(stations, [&](std::size_t t, std::span<const Station> nearby) {

@@ -7,6 +7,7 @@
 #include "assim_tools/ensemble_analysis.hpp"
 #include "assim_tools/letkf/gram_kernel.hpp"
 #include "assim_tools/tile_sites.hpp"
+#include "localization/neighbourhood.hpp"
 
 namespace volley {
 
@@ -19,7 +20,7 @@ class Letkf final : public EnsembleAnalysis {
   Letkf(const Localization& localization, Simd simd, const StateSpace& space, Communicator& comm)
       : EnsembleAnalysis(comm), localization_(localization), simd_(simd), space_(space) {}
 
-  Layout distribute(std::span<const Observation> typical) override;
+  Distribution distribute(std::span<const Observation> typical) override;
 
  private:
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
@@ -30,6 +31,7 @@ class Letkf final : public EnsembleAnalysis {
   Simd simd_;
   const StateSpace& space_;
   std::optional<TileSites> sites_;
+  std::optional<Neighbourhood> neighbourhood_;
 };
 
 }  // namespace volley

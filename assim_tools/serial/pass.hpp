@@ -3,11 +3,10 @@
 #include <functional>
 #include <span>
 
-#include "assim_tools/centring.hpp"
-#include "assim_tools/ensemble_analysis.hpp"
 #include "assim_tools/serial/pending_priors.hpp"
 #include "assim_tools/serial/scratch_tile.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
+#include "assim_tools/state_update.hpp"
 #include "core/stopwatch.hpp"
 
 namespace volley {
@@ -18,40 +17,34 @@ namespace volley {
 class Pass {
  public:
   /// No batch may be longer than `longest_batch`, and there are `observations` in all.
-  Pass(TiledEnsemble& state, TileSites& sites, RegressionKernel& kernel, const IncrementRule& rule,
-       Time time, std::size_t observations, std::size_t longest_batch, AnalysisCost& cost);
+  Pass(StateUpdate& state, RegressionKernel& kernel, const UpdateFinder& find_update,
+       std::size_t observations, std::size_t longest_batch, AnalysisCost& cost);
 
   /// One collective for each `batch` of observations. Every rank runs the small serial filter
   /// inside the batch, then applies the batch to its own later priors.
-  void in_batches(PendingPriors& priors, std::size_t batch, Communicator& comm);
+  void in_batches(PendingPriors& priors, Range turns, std::size_t batch, Communicator& comm);
 
   /// The protocol of Anderson and Collins (2007), section 4a: the owner of each observation
   /// broadcasts its update, and the next owner deals with its observation before all else.
-  void by_broadcasts(PendingPriors& priors, Communicator& comm);
+  void by_broadcasts(PendingPriors& priors, Range turns, Communicator& comm);
 
   /// The sequential algorithm: each forward operator is applied to the updated state.
-  /// `address_of` says where among the ranks of `comm` a state element is.
+  /// `address_of` says where among the ranks of `comm` a state element is. An observation's `row`
+  /// is its place among the operators.
   void sequentially(std::span<const AcceptedObservation> accepted,
                     const ForwardOperators& operators,
-                    const std::function<Directory::Address(std::size_t)>& address_of,
-                    Communicator& comm);
+                    const std::function<Address(std::size_t)>& address_of, Communicator& comm);
 
  private:
-  void find_update(std::span<const double> prior, const AcceptedObservation& observation,
-                   std::span<double> update) const;
   void begin_batch();
   void update_state();
   void filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& priors,
                     ScratchTile& tile);
 
-  EnsembleComplete& state_;
-  TileSites& sites_;
+  StateUpdate& state_;
   RegressionKernel& kernel_;
-  const IncrementRule& rule_;
-  Time time_;
-  AdaptiveInflation* inflation_;
+  const UpdateFinder& find_update_;
   AnalysisCost& cost_;
-  Centring centring_;
   std::size_t long_log_;
   UpdateLog log_;
 };

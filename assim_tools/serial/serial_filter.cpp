@@ -1,8 +1,11 @@
 #include "assim_tools/serial/serial_filter.hpp"
 
+#include <numeric>
+
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regions.hpp"
 #include "assim_tools/serial/pass.hpp"
+#include "assim_tools/serial/relay.hpp"
 #include "assim_tools/serial/sweep_order.hpp"
 
 namespace volley {
@@ -11,71 +14,100 @@ namespace {
 /// Wider than the state's, since these tiles narrow as their observations are used.
 constexpr std::size_t prior_tile_width = 48;
 
-/// For priors that are only ever gathered, and so need not be sorted in space.
-std::vector<Tiling> in_blocks(std::span<const AcceptedObservation> accepted, std::size_t ranks) {
-  std::vector<Tiling> tilings(ranks);
-  for (std::size_t rank = 0; rank < ranks; ++rank) {
-    const std::span<const AcceptedObservation> block =
-        share(accepted.size(), ranks, rank).of(accepted);
-    tilings[rank].elements.reserve(block.size());
-    for (const AcceptedObservation& observation : block)
-      tilings[rank].elements.push_back(observation.index);
-    tilings[rank].tile_the_rest(prior_tile_width);
-  }
-  return tilings;
+Tiling prior_tiles(std::span<const AcceptedObservation> accepted,
+                   const Localization& localization) {
+  std::vector<Placed> points = placed(accepted);
+  return compact_tiles(points, prior_tile_width, localization);
 }
 
-Layout partitioned_layout(const StateSpace& space, const SerialSettings& settings,
-                          const Communicator& comm) {
-  constexpr std::size_t state_tile_width = 32;
-  std::vector<Placed> elements = placed_elements(space, settings.localization);
-  const Partitioner partition{settings.partition, settings.localization, settings.seed,
-                              comm.size()};
-  return {space.size(), partition(elements, state_tile_width), comm.rank()};
+/// For priors that are only ever gathered, and so need not be sorted in space.
+Tiling tiles_in_order(std::size_t count) {
+  Tiling tiling{std::vector<std::size_t>(count), {}};
+  std::iota(tiling.elements.begin(), tiling.elements.end(), 0);
+  tiling.tile_the_rest(prior_tile_width);
+  return tiling;
+}
+
+/// For a rank that goes through them alone.
+Range number_turns(std::span<AcceptedObservation> accepted, std::size_t first = 0) {
+  for (std::size_t k = 0; k < accepted.size(); ++k) accepted[k].turn = first + k;
+  return {first, first + accepted.size()};
 }
 
 }  // namespace
 
 std::size_t SerialSettings::batch_on(std::size_t ranks) const {
-  if (batch != automatic_batch) return batch;
+  if (batch != automatic_batch && batch != to_neighbours) return batch;
   // A long batch saves messages and sweeps of the priors, but all ranks repeat the work inside it.
   const double length = 1024 / std::sqrt(std::ceil(static_cast<double>(ranks) / 4));
   return std::max<std::size_t>(128, round_up(static_cast<std::size_t>(length), lane_multiple));
 }
 
-Layout SerialFilter::distribute(std::span<const Observation> typical) {
-  Layout layout = settings_.implementation == Implementation::high_latency
-                      ? regional_layout(space_, typical, settings_.localization, comm_)
-                      : partitioned_layout(space_, settings_, comm_);
-  sites_.emplace(layout, space_, settings_.localization);
-  if (settings_.implementation == Implementation::sequential || settings_.local_operators)
-    directory_.emplace(layout, comm_.size());
-  return layout;
+bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
+  if (implementation != Implementation::low_latency || partition != Partition::tiles ||
+      localization.widest() == Localization::unlimited || ranks == 1)
+    return false;
+  if (batch != automatic_batch) return batch == to_neighbours;
+  constexpr double most_ranks_reached = 0.4;
+  return share_reaching_a_region(space, localization, ranks) < most_ranks_reached;
+}
+
+Distribution SerialFilter::choose_distribution(std::span<const Observation> typical) {
+  const Localization& localization = settings_.localization;
+  if (settings_.implementation == Implementation::high_latency)
+    return balanced_regions(space_, typical, {.has_priors = true}, localization, comm_);
+  if (settings_.relays(space_, comm_.size()))
+    return balanced_regions(space_, typical, {}, localization, comm_);
+  if (settings_.partition != Partition::tiles || comm_.size() == 1 ||
+      localization.widest() == Localization::unlimited)
+    return partitioned(settings_.partition, settings_.seed, space_, localization, comm_);
+  // Neighbouring parts land on different ranks, so all share the work wherever the observations
+  // are.
+  const std::size_t each = std::clamp<std::size_t>(space_.size() / (512 * comm_.size()), 1, 64);
+  std::vector<Placed> points = placed_block(space_, localization, comm_);
+  parts_ =
+      std::make_shared<const Cuts>(points, std::span<const double>(), each * comm_.size(), comm_);
+  return distribution_by(parts_, std::move(points), space_, localization, comm_);
+}
+
+Distribution SerialFilter::distribute(std::span<const Observation> typical) {
+  distribution_ = choose_distribution(typical);
+  sites_.emplace(distribution_->layout(), space_, settings_.localization);
+  if (settings_.implementation == Implementation::high_latency ||
+      settings_.relays(space_, comm_.size()))
+    neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
+  return *distribution_;
 }
 
 /// Each subset but the first gets new priors from the state that the earlier ones have left
 /// (Anderson and Collins 2007, section 4d).
 std::vector<double> SerialFilter::update(TiledEnsemble& state,
                                          const ObservationSpace& observations) {
-  const std::vector<AcceptedObservation> accepted =
-      accepted_of(observations, space_, settings_.localization, comm_);
-  const std::size_t subsets = std::min(settings_.subsets, accepted.size());
+  std::vector<AcceptedObservation> accepted =
+      accepted_of(observations, space_, settings_.localization);
+  take_turns(accepted, observations);
+  const UpdateFinder find_update{rule_, observations.time(), settings_.localization.groups};
+  const std::size_t subsets = std::min(settings_.subsets, observations.total_selected());
   for (std::size_t s = 0; s < subsets; ++s) {
-    const Accepted subset = share(accepted.size(), subsets, s).of(accepted);
+    const Range turns = share(observations.total_selected(), subsets, s);
+    const Accepted mine = with_turns(accepted, turns);
     if (s > 0) {
       const double waited = comm_.traffic().waiting_seconds;
-      state.observe_again({subset.front().index, subset.back().index + 1});
+      state.observe_again(
+          comm_.hull(mine.empty() ? Range() : Range{mine.front().index, mine.back().index + 1}));
       cost_.waiting -= comm_.traffic().waiting_seconds - waited;  // That belongs to other phases.
     }
+    StateUpdate update(state, *sites_, kernel_);
+    const Subset subset{turns, mine, observations, update, find_update};
     switch (settings_.implementation) {
       case Implementation::low_latency:
-        low_latency(state, observations, subset);
+        neighbourhood_ ? by_relay(subset) : in_batches(subset);
         break;
       case Implementation::high_latency:
-        high_latency(state, observations, subset);
+        high_latency(subset);
         break;
       case Implementation::sequential:
-        sequential(state, observations, subset);
+        sequential(subset);
         break;
     }
   }
@@ -86,75 +118,137 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
   return {};
 }
 
-void SerialFilter::low_latency(TiledEnsemble& state, const ObservationSpace& observations,
-                               Accepted given) {
+void SerialFilter::in_batches(const Subset& subset) {
+  const Localization& localization = settings_.localization;
   const std::size_t batch = settings_.batch_on(comm_.size());
+  Accepted mine = subset.mine;
   // A batch of 1 and the other partitions are there to be studied, so they keep the given order.
-  const bool sweeps = settings_.localization.geometry == Geometry::ring && batch > 1 &&
-                      settings_.partition == Partition::tiles;
   std::vector<AcceptedObservation> swept;
-  if (sweeps) {
-    const Timer timer(cost_.serial);
-    swept = in_sweep_order(given);
+  if (localization.geometry == Geometry::ring && batch > 1 && comm_.size() == 1 &&
+      settings_.partition == Partition::tiles) {
+    swept = in_sweep_order(mine);
+    if (number_turns(swept, subset.turns.begin).size() > 0) mine = swept;
   }
-  const std::span<const AcceptedObservation> accepted = swept.empty() ? given : swept;
-  const auto tilings = [&] {
-    const Timer timer(cost_.serial);
-    if (accepted.size() <= batch) return in_blocks(accepted, comm_.size());
-    std::vector<Placed> points = placed(accepted);
-    const Partitioner partition{settings_.partition, settings_.localization, settings_.seed,
-                                comm_.size()};
-    std::vector<Tiling> parts = partition(points, prior_tile_width);
-    for (Tiling& part : parts) part = latest_first(std::move(part), accepted);
-    return parts;
-  };
-  PendingPriors priors(observations.member_values(), accepted, tilings(),
-                       PendingPriors::Holding::shared, comm_);
-  Pass pass(state, *sites_, kernel_, rule_, observations.time(), accepted.size(), batch, cost_);
-  if (batch == 1) return pass.by_broadcasts(priors, comm_);
-  pass.in_batches(priors, batch, comm_);
+  // Where parts are dealt round the ranks, the observations have come with them.
+  std::optional<Arrivals> dealt;
+  if (!parts_ && comm_.size() > 1) {
+    const auto rank_of = [&](std::size_t k) {
+      return rank_in(settings_.partition, mine[k].turn - subset.turns.begin, subset.turns.size(),
+                     comm_.size(), settings_.seed);
+    };
+    mine = dealt
+               .emplace(Delivery(mine.size(), rank_of, comm_), mine,
+                        subset.observations.member_values())
+               .accepted;
+  }
+  PendingPriors priors(mine, dealt ? dealt->rows : subset.observations.member_values(),
+                       subset.turns.size() <= batch ? tiles_in_order(mine.size())
+                       : parts_
+                           ? tiles_by_part(placed(mine), *parts_, prior_tile_width, localization)
+                           : prior_tiles(mine, localization));
+  if (dealt) dealt->rows = {};
+  Pass pass(subset.state, kernel_, subset.find_update, subset.turns.size(), batch, cost_);
+  if (batch == 1) return pass.by_broadcasts(priors, subset.turns, comm_);
+  pass.in_batches(priors, subset.turns, batch, comm_);
 }
 
-void SerialFilter::high_latency(TiledEnsemble& state, const ObservationSpace& observations,
-                                Accepted given) {
-  const std::vector<AcceptedObservation> accepted =
-      reaching(given, sites_->tree(), settings_.localization);
-  std::vector<AcceptedObservation> regressed;
-  std::vector<AcceptedObservation> local;
-  for (const AcceptedObservation& observation : accepted) {
-    const std::span<const Term> terms = observations.operators().footprint(observation.index);
-    const auto is_here = [&](const Term& term) {
-      return (*directory_)[term.index].rank == comm_.rank();
-    };
-    const bool is_local =
-        settings_.local_operators && std::all_of(terms.begin(), terms.end(), is_here);
-    (is_local ? local : regressed).push_back(observation);
+// The state never feeds back into the priors. So those get regions of their own, with equal work,
+// and the state's ranks need hear of the updates only when all have been found.
+void SerialFilter::by_relay(const Subset& subset) {
+  const Localization& localization = settings_.localization;
+  const std::vector<Placed> observed = placed(subset.mine);
+  std::vector<Placed> points = observed;
+  std::vector<double> work = count_reaching(points, observed, localization, comm_);
+  std::array pairs{std::reduce(work.begin(), work.end())};
+  comm_.add_exactly(pairs);
+  for (double& one : work) one += Relay::regressions_for_a_turn;
+  const Cuts regions(points, work, comm_.size(), comm_);
+  const auto rank_of = [&](std::size_t k) { return regions.part_at(observed[k].site); };
+  Arrivals own(Delivery(observed.size(), rank_of, comm_), subset.mine,
+               subset.observations.member_values());
+  {
+    PendingPriors priors(own.accepted, std::exchange(own.rows, {}),
+                         prior_tiles(own.accepted, localization));
+    const std::size_t window = Relay::window_for(subset.turns.size(), pairs[0], comm_.size());
+    own.rows = Relay(priors, window, kernel_, subset.find_update, comm_).run(cost_);
   }
-  std::vector<Placed> points = placed(regressed);
-  const Tiling mine =
-      latest_first(compact_tiles(points, prior_tile_width, settings_.localization), regressed);
-  PendingPriors priors(observations.member_values(), regressed, announce(mine, comm_),
-                       PendingPriors::Holding::alone, comm_);
+  for (std::size_t k = 0; k < own.accepted.size(); ++k) own.accepted[k].row = k;
 
-  // From here to the transpose back, this rank is on its own.
+  Arrivals near(halo_delivery(own.accepted, *neighbourhood_, comm_), own.accepted, own.rows);
+  const UpdateLog log(std::move(near.rows));
+  std::vector<Station> stations;
+  for (std::size_t k = 0; k < near.accepted.size(); ++k) {
+    add_station(near.accepted[k], near.accepted[k].row, 0, stations);
+    if ((k + 1) % subset.state.long_log() != 0 && k + 1 < near.accepted.size()) continue;
+    subset.state.apply(log, stations);
+    stations.clear();
+  }
+}
+
+void SerialFilter::high_latency(const Subset& subset) {
+  const ObservationSpace& observations = subset.observations;
+  const Delivery delivery = halo_delivery(subset.mine, *neighbourhood_, comm_);
+  Arrivals near(delivery, subset.mine, observations.member_values());
+  std::vector<AcceptedObservation> regressed =
+      reaching(std::exchange(near.accepted, {}), sites_->tree(), settings_.localization);
+  std::vector<AcceptedObservation> local;
+  std::optional<ForwardOperators> operators;
+  if (settings_.local_operators) {
+    const auto described =
+        delivery.send([&](std::size_t k) { return observations[subset.mine[k].row]; });
+    comm_.together([&] { operators.emplace(described, observations.types()); });
+    const auto is_local = [&](const AcceptedObservation& one) {
+      return std::ranges::all_of(operators->footprint(one.row), [&](const Term& term) {
+        return distribution_->slot_of(term.index).has_value();
+      });
+    };
+    std::ranges::copy_if(regressed, std::back_inserter(local), is_local);
+    std::erase_if(regressed, is_local);
+  }
+
+  // From here on, this rank is on its own.
   Communicator alone = Communicator::alone();
+  const Range turns = number_turns(regressed);
+  PendingPriors priors(regressed, std::exchange(near.rows, {}),
+                       prior_tiles(regressed, settings_.localization));
   const std::size_t batch = settings_.batch_on(1);
-  Pass pass(state, *sites_, kernel_, rule_, observations.time(), accepted.size(), batch, cost_);
-  pass.in_batches(priors, batch, alone);
+  Pass pass(subset.state, kernel_, subset.find_update, turns.size() + local.size(), batch, cost_);
+  pass.in_batches(priors, turns, batch, alone);
+  if (!operators) return;
   pass.sequentially(
-      local, observations.operators(),
+      local, *operators,
       [&](std::size_t element) {
-        return Directory::Address{0, (*directory_)[element].slot};
+        return Address{0, address_of(element).slot};
       },
       alone);
 }
 
-void SerialFilter::sequential(TiledEnsemble& state, const ObservationSpace& observations,
-                              Accepted given) {
-  Pass(state, *sites_, kernel_, rule_, observations.time(), 1, 1, cost_)
-      .sequentially(
-          given, observations.operators(),
-          [&](std::size_t element) { return (*directory_)[element]; }, comm_);
+Address SerialFilter::address_of(std::size_t element) const {
+  const std::optional<std::size_t> slot = distribution_->slot_of(element);
+  return {slot ? comm_.rank() : distribution_->rule().owner_of(element), slot.value_or(0)};
+}
+
+void SerialFilter::sequential(const Subset& subset) {
+  struct Described {
+    AcceptedObservation accepted;
+    Observation observation;
+  };
+  constexpr std::size_t together = 4096;
+  Pass pass(subset.state, kernel_, subset.find_update, 1, 1, cost_);
+  for (std::size_t first = subset.turns.begin; first < subset.turns.end; first += together) {
+    std::vector<Described> mine;
+    for (const AcceptedObservation& one : with_turns(subset.mine, {first, first + together}))
+      mine.push_back({one, subset.observations[one.row]});
+    std::vector<AcceptedObservation> accepted(std::min(together, subset.turns.end - first));
+    std::vector<Observation> observations;
+    for (const auto& [one, observation] : comm_.concatenate<Described>(mine)) {
+      (accepted[one.turn - first] = one).row = observations.size();
+      observations.push_back(observation);
+    }
+    pass.sequentially(
+        accepted, ForwardOperators(observations, subset.observations.types()),
+        [&](std::size_t element) { return address_of(element); }, comm_);
+  }
 }
 
 }  // namespace volley

@@ -8,9 +8,12 @@
 #include <vector>
 
 #include "assim_tools/ensemble_analysis.hpp"
+#include "assim_tools/partition.hpp"
 #include "assim_tools/serial/guarded_rule.hpp"
-#include "assim_tools/serial/partition.hpp"
-#include "assim_tools/tile_sites.hpp"
+#include "assim_tools/serial/shared_rows.hpp"
+#include "assim_tools/state_update.hpp"
+#include "localization/cuts.hpp"
+#include "localization/neighbourhood.hpp"
 
 namespace volley {
 
@@ -20,6 +23,8 @@ inline constexpr std::array implementation_names{"low_latency", "high_latency", 
 
 struct SerialSettings {
   static constexpr std::size_t automatic_batch = 0;
+  /// In place of a batch: each update goes to the ranks that it reaches, and to no others.
+  static constexpr std::size_t to_neighbours = ~std::size_t{0};
 
   std::shared_ptr<const IncrementRule> rule;
   Localization localization;
@@ -34,6 +39,8 @@ struct SerialSettings {
 
   /// The batch, or what `auto` stands for on so many ranks.
   [[nodiscard]] std::size_t batch_on(std::size_t ranks) const;
+  /// Whether `low_latency` sends updates to neighbours alone, on so many ranks.
+  [[nodiscard]] bool relays(const StateSpace& space, std::size_t ranks) const;
 };
 
 /// Assimilates observations one after another, by increments and regression.
@@ -46,22 +53,36 @@ class SerialFilter final : public EnsembleAnalysis {
         rule_(settings.rule),
         kernel_(settings.localization, settings.simd) {}
 
-  Layout distribute(std::span<const Observation> typical) override;
+  Distribution distribute(std::span<const Observation> typical) override;
 
  private:
   using Accepted = std::span<const AcceptedObservation>;
 
+  /// Some of the observations of an analysis, and what it takes to assimilate them.
+  struct Subset {
+    Range turns;
+    Accepted mine;
+    const ObservationSpace& observations;
+    StateUpdate& state;
+    const UpdateFinder& find_update;
+  };
+
+  Distribution choose_distribution(std::span<const Observation> typical);
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
-  void low_latency(TiledEnsemble& state, const ObservationSpace& observations, Accepted given);
-  void high_latency(TiledEnsemble& state, const ObservationSpace& observations, Accepted given);
-  void sequential(TiledEnsemble& state, const ObservationSpace& observations, Accepted given);
+  void in_batches(const Subset& subset);
+  void by_relay(const Subset& subset);
+  void high_latency(const Subset& subset);
+  void sequential(const Subset& subset);
+  [[nodiscard]] Address address_of(std::size_t element) const;
 
   SerialSettings settings_;
   const StateSpace& space_;
   GuardedRule rule_;
   RegressionKernel kernel_;
   std::optional<TileSites> sites_;
-  std::optional<Directory> directory_;  ///< Of the state, if operators are applied to its tiles.
+  std::optional<Distribution> distribution_;
+  std::shared_ptr<const Cuts> parts_;           ///< If those are dealt round the ranks.
+  std::optional<Neighbourhood> neighbourhood_;  ///< If each rank has a region.
 };
 
 }  // namespace volley

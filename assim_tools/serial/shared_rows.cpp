@@ -10,12 +10,11 @@ void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double off
   for (std::size_t m = 0; m < tile.members; ++m) row[m] = tile.at(m, slot) + offset;
 }
 
-void SharedRows::gather(const EnsembleComplete& ensemble,
-                        std::span<const Directory::Address> addresses, Communicator& comm,
-                        std::span<const double> offsets) {
+void SharedRows::gather(const EnsembleComplete& ensemble, std::span<const Address> addresses,
+                        Communicator& comm, std::span<const double> offsets) {
   members_ = ensemble.members();
   std::vector<std::size_t> counts(comm.size());
-  for (const Directory::Address& address : addresses) counts[address.rank] += members_;
+  for (const Address& address : addresses) counts[address.rank] += members_;
   std::vector<std::size_t> next(comm.size());
   std::exclusive_scan(counts.begin(), counts.end(), next.begin(), std::size_t{0});
 

@@ -7,6 +7,12 @@
 
 namespace volley {
 
+/// Where an element is held. Only that rank need know the slot.
+struct Address {
+  std::size_t rank;
+  std::size_t slot;
+};
+
 /// Copies all members of one of this rank's slots to `row`, adding `offset`.
 void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double offset,
                   std::span<double> row);
@@ -15,7 +21,7 @@ void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double off
 class SharedRows {
  public:
   /// `offsets`, if given, has a value to add for each of this rank's slots.
-  void gather(const EnsembleComplete& ensemble, std::span<const Directory::Address> addresses,
+  void gather(const EnsembleComplete& ensemble, std::span<const Address> addresses,
               Communicator& comm, std::span<const double> offsets = {});
 
   /// The members of the element at `addresses[i]`.

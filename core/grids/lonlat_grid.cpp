@@ -183,11 +183,13 @@ void LonLatGrid::interpolate(const Location& where, std::vector<Term>& terms) co
 
 std::vector<std::size_t> LonLatGrid::thinned(std::size_t stride) const {
   std::vector<std::size_t> points;
-  for (std::size_t point = 0; point < size(); ++point) {
-    if (longitude_.index(point) % stride == 0 && latitude_.index(point) % stride == 0) {
-      points.push_back(point);
+  for (std::size_t k = 0; k < level_.coordinate.size(); ++k) {
+    for (std::size_t j = 0; j < latitude_.coordinate.size(); j += stride) {
+      for (std::size_t i = 0; i < longitude_.coordinate.size(); i += stride)
+        points.push_back(k * level_.stride + j * latitude_.stride + i * longitude_.stride);
     }
   }
+  std::ranges::sort(points);
   return points;
 }
 

@@ -71,12 +71,14 @@ Location StateSpace::location(std::size_t element) const {
   return variable.grid->location(element - variable.offset);
 }
 
-const Variable* StateSpace::first_not_finite(std::span<const double> state) const {
+const Variable* StateSpace::first_not_finite(std::span<const double> state,
+                                             std::size_t first) const {
   for (const Variable& variable : variables_) {
-    const std::span<const double> field = variable.within(state);
-    if (all_finite(field)) continue;
-    for (std::size_t point = 0; point < field.size(); ++point) {
-      if (!std::isfinite(field[point]) && !variable.masked(point)) return &variable;
+    const Range part = overlap(variable.elements(), {first, first + state.size()});
+    if (part.size() == 0 || all_finite(state.subspan(part.begin - first, part.size()))) continue;
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      if (!std::isfinite(state[i - first]) && !variable.masked(i - variable.offset))
+        return &variable;
     }
   }
   return nullptr;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/grids/grid.hpp"
+#include "core/range.hpp"
 #include "core/text.hpp"
 
 namespace volley {
@@ -21,6 +22,8 @@ struct Variable {
   std::size_t offset = 0;  ///< Set by the StateSpace.
 
   [[nodiscard]] std::size_t size() const { return grid->size(); }
+  /// Its part of the state.
+  [[nodiscard]] Range elements() const { return {offset, offset + size()}; }
   [[nodiscard]] bool masked(std::size_t point) const { return !mask.empty() && mask[point]; }
 
   template <typename T>
@@ -45,14 +48,20 @@ class StateSpace {
   /// Null if there is no such variable.
   [[nodiscard]] const Variable* find(std::string_view name) const;
   [[nodiscard]] const Variable& variable_at(std::size_t element) const;
+  /// The place of that among the variables.
+  [[nodiscard]] std::size_t number_of(std::size_t element) const {
+    return static_cast<std::size_t>(&variable_at(element) - variables_.data());
+  }
   /// A bit for the variable of an element, which must be among the first 64.
   [[nodiscard]] std::uint64_t bit_of(std::size_t element) const {
-    return std::uint64_t{1} << static_cast<std::size_t>(&variable_at(element) - variables_.data());
+    return std::uint64_t{1} << number_of(element);
   }
   [[nodiscard]] Location location(std::size_t element) const;
 
-  /// The first variable that is infinite or NaN at a point that is not masked, or null.
-  [[nodiscard]] const Variable* first_not_finite(std::span<const double> state) const;
+  /// The first variable that is infinite or NaN at a point that is not masked, or null. `state` may
+  /// be a part of one, from the element `first` on.
+  [[nodiscard]] const Variable* first_not_finite(std::span<const double> state,
+                                                 std::size_t first = 0) const;
 
  private:
   std::vector<Variable> variables_;

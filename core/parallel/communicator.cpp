@@ -6,6 +6,7 @@
 #include <array>
 #include <chrono>
 #include <cstdlib>
+#include <limits>
 #include <new>
 #include <numeric>
 #include <optional>
@@ -229,7 +230,7 @@ void Communicator::post_broadcast(std::span<std::byte> bytes, std::size_t from) 
     post(MPI_Bcast, MPI_Ibcast, data, count, MPI_BYTE, static_cast<int>(from));
     if (rank_ == from) count_sent(static_cast<std::size_t>(count));
   });
-  broadcast_bytes_ += bytes.size();
+  bytes_in_broadcast_ += bytes.size();
 }
 
 void Communicator::start_broadcast(std::span<double> values, std::size_t from) {
@@ -237,28 +238,30 @@ void Communicator::start_broadcast(std::span<double> values, std::size_t from) {
 }
 
 void Communicator::finish_broadcast() {
-  if (size_ > 1) complete(std::exchange(broadcast_bytes_, 0));
+  if (size_ > 1) complete(std::exchange(bytes_in_broadcast_, 0));
+}
+
+void Communicator::broadcast_bytes(std::span<std::byte> bytes, std::size_t from) {
+  post_broadcast(bytes, from);
+  finish_broadcast();
 }
 
 void Communicator::broadcast(std::span<double> values, std::size_t from) {
-  start_broadcast(values, from);
-  finish_broadcast();
+  broadcast_bytes(std::as_writable_bytes(values), from);
 }
 
 void Communicator::broadcast(std::string& text, std::size_t from) {
   std::array length{static_cast<double>(text.size())};
   broadcast(length, from);
   text.resize(static_cast<std::size_t>(length[0]));
-  post_broadcast(std::as_writable_bytes(std::span(text)), from);
-  finish_broadcast();
+  broadcast_bytes(std::as_writable_bytes(std::span(text)), from);
 }
 
 void Communicator::all_gather_bytes(std::span<std::byte> all, std::span<const std::size_t> counts) {
   if (size_ == 1 || all.empty()) return;
   if (all.size() > interconnect_.largest_message) {
     for (std::size_t from = 0, first = 0; from < size_; first += counts[from++]) {
-      post_broadcast(all.subspan(first, counts[from]), from);
-      finish_broadcast();
+      broadcast_bytes(all.subspan(first, counts[from]), from);
     }
     return;
   }
@@ -316,6 +319,14 @@ std::size_t Communicator::sum(std::size_t mine) {
 double Communicator::largest(double mine) {
   take_largest({&mine, 1});
   return mine;
+}
+
+Range Communicator::hull(Range mine) {
+  std::array ends{std::numeric_limits<double>::lowest(), 0.0};
+  if (mine.size() > 0) ends = {-static_cast<double>(mine.begin), static_cast<double>(mine.end)};
+  take_largest(ends);
+  if (ends[1] == 0) return {};
+  return {static_cast<std::size_t>(-ends[0]), static_cast<std::size_t>(ends[1])};
 }
 
 void Communicator::exchange(std::span<const std::span<const std::byte>> outgoing,

@@ -11,6 +11,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "core/range.hpp"
+
 namespace volley {
 
 /// Keeps MPI running for its lifetime.
@@ -88,6 +90,7 @@ class Communicator {
 
   void broadcast(std::span<double> values, std::size_t from = 0);
   void broadcast(std::string& text, std::size_t from = 0);
+  void broadcast_bytes(std::span<std::byte> bytes, std::size_t from = 0);
   /// Starts a broadcast, which `finish_broadcast` completes. Other work can go on in between.
   void start_broadcast(std::span<double> values, std::size_t from);
   void finish_broadcast();
@@ -127,6 +130,8 @@ class Communicator {
   /// Replaces `values`, none of which is NaN, by the largest on any rank.
   void take_largest(std::span<double> values);
   [[nodiscard]] double largest(double mine);
+  /// The least range that holds those of all ranks. An empty one counts for nothing.
+  [[nodiscard]] Range hull(Range mine);
   /// Sets each bit that is set on any rank.
   void unite(std::span<std::uint64_t> bits);
 
@@ -168,7 +173,7 @@ class Communicator {
   std::size_t size_ = 1;
   Interconnect interconnect_;
   Traffic traffic_;
-  std::size_t broadcast_bytes_ = 0;
+  std::size_t bytes_in_broadcast_ = 0;
   std::size_t depth_ = 0;          ///< Of the calls to `together` that are under way.
   std::size_t shared_errors_ = 0;  ///< That `together` has thrown.
 };

@@ -3,6 +3,7 @@
 #include <span>
 #include <utility>
 
+#include <vector>
 #include "core/buffer.hpp"
 #include "core/parallel/communicator.hpp"
 #include "core/parallel/layout.hpp"
@@ -12,7 +13,7 @@
 
 namespace volley {
 
-/// A rank holds whole members: what models and forward operators need.
+/// A rank holds whole members: what models need.
 class StateComplete {
  public:
   StateComplete(std::size_t members, std::size_t size, const Communicator& comm)
@@ -64,13 +65,20 @@ struct TileOf {
 using Tile = TileOf<double>;
 using ConstTile = TileOf<const double>;
 
-/// A rank holds all members of some elements: what statistics and regression need.
+/// A rank holds all members of some elements: what all but the models need.
 class EnsembleComplete {
  public:
   EnsembleComplete(std::size_t members, Layout layout)
       : members_(members), layout_(std::move(layout)), values_(layout_.lanes() * members) {}
 
+  /// One whose members are these fields, each of which has a value for each slot.
+  static EnsembleComplete of(const std::vector<std::span<const double>>& fields, Layout layout);
+
   [[nodiscard]] std::size_t members() const { return members_; }
+  /// By slot.
+  [[nodiscard]] std::vector<double> member(std::size_t m) const;
+  void clear_padding();
+
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] std::size_t tile_count() const { return layout_.tiles().size(); }
 

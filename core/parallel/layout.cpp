@@ -11,43 +11,23 @@ void Tiling::tile_the_rest(std::size_t width) {
   for (; left > 0; left -= sizes.back()) sizes.push_back(std::min(width, left));
 }
 
-Layout::Layout(std::size_t size, std::vector<Tiling> tilings, std::size_t rank)
-    : size_(size), rank_(rank) {
-  std::size_t slot = 0;
-  tiles_.reserve(tilings[rank].sizes.size());
-  for (const std::size_t count : tilings[rank].sizes) {
-    tiles_.push_back({{slot, slot + count}, round_up(count, lane_multiple), lanes_});
-    slot += count;
-    lanes_ += tiles_.back().lanes;
-  }
-  for (Tiling& tiling : tilings) elements_.push_back(std::move(tiling.elements));
+void Tiling::append(const Tiling& more) {
+  elements.insert(elements.end(), more.elements.begin(), more.elements.end());
+  sizes.insert(sizes.end(), more.sizes.begin(), more.sizes.end());
 }
 
-Layout Layout::blocks(std::size_t size, const Communicator& comm) {
-  constexpr std::size_t width = 48;
-  std::vector<Tiling> tilings(comm.size());
-  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
-    const Range block = share(size, comm.size(), rank);
-    tilings[rank].elements.resize(block.size());
-    std::iota(tilings[rank].elements.begin(), tilings[rank].elements.end(), block.begin);
-    tilings[rank].tile_the_rest(width);
+Layout::Layout(Tiling tiling) {
+  Tables tables;
+  tables.elements = std::move(tiling.elements);
+  tables.tiles.reserve(tiling.sizes.size());
+  tables.tile_of.reserve(tables.elements.size());
+  for (const std::size_t count : tiling.sizes) {
+    const std::size_t slot = tables.tile_of.size();
+    tables.tile_of.resize(slot + count, static_cast<std::uint32_t>(tables.tiles.size()));
+    tables.tiles.push_back({{slot, slot + count}, round_up(count, lane_multiple), tables.lanes});
+    tables.lanes += tables.tiles.back().lanes;
   }
-  return {size, std::move(tilings), comm.rank()};
-}
-
-std::size_t Layout::tile_of(std::size_t slot) const {
-  const auto tile = std::partition_point(tiles_.begin(), tiles_.end(),
-                                         [&](const Tile& t) { return t.slots.end <= slot; });
-  return static_cast<std::size_t>(tile - tiles_.begin());
-}
-
-Directory::Directory(const Layout& layout, std::size_t ranks) : addresses_(layout.size()) {
-  for (std::size_t rank = 0; rank < ranks; ++rank) {
-    const std::span<const std::size_t> elements = layout.elements_on(rank);
-    for (std::size_t slot = 0; slot < elements.size(); ++slot) {
-      addresses_[elements[slot]] = {rank, slot};
-    }
-  }
+  tables_ = std::make_shared<const Tables>(std::move(tables));
 }
 
 }  // namespace volley

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/parallel/ensemble.hpp"
+#include "core/parallel/rows.hpp"
 
 namespace volley {
 
@@ -16,10 +17,11 @@ struct Moments {
 /// Of each of this rank's slots. Identical members give exactly their value and zero.
 Moments moments_of(const EnsembleComplete& ensemble);
 
-/// Of all elements, in their own order, on rank 0.
-Moments gather(const Moments& mine, const Layout& layout, Communicator& comm);
+/// Of each row.
+Moments moments_of(const Rows& rows);
 
-/// Of all elements, in their own order, on every rank.
+/// Of all elements, in their own order, on every rank. It is for the methods that hold a whole
+/// state.
 Moments moments_everywhere(const StateComplete& ensemble, Communicator& comm);
 
 /// The square root of each.

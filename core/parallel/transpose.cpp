@@ -1,229 +1,276 @@
 #include "core/parallel/transpose.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "core/parallel/delivery.hpp"
 
 namespace volley {
 namespace {
 
-/// A transpose moves a few members of each rank in each round, to keep its buffers small.
-class Rounds {
- public:
-  Rounds(std::size_t members, const Layout& layout, const Communicator& comm)
-      : members_(members), ranks_(comm.size()) {
-    constexpr std::size_t values_in_a_round = std::size_t{1} << 19U;
-    const std::size_t most = divide_up(members, ranks_);
-    step_ = std::clamp<std::size_t>(values_in_a_round / (layout.size() + 1), 1, most);
-    count_ = divide_up(most, step_);
-  }
+constexpr auto assign_first = [](double& first, double second) { first = second; };
+constexpr auto assign_second = [](double first, double& second) { second = first; };
 
-  [[nodiscard]] std::size_t count() const { return count_; }
-  [[nodiscard]] std::size_t step() const { return step_; }
-
-  /// Those of a rank's members that move in a round.
-  [[nodiscard]] Range members(std::size_t round, std::size_t rank) const {
-    const Range held = share(members_, ranks_, rank);
-    const std::size_t begin = std::min(held.begin + round * step_, held.end);
-    return {begin, std::min(begin + step_, held.end)};
-  }
-
- private:
-  std::size_t members_;
-  std::size_t ranks_;
-  std::size_t step_;
-  std::size_t count_;
-};
-
-/// The messages of one round, each stored [member][slot].
-class Parcels {
- public:
-  Parcels(const Rounds& rounds, const Layout& layout, const Communicator& comm)
-      : rounds_(rounds), layout_(layout), rank_(comm.rank()) {
-    std::size_t slots = 0;
-    for (std::size_t r = 0; r < comm.size(); ++r) {
-      if (r != rank_) slots += layout.elements_on(r).size() + layout.elements().size();
-    }
-    storage_ = Buffer(slots * rounds.step());
-    of_my_members.resize(comm.size());
-    of_my_elements.resize(comm.size());
-  }
-
-  void begin_round(std::size_t round) {
-    double* next = storage_.data();
-    const auto take = [&](std::size_t size) { return std::span((next += size) - size, size); };
-    for (std::size_t r = 0; r < of_my_members.size(); ++r) {
-      if (r == rank_) continue;
-      of_my_members[r] = take(rounds_.members(round, rank_).size() * layout_.elements_on(r).size());
-      of_my_elements[r] = take(rounds_.members(round, r).size() * layout_.elements().size());
+/// Tells each rank which elements of its strip this one holds, and returns what it is told.
+std::vector<std::vector<Range>> exchange_runs(const Distribution& distribution,
+                                              const Strips& strips) {
+  Communicator& comm = distribution.comm();
+  const std::span<const Distribution::Run> mine = distribution.runs();
+  std::vector<Range> cut;
+  std::vector<std::vector<std::size_t>> items(comm.size());
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    const Range strip = strips.elements_on(rank);
+    auto run = std::ranges::partition_point(
+        mine, [&](const Distribution::Run& one) { return one.elements.end <= strip.begin; });
+    for (; run != mine.end() && run->elements.begin < strip.end; ++run) {
+      items[rank].push_back(cut.size());
+      cut.push_back(overlap(run->elements, strip));
     }
   }
-
-  std::vector<std::span<double>> of_my_members;   ///< This rank's members of rank r's elements.
-  std::vector<std::span<double>> of_my_elements;  ///< Rank r's members of this rank's elements.
-
- private:
-  const Rounds& rounds_;
-  const Layout& layout_;
-  std::size_t rank_;
-  Buffer storage_;
-};
-
-void exchange(const std::vector<std::span<double>>& outgoing,
-              const std::vector<std::span<double>>& incoming, Communicator& comm) {
-  comm.exchange(std::vector<std::span<const double>>(outgoing.begin(), outgoing.end()), incoming);
+  const Delivery delivery(std::move(items), comm);
+  const std::vector<Range> arrived = delivery.send([&](std::size_t i) { return cut[i]; });
+  std::vector<std::vector<Range>> runs;
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    const std::span<const Range> theirs = delivery.arrivals_from(rank).of(arrived);
+    runs.emplace_back(theirs.begin(), theirs.end());
+  }
+  return runs;
 }
 
 // These three are kept out of line, since their inner loops run short of registers in a caller.
 
-/// Calls `copy(value in a member, value in the parcel)` for all that a parcel holds.
-template <typename Ensemble, typename Copy>
-[[gnu::noinline]] void pair_with_members(Ensemble& ensemble, Range members,
-                                         std::span<const std::size_t> elements,
-                                         std::span<double> parcel, Copy copy) {
-  if (parcel.empty()) return;
-  double* packed = parcel.data();
-  for (std::size_t m = members.begin; m < members.end; ++m) {
-    const auto member = ensemble.member(m);
-    for (const std::size_t element : elements) copy(member[element], *packed++);
+/// Calls `copy(value in the strip, value in the parcel)` for all that a parcel holds.
+template <typename T, typename Copy>
+[[gnu::noinline]] void pair_with_strip(T* rows, Range elements, std::size_t members,
+                                       std::span<const Range> runs, double* parcel, Copy copy) {
+  for (const Range& run : runs) {
+    for (std::size_t m = 0; m < members; ++m) {
+      T* const row = rows + m * elements.size() + (run.begin - elements.begin);
+      for (std::size_t i = 0; i < run.size(); ++i) copy(row[i], parcel[i * members + m]);
+    }
+    parcel += run.size() * members;
   }
 }
 
-/// Calls `copy(value in a tile, value in the parcel)` for all that a parcel holds.
+/// Calls `copy(value in a tile, value in the parcels)` for the slots at the positions `moving`.
 template <typename Tiled, typename Copy>
-[[gnu::noinline]] void pair_with_tiles(Tiled& tiled, Range members, std::span<double> parcel,
-                                       Copy copy) {
-  if (parcel.empty()) return;
-  const std::size_t slots = tiled.layout().elements().size();
+[[gnu::noinline]] void pair_with_tiles(Tiled& tiled, std::span<const std::uint32_t> positions,
+                                       Range moving, Range members, double* parcels, Copy copy) {
+  if (members.size() == 0) return;
   for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
     const auto tile = tiled.tile(t);
-    for (std::size_t m = members.begin; m < members.end; ++m) {
-      auto* const row = tile.row(m);
-      double* const packed = &parcel[(m - members.begin) * slots + tile.slots.begin];
-      for (std::size_t i = 0; i < tile.slots.size(); ++i) copy(row[i], packed[i]);
+    const std::span<const std::uint32_t> own = tile.slots.of(positions);
+    for (std::size_t m = 0; m < members.size(); ++m) {
+      auto* const row = tile.row(members.begin + m);
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        const std::size_t place = own[i] - moving.begin;
+        if (place < moving.size()) copy(row[i], parcels[place * members.size() + m]);
+      }
     }
   }
 }
 
-/// Calls `copy(value in a tile, value in a member)` for all that stays on this rank.
-template <typename Tiled, typename Whole, typename Copy>
-[[gnu::noinline]] void pair_at_home(Tiled& tiled, Whole& whole, Copy copy) {
+/// Calls `copy(value in a tile, value in a member)` for whole members of `size`.
+template <typename Tiled, typename T, typename Copy>
+[[gnu::noinline]] void pair_at_home(Tiled& tiled, Range members, T* rows, std::size_t size,
+                                    Copy copy) {
   for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
     const auto tile = tiled.tile(t);
     const std::span<const std::size_t> indices = tile.slots.of(tiled.layout().elements());
-    for (std::size_t m = whole.mine().begin; m < whole.mine().end; ++m) {
-      auto* const row = tile.row(m);
-      const auto member = whole.member(m);
+    for (std::size_t m = 0; m < members.size(); ++m) {
+      auto* const row = tile.row(members.begin + m);
+      T* const member = rows + m * size;
       for (std::size_t i = 0; i < indices.size(); ++i) copy(row[i], member[indices[i]]);
-    }
-  }
-}
-
-void clear_padding(EnsembleComplete& ensemble) {
-  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
-    const Tile tile = ensemble.tile(t);
-    if (tile.slots.size() == tile.lanes) continue;
-    for (std::size_t m = 0; m < tile.members; ++m) {
-      std::fill(tile.row(m) + tile.slots.size(), tile.row(m) + tile.lanes, 0.0);
-    }
-  }
-}
-
-constexpr auto assign_first = [](double& first, double second) { first = second; };
-constexpr auto assign_second = [](double first, double& second) { second = first; };
-
-std::vector<double> in_element_order(std::span<const double> by_rank, const Layout& layout,
-                                     std::size_t ranks) {
-  std::vector<double> values(layout.size());
-  const double* next = by_rank.data();
-  for (std::size_t r = 0; r < ranks; ++r) {
-    for (const std::size_t element : layout.elements_on(r)) values[element] = *next++;
-  }
-  return values;
-}
-
-/// Calls `combine(value in a tile, value from a member)` for each value of the ensemble.
-template <typename Combine>
-void transpose_to_tiles(const StateComplete& from, EnsembleComplete& to, Communicator& comm,
-                        Combine combine) {
-  pair_at_home(to, from, combine);
-  if (comm.size() == 1) return;
-  const Layout& layout = to.layout();
-  const Rounds rounds(from.members(), layout, comm);
-  Parcels parcels(rounds, layout, comm);
-  for (std::size_t round = 0; round < rounds.count(); ++round) {
-    parcels.begin_round(round);
-    for (std::size_t r = 0; r < comm.size(); ++r) {
-      pair_with_members(from, rounds.members(round, comm.rank()), layout.elements_on(r),
-                        parcels.of_my_members[r], assign_second);
-    }
-    exchange(parcels.of_my_members, parcels.of_my_elements, comm);
-    for (std::size_t r = 0; r < comm.size(); ++r) {
-      pair_with_tiles(to, rounds.members(round, r), parcels.of_my_elements[r], combine);
     }
   }
 }
 
 }  // namespace
 
-void transpose(const StateComplete& from, EnsembleComplete& to, Communicator& comm) {
-  transpose_to_tiles(from, to, comm, assign_first);
-  clear_padding(to);
-}
+/// The messages of one round, each stored [element][member] with the elements in ascending order.
+/// Those of one group's strips lie end to end.
+class Transpose::Parcels {
+ public:
+  explicit Parcels(const Transpose& plan)
+      : of_my_strip(plan.comm_.size()),
+        of_my_tiles(plan.comm_.size()),
+        plan_(plan),
+        moving_(plan.distribution_.positions_of(plan.strips_.elements)) {
+    const std::size_t groups = std::min(plan.strips_.groups, plan.strips_.members);
+    storage_ = Buffer(plan.step_ * (plan.elements().size() + groups * moving_.size()));
+  }
 
-void add_transposed(const StateComplete& from, EnsembleComplete& to, Communicator& comm) {
-  transpose_to_tiles(from, to, comm, [](double& sum, double term) { sum += term; });
-}
-
-void transpose(const EnsembleComplete& from, StateComplete& to, Communicator& comm) {
-  pair_at_home(from, to, assign_second);
-  if (comm.size() == 1) return;
-  const Layout& layout = from.layout();
-  const Rounds rounds(from.members(), layout, comm);
-  Parcels parcels(rounds, layout, comm);
-  for (std::size_t round = 0; round < rounds.count(); ++round) {
-    parcels.begin_round(round);
-    for (std::size_t r = 0; r < comm.size(); ++r) {
-      pair_with_tiles(from, rounds.members(round, r), parcels.of_my_elements[r], assign_second);
+  void begin_round(std::size_t round) {
+    round_ = round;
+    double* next = storage_.data();
+    const auto take = [&](std::size_t size) { return std::span((next += size) - size, size); };
+    for (std::size_t rank = 0; rank < of_my_tiles.size(); ++rank) {
+      const Range positions = plan_.distribution_.positions_of(plan_.strips_.elements_on(rank));
+      of_my_tiles[rank] = take(members_of(rank).size() * positions.size());
     }
-    exchange(parcels.of_my_elements, parcels.of_my_members, comm);
-    for (std::size_t r = 0; r < comm.size(); ++r) {
-      pair_with_members(to, rounds.members(round, comm.rank()), layout.elements_on(r),
-                        parcels.of_my_members[r], assign_first);
-    }
-  }
-}
-
-std::vector<double> gather(std::span<const double> mine, const Layout& layout, Communicator& comm) {
-  if (comm.size() == 1) return in_element_order(mine, layout, 1);
-  std::vector<std::span<const double>> outgoing(comm.size());
-  std::vector<std::span<double>> incoming(comm.size());
-  if (!comm.is_root()) {
-    outgoing[0] = mine;
-    comm.exchange(outgoing, incoming);
-    return {};
-  }
-  std::vector<double> by_rank(layout.size());
-  for (std::size_t r = 0, first = 0; r < comm.size(); first += incoming[r++].size()) {
-    incoming[r] = std::span(by_rank).subspan(first, layout.elements_on(r).size());
-  }
-  std::copy(mine.begin(), mine.end(), by_rank.begin());
-  comm.exchange(outgoing, incoming);
-  return in_element_order(by_rank, layout, comm.size());
-}
-
-void stream_to_root(const StateComplete& ensemble, Communicator& comm,
-                    const std::function<void(std::size_t, std::span<const double>)>& use) {
-  Buffer received(comm.is_root() && comm.size() > 1 ? ensemble.size() : 0);
-  for (std::size_t r = 0; r < comm.size(); ++r) {
-    const Range members = share(ensemble.members(), comm.size(), r);
-    for (std::size_t m = members.begin; m < members.end; ++m) {
-      std::vector<std::span<const double>> outgoing(comm.size());
-      std::vector<std::span<double>> incoming(comm.size());
-      if (r != 0 && comm.rank() == r) outgoing[0] = ensemble.member(m);
-      if (r != 0 && comm.is_root()) incoming[r] = {received.data(), received.size()};
-      comm.exchange(outgoing, incoming);
-      comm.on_root([&] { use(m, r == 0 ? ensemble.member(m) : incoming[r]); });
+    const std::size_t me = plan_.comm_.rank();
+    for (std::size_t rank = 0; rank < of_my_strip.size(); ++rank) {
+      std::size_t count = 0;
+      for (const Range& run : plan_.runs_[rank]) count += run.size();
+      of_my_strip[rank] =
+          rank == me ? of_my_tiles[me] : take(plan_.members_in(round, me).size() * count);
     }
   }
+
+  template <typename T, typename Copy>
+  void pair_with_rows(T* rows, Copy copy) {
+    const std::size_t members = plan_.members_in(round_, plan_.comm_.rank()).size();
+    for (std::size_t rank = 0; rank < of_my_strip.size(); ++rank) {
+      if (of_my_strip[rank].empty()) continue;
+      pair_with_strip(rows, plan_.elements(), members, plan_.runs_[rank], of_my_strip[rank].data(),
+                      copy);
+    }
+  }
+
+  template <typename Tiled, typename Copy>
+  void pair_with(Tiled& tiled, Copy copy) {
+    for (std::size_t group = 0; group < plan_.strips_.groups; ++group) {
+      const std::size_t first = group * plan_.strips_.parts;
+      pair_with_tiles(tiled, plan_.distribution_.positions(), moving_, members_of(first),
+                      of_my_tiles[first].data(), copy);
+    }
+  }
+
+  void send(const std::vector<std::span<double>>& outgoing,
+            const std::vector<std::span<double>>& incoming) const {
+    plan_.comm_.exchange(std::vector<std::span<const double>>(outgoing.begin(), outgoing.end()),
+                         incoming);
+  }
+
+  std::vector<std::span<double>> of_my_strip;  ///< Rank r's elements of it.
+  std::vector<std::span<double>> of_my_tiles;  ///< What they hold of rank r's strip.
+
+ private:
+  [[nodiscard]] Range members_of(std::size_t rank) const {
+    const bool needs_none = rank == plan_.comm_.rank() && plan_.has_whole_members_;
+    return needs_none ? Range() : plan_.members_in(round_, rank);
+  }
+
+  const Transpose& plan_;
+  Range moving_;
+  Buffer storage_;
+  std::size_t round_ = 0;
+};
+
+Transpose::Transpose(Distribution distribution, const Strips& strips)
+    : distribution_(std::move(distribution)),
+      comm_(distribution_.comm()),
+      strips_(strips),
+      has_whole_members_(strips.parts == 1 && strips.elements.size() == distribution_.size()),
+      runs_(exchange_runs(distribution_, strips)) {
+  constexpr std::size_t values_in_a_round = std::size_t{1} << 19U;
+  const std::size_t most = std::max<std::size_t>(1, divide_up(strips.members, strips.groups));
+  step_ = std::clamp<std::size_t>(values_in_a_round / (strips.elements.size() / strips.parts + 1),
+                                  1, most);
+  rounds_ = divide_up(most, step_);
+}
+
+Range Transpose::members_in(std::size_t round, std::size_t rank) const {
+  const Range held = strips_.members_on(rank);
+  const std::size_t begin = std::min(held.begin + round * step_, held.end);
+  return {begin, std::min(begin + step_, held.end)};
+}
+
+/// Within this rank's strip.
+std::size_t Transpose::start_of(Range members) const {
+  return (members.begin - strips_.members_on(comm_.rank()).begin) * elements().size();
+}
+
+/// Calls `combine(value in a tile, value from a strip)` for each value of the ensemble.
+template <typename Combine>
+void Transpose::move_to_tiles(const Source& source, EnsembleComplete& tiles,
+                              Combine combine) const {
+  std::optional<Parcels> parcels;
+  if (comm_.size() > 1 || !has_whole_members_) parcels.emplace(*this);
+  for (std::size_t round = 0; round < rounds_; ++round) {
+    const Range members = members_in(round, comm_.rank());
+    const double* const rows = source(members);
+    if (has_whole_members_) pair_at_home(tiles, members, rows, distribution_.size(), combine);
+    if (!parcels) continue;
+    parcels->begin_round(round);
+    parcels->pair_with_rows(rows, assign_second);
+    parcels->send(parcels->of_my_strip, parcels->of_my_tiles);
+    parcels->pair_with(tiles, combine);
+  }
+}
+
+void Transpose::move_from_tiles(const EnsembleComplete& tiles, const Place& place,
+                                const std::function<void(Range)>& done) const {
+  std::optional<Parcels> parcels;
+  if (comm_.size() > 1 || !has_whole_members_) parcels.emplace(*this);
+  for (std::size_t round = 0; round < rounds_; ++round) {
+    const Range members = members_in(round, comm_.rank());
+    double* const rows = place(members);
+    if (has_whole_members_) pair_at_home(tiles, members, rows, distribution_.size(), assign_second);
+    if (parcels) {
+      parcels->begin_round(round);
+      parcels->pair_with(tiles, assign_second);
+      parcels->send(parcels->of_my_tiles, parcels->of_my_strip);
+      parcels->pair_with_rows(rows, assign_first);
+    }
+    if (done) done(members);
+  }
+}
+
+void Transpose::to_tiles(std::span<const double> strip, EnsembleComplete& tiles) const {
+  move_to_tiles([&](Range members) { return strip.data() + start_of(members); }, tiles,
+                assign_first);
+  tiles.clear_padding();
+}
+
+void Transpose::add_to_tiles(std::span<const double> strip, EnsembleComplete& tiles) const {
+  move_to_tiles([&](Range members) { return strip.data() + start_of(members); }, tiles,
+                [](double& sum, double term) { sum += term; });
+}
+
+void Transpose::from_tiles(const EnsembleComplete& tiles, std::span<double> strip) const {
+  move_from_tiles(tiles, [&](Range members) { return strip.data() + start_of(members); }, {});
+}
+
+void Transpose::stream_in(const std::function<void(std::size_t, std::span<double>)>& fill,
+                          EnsembleComplete& tiles) const {
+  Rows rows(step_, elements().size());
+  const auto source = [&](Range members) {
+    comm_.together([&] {
+      for (std::size_t m = 0; m < members.size() && rows.length() > 0; ++m)
+        fill(members.begin + m, rows[m]);
+    });
+    return rows[0].data();
+  };
+  move_to_tiles(source, tiles, assign_first);
+  tiles.clear_padding();
+}
+
+void Transpose::stream_out(const EnsembleComplete& tiles,
+                           const std::function<void(Range, std::span<const double>)>& use) const {
+  Rows rows(step_, elements().size());
+  move_from_tiles(
+      tiles, [&](Range) { return rows[0].data(); },
+      [&](Range members) { use(members, rows.from(0, members.size())); });
+}
+
+std::vector<double> block_of(std::span<const double> by_slot, const Distribution& distribution) {
+  const Transpose transpose(distribution,
+                            Strips::blocks(1, distribution.size(), distribution.comm()));
+  std::vector<double> block(transpose.elements().size());
+  transpose.from_tiles(EnsembleComplete::of({by_slot}, distribution.layout()), block);
+  return block;
+}
+
+std::vector<double> by_slot_from(std::span<const double> block, const Distribution& distribution) {
+  EnsembleComplete field(1, distribution.layout());
+  Transpose(distribution, Strips::blocks(1, distribution.size(), distribution.comm()))
+      .to_tiles(block, field);
+  return field.member(0);
+}
+
+std::vector<double> whole_of(std::span<const double> by_slot, const Distribution& distribution) {
+  return distribution.comm().concatenate<double>(block_of(by_slot, distribution));
 }
 
 }  // namespace volley

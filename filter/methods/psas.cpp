@@ -11,27 +11,30 @@ namespace {
 /// One state, which every rank has, analysed with a fixed background covariance.
 class PsasFilter final : public Estimator {
  public:
-  /// It starts from `centre`, or else from the mean of stored members or of a long run.
-  PsasFilter(const PsasSettings& settings, const Context& context, std::span<const double> centre)
+  /// It starts from the centre, or else from the mean of stored members or of a long run.
+  PsasFilter(const PsasSettings& settings, const Context& context, const Start& start)
       : settings_(settings),
         space_(context.experiment.space()),
         comm_(context.comm),
-        state_(centre.begin(), centre.end()),
+        blocks_(Distribution::blocks(space_.size(), comm_)),
         forecaster_(*context.experiment.model, context.experiment.incremental_update),
         analysis_(settings, space_, comm_) {
-    if (context.experiment.ensemble.members > 0)
-      state_ = moments_everywhere(initial_members(context, centre), comm_).mean;
+    state_ =
+        context.experiment.ensemble.members > 0
+            ? comm_.concatenate<double>(moments_of(initial_ensemble(context, start, blocks_)).mean)
+            : whole_centre(context, start);
   }
 
-  void forecast(const Cycle& cycle) override {
-    in_window_.resize(cycle.observations.window().size());
-    comm_.together([&] { forecaster_.advance(state_, cycle, in_window_); });
-    require_finite(cycle, "forecast");
+  void forecast(Cycle& cycle) override {
+    const ObservationSpace& observations = cycle.observations.whole();
+    in_window_.resize(observations.window().size());
+    comm_.together([&] { forecaster_.advance(state_, observations, in_window_); });
     comm_.require_agreement(hash_of(state_, 0), "PSAS's forecast");
     forecaster_.remember(state_);
   }
 
-  Moments observe(Side side, ObservationSpace& observations) override {
+  Moments observe(Side side, ObservationSpace& mine) override {
+    const ObservationSpace& observations = mine.whole();
     Moments observed{{}, std::vector(observations.size(), missing)};
     comm_.together([&] {
       observed.mean = observations.values_for(
@@ -41,11 +44,11 @@ class PsasFilter final : public Estimator {
           observed.variance[k] = analysis_.variance_of(observations, k, state_);
       }
     });
-    return observed;
+    return mine.part_of(std::move(observed));
   }
 
   void assimilate(ObservationSpace& observations) override {
-    statistics_ = analysis_.assimilate(state_, observations);
+    statistics_ = analysis_.assimilate(state_, observations.whole());
   }
 
   void require_finite(const Cycle& cycle, std::string_view step) override {
@@ -57,13 +60,14 @@ class PsasFilter final : public Estimator {
     });
   }
 
+  [[nodiscard]] const Distribution& distribution() const override { return blocks_; }
+
   /// The spread of the forecast is the background's. That of the analysis is not known.
   Moments moments(Side side) override {
-    Moments moments{state_, {}};
-    for (std::size_t v = 0; v < space_.variables().size(); ++v) {
-      const double variance =
-          side == Side::prior ? math::square(settings_.background.deviations[v]) : missing;
-      moments.variance.resize(moments.variance.size() + space_.variables()[v].size(), variance);
+    Moments moments{blocks_.part_of(state_), {}};
+    for (const std::size_t element : blocks_.elements()) {
+      const double deviation = settings_.background.deviations[space_.number_of(element)];
+      moments.variance.push_back(side == Side::prior ? math::square(deviation) : missing);
     }
     return moments;
   }
@@ -89,12 +93,13 @@ class PsasFilter final : public Estimator {
     archive.entry("forecast_state", forecaster_.remembered());
   }
 
-  std::string finish(std::optional<StateFile>& file) override {
-    comm_.on_root([&] {
-      if (!file) return;
-      file->write({"_mean", "analysis"}, state_);
-      file->write(Field(), state_);  // For another run to start from.
-    });
+  /// The variables themselves are there for another run to start from.
+  States final_states() override {
+    const std::vector<double> mine = blocks_.part_of(state_);
+    return {.fields = {{{"_mean", "analysis"}, mine}, {Field(), mine}}};
+  }
+
+  std::string digest() override {
     Digest digest;
     digest.add(state_);
     return digest.text();
@@ -117,6 +122,7 @@ class PsasFilter final : public Estimator {
   PsasSettings settings_;
   const StateSpace& space_;
   Communicator& comm_;
+  Distribution blocks_;
   std::vector<double> state_;
   std::vector<double> in_window_;
   Forecaster forecaster_;
@@ -161,7 +167,7 @@ Method read_psas(const Section& top, const Experiment& experiment) {
                                : direct_increment(space, settings.background, settings.solver);
   });
   return {[settings](const Context& context, const Start& start) {
-            return std::make_unique<PsasFilter>(settings, context, start.centre);
+            return std::make_unique<PsasFilter>(settings, context, start);
           },
           [budget = settings.solver.budget_bytes](double observations, std::size_t ranks) {
             return std::min(budget, 5 * observations * observations / static_cast<double>(ranks)) +

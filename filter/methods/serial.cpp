@@ -11,7 +11,8 @@ void read_implementation(const Section& filter, SerialSettings& settings) {
     filter.unused_because("with implementation: " + filter.text("implementation"), key);
   }
   if (settings.implementation == Implementation::low_latency && !filter.is("batch", "auto"))
-    settings.batch = filter.count("batch", 1);
+    settings.batch =
+        filter.is("batch", "neighbours") ? SerialSettings::to_neighbours : filter.count("batch", 1);
   if (settings.implementation != Implementation::sequential)
     settings.subsets = filter.count("subsets", 1);
   if (settings.implementation != Implementation::high_latency) {
@@ -22,6 +23,10 @@ void read_implementation(const Section& filter, SerialSettings& settings) {
     // Every region needs every observation, and no other could see what a local one did.
     filter.unused_because("without localization", "local_operators");
   }
+  if (settings.batch == SerialSettings::to_neighbours &&
+      (settings.partition != Partition::tiles ||
+       settings.localization.widest() == Localization::unlimited))
+    throw filter.error("batch", "neighbours needs a horizontal half-width, and partition: tiles");
 }
 
 void refuse_recomputing_in_window(const Section& filter, const SerialSettings& settings,
@@ -44,7 +49,9 @@ MethodKind serial_method(const RuleKind& rule) {
   Keys keys{{"implementation", "low_latency",
              "How the ranks share the work: `low_latency`, `high_latency` or `sequential`."},
             {"batch", "auto",
-             "The number of observations in each message. Anderson and Collins (2007) send 1."},
+             "The number of observations in each message. Anderson and Collins (2007) send 1. With "
+             "`neighbours`, each update goes only to the ranks that it reaches. `auto` chooses "
+             "that where they are few."},
             {"subsets", "1",
              "The number of parts into which a cycle's observations are split. The forward "
              "operators are applied again for each part."},

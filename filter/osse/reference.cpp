@@ -16,16 +16,18 @@ void Reference::add_columns(std::vector<Column>& columns) const {
 }
 
 void Reference::add_distances(CycleReport& report) {
-  const Moments optimal = optimal_->moments(Side::posterior);
-  if (report.analysis.mean.empty()) return;  // Only rank 0 has it.
-  for (const Variable& variable : space_.variables()) {
-    for (const auto moment : {&Moments::mean, &Moments::variance}) {
-      report.statistics.push_back(std::sqrt(mean_over_(variable, [&](std::size_t i) {
-        return math::square((report.analysis.*moment)[i] - (optimal.*moment)[i]);
-      })));
-    }
-    report.statistics.push_back(
-        std::sqrt(mean_over_(variable, [&](std::size_t i) { return optimal.variance[i]; })));
+  const Moments own = optimal_->moments(Side::posterior);
+  const auto moved = [&](const std::vector<double>& field) {
+    return by_slot_from(block_of(field, optimal_->distribution()), distribution_);
+  };
+  const Moments optimal{moved(own.mean), moved(own.variance)};
+  const auto squares_of = [&](std::size_t i) {
+    return std::array{math::square(report.analysis.mean[i] - optimal.mean[i]),
+                      math::square(report.analysis.variance[i] - optimal.variance[i]),
+                      optimal.variance[i]};
+  };
+  for (const auto& squares : mean_over_(squares_of)) {
+    for (const double square : squares) report.statistics.push_back(std::sqrt(square));
   }
 }
 

@@ -12,8 +12,13 @@ namespace volley {
 /// An optimal filter that runs beside the method, and measures how far that is from it.
 class Reference {
  public:
-  Reference(const StateSpace& space, std::unique_ptr<Estimator> optimal)
-      : space_(space), mean_over_(space), optimal_(std::move(optimal)) {}
+  /// The method's reports are on `distribution`. Collective.
+  Reference(const StateSpace& space, const Distribution& distribution,
+            std::unique_ptr<Estimator> optimal)
+      : space_(space),
+        distribution_(distribution),
+        mean_over_(space, distribution),
+        optimal_(std::move(optimal)) {}
 
   [[nodiscard]] Estimator& estimator() { return *optimal_; }
   void add_columns(std::vector<Column>& columns) const;
@@ -22,6 +27,7 @@ class Reference {
 
  private:
   const StateSpace& space_;
+  Distribution distribution_;
   SpatialMean mean_over_;
   std::unique_ptr<Estimator> optimal_;
 };

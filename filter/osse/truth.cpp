@@ -1,52 +1,104 @@
 #include "filter/osse/truth.hpp"
 
-namespace volley {
+#include "models/still.hpp"
 
-Truth::Truth(const Experiment& experiment, const Interruption& is_interrupted)
-    : experiment_(experiment) {
-  if (!experiment.truth) return;
-  const TruthSettings& settings = *experiment.truth;
-  state_.resize(experiment.space().size());
+namespace volley {
+namespace {
+
+bool needs_whole_truth(const Experiment& experiment) {
+  const Covariance* departure =
+      experiment.ensemble.draw == Draw::with_truth ? experiment.ensemble.covariance.get() : nullptr;
+  return experiment.needs_whole_states(*experiment.truth->model,
+                                       experiment.model_error.truth.get()) ||
+         (departure != nullptr && !departure->is_diagonal());
+}
+
+}  // namespace
+
+Truth::Truth(const Context& context)
+    : experiment_(context.experiment),
+      comm_(context.comm),
+      clock_(context.clock),
+      is_whole_(needs_whole_truth(experiment_)),
+      strips_((is_whole_ ? Strips::whole_members : Strips::blocks)(1, experiment_.space().size(),
+                                                                   comm_)) {
+  comm_.together([&] {
+    held_.resize(strips_.elements_on(comm_.rank()).size());
+    if (!held_.empty()) start(context.is_interrupted);
+    require_finite("spin-up");
+  });
+}
+
+void Truth::start(const Interruption& is_interrupted) {
+  const TruthSettings& settings = *experiment_.truth;
+  const Random random(experiment_.seed, Purpose::truth);
   if (settings.file) {
-    settings.file->read({0, 1}, experiment.space(), [&](std::size_t) { return std::span(state_); });
+    StoredEnsemble::Reader(*settings.file, experiment_.space())(0, first(), held_);
+  } else if (is_whole_) {
+    settings.model->initialise(held_, random);
   } else {
-    settings.model->initialise(state_, Random(experiment.seed, Purpose::truth));
+    dynamic_cast<const StandsStill&>(*settings.model).initialise_part(first(), held_, random);
   }
-  advance(*settings.model, state_, experiment.schedule.start - settings.spin_up,
-          experiment.schedule.start, is_interrupted);
-  require_finite("spin-up");
+  const Time end = experiment_.schedule.start;
+  if (is_whole_) advance(*settings.model, held_, end - settings.spin_up, end, is_interrupted);
+}
+
+std::vector<double> Truth::on(const Distribution& distribution) const {
+  EnsembleComplete state(1, distribution.layout());
+  Transpose(distribution, strips_).to_tiles(held_, state);
+  return state.member(0);
 }
 
 void Truth::depart() {
   if (experiment_.ensemble.draw != Draw::with_truth) return;
-  experiment_.ensemble.covariance->add_draw(state_,
-                                            Random(experiment_.seed, Purpose::initial_error), 0);
+  experiment_.ensemble.covariance->add_draw(held_, Random(experiment_.seed, Purpose::initial_error),
+                                            0, first());
 }
 
 void Truth::require_finite(std::string_view when) const {
-  if (const Variable* variable = experiment_.space().first_not_finite(state_)) {
+  if (const Variable* variable = experiment_.space().first_not_finite(held_, first())) {
     throw run_failed("{}: the truth blew up: '{}' is no longer finite", when, variable->name);
   }
 }
 
-void Truth::observe(Cycle& cycle) {
-  if (state_.empty()) return;
-  std::vector<double> in_window(cycle.observations.window().size());
-  Forecaster(*experiment_.truth->model).advance(state_, cycle, in_window);
-  if (experiment_.model_error.truth && cycle.time > cycle.start) {
-    experiment_.model_error.truth->add_draw(
-        state_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0);
+void Truth::observe(Cycle& cycle, const Distribution& distribution) {
+  Rows in_window;
+  {
+    const auto phase = clock_.during(Phase::forecast);
+    if (is_whole_)
+      in_window = Forecaster(*experiment_.truth->model).advance(held_, strips_, cycle.observations);
+    comm_.together([&] {
+      if (experiment_.model_error.truth && cycle.time > cycle.start) {
+        experiment_.model_error.truth->add_draw(
+            held_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0, first());
+      }
+      require_finite(fmt::format("cycle {}", cycle.number + 1));
+    });
   }
-  cycle.truth = state_;
-  require_finite(fmt::format("cycle {}", cycle.number + 1));
+  if (!transpose_) transpose_.emplace(distribution, strips_);
+  EnsembleComplete state(1, distribution.layout());
+  transpose_->to_tiles(held_, state);
+  cycle.truth = by_slot_ = state.member(0);
   if (!experiment_.observations.simulated) return;
 
-  const std::vector<double> exact = cycle.observations.values_for(state_, in_window);
-  std::vector<double> noise(exact.size());
-  Random(experiment_.seed, Purpose::observation_error, cycle.time).normal(0, noise);
-  for (std::size_t k = 0; k < exact.size(); ++k) {
-    const double value = exact[k] + std::sqrt(cycle.observations[k].error_variance) * noise[k];
-    cycle.observations.set_value(k, with_gross_error(value, cycle, k), exact[k]);
+  Rows& exact = cycle.observations.observe(state, distribution);
+  for (std::size_t w = 0; w < in_window.size(); ++w)
+    exact[cycle.observations.window().observation(w)][0] = in_window[w][0];
+  draw_values(cycle, exact);
+}
+
+void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
+  const Random random(experiment_.seed, Purpose::observation_error, cycle.time);
+  const std::span<const std::size_t> numbers = cycle.observations.numbers();
+  std::vector<double> noise(numbers.size());
+  for (Range run; run.end < numbers.size(); run.begin = run.end) {
+    while (run.end < numbers.size() && numbers[run.end] == numbers[run.begin] + run.size())
+      ++run.end;
+    random.normal(0, numbers[run.begin], run.of(noise));
+  }
+  for (std::size_t k = 0; k < noise.size(); ++k) {
+    const double value = exact[k][0] + std::sqrt(cycle.observations[k].error_variance) * noise[k];
+    cycle.observations.set_value(k, with_gross_error(value, cycle, k), exact[k][0]);
   }
 }
 
@@ -55,8 +107,8 @@ double Truth::with_gross_error(double value, const Cycle& cycle, std::size_t k) 
   if (instruments.empty()) return value;
   const Instrument& instrument = instruments[static_cast<std::size_t>(cycle.observations[k].type)];
   if (instrument.gross_share == 0) return value;
-  const auto [chance, sign, size] =
-      Random(experiment_.seed, Purpose::gross_error, cycle.time).uniform(k);
+  const auto [chance, sign, size] = Random(experiment_.seed, Purpose::gross_error, cycle.time)
+                                        .uniform(cycle.observations.numbers()[k]);
   return chance < instrument.gross_share
              ? value + std::copysign(instrument.gross_size * (1 + size), sign - 0.5)
              : value;

@@ -42,13 +42,14 @@ void count_levels(const Experiment& experiment, ObservationSequence& sequence) {
 }
 
 /// Puts back what observations.nc lacks of the input file, or has only to round-off.
-void restore_from_file(const ObservingSystem& system, ObservationSequence& sequence) {
+void restore_from_file(const ObservingSystem& system, std::span<const Location> locations,
+                       ObservationSequence& sequence) {
   ObservationSequence original = read_observation_file(system.file, Detail::all, system.date_order);
-  if (original.observations.size() != system.stored.size())
+  if (original.observations.size() != locations.size())
     throw run_failed("{} has changed during the run", system.file.string());
   sequence.details = std::move(original.details);
-  for (std::size_t k = 0; k < system.stored.size(); ++k) {
-    Location& where = sequence.observations[k].location = system.stored[k].location;
+  for (std::size_t k = 0; k < locations.size(); ++k) {
+    Location& where = sequence.observations[k].location = locations[k];
     const Location& given = original.observations[k].location;
     if (system.counted_levels && given.vertical == Vertical::level)
       where = {where.x, where.y, given.z, given.vertical};
@@ -85,13 +86,12 @@ void add_results(const NetcdfFile& results, ObservationSequence& sequence) {
   add(sequence.flag_names, "DART quality control", flags);
 }
 
-}  // namespace
-
-void write_dart_sequences(const Experiment& experiment, OutputFolder& folder) {
+void write_on_root(const Experiment& experiment, std::span<const Location> locations,
+                   OutputFolder& folder) {
   const std::filesystem::path results = folder.draft("observations.nc");
   ObservationSequence sequence = netcdf_format().read(results, Detail::all, {});
   const ObservingSystem& system = experiment.observations;
-  if (!system.file.empty()) restore_from_file(system, sequence);
+  if (!system.file.empty()) restore_from_file(system, locations, sequence);
   if (!system.counted_levels) count_levels(experiment, sequence);
   name_as_dart_does(experiment, sequence);
   sequence.details.resize(sequence.observations.size());
@@ -99,6 +99,17 @@ void write_dart_sequences(const Experiment& experiment, OutputFolder& folder) {
   format.write(folder.draft("obs_seq.out"), ObservationSequence(sequence));
   add_results(NetcdfFile::open(results), sequence);
   format.write(folder.draft("obs_seq.final"), std::move(sequence));
+}
+
+}  // namespace
+
+void write_dart_sequences(const Experiment& experiment, SharedFolder folder, Communicator& comm) {
+  const std::vector<Observation>& stored = experiment.observations.stored;
+  const std::vector<Location> locations =
+      Delivery(
+          stored.size(), [](std::size_t) { return 0; }, comm)
+          .send([&](std::size_t k) { return stored[k].location; });
+  comm.on_root([&] { write_on_root(experiment, locations, *folder.on_root); });
 }
 
 }  // namespace volley

@@ -6,6 +6,7 @@
 namespace volley {
 
 /// Writes obs_seq.out and obs_seq.final from the folder's finished draft of observations.nc.
-void write_dart_sequences(const Experiment& experiment, OutputFolder& folder);
+/// Rank 0 does it, from the whole of observations.nc. Collective.
+void write_dart_sequences(const Experiment& experiment, SharedFolder folder, Communicator& comm);
 
 }  // namespace volley

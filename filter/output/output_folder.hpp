@@ -51,4 +51,15 @@ class OutputFolder {
   Names drafts_;
 };
 
+/// A run's folder, as every rank knows it. Only rank 0 has the folder itself.
+struct SharedFolder {
+  OutputFolder* on_root;
+  bool exists;
+
+  /// Empty on the other ranks.
+  [[nodiscard]] std::filesystem::path draft(const std::string& name) const {
+    return on_root == nullptr ? std::filesystem::path() : on_root->draft(name);
+  }
+};
+
 }  // namespace volley

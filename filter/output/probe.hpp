@@ -12,8 +12,7 @@ namespace volley {
 /// checksums.csv and snapshot.nc. Calls are collective.
 class Probe final : public Listener {
  public:
-  /// Only rank 0 has a folder.
-  Probe(const Experiment& experiment, OutputFolder* folder, Communicator& comm)
+  Probe(const Experiment& experiment, SharedFolder folder, Communicator& comm)
       : experiment_(experiment), folder_(folder), comm_(comm) {}
 
   /// Whether it has anything to write, and so must listen.
@@ -30,17 +29,15 @@ class Probe final : public Listener {
   void close() const;
 
  private:
-  void look(const Cycle& cycle, Stage stage, const StateSpace& space, const StateComplete& values);
+  void look(const Cycle& cycle, Stage stage, const StateSpace& space,
+            const Distribution& distribution, const EnsembleComplete& values);
   /// For values that belong to the cycle's observations, under the name "observations".
-  void look(const Cycle& cycle, Stage stage, const StateComplete& values);
-  /// For a mean and variance that every rank has, as members 1 and 2.
-  void look(const Cycle& cycle, Stage stage, const Moments& moments);
-  void look_at_observations(const Cycle& cycle);
-  void add_checksums(const Cycle& cycle, Stage stage, const StateSpace& space,
-                     const StateComplete& values);
+  void look(const Cycle& cycle, Stage stage, const Rows& values);
+  /// For a method without members: its mean and variance, as members 1 and 2.
+  void look(const Cycle& cycle, Stage stage, Estimator& estimate);
 
   const Experiment& experiment_;
-  OutputFolder* folder_;
+  SharedFolder folder_;
   Communicator& comm_;
   std::string checksums_ = "cycle,stage,variable,checksum\n";
   std::size_t saved_ = 0;  ///< So many of their characters are in a checkpoint's journal.

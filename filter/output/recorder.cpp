@@ -44,27 +44,33 @@ std::size_t count_reaching_nothing(const ObservationSpace& observations,
 
 }  // namespace
 
-Recorder::Recorder(const Experiment& experiment, std::vector<Column> statistics,
-                   OutputFolder* folder, const OutputRanks& writers)
+Recorder::Recorder(const Experiment& experiment, const Distribution& distribution,
+                   std::vector<Column> statistics, SharedFolder folder, const OutputRanks& writers)
     : experiment_(experiment),
+      comm_(distribution.comm()),
       scorecard_(
           {.space = experiment.space(),
+           .distribution = distribution,
            .types = experiment.observations.types,
-           .has_identity_observations = std::any_of(
-               experiment.observations.stored.begin(), experiment.observations.stored.end(),
-               [](const Observation& one) { return one.is_identity(); }),
+           .has_identity_observations = experiment.observations.has_identity_observations,
            .has_truth = experiment.truth.has_value(),
            .statistics = std::move(statistics),
            .burn_in = experiment.schedule.burn_in,
            .members = experiment.abilities.has_members() ? experiment.ensemble.members : 0,
            .may_diverge = experiment.abilities.assimilates && experiment.has_observations()}) {
-  if (folder == nullptr) return;
+  if (!folder.exists) return;
   const Schedule& schedule = experiment.schedule;
-  diagnostics_.emplace(folder->draft("diagnostics.nc"), experiment.space(), schedule.axis.plain(),
-                       scorecard_.columns(), schedule.count, writers.diagnostics);
-  observations_.emplace(folder->draft("observations.nc"), experiment.space().geometry(),
-                        experiment.observations.type_names(), experiment.observations.axis,
-                        experiment.observations.total(schedule), writers.observations);
+  const ObservingSystem& system = experiment.observations;
+  comm_.together([&] {
+    diagnostics_.emplace(folder.draft("diagnostics.nc"), experiment.space(), distribution,
+                         schedule.axis.plain(), scorecard_.columns(), schedule.count,
+                         writers.diagnostics);
+    observations_.emplace(
+        folder.draft("observations.nc"),
+        ObservationFile::Contents{experiment.space().geometry(), system.type_names(), system.axis,
+                                  system.total(schedule), system.most_in_a_cycle()},
+        writers.observations, comm_);
+  });
 }
 
 void Recorder::record(const Cycle& cycle, const CycleReport& report) {
@@ -73,35 +79,44 @@ void Recorder::record(const Cycle& cycle, const CycleReport& report) {
   scorecard_.count(observations.diagnostics().flags,
                    count_reaching_nothing(observations, experiment_));
   if (!diagnostics_) return;
-  diagnostics_->write_series(cycle.time, row);
+  comm_.on_root([&] { diagnostics_->write_series(cycle.time, row); });
   observations_->write(observations.all(), cycle.places, observations.diagnostics());
   if (experiment_.has_fields_at(cycle.time))
     diagnostics_->write_fields(cycle.time, report, cycle.truth);
 }
 
-void Recorder::record_outside(std::span<const std::size_t> places) {
-  const ObservationDiagnostics unused{
-      {{missing}, {missing}}, {{missing}, {missing}}, {Flag::outside_the_run}};
-  for (const std::size_t& place : places) {
+void Recorder::record_outside(std::span<const std::size_t> which) {
+  constexpr std::size_t together = std::size_t{1} << 16U;
+  const ObservingSystem& system = experiment_.observations;
+  for (std::size_t first = 0; comm_.any(first < which.size()); first += together) {
+    std::vector<Observation> observations;
+    std::vector<std::size_t> places;
+    for (std::size_t i = first; i < std::min(first + together, which.size()); ++i) {
+      observations.push_back(system.stored[which[i]]);
+      places.push_back(system.first_stored + which[i]);
+    }
+    const Moments none{std::vector(places.size(), missing), std::vector(places.size(), missing)};
+    const ObservationDiagnostics unused{none, none,
+                                        std::vector(places.size(), Flag::outside_the_run)};
     scorecard_.count(unused.flags);
-    if (!observations_) continue;
-    observations_->write({&experiment_.observations.stored[place], 1}, {&place, 1}, unused);
+    if (observations_) observations_->write(observations, places, unused);
   }
 }
 
 void Recorder::checkpoint(Archive& archive) {
   scorecard_.checkpoint(archive);
-  diagnostics_->checkpoint(archive);
+  if (comm_.is_root()) diagnostics_->checkpoint(archive);
   observations_->checkpoint(archive);
 }
 
 void Recorder::close() {
   if (!diagnostics_) return;
-  for (const auto& [name, reliability] : scorecard_.skill().reliability) {
-    diagnostics_->write_rank_histogram(name, reliability.rank_histogram());
-  }
-  diagnostics_->close();
-  observations_->close();
+  comm_.on_root([&] {
+    for (const auto& [name, reliability] : scorecard_.skill().reliability)
+      diagnostics_->write_rank_histogram(name, reliability.rank_histogram());
+    diagnostics_->close();
+    observations_->close();
+  });
 }
 
 }  // namespace volley

@@ -12,15 +12,16 @@
 
 namespace volley {
 
-/// Rank 0's record of the cycles: their scores and, if there is a folder, their files.
+/// The record of the cycles: their scores and, if there is a folder, their files. Calls are
+/// collective.
 class Recorder {
  public:
-  Recorder(const Experiment& experiment, std::vector<Column> statistics, OutputFolder* folder,
-           const OutputRanks& writers);
+  Recorder(const Experiment& experiment, const Distribution& distribution,
+           std::vector<Column> statistics, SharedFolder folder, const OutputRanks& writers);
 
   void record(const Cycle& cycle, const CycleReport& report);
-  /// Records the stored observations at `places` as belonging to no cycle.
-  void record_outside(std::span<const std::size_t> places);
+  /// Records these of this rank's stored observations as belonging to no cycle.
+  void record_outside(std::span<const std::size_t> which);
   void checkpoint(Archive& archive);
   void close();
 
@@ -28,6 +29,7 @@ class Recorder {
 
  private:
   const Experiment& experiment_;
+  Communicator& comm_;
   Scorecard scorecard_;
   std::optional<DiagnosticsFile> diagnostics_;
   std::optional<ObservationFile> observations_;

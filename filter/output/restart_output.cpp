@@ -20,31 +20,25 @@ std::vector<Interval> bounds_by_variable(const Experiment& experiment) {
 
 }  // namespace
 
-std::size_t write_restart_files(const Context& context, Estimator& estimator,
-                                OutputFolder* folder) {
+std::size_t write_restart_files(const Context& context, Estimator& estimator, SharedFolder folder) {
   const Experiment& experiment = context.experiment;
   Communicator& comm = context.comm;
-  const EnsembleStore* const ensemble = estimator.ensemble();
-  std::optional<StateComplete> fitted;
-  if (ensemble == nullptr) estimator.fit(fitted.emplace(initial_members(context, {})));
-  const StateComplete& members = ensemble == nullptr ? *fitted : ensemble->members();
-
-  RestartFiles::Contents contents{bounds_by_variable(experiment), {}, {}};
-  if (experiment.ensemble.file->paths().size() == 1)
-    contents.moments = moments_everywhere(members, comm);
+  const Distribution& distribution = estimator.distribution();
+  std::optional<EnsembleComplete> fitted;
+  if (estimator.ensemble() == nullptr) {
+    StateComplete members = initial_members(context, {});
+    estimator.fit(members);
+    Transpose(distribution, Strips::whole_members(members.members(), members.size(), comm))
+        .to_tiles(members.all_mine(), fitted.emplace(members.members(), distribution.layout()));
+  }
+  RestartContents contents{
+      fitted ? *fitted : estimator.ensemble()->tiles(), bounds_by_variable(experiment), {}};
   for (FieldValues& own : fitted ? std::vector<FieldValues>() : estimator.fields())
     contents.companions.push_back({own.field.suffix, std::move(own.values)});
-  std::optional<RestartFiles> files;
-  comm.on_root([&] {
-    files.emplace(*experiment.ensemble.file, experiment.space(), folder->draft("restart"),
-                  std::move(contents));
-  });
-  stream_to_root(members, comm, [&](std::size_t member, std::span<const double> state) {
-    files->write(member, state);
-  });
-  std::size_t clamped = 0;
-  comm.on_root([&] { clamped = files->close(); });
-  return clamped;
+  std::string path = folder.draft("restart").string();
+  comm.broadcast(path);
+  return write_restart_files(*experiment.ensemble.file, contents, path, experiment.space(),
+                             distribution);
 }
 
 }  // namespace volley

@@ -10,10 +10,10 @@
 
 namespace volley {
 
-/// Listens to a cycle, and gathers on rank 0 what its scores are made from.
+/// Listens to a cycle, and keeps what its scores are made from.
 class Scorer final : public Listener {
  public:
-  Scorer(const Experiment& experiment, Communicator& comm) : experiment_(experiment), comm_(comm) {}
+  explicit Scorer(const Experiment& experiment) : experiment_(experiment) {}
 
   void after(Stage stage, const Cycle& cycle, Estimator& estimate) override {
     if (stage != Stage::forecast) return;
@@ -33,14 +33,13 @@ class Scorer final : public Listener {
 
  private:
   template <typename Score>
-  std::vector<double> against_truth(Score score_of, const Cycle& cycle,
-                                    const EnsembleStore* ensemble) {
-    if (ensemble == nullptr || cycle.truth.empty()) return {};
-    return gather(score_of(ensemble->tiles(), cycle.truth), ensemble->layout(), comm_);
+  static std::vector<double> against_truth(Score score_of, const Cycle& cycle,
+                                           const EnsembleStore* ensemble) {
+    if (ensemble == nullptr || !cycle.truth) return {};
+    return score_of(ensemble->tiles(), *cycle.truth);
   }
 
   const Experiment& experiment_;
-  Communicator& comm_;
   CycleReport report_;
 };
 

@@ -2,85 +2,182 @@
 
 #include <algorithm>
 #include <set>
-#include <tuple>
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/parallel/moments.hpp"
+#include "core/parallel/transpose.hpp"
 
 namespace volley {
+namespace {
 
-RestartFiles::RestartFiles(const StoredEnsemble& source, const StateSpace& space,
-                           std::filesystem::path folder, Contents contents)
-    : source_(source), space_(space), folder_(std::move(folder)), contents_(std::move(contents)) {
-  std::set<std::filesystem::path> names;
-  for (const std::filesystem::path& path : source.paths()) names.insert(path.filename());
-  has_distinct_names_ = names.size() == source.paths().size();
-  remove_all(folder_);
-  create_directory(folder_);
-}
+/// The copies that this rank writes. It gets a piece of the state at a time.
+class RestartFiles {
+ public:
+  RestartFiles(const StoredEnsemble& source, std::size_t members, const StateSpace& space,
+               const Distribution& distribution)
+      : source_(source),
+        space_(space),
+        distribution_(distribution),
+        comm_(distribution.comm()),
+        files_(source.paths().size() == 1 ? 1 : members),
+        writers_(std::min(files_, comm_.size())),
+        mine_(Strips{{}, files_, writers_, 1}.members_on(comm_.rank())) {}
 
-void RestartFiles::start_file(std::size_t number) {
-  namespace fs = std::filesystem;
-  close();
-  const fs::path& original = source_.paths()[number];
-  const fs::path copy = folder_ / ((has_distinct_names_ ? "" : fmt::format("{:04}_", number + 1)) +
-                                   original.filename().string());
-  copy_file(original, copy);
-  permissions(copy, fs::perms::owner_write, fs::perm_options::add);
-  file_.emplace(NetcdfFile::update(copy));
-  for (const Variable& variable : space_.variables()) {
-    if (source_.paths().size() == 1) write_moments(variable);
-    for (const auto& [suffix, state] : contents_.companions)
-      write_companion(variable, suffix, state, number == 0);
+  void copy_to(const std::filesystem::path& folder) {
+    namespace fs = std::filesystem;
+    std::set<fs::path> names;
+    for (const fs::path& path : source_.paths()) names.insert(path.filename());
+    for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
+      const fs::path& original = source_.paths()[f];
+      const std::string prefix =
+          names.size() == source_.paths().size() ? "" : fmt::format("{:04}_", f + 1);
+      copies_.push_back(folder / (prefix + original.filename().string()));
+      copy_file(original, copies_.back());
+      permissions(copies_.back(), fs::perms::owner_write, fs::perm_options::add);
+    }
   }
-}
 
-void RestartFiles::write_moments(const Variable& variable) {
-  const Copies copies = copies_of(*file_, variable.name);
-  const std::span<const double> mean =
-      variable.within(std::span<const double>(contents_.moments.mean));
-  const std::vector<double> spread =
-      standard_deviations(variable.within(std::span<const double>(contents_.moments.variance)));
-  for (const auto& [suffix, copy, values] :
-       {std::tuple{"_mean", copies.mean, mean}, {"_sd", copies.spread, spread}}) {
-    if (copy) file_->replace(variable.name, slab_of(*file_, variable.name, *copy), values);
-    // In any other file than DART's or Volley's, such a name may be the model's own mean over time.
-    const std::string name = variable.name + suffix;
-    const bool is_of_members = source_.is_posterior() || file_->has_variable("MemberMetadata");
-    if (!is_of_members || !file_->has_variable(name) ||
-        spatial_dimensions(*file_, name) != spatial_dimensions(*file_, variable.name))
-      continue;
-    file_->replace(name, slab_of(*file_, name, 0), values);
+  void write_members(const RestartContents& contents, Range piece) {
+    stream(contents.members, piece, [&](std::size_t member, const Part& part) {
+      NetcdfFile& file = open(files_ == 1 ? 0 : member);
+      clamped_ += replace(file, part.variable.name, source_.copy_of(member), part,
+                          contents.bounds[space_.number_of(part.variable.offset)]);
+    });
   }
-}
 
-void RestartFiles::write_companion(const Variable& variable, const std::string& suffix,
-                                   std::span<const double> state, bool is_needed) {
-  const std::string name = variable.name + suffix;
-  if (!file_->has_variable(name)) {
-    if (!is_needed) return;
-    Names dimensions;
-    for (const NetcdfFile::Dimension& dimension : spatial_dimensions(*file_, variable.name))
-      dimensions.push_back(dimension.name);
-    file_->add(name, dimensions, {{"units", "1"}});
+  void write_moment(const std::string& suffix, std::span<const double> field, Range piece) {
+    stream_to_all(field, piece, [&](std::size_t /*writer*/, const Part& part) {
+      NetcdfFile& file = open(0);
+      const std::string& variable = part.variable.name;
+      const Copies copies = copies_of(file, variable);
+      if (const auto copy = suffix == "_mean" ? copies.mean : copies.spread)
+        replace(file, variable, *copy, part);
+      // In any other file than DART's or Volley's, such a name may be the model's own mean over
+      // time.
+      const bool is_of_members = source_.is_posterior() || file.has_variable("MemberMetadata");
+      if (is_of_members && file.has_variable(variable + suffix) &&
+          spatial_dimensions(file, variable + suffix) == spatial_dimensions(file, variable))
+        replace(file, variable + suffix, 0, part);
+    });
   }
-  clamped_ += file_->replace(name, slab_of(*file_, name, 0), variable.within(state));
-}
 
-void RestartFiles::write(std::size_t member, std::span<const double> state) {
-  if (!file_ || source_.paths().size() > 1) start_file(member);
-  for (std::size_t v = 0; v < space_.variables().size(); ++v) {
-    const Variable& variable = space_.variables()[v];
-    clamped_ +=
-        file_->replace(variable.name, slab_of(*file_, variable.name, source_.copy_of(member)),
-                       variable.within(state), contents_.bounds[v]);
+  void write_companion(const std::string& suffix, std::span<const double> field, Range piece) {
+    stream_to_all(field, piece, [&](std::size_t /*writer*/, const Part& part) {
+      const std::string name = part.variable.name + suffix;
+      for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
+        NetcdfFile& file = open(f);
+        if (f == 0 && !file.has_variable(name)) {
+          Names dimensions;
+          for (const auto& dimension : spatial_dimensions(file, part.variable.name))
+            dimensions.push_back(dimension.name);
+          file.add(name, dimensions, {{"units", "1"}});
+        }
+        if (file.has_variable(name)) clamped_ += replace(file, name, 0, part);
+      }
+    });
   }
-}
 
-std::size_t RestartFiles::close() {
-  if (file_) file_->close();
-  file_.reset();
-  return clamped_;
+  /// Returns how many values this rank has clamped.
+  std::size_t close() {
+    if (file_) file_->close();
+    file_.reset();
+    return clamped_;
+  }
+
+ private:
+  /// Of one field.
+  struct Part {
+    const Variable& variable;
+    Range points;
+    std::span<const double> values;
+  };
+  using Use = std::function<void(std::size_t member, const Part&)>;
+
+  NetcdfFile& open(std::size_t number) {
+    const std::filesystem::path& path = copies_[number - mine_.begin];
+    if (file_ && file_->path() == path) return *file_;
+    close();
+    return file_.emplace(NetcdfFile::update(path));
+  }
+
+  static std::size_t replace(NetcdfFile& file, const std::string& name, std::size_t copy,
+                             const Part& part, Interval bounds = {}) {
+    std::size_t clamped = 0;
+    std::span<const double> values = part.values;
+    for (const Slab& box : slab_of(file, name, copy).boxes_of(part.points)) {
+      clamped += file.replace(name, box, values.first(box.size()), bounds);
+      values = values.subspan(box.size());
+    }
+    return clamped;
+  }
+
+  void stream(const EnsembleComplete& ensemble, Range piece, const Use& use) {
+    const auto use_all = [&](Range members, std::span<const double> rows) {
+      for (std::size_t m = 0; m < members.size(); ++m) {
+        for (const Variable& variable : space_.variables()) {
+          const Range part = overlap(variable.elements(), piece);
+          if (part.size() == 0) continue;
+          use(members.begin + m,
+              {variable,
+               {part.begin - variable.offset, part.end - variable.offset},
+               rows.subspan(m * piece.size() + part.begin - piece.begin, part.size())});
+        }
+      }
+    };
+    Transpose(distribution_, {piece, ensemble.members(), writers_, 1})
+        .stream_out(ensemble, [&](Range members, std::span<const double> rows) {
+          comm_.together([&] { use_all(members, rows); });
+        });
+  }
+
+  void stream_to_all(std::span<const double> field, Range piece, const Use& use) {
+    stream(EnsembleComplete::of(std::vector(writers_, field), distribution_.layout()), piece, use);
+  }
+
+  const StoredEnsemble& source_;
+  const StateSpace& space_;
+  const Distribution& distribution_;
+  Communicator& comm_;
+  std::size_t files_;
+  std::size_t writers_;
+  Range mine_;
+  std::vector<std::filesystem::path> copies_;
+  std::optional<NetcdfFile> file_;
+  std::size_t clamped_ = 0;
+};
+
+}  // namespace
+
+std::size_t write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
+                                const std::filesystem::path& folder, const StateSpace& space,
+                                const Distribution& distribution) {
+  Communicator& comm = distribution.comm();
+  comm.on_root([&] {
+    remove_all(folder);
+    create_directory(folder);
+  });
+  RestartFiles files(source, contents.members.members(), space, distribution);
+  comm.together([&] { files.copy_to(folder); });
+  const bool has_moments = source.paths().size() == 1;
+  const Moments moments = has_moments ? moments_of(contents.members) : Moments();
+
+  constexpr std::size_t most_in_a_piece = std::size_t{1} << 22U;
+  const std::size_t pieces =
+      std::max(std::min<std::size_t>(comm.size(), 2), divide_up(space.size(), most_in_a_piece));
+  for (std::size_t p = 0; p < pieces; ++p) {
+    const Range piece = share(space.size(), pieces, p);
+    if (has_moments) {
+      files.write_moment("_mean", moments.mean, piece);
+      files.write_moment("_sd", standard_deviations(moments.variance), piece);
+    }
+    for (const auto& [suffix, field] : contents.companions)
+      files.write_companion(suffix, field, piece);
+    files.write_members(contents, piece);
+  }
+  std::size_t clamped = 0;
+  comm.together([&] { clamped = files.close(); });
+  return comm.sum(clamped);
 }
 
 bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/parallel/transpose.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_times.hpp"
 
@@ -60,13 +61,14 @@ void check_units(const NetcdfFile& file, const Variable& variable, Attributes& f
 }
 
 void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
-                  std::span<const double> field) {
-  for (std::size_t point = 0; point < field.size(); ++point) {
-    if (variable.masked(point) ? std::isnan(field[point]) : std::isfinite(field[point])) continue;
+                  std::size_t first, std::span<const double> values) {
+  for (std::size_t point = first; point < first + values.size(); ++point) {
+    const double value = values[point - first];
+    if (variable.masked(point) ? std::isnan(value) : std::isfinite(value)) continue;
     throw bad_input("{}: '{}' is {} at point {} of member {}", file.path().string(), variable.name,
-                    variable.masked(point)     ? "missing in member 1 but not"
-                    : std::isnan(field[point]) ? "missing"
-                                               : "infinite",
+                    variable.masked(point) ? "missing in member 1 but not"
+                    : std::isnan(value)    ? "missing"
+                                           : "infinite",
                     point + 1, member + 1);
   }
 }
@@ -84,6 +86,7 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
     for (const Variable& variable : space.variables()) {
       check_grid(file, variable, variable.grid->axes());
       check_units(file, variable, units);
+      is_compressed_ = is_compressed_ || file.is_compressed(variable.name);
     }
     read_time(file, space.variables().front().name);
     add_members(file, space);
@@ -150,27 +153,47 @@ std::size_t StoredEnsemble::count_companions(const std::string& suffix,
 }
 
 std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
-                                                   const StateSpace& space) const {
-  std::vector<double> state;
+                                                   const StateSpace& space, Range elements) const {
+  std::vector<double> values(elements.size(), missing);
   for_each_companion(suffix, space, [&](const NetcdfFile& file, const Variable& variable) {
-    state.resize(space.size(), missing);
-    read_field(file, variable.name, 0, variable.within(std::span(state)));
+    const Range part = overlap(variable.elements(), elements);
+    if (part.size() == 0) return;
+    read_points(file, variable.name, 0, part.begin - variable.offset,
+                std::span(values).subspan(part.begin - elements.begin, part.size()));
   });
-  return state;
+  return values;
 }
 
-void StoredEnsemble::read(Range members, const StateSpace& space,
-                          const std::function<std::span<double>(std::size_t)>& destination) const {
-  const bool one_file = paths_.size() == 1;
-  std::optional<NetcdfFile> file;
-  for (std::size_t m = members.begin; m < members.end; ++m) {
-    if (!file || !one_file) file.emplace(NetcdfFile::open(paths_[one_file ? 0 : m]));
-    const std::span<double> state = destination(m);
-    for (const Variable& variable : space.variables()) {
-      read_field(*file, variable.name, copies_[m], variable.within(state));
-      check_values(*file, variable, m, variable.within(state));
-    }
+void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
+                                        std::span<double> values) {
+  const std::filesystem::path& path = stored_.paths_[stored_.paths_.size() == 1 ? 0 : member];
+  if (!file_ || file_->path() != path) file_.emplace(NetcdfFile::open(path));
+  for (const Variable& variable : space_.variables()) {
+    const Range part = overlap(variable.elements(), {first, first + values.size()});
+    if (part.size() == 0) continue;
+    const std::span<double> field = values.subspan(part.begin - first, part.size());
+    read_points(*file_, variable.name, stored_.copies_[member], part.begin - variable.offset,
+                field);
+    check_values(*file_, variable, member, part.begin - variable.offset, field);
   }
+}
+
+// Blocks of elements need the fewest messages. But each rank would then open every file, or unpack
+// every member's chunks, so for those a member is cut into as few parts as will keep all ranks
+// busy.
+void StoredEnsemble::read(EnsembleComplete& ensemble, const StateSpace& space,
+                          const Distribution& distribution) const {
+  const std::size_t ranks = distribution.comm().size();
+  const std::size_t fewest = std::max<std::size_t>(2, divide_up(ranks, ensemble.members()));
+  const std::size_t parts = paths_.size() == 1 && !is_compressed_ ? ranks : std::min(ranks, fewest);
+  const Transpose transpose(distribution,
+                            {{0, space.size()}, ensemble.members(), ranks / parts, parts});
+  Reader reader(*this, space);
+  transpose.stream_in(
+      [&](std::size_t m, std::span<double> values) {
+        reader(m, transpose.elements().begin, values);
+      },
+      ensemble);
 }
 
 }  // namespace volley

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "core/grids/state_space.hpp"
+#include "core/parallel/distribution.hpp"
+#include "core/parallel/ensemble.hpp"
 #include "core/range.hpp"
 #include "core/time.hpp"
 #include "io/ensembles/stored_layout.hpp"
@@ -36,18 +38,31 @@ class StoredEnsemble {
   /// Where a member lies along its file's member dimension.
   [[nodiscard]] std::size_t copy_of(std::size_t member) const { return copies_[member]; }
 
-  /// Reads each of `members` into `destination(member)`. Throws if a value is infinite, or is
-  /// missing where `space` has no mask.
-  void read(Range members, const StateSpace& space,
-            const std::function<std::span<double>(std::size_t)>& destination) const;
+  /// Reads parts of members, and keeps the file of the last one open.
+  class Reader {
+   public:
+    Reader(const StoredEnsemble& stored, const StateSpace& space)
+        : stored_(stored), space_(space) {}
+    /// Fills `values` with a member's elements from `first` on. Throws if one is infinite, or is
+    /// missing where the state has no mask.
+    void operator()(std::size_t member, std::size_t first, std::span<double> values);
+
+   private:
+    const StoredEnsemble& stored_;
+    const StateSpace& space_;
+    std::optional<NetcdfFile> file_;
+  };
+
+  /// Fills an ensemble with the first members. No rank reads the whole of one. Collective.
+  void read(EnsembleComplete& ensemble, const StateSpace& space,
+            const Distribution& distribution) const;
   /// How many of the variables have a field VAR + `suffix` in any of the files.
   [[nodiscard]] std::size_t count_companions(const std::string& suffix,
                                              const StateSpace& space) const;
 
-  /// Those fields as a state, each from the first file that has it, and NaN where none does. Empty
-  /// if there are none.
+  /// Some elements of those fields, each from the first file that has it, and NaN where none does.
   [[nodiscard]] std::vector<double> read_companion(const std::string& suffix,
-                                                   const StateSpace& space) const;
+                                                   const StateSpace& space, Range elements) const;
 
  private:
   void read_time(const NetcdfFile& file, const std::string& variable);
@@ -63,6 +78,7 @@ class StoredEnsemble {
   TimeAxis time_axis_;
   std::optional<Time> time_;
   bool is_posterior_ = false;
+  bool is_compressed_ = false;
   std::string time_problem_;
 };
 

@@ -140,7 +140,13 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                 std::span<double> field, std::optional<std::size_t> record) {
   file.read(variable, slab_of(file, variable, copy, record), field);
-  for (double& value : field) value = value == dart_missing ? missing : value;
+  std::ranges::replace(field, dart_missing, missing);
+}
+
+void read_points(const NetcdfFile& file, const std::string& variable, std::size_t copy,
+                 std::size_t first, std::span<double> values) {
+  file.read(variable, slab_of(file, variable, copy), first, values);
+  std::ranges::replace(values, dart_missing, missing);
 }
 
 }  // namespace volley

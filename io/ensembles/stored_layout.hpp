@@ -40,4 +40,8 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                 std::span<double> field, std::optional<std::size_t> record = {});
 
+/// The same for a part of the last one, from the point `first` on.
+void read_points(const NetcdfFile& file, const std::string& variable, std::size_t copy,
+                 std::size_t first, std::span<double> values);
+
 }  // namespace volley

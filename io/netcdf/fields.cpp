@@ -2,6 +2,9 @@
 
 #include <map>
 
+#include "core/parallel/transpose.hpp"
+#include "io/netcdf/joint_writer.hpp"
+
 namespace volley {
 
 namespace {
@@ -11,6 +14,40 @@ void tell_apart(Axis& axis, const std::string& variable,
                 std::map<std::string, std::vector<double>>& named) {
   while (named.try_emplace(axis.name, axis.values).first->second != axis.values)
     axis.name += "_" + variable;
+}
+
+void add_targets(const std::string& suffix, const Slab& leading, const StateSpace& space,
+                 std::vector<Target>& targets) {
+  for (const Variable& variable : space.variables()) {
+    Slab slab = leading;
+    for (const Axis& axis : variable.grid->axes()) {
+      slab.start.push_back(0);
+      slab.count.push_back(axis.values.size());
+    }
+    targets.push_back({variable.name + suffix, std::move(slab)});
+  }
+}
+
+/// `start_of(member, variable)` gives a target, and the place in it where that field starts.
+template <typename Start>
+void write_blocks(const EnsembleComplete& ensemble, const StateSpace& space,
+                  const Distribution& distribution, JointWriter& writer, Start start_of) {
+  const Transpose transpose(distribution,
+                            Strips::blocks(ensemble.members(), space.size(), distribution.comm()));
+  const Range block = transpose.elements();
+  transpose.stream_out(ensemble, [&](Range members, std::span<const double> rows) {
+    std::vector<JointWriter::Piece> pieces;
+    for (std::size_t m = 0; m < members.size(); ++m) {
+      for (std::size_t v = 0; v < space.variables().size(); ++v) {
+        const Range part = overlap(space.variables()[v].elements(), block);
+        if (part.size() == 0) continue;
+        const auto [target, start] = start_of(members.begin + m, v);
+        pieces.push_back({target, start + part.begin - space.variables()[v].offset,
+                          rows.subspan(m * block.size() + part.begin - block.begin, part.size())});
+      }
+    }
+    writer.write(pieces);
+  });
 }
 
 }  // namespace
@@ -40,16 +77,30 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
   }
 }
 
-void Field::write(OutputFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
-                  std::span<const double> values) const {
-  for (const Variable& variable : space.variables()) {
-    Slab slab{at, std::vector<std::size_t>(at.size(), 1)};
-    for (const Axis& axis : variable.grid->axes()) {
-      slab.start.push_back(0);
-      slab.count.push_back(axis.values.size());
-    }
-    file.write(variable.name + suffix, slab, variable.within(values));
+void write_fields(OutputFile* file, std::size_t record, const EnsembleComplete* members,
+                  std::span<const FieldValues> fields, const StateSpace& space,
+                  const Distribution& distribution) {
+  std::vector<Target> targets;
+  std::vector<std::span<const double>> values;
+  for (const FieldValues& one : fields) {
+    if (file != nullptr) add_targets(one.field.suffix, {{record}, {1}}, space, targets);
+    values.emplace_back(one.values);
   }
+  if (file != nullptr && members != nullptr)
+    add_targets("", {{record, 0}, {1, members->members()}}, space, targets);
+  JointWriter writer(file, std::move(targets), distribution.comm());
+  const std::size_t variables = space.variables().size();
+  if (!fields.empty()) {
+    write_blocks(
+        EnsembleComplete::of(values, distribution.layout()), space, distribution, writer,
+        [&](std::size_t field, std::size_t v) { return std::pair(field * variables + v, 0U); });
+  }
+  if (members != nullptr) {
+    write_blocks(*members, space, distribution, writer, [&](std::size_t member, std::size_t v) {
+      return std::pair(fields.size() * variables + v, member * space.variables()[v].size());
+    });
+  }
+  writer.finish();
 }
 
 Attributes time_attributes(const TimeAxis& axis) {

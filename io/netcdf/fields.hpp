@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "core/grids/state_space.hpp"
+#include "core/parallel/distribution.hpp"
+#include "core/parallel/ensemble.hpp"
 #include "core/time.hpp"
 #include "io/netcdf/output_file.hpp"
 
@@ -19,15 +21,18 @@ struct Field {
 
   /// Its dimensions are `leading` and then those of each variable's grid. The first is unlimited.
   void define(NetcdfFile& file, const StateSpace& space, const Names& leading) const;
-  /// `at` has an index for each leading dimension.
-  void write(OutputFile& file, const StateSpace& space, const std::vector<std::size_t>& at,
-             std::span<const double> values) const;
 };
 
 struct FieldValues {
   Field field;
-  std::vector<double> values;
+  std::vector<double> values;  ///< By slot.
 };
+
+/// Writes any members, and then the fields, at one `record` of their first dimension. They must be
+/// defined in the file, which only rank 0 has. Collective.
+void write_fields(OutputFile* file, std::size_t record, const EnsembleComplete* members,
+                  std::span<const FieldValues> fields, const StateSpace& space,
+                  const Distribution& distribution);
 
 /// The attributes of a time variable in a file of diagnostics.
 Attributes time_attributes(const TimeAxis& axis);

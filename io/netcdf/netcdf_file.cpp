@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <netcdf.h>
+#include <netcdf_filter.h>
 
 #include <algorithm>
 #include <array>
@@ -82,10 +83,6 @@ std::string why_not_written(const std::filesystem::path& path, int status) {
 }
 
 }  // namespace
-
-std::size_t Slab::size() const {
-  return std::accumulate(count.begin(), count.end(), std::size_t{1}, std::multiplies<>());
-}
 
 std::string netcdf_name(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), NC_MAX_NAME - 16);
@@ -429,6 +426,14 @@ void NetcdfFile::read(const std::string& variable, const Slab& slab,
   packing_of(variable).unpack(values);
 }
 
+void NetcdfFile::read(const std::string& variable, const Slab& slab, std::size_t first,
+                      std::span<double> values) const {
+  for (const Slab& box : slab.boxes_of({first, first + values.size()})) {
+    read(variable, box, values.first(box.size()));
+    values = values.subspan(box.size());
+  }
+}
+
 std::vector<double> NetcdfFile::read(const std::string& variable) const {
   Slab whole;
   std::size_t size = 1;
@@ -460,8 +465,7 @@ void NetcdfFile::define(const std::string& variable, Type type, const Names& dim
   if (!chunk.empty()) {
     limit_chunk(chunk);
     check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()), variable);
-    // Each chunk is written once, so a cache would only cost a copy and memory.
-    check(nc_set_var_chunk_cache(id_, id, 1, 1, 1), variable);
+    bypass_cache(variable);  // Each chunk is written once, so it would only cost a copy and memory.
   }
   set_attributes(variable, attributes);
 }
@@ -512,6 +516,24 @@ nc_type NetcdfFile::type_of(const std::string& variable) const {
 
 bool NetcdfFile::holds_doubles(const std::string& variable) const {
   return type_of(variable) == NC_DOUBLE;
+}
+
+bool NetcdfFile::is_compressed(const std::string& variable) const {
+  std::size_t filters = 0;
+  return nc_inq_var_filter_ids(id_, id_of(variable), &filters, nullptr) == NC_NOERR && filters > 0;
+}
+
+std::vector<std::size_t> NetcdfFile::chunk_of(const std::string& variable) const {
+  int count = 0;
+  int storage = 0;
+  check(nc_inq_varndims(id_, id_of(variable), &count));
+  std::vector<std::size_t> lengths(static_cast<std::size_t>(count));
+  check(nc_inq_var_chunking(id_, id_of(variable), &storage, lengths.data()), variable);
+  return storage == NC_CHUNKED ? lengths : std::vector<std::size_t>();
+}
+
+void NetcdfFile::bypass_cache(const std::string& variable) {
+  check(nc_set_var_chunk_cache(id_, id_of(variable), 1, 1, 1), variable);
 }
 
 bool NetcdfFile::holds_text(const std::string& variable) const {

@@ -11,16 +11,9 @@
 #include "core/grids/grid.hpp"
 #include "core/text.hpp"
 #include "io/netcdf/packing.hpp"
+#include "io/netcdf/slab.hpp"
 
 namespace volley {
-
-/// A box within a netCDF variable: where it starts and how far it goes in each dimension.
-struct Slab {
-  std::vector<std::size_t> start;
-  std::vector<std::size_t> count;
-
-  [[nodiscard]] std::size_t size() const;
-};
 
 /// The text with what netCDF forbids in a name replaced by underscores, and not too long for a
 /// suffix.
@@ -75,12 +68,20 @@ class NetcdfFile {
   [[nodiscard]] std::vector<double> numbers(const std::string& variable,
                                             const std::string& name) const;
   [[nodiscard]] bool holds_doubles(const std::string& variable) const;
+  [[nodiscard]] bool is_compressed(const std::string& variable) const;
+  /// The lengths of the pieces in which it is stored, or nothing if it is in one.
+  [[nodiscard]] std::vector<std::size_t> chunk_of(const std::string& variable) const;
+  /// A write then touches only its own part of a chunk.
+  void bypass_cache(const std::string& variable);
   [[nodiscard]] bool holds_text(const std::string& variable) const;
 
   /// One for each place along the first dimension of a variable that holds text.
   [[nodiscard]] Names read_text(const std::string& variable) const;
   /// Unpacks by `scale_factor` and `add_offset`. Fill, missing and invalid values become NaN.
   void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
+  /// As many of a slab's values as `values` holds, from the one numbered `first` on.
+  void read(const std::string& variable, const Slab& slab, std::size_t first,
+            std::span<double> values) const;
   [[nodiscard]] std::vector<double> read(const std::string& variable) const;
 
   void define_dimension(const std::string& name, std::size_t size);

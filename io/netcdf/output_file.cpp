@@ -11,6 +11,17 @@ OutputFile::OutputFile(const std::filesystem::path& path, const std::string& tit
       is_wide_(variables > 2000),
       file_(is_wide_ ? NetcdfFile::create_wide(path, title) : NetcdfFile::create(path, title)) {}
 
+OutputFile::OutputFile(NetcdfFile file) : path_(file.path()), file_(std::move(file)) {}
+
+NetcdfFile& OutputFile::here_for(const std::string& variable, const Slab& slab) {
+  constexpr std::size_t most_read_back = std::size_t{1} << 20U;
+  for (std::size_t first = 0; changes_ && first < slab.size(); first += most_read_back) {
+    for (Slab& box : slab.boxes_of({first, std::min(first + most_read_back, slab.size())}))
+      changes_->push_back({variable, std::move(box), {}});
+  }
+  return opened();
+}
+
 NetcdfFile& OutputFile::here() {
   changes_.reset();
   return opened();

@@ -14,10 +14,15 @@ class OutputFile {
   /// `variables` is about how many it will have.
   OutputFile(const std::filesystem::path& path, const std::string& title,
              OutputRank* writer = nullptr, std::size_t variables = 0);
+  /// One that has just been created.
+  explicit OutputFile(NetcdfFile file);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   /// For all but writing values. It takes the file back from the output rank.
   NetcdfFile& here();
+  [[nodiscard]] bool has_writer() const { return writer_ != nullptr; }
+  /// For making room for a slab, whose values other ranks will write.
+  NetcdfFile& here_for(const std::string& variable, const Slab& slab);
   /// An output rank gets the values with the next `send`.
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
   void send();
@@ -37,8 +42,8 @@ class OutputFile {
  private:
   NetcdfFile& opened();
   std::filesystem::path path_;
-  OutputRank* writer_;
-  bool is_wide_;
+  OutputRank* writer_ = nullptr;
+  bool is_wide_ = false;
   std::optional<NetcdfFile> file_;
   bool is_lent_ = false;
   std::optional<std::vector<Change>> changes_;

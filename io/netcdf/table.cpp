@@ -6,7 +6,7 @@
 namespace volley {
 
 Table::Table(OutputFile& file, const std::string& dimension, std::vector<Column> columns,
-             std::size_t expected_rows)
+             std::size_t expected_rows, std::size_t rows_left_at_once)
     : file_(file),
       columns_(std::move(columns)),
       run_length_(std::clamp<std::size_t>(
@@ -18,7 +18,8 @@ Table::Table(OutputFile& file, const std::string& dimension, std::vector<Column>
     const std::string stem = column.name = netcdf_name(column.name);
     for (int n = 2; file.here().has_variable(column.name); ++n)
       column.name = fmt::format("{}_{}", stem, n);
-    file.here().define(column.name, column.type, {dimension}, column.attributes, {run_length_});
+    file.here().define(column.name, column.type, {dimension}, column.attributes,
+                       {std::max(run_length_, rows_left_at_once)});
     if (column.type == NetcdfFile::Type::real && column.name != dimension) {
       file.here().allow_missing(column.name);
     }
@@ -41,6 +42,14 @@ void Table::put(std::size_t row, std::span<const double> values) {
   unsaved_.push_back(row);
   end_ = std::max(end_, row + 1);
   if (++put_ == end_ && end_ - written_ >= run_length_) flush();
+}
+
+std::vector<Target> Table::leave(std::size_t rows) {
+  flush();
+  std::vector<Target> targets;
+  for (const Column& column : columns_) targets.push_back({column.name, {{end_}, {rows}}});
+  written_ = put_ = end_ += rows;
+  return targets;
 }
 
 void Table::flush() {

@@ -66,18 +66,23 @@ class LimbSounder final : public Network {
     return static_cast<std::size_t>((interval_ + orbit_.spacing - Duration(1)) / orbit_.spacing);
   }
 
-  void place(Observation pattern, std::vector<Observation>& observations) const override {
-    const Time end = pattern.time;
-    const Time start = end - interval_;
-    const Duration late = (start % orbit_.spacing + orbit_.spacing) % orbit_.spacing;
-    for (pattern.time = start - late + orbit_.spacing; pattern.time <= end;
-         pattern.time += orbit_.spacing) {
-      pattern.location = beneath(pattern.time);
-      observations.push_back(pattern);
-    }
+  [[nodiscard]] std::size_t count_at(Time time) const override {
+    return static_cast<std::size_t>((time + orbit_.spacing - first_before(time)) / orbit_.spacing);
+  }
+
+  void place(std::size_t k, Observation& observation) const override {
+    observation.time =
+        first_before(observation.time) + static_cast<std::int64_t>(k) * orbit_.spacing;
+    observation.location = beneath(observation.time);
   }
 
  private:
+  /// The first sounding after the start of the cycle that has this end.
+  [[nodiscard]] Time first_before(Time end) const {
+    const Time start = end - interval_;
+    return start - (start % orbit_.spacing + orbit_.spacing) % orbit_.spacing + orbit_.spacing;
+  }
+
   /// The orbit's plane keeps its angle to the sun, so the Earth turns under it once a day.
   [[nodiscard]] Location beneath(Time time) const {
     constexpr double turn = 2 * std::numbers::pi;

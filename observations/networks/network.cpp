@@ -1,5 +1,6 @@
 #include "observations/networks/network.hpp"
 
+#include <optional>
 #include <utility>
 
 #include "core/random.hpp"
@@ -7,46 +8,56 @@
 namespace volley {
 namespace {
 
-Location draw(const Grid& grid, NetworkSeed seed, Time time, std::size_t station) {
-  const Random random(seed.seed, Purpose::position, time);
-  return grid.sample(random.uniform(seed.item(station)));
-}
-
 class FixedStations final : public Network {
  public:
   explicit FixedStations(std::vector<Location> stations) : stations_(std::move(stations)) {}
 
   [[nodiscard]] std::size_t size() const override { return stations_.size(); }
 
-  void place(Observation pattern, std::vector<Observation>& observations) const override {
-    for (const Location& station : stations_) {
-      pattern.location = station;
-      observations.push_back(pattern);
-    }
+  void place(std::size_t k, Observation& observation) const override {
+    observation.location = stations_[k];
   }
 
  private:
   std::vector<Location> stations_;
 };
 
+class GridPoints final : public Network {
+ public:
+  GridPoints(std::shared_ptr<const Grid> grid, std::size_t stride) : grid_(std::move(grid)) {
+    if (stride > 1) points_ = grid_->thinned(stride);
+  }
+
+  [[nodiscard]] std::size_t size() const override {
+    return points_ ? points_->size() : grid_->size();
+  }
+
+  void place(std::size_t k, Observation& observation) const override {
+    observation.location = grid_->location(points_ ? (*points_)[k] : k);
+  }
+
+ private:
+  std::shared_ptr<const Grid> grid_;
+  std::optional<std::vector<std::size_t>> points_;  ///< Unless it has them all.
+};
+
 class RandomPositions final : public Network {
  public:
-  RandomPositions(std::shared_ptr<const Grid> grid, std::size_t count, NetworkSeed seed)
-      : grid_(std::move(grid)), count_(count), seed_(seed) {}
+  RandomPositions(std::shared_ptr<const Grid> grid, std::size_t count, NetworkSeed seed, bool moves)
+      : grid_(std::move(grid)), count_(count), seed_(seed), moves_(moves) {}
 
   [[nodiscard]] std::size_t size() const override { return count_; }
 
-  void place(Observation pattern, std::vector<Observation>& observations) const override {
-    for (std::size_t i = 0; i < count_; ++i) {
-      pattern.location = draw(*grid_, seed_, pattern.time, i);
-      observations.push_back(pattern);
-    }
+  void place(std::size_t k, Observation& observation) const override {
+    const Random random(seed_.seed, Purpose::position, moves_ ? observation.time : Time::zero());
+    observation.location = grid_->sample(random.uniform(seed_.item(k)));
   }
 
  private:
   std::shared_ptr<const Grid> grid_;
   std::size_t count_;
   NetworkSeed seed_;
+  bool moves_;
 };
 
 class Profiles final : public Network {
@@ -58,17 +69,14 @@ class Profiles final : public Network {
   }
 
   [[nodiscard]] std::size_t size() const override { return network_->size() * levels_.size(); }
+  [[nodiscard]] std::size_t count_at(Time time) const override {
+    return network_->count_at(time) * levels_.size();
+  }
 
-  void place(Observation pattern, std::vector<Observation>& observations) const override {
-    std::vector<Observation> feet;
-    network_->place(pattern, feet);
-    for (Observation& observation : feet) {
-      for (const Location& level : levels_) {
-        observation.location.z = level.z;
-        observation.location.vertical = level.vertical;
-        observations.push_back(observation);
-      }
-    }
+  void place(std::size_t k, Observation& observation) const override {
+    network_->place(k / levels_.size(), observation);
+    observation.location.z = levels_[k % levels_.size()].z;
+    observation.location.vertical = levels_[k % levels_.size()].vertical;
   }
 
  private:
@@ -86,22 +94,18 @@ std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, con
   return std::make_shared<Profiles>(std::move(network), grid);
 }
 
-std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride) {
-  const std::vector<std::size_t> points = grid.thinned(stride);
-  std::vector<Location> stations(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) stations[i] = grid.location(points[i]);
-  return std::make_shared<FixedStations>(std::move(stations));
+std::shared_ptr<Network> grid_network(std::shared_ptr<const Grid> grid, std::size_t stride) {
+  return std::make_shared<GridPoints>(std::move(grid), stride);
 }
 
-std::shared_ptr<Network> random_stations(const Grid& grid, std::size_t count, NetworkSeed seed) {
-  std::vector<Location> stations(count);
-  for (std::size_t i = 0; i < count; ++i) stations[i] = draw(grid, seed, Time::zero(), i);
-  return std::make_shared<FixedStations>(std::move(stations));
+std::shared_ptr<Network> random_stations(std::shared_ptr<const Grid> grid, std::size_t count,
+                                         NetworkSeed seed) {
+  return std::make_shared<RandomPositions>(std::move(grid), count, seed, false);
 }
 
 std::shared_ptr<Network> random_positions(std::shared_ptr<const Grid> grid, std::size_t count,
                                           NetworkSeed seed) {
-  return std::make_shared<RandomPositions>(std::move(grid), count, seed);
+  return std::make_shared<RandomPositions>(std::move(grid), count, seed, true);
 }
 
 }  // namespace volley

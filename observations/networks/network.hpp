@@ -16,8 +16,10 @@ class Network {
 
   /// How many observations it makes in a cycle, at most.
   [[nodiscard]] virtual std::size_t size() const = 0;
-  /// Appends a copy of `pattern` for each observation of the cycle that ends at `pattern.time`.
-  virtual void place(Observation pattern, std::vector<Observation>& observations) const = 0;
+  /// In the cycle that ends at `time`.
+  [[nodiscard]] virtual std::size_t count_at(Time /*time*/) const { return size(); }
+  /// Gives the k-th of a cycle its place, and any time of its own. It comes with the cycle's end.
+  virtual void place(std::size_t k, Observation& observation) const = 0;
 };
 
 /// Tells one network's random positions from another's.
@@ -36,10 +38,11 @@ std::shared_ptr<Network> fixed_stations(std::vector<Location> stations);
 std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, const Grid& grid);
 
 /// Every `stride`-th grid point along each horizontal axis, on all levels.
-std::shared_ptr<Network> grid_network(const Grid& grid, std::size_t stride);
+std::shared_ptr<Network> grid_network(std::shared_ptr<const Grid> grid, std::size_t stride);
 
 /// Positions drawn once, evenly in area.
-std::shared_ptr<Network> random_stations(const Grid& grid, std::size_t count, NetworkSeed seed);
+std::shared_ptr<Network> random_stations(std::shared_ptr<const Grid> grid, std::size_t count,
+                                         NetworkSeed seed);
 
 /// Positions drawn anew for each cycle.
 std::shared_ptr<Network> random_positions(std::shared_ptr<const Grid> grid, std::size_t count,

@@ -38,13 +38,13 @@ void take_sample_moments(const StateComplete& members, Simd simd, Gaussian& stat
 }
 
 Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context,
-                          std::span<const double> centre) {
+                          const Start& start) {
   const Experiment& experiment = context.experiment;
-  Gaussian state{{centre.begin(), centre.end()},
-                 {experiment.space().size(), settings.column_unit, context.comm}};
+  Gaussian state{{}, {experiment.space().size(), settings.column_unit, context.comm}};
   if (settings.starts_from_members) {
-    take_sample_moments(initial_members(context, centre), experiment.simd, state);
+    take_sample_moments(initial_members(context, start), experiment.simd, state);
   } else {
+    state.mean = whole_centre(context, start);
     add_to(state.covariance, *experiment.ensemble.covariance);
   }
   return state;
@@ -52,21 +52,20 @@ Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context
 
 }  // namespace
 
-KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context,
-                           std::span<const double> centre)
+KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context, const Start& start)
     : settings_(std::move(settings)),
       experiment_(context.experiment),
       comm_(context.comm),
       clock_(context.clock),
-      mean_over_(experiment_.space()),
-      state_(initial_gaussian(settings_, context, centre)),
+      blocks_(Distribution::blocks(experiment_.space().size(), comm_)),
+      mean_over_(experiment_.space(), blocks_),
+      state_(initial_gaussian(settings_, context, start)),
       moments_(state_.moments()),
       initial_total_variance_(total_variance()),
       analysis_({settings_.form, experiment_.simd, moments_.variance}, comm_) {}
 
-void KalmanFilter::forecast(const Cycle& cycle) {
+void KalmanFilter::forecast(Cycle& cycle) {
   if (cycle.start < cycle.time) advance_to(cycle);
-  require_finite(cycle, "forecast");
 }
 
 void KalmanFilter::advance_to(const Cycle& cycle) {
@@ -106,8 +105,9 @@ void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {
 double KalmanFilter::total_variance() const {
   const std::vector<double>& variances = moments_.variance;
   double sum = 0;
-  for (const Variable& variable : experiment_.space().variables())
-    sum += mean_over_(variable, [&](std::size_t i) { return variances[i]; });
+  for (const auto& mean : mean_over_(
+           [&](std::size_t slot) { return std::array{variances[blocks_.elements()[slot]]}; }))
+    sum += mean[0];
   return experiment_.space().geometry() == Geometry::sphere ? 4 * std::numbers::pi * sum : sum;
 }
 
@@ -140,7 +140,7 @@ std::vector<FieldValues> KalmanFilter::fields() const {
     }
     const Field field{fmt::format("_correlation_{}", maps.size() + 1),
                       "correlation with " + description, false};
-    maps.push_back({field, map});
+    maps.push_back({field, blocks_.part_of(map)});
   }
   return maps;
 }
@@ -153,8 +153,13 @@ void KalmanFilter::checkpoint(Archive& archive) {
   if (archive.is_restoring() && state_.mean.size() == matrix.size()) moments_ = state_.moments();
 }
 
-std::string KalmanFilter::finish(std::optional<StateFile>& file) {
-  write_estimate(moments_, fields(), file, comm_);
+States KalmanFilter::final_states() {
+  States states{.fields = fields_of(moments(Side::posterior))};
+  for (FieldValues& own : fields()) states.fields.push_back(std::move(own));
+  return states;
+}
+
+std::string KalmanFilter::digest() {
   Digest digest;
   digest.add(moments_.mean);
   digest.add(moments_.variance);

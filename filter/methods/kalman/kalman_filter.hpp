@@ -29,10 +29,10 @@ struct KalmanSettings {
 /// it is the extended Kalman filter.
 class KalmanFilter final : public Estimator {
  public:
-  /// `centre` is the initial mean, unless that comes from the members.
-  KalmanFilter(KalmanSettings settings, const Context& context, std::span<const double> centre);
+  /// The centre is the initial mean, unless that comes from the members.
+  KalmanFilter(KalmanSettings settings, const Context& context, const Start& start);
 
-  void forecast(const Cycle& cycle) override;
+  void forecast(Cycle& cycle) override;
   [[nodiscard]] bool inflates(Side side) const override {
     return !settings_.is_reference && experiment_.inflation(side).is_active();
   }
@@ -40,20 +40,24 @@ class KalmanFilter final : public Estimator {
     state_.covariance.scale(experiment_.inflation(side).uniform_factor);
   }
   Moments observe(Side /*side*/, ObservationSpace& observations) override {
-    return state_.moments_of(observations);
+    return observations.part_of(state_.moments_of(observations.whole()));
   }
   void assimilate(ObservationSpace& observations) override {
-    chi_square_ = analysis_.assimilate(state_, observations);
+    chi_square_ = analysis_.assimilate(state_, observations.whole());
   }
   void require_finite(const Cycle& cycle, std::string_view step) override;
 
-  Moments moments(Side /*side*/) override { return moments_; }
+  [[nodiscard]] const Distribution& distribution() const override { return blocks_; }
+  Moments moments(Side /*side*/) override {
+    return {blocks_.part_of(moments_.mean), blocks_.part_of(moments_.variance)};
+  }
   [[nodiscard]] std::vector<Column> columns() const override;
   std::vector<double> take_statistics() override;
   [[nodiscard]] std::vector<Named<double>> constants() const override;
   [[nodiscard]] std::vector<FieldValues> fields() const override;
   void checkpoint(Archive& archive) override;
-  std::string finish(std::optional<StateFile>& file) override;
+  std::string digest() override;
+  States final_states() override;
   void fit(StateComplete& stored) const override {
     fit_members(stored, state_.mean, state_.covariance);
   }
@@ -67,6 +71,7 @@ class KalmanFilter final : public Estimator {
   const Experiment& experiment_;
   Communicator& comm_;
   PhaseClock& clock_;
+  Distribution blocks_;
   SpatialMean mean_over_;
   Gaussian state_;
   Moments

@@ -63,7 +63,7 @@ Method read_kalman(const Section& top, const Experiment& experiment) {
   const std::size_t size = experiment.space().size();
   const auto column_bytes = static_cast<double>(size * sizeof(double));
   return {[settings](const Context& context, const Start& start) {
-            return std::make_unique<KalmanFilter>(settings, context, start.centre);
+            return std::make_unique<KalmanFilter>(settings, context, start);
           },
           // A rank's own columns, and the small matrices of one part of the analysis.
           [=, unit = settings.column_unit](double observations, std::size_t ranks) {

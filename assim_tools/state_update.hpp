@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+
+#include "assim_tools/centring.hpp"
+#include "assim_tools/ensemble_analysis.hpp"
+#include "assim_tools/tile_sites.hpp"
+
+namespace volley {
+
+/// Regresses logged updates onto this rank's part of the state, which is centred for its lifetime.
+class StateUpdate {
+ public:
+  StateUpdate(TiledEnsemble& state, TileSites& sites, RegressionKernel& kernel)
+      : state_(state), sites_(sites), kernel_(kernel), centring_(state.tiles) {}
+
+  [[nodiscard]] const EnsembleComplete& tiles() const { return state_.tiles; }
+  /// What has been taken from each slot.
+  [[nodiscard]] std::span<const double> offsets() const { return centring_.offsets(); }
+
+  /// The rows of a log that is long enough to be applied. A longer one means fewer sweeps of the
+  /// state through memory, but for a state of ordinary size it should stay in the second-level
+  /// cache.
+  [[nodiscard]] std::size_t long_log() const {
+    constexpr std::size_t least_values = std::size_t{1} << 19U;
+    return std::max(divide_up(least_values, 2 * tiles().members()), tiles().layout().lanes() / 20);
+  }
+
+  void apply(const UpdateLog& log, std::span<const Station> stations) {
+    sites_.tree().for_each_reached(stations, [&](std::size_t t, std::span<const Station> nearby) {
+      SitedTile target = sites_.of(state_.tiles, t);
+      if (state_.inflation != nullptr)
+        target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(t)};
+      kernel_(target, log, nearby);
+    });
+  }
+
+ private:
+  TiledEnsemble& state_;
+  TileSites& sites_;
+  RegressionKernel& kernel_;
+  Centring centring_;
+};
+
+}  // namespace volley

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "core/parallel/delivery.hpp"
+#include "core/parallel/distribution.hpp"
+#include "core/parallel/ensemble.hpp"
+
+namespace volley {
+
+/// Lets a rank read a list of elements, wherever they are held. Only those of other ranks are
+/// copied, and each of them once.
+class Halo {
+ public:
+  /// The members of one element.
+  struct Members {
+    const double* first;
+    std::size_t stride;
+
+    double operator[](std::size_t member) const { return first[member * stride]; }
+  };
+
+  /// The listed elements of one ensemble, which must outlive it.
+  class Values {
+   public:
+    /// Collective.
+    Values(const Halo& halo, const EnsembleComplete& ensemble);
+
+    /// Of the i-th in the list.
+    [[nodiscard]] Members operator[](std::size_t i) const {
+      const std::size_t slot = halo_.slots_[i];
+      if (slot >= own_) return {fetched_[slot - own_].data(), 1};
+      const ConstTile tile = ensemble_.tile(ensemble_.layout().tile_of(slot));
+      return {&tile.at(0, slot), tile.lanes};
+    }
+
+   private:
+    const Halo& halo_;
+    const EnsembleComplete& ensemble_;
+    std::size_t own_;
+    Rows fetched_;
+  };
+
+  /// The list is `element_of(i)` for each i below `count`. Collective.
+  Halo(const Distribution& distribution, std::size_t count,
+       const std::function<std::size_t(std::size_t)>& element_of);
+
+ private:
+  std::vector<std::size_t> slots_;  ///< Fetched elements are numbered on from this rank's own.
+  std::optional<Delivery> requests_;
+  std::vector<std::size_t> requested_;  ///< The slots that other ranks want.
+};
+
+}  // namespace volley

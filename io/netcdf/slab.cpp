@@ -1,0 +1,32 @@
+#include "io/netcdf/slab.hpp"
+
+#include <functional>
+#include <numeric>
+
+namespace volley {
+
+std::size_t Slab::size() const {
+  return std::accumulate(count.begin(), count.end(), std::size_t{1}, std::multiplies<>());
+}
+
+std::vector<std::size_t> Slab::indices_of(std::size_t value) const {
+  std::vector<std::size_t> indices = start;
+  for (std::size_t d = count.size(); d-- > 0; value /= count[d]) indices[d] += value % count[d];
+  return indices;
+}
+
+// Each box grows from the fastest dimension outwards, for as long as it has taken the whole of one.
+std::vector<Slab> Slab::boxes_of(Range values) const {
+  std::vector<Slab> boxes;
+  for (; values.size() > 0; values.begin += boxes.back().size()) {
+    Slab box{indices_of(values.begin), std::vector<std::size_t>(count.size(), 1)};
+    for (std::size_t d = count.size(); d-- > 0;) {
+      box.count[d] = std::min(start[d] + count[d] - box.start[d], values.size() / box.size());
+      if (box.count[d] < count[d]) break;
+    }
+    boxes.push_back(std::move(box));
+  }
+  return boxes;
+}
+
+}  // namespace volley
