@@ -14,21 +14,27 @@ std::vector<Placed> dealt_by(const Cuts& cuts, std::span<const Placed> points, C
   return Delivery(points.size(), rank_of, comm).send([&](std::size_t i) { return points[i]; });
 }
 
-/// Every few stations, each of which counts for those left out.
+double golden_fraction(std::size_t multiple) {
+  const double product = static_cast<double>(multiple) * std::numbers::phi;
+  return product - std::floor(product);
+}
+
+/// A few stations, each of which counts for those left out. They are picked by multiples of the
+/// golden ratio, which fall in step with no pattern of scans or levels.
 std::vector<Station> sample_of(std::span<const Placed> observed, const Localization& localization) {
-  constexpr std::size_t largest_sample = 2000;
+  constexpr std::size_t largest_sample = 700;
   std::vector<Station> sample;
   for (const Placed& point : observed) {
     if (sample.empty() || sample.back().site != point.site)
       sample.push_back({point.site, Localization::scale_of(localization.widest()), 0, 0});
     ++sample.back().count;
   }
-  const std::size_t step = sample.size() / largest_sample + 1;
+  const auto step = static_cast<std::uint32_t>(sample.size() / largest_sample + 1);
+  std::size_t kept = 0;
   for (std::size_t s = 0; s < sample.size(); ++s) {
-    if (s % step == 0) sample[s / step] = sample[s];
-    if (s % step != 0) sample[s / step].count += sample[s].count;
+    if (golden_fraction(s) * step < 1) (sample[kept++] = sample[s]).count *= step;
   }
-  sample.resize(divide_up(sample.size(), step));
+  sample.resize(kept);
   return sample;
 }
 
@@ -40,6 +46,26 @@ std::vector<Placed> placed_observations(std::span<const Observation> observation
     if (std::isfinite(site[0] + site[1] + site[3])) points.push_back({site, points.size()});
   }
   return points;
+}
+
+/// For each of this rank's `points`, about how many of all the ranks' `observed` reach its tile. It
+/// is quick if the points lie together. Reorders them.
+std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
+                                   const Localization& localization, Communicator& comm) {
+  const Tiling tiling = compact_tiles(points, state_tile_width, localization);
+  const std::vector<Box> boxes = boxes_of(points, tiling);
+  std::vector<double> by_tile(boxes.size());
+  TileTree(boxes, localization)
+      .for_each_reached(
+          stations_reaching(boxes, sample_of(observed, localization), localization, comm),
+          [&](std::size_t tile, std::span<const Station> nearby) {
+            for (const Station& station : nearby) by_tile[tile] += station.count;
+          });
+  std::vector<double> counts;
+  counts.reserve(points.size());
+  for (std::size_t t = 0; t < by_tile.size(); ++t)
+    counts.resize(counts.size() + tiling.sizes[t], by_tile[t]);
+  return counts;
 }
 
 /// However idle its region, no rank gets more than about this many times its even share of
@@ -91,24 +117,6 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
   return {space.size(), std::move(mine), {owner_of, rank_at}, comm};
 }
 
-std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
-                                   const Localization& localization, Communicator& comm) {
-  const Tiling tiling = compact_tiles(points, state_tile_width, localization);
-  const std::vector<Box> boxes = boxes_of(points, tiling);
-  std::vector<double> by_tile(boxes.size());
-  TileTree(boxes, localization)
-      .for_each_reached(
-          stations_reaching(boxes, sample_of(observed, localization), localization, comm),
-          [&](std::size_t tile, std::span<const Station> nearby) {
-            for (const Station& station : nearby) by_tile[tile] += station.count;
-          });
-  std::vector<double> counts;
-  counts.reserve(points.size());
-  for (std::size_t t = 0; t < by_tile.size(); ++t)
-    counts.resize(counts.size() + tiling.sizes[t], by_tile[t]);
-  return counts;
-}
-
 double share_reaching_a_region(const StateSpace& space, const Localization& localization,
                                std::size_t regions) {
   if (localization.half_width == Localization::unlimited) return 1;
@@ -119,9 +127,8 @@ double share_reaching_a_region(const StateSpace& space, const Localization& loca
   constexpr std::size_t samples = 101;
   Box box(localization.site(space.location(0)));
   for (std::size_t i = 0; i < samples; ++i) {
-    const double fraction = std::fmod(static_cast<double>(i) * std::numbers::phi, 1.0);
-    box.include(localization.site(
-        space.location(static_cast<std::size_t>(fraction * static_cast<double>(space.size())))));
+    box.include(localization.site(space.location(
+        static_cast<std::size_t>(golden_fraction(i) * static_cast<double>(space.size())))));
   }
   const auto side = [&](std::size_t axis) { return box.high[axis] - box.low[axis]; };
   const double area = side(0) * side(1) + side(1) * side(2) + side(2) * side(0);
@@ -147,9 +154,10 @@ Distribution balanced_regions(const StateSpace& space, std::span<const Observati
   const std::size_t count = elements.size();
   if (workload.has_priors) {
     std::vector<Placed> priors = dealt_by(even, observed, comm);
+    constexpr double upkeep_of_a_prior = 600;
     // A prior is updated only by the observations before it: half, on average.
     for (const double reaching : count_reaching(priors, observed, localization, comm))
-      work.push_back(std::floor(reaching / 2));
+      work.push_back(std::floor(reaching / 2) + upkeep_of_a_prior);
     elements.insert(elements.end(), priors.begin(), priors.end());
   }
   auto cuts = std::make_shared<const Cuts>(elements, work, comm.size(), comm);

@@ -29,11 +29,6 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
                              const StateSpace& space, const Localization& localization,
                              Communicator& comm);
 
-/// For each of this rank's `points`, about how many of all the ranks' `observed` reach its tile. It
-/// is quick if the points lie together. Reorders them.
-std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
-                                   const Localization& localization, Communicator& comm);
-
 /// Roughly what share of evenly spread observations reach one of so many equal regions. It is the
 /// same on every rank, with no messages.
 double share_reaching_a_region(const StateSpace& space, const Localization& localization,

@@ -26,13 +26,19 @@ class StateUpdate {
     return std::max(divide_up(least_values, 2 * tiles().members()), tiles().layout().lanes() / 20);
   }
 
-  void apply(const UpdateLog& log, std::span<const Station> stations) {
-    sites_.tree().for_each_reached(stations, [&](std::size_t t, std::span<const Station> nearby) {
-      SitedTile target = sites_.of(state_.tiles, t);
-      if (state_.inflation != nullptr)
-        target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(t)};
-      kernel_(target, log, nearby);
-    });
+  [[nodiscard]] TileSites& sites() { return sites_; }
+
+  void apply(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby) {
+    SitedTile target = sites_.of(state_.tiles, tile);
+    if (state_.inflation != nullptr)
+      target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(tile)};
+    kernel_(target, log, nearby);
+  }
+  /// The whole log, to every tile that it reaches.
+  void apply(const UpdateLog& log) {
+    sites_.tree().for_each_reached(
+        log.all(),
+        [&](std::size_t tile, std::span<const Station> nearby) { apply(log, tile, nearby); });
   }
 
  private:

@@ -12,8 +12,6 @@ namespace volley {
 class UpdateLog {
  public:
   UpdateLog(std::size_t members, std::size_t capacity) : rows_(capacity, update_length(members)) {}
-  /// Updates that have been found elsewhere. Their stations are the caller's to keep.
-  explicit UpdateLog(Rows rows) : rows_(std::move(rows)) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t row_length() const { return rows_.length(); }

@@ -12,7 +12,7 @@ if(NOT SIMGRID_LIBRARY OR NOT SMPI_INCLUDE_DIR OR NOT SMPI_MAIN)
   return()
 endif()
 add_library(volley_simulated MODULE app/main.cpp core/parallel/communicator.cpp)
-target_include_directories(volley_simulated SYSTEM PRIVATE ${SMPI_INCLUDE_DIR}/smpi)
+target_include_directories(volley_simulated SYSTEM PRIVATE ${SMPI_INCLUDE_DIR}/smpi ${SMPI_INCLUDE_DIR})
 target_compile_definitions(volley_simulated PRIVATE VOLLEY_SIMULATED)
 target_link_libraries(volley_simulated PRIVATE volley_app ${SIMGRID_LIBRARY})
 set_target_properties(volley_simulated PROPERTIES OUTPUT_NAME volley-simulated PREFIX "" UNITY_BUILD OFF

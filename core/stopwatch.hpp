@@ -36,9 +36,10 @@ struct AnalysisCost {
   double flops = 0;
   double waiting = 0;   ///< For messages.
   double priors = 0;    ///< Updating later observation priors, which subsets reduce.
-  double batch = 0;     ///< Inside batches: every rank does it, and it grows with the batch.
-  double serial = 0;    ///< All else that every rank does.
+  double batch = 0;     ///< Finding the updates of a batch, which grows with its length.
+  double serial = 0;    ///< Putting a ring's observations in order, which only a single rank does.
   double products = 0;  ///< PSAS's matrix-vector products.
+  double stations = 0;  ///< Its runs of observations at one site.
 };
 
 enum class Phase : std::uint8_t { setup, forecast, operators, transpose, analysis, output };

@@ -27,7 +27,8 @@ Json json_of(const Cost& cost) {
         {"prior_seconds", cost.analysis.priors},
         {"batch_seconds", cost.analysis.batch},
         {"serial_seconds", cost.analysis.serial},
-        {"product_seconds", cost.analysis.products}}},
+        {"product_seconds", cost.analysis.products},
+        {"stations", static_cast<std::uint64_t>(cost.analysis.stations)}}},
       {"messages", static_cast<std::uint64_t>(cost.messages)},
       {"bytes", static_cast<std::uint64_t>(cost.bytes)},
       {"peak_memory_bytes",
@@ -38,7 +39,8 @@ Cost cost_from(const Json& json) {
   const Json& parts = json.at("analysis");
   const Json& peak = json.at("peak_memory_bytes");
   Cost cost{.analysis = {parts.at("flops"), parts.at("waiting_seconds"), parts.at("prior_seconds"),
-                         parts.at("batch_seconds"), parts.at("serial_seconds")},
+                         parts.at("batch_seconds"), parts.at("serial_seconds"), 0,
+                         parts.value("stations", 0.0)},
             .messages = json.at("messages"),
             .bytes = json.at("bytes"),
             .peak_memory = peak.is_null() ? missing : peak.get<double>()};
@@ -112,6 +114,7 @@ Cost overall(const std::vector<Cost>& costs) {
       all.analysis.*part += cost.analysis.*part / ranks;
     }
     all.analysis.flops += cost.analysis.flops;
+    all.analysis.stations += cost.analysis.stations;
     all.messages += cost.messages;
     all.bytes += cost.bytes;
     all.peak_memory = std::max(cost.peak_memory, all.peak_memory);

@@ -1,5 +1,7 @@
 #include "obs_operators/forward_operators.hpp"
 
+#include <numeric>
+
 namespace volley {
 
 ForwardOperators::ForwardOperators(std::span<const Observation> observations,
@@ -47,9 +49,31 @@ void ForwardOperators::apply(std::span<const double> state, Range which,
   }
 }
 
-// A linear operator takes all members at once, with the operations of `evaluate` in their order.
-void ForwardOperators::apply(const Halo::Values& elements, Range which, Rows& values) const {
+// A counting sort, by the slots of their first terms. A short list stays in the cache as it is.
+std::vector<std::size_t> ForwardOperators::order_for(const Halo& halo, Range which) const {
+  constexpr std::size_t short_list = 256;
+  constexpr std::size_t slots_together = 64;
+  std::vector<std::size_t> order(which.size());
+  std::iota(order.begin(), order.end(), which.begin);
+  if (order.size() <= short_list) return order;
+  const auto group_of = [&](std::size_t k) {
+    return footprint(k).empty() ? 0
+                                : halo.slot_of(number_of(footprint(k).front())) / slots_together;
+  };
+  std::vector<std::size_t> starts;
   for (std::size_t k = which.begin; k < which.end; ++k) {
+    starts.resize(std::max(starts.size(), group_of(k) + 1));
+    ++starts[group_of(k)];
+  }
+  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
+  for (std::size_t k = which.begin; k < which.end; ++k) order[starts[group_of(k)]++] = k;
+  return order;
+}
+
+// A linear operator takes all members at once, with the operations of `evaluate` in their order.
+void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::size_t> which,
+                             Rows& values) const {
+  for (const std::size_t k : which) {
     const std::span<double> row = values[k];
     if (entries_[k].nonlinear != nullptr || footprint(k).empty()) {
       for (std::size_t m = 0; m < row.size(); ++m)

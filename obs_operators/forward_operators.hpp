@@ -74,7 +74,9 @@ class ForwardOperators {
   /// Sets `values[k]` for each observation k of `which`.
   void apply(std::span<const double> state, Range which, std::span<double> values) const;
   /// The same for each member, whose `elements` are those of the `terms`.
-  void apply(const Halo::Values& elements, Range which, Rows& values) const;
+  void apply(const Halo::Values& elements, std::span<const std::size_t> which, Rows& values) const;
+  /// An order in which those that read the same tiles come together.
+  [[nodiscard]] std::vector<std::size_t> order_for(const Halo& halo, Range which) const;
 
  private:
   struct Entry {

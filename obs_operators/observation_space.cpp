@@ -84,7 +84,9 @@ Rows& ObservationSpace::observe(const EnsembleComplete& ensemble,
 
 void ObservationSpace::observe_again(const EnsembleComplete& ensemble, Range numbers) {
   const Halo::Values elements(halo_.value(), ensemble);
-  comm_->together([&] { operators_.apply(elements, places_of(numbers), member_values_); });
+  comm_->together([&] {
+    operators_.apply(elements, operators_.order_for(*halo_, places_of(numbers)), member_values_);
+  });
 }
 
 template <typename T>

@@ -3,7 +3,7 @@ find_package(doctest REQUIRED)
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(volley_test_support STATIC ${support})
 target_link_libraries(volley_test_support PUBLIC volley_app doctest::doctest
-                      nlohmann_json::nlohmann_json Eigen3::Eigen)
+                      nlohmann_json::nlohmann_json Eigen3::Eigen PkgConfig::xxhash)
 target_compile_definitions(volley_test_support
   PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS
   PRIVATE VOLLEY_SOURCE="${PROJECT_SOURCE_DIR}" VOLLEY_PROGRAM="$<TARGET_FILE:volley>"

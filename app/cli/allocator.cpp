@@ -14,4 +14,14 @@ void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
 #endif
 }
 
+void share_the_heap() {
+#ifdef __GLIBC__
+  constexpr int step = 1 << 29;
+  expect_reuse_of_memory(true);
+  mallopt(M_TOP_PAD, step);
+  void* volatile first_step = malloc(step / 16);
+  free(first_step);
+#endif
+}
+
 }  // namespace volley

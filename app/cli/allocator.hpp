@@ -8,4 +8,7 @@ namespace volley {
 /// process, so only the program's commands make it.
 void expect_reuse_of_memory(bool reuse);
 
+/// For simulated ranks, which share one heap: it grows in large steps, and never shrinks.
+void share_the_heap();
+
 }  // namespace volley

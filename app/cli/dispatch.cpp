@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "app/cli/allocator.hpp"
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/launch_environment.hpp"
@@ -86,6 +87,7 @@ int run_program_with(const Plugins& plugins, const Names& words) {
   }
   if (command == nullptr || command->uses_mpi) {
     const MpiSession session;
+    if (is_simulated()) share_the_heap();
     return dispatch_and_report(commands, words, plugins, Communicator::world());
   }
   // Work for one process is left to the first rank. Separate tasks, as of a task farm, each do

@@ -56,7 +56,8 @@ std::shared_ptr<const Network> read_grid_network(const Section& network,
 
 std::shared_ptr<const Network> read_positions(const Section& network, const std::string& kind,
                                               const std::shared_ptr<const Grid>& grid,
-                                              const Experiment& experiment, std::size_t number) {
+                                              const Experiment& experiment, std::size_t number,
+                                              Communicator& comm) {
   if (kind == "grid") return read_grid_network(network, grid);
   if (kind == "stations") {
     Names warnings;
@@ -79,7 +80,7 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
   network.imply("sites", std::to_string(number));
   const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
   const std::shared_ptr<const Network> positions =
-      kind == "radiosondes"       ? radiosonde_network(*grid, count, seed)
+      kind == "radiosondes"       ? radiosonde_network(*grid, count, seed, comm)
       : kind == "random_stations" ? random_stations(grid, count, seed)
                                   : random_positions(grid, count, seed);
   network.unused_because("since the variable has no levels", "profiles");
@@ -100,16 +101,17 @@ Duration read_lead(const Section& network, const std::string& kind, const Observ
 }
 
 void add_network(Section network, const Registry& registry, const Experiment& experiment,
-                 NetworkNames& names, ObservingSystem& system) {
+                 NetworkNames& names, ObservingSystem& system, Communicator& comm) {
   const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
                                                    "radiosondes", "stations", "limb_sounder"});
   ObservationType type = read_type(network, registry, experiment);
   type.name = read_network_name(network, type_name(kind + "_" + type.name), names);
-  system.instruments.push_back(
-      {read_positions(network, kind, type.variable->grid, experiment, system.instruments.size()),
-       experiment.abilities.takes_perfect_observations ? network.non_negative("error_variance")
-                                                       : network.positive("error_variance"),
-       read_lead(network, kind, type, experiment.schedule)});
+  system.instruments.push_back({read_positions(network, kind, type.variable->grid, experiment,
+                                               system.instruments.size(), comm),
+                                experiment.abilities.takes_perfect_observations
+                                    ? network.non_negative("error_variance")
+                                    : network.positive("error_variance"),
+                                read_lead(network, kind, type, experiment.schedule)});
   if (network.has("gross_errors")) {
     const Section gross = network.section("gross_errors");
     system.instruments.back().gross_share = gross.non_negative("share");
@@ -150,12 +152,12 @@ Keys network_keys() {
 }
 
 ObservingSystem read_networks(const Section& observations, const Registry& registry,
-                              const Experiment& experiment) {
+                              const Experiment& experiment, Communicator& comm) {
   ObservingSystem system;
   system.axis = experiment.schedule.axis.plain();
   NetworkNames names;
   for (const Section& network : observations.list("networks"))
-    add_network(network, registry, experiment, names, system);
+    add_network(network, registry, experiment, names, system, comm);
   system.simulated = !system.instruments.empty();
   return system;
 }

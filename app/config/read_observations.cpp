@@ -158,7 +158,7 @@ ObservingSystem read_observations(const Section& observations, const Registry& r
   if (observations.has("file")) return read_file(observations, registry, experiment, comm);
   for (const char* key : {"types", "date_order", "levels"})
     observations.unused_because("without observations.file", key);
-  return read_networks(observations, registry, experiment);
+  return read_networks(observations, registry, experiment, comm);
 }
 
 }  // namespace volley

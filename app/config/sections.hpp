@@ -37,7 +37,7 @@ ObservingSystem read_observations(const Section& observations, const Registry& r
 /// These keys and those of a type are relative to an item of `observations.networks`.
 Keys network_keys();
 ObservingSystem read_networks(const Section& observations, const Registry& registry,
-                              const Experiment& experiment);
+                              const Experiment& experiment, Communicator& comm);
 
 /// The keys that a network and a file's type share.
 Keys type_keys();

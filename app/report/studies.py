@@ -95,10 +95,11 @@ def parts_of_benchmark(path: Path) -> Iterator[Part]:
     sheet = Sheet(path)
     figure, axes = panels(1, 2, 3.2)
     kinds = np.array(sheet.texts("scaling"))
+    how = "simulated" if "simulated" in sheet.texts("network") else "measured"
     for kind in dict.fromkeys(kinds):
         for panel, column in zip(axes[0], ("T", "norm. T")):
             panel.plot(sheet.numbers("ranks")[kinds == kind], sheet.numbers(column)[kinds == kind],
-                       "o-", label=f"{kind}, measured")
+                       "o-", label=f"{kind}, {how}")
     forecast = path.with_name("prediction.csv")
     if forecast.exists():
         model = Sheet(forecast)
@@ -112,6 +113,6 @@ def parts_of_benchmark(path: Path) -> Iterator[Part]:
         axis.set_minor_formatter("")
     axes[0, 0].legend()
     yield Picture("scaling", "Scaling", figure)
-    yield Table("Measured", sheet.rows)
+    yield Table(how.capitalize(), sheet.rows)
     if forecast.exists():
         yield Table("Predicted", Sheet(forecast).rows)

@@ -62,15 +62,19 @@ class Bench {
     const Cost cost = overall(run.costs);
     const double seconds = time_of(run);
     const double analysis = slowest_analysis(run.costs);
-    table_.add({scaling, std::to_string(run.costs.size()), std::to_string(run.elements),
-                figure(cost.of(Phase::forecast), 3), figure(cost.of(Phase::operators), 3),
-                figure(cost.of(Phase::transpose), 3), figure(analysis, 3), figure(seconds, 3),
-                fmt::format("{:.2f}", share * seconds / time_of(base)),
-                fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs)),
-                fmt::format("{:.1f}", 100 * imbalance(run.costs)),
-                figure(cost.analysis.flops / analysis / 1e9, 3),
-                fmt::format("{:.0f}", cost.peak_memory / (1U << 20U)),
-                run.emulated ? "emulated" : "real"});
+    table_.add(
+        {scaling, std::to_string(run.costs.size()), std::to_string(run.elements),
+         figure(cost.of(Phase::forecast), 3), figure(cost.of(Phase::operators), 3),
+         figure(cost.of(Phase::transpose), 3), figure(analysis, 3), figure(seconds, 3),
+         fmt::format("{:.2f}", share * seconds / time_of(base)),
+         fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs)),
+         fmt::format("{:.1f}", 100 * imbalance(run.costs)),
+         figure(cost.analysis.flops / analysis / 1e9, 3),
+         run.simulated ? figure(missing) : fmt::format("{:.0f}", cost.peak_memory / (1U << 20U)),
+         run.simulated  ? "simulated"
+         : run.emulated ? "emulated"
+                        : "real",
+         figure(whole_seconds(run.costs), 3)});
   }
 
   [[nodiscard]] const TextTable& table() const { return table_; }
@@ -86,7 +90,7 @@ class Bench {
   std::size_t repeats_;
   TextTable table_{{"scaling", "ranks", "variables", "forecast", "operators", "transpose",
                     "analysis", "T", "norm. T", "norm. analysis", "imbalance %", "Gflop/s",
-                    "peak MiB", "network"}};
+                    "peak MiB", "network", "whole"}};
 };
 
 void add_weak_runs(Bench& bench, const ExperimentFile& file, const std::vector<std::size_t>& counts,
@@ -136,11 +140,12 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   if (!arguments.has("strong-only") && counts.size() > 1)
     add_weak_runs(bench, file, counts, strong.front());
   print(fmt::format(
-      "\n{}\nTimes are seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
+      "\n{}\nTimes are {}seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
       "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
       "perfect.\n",
-      bench.table().aligned(), with_forecast ? "forecast, " : ""));
-  if (counts.back() > std::thread::hardware_concurrency()) {
+      bench.table().aligned(), launcher.is_simulated() ? "simulated " : "",
+      with_forecast ? "forecast, " : ""));
+  if (!launcher.is_simulated() && counts.back() > std::thread::hardware_concurrency()) {
     print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
                       counted(std::thread::hardware_concurrency(), "core")));
   }
@@ -152,7 +157,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
     print("\n" + prediction.text);
     write_text_file(folder.draft("prediction.csv"), prediction.csv);
   } else {
-    print("\nNo prediction: the model is of a serial filter's low_latency implementation.\n");
+    print("\nNo prediction: the model is of the parallel ensemble filters.\n");
   }
   folder.publish();
   print("Results: " + folder.path().string() + "\n");

@@ -32,16 +32,15 @@ std::string file_in_memory(const std::string& text) {
 
 Names simulator_line(const SimulatedCluster& cluster, std::size_t ranks) {
   Names line{VOLLEY_SIMULATOR, simulated_program().string(), "--log=root.threshold:critical"};
-  for (const std::string& setting :
-       Names{fmt::format("smpi/np:{}", ranks),
-             "smpi/hostfile:" + file_in_memory(cluster.hosts(ranks)),
-             "smpi/privatization:no",  // Volley has no global state that differs between ranks.
-             "surf/precision:1e-9", "network/model:CM02", "network/crosstraffic:0",
-             "network/TCP-gamma:0", "smpi/coll-selector:mpich",
-             "smpi/async-small-thresh:8192",  // A short message leaves at once, as in MPICH.
-             "smpi/host-speed:1Gf",           // That of the hosts, so that a second is a second.
-             "smpi/cpu-threshold:0",          // No stretch of computing is too short to count.
-             "smpi/wtime:0"})
+  for (const std::string& setting : Names{
+           fmt::format("smpi/np:{}", ranks),
+           "smpi/hostfile:" + file_in_memory(cluster.hosts(ranks)),
+           "smpi/privatization:no",  // Volley has no global state that differs between ranks.
+           "surf/precision:1e-9", "network/model:CM02", "network/crosstraffic:0",
+           "network/TCP-gamma:0", "smpi/coll-selector:mpich", "smpi/iprobe:0",
+           "smpi/async-small-thresh:8192",  // A short message leaves at once, as in MPICH.
+           "smpi/simulate-computation:no"   // See core/parallel/simulated_time.hpp.
+       })
     line.push_back("--cfg=" + setting);
   line.push_back(file_in_memory(cluster.platform(ranks)));
   return line;

@@ -148,7 +148,7 @@ void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObserv
       prior[m] = scaled[m] * std::sqrt(accepted[k].error_variance);
     compute_update(NoIncrements(), prior, accepted[k], Time(), 1, log.append(accepted[k]));
     if (log.size() < longest_log && k + 1 < accepted.size()) continue;
-    update.apply(log, log.all());
+    update.apply(log);
     log.clear();
   }
 }

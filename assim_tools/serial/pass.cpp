@@ -24,7 +24,7 @@ void Pass::begin_batch() {
 }
 
 void Pass::update_state() {
-  state_.apply(log_, log_.all());
+  state_.apply(log_);
   log_.clear();
 }
 

@@ -65,16 +65,21 @@ Turns PendingPriors::announce(Range turns, Communicator& comm) const {
 
 void PendingPriors::regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel) {
   if (accepted_.empty() || next > accepted_.back().turn) return;
-  TileSites& places = sites(kernel.localization());
-  const auto is_pending = [next](std::size_t turn) { return turn >= next; };
-  places.tree().for_each_reached(
-      log.this_batch(), [&](std::size_t t, std::span<const Station> nearby) {
-        SitedTile target = places.of(ensemble_, t);
-        const std::span<const std::size_t> turns = target.tile.slots.of(turns_);
-        target.active = static_cast<std::size_t>(
-            std::partition_point(turns.begin(), turns.end(), is_pending) - turns.begin());
-        if (target.active > 0) kernel(target, log, nearby);
+  sites(kernel.localization())
+      .tree()
+      .for_each_reached(log.this_batch(), [&](std::size_t tile, std::span<const Station> nearby) {
+        regress(log, tile, nearby, next, kernel);
       });
+}
+
+void PendingPriors::regress(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby,
+                            std::size_t next, RegressionKernel& kernel) {
+  SitedTile target = sites_->of(ensemble_, tile);
+  const std::span<const std::size_t> turns = target.tile.slots.of(turns_);
+  target.active = static_cast<std::size_t>(
+      std::ranges::partition_point(turns, [next](std::size_t turn) { return turn >= next; }) -
+      turns.begin());
+  if (target.active > 0) kernel(target, log, nearby);
 }
 
 }  // namespace volley

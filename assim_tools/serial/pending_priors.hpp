@@ -35,6 +35,9 @@ class PendingPriors {
 
   /// Applies the log's current batch to the priors whose turn is `next` or later.
   void regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel);
+  /// The same for one tile, and the stations that may reach it.
+  void regress(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby,
+               std::size_t next, RegressionKernel& kernel);
 
  private:
   std::span<const AcceptedObservation> accepted_;

@@ -16,47 +16,69 @@ bool may_reach_site(const Station& station, const Site& site, Geometry geometry)
 
 }  // namespace
 
-std::size_t Relay::window_for(std::size_t observations, double pairs, std::size_t ranks) {
-  constexpr double reaching_a_tile = 64;
-  const auto count = static_cast<double>(observations);
-  return static_cast<std::size_t>(std::min(reaching_a_tile * count * count / std::max(pairs, count),
-                                           512 * static_cast<double>(ranks))) +
-         1;
-}
-
-Relay::Relay(PendingPriors& priors, std::size_t window, RegressionKernel& kernel,
+Relay::Relay(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel,
              const UpdateFinder& find_update, Communicator& comm)
     : priors_(priors),
-      window_(window),
       kernel_(kernel),
       find_update_(find_update),
       comm_(comm),
-      log_(priors.ensemble().members(), longest_batch + ScratchTile::lanes),
+      backlog_(state, priors, kernel, longest_batch + ScratchTile::lanes),
+      post_(ScratchTile::lanes * update_length(priors.ensemble().members()), comm),
       tile_(priors.ensemble().members()),
       prior_(priors.ensemble().members()) {
-  const std::span<const AcceptedObservation> accepted = priors.accepted();
+  announce(state.sites().boxes());
+  choose_window();
+}
+
+/// Tells each rank of the reports that it will hear.
+void Relay::announce(std::span<const Box> state) {
+  const std::span<const AcceptedObservation> accepted = priors_.accepted();
   std::vector<Station> stations;
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     const bool may_join = k > 0 && accepted[k].turn == accepted[k - 1].turn + 1 &&
                           stations.back().count < ScratchTile::lanes;
     add_station(accepted[k], k, may_join ? 0 : stations.size(), stations);
   }
-  const Localization& localization = kernel.localization();
-  const Delivery delivery(
-      Neighbourhood(priors.sites(localization).boxes(), localization, comm).reached_by(stations),
-      comm);
+  const Localization& localization = kernel_.localization();
+  std::vector<Box> tiles(state.begin(), state.end());
+  std::ranges::copy(priors_.sites(localization).boxes(), std::back_inserter(tiles));
+  const Delivery delivery(Neighbourhood(tiles, localization, comm_).reached_by(stations), comm_);
   reports_ = delivery.send([&](std::size_t s) {
-    return Report{stations[s], accepted[stations[s].first].turn, comm.rank(), s};
+    return Report{stations[s], accepted[stations[s].first].turn, comm_.rank(), s};
   });
   std::ranges::stable_sort(reports_, {}, &Report::turn);
   listeners_.resize(stations.size());
-  for (std::uint32_t rank = 0; rank < comm.size(); ++rank) {
-    if (rank == comm.rank()) continue;
+  for (std::uint32_t rank = 0; rank < comm_.size(); ++rank) {
+    if (rank == comm_.rank()) continue;
     for (const std::size_t s : delivery.items_for(rank)) listeners_[s].push_back(rank);
   }
 }
 
-/// Batches end at the same turns on all ranks, so that none waits while another sweeps its priors.
+/// In a window, enough observations reach a tile to be worth its visit. A longer one would leave
+/// more to be done one observation at a time. A sample tells how many reach a place in all.
+void Relay::choose_window() {
+  constexpr double reaching_in_a_window = 128;
+  const std::span<const AcceptedObservation> accepted = priors_.accepted();
+  const std::size_t step = accepted.size() / 8 + 1;
+  std::array<std::uint64_t, 2> sums{accepted.size(), 0};
+  for (std::size_t k = 0; k < accepted.size(); k += step) {
+    for (const Report& report : reports_) {
+      if (may_reach_site(report.station, accepted[k].site, kernel_.localization().geometry))
+        sums[1] += step * report.station.count;
+    }
+  }
+  comm_.add_exactly(sums);
+  const auto total = static_cast<double>(sums[0]);
+  const double reaching = static_cast<double>(sums[1]) / total;
+  double heard = 0;
+  for (const Report& report : reports_) heard += report.station.count;
+  // A window that overfills a batch would put that rank out of step with its neighbours.
+  const double share =
+      std::min(reaching_in_a_window / reaching, 0.75 * longest_batch / comm_.largest(heard));
+  window_ = static_cast<std::size_t>(std::min(share, 1.0) * total) + 1;
+}
+
+/// Batches end at the same turns on all ranks, so that none gets far ahead of its neighbours.
 Range Relay::next_batch(std::size_t first) const {
   const std::size_t end_of_window = round_up(reports_[first].turn + 1, window_);
   Range batch{first, first};
@@ -66,26 +88,41 @@ Range Relay::next_batch(std::size_t first) const {
   return batch;
 }
 
-/// Applies the earlier updates of the batch. What has come is applied before waiting for more.
-void Relay::catch_up(const SitedTile& tile, std::size_t entry) {
-  const std::span<const Station> stations = log_.all();
-  const auto apply_near = [&] {
-    if (!near_.empty()) kernel_(tile, log_, near_);
-    near_.clear();
-  };
-  for (std::size_t earlier = 0; earlier < entry; ++earlier) {
-    if (!may_reach_site(stations[earlier], stations[entry].site, kernel_.localization().geometry))
-      continue;
-    if (const auto ticket = std::exchange(entries_[earlier].awaited, std::nullopt)) {
-      apply_near();
-      comm_.await(*ticket);
+void Relay::begin(std::span<const Report> batch) {
+  const Geometry geometry = kernel_.localization().geometry;
+  log_ = &backlog_.open_batch(batch.front().turn);
+  if (entries_.size() < batch.size()) entries_.resize(batch.size());
+  for (std::uint32_t e = 0; e < batch.size(); ++e) {
+    Entry& entry = entries_[e];
+    entry.updates = log_->append(batch[e].station);
+    entry.needs.clear();
+    entry.needed_by.clear();
+    if (batch[e].rank != comm_.rank()) continue;
+    for (std::size_t i = 0; i < batch[e].station.count; ++i)
+      backlog_.catch_up(
+          priors_.ensemble().layout().tile_of(priors_.slot_of(batch[e].station.first + i)));
+    const std::span<const Station> stations = log_->all();
+    for (std::uint32_t earlier = 0; earlier < e; ++earlier) {
+      if (!may_reach_site(stations[earlier], stations[e].site, geometry)) continue;
+      entry.needs.push_back(earlier);
+      entries_[earlier].needed_by.push_back(e);
     }
-    near_.push_back(stations[earlier]);
+    entry.missing = entry.needs.size();
+    if (entry.missing == 0) ready_.push_back(e);
   }
-  apply_near();
+  unknown_ = batch.size();
+}
+
+/// Its updates are now in the log.
+void Relay::release(std::size_t entry) {
+  --unknown_;
+  for (const std::uint32_t later : entries_[entry].needed_by) {
+    if (--entries_[later].missing == 0) ready_.push_back(later);
+  }
 }
 
 void Relay::assimilate(const Report& report, std::size_t entry) {
+  const Timer timer(seconds_);
   const std::size_t count = report.station.count;
   const std::span<const AcceptedObservation> accepted =
       priors_.accepted().subspan(report.station.first, count);
@@ -93,40 +130,53 @@ void Relay::assimilate(const Report& report, std::size_t entry) {
     copy_members(priors_.ensemble(), priors_.slot_of(report.station.first + i), 0, prior_);
     tile_.put(i, accepted[i], prior_);
   }
-  catch_up(tile_.first(count), entry);
+  near_.clear();
+  for (const std::uint32_t earlier : entries_[entry].needs) near_.push_back(log_->all()[earlier]);
+  kernel_(tile_.first(count), *log_, near_);
   const std::span<double> updates = entries_[entry].updates;
-  Station latest = log_.all()[entry];
+  Station latest = log_->all()[entry];
   latest.count = 1;
   for (std::size_t i = 0; i < count; ++i, ++latest.first) {
     find_update_(tile_.get(i), accepted[i],
-                 updates.subspan(i * log_.row_length(), log_.row_length()));
-    if (i + 1 < count) kernel_(tile_.first(count), log_, std::array{latest});
+                 updates.subspan(i * log_->row_length(), log_->row_length()));
+    if (i + 1 < count) kernel_(tile_.first(count), *log_, std::array{latest});
   }
-  for (const std::size_t rank : listeners_[report.number]) comm_.start_send(updates, rank);
+  for (const std::size_t rank : listeners_[report.number]) post_.add(rank, report.turn, updates);
 }
 
-Rows Relay::run(AnalysisCost& cost) {
-  Rows updates(priors_.accepted().size(), log_.row_length());
+/// Does whatever is ready, passes that on, and works off the backlog until there is more.
+void Relay::find_updates(std::span<const Report> batch) {
+  const std::size_t end = batch.back().turn + 1;
+  const UpdatePost::Take take = [&](std::size_t turn, std::span<const double> updates) {
+    const auto entry = static_cast<std::size_t>(
+        std::ranges::lower_bound(batch, turn, {}, &Report::turn) - batch.begin());
+    std::ranges::copy(updates, entries_[entry].updates.begin());
+    release(entry);
+  };
+  begin(batch);
+  for (post_.take_kept(end, take);; post_.receive(end, take)) {
+    while (!ready_.empty()) {
+      const std::size_t entry = ready_.back();
+      ready_.pop_back();
+      assimilate(batch[entry], entry);
+      release(entry);
+    }
+    post_.send();
+    if (unknown_ == 0) break;
+    while (!backlog_.is_empty() && !comm_.has_message()) backlog_.work();
+  }
+  post_.finish_sends();
+  backlog_.close_batch();
+}
+
+void Relay::run(AnalysisCost& cost) {
   for (Range batch; batch.end < reports_.size();) {
     batch = next_batch(batch.end);
-    const std::span<const Report> reports = batch.of(reports_);
-    log_.clear();
-    entries_.clear();
-    for (const Report& report : reports) {
-      Entry& entry = entries_.emplace_back(Entry{log_.append(report.station), {}});
-      if (report.rank != comm_.rank())
-        entry.awaited = comm_.start_receive(entry.updates, report.rank);
-    }
-    for (std::size_t entry = 0; entry < reports.size(); ++entry) {
-      if (reports[entry].rank != comm_.rank()) continue;
-      assimilate(reports[entry], entry);
-      std::ranges::copy(entries_[entry].updates, updates[reports[entry].station.first].data());
-    }
-    comm_.finish_messages();
-    const Timer timer(cost.priors);
-    priors_.regress(log_, reports.back().turn + reports.back().station.count, kernel_);
+    find_updates(batch.of(reports_));
   }
-  return updates;
+  while (!backlog_.is_empty()) backlog_.work();
+  cost.batch += seconds_;
+  cost.priors += backlog_.prior_seconds();
 }
 
 }  // namespace volley

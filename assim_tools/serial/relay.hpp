@@ -2,31 +2,23 @@
 
 #include <vector>
 
-#include "assim_tools/serial/pending_priors.hpp"
+#include "assim_tools/serial/backlog.hpp"
 #include "assim_tools/serial/scratch_tile.hpp"
+#include "assim_tools/serial/update_post.hpp"
 #include "core/stopwatch.hpp"
 
 namespace volley {
 
-/// The serial filter among observations that the ranks hold by regions. An update depends only on
-/// earlier ones that reach its observation, so its rank waits for those alone, and sends it only to
-/// the ranks whose priors it may reach. Every prior takes its updates in the order of their turns,
-/// as it would on one rank.
+/// The serial filter on ranks that each hold a region, and the observations in it. An update
+/// depends only on earlier ones that reach its observation, so its rank waits for those alone, and
+/// sends it only to the ranks that it may reach. Every prior and element takes its updates in the
+/// order of their turns, as it would on one rank.
 class Relay {
  public:
-  /// An observation costs its rank as much as if this many more reached it.
-  static constexpr double regressions_for_a_turn = 500;
-
-  /// A window in which enough of the `observations` reach a tile to be worth a sweep. `pairs` is
-  /// the sum over them of those that reach each.
-  static std::size_t window_for(std::size_t observations, double pairs, std::size_t ranks);
-
-  /// The ranks apply the updates to their later priors after every `window` turns. Collective.
-  Relay(PendingPriors& priors, std::size_t window, RegressionKernel& kernel,
+  /// Both are collective.
+  Relay(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel,
         const UpdateFinder& find_update, Communicator& comm);
-
-  /// The update of each of this rank's observations. Collective.
-  Rows run(AnalysisCost& cost);
+  void run(AnalysisCost& cost);
 
  private:
   /// Observations with consecutive turns at one site, which travel in one message.
@@ -39,27 +31,38 @@ class Relay {
   /// A report of the current batch.
   struct Entry {
     std::span<double> updates;
-    std::optional<Communicator::Ticket> awaited;
+    std::vector<std::uint32_t> needs{};  ///< If it is this rank's, the earlier ones that reach it.
+    std::vector<std::uint32_t> needed_by{};
+    std::size_t missing = 0;  ///< So many of its needs are still to come.
   };
 
   static constexpr std::size_t longest_batch = 1024;
 
+  void announce(std::span<const Box> state);
+  void choose_window();
   [[nodiscard]] Range next_batch(std::size_t first) const;
-  void catch_up(const SitedTile& tile, std::size_t entry);
+  void begin(std::span<const Report> batch);
+  void release(std::size_t entry);
   void assimilate(const Report& report, std::size_t entry);
+  void find_updates(std::span<const Report> batch);
 
   PendingPriors& priors_;
-  std::size_t window_;
   RegressionKernel& kernel_;
   const UpdateFinder& find_update_;
   Communicator& comm_;
-  std::vector<Report> reports_;  ///< All that may reach this rank's priors, in turn.
+  std::vector<Report> reports_;                        ///< All that may reach this rank, in turn.
   std::vector<std::vector<std::uint32_t>> listeners_;  ///< The other ranks, for each of its own.
-  UpdateLog log_;
+  std::size_t window_ = 1;                             ///< Batches end after so many turns.
+  Backlog backlog_;
+  UpdateLog* log_ = nullptr;    ///< Of the current batch.
   std::vector<Entry> entries_;  ///< For each of the log's stations.
+  std::vector<std::uint32_t> ready_;
+  std::size_t unknown_ = 0;  ///< The entries whose updates are still to be found or to come.
+  UpdatePost post_;
   std::vector<Station> near_;
   ScratchTile tile_;
   std::vector<double> prior_;
+  double seconds_ = 0;  ///< In finding updates.
 };
 
 }  // namespace volley

@@ -54,10 +54,8 @@ bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
 
 Distribution SerialFilter::choose_distribution(std::span<const Observation> typical) {
   const Localization& localization = settings_.localization;
-  if (settings_.implementation == Implementation::high_latency)
+  if (settings_.implementation == Implementation::high_latency || relays_)
     return balanced_regions(space_, typical, {.has_priors = true}, localization, comm_);
-  if (settings_.relays(space_, comm_.size()))
-    return balanced_regions(space_, typical, {}, localization, comm_);
   if (settings_.partition != Partition::tiles || comm_.size() == 1 ||
       localization.widest() == Localization::unlimited)
     return partitioned(settings_.partition, settings_.seed, space_, localization, comm_);
@@ -73,8 +71,7 @@ Distribution SerialFilter::choose_distribution(std::span<const Observation> typi
 Distribution SerialFilter::distribute(std::span<const Observation> typical) {
   distribution_ = choose_distribution(typical);
   sites_.emplace(distribution_->layout(), space_, settings_.localization);
-  if (settings_.implementation == Implementation::high_latency ||
-      settings_.relays(space_, comm_.size()))
+  if (settings_.implementation == Implementation::high_latency)
     neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
   return *distribution_;
 }
@@ -86,6 +83,8 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
   std::vector<AcceptedObservation> accepted =
       accepted_of(observations, space_, settings_.localization);
   take_turns(accepted, observations);
+  for (std::size_t k = 0; k < accepted.size(); ++k)
+    cost_.stations += k == 0 || accepted[k].site != accepted[k - 1].site ? 1 : 0;
   const UpdateFinder find_update{rule_, observations.time(), settings_.localization.groups};
   const std::size_t subsets = std::min(settings_.subsets, observations.total_selected());
   for (std::size_t s = 0; s < subsets; ++s) {
@@ -101,7 +100,7 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
     const Subset subset{turns, mine, observations, update, find_update};
     switch (settings_.implementation) {
       case Implementation::low_latency:
-        neighbourhood_ ? by_relay(subset) : in_batches(subset);
+        relays_ ? by_relay(subset) : in_batches(subset);
         break;
       case Implementation::high_latency:
         high_latency(subset);
@@ -126,6 +125,7 @@ void SerialFilter::in_batches(const Subset& subset) {
   std::vector<AcceptedObservation> swept;
   if (localization.geometry == Geometry::ring && batch > 1 && comm_.size() == 1 &&
       settings_.partition == Partition::tiles) {
+    const Timer timer(cost_.serial);
     swept = in_sweep_order(mine);
     if (number_turns(swept, subset.turns.begin).size() > 0) mine = swept;
   }
@@ -152,37 +152,11 @@ void SerialFilter::in_batches(const Subset& subset) {
   pass.in_batches(priors, subset.turns, batch, comm_);
 }
 
-// The state never feeds back into the priors. So those get regions of their own, with equal work,
-// and the state's ranks need hear of the updates only when all have been found.
+// The observations have come to the ranks whose regions they are in.
 void SerialFilter::by_relay(const Subset& subset) {
-  const Localization& localization = settings_.localization;
-  const std::vector<Placed> observed = placed(subset.mine);
-  std::vector<Placed> points = observed;
-  std::vector<double> work = count_reaching(points, observed, localization, comm_);
-  std::array pairs{std::reduce(work.begin(), work.end())};
-  comm_.add_exactly(pairs);
-  for (double& one : work) one += Relay::regressions_for_a_turn;
-  const Cuts regions(points, work, comm_.size(), comm_);
-  const auto rank_of = [&](std::size_t k) { return regions.part_at(observed[k].site); };
-  Arrivals own(Delivery(observed.size(), rank_of, comm_), subset.mine,
-               subset.observations.member_values());
-  {
-    PendingPriors priors(own.accepted, std::exchange(own.rows, {}),
-                         prior_tiles(own.accepted, localization));
-    const std::size_t window = Relay::window_for(subset.turns.size(), pairs[0], comm_.size());
-    own.rows = Relay(priors, window, kernel_, subset.find_update, comm_).run(cost_);
-  }
-  for (std::size_t k = 0; k < own.accepted.size(); ++k) own.accepted[k].row = k;
-
-  Arrivals near(halo_delivery(own.accepted, *neighbourhood_, comm_), own.accepted, own.rows);
-  const UpdateLog log(std::move(near.rows));
-  std::vector<Station> stations;
-  for (std::size_t k = 0; k < near.accepted.size(); ++k) {
-    add_station(near.accepted[k], near.accepted[k].row, 0, stations);
-    if ((k + 1) % subset.state.long_log() != 0 && k + 1 < near.accepted.size()) continue;
-    subset.state.apply(log, stations);
-    stations.clear();
-  }
+  PendingPriors priors(subset.mine, subset.observations.member_values(),
+                       prior_tiles(subset.mine, settings_.localization));
+  Relay(subset.state, priors, kernel_, subset.find_update, comm_).run(cost_);
 }
 
 void SerialFilter::high_latency(const Subset& subset) {

@@ -50,6 +50,7 @@ class SerialFilter final : public EnsembleAnalysis {
       : EnsembleAnalysis(comm),
         settings_(settings),
         space_(space),
+        relays_(settings.relays(space, comm.size())),
         rule_(settings.rule),
         kernel_(settings.localization, settings.simd) {}
 
@@ -77,12 +78,13 @@ class SerialFilter final : public EnsembleAnalysis {
 
   SerialSettings settings_;
   const StateSpace& space_;
+  bool relays_;
   GuardedRule rule_;
   RegressionKernel kernel_;
   std::optional<TileSites> sites_;
   std::optional<Distribution> distribution_;
   std::shared_ptr<const Cuts> parts_;           ///< If those are dealt round the ranks.
-  std::optional<Neighbourhood> neighbourhood_;  ///< If each rank has a region.
+  std::optional<Neighbourhood> neighbourhood_;  ///< For `high_latency`.
 };
 
 }  // namespace volley

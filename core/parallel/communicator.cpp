@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cstdlib>
 #include <limits>
 #include <new>
@@ -14,6 +13,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/parallel/simulated_time.hpp"
 #include "core/stopwatch.hpp"
 
 // LeakSanitizer's, in a program that has it.
@@ -33,16 +33,19 @@ constexpr bool simulated = false;
 
 static_assert(sizeof(std::size_t) == sizeof(std::uint64_t));
 
+constexpr int exchange_tag = 0;
+constexpr int single_tag = 1;
+
 /// Returns whether it had to wait. MPI's own waits spin, which starves the very rank awaited when
 /// ranks share a core. A simulator must be told of a wait, and not be polled.
-bool wait_for(MPI_Request& request) {
-  if (simulated) return MPI_Wait(&request, MPI_STATUS_IGNORE) == MPI_SUCCESS;
+bool wait_for(MPI_Request& request, MPI_Status* status = MPI_STATUS_IGNORE) {
+  if (simulated) return MPI_Wait(&request, status) == MPI_SUCCESS;
   int done = 0;
-  MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  MPI_Test(&request, &done, status);
   const bool waits = done == 0;
   while (done == 0) {
     std::this_thread::yield();
-    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    MPI_Test(&request, &done, status);
   }
   return waits;
 }
@@ -75,17 +78,14 @@ SharedError disagreement(const std::string& subject) {
 
 bool is_simulated() { return simulated; }
 
-double seconds_now() {
-  if (simulated) return MPI_Wtime();
-  static const auto origin = std::chrono::steady_clock::now();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - origin).count();
-}
+double seconds_now() { return MpiCall::now(); }
 
 /// MPI's plug-ins leak a little as they start, which is no news to someone who is checking Volley.
 MpiSession::MpiSession() {
   if (__lsan_disable != nullptr) __lsan_disable();
   MPI_Init(nullptr, nullptr);
   if (__lsan_enable != nullptr) __lsan_enable();
+  MpiCall::resume();
 }
 
 MpiSession::~MpiSession() { MPI_Finalize(); }
@@ -98,7 +98,10 @@ struct Communicator::Handles {
   Handles(const Handles&) = delete;
   Handles& operator=(const Handles&) = delete;
   ~Handles() {
-    if (comm != MPI_COMM_NULL && comm != MPI_COMM_WORLD) MPI_Comm_free(&comm);
+    if (comm != MPI_COMM_NULL && comm != MPI_COMM_WORLD) {
+      const MpiCall call;
+      MPI_Comm_free(&comm);
+    }
   }
 
   MPI_Request* new_request() { return &pending.emplace_back(MPI_REQUEST_NULL); }
@@ -125,6 +128,7 @@ Communicator Communicator::world() {
 }
 
 std::optional<Communicator> Communicator::subset(bool belongs) const {
+  const MpiCall call;
   MPI_Comm part = MPI_COMM_NULL;
   MPI_Comm_split(mpi_->comm, belongs ? 0 : MPI_UNDEFINED, 0, &part);
   if (!belongs) return std::nullopt;
@@ -152,6 +156,7 @@ template <typename Blocking, typename Nonblocking, typename... Arguments>
 void Communicator::post(Blocking blocking, Nonblocking nonblocking, Arguments... arguments) {
   if (simulated) {
     const Timer timer(traffic_.waiting_seconds);
+    const MpiCall call;
     blocking(arguments..., mpi_->comm);
   } else {
     nonblocking(arguments..., mpi_->comm, mpi_->new_request());
@@ -171,12 +176,8 @@ void Communicator::delay(std::size_t bytes) {
 void Communicator::complete(std::size_t bytes) {
   if (!mpi_->pending.empty()) {
     const Timer timer(traffic_.waiting_seconds);
-    if (simulated) {
-      MPI_Waitall(static_cast<int>(mpi_->pending.size()), mpi_->pending.data(),
-                  MPI_STATUSES_IGNORE);
-    } else {
-      std::ranges::for_each(mpi_->pending, wait_for);
-    }
+    const MpiCall call(0);
+    for (MPI_Request& request : mpi_->pending) wait_for(request);
     mpi_->pending.clear();
   }
   delay(bytes);
@@ -338,11 +339,15 @@ void Communicator::exchange(std::span<const std::span<const std::byte>> outgoing
   for (std::size_t step = 1; step < size_; ++step) {
     const std::size_t from = (rank_ + size_ - step) % size_;
     in_pieces(incoming[from], interconnect_.largest_message, [&](std::byte* data, int count) {
-      MPI_Irecv(data, count, MPI_BYTE, static_cast<int>(from), 0, mpi_->comm, mpi_->new_request());
+      const MpiCall call;
+      MPI_Irecv(data, count, MPI_BYTE, static_cast<int>(from), exchange_tag, mpi_->comm,
+                mpi_->new_request());
     });
     const std::size_t to = (rank_ + step) % size_;
     in_pieces(outgoing[to], interconnect_.largest_message, [&](const std::byte* data, int count) {
-      MPI_Isend(data, count, MPI_BYTE, static_cast<int>(to), 0, mpi_->comm, mpi_->new_request());
+      const MpiCall call;
+      MPI_Isend(data, count, MPI_BYTE, static_cast<int>(to), exchange_tag, mpi_->comm,
+                mpi_->new_request());
       count_sent(static_cast<std::size_t>(count));
     });
     received += incoming[from].size();
@@ -364,27 +369,43 @@ void Communicator::exchange(std::span<const std::span<const double>> outgoing,
   exchange(out, in);
 }
 
-void Communicator::start_send(std::span<const double> values, std::size_t to) {
-  MPI_Isend(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, static_cast<int>(to), 1,
-            mpi_->comm, mpi_->new_request());
-  count_sent(values.size_bytes());
+void Communicator::start_sends(std::span<const Message> messages) {
+  if (messages.empty()) return;
+  const MpiCall call(messages.size());
+  for (const auto& [to, values] : messages) {
+    MPI_Isend(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, static_cast<int>(to),
+              single_tag, mpi_->comm, mpi_->new_request());
+    count_sent(values.size_bytes());
+  }
 }
 
-Communicator::Ticket Communicator::start_receive(std::span<double> values, std::size_t from) {
-  MPI_Irecv(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, static_cast<int>(from), 1,
-            mpi_->comm, mpi_->new_request());
-  return mpi_->pending.size() - 1;
+void Communicator::finish_sends() { complete(0); }
+
+bool Communicator::has_message() const {
+  const MpiCall call;
+  int found = 0;
+  MPI_Iprobe(MPI_ANY_SOURCE, single_tag, mpi_->comm, &found, MPI_STATUS_IGNORE);
+  return found != 0;
 }
 
-// Only a message that is late is taken to have spent the emulated latency on its way.
-void Communicator::await(Ticket message) {
-  const Stopwatch stopwatch;
-  const bool was_late = wait_for(mpi_->pending[message]);
-  traffic_.waiting_seconds += stopwatch.seconds();
-  if (was_late) delay(1);
+// Only a message that is late is taken to have spent the emulated time on its way.
+std::span<const double> Communicator::receive_any(std::span<double> room) {
+  int count = 0;
+  bool was_late = false;
+  {
+    const Timer timer(traffic_.waiting_seconds);
+    const MpiCall call;
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Status status{};
+    MPI_Irecv(room.data(), static_cast<int>(room.size()), MPI_DOUBLE, MPI_ANY_SOURCE, single_tag,
+              mpi_->comm, &request);
+    was_late = wait_for(request, &status);
+    MPI_Get_count(&status, MPI_DOUBLE, &count);
+  }
+  const std::span<const double> values = room.first(static_cast<std::size_t>(count));
+  if (was_late) delay(values.size_bytes());
+  return values;
 }
-
-void Communicator::finish_messages() { complete(0); }
 
 void Communicator::abort(int status) const {
   if (size_ > 1) MPI_Abort(mpi_->comm, status);

@@ -142,13 +142,17 @@ class Communicator {
   void exchange(std::span<const std::span<const double>> outgoing,
                 std::span<const std::span<double>> incoming);
 
-  // Single messages, which are not collective. Those between two ranks arrive in the order in which
-  // they were started. No other operation may come before `finish_messages`.
-  using Ticket = std::size_t;
-  void start_send(std::span<const double> values, std::size_t to);
-  Ticket start_receive(std::span<double> values, std::size_t from);
-  void await(Ticket message);
-  void finish_messages();
+  // Single messages, which are not collective. No other operation may come before `finish_sends`.
+  struct Message {
+    std::size_t to;
+    std::span<const double> values;
+  };
+  /// Their values must stay as they are until `finish_sends`.
+  void start_sends(std::span<const Message> messages);
+  void finish_sends();
+  [[nodiscard]] bool has_message() const;
+  /// Waits for a message from any rank, and returns the part of `room` that it fills.
+  std::span<const double> receive_any(std::span<double> room);
 
   /// Ends all ranks at once, for a failure that the others cannot be told of.
   [[noreturn]] void abort(int status) const;

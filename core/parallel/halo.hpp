@@ -48,6 +48,9 @@ class Halo {
   Halo(const Distribution& distribution, std::size_t count,
        const std::function<std::size_t(std::size_t)>& element_of);
 
+  /// Elements that are close in memory have close slots.
+  [[nodiscard]] std::size_t slot_of(std::size_t i) const { return slots_[i]; }
+
  private:
   std::vector<std::size_t> slots_;  ///< Fetched elements are numbered on from this rank's own.
   std::optional<Delivery> requests_;

@@ -104,14 +104,22 @@ class LimbSounder final : public Network {
 
 }  // namespace
 
-std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed) {
+std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed,
+                                            Communicator& comm) {
   std::vector<Location> stations;
   const Random random(seed.seed, Purpose::position);
-  for (std::uint64_t trial = 0; stations.size() < count; trial += 2) {
-    const Location where = grid.sample(random.uniform(seed.item(trial)));
-    if (random.uniform(seed.item(trial + 1))[0] < radiosonde_density(where))
-      stations.push_back(where);
+  for (std::size_t first = 0; stations.size() < count; first += 2 * count) {
+    std::vector<Location> found;
+    const Range mine = share(2 * count, comm.size(), comm.rank());
+    for (std::uint64_t trial = first + mine.begin; trial < first + mine.end; ++trial) {
+      const Location where = grid.sample(random.uniform(seed.item(2 * trial)));
+      if (random.uniform(seed.item(2 * trial + 1))[0] < radiosonde_density(where))
+        found.push_back(where);
+    }
+    comm.check_in();
+    std::ranges::copy(comm.concatenate<Location>(found), std::back_inserter(stations));
   }
+  stations.resize(count);
   return fixed_stations(std::move(stations));
 }
 

@@ -2,13 +2,16 @@
 
 #include <filesystem>
 
+#include "core/parallel/communicator.hpp"
 #include "observations/networks/network.hpp"
 
 namespace volley {
 
 /// Fixed random stations, dense over North America, Europe and East Asia and sparse over the
 /// oceans.
-std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed);
+/// The ranks share the search for its stations. Collective.
+std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed,
+                                            Communicator& comm);
 
 /// The stations of a CSV file: `longitude` and `latitude` in degrees, with a `level` in the grid's
 /// own units if it has levels, or `location` on the ring. A heading may give other units in

@@ -21,15 +21,32 @@ TEST_CASE("bench tabulates strong and weak scaling, and labels its predictions")
 }
 
 TEST_CASE("the scaling model gives Amdahl's law, and the batch that balances its costs") {
-  Cost cost{.analysis = {.priors = 40, .batch = 1, .serial = 1}};
+  Cost cost{.analysis = {.priors = 40, .batch = 2}};
   cost.seconds[static_cast<std::size_t>(Phase::analysis)] = 100;
   const ScalingModel::Problem problem{1e6, 65536, 32, 1};
   const ScalingModel free(problem, {0, 1e300}, {1, 1024, 1}, {cost});
-  CHECK(free.serial_fraction() == near(0.02));
   CHECK(free.seconds({49, 1024, 1}) == near(2 + 98.0 / 49));
   CHECK(free.seconds({1, 1024, 4}) == near(70));
 
   // On two ranks, B / 1024 + 65536 latency / B is least at B = sqrt(2^26 latency).
   const ScalingModel slow(problem, {1.0 / 1024, 1e300}, {1, 1024, 1}, {cost});
   CHECK(slow.best(2).batch == 256);
+}
+
+TEST_CASE("in the scaling model, latency holds up a relay by its chain, and hardly a region") {
+  using Design = ScalingModel::Design;
+  Cost cost{.analysis = {.priors = 4}};
+  cost.seconds[static_cast<std::size_t>(Phase::analysis)] = 10;
+  const ScalingModel::Problem problem{
+      1e6, 1e6,   32,
+      1,   false, [](std::size_t regions) { return 1 / static_cast<double>(regions) + 0.01; }};
+  const auto seconds = [&](Design design, double latency) {
+    return ScalingModel(problem, {latency, 1e300}, {1, 1024, 1, design}, {cost})
+        .seconds({10000, 1024, 1, design});
+  };
+  // 10,000 observations are within reach, and nearly every step of the chain crosses to another
+  // rank.
+  CHECK(seconds(Design::relay, 1) == near(16000, 0.2));
+  CHECK(seconds(Design::high_latency, 1) < 3000);
+  CHECK(seconds(Design::letkf, 0) < 0.01);
 }

@@ -62,7 +62,7 @@ TEST_CASE("with a nonlinear operator they differ, with similar skill") {
 TEST_CASE("on 4 ranks high latency is nearly as accurate as low latency") {
   const Comparison comparison(
       ring(500) +
-          "--set model.size=160 --set localization.half_width=0.03 --vary 'filter={batch: 16},"
+          "--set model.size=160 --set localization.half_width=0.03 --vary 'filter={batch: 4},"
           "{implementation: high_latency},{implementation: high_latency, local_operators: true}'",
       4);
   for (const std::size_t row : {1U, 2U}) {
@@ -76,7 +76,10 @@ TEST_CASE("on 4 ranks high latency is nearly as accurate as low latency") {
 
 TEST_CASE("the boundary jump measures a step between regions") {
   const StateSpace space({{"x", std::make_shared<RingGrid>(5)}});
-  BoundaryJump jump(space, {0, 0, 0, 1, 1});
+  Communicator alone = Communicator::alone();
+  const std::vector<std::size_t> regions{0, 0, 0, 1, 1};
+  BoundaryJump jump(space, Distribution::blocks(space.size(), alone),
+                    [&](std::size_t i) { return regions[i]; });
   jump.add({{Values(5, 1), {}}, {{0, 1, 2, 6, 7}, {}}, {}, {}});
   CHECK(jump.ratio() == 4);
 }

@@ -20,7 +20,30 @@ TEST_CASE("several ranks give the bits of one, however the work is split") {
   }
 }
 
-TEST_CASE("several ranks that sweep a long ring give the bits of one that does not") {
+TEST_CASE("updates that go only to neighbours give the bits of one rank") {
+  Communicator world = Communicator::world();
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    Problem problem =
+        seed % 2 == 0 ? sphere_problem({6, 3000, seed}) : ring_problem(500, {6, 3000, seed});
+    const Geometry geometry = problem.space.geometry();
+    SerialSettings settings{rule_from("method: perturbed_obs"),
+                            {geometry, geometry == Geometry::ring ? 0.01 : 0.15}};
+    if (seed > 2) {  // Some are rejected, they come in the order of their places, and one type
+                     // reaches further.
+      for (std::size_t k = 0; k < 3000; k += 7) problem.observations[k].value = missing;
+      std::ranges::stable_sort(problem.observations, {},
+                               [](const Observation& one) { return one.location.x; });
+      problem.types[0].half_width = settings.localization.widest_own =
+          2 * settings.localization.half_width;
+    }
+    const Values alone = flattened(analyse(problem, settings));
+    settings.batch = SerialSettings::to_neighbours;
+    REQUIRE(settings.relays(problem.space, world.size()));
+    CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
+  }
+}
+
+TEST_CASE("several ranks on a long ring give the bits of one that takes an observation at a time") {
   Communicator world = Communicator::world();
   const Problem problem = ring_problem(2000, {6, 900});
   SerialSettings settings{rule_from("method: eakf"), {.half_width = 9e-4}};
@@ -66,6 +89,8 @@ TEST_CASE("the other filters and localizations give the bits of one rank too") {
            {rule_from("method: rank_histogram"), localization},
            {rule_from("method: perturbed_obs, sort_increments: true"), grouped}}) {
     const Values alone = flattened(analyse(problem, settings));
+    settings.batch = SerialSettings::to_neighbours;
+    CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
     settings.batch = 7;
     settings.simd = Simd::scalar;
     CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));

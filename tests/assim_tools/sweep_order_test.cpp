@@ -13,7 +13,7 @@ std::vector<AcceptedObservation> scattered(std::size_t count, double widest, std
   std::vector<AcceptedObservation> data;
   for (std::size_t k = 0; k < count; ++k) {
     const double scale = Localization::scale_of(k % 10 == 0 ? widest : widest / 2);
-    data.push_back({k, {random.uniform(k)[0], 0, 0, no_level}, scale, 0, 0, 1});
+    data.push_back({k, k, k, {random.uniform(k)[0], 0, 0, no_level}, scale, 0, 0, 1});
   }
   return data;
 }

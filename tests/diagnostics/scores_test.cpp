@@ -16,8 +16,10 @@ TEST_CASE("scores are weighted by area and leave out masked points") {
   const StateSpace space({{"t", grid, {}, {true, false, false, false, false, false}}});
   const Moments forecast{{missing, 7, 0, 0, 0, 0}, {missing, 4, 4, 4, 4, 4}};
   const Moments analysis{{missing, 0, 7, 0, 0, 0}, {missing, 0, 0, 0, 0, 7}};
-  const Scores scores =
-      score(space.variables()[0], SpatialMean(space), {forecast, analysis, {}, {}}, Values(6));
+  Communicator alone = Communicator::alone();
+  const Values truth(6);
+  const Scores scores = scores_of(SpatialMean(space, Distribution::blocks(6, alone)),
+                                  {forecast, analysis, {}, {}}, truth)[0];
   CHECK(scores.forecast_rmse() == near(std::sqrt(7.0)));
   CHECK(scores.analysis_rmse() == near(std::sqrt(14.0)));
   CHECK(scores.forecast_spread() == near(2));
@@ -37,7 +39,7 @@ TEST_CASE("a table takes its rows in any order") {
 
 TEST_CASE("the CRPS is the integral of the squared error of the distribution") {
   const auto scored = [](const Values& members, double truth, auto score) {
-    EnsembleComplete ensemble(members.size(), Layout::blocks(1, Communicator::alone()));
+    EnsembleComplete ensemble(members.size(), Layout({{0}, {1}}));
     for (std::size_t m = 0; m < members.size(); ++m) ensemble.tile(0).at(m, 0) = members[m];
     return score(ensemble, Values{truth})[0];
   };

@@ -1,5 +1,6 @@
 #include "core/memory.hpp"
 #include "io/netcdf/netcdf_file.hpp"
+#include "io/netcdf/slab.hpp"
 #include "io/text_file.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -63,4 +64,24 @@ TEST_CASE("the least limit of a job's control group and of those above it counts
 TEST_CASE("text that is not UTF-8 is Windows-1252") {
   CHECK(decode_text("Temp\xE9rature \x80", "f") == "Température €");
   CHECK(decode_text("Température €", "f") == "Température €");
+}
+
+TEST_CASE("any stretch of a slab is a few boxes, which hold its values in order") {
+  const Slab slab{{2, 0, 5, 1}, {3, 1, 4, 5}};
+  std::size_t wrong = 0;
+  for (std::size_t begin = 0; begin <= 60; ++begin) {
+    for (std::size_t end = begin; end <= 60; ++end) {
+      const std::vector<Slab> boxes = slab.boxes_of({begin, end});
+      std::size_t next = begin;
+      for (const Slab& box : boxes) {
+        for (std::size_t i = 0; i < box.size(); ++i, ++next)
+          wrong += box.indices_of(i) == std::vector<std::size_t>{2 + next / 20, 0, 5 + next / 5 % 4,
+                                                                 1 + next % 5}
+                       ? 0U
+                       : 1U;
+      }
+      wrong += next == end && boxes.size() <= 5 ? 0U : 1U;
+    }
+  }
+  CHECK(wrong == 0);
 }

@@ -225,9 +225,9 @@ TEST_CASE("variables whose axes share a name but not their points get their own 
   const StateSpace space({{"x", std::make_shared<RingGrid>(3)},
                           {"y", std::make_shared<RingGrid>(1)},
                           {"z", std::make_shared<RingGrid>(3)}});
-  StateFile file(here / "s.nc", "", space, TimeAxis(), Time(0));
-  file.write(Field(), Values{1, 2, 3, 4, 5, 6, 7});
-  file.close();
+  Communicator alone = Communicator::alone();
+  StateFile{here / "s.nc", "", TimeAxis(), Time(0)}.write(
+      {.fields = {{Field(), {1, 2, 3, 4, 5, 6, 7}}}}, space, Distribution::blocks(7, alone));
   CHECK(here.values("s.nc", "y") == Values{4});
   CHECK(NetcdfFile::open(here / "s.nc").dimensions("z").back().name == "location");
   CHECK(NetcdfFile::open(here / "s.nc").text_attributes("time")["units"] ==

@@ -10,10 +10,12 @@ namespace {
 /// The flags after both checks, of innovations on a ring whose priors have a variance of 1.
 std::vector<Flag> checked(const std::vector<Observation>& observations) {
   const Moments prior{Values(observations.size()), Values(observations.size(), 1)};
+  Communicator alone = Communicator::alone();
   std::vector<Flag> flags;
   for (const Observation& one : observations)
     flags.push_back(QualityControl{3, 3}.flag_of(one, Use::assimilate, 0, 1));
-  for (const std::size_t k : BuddyCheck{Geometry::ring, 0.05}.clear(observations, prior, flags))
+  for (const std::size_t k :
+       BuddyCheck{Geometry::ring, 0.05}.clear(observations, prior, flags, alone))
     flags[k] = Flag::assimilated;
   return flags;
 }

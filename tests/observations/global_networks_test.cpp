@@ -1,6 +1,7 @@
 #include "observations/networks/global_networks.hpp"
 
 #include "core/grids/lonlat_grid.hpp"
+#include "tests/support/problem.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;
@@ -9,12 +10,6 @@ using namespace std::chrono_literals;
 namespace {
 
 std::shared_ptr<const Grid> globe() { return global_grid(36, evenly_spaced(19, -90, 10)); }
-
-std::vector<Observation> placed_at(const Network& network, Time time) {
-  std::vector<Observation> observations;
-  network.place({.location = {}, .time = time}, observations);
-  return observations;
-}
 
 /// The longitudes and latitudes of a station list, in turn.
 Values stations_in(const std::string& text) {
@@ -31,8 +26,9 @@ Values stations_in(const std::string& text) {
 }  // namespace
 
 TEST_CASE("radiosondes are dense over Europe and sparse over the South Pacific") {
+  Communicator alone = Communicator::alone();
   const std::vector<Observation> stations =
-      placed_at(*radiosonde_network(*globe(), 3000, {1, 0}), 0s);
+      placed_at(*radiosonde_network(*globe(), 3000, {1, 0}, alone), 0s);
   const auto count_near = [&](double x, double y) {
     return std::count_if(stations.begin(), stations.end(), [&](const Observation& one) {
       return distance(one.location, {x * radians_per_degree, y * radians_per_degree},

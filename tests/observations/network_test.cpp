@@ -4,31 +4,31 @@
 #include "core/grids/ring_grid.hpp"
 #include "observations/quality_control.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/problem.hpp"
 
 using namespace volley;
 
 namespace {
 
 Values positions(const Network& network, int hour, double Location::*coordinate = &Location::x) {
-  std::vector<Observation> observations;
-  network.place({.location = {}, .time = std::chrono::hours(hour)}, observations);
   Values values;
-  for (const Observation& one : observations) values.push_back(one.location.*coordinate);
+  for (const Observation& one : placed_at(network, std::chrono::hours(hour)))
+    values.push_back(one.location.*coordinate);
   return values;
 }
 
 }  // namespace
 
 TEST_CASE("a grid network takes every n-th point") {
-  CHECK(positions(*grid_network(RingGrid(10), 4), 1) == Values{0, 0.4, 0.8});
+  CHECK(positions(*grid_network(std::make_shared<RingGrid>(10), 4), 1) == Values{0, 0.4, 0.8});
 }
 
 TEST_CASE("stations stay, positions move, and networks differ") {
   const auto ring = std::make_shared<RingGrid>(10);
-  const auto stations = random_stations(*ring, 5, {1, 0});
+  const auto stations = random_stations(ring, 5, {1, 0});
   const auto moving = random_positions(ring, 5, {1, 0});
   CHECK(positions(*stations, 1) == positions(*stations, 2));
-  CHECK(positions(*stations, 1) != positions(*random_stations(*ring, 5, {1, 1}), 1));
+  CHECK(positions(*stations, 1) != positions(*random_stations(ring, 5, {1, 1}), 1));
   CHECK(positions(*moving, 1) != positions(*moving, 2));
   CHECK(positions(*moving, 2) == positions(*moving, 2));
 }
@@ -36,7 +36,8 @@ TEST_CASE("stations stay, positions move, and networks differ") {
 TEST_CASE("random stations are even in area") {
   const LonLatGrid grid({{"lat", {-60, 0, 60}, {}}, {"lon", {0, 90, 180, 270}, {}}},
                         {LonLatGrid::Role::latitude, LonLatGrid::Role::longitude});
-  const Values latitudes = positions(*random_stations(grid, 10000, {1, 0}), 0, &Location::y);
+  const Values latitudes = positions(
+      *random_stations(std::make_shared<LonLatGrid>(grid), 10000, {1, 0}), 0, &Location::y);
   const auto tropical = std::count_if(latitudes.begin(), latitudes.end(), [](double latitude) {
     return std::abs(latitude) < 30 * radians_per_degree;
   });

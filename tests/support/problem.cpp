@@ -81,29 +81,44 @@ Problem sphere_problem(const ProblemSize& size) {
   return random_problem({{"ps", surface}, {"u", aloft}, {"v", aloft}}, size);
 }
 
-Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
-  StateComplete members(problem.prior.size(), problem.space.size(), comm);
-  for (std::size_t m = members.mine().begin; m < members.mine().end; ++m) {
-    std::copy(problem.prior[m].begin(), problem.prior[m].end(), members.member(m).begin());
-  }
-  ObservationSpace observations(problem.observations, problem.types, {}, Time(0), Time(0));
-  observations.check(
-      moments_everywhere(observations.observe(members, {0, observations.size()}, comm), comm));
+EnsembleComplete tiles_of(const Members& members, const Distribution& distribution) {
+  Members parts;
+  for (const Values& member : members) parts.push_back(distribution.part_of(member));
+  return EnsembleComplete::of({parts.begin(), parts.end()}, distribution.layout());
+}
 
+std::vector<Observation> placed_at(const Network& network, Time time) {
+  std::vector observations(network.count_at(time), Observation{.location = {}, .time = time});
+  for (std::size_t k = 0; k < observations.size(); ++k) network.place(k, observations[k]);
+  return observations;
+}
+
+Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
   std::unique_ptr<EnsembleAnalysis> analysis =
       std::make_unique<Letkf>(settings.localization, settings.simd, problem.space, comm);
   if (settings.rule) analysis = std::make_unique<SerialFilter>(settings, problem.space, comm);
-  EnsembleComplete tiles(members.members(), analysis->distribute(problem.observations));
-  transpose(members, tiles, comm);
-  TiledEnsemble tiled{tiles};
-  analysis->assimilate(tiled, observations);
-  transpose(tiles, members, comm);
+  const std::vector<Observation>& all = problem.observations;
+  const Distribution distribution =
+      analysis->distribute(share(all.size(), comm.size(), comm.rank()).of(all));
+  EnsembleComplete tiles = tiles_of(problem.prior, distribution);
 
-  Members posterior = problem.prior;
-  stream_to_root(members, comm, [&](std::size_t m, std::span<const double> state) {
-    posterior[m].assign(state.begin(), state.end());
-  });
-  for (Values& member : posterior) comm.broadcast(member);
+  // Any rank may have any observation, but it is quickest with the one that has the state round it.
+  const auto& rank_at = distribution.rule().rank_at;
+  ObservationShare mine{{}, {}, all.size()};
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if ((rank_at && k % 10 != 0 ? rank_at(all[k].location) : k % comm.size()) != comm.rank())
+      continue;
+    mine.observations.push_back(all[k]);
+    mine.numbers.push_back(k);
+  }
+  ObservationSpace observations(std::move(mine), problem.types, {}, Time(0), Time(0), comm);
+  observations.check(moments_of(observations.observe(tiles, distribution)));
+  TiledEnsemble state{tiles};
+  analysis->assimilate(state, observations);
+
+  Members posterior;
+  for (std::size_t m = 0; m < tiles.members(); ++m)
+    posterior.push_back(whole_of(tiles.member(m), distribution));
   return posterior;
 }
 

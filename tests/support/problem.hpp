@@ -37,6 +37,12 @@ Problem ring_problem(std::size_t points, const ProblemSize& size);
 /// in pairs at one site.
 Problem sphere_problem(const ProblemSize& size);
 
+/// This rank's part of some members.
+EnsembleComplete tiles_of(const Members& members, const Distribution& distribution);
+
+/// All of a network's observations in the cycle that ends at `time`.
+std::vector<Observation> placed_at(const Network& network, Time time);
+
 /// The posterior from the product's analysis, on every rank. Without a rule, it is the LETKF's.
 Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm);
 Members analyse(const Problem& problem, const SerialSettings& settings);

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <list>
+#include <vector>
+
+#include "assim_tools/serial/pending_priors.hpp"
+#include "assim_tools/state_update.hpp"
+
+namespace volley {
+
+/// The regressions that a rank still owes its tiles, from the last few batches. Nothing waits for
+/// most of them, so they are done a few tiles at a time whenever the rank would otherwise be idle.
+class Backlog {
+ public:
+  Backlog(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel,
+          std::size_t longest_batch)
+      : state_(state), priors_(priors), kernel_(kernel), longest_batch_(longest_batch) {}
+
+  /// An empty log, for the batch that starts at this turn. It is valid until `close_batch`.
+  UpdateLog& open_batch(std::size_t turn);
+  void close_batch();
+
+  [[nodiscard]] bool is_empty() const { return closed_.empty(); }
+  /// Does the oldest jobs, for about as long as a few messages take.
+  void work();
+  /// Brings one tile of priors up to date.
+  void catch_up(std::size_t tile);
+
+  /// Spent on the priors so far.
+  [[nodiscard]] double prior_seconds() const { return prior_seconds_; }
+
+ private:
+  struct Job {
+    std::size_t tile;
+    Range stations;  ///< Empty once it is done.
+  };
+  struct Batch {
+    UpdateLog log;
+    std::vector<std::uint16_t> stations{};  ///< For each job in turn, their places in the log.
+    std::vector<Job> jobs{};  ///< Those for the priors come first, in the order of their tiles.
+    std::size_t prior_jobs = 0;
+    std::size_t next_job = 0;
+  };
+
+  void run(Batch& batch, std::size_t job);
+
+  StateUpdate& state_;
+  PendingPriors& priors_;
+  RegressionKernel& kernel_;
+  std::size_t longest_batch_;
+  std::list<Batch> closed_;  ///< The oldest first. Each has a job left.
+  std::list<Batch> spare_;   ///< The first is the open one.
+  std::vector<std::uint16_t> station_of_row_;
+  std::vector<Station> nearby_;
+  std::size_t turn_ = 0;  ///< Earlier priors have been used.
+  double prior_seconds_ = 0;
+};
+
+}  // namespace volley
