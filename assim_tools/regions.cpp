@@ -1,6 +1,5 @@
 #include "assim_tools/regions.hpp"
 
-#include <map>
 #include <numeric>
 
 #include "assim_tools/neighbours.hpp"
@@ -92,10 +91,11 @@ std::vector<Placed> placed_block(const StateSpace& space, const Localization& lo
 
 Tiling tiles_by_part(std::span<const Placed> points, const Cuts& cuts, std::size_t width,
                      const Localization& localization) {
-  std::map<std::size_t, std::vector<Placed>> parts;
+  std::vector<std::vector<Placed>> parts(cuts.parts());
   for (const Placed& point : points) parts[cuts.part_at(point.site)].push_back(point);
   Tiling tiling;
-  for (auto& part : parts) tiling.append(compact_tiles(part.second, width, localization));
+  tiling.elements.reserve(points.size());
+  for (std::vector<Placed>& part : parts) tiling.append(compact_tiles(part, width, localization));
   return tiling;
 }
 

@@ -100,17 +100,16 @@ ObservationFile::Row ObservationFile::row_of(const Observation& observation,
 }
 
 /// Each rank gets its share of the rows, and writes its stretch of every column.
-void ObservationFile::write_jointly(Range rows, std::span<const std::size_t> places,
-                                    const RowOf& row_at) {
+void ObservationFile::write_jointly(Range rows) {
   const Delivery delivery(
-      places.size(),
-      [&](std::size_t k) { return part_with(places[k] - rows.begin, rows.size(), comm_.size()); },
+      waiting_.size(),
+      [&](std::size_t k) {
+        return part_with(waiting_[k].place - rows.begin, rows.size(), comm_.size());
+      },
       comm_);
   const Range block = share(rows.size(), comm_.size(), comm_.rank());
   Rows columns(observation_columns(geometry_, {}, axis_).size(), block.size());
-  for (const auto& [place, row] : delivery.send([&](std::size_t k) {
-         return PlacedRow{places[k], row_at(k)};
-       })) {
+  for (const auto& [place, row] : delivery.send([&](std::size_t k) { return waiting_[k]; })) {
     for (std::size_t c = 0; c < columns.size(); ++c)
       columns[c][place - rows.begin - block.begin] = row[c];
   }
@@ -123,42 +122,54 @@ void ObservationFile::write_jointly(Range rows, std::span<const std::size_t> pla
   writer.finish();
 }
 
-void ObservationFile::write_through_root(Range rows, std::span<const std::size_t> places,
-                                         const RowOf& row_at) {
+void ObservationFile::write_through_root(Range rows) {
   for (std::size_t first = rows.begin, next = 0; first < rows.end; first += least_rows_to_share) {
     std::vector<std::vector<std::size_t>> items(comm_.size());
-    while (next < places.size() && places[next] < first + least_rows_to_share)
+    while (next < waiting_.size() && waiting_[next].place < first + least_rows_to_share)
       items[0].push_back(next++);
     const std::vector<PlacedRow> arrived =
-        Delivery(std::move(items), comm_).send([&](std::size_t k) {
-          return PlacedRow{places[k], row_at(k)};
-        });
+        Delivery(std::move(items), comm_).send([&](std::size_t k) { return waiting_[k]; });
     comm_.on_root([&] {
       for (const auto& [place, row] : arrived) table_->put(place, row);
     });
   }
 }
 
+void ObservationFile::flush() {
+  const std::size_t count = std::exchange(total_waiting_, 0);
+  if (count == 0) return;
+  if (!std::ranges::is_sorted(waiting_, {}, &PlacedRow::place))
+    std::ranges::sort(waiting_, {}, &PlacedRow::place);
+  const Range rows = comm_.hull(
+      waiting_.empty() ? Range() : Range{waiting_.front().place, waiting_.back().place + 1});
+  const bool is_one_stretch = rows.size() == count && count >= least_rows_to_share;
+  if (is_one_stretch && comm_.any(comm_.is_root() && table_->is_next(rows.begin))) {
+    write_jointly(rows);
+  } else {
+    write_through_root(rows);
+  }
+  waiting_.clear();
+}
+
 void ObservationFile::write(std::span<const Observation> observations,
                             std::span<const std::size_t> places,
-                            const ObservationDiagnostics& diagnostics) {
-  const auto row_at = [&](std::size_t k) { return row_of(observations[k], diagnostics, k); };
+                            const ObservationDiagnostics& diagnostics, std::size_t total) {
   if (comm_.size() == 1) {
     return comm_.together([&] {
-      for (std::size_t k = 0; k < places.size(); ++k) table_->put(places[k], row_at(k));
+      for (std::size_t k = 0; k < places.size(); ++k)
+        table_->put(places[k], row_of(observations[k], diagnostics, k));
     });
   }
-  const std::size_t count = comm_.sum(places.size());
-  if (count == 0) return;
-  const Range rows =
-      comm_.hull(places.empty() ? Range() : Range{places.front(), places.back() + 1});
-  const bool is_one_stretch = rows.size() == count && count >= least_rows_to_share;
-  if (is_one_stretch && comm_.any(comm_.is_root() && table_->is_next(rows.begin)))
-    return write_jointly(rows, places, row_at);
-  write_through_root(rows, places, row_at);
+  if (waiting_.empty()) waiting_.reserve(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k)
+    waiting_.push_back({places[k], row_of(observations[k], diagnostics, k)});
+  constexpr std::size_t least_rows_to_send = 4096;
+  total_waiting_ += total;
+  if (total_waiting_ >= least_rows_to_send) flush();
 }
 
 void ObservationFile::checkpoint(Archive& archive) {
+  flush();
   if (file_) {
     archive.entry("observations.nc", *file_);
     table_->checkpoint(archive, "observation_rows");
@@ -170,9 +181,12 @@ void ObservationFile::checkpoint(Archive& archive) {
 }
 
 void ObservationFile::close() {
-  table_->flush();
-  describe_as_points(file_->here());
-  file_->close();
+  flush();
+  comm_.on_root([&] {
+    table_->flush();
+    describe_as_points(file_->here());
+    file_->close();
+  });
 }
 
 }  // namespace volley

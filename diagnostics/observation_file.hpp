@@ -23,13 +23,12 @@ class ObservationFile {
   ObservationFile(const std::filesystem::path& path, const Contents& contents, OutputRank* writer,
                   Communicator& comm);
 
-  /// Each rank gives its own. `places` are their numbers in the input, in ascending order.
-  /// Collective.
+  /// Each rank gives its own, and the ranks give `total` in all. `places` are their numbers in the
+  /// input. Collective.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
-             const ObservationDiagnostics& diagnostics);
-  /// Collective.
+             const ObservationDiagnostics& diagnostics, std::size_t total);
+  // These two are collective too.
   void checkpoint(Archive& archive);
-  /// On rank 0.
   void close();
 
  private:
@@ -38,18 +37,20 @@ class ObservationFile {
     std::size_t place;
     Row row;
   };
-  using RowOf = std::function<Row(std::size_t k)>;
 
   [[nodiscard]] Row row_of(const Observation& observation,
                            const ObservationDiagnostics& diagnostics, std::size_t k) const;
-  void write_jointly(Range rows, std::span<const std::size_t> places, const RowOf& row_at);
-  void write_through_root(Range rows, std::span<const std::size_t> places, const RowOf& row_at);
+  void flush();
+  void write_jointly(Range rows);
+  void write_through_root(Range rows);
 
   Geometry geometry_;
   TimeAxis axis_;
   Communicator& comm_;
   std::optional<OutputFile> file_;
   std::optional<Table> table_;
+  std::vector<PlacedRow> waiting_;  ///< Until the ranks have enough to be worth sending.
+  std::size_t total_waiting_ = 0;
 };
 
 }  // namespace volley

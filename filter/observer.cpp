@@ -11,20 +11,22 @@ Observer::Observer(const Experiment& experiment, Communicator& comm)
       schedule_(experiment.schedule),
       control_(experiment.quality_control) {
   inside_.reserve(system_.stored.size());
-  bool in_order = true;
-  std::int64_t latest = 0;
+  const auto add_to_runs = [&](std::int64_t cycle) {
+    const std::size_t end = runs_.empty() ? 0 : runs_.back().inside.end;
+    if (runs_.empty() || runs_.back().cycle != static_cast<std::size_t>(cycle))
+      runs_.push_back({static_cast<std::size_t>(cycle), {end, end}});
+    ++runs_.back().inside.end;
+  };
   for (std::size_t k = 0; k < system_.stored.size(); ++k) {
     const std::int64_t cycle = cycle_of(k);
-    if (cycle < 0 || static_cast<std::size_t>(cycle) >= schedule_.count) {
-      outside_.push_back(k);
-      continue;
-    }
-    inside_.push_back(k);
-    in_order = in_order && cycle >= std::exchange(latest, cycle);
+    const bool is_inside = cycle >= 0 && static_cast<std::size_t>(cycle) < schedule_.count;
+    (is_inside ? inside_ : outside_).push_back(k);
+    if (is_inside) add_to_runs(cycle);
   }
-  if (in_order) return;
-  std::stable_sort(inside_.begin(), inside_.end(),
-                   [&](std::size_t a, std::size_t b) { return cycle_of(a) < cycle_of(b); });
+  if (std::ranges::is_sorted(runs_, {}, &Run::cycle)) return;
+  std::ranges::stable_sort(inside_, {}, [&](std::size_t k) { return cycle_of(k); });
+  runs_.clear();
+  for (const std::size_t k : inside_) add_to_runs(cycle_of(k));
 }
 
 std::int64_t Observer::cycle_of(std::size_t k) const {
@@ -32,8 +34,9 @@ std::int64_t Observer::cycle_of(std::size_t k) const {
 }
 
 Observer::Stretch Observer::stored_in(std::size_t cycle) const {
-  const std::span<const std::size_t> mine = std::ranges::equal_range(
-      inside_, static_cast<std::int64_t>(cycle), {}, [&](std::size_t k) { return cycle_of(k); });
+  const auto run = std::ranges::lower_bound(runs_, cycle, {}, &Run::cycle);
+  const std::span<const std::size_t> mine =
+      (run != runs_.end() && run->cycle == cycle ? run->inside : Range()).of(inside_);
   const std::vector<std::size_t> counts = comm_.counts_of(mine.size());
   const std::size_t first = std::reduce(counts.data(), counts.data() + comm_.rank());
   return {{first, first + mine.size()},
@@ -84,9 +87,10 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
     take(stretch.total, stretch.at);
   } else {
     std::vector<Numbered> here(stretch.numbers.size());
-    comm_.together([&] {
+    const auto list = [&] {
       for (std::size_t k = 0; k < here.size(); ++k) here[k] = stretch.at(stretch.numbers.begin + k);
-    });
+    };
+    system_.instruments.empty() ? list() : comm_.together(list);  // A user's grid may throw.
     const auto rank_of = [&](std::size_t k) {
       const Location& where = here[k].observation.location;
       const bool has_a_place = state.rule().rank_at && std::isfinite(where.x + where.y);
@@ -107,7 +111,7 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
 
 std::vector<Observation> Observer::typical() const {
   if (comm_.size() == 1) return {};  // Nothing is shared out.
-  const auto first = static_cast<std::size_t>(inside_.empty() ? 0 : cycle_of(inside_.front()));
+  const std::size_t first = runs_.empty() ? 0 : runs_.front().cycle;
   const Stretch stretch = stretch_of(comm_.hull({first, first + (inside_.empty() ? 0 : 1)}).begin);
   std::vector<Observation> observations;
   comm_.together([&] {

@@ -38,6 +38,12 @@ class Observer {
     std::function<Numbered(std::size_t number)> at;
   };
 
+  /// Those of `inside_` that belong to one cycle.
+  struct Run {
+    std::size_t cycle;
+    Range inside;
+  };
+
   [[nodiscard]] std::int64_t cycle_of(std::size_t k) const;
   [[nodiscard]] Stretch stored_in(std::size_t cycle) const;
   [[nodiscard]] Stretch simulated_in(std::size_t cycle) const;
@@ -50,6 +56,7 @@ class Observer {
   const Schedule& schedule_;
   const QualityControl& control_;
   std::vector<std::size_t> inside_;  ///< This rank's stored observations, cycle after cycle.
+  std::vector<Run> runs_;
   std::vector<std::size_t> outside_;
   std::size_t planned_ = 0;  ///< The observations of all earlier cycles.
 };

@@ -16,6 +16,7 @@ class Cuts {
   Cuts(std::span<const Placed> points, std::span<const double> weights, std::size_t parts,
        Communicator& comm);
 
+  [[nodiscard]] std::size_t parts() const { return cuts_.size(); }
   [[nodiscard]] std::size_t part_at(const Site& site) const;
 
  private:

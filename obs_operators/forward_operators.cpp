@@ -80,11 +80,12 @@ void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::
         row[m] = evaluate(k, [&](const Term& term) { return elements[number_of(term)][m]; });
       continue;
     }
-    std::ranges::fill(row, 0.0);
     for (const Term& term : footprint(k)) {
       const Halo::Members members = elements[number_of(term)];
       const double weight = term.weight;
-      for (std::size_t m = 0; m < row.size(); ++m) row[m] += weight * members[m];
+      const bool is_first = &term == footprint(k).data();
+      for (std::size_t m = 0; m < row.size(); ++m)
+        row[m] = (is_first ? 0 : row[m]) + weight * members[m];
     }
   }
 }

@@ -84,9 +84,13 @@ Rows& ObservationSpace::observe(const EnsembleComplete& ensemble,
 
 void ObservationSpace::observe_again(const EnsembleComplete& ensemble, Range numbers) {
   const Halo::Values elements(halo_.value(), ensemble);
-  comm_->together([&] {
+  const auto apply = [&] {
     operators_.apply(elements, operators_.order_for(*halo_, places_of(numbers)), member_values_);
+  };
+  const bool may_throw = std::ranges::any_of(types_, [](const ObservationType& type) {
+    return type.forward_operator && !type.forward_operator->is_linear();
   });
+  may_throw ? comm_->together(apply) : apply();
 }
 
 template <typename T>

@@ -6,8 +6,9 @@ namespace volley {
 
 void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
 #ifdef __GLIBC__
-  constexpr int large_block = 1 << 18;
+  constexpr int large_block = 1 << 22;
   mallopt(M_MMAP_THRESHOLD, large_block);
+  mallopt(M_TRIM_THRESHOLD, 4 * large_block);
   if (!reuse) return;
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);

@@ -4,7 +4,7 @@ namespace volley {
 
 /// Tells the allocator whether large blocks that are freed will soon be wanted again, as in a run
 /// of many cycles. Keeping them spares the system from clearing new pages in every cycle, and
-/// returning them at once lowers the peak of a single analysis. The setting is for the whole
+/// returning the largest at once lowers the peak of a single analysis. The setting is for the whole
 /// process, so only the program's commands make it.
 void expect_reuse_of_memory(bool reuse);
 

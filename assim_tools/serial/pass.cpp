@@ -4,7 +4,7 @@ namespace volley {
 namespace {
 
 /// About so many observations are made known to all ranks at a time.
-constexpr std::size_t announced_together = 8192;
+constexpr std::size_t announced_together = 4096;
 
 }  // namespace
 

@@ -40,14 +40,13 @@ constexpr int single_tag = 1;
 /// ranks share a core. A simulator must be told of a wait, and not be polled.
 bool wait_for(MPI_Request& request, MPI_Status* status = MPI_STATUS_IGNORE) {
   if (simulated) return MPI_Wait(&request, status) == MPI_SUCCESS;
-  int done = 0;
-  MPI_Test(&request, &done, status);
-  const bool waits = done == 0;
-  while (done == 0) {
-    std::this_thread::yield();
-    MPI_Test(&request, &done, status);
+  constexpr int tests_before_yielding = 32;  // Most waits are shorter than a call to the system.
+  int tests = 0;
+  for (int done = 0; MPI_Test(&request, &done, status), done == 0;
+       tests = std::min(tests + 1, tests_before_yielding)) {
+    if (tests == tests_before_yielding) std::this_thread::yield();
   }
-  return waits;
+  return tests > 0;
 }
 
 /// Calls `post(data, count)` for pieces of `bytes` that are no longer than `largest`.

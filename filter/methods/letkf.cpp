@@ -1,4 +1,5 @@
 #include "assim_tools/letkf/letkf.hpp"
+#include "assim_tools/regions.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
 
@@ -11,11 +12,13 @@ MethodKind letkf_method() {
                             const StateSpace& space, Communicator& comm) {
           return std::make_unique<Letkf>(localization, simd, space, comm);
         });
-    // A rank keeps two copies of the priors that reach its region, and six small matrices.
-    method.bytes = [members = static_cast<double>(experiment.ensemble.members)](double observations,
-                                                                                std::size_t ranks) {
-      return (2 * observations / std::sqrt(static_cast<double>(ranks)) + 6 * members) * members *
-             sizeof(double);
+    // A rank has two more copies of the priors that reach its region, and six small matrices.
+    method.bytes = [members = static_cast<double>(experiment.ensemble.members),
+                    model = experiment.model, localization = experiment.localization](
+                       double observations, std::size_t ranks) {
+      const double reaching =
+          observations * share_reaching_a_region(model->space(), localization, ranks);
+      return ((ranks > 1 ? 2 : 0) * reaching + 6 * members) * members * sizeof(double);
     };
     return method;
   };

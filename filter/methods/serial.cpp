@@ -1,3 +1,4 @@
+#include "assim_tools/regions.hpp"
 #include "core/keys/document.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
@@ -76,6 +77,14 @@ MethodKind serial_method(const RuleKind& rule) {
       return std::make_unique<SerialFilter>(settings, space, comm);
     });
     method.serial = settings;
+    if (settings.implementation != Implementation::high_latency) return method;
+    // A rank has two more copies of the priors that reach its region.
+    method.bytes = [members = static_cast<double>(experiment.ensemble.members),
+                    model = experiment.model, localization = experiment.localization](
+                       double observations, std::size_t ranks) {
+      return 2 * observations * share_reaching_a_region(model->space(), localization, ranks) *
+             members * sizeof(double);
+    };
     return method;
   };
   return {rule.name, rule.help, under("filter.", keys), {.takes_groups = true}, make};

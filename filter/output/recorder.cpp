@@ -80,7 +80,8 @@ void Recorder::record(const Cycle& cycle, const CycleReport& report) {
                    count_reaching_nothing(observations, experiment_));
   if (!diagnostics_) return;
   comm_.on_root([&] { diagnostics_->write_series(cycle.time, row); });
-  observations_->write(observations.all(), cycle.places, observations.diagnostics());
+  observations_->write(observations.all(), cycle.places, observations.diagnostics(),
+                       observations.total());
   if (experiment_.has_fields_at(cycle.time))
     diagnostics_->write_fields(cycle.time, report, cycle.truth);
 }
@@ -99,7 +100,7 @@ void Recorder::record_outside(std::span<const std::size_t> which) {
     const ObservationDiagnostics unused{none, none,
                                         std::vector(places.size(), Flag::outside_the_run)};
     scorecard_.count(unused.flags);
-    if (observations_) observations_->write(observations, places, unused);
+    if (observations_) observations_->write(observations, places, unused, comm_.sum(places.size()));
   }
 }
 
@@ -115,8 +116,8 @@ void Recorder::close() {
     for (const auto& [name, reliability] : scorecard_.skill().reliability)
       diagnostics_->write_rank_histogram(name, reliability.rank_histogram());
     diagnostics_->close();
-    observations_->close();
   });
+  observations_->close();
 }
 
 }  // namespace volley
