@@ -2,6 +2,10 @@
 
 #include <malloc.h>
 
+#include <algorithm>
+
+#include "core/memory.hpp"
+
 namespace volley {
 
 void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
@@ -15,12 +19,13 @@ void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
 #endif
 }
 
-void share_the_heap() {
+void share_the_heap([[maybe_unused]] std::size_t ranks) {
 #ifdef __GLIBC__
-  constexpr int step = 1 << 29;
+  const double wanted = std::clamp(static_cast<double>(ranks) * 0x1p25, 0x1p29, 2e9);
+  const auto step = static_cast<int>(std::min(wanted, memory_of_this_node() / 8));
   expect_reuse_of_memory(true);
   mallopt(M_TOP_PAD, step);
-  void* volatile first_step = malloc(step / 16);
+  void* volatile first_step = malloc(1 << 24);
   free(first_step);
 #endif
 }

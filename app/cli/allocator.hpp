@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 namespace volley {
 
 /// Tells the allocator whether large blocks that are freed will soon be wanted again, as in a run
@@ -9,6 +11,6 @@ namespace volley {
 void expect_reuse_of_memory(bool reuse);
 
 /// For simulated ranks, which share one heap: it grows in large steps, and never shrinks.
-void share_the_heap();
+void share_the_heap(std::size_t ranks);
 
 }  // namespace volley

@@ -87,7 +87,7 @@ int run_program_with(const Plugins& plugins, const Names& words) {
   }
   if (command == nullptr || command->uses_mpi) {
     const MpiSession session;
-    if (is_simulated()) share_the_heap();
+    if (is_simulated()) share_the_heap(Communicator::world().size());
     return dispatch_and_report(commands, words, plugins, Communicator::world());
   }
   // Work for one process is left to the first rank. Separate tasks, as of a task farm, each do

@@ -45,7 +45,7 @@ class Distribution {
   /// Of each slot.
   [[nodiscard]] std::span<const std::uint32_t> positions() const { return order_->positions; }
   /// Those of the elements within a range.
-  [[nodiscard]] Range positions_of(Range elements) const;
+  [[nodiscard]] Range positions_of(Range wanted) const;
   /// Nothing if the element is another rank's.
   [[nodiscard]] std::optional<std::size_t> slot_of(std::size_t element) const;
   /// By slot, from a value for every element.
