@@ -14,6 +14,7 @@ class UpdateLog {
   UpdateLog(std::size_t members, std::size_t capacity) : rows_(capacity, update_length(members)) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t capacity() const { return rows_.size(); }
   [[nodiscard]] std::size_t row_length() const { return rows_.length(); }
   [[nodiscard]] const double* row(std::size_t r) const { return rows_[r].data(); }
 

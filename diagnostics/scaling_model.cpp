@@ -12,13 +12,13 @@ namespace {
 
 // These were fitted to simulated runs. Times are counted in regressions, so as to follow the
 // machine.
-constexpr double cost_of_a_fetch = 4;       ///< Of a tile of priors, for a short batch.
-constexpr double cost_of_an_update = 1000;  ///< Finding one alone, and sending it.
-constexpr double cost_of_hearing = 900;     ///< Of an update from another rank.
-constexpr double cost_of_copying = 200;     ///< Of an observation in a halo.
-constexpr double piecemeal = 1.35;          ///< For regressions that are done between messages.
-constexpr double unevenness = 1.1;          ///< Of regions: the busiest over the mean.
-constexpr double seconds_for_files = 0.03;  ///< To start, and for rank 0 to make the files.
+constexpr double cost_of_a_fetch = 8;           ///< Of a tile of priors, for a short batch.
+constexpr double cost_of_an_update = 1000;      ///< Finding one alone, and sending it.
+constexpr double cost_of_hearing = 1500;        ///< Of an update from another rank.
+constexpr double cost_of_copying = 200;         ///< Of an observation in a halo.
+constexpr double piecemeal = 1.6;               ///< For regressions that are done between messages.
+constexpr double seconds_for_a_partner = 5e-5;  ///< A rank with which one trades observations.
+constexpr double seconds_for_files = 0.035;     ///< To start, and for rank 0 to make the files.
 
 /// The steps of a collective by recursive doubling.
 double steps_among(std::size_t ranks) { return static_cast<double>(std::bit_width(ranks - 1)); }
@@ -113,16 +113,21 @@ double ScalingModel::batch_length(const Choice& choice) const {
 
 double ScalingModel::prior_work(const Choice& choice) const {
   const auto subsets = static_cast<double>(choice.subsets);
+  // A short batch brings few observations to each tile that it must fetch from memory.
+  const auto with_fetches = [&](double reaching) {
+    return (1 + cost_of_a_fetch * (reaching > 0 ? -math::expm1(-reaching) / reaching : 1)) /
+           subsets;
+  };
   if (choice.design == Design::high_latency) {
     // The priors near the edge of a halo have fewer neighbours in it.
     const double halo = halo_share(choice.ranks, 1.25);
-    return halo * (1 - 0.4 * (1 - halo) * std::sqrt(std::min(1.0, reach_ / halo))) / subsets;
+    const double reach = std::min(1.0, reach_ / halo);
+    return halo * (1 - 0.4 * (1 - halo) * std::sqrt(reach)) *
+           with_fetches(batch_length(choice) * reach);
   }
-  const double share = 1 / subsets / static_cast<double>(choice.ranks);
-  if (choice.design != Design::batches) return share;
-  // A short batch brings few observations to each tile that it must fetch from memory.
-  const double reaching = batch_length(choice) * reach_;
-  return share * (1 + cost_of_a_fetch * (reaching > 0 ? -math::expm1(-reaching) / reaching : 1));
+  return (choice.design == Design::batches ? with_fetches(batch_length(choice) * reach_)
+                                           : 1 / subsets) /
+         static_cast<double>(choice.ranks);
 }
 
 /// All ranks repeat a shared batch. Part of its cost is for each observation, and part for each
@@ -140,6 +145,11 @@ double ScalingModel::member_work(std::size_t ranks) const {
 
 double ScalingModel::collectives(double count, std::size_t ranks) const {
   return count * steps_among(ranks) * link_.latency;
+}
+
+double ScalingModel::partners(std::size_t ranks) const {
+  const auto count = static_cast<double>(ranks);
+  return seconds_for_a_partner * std::min(count - 1, problem_.observations / count);
 }
 
 /// In which a rank sends so many values, to all others, sixteen at a time.
@@ -184,8 +194,7 @@ double ScalingModel::analysis_seconds(const Choice& choice) const {
   const double copying = choice.design == Design::letkf
                              ? 0
                              : cost_of_copying * regression_ * halo * problem_.observations;
-  return unevenness * (regressions + batch_ * batch_work(choice)) + copying +
-         exchange(foreign * values, ranks);
+  return regressions + batch_ * batch_work(choice) + copying + exchange(foreign * values, ranks);
 }
 
 double ScalingModel::seconds(const Choice& choice) const {
@@ -204,7 +213,7 @@ double ScalingModel::seconds(const Choice& choice) const {
     transposes = copies_ * member_work(ranks) + 2 * exchange(held * problem_.elements, ranks) +
                  exchange(problem_.elements, ranks);
   }
-  return problem_.cycles * (operators + transposes + analysis_seconds(choice));
+  return problem_.cycles * (operators + transposes + analysis_seconds(choice) + partners(ranks));
 }
 
 double ScalingModel::whole_seconds(const Choice& choice) const {
@@ -216,8 +225,8 @@ double ScalingModel::whole_seconds(const Choice& choice) const {
   const double once = unshared_ + shared_ * own + collectives(60 + 6 * steps_among(ranks), ranks) +
                       2 * exchange(5 * (elements + observations), ranks) +
                       exchange((static_cast<double>(problem_.members) + 4) * elements, ranks);
-  const double each_cycle =
-      forecast_ * member_work(ranks) + exchange(16 * observations, ranks) + collectives(30, ranks);
+  const double each_cycle = 2 * partners(ranks) + forecast_ * member_work(ranks) +
+                            exchange(16 * observations, ranks) + collectives(30, ranks);
   return seconds(choice) + once + problem_.cycles * each_cycle;
 }
 

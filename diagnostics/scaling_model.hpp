@@ -65,6 +65,7 @@ class ScalingModel {
   [[nodiscard]] double halo_share(std::size_t ranks, double rim) const;
   [[nodiscard]] double batch_length(const Choice& choice) const;
   [[nodiscard]] double collectives(double count, std::size_t ranks) const;
+  [[nodiscard]] double partners(std::size_t ranks) const;
   [[nodiscard]] double exchange(double doubles, std::size_t ranks) const;
   [[nodiscard]] double relay_seconds(const Choice& choice, double regressions) const;
   [[nodiscard]] double analysis_seconds(const Choice& choice) const;

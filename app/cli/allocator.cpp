@@ -2,9 +2,7 @@
 
 #include <malloc.h>
 
-#include <algorithm>
-
-#include "core/memory.hpp"
+#include <cstddef>
 
 namespace volley {
 
@@ -19,14 +17,12 @@ void expect_reuse_of_memory([[maybe_unused]] bool reuse) {
 #endif
 }
 
-void share_the_heap([[maybe_unused]] std::size_t ranks) {
+void share_the_heap([[maybe_unused]] double bytes) {
 #ifdef __GLIBC__
-  const double wanted = std::clamp(static_cast<double>(ranks) * 0x1p25, 0x1p29, 2e9);
-  const auto step = static_cast<int>(std::min(wanted, memory_of_this_node() / 8));
   expect_reuse_of_memory(true);
-  mallopt(M_TOP_PAD, step);
-  void* volatile first_step = malloc(1 << 24);
-  free(first_step);
+  mallopt(M_TOP_PAD, 1 << 28);
+  void* volatile room = malloc(static_cast<std::size_t>(bytes));
+  free(room);
 #endif
 }
 

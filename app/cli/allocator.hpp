@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstddef>
-
 namespace volley {
 
 /// Tells the allocator whether large blocks that are freed will soon be wanted again, as in a run
@@ -10,7 +8,8 @@ namespace volley {
 /// process, so only the program's commands make it.
 void expect_reuse_of_memory(bool reuse);
 
-/// For simulated ranks, which share one heap: it grows in large steps, and never shrinks.
-void share_the_heap(std::size_t ranks);
+/// For simulated ranks, which share one heap: it gets room for so many bytes at once, and never
+/// shrinks.
+void share_the_heap(double bytes);
 
 }  // namespace volley

@@ -4,6 +4,7 @@
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/launch_environment.hpp"
+#include "core/memory.hpp"
 #include "core/version.hpp"
 
 namespace volley {
@@ -87,7 +88,7 @@ int run_program_with(const Plugins& plugins, const Names& words) {
   }
   if (command == nullptr || command->uses_mpi) {
     const MpiSession session;
-    if (is_simulated()) share_the_heap(Communicator::world().size());
+    if (is_simulated()) share_the_heap(bytes_for_the_program);
     return dispatch_and_report(commands, words, plugins, Communicator::world());
   }
   // Work for one process is left to the first rank. Separate tasks, as of a task farm, each do

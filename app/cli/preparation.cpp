@@ -159,6 +159,13 @@ void require_memory(const Experiment& experiment, std::size_t ranks, std::size_t
 void require_memory(const Experiment& experiment, Communicator& comm) {
   const std::size_t sharing = comm.ranks_on_this_node();
   comm.together([&] { require_memory(experiment, comm.size(), sharing); });
+  if (!is_simulated()) return;
+  // Each rank's buffers add to its share.
+  const double each = experiment.memory_needed(comm.size()) - bytes_for_the_program + 0x1p23;
+  comm.on_root([&] {
+    share_the_heap(
+        std::min(1.25 * each * static_cast<double>(comm.size()), memory_of_this_node() / 2));
+  });
 }
 
 Simd simd_named(const std::string& name) {

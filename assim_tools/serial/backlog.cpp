@@ -9,16 +9,19 @@ void prefetch(const double* values, std::size_t count) {
 
 }  // namespace
 
-UpdateLog& Backlog::open_batch(std::size_t turn) {
+UpdateLog& Backlog::open_batch(std::size_t turn, std::size_t rows) {
   constexpr std::size_t most_batches = 4;
   turn_ = turn;
   while (closed_.size() > most_batches) work();
-  if (spare_.empty()) spare_.push_back({UpdateLog(state_.tiles().members(), longest_batch_)});
+  if (spare_.empty() || spare_.front().log.capacity() < rows) {
+    if (!spare_.empty()) spare_.pop_front();
+    spare_.push_front({UpdateLog(state_.tiles().members(), rows + rows / 4)});
+  }
   spare_.front().log.clear();
   return spare_.front().log;
 }
 
-void Backlog::close_batch() {
+void Backlog::plan() {
   Batch& batch = spare_.front();
   batch.stations.clear();
   batch.jobs.clear();
@@ -34,7 +37,23 @@ void Backlog::close_batch() {
   batch.prior_jobs = batch.jobs.size();
   state_.sites().tree().for_each_reached(batch.log.all(), add_job);
   batch.next_job = 0;
-  if (!batch.jobs.empty()) closed_.splice(closed_.end(), spare_, spare_.begin());
+}
+
+void Backlog::close_batch() {
+  if (!spare_.front().jobs.empty()) closed_.splice(closed_.end(), spare_, spare_.begin());
+}
+
+std::optional<std::size_t> Backlog::job_for(const Batch& batch, std::size_t tile_of_priors) {
+  const std::span<const Job> jobs = std::span(batch.jobs).first(batch.prior_jobs);
+  const auto job = std::ranges::lower_bound(jobs, tile_of_priors, {}, &Job::tile);
+  if (job == jobs.end() || job->tile != tile_of_priors) return std::nullopt;
+  return static_cast<std::size_t>(job - jobs.begin());
+}
+
+std::span<const std::uint16_t> Backlog::reaching(std::size_t tile) const {
+  const Batch& batch = spare_.front();
+  const std::optional<std::size_t> job = job_for(batch, tile);
+  return (job ? batch.jobs[*job].stations : Range()).of(batch.stations);
 }
 
 void Backlog::run(Batch& batch, std::size_t job) {
@@ -67,10 +86,7 @@ void Backlog::work() {
 
 void Backlog::catch_up(std::size_t tile) {
   for (Batch& batch : closed_) {
-    const std::span<const Job> jobs = std::span(batch.jobs).first(batch.prior_jobs);
-    const auto job = std::ranges::lower_bound(jobs, tile, {}, &Job::tile);
-    if (job != jobs.end() && job->tile == tile)
-      run(batch, static_cast<std::size_t>(job - jobs.begin()));
+    if (const std::optional<std::size_t> job = job_for(batch, tile)) run(batch, *job);
   }
 }
 

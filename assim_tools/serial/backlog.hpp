@@ -13,12 +13,16 @@ namespace volley {
 /// most of them, so they are done a few tiles at a time whenever the rank would otherwise be idle.
 class Backlog {
  public:
-  Backlog(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel,
-          std::size_t longest_batch)
-      : state_(state), priors_(priors), kernel_(kernel), longest_batch_(longest_batch) {}
+  Backlog(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel)
+      : state_(state), priors_(priors), kernel_(kernel) {}
 
-  /// An empty log, for the batch that starts at this turn. It is valid until `close_batch`.
-  UpdateLog& open_batch(std::size_t turn);
+  /// An empty log with room for `rows`, for the batch that starts at this turn. It is valid until
+  /// `close_batch`.
+  UpdateLog& open_batch(std::size_t turn, std::size_t rows);
+  /// Finds what the log's stations reach, for which their updates need not be known yet.
+  void plan();
+  /// The places in that log of the stations that may reach a tile of priors, in order.
+  [[nodiscard]] std::span<const std::uint16_t> reaching(std::size_t tile) const;
   void close_batch();
 
   [[nodiscard]] bool is_empty() const { return closed_.empty(); }
@@ -43,12 +47,12 @@ class Backlog {
     std::size_t next_job = 0;
   };
 
+  static std::optional<std::size_t> job_for(const Batch& batch, std::size_t tile_of_priors);
   void run(Batch& batch, std::size_t job);
 
   StateUpdate& state_;
   PendingPriors& priors_;
   RegressionKernel& kernel_;
-  std::size_t longest_batch_;
   std::list<Batch> closed_;  ///< The oldest first. Each has a job left.
   std::list<Batch> spare_;   ///< The first is the open one.
   std::vector<std::uint16_t> station_of_row_;

@@ -22,7 +22,7 @@ Relay::Relay(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel
       kernel_(kernel),
       find_update_(find_update),
       comm_(comm),
-      backlog_(state, priors, kernel, longest_batch + ScratchTile::lanes),
+      backlog_(state, priors, kernel),
       post_(ScratchTile::lanes * update_length(priors.ensemble().members()), comm),
       tile_(priors.ensemble().members()),
       prior_(priors.ensemble().members()) {
@@ -54,17 +54,17 @@ void Relay::announce(std::span<const Box> state) {
   }
 }
 
-/// In a window, enough observations reach a tile to be worth its visit. A longer one would leave
+/// In a window, enough reports reach a tile to be worth its visit. A longer one would leave
 /// more to be done one observation at a time. A sample tells how many reach a place in all.
 void Relay::choose_window() {
-  constexpr double reaching_in_a_window = 128;
+  constexpr double reaching_in_a_window = 48;
   const std::span<const AcceptedObservation> accepted = priors_.accepted();
   const std::size_t step = accepted.size() / 8 + 1;
   std::array<std::uint64_t, 2> sums{accepted.size(), 0};
   for (std::size_t k = 0; k < accepted.size(); k += step) {
     for (const Report& report : reports_) {
       if (may_reach_site(report.station, accepted[k].site, kernel_.localization().geometry))
-        sums[1] += step * report.station.count;
+        sums[1] += step;
     }
   }
   comm_.add_exactly(sums);
@@ -88,27 +88,35 @@ Range Relay::next_batch(std::size_t first) const {
   return batch;
 }
 
+void Relay::find_needs(const Report& report, std::uint32_t entry) {
+  const auto tile_of = [&](std::size_t i) {
+    return priors_.ensemble().layout().tile_of(priors_.slot_of(report.station.first + i));
+  };
+  for (std::size_t i = 0; i < report.station.count; ++i) backlog_.catch_up(tile_of(i));
+  for (const std::uint32_t earlier : backlog_.reaching(tile_of(0))) {
+    if (earlier >= entry) break;
+    if (!may_reach_site(log_->all()[earlier], report.station.site, kernel_.localization().geometry))
+      continue;
+    entries_[entry].needs.push_back(earlier);
+    entries_[earlier].needed_by.push_back(entry);
+  }
+  entries_[entry].missing = entries_[entry].needs.size();
+  if (entries_[entry].missing == 0) ready_.push_back(entry);
+}
+
 void Relay::begin(std::span<const Report> batch) {
-  const Geometry geometry = kernel_.localization().geometry;
-  log_ = &backlog_.open_batch(batch.front().turn);
+  std::size_t rows = 0;
+  for (const Report& report : batch) rows += report.station.count;
+  log_ = &backlog_.open_batch(batch.front().turn, rows);
   if (entries_.size() < batch.size()) entries_.resize(batch.size());
+  for (std::size_t e = 0; e < batch.size(); ++e) {
+    entries_[e].updates = log_->append(batch[e].station);
+    entries_[e].needs.clear();
+    entries_[e].needed_by.clear();
+  }
+  backlog_.plan();
   for (std::uint32_t e = 0; e < batch.size(); ++e) {
-    Entry& entry = entries_[e];
-    entry.updates = log_->append(batch[e].station);
-    entry.needs.clear();
-    entry.needed_by.clear();
-    if (batch[e].rank != comm_.rank()) continue;
-    for (std::size_t i = 0; i < batch[e].station.count; ++i)
-      backlog_.catch_up(
-          priors_.ensemble().layout().tile_of(priors_.slot_of(batch[e].station.first + i)));
-    const std::span<const Station> stations = log_->all();
-    for (std::uint32_t earlier = 0; earlier < e; ++earlier) {
-      if (!may_reach_site(stations[earlier], stations[e].site, geometry)) continue;
-      entry.needs.push_back(earlier);
-      entries_[earlier].needed_by.push_back(e);
-    }
-    entry.missing = entry.needs.size();
-    if (entry.missing == 0) ready_.push_back(e);
+    if (batch[e].rank == comm_.rank()) find_needs(batch[e], e);
   }
   unknown_ = batch.size();
 }

@@ -36,12 +36,13 @@ class Relay {
     std::size_t missing = 0;  ///< So many of its needs are still to come.
   };
 
-  static constexpr std::size_t longest_batch = 1024;
+  static constexpr std::size_t longest_batch = 16384;
 
   void announce(std::span<const Box> state);
   void choose_window();
   [[nodiscard]] Range next_batch(std::size_t first) const;
   void begin(std::span<const Report> batch);
+  void find_needs(const Report& report, std::uint32_t entry);
   void release(std::size_t entry);
   void assimilate(const Report& report, std::size_t entry);
   void find_updates(std::span<const Report> batch);
