@@ -19,8 +19,10 @@ double golden_fraction(std::size_t multiple) {
 }
 
 /// A few stations, each of which counts for those left out. They are picked by multiples of the
-/// golden ratio, which fall in step with no pattern of scans or levels.
-std::vector<Station> sample_of(std::span<const Placed> observed, const Localization& localization) {
+/// golden ratio, which fall in step with no pattern of scans or levels. Each rank starts at
+/// another multiple, or all would pick the same part of their scans.
+std::vector<Station> sample_of(std::span<const Placed> observed, const Localization& localization,
+                               std::size_t rank) {
   constexpr std::size_t largest_sample = 700;
   std::vector<Station> sample;
   for (const Placed& point : observed) {
@@ -31,7 +33,8 @@ std::vector<Station> sample_of(std::span<const Placed> observed, const Localizat
   const auto step = static_cast<std::uint32_t>(sample.size() / largest_sample + 1);
   std::size_t kept = 0;
   for (std::size_t s = 0; s < sample.size(); ++s) {
-    if (golden_fraction(s) * step < 1) (sample[kept++] = sample[s]).count *= step;
+    if (golden_fraction(rank * sample.size() + s) * step < 1)
+      (sample[kept++] = sample[s]).count *= step;
   }
   sample.resize(kept);
   return sample;
@@ -55,11 +58,11 @@ std::vector<double> count_reaching(std::span<Placed> points, std::span<const Pla
   const std::vector<Box> boxes = boxes_of(points, tiling);
   std::vector<double> by_tile(boxes.size());
   TileTree(boxes, localization)
-      .for_each_reached(
-          stations_reaching(boxes, sample_of(observed, localization), localization, comm),
-          [&](std::size_t tile, std::span<const Station> nearby) {
-            for (const Station& station : nearby) by_tile[tile] += station.count;
-          });
+      .for_each_reached(stations_reaching(boxes, sample_of(observed, localization, comm.rank()),
+                                          localization, comm),
+                        [&](std::size_t tile, std::span<const Station> nearby) {
+                          for (const Station& station : nearby) by_tile[tile] += station.count;
+                        });
   std::vector<double> counts;
   counts.reserve(points.size());
   for (std::size_t t = 0; t < by_tile.size(); ++t)

@@ -100,6 +100,17 @@ ScalingModel::ScalingModel(Problem problem, const Link& link, const Choice& meas
   shared_ = (others - unshared_) * ranks;
 }
 
+ScalingModel ScalingModel::enlarged(double factor, Problem::Reaching reaching) const {
+  ScalingModel model = *this;
+  model.problem_.reaching = std::move(reaching);
+  model.reach_ /= factor;
+  for (double* part :
+       {&model.problem_.elements, &model.problem_.observations, &model.state_, &model.priors_,
+        &model.batch_, &model.operators_, &model.copies_, &model.forecast_, &model.shared_})
+    *part *= factor;
+  return model;
+}
+
 /// `rim` allows for the boxes that stand for a region, which are larger than it is.
 double ScalingModel::halo_share(std::size_t ranks, double rim) const {
   const double own = 1 / static_cast<double>(ranks);

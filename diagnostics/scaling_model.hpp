@@ -30,13 +30,15 @@ class ScalingModel {
   enum class Design : std::uint8_t { batches, relay, high_latency, letkf };
 
   struct Problem {
+    /// The share of the observations that reach one of so many regions.
+    using Reaching = std::function<double(std::size_t regions)>;
+
     double elements;
     double observations;  ///< Assimilated in a cycle.
     std::size_t members;
     double cycles;
     bool has_whole_members = false;  ///< They are transposed for each forecast.
-    /// The share of the observations that reach one of so many regions.
-    std::function<double(std::size_t regions)> reaching = [](std::size_t) { return 1.0; };
+    Reaching reaching = [](std::size_t) { return 1.0; };
   };
   struct Choice {
     std::size_t ranks;
@@ -48,6 +50,9 @@ class ScalingModel {
   /// `costs` are those of a run with the choice `measured`.
   ScalingModel(Problem problem, const Link& link, const Choice& measured,
                const std::vector<Cost>& costs);
+
+  /// For `factor` times the elements and observations, each with as many neighbours as before.
+  [[nodiscard]] ScalingModel enlarged(double factor, Problem::Reaching reaching) const;
 
   /// Of the operators, transposes and analysis.
   [[nodiscard]] double seconds(const Choice& choice) const;

@@ -93,13 +93,24 @@ class Bench {
                     "peak MiB", "network", "whole"}};
 };
 
+constexpr std::string_view needs_of_growth =
+    "it needs localization, a model whose size is a key, and no input files";
+
+/// The experiment that `--grow` asks a prediction for.
+std::optional<ExperimentFile> grown(const ExperimentFile& file, const Arguments& arguments) {
+  if (!arguments.has("grow")) return std::nullopt;
+  const std::vector<Override> changes =
+      enlarge(file, static_cast<double>(arguments.count("grow", 1)));
+  if (changes.empty()) throw bad_input("--grow: {}", needs_of_growth);
+  std::vector<Override> overrides = arguments.overrides();
+  overrides.insert(overrides.end(), changes.begin(), changes.end());
+  return read_experiment(arguments.source(), overrides);
+}
+
 void add_weak_runs(Bench& bench, const ExperimentFile& file, const std::vector<std::size_t>& counts,
                    const StoredSummary& base) {
-  if (enlarge(file, 2).empty()) {
-    return print(
-        "No weak scaling: it needs localization, a model whose size is a key, and no input "
-        "files.\n");
-  }
+  if (enlarge(file, 2).empty())
+    return print(fmt::format("No weak scaling: {}.\n", needs_of_growth));
   bench.add("weak", base, base, 1);
   for (const std::size_t ranks : std::span(counts).subspan(1)) {
     const double growth = static_cast<double>(ranks) / static_cast<double>(counts.front());
@@ -127,6 +138,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   simd_named(arguments.text("simd", "auto"));
   const ExperimentFile file = read_experiment(arguments.source(), arguments.overrides());
   print_warnings(file.warnings);
+  const std::optional<ExperimentFile> larger = grown(file, arguments);
   OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
@@ -153,7 +165,8 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
 
   if (can_predict(file.experiment, strong.front())) {
     const Prediction prediction =
-        predict(file.experiment, strong, measure_link_on(counts.back(), launcher));
+        predict(file.experiment, strong, measure_link_on(counts.back(), launcher),
+                larger ? &larger->experiment : nullptr);
     print("\n" + prediction.text);
     write_text_file(folder.draft("prediction.csv"), prediction.csv);
   } else {
@@ -183,6 +196,7 @@ Command bench_command() {
            {{"ranks", "LIST", "the numbers of ranks; the default is 1,2"},
             {"repeats", "R", "keep the fastest of so many runs of each"},
             {"strong-only", nullptr, "leave out weak scaling"},
+            {"grow", "FACTOR", "predict for a problem so many times as large"},
             simd_option,
             set_option,
             launcher_option,

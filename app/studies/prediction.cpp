@@ -17,15 +17,18 @@ ScalingModel::Choice as_set(const Experiment& experiment, std::size_t ranks) {
           serial.relays(experiment.space(), ranks) ? Design::relay : Design::batches};
 }
 
-ScalingModel model_of(const Experiment& experiment, const StoredSummary& base, const Link& link) {
-  const auto cycles = static_cast<double>(experiment.schedule.count);
-  const auto reaching = [&experiment](std::size_t regions) {
+ScalingModel::Problem::Reaching reaching_in(const Experiment& experiment) {
+  return [&experiment](std::size_t regions) {
     return share_reaching_a_region(experiment.space(), experiment.localization, regions);
   };
+}
+
+ScalingModel model_of(const Experiment& experiment, const StoredSummary& base, const Link& link) {
+  const auto cycles = static_cast<double>(experiment.schedule.count);
   return {{static_cast<double>(experiment.space().size()), base.assimilated / cycles,
            experiment.ensemble.members, cycles,
            experiment.needs_whole_states(*experiment.model, experiment.model_error.forecast.get()),
-           reaching},
+           reaching_in(experiment)},
           link,
           as_set(experiment, base.costs.size()),
           base.costs};
@@ -44,7 +47,7 @@ std::size_t ranks_at_half_efficiency(const ScalingModel& model, const Experiment
 }
 
 TextTable table_of(const ScalingModel& model, const Experiment& experiment,
-                   const std::vector<StoredSummary>& runs) {
+                   std::span<const StoredSummary> runs) {
   std::map<std::size_t, std::pair<double, double>> measured;
   for (const StoredSummary& run : runs)
     measured[run.costs.size()] = {assimilation_seconds(run.costs), whole_seconds(run.costs)};
@@ -86,27 +89,33 @@ bool can_predict(const Experiment& experiment, const StoredSummary& run) {
          (!serial || serial->implementation != Implementation::sequential);
 }
 
-Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs,
-                   Link link) {
+Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link,
+                   const Experiment* larger) {
   const Interconnect& added = experiment.interconnect;
   link.latency += added.added_latency;
   if (added.bandwidth > 0) link.bandwidth = 1 / (1 / link.bandwidth + 1 / added.bandwidth);
-  const ScalingModel model = model_of(experiment, runs.front(), link);
-  const TextTable table = table_of(model, experiment, runs);
+  const Experiment& sized = larger != nullptr ? *larger : experiment;
+  const ScalingModel model = model_of(experiment, runs.front(), link)
+                                 .enlarged(static_cast<double>(sized.space().size()) /
+                                               static_cast<double>(experiment.space().size()),
+                                           reaching_in(sized));
+  const TextTable table =
+      table_of(model, sized, std::span(runs).first(larger != nullptr ? 0 : runs.size()));
   const std::vector<Cost>& base = runs.front().costs;
   const Cost cost = overall(base);
   const double rate =
       cost.analysis.flops / cost.of(Phase::analysis) / static_cast<double>(base.size());
   return {
-      fmt::format("{}{}: latency {} us, bandwidth {} MB/s, {} Gflop/s on a rank.\n"
-                  "PREDICTED from those and the run on {}, for ranks that each have a core:\n\n{}\n"
-                  "Efficiency is predicted to fall to one half at {}. Subsets change the answer a "
-                  "little.\n",
-                  runs.front().simulated ? "Simulated" : "Measured",
-                  added.emulated() ? ", with the emulated network added" : "",
-                  figure(link.latency * 1e6, 3), figure(link.bandwidth / 1e6, 3),
-                  figure(rate / 1e9, 3), counted(base.size(), "rank"), table.aligned(),
-                  counted(ranks_at_half_efficiency(model, experiment), "rank")),
+      fmt::format(
+          "{}{}: latency {} us, bandwidth {} MB/s, {} Gflop/s on a rank.\n"
+          "PREDICTED from those and the run on {}, for {} on ranks that each have a core:\n\n{}\n"
+          "Efficiency is predicted to fall to one half at {}. Subsets change the answer a "
+          "little.\n",
+          runs.front().simulated ? "Simulated" : "Measured",
+          added.emulated() ? ", with the emulated network added" : "",
+          figure(link.latency * 1e6, 3), figure(link.bandwidth / 1e6, 3), figure(rate / 1e9, 3),
+          counted(base.size(), "rank"), counted(sized.space().size(), "variable"), table.aligned(),
+          counted(ranks_at_half_efficiency(model, sized), "rank")),
       table.csv()};
 }
 

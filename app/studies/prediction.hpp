@@ -15,7 +15,9 @@ struct Prediction {
 
 bool can_predict(const Experiment& experiment, const StoredSummary& run);
 
-/// Extrapolates from the first of `runs`, and sets the others beside their predictions.
-Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link);
+/// Extrapolates from the first of `runs`, and sets the others beside their predictions. With
+/// `larger`, which is the experiment enlarged as for weak scaling, the predictions are for that.
+Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link,
+                   const Experiment* larger);
 
 }  // namespace volley

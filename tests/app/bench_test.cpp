@@ -20,6 +20,17 @@ TEST_CASE("bench tabulates strong and weak scaling, and labels its predictions")
   CHECK(here.column("out/prediction.csv", "measured T")[1] == column("T")[1]);
 }
 
+TEST_CASE("bench sizes a larger problem than it runs") {
+  const Workspace here;
+  const Outcome outcome =
+      here.volley("bench " + source("experiments/benchmarks/latency_crossover.yaml") +
+                  " --set vary=null --set observations.networks.0.count=2000 --ranks 1 --grow 100 "
+                  "--output out");
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  CHECK(outcome.out == Has{"for 2662400 variables"});
+  CHECK(std::isnan(here.column("out/prediction.csv", "measured T")[0]));
+}
+
 TEST_CASE("the scaling model gives Amdahl's law, and the batch that balances its costs") {
   Cost cost{.analysis = {.priors = 40, .batch = 2}};
   cost.seconds[static_cast<std::size_t>(Phase::analysis)] = 100;
@@ -27,6 +38,7 @@ TEST_CASE("the scaling model gives Amdahl's law, and the batch that balances its
   const ScalingModel free(problem, {0, 1e300}, {1, 1024, 1}, {cost});
   CHECK(free.seconds({49, 1024, 1}) == near(2 + 98.0 / 49, 1e-3));
   CHECK(free.seconds({1, 1024, 4}) == near(70));
+  CHECK(free.enlarged(10, problem.reaching).seconds({49, 1024, 1}) == near(40, 0.01));
 
   // On two ranks, B / 1024 + 65536 latency / B is least at B = sqrt(2^26 latency).
   const ScalingModel slow(problem, {1.0 / 1024, 1e300}, {1, 1024, 1}, {cost});
