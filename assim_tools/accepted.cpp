@@ -78,9 +78,29 @@ std::span<const AcceptedObservation> with_turns(std::span<const AcceptedObservat
           std::ranges::lower_bound(accepted, turns.end, {}, &AcceptedObservation::turn)};
 }
 
-std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted) {
+std::span<const AcceptedObservation> first_reports(std::span<const AcceptedObservation> accepted,
+                                                   std::size_t most) {
+  std::size_t count = 0;
+  while (count < accepted.size()) {
+    std::size_t end = count + 1;
+    while (end < std::min(count + longest_report, accepted.size()) &&
+           follows(accepted[end - 1], accepted[end]))
+      ++end;
+    if (count > 0 && end > most) break;
+    count = end;
+    if (count >= most) break;
+  }
+  return accepted.first(count);
+}
+
+std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted,
+                                 std::size_t longest) {
   std::vector<Station> stations;
-  for (std::size_t k = 0; k < accepted.size(); ++k) add_station(accepted[k], k, 0, stations);
+  for (std::size_t k = 0; k < accepted.size(); ++k) {
+    if (k == 0 || stations.back().count == longest || !follows(accepted[k - 1], accepted[k]))
+      stations.push_back(station_of(accepted[k], k, 0));
+    ++stations.back().count;
+  }
   return stations;
 }
 

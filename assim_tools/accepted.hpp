@@ -27,23 +27,39 @@ struct AcceptedObservation {
       1;  ///< The square of the common vertical half-width over its own; 1 or more.
 };
 
-/// Adds the observation in `row` to the last station if that is like it and not before `earliest`,
-/// and otherwise to a new one.
-inline void add_station(const AcceptedObservation& observation, std::size_t row,
-                        std::size_t earliest, std::vector<Station>& stations) {
-  if (stations.size() > earliest && stations.back().first + stations.back().count == row &&
-      stations.back().site == observation.site && stations.back().scale == observation.scale &&
-      stations.back().excluded == observation.excluded &&
-      stations.back().vertical_scale == observation.vertical_scale) {
-    ++stations.back().count;
-  } else {
-    stations.push_back({observation.site, observation.scale, static_cast<std::uint32_t>(row), 1,
-                        observation.excluded, observation.vertical_scale});
-  }
+/// The station of `count` observations like this one, from the row `first` on.
+inline Station station_of(const AcceptedObservation& observation, std::size_t first,
+                          std::size_t count) {
+  return {observation.site,
+          observation.scale,
+          static_cast<std::uint32_t>(first),
+          static_cast<std::uint32_t>(count),
+          observation.excluded,
+          observation.vertical_scale};
 }
 
-/// The stations of observations, whose `first` is a place among them.
-std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted);
+inline bool belongs_to(const AcceptedObservation& observation, const Station& station) {
+  return station.site == observation.site && station.scale == observation.scale &&
+         station.excluded == observation.excluded &&
+         station.vertical_scale == observation.vertical_scale;
+}
+
+/// Whether `next` comes straight after `last` in the input, and has the same station.
+inline bool follows(const AcceptedObservation& last, const AcceptedObservation& next) {
+  return next.index == last.index + 1 && belongs_to(next, station_of(last, 0, 0));
+}
+
+/// A report is up to so many observations that follow one another, counted from the first of their
+/// station. They are regressed together, which changes the last bits, so nothing may divide one.
+inline constexpr std::size_t longest_report = 3;
+
+/// The first reports of `accepted` that have at most `most` observations, or else the first one.
+std::span<const AcceptedObservation> first_reports(std::span<const AcceptedObservation> accepted,
+                                                   std::size_t most = 0);
+
+/// The stations of observations, each with at most `longest`. Their `first` is a place among them.
+std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted,
+                                 std::size_t longest = std::numeric_limits<std::uint32_t>::max());
 
 /// This rank's selected observations, in order, with their rows of `member_values`. Collective.
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,

@@ -10,11 +10,10 @@ namespace {
 template <typename Visit>
 void for_each_pair(std::span<const AcceptedObservation> accepted, TileTree& tree, Visit visit) {
   constexpr std::size_t piece = 8192;
-  std::vector<Station> stations;
   for (std::size_t first = 0; first < accepted.size(); first += piece) {
-    stations.clear();
-    for (std::size_t k = first; k < std::min(first + piece, accepted.size()); ++k)
-      add_station(accepted[k], k, 0, stations);
+    std::vector<Station> stations =
+        stations_of(accepted.subspan(first, std::min(piece, accepted.size() - first)));
+    for (Station& station : stations) station.first += static_cast<std::uint32_t>(first);
     tree.for_each_reached(stations, [&](std::size_t tile, std::span<const Station> nearby) {
       for (const Station& station : nearby) visit(tile, station);
     });

@@ -42,7 +42,8 @@ void compute_update(const IncrementRule& rule, std::span<const double> prior,
   }
   const InnovationStatistics statistics{squares, observation.innovation * observation.innovation,
                                         observation.prior_variance, observation.error_variance};
-  std::memcpy(&update[2 * members], &statistics, sizeof statistics);
+  std::fill_n(&update[2 * members], longest_report - 1, 0.0);
+  std::memcpy(&update[2 * members + longest_report - 1], &statistics, sizeof statistics);
 }
 
 }  // namespace volley

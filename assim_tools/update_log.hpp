@@ -18,15 +18,28 @@ class UpdateLog {
   [[nodiscard]] std::size_t row_length() const { return rows_.length(); }
   [[nodiscard]] const double* row(std::size_t r) const { return rows_[r].data(); }
 
-  /// Makes room for the update of an observation.
-  std::span<double> append(const AcceptedObservation& observation) {
-    add_station(observation, size_, batch_start_, stations_);
-    return rows_[size_++];
+  [[nodiscard]] std::span<double> rows_of(const Station& station) {
+    return rows_.from(station.first, station.count);
+  }
+  [[nodiscard]] std::span<double> operator[](std::size_t r) { return rows_[r]; }
+
+  /// Makes room for the updates of one report, and says where they are.
+  Station append(std::span<const AcceptedObservation> report) {
+    const Station added = station_of(report.front(), size_, report.size());
+    size_ += added.count;
+    if (stations_.size() > batch_start_ && stations_.back().count % longest_report == 0 &&
+        belongs_to(report.front(), stations_.back())) {
+      stations_.back().count += added.count;
+    } else {
+      stations_.push_back(added);
+    }
+    return added;
   }
   /// The same for all of a station's, which stays a station of its own.
-  std::span<double> append(const Station& station) {
-    stations_.emplace_back(station).first = static_cast<std::uint32_t>(size_);
-    return rows_.from(std::exchange(size_, size_ + station.count), station.count);
+  Station append(const Station& station) {
+    stations_.emplace_back(station).first =
+        static_cast<std::uint32_t>(std::exchange(size_, size_ + station.count));
+    return stations_.back();
   }
 
   void begin_batch() { batch_start_ = stations_.size(); }
@@ -37,13 +50,6 @@ class UpdateLog {
 
   [[nodiscard]] std::span<const Station> all() const { return stations_; }
   [[nodiscard]] std::span<const Station> this_batch() const { return all().subspan(batch_start_); }
-  /// The latest observation alone.
-  [[nodiscard]] Station latest() const {
-    Station station = stations_.back();
-    station.first += station.count - 1;
-    station.count = 1;
-    return station;
-  }
 
  private:
   Rows rows_;

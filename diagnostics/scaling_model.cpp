@@ -179,7 +179,7 @@ double ScalingModel::relay_seconds(const Choice& choice, double regressions) con
       piecemeal * regressions + regression_ * (cost_of_an_update * own * problem_.observations +
                                                cost_of_hearing * (halo - own) * stations);
   const double message = station_size_ *
-                         static_cast<double>((2 * problem_.members + 4) * sizeof(double)) /
+                         static_cast<double>((2 * problem_.members + 6) * sizeof(double)) /
                          link_.bandwidth;
   const double hop = link_.latency + (halo - own) / own * message +
                      station_size_ * cost_of_an_update * regression_;

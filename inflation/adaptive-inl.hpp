@@ -31,8 +31,16 @@ class InflationUpdate {
         factors_(factors),
         applied_(applied) {}
 
-  /// `gamma` is the taper times the absolute correlation with the observation.
-  HWY_INLINE void operator()(const Vectors& gamma, const InnovationStatistics& statistics) const {
+  /// `coefficients` are the tapered regressions on the observation, and `squares` the sums of the
+  /// lanes' squared anomalies.
+  HWY_INLINE void operator()(const Vectors& coefficients, const Vectors& squares,
+                             const InnovationStatistics& statistics) const {
+    Vectors gamma;  // The taper times the absolute correlation.
+    for (std::size_t v = 0; v < Width; ++v) {
+      gamma[v] = hn::IfThenElseZero(
+          squares[v] > splat(0),
+          hn::Abs(coefficients[v]) * hn::Sqrt(splat(statistics.squares) / squares[v]));
+    }
     Vectors slopes;
     for (std::size_t v = 0; v < Width; ++v) slopes[v] = slope(v, gamma[v], statistics);
     const Vectors steps = is_gamma_ ? gamma_steps(slopes) : gaussian_steps(slopes);

@@ -9,8 +9,10 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 
 #include "core/numerics/lanes-inl.hpp"
+#include "core/range.hpp"
 #include "localization/localization.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -76,6 +78,26 @@ class Taper {
     const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
     return gaspari_cohn(
         hn::Sqrt(fma(distance_squared, scale, s.vertical_squared * vertical_scale)));
+  }
+
+  static constexpr std::size_t weighed_together = 32;
+
+  /// The weights at one site of at most so many stations.
+  HWY_INLINE void weigh(const Site& site, std::span<const Station> stations,
+                        std::array<double, weighed_together>& weights) const {
+    std::array<double, 6 * weighed_together> columns;
+    for (std::size_t s = 0; s < round_up(stations.size(), vec_lanes); ++s) {
+      const Station& station = stations[std::min(s, stations.size() - 1)];
+      for (std::size_t c = 0; c < 4; ++c) columns[c * weighed_together + s] = station.site[c];
+      columns[4 * weighed_together + s] = station.scale;
+      columns[5 * weighed_together + s] = station.vertical_scale;
+    }
+    for (std::size_t s = 0; s < stations.size(); s += vec_lanes) {
+      store(weight(separation(site, &columns[s], weighed_together),
+                   load(&columns[4 * weighed_together + s]),
+                   load(&columns[5 * weighed_together + s])),
+            &weights[s]);
+    }
   }
 
  private:

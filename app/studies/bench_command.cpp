@@ -8,6 +8,7 @@
 #include "app/studies/launcher.hpp"
 #include "app/studies/prediction.hpp"
 #include "app/studies/weak_scaling.hpp"
+#include "core/numerics/peak_kernel.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {
@@ -37,7 +38,8 @@ class Bench {
       : arguments_(arguments),
         launcher_(launcher),
         with_forecast_(with_forecast),
-        repeats_(arguments.count("repeats", 1)) {}
+        repeats_(arguments.count("repeats", 1)),
+        peak_(measure_peak_flops(simd_named(arguments.text("simd", "auto")))) {}
 
   /// The fastest of the repeats: other work on the machine can only slow a run.
   StoredSummary measure(std::size_t ranks, const std::vector<Override>& changes) {
@@ -74,10 +76,15 @@ class Bench {
          run.simulated  ? "simulated"
          : run.emulated ? "emulated"
                         : "real",
-         figure(whole_seconds(run.costs), 3)});
+         figure(whole_seconds(run.costs), 3),
+         figure(
+             100 * cost.analysis.flops / analysis / peak_ / static_cast<double>(run.costs.size()),
+             2)});
   }
 
   [[nodiscard]] const TextTable& table() const { return table_; }
+  /// Of one core, in operations a second.
+  [[nodiscard]] double peak() const { return peak_; }
 
  private:
   [[nodiscard]] double time_of(const StoredSummary& run) const {
@@ -88,9 +95,10 @@ class Bench {
   const Launcher& launcher_;
   bool with_forecast_;
   std::size_t repeats_;
+  double peak_;
   TextTable table_{{"scaling", "ranks", "variables", "forecast", "operators", "transpose",
                     "analysis", "T", "norm. T", "norm. analysis", "imbalance %", "Gflop/s",
-                    "peak MiB", "network", "whole"}};
+                    "peak MiB", "network", "whole", "% of peak"}};
 };
 
 constexpr std::string_view needs_of_growth =
@@ -154,9 +162,9 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   print(fmt::format(
       "\n{}\nTimes are {}seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
       "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
-      "perfect.\n",
+      "perfect.\nThe measured peak of one core is {} Gflop/s.\n",
       bench.table().aligned(), launcher.is_simulated() ? "simulated " : "",
-      with_forecast ? "forecast, " : ""));
+      with_forecast ? "forecast, " : "", figure(bench.peak() / 1e9, 3)));
   if (!launcher.is_simulated() && counts.back() > std::thread::hardware_concurrency()) {
     print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
                       counted(std::thread::hardware_concurrency(), "core")));

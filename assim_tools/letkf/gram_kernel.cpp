@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "core/parallel/layout.hpp"
-
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "assim_tools/letkf/gram_kernel.cpp"
@@ -12,124 +10,150 @@
 
 #include "localization/taper-inl.hpp"
 
+#ifndef VOLLEY_GRAM_CONSTANTS
+#define VOLLEY_GRAM_CONSTANTS
+namespace volley {
+/// So many vectors of sums stay in registers.
+constexpr std::size_t slice_entries = 12;
+constexpr std::size_t most_places_together = 64;
+}  // namespace volley
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-class GramSums {
+constexpr std::size_t weighed_together = Taper::weighed_together;
+constexpr std::size_t slice_values = slice_entries * vec_lanes;
+
+/// A few stations, and their weights at all places. One slice of their products fits in the
+/// first-level cache.
+class Chunk {
  public:
-  GramSums(const ScaledObservations& observations, double* sums)
-      : observations_(observations),
-        length_(observations.length),
-        matrix_(sums),
-        vector_(sums + length_ * length_),
-        packed_(vector_ + length_) {}
-
-  HWY_INLINE void add(std::size_t row, double root_of_weight) {
-    const double* const from = observations_.anomalies.data() + row * length_;
-    const Vec innovation = splat(root_of_weight * observations_.innovations[row]);
-    for (std::size_t m = 0; m < length_; m += vec_lanes) {
-      const Vec value = splat(root_of_weight) * load(from + m);
-      store(value, packed_ + count_ * length_ + m);
-      store(fma(value, innovation, load(vector_ + m)), vector_ + m);
-    }
-    if (++count_ == GramKernel::packed_rows) flush();
-  }
-
-  void prefetch(const Station& station) const {
-    const double* const from = observations_.anomalies.data() + station.first * length_;
-    for (std::size_t m = 0; m < std::min<std::size_t>(station.count, 4) * length_;
-         m += lane_multiple) {
-      __builtin_prefetch(from + m, 0, 2);
+  Chunk(const ScaledObservations& observations, const Localization& localization,
+        std::span<const Place> places)
+      : observations_(observations), taper_(localization), places_(places) {
+    for (std::size_t p = 0; p < most_places_together; ++p) {
+      for (std::size_t c = 0; c < 4; ++c)
+        sites_[c * most_places_together + p] = places[std::min(p, places.size() - 1)].site[c];
     }
   }
 
-  void flush() {
-    constexpr std::size_t widest = vec_lanes == lane_multiple ? 2 : 1;  // As the registers allow.
-    for (std::size_t i = 0; i < length_; i += lane_multiple) {
-      std::size_t j = 0;
-      for (; j + widest * vec_lanes <= i + lane_multiple; j += widest * vec_lanes)
-        add_block<widest>(i, j);
-      if (j < i + lane_multiple) add_block<1>(i, j);
+  [[nodiscard]] bool is_full() const { return count_ == capacity; }
+
+  /// Returns the number of places that it reaches.
+  HWY_INLINE std::size_t add(const Station& station) {
+    double* const weights = &weights_[count_ * most_places_together];
+    for (std::size_t p = 0; p < places_.size(); p += vec_lanes) {
+      const Taper::Separation apart =
+          taper_.separation(station.site, &sites_[p], most_places_together);
+      store(Taper::may_reach(apart, station)
+                ? taper_.weight(apart, splat(station.scale), splat(station.vertical_scale))
+                : splat(0),
+            weights + p);
+    }
+    std::size_t reached = 0;
+    for (std::size_t p = 0; p < places_.size(); ++p) {
+      const std::size_t is_reached =
+          weights[p] > 0 ? ((station.excluded & places_[p].variable) == 0 ? 1 : 0) : 0;
+      reaching_[p][counts_[p]] = static_cast<std::uint32_t>(count_);
+      counts_[p] += is_reached;
+      reached += is_reached;
+    }
+    if (reached == 0) return 0;
+    for (std::size_t i = 0; i < std::min<std::size_t>(station.count, 4) * observations_.stride();
+         i += 8)
+      __builtin_prefetch(observations_.anomalies(station.first) + i, 0, 2);
+    stations_[count_++] = &station;
+    return reached;
+  }
+
+  void flush(std::span<const GramKernel::Entry> entries, double* sums) {
+    for (std::size_t e = 0; e < entries.size() && count_ > 0; e += slice_entries) {
+      multiply(&entries[e]);
+      for (std::size_t p = 0; p < places_.size(); ++p) {
+        if (counts_[p] > 0) add_products(p, sums + (p * entries.size() + e) * vec_lanes);
+      }
     }
     count_ = 0;
+    counts_.fill(0);
   }
 
  private:
-  template <std::size_t Width>
-  HWY_INLINE void add_block(std::size_t i, std::size_t j) const {
-    std::array<Vec, lane_multiple * Width> sums;
-    const auto place = [&](std::size_t s) {
-      return matrix_ + (i + s / Width) * length_ + j + s % Width * vec_lanes;
-    };
-#pragma GCC unroll 16
-    for (std::size_t s = 0; s < lane_multiple * Width; ++s) sums[s] = load(place(s));
-    for (const double* row = packed_; row < packed_ + count_ * length_; row += length_) {
-#pragma GCC unroll 16
-      for (std::size_t s = 0; s < lane_multiple * Width; ++s) {
-        sums[s] = fma(splat(row[i + s / Width]), load(row + j + s % Width * vec_lanes), sums[s]);
+  static constexpr std::size_t capacity = std::min<std::size_t>(2304 / slice_values, 48);
+
+  HWY_NOINLINE void multiply(const GramKernel::Entry* entries) {
+    for (std::size_t s = 0; s < count_; ++s) {
+      std::array<Vec, slice_entries> sums;
+      VOLLEY_UNROLL for (Vec& sum : sums) sum = splat(0);
+      for (std::size_t r = 0; r < stations_[s]->count; ++r) {
+        const double* const row = observations_.anomalies(stations_[s]->first + r);
+        VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e) sums[e] =
+            fma(splat(row[entries[e].factor]), load(row + entries[e].first), sums[e]);
       }
+      VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e)
+          store(sums[e], &products_[s * slice_values + e * vec_lanes]);
     }
-#pragma GCC unroll 16
-    for (std::size_t s = 0; s < lane_multiple * Width; ++s) store(sums[s], place(s));
   }
 
+  HWY_INLINE void add_products(std::size_t place, double* slice) const {
+    std::array<Vec, slice_entries> sums;
+    VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e) sums[e] =
+        load(slice + e * vec_lanes);
+    for (const std::size_t s : std::span(reaching_[place]).first(counts_[place])) {
+      const Vec weight = splat(weights_[s * most_places_together + place]);
+      VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e) sums[e] =
+          fma(weight, load(&products_[s * slice_values + e * vec_lanes]), sums[e]);
+    }
+    VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e)
+        store(sums[e], slice + e * vec_lanes);
+  }
+
+  alignas(64) std::array<double, capacity * slice_values> products_;
+  std::array<double, 4 * most_places_together> sites_;
+  std::array<double, capacity * most_places_together> weights_;
   const ScaledObservations& observations_;
-  std::size_t length_;
-  double* matrix_;
-  double* vector_;
-  double* packed_;
+  Taper taper_;
+  std::span<const Place> places_;
   std::size_t count_ = 0;
+  std::array<const Station*, capacity> stations_;
+  std::array<std::array<std::uint32_t, capacity>, most_places_together> reaching_;
+  std::array<std::size_t, most_places_together> counts_{};
 };
-
-constexpr std::size_t weighed_together = 32;
-
-/// The square root of the taper of each station.
-HWY_INLINE std::array<double, weighed_together> roots_of_weights(
-    const Taper& taper, const Site& site, std::span<const Station> stations) {
-  std::array<double, 4 * weighed_together> sites{};
-  std::array<double, weighed_together> values{};
-  std::array<double, weighed_together> vertical_scales{};
-  for (std::size_t s = 0; s < stations.size(); ++s) {
-    for (std::size_t c = 0; c < site.size(); ++c)
-      sites[c * weighed_together + s] = stations[s].site[c];
-    values[s] = stations[s].scale;
-    vertical_scales[s] = stations[s].vertical_scale;
-  }
-  for (std::size_t s = 0; s < stations.size(); s += vec_lanes) {
-    const Vec weight = taper.weight(taper.separation(site, &sites[s], weighed_together),
-                                    load(&values[s]), load(&vertical_scales[s]));
-    store(hn::Sqrt(weight), &values[s]);
-  }
-  return values;
-}
 
 }  // namespace
 
+std::size_t lanes_of_vector() { return vec_lanes; }
+
 std::size_t accumulate_gram(const ScaledObservations& observations,
-                            const Localization& localization, const Site& site,
-                            std::uint64_t variable, std::span<const Station> stations,
-                            double* storage) {
-  const Taper taper(localization);
-  GramSums sums(observations, storage);
-  std::size_t count = 0;
-  for (std::size_t first = 0; first < stations.size(); first += weighed_together) {
-    const std::size_t end = std::min(first + weighed_together, stations.size());
-    const auto roots = roots_of_weights(taper, site, Range{first, end}.of(stations));
-    for (std::size_t s = first; s < end; ++s) {
-      if (s + 8 < stations.size()) sums.prefetch(stations[s + 8]);
-      if (roots[s - first] == 0 || (stations[s].excluded & variable) != 0) continue;
-      for (std::size_t r = 0; r < stations[s].count; ++r)
-        sums.add(stations[s].first + r, roots[s - first]);
-      count += stations[s].count;
-    }
+                            const Localization& localization, std::span<const Place> places,
+                            std::span<const Station> stations,
+                            std::span<const GramKernel::Entry> entries, double* sums) {
+  Chunk chunk(observations, localization, places);
+  std::size_t pairs = 0;
+  for (const Station& station : stations) {
+    pairs += chunk.add(station);
+    if (chunk.is_full()) chunk.flush(entries, sums);
   }
-  sums.flush();
-  return count;
+  chunk.flush(entries, sums);
+  return pairs;
 }
 
-double root_of_weight(const Localization& localization, const Site& site, const Station& station) {
-  return roots_of_weights(Taper(localization), site, {&station, 1})[0];
+void list_weights(const Localization& localization, const Place& place,
+                  std::span<const Station> stations, std::size_t most,
+                  std::vector<WeightedRow>& found) {
+  const Taper taper(localization);
+  std::array<double, weighed_together> weights{};
+  for (std::size_t first = 0; first < stations.size() && found.size() <= most;
+       first += weighed_together) {
+    const auto few = stations.subspan(first, std::min(weighed_together, stations.size() - first));
+    taper.weigh(place.site, few, weights);
+    for (std::size_t s = 0; s < few.size() && found.size() <= most; ++s) {
+      if (weights[s] == 0 || (few[s].excluded & place.variable) != 0) continue;
+      for (std::size_t r = 0; r < few[s].count; ++r)
+        found.push_back({few[s].first + r, weights[s]});
+    }
+  }
 }
 
 }  // namespace volley::HWY_NAMESPACE
@@ -138,28 +162,45 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace volley {
 
-GramKernel::GramKernel(const ScaledObservations& observations, const Localization& localization,
-                       Simd simd)
+GramKernel::GramKernel(const ScaledObservations& observations, std::size_t members,
+                       const Localization& localization, Simd simd)
     : observations_(observations),
+      members_(members),
       localization_(localization),
       simd_(resolve(simd)),
-      sums_((length() + 1 + packed_rows) * length()) {}
-
-void GramKernel::for_each_weight(const Site& site, std::uint64_t variable,
-                                 std::span<const Station> stations,
-                                 const std::function<void(std::size_t, double)>& use) const {
-  for (const Station& station : stations) {
-    const double root = VOLLEY_KERNEL(simd_, root_of_weight)(localization_, site, station);
-    if (root == 0 || (station.excluded & variable) != 0) continue;
-    for (std::size_t r = 0; r < station.count; ++r) use(station.first + r, root);
+      lanes_(VOLLEY_KERNEL(simd_, lanes_of_vector)()),
+      most_places_(std::clamp<std::size_t>((std::size_t{1} << 22U) / (members * members), 1,
+                                           most_places_together)) {
+  for (std::size_t i = 0; i <= members; ++i) {
+    for (std::size_t j = 0; j <= std::min(i, members - 1); j += lanes_) {
+      entries_.push_back({static_cast<std::uint32_t>(i < members ? i : observations.length),
+                          static_cast<std::uint32_t>(j)});
+    }
   }
+  entries_.resize(round_up(entries_.size(), slice_entries), entries_.back());
+  sums_ = Buffer(most_places_ * entries_.size() * lanes_);
 }
 
-std::size_t GramKernel::accumulate(const Site& site, std::uint64_t variable,
+void GramKernel::find_weights(const Place& place, std::span<const Station> stations,
+                              std::size_t most, std::vector<WeightedRow>& found) const {
+  found.clear();
+  VOLLEY_KERNEL(simd_, list_weights)(localization_, place, stations, most, found);
+}
+
+std::size_t GramKernel::accumulate(std::span<const Place> places,
                                    std::span<const Station> stations) {
-  std::fill_n(sums_.data(), (length() + 1) * length(), 0.0);
-  return VOLLEY_KERNEL(simd_, accumulate_gram)(observations_, localization_, site, variable,
-                                               stations, sums_.data());
+  std::fill_n(sums_.data(), places.size() * entries_.size() * lanes_, 0.0);
+  return VOLLEY_KERNEL(simd_, accumulate_gram)(observations_, localization_, places, stations,
+                                               entries_, sums_.data());
+}
+
+void GramKernel::unpack(std::size_t place, double* rows) const {
+  const std::size_t length = observations_.length;
+  const double* sums = sums_.data() + place * entries_.size() * lanes_;
+  for (std::size_t i = 0; i < members_; sums += round_up(++i, lanes_)) {
+    for (std::size_t j = 0; j <= i; ++j) rows[i * length + j] = rows[j * length + i] = sums[j];
+  }
+  std::copy_n(sums, members_, rows + members_ * length);
 }
 
 }  // namespace volley

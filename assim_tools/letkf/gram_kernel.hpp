@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -11,40 +10,65 @@
 
 namespace volley {
 
-/// Observations in units of their error's standard deviation.
+/// Observations in units of their error's standard deviation. Each is a row of its anomalies,
+/// padded with zeros to `length`, and then its innovation.
 struct ScaledObservations {
-  std::size_t length;  ///< The members, padded with zeros.
-  Buffer anomalies{};  ///< Stored [observation][member].
-  std::vector<double> innovations{};
+  std::size_t length;
+  Buffer rows{};
+
+  [[nodiscard]] std::size_t stride() const { return length + 1; }
+  [[nodiscard]] const double* anomalies(std::size_t k) const { return rows.data() + k * stride(); }
+  [[nodiscard]] double innovation(std::size_t k) const { return anomalies(k)[length]; }
 };
 
-/// Forms Y^T W Y and Y^T W d, for the anomalies Y, the innovations d and the taper W at a site.
-/// Each entry sums the observations in order, so that no vector width changes a bit.
+/// Elements at one place share their weights, and so their transform.
+struct Place {
+  Site site;
+  std::uint64_t variable;  ///< Its bit, if any variable is ever excluded.
+
+  auto operator<=>(const Place&) const = default;
+};
+
+struct WeightedRow {
+  std::size_t row;
+  double weight;
+};
+
+/// Forms Y^T W Y and Y^T W d, for the anomalies Y, the innovations d and the taper W at a place.
+/// A station's products are formed once for many places. Each entry sums the stations in order, so
+/// that neither the vector width nor the other places change a bit.
 class GramKernel {
  public:
-  GramKernel(const ScaledObservations& observations, const Localization& localization, Simd simd);
+  GramKernel(const ScaledObservations& observations, std::size_t members,
+             const Localization& localization, Simd simd);
 
-  /// Returns the number of observations with a weight above zero. `variable` is the element's bit.
-  std::size_t accumulate(const Site& site, std::uint64_t variable,
-                         std::span<const Station> stations);
+  /// The observations with a weight above zero. It stops soon after it has more than `most`.
+  void find_weights(const Place& place, std::span<const Station> stations, std::size_t most,
+                    std::vector<WeightedRow>& found) const;
 
-  /// Calls `use(row, root of its weight)` for each of the observations that `accumulate` counts.
-  void for_each_weight(const Site& site, std::uint64_t variable, std::span<const Station> stations,
-                       const std::function<void(std::size_t, double)>& use) const;
+  /// How many places `accumulate` takes at a time.
+  [[nodiscard]] std::size_t most_places() const { return most_places_; }
+  /// Returns the number of pairs of a place and a station with a weight above zero.
+  std::size_t accumulate(std::span<const Place> places, std::span<const Station> stations);
+  /// The sums at one of those places: the matrix, and the vector as one more row. The rows have the
+  /// observations' `length`, and there is one for each member.
+  void unpack(std::size_t place, double* rows) const;
 
-  [[nodiscard]] std::size_t length() const { return observations_.length; }
-  /// Stored by rows, of which only the part up to the diagonal is valid.
-  [[nodiscard]] const double* matrix() const { return sums_.data(); }
-  [[nodiscard]] const double* vector() const { return matrix() + length() * length(); }
-
-  /// So many observations are packed into the first-level cache at a time.
-  static constexpr std::size_t packed_rows = 64;
+  /// A vector of sums: the products of one value of an observation's row with some adjacent ones.
+  struct Entry {
+    std::uint32_t factor;
+    std::uint32_t first;
+  };
 
  private:
   const ScaledObservations& observations_;
+  std::size_t members_;
   Localization localization_;
   Simd simd_;
-  Buffer sums_;  ///< The matrix, the vector, and the packed rows.
+  std::size_t lanes_;
+  std::vector<Entry> entries_;
+  std::size_t most_places_;
+  Buffer sums_;  ///< Stored [place][entry][lane].
 };
 
 }  // namespace volley

@@ -1,24 +1,26 @@
 #include "assim_tools/letkf/letkf.hpp"
 
+#include <map>
+
+#include "assim_tools/letkf/transform.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regions.hpp"
 #include "assim_tools/state_update.hpp"
-#include "core/numerics/linear_algebra.hpp"
 
 namespace volley {
 namespace {
 
 ScaledObservations scaled_from(std::span<const AcceptedObservation> accepted, const Rows& priors) {
   ScaledObservations scaled{.length = round_up(priors.length(), lane_multiple)};
-  scaled.anomalies = Buffer(accepted.size() * scaled.length);
+  scaled.rows = Buffer(accepted.size() * scaled.stride());
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     const std::span<const double> prior = priors[accepted[k].row];
     const double weight = 1 / std::sqrt(accepted[k].error_variance);
-    for (std::size_t m = 0; m < scaled.length; ++m) {
-      scaled.anomalies.data()[k * scaled.length + m] =
-          m < prior.size() ? weight * (prior[m] - accepted[k].centre) : 0;
-    }
-    scaled.innovations.push_back(weight * accepted[k].innovation);
+    double* const row = scaled.rows.data() + k * scaled.stride();
+    for (std::size_t m = 0; m < prior.size(); ++m)
+      row[m] = weight * (prior[m] - accepted[k].centre);
+    std::fill(row + prior.size(), row + scaled.length, 0.0);
+    row[scaled.length] = weight * accepted[k].innovation;
   }
   return scaled;
 }
@@ -30,107 +32,110 @@ class NoIncrements final : public IncrementRule {
                   std::span<double> /*increments*/) const override {}
 };
 
-/// The change that the local observations make to any element: its anomalies times a matrix.
-class Transform {
+/// Analyses neighbouring tiles together, since they share most of their observations.
+class LocalAnalysis {
  public:
-  Transform(std::size_t members, const ScaledObservations& observations,
-            const Localization& localization, Simd simd)
-      : members_(static_cast<Eigen::Index>(members)),
-        observations_(observations),
-        gram_(observations, localization, simd),
-        anomalies_(members),
-        changes_(members) {}
+  LocalAnalysis(std::size_t members, const ScaledObservations& observations,
+                const Localization& localization, Simd simd)
+      : members_(members),
+        gram_(observations, members, localization, simd),
+        transform_(members, observations, simd) {}
 
-  /// Returns the floating-point operations that forming the local matrix took.
-  double find(const Site& site, std::uint64_t variable, std::span<const Station> nearby) {
-    if (place_ == std::pair(site, variable)) return 0;
-    place_ = {site, variable};
-    const std::size_t count = gram_.accumulate(site, variable, nearby);
-    is_identity_ = count == 0;
-    if (is_identity_) return 0;
-
-    const auto length = static_cast<Eigen::Index>(gram_.length());
-    const Eigen::Map<const Eigen::MatrixXd> gram(gram_.matrix(), length, length);
-    // The eigenvalues are off by the round-off in the largest, which must be small beside N - 1.
-    constexpr double widest_range = 1e6;
-    if (gram.trace() < widest_range * freedom()) {
-      solve_together(gram.topLeftCorner(members_, members_).transpose());
-    } else {
-      solve_one_by_one(nearby);
+  void add(const SitedTile& target) {
+    for (std::size_t lane = 0; lane < target.active; ++lane) {
+      const Place place{target.site(lane),
+                        target.variables == nullptr ? 0 : target.variables[lane]};
+      if (last_ == elements_.end() || last_->first != place)
+        last_ = elements_.try_emplace(place).first;
+      last_->second.push_back({target.tile.values + lane, target.tile.lanes});
     }
-    return static_cast<double>(count) * static_cast<double>(members_ * (members_ + 3));
   }
 
-  void apply(const Tile& tile, std::size_t lane) {
-    if (is_identity_) return;
-    double sum = 0;
-    for (std::size_t m = 0; m < tile.members; ++m)
-      sum += anomalies_[m] = tile.row(m)[lane] - tile.row(0)[lane];
-    std::fill(changes_.begin(), changes_.end(), 0.0);
-    const double* column = matrix_.data();
-    for (std::size_t from = 0; from < tile.members; ++from, column += members_) {
-      const double anomaly = anomalies_[from] - sum / static_cast<double>(members_);
-      for (std::size_t m = 0; m < tile.members; ++m) changes_[m] += anomaly * column[m];
+  /// Of all that has been added since the last time.
+  void analyse(std::span<const Station> nearby) {
+    for (const auto& [place, elements] : elements_) {
+      gram_.find_weights(place, nearby, transform_.few(), local_);
+      if (local_.empty()) continue;
+      if (local_.size() <= transform_.few()) {
+        if (!transform_.find_from_few(local_)) transform_.find_one_by_one(local_);
+        transform_.apply(elements);
+        continue;
+      }
+      crowded_.push_back(place);
+      if (crowded_.size() == gram_.most_places()) analyse_crowded(nearby);
     }
-    for (std::size_t m = 0; m < tile.members; ++m) tile.row(m)[lane] += changes_[m];
+    if (!crowded_.empty()) analyse_crowded(nearby);
+    elements_.clear();
+    last_ = elements_.end();
+  }
+
+  [[nodiscard]] double flops() const {
+    return transform_.flops() +
+           static_cast<double>(pairs_) * static_cast<double>(members_ * (members_ + 3));
   }
 
  private:
-  [[nodiscard]] double freedom() const { return static_cast<double>(members_ - 1); }
+  using Elements = std::map<Place, std::vector<Transform::Element>>;
 
-  /// The eigenvectors of Y^T R^-1 Y are those of the analysis covariance in ensemble space too.
-  void solve_together(const Eigen::MatrixXd& gram) {
-    const auto [values, vectors] = eigensystem_of(gram);
-    const Eigen::ArrayXd inverse = 1 / (freedom() + values.array().max(0));
-    const Eigen::VectorXd projected =
-        vectors.transpose() * Eigen::Map<const Eigen::VectorXd>(gram_.vector(), members_);
-    const Eigen::VectorXd shift = vectors * (inverse * projected.array()).matrix();
-    matrix_.noalias() =
-        vectors * ((freedom() * inverse).sqrt() - 1).matrix().asDiagonal() * vectors.transpose();
-    matrix_.rowwise() += shift.transpose();
+  void analyse_crowded(std::span<const Station> nearby) {
+    pairs_ += gram_.accumulate(crowded_, nearby);
+    for (std::size_t p = 0; p < crowded_.size(); ++p) {
+      if (!transform_.find_from_sums(gram_, p)) {
+        gram_.find_weights(crowded_[p], nearby, std::numeric_limits<std::size_t>::max(), local_);
+        transform_.find_one_by_one(local_);
+      }
+      transform_.apply(elements_[crowded_[p]]);
+    }
+    crowded_.clear();
   }
 
-  /// The same transform, without ever squaring Y, for a nearly perfect observation or a wild
-  /// member. A serial square-root filter in ensemble space gives some root, which is then made
-  /// symmetric.
-  void solve_one_by_one(std::span<const Station> nearby) {
-    Eigen::MatrixXd root = Eigen::MatrixXd::Identity(members_, members_);
-    Eigen::VectorXd shift = Eigen::VectorXd::Zero(members_);
-    gram_.for_each_weight(
-        place_->first, place_->second, nearby, [&](std::size_t row, double weight) {
-          Eigen::VectorXd y =
-              weight * Eigen::Map<const Eigen::VectorXd>(
-                           observations_.anomalies.data() + row * observations_.length, members_);
-          y.array() -= y.mean();
-          const Eigen::VectorXd prior = root.transpose() * y;
-          const Eigen::VectorXd covariance = root * prior / freedom();
-          const double variance = prior.squaredNorm() / freedom() + 1;
-          shift += (weight * observations_.innovations[row] - y.dot(shift)) / variance * covariance;
-          root.noalias() -= covariance / (variance + std::sqrt(variance)) * prior.transpose();
-        });
-    const auto [values, vectors] = symmetric_root_from(root);
-    matrix_.noalias() = vectors * (values.array() - 1).matrix().asDiagonal() * vectors.transpose();
-    matrix_.rowwise() += shift.transpose();
-  }
-
-  Eigen::Index members_;
-  const ScaledObservations& observations_;
+  std::size_t members_;
   GramKernel gram_;
-
-  std::optional<std::pair<Site, std::uint64_t>> place_;
-  bool is_identity_ = true;
-  Eigen::MatrixXd matrix_;  ///< A column for each prior member.
-  std::vector<double> anomalies_;
-  std::vector<double> changes_;
+  Transform transform_;
+  Elements elements_;
+  Elements::iterator last_ = elements_.end();
+  std::vector<Place> crowded_;
+  std::vector<WeightedRow> local_;
+  std::size_t pairs_ = 0;
 };
+
+/// Runs of tiles with about as many sites as the Gram kernel takes at a time.
+std::vector<Range> blocks_of(std::span<const Box> boxes, const Layout& layout) {
+  constexpr std::size_t most_sites = 64;
+  std::vector<Range> blocks;
+  std::size_t sites = 0;
+  for (std::size_t t = 0; t < boxes.size(); ++t) {
+    const bool is_same_site = t > 0 && boxes[t - 1].is_point() && boxes[t - 1].low == boxes[t].low;
+    const std::size_t more = !boxes[t].is_point() ? layout.tiles()[t].slots.size()
+                             : is_same_site       ? 0
+                                                  : 1;
+    if (t == 0 || sites + more > most_sites) {
+      blocks.push_back({t, t});
+      sites = 0;
+    }
+    sites += more;
+    ++blocks.back().end;
+  }
+  return blocks;
+}
 
 }  // namespace
 
 Distribution Letkf::distribute(std::span<const Observation> typical) {
-  // A site's eigensystem costs as much as a few thousand observations, in the Gram matrix.
+  // A site's inverse root costs as much as a thousand observations, in the Gram matrix.
   Distribution distribution =
-      balanced_regions(space_, typical, {.upkeep = 2000}, localization_, comm_);
+      balanced_regions(space_, typical, {.upkeep = 1000}, localization_, comm_);
   sites_.emplace(distribution.layout(), space_, localization_);
+  blocks_ = blocks_of(sites_->boxes(), distribution.layout());
+  std::vector<Box> boxes;
+  for (const Range block : blocks_) {
+    boxes.push_back(sites_->boxes()[block.begin]);
+    for (const Box& box : block.of(sites_->boxes())) {
+      boxes.back().include(box.low);
+      boxes.back().include(box.high);
+    }
+  }
+  block_tree_.emplace(boxes, localization_);
   neighbourhood_.emplace(sites_->boxes(), localization_, comm_);
   return distribution;
 }
@@ -143,10 +148,11 @@ void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObserv
   UpdateLog log(state.tiles.members(), std::min(accepted.size(), longest_log));
   std::vector<double> prior(state.tiles.members());
   for (std::size_t k = 0; k < accepted.size(); ++k) {
-    const double* const scaled = observations.anomalies.data() + k * observations.length;
+    const double* const scaled = observations.anomalies(k);
     for (std::size_t m = 0; m < prior.size(); ++m)
       prior[m] = scaled[m] * std::sqrt(accepted[k].error_variance);
-    compute_update(NoIncrements(), prior, accepted[k], Time(), 1, log.append(accepted[k]));
+    compute_update(NoIncrements(), prior, accepted[k], Time(), 1,
+                   log.rows_of(log.append(accepted.subspan(k, 1))));
     if (log.size() < longest_log && k + 1 < accepted.size()) continue;
     update.apply(log);
     log.clear();
@@ -161,28 +167,20 @@ std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& 
                  observations.member_values());
     accepted = std::move(near->accepted);
   }
-  accepted = reaching(accepted, sites_->tree(), localization_);
+  accepted = reaching(accepted, *block_tree_, localization_);
   const ScaledObservations scaled =
       scaled_from(accepted, near ? near->rows : observations.member_values());
   near.reset();
   if (state.inflation != nullptr) adapt_inflation(state, accepted, scaled);
 
   const std::vector<Station> stations = stations_of(accepted);
-  Transform transform(state.tiles.members(), scaled, localization_, simd_);
-  std::vector<std::pair<std::pair<Site, std::uint64_t>, std::size_t>> lanes;
-  sites_->tree().for_each_reached(stations, [&](std::size_t t, std::span<const Station> nearby) {
-    const SitedTile target = sites_->of(state.tiles, t);
-    lanes.clear();
-    for (std::size_t lane = 0; lane < target.active; ++lane) {
-      lanes.push_back(
-          {{target.site(lane), target.variables == nullptr ? 0 : target.variables[lane]}, lane});
-    }
-    std::sort(lanes.begin(), lanes.end());
-    for (const auto& [place, lane] : lanes) {
-      cost_.flops += transform.find(place.first, place.second, nearby);
-      transform.apply(target.tile, lane);
-    }
+  LocalAnalysis analysis(state.tiles.members(), scaled, localization_, simd_);
+  block_tree_->for_each_reached(stations, [&](std::size_t block, std::span<const Station> nearby) {
+    for (std::size_t t = blocks_[block].begin; t < blocks_[block].end; ++t)
+      analysis.add(sites_->of(state.tiles, t));
+    analysis.analyse(nearby);
   });
+  cost_.flops += analysis.flops();
   return {};
 }
 

@@ -31,6 +31,8 @@ class Letkf final : public EnsembleAnalysis {
   Simd simd_;
   const StateSpace& space_;
   std::optional<TileSites> sites_;
+  std::vector<Range> blocks_;  ///< Of tiles that are analysed together.
+  std::optional<TileTree> block_tree_;
   std::optional<Neighbourhood> neighbourhood_;
 };
 

@@ -4,8 +4,8 @@
 #include <span>
 
 #include "assim_tools/serial/pending_priors.hpp"
-#include "assim_tools/serial/scratch_tile.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
+#include "assim_tools/serial/small_filter.hpp"
 #include "assim_tools/state_update.hpp"
 #include "core/stopwatch.hpp"
 
@@ -16,7 +16,8 @@ namespace volley {
 /// priors of the parallel algorithm, so it takes the log only when that is long, or at the end.
 class Pass {
  public:
-  /// No batch may be longer than `longest_batch`, and there are `observations` in all.
+  /// No batch may be longer than `longest_batch` or one report, and there are `observations` in
+  /// all.
   Pass(StateUpdate& state, RegressionKernel& kernel, const UpdateFinder& find_update,
        std::size_t observations, std::size_t longest_batch, AnalysisCost& cost);
 
@@ -36,14 +37,16 @@ class Pass {
                     const std::function<Address(std::size_t)>& address_of, Communicator& comm);
 
  private:
-  void begin_batch();
   void update_state();
-  void filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& priors,
-                    ScratchTile& tile);
+  void filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& priors);
+  void broadcast_report(PendingPriors& priors, std::span<const AcceptedObservation> report,
+                        std::span<const Address> addresses, Communicator& comm);
 
   StateUpdate& state_;
   RegressionKernel& kernel_;
   const UpdateFinder& find_update_;
+  SmallFilter small_;
+  std::vector<double> prior_;
   AnalysisCost& cost_;
   std::size_t long_log_;
   UpdateLog log_;

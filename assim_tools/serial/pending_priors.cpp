@@ -63,11 +63,12 @@ Turns PendingPriors::announce(Range turns, Communicator& comm) const {
   return all;
 }
 
-void PendingPriors::regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel) {
+void PendingPriors::regress(const UpdateLog& log, std::span<const Station> stations,
+                            std::size_t next, RegressionKernel& kernel) {
   if (accepted_.empty() || next > accepted_.back().turn) return;
   sites(kernel.localization())
       .tree()
-      .for_each_reached(log.this_batch(), [&](std::size_t tile, std::span<const Station> nearby) {
+      .for_each_reached(stations, [&](std::size_t tile, std::span<const Station> nearby) {
         regress(log, tile, nearby, next, kernel);
       });
 }

@@ -33,8 +33,9 @@ class PendingPriors {
   /// Tells every rank of the observations that have these turns. Collective.
   [[nodiscard]] Turns announce(Range turns, Communicator& comm) const;
 
-  /// Applies the log's current batch to the priors whose turn is `next` or later.
-  void regress(const UpdateLog& log, std::size_t next, RegressionKernel& kernel);
+  /// Applies some of the log's stations to the priors whose turn is `next` or later.
+  void regress(const UpdateLog& log, std::span<const Station> stations, std::size_t next,
+               RegressionKernel& kernel);
   /// The same for one tile, and the stations that may reach it.
   void regress(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby,
                std::size_t next, RegressionKernel& kernel);

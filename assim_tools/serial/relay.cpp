@@ -20,33 +20,28 @@ Relay::Relay(StateUpdate& state, PendingPriors& priors, RegressionKernel& kernel
              const UpdateFinder& find_update, Communicator& comm)
     : priors_(priors),
       kernel_(kernel),
-      find_update_(find_update),
       comm_(comm),
       backlog_(state, priors, kernel),
-      post_(ScratchTile::lanes * update_length(priors.ensemble().members()), comm),
-      tile_(priors.ensemble().members()),
+      post_(SmallFilter::most_observations * update_length(priors.ensemble().members()), comm),
+      small_(priors.ensemble().members(), kernel, find_update),
       prior_(priors.ensemble().members()) {
   announce(state.sites().boxes());
   choose_window();
 }
 
-/// Tells each rank of the reports that it will hear.
+/// Tells each rank of the bulletins that it will hear.
 void Relay::announce(std::span<const Box> state) {
   const std::span<const AcceptedObservation> accepted = priors_.accepted();
-  std::vector<Station> stations;
-  for (std::size_t k = 0; k < accepted.size(); ++k) {
-    const bool may_join = k > 0 && accepted[k].turn == accepted[k - 1].turn + 1 &&
-                          stations.back().count < ScratchTile::lanes;
-    add_station(accepted[k], k, may_join ? 0 : stations.size(), stations);
-  }
+  const std::vector<Station> stations =
+      stations_of(accepted, SmallFilter::most_observations / longest_report * longest_report);
   const Localization& localization = kernel_.localization();
   std::vector<Box> tiles(state.begin(), state.end());
   std::ranges::copy(priors_.sites(localization).boxes(), std::back_inserter(tiles));
   const Delivery delivery(Neighbourhood(tiles, localization, comm_).reached_by(stations), comm_);
-  reports_ = delivery.send([&](std::size_t s) {
-    return Report{stations[s], accepted[stations[s].first].turn, comm_.rank(), s};
+  bulletins_ = delivery.send([&](std::size_t s) {
+    return Bulletin{stations[s], accepted[stations[s].first].turn, comm_.rank(), s};
   });
-  std::ranges::stable_sort(reports_, {}, &Report::turn);
+  std::ranges::stable_sort(bulletins_, {}, &Bulletin::turn);
   listeners_.resize(stations.size());
   for (std::uint32_t rank = 0; rank < comm_.size(); ++rank) {
     if (rank == comm_.rank()) continue;
@@ -54,7 +49,7 @@ void Relay::announce(std::span<const Box> state) {
   }
 }
 
-/// In a window, enough reports reach a tile to be worth its visit. A longer one would leave
+/// In a window, enough bulletins reach a tile to be worth its visit. A longer one would leave
 /// more to be done one observation at a time. A sample tells how many reach a place in all.
 void Relay::choose_window() {
   constexpr double reaching_in_a_window = 48;
@@ -62,8 +57,8 @@ void Relay::choose_window() {
   const std::size_t step = accepted.size() / 8 + 1;
   std::array<std::uint64_t, 2> sums{accepted.size(), 0};
   for (std::size_t k = 0; k < accepted.size(); k += step) {
-    for (const Report& report : reports_) {
-      if (may_reach_site(report.station, accepted[k].site, kernel_.localization().geometry))
+    for (const Bulletin& bulletin : bulletins_) {
+      if (may_reach_site(bulletin.station, accepted[k].site, kernel_.localization().geometry))
         sums[1] += step;
     }
   }
@@ -71,7 +66,7 @@ void Relay::choose_window() {
   const auto total = static_cast<double>(sums[0]);
   const double reaching = static_cast<double>(sums[1]) / total;
   double heard = 0;
-  for (const Report& report : reports_) heard += report.station.count;
+  for (const Bulletin& bulletin : bulletins_) heard += bulletin.station.count;
   // A window that overfills a batch would put that rank out of step with its neighbours.
   const double share =
       std::min(reaching_in_a_window / reaching, 0.75 * longest_batch / comm_.largest(heard));
@@ -80,22 +75,23 @@ void Relay::choose_window() {
 
 /// Batches end at the same turns on all ranks, so that none gets far ahead of its neighbours.
 Range Relay::next_batch(std::size_t first) const {
-  const std::size_t end_of_window = round_up(reports_[first].turn + 1, window_);
+  const std::size_t end_of_window = round_up(bulletins_[first].turn + 1, window_);
   Range batch{first, first};
-  for (std::size_t rows = 0; batch.end < reports_.size() && rows < longest_batch &&
-                             reports_[batch.end].turn < end_of_window;)
-    rows += reports_[batch.end++].station.count;
+  for (std::size_t rows = 0; batch.end < bulletins_.size() && rows < longest_batch &&
+                             bulletins_[batch.end].turn < end_of_window;)
+    rows += bulletins_[batch.end++].station.count;
   return batch;
 }
 
-void Relay::find_needs(const Report& report, std::uint32_t entry) {
+void Relay::find_needs(const Bulletin& bulletin, std::uint32_t entry) {
   const auto tile_of = [&](std::size_t i) {
-    return priors_.ensemble().layout().tile_of(priors_.slot_of(report.station.first + i));
+    return priors_.ensemble().layout().tile_of(priors_.slot_of(bulletin.station.first + i));
   };
-  for (std::size_t i = 0; i < report.station.count; ++i) backlog_.catch_up(tile_of(i));
+  for (std::size_t i = 0; i < bulletin.station.count; ++i) backlog_.catch_up(tile_of(i));
   for (const std::uint32_t earlier : backlog_.reaching(tile_of(0))) {
     if (earlier >= entry) break;
-    if (!may_reach_site(log_->all()[earlier], report.station.site, kernel_.localization().geometry))
+    if (!may_reach_site(log_->all()[earlier], bulletin.station.site,
+                        kernel_.localization().geometry))
       continue;
     entries_[entry].needs.push_back(earlier);
     entries_[earlier].needed_by.push_back(entry);
@@ -104,13 +100,13 @@ void Relay::find_needs(const Report& report, std::uint32_t entry) {
   if (entries_[entry].missing == 0) ready_.push_back(entry);
 }
 
-void Relay::begin(std::span<const Report> batch) {
+void Relay::begin(std::span<const Bulletin> batch) {
   std::size_t rows = 0;
-  for (const Report& report : batch) rows += report.station.count;
+  for (const Bulletin& bulletin : batch) rows += bulletin.station.count;
   log_ = &backlog_.open_batch(batch.front().turn, rows);
   if (entries_.size() < batch.size()) entries_.resize(batch.size());
   for (std::size_t e = 0; e < batch.size(); ++e) {
-    entries_[e].updates = log_->append(batch[e].station);
+    entries_[e].updates = log_->rows_of(log_->append(batch[e].station));
     entries_[e].needs.clear();
     entries_[e].needed_by.clear();
   }
@@ -129,35 +125,29 @@ void Relay::release(std::size_t entry) {
   }
 }
 
-void Relay::assimilate(const Report& report, std::size_t entry) {
+void Relay::assimilate(const Bulletin& bulletin, std::size_t entry) {
   const Timer timer(seconds_);
-  const std::size_t count = report.station.count;
+  const std::size_t count = bulletin.station.count;
   const std::span<const AcceptedObservation> accepted =
-      priors_.accepted().subspan(report.station.first, count);
+      priors_.accepted().subspan(bulletin.station.first, count);
   for (std::size_t i = 0; i < count; ++i) {
-    copy_members(priors_.ensemble(), priors_.slot_of(report.station.first + i), 0, prior_);
-    tile_.put(i, accepted[i], prior_);
+    copy_members(priors_.ensemble(), priors_.slot_of(bulletin.station.first + i), 0, prior_);
+    small_.put(i, accepted[i], prior_);
   }
   near_.clear();
   for (const std::uint32_t earlier : entries_[entry].needs) near_.push_back(log_->all()[earlier]);
-  kernel_(tile_.first(count), *log_, near_);
-  const std::span<double> updates = entries_[entry].updates;
-  Station latest = log_->all()[entry];
-  latest.count = 1;
-  for (std::size_t i = 0; i < count; ++i, ++latest.first) {
-    find_update_(tile_.get(i), accepted[i],
-                 updates.subspan(i * log_->row_length(), log_->row_length()));
-    if (i + 1 < count) kernel_(tile_.first(count), *log_, std::array{latest});
-  }
-  for (const std::size_t rank : listeners_[report.number]) post_.add(rank, report.turn, updates);
+  small_.regress(count, *log_, near_);
+  small_.find_all(accepted, *log_, log_->all()[entry].first);
+  for (const std::size_t rank : listeners_[bulletin.number])
+    post_.add(rank, bulletin.turn, entries_[entry].updates);
 }
 
 /// Does whatever is ready, passes that on, and works off the backlog until there is more.
-void Relay::find_updates(std::span<const Report> batch) {
+void Relay::find_updates(std::span<const Bulletin> batch) {
   const std::size_t end = batch.back().turn + 1;
   const UpdatePost::Take take = [&](std::size_t turn, std::span<const double> updates) {
     const auto entry = static_cast<std::size_t>(
-        std::ranges::lower_bound(batch, turn, {}, &Report::turn) - batch.begin());
+        std::ranges::lower_bound(batch, turn, {}, &Bulletin::turn) - batch.begin());
     std::ranges::copy(updates, entries_[entry].updates.begin());
     release(entry);
   };
@@ -178,9 +168,9 @@ void Relay::find_updates(std::span<const Report> batch) {
 }
 
 void Relay::run(AnalysisCost& cost) {
-  for (Range batch; batch.end < reports_.size();) {
+  for (Range batch; batch.end < bulletins_.size();) {
     batch = next_batch(batch.end);
-    find_updates(batch.of(reports_));
+    find_updates(batch.of(bulletins_));
   }
   while (!backlog_.is_empty()) backlog_.work();
   cost.batch += seconds_;

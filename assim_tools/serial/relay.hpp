@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "assim_tools/serial/backlog.hpp"
-#include "assim_tools/serial/scratch_tile.hpp"
+#include "assim_tools/serial/small_filter.hpp"
 #include "assim_tools/serial/update_post.hpp"
 #include "core/stopwatch.hpp"
 
@@ -22,13 +22,13 @@ class Relay {
 
  private:
   /// Observations with consecutive turns at one site, which travel in one message.
-  struct Report {
+  struct Bulletin {
     Station station;  ///< Its `first` is a place among its own rank's observations.
     std::size_t turn;
     std::size_t rank;
-    std::size_t number;  ///< Among its own rank's reports.
+    std::size_t number;  ///< Among its own rank's bulletins.
   };
-  /// A report of the current batch.
+  /// A bulletin of the current batch.
   struct Entry {
     std::span<double> updates;
     std::vector<std::uint32_t> needs{};  ///< If it is this rank's, the earlier ones that reach it.
@@ -41,17 +41,16 @@ class Relay {
   void announce(std::span<const Box> state);
   void choose_window();
   [[nodiscard]] Range next_batch(std::size_t first) const;
-  void begin(std::span<const Report> batch);
-  void find_needs(const Report& report, std::uint32_t entry);
+  void begin(std::span<const Bulletin> batch);
+  void find_needs(const Bulletin& bulletin, std::uint32_t entry);
   void release(std::size_t entry);
-  void assimilate(const Report& report, std::size_t entry);
-  void find_updates(std::span<const Report> batch);
+  void assimilate(const Bulletin& bulletin, std::size_t entry);
+  void find_updates(std::span<const Bulletin> batch);
 
   PendingPriors& priors_;
   RegressionKernel& kernel_;
-  const UpdateFinder& find_update_;
   Communicator& comm_;
-  std::vector<Report> reports_;                        ///< All that may reach this rank, in turn.
+  std::vector<Bulletin> bulletins_;                    ///< All that may reach this rank, in turn.
   std::vector<std::vector<std::uint32_t>> listeners_;  ///< The other ranks, for each of its own.
   std::size_t window_ = 1;                             ///< Batches end after so many turns.
   Backlog backlog_;
@@ -61,7 +60,7 @@ class Relay {
   std::size_t unknown_ = 0;  ///< The entries whose updates are still to be found or to come.
   UpdatePost post_;
   std::vector<Station> near_;
-  ScratchTile tile_;
+  SmallFilter small_;
   std::vector<double> prior_;
   double seconds_ = 0;  ///< In finding updates.
 };

@@ -63,7 +63,10 @@ std::vector<AcceptedObservation> in_sweep_order(std::span<const AcceptedObservat
         waiting.push_back(earliest);
         continue;
       }
-      swept.push_back(accepted[queues.pop(here)]);
+      std::size_t k = queues.pop(here);
+      swept.push_back(accepted[k]);
+      while (++k < accepted.size() && follows(accepted[k - 1], accepted[k]))
+        swept.push_back(accepted[queues.pop(here)]);
       if (!waiting.empty()) waiting.pop_back();
     }
   }

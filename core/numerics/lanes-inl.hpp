@@ -17,6 +17,9 @@
    : (simd) == Simd::avx2 ? HWY_CHOOSE_AVX2(name) \
                           : &N_SCALAR::name)
 
+/// For a loop over vectors that are to stay in registers.
+#define VOLLEY_UNROLL _Pragma("GCC unroll 16")
+
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 
@@ -28,6 +31,14 @@ inline constexpr std::size_t vec_lanes = hn::MaxLanes(Tag());
 HWY_INLINE Vec splat(double value) { return hn::Set(Tag(), value); }
 HWY_INLINE Vec load(const double* from) { return hn::LoadU(Tag(), from); }
 HWY_INLINE void store(Vec value, double* to) { hn::StoreU(value, Tag(), to); }
+
+/// Keeps the compiler from loading a value again for each of its uses.
+HWY_INLINE Vec in_register(Vec value) {
+#if HWY_TARGET != HWY_SCALAR
+  asm("" : "+v"(value.raw));
+#endif
+  return value;
+}
 
 /// a * b + c with one rounding on every instruction set. Highway's scalar version rounds twice.
 HWY_INLINE Vec fma(Vec a, Vec b, Vec c) {

@@ -61,8 +61,9 @@ ShallowWater::ShallowWater(const Parameters& parameters, SphericalHarmonics harm
 
 Spectrum ShallowWater::truncated(const std::vector<double>& field) const {
   Spectrum spectrum = harmonics_.zeros();
-  Spectrum scratch = harmonics_.scratch();
-  harmonics_.to_spectra<1>(field.data(), {&spectrum}, scratch);
+  BandedFields banded = harmonics_.fields(1);
+  banded.put(0, field);
+  harmonics_.to_spectra(banded, {&spectrum});
   for (std::size_t k = 0; k < spectrum.size(); ++k) {
     if (!harmonics_.modes()[k].is_kept) spectrum[k] = 0;
   }
@@ -71,8 +72,9 @@ Spectrum ShallowWater::truncated(const std::vector<double>& field) const {
 
 std::vector<double> ShallowWater::ground() const {
   std::vector<double> field(harmonics_.points());
-  Spectrum scratch = harmonics_.scratch();
-  harmonics_.to_grid<1>({&orography_}, field.data(), scratch);
+  BandedFields banded = harmonics_.fields(1);
+  harmonics_.to_grid({&orography_}, banded);
+  banded.get(0, field);
   return field;
 }
 

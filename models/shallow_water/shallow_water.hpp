@@ -22,8 +22,8 @@ class ShallowWater final : public Model, public HasBalance {
     Duration relaxation{0};  ///< That of the pull towards the case's own flow; 0 for no forcing.
   };
 
-  explicit ShallowWater(const Parameters& parameters)
-      : ShallowWater(parameters, SphericalHarmonics(parameters.truncation)) {}
+  explicit ShallowWater(const Parameters& parameters, Simd simd = Simd::automatic)
+      : ShallowWater(parameters, SphericalHarmonics(parameters.truncation, simd)) {}
 
   void step(std::span<double> state, Time time) const override { step_all(state, time); }
   void step_all(std::span<double> states, Time time) const override;

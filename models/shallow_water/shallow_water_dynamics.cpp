@@ -8,12 +8,17 @@ ShallowWaterDynamics::ShallowWaterDynamics(const SphericalHarmonics& harmonics,
                                            const Spectrum& orography)
     : harmonics_(harmonics),
       orography_(orography),
-      scratch_(harmonics.scratch()),
-      fields_(SphericalHarmonics::most_fields * harmonics.points()),
+      fields_(harmonics.fields(SphericalHarmonics::most_fields)),
       start_(rest()),
       first_tendency_(rest()),
       tendency_(rest()) {
   spectra_.fill(harmonics.zeros());
+  for (const double sine : std::span(harmonics.sines()).first(harmonics.sines().size() / 2)) {
+    sines_.push_back(sine);
+    to_unit_.push_back(1 / (planet::radius * std::sqrt(1 - sine * sine)));
+    to_wind_.push_back(planet::radius / std::sqrt(1 - sine * sine));
+  }
+  sines_.resize(fields_.bands() * BandedFields::band_rows);
 }
 
 SpectralFlow ShallowWaterDynamics::rest() const {
@@ -21,16 +26,12 @@ SpectralFlow ShallowWaterDynamics::rest() const {
 }
 
 void ShallowWaterDynamics::to_spectral(std::span<const double> state, SpectralFlow& flow) {
-  const std::size_t rows = harmonics_.sines().size();
-  for (std::size_t row = 0, i = 0; row < 3 * rows; ++row) {
-    const double sine = harmonics_.sines()[row % rows];
-    const double scale = row < 2 * rows ? 1 / (planet::radius * std::sqrt(1 - sine * sine)) : 1;
-    for (const std::size_t end = i + harmonics_.longitudes(); i < end; ++i)
-      fields_[i] = scale * state[i];
-  }
+  fields_.put(0, state, to_unit_);
+  fields_.put(1, state.subspan(harmonics_.points()), to_unit_);
+  fields_.put(2, state.subspan(2 * harmonics_.points()));
   Spectrum& u = spectra_[0];
   Spectrum& v = spectra_[1];
-  harmonics_.to_spectra<3>(fields_.data(), {&u, &v, &flow.height}, scratch_);
+  harmonics_.to_spectra(fields_, {&u, &v, &flow.height});
   for (std::size_t k = 0; k < u.size(); ++k) {
     flow.vorticity[k] = harmonics_.curl(u, v, k);
     flow.divergence[k] = harmonics_.divergence(u, v, k);
@@ -42,12 +43,41 @@ void ShallowWaterDynamics::to_grid(const SpectralFlow& flow, std::span<double> s
   Spectrum& u = spectra_[0];
   Spectrum& v = spectra_[1];
   harmonics_.winds(flow.vorticity, flow.divergence, u, v);
-  harmonics_.to_grid<3>({&u, &v, &flow.height}, state.data(), scratch_);
-  const std::size_t rows = harmonics_.sines().size();
-  for (std::size_t row = 0, i = 0; row < 2 * rows; ++row) {
-    const double sine = harmonics_.sines()[row % rows];
-    const double scale = planet::radius / std::sqrt(1 - sine * sine);
-    for (const std::size_t end = i + harmonics_.longitudes(); i < end; ++i) state[i] *= scale;
+  harmonics_.to_grid({&u, &v, &flow.height}, fields_);
+  fields_.get(0, state, to_wind_);
+  fields_.get(1, state.subspan(harmonics_.points()), to_wind_);
+  fields_.get(2, state.subspan(2 * harmonics_.points()));
+}
+
+/// From u, v, the depth and the vorticity to the fluxes of the last two, and the kinetic energy.
+void ShallowWaterDynamics::find_fluxes() {
+  constexpr std::size_t rows = BandedFields::band_rows;
+  for (std::size_t b = 0; b < fields_.bands(); ++b) {
+    for (const auto& [hemisphere, sign] : {std::pair(&Sequences::re, 1), {&Sequences::im, -1}}) {
+      std::array<double, rows> secants_squared{};
+      std::array<double, rows> coriolis{};
+      for (std::size_t j = 0; j < rows; ++j) {
+        const double sine = sign * sines_[b * rows + j];
+        secants_squared[j] = 1 / (1 - sine * sine);
+        coriolis[j] = 2 * planet::rotation * sine;
+      }
+      std::array<double*, SphericalHarmonics::most_fields> at{};
+      for (std::size_t f = 0; f < at.size(); ++f) at[f] = fields_.band(f, b).*hemisphere;
+      for (std::size_t i = 0; i < harmonics_.longitudes() * rows; i += rows) {
+#pragma omp simd
+        for (std::size_t j = 0; j < rows; ++j) {
+          const double u = at[0][i + j];
+          const double v = at[1][i + j];
+          const double depth = at[2][i + j] * secants_squared[j];
+          const double spin = (at[3][i + j] + coriolis[j]) * secants_squared[j];
+          at[0][i + j] = spin * u;
+          at[1][i + j] = spin * v;
+          at[2][i + j] = depth * u;
+          at[3][i + j] = depth * v;
+          at[4][i + j] = (u * u + v * v) * secants_squared[j] / 2;
+        }
+      }
+    }
   }
 }
 
@@ -56,28 +86,9 @@ void ShallowWaterDynamics::find_tendency(const SpectralFlow& flow, SpectralFlow&
   auto& [a, b, c, d, e] = spectra_;
   harmonics_.winds(flow.vorticity, flow.divergence, a, b);
   for (std::size_t k = 0; k < c.size(); ++k) c[k] = flow.height[k] - orography_[k];
-  harmonics_.to_grid<4>({&a, &b, &c, &flow.vorticity}, fields_.data(), scratch_);
-
-  const std::size_t points = harmonics_.points();
-  double* row = fields_.data();
-  for (const double sine : harmonics_.sines()) {
-    const double secant_squared = 1 / (1 - sine * sine);
-#pragma omp simd
-    for (std::size_t i = 0; i < harmonics_.longitudes(); ++i) {
-      const double u = row[i];
-      const double v = row[points + i];
-      const double depth = row[2 * points + i] * secant_squared;
-      const double spin = (row[3 * points + i] + 2 * planet::rotation * sine) * secant_squared;
-      row[i] = spin * u;
-      row[points + i] = spin * v;
-      row[2 * points + i] = depth * u;
-      row[3 * points + i] = depth * v;
-      row[4 * points + i] = (u * u + v * v) * secant_squared / 2;
-    }
-    row += harmonics_.longitudes();
-  }
-
-  harmonics_.to_spectra<5>(fields_.data(), {&a, &b, &c, &d, &e}, scratch_);
+  harmonics_.to_grid({&a, &b, &c, &flow.vorticity}, fields_);
+  find_fluxes();
+  harmonics_.to_spectra(fields_, {&a, &b, &c, &d, &e});
   constexpr double gravity = planet::gravity / (planet::radius * planet::radius);
   for (std::size_t k = 0; k < a.size(); ++k) {
     const SphericalHarmonics::Mode& mode = harmonics_.modes()[k];

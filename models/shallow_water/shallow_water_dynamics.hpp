@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -40,12 +41,15 @@ class ShallowWaterDynamics {
   void balance(SpectralFlow& flow);
 
  private:
+  void find_fluxes();
   void find_tendency(const SpectralFlow& flow, SpectralFlow& tendency);
 
   const SphericalHarmonics& harmonics_;
   const Spectrum& orography_;
-  Spectrum scratch_;
-  std::vector<double> fields_;
+  std::vector<double> sines_;    ///< Of the rows of the bands.
+  std::vector<double> to_unit_;  ///< Turns a wind into one on the unit sphere, over cos(latitude).
+  std::vector<double> to_wind_;  ///< From one on the unit sphere, times cos(latitude).
+  BandedFields fields_;
   std::array<Spectrum, SphericalHarmonics::most_fields> spectra_;
   SpectralFlow start_;
   SpectralFlow first_tendency_;

@@ -6,8 +6,7 @@
 namespace volley {
 namespace {
 
-std::shared_ptr<const Model> read_shallow_water(const Section& model,
-                                                const ModelContext& /*context*/) {
+std::shared_ptr<const Model> read_shallow_water(const Section& model, const ModelContext& context) {
   if (model.has("truncation") && lower_case(model.text("truncation")).starts_with('t')) {
     throw model.error("truncation", "give the number alone, such as 42");
   }
@@ -32,7 +31,8 @@ std::shared_ptr<const Model> read_shallow_water(const Section& model,
   return std::make_shared<ShallowWater>(
       ShallowWater::Parameters{truncation, model.positive_duration("time_step"), flow,
                                model.choice<Orography>("orography", orography_names),
-                               optional_time("diffusion"), optional_time("relaxation")});
+                               optional_time("diffusion"), optional_time("relaxation")},
+      context.simd);
 }
 
 }  // namespace

@@ -43,31 +43,61 @@ double recurrence(double m, double n) {
   return n > m ? std::sqrt((n * n - m * m) / (4 * n * n - 1)) : 0;
 }
 
-/// The real and imaginary parts of several fields' coefficients.
-template <std::size_t Count>
-struct Parts {
-  std::array<double, 2 * Count> values{};
+constexpr std::size_t band_rows = BandedFields::band_rows;
 
-  void add(const Parts& other, double factor) {
-#pragma omp simd
-    for (std::size_t i = 0; i < 2 * Count; ++i) values[i] += factor * other.values[i];
-  }
-  [[nodiscard]] Complex get(std::size_t f) const { return {values[2 * f], values[2 * f + 1]}; }
-  void set(std::size_t f, Complex value) {
-    values[2 * f] = value.real();
-    values[2 * f + 1] = value.imag();
+/// The most degrees of one parity, and latitudes of one hemisphere.
+constexpr std::size_t longest = 128;
+static_assert(3 * SphericalHarmonics::highest_truncation + 1 <= 4 * longest);
+
+/// A row for the real part of each field, and then one for its imaginary part.
+struct Parts {
+  static constexpr std::size_t stride = longest + band_rows;
+  alignas(64) std::array<double, 2 * SphericalHarmonics::most_fields * stride> values;
+
+  [[nodiscard]] Sequences of(std::size_t field, std::size_t first = 0) {
+    return {&values[2 * field * stride + first], &values[(2 * field + 1) * stride + first]};
   }
 };
 
-/// The most degrees of one wave, and latitudes of one hemisphere.
-constexpr std::size_t longest = SphericalHarmonics::highest_truncation + 2;
+/// Sets the coefficients of m and -m in a band, whose sequences are south + i north.
+void join_hemispheres(Sequences even, Sequences odd, Sequences band, std::size_t wave,
+                      std::size_t mirror) {
+#pragma omp simd
+  for (std::size_t j = 0; j < band_rows; ++j) {
+    const double south_re = even.re[j] + odd.re[j];
+    const double south_im = even.im[j] + odd.im[j];
+    const double north_re = even.re[j] - odd.re[j];
+    const double north_im = even.im[j] - odd.im[j];
+    band.re[mirror * band_rows + j] = south_re + north_im;
+    band.im[mirror * band_rows + j] = north_re - south_im;
+    band.re[wave * band_rows + j] = south_re - north_im;
+    band.im[wave * band_rows + j] = north_re + south_im;
+  }
+}
+
+/// Gives twice the sum and twice the difference of the hemispheres' coefficients.
+void split_hemispheres(Sequences band, std::size_t wave, std::size_t mirror, Sequences even,
+                       Sequences odd) {
+#pragma omp simd
+  for (std::size_t j = 0; j < band_rows; ++j) {
+    const double south_re = band.re[wave * band_rows + j] + band.re[mirror * band_rows + j];
+    const double south_im = band.im[wave * band_rows + j] - band.im[mirror * band_rows + j];
+    const double north_re = band.im[wave * band_rows + j] + band.im[mirror * band_rows + j];
+    const double north_im = band.re[mirror * band_rows + j] - band.re[wave * band_rows + j];
+    even.re[j] = south_re + north_re;
+    even.im[j] = south_im + north_im;
+    odd.re[j] = south_re - north_re;
+    odd.im[j] = south_im - north_im;
+  }
+}
 
 }  // namespace
 
-SphericalHarmonics::SphericalHarmonics(std::size_t truncation)
+SphericalHarmonics::SphericalHarmonics(std::size_t truncation, Simd simd)
     : truncation_(truncation),
       sines_(gaussian_sines(round_up(3 * truncation + 1, 16) / 2)),
-      fourier_(longitudes(), sines_.size()) {
+      fourier_(longitudes(), simd),
+      multiply_(simd) {
   for (const double sine : sines_) {
     const double slope = legendre_polynomial(sines_.size(), sine).second;
     weights_.push_back(1 / ((1 - sine * sine) * slope * slope));
@@ -86,72 +116,107 @@ void SphericalHarmonics::add_wave(std::size_t wave) {
       current[j] *= std::sqrt((1 + 0.5 / static_cast<double>(k)) * (1 - sines_[j] * sines_[j]));
     }
   }
+  const std::size_t first_mode = modes_.size();
+  std::array<std::vector<std::vector<double>>, 2> by_parity;
   for (std::size_t degree = wave; degree <= truncation_ + 1; ++degree) {
     const auto n = static_cast<double>(degree);
     const bool is_kept = degree <= truncation_;
     modes_.push_back({m, n, -n * (n + 1), is_kept && degree > 0 ? -1 / (n * (n + 1)) : 0,
                       recurrence(m, n), is_kept ? recurrence(m, n + 1) : 0, is_kept});
-    legendre_.insert(legendre_.end(), current.begin(), current.end());
+    by_parity[(degree - wave) % 2].push_back(current);
     for (std::size_t j = 0; j < half; ++j) {
       before[j] = (sines_[j] * current[j] - recurrence(m, n) * before[j]) / recurrence(m, n + 1);
     }
     std::swap(before, current);
   }
+  add_functions(first_mode, by_parity[0]);
+  add_functions(first_mode + 1, by_parity[1]);
+}
+
+std::size_t SphericalHarmonics::padded_half() const {
+  return round_up(sines_.size() / 2, band_rows);
+}
+
+void SphericalHarmonics::add_functions(std::size_t first_mode,
+                                       const std::vector<std::vector<double>>& functions) {
+  const std::size_t half = sines_.size() / 2;
+  const std::size_t padded_degrees = round_up(functions.size(), band_rows);
+  Functions tables{first_mode, functions.size(), Buffer(functions.size() * padded_half()),
+                   Buffer(half * padded_degrees)};
+  for (Buffer* table : {&tables.by_degree, &tables.by_latitude})
+    std::fill_n(table->data(), table->size(), 0.0);
+  for (std::size_t d = 0; d < functions.size(); ++d) {
+    for (std::size_t j = 0; j < half; ++j) {
+      tables.by_degree.data()[d * padded_half() + j] = functions[d][j];
+      tables.by_latitude.data()[j * padded_degrees + d] =
+          functions[d][j] * weights_[j] / static_cast<double>(2 * longitudes());
+    }
+  }
+  legendre_.push_back(std::move(tables));
 }
 
 // A function is even or odd about the equator as n - m is, so both hemispheres share each product.
-template <std::size_t Count>
-void SphericalHarmonics::to_grid(const std::array<const Spectrum*, Count>& spectra, double* fields,
-                                 Spectrum& scratch) const {
-  const std::size_t rows = sines_.size();
-  const std::size_t waves = fourier_.waves();
-  std::fill_n(scratch.begin(), Count * rows * waves, 0.0);
-  std::array<Parts<Count>, longest> wave;
-  for (std::size_t m = 0, first = 0; m <= truncation_; first += truncation_ + 2 - m++) {
-    const std::size_t degrees = truncation_ + 2 - m;
-    for (std::size_t d = 0; d < degrees; ++d) {
-      for (std::size_t f = 0; f < Count; ++f) wave[d].set(f, (*spectra[f])[first + d]);
+void SphericalHarmonics::to_grid(std::initializer_list<const Spectrum*> spectra,
+                                 BandedFields& fields) const {
+  const std::size_t count = spectra.size();
+  Parts coefficients;
+  std::array<Parts, 2> sums;
+  for (std::size_t m = 0; m <= truncation_; ++m) {
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      const Functions& functions = legendre_[2 * m + parity];
+      for (std::size_t f = 0; f < count; ++f) {
+        const Complex* const wave = &(*std::data(spectra)[f])[functions.first_mode];
+        for (std::size_t d = 0; d < functions.degrees; ++d) coefficients.of(f).set(d, wave[2 * d]);
+      }
+      multiply_({2 * count, functions.degrees, padded_half()},
+                {coefficients.values.data(), Parts::stride},
+                {functions.by_degree.data(), padded_half()},
+                {sums[parity].values.data(), Parts::stride});
     }
-    for (std::size_t j = 0; j < rows / 2; ++j) {
-      const double* const functions = &legendre_[first * (rows / 2) + j];
-      Parts<Count> even;
-      Parts<Count> odd;
-      for (std::size_t d = 0; d < degrees; d += 2) even.add(wave[d], functions[d * (rows / 2)]);
-      for (std::size_t d = 1; d < degrees; d += 2) odd.add(wave[d], functions[d * (rows / 2)]);
-      for (std::size_t f = 0; f < Count; ++f) {
-        scratch[(f * rows + j) * waves + m] = even.get(f) + odd.get(f);
-        scratch[(f * rows + rows - 1 - j) * waves + m] = even.get(f) - odd.get(f);
+    for (std::size_t f = 0; f < count; ++f) {
+      for (std::size_t b = 0; b < fields.bands(); ++b) {
+        join_hemispheres(sums[0].of(f, b * band_rows), sums[1].of(f, b * band_rows),
+                         fields.band(f, b), m, m == 0 ? 0 : longitudes() - m);
       }
     }
   }
-  for (std::size_t f = 0; f < Count; ++f)
-    fourier_.backward(&scratch[f * rows * waves], fields + f * points());
+  for (std::size_t f = 0; f < count; ++f) {
+    for (std::size_t b = 0; b < fields.bands(); ++b) {
+      Sequences& band = fields.band(f, b);
+      for (double* part : {band.re, band.im})
+        std::fill(part + (truncation_ + 1) * band_rows,
+                  part + (longitudes() - truncation_) * band_rows, 0.0);
+      fourier_.backward(band, fields.spare(), band_rows);
+    }
+  }
 }
 
-template <std::size_t Count>
-void SphericalHarmonics::to_spectra(const double* fields,
-                                    const std::array<Spectrum*, Count>& spectra,
-                                    Spectrum& scratch) const {
-  const std::size_t rows = sines_.size();
-  const std::size_t waves = fourier_.waves();
-  for (std::size_t f = 0; f < Count; ++f)
-    fourier_.forward(fields + f * points(), &scratch[f * rows * waves]);
-  std::array<std::array<Parts<Count>, longest>, 2> by_parity;
-  for (std::size_t m = 0, k = 0; m <= truncation_; ++m) {
-    for (std::size_t j = 0; j < rows / 2; ++j) {
-      const double weight = weights_[j] / static_cast<double>(longitudes());
-      for (std::size_t f = 0; f < Count; ++f) {
-        const Complex south = scratch[(f * rows + j) * waves + m];
-        const Complex north = scratch[(f * rows + rows - 1 - j) * waves + m];
-        by_parity[0][j].set(f, weight * (south + north));
-        by_parity[1][j].set(f, weight * (south - north));
+void SphericalHarmonics::to_spectra(BandedFields& fields,
+                                    std::initializer_list<Spectrum*> spectra) const {
+  const std::size_t count = spectra.size();
+  for (std::size_t f = 0; f < count; ++f) {
+    for (std::size_t b = 0; b < fields.bands(); ++b)
+      fourier_.forward(fields.band(f, b), fields.spare(), band_rows);
+  }
+  std::array<Parts, 2> rows;
+  Parts sums;
+  for (std::size_t m = 0; m <= truncation_; ++m) {
+    for (std::size_t f = 0; f < count; ++f) {
+      for (std::size_t b = 0; b < fields.bands(); ++b) {
+        split_hemispheres(fields.band(f, b), m, m == 0 ? 0 : longitudes() - m,
+                          rows[0].of(f, b * band_rows), rows[1].of(f, b * band_rows));
       }
     }
-    for (std::size_t d = 0; d < truncation_ + 2 - m; ++d, ++k) {
-      Parts<Count> sum;
-      for (std::size_t j = 0; j < rows / 2; ++j)
-        sum.add(by_parity[d % 2][j], legendre_[k * (rows / 2) + j]);
-      for (std::size_t f = 0; f < Count; ++f) (*spectra[f])[k] = sum.get(f);
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      const Functions& functions = legendre_[2 * m + parity];
+      multiply_({2 * count, sines_.size() / 2, functions.degrees},
+                {rows[parity].values.data(), Parts::stride},
+                {functions.by_latitude.data(), round_up(functions.degrees, band_rows)},
+                {sums.values.data(), Parts::stride});
+      for (std::size_t f = 0; f < count; ++f) {
+        Complex* const wave = &(*std::data(spectra)[f])[functions.first_mode];
+        for (std::size_t d = 0; d < functions.degrees; ++d) wave[2 * d] = sums.of(f).get(d);
+      }
     }
   }
 }
@@ -173,18 +238,5 @@ void SphericalHarmonics::winds(const Spectrum& vorticity, const Spectrum& diverg
     v[k] = mode.inverse_laplacian * along(vorticity, k) + northward(divergence);
   }
 }
-
-template void SphericalHarmonics::to_grid(const std::array<const Spectrum*, 1>&, double*,
-                                          Spectrum&) const;
-template void SphericalHarmonics::to_grid(const std::array<const Spectrum*, 3>&, double*,
-                                          Spectrum&) const;
-template void SphericalHarmonics::to_grid(const std::array<const Spectrum*, 4>&, double*,
-                                          Spectrum&) const;
-template void SphericalHarmonics::to_spectra(const double*, const std::array<Spectrum*, 1>&,
-                                             Spectrum&) const;
-template void SphericalHarmonics::to_spectra(const double*, const std::array<Spectrum*, 3>&,
-                                             Spectrum&) const;
-template void SphericalHarmonics::to_spectra(const double*, const std::array<Spectrum*, 5>&,
-                                             Spectrum&) const;
 
 }  // namespace volley

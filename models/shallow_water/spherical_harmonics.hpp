@@ -1,10 +1,11 @@
 #pragma once
 
 #include <array>
-#include <span>
+#include <initializer_list>
 #include <vector>
 
-#include "core/numerics/fourier.hpp"
+#include "core/numerics/product_kernel.hpp"
+#include "models/shallow_water/banded_fields.hpp"
 
 namespace volley {
 
@@ -29,7 +30,7 @@ class SphericalHarmonics {
   };
 
   /// The grid is the smallest usual one on which products of two fields are not aliased.
-  explicit SphericalHarmonics(std::size_t truncation);
+  explicit SphericalHarmonics(std::size_t truncation, Simd simd = Simd::automatic);
 
   [[nodiscard]] std::size_t longitudes() const { return 2 * sines_.size(); }
   [[nodiscard]] std::size_t points() const { return longitudes() * sines_.size(); }
@@ -39,19 +40,12 @@ class SphericalHarmonics {
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
   [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
   [[nodiscard]] Spectrum zeros() const { return Spectrum(modes_.size()); }
-  /// Work space for the transforms.
-  [[nodiscard]] Spectrum scratch() const {
-    return Spectrum(most_fields * sines_.size() * fourier_.waves());
-  }
+  [[nodiscard]] BandedFields fields(std::size_t count) const { return {count, sines_.size()}; }
 
-  /// Several fields at once, which lie one after another on the grid. A spectrum's first
-  /// coefficient is the field's mean.
-  template <std::size_t Count>
-  void to_grid(const std::array<const Spectrum*, Count>& spectra, double* fields,
-               Spectrum& scratch) const;
-  template <std::size_t Count>
-  void to_spectra(const double* fields, const std::array<Spectrum*, Count>& spectra,
-                  Spectrum& scratch) const;
+  /// Several fields at once. A spectrum's first coefficient is the field's mean.
+  void to_grid(std::initializer_list<const Spectrum*> spectra, BandedFields& fields) const;
+  /// It spoils the fields.
+  void to_spectra(BandedFields& fields, std::initializer_list<Spectrum*> spectra) const;
 
   /// Gives the spectra of u cos(latitude) and v cos(latitude).
   void winds(const Spectrum& vorticity, const Spectrum& divergence, Spectrum& u, Spectrum& v) const;
@@ -64,7 +58,17 @@ class SphericalHarmonics {
   }
 
  private:
+  /// The Legendre functions of one wavenumber that are even about the equator, or the odd ones.
+  struct Functions {
+    std::size_t first_mode;  ///< The others follow two apart.
+    std::size_t degrees;
+    Buffer by_degree;    ///< Stored [degree][southern latitude], with padded rows.
+    Buffer by_latitude;  ///< The transpose, times the weights of the quadrature.
+  };
+
+  [[nodiscard]] std::size_t padded_half() const;
   void add_wave(std::size_t wave);
+  void add_functions(std::size_t first_mode, const std::vector<std::vector<double>>& functions);
   [[nodiscard]] Complex along(const Spectrum& x, std::size_t k) const {
     return modes_[k].is_kept ? Complex(-x[k].imag(), x[k].real()) * modes_[k].m : 0;
   }
@@ -77,9 +81,10 @@ class SphericalHarmonics {
   std::size_t truncation_;
   std::vector<double> sines_;
   std::vector<double> weights_;
-  RealFourier fourier_;
+  ComplexFourier fourier_;
+  MatrixProduct multiply_;
   std::vector<Mode> modes_;
-  std::vector<double> legendre_;  ///< Stored [mode][southern latitude].
+  std::vector<Functions> legendre_;  ///< The even and then the odd, for each wavenumber.
 };
 
 }  // namespace volley

@@ -15,6 +15,9 @@ TEST_CASE("bench tabulates strong and weak scaling, and labels its predictions")
   CHECK(column("norm. T")[1] == near(4 * column("T")[1] / column("T")[0], 0.03));
   CHECK(column("norm. T")[3] == near(column("T")[3] / column("T")[0], 0.03));
   CHECK(outcome.out == Has{"106496 variables, 32 members, 8000 observations"});
+  const std::string label = "peak of one core is ";
+  const double peak = std::stod(outcome.out.substr(outcome.out.find(label) + label.size()));
+  CHECK(column("% of peak")[1] == near(100 * column("Gflop/s")[1] / 4 / peak, 0.07));
   CHECK(outcome.out == Has{"PREDICTED"});
   CHECK(here.column("out/prediction.csv", "ranks").back() == 16384);
   CHECK(here.column("out/prediction.csv", "measured T")[1] == column("T")[1]);

@@ -12,9 +12,12 @@ namespace {
 
 /// A model and its current state.
 class Flow {
+  std::shared_ptr<const ShallowWater> shared_;
+
  public:
   explicit Flow(const ShallowWater::Parameters& parameters)
-      : model(parameters),
+      : shared_(std::make_shared<ShallowWater>(parameters)),
+        model(*shared_),
         state(model.space().size()),
         points_(model.harmonics().points()),
         ground_(model.ground()) {
@@ -47,7 +50,7 @@ class Flow {
     });
   }
 
-  ShallowWater model;
+  const ShallowWater& model;
   Values state;
 
  private:
@@ -77,6 +80,52 @@ TEST_CASE("the grids are the usual ones") {
   CHECK(SphericalHarmonics(21).points() == 64 * 32);
   CHECK(SphericalHarmonics(42).points() == 128 * 64);
   CHECK(SphericalHarmonics(85).points() == 256 * 128);
+}
+
+TEST_CASE("a member has the same bits alone or among others, with any vectors, on any grid") {
+  for (const std::size_t truncation : {5U, 13U, 21U, 30U}) {
+    const ShallowWater::Parameters parameters{truncation, 15min, FlowCase::jets,
+                                              Orography::continents};
+    const ShallowWater plain(parameters, Simd::scalar);
+    const std::size_t size = plain.space().size();
+    Values alone(3 * size);
+    for (std::size_t m = 0; m < 3; ++m)
+      plain.initialise(std::span(alone).subspan(m * size, size), Random(m, Purpose::truth));
+    Values together = alone;
+    for (std::size_t m = 0; m < 3; ++m)
+      plain.step(std::span(alone).subspan(m * size, size), Time(0));
+    CHECK(alone != together);
+    ShallowWater(parameters).step_all(together, Time(0));
+    CHECK(alone == together);
+  }
+}
+
+TEST_CASE("the transforms give a known harmonic and take it back, with a band to spare or not") {
+  for (const std::size_t truncation : {5U, 13U, 21U, 170U}) {
+    const SphericalHarmonics harmonics(truncation);
+    Spectrum spectrum = harmonics.zeros();
+    spectrum[truncation + 3] = {1, 2};  // Wavenumber 1, degree 2.
+    BandedFields fields = harmonics.fields(1);
+    harmonics.to_grid({&spectrum}, fields);
+    Values found(harmonics.points());
+    fields.get(0, found);
+    Values expected;
+    for (const double sine : harmonics.sines()) {
+      for (std::size_t i = 0; i < harmonics.longitudes(); ++i) {
+        const double x = 2 * std::numbers::pi * static_cast<double>(i) /
+                         static_cast<double>(harmonics.longitudes());
+        expected.push_back(std::sqrt(30 * (1 - sine * sine)) * sine *
+                           (std::cos(x) - 2 * std::sin(x)));
+      }
+    }
+    CHECK(largest_difference(found, expected) < 1e-12);
+    Spectrum again = harmonics.zeros();
+    harmonics.to_spectra(fields, {&again});
+    double error = 0;
+    for (std::size_t k = 0; k < again.size(); ++k)
+      error = std::max(error, std::abs(again[k] - spectrum[k]));
+    CHECK(error < 1e-11);
+  }
 }
 
 TEST_CASE("Williamson's case 2 stays on its analytic solution") {

@@ -1,0 +1,78 @@
+#include "core/numerics/product_kernel.hpp"
+
+#include <array>
+
+#include "core/range.hpp"
+
+// Highway compiles the rest of this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/numerics/product_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/numerics/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace volley::HWY_NAMESPACE {
+namespace {
+
+/// With two vectors of sums for each, AVX2's sixteen registers are full.
+constexpr std::size_t most_rows = 6;
+
+template <std::size_t Rows, std::size_t Width>
+HWY_INLINE void multiply_block(std::size_t terms, Strided<const double> left,
+                               Strided<const double> right, Strided<double> product) {
+  std::array<Vec, Rows * Width> sums;
+  VOLLEY_UNROLL
+  for (Vec& sum : sums) sum = splat(0);
+  for (std::size_t k = 0; k < terms; ++k) {
+    VOLLEY_UNROLL
+    for (std::size_t s = 0; s < Rows * Width; ++s) {
+      sums[s] = fma(splat(left.values[s / Width * left.row_stride]),
+                    load(right.values + s % Width * vec_lanes), sums[s]);
+    }
+    left.values += left.column_stride;
+    right.values += right.row_stride;
+  }
+  VOLLEY_UNROLL
+  for (std::size_t s = 0; s < Rows * Width; ++s)
+    store(sums[s], product.values + s / Width * product.row_stride + s % Width * vec_lanes);
+}
+
+template <std::size_t Rows = most_rows>
+void multiply_rows(const MatrixProduct::Shape& shape, Strided<const double> left,
+                   Strided<const double> right, Strided<double> product) {
+  if constexpr (Rows > 1) {
+    if (shape.rows < Rows) return multiply_rows<Rows - 1>(shape, left, right, product);
+  }
+  std::size_t j = 0;
+  for (; j + vec_lanes < shape.columns; j += 2 * vec_lanes) {
+    multiply_block<Rows, 2>(shape.terms, left, right, product);
+    right.values += 2 * vec_lanes;
+    product.values += 2 * vec_lanes;
+  }
+  if (j < shape.columns) multiply_block<Rows, 1>(shape.terms, left, right, product);
+}
+
+}  // namespace
+
+void multiply(const MatrixProduct::Shape& shape, const Strided<const double>& left,
+              const Strided<const double>& right, const Strided<double>& product) {
+  for (std::size_t i = 0, blocks = divide_up(shape.rows, most_rows); blocks > 0; --blocks) {
+    const std::size_t rows = divide_up(shape.rows - i, blocks);
+    multiply_rows({rows, shape.terms, shape.columns},
+                  {left.values + i * left.row_stride, left.row_stride, left.column_stride}, right,
+                  {product.values + i * product.row_stride, product.row_stride});
+    i += rows;
+  }
+}
+
+}  // namespace volley::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace volley {
+
+MatrixProduct::MatrixProduct(Simd simd) : function_(VOLLEY_KERNEL(resolve(simd), multiply)) {}
+
+}  // namespace volley
+#endif
