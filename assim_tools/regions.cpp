@@ -13,11 +13,6 @@ std::vector<Placed> dealt_by(const Cuts& cuts, std::span<const Placed> points, C
   return Delivery(points.size(), rank_of, comm).send([&](std::size_t i) { return points[i]; });
 }
 
-double golden_fraction(std::size_t multiple) {
-  const double product = static_cast<double>(multiple) * std::numbers::phi;
-  return product - std::floor(product);
-}
-
 /// A few stations, each of which counts for those left out. They are picked by multiples of the
 /// golden ratio, which fall in step with no pattern of scans or levels. Each rank starts at
 /// another multiple, or all would pick the same part of their scans.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -12,6 +14,12 @@
 // Sharing points among the ranks by where they are. What may change the communicator is collective.
 
 namespace volley {
+
+/// The fractional part of a multiple of the golden ratio.
+inline double golden_fraction(std::size_t multiple) {
+  const double product = static_cast<double>(multiple) * std::numbers::phi;
+  return product - std::floor(product);
+}
 
 inline constexpr std::size_t state_tile_width = 32;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -15,10 +16,9 @@ HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-constexpr std::size_t weighed_together = Taper::weighed_together;
+constexpr std::size_t weighed_together = Taper::measured_together;
 
-/// Regresses stations onto one tile. Weighing many of them in a loop of its own hides the taper's
-/// long latency.
+/// Regresses stations onto one tile.
 class TileRegression {
  public:
   TileRegression(const Localization& localization, const SitedTile& target, const UpdateLog& log)
@@ -32,7 +32,7 @@ class TileRegression {
   void regress(std::span<const Station> stations) {
     if (is_column_) weigh_for_column(stations);
     const std::size_t widest =
-        target_.inflation.settings != nullptr ? widest_strip - 1 : widest_strip;
+        target_.inflation.settings != nullptr ? widest_inflated_strip : widest_strip;
     std::size_t vectors = divide_up(target_.active, vec_lanes);
     for (std::size_t lane = 0; vectors > 0;) {
       const std::size_t width =
@@ -46,42 +46,58 @@ class TileRegression {
   [[nodiscard]] std::uint64_t regressions() const { return regressions_; }
 
  private:
-  /// `lanes` of them have a weight above zero.
-  HWY_INLINE void add(const Station& station, const double* weights, std::size_t lanes) {
-    reaches_[count_] = {log_.row(station.first), station.count, weights};
-    regressions_ += lanes * station.count;
-    count_ += lanes > 0 ? 1 : 0;
-  }
+  // These loops pick stations by the bits of a mask. A store whose address depends on a comparison
+  // holds up all later loads on some machines.
 
   void weigh_for_column(std::span<const Station> stations) {
-    taper_.weigh(target_.site(0), stations, column_weights_);
-    count_ = 0;
+    taper_.measure(target_.site(0), stations, weights_.data());
+    Taper::weigh(weights_.data(), stations.size());
+    std::uint64_t reaching = 0;
     for (std::size_t s = 0; s < stations.size(); ++s)
-      add(stations[s], &column_weights_[s], column_weights_[s] > 0 ? target_.active : 0);
+      reaching |= std::uint64_t{weights_[s] > 0} << s;
+    std::size_t count = 0;
+    std::size_t observations = 0;
+    for (; reaching != 0; reaching &= reaching - 1) {
+      const auto s = static_cast<std::size_t>(std::countr_zero(reaching));
+      reaches_[count++] = {log_.row(stations[s].first), stations[s].count, &weights_[s]};
+      observations += stations[s].count;
+    }
+    count_ = count;
+    regressions_ += observations * target_.active;
   }
 
   template <std::size_t Width>
   HWY_INLINE void weigh_for_strip(std::size_t first_lane, std::span<const Station> stations) {
-    const std::size_t in_use = std::min(Width * vec_lanes, target_.active - first_lane);
-    count_ = 0;
-    for (const Station& station : stations) {
-      double* const weights = &weights_[count_ * Width * vec_lanes];
-      std::size_t reached = 0;
-      for (std::size_t i = 0; i < Width * vec_lanes; i += vec_lanes) {
-        const Taper::Separation apart =
-            taper_.separation(station.site, target_.sites + first_lane + i, target_.tile.lanes);
-        Vec weight = splat(0);
-        if (Taper::may_reach(apart, station)) {
-          weight = taper_.weight(apart, splat(station.scale), splat(station.vertical_scale));
-          reached +=
-              hn::CountTrue(Tag(), hn::And(weight > splat(0), hn::FirstN(Tag(), in_use - i)));
-        }
-        store(weight, weights + i);
-      }
-      if (station.excluded != 0 && reached > 0)
-        reached = exclude(station.excluded, first_lane, {weights, in_use});
-      add(station, weights, reached);
+    constexpr std::size_t lanes = Width * vec_lanes;
+    const Taper taper = taper_;
+    const double* const sites = target_.sites + first_lane;
+    const std::size_t stride = target_.tile.lanes;
+    std::uint64_t near = 0;
+    for (std::size_t s = 0; s < stations.size(); ++s)
+      near |= std::uint64_t{taper.may_reach(stations[s], sites, stride, lanes)} << s;
+    const auto first_of = [&](std::uint64_t mask) -> const Station& {
+      return stations[static_cast<std::size_t>(std::countr_zero(mask))];
+    };
+    double* weights = weights_.data();
+    for (std::uint64_t left = near; left != 0; left &= left - 1, weights += lanes)
+      taper.measure(first_of(left), sites, stride, lanes, weights);
+    Taper::weigh(weights_.data(), static_cast<std::size_t>(weights - weights_.data()));
+
+    const std::size_t in_use = std::min(lanes, target_.active - first_lane);
+    const auto last_in_use = hn::FirstN(Tag(), in_use + vec_lanes - lanes);
+    std::size_t count = 0;
+    for (weights = weights_.data(); near != 0; near &= near - 1, weights += lanes) {
+      const Station& station = first_of(near);
+      std::size_t reached =
+          hn::CountTrue(Tag(), hn::And(load(weights + lanes - vec_lanes) > splat(0), last_in_use));
+      for (std::size_t i = 0; i + vec_lanes < lanes; i += vec_lanes)
+        reached += hn::CountTrue(Tag(), load(weights + i) > splat(0));
+      if (station.excluded != 0) reached = exclude(station.excluded, first_lane, {weights, in_use});
+      if (reached == 0) continue;
+      reaches_[count++] = {log_.row(station.first), station.count, weights};
+      regressions_ += reached * station.count;
     }
+    count_ = count;
   }
 
   /// Takes away the weights of the lanes of some variables, and counts those that are left.
@@ -96,7 +112,7 @@ class TileRegression {
   }
 
   /// Picks the instance of Strip for a width known only at run time.
-  template <std::size_t Width = widest_strip>
+  template <std::size_t Width = widest_inflated_strip>
   void regress_strip(std::size_t first_lane, std::size_t width, std::span<const Station> stations) {
     if constexpr (Width > 1) {
       if (width < Width) return regress_strip<Width - 1>(first_lane, width, stations);
@@ -106,7 +122,9 @@ class TileRegression {
     const std::span<const Reach> reaches(reaches_.data(), count_);
     const Strip<Width> strip(target_.tile, first_lane, is_column_);
     if (groups_ > 1) return strip.apply_by_groups(reaches, groups_);
-    if (target_.inflation.settings == nullptr) return strip.apply(reaches);
+    if constexpr (Width <= widest_strip) {
+      if (target_.inflation.settings == nullptr) return strip.apply(reaches);
+    }
     double* const factors = target_.inflation.lanes + first_lane;
     strip.apply_and_inflate(reaches, {*target_.inflation.settings, target_.tile.members, factors,
                                       factors + target_.tile.lanes});
@@ -120,8 +138,7 @@ class TileRegression {
   std::uint64_t regressions_ = 0;
   std::size_t count_ = 0;
   std::array<Reach, weighed_together> reaches_;
-  std::array<double, weighed_together> column_weights_;
-  alignas(64) std::array<double, weighed_together * widest_strip * vec_lanes> weights_;
+  alignas(64) std::array<double, weighed_together * widest_inflated_strip * vec_lanes> weights_;
 };
 
 }  // namespace

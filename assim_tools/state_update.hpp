@@ -18,14 +18,6 @@ class StateUpdate {
   /// What has been taken from each slot.
   [[nodiscard]] std::span<const double> offsets() const { return centring_.offsets(); }
 
-  /// The rows of a log that is long enough to be applied. A longer one means fewer sweeps of the
-  /// state through memory, but for a state of ordinary size it should stay in the second-level
-  /// cache.
-  [[nodiscard]] std::size_t long_log() const {
-    constexpr std::size_t least_values = std::size_t{1} << 19U;
-    return std::max(divide_up(least_values, 2 * tiles().members()), tiles().layout().lanes() / 20);
-  }
-
   [[nodiscard]] TileSites& sites() { return sites_; }
 
   void apply(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby) {

@@ -19,6 +19,9 @@ namespace volley::HWY_NAMESPACE {
 /// As many vectors as there are registers for, with three sums for each.
 inline constexpr std::size_t widest_strip = vec_lanes == lane_multiple ? 6 : 4;
 
+/// Adaptive inflation's long chains of divisions need so many vectors to overlap.
+inline constexpr std::size_t widest_inflated_strip = 6;
+
 /// The observations of a station that reaches a strip.
 struct Reach {
   const double* updates;
@@ -54,12 +57,18 @@ class Strip {
   HWY_NOINLINE void apply_and_inflate(std::span<const Reach> reaches,
                                       const InflationUpdate<Width>& inflate) const {
     Move last{zeros(), reaches.front().updates};
+    const double share_of_a_member = 1 / static_cast<double>(members_);
     for (const Reach& reach : reaches) {
       const Vectors weights = weights_of(reach);
       for (std::size_t r = 0; r < reach.count; ++r) {
         const UpdateView update = update_of(reach, r);
+        Vectors sums;
         Vectors squares;
-        const Vectors sums = move_and_measure(last, update.regressor(), squares);
+        constexpr std::size_t half =
+            vec_lanes < lane_multiple && Width > 3 ? Width / 2 : 0;  // For want of registers.
+        if constexpr (half > 0)
+          move_and_measure<0, half>(last, update.regressor(), share_of_a_member, sums, squares);
+        move_and_measure<half, Width>(last, update.regressor(), share_of_a_member, sums, squares);
         last = {product(sums, weights), update.increments()};
         inflate(last.coefficients, squares, update.statistics());
       }
@@ -233,30 +242,33 @@ class Strip {
     move(std::array{last}, {1 - reaches.size() % 2, members_}, 2);
   }
 
-  /// Makes a move, and returns the dot products. `squares` gets the sum of each lane's squared
-  /// anomalies, for which centring has taken away any large mean.
-  HWY_INLINE Vectors move_and_measure(const Move& last, const double* regressor,
-                                      Vectors& squares) const {
+  /// Makes a move in some of the vectors, and takes their dot products. `squares` gets the sum of
+  /// each lane's squared anomalies, for which centring has taken away any large mean.
+  template <std::size_t Begin, std::size_t End>
+  HWY_INLINE void move_and_measure(const Move& last, const double* regressor,
+                                   double share_of_a_member, Vectors& products,
+                                   Vectors& squares) const {
     Vectors sums = zeros();
     Vectors totals = zeros();
-    squares = zeros();
+    Vectors powers = zeros();
     const std::size_t stride = stride_;
     const std::size_t members = members_;
     double* row = values_;
     for (std::size_t m = 0; m < members; ++m, row += stride) {
       const Vec increment = splat(last.increments[m]);
       const Vec anomaly = splat(regressor[m]);
-      VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
-        const Vec x = fma(last.coefficients[v], increment, load(row + v * vec_lanes));
+      VOLLEY_UNROLL for (std::size_t v = Begin; v < End; ++v) {
+        const Vec x = fma(last.coefficients[v], increment, in_register(load(row + v * vec_lanes)));
         store(x, row + v * vec_lanes);
         sums[v] = fma(x, anomaly, sums[v]);
         totals[v] += x;
-        squares[v] = fma(x, x, squares[v]);
+        powers[v] = fma(x, x, powers[v]);
       }
     }
-    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) squares[v] -=
-        totals[v] * totals[v] * splat(1 / static_cast<double>(members));
-    return sums;
+    VOLLEY_UNROLL for (std::size_t v = Begin; v < End; ++v) {
+      products[v] = sums[v];
+      squares[v] = powers[v] - totals[v] * totals[v] * splat(share_of_a_member);
+    }
   }
 
   static HWY_INLINE Vec confidence(std::span<const Vectors> slopes, std::size_t v) {

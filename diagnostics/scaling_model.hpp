@@ -54,6 +54,9 @@ class ScalingModel {
   /// For `factor` times the elements and observations, each with as many neighbours as before.
   [[nodiscard]] ScalingModel enlarged(double factor, Problem::Reaching reaching) const;
 
+  /// In a cycle.
+  [[nodiscard]] double observations() const { return problem_.observations; }
+
   /// Of the operators, transposes and analysis.
   [[nodiscard]] double seconds(const Choice& choice) const;
   /// With the set-up, the forecasts and all output.

@@ -15,8 +15,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 
-/// Each step goes through all `Width` vectors before the next starts, since its divisions and roots
-/// are slow to finish but can overlap.
+/// Each stage goes through all `Width` vectors before the next starts, since its divisions and
+/// roots are slow to finish but can overlap. They set the pace, so there are as few as may be.
 template <std::size_t Width>
 class InflationUpdate {
  public:
@@ -26,24 +26,30 @@ class InflationUpdate {
   InflationUpdate(const AdaptiveSettings& settings, std::size_t members, double* factors,
                   const double* applied)
       : settings_(settings),
-        is_gamma_(settings.is_gamma),
-        sampling_(is_gamma_ ? 1 / static_cast<double>(members) : 0),
+        sampling_(settings.is_gamma ? 1 / static_cast<double>(members) : 0),
+        precision_(1 / (settings.deviation * settings.deviation)),
         factors_(factors),
         applied_(applied) {}
 
   /// `coefficients` are the tapered regressions on the observation, and `squares` the sums of the
   /// lanes' squared anomalies.
   HWY_INLINE void operator()(const Vectors& coefficients, const Vectors& squares,
-                             const InnovationStatistics& statistics) const {
+                             InnovationStatistics statistics) const {
     Vectors gamma;  // The taper times the absolute correlation.
-    for (std::size_t v = 0; v < Width; ++v) {
+    Vectors roots;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
       gamma[v] = hn::IfThenElseZero(
           squares[v] > splat(0),
           hn::Abs(coefficients[v]) * hn::Sqrt(splat(statistics.squares) / squares[v]));
+      roots[v] = hn::Sqrt(factor(v));
     }
-    Vectors slopes;
-    for (std::size_t v = 0; v < Width; ++v) slopes[v] = slope(v, gamma[v], statistics);
-    const Vectors steps = is_gamma_ ? gamma_steps(slopes) : gaussian_steps(slopes);
+    const double unit = 1 / (statistics.prior_variance + statistics.error_variance);
+    statistics = {0, unit * statistics.innovation_squared, unit * statistics.prior_variance,
+                  unit * statistics.error_variance};
+    std::array<Pull, Width> pulls;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) pulls[v] =
+        pull(gamma[v], roots[v], load(applied_ + v * vec_lanes), statistics);
+    const Vectors steps = settings_.is_gamma ? gamma_steps(pulls) : gaussian_steps(pulls);
     for (std::size_t v = 0; v < Width; ++v) {
       const Vec moved =
           hn::Min(hn::Max(factor(v) + steps[v], splat(settings_.lowest)), splat(settings_.highest));
@@ -52,43 +58,52 @@ class InflationUpdate {
   }
 
  private:
+  /// Twice the factor times g, the derivative of the log-likelihood by the factor.
+  struct Pull {
+    Vec numerator;
+    Vec denominator;
+  };
+
   [[nodiscard]] HWY_INLINE Vec factor(std::size_t v) const {
     return load(factors_ + v * vec_lanes);
   }
 
-  /// g, the derivative of the log-likelihood by the factor.
-  [[nodiscard]] HWY_INLINE Vec slope(std::size_t v, Vec gamma,
+  [[nodiscard]] HWY_INLINE Pull pull(Vec gamma, Vec root, Vec applied,
                                      const InnovationStatistics& statistics) const {
-    const Vec root = hn::Sqrt(factor(v));
     const Vec f = fma(gamma, root - splat(1), splat(1));
-    const Vec d = fma(gamma, load(applied_ + v * vec_lanes), splat(1));
+    const Vec d = fma(gamma, applied, splat(1));
     const Vec growth = hn::IfThenElse(f * f < splat(sampling_), f * f, f * f - splat(sampling_));
     const Vec theta = fma(growth, splat(statistics.prior_variance),
-                          splat(statistics.error_variance) * d * d);  // theta^2 d^2
-    return splat(statistics.prior_variance / 2) * gamma * f *
-           (splat(statistics.innovation_squared) * d * d - theta) / (root * theta * theta);
+                          splat(statistics.error_variance) * (d * d));  // theta^2 d^2
+    return {splat(statistics.prior_variance) * gamma * f * root *
+                (splat(statistics.innovation_squared) * (d * d) - theta),
+            theta * theta};
   }
 
-  [[nodiscard]] HWY_INLINE Vectors gaussian_steps(Vectors g) const {
-    for (Vec& value : g) {
-      const Vec scaled = value * splat(2 * settings_.deviation);
-      value = scaled * splat(settings_.deviation) /
-              (splat(1) + hn::Sqrt(fma(scaled, scaled, splat(1))));
+  [[nodiscard]] HWY_INLINE Vectors gaussian_steps(const std::array<Pull, Width>& pulls) const {
+    Vectors steps;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      const Vec scaled = pulls[v].numerator * splat(settings_.deviation);
+      const Vec one = pulls[v].denominator * factor(v);
+      steps[v] =
+          scaled * splat(settings_.deviation) / (one + hn::Sqrt(fma(scaled, scaled, one * one)));
     }
-    return g;
+    return steps;
   }
 
-  [[nodiscard]] HWY_INLINE Vectors gamma_steps(Vectors g) const {
+  [[nodiscard]] HWY_INLINE Vectors gamma_steps(const std::array<Pull, Width>& pulls) const {
     // With r = (factor / deviation)^2, b - 2 is the root above 1 of x^2 (x - 1) = r (x + 2)^2. The
-    // first guess is within 17% for any r, and each of Halley's steps cubes the error.
+    // first guess is within 17% for any r, and each of Halley's steps cubes the error. If r is at
+    // least 1, two leave less than 1e-11.
+    const int halley_steps = settings_.lowest >= settings_.deviation ? 2 : 3;
     Vectors r;
     Vectors x;
-    for (std::size_t v = 0; v < Width; ++v) {
-      r[v] = factor(v) * factor(v) * splat(1 / (settings_.deviation * settings_.deviation));
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      r[v] = factor(v) * factor(v) * splat(precision_);
       x[v] = splat(1) + r[v] + splat(4) * r[v] / (r[v] + splat(2));
     }
-    for (int step = 0; step < 3; ++step) {
-      for (std::size_t v = 0; v < Width; ++v) {
+    for (int step = 0; step < halley_steps; ++step) {
+      VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
         const Vec p = splat(-1) - r[v];
         const Vec q = splat(-4) * r[v];
         const Vec value = fma(fma(x[v] + p, x[v], q), x[v], q);
@@ -97,18 +112,18 @@ class InflationUpdate {
         x[v] = x[v] - value * first / (first * first - value * half_second);
       }
     }
-    for (std::size_t v = 0; v < Width; ++v) {
-      const Vec pull = splat(2) * g[v] * factor(v);
-      const Vec linear = x[v] + splat(2) - pull;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      const Vec pull = pulls[v].numerator;
+      const Vec linear = (x[v] + splat(2)) * pulls[v].denominator - pull;
       const Vec root = hn::Sqrt(fma(pull * pull, x[v] + splat(1), linear * linear));
-      g[v] = pull * factor(v) / (linear + hn::CopySign(root, linear));
+      x[v] = pull * factor(v) / (linear + hn::CopySign(root, linear));
     }
-    return g;
+    return x;
   }
 
-  const AdaptiveSettings& settings_;
-  bool is_gamma_;
+  AdaptiveSettings settings_;
   double sampling_;
+  double precision_;
   double* factors_;
   const double* applied_;
 };

@@ -67,37 +67,54 @@ class Taper {
     return result;
   }
 
-  /// False only if every lane's weight is zero. A chord is never longer than its arc.
-  [[nodiscard]] static HWY_INLINE bool may_reach(const Separation& s, const Station& station) {
-    const Vec least = fma(s.straight_squared, splat(station.scale),
-                          s.vertical_squared * splat(station.vertical_scale));
+  /// False only if its weight is zero at all of `count` sites. A chord is never longer than its
+  /// arc.
+  [[nodiscard]] HWY_INLINE bool may_reach(const Station& station, const double* sites,
+                                          std::size_t stride, std::size_t count) const {
+    Vec least = splat(search_reach_squared);
+    for (std::size_t i = 0; i < count; i += vec_lanes) {
+      const Separation s = separation(station.site, sites + i, stride);
+      least = hn::Min(least, fma(s.straight_squared, splat(station.scale),
+                                 s.vertical_squared * splat(station.vertical_scale)));
+    }
     return !hn::AllFalse(Tag(), least < splat(search_reach_squared));
   }
 
-  [[nodiscard]] HWY_INLINE Vec weight(const Separation& s, Vec scale, Vec vertical_scale) const {
-    const Vec distance_squared = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
-    return gaspari_cohn(
-        hn::Sqrt(fma(distance_squared, scale, s.vertical_squared * vertical_scale)));
+  // The taper is a long chain of operations, which overlap only if each half goes through many
+  // pairs in a loop of its own. The first gives distances in half-widths, and `weigh` the weights.
+
+  HWY_INLINE void measure(const Station& station, const double* sites, std::size_t stride,
+                          std::size_t count, double* distances) const {
+    for (std::size_t i = 0; i < count; i += vec_lanes) {
+      store(distance(separation(station.site, sites + i, stride), splat(station.scale),
+                     splat(station.vertical_scale)),
+            distances + i);
+    }
   }
 
-  static constexpr std::size_t weighed_together = 32;
+  static constexpr std::size_t measured_together = 32;
 
-  /// The weights at one site of at most so many stations.
-  HWY_INLINE void weigh(const Site& site, std::span<const Station> stations,
-                        std::array<double, weighed_together>& weights) const {
-    std::array<double, 6 * weighed_together> columns;
+  /// From one site to at most so many stations.
+  HWY_INLINE void measure(const Site& site, std::span<const Station> stations,
+                          double* distances) const {
+    std::array<double, 6 * measured_together> columns;
     for (std::size_t s = 0; s < round_up(stations.size(), vec_lanes); ++s) {
       const Station& station = stations[std::min(s, stations.size() - 1)];
-      for (std::size_t c = 0; c < 4; ++c) columns[c * weighed_together + s] = station.site[c];
-      columns[4 * weighed_together + s] = station.scale;
-      columns[5 * weighed_together + s] = station.vertical_scale;
+      for (std::size_t c = 0; c < 4; ++c) columns[c * measured_together + s] = station.site[c];
+      columns[4 * measured_together + s] = station.scale;
+      columns[5 * measured_together + s] = station.vertical_scale;
     }
     for (std::size_t s = 0; s < stations.size(); s += vec_lanes) {
-      store(weight(separation(site, &columns[s], weighed_together),
-                   load(&columns[4 * weighed_together + s]),
-                   load(&columns[5 * weighed_together + s])),
-            &weights[s]);
+      store(distance(separation(site, &columns[s], measured_together),
+                     load(&columns[4 * measured_together + s]),
+                     load(&columns[5 * measured_together + s])),
+            distances + s);
     }
+  }
+
+  static HWY_INLINE void weigh(double* values, std::size_t count) {
+    for (std::size_t i = 0; i < count; i += vec_lanes)
+      store(gaspari_cohn(load(values + i)), values + i);
   }
 
  private:
@@ -115,6 +132,11 @@ class Taper {
     return terms;
   }();
 
+  [[nodiscard]] HWY_INLINE Vec distance(const Separation& s, Vec scale, Vec vertical_scale) const {
+    const Vec across = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
+    return hn::Sqrt(fma(across, scale, s.vertical_squared * vertical_scale));
+  }
+
   [[nodiscard]] HWY_INLINE Vec arc_squared(Vec chord_squared) const {
     double growth = 1;
     for (int i = 0; i < halvings_; ++i) {  // To the chord of half the arc.
@@ -122,10 +144,14 @@ class Taper {
       chord_squared = chord_squared / (splat(2) + hn::Sqrt(rest));
       growth *= 4;
     }
-    Vec sum = splat(series.back());
-    for (std::size_t i = series.size() - 1; i-- > 0;) {
-      sum = fma(sum, chord_squared, splat(series[i]));
-    }
+    // Estrin's scheme, whose chain is shorter than Horner's.
+    const Vec square = chord_squared * chord_squared;
+    const auto pair = [&](std::size_t i) HWY_ATTR {
+      return fma(splat(series[i + 1]), chord_squared, splat(series[i]));
+    };
+    const Vec tail = fma(fma(splat(series[10]), square, pair(8)), square, pair(6));
+    const Vec head = fma(fma(pair(4), square, pair(2)), square, pair(0));
+    const Vec sum = fma(tail, square * square * square, head);
     return sum * chord_squared * splat(growth);
   }
 

@@ -1,6 +1,7 @@
 #include "localization/tile_tree.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace volley {
@@ -49,6 +50,7 @@ Box TileTree::build(std::span<Placed> centres, std::span<const Box> tiles, std::
   }
   nodes_[index] = node_round(box);
   nodes_[index].second_child = second_child;
+  nodes_[index].height = static_cast<std::size_t>(std::bit_width(centres.size() - 1));
   nodes_[index].tile = centres[0].element;
   return box;
 }
@@ -73,9 +75,13 @@ std::span<const Station> TileTree::sieve(const Node& node, std::span<const Stati
   const Node box = node;  // A copy, which the stores below cannot alias.
   Station* next = kept.data();
   const auto keep = [&](auto is_near) {
-    for (const Station& station : stations) {
-      *next = station;
-      next += is_near(station) ? 1 : 0;
+    // A store whose address depends on a comparison holds up all later loads on some machines.
+    for (std::size_t first = 0; first < stations.size(); first += 64) {
+      std::uint64_t near = 0;
+      for (std::size_t s = std::min(first + 64, stations.size()); s-- > first;)
+        near = near << 1U | (is_near(stations[s]) ? 1U : 0U);
+      for (; near != 0; near &= near - 1)
+        *next++ = stations[first + static_cast<std::size_t>(std::countr_zero(near))];
     }
   };
   if (localization_.geometry == Geometry::ring) {
@@ -83,6 +89,14 @@ std::span<const Station> TileTree::sieve(const Node& node, std::span<const Stati
       const double offset = std::abs(station.site[0] - box.centre[0]);
       return station.scale * positive_squared(std::min(offset, 1 - offset) - box.half_size[0]) <
              search_reach_squared;
+    });
+  } else if (box.half_size[3] == Localization::unlimited) {
+    keep([&](const Station& station) {
+      const auto beyond = [&](std::size_t axis) {
+        return positive_squared(std::abs(station.site[axis] - box.centre[axis]) -
+                                box.half_size[axis]);
+      };
+      return station.scale * (beyond(0) + beyond(1) + beyond(2)) < search_reach_squared;
     });
   } else {
     keep([&](const Station& station) {
@@ -94,7 +108,10 @@ std::span<const Station> TileTree::sieve(const Node& node, std::span<const Stati
 
 void TileTree::descend(std::size_t node, std::size_t depth, std::span<const Station> stations,
                        const Visit& visit) {
-  if (localization_.is_active()) stations = sieve(nodes_[node], stations, kept_[depth]);
+  // Of the last levels, which are most of the work, it is quicker to leave every other one out.
+  const bool is_worth_a_sieve = nodes_[node].height != 1 && nodes_[node].height != 3;
+  if (localization_.is_active() && is_worth_a_sieve)
+    stations = sieve(nodes_[node], stations, kept_[depth]);
   if (stations.empty()) return;
   if (nodes_[node].second_child == 0) return visit(nodes_[node].tile, stations);
   descend(node + 1, depth + 1, stations, visit);

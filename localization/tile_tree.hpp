@@ -34,6 +34,7 @@ class TileTree {
     Site half_size{};
     std::size_t second_child = 0;  ///< Zero for a leaf.
     std::size_t tile = 0;
+    std::size_t height = 0;
   };
 
   static Node node_round(const Box& box);

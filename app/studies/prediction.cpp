@@ -8,12 +8,20 @@ namespace {
 
 using Design = ScalingModel::Design;
 
-ScalingModel::Choice as_set(const Experiment& experiment, std::size_t ranks) {
+ScalingModel::Choice as_set(const Experiment& experiment, double observations, std::size_t ranks) {
   if (!experiment.method.serial) return {ranks, 1, 1, Design::letkf};
   const SerialSettings& serial = *experiment.method.serial;
+  const auto batch_for = [&](double count, std::size_t sharing) {
+    return serial.batch_on(experiment.space(), static_cast<std::size_t>(count) / serial.subsets,
+                           sharing);
+  };
   if (serial.implementation == Implementation::high_latency)
-    return {ranks, serial.batch_on(1), serial.subsets, Design::high_latency};
-  return {ranks, serial.batch_on(ranks), serial.subsets,
+    return {ranks,
+            batch_for(observations * share_reaching_a_region(experiment.space(),
+                                                             experiment.localization, ranks),
+                      1),
+            serial.subsets, Design::high_latency};
+  return {ranks, batch_for(observations, ranks), serial.subsets,
           serial.relays(experiment.space(), ranks) ? Design::relay : Design::batches};
 }
 
@@ -30,12 +38,13 @@ ScalingModel model_of(const Experiment& experiment, const StoredSummary& base, c
            experiment.needs_whole_states(*experiment.model, experiment.model_error.forecast.get()),
            reaching_in(experiment)},
           link,
-          as_set(experiment, base.costs.size()),
+          as_set(experiment, base.assimilated / cycles, base.costs.size()),
           base.costs};
 }
 
 double efficiency(const ScalingModel& model, const Experiment& experiment, std::size_t ranks) {
-  return model.seconds(as_set(experiment, 1)) / model.seconds(as_set(experiment, ranks)) /
+  return model.seconds(as_set(experiment, model.observations(), 1)) /
+         model.seconds(as_set(experiment, model.observations(), ranks)) /
          static_cast<double>(ranks);
 }
 
@@ -60,7 +69,7 @@ TextTable table_of(const ScalingModel& model, const Experiment& experiment,
     return figure(std::round(100 * (predicted / found - 1)), 1);
   };
   for (const auto& [ranks, seconds] : measured) {
-    const ScalingModel::Choice choice = as_set(experiment, ranks);
+    const ScalingModel::Choice choice = as_set(experiment, model.observations(), ranks);
     ScalingModel::Choice best = choice;
     if (choice.design == Design::batches || choice.design == Design::relay) {
       best = std::min(choice, model.best(ranks), [&](const auto& a, const auto& b) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -23,7 +24,7 @@ HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-constexpr std::size_t weighed_together = Taper::weighed_together;
+constexpr std::size_t weighed_together = Taper::measured_together;
 constexpr std::size_t slice_values = slice_entries * vec_lanes;
 
 /// A few stations, and their weights at all places. One slice of their products fits in the
@@ -41,42 +42,39 @@ class Chunk {
 
   [[nodiscard]] bool is_full() const { return count_ == capacity; }
 
-  /// Returns the number of places that it reaches.
-  HWY_INLINE std::size_t add(const Station& station) {
-    double* const weights = &weights_[count_ * most_places_together];
-    for (std::size_t p = 0; p < places_.size(); p += vec_lanes) {
-      const Taper::Separation apart =
-          taper_.separation(station.site, &sites_[p], most_places_together);
-      store(Taper::may_reach(apart, station)
-                ? taper_.weight(apart, splat(station.scale), splat(station.vertical_scale))
-                : splat(0),
-            weights + p);
+  HWY_INLINE void add(const Station& station) {
+    if (!taper_.may_reach(station, sites_.data(), most_places_together, places_.size())) return;
+    double* const weights = weights_[count_].data();
+    taper_.measure(station, sites_.data(), most_places_together, places_.size(), weights);
+    Taper::weigh(weights, places_.size());
+    for (std::size_t p = 0; p < places_.size() && station.excluded != 0; ++p) {
+      if ((station.excluded & places_[p].variable) != 0) weights[p] = 0;
     }
-    std::size_t reached = 0;
-    for (std::size_t p = 0; p < places_.size(); ++p) {
-      const std::size_t is_reached =
-          weights[p] > 0 ? ((station.excluded & places_[p].variable) == 0 ? 1 : 0) : 0;
-      reaching_[p][counts_[p]] = static_cast<std::uint32_t>(count_);
-      counts_[p] += is_reached;
-      reached += is_reached;
-    }
-    if (reached == 0) return 0;
     for (std::size_t i = 0; i < std::min<std::size_t>(station.count, 4) * observations_.stride();
          i += 8)
       __builtin_prefetch(observations_.anomalies(station.first) + i, 0, 2);
     stations_[count_++] = &station;
-    return reached;
   }
 
-  void flush(std::span<const GramKernel::Entry> entries, double* sums) {
+  /// Returns the number of pairs of a place and a station with a weight above zero.
+  std::size_t flush(std::span<const GramKernel::Entry> entries, double* sums) {
+    std::array<std::uint64_t, most_places_together> reaching{};  // A bit for each station.
+    for (std::size_t s = 0; s < count_; ++s) {
+      for (std::size_t p = 0; p < places_.size(); ++p)
+        reaching[p] |= weights_[s][p] > 0 ? std::uint64_t{1} << s : 0;
+    }
     for (std::size_t e = 0; e < entries.size() && count_ > 0; e += slice_entries) {
       multiply(&entries[e]);
       for (std::size_t p = 0; p < places_.size(); ++p) {
-        if (counts_[p] > 0) add_products(p, sums + (p * entries.size() + e) * vec_lanes);
+        if (reaching[p] != 0)
+          add_products(p, reaching[p], sums + (p * entries.size() + e) * vec_lanes);
       }
     }
     count_ = 0;
-    counts_.fill(0);
+    std::size_t pairs = 0;
+    for (const std::uint64_t stations : reaching)
+      pairs += static_cast<std::size_t>(std::popcount(stations));
+    return pairs;
   }
 
  private:
@@ -96,12 +94,13 @@ class Chunk {
     }
   }
 
-  HWY_INLINE void add_products(std::size_t place, double* slice) const {
+  HWY_INLINE void add_products(std::size_t place, std::uint64_t stations, double* slice) const {
     std::array<Vec, slice_entries> sums;
     VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e) sums[e] =
         load(slice + e * vec_lanes);
-    for (const std::size_t s : std::span(reaching_[place]).first(counts_[place])) {
-      const Vec weight = splat(weights_[s * most_places_together + place]);
+    for (; stations != 0; stations &= stations - 1) {
+      const auto s = static_cast<std::size_t>(std::countr_zero(stations));
+      const Vec weight = splat(weights_[s][place]);
       VOLLEY_UNROLL for (std::size_t e = 0; e < slice_entries; ++e) sums[e] =
           fma(weight, load(&products_[s * slice_values + e * vec_lanes]), sums[e]);
     }
@@ -111,14 +110,12 @@ class Chunk {
 
   alignas(64) std::array<double, capacity * slice_values> products_;
   std::array<double, 4 * most_places_together> sites_;
-  std::array<double, capacity * most_places_together> weights_;
+  std::array<std::array<double, most_places_together>, capacity> weights_;
   const ScaledObservations& observations_;
   Taper taper_;
   std::span<const Place> places_;
   std::size_t count_ = 0;
   std::array<const Station*, capacity> stations_;
-  std::array<std::array<std::uint32_t, capacity>, most_places_together> reaching_;
-  std::array<std::size_t, most_places_together> counts_{};
 };
 
 }  // namespace
@@ -132,22 +129,22 @@ std::size_t accumulate_gram(const ScaledObservations& observations,
   Chunk chunk(observations, localization, places);
   std::size_t pairs = 0;
   for (const Station& station : stations) {
-    pairs += chunk.add(station);
-    if (chunk.is_full()) chunk.flush(entries, sums);
+    chunk.add(station);
+    if (chunk.is_full()) pairs += chunk.flush(entries, sums);
   }
-  chunk.flush(entries, sums);
-  return pairs;
+  return pairs + chunk.flush(entries, sums);
 }
 
 void list_weights(const Localization& localization, const Place& place,
                   std::span<const Station> stations, std::size_t most,
                   std::vector<WeightedRow>& found) {
   const Taper taper(localization);
-  std::array<double, weighed_together> weights{};
+  std::array<double, weighed_together> weights;
   for (std::size_t first = 0; first < stations.size() && found.size() <= most;
        first += weighed_together) {
     const auto few = stations.subspan(first, std::min(weighed_together, stations.size() - first));
-    taper.weigh(place.site, few, weights);
+    taper.measure(place.site, few, weights.data());
+    Taper::weigh(weights.data(), few.size());
     for (std::size_t s = 0; s < few.size() && found.size() <= most; ++s) {
       if (weights[s] == 0 || (few[s].excluded & place.variable) != 0) continue;
       for (std::size_t r = 0; r < few[s].count; ++r)

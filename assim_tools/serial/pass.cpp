@@ -1,10 +1,19 @@
 #include "assim_tools/serial/pass.hpp"
 
+#include "assim_tools/neighbours.hpp"
+
 namespace volley {
 namespace {
 
 /// About so many observations are made known to all ranks at a time.
 constexpr std::size_t announced_together = 4096;
+
+/// The rows of a log that is long enough to be applied. A longer one means fewer sweeps of the
+/// state through memory, but the part that reaches a tile should stay in the second-level cache.
+std::size_t long_log(std::size_t members, std::size_t elements) {
+  constexpr std::size_t least_values = std::size_t{1} << 19U;
+  return std::max(divide_up(least_values, 2 * members), elements / 20);
+}
 
 /// The first whole reports of these turns, with about `count` observations.
 Turns announce_reports(const PendingPriors& priors, Range turns, std::size_t count,
@@ -18,33 +27,58 @@ Turns announce_reports(const PendingPriors& priors, Range turns, std::size_t cou
 }  // namespace
 
 Pass::Pass(StateUpdate& state, RegressionKernel& kernel, const UpdateFinder& find_update,
-           std::size_t observations, std::size_t longest_batch, AnalysisCost& cost)
+           const Sizes& sizes, AnalysisCost& cost)
     : state_(state),
       kernel_(kernel),
       find_update_(find_update),
       small_(state.tiles().members(), kernel, find_update),
       prior_(state.tiles().members()),
       cost_(cost),
-      long_log_(state.long_log()),
+      long_log_(long_log(state.tiles().members(), sizes.elements)),
       log_(state.tiles().members(),
-           std::min(observations,
-                    long_log_ + std::min(observations, longest_batch) + longest_report)) {}
+           std::min(sizes.observations,
+                    long_log_ + std::min(sizes.observations, sizes.batch) + longest_report)) {}
 
 void Pass::update_state() {
   state_.apply(log_);
   log_.clear();
 }
 
-/// The serial filter among the observations of one batch, a few at a time.
-void Pass::filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& priors) {
-  const Timer timer(cost_.batch);
+/// The serial filter among the observations of a short batch, a few at a time. `prior_of` takes a
+/// place in it.
+template <typename PriorOf>
+void Pass::filter_short(std::span<const AcceptedObservation> batch, PriorOf prior_of) {
+  log_.begin_batch();
   for (std::size_t k = 0; k < batch.size();) {
     const auto few = first_reports(batch.subspan(k), SmallFilter::most_observations);
-    for (std::size_t i = 0; i < few.size(); ++i) small_.put(i, few[i], priors[k++]);
+    for (std::size_t i = 0; i < few.size(); ++i) small_.put(i, few[i], prior_of(k++));
     small_.regress(few.size(), log_, log_.this_batch());
     const std::size_t first = log_.size();
     for (std::size_t i = 0; i < few.size();) i += log_.append(first_reports(few.subspan(i))).count;
     small_.find_all(few, log_, first);
+  }
+}
+
+/// A long batch is itself taken in short ones, with its priors sorted into compact tiles.
+void Pass::filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& rows) {
+  constexpr std::size_t short_batch = 64;
+  constexpr std::size_t longest_unsorted = 1024;
+  constexpr std::size_t tile_width = 16;
+  const Timer timer(cost_.batch);
+  if (batch.size() <= longest_unsorted)
+    return filter_short(batch, [&](std::size_t k) { return rows[k]; });
+  std::vector<Placed> points = placed(batch);
+  PendingPriors priors(
+      batch, prior_.size(), compact_tiles(points, tile_width, kernel_.localization()),
+      [&](std::size_t k, std::span<double> prior) { std::ranges::copy(rows[k], prior.begin()); });
+  for (std::size_t first = 0; first < batch.size();) {
+    const auto reports = first_reports(batch.subspan(first), short_batch);
+    filter_short(reports, [&](std::size_t k) {
+      copy_members(priors.ensemble(), priors.slot_of(first + k), 0, prior_);
+      return std::span<const double>(prior_);
+    });
+    priors.regress(log_, log_.this_batch(), reports.back().turn + 1, kernel_);
+    first += reports.size();
   }
 }
 
@@ -58,10 +92,10 @@ void Pass::in_batches(PendingPriors& priors, Range turns, std::size_t batch, Com
       current = {current.end, current.end + reports.size()};
       rows.gather(priors.ensemble(), current.of(next.addresses), comm);
       if (log_.size() >= long_log_) update_state();
-      log_.begin_batch();
+      const std::size_t earlier = log_.all().size();
       filter_batch(reports, rows);
       const Timer timer(cost_.priors);
-      priors.regress(log_, log_.this_batch(), turns.begin + current.end, kernel_);
+      priors.regress(log_, log_.all().subspan(earlier), turns.begin + current.end, kernel_);
     }
     turns.begin += next.accepted.size();
   }

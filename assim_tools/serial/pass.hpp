@@ -16,10 +16,16 @@ namespace volley {
 /// priors of the parallel algorithm, so it takes the log only when that is long, or at the end.
 class Pass {
  public:
-  /// No batch may be longer than `longest_batch` or one report, and there are `observations` in
-  /// all.
+  struct Sizes {
+    std::size_t observations;  ///< In all.
+    std::size_t batch;         ///< None is longer, unless it is a single report.
+    /// The state's elements on an average rank. It decides when the state takes the log, which all
+    /// ranks must do at once, or each would wait for the others in turn.
+    std::size_t elements;
+  };
+
   Pass(StateUpdate& state, RegressionKernel& kernel, const UpdateFinder& find_update,
-       std::size_t observations, std::size_t longest_batch, AnalysisCost& cost);
+       const Sizes& sizes, AnalysisCost& cost);
 
   /// One collective for each `batch` of observations. Every rank runs the small serial filter
   /// inside the batch, then applies the batch to its own later priors.
@@ -38,7 +44,9 @@ class Pass {
 
  private:
   void update_state();
-  void filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& priors);
+  template <typename PriorOf>
+  void filter_short(std::span<const AcceptedObservation> batch, PriorOf prior_of);
+  void filter_batch(std::span<const AcceptedObservation> batch, const SharedRows& rows);
   void broadcast_report(PendingPriors& priors, std::span<const AcceptedObservation> report,
                         std::span<const Address> addresses, Communicator& comm);
 

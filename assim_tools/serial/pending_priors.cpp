@@ -17,19 +17,29 @@ Tiling latest_first(Tiling tiling) {
 
 PendingPriors::PendingPriors(std::span<const AcceptedObservation> accepted, const Rows& priors,
                              Tiling tiling)
+    : PendingPriors(accepted, priors.length(), std::move(tiling),
+                    [&](std::size_t k, std::span<double> prior) {
+                      const std::span<const double> given = priors[accepted[k].row];
+                      const double centre = accepted[k].centre;
+                      for (std::size_t m = 0; m < prior.size(); ++m) prior[m] = given[m] - centre;
+                    }) {}
+
+PendingPriors::PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members,
+                             Tiling tiling,
+                             const std::function<void(std::size_t, std::span<double>)>& fill)
     : accepted_(accepted),
-      ensemble_(priors.length(), Layout(latest_first(std::move(tiling)))),
+      ensemble_(members, Layout(latest_first(std::move(tiling)))),
       slots_(accepted.size()),
       turns_(accepted.size()) {
+  std::vector<double> prior(members);
   for (std::size_t t = 0; t < ensemble_.tile_count(); ++t) {
     const Tile tile = ensemble_.tile(t);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
       const std::size_t k = ensemble_.layout().elements()[slot];
       slots_[k] = slot;
       turns_[slot] = accepted[k].turn;
-      const std::span<const double> prior = priors[accepted[k].row];
-      const double centre = accepted[k].centre;
-      for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) = prior[m] - centre;
+      fill(k, prior);
+      for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) = prior[m];
     }
   }
   ensemble_.clear_padding();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -22,6 +23,9 @@ class PendingPriors {
  public:
   /// The elements of `tiling` are places in `accepted`, which must outlive it.
   PendingPriors(std::span<const AcceptedObservation> accepted, const Rows& priors, Tiling tiling);
+  /// `fill` gives the prior at a place, already relative to its centre.
+  PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members, Tiling tiling,
+                const std::function<void(std::size_t, std::span<double>)>& fill);
 
   [[nodiscard]] std::span<const AcceptedObservation> accepted() const { return accepted_; }
   [[nodiscard]] const EnsembleComplete& ensemble() const { return ensemble_; }

@@ -28,6 +28,16 @@ Tiling tiles_in_order(std::size_t count) {
   return tiling;
 }
 
+/// Enough points to place the cuts between so many parts, picked in step with no grid.
+std::vector<Placed> thinned(std::span<const Placed> points, std::size_t parts) {
+  const double share = 400 * static_cast<double>(parts) / static_cast<double>(points.size() + 1);
+  std::vector<Placed> kept;
+  for (const Placed& point : points) {
+    if (golden_fraction(point.element) < share) kept.push_back(point);
+  }
+  return kept;
+}
+
 /// For a rank that goes through them alone.
 Range number_turns(std::span<AcceptedObservation> accepted, std::size_t first = 0) {
   for (std::size_t k = 0; k < accepted.size(); ++k) accepted[k].turn = first + k;
@@ -36,10 +46,17 @@ Range number_turns(std::span<AcceptedObservation> accepted, std::size_t first = 
 
 }  // namespace
 
-std::size_t SerialSettings::batch_on(std::size_t ranks) const {
+std::size_t SerialSettings::batch_on(const StateSpace& space, std::size_t observations,
+                                     std::size_t ranks) const {
   if (batch != automatic_batch && batch != to_neighbours) return batch;
   // A long batch saves messages and sweeps of the priors, but all ranks repeat the work inside it.
-  const double length = 1024 / std::sqrt(std::ceil(static_cast<double>(ranks) / 4));
+  double length = 1024 / std::sqrt(std::ceil(static_cast<double>(ranks) / 4));
+  // Many priors overflow the caches, and if each batch reaches them all, it must fetch them all.
+  constexpr double priors_in_cache = 8192;
+  const double crowding =
+      static_cast<double>(observations) / static_cast<double>(ranks) / priors_in_cache;
+  if (crowding > 1 && share_reaching_a_region(space, localization, observations) * length > 2)
+    length *= std::min(std::sqrt(crowding), 4.0);
   return std::max<std::size_t>(128, round_up(static_cast<std::size_t>(length), lane_multiple));
 }
 
@@ -63,8 +80,8 @@ Distribution SerialFilter::choose_distribution(std::span<const Observation> typi
   // are.
   const std::size_t each = std::clamp<std::size_t>(space_.size() / (512 * comm_.size()), 1, 64);
   std::vector<Placed> points = placed_block(space_, localization, comm_);
-  parts_ =
-      std::make_shared<const Cuts>(points, std::span<const double>(), each * comm_.size(), comm_);
+  parts_ = std::make_shared<const Cuts>(thinned(points, each), std::span<const double>(),
+                                        each * comm_.size(), comm_);
   return distribution_by(parts_, std::move(points), space_, localization, comm_);
 }
 
@@ -119,7 +136,7 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
 
 void SerialFilter::in_batches(const Subset& subset) {
   const Localization& localization = settings_.localization;
-  const std::size_t batch = settings_.batch_on(comm_.size());
+  const std::size_t batch = settings_.batch_on(space_, subset.turns.size(), comm_.size());
   Accepted mine = subset.mine;
   // A batch of 1 and the other partitions are there to be studied, so they keep the given order.
   std::vector<AcceptedObservation> swept;
@@ -147,7 +164,8 @@ void SerialFilter::in_batches(const Subset& subset) {
                            ? tiles_by_part(placed(mine), *parts_, prior_tile_width, localization)
                            : prior_tiles(mine, localization));
   if (dealt) dealt->rows = {};
-  Pass pass(subset.state, kernel_, subset.find_update, subset.turns.size(), batch, cost_);
+  Pass pass(subset.state, kernel_, subset.find_update,
+            {subset.turns.size(), batch, space_.size() / comm_.size()}, cost_);
   if (batch == 1) return pass.by_broadcasts(priors, subset.turns, comm_);
   pass.in_batches(priors, subset.turns, batch, comm_);
 }
@@ -185,8 +203,9 @@ void SerialFilter::high_latency(const Subset& subset) {
   const Range turns = number_turns(regressed);
   PendingPriors priors(regressed, std::exchange(near.rows, {}),
                        prior_tiles(regressed, settings_.localization));
-  const std::size_t batch = settings_.batch_on(1);
-  Pass pass(subset.state, kernel_, subset.find_update, turns.size() + local.size(), batch, cost_);
+  const std::size_t batch = settings_.batch_on(space_, turns.size(), 1);
+  Pass pass(subset.state, kernel_, subset.find_update,
+            {turns.size() + local.size(), batch, space_.size() / comm_.size()}, cost_);
   pass.in_batches(priors, turns, batch, alone);
   if (!operators) return;
   pass.sequentially(
@@ -208,7 +227,7 @@ void SerialFilter::sequential(const Subset& subset) {
     Observation observation;
   };
   constexpr std::size_t together = 4096;
-  Pass pass(subset.state, kernel_, subset.find_update, 1, 1, cost_);
+  Pass pass(subset.state, kernel_, subset.find_update, {1, 1, 0}, cost_);
   for (std::size_t first = subset.turns.begin; first < subset.turns.end; first += together) {
     std::vector<Described> mine;
     for (const AcceptedObservation& one : with_turns(subset.mine, {first, first + together}))

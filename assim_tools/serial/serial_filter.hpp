@@ -37,8 +37,9 @@ struct SerialSettings {
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
 
-  /// The batch, or what `auto` stands for on so many ranks.
-  [[nodiscard]] std::size_t batch_on(std::size_t ranks) const;
+  /// The batch, or what `auto` stands for with so many observations and ranks.
+  [[nodiscard]] std::size_t batch_on(const StateSpace& space, std::size_t observations,
+                                     std::size_t ranks) const;
   /// Whether `low_latency` sends updates to neighbours alone, on so many ranks.
   [[nodiscard]] bool relays(const StateSpace& space, std::size_t ranks) const;
 };

@@ -52,59 +52,98 @@ void pass_of_two(const FourierPass& pass, Sequences from, Sequences to) {
   }
 }
 
-/// Four points that lie `step` apart give four that lie `run` apart.
 template <typename D>
-HWY_INLINE void butterfly(D d, const double* re, const double* im, std::size_t step,
-                          const std::array<Complex, 3>& roots, Sequences to, std::size_t run) {
-  using V = hn::Vec<D>;
-  const std::array x{hn::LoadU(d, re), hn::LoadU(d, re + step), hn::LoadU(d, re + 2 * step),
-                     hn::LoadU(d, re + 3 * step)};
-  const std::array y{hn::LoadU(d, im), hn::LoadU(d, im + step), hn::LoadU(d, im + 2 * step),
-                     hn::LoadU(d, im + 3 * step)};
-  const V even_re = x[0] + x[2];
-  const V even_im = y[0] + y[2];
-  const V odd_re = x[1] + x[3];
-  const V odd_im = y[1] + y[3];
-  const V even_gap_re = x[0] - x[2];
-  const V even_gap_im = y[0] - y[2];
-  const V odd_gap_re = x[1] - x[3];
-  const V odd_gap_im = y[1] - y[3];
-  hn::StoreU(even_re + odd_re, d, to.re);
-  hn::StoreU(even_im + odd_im, d, to.im);
-  const auto put = [&](std::size_t k, V real, V imaginary) HWY_ATTR {
-    const V cosine = hn::Set(d, roots[k - 1].real());
-    const V sine = hn::Set(d, roots[k - 1].imag());
-    hn::StoreU(cosine * real - sine * imaginary, d, to.re + k * run);
-    hn::StoreU(cosine * imaginary + sine * real, d, to.im + k * run);
-  };
-  put(1, even_gap_re + odd_gap_im, even_gap_im - odd_gap_re);
-  put(2, even_re - odd_re, even_im - odd_im);
-  put(3, even_gap_re - odd_gap_im, even_gap_im + odd_gap_re);
+struct ComplexLanes {
+  hn::Vec<D> re;
+  hn::Vec<D> im;
+
+  static HWY_INLINE ComplexLanes at(Sequences from, std::size_t i) {
+    return {hn::LoadU(D(), from.re + i), hn::LoadU(D(), from.im + i)};
+  }
+  HWY_INLINE void put(Sequences to, std::size_t i) const {
+    hn::StoreU(re, D(), to.re + i);
+    hn::StoreU(im, D(), to.im + i);
+  }
+  HWY_INLINE ComplexLanes operator+(ComplexLanes b) const { return {re + b.re, im + b.im}; }
+  HWY_INLINE ComplexLanes operator-(ComplexLanes b) const { return {re - b.re, im - b.im}; }
+  HWY_INLINE ComplexLanes operator*(const Complex& root) const {
+    const auto cosine = hn::Set(D(), root.real());
+    const auto sine = hn::Set(D(), root.imag());
+    return {cosine * re - sine * im, cosine * im + sine * re};
+  }
+};
+
+HWY_INLINE Sequences further(Sequences from, std::size_t i) {
+  return {afresh(from.re + i), afresh(from.im + i)};
 }
 
+/// The transform of four points that lie `step` apart.
+template <typename D>
+HWY_INLINE std::array<ComplexLanes<D>, 4> butterfly(Sequences from, std::size_t step) {
+  using Lanes = ComplexLanes<D>;
+  const Sequences half = further(from, 2 * step);
+  const std::array x{Lanes::at(from, 0), Lanes::at(from, step), Lanes::at(half, 0),
+                     Lanes::at(half, step)};
+  const Lanes even = x[0] + x[2];
+  const Lanes odd = x[1] + x[3];
+  const Lanes a = x[0] - x[2];
+  const Lanes b = x[1] - x[3];
+  return {even + odd, Lanes{a.re + b.im, a.im - b.re}, even - odd, Lanes{a.re - b.im, a.im + b.re}};
+}
+
+template <typename D, bool Turns>
+HWY_INLINE void butterflies(Sequences from, std::size_t step, const std::array<Complex, 3>& roots,
+                            Sequences to, std::size_t run) {
+  for (const double* const end = from.re + run; from.re < end;) {
+    const auto y = butterfly<D>(from, step);
+    y[0].put(to, 0);
+    Sequences next = to;
+    VOLLEY_UNROLL for (std::size_t k = 1; k < 4; ++k)(Turns ? y[k] * roots[k - 1] : y[k])
+        .put(next = further(next, run), 0);
+    from = further(from, hn::Lanes(D()));
+    to = further(to, hn::Lanes(D()));
+  }
+}
+
+template <typename D>
 void pass_of_four(const FourierPass& pass, Sequences from, Sequences to) {
-  const std::size_t run = pass.run;
-  const std::size_t left = pass.roots.size() / pass.done / 4;
-  const std::size_t step = left * run;
-  for (std::size_t q = 0; q < left; ++q) {
-    const std::array roots{pass.roots[q * pass.done], pass.roots[2 * q * pass.done],
-                           pass.roots[3 * q * pass.done]};
-    const double* const re = from.re + q * run;
-    const double* const im = from.im + q * run;
-    const Sequences out{to.re + 4 * q * run, to.im + 4 * q * run};
-    std::size_t t = 0;
-    for (; t + vec_lanes <= run; t += vec_lanes)
-      butterfly(Tag(), re + t, im + t, step, roots, {out.re + t, out.im + t}, run);
-    for (; t < run; ++t)
-      butterfly(hn::CappedTag<double, 1>(), re + t, im + t, step, roots, {out.re + t, out.im + t},
-                run);
+  const auto [roots, radix, done, run] = pass;
+  const std::size_t step = roots.size() / done / 4 * run;
+  butterflies<D, false>(from, step, {}, to, run);
+  for (std::size_t q = done; 4 * q < roots.size(); q += done) {
+    from = further(from, run);
+    to = further(to, 4 * run);
+    butterflies<D, true>(from, step, {roots[q], roots[2 * q], roots[3 * q]}, to, run);
+  }
+}
+
+/// It can only be the last.
+template <typename D>
+void pass_of_eight(const FourierPass& pass, Sequences from, Sequences to) {
+  const auto [roots, radix, done, run] = pass;
+  const std::array turns{roots[done], roots[2 * done], roots[3 * done]};
+  for (std::size_t t = 0; t < run; t += hn::Lanes(D())) {
+    const auto even = butterfly<D>(further(from, t), 2 * run);
+    const auto odd = butterfly<D>(further(from, t + run), 2 * run);
+    Sequences next = further(to, t);
+    VOLLEY_UNROLL for (std::size_t k = 0; k < 4; ++k) {
+      const auto turned = k == 0 ? odd[k] : odd[k] * turns[k - 1];
+      (even[k] + turned).put(next, 0);
+      (even[k] - turned).put(next, 4 * run);
+      next = further(next, run);
+    }
   }
 }
 
 }  // namespace
 
 void fourier_pass(const FourierPass& pass, Sequences from, Sequences to) {
-  if (pass.radix == 4) return pass_of_four(pass, from, to);
+  using One = hn::CappedTag<double, 1>;
+  const bool fills_vectors = pass.run % vec_lanes == 0;
+  if (pass.radix == 4)
+    return (fills_vectors ? pass_of_four<Tag> : pass_of_four<One>)(pass, from, to);
+  if (pass.radix == 8)
+    return (fills_vectors ? pass_of_eight<Tag> : pass_of_eight<One>)(pass, from, to);
   if (pass.radix == 2) return pass_of_two(pass, from, to);
   pass_of_any(pass, from, to);
 }

@@ -20,6 +20,8 @@ struct Sequences {
     im[i] = value.imag();
   }
 
+  [[nodiscard]] Sequences from(std::size_t i) const { return {re + i, im + i}; }
+
   /// The forward transform of these is the backward transform of the original.
   [[nodiscard]] Sequences swapped() const { return {im, re}; }
 };

@@ -19,6 +19,8 @@
 
 /// For a loop over vectors that are to stay in registers.
 #define VOLLEY_UNROLL _Pragma("GCC unroll 16")
+/// For a loop that is one stage of a long chain. Unrolled, the stages would be put end to end.
+#define VOLLEY_IN_STEP _Pragma("GCC unroll 1")
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
@@ -38,6 +40,14 @@ HWY_INLINE Vec in_register(Vec value) {
   asm("" : "+v"(value.raw));
 #endif
   return value;
+}
+
+/// Makes the compiler work out addresses from this one as it goes. It would keep a pointer for each
+/// stream on the stack, and on some machines a store to a loaded address holds up all later loads.
+template <typename T>
+HWY_INLINE T* afresh(T* pointer) {
+  asm("" : "+r"(pointer));
+  return pointer;
 }
 
 /// a * b + c with one rounding on every instruction set. Highway's scalar version rounds twice.

@@ -60,12 +60,13 @@ template <typename Tiled, typename Copy>
   for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
     const auto tile = tiled.tile(t);
     const std::span<const std::uint32_t> own = tile.slots.of(positions);
-    for (std::size_t m = 0; m < members.size(); ++m) {
-      auto* const row = tile.row(members.begin + m);
-      for (std::size_t i = 0; i < own.size(); ++i) {
-        const std::size_t place = own[i] - moving.begin;
-        if (place < moving.size()) copy(row[i], parcels[place * members.size() + m]);
-      }
+    auto* const rows = tile.row(members.begin);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      const std::size_t place = own[i] - moving.begin;
+      if (place >= moving.size()) continue;
+      double* const parcel = parcels + place * members.size();
+      __builtin_prefetch(parcel + 2 * lane_multiple);
+      for (std::size_t m = 0; m < members.size(); ++m) copy(rows[m * tile.lanes + i], parcel[m]);
     }
   }
 }

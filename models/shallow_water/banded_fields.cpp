@@ -1,5 +1,8 @@
 #include "models/shallow_water/banded_fields.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "core/range.hpp"
 
 namespace volley {
@@ -12,17 +15,24 @@ BandedFields::BandedFields(std::size_t count, std::size_t rows)
 void BandedFields::put(std::size_t field, std::span<const double> values,
                        std::span<const double> scales) {
   const std::size_t length = 2 * rows_;
-  for (std::size_t j = 0; j < bands_ * band_rows; ++j) {
-    const Sequences to = band(field, j / band_rows);
+  for (std::size_t j = 0; j < bands_ * band_rows; j += 2) {  // Pairs of rows halve the stores.
+    const Sequences to = band(field, j / band_rows).from(j % band_rows);
     if (j >= rows_ / 2) {
-      for (std::size_t i = 0; i < length; ++i) to.set(i * band_rows + j % band_rows, 0);
+      for (double* part : {to.re, to.im}) {
+        for (std::size_t i = 0; i < length; ++i) std::fill_n(part + i * band_rows, 2, 0.0);
+      }
       continue;
     }
-    const double scale = scales.empty() ? 1 : scales[j];
-    for (std::size_t i = 0; i < length; ++i) {
-      to.set(i * band_rows + j % band_rows,
-             scale * Complex(values[j * length + i], values[(rows_ - 1 - j) * length + i]));
-    }
+    const double first = scales.empty() ? 1 : scales[j];
+    const double second = scales.empty() ? 1 : scales[j + 1];
+    const auto interleave = [&](std::size_t row, std::size_t next, double* part) {
+      for (std::size_t i = 0; i < length; ++i) {
+        const std::array pair{first * values[row * length + i], second * values[next * length + i]};
+        std::ranges::copy(pair, part + i * band_rows);
+      }
+    };
+    interleave(j, j + 1, to.re);
+    interleave(rows_ - 1 - j, rows_ - 2 - j, to.im);
   }
 }
 

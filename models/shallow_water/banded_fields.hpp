@@ -13,7 +13,8 @@ class BandedFields {
  public:
   static constexpr std::size_t band_rows = 8;
 
-  /// `rows` is even, and there are twice as many longitudes. The last band is padded with zeros.
+  /// `rows` is a multiple of four, and there are twice as many longitudes. The last band is padded
+  /// with zeros.
   BandedFields(std::size_t count, std::size_t rows);
 
   [[nodiscard]] std::size_t bands() const { return bands_; }

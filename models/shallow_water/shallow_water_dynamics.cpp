@@ -49,35 +49,13 @@ void ShallowWaterDynamics::to_grid(const SpectralFlow& flow, std::span<double> s
   fields_.get(2, state.subspan(2 * harmonics_.points()));
 }
 
-/// From u, v, the depth and the vorticity to the fluxes of the last two, and the kinetic energy.
-void ShallowWaterDynamics::find_fluxes() {
-  constexpr std::size_t rows = BandedFields::band_rows;
-  for (std::size_t b = 0; b < fields_.bands(); ++b) {
-    for (const auto& [hemisphere, sign] : {std::pair(&Sequences::re, 1), {&Sequences::im, -1}}) {
-      std::array<double, rows> secants_squared{};
-      std::array<double, rows> coriolis{};
-      for (std::size_t j = 0; j < rows; ++j) {
-        const double sine = sign * sines_[b * rows + j];
-        secants_squared[j] = 1 / (1 - sine * sine);
-        coriolis[j] = 2 * planet::rotation * sine;
-      }
-      std::array<double*, SphericalHarmonics::most_fields> at{};
-      for (std::size_t f = 0; f < at.size(); ++f) at[f] = fields_.band(f, b).*hemisphere;
-      for (std::size_t i = 0; i < harmonics_.longitudes() * rows; i += rows) {
-#pragma omp simd
-        for (std::size_t j = 0; j < rows; ++j) {
-          const double u = at[0][i + j];
-          const double v = at[1][i + j];
-          const double depth = at[2][i + j] * secants_squared[j];
-          const double spin = (at[3][i + j] + coriolis[j]) * secants_squared[j];
-          at[0][i + j] = spin * u;
-          at[1][i + j] = spin * v;
-          at[2][i + j] = depth * u;
-          at[3][i + j] = depth * v;
-          at[4][i + j] = (u * u + v * v) * secants_squared[j] / 2;
-        }
-      }
-    }
+void ShallowWaterDynamics::find_fluxes(std::size_t b) {
+  // The sines are those of the south, so for the north the planet turns the other way.
+  for (const auto& [hemisphere, sign] : {std::pair(&Sequences::re, 1), {&Sequences::im, -1}}) {
+    std::array<double*, SphericalHarmonics::most_fields> rows{};
+    for (std::size_t f = 0; f < rows.size(); ++f) rows[f] = fields_.band(f, b).*hemisphere;
+    harmonics_.kernel().find_fluxes(rows.data(), harmonics_.longitudes(),
+                                    &sines_[b * BandedFields::band_rows], sign * planet::rotation);
   }
 }
 
@@ -86,9 +64,8 @@ void ShallowWaterDynamics::find_tendency(const SpectralFlow& flow, SpectralFlow&
   auto& [a, b, c, d, e] = spectra_;
   harmonics_.winds(flow.vorticity, flow.divergence, a, b);
   for (std::size_t k = 0; k < c.size(); ++k) c[k] = flow.height[k] - orography_[k];
-  harmonics_.to_grid({&a, &b, &c, &flow.vorticity}, fields_);
-  find_fluxes();
-  harmonics_.to_spectra(fields_, {&a, &b, &c, &d, &e});
+  harmonics_.through_grid({&a, &b, &c, &flow.vorticity}, fields_,
+                          [this](std::size_t band) { find_fluxes(band); }, {&a, &b, &c, &d, &e});
   constexpr double gravity = planet::gravity / (planet::radius * planet::radius);
   for (std::size_t k = 0; k < a.size(); ++k) {
     const SphericalHarmonics::Mode& mode = harmonics_.modes()[k];

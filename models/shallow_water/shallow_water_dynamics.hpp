@@ -41,7 +41,7 @@ class ShallowWaterDynamics {
   void balance(SpectralFlow& flow);
 
  private:
-  void find_fluxes();
+  void find_fluxes(std::size_t b);
   void find_tendency(const SpectralFlow& flow, SpectralFlow& tendency);
 
   const SphericalHarmonics& harmonics_;

@@ -59,45 +59,14 @@ struct Parts {
   }
 };
 
-/// Sets the coefficients of m and -m in a band, whose sequences are south + i north.
-void join_hemispheres(Sequences even, Sequences odd, Sequences band, std::size_t wave,
-                      std::size_t mirror) {
-#pragma omp simd
-  for (std::size_t j = 0; j < band_rows; ++j) {
-    const double south_re = even.re[j] + odd.re[j];
-    const double south_im = even.im[j] + odd.im[j];
-    const double north_re = even.re[j] - odd.re[j];
-    const double north_im = even.im[j] - odd.im[j];
-    band.re[mirror * band_rows + j] = south_re + north_im;
-    band.im[mirror * band_rows + j] = north_re - south_im;
-    band.re[wave * band_rows + j] = south_re - north_im;
-    band.im[wave * band_rows + j] = north_re + south_im;
-  }
-}
-
-/// Gives twice the sum and twice the difference of the hemispheres' coefficients.
-void split_hemispheres(Sequences band, std::size_t wave, std::size_t mirror, Sequences even,
-                       Sequences odd) {
-#pragma omp simd
-  for (std::size_t j = 0; j < band_rows; ++j) {
-    const double south_re = band.re[wave * band_rows + j] + band.re[mirror * band_rows + j];
-    const double south_im = band.im[wave * band_rows + j] - band.im[mirror * band_rows + j];
-    const double north_re = band.im[wave * band_rows + j] + band.im[mirror * band_rows + j];
-    const double north_im = band.re[mirror * band_rows + j] - band.re[wave * band_rows + j];
-    even.re[j] = south_re + north_re;
-    even.im[j] = south_im + north_im;
-    odd.re[j] = south_re - north_re;
-    odd.im[j] = south_im - north_im;
-  }
-}
-
 }  // namespace
 
 SphericalHarmonics::SphericalHarmonics(std::size_t truncation, Simd simd)
     : truncation_(truncation),
       sines_(gaussian_sines(round_up(3 * truncation + 1, 16) / 2)),
       fourier_(longitudes(), simd),
-      multiply_(simd) {
+      multiply_(simd),
+      kernel_(simd) {
   for (const double sine : sines_) {
     const double slope = legendre_polynomial(sines_.size(), sine).second;
     weights_.push_back(1 / ((1 - sine * sine) * slope * slope));
@@ -156,12 +125,13 @@ void SphericalHarmonics::add_functions(std::size_t first_mode,
 }
 
 // A function is even or odd about the equator as n - m is, so both hemispheres share each product.
-void SphericalHarmonics::to_grid(std::initializer_list<const Spectrum*> spectra,
-                                 BandedFields& fields) const {
+void SphericalHarmonics::to_waves(std::initializer_list<const Spectrum*> spectra,
+                                  BandedFields& fields) const {
   const std::size_t count = spectra.size();
   Parts coefficients;
   std::array<Parts, 2> sums;
   for (std::size_t m = 0; m <= truncation_; ++m) {
+    const std::size_t mirror = m == 0 ? 0 : longitudes() - m;
     for (std::size_t parity = 0; parity < 2; ++parity) {
       const Functions& functions = legendre_[2 * m + parity];
       for (std::size_t f = 0; f < count; ++f) {
@@ -175,36 +145,43 @@ void SphericalHarmonics::to_grid(std::initializer_list<const Spectrum*> spectra,
     }
     for (std::size_t f = 0; f < count; ++f) {
       for (std::size_t b = 0; b < fields.bands(); ++b) {
-        join_hemispheres(sums[0].of(f, b * band_rows), sums[1].of(f, b * band_rows),
-                         fields.band(f, b), m, m == 0 ? 0 : longitudes() - m);
+        kernel_.join(sums[0].of(f, b * band_rows), sums[1].of(f, b * band_rows),
+                     fields.band(f, b).from(m * band_rows),
+                     fields.band(f, b).from(mirror * band_rows));
       }
-    }
-  }
-  for (std::size_t f = 0; f < count; ++f) {
-    for (std::size_t b = 0; b < fields.bands(); ++b) {
-      Sequences& band = fields.band(f, b);
-      for (double* part : {band.re, band.im})
-        std::fill(part + (truncation_ + 1) * band_rows,
-                  part + (longitudes() - truncation_) * band_rows, 0.0);
-      fourier_.backward(band, fields.spare(), band_rows);
     }
   }
 }
 
-void SphericalHarmonics::to_spectra(BandedFields& fields,
+void SphericalHarmonics::band_to_grid(BandedFields& fields, std::size_t count,
+                                      std::size_t b) const {
+  for (std::size_t f = 0; f < count; ++f) {
+    Sequences& band = fields.band(f, b);
+    for (double* part : {band.re, band.im})
+      std::fill(part + (truncation_ + 1) * band_rows,
+                part + (longitudes() - truncation_) * band_rows, 0.0);
+    fourier_.backward(band, fields.spare(), band_rows);
+  }
+}
+
+void SphericalHarmonics::band_to_waves(BandedFields& fields, std::size_t count,
+                                       std::size_t b) const {
+  for (std::size_t f = 0; f < count; ++f)
+    fourier_.forward(fields.band(f, b), fields.spare(), band_rows);
+}
+
+void SphericalHarmonics::from_waves(BandedFields& fields,
                                     std::initializer_list<Spectrum*> spectra) const {
   const std::size_t count = spectra.size();
-  for (std::size_t f = 0; f < count; ++f) {
-    for (std::size_t b = 0; b < fields.bands(); ++b)
-      fourier_.forward(fields.band(f, b), fields.spare(), band_rows);
-  }
   std::array<Parts, 2> rows;
   Parts sums;
   for (std::size_t m = 0; m <= truncation_; ++m) {
+    const std::size_t mirror = m == 0 ? 0 : longitudes() - m;
     for (std::size_t f = 0; f < count; ++f) {
       for (std::size_t b = 0; b < fields.bands(); ++b) {
-        split_hemispheres(fields.band(f, b), m, m == 0 ? 0 : longitudes() - m,
-                          rows[0].of(f, b * band_rows), rows[1].of(f, b * band_rows));
+        kernel_.split(fields.band(f, b).from(m * band_rows),
+                      fields.band(f, b).from(mirror * band_rows), rows[0].of(f, b * band_rows),
+                      rows[1].of(f, b * band_rows));
       }
     }
     for (std::size_t parity = 0; parity < 2; ++parity) {
@@ -219,6 +196,31 @@ void SphericalHarmonics::to_spectra(BandedFields& fields,
       }
     }
   }
+}
+
+void SphericalHarmonics::to_grid(std::initializer_list<const Spectrum*> spectra,
+                                 BandedFields& fields) const {
+  to_waves(spectra, fields);
+  for (std::size_t b = 0; b < fields.bands(); ++b) band_to_grid(fields, spectra.size(), b);
+}
+
+void SphericalHarmonics::to_spectra(BandedFields& fields,
+                                    std::initializer_list<Spectrum*> spectra) const {
+  for (std::size_t b = 0; b < fields.bands(); ++b) band_to_waves(fields, spectra.size(), b);
+  from_waves(fields, spectra);
+}
+
+void SphericalHarmonics::through_grid(std::initializer_list<const Spectrum*> from,
+                                      BandedFields& fields,
+                                      const std::function<void(std::size_t)>& change,
+                                      std::initializer_list<Spectrum*> to) const {
+  to_waves(from, fields);
+  for (std::size_t b = 0; b < fields.bands(); ++b) {
+    band_to_grid(fields, from.size(), b);
+    change(b);
+    band_to_waves(fields, to.size(), b);
+  }
+  from_waves(fields, to);
 }
 
 void SphericalHarmonics::winds(const Spectrum& vorticity, const Spectrum& divergence, Spectrum& u,

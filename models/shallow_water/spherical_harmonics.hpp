@@ -1,11 +1,12 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <initializer_list>
 #include <vector>
 
 #include "core/numerics/product_kernel.hpp"
-#include "models/shallow_water/banded_fields.hpp"
+#include "models/shallow_water/band_kernel.hpp"
 
 namespace volley {
 
@@ -40,12 +41,17 @@ class SphericalHarmonics {
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
   [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
   [[nodiscard]] Spectrum zeros() const { return Spectrum(modes_.size()); }
+  [[nodiscard]] const BandKernel& kernel() const { return kernel_; }
   [[nodiscard]] BandedFields fields(std::size_t count) const { return {count, sines_.size()}; }
 
   /// Several fields at once. A spectrum's first coefficient is the field's mean.
   void to_grid(std::initializer_list<const Spectrum*> spectra, BandedFields& fields) const;
   /// It spoils the fields.
   void to_spectra(BandedFields& fields, std::initializer_list<Spectrum*> spectra) const;
+  /// Both in turn, with a call of `change(band)` between them, while that band is in the cache.
+  void through_grid(std::initializer_list<const Spectrum*> from, BandedFields& fields,
+                    const std::function<void(std::size_t)>& change,
+                    std::initializer_list<Spectrum*> to) const;
 
   /// Gives the spectra of u cos(latitude) and v cos(latitude).
   void winds(const Spectrum& vorticity, const Spectrum& divergence, Spectrum& u, Spectrum& v) const;
@@ -67,6 +73,10 @@ class SphericalHarmonics {
   };
 
   [[nodiscard]] std::size_t padded_half() const;
+  void to_waves(std::initializer_list<const Spectrum*> spectra, BandedFields& fields) const;
+  void from_waves(BandedFields& fields, std::initializer_list<Spectrum*> spectra) const;
+  void band_to_grid(BandedFields& fields, std::size_t count, std::size_t b) const;
+  void band_to_waves(BandedFields& fields, std::size_t count, std::size_t b) const;
   void add_wave(std::size_t wave);
   void add_functions(std::size_t first_mode, const std::vector<std::vector<double>>& functions);
   [[nodiscard]] Complex along(const Spectrum& x, std::size_t k) const {
@@ -83,6 +93,7 @@ class SphericalHarmonics {
   std::vector<double> weights_;
   ComplexFourier fourier_;
   MatrixProduct multiply_;
+  BandKernel kernel_;
   std::vector<Mode> modes_;
   std::vector<Functions> legendre_;  ///< The even and then the odd, for each wavenumber.
 };

@@ -1,0 +1,75 @@
+#include "models/shallow_water/band_kernel.hpp"
+
+#include <array>
+
+// Highway compiles the rest of this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "models/shallow_water/band_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/numerics/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace volley::HWY_NAMESPACE {
+
+void join_hemispheres(Sequences even, Sequences odd, Sequences wave, Sequences mirror) {
+  for (std::size_t j = 0; j < BandedFields::band_rows; j += vec_lanes) {
+    const Vec south_re = load(even.re + j) + load(odd.re + j);
+    const Vec south_im = load(even.im + j) + load(odd.im + j);
+    const Vec north_re = load(even.re + j) - load(odd.re + j);
+    const Vec north_im = load(even.im + j) - load(odd.im + j);
+    store(south_re + north_im, mirror.re + j);
+    store(north_re - south_im, mirror.im + j);
+    store(south_re - north_im, wave.re + j);
+    store(north_re + south_im, wave.im + j);
+  }
+}
+
+void split_hemispheres(Sequences wave, Sequences mirror, Sequences even, Sequences odd) {
+  for (std::size_t j = 0; j < BandedFields::band_rows; j += vec_lanes) {
+    const Vec south_re = load(wave.re + j) + load(mirror.re + j);
+    const Vec south_im = load(wave.im + j) - load(mirror.im + j);
+    const Vec north_re = load(wave.im + j) + load(mirror.im + j);
+    const Vec north_im = load(mirror.re + j) - load(wave.re + j);
+    store(south_re + north_re, even.re + j);
+    store(south_im + north_im, even.im + j);
+    store(south_re - north_re, odd.re + j);
+    store(south_im - north_im, odd.im + j);
+  }
+}
+
+void fluxes_in_band(double* const* fields, std::size_t longitudes, const double* sines,
+                    double rotation) {
+  constexpr std::size_t rows = BandedFields::band_rows;
+  const std::array at{fields[0], fields[1], fields[2], fields[3], fields[4]};
+  for (std::size_t j = 0; j < rows; j += vec_lanes) {
+    const Vec sine = load(sines + j);
+    const Vec secant_squared = splat(1) / (splat(1) - sine * sine);
+    const Vec coriolis = splat(2 * rotation) * sine;
+    for (std::size_t i = j; i < longitudes * rows; i += rows) {
+      const Vec u = load(at[0] + i);
+      const Vec v = load(at[1] + i);
+      const Vec depth = load(at[2] + i) * secant_squared;
+      const Vec spin = (load(at[3] + i) + coriolis) * secant_squared;
+      store(spin * u, at[0] + i);
+      store(spin * v, at[1] + i);
+      store(depth * u, at[2] + i);
+      store(depth * v, at[3] + i);
+      store((u * u + v * v) * secant_squared * splat(0.5), at[4] + i);
+    }
+  }
+}
+
+}  // namespace volley::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace volley {
+
+BandKernel::BandKernel(Simd simd)
+    : join(VOLLEY_KERNEL(resolve(simd), join_hemispheres)),
+      split(VOLLEY_KERNEL(resolve(simd), split_hemispheres)),
+      find_fluxes(VOLLEY_KERNEL(resolve(simd), fluxes_in_band)) {}
+
+}  // namespace volley
+#endif
