@@ -13,6 +13,11 @@ std::vector<Placed> dealt_by(const Cuts& cuts, std::span<const Placed> points, C
   return Delivery(points.size(), rank_of, comm).send([&](std::size_t i) { return points[i]; });
 }
 
+double golden_fraction(std::size_t multiple) {
+  const double product = static_cast<double>(multiple) * std::numbers::phi;
+  return product - std::floor(product);
+}
+
 /// A few stations, each of which counts for those left out. They are picked by multiples of the
 /// golden ratio, which fall in step with no pattern of scans or levels. Each rank starts at
 /// another multiple, or all would pick the same part of their scans.
@@ -47,9 +52,10 @@ std::vector<Placed> placed_observations(std::span<const Observation> observation
 
 /// For each of this rank's `points`, about how many of all the ranks' `observed` reach its tile. It
 /// is quick if the points lie together. Reorders them.
-std::vector<double> count_reaching(std::span<Placed> points, std::span<const Placed> observed,
+std::vector<double> count_reaching(std::span<Placed> points, std::size_t tile_width,
+                                   std::span<const Placed> observed,
                                    const Localization& localization, Communicator& comm) {
-  const Tiling tiling = compact_tiles(points, state_tile_width, localization);
+  const Tiling tiling = compact_tiles(points, tile_width, localization);
   const std::vector<Box> boxes = boxes_of(points, tiling);
   std::vector<double> by_tile(boxes.size());
   TileTree(boxes, localization)
@@ -76,6 +82,14 @@ void limit_shares(std::span<double> work, std::size_t elements, Communicator& co
 }
 
 }  // namespace
+
+std::vector<Placed> thinned(std::span<const Placed> points, std::size_t step) {
+  std::vector<Placed> kept;
+  for (const Placed& point : points) {
+    if (golden_fraction(point.element) * static_cast<double>(step) < 1) kept.push_back(point);
+  }
+  return kept;
+}
 
 std::vector<Placed> placed_block(const StateSpace& space, const Localization& localization,
                                  const Communicator& comm) {
@@ -141,26 +155,28 @@ Distribution balanced_regions(const StateSpace& space, std::span<const Observati
                               Communicator& comm) {
   if (comm.size() == 1 || localization.widest() == Localization::unlimited)
     return partitioned(Partition::block, 0, space, localization, comm);
-  std::vector<Placed> elements = placed_block(space, localization, comm);
+  std::vector<Placed> all = placed_block(space, localization, comm);
+  const std::size_t step = std::min<std::size_t>(space.size() / comm.size() / 16384 + 1, 16);
+  std::vector<Placed> elements = thinned(all, step);  // Each counts for those left out.
   const Cuts even(elements, {}, comm.size(), comm);
   elements = dealt_by(even, elements, comm);
   const std::vector<Placed> observed = placed_observations(typical, localization);
-  std::vector<double> work = count_reaching(elements, observed, localization, comm);
-  for (double& one : work) one += std::round(workload.upkeep);
-  limit_shares(work, space.size(), comm);
+  std::vector<double> work =
+      count_reaching(elements, state_tile_width / step, observed, localization, comm);
+  for (double& one : work) one = (one + std::round(workload.upkeep)) * static_cast<double>(step);
+  limit_shares(work, divide_up(space.size(), step), comm);
 
-  const std::size_t count = elements.size();
   if (workload.has_priors) {
     std::vector<Placed> priors = dealt_by(even, observed, comm);
     constexpr double upkeep_of_a_prior = 600;
     // A prior is updated only by the observations before it: half, on average.
-    for (const double reaching : count_reaching(priors, observed, localization, comm))
+    for (const double reaching :
+         count_reaching(priors, state_tile_width, observed, localization, comm))
       work.push_back(std::floor(reaching / 2) + upkeep_of_a_prior);
     elements.insert(elements.end(), priors.begin(), priors.end());
   }
   auto cuts = std::make_shared<const Cuts>(elements, work, comm.size(), comm);
-  elements.resize(count);
-  return distribution_by(std::move(cuts), std::move(elements), space, localization, comm);
+  return distribution_by(std::move(cuts), std::move(all), space, localization, comm);
 }
 
 }  // namespace volley

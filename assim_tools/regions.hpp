@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cmath>
 #include <memory>
-#include <numbers>
 #include <span>
 #include <vector>
 
@@ -15,11 +13,8 @@
 
 namespace volley {
 
-/// The fractional part of a multiple of the golden ratio.
-inline double golden_fraction(std::size_t multiple) {
-  const double product = static_cast<double>(multiple) * std::numbers::phi;
-  return product - std::floor(product);
-}
+/// About one in `step`, picked in step with no grid.
+std::vector<Placed> thinned(std::span<const Placed> points, std::size_t step);
 
 inline constexpr std::size_t state_tile_width = 32;
 

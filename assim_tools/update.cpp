@@ -1,15 +1,27 @@
 #include "assim_tools/update.hpp"
 
+#include <array>
 #include <cstring>
-#include <numeric>
 
 namespace volley {
 namespace {
 
+/// In four interleaved parts, since each addition must wait for the last.
+template <typename Term>
+double sum_of(std::size_t count, Term term) {
+  std::array<double, 4> sums{};
+  std::size_t i = 0;
+  for (; i + sums.size() <= count; i += sums.size()) {
+    for (std::size_t part = 0; part < sums.size(); ++part) sums[part] += term(i + part);
+  }
+  for (; i < count; ++i) sums[0] += term(i);
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 /// Fills `anomalies`, and returns the mean.
 double centre(std::span<const double> values, std::span<double> anomalies) {
-  double sum = 0;  // Of differences from one member, so that equal members have exactly no spread.
-  for (const double value : values) sum += value - values[0];
+  // Of differences from one member, so that equal members have exactly no spread.
+  const double sum = sum_of(values.size(), [&](std::size_t m) { return values[m] - values[0]; });
   const double mean = values[0] + sum / static_cast<double>(values.size());
   for (std::size_t m = 0; m < values.size(); ++m) anomalies[m] = values[m] - mean;
   return mean;
@@ -27,7 +39,7 @@ void compute_update(const IncrementRule& rule, std::span<const double> prior,
     const std::span<double> anomalies = update.subspan(first, size);
     const std::span<double> increments = update.subspan(members + first, size);
     const double mean = centre(prior.subspan(first, size), anomalies);
-    squares = std::inner_product(anomalies.begin(), anomalies.end(), anomalies.begin(), 0.0);
+    squares = sum_of(size, [&](std::size_t m) { return anomalies[m] * anomalies[m]; });
     std::fill(increments.begin(), increments.end(), 0.0);
     if (!std::isnormal(squares)) {
       std::fill(anomalies.begin(), anomalies.end(), 0.0);

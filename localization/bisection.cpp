@@ -1,7 +1,10 @@
 #include "localization/bisection.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <functional>
+#include <unordered_map>
+#include <utility>
 
 namespace volley {
 namespace {
@@ -48,6 +51,47 @@ void bisect(std::span<Placed> points, std::size_t width, const Localization& loc
   count = spare_column(points, count);
   bisect(points.first(count), width, localization, tiling);
   bisect(points.subspan(count), width, localization, tiling);
+}
+
+struct SiteHash {
+  std::size_t operator()(const Site& site) const {
+    std::uint64_t hash = 0;
+    for (const double coordinate : site)
+      hash = std::rotl(hash, 17) + std::bit_cast<std::uint64_t>(coordinate + 0.0);
+    return hash;
+  }
+};
+
+/// If all the points are in columns, only one of each need be sorted. Otherwise it returns false.
+bool tile_columns(std::span<Placed> points, const Localization& localization, Tiling& tiling) {
+  std::unordered_map<Site, std::uint32_t, SiteHash> numbers;
+  std::vector<Placed> columns;
+  std::vector<std::size_t> sizes;
+  std::vector<std::uint32_t> column_of;
+  for (const Placed& point : points) {
+    const auto [entry, is_new] = numbers.try_emplace(point.site, columns.size());
+    if (is_new) {
+      columns.push_back({point.site, columns.size()});
+      sizes.push_back(0);
+      if (columns.size() * least_column > points.size()) return false;
+    }
+    ++sizes[column_of.emplace_back(entry->second)];
+  }
+  if (std::ranges::min(sizes) < least_column) return false;
+  Tiling order;
+  bisect(columns, 1, localization, order);
+  std::vector<std::size_t> next(sizes.size());
+  for (std::size_t start = 0; const Placed& column : columns)
+    next[column.element] = std::exchange(start, start + sizes[column.element]);
+  std::vector<std::size_t> elements(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    elements[next[column_of[i]]++] = points[i].element;
+  for (std::size_t i = 0; const Placed& column : columns) {
+    const std::size_t size = sizes[column.element];
+    for (const std::size_t end = i + size; i < end; ++i) points[i] = {column.site, elements[i]};
+    add_tiles(points.subspan(i - size, size), column_width, tiling);
+  }
+  return true;
 }
 
 /// Distinct points in order along the first axis, as on a ring, are compact just as they come.
@@ -101,7 +145,7 @@ Tiling compact_tiles(std::span<Placed> points, std::size_t width,
   if (is_ordered_line(points)) {
     for (const Placed& point : points) tiling.elements.push_back(point.element);
     tiling.tile_the_rest(width);
-  } else {
+  } else if (!tile_columns(points, localization, tiling)) {
     bisect(points, width, localization, tiling);
   }
   return tiling;

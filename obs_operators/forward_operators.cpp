@@ -1,8 +1,28 @@
 #include "obs_operators/forward_operators.hpp"
 
+#include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace volley {
+namespace {
+
+struct WeightedMembers {
+  Halo::Members members;
+  double weight;
+};
+
+/// For `Count` members from `first` on.
+template <std::size_t Count>
+void add_up(std::span<const WeightedMembers> terms, std::size_t first, double* values) {
+  std::array<double, Count> sums{};
+  for (const auto& [members, weight] : terms) {
+    for (std::size_t i = 0; i < Count; ++i) sums[i] += weight * members[first + i];
+  }
+  std::ranges::copy(sums, values);
+}
+
+}  // namespace
 
 ForwardOperators::ForwardOperators(std::span<const Observation> observations,
                                    std::span<const ObservationType> types) {
@@ -73,6 +93,7 @@ std::vector<std::size_t> ForwardOperators::order_for(const Halo& halo, Range whi
 // A linear operator takes all members at once, with the operations of `evaluate` in their order.
 void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::size_t> which,
                              Rows& values) const {
+  std::vector<WeightedMembers> terms;
   for (const std::size_t k : which) {
     const std::span<double> row = values[k];
     if (entries_[k].nonlinear != nullptr || footprint(k).empty()) {
@@ -80,13 +101,11 @@ void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::
         row[m] = evaluate(k, [&](const Term& term) { return elements[number_of(term)][m]; });
       continue;
     }
-    for (const Term& term : footprint(k)) {
-      const Halo::Members members = elements[number_of(term)];
-      const double weight = term.weight;
-      const bool is_first = &term == footprint(k).data();
-      for (std::size_t m = 0; m < row.size(); ++m)
-        row[m] = (is_first ? 0 : row[m]) + weight * members[m];
-    }
+    terms.clear();
+    for (const Term& term : footprint(k)) terms.push_back({elements[number_of(term)], term.weight});
+    std::size_t m = 0;
+    for (; m + 4 <= row.size(); m += 4) add_up<4>(terms, m, &row[m]);
+    for (; m < row.size(); ++m) add_up<1>(terms, m, &row[m]);
   }
 }
 

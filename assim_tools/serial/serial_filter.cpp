@@ -28,16 +28,6 @@ Tiling tiles_in_order(std::size_t count) {
   return tiling;
 }
 
-/// Enough points to place the cuts between so many parts, picked in step with no grid.
-std::vector<Placed> thinned(std::span<const Placed> points, std::size_t parts) {
-  const double share = 400 * static_cast<double>(parts) / static_cast<double>(points.size() + 1);
-  std::vector<Placed> kept;
-  for (const Placed& point : points) {
-    if (golden_fraction(point.element) < share) kept.push_back(point);
-  }
-  return kept;
-}
-
 /// For a rank that goes through them alone.
 Range number_turns(std::span<AcceptedObservation> accepted, std::size_t first = 0) {
   for (std::size_t k = 0; k < accepted.size(); ++k) accepted[k].turn = first + k;
@@ -80,8 +70,8 @@ Distribution SerialFilter::choose_distribution(std::span<const Observation> typi
   // are.
   const std::size_t each = std::clamp<std::size_t>(space_.size() / (512 * comm_.size()), 1, 64);
   std::vector<Placed> points = placed_block(space_, localization, comm_);
-  parts_ = std::make_shared<const Cuts>(thinned(points, each), std::span<const double>(),
-                                        each * comm_.size(), comm_);
+  parts_ = std::make_shared<const Cuts>(thinned(points, points.size() / (400 * each) + 1),
+                                        std::span<const double>(), each * comm_.size(), comm_);
   return distribution_by(parts_, std::move(points), space_, localization, comm_);
 }
 

@@ -27,10 +27,9 @@ Complex root_of_unity(std::size_t k, std::size_t n) {
 
 std::vector<std::size_t> radices_of(std::size_t length) {
   std::vector<std::size_t> radices;
-  for (; length % 4 == 0 && length != 8; length /= 4) radices.push_back(4);
-  if (length == 8) {
-    radices.push_back(8);
-    return radices;
+  while (length % 4 == 0) {  // The fewer passes, the fewer stores.
+    radices.push_back(std::countr_zero(length) % 3 == 0 ? 8 : 4);
+    length /= radices.back();
   }
   for (std::size_t factor = 2; factor * factor <= length; ++factor) {
     for (; length % factor == 0; length /= factor) radices.push_back(factor);

@@ -91,48 +91,47 @@ HWY_INLINE std::array<ComplexLanes<D>, 4> butterfly(Sequences from, std::size_t 
   return {even + odd, Lanes{a.re + b.im, a.im - b.re}, even - odd, Lanes{a.re - b.im, a.im + b.re}};
 }
 
-template <typename D, bool Turns>
-HWY_INLINE void butterflies(Sequences from, std::size_t step, const std::array<Complex, 3>& roots,
-                            Sequences to, std::size_t run) {
-  for (const double* const end = from.re + run; from.re < end;) {
-    const auto y = butterfly<D>(from, step);
-    y[0].put(to, 0);
-    Sequences next = to;
-    VOLLEY_UNROLL for (std::size_t k = 1; k < 4; ++k)(Turns ? y[k] * roots[k - 1] : y[k])
-        .put(next = further(next, run), 0);
-    from = further(from, hn::Lanes(D()));
-    to = further(to, hn::Lanes(D()));
-  }
+/// The same for eight. `eighths` are the first three eighth roots of unity after 1.
+template <typename D>
+HWY_INLINE std::array<ComplexLanes<D>, 8> butterfly(Sequences from, std::size_t step,
+                                                    const std::array<Complex, 3>& eighths) {
+  const auto even = butterfly<D>(from, 2 * step);
+  const auto odd = butterfly<D>(further(from, step), 2 * step);
+  const std::array turned{odd[0], odd[1] * eighths[0], odd[2] * eighths[1], odd[3] * eighths[2]};
+  return {even[0] + turned[0], even[1] + turned[1], even[2] + turned[2], even[3] + turned[3],
+          even[0] - turned[0], even[1] - turned[1], even[2] - turned[2], even[3] - turned[3]};
 }
 
-template <typename D>
-void pass_of_four(const FourierPass& pass, Sequences from, Sequences to) {
-  const auto [roots, radix, done, run] = pass;
-  const std::size_t step = roots.size() / done / 4 * run;
-  butterflies<D, false>(from, step, {}, to, run);
-  for (std::size_t q = done; 4 * q < roots.size(); q += done) {
-    from = further(from, run);
-    to = further(to, 4 * run);
-    butterflies<D, true>(from, step, {roots[q], roots[2 * q], roots[3 * q]}, to, run);
-  }
-}
-
-/// It can only be the last.
-template <typename D>
-void pass_of_eight(const FourierPass& pass, Sequences from, Sequences to) {
-  const auto [roots, radix, done, run] = pass;
-  const std::array turns{roots[done], roots[2 * done], roots[3 * done]};
-  for (std::size_t t = 0; t < run; t += hn::Lanes(D())) {
-    const auto even = butterfly<D>(further(from, t), 2 * run);
-    const auto odd = butterfly<D>(further(from, t + run), 2 * run);
-    Sequences next = further(to, t);
-    VOLLEY_UNROLL for (std::size_t k = 0; k < 4; ++k) {
-      const auto turned = k == 0 ? odd[k] : odd[k] * turns[k - 1];
-      (even[k] + turned).put(next, 0);
-      (even[k] - turned).put(next, 4 * run);
-      next = further(next, run);
+/// For a radix of four or eight.
+template <std::size_t Radix, typename D>
+void pass_of(const FourierPass& pass, Sequences from, Sequences to) {
+  const std::span<const Complex> roots = pass.roots;
+  const std::size_t run = pass.run;
+  const std::size_t part = roots.size() / Radix;
+  const std::size_t step = part / pass.done * run;
+  const std::array eighths{roots[part], roots[2 * part], roots[3 * part]};
+  const auto transform = [&](Sequences points) HWY_ATTR {
+    if constexpr (Radix == 4) {
+      return butterfly<D>(points, step);
+    } else {
+      return butterfly<D>(points, step, eighths);
     }
-  }
+  };
+  const auto go_along_run = [&](std::size_t q, auto turns) HWY_ATTR {
+    for (const double* const end = from.re + run; from.re < end;) {
+      const auto y = transform(from);
+      y[0].put(to, 0);
+      Sequences next = to;
+      VOLLEY_UNROLL
+      for (std::size_t k = 1; k < Radix; ++k)
+        (turns ? y[k] * roots[k * q] : y[k]).put(next = further(next, run), 0);
+      from = further(from, hn::Lanes(D()));
+      to = further(to, hn::Lanes(D()));
+    }
+    to = further(to, (Radix - 1) * run);
+  };
+  go_along_run(0, std::false_type());
+  for (std::size_t q = pass.done; q < part; q += pass.done) go_along_run(q, std::true_type());
 }
 
 }  // namespace
@@ -140,10 +139,8 @@ void pass_of_eight(const FourierPass& pass, Sequences from, Sequences to) {
 void fourier_pass(const FourierPass& pass, Sequences from, Sequences to) {
   using One = hn::CappedTag<double, 1>;
   const bool fills_vectors = pass.run % vec_lanes == 0;
-  if (pass.radix == 4)
-    return (fills_vectors ? pass_of_four<Tag> : pass_of_four<One>)(pass, from, to);
-  if (pass.radix == 8)
-    return (fills_vectors ? pass_of_eight<Tag> : pass_of_eight<One>)(pass, from, to);
+  if (pass.radix == 4) return (fills_vectors ? pass_of<4, Tag> : pass_of<4, One>)(pass, from, to);
+  if (pass.radix == 8) return (fills_vectors ? pass_of<8, Tag> : pass_of<8, One>)(pass, from, to);
   if (pass.radix == 2) return pass_of_two(pass, from, to);
   pass_of_any(pass, from, to);
 }

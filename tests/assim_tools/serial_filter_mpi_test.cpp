@@ -43,6 +43,28 @@ TEST_CASE("updates that go only to neighbours give the bits of one rank") {
   }
 }
 
+TEST_CASE("no way of sharing the work divides a report") {
+  Communicator world = Communicator::world();
+  // On one rank, the long ring is swept.
+  for (Problem problem :
+       {with_stations(ring_problem(2000, {6, 4500})), with_stations(sphere_problem({6, 500}))}) {
+    for (std::size_t k = 0; k < problem.observations.size(); k += 31)
+      problem.observations[k].value = missing;
+    const Geometry geometry = problem.space.geometry();
+    SerialSettings settings{rule_from("method: eakf"),
+                            {geometry, geometry == Geometry::ring ? 9e-4 : 0.2}};
+    const Values alone = flattened(analyse(problem, settings));
+    for (const std::size_t batch : std::array<std::size_t, 3>{
+             geometry == Geometry::ring ? 2000U : 1U, 50, SerialSettings::to_neighbours}) {
+      settings.batch = batch;
+      CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
+    }
+    settings.rule = nullptr;
+    CHECK(same_bits(flattened(analyse(problem, settings, world)),
+                    flattened(analyse(problem, settings))));
+  }
+}
+
 TEST_CASE("several ranks on a long ring give the bits of one that takes an observation at a time") {
   Communicator world = Communicator::world();
   const Problem problem = ring_problem(2000, {6, 900});

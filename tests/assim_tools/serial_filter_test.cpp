@@ -83,6 +83,21 @@ TEST_CASE("no batch, partition or vector width changes a bit") {
   }
 }
 
+TEST_CASE("stations of any length agree with the plain filter, and no batch changes a bit") {
+  for (const std::size_t members : {7U, 12U}) {
+    const Problem problem = with_stations(sphere_problem({members, 1300}));
+    SerialSettings settings = eakf_with({Geometry::sphere, 0.4});
+    settings.batch = 1;
+    const Members usual = analyse(problem, settings);
+    CHECK(gap(usual, PlainFilter{settings.localization}(problem)) < 2e-9);
+    for (const std::size_t batch : {2U, 5U, 64U, 1100U}) {
+      settings.batch = batch;
+      settings.simd = batch == 5 ? Simd::scalar : Simd::automatic;
+      CHECK(same_bits(flattened(analyse(problem, settings)), flattened(usual)));
+    }
+  }
+}
+
 TEST_CASE("a variable that no observation reaches keeps its bits") {
   const Problem problem = sphere_problem({8, 3});
   const Localization localization{Geometry::sphere, 0.4};
@@ -200,6 +215,16 @@ TEST_CASE("the LETKF agrees with the plain one, with the same bits on any vector
         CHECK(same_bits(flattened(analyse(problem, settings)), flattened(posterior)));
       }
     }
+  }
+}
+
+TEST_CASE(
+    "the LETKF agrees with the plain one where observations are fewer than members, or more") {
+  const Problem problem = with_stations(ring_problem(60, {22, 80}));
+  for (const double half_width : {0.01, 0.035, 0.2}) {
+    const Localization localization{.half_width = half_width};
+    CHECK(gap(analyse(problem, {nullptr, localization}), plain_letkf(problem, localization)) <
+          1e-11);
   }
 }
 

@@ -81,6 +81,19 @@ Problem sphere_problem(const ProblemSize& size) {
   return random_problem({{"ps", surface}, {"u", aloft}, {"v", aloft}}, size);
 }
 
+Problem with_stations(Problem problem) {
+  constexpr std::array<std::size_t, 8> lengths{1, 2, 3, 1, 1, 4, 5, 13};
+  std::vector<Observation>& all = problem.observations;
+  for (std::size_t first = 0, s = 0; first < all.size(); first += lengths[s++ % lengths.size()]) {
+    for (std::size_t k = first; k < std::min(first + lengths[s % lengths.size()], all.size());
+         ++k) {
+      all[k].location.x = all[first].location.x;
+      all[k].location.y = all[first].location.y;
+    }
+  }
+  return problem;
+}
+
 EnsembleComplete tiles_of(const Members& members, const Distribution& distribution) {
   Members parts;
   for (const Values& member : members) parts.push_back(distribution.part_of(member));

@@ -36,6 +36,8 @@ Problem ring_problem(std::size_t points, const ProblemSize& size);
 /// A surface variable with a large mean, and two with levels on a staggered grid. Observations come
 /// in pairs at one site.
 Problem sphere_problem(const ProblemSize& size);
+/// The same, with its observations gathered into stations of 1, 2, 3, 1, 1, 4, 5 and 13 in turn.
+Problem with_stations(Problem problem);
 
 /// This rank's part of some members.
 EnsembleComplete tiles_of(const Members& members, const Distribution& distribution);
