@@ -160,10 +160,21 @@ void SerialFilter::in_batches(const Subset& subset) {
   pass.in_batches(priors, subset.turns, batch, comm_);
 }
 
-// The observations have come to the ranks whose regions they are in.
+// A report must be whole on one rank. As a rule, each is already in the region that has its site.
 void SerialFilter::by_relay(const Subset& subset) {
-  PendingPriors priors(subset.mine, subset.observations.member_values(),
-                       prior_tiles(subset.mine, settings_.localization));
+  const auto rank_of = [&](std::size_t k) {
+    return distribution_->rule().rank_at(subset.observations[subset.mine[k].row].location);
+  };
+  std::size_t strays = 0;
+  for (std::size_t k = 0; k < subset.mine.size(); ++k)
+    strays += rank_of(k) != comm_.rank() ? 1U : 0U;
+  std::optional<Arrivals> dealt;
+  if (comm_.sum(strays) > 0)
+    dealt.emplace(Delivery(subset.mine.size(), rank_of, comm_), subset.mine,
+                  subset.observations.member_values());
+  const Accepted mine = dealt ? dealt->accepted : subset.mine;
+  PendingPriors priors(mine, dealt ? dealt->rows : subset.observations.member_values(),
+                       prior_tiles(mine, settings_.localization));
   Relay(subset.state, priors, kernel_, subset.find_update, comm_).run(cost_);
 }
 
