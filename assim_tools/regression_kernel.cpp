@@ -54,7 +54,7 @@ class TileRegression {
     Taper::weigh(weights_.data(), stations.size());
     std::uint64_t reaching = 0;
     for (std::size_t s = 0; s < stations.size(); ++s)
-      reaching |= std::uint64_t{weights_[s] > 0} << s;
+      reaching |= std::uint64_t{weights_[s] > 0 ? 1U : 0U} << s;
     std::size_t count = 0;
     std::size_t observations = 0;
     for (; reaching != 0; reaching &= reaching - 1) {
@@ -74,7 +74,7 @@ class TileRegression {
     const std::size_t stride = target_.tile.lanes;
     std::uint64_t near = 0;
     for (std::size_t s = 0; s < stations.size(); ++s)
-      near |= std::uint64_t{taper.may_reach(stations[s], sites, stride, lanes)} << s;
+      near |= std::uint64_t{taper.may_reach(stations[s], sites, stride, lanes) ? 1U : 0U} << s;
     const auto first_of = [&](std::uint64_t mask) -> const Station& {
       return stations[static_cast<std::size_t>(std::countr_zero(mask))];
     };

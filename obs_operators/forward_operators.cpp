@@ -17,7 +17,8 @@ template <std::size_t Count>
 void add_up(std::span<const WeightedMembers> terms, std::size_t first, double* values) {
   std::array<double, Count> sums{};
   for (const auto& [members, weight] : terms) {
-    for (std::size_t i = 0; i < Count; ++i) sums[i] += weight * members[first + i];
+    const double* value = members.first + first * members.stride;
+    for (std::size_t i = 0; i < Count; ++i, value += members.stride) sums[i] += weight * *value;
   }
   std::ranges::copy(sums, values);
 }
@@ -102,8 +103,10 @@ void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::
       continue;
     }
     terms.clear();
-    for (const Term& term : footprint(k)) terms.push_back({elements[number_of(term)], term.weight});
+    for (const Term& term : footprint(k))
+      terms.emplace_back() = {elements[number_of(term)], term.weight};
     std::size_t m = 0;
+    for (; m + 16 <= row.size(); m += 16) add_up<16>(terms, m, &row[m]);
     for (; m + 4 <= row.size(); m += 4) add_up<4>(terms, m, &row[m]);
     for (; m < row.size(); ++m) add_up<1>(terms, m, &row[m]);
   }

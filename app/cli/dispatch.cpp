@@ -86,7 +86,10 @@ int run_program_with(const Plugins& plugins, const Names& words) {
                                : command->syntax.help());
     return 0;
   }
-  if (command == nullptr || command->uses_mpi) {
+  // Starting MPI is a large part of a short run. A program's own additions may call it, though.
+  const bool needs_no_mpi = is_launched_alone() && !is_simulated() && plugins.models.empty() &&
+                            plugins.operators.empty() && plugins.increment_rules.empty();
+  if ((command == nullptr || command->uses_mpi) && !needs_no_mpi) {
     const MpiSession session;
     if (is_simulated()) share_the_heap(bytes_for_the_program);
     return dispatch_and_report(commands, words, plugins, Communicator::world());

@@ -58,6 +58,11 @@ Launch this_launch() {
 
 bool is_one_of_several_ranks() { return this_launch().size > 1; }
 
+bool is_launched_alone() {
+  return number_in("PMI_SIZE") == 1 && !is_one_of_several_ranks() && slurm_launch().size == 1 &&
+         !number_in("PMIX_RANK") && !number_in("PALS_RANKID");
+}
+
 bool is_first_launched() { return this_launch().rank == 0; }
 
 void refuse_lone_copies(const Communicator& world) {

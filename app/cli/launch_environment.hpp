@@ -9,6 +9,8 @@ namespace volley {
 /// Whether this process is one of several that a launcher has started.
 bool is_one_of_several_ranks();
 
+/// Whether a launcher has said that it is the only rank, and no other says otherwise.
+bool is_launched_alone();
 /// Whether it is the first of them, or alone.
 bool is_first_launched();
 

@@ -26,7 +26,10 @@ struct Place {
   Site site;
   std::uint64_t variable;  ///< Its bit, if any variable is ever excluded.
 
-  auto operator<=>(const Place&) const = default;
+  bool operator==(const Place&) const = default;
+  bool operator<(const Place& other) const {
+    return site != other.site ? site < other.site : variable < other.variable;
+  }
 };
 
 struct WeightedRow {

@@ -15,7 +15,10 @@ namespace volley::HWY_NAMESPACE {
 namespace {
 
 void pass_of_any(const FourierPass& pass, Sequences from, Sequences to) {
-  const auto [roots, radix, done, run] = pass;
+  const std::span<const Complex> roots = pass.roots;
+  const std::size_t radix = pass.radix;
+  const std::size_t done = pass.done;
+  const std::size_t run = pass.run;
   const std::size_t left = roots.size() / done / radix;
   for (std::size_t q = 0; q < left; ++q) {
     for (std::size_t k = 0; k < radix; ++k) {
@@ -139,8 +142,10 @@ void pass_of(const FourierPass& pass, Sequences from, Sequences to) {
 void fourier_pass(const FourierPass& pass, Sequences from, Sequences to) {
   using One = hn::CappedTag<double, 1>;
   const bool fills_vectors = pass.run % vec_lanes == 0;
-  if (pass.radix == 4) return (fills_vectors ? pass_of<4, Tag> : pass_of<4, One>)(pass, from, to);
-  if (pass.radix == 8) return (fills_vectors ? pass_of<8, Tag> : pass_of<8, One>)(pass, from, to);
+  if (pass.radix == 4 && fills_vectors) return pass_of<4, Tag>(pass, from, to);
+  if (pass.radix == 8 && fills_vectors) return pass_of<8, Tag>(pass, from, to);
+  if (pass.radix == 4) return pass_of<4, One>(pass, from, to);
+  if (pass.radix == 8) return pass_of<8, One>(pass, from, to);
   if (pass.radix == 2) return pass_of_two(pass, from, to);
   pass_of_any(pass, from, to);
 }

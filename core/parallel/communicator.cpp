@@ -127,6 +127,7 @@ Communicator Communicator::world() {
 }
 
 std::optional<Communicator> Communicator::subset(bool belongs) const {
+  if (size_ == 1) return belongs ? std::optional(alone()) : std::nullopt;
   const MpiCall call;
   MPI_Comm part = MPI_COMM_NULL;
   MPI_Comm_split(mpi_->comm, belongs ? 0 : MPI_UNDEFINED, 0, &part);

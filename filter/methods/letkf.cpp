@@ -18,7 +18,7 @@ MethodKind letkf_method() {
                        double observations, std::size_t ranks) {
       const double reaching =
           observations * share_reaching_a_region(model->space(), localization, ranks);
-      return ((ranks > 1 ? 2 : 0) * reaching + 6 * members) * members * sizeof(double);
+      return ((ranks > 1 ? 2 : 0) * reaching + 8 * members) * members * sizeof(double);
     };
     return method;
   };

@@ -11,8 +11,20 @@ namespace {
 
 bool is_separator(char c) { return static_cast<unsigned char>(c) <= ' ' || c == ','; }
 
+/// The first place from `at` on whose character fails a test.
+template <typename Test>
+std::size_t past(std::string_view text, std::size_t at, Test test) {
+  while (at < text.size() && test(text[at])) ++at;
+  return at;
+}
+
+/// Quicker than the library's comparison, for a few letters.
+bool begins_with(std::string_view text, std::string_view prefix) {
+  return std::ranges::mismatch(text, prefix).in2 == prefix.end();
+}
+
 bool same_letters(std::string_view a, std::string_view b) {
-  return a == b || (a.size() == b.size() && lower_case(a) == lower_case(b));
+  return begins_with(a, b) || (a.size() == b.size() && lower_case(a) == lower_case(b));
 }
 
 /// Fortran may write an exponent with D, or, if it has three digits, with no letter at all.
@@ -27,7 +39,7 @@ std::string with_plain_exponent(std::string_view item) {
 }  // namespace
 
 void ListReader::skip_separators() {
-  while (position_ < text_.size() && is_separator(text_[position_])) ++position_;
+  position_ = past(text_, position_, [](char c) { return is_separator(c); });
 }
 
 bool ListReader::at_end() {
@@ -37,13 +49,13 @@ bool ListReader::at_end() {
 
 bool ListReader::looking_at(std::string_view prefix) {
   skip_separators();
-  return text_.substr(position_).starts_with(prefix);
+  return begins_with(text_.substr(position_), prefix);
 }
 
 std::string_view ListReader::word(std::string_view what) {
   if (at_end()) throw error(fmt::format("the file ends where {} should be", what));
   const std::size_t start = position_;
-  while (position_ < text_.size() && !is_separator(text_[position_])) ++position_;
+  position_ = past(text_, position_, [](char c) { return !is_separator(c); });
   return text_.substr(start, position_ - start);
 }
 
@@ -104,8 +116,7 @@ void ListReader::expect(std::string_view keyword) {
 
 void ListReader::end_line() {
   repeats_left_ = 0;
-  while (position_ < text_.size() && text_[position_++] != '\n') {
-  }
+  position_ = std::min(past(text_, position_, [](char c) { return c != '\n'; }) + 1, text_.size());
 }
 
 std::string_view ListReader::line() {
