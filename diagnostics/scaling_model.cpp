@@ -13,10 +13,10 @@ namespace {
 // These were fitted to simulated runs. Times are counted in regressions, so as to follow the
 // machine.
 constexpr double cost_of_a_fetch = 8;           ///< Of a tile of priors, for a short batch.
-constexpr double cost_of_an_update = 1000;      ///< Finding one alone, and sending it.
-constexpr double cost_of_hearing = 1500;        ///< Of an update from another rank.
+constexpr double cost_of_an_update = 400;       ///< Finding one alone, and sending it.
+constexpr double cost_of_hearing = 300;         ///< Of an update from another rank.
 constexpr double cost_of_copying = 200;         ///< Of an observation in a halo.
-constexpr double piecemeal = 1.6;               ///< For regressions that are done between messages.
+constexpr double piecemeal = 1.35;              ///< For regressions that are done between messages.
 constexpr double seconds_for_a_partner = 5e-5;  ///< A rank with which one trades observations.
 constexpr double seconds_for_files = 0.035;     ///< To start, and for rank 0 to make the files.
 
