@@ -27,12 +27,15 @@ function(volley_layer name)
   set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-volley_layer(core HIDES ${CMAKE_DL_LIBS} Eigen3::Eigen PkgConfig::sleef PkgConfig::xxhash
-                        volley_highway volley_udunits)
+volley_layer(core HIDES ${CMAKE_DL_LIBS} Boost::boost Eigen3::Eigen PkgConfig::muparser PkgConfig::qhull
+                        PkgConfig::sleef PkgConfig::xxhash volley_highway volley_udunits)
+# These libraries' headers define macros, or are slow to read.
+set_source_files_properties(core/grids/cell_tree.cpp core/grids/triangulation.cpp core/numerics/formula.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 volley_layer(io USES core HIDES PkgConfig::netcdf)
 volley_layer(models USES io HIDES volley_highway)
 volley_layer(observations USES io HIDES Eigen3::Eigen volley_nanoflann)
-volley_layer(obs_operators USES observations)
+volley_layer(obs_operators USES models observations)
 volley_layer(localization USES core)
 volley_layer(covariance USES models HIDES Eigen3::Eigen)
 volley_layer(inflation USES covariance obs_operators)
@@ -50,7 +53,7 @@ add_library(volley_mpi OBJECT core/parallel/communicator.cpp)
 target_link_libraries(volley_mpi PRIVATE volley_base MPI::MPI_C)
 volley_compile(volley_mpi)
 
-include(cmake/Report.cmake)
+include(cmake/Embedded.cmake)
 
 add_executable(volley app/main.cpp)
 target_link_libraries(volley PRIVATE volley_app volley_mpi)

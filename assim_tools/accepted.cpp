@@ -7,12 +7,20 @@
 namespace volley {
 namespace {
 
+Site site_of(const ObservationSpace& observations, std::size_t k,
+             const Localization& localization) {
+  Site site = localization.site(observations[k].location);
+  if (!observations.verticals().empty())
+    site[3] = localization.level_at(observations.verticals()[k]);
+  return site;
+}
+
 /// As in DART, all observations of the assimilated types count as neighbours, even rejected ones.
 std::vector<Placed> crowd_of(const ObservationSpace& observations,
                              const Localization& localization) {
   std::vector<Placed> crowd;
   for (std::size_t k = 0; k < observations.size(); ++k) {
-    const Site site = localization.site(observations[k].location);
+    const Site site = site_of(observations, k, localization);
     const bool has_a_place = std::isfinite(site[0] + site[3] + observations[k].location.y);
     if (has_a_place && observations.use_of(k) == Use::assimilate)
       crowd.push_back({site, crowd.size()});
@@ -32,13 +40,15 @@ std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observation
     const ObservationType* type = observations.type_of(k);
     const double half_width =
         type != nullptr && type->half_width ? *type->half_width : localization.half_width;
-    accepted.push_back(
-        {observations.numbers()[k], 0, k, localization.site(observations[k].location),
-         Localization::scale_of(half_width), prior.mean[k], observations.innovation(k),
-         observations[k].error_variance, prior.variance[k]});
+    accepted.push_back({observations.numbers()[k], 0, k, site_of(observations, k, localization),
+                        Localization::scale_of(half_width), prior.mean[k],
+                        observations.innovation(k), observations[k].error_variance,
+                        prior.variance[k]});
     if (!localization.excludes_variables) continue;
     accepted.back().excluded = type == nullptr ? 0 : type->excluded;
-    accepted.back().variable = space.bit_of(observations.operators().footprint(k).front().index);
+    const std::span<const Term> footprint = observations.operators().footprint(k);
+    accepted.back().variable =
+        space.bit_of(footprint.empty() ? type->variable->offset : footprint.front().index);
   }
   if (localization.most_neighbours > 0)
     narrow_where_dense(accepted, crowd_of(observations, localization), localization,

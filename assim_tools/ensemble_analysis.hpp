@@ -14,6 +14,8 @@ struct TiledEnsemble {
   AdaptiveInflation* inflation = nullptr;  ///< If there is any, the analysis updates it too.
   /// Has the observation space observe the tiles as they now are. Only subsets need it.
   std::function<void(Range numbers)> observe_again{};
+  /// By slot, if the localization's vertical positions are converted.
+  std::span<const double> verticals{};
 };
 
 class EnsembleAnalysis : public Analysis<TiledEnsemble> {

@@ -81,6 +81,21 @@ void limit_shares(std::span<double> work, std::size_t elements, Communicator& co
   for (double& one : work) one = std::max(one, least);
 }
 
+/// Stands in for the vertical positions, which are not yet known, so that tiles are compact in
+/// them.
+void spread_levels(const StateSpace& space, const Localization& localization, Range block,
+                   std::span<Placed> points) {
+  for (const Variable& variable : space.variables()) {
+    const double first = variable.grid->location(0).z;
+    const double span = variable.grid->location(variable.size() - 1).z - first;
+    const Range part = overlap(variable.elements(), block);
+    for (std::size_t i = part.begin; i < part.end && span != 0; ++i) {
+      points[i - block.begin].site[3] = (variable.grid->location(i - variable.offset).z - first) /
+                                        span * localization.converted_depth;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<Placed> thinned(std::span<const Placed> points, std::size_t step) {
@@ -98,6 +113,7 @@ std::vector<Placed> placed_block(const StateSpace& space, const Localization& lo
   points.reserve(block.size());
   for (std::size_t i = block.begin; i < block.end; ++i)
     points.push_back({localization.site(space.location(i)), i});
+  if (localization.converted_depth > 0) spread_levels(space, localization, block, points);
   return points;
 }
 

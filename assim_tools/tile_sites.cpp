@@ -44,6 +44,18 @@ std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
   return boxes;
 }
 
+void TileSites::move_to(std::span<const double> verticals, const Layout& layout,
+                        const Localization& localization) {
+  is_column_.clear();
+  boxes_ = fill(layout, [&](std::size_t slot) {
+    const Layout::Tile& tile = layout.tiles()[layout.tile_of(slot)];
+    const double* const old = sites_.data() + coordinates * tile.offset + slot - tile.slots.begin;
+    return Site{old[0], old[tile.lanes], old[2 * tile.lanes],
+                localization.level_at(verticals[slot])};
+  });
+  tree_ = TileTree(boxes_, localization);
+}
+
 SitedTile TileSites::of(EnsembleComplete& ensemble, std::size_t t) const {
   const Layout::Tile& tile = ensemble.layout().tiles()[t];
   return {ensemble.tile(t), sites_.data() + coordinates * tile.offset, tile.slots.size(),

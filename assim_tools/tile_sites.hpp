@@ -20,6 +20,10 @@ class TileSites {
   /// Of the state.
   TileSites(const Layout& layout, const StateSpace& space, const Localization& localization);
 
+  /// Gives the elements new vertical positions, by slot.
+  void move_to(std::span<const double> verticals, const Layout& layout,
+               const Localization& localization);
+
   [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
   [[nodiscard]] std::span<const Box> boxes() const { return boxes_; }
   [[nodiscard]] TileTree& tree() { return tree_; }

@@ -36,7 +36,7 @@ foreach(name coordinate geometry grid lonlat_grid ring_grid state_space)
   install(FILES ${forwarder} DESTINATION ${headers}/core)
   install(FILES core/grids/${name}.hpp DESTINATION ${headers}/core/grids)
 endforeach()
-install(DIRECTORY experiments examples DESTINATION ${CMAKE_INSTALL_DATADIR}/volley)
+install(DIRECTORY experiments examples models/external/formats DESTINATION ${CMAKE_INSTALL_DATADIR}/volley)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 

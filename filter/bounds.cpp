@@ -35,4 +35,13 @@ double Bounds::clamp(EnsembleComplete& ensemble) const {
   return count;
 }
 
+std::vector<Interval> bounds_by_variable(std::span<const Bounds> all, const StateSpace& space) {
+  std::vector<Interval> intervals;
+  for (const Variable& variable : space.variables()) {
+    const auto own = std::ranges::find(all, variable.name, &Bounds::name);
+    intervals.push_back(own == all.end() ? Interval() : Interval{own->lowest, own->highest});
+  }
+  return intervals;
+}
+
 }  // namespace volley

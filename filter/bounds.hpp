@@ -2,7 +2,9 @@
 
 #include <string>
 
+#include "core/grids/state_space.hpp"
 #include "core/parallel/ensemble.hpp"
+#include "io/netcdf/packing.hpp"
 
 namespace volley {
 
@@ -17,5 +19,8 @@ struct Bounds {
   double clamp(StateComplete& ensemble) const;
   double clamp(EnsembleComplete& ensemble) const;
 };
+
+/// For each variable of the state.
+std::vector<Interval> bounds_by_variable(std::span<const Bounds> all, const StateSpace& space);
 
 }  // namespace volley

@@ -79,6 +79,13 @@ void Checkpoints::save(std::size_t cycles_done, const Contents& contents) {
   }
 }
 
+std::string Checkpoints::advice() const {
+  return last_.empty()
+             ? ""
+             : fmt::format("; --resume --output {} goes on from the checkpoint of cycle {}",
+                           folder_.string(), cycles_of(last_));
+}
+
 std::size_t Checkpoints::restore(std::size_t most_cycles, const Contents& contents) {
   std::array<double, 1> found{};
   comm_.on_root([&] {

@@ -36,6 +36,9 @@ class Checkpoints {
   /// All but that of `kept` cycles.
   static void remove(const std::filesystem::path& folder, std::size_t kept = 0);
 
+  /// What to add to the message of a run that has failed, if there is a checkpoint.
+  [[nodiscard]] std::string advice() const;
+
  private:
   std::filesystem::path folder_;
   std::filesystem::path last_;  ///< The checkpoint that this run last saved or restored.

@@ -3,6 +3,7 @@
 #include "core/parallel/checksums.hpp"
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
+#include "filter/restart_run.hpp"
 
 namespace volley {
 namespace {
@@ -21,6 +22,8 @@ class EnsembleFilter final : public Estimator {
         forecaster_(*experiment_.model, experiment_.incremental_update),
         clamped_(experiment_.bounds.size()),
         uncounted_(clamped_) {
+    if (experiment_.program() != nullptr)
+      restarts_.emplace(context, *experiment_.ensemble.file, experiment_.ensemble.members, false);
     if (experiment_.prior_inflation.is_active())
       prior_inflation_ = experiment_.prior_inflation.start(ensemble_.distribution());
     if (experiment_.posterior_inflation.is_active())
@@ -31,6 +34,8 @@ class EnsembleFilter final : public Estimator {
     const Covariance* error =
         cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
     const Random random(experiment_.seed, Purpose::model_error, cycle.time);
+    if (restarts_ && cycle.start < cycle.time)
+      restarts_->forecast(cycle, ensemble_.tiles_to_change(), distribution());
     if (!has_whole_members_) {
       if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution(), random);
       return;
@@ -64,8 +69,11 @@ class EnsembleFilter final : public Estimator {
   }
 
   Moments observe(Side side, ObservationSpace& observations) override {
-    Rows& values = observations.observe(ensemble_.tiles(), distribution());
-    if (side == Side::prior && in_window_.length() > 0) take_from_window(observations, values);
+    Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
+    if (side == Side::posterior) return moments_of(values);
+    if (in_window_.length() > 0) take_from_window(observations, values);
+    observations.take_precomputed();
+    if (experiment_.vertical_positions) convert_verticals(observations, values);
     return moments_of(values);
   }
 
@@ -77,8 +85,10 @@ class EnsembleFilter final : public Estimator {
       const auto phase = clock_.during(Phase::operators);
       observations.observe_again(ensemble_.tiles(), numbers);
     };
+    const std::vector<double> verticals = std::move(verticals_);
     TiledEnsemble state{ensemble_.tiles_to_change(),
-                        prior_inflation_ ? prior_inflation_->adaptive() : nullptr, observe_again};
+                        prior_inflation_ ? prior_inflation_->adaptive() : nullptr, observe_again,
+                        verticals};
     analysis_->assimilate(state, observations);
   }
 
@@ -98,6 +108,11 @@ class EnsembleFilter final : public Estimator {
   }
   Moments moments(Side /*side*/) override { return ensemble_.moments(); }
   [[nodiscard]] EnsembleStore* ensemble() override { return &ensemble_; }
+
+  [[nodiscard]] const StoredEnsemble* files() const override {
+    if (restarts_) return &restarts_->files();
+    return experiment_.ensemble.file ? &*experiment_.ensemble.file : nullptr;
+  }
 
   [[nodiscard]] std::vector<Column> columns() const override {
     std::vector<Column> columns;
@@ -137,6 +152,7 @@ class EnsembleFilter final : public Estimator {
                    [&](std::size_t m) { return &before[(m - mine.begin) * size]; });
     }
     archive.entry("clamped", clamped_);
+    if (restarts_) restarts_->checkpoint(archive);
     if (prior_inflation_) prior_inflation_->checkpoint(archive);
   }
 
@@ -185,6 +201,15 @@ class EnsembleFilter final : public Estimator {
       uncounted_[b] += experiment_.bounds[b].clamp(ensemble);
   }
 
+  /// An observation that cannot be put in the localization's coordinate loses its prior.
+  void convert_verticals(ObservationSpace& observations, Rows& values) {
+    VerticalPositions::Found found = experiment_.vertical_positions->find(
+        ensemble_.moments().mean, distribution(), observations, *files(), values.length());
+    verticals_ = std::move(found.state);
+    observations.set_verticals(std::move(found.observations));
+    for (const std::size_t k : found.failures) std::ranges::fill(values[k], missing);
+  }
+
   /// The operators of the forecast have missed the prior inflation, so their values get it here.
   void take_from_window(ObservationSpace& observations, Rows& values) {
     const std::vector<double> means = moments_of(in_window_).mean;
@@ -207,6 +232,8 @@ class EnsembleFilter final : public Estimator {
   std::unique_ptr<Inflation> prior_inflation_;
   std::unique_ptr<Inflation> posterior_inflation_;
   Forecaster forecaster_;
+  std::optional<RestartRun> restarts_;
+  std::vector<double> verticals_;  ///< Of the state, from the prior until the analysis.
   Rows in_window_;                 ///< The values of operators during the forecast.
   std::vector<double> clamped_;    ///< So far, for each of the experiment's bounds.
   std::vector<double> uncounted_;  ///< This rank's, which are not yet among those.

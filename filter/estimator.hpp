@@ -14,6 +14,7 @@
 namespace volley {
 
 struct Experiment;
+class WorkFolder;
 
 /// What all the parts of a run share.
 struct Context {
@@ -21,6 +22,7 @@ struct Context {
   Communicator& comm;
   PhaseClock& clock;
   Interruption is_interrupted{};
+  WorkFolder* work = nullptr;  ///< If an outside program makes the forecasts.
 };
 
 /// A method's current estimate of the state, and the steps that `run_cycle` takes it through. The
@@ -51,6 +53,8 @@ class Estimator {
   virtual Moments moments(Side side) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
+  /// Those that hold the rest of its members' variables now. Null if there are none.
+  [[nodiscard]] virtual const StoredEnsemble* files() const { return nullptr; }
   /// The meaning of its `statistics`.
   [[nodiscard]] virtual std::vector<Column> columns() const = 0;
   /// Its own figures for the cycle that has just ended.

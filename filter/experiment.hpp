@@ -15,6 +15,8 @@
 #include "filter/cycle.hpp"
 #include "filter/method.hpp"
 #include "filter/schedule.hpp"
+#include "models/external/external.hpp"
+#include "obs_operators/columns/vertical_positions.hpp"
 #include "observations/networks/network.hpp"
 
 // The typed and checked form of an experiment file.
@@ -67,8 +69,11 @@ struct ObservingSystem {
   std::size_t stored_count = 0;     ///< On all ranks.
   std::size_t most_stored_in_a_cycle = 0;
   bool has_identity_observations = false;
-  bool simulated = false;        ///< The values are drawn from the truth.
-  std::filesystem::path file{};  ///< Of the stored ones.
+  bool simulated = false;                      ///< The values are drawn from the truth.
+  std::vector<std::filesystem::path> files{};  ///< Of the stored ones.
+  std::optional<Duration> window{};            ///< Round each analysis, in which they must lie.
+  std::shared_ptr<const Rows>
+      priors{};  ///< The precomputed ones of `stored`, if any type has them.
   DateOrder date_order = DateOrder::unknown;
   bool counted_levels = false;  ///< That file's model levels were counts from 1.
   TimeAxis axis{};              ///< On which the results give their times.
@@ -90,8 +95,12 @@ struct ObservingSystem {
                                       const Schedule& schedule) const {
     const ObservationType* type = type_of(observation);
     const bool at_own_time = type != nullptr && type->at_own_time;
-    return at_own_time ? schedule.next_cycle(observation.time)
-                       : schedule.nearest_cycle(observation.time);
+    const std::int64_t cycle = at_own_time ? schedule.next_cycle(observation.time)
+                                           : schedule.nearest_cycle(observation.time);
+    if (!window || cycle < 0) return cycle;
+    // As in DART, a window has its end but not its start.
+    const Duration late = observation.time - schedule.time_of(static_cast<std::size_t>(cycle));
+    return 2 * late > -*window && 2 * late <= *window ? cycle : -1;
   }
   /// At most.
   [[nodiscard]] std::size_t total(const Schedule& schedule) const;
@@ -117,6 +126,8 @@ struct Experiment {
   ObservingSystem observations;
   QualityControl quality_control;
   Localization localization;
+  std::shared_ptr<const VerticalPositions>
+      vertical_positions;  ///< If any must be converted for it.
   std::string method_name;
   Abilities abilities;
   Method method;
@@ -130,6 +141,17 @@ struct Experiment {
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
+  /// Null unless the model is external.
+  [[nodiscard]] const External* external() const {
+    return dynamic_cast<const External*>(model.get());
+  }
+  /// Null unless one makes the forecasts.
+  [[nodiscard]] const OutsideProgram* program() const {
+    return external() != nullptr && external()->program() ? &*external()->program() : nullptr;
+  }
+  [[nodiscard]] bool makes_forecasts() const {
+    return model->can_advance() || program() != nullptr;
+  }
   [[nodiscard]] bool has_observations() const { return observations.total(schedule) > 0; }
   [[nodiscard]] const InflationPlan& inflation(Side side) const {
     return side == Side::prior ? prior_inflation : posterior_inflation;

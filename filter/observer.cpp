@@ -83,8 +83,13 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
           std::tie(one.observation, one.number, one.place);
     }
   };
+  const auto priors_of = [&](const Numbered& one, std::span<double> row) {
+    std::ranges::copy((*system_.priors)[one.place - system_.first_stored], row.begin());
+  };
   if (comm_.size() == 1) {
     take(stretch.total, stretch.at);
+    if (system_.priors) mine.priors = Rows(stretch.total, system_.priors->length());
+    for (std::size_t k = 0; k < mine.priors.size(); ++k) priors_of(stretch.at(k), mine.priors[k]);
   } else {
     std::vector<Numbered> here(stretch.numbers.size());
     const auto list = [&] {
@@ -97,7 +102,11 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
       return has_a_place ? state.rule().rank_at(where)
                          : part_with(here[k].number, stretch.total, comm_.size());
     };
-    here = Delivery(here.size(), rank_of, comm_).send([&](std::size_t k) { return here[k]; });
+    const Delivery delivery(here.size(), rank_of, comm_);
+    if (system_.priors)
+      mine.priors = delivery.send_rows(system_.priors->length(),
+                                       [&](std::size_t k, auto row) { priors_of(here[k], row); });
+    here = delivery.send([&](std::size_t k) { return here[k]; });
     take(here.size(), [&](std::size_t k) { return here[k]; });
   }
   planned_ += stretch.total;

@@ -9,6 +9,7 @@
 #include "filter/output/recorder.hpp"
 #include "filter/output/restart_output.hpp"
 #include "filter/output/scorer.hpp"
+#include "filter/restart_run.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {
@@ -170,7 +171,7 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
     try {
       run.do_cycle(done++);
     } catch (const SharedError& error) {
-      return error.what();
+      return error.what() + (checkpoints ? checkpoints->advice() : "");
     }
     const bool stops = done < count && options.is_interrupted && comm.any(options.is_interrupted());
     if (stops && !checkpoints)
@@ -192,7 +193,10 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
                        PhaseClock clock) {
   comm.set_interconnect(experiment.interconnect);
-  Run run({experiment, comm, clock, options.is_interrupted}, options);
+  std::optional<WorkFolder> work;
+  if (experiment.program() != nullptr)
+    work.emplace(options.folder != nullptr ? options.folder->path() : "", comm);
+  Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr}, options);
   if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);
   Summary summary = run.finish(failure);

@@ -28,6 +28,10 @@ struct Box {
       high[axis] = std::max(high[axis], site[axis]);
     }
   }
+  void include(const Box& other) {
+    include(other.low);
+    include(other.high);
+  }
   [[nodiscard]] bool is_point() const { return low == high; }
   [[nodiscard]] Site centre() const;
   [[nodiscard]] std::size_t longest_horizontal_axis() const;

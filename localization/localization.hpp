@@ -44,6 +44,10 @@ struct Localization {
       0;  ///< Where observations have more, they are narrowed. 0 is no limit.
   bool excludes_variables = false;  ///< Some type may not change some variable.
 
+  /// Unless it is 0, the state's vertical positions come with each analysis, in a coordinate of
+  /// their own, and its levels span roughly so many half-widths. That only shapes the tiles.
+  double converted_depth = 0;
+
   static constexpr std::size_t most_groups = 32;
   static double scale_of(double width) { return 1 / (width * width); }
   /// The widest finite horizontal half-width, if there is any.
@@ -57,9 +61,17 @@ struct Localization {
     return widest() != unlimited || vertical_half_width != unlimited;
   }
 
+  /// The last coordinate of a site, for a vertical position that is NaN if there is none.
+  [[nodiscard]] double level_at(double position) const {
+    return vertical_half_width != unlimited && std::isfinite(position)
+               ? position / vertical_half_width
+               : no_level;
+  }
+
   /// Locations that the taper cannot tell apart have the same site.
   [[nodiscard]] Site site(const Location& location) const {
-    const bool has_level = vertical_half_width != unlimited && location.vertical == vertical;
+    const bool has_level =
+        vertical_half_width != unlimited && location.vertical == vertical && converted_depth == 0;
     const double level = has_level ? location.z / vertical_half_width : no_level;
     if (widest() == unlimited) return {0, 0, 0, level};
     if (geometry == Geometry::ring) return {location.x, 0, 0, level};

@@ -44,9 +44,7 @@ Box TileTree::build(std::span<Placed> centres, std::span<const Box> tiles, std::
     split_at(centres, half, Box(centres).longest_axis(localization_));
     box = build(centres.first(half), tiles, depth + 1);
     second_child = nodes_.size();
-    const Box second = build(centres.subspan(half), tiles, depth + 1);
-    box.include(second.low);
-    box.include(second.high);
+    box.include(build(centres.subspan(half), tiles, depth + 1));
   }
   nodes_[index] = node_round(box);
   nodes_[index].second_child = second_child;

@@ -31,10 +31,10 @@ ForwardOperators::ForwardOperators(std::span<const Observation> observations,
   starts_.reserve(observations.size() + 1);
   terms_.reserve(2 * observations.size());
   for (const Observation& observation : observations) {
-    const Operator* forward =
-        observation.is_identity()
-            ? nullptr
-            : types[static_cast<std::size_t>(observation.type)].forward_operator.get();
+    const ObservationType* const type = type_among(types, observation);
+    const Operator* forward = type == nullptr || type->has_no_weights(observation.location.vertical)
+                                  ? nullptr
+                                  : type->forward_operator.get();
     const bool linear = forward == nullptr || forward->is_linear();
     entries_.push_back({starts_.size(), linear ? nullptr : forward});
     for (std::size_t reading = 0; reading < (linear ? 1 : forward->readings()); ++reading) {

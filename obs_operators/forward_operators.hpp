@@ -14,6 +14,12 @@
 
 namespace volley {
 
+class ColumnOperator;
+
+/// The stand-in for an operator whose values come from elsewhere.
+std::shared_ptr<const Operator> no_weights();
+inline constexpr const char* precomputed_name = "precomputed";
+
 /// How the experiment treats one type of observation.
 struct ObservationType {
   std::string name;
@@ -27,6 +33,19 @@ struct ObservationType {
   const Variable* variable =
       nullptr;  ///< The model's, on whose grid it is observed, if it has any.
 
+  /// For the observations that `forward_operator` cannot take, if the model's files allow it.
+  std::shared_ptr<const ColumnOperator> column{};
+  bool is_a_quantity = false;        ///< The column operator takes them all.
+  bool is_precomputed = false;       ///< Its priors come with the observations.
+  bool reaches_the_surface = false;  ///< `forward_operator` takes those at the sea's surface.
+
+  [[nodiscard]] bool needs_columns(Vertical kind) const {
+    return column && (is_a_quantity || kind != variable->grid->vertical().kind);
+  }
+  /// Whether the priors of such an observation are not those of `forward_operator`.
+  [[nodiscard]] bool has_no_weights(Vertical kind) const {
+    return is_precomputed || needs_columns(kind);
+  }
   /// Whether its operator is evaluated during the forecast.
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }
 };

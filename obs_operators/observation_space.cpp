@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "obs_operators/columns/column_operator.hpp"
+
 namespace volley {
 
 struct ObservationSpace::Whole {
@@ -53,7 +55,9 @@ bool ObservationSpace::has_any_to_assimilate() {
   bool found = false;
   for (std::size_t k = 0; k < size() && !found; ++k) {
     found = use_of(k) == Use::assimilate && std::isfinite(all()[k].value) &&
-            !control_.is_flagged(all()[k]) && !operators_.footprint(k).empty();
+            !control_.is_flagged(all()[k]) &&
+            (!operators_.footprint(k).empty() ||
+             type_of(k)->has_no_weights(all()[k].location.vertical));
   }
   return has_any_to_assimilate_.emplace(comm_->any(found));
 }
@@ -73,10 +77,38 @@ const Halo& ObservationSpace::halo_on(const Distribution& distribution) {
   return *halo_;
 }
 
-Rows& ObservationSpace::observe(const EnsembleComplete& ensemble,
-                                const Distribution& distribution) {
-  if (member_values_.length() != ensemble.members())
+const ColumnOperator* ObservationSpace::column_operator_of(std::size_t k) const {
+  const ObservationType* const type = type_of(k);
+  return type != nullptr && type->needs_columns(all()[k].location.vertical) ? type->column.get()
+                                                                            : nullptr;
+}
+
+void ObservationSpace::prepare_columns(const Distribution& distribution,
+                                       const StoredEnsemble& files, std::size_t members) {
+  sampler_ = std::make_shared<Sampler>(members);
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (const ColumnOperator* column = column_operator_of(k))
+      column->need(all()[k].location, *sampler_);
+  }
+  sampler_->load(distribution, files, members);
+}
+
+void ObservationSpace::take_precomputed() {
+  for (std::size_t k = 0; k < mine_.priors.size(); ++k) {
+    if (type_of(k) != nullptr && type_of(k)->is_precomputed)
+      std::ranges::copy(mine_.priors[k], member_values_[k].begin());
+  }
+}
+
+// The truth is observed first, with one member, and the ensemble has more.
+Rows& ObservationSpace::observe(const EnsembleComplete& ensemble, const Distribution& distribution,
+                                const StoredEnsemble* files) {
+  if (member_values_.length() != ensemble.members()) {
     member_values_ = Rows(size(), ensemble.members());
+    if (files != nullptr &&
+        std::ranges::any_of(types_, [](const auto& type) { return type.column != nullptr; }))
+      prepare_columns(distribution, *files, ensemble.members());
+  }
   halo_on(distribution);
   observe_again(ensemble, {0, total()});
   return member_values_;
@@ -91,6 +123,13 @@ void ObservationSpace::observe_again(const EnsembleComplete& ensemble, Range num
     return type.forward_operator && !type.forward_operator->is_linear();
   });
   may_throw ? comm_->together(apply) : apply();
+  if (!sampler_) return;
+  sampler_->look_into(ensemble);
+  const Range places = places_of(numbers);
+  for (std::size_t k = places.begin; k < places.end; ++k) {
+    if (const ColumnOperator* column = column_operator_of(k))
+      column->apply(all()[k].location, *sampler_, member_values_[k]);
+  }
 }
 
 template <typename T>
@@ -157,6 +196,7 @@ void ObservationSpace::record_posterior(Moments posterior) {
     posterior.mean[window_.observation(w)] = posterior.variance[window_.observation(w)] = missing;
   diagnostics_.posterior = std::move(posterior);
   member_values_ = {};
+  sampler_.reset();
   whole_.reset();
 }
 

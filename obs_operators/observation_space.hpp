@@ -9,6 +9,9 @@
 
 namespace volley {
 
+class Sampler;
+class StoredEnsemble;
+
 /// What became of each observation of an analysis.
 struct ObservationDiagnostics {
   Moments prior;
@@ -21,6 +24,7 @@ struct ObservationShare {
   std::vector<Observation> observations;
   std::vector<std::size_t> numbers;  ///< Among all of them, in ascending order.
   std::size_t total;
+  Rows priors{};  ///< The members' precomputed ones for each observation, if any type has them.
 
   /// All of them.
   static ObservationShare of(std::vector<Observation> observations);
@@ -67,12 +71,21 @@ class ObservationSpace {
   /// The elements that the operators read, of the one distribution that they are ever applied to.
   /// The first call is collective.
   const Halo& halo_on(const Distribution& distribution);
-  /// Applies the operators to each member, and keeps their values. Collective.
-  Rows& observe(const EnsembleComplete& ensemble, const Distribution& distribution);
+  /// Applies the operators to each member, and keeps their values. Column operators find what is
+  /// not in the state in the members' `files`. Collective.
+  Rows& observe(const EnsembleComplete& ensemble, const Distribution& distribution,
+                const StoredEnsemble* files = nullptr);
+  /// Puts the precomputed priors among those values.
+  void take_precomputed();
   /// Renews those of the observations that have these numbers. Collective.
   void observe_again(const EnsembleComplete& ensemble, Range numbers);
   /// A row for each observation, from `observe` until the posterior is recorded.
   [[nodiscard]] const Rows& member_values() const { return member_values_; }
+
+  /// Gives each observation its vertical position in the coordinate of the localization.
+  void set_verticals(std::vector<double> verticals) { verticals_ = std::move(verticals); }
+  /// Empty if their own positions serve. NaN for one that has none.
+  [[nodiscard]] std::span<const double> verticals() const { return verticals_; }
 
   /// A copy with the observations of all ranks, for the methods in which each holds a whole state.
   /// It gets the outcome of `check` too. The first call is collective.
@@ -99,6 +112,10 @@ class ObservationSpace {
   template <typename T>
   [[nodiscard]] std::vector<T> in_order(std::span<const T> mine) const;
   void select();
+  /// Null unless the observation needs one.
+  [[nodiscard]] const ColumnOperator* column_operator_of(std::size_t k) const;
+  void prepare_columns(const Distribution& distribution, const StoredEnsemble& files,
+                       std::size_t members);
 
   ObservationShare mine_;
   std::span<const ObservationType> types_;
@@ -110,6 +127,8 @@ class ObservationSpace {
   WindowOperators window_;
   std::optional<bool> has_any_to_assimilate_;
   std::optional<Halo> halo_;
+  std::shared_ptr<Sampler> sampler_;
+  std::vector<double> verticals_;
   std::shared_ptr<Whole> whole_;
   Rows member_values_;
   ObservationDiagnostics diagnostics_;

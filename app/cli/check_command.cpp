@@ -4,31 +4,50 @@
 #include "app/cli/text_table.hpp"
 #include "app/config/key_list.hpp"
 #include "core/calendar.hpp"
+#include "core/grids/layered_grid.hpp"
 #include "core/memory.hpp"
+#include "io/ensembles/stored_axes.hpp"
 #include "observations/formats/observation_files.hpp"
 
 namespace volley {
 namespace {
 
-/// A piece at a time, so that a workstation can check a cluster's ensemble.
-void check_members(const StoredEnsemble& stored, Range members, const StateSpace& space) {
-  constexpr std::size_t piece = std::size_t{1} << 24U;
-  StoredEnsemble::Reader read(stored, space);
-  std::vector<double> values;
-  for (std::size_t m = members.begin; m < members.end; ++m) {
-    for (std::size_t first = 0; first < space.size(); first += piece) {
-      values.resize(std::min(piece, space.size() - first));
-      read(m, first, values);
-    }
-  }
+void check_stored_values(const Experiment& experiment, const Communicator& comm) {
+  const Range mine = share(experiment.ensemble.members, comm.size(), comm.rank());
+  for (std::size_t m = mine.begin; m < mine.end && experiment.ensemble.file; ++m)
+    experiment.ensemble.file->check(m, experiment.space());
+  if (experiment.truth && experiment.truth->file && comm.is_root())
+    experiment.truth->file->check(0, experiment.space());
 }
 
-void check_stored_values(const Experiment& experiment, const Communicator& comm) {
-  if (experiment.ensemble.file)
-    check_members(*experiment.ensemble.file,
-                  share(experiment.ensemble.members, comm.size(), comm.rank()), experiment.space());
-  if (experiment.truth && experiment.truth->file && comm.is_root())
-    check_members(*experiment.truth->file, {0, 1}, experiment.space());
+std::string kind_of_grid(const Grid& grid) {
+  const Mesh* const mesh = mesh_of(grid);
+  if (mesh == nullptr) return grid.geometry() == Geometry::ring ? "a ring" : "longitude-latitude";
+  const Mesh::Nodes& nodes = mesh->nodes();
+  const char* const kind = nodes.axes.size() == 1      ? "unstructured"
+                           : nodes.axes.size() > 2     ? "cubed-sphere"
+                           : is_rotated(nodes.axes[0]) ? "rotated-pole"
+                                                       : "curvilinear";
+  return fmt::format("{}, at {} and {}", kind, nodes.longitude.name, nodes.latitude.name);
+}
+
+/// What has been made of an external model's files.
+std::string recognition_of(const External& model) {
+  const Atlas& atlas = model.atlas();
+  std::string text = "Format: " + atlas.format().name + "\n";
+  for (const Variable& variable : model.space().variables()) {
+    const Atlas::Levels& levels = atlas.columns_of(variable).levels;
+    Names known;
+    if (atlas.coordinate_if_any(Vertical::pressure, levels)) known.emplace_back("pressures");
+    if (atlas.coordinate_if_any(Vertical::height, levels))
+      known.emplace_back(atlas.reach_the_surface(atlas.columns_of(variable)) ? "depths"
+                                                                             : "heights");
+    text += fmt::format("  {}: {}{}\n", variable.name, kind_of_grid(*variable.grid),
+                        known.empty() ? "" : "; its levels have " + join(known, " and "));
+  }
+  if (!model.masks().empty()) text += "Land is marked by: " + join(model.masks()) + "\n";
+  const Names quantities = atlas.quantities();
+  return text + "Quantities: " + (quantities.empty() ? "none" : join(quantities)) + "\n";
 }
 
 std::string variable_table(const StateSpace& space) {
@@ -60,6 +79,7 @@ int check_file(const Arguments& arguments, Communicator& comm) {
   print(fmt::format("{}\n{}\nObservations in a cycle: at most {}\nMemory: about {} on each rank\n",
                     outline(experiment, ranks), variable_table(experiment.space()),
                     experiment.observations.most_in_a_cycle(), format_bytes(memory)));
+  if (experiment.external() != nullptr) print(recognition_of(*experiment.external()));
   if (experiment.schedule.axis.has_dates())
     print("The ensemble's time: " +
           format_date(experiment.schedule.axis.date_at(experiment.schedule.start)) + "\n");

@@ -1,6 +1,7 @@
 #include "app/config/observation_checks.hpp"
 
 #include "app/config/sections.hpp"
+#include "obs_operators/columns/column_operator.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "observations/levels.hpp"
 
@@ -17,6 +18,12 @@ const char* name_of(Vertical kind) {
   if (kind == Vertical::pressure) return "pressures";
   if (kind == Vertical::height) return "heights";
   return kind == Vertical::scale_height ? "scale heights" : "no levels";
+}
+
+bool takes(const ObservationType& type, Vertical kind) {
+  if (type.is_precomputed || (type.reaches_the_surface && kind == Vertical::surface)) return true;
+  return type.needs_columns(kind) ? type.column->takes(kind)
+                                  : kind == type.variable->grid->vertical().kind;
 }
 
 }  // namespace
@@ -110,7 +117,8 @@ void warn_of_vertical_misfits(const Section& observations, const ObservingSystem
   for (const Observation& observation : system.stored) {
     const Grid* const grid =
         observation.is_identity() ? nullptr : system.grid_of(observation, space);
-    if (grid == nullptr || observation.location.vertical == grid->vertical().kind) continue;
+    if (grid == nullptr || takes(*system.type_of(observation), observation.location.vertical))
+      continue;
     const auto kind =
         std::ranges::find(vertical_kinds, observation.location.vertical) - vertical_kinds.begin();
     ++misfits[static_cast<std::size_t>(observation.type) * kinds + static_cast<std::size_t>(kind)];

@@ -106,6 +106,10 @@ Document read_document(const std::filesystem::path& file, const std::vector<Over
   }
   root.origin = file.string();
   for (const Override& change : overrides) assign(root, change.assignment, change.option);
+  return checked_document(std::move(root), file, keys);
+}
+
+Document checked_document(Node root, const std::filesystem::path& file, const Keys& keys) {
   check_keys(root, "", "", keys);
   remove_nulls(root);
   return {file, keys, std::move(root), {file}};

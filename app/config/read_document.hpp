@@ -18,6 +18,9 @@ struct Override {
 Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
                        const Keys& keys);
 
+/// Throws if a key is unknown or repeated.
+Document checked_document(Node root, const std::filesystem::path& file, const Keys& keys);
+
 /// Adds a warning for each key that has not been read.
 void report_unused(Document& document);
 

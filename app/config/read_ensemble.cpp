@@ -1,10 +1,33 @@
+#include <fstream>
+#include <sstream>
+
 #include "app/config/sections.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/memory.hpp"
 #include "covariance/covariance_keys.hpp"
+#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
+
+bool is_binary(const std::filesystem::path& path) {
+  std::string start(512, ' ');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  const bool is_utf16 = start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff");
+  return start.starts_with("CDF") || (!is_utf16 && start.find('\0') != std::string::npos);
+}
+
+/// They are relative to the list's own folder.
+Names names_listed_in(const std::filesystem::path& list) {
+  Names names;
+  std::istringstream lines(read_text_file(list));
+  for (std::string line; std::getline(lines, line);) {
+    if (!trim(line).empty() && !trim(line).starts_with('#'))
+      names.push_back(absolute(list.parent_path() / trim(line)));
+  }
+  if (names.empty()) throw bad_input("{} is no netCDF file, and lists none", list.string());
+  return names;
+}
 
 EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
   const Section ensemble = top.section("ensemble");
@@ -43,7 +66,9 @@ Keys ensemble_keys() {
        "holds."},
       {"ensemble.file", "",
        "A netCDF file with a member dimension, such as a run's `posterior.nc`."},
-      {"ensemble.files", "", "A list of netCDF files, with one for each member."},
+      {"ensemble.files", "",
+       "The netCDF files, with one for each member: a list, a pattern such as `members/*.nc`, or a "
+       "text file that has a name on each line."},
       {"ensemble.draw", "round_truth",
        "How members are made. `round_truth` perturbs the truth. `with_truth` perturbs the spun-up "
        "state, for the members and the truth alike. `long_run` samples one long run of the model."},
@@ -57,7 +82,11 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
     throw ensemble.error("files", "give either file or files, not both");
   }
   if (ensemble.has("file")) return {ensemble.file("file")};
-  return ensemble.has("files") ? ensemble.files("files") : std::vector<std::filesystem::path>();
+  if (!ensemble.has("files")) return {};
+  const std::vector<std::filesystem::path> paths = ensemble.files("files");
+  if (paths.size() > 1 || is_binary(paths[0])) return paths;
+  ensemble.replace("files", ensemble.blame("files", [&] { return names_listed_in(paths[0]); }));
+  return ensemble.files("files");
 }
 
 EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
@@ -68,10 +97,13 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
   const std::string key = ensemble.has("file") ? "file" : "files";
   ensemble.unused_because("when the members come from files");
   settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
-  if (const std::string& problem = settings.file->time_problem(); !problem.empty()) {
-    if (experiment.model->can_advance()) throw ensemble.error(key, problem);
+  if (const std::string& problem = settings.file->time_problem();
+      !problem.empty() && !top.section("cycles").has("start")) {
+    if (experiment.makes_forecasts()) throw ensemble.error(key, problem + "; or give cycles.start");
     ensemble.warn(key, problem + ", so the results have no date");
   }
+  if (experiment.program() != nullptr && paths.size() < settings.file->members())
+    throw ensemble.error(key, "model.advance needs a file for each member, in ensemble.files");
   for (const std::string& warning : settings.file->warnings()) ensemble.warn(key, warning);
   const std::size_t stored = settings.file->members();
   const std::size_t least =
@@ -89,7 +121,7 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
 }
 
 ModelError read_model_error(const Section& section, const Experiment& experiment) {
-  section.unused_because("with an external model, which makes no forecast");
+  section.unused_because("with an external model");
   if (section.keys().empty() || !experiment.model->can_advance()) return {};
   const std::size_t where = section.index("applies_to", {"both", "truth", "forecast"});
   const std::shared_ptr<const Covariance> covariance = read_covariance(section, experiment.model);

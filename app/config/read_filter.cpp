@@ -13,6 +13,8 @@ void require_abilities(const Section& filter, const std::string& key, const Meth
   if (must_be_optimal && experiment.model->can_advance() && !experiment.model->is_linear()) {
     throw filter.error(key, kind.name + " is optimal only for a linear model, and this one is not");
   }
+  if (experiment.program() != nullptr && !can.has_members())
+    throw filter.error(key, kind.name + " has no members for model.advance to advance");
   for (const ObservationType& type : experiment.observations.types) {
     if (type.use == Use::ignore) continue;
     const bool accumulates = type.accumulation > Duration::zero();
@@ -109,8 +111,7 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
     top.unused_because(reason, key);
 
   if (can.localizes()) experiment.reference = read_reference(top, registry, experiment);
-  if (is_observed && can.localizes())
-    experiment.localization = read_localization(top.section("localization"), experiment);
+  if (is_observed && can.localizes()) read_localization(top.section("localization"), experiment);
   experiment.method = is_observed || !can.has_members()
                           ? read_method(top, "method", kind, experiment)
                           : ensemble_method(nullptr);

@@ -105,6 +105,8 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
   const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
                                                    "radiosondes", "stations", "limb_sounder"});
   ObservationType type = read_type(network, registry, experiment);
+  if (type.is_precomputed)
+    throw network.error("operator", "its priors must come from an observation file");
   type.name = read_network_name(network, type_name(kind + "_" + type.name), names);
   system.instruments.push_back({read_positions(network, kind, type.variable->grid, experiment,
                                                system.instruments.size(), comm),

@@ -1,5 +1,6 @@
 #include "app/config/sections.hpp"
 #include "core/keys/quantities.hpp"
+#include "obs_operators/columns/column_types.hpp"
 
 namespace volley {
 namespace {
@@ -19,7 +20,8 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
   if (!experiment.model->can_advance()) {
     for (const char* key : {"own_time", "accumulate"}) {
       if (section.has(key))
-        throw section.error(key, "it needs a forecast, and an external model makes none");
+        throw section.error(
+            key, "it needs the steps of a forecast, which an external model does not show");
     }
     return;
   }
@@ -31,11 +33,49 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
   }
 }
 
+ObservationType read_quantity(const Section& section, const Experiment& experiment) {
+  for (const char* key : {"variable", "operator"}) {
+    if (section.has(key)) throw section.error(key, "give either this or a quantity, not both");
+  }
+  if (experiment.external() == nullptr)
+    throw section.error("quantity", "only an external model has quantities; name a variable");
+  ObservationType type{lower_case(section.text("quantity"))};
+  section.blame("quantity", [&] {
+    observe_quantity(type.name, experiment.external()->atlas(), experiment.space(), type);
+  });
+  return type;
+}
+
+ObservationType read_operator(Section& section, const Registry& registry,
+                              const Experiment& experiment) {
+  const OperatorKind& kind = section.choose("operator", registry.operators);
+  section.unused_because("with operator: " + kind.name, "variable");
+  const Observable observable =
+      section.blame("operator", [&] { return kind.make(section, experiment.space()); });
+  if (!observable.forward_operator || observable.variable == nullptr)
+    throw section.error("operator", "its factory made no operator, or named no variable");
+  ObservationType type{
+      .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
+      .forward_operator = observable.forward_operator,
+      .variable = observable.variable,
+      .is_precomputed = kind.name == precomputed_name};
+  if (kind.name == registry.operators.front().name) fit_to_model(type, experiment);
+  return type;
+}
+
 }  // namespace
+
+void fit_to_model(ObservationType& type, const Experiment& experiment) {
+  if (experiment.external() != nullptr)
+    widen_interpolation(experiment.external()->atlas(), experiment.abilities.has_members(), type);
+}
 
 Keys type_keys() {
   return {{"variable", "",
            "The variable that is observed. It may be left out if the model has only one."},
+          {"quantity", "",
+           "With an `external` model, what is observed, such as `temperature`. It is worked out "
+           "from the model's variables, and stands in place of `variable`."},
           {"use", "assimilate",
            "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
           {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
@@ -49,17 +89,9 @@ Keys type_keys() {
 }
 
 ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment) {
-  const OperatorKind& kind = section.choose("operator", registry.operators);
-  section.unused_because("with operator: " + kind.name, "variable");
-  const Observable observable =
-      section.blame("operator", [&] { return kind.make(section, experiment.space()); });
-  if (!observable.forward_operator || observable.variable == nullptr)
-    throw section.error("operator", "its factory made no operator, or named no variable");
-  ObservationType type{
-      .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
-      .use = section.choice<Use>("use", std::array{"assimilate", "evaluate"}),
-      .forward_operator = observable.forward_operator,
-      .variable = observable.variable};
+  ObservationType type = section.has("quantity") ? read_quantity(section, experiment)
+                                                 : read_operator(section, registry, experiment);
+  type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
   read_timing(section, experiment, type);
   for (const char* key : {"half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);

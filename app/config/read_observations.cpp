@@ -5,7 +5,8 @@
 #include "app/config/sections.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
-#include "observations/formats/observation_files.hpp"
+#include "observations/formats/precomputed_priors.hpp"
+#include "observations/formats/several_files.hpp"
 
 namespace volley {
 namespace {
@@ -19,6 +20,7 @@ ObservationType read_mapping(const Section& types, const std::string& key, const
   } else {
     type.variable = &read_variable(types, key, experiment.space());
     type.forward_operator = interpolation(*type.variable);
+    fit_to_model(type, experiment);
   }
   return type;
 }
@@ -94,23 +96,42 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
 TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& sequence,
                          const Experiment& experiment) {
   const TimeAxis& axis = experiment.schedule.axis;
-  if (experiment.model->can_advance() && axis.has_dates())
+  if (experiment.makes_forecasts() && axis.has_dates())
     observations.blame("file", [&] { sequence.move_to(axis); });
   if (sequence.axis.has_model_calendar()) return sequence.axis;
   return axis.has_model_calendar() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
                                    : axis.plain();
 }
 
+void read_priors(const Section& observations, std::size_t members, ObservingSystem& system) {
+  if (std::ranges::none_of(system.types, &ObservationType::is_precomputed)) return;
+  if (system.simulated)
+    throw observations.error("file",
+                             "it has no values, and none can be drawn for a precomputed type");
+  const auto is_wanted = [&](std::size_t k) {
+    const ObservationType* const type = system.type_of(system.stored[k]);
+    return type != nullptr && type->is_precomputed;
+  };
+  const Range mine{system.first_stored, system.first_stored + system.stored.size()};
+  system.priors = observations.blame("file", [&] {
+    return std::make_shared<Rows>(
+        read_precomputed_priors(system.files, system.date_order, mine, members, is_wanted));
+  });
+}
+
 ObservingSystem read_file(const Section& observations, const Registry& registry,
                           const Experiment& experiment, Communicator& comm) {
   const StateSpace& space = experiment.space();
   ObservingSystem system;
-  system.file = observations.file("file");
+  system.files = observations.files("file");
+  if (std::set(system.files.begin(), system.files.end()).size() < system.files.size())
+    throw observations.error("file", "a file is listed twice");
   observations.unused_because("since the file is no table", "date_order");
-  const ObservationFormat& format = format_to_read(system.file);
-  if (format.takes_date_order)
+  if (std::ranges::any_of(system.files,
+                          [](const auto& path) { return format_to_read(path).takes_date_order; }))
     system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
-  ObservationSequence sequence = read_share(format, system.file, system.date_order, comm);
+  if (!observations.is("window", "none")) system.window = observations.positive_duration("window");
+  ObservationSequence sequence = read_share(system.files, system.date_order, comm);
   comm.check_in();
   const std::vector<std::size_t> counts = comm.counts_of(sequence.observations.size());
   system.first_stored = std::reduce(counts.data(), counts.data() + comm.rank());
@@ -124,6 +145,7 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   system.types = read_types(observations.section("types"), sequence, registry, experiment, comm);
   system.stored = std::move(sequence.observations);
   system.simulated = !sequence.has_values;
+  read_priors(observations, experiment.ensemble.members, system);
   place_levels(observations, sequence.counts_levels, system, space, comm);
   warn_of_vertical_misfits(observations, system, space, comm);
   system.has_identity_observations =
@@ -134,7 +156,12 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
 }  // namespace
 
 Keys observation_keys() {
-  return {{"observations.file", "", "A file of observations: a DART `obs_seq`, netCDF or CSV."},
+  return {{"observations.file", "",
+           "A file of observations: a DART `obs_seq`, netCDF or CSV. It may also be a list of "
+           "files, or a pattern such as `obs/*.csv`."},
+          {"observations.window", "none",
+           "The length of the time, centred on each analysis, in which an observation must lie to "
+           "be used."},
           {"observations.date_order", "auto",
            "`day_first` or `month_first`. It is needed for a table whose dates, such as "
            "01/02/2003, could be either."},
@@ -144,7 +171,8 @@ Keys observation_keys() {
           {.path = "observations.types.*",
            .fallback = "",
            .help = "The variable that the file's type `*` observes. It may also be a map with a "
-                   "network's `variable`, `use`, `half_width`, `changes`, `own_time`, `accumulate` "
+                   "network's `variable`, `quantity`, `use`, `half_width`, `changes`, `own_time`, "
+                   "`accumulate` "
                    "and `operator`. `RAW_STATE_VARIABLE` observes `state` by default. A type that "
                    "is not named is not used.",
            .borrows = "observations.networks[]"}};
@@ -156,7 +184,7 @@ ObservingSystem read_observations(const Section& observations, const Registry& r
     throw observations.error("file", "give either a file or networks, not both");
   }
   if (observations.has("file")) return read_file(observations, registry, experiment, comm);
-  for (const char* key : {"types", "date_order", "levels"})
+  for (const char* key : {"types", "date_order", "levels", "window"})
     observations.unused_because("without observations.file", key);
   return read_networks(observations, registry, experiment, comm);
 }

@@ -49,7 +49,8 @@ Keys output_keys() {
        "The stage after which they are written: `observations`, `forecast`, `prior_inflation`, "
        "`operators`, `analysis` or `posterior_inflation`."},
       {"checkpoint.cycles", "none",
-       "The number of cycles between checkpoints. One is then saved at the end too."}};
+       "The number of cycles between checkpoints. One is then saved at the end too. With "
+       "`model.advance` the default is 1."}};
 }
 
 OutputSettings read_output(const Section& top, const Experiment& experiment) {
@@ -91,6 +92,8 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
     if (!Probe::looks_at(settings.snapshot->second, experiment))
       snapshot.warn("stage", "has no effect, since this experiment has no such stage");
   }
+  // So that a forecast that fails always leaves one to resume from.
+  if (experiment.program() != nullptr) top.section("checkpoint").imply("cycles", "1");
   if (!top.section("checkpoint").is("cycles", "none"))
     settings.checkpoint_cycles = top.section("checkpoint").count("cycles", 1);
   return settings;

@@ -84,9 +84,11 @@ void warn_of_times_outside(const Section& observations, const Experiment& experi
     return cycle < 0 || static_cast<std::size_t>(cycle) >= schedule.count;
   });
   if (outside == 0) return;
-  observations.warn("file", fmt::format("{} of its observations lie outside the run, which is from "
-                                        "day {:g} to day {:g}",
-                                        outside, days(schedule.start), days(schedule.end())));
+  observations.warn("file",
+                    fmt::format("{} of its observations lie outside {}the run, which is from "
+                                "day {:g} to day {:g}",
+                                outside, experiment.observations.window ? "the windows of " : "",
+                                days(schedule.start), days(schedule.end())));
 }
 
 void warn_of_second_analysis(const Section& observations, const Experiment& experiment,
@@ -101,13 +103,29 @@ void warn_of_second_analysis(const Section& observations, const Experiment& expe
                                 count));
 }
 
+/// In the files' calendar, if they have one.
+void read_start(const Section& cycles, Schedule& schedule) {
+  const std::optional<WrittenDate> written = parse_written_date(cycles.text("start"));
+  if (!written || written->is_open)
+    throw cycles.mismatch("start", "a date such as 2019-05-17T12:00Z");
+  if (!schedule.axis.has_dates())
+    schedule.axis = TimeAxis("days since 1970-01-01", "proleptic_gregorian");
+  const std::optional<Time> start = schedule.axis.time_at(written->date);
+  if (!start) throw cycles.error("start", "the calendar has no such day");
+  schedule.start = *start;
+}
+
 }  // namespace
 
 Keys schedule_keys() {
   return {
       {"cycles.count", "",
        "The number of analyses. With an observation file, the default is as many as it needs."},
-      {"cycles.interval", "", "The time between analyses. The default is the model's time step."},
+      {"cycles.interval", "",
+       "The time between analyses. The default is the model's time step, and an external model has "
+       "none."},
+      {"cycles.start", "",
+       "The date of an ensemble from files, such as `2019-05-17T12:00Z`, in place of their own."},
       {"cycles.burn_in", "0", "The number of cycles at the start that the scores leave out."}};
 }
 
@@ -118,11 +136,15 @@ Schedule read_start_and_interval(const Section& top, const Experiment& experimen
   if (experiment.ensemble.file) {
     schedule.axis = experiment.ensemble.file->time_axis();
     schedule.start = experiment.ensemble.file->time();
+    if (cycles.has("start")) read_start(cycles, schedule);
   }
-  schedule.starts_with_analysis = top.section("observations").has("file") || !model.can_advance();
-  if (!model.can_advance()) return schedule;
-  cycles.imply("interval", format_duration(model.time_step()));
-  schedule.interval = cycles.positive_duration("interval", model.time_step());
+  cycles.unused_because("unless the members come from files", "start");
+  schedule.starts_with_analysis =
+      top.section("observations").has("file") || !experiment.makes_forecasts();
+  if (!experiment.makes_forecasts()) return schedule;
+  if (model.can_advance()) cycles.imply("interval", format_duration(model.time_step()));
+  schedule.interval =
+      cycles.positive_duration("interval", std::max(model.time_step(), Duration(1)));
   return schedule;
 }
 
@@ -132,9 +154,15 @@ void read_length(const Section& top, Experiment& experiment, Communicator& comm)
   Schedule& schedule = experiment.schedule;
   if (observations.has("file"))
     experiment.observations.most_stored_in_a_cycle = most_stored_in_a_cycle(experiment, comm);
-  if (!experiment.model->can_advance()) {
-    cycles.unused_because("with an external model, which gets one analysis");
-    if (!experiment.ensemble.file->has_time()) return;
+  if (!experiment.makes_forecasts()) {
+    cycles.unused_because(
+        "with an external model, which gets one analysis unless it has model.advance");
+    const bool has_time = experiment.ensemble.file->has_time() || cycles.has("start");
+    if (experiment.observations.window && !has_time)
+      throw observations.error("window", "the ensemble's files give no time, so give cycles.start");
+    if (experiment.observations.window)
+      return warn_of_times_outside(observations, experiment, comm);
+    if (!has_time) return;
     return warn_of_distant_times(observations, experiment.observations, schedule.start, comm);
   }
   if (observations.has("file") && !cycles.has("count")) {

@@ -57,6 +57,8 @@ std::optional<TruthSettings> read_truth(const Section& top, const Registry& regi
     for (const std::string& warning : settings.file->warnings()) truth.warn("file", warning);
     if (!settings.file->time_problem().empty())
       truth.warn("file", settings.file->time_problem() + ", so its time is not checked");
+    if (settings.file->members() > 1 && experiment.program() != nullptr)
+      throw truth.error("file", "model.advance needs a file with one member");
     if (settings.file->members() > 1)
       truth.warn("file", fmt::format("it has {} members, and the first is the truth",
                                      settings.file->members()));

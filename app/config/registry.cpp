@@ -3,6 +3,7 @@
 #include <set>
 
 #include "app/config/key_list.hpp"
+#include "app/config/read_format.hpp"
 #include "app/config/sections.hpp"
 
 namespace volley {
@@ -15,13 +16,13 @@ ModelKind lorenz63_model();
 ModelKind transport_model();
 ModelKind shallow_water_model();
 ModelKind persistence_model();
-ModelKind external_model();
 
 OperatorKind interpolation_operator();
 OperatorKind area_average_operator();
 OperatorKind layer_average_operator();
 OperatorKind power_operator();
 OperatorKind wind_speed_operator();
+OperatorKind precomputed_operator();
 
 RuleKind eakf_rule();
 RuleKind perturbed_obs_rule();
@@ -63,9 +64,9 @@ void add_own(const Kind& own, std::vector<Kind>& kinds, const Keys& taken = {}) 
 // The first operator, method and inflation are the defaults.
 Registry::Registry(const Plugins& plugins)
     : models{lorenz96_model(),      lorenz63_model(),    transport_model(),
-             shallow_water_model(), persistence_model(), external_model()},
+             shallow_water_model(), persistence_model(), external_model(format_source())},
       operators{interpolation_operator(), area_average_operator(), layer_average_operator(),
-                power_operator(), wind_speed_operator()},
+                power_operator(),         wind_speed_operator(),   precomputed_operator()},
       methods{serial_method(eakf_rule()),
               serial_method(perturbed_obs_rule()),
               serial_method(rank_histogram_rule()),

@@ -43,6 +43,8 @@ ObservingSystem read_networks(const Section& observations, const Registry& regis
 Keys type_keys();
 /// Its name is that of the quantity that it observes.
 ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment);
+/// Lets a type that interpolates a variable take all that the model's files allow.
+void fit_to_model(ObservationType& type, const Experiment& experiment);
 
 Keys truth_keys();
 std::optional<TruthSettings> read_truth(const Section& top, const Registry& registry,
@@ -54,7 +56,7 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
                  Experiment& experiment);
 
 Keys localization_keys();
-Localization read_localization(const Section& section, const Experiment& experiment);
+void read_localization(const Section& section, Experiment& experiment);
 
 Keys bounds_keys();
 void read_inflation_and_bounds(const Section& top, const Registry& registry,

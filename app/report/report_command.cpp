@@ -2,7 +2,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
-#include "app/cli/process.hpp"
+#include "io/process.hpp"
 #include "io/text_file.hpp"
 #include "report_scripts.hpp"
 

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "app/cli/process.hpp"
+#include "io/process.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {

@@ -3,8 +3,8 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/preparation.hpp"
-#include "app/cli/process.hpp"
 #include "app/studies/simulated_cluster.hpp"
+#include "io/process.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {

@@ -126,18 +126,19 @@ Distribution Letkf::distribute(std::span<const Observation> typical) {
   Distribution distribution =
       balanced_regions(space_, typical, {.upkeep = 1000}, localization_, comm_);
   sites_.emplace(distribution.layout(), space_, localization_);
-  blocks_ = blocks_of(sites_->boxes(), distribution.layout());
+  index_sites(distribution.layout());
+  return distribution;
+}
+
+void Letkf::index_sites(const Layout& layout) {
+  blocks_ = blocks_of(sites_->boxes(), layout);
   std::vector<Box> boxes;
   for (const Range block : blocks_) {
     boxes.push_back(sites_->boxes()[block.begin]);
-    for (const Box& box : block.of(sites_->boxes())) {
-      boxes.back().include(box.low);
-      boxes.back().include(box.high);
-    }
+    for (const Box& box : block.of(sites_->boxes())) boxes.back().include(box);
   }
   block_tree_.emplace(boxes, localization_);
   neighbourhood_.emplace(sites_->boxes(), localization_, comm_);
-  return distribution;
 }
 
 void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
@@ -160,6 +161,10 @@ void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObserv
 }
 
 std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& observations) {
+  if (localization_.converted_depth > 0) {
+    sites_->move_to(state.verticals, state.tiles.layout(), localization_);
+    index_sites(state.tiles.layout());
+  }
   std::vector<AcceptedObservation> accepted = accepted_of(observations, space_, localization_);
   std::optional<Arrivals> near;
   if (comm_.size() > 1) {

@@ -24,6 +24,7 @@ class Letkf final : public EnsembleAnalysis {
 
  private:
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
+  void index_sites(const Layout& layout);
   void adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
                        const ScaledObservations& observations);
 

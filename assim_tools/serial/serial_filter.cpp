@@ -87,6 +87,10 @@ Distribution SerialFilter::distribute(std::span<const Observation> typical) {
 /// (Anderson and Collins 2007, section 4d).
 std::vector<double> SerialFilter::update(TiledEnsemble& state,
                                          const ObservationSpace& observations) {
+  if (settings_.localization.converted_depth > 0) {
+    sites_->move_to(state.verticals, distribution_->layout(), settings_.localization);
+    if (neighbourhood_) neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
+  }
   std::vector<AcceptedObservation> accepted =
       accepted_of(observations, space_, settings_.localization);
   take_turns(accepted, observations);
@@ -191,7 +195,8 @@ void SerialFilter::high_latency(const Subset& subset) {
         delivery.send([&](std::size_t k) { return observations[subset.mine[k].row]; });
     comm_.together([&] { operators.emplace(described, observations.types()); });
     const auto is_local = [&](const AcceptedObservation& one) {
-      return std::ranges::all_of(operators->footprint(one.row), [&](const Term& term) {
+      const std::span<const Term> footprint = operators->footprint(one.row);
+      return !footprint.empty() && std::ranges::all_of(footprint, [&](const Term& term) {
         return distribution_->slot_of(term.index).has_value();
       });
     };

@@ -100,7 +100,7 @@ void LonLatGrid::find_extent() {
   widest_step_ = widest_step_but_holes(lon);
   periodic_ = lon.lowest() + 360 - lon.highest() < 1.5 * widest_step_;
   // A periodic grid that stops far from a pole is a channel, and has no values for the cap.
-  const bool may_have_caps = periodic_ && widest_step_ >= lon.widest_step();
+  const bool may_have_caps = cap_ != Cap::none && periodic_ && widest_step_ >= lon.widest_step();
   south_ = lat.lowest() <= -90 || (may_have_caps && is_beside_pole(lat, -90)) ? -90 : lat.lowest();
   north_ = lat.highest() >= 90 || (may_have_caps && is_beside_pole(lat, 90)) ? 90 : lat.highest();
   widest_row_step_ = widest_step_but_holes(lat);
@@ -156,7 +156,7 @@ std::optional<Bracket> LonLatGrid::bracket_level(const Location& where) const {
 
 double LonLatGrid::share_of_pole(double degrees) const {
   const double last = degrees > 0 ? latitude_.coordinate.highest() : -latitude_.coordinate.lowest();
-  if (cap_ == Cap::last_row || last >= 90 || std::abs(degrees) < last + 1e-9) return 0;
+  if (cap_ != Cap::blended || last >= 90 || std::abs(degrees) < last + 1e-9) return 0;
   return std::min(1.0, (std::abs(degrees) - last) / (90 - last));
 }
 

@@ -18,7 +18,8 @@ class LonLatGrid final : public Grid {
   /// What a point poleward of a global grid's last row gets.
   enum class Cap : std::uint8_t {
     last_row,  ///< That row's value at its longitude, as in DART.
-    blended    ///< A blend of that with the row's mean, which the pole itself gets.
+    blended,   ///< A blend of that with the row's mean, which the pole itself gets.
+    none       ///< It is off the grid.
   };
 
   /// `roles[i]` says what `axes[i]` measures.

@@ -20,6 +20,8 @@ struct Variable {
   /// The points that hold no value in any member (land in an ocean model), or empty if none.
   std::vector<bool> mask{};
   std::size_t offset = 0;  ///< Set by the StateSpace.
+  /// Whether its files may hold numbers at masked points, since another field marks the land.
+  bool has_numbers_on_land = false;
 
   [[nodiscard]] std::size_t size() const { return grid->size(); }
   /// Its part of the state.

@@ -30,7 +30,10 @@ double read_vertical_distance(const Section& section, const std::string& key,
   if (scale.kind == Vertical::level)
     throw section.error(
         key,
-        "the variables are on model levels, such as hybrid or sigma ones, so give a plain number");
+        "the variables are on model levels, such as hybrid or sigma ones, so give a plain number" +
+            std::string(key == "vertical_half_width"
+                            ? ", or name another coordinate in localization.vertical"
+                            : ""));
   const bool is_pressure = scale.kind == Vertical::pressure;
   if (const auto size =
           size_of_unit(given->unit, is_pressure ? Measure::pressure : Measure::length))

@@ -266,33 +266,16 @@ std::vector<double> Section::numbers(const std::string& key) const {
   return values;
 }
 
-std::filesystem::path Section::resolve(const std::string& key, Node& node) const {
-  namespace fs = std::filesystem;
-  std::error_code ignored;
-  fs::path path = document_->file.parent_path() / node.text;
-  // A shell completes paths from the working directory.
-  if (node.from_command_line && !fs::exists(path, ignored) && fs::exists(node.text, ignored)) {
-    path = node.text;
+void Section::replace(const std::string& key, const Names& words) const {
+  Node& node = value(key);
+  node.kind = Node::Kind::list;
+  node.children.clear();
+  for (const std::string& word : words) {
+    node.children.push_back({.kind = Node::Kind::scalar,
+                             .origin = node.origin,
+                             .text = word,
+                             .from_command_line = node.from_command_line});
   }
-  if (!fs::is_regular_file(path, ignored)) {
-    throw error(key, fmt::format(fmt::runtime(fs::exists(path, ignored) ? "{} is not a file"
-                                                                        : "there is no file {}"),
-                                 path.string()));
-  }
-  node.text = fs::canonical(path).string();
-  document_->inputs.push_back(path);
-  return path;
-}
-
-std::filesystem::path Section::file(const std::string& key) const {
-  if (text(key).empty()) throw mismatch(key, "a file's name");
-  return resolve(key, value(key));
-}
-
-std::vector<std::filesystem::path> Section::files(const std::string& key) const {
-  std::vector<std::filesystem::path> paths;
-  for (Node* item : scalars(key)) paths.push_back(resolve(key, *item));
-  return paths;
 }
 
 std::size_t Section::index(const std::string& key, const Names& choices) const {

@@ -74,7 +74,11 @@ class Section {
   [[nodiscard]] std::vector<double> numbers(const std::string& key) const;
   /// Files that exist. The document keeps their absolute paths.
   [[nodiscard]] std::filesystem::path file(const std::string& key) const;
+  /// A name with `*`, `?` or `[` stands for the files that match it, with their numbers in order.
   [[nodiscard]] std::vector<std::filesystem::path> files(const std::string& key) const;
+  [[nodiscard]] std::filesystem::path folder(const std::string& key) const;
+  /// Puts a list in place of the key's value.
+  void replace(const std::string& key, const Names& words) const;
 
   /// The place of the value among `choices`.
   [[nodiscard]] std::size_t index(const std::string& key, const Names& choices) const;

@@ -30,14 +30,19 @@ void read_implementation(const Section& filter, SerialSettings& settings) {
     throw filter.error("batch", "neighbours needs a horizontal half-width, and partition: tiles");
 }
 
-void refuse_recomputing_in_window(const Section& filter, const SerialSettings& settings,
-                                  std::span<const ObservationType> types) {
+void refuse_recomputing(const Section& filter, const SerialSettings& settings,
+                        std::span<const ObservationType> types) {
   const char* key = nullptr;
   if (settings.implementation == Implementation::sequential) key = "implementation";
   if (settings.subsets > 1) key = "subsets";
   if (settings.local_operators) key = "local_operators";
   for (const ObservationType& type : types) {
-    if (key == nullptr || !type.is_in_window() || type.use != Use::assimilate) continue;
+    if (key == nullptr || type.use != Use::assimilate) continue;
+    if (type.is_precomputed)
+      throw filter.error(key, fmt::format("it applies forward operators to the updated state, but "
+                                          "the priors of '{}' are precomputed",
+                                          type.name));
+    if (!type.is_in_window()) continue;
     throw filter.error(key, fmt::format("it applies forward operators to the updated state, but "
                                         "that of '{}' is evaluated during the forecast",
                                         type.name));
@@ -72,7 +77,14 @@ MethodKind serial_method(const RuleKind& rule) {
         .simd = experiment.simd};
     if (!settings.rule) throw filter.error("method", "its factory made no rule");
     read_implementation(filter, settings);
-    refuse_recomputing_in_window(filter, settings, experiment.observations.types);
+    refuse_recomputing(filter, settings, experiment.observations.types);
+    // A column operator takes all its observations together, so each is made a subset of its own.
+    if (settings.implementation == Implementation::sequential &&
+        std::ranges::any_of(experiment.observations.types,
+                            [](const ObservationType& type) { return type.column != nullptr; })) {
+      settings.implementation = Implementation::low_latency;
+      settings.subsets = std::numeric_limits<std::size_t>::max();
+    }
     Method method = ensemble_method([settings](const StateSpace& space, Communicator& comm) {
       return std::make_unique<SerialFilter>(settings, space, comm);
     });

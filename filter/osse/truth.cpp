@@ -22,6 +22,8 @@ Truth::Truth(const Context& context)
       is_whole_(needs_whole_truth(experiment_)),
       strips_((is_whole_ ? Strips::whole_members : Strips::blocks)(1, experiment_.space().size(),
                                                                    comm_)) {
+  if (experiment_.program() != nullptr)
+    restarts_.emplace(context, *experiment_.truth->file, 1, true);
   comm_.together([&] {
     held_.resize(strips_.elements_on(comm_.rank()).size());
     if (!held_.empty()) start(context.is_interrupted);
@@ -61,6 +63,13 @@ void Truth::require_finite(std::string_view when) const {
   }
 }
 
+void Truth::forecast_outside(const Cycle& cycle, EnsembleComplete& state,
+                             const Distribution& distribution) {
+  const auto phase = clock_.during(Phase::forecast);
+  restarts_->forecast(cycle, state, distribution);
+  transpose_->from_tiles(state, held_);
+}
+
 void Truth::observe(Cycle& cycle, const Distribution& distribution) {
   Rows in_window;
   {
@@ -78,10 +87,13 @@ void Truth::observe(Cycle& cycle, const Distribution& distribution) {
   if (!transpose_) transpose_.emplace(distribution, strips_);
   EnsembleComplete state(1, distribution.layout());
   transpose_->to_tiles(held_, state);
+  if (restarts_ && cycle.start < cycle.time) forecast_outside(cycle, state, distribution);
   cycle.truth = by_slot_ = state.member(0);
   if (!experiment_.observations.simulated) return;
 
-  Rows& exact = cycle.observations.observe(state, distribution);
+  const std::optional<StoredEnsemble>& file = experiment_.truth->file;
+  const StoredEnsemble* const files = restarts_ ? &restarts_->files() : file ? &*file : nullptr;
+  Rows& exact = cycle.observations.observe(state, distribution, files);
   for (std::size_t w = 0; w < in_window.size(); ++w)
     exact[cycle.observations.window().observation(w)][0] = in_window[w][0];
   draw_values(cycle, exact);

@@ -7,6 +7,7 @@
 
 #include "filter/estimator.hpp"
 #include "filter/experiment.hpp"
+#include "filter/restart_run.hpp"
 
 namespace volley {
 
@@ -28,11 +29,14 @@ class Truth {
 
   void checkpoint(Archive& archive) {
     archive.stretch("truth", strips_.elements.size(), first(), held_);
+    if (restarts_) restarts_->checkpoint(archive);
   }
 
  private:
   [[nodiscard]] std::size_t first() const { return strips_.elements_on(comm_.rank()).begin; }
   void start(const Interruption& is_interrupted);
+  void forecast_outside(const Cycle& cycle, EnsembleComplete& state,
+                        const Distribution& distribution);
   void require_finite(std::string_view when) const;
   void draw_values(Cycle& cycle, const Rows& exact) const;
   [[nodiscard]] double with_gross_error(double value, const Cycle& cycle, std::size_t k) const;
@@ -45,6 +49,7 @@ class Truth {
   std::vector<double> held_;
   std::optional<Transpose> transpose_;
   std::vector<double> by_slot_;
+  std::optional<RestartRun> restarts_;
 };
 
 }  // namespace volley

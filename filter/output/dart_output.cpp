@@ -44,9 +44,15 @@ void count_levels(const Experiment& experiment, ObservationSequence& sequence) {
 /// Puts back what observations.nc lacks of the input file, or has only to round-off.
 void restore_from_file(const ObservingSystem& system, std::span<const Location> locations,
                        ObservationSequence& sequence) {
-  ObservationSequence original = read_observation_file(system.file, Detail::all, system.date_order);
+  ObservationSequence original;
+  for (const std::filesystem::path& file : system.files) {
+    ObservationSequence one = read_observation_file(file, Detail::all, system.date_order);
+    one.details.resize(one.observations.size());
+    std::ranges::move(one.observations, std::back_inserter(original.observations));
+    std::ranges::move(one.details, std::back_inserter(original.details));
+  }
   if (original.observations.size() != locations.size())
-    throw run_failed("{} has changed during the run", system.file.string());
+    throw run_failed("observations.file has changed during the run");
   sequence.details = std::move(original.details);
   for (std::size_t k = 0; k < locations.size(); ++k) {
     Location& where = sequence.observations[k].location = locations[k];
@@ -91,7 +97,7 @@ void write_on_root(const Experiment& experiment, std::span<const Location> locat
   const std::filesystem::path results = folder.draft("observations.nc");
   ObservationSequence sequence = netcdf_format().read(results, Detail::all, {});
   const ObservingSystem& system = experiment.observations;
-  if (!system.file.empty()) restore_from_file(system, locations, sequence);
+  if (!system.files.empty()) restore_from_file(system, locations, sequence);
   if (!system.counted_levels) count_levels(experiment, sequence);
   name_as_dart_does(experiment, sequence);
   sequence.details.resize(sequence.observations.size());

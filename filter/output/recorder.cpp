@@ -30,12 +30,14 @@ bool reaches_state(const Observation& observation, double half_width, const Expe
 
 std::size_t count_reaching_nothing(const ObservationSpace& observations,
                                    const Experiment& experiment) {
-  if (!experiment.localization.is_active()) return 0;
+  if (!experiment.localization.is_active() || experiment.localization.converted_depth > 0) return 0;
   std::size_t count = 0;
   std::vector<Term> terms;
   for (const std::size_t k : observations.selected()) {
     const ObservationType* type = observations.type_of(k);
-    if (observations.diagnostics().flags[k] != Flag::assimilated || type == nullptr) continue;
+    if (observations.diagnostics().flags[k] != Flag::assimilated || type == nullptr ||
+        type->has_no_weights(observations[k].location.vertical) || type->reaches_the_surface)
+      continue;
     const double half_width = type->half_width.value_or(experiment.localization.half_width);
     count += reaches_state(observations[k], half_width, experiment, terms) ? 0U : 1U;
   }

@@ -5,20 +5,6 @@
 #include "io/ensembles/restart_files.hpp"
 
 namespace volley {
-namespace {
-
-std::vector<Interval> bounds_by_variable(const Experiment& experiment) {
-  std::vector<Interval> intervals;
-  for (const Variable& variable : experiment.space().variables()) {
-    Interval& interval = intervals.emplace_back();
-    for (const Bounds& bounds : experiment.bounds) {
-      if (bounds.name == variable.name) interval = {bounds.lowest, bounds.highest};
-    }
-  }
-  return intervals;
-}
-
-}  // namespace
 
 std::size_t write_restart_files(const Context& context, Estimator& estimator, SharedFolder folder) {
   const Experiment& experiment = context.experiment;
@@ -31,14 +17,15 @@ std::size_t write_restart_files(const Context& context, Estimator& estimator, Sh
     Transpose(distribution, Strips::whole_members(members.members(), members.size(), comm))
         .to_tiles(members.all_mine(), fitted.emplace(members.members(), distribution.layout()));
   }
-  RestartContents contents{
-      fitted ? *fitted : estimator.ensemble()->tiles(), bounds_by_variable(experiment), {}};
+  RestartContents contents{fitted ? *fitted : estimator.ensemble()->tiles(),
+                           bounds_by_variable(experiment.bounds, experiment.space()),
+                           {}};
   for (FieldValues& own : fitted ? std::vector<FieldValues>() : estimator.fields())
     contents.companions.push_back({own.field.suffix, std::move(own.values)});
   std::string path = folder.draft("restart").string();
   comm.broadcast(path);
-  return write_restart_files(*experiment.ensemble.file, contents, path, experiment.space(),
-                             distribution);
+  return write_restart_files(fitted ? *experiment.ensemble.file : *estimator.files(), contents,
+                             path, experiment.space(), distribution);
 }
 
 }  // namespace volley

@@ -26,14 +26,9 @@ class RestartFiles {
 
   void copy_to(const std::filesystem::path& folder) {
     namespace fs = std::filesystem;
-    std::set<fs::path> names;
-    for (const fs::path& path : source_.paths()) names.insert(path.filename());
+    const std::vector<fs::path> paths = restart_paths(source_, files_, folder);
     for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
-      const fs::path& original = source_.paths()[f];
-      const std::string prefix =
-          names.size() == source_.paths().size() ? "" : fmt::format("{:04}_", f + 1);
-      copies_.push_back(folder / (prefix + original.filename().string()));
-      copy_file(original, copies_.back());
+      copy_file(source_.paths()[f], copies_.emplace_back(paths[f]));
       permissions(copies_.back(), fs::perms::owner_write, fs::perm_options::add);
     }
   }
@@ -149,6 +144,19 @@ class RestartFiles {
 
 }  // namespace
 
+std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, std::size_t members,
+                                                 const std::filesystem::path& folder) {
+  std::set<std::filesystem::path> names;
+  for (const std::filesystem::path& path : source.paths()) names.insert(path.filename());
+  std::vector<std::filesystem::path> paths;
+  for (std::size_t f = 0; f < std::min(members, source.paths().size()); ++f) {
+    const std::string prefix =
+        names.size() == source.paths().size() ? "" : fmt::format("{:04}_", f + 1);
+    paths.push_back(folder / (prefix + source.paths()[f].filename().string()));
+  }
+  return paths;
+}
+
 std::size_t write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
                                 const std::filesystem::path& folder, const StateSpace& space,
                                 const Distribution& distribution) {
@@ -195,9 +203,9 @@ bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) 
                           dimensions[0] == NetcdfFile::Dimension{"time", 1} &&
                           dimensions[1].name == "member" &&
                           copies_of(file, variable.name).members.size() == dimensions[1].size;
-    if (!is_plain && !is_own) return true;
+    if ((!is_plain && !is_own) || variable.has_numbers_on_land) return true;
     kept.push_back(variable.name);
-    for (const char* suffix : {"_mean", "_sd", "_priorinf_mean"}) {
+    for (const char* suffix : {"_mean", "_sd", "_priorinf_mean", "_increment"}) {
       if (is_own) kept.push_back(variable.name + suffix);
     }
     for (const Axis& axis : variable.grid->axes()) {

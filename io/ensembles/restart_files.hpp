@@ -16,6 +16,11 @@ struct RestartContents {
   std::vector<Named<std::vector<double>>> companions;
 };
 
+/// Where the copies of the first `members` of an ensemble go in a folder. If any two files have the
+/// same name, each gets its number in front.
+std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, std::size_t members,
+                                                 const std::filesystem::path& folder);
+
 /// Fills `folder` with copies of an ensemble's own files, in which the analysed variables are
 /// replaced, and so are a single file's mean and spread. Their format, layout, attributes and other
 /// variables stay, so that the user's model can restart from them. The ranks share the files.

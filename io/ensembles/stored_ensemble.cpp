@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/grids/layered_grid.hpp"
 #include "core/parallel/transpose.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_times.hpp"
@@ -30,6 +31,25 @@ void check_coordinates(const NetcdfFile& file, const std::string& dimension, con
   }
 }
 
+/// Members of one shape may still lie in different places, as those of a moving nest do.
+void check_positions(const NetcdfFile& file, const Axis& positions) {
+  if (!file.has_variable(positions.name) ||
+      slab_of(file, positions.name, 0).size() != positions.values.size())
+    return;
+  const double degrees = size_of_unit(file.text_attributes(positions.name)["units"], Measure::angle)
+                             .value_or(missing) /
+                         radians_per_degree;
+  // The ends are the same points in whichever order the dimensions come.
+  for (const std::size_t point : {std::size_t{0}, positions.values.size() - 1}) {
+    double value = 0;
+    read_points(file, positions.name, 0, point, {&value, 1});
+    if (std::abs(std::remainder(value * degrees - positions.values[point], 360)) > 1e-3)
+      throw bad_input("{}: value {} of '{}' is {:g} degrees, but the model's is {:g}",
+                      file.path().string(), point + 1, positions.name, value * degrees,
+                      positions.values[point]);
+  }
+}
+
 void check_grid(const NetcdfFile& file, const Variable& variable, const std::vector<Axis>& axes) {
   const std::vector<NetcdfFile::Dimension> dimensions = spatial_dimensions(file, variable.name);
   Names found;
@@ -44,6 +64,10 @@ void check_grid(const NetcdfFile& file, const Variable& variable, const std::vec
   if (variable.grid->geometry() == Geometry::ring) return;
   for (std::size_t d = 0; d < axes.size(); ++d)
     check_coordinates(file, dimensions[d].name, axes[d]);
+  if (const Mesh* mesh = mesh_of(*variable.grid)) {
+    check_positions(file, mesh->nodes().longitude);
+    check_positions(file, mesh->nodes().latitude);
+  }
 }
 
 /// `first` has the units of the first file, by variable.
@@ -60,10 +84,12 @@ void check_units(const NetcdfFile& file, const Variable& variable, Attributes& f
                   variable.name, excerpt(own), excerpt(models->second));
 }
 
+/// Land becomes NaN.
 void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
-                  std::size_t first, std::span<const double> values) {
+                  std::size_t first, std::span<double> values) {
   for (std::size_t point = first; point < first + values.size(); ++point) {
-    const double value = values[point - first];
+    double& value = values[point - first];
+    if (variable.has_numbers_on_land && variable.masked(point)) value = missing;
     if (variable.masked(point) ? std::isnan(value) : std::isfinite(value)) continue;
     throw bad_input("{}: '{}' is {} at point {} of member {}", file.path().string(), variable.name,
                     variable.masked(point) ? "missing in member 1 but not"
@@ -75,7 +101,8 @@ void check_values(const NetcdfFile& file, const Variable& variable, std::size_t 
 
 }  // namespace
 
-StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space)
+StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space,
+                               Times times)
     : paths_(std::move(paths)) {
   std::set<std::filesystem::path> seen;
   Attributes units;
@@ -88,7 +115,7 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
       check_units(file, variable, units);
       is_compressed_ = is_compressed_ || file.is_compressed(variable.name);
     }
-    read_time(file, space.variables().front().name);
+    if (times == Times::read) read_time(file, space.variables().front().name);
     add_members(file, space);
   }
 }
@@ -166,7 +193,7 @@ std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
 
 void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
                                         std::span<double> values) {
-  const std::filesystem::path& path = stored_.paths_[stored_.paths_.size() == 1 ? 0 : member];
+  const std::filesystem::path& path = stored_.path_of(member);
   if (!file_ || file_->path() != path) file_.emplace(NetcdfFile::open(path));
   for (const Variable& variable : space_.variables()) {
     const Range part = overlap(variable.elements(), {first, first + values.size()});
@@ -175,6 +202,16 @@ void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
     read_points(*file_, variable.name, stored_.copies_[member], part.begin - variable.offset,
                 field);
     check_values(*file_, variable, member, part.begin - variable.offset, field);
+  }
+}
+
+void StoredEnsemble::check(std::size_t member, const StateSpace& space) const {
+  constexpr std::size_t piece = std::size_t{1} << 22U;
+  Reader reader(*this, space);
+  std::vector<double> values;
+  for (std::size_t first = 0; first < space.size(); first += piece) {
+    values.resize(std::min(piece, space.size() - first));
+    reader(member, first, values);
   }
 }
 

@@ -19,8 +19,11 @@ namespace volley {
 /// Model states in netCDF files: one file with a member dimension, or one file for each member.
 class StoredEnsemble {
  public:
+  enum class Times : std::uint8_t { read, ignored };
+
   /// Checks that each file has each variable of `space`, in the right shape.
-  StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space);
+  StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space,
+                 Times times = Times::read);
 
   [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
   [[nodiscard]] std::size_t members() const { return copies_.size(); }
@@ -35,6 +38,9 @@ class StoredEnsemble {
 
   [[nodiscard]] const Names& warnings() const { return warnings_; }
 
+  [[nodiscard]] const std::filesystem::path& path_of(std::size_t member) const {
+    return paths_[paths_.size() == 1 ? 0 : member];
+  }
   /// Where a member lies along its file's member dimension.
   [[nodiscard]] std::size_t copy_of(std::size_t member) const { return copies_[member]; }
 
@@ -53,6 +59,8 @@ class StoredEnsemble {
     std::optional<NetcdfFile> file_;
   };
 
+  /// Throws as a Reader does. It reads a piece at a time, so a member of any size can be checked.
+  void check(std::size_t member, const StateSpace& space) const;
   /// Fills an ensemble with the first members. No rank reads the whole of one. Collective.
   void read(EnsembleComplete& ensemble, const StateSpace& space,
             const Distribution& distribution) const;

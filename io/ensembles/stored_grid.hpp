@@ -8,11 +8,12 @@
 
 namespace volley {
 
-/// The attributes that stay true in Volley's output; others may name variables that it lacks.
-Attributes descriptive_attributes(const NetcdfFile& file, const std::string& variable);
+/// Throws if the file shows that a variable's two horizontal axes are not its true positions, and
+/// adds to `warnings` if it hints at that.
+void require_plain_axes(const NetcdfFile& file, const std::string& variable,
+                        const std::vector<Axis>& axes, Names& warnings);
 
-/// The grid of a variable in a file, from the coordinate variables of its dimensions. Throws if the
-/// file shows that those are not the true positions, and adds to `warnings` if it hints at that.
+/// The grid of a variable that must be on such axes.
 std::shared_ptr<const LonLatGrid> read_grid(const NetcdfFile& file, const std::string& variable,
                                             Names& warnings);
 

@@ -65,7 +65,9 @@ bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
 }
 
 bool is_time_dimension(const NetcdfFile& file, const std::string& name) {
-  if (contains({"time", "field_time", "valid_time"}, lower_case(name))) return true;
+  if (contains({"time", "field_time", "valid_time", "time_counter", "ocean_time"},
+               lower_case(name)))
+    return true;
   if (!file.has_variable(name)) return false;
   Attributes attributes = file.text_attributes(name);
   return lower_case(attributes["units"]).find(" since ") != std::string::npos ||

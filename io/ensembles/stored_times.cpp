@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/date_text.hpp"
 #include "core/error.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_layout.hpp"
@@ -65,8 +66,57 @@ std::vector<Candidate> candidates_for(const NetcdfFile& file, const std::string&
   return candidates;
 }
 
+/// Dates that are written out, in a calendar that has them.
+StoredTimes written_times(Names dates, const std::string& calendar) {
+  StoredTimes stored;
+  for (std::string& text : dates) {
+    std::ranges::replace(text, '_', 'T');
+    const std::optional<WrittenDate> written = parse_origin(text);
+    if (!written) throw bad_input("{} is not a date", excerpt(text));
+    if (stored.times.empty()) {
+      stored.axis = TimeAxis("seconds since " + text, calendar);
+      stored.axis.anchor(0);
+    }
+    const std::optional<Time> time = stored.axis.time_at(written->date);
+    if (!time) throw bad_input("the calendar has no day {}", excerpt(text));
+    stored.times.push_back(*time);
+  }
+  return stored;
+}
+
+/// ICON's, such as 20030131.25 for six o'clock.
+Names dates_of_numbers(const std::vector<double>& numbers) {
+  Names dates;
+  for (const double number : numbers) {
+    const double day = std::floor(number);
+    const double seconds = std::min(std::round((number - day) * 86400), 86399.0);
+    dates.push_back(fmt::format("{:08.0f}T{:02.0f}{:02.0f}{:02.0f}", day,
+                                std::floor(seconds / 3600), std::fmod(std::floor(seconds / 60), 60),
+                                std::fmod(seconds, 60)));
+  }
+  return dates;
+}
+
+/// WRF and MPAS give their times as text.
+std::optional<StoredTimes> times_in_text(const NetcdfFile& file) {
+  for (const char* name : {"Times", "xtime"}) {
+    if (!file.has_variable(name) || !file.holds_text(name)) continue;
+    const std::string calendar = file.text_attributes("")["config_calendar_type"];
+    try {
+      StoredTimes stored = written_times(
+          file.read_text(name), calendar.ends_with("noleap") ? "noleap" : "proleptic_gregorian");
+      if (!stored.times.empty()) return stored;
+    } catch (const Error& error) {
+      throw bad_input("{}: '{}': {}", file.path().string(), name, error.what());
+    }
+  }
+  return std::nullopt;
+}
+
 StoredTimes read_times(const NetcdfFile& file, const std::string& name) {
   Attributes attributes = file.text_attributes(name);
+  if (attributes["units"] == "day as %Y%m%d.%f")
+    return written_times(dates_of_numbers(file.read(name)), attributes["calendar"]);
   StoredTimes stored{TimeAxis(attributes["units"], attributes["calendar"]), {}};
   const std::vector<double> values = file.read(name);
   if (values.empty()) return stored;
@@ -100,7 +150,7 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
   const std::vector<Candidate> candidates = candidates_for(file, variable);
   const auto time = std::ranges::find_if(
       candidates, [](const Candidate& one) { return one.sense != Sense::lead; });
-  if (time == candidates.end()) return std::nullopt;
+  if (time == candidates.end()) return times_in_text(file);
   const auto lead = std::ranges::find(candidates, Sense::lead, &Candidate::sense);
   try {
     StoredTimes stored = read_times(file, time->name);

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/grids/layered_grid.hpp"
 #include "core/parallel/transpose.hpp"
 #include "io/netcdf/joint_writer.hpp"
 
@@ -12,8 +13,31 @@ namespace {
 /// Renames an axis whose name is that of an earlier, different one, or of one of Volley's own.
 void tell_apart(Axis& axis, const std::string& variable,
                 std::map<std::string, std::vector<double>>& named) {
-  while (named.try_emplace(axis.name, axis.values).first->second != axis.values)
+  const auto are_same = [](double a, double b) {
+    return a == b || (std::isnan(a) && std::isnan(b));
+  };
+  while (!std::ranges::equal(named.try_emplace(axis.name, axis.values).first->second, axis.values,
+                             are_same))
     axis.name += "_" + variable;
+}
+
+/// Writes the positions of a mesh's points, unless the file has them, and returns their names.
+std::string define_positions(NetcdfFile& file, const Mesh& mesh, const std::string& variable,
+                             const Names& dimensions,
+                             std::map<std::string, std::vector<double>>& named) {
+  Slab whole;
+  for (const Axis& axis : mesh.nodes().axes) whole.count.push_back(axis.values.size());
+  whole.start.resize(whole.count.size());
+  Names names;
+  for (Axis positions : {mesh.nodes().longitude, mesh.nodes().latitude}) {
+    tell_apart(positions, variable, named);
+    names.push_back(positions.name);
+    if (file.has_variable(positions.name)) continue;
+    file.define(positions.name, NetcdfFile::Type::real, dimensions, positions.attributes);
+    file.allow_missing(positions.name);
+    file.write(positions.name, whole, positions.values);
+  }
+  return join(names, " ");
 }
 
 void add_targets(const std::string& suffix, const Slab& leading, const StateSpace& space,
@@ -59,14 +83,21 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
   for (const Variable& variable : space.variables()) {
     Names dimensions = leading;
     std::vector<std::size_t> chunk(leading.size(), 1);
+    const Mesh* const mesh = mesh_of(*variable.grid);
+    Names across;
     for (Axis& axis : variable.grid->axes()) {
+      const bool is_across =
+          mesh != nullptr && std::ranges::count(mesh->nodes().axes, axis.name, &Axis::name) > 0;
       tell_apart(axis, variable.name, named);
+      if (is_across) across.push_back(axis.name);
       file.define(axis);
       dimensions.push_back(axis.name);
       chunk.push_back(axis.values.size());
     }
     Attributes attributes = variable.attributes;
     attributes.try_emplace("long_name", variable.name);
+    if (mesh != nullptr)
+      attributes["coordinates"] = define_positions(file, *mesh, variable.name, across, named);
     if (!description.empty()) {
       attributes.erase("standard_name");
       attributes["long_name"] = description + " of " + attributes["long_name"];

@@ -47,12 +47,6 @@ struct Headings {
   }
 };
 
-bool is_blank(std::string_view cell) {
-  constexpr std::array<std::string_view, 8> blanks{"",     "nan",  "na",      "n/a",
-                                                   "#n/a", "null", "missing", "-"};
-  return cell.size() <= 7 && std::ranges::find(blanks, lower_case(cell)) != blanks.end();
-}
-
 class TableReader {
  public:
   TableReader(std::string_view text, const std::string& name, DateOrder order,
@@ -271,6 +265,12 @@ class TableReader {
 };
 
 }  // namespace
+
+bool is_blank(std::string_view cell) {
+  constexpr std::array<std::string_view, 8> blanks{"",     "nan",  "na",      "n/a",
+                                                   "#n/a", "null", "missing", "-"};
+  return cell.size() <= 7 && std::ranges::find(blanks, lower_case(cell)) != blanks.end();
+}
 
 CsvFile observation_cells(std::string_view text, const std::string& name) {
   const Headings headings;

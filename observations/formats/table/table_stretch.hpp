@@ -28,4 +28,7 @@ TablePart parse_table_part(std::string_view text, const std::string& name, DateO
 std::optional<ObservationSequence> read_table_stretch(const std::filesystem::path& path,
                                                       DateOrder order, Communicator& comm);
 
+/// Whether a cell is empty, or says that its number is missing.
+bool is_blank(std::string_view cell);
+
 }  // namespace volley

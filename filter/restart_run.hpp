@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "filter/estimator.hpp"
+#include "io/ensembles/stored_ensemble.hpp"
+
+namespace volley {
+
+/// The folder in which an outside program works on copies of the members' files. It is inside the
+/// results' folder, or the current one if there is none, so that all ranks see it. It is removed at
+/// the end, unless it has been kept. Making one is collective.
+class WorkFolder {
+ public:
+  /// Only rank 0 need know `results`.
+  WorkFolder(const std::filesystem::path& results, Communicator& comm);
+  WorkFolder(const WorkFolder&) = delete;
+  WorkFolder& operator=(const WorkFolder&) = delete;
+  ~WorkFolder();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// For the logs and files of a forecast that has failed.
+  void keep() { is_mine_to_remove_ = false; }
+
+ private:
+  std::filesystem::path path_;
+  bool is_mine_to_remove_;
+};
+
+/// The restart files of an external model's members, or of its truth, as its program advances them.
+/// They carry the variables that are not analysed from cycle to cycle. All calls are collective.
+class RestartRun {
+ public:
+  /// Of the first `members` of `start`.
+  RestartRun(const Context& context, const StoredEnsemble& start, std::size_t members,
+             bool is_truth)
+      : context_(context), files_(start), members_(members), is_truth_(is_truth) {}
+
+  /// As they now are.
+  [[nodiscard]] const StoredEnsemble& files() const { return files_; }
+
+  /// Puts the members into new copies of the files, has the program advance those, and reads the
+  /// members back.
+  void forecast(const Cycle& cycle, EnsembleComplete& members, const Distribution& distribution);
+  void checkpoint(Archive& archive);
+
+ private:
+  [[nodiscard]] std::string name() const { return is_truth_ ? "truth" : "members"; }
+  void advance(const Cycle& cycle, std::size_t member, const std::filesystem::path& file) const;
+  void move_on_to(const std::filesystem::path& folder);
+
+  Context context_;
+  StoredEnsemble files_;
+  std::size_t members_;
+  bool is_truth_;
+  std::filesystem::path folder_;  ///< That holds them, once they are copies.
+};
+
+}  // namespace volley

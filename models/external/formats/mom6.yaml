@@ -1,0 +1,26 @@
+# MOM6: restart files, and history files on z levels. Its static file is the grid file.
+recognised_by: [lonh|xh, lath|yh, geolon|lonh|z_l|zl]
+coordinates:
+  - {longitude: geolon, latitude: geolat}
+  - {longitude: geolon_u, latitude: geolat_u}
+  - {longitude: geolon_v, latitude: geolat_v}
+same_dimensions: {xh: lonh, yh: lath, xq: lonq, yq: latq}
+masks: [wet, wet_u, wet_v]
+ocean: true
+
+fields:
+  depth: [Layer, z_l, zl]
+  theta: [Temp, thetao, temp]
+  salt: [Salt, so, salt]
+  along: [u, uo]
+  across: [v, vo]
+  c: cos(grid_angle)
+  s: sin(grid_angle)
+
+quantities:
+  temperature: in_situ(theta, salt, sea_pressure(depth))
+  potential_temperature: theta
+  salinity: salt
+  eastward_current: along * c - across * s
+  northward_current: across * c + along * s
+  sea_surface_height: [ave_ssh, SSH, zos]

@@ -1,0 +1,30 @@
+# MPAS. The quantities are those of its atmosphere.
+recognised_by: [nCells]
+coordinates:
+  - {longitude: lonCell, latitude: latCell, units: rad, cells: cellsOnVertex}
+  - {longitude: lonEdge, latitude: latEdge, units: rad}
+  - {longitude: lonVertex, latitude: latVertex, units: rad}
+levels: [nVertLevels, nVertLevelsP1]
+level_counts: [maxLevelCell]
+fixed: [zgrid, ter, pressure_base]
+heights_above_ground: {t2m: 2, th2m: 2, q2: 2, u10: 10, v10: 10}
+
+fields:
+  pressure:
+    - 1e5 * pow(287e-5 * rho * theta * (1 + 461.6 / 287 * qv), 1.4)
+    - pressure
+    - pressure_p + pressure_base
+  height: zgrid
+  surface_height: ter
+
+quantities:
+  temperature: theta * pow(pressure / 1e5, 2 / 7)
+  potential_temperature: theta
+  specific_humidity: qv / (1 + qv)
+  eastward_wind: uReconstructZonal
+  northward_wind: uReconstructMeridional
+  surface_pressure: surface_pressure
+  temperature_2m: t2m
+  specific_humidity_2m: q2 / (1 + q2)
+  eastward_wind_10m: u10
+  northward_wind_10m: v10

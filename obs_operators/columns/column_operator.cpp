@@ -1,0 +1,90 @@
+#include "obs_operators/columns/column_operator.hpp"
+
+#include <algorithm>
+
+namespace volley {
+
+ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe,
+                               std::shared_ptr<const ColumnOperator> near_ground)
+    : recipe_(std::move(recipe)),
+      near_ground_(std::move(near_ground)),
+      finders_(recipe_.operands.size()) {
+  Columns first;
+  for (std::size_t i = 0; i < finders_.size(); ++i) {
+    FieldPtr& operand = recipe_.operands[i];
+    if (!operand->columns.levels) continue;
+    if (!levels_) levels_ = (first = operand->columns).levels;
+    operand = relevelled(operand, levels_);
+    const Atlas::Plane& plane = operand->columns.plane ? operand->columns.plane : first.plane;
+    if (atlas.format().interpolates_across_first || !plane) continue;
+    // A profile is interpolated in the same columns as the field before it.
+    if (!operand->columns.plane) operand = computed(Formula("+x"), {operand}, plane);
+    finders_[i].emplace(atlas, Columns{plane, levels_}, plane);
+  }
+  if (levels_ && (atlas.format().interpolates_across_first || !first.plane))
+    common_.emplace(atlas, first, nullptr);
+}
+
+bool ColumnOperator::takes(Vertical kind) const {
+  if (near_ground_ && kind == Vertical::surface) return true;
+  if (common_) return common_->takes(kind);
+  return std::ranges::all_of(finders_, [&](const auto& one) { return !one || one->takes(kind); });
+}
+
+void ColumnOperator::need(const Location& where, Sampler& sampler) const {
+  if (passes_on(where)) return near_ground_->need(where, sampler);
+  if (common_) common_->need(where, std::nullopt, sampler);
+  for (std::size_t i = 0; i < finders_.size(); ++i) {
+    sampler.need(*recipe_.operands[i], where);
+    if (common_ || !finders_[i]) continue;
+    for (const Term& corner : sampler.across(*recipe_.operands[i], where))
+      finders_[i]->need(where, corner.index, sampler);
+  }
+}
+
+void ColumnOperator::apply(const Location& where, Sampler& sampler,
+                           std::span<double> values) const {
+  if (passes_on(where)) return near_ground_->apply(where, sampler, values);
+  if (common_) return across_first(where, sampler, values);
+  std::vector<double> rows(finders_.size() * values.size());
+  for (std::size_t i = 0; i < finders_.size(); ++i)
+    columns_first(i, where, sampler, {&rows[i * values.size()], values.size()});
+  recipe_.formula.evaluate(rows, values);
+}
+
+/// One column is made at the observation's place, and the formula is applied on its levels.
+void ColumnOperator::across_first(const Location& where, Sampler& sampler,
+                                  std::span<double> values) const {
+  std::vector<double> positions(values.size());
+  std::vector<double> rows(finders_.size() * values.size());
+  common_->find(where, std::nullopt, sampler, positions);
+  const auto row_on = [&](std::size_t level, std::span<double> row) {
+    for (std::size_t i = 0; i < finders_.size(); ++i) {
+      const ModelField& field = *recipe_.operands[i];
+      sampler.get(field, sampler.across(field, where), level, {&rows[i * row.size()], row.size()});
+    }
+    recipe_.formula.evaluate(rows, row);
+  };
+  interpolate_levels(positions, levels_->axis.values.size(), row_on, values);
+}
+
+/// One field is interpolated in each column round the observation, and then across.
+void ColumnOperator::columns_first(std::size_t operand, const Location& where, Sampler& sampler,
+                                   std::span<double> values) const {
+  const ModelField& field = *recipe_.operands[operand];
+  const std::span<const Term> corners = sampler.across(field, where);
+  if (!finders_[operand] || corners.empty()) return sampler.get(field, corners, 0, values);
+  std::vector<double> positions(values.size());
+  std::vector<double> in_column(values.size());
+  std::ranges::fill(values, 0.0);
+  for (const Term& corner : corners) {
+    finders_[operand]->find(where, corner.index, sampler, positions);
+    const auto row_on = [&](std::size_t level, std::span<double> row) {
+      sampler.get(field, corner.index, level, row);
+    };
+    interpolate_levels(positions, field.columns.depth(), row_on, in_column);
+    for (std::size_t m = 0; m < values.size(); ++m) values[m] += corner.weight * in_column[m];
+  }
+}
+
+}  // namespace volley

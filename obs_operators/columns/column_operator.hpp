@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "obs_operators/columns/level_finder.hpp"
+
+namespace volley {
+
+/// A forward operator that looks at whole columns, so that its weights can depend on each member's
+/// own pressures or heights. It interpolates the fields of a formula, and applies that to them.
+class ColumnOperator {
+ public:
+  /// An observation at the surface goes to `near_ground` instead, if there is one.
+  ColumnOperator(const Atlas& atlas, Recipe recipe,
+                 std::shared_ptr<const ColumnOperator> near_ground = nullptr);
+
+  /// Null if its fields have none.
+  [[nodiscard]] const Atlas::Levels& levels() const { return levels_; }
+  /// Whether it can place an observation that has this kind of vertical position.
+  [[nodiscard]] bool takes(Vertical kind) const;
+
+  void need(const Location& where, Sampler& sampler) const;
+  /// A value for each member. It is NaN off the grid, over land, and beyond the levels.
+  void apply(const Location& where, Sampler& sampler, std::span<double> values) const;
+
+ private:
+  [[nodiscard]] bool passes_on(const Location& where) const {
+    return near_ground_ && where.vertical == Vertical::surface;
+  }
+  void across_first(const Location& where, Sampler& sampler, std::span<double> values) const;
+  void columns_first(std::size_t operand, const Location& where, Sampler& sampler,
+                     std::span<double> values) const;
+
+  Recipe recipe_;
+  Atlas::Levels levels_;
+  std::shared_ptr<const ColumnOperator> near_ground_;
+  std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
+  std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.
+};
+
+}  // namespace volley

@@ -1,0 +1,173 @@
+#include "obs_operators/columns/level_finder.hpp"
+
+#include <algorithm>
+
+#include "core/elementary.hpp"
+#include "core/grids/layered_grid.hpp"
+
+namespace volley {
+namespace {
+
+/// A vertical coordinate above one place. It works out a level only when that is looked at.
+class Sounding {
+ public:
+  Sounding(const ModelField& field, std::span<const Term> columns, Sampler& sampler)
+      : field_(field), columns_(columns), sampler_(sampler), depth_(field.columns.depth()) {}
+
+  /// Bisects the first member's column. The others then need only the levels round the result.
+  void prepare(double target) {
+    // A coordinate that is a field may be missing under the sea floor.
+    double last = of_first_member(depth_ - 1);
+    while (std::isnan(last) && depth_ > 1) last = of_first_member(--depth_ - 1);
+    is_rising_ = last > of_first_member(0);
+    for (std::size_t end = depth_ - 1; end > guess_ + 1;) {
+      const std::size_t middle = (guess_ + end) / 2;
+      (is_before(target, of_first_member(middle)) ? end : guess_) = middle;
+    }
+  }
+
+  /// With `clamps`, a target under the least value is put there.
+  double position_of(double target, std::size_t member, bool in_logarithms, bool clamps) {
+    std::size_t k = guess_;
+    while (k > 0 && is_before(target, at(k, member))) --k;
+    while (k + 2 < depth_ && is_before(at(k + 1, member), target)) ++k;
+    const double first = at(k, member);
+    if (depth_ == 1) return target == first || (clamps && target < first) ? 0 : missing;
+    const double second = at(k + 1, member);
+    double fraction = in_logarithms ? math::log(target / first) / math::log(second / first)
+                                    : (target - first) / (second - first);
+    // An observation on a level must read that alone: the next may be under the sea floor.
+    if (std::abs(target - first) <= 2e-7 * std::abs(first)) fraction = 0;
+    if (std::abs(target - second) <= 2e-7 * std::abs(second)) fraction = 1;
+    if (clamps && target < std::min(first, second)) fraction = is_rising_ ? 0 : 1;
+    return fraction >= 0 && fraction <= 1 ? static_cast<double>(k) + fraction : missing;
+  }
+
+ private:
+  [[nodiscard]] bool is_before(double a, double b) const { return is_rising_ ? a < b : a > b; }
+
+  double of_first_member(std::size_t level) {
+    double value = 0;
+    sampler_.get(field_, columns_, level, {&value, 1});
+    return value;
+  }
+
+  double at(std::size_t level, std::size_t member) {
+    const std::size_t members = sampler_.members();
+    const auto row = static_cast<std::size_t>(std::ranges::find(known_, level) - known_.begin());
+    if (row == known_.size()) {
+      known_.push_back(level);
+      rows_.resize(known_.size() * members);
+      sampler_.get(field_, columns_, level, std::span(rows_).last(members));
+    }
+    return rows_[row * members + member];
+  }
+
+  const ModelField& field_;
+  std::span<const Term> columns_;
+  Sampler& sampler_;
+  std::size_t depth_;
+  bool is_rising_ = true;
+  std::size_t guess_ = 0;
+  std::vector<std::size_t> known_;
+  std::vector<double> rows_;
+};
+
+}  // namespace
+
+LevelFinder::LevelFinder(const Atlas& atlas, const Columns& columns, const Atlas::Plane& plane)
+    : levels_(columns.levels),
+      values_(coordinate_of(*levels_)),
+      reaches_surface_(atlas.reach_the_surface(columns)),
+      pressure_(atlas.coordinate_if_any(Vertical::pressure, levels_, plane)),
+      height_(atlas.coordinate_if_any(Vertical::height, levels_, plane)) {
+  if (height_) height_ = relevelled(height_, levels_);
+  if (!pressure_) return;
+  pressure_ = relevelled(pressure_, levels_, true);
+  ground_pressure_ = atlas.ground(Vertical::pressure, plane);
+}
+
+const ModelField* LevelFinder::field_for(Vertical kind) const {
+  if (kind == Vertical::height || (kind == Vertical::surface && reaches_surface_))
+    return height_.get();
+  const bool is_pressure =
+      kind == Vertical::pressure || (kind == Vertical::scale_height && ground_pressure_);
+  return is_pressure ? pressure_.get() : nullptr;
+}
+
+bool LevelFinder::takes(Vertical kind) const {
+  return field_for(kind) != nullptr || kind == levels_->scale.kind ||
+         (!has_a_level(kind) && values_.size() == 1);
+}
+
+double LevelFinder::common_position(const Location& where) const {
+  if (!has_a_level(where.vertical)) return values_.size() == 1 ? 0 : missing;
+  const std::optional<Bracket> found = values_.bracket(where.z / levels_->scale.unit);
+  if (!found || where.vertical != levels_->scale.kind) return missing;
+  return std::lerp(static_cast<double>(found->first), static_cast<double>(found->second),
+                   found->fraction);
+}
+
+void LevelFinder::need(const Location& where, std::optional<std::size_t> column,
+                       Sampler& sampler) const {
+  const ModelField* const ground =
+      where.vertical == Vertical::scale_height ? ground_pressure_.get() : nullptr;
+  for (const ModelField* field : {field_for(where.vertical), ground}) {
+    if (field != nullptr) column ? sampler.need(*field, *column) : sampler.need(*field, where);
+  }
+}
+
+void LevelFinder::find(const Location& where, std::optional<std::size_t> column, Sampler& sampler,
+                       std::span<double> positions) const {
+  const ModelField* const field = field_for(where.vertical);
+  if (field == nullptr) {
+    std::ranges::fill(positions, common_position(where));
+    return;
+  }
+  const std::array own{Term{column.value_or(0), 1}};
+  const auto columns_of = [&](const ModelField& one) {
+    return column ? std::span<const Term>(own) : sampler.across(one, where);
+  };
+  // The positions start as the members' targets.
+  std::ranges::fill(positions, where.vertical == Vertical::surface ? -1e3 : where.z);
+  if (where.vertical == Vertical::scale_height) {
+    sampler.get(*ground_pressure_, columns_of(*ground_pressure_), 0, positions);
+    for (double& target : positions) target *= math::exp(-where.z);
+  }
+  Sounding sounding(*field, columns_of(*field), sampler);
+  sounding.prepare(positions[0]);
+  for (std::size_t m = 0; m < positions.size(); ++m)
+    positions[m] =
+        sounding.position_of(positions[m], m, field == pressure_.get(), reaches_surface_);
+}
+
+void interpolate_levels(std::span<const double> positions, std::size_t depth,
+                        const RowOnLevel& row_on, std::span<double> values) {
+  if (std::ranges::any_of(positions, [](double position) { return std::isnan(position); })) {
+    std::ranges::fill(values, missing);
+    return;
+  }
+  const double last_pair = std::max(0.0, static_cast<double>(depth) - 2);
+  const auto below = [&](double position) {
+    return std::clamp(std::floor(position), 0.0, last_pair);
+  };
+  const auto weight = [&](double position, double level) {
+    const double k = below(position);
+    return level == k ? 1 - (position - k) : level == k + 1 ? position - k : 0;
+  };
+  const auto [lowest, highest] = std::ranges::minmax(positions);
+  std::vector<double> row(values.size());
+  std::ranges::fill(values, 0.0);
+  for (auto k = static_cast<std::size_t>(below(lowest));
+       static_cast<double>(k) <= below(highest) + 1; ++k) {
+    const auto level = static_cast<double>(k);
+    if (std::ranges::all_of(positions, [&](double one) { return weight(one, level) == 0; }))
+      continue;
+    row_on(k, row);
+    for (std::size_t m = 0; m < values.size(); ++m) {
+      if (const double share = weight(positions[m], level); share != 0) values[m] += share * row[m];
+    }
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+
+#include "core/grids/coordinate.hpp"
+#include "models/external/atlas.hpp"
+#include "obs_operators/columns/sampler.hpp"
+
+namespace volley {
+
+/// Fills a row with the members' values on one level.
+using RowOnLevel = std::function<void(std::size_t level, std::span<double> row)>;
+
+/// Finds where an observation lies among some levels, in each member's own column. A position is a
+/// fractional level from 0. It is linear in height, and in the logarithm of pressure.
+class LevelFinder {
+ public:
+  /// Its coordinates are on `plane`, or else wherever the model has them.
+  LevelFinder(const Atlas& atlas, const Columns& columns, const Atlas::Plane& plane);
+
+  /// Whether it can place an observation that has this kind of vertical position.
+  [[nodiscard]] bool takes(Vertical kind) const;
+
+  // With a `column` of its plane, these look there alone. Otherwise they interpolate the coordinate
+  // to the observation's place.
+
+  void need(const Location& where, std::optional<std::size_t> column, Sampler& sampler) const;
+  /// NaN where it is beyond the first or the last level.
+  void find(const Location& where, std::optional<std::size_t> column, Sampler& sampler,
+            std::span<double> positions) const;
+
+ private:
+  [[nodiscard]] const ModelField* field_for(Vertical kind) const;
+  [[nodiscard]] double common_position(const Location& where) const;
+
+  Atlas::Levels levels_;
+  Coordinate values_;
+  bool reaches_surface_;
+  FieldPtr pressure_;
+  FieldPtr height_;
+  FieldPtr ground_pressure_;
+};
+
+/// Interpolates linearly to each member's position among `depth` levels, and goes on so beyond
+/// the ends. A level with no weight is not looked at.
+void interpolate_levels(std::span<const double> positions, std::size_t depth,
+                        const RowOnLevel& row_on, std::span<double> values);
+
+}  // namespace volley

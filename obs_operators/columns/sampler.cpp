@@ -1,0 +1,214 @@
+#include "obs_operators/columns/sampler.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "core/elementary.hpp"
+#include "core/error.hpp"
+
+namespace volley {
+namespace {
+
+constexpr std::size_t no_point = ~std::size_t{0};
+
+void add_scaled(double weight, std::span<const double> row, std::span<double> sum) {
+  for (std::size_t m = 0; m < sum.size(); ++m) sum[m] += weight * row[m];
+}
+
+/// Calls `use(number, value)` for each of some points, which are in ascending order.
+template <typename Use>
+void read_scattered(const NetcdfFile& file, const std::string& name, std::size_t copy,
+                    std::span<const std::pair<std::size_t, std::size_t>> points, Use use) {
+  constexpr std::size_t longest_piece = std::size_t{1} << 20U;
+  constexpr std::size_t longest_gap = std::size_t{1} << 14U;
+  std::vector<double> piece;
+  while (!points.empty()) {
+    const std::size_t first = points[0].first;
+    std::size_t count = 1;
+    while (count < points.size() && points[count].first < first + longest_piece &&
+           points[count].first < points[count - 1].first + longest_gap)
+      ++count;
+    piece.resize(points[count - 1].first + 1 - first);
+    read_points(file, name, copy, first, piece);
+    for (const auto& [point, number] : points.first(count)) use(number, piece[point - first]);
+    points = points.subspan(count);
+  }
+}
+
+}  // namespace
+
+Sampler::Node& Sampler::node_of(const ModelField& field) {
+  const auto [entry, is_new] = nodes_.try_emplace(&field, Node{&field});
+  Node& node = entry->second;
+  if (!is_new) return node;
+  for (const FieldPtr& operand : field.operands) node.operands.push_back(&node_of(*operand));
+  node.places.resize(field.columns.plane ? field.columns.plane->size() : 0);
+  node.scratch.resize(field.operands.size() * members_);
+  return node;
+}
+
+std::span<const Term> Sampler::across(const ModelField& field, const Location& where) {
+  static constexpr std::array everywhere{Term{0, 1}};
+  if (!field.columns.plane) return everywhere;
+  Footing& last = footings_[field.columns.plane.get()];
+  if (last.where.x != where.x || last.where.y != where.y) {
+    last.where = where;
+    last.terms.clear();
+    field.columns.plane->interpolate({where.x, where.y}, last.terms);
+  }
+  return last.terms;
+}
+
+void Sampler::need(const ModelField& field, const Location& where) {
+  Node& node = node_of(field);
+  for (const Term& term : across(field, where)) need(node, term.index);
+}
+
+void Sampler::need(Node& node, std::size_t column) {
+  if (node.places.empty() || node.places[column] != 0) return;
+  node.needed.push_back(column);
+  node.places[column] = static_cast<std::uint32_t>(node.needed.size());
+  if (std::holds_alternative<ModelField::Shifted>(node.field->rule)) {
+    for (const Term& source : node.field->sources_of(column)) need(*node.operands[0], source.index);
+  } else {
+    for (Node* operand : node.operands) need(*operand, column);
+  }
+}
+
+void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) const {
+  const auto& [name, own_file] = std::get<ModelField::Stored>(node.field->rule);
+  const Columns& columns = node.field->columns;
+  std::vector<std::pair<std::size_t, std::size_t>> points;
+  for (const std::size_t column : node.needed) {
+    for (std::size_t k = 0; k < columns.depth(); ++k)
+      points.emplace_back(columns.point(column, k), points.size());
+  }
+  std::ranges::sort(points);
+  const std::size_t copies = node.field->is_fixed ? 1 : stored;
+  const std::size_t width = node.field->is_fixed ? 1 : members_;
+  node.values.resize(points.size() * width);
+  std::optional<NetcdfFile> file;
+  for (std::size_t m = 0; m < copies && !points.empty(); ++m) {
+    const std::filesystem::path& path = own_file.empty() ? files.path_of(m) : own_file;
+    if (!file || file->path() != path) file.emplace(NetcdfFile::open(path));
+    static_cast<void>(spatial_dimensions(*file, name));
+    if (slab_of(*file, name, 0).size() != columns.plane->size() * columns.depth())
+      throw bad_input("{}: '{}' has another size than in the first member", path.string(), name);
+    read_scattered(
+        *file, name, own_file.empty() ? files.copy_of(m) : 0, points,
+        [&](std::size_t i, double value) { node.values[i * width + m % width] += value; });
+  }
+  if (copies == width) return;
+  for (double& value : node.values) value /= static_cast<double>(copies);
+}
+
+void Sampler::load(const Distribution& distribution, const StoredEnsemble& files,
+                   std::size_t stored) {
+  std::vector<std::size_t> elements;
+  distribution.comm().together([&] {
+    for (auto& [field, node] : nodes_) {
+      if (std::holds_alternative<ModelField::Stored>(field->rule)) read(node, files, stored);
+      const auto* const analysed = std::get_if<ModelField::Analysed>(&field->rule);
+      if (analysed == nullptr) continue;
+      node.first_in_halo = elements.size();
+      for (const std::size_t column : node.needed) {
+        for (std::size_t k = 0; k < field->columns.depth(); ++k)
+          elements.push_back(analysed->offset + field->columns.point(column, k));
+      }
+    }
+  });
+  halo_.emplace(distribution, elements.size(), [&](std::size_t i) { return elements[i]; });
+}
+
+void Sampler::look_into(const EnsembleComplete& ensemble) {
+  state_.emplace(halo_.value(), ensemble);
+  for (auto& [field, node] : nodes_) {
+    if (!std::holds_alternative<Formula>(field->rule)) continue;
+    constexpr std::size_t values_kept = std::size_t{1} << 15U;
+    const std::size_t width = field->is_fixed ? 1 : members_;
+    node.points.assign(std::bit_ceil(divide_up(values_kept, width)), no_point);
+    node.values.resize(node.points.size() * width);
+  }
+}
+
+void Sampler::get(const ModelField& field, std::span<const Term> columns, std::size_t level,
+                  std::span<double> values) {
+  Node& node = node_of(field);
+  row_.resize(values.size());
+  std::ranges::fill(values, columns.empty() ? missing : 0);
+  for (const Term& term : columns) {
+    get(node, term.index, level, row_);
+    add_scaled(term.weight, row_, values);
+  }
+}
+
+void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+  const ModelField& field = *node.field;
+  if (!field.columns.plane) column = 0;
+  if (!field.columns.levels) level = 0;
+  const auto number = [&] { return (node.places[column] - 1) * field.columns.depth() + level; };
+  if (field.is_fixed && values.size() > 1) {
+    get(node, column, level, values.first(1));
+    std::ranges::fill(values, double{values[0]});
+  } else if (std::holds_alternative<ModelField::Analysed>(field.rule)) {
+    const Halo::Members members = (*state_)[node.first_in_halo + number()];
+    for (std::size_t m = 0; m < values.size(); ++m) values[m] = members[m];
+  } else if (const auto* list = std::get_if<ModelField::Listed>(&field.rule)) {
+    values[0] = list->values[column + level];
+  } else if (std::holds_alternative<ModelField::Stored>(field.rule)) {
+    std::copy_n(&node.values[number() * (field.is_fixed ? 1 : members_)], values.size(),
+                values.begin());
+  } else if (std::holds_alternative<Formula>(field.rule)) {
+    evaluate(node, column, level, values);
+  } else {
+    combine(node, column, level, values);
+  }
+}
+
+// Each point has one place among the rows that are kept, and takes it from whichever had it before.
+void Sampler::evaluate(Node& node, std::size_t column, std::size_t level,
+                       std::span<double> values) {
+  const std::size_t point = column * node.field->columns.depth() + level;
+  const std::size_t place = (point * 0x9E3779B97F4A7C15U >> 40U) & (node.points.size() - 1);
+  const std::size_t width = node.field->is_fixed ? 1 : members_;
+  double* const kept = &node.values[place * width];
+  if (node.points[place] == point) {
+    std::copy_n(kept, values.size(), values.begin());
+    return;
+  }
+  for (std::size_t i = 0; i < node.operands.size(); ++i)
+    get(*node.operands[i], column, level, {&node.scratch[i * values.size()], values.size()});
+  std::get<Formula>(node.field->rule).evaluate(node.scratch, values);
+  if (values.size() < width) return;
+  node.points[place] = point;
+  std::ranges::copy(values, kept);
+}
+
+/// For the fields that are weighted sums of their operand's points.
+void Sampler::combine(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+  const ModelField& field = *node.field;
+  const auto* const relevelled = std::get_if<ModelField::Relevelled>(&field.rule);
+  const bool is_logarithmic = relevelled != nullptr && relevelled->is_logarithmic;
+  const std::span<double> row(node.scratch.data(), values.size());
+  const auto add = [&](std::size_t from_column, std::size_t from_level, double weight) {
+    get(*node.operands[0], from_column, from_level, row);
+    if (is_logarithmic) std::ranges::transform(row, row.begin(), math::log);
+    add_scaled(weight, row, values);
+  };
+  std::ranges::fill(values, 0.0);
+  if (relevelled != nullptr) {
+    for (const Term& source :
+         staggered_sources(level, field.operands[0]->columns.depth(), field.columns.depth()))
+      add(column, source.index, source.weight);
+    if (is_logarithmic) std::ranges::transform(values, values.begin(), math::exp);
+  } else if (std::holds_alternative<ModelField::Step>(field.rule)) {
+    add(column, level + 1, 1);
+    add(column, level, -1);
+  } else {
+    const std::vector<Term> sources = field.sources_of(column);
+    if (sources.empty()) std::ranges::fill(values, missing);
+    for (const Term& source : sources) add(source.index, level, source.weight);
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,164 @@
+#include "obs_operators/columns/vertical_positions.hpp"
+
+#include "core/elementary.hpp"
+#include "core/error.hpp"
+
+namespace volley {
+namespace {
+
+double value_at(const ModelField* field, const Location& where, Sampler& sampler) {
+  double value = missing;
+  if (field != nullptr) sampler.get(*field, sampler.across(*field, where), 0, {&value, 1});
+  return value;
+}
+
+}  // namespace
+
+Vertical basis_of(Upright upright, Vertical own) {
+  if (upright == Upright::own) return own;
+  if (upright == Upright::level) return Vertical::level;
+  return upright == Upright::height ? Vertical::height : Vertical::pressure;
+}
+
+VerticalPositions::VerticalPositions(Upright upright, Vertical own, const Atlas& atlas,
+                                     const StateSpace& space)
+    : upright_(upright),
+      basis_(basis_of(upright, own)),
+      space_(space),
+      ground_(upright == Upright::own || basis_ == Vertical::level ? nullptr
+                                                                   : atlas.ground(basis_)),
+      ground_pressure_(upright == Upright::scale_height ? ground_ : nullptr) {
+  if (upright == Upright::scale_height && !ground_)
+    throw bad_input("a scale height needs the surface pressure, which the files do not give");
+  for (const Variable& variable : space.variables())
+    placings_.push_back(placing_of(variable, atlas));
+}
+
+VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variable,
+                                                         const Atlas& atlas) const {
+  Placing placing{atlas.columns_of(variable)};
+  const auto& [plane, levels, stride] = placing.columns;
+  if (ground_pressure_) placing.ground_pressure = shifted(ground_pressure_, plane);
+  if (!atlas.is_vertical(levels)) {
+    if (ground_) placing.at_points = shifted(ground_, plane);
+    const std::map<std::string, double>& heights = atlas.format().heights_above_ground;
+    if (basis_ == Vertical::height && heights.contains(variable.name))
+      placing.above_ground = heights.at(variable.name);
+    return placing;
+  }
+  placing.finder.emplace(atlas, placing.columns, nullptr);
+  if (upright_ == Upright::own && basis_ == Vertical::level) {
+    placing.native = listed(levels->axis.values, {nullptr, levels});
+    return placing;
+  }
+  placing.native = atlas.coordinate(basis_, levels);
+  placing.at_points =
+      relevelled(atlas.coordinate(basis_, levels, plane), levels, basis_ == Vertical::pressure);
+  return placing;
+}
+
+const VerticalPositions::Placing& VerticalPositions::placing_of(
+    const ObservationSpace& observations, std::size_t k) const {
+  const ObservationType* const type = observations.type_of(k);
+  return placings_[space_.number_of(type == nullptr ? observations[k].element()
+                                                    : type->variable->offset)];
+}
+
+double VerticalPositions::from_basis(double value, double ground_pressure) const {
+  if (upright_ == Upright::log_pressure) return math::log(value);
+  return upright_ == Upright::scale_height ? -math::log(value / ground_pressure) : value;
+}
+
+template <typename Use>
+void VerticalPositions::for_each_point(const Distribution& distribution, Use use) const {
+  const std::span<const std::size_t> elements = distribution.elements();
+  for (std::size_t slot = 0; slot < elements.size() && upright_ != Upright::own; ++slot) {
+    const std::size_t v = space_.number_of(elements[slot]);
+    const Placing& placing = placings_[v];
+    const std::size_t point = elements[slot] - space_.variables()[v].offset;
+    if (placing.at_points)
+      use(slot, placing, placing.columns.column_of(point), placing.columns.level_of(point));
+  }
+}
+
+void VerticalPositions::need(const Location& where, const Placing& placing,
+                             Sampler& sampler) const {
+  if (ground_) sampler.need(*ground_, where);
+  if (!placing.finder || !has_a_level(where.vertical)) return;
+  placing.finder->need(where, std::nullopt, sampler);
+  sampler.need(*placing.native, where);
+}
+
+/// Nothing if the observation should have none, and NaN if it cannot be found.
+std::optional<double> VerticalPositions::position_of(const Location& where, const Placing& placing,
+                                                     Sampler& sampler) const {
+  if (where.vertical == Vertical::none) return std::nullopt;
+  if (where.vertical == Vertical::scale_height && upright_ == Upright::scale_height) return where.z;
+  const double ground_pressure = value_at(ground_pressure_.get(), where, sampler);
+  // An observation's level is a value of the level coordinate, which need not be a count.
+  if (where.vertical == basis_ && upright_ != Upright::level)
+    return from_basis(where.z, ground_pressure);
+  if (!placing.finder || where.vertical == Vertical::surface) {
+    if (!ground_) return std::nullopt;
+    const bool has_elevation = basis_ == Vertical::height && where.vertical == Vertical::surface &&
+                               where.z != dart_missing;
+    return has_elevation ? where.z
+                         : from_basis(value_at(ground_.get(), where, sampler), ground_pressure);
+  }
+  if (upright_ == Upright::own && !placing.finder->takes(where.vertical)) return std::nullopt;
+  const ModelField& native = *placing.native;
+  double level = 0;
+  placing.finder->find(where, std::nullopt, sampler, {&level, 1});
+  level +=
+      (static_cast<double>(native.columns.depth()) - static_cast<double>(placing.columns.depth())) /
+      2;
+  double value = 0;
+  const auto row_on = [&](std::size_t k, std::span<double> row) {
+    sampler.get(native, sampler.across(native, where), k, row);
+  };
+  interpolate_levels({&level, 1}, native.columns.depth(), row_on, {&value, 1});
+  return from_basis(value, ground_pressure);
+}
+
+VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
+                                                 const Distribution& distribution,
+                                                 const ObservationSpace& observations,
+                                                 const StoredEnsemble& files,
+                                                 std::size_t members) const {
+  Sampler sampler(1);
+  std::vector<std::size_t> used;
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    if (observations.use_of(k) != Use::assimilate) continue;
+    need(observations[used.emplace_back(k)].location, placing_of(observations, k), sampler);
+  }
+  for_each_point(distribution,
+                 [&](std::size_t, const Placing& one, std::size_t column, std::size_t) {
+                   sampler.need(*one.at_points, column);
+                   if (one.ground_pressure) sampler.need(*one.ground_pressure, column);
+                 });
+  sampler.load(distribution, files, members);
+  const EnsembleComplete state = EnsembleComplete::of({mean}, distribution.layout());
+  sampler.look_into(state);
+
+  Found found{std::vector(upright_ == Upright::own ? 0 : mean.size(), missing),
+              std::vector(observations.size(), missing),
+              {}};
+  for_each_point(distribution,
+                 [&](std::size_t slot, const Placing& one, std::size_t column, std::size_t level) {
+                   double value = 0;
+                   double ground_pressure = 0;
+                   sampler.get(*one.at_points, column, level, {&value, 1});
+                   if (one.ground_pressure)
+                     sampler.get(*one.ground_pressure, column, 0, {&ground_pressure, 1});
+                   found.state[slot] = from_basis(value + one.above_ground, ground_pressure);
+                 });
+  for (const std::size_t k : used) {
+    const auto position =
+        position_of(observations[k].location, placing_of(observations, k), sampler);
+    found.observations[k] = position.value_or(missing);
+    if (position && !std::isfinite(*position)) found.failures.push_back(k);
+  }
+  return found;
+}
+
+}  // namespace volley

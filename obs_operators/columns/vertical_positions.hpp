@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+
+#include "obs_operators/columns/level_finder.hpp"
+#include "obs_operators/observation_space.hpp"
+
+namespace volley {
+
+/// The vertical coordinate of the localization. `own` is that of the variables' own levels.
+enum class Upright : std::uint8_t { own, level, pressure, log_pressure, scale_height, height };
+inline constexpr std::array upright_names{"auto",         "level",        "pressure",
+                                          "log_pressure", "scale_height", "height"};
+
+/// The kind of position from which such a coordinate is worked out, given that of the levels.
+Vertical basis_of(Upright upright, Vertical own);
+
+/// Puts the state and the observations in that coordinate, by the columns of the ensemble's mean.
+/// A position is NaN where there is none, and then only the horizontal distance counts.
+class VerticalPositions {
+ public:
+  /// `own` is the kind of the variables' levels. Throws if the files do not give the coordinate.
+  VerticalPositions(Upright upright, Vertical own, const Atlas& atlas, const StateSpace& space);
+
+  struct Found {
+    std::vector<double> state;  ///< By slot. Empty if its own levels serve.
+    std::vector<double> observations;
+    std::vector<std::size_t> failures;  ///< Observations that should have a position, and do not.
+  };
+
+  /// `mean` is by slot, and is that of the first `members` of `files`. Collective.
+  [[nodiscard]] Found find(std::span<const double> mean, const Distribution& distribution,
+                           const ObservationSpace& observations, const StoredEnsemble& files,
+                           std::size_t members) const;
+
+ private:
+  /// How to place one variable, and the observations among its levels.
+  struct Placing {
+    Columns columns;
+    FieldPtr at_points{};  ///< Null if it has no vertical position.
+    FieldPtr ground_pressure{};
+    double above_ground = 0;
+    FieldPtr native{};  ///< The coordinate where the model has it.
+    std::optional<LevelFinder> finder{};
+  };
+
+  [[nodiscard]] Placing placing_of(const Variable& variable, const Atlas& atlas) const;
+  [[nodiscard]] const Placing& placing_of(const ObservationSpace& observations,
+                                          std::size_t k) const;
+  [[nodiscard]] double from_basis(double value, double ground_pressure) const;
+  template <typename Use>
+  void for_each_point(const Distribution& distribution, Use use) const;
+  void need(const Location& where, const Placing& placing, Sampler& sampler) const;
+  [[nodiscard]] std::optional<double> position_of(const Location& where, const Placing& placing,
+                                                  Sampler& sampler) const;
+
+  Upright upright_;
+  Vertical basis_;
+  const StateSpace& space_;
+  FieldPtr ground_;  ///< Its pressure or its height, as the basis is. It may be null.
+  FieldPtr ground_pressure_;
+  std::vector<Placing> placings_;
+};
+
+}  // namespace volley

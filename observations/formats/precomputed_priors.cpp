@@ -1,0 +1,126 @@
+#include "observations/formats/precomputed_priors.hpp"
+
+#include <bit>
+#include <sstream>
+
+#include "io/text_file.hpp"
+#include "observations/formats/obs_seq/list_reader.hpp"
+#include "observations/formats/obs_seq/obs_seq.hpp"
+#include "observations/formats/observation_files.hpp"
+#include "observations/formats/table/table_stretch.hpp"
+
+namespace volley {
+namespace {
+
+/// For one observation of a file, as many as it has.
+using PriorsOf = std::function<std::vector<double>(std::size_t)>;
+
+std::string prior_name(std::size_t member) { return fmt::format("prior_{}", member + 1); }
+
+/// DART ends a binary type's records with the number of members and -123, and then the priors.
+std::vector<double> from_binary_lines(const Names& lines) {
+  const std::string& last = lines.back();
+  const bool is_big_endian = last.starts_with("binary-be");
+  const std::string mark = is_big_endian ? "ffffff85" : "85ffffff";
+  if (lines.size() < 2 || !lines[lines.size() - 2].ends_with(mark)) return {};
+  const std::size_t first = last.find(':') + 1;
+  const std::size_t size = last[first - 2] == '4' ? 4 : 8;
+  std::vector<double> priors;
+  for (std::size_t at = first; at + 2 * size <= last.size(); at += 2 * size) {
+    std::uint64_t bits = 0;
+    for (std::size_t byte = 0; byte < size; ++byte) {
+      const std::size_t place = is_big_endian ? byte : size - 1 - byte;
+      bits = bits << 8U | std::stoul(last.substr(at + 2 * place, 2), nullptr, 16);
+    }
+    priors.push_back(size == 8 ? std::bit_cast<double>(bits)
+                               : std::bit_cast<float>(static_cast<std::uint32_t>(bits)));
+  }
+  return priors;
+}
+
+std::vector<double> from_own_lines(const std::string& lines) {
+  if (lines.starts_with("binary-")) return from_binary_lines(split_words(lines));
+  const std::size_t start = lines.find("external_FO");
+  if (start == std::string::npos) return {};
+  ListReader in(std::string_view(lines).substr(start), "its external_FO record");
+  in.word("the heading");
+  const std::int64_t count = in.integer("the number of members");
+  in.end_line();
+  std::vector<double> priors;
+  while (std::ssize(priors) < count) priors.push_back(in.real("a prior"));
+  return priors;
+}
+
+PriorsOf from_copies(const ObservationSequence& sequence) {
+  std::vector<std::size_t> copies;
+  for (std::size_t c = 0; c < sequence.copy_names.size(); ++c) {
+    if (sequence.copy_names[c].starts_with("prior ensemble member")) copies.push_back(c);
+  }
+  return [&sequence, copies](std::size_t k) {
+    std::vector<double> priors;
+    for (const std::size_t c : copies) priors.push_back(sequence.details[k].columns[c]);
+    return priors;
+  };
+}
+
+PriorsOf from_table(const std::filesystem::path& path) {
+  const auto table =
+      std::make_shared<CsvFile>(observation_cells(read_text_file(path), path.string()));
+  std::vector<std::size_t> columns;
+  while (const auto column = table->find({prior_name(columns.size())})) columns.push_back(*column);
+  return [table, columns](std::size_t k) {
+    std::vector<double> priors;
+    for (const std::size_t c : columns)
+      priors.push_back(is_blank(table->text(k, c)) ? missing : table->number(k, c));
+    return priors;
+  };
+}
+
+PriorsOf from_netcdf(const std::filesystem::path& path) {
+  const NetcdfFile file = NetcdfFile::open(path);
+  std::vector<std::vector<double>> columns;
+  while (file.has_variable(prior_name(columns.size())))
+    columns.push_back(file.read(prior_name(columns.size())));
+  return [columns = std::move(columns)](std::size_t k) {
+    std::vector<double> priors;
+    for (const std::vector<double>& column : columns) {
+      if (k < column.size()) priors.push_back(column[k]);
+    }
+    return priors;
+  };
+}
+
+}  // namespace
+
+Rows read_precomputed_priors(std::span<const std::filesystem::path> paths, DateOrder order,
+                             Range mine, std::size_t members,
+                             const std::function<bool(std::size_t row)>& is_wanted) {
+  Rows rows(mine.size(), members);
+  std::size_t first = 0;
+  for (const std::filesystem::path& path : paths) {
+    const ObservationFormat& format = format_to_read(path);
+    const ObservationSequence sequence = format.read(path, Detail::all, order);
+    const PriorsOf in_columns = format.keeps_every_copy   ? from_copies(sequence)
+                                : format.takes_date_order ? from_table(path)
+                                                          : from_netcdf(path);
+    const Range part = overlap(mine, {first, first + sequence.observations.size()});
+    for (std::size_t place = part.begin; place < part.end; ++place) {
+      if (!is_wanted(place - mine.begin)) continue;
+      const std::size_t k = place - first;
+      std::vector<double> priors =
+          from_own_lines(k < sequence.details.size() ? sequence.details[k].own_lines : "");
+      if (priors.empty()) priors = in_columns(k);
+      if (priors.size() < members)
+        throw bad_input(
+            "{}: observation {} has {} for {} members; they go in an external_FO record, "
+            "or in columns named prior_1, prior_2 and so on",
+            path.string(), k + 1, counted(priors.size(), "precomputed prior"), members);
+      std::replace_copy(priors.data(), priors.data() + members, rows[place - mine.begin].begin(),
+                        dart_missing, missing);
+    }
+    first += sequence.observations.size();
+  }
+  return rows;
+}
+
+}  // namespace volley

@@ -1,0 +1,98 @@
+#include "observations/formats/several_files.hpp"
+
+#include <numeric>
+
+#include "core/error.hpp"
+#include "core/parallel/delivery.hpp"
+#include "core/units.hpp"
+
+namespace volley {
+namespace {
+
+struct InPlace {
+  std::size_t place;
+  Observation observation;
+};
+
+/// Gives the types of `one` their numbers in `all`, and its times that calendar.
+void adopt(ObservationSequence& one, ObservationSequence& all) {
+  if (one.geometry != all.geometry)
+    throw bad_input("one file has locations on a ring, and another on the sphere");
+  if (one.has_values != all.has_values)
+    throw bad_input("one file has observed values, and another has none");
+  std::vector<std::int64_t> numbers;
+  for (const std::string& name : one.type_names) numbers.push_back(all.number_of_type(name));
+  for (const auto& [type, unit] : one.value_units) {
+    const auto place = static_cast<std::size_t>(type);
+    const std::string& first = all.value_units.try_emplace(numbers[place], unit).first->second;
+    if (need_converting(first, unit))
+      throw bad_input("{} has values in {} here, and in {} in an earlier file",
+                      one.type_names[place], excerpt(unit), excerpt(first));
+  }
+  for (Observation& observation : one.observations) {
+    if (!observation.is_identity())
+      observation.type = numbers[static_cast<std::size_t>(observation.type)];
+  }
+  one.move_to(all.axis);
+}
+
+bool any_is_on_a_level(const ObservationSequence& one, Communicator& comm) {
+  comm.check_in();
+  return comm.any(std::ranges::any_of(one.observations, [](const Observation& observation) {
+    return observation.location.vertical == Vertical::level;
+  }));
+}
+
+/// Each rank gets its share of consecutive ones.
+std::vector<Observation> in_shares(std::span<const InPlace> held, std::size_t total,
+                                   Communicator& comm) {
+  comm.check_in();
+  const Range mine = share(total, comm.size(), comm.rank());
+  const Delivery delivery(
+      held.size(), [&](std::size_t k) { return part_with(held[k].place, total, comm.size()); },
+      comm);
+  std::vector<Observation> observations(mine.size());
+  for (const InPlace& one : delivery.send([&](std::size_t k) { return held[k]; }))
+    observations[one.place - mine.begin] = one.observation;
+  return observations;
+}
+
+}  // namespace
+
+ObservationSequence read_share(std::span<const std::filesystem::path> paths, DateOrder order,
+                               Communicator& comm) {
+  if (paths.size() == 1) return read_share(format_to_read(paths[0]), paths[0], order, comm);
+  ObservationSequence all;
+  std::vector<InPlace> held;
+  std::size_t total = 0;
+  bool has_levels = false;
+  for (const std::filesystem::path& path : paths) {
+    ObservationSequence one = read_share(format_to_read(path), path, order, comm);
+    all.warnings = concatenate(all.warnings, one.warnings);
+    if (any_is_on_a_level(one, comm)) {
+      if (std::exchange(has_levels, true) && one.counts_levels != all.counts_levels)
+        throw bad_input(
+            "{}: an obs_seq counts model levels and other files give their coordinate, "
+            "so convert the files that have levels to one format",
+            path.string());
+      all.counts_levels = one.counts_levels;
+    }
+    const std::vector<std::size_t> counts = comm.counts_of(one.observations.size());
+    if (std::reduce(counts.begin(), counts.end()) == 0) continue;
+    if (total == 0)
+      std::tie(all.geometry, all.has_values, all.axis) =
+          std::tie(one.geometry, one.has_values, one.axis);
+    try {
+      adopt(one, all);
+    } catch (const Error& error) {
+      throw bad_input("{}: {}", path.string(), error.what());
+    }
+    std::size_t place = std::reduce(counts.data(), counts.data() + comm.rank(), total);
+    for (const Observation& observation : one.observations) held.push_back({place++, observation});
+    total = std::reduce(counts.begin(), counts.end(), total);
+  }
+  all.observations = in_shares(held, total, comm);
+  return all;
+}
+
+}  // namespace volley
