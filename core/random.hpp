@@ -21,7 +21,8 @@ enum class Purpose : std::uint8_t {
   model_error = 9,
   prior_inflation = 10,
   posterior_inflation = 11,
-  gross_error = 12
+  gross_error = 12,
+  observation_rank = 13
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

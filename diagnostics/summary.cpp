@@ -72,6 +72,11 @@ Json json_of(const Skill& skill) {
            {"rmse", std::sqrt(bin.squared_errors / bin.count)}});
     }
   }
+  if (skill.observation_ranks) {
+    Json& histograms = json["observation_rank_histograms"] = Json::object();
+    for (const auto& [name, counts] : *skill.observation_ranks)
+      histograms[name] = std::vector<std::uint64_t>(counts.begin(), counts.end());
+  }
   json["observations_reaching_nothing"] = skill.reaching_nothing;
   for (const auto& [flag, count] : skill.flags) {
     json["observations"][std::to_string(static_cast<int>(flag))] = count;

@@ -22,8 +22,10 @@ struct Skill {
   std::vector<Named<Innovations>> innovations;  ///< By type.
   std::vector<Named<double>> statistics;        ///< Time means of the method's own.
   std::vector<Named<Reliability>> reliability;  ///< By variable, if there is a truth.
-  std::string divergence;                       ///< A warning, if the filter diverged.
-  std::uint64_t reaching_nothing = 0;           ///< Of the observations assimilated.
+  /// Histograms by type, for an external model.
+  std::optional<std::vector<Named<std::vector<double>>>> observation_ranks;
+  std::string divergence;              ///< A warning, if the filter diverged.
+  std::uint64_t reaching_nothing = 0;  ///< Of the observations assimilated.
   std::map<Flag, std::uint64_t> flags;
 };
 

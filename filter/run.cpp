@@ -6,6 +6,7 @@
 #include "filter/osse/truth.hpp"
 #include "filter/output/dart_output.hpp"
 #include "filter/output/probe.hpp"
+#include "filter/output/real_data_scorer.hpp"
 #include "filter/output/recorder.hpp"
 #include "filter/output/restart_output.hpp"
 #include "filter/output/scorer.hpp"
@@ -31,6 +32,7 @@ class Run {
         scorer_(experiment_),
         listeners_{&timer_, &scorer_} {
     if (probe_.is_active()) listeners_.push_back(&probe_);
+    if (experiment_.external() != nullptr) listeners_.push_back(&real_data_.emplace(experiment_));
     if (experiment_.truth) truth_.emplace(context);
     const std::vector<Observation> typical = observer_.typical();
     const Start start{
@@ -56,6 +58,7 @@ class Run {
 
     CycleReport report = scorer_.take_report();
     if (reference_) reference_->add_distances(report);
+    if (real_data_) real_data_->note(cycle, report);
     recorder_->record(cycle, report);
     if (options_.after_cycle)
       options_.after_cycle({cycle, report, distribution(), recorder_->scorecard().latest()});
@@ -67,6 +70,7 @@ class Run {
     observer_.checkpoint(archive);
     estimator_->checkpoint(archive);
     if (reference_) reference_->estimator().checkpoint(archive);
+    if (real_data_) real_data_->checkpoint(archive, distribution());
     probe_.checkpoint(archive);
     recorder_->checkpoint(archive);
   }
@@ -88,6 +92,7 @@ class Run {
     if (failure.empty() && folder_.exists && experiment_.output.obs_seq)
       write_dart_sequences(experiment_, folder_, comm_);
     summary.skill = recorder_->scorecard().skill();
+    if (real_data_) summary.skill.observation_ranks = real_data_->ranks().histograms();
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
     if (failure.empty() && experiment_.output.restart_files && options_.identity) {
@@ -125,7 +130,9 @@ class Run {
       StateFile{folder_.draft(name), title, schedule.axis, schedule.end()}.write(
           states, experiment_.space(), distribution());
     };
-    write("posterior.nc", "Posterior", estimator_->final_states());
+    States posterior = estimator_->final_states();
+    if (real_data_) real_data_->add_fields(posterior);
+    write("posterior.nc", "Posterior", posterior);
     if (truth_) write("truth.nc", "Truth", {.fields = {{Field(), truth_->on(distribution())}}});
   }
 
@@ -149,6 +156,7 @@ class Run {
   Observer observer_;
   StageTimer timer_;
   Scorer scorer_;
+  std::optional<RealDataScorer> real_data_;
   std::vector<Listener*> listeners_;
   std::optional<Truth> truth_;
   std::unique_ptr<Estimator> estimator_;

@@ -4,7 +4,7 @@ import re
 import sys
 from html import escape
 from pathlib import Path
-from typing import Iterator
+from typing import Iterator, Optional
 
 from parts import Part, Picture, Table
 from runs import parts_of_run
@@ -17,9 +17,9 @@ td, th { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd
 td:first-child, th:first-child { text-align: left } pre { background: #f5f5f5; padding: 1rem }"""
 
 
-def parts_in(folder: Path) -> Iterator[Part]:
+def parts_in(folder: Path, level: Optional[float]) -> Iterator[Part]:
     if (folder / "summary.json").exists():
-        yield from parts_of_run(folder)
+        yield from parts_of_run(folder, level)
     for name, parts in (("sweep.csv", parts_of_sweep), ("comparison.csv", parts_of_comparison),
                         ("benchmark.csv", parts_of_benchmark)):
         if (folder / name).exists():
@@ -42,11 +42,11 @@ def picture_html(picture: Picture, folder: Path) -> str:
     return f'<img alt="{escape(picture.caption)}" src="data:image/png;base64,{data}">'
 
 
-def write_page(folder: Path) -> None:
+def write_page(folder: Path, level: Optional[float]) -> None:
     title = escape(f"Volley: {folder.resolve().name}")
     lines = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
              f"<style>{STYLE}</style><h1>{title}</h1>"]
-    for part in parts_in(folder):
+    for part in parts_in(folder, level):
         lines.append(f"<h2>{escape(part.caption)}</h2>")
         lines.append(table_html(part) if isinstance(part, Table) else picture_html(part, folder))
     settings = folder / "experiment.yaml"
@@ -58,4 +58,4 @@ def write_page(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    write_page(Path(sys.argv[1]))
+    write_page(Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2] else None)

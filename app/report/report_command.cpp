@@ -51,11 +51,16 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
   if (!has_results)
     throw bad_input("{} holds no results of a run, sweep, comparison or benchmark",
                     folder.string());
+  const std::string level = arguments.text("level", "");
+  if (arguments.has("level") && !parse_number(level))
+    throw bad_input("--level: expected a number, but found {}", excerpt(level));
   const std::string python = find_python();
   const Scripts scripts;
   const fs::path log = scripts.folder / "log";
-  if (run_process({python, scripts.folder / "page.py", absolute(folder)}, "/dev/null", log) != 0) {
+  if (run_process({python, scripts.folder / "page.py", absolute(folder), level}, "/dev/null",
+                  log) != 0) {
     const std::string said(trim(read_text_file(log)));
+    if (said.starts_with("--level")) throw bad_input("{}", said);
     throw run_failed("the report failed: {}", said.substr(said.rfind('\n') + 1));
   }
   print("Report: " + (folder / "report.html").string() + "\n");
@@ -65,7 +70,10 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
 }  // namespace
 
 Command report_command() {
-  return {{"report", {"DIR"}, "Draw a run, sweep, comparison or benchmark as one HTML page", {}},
+  return {{"report",
+           {"DIR"},
+           "Draw a run, sweep, comparison or benchmark as one HTML page",
+           {{"level", "VALUE", "draw the maps on the level whose coordinate is nearest to this"}}},
           draw_report,
           false};
 }

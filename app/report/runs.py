@@ -1,40 +1,17 @@
 """The tables and pictures of one run."""
 import json
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, Optional
 
 import numpy as np
 from netCDF4 import Dataset
 
+from by_type import parts_by_type
+from fields import fields
 from parts import Part, Picture, Table, in_words, panels, shown
+from reading import time_axis, values, with_unit
 
-HOVMOLLER_TIMES = 150
 SERIES_POINTS = 250
-
-
-def values(file: Any, name: str) -> Any:
-    return np.ma.filled(file[name][:].astype(float), np.nan)
-
-
-def latest(file: Any, name: str) -> Any:
-    """As many of a field's last times as a picture shows."""
-    times = HOVMOLLER_TIMES if file[name].ndim == 2 else 1
-    return np.ma.filled(file[name][-times:].astype(float), np.nan)
-
-
-def with_unit(words: str, variable: Any) -> str:
-    unit = getattr(variable, "units", "1")
-    return words if unit == "1" else f"{words} ({unit})"
-
-
-def time_axis(file: Any, name: str) -> tuple[Any, str]:
-    times = values(file, name)
-    unit, since, _ = file[name].units.partition(" since ")
-    if since and unit == "seconds":
-        return (times - times[0]) / 86400, "time since the first analysis (day)"
-    if since:
-        return times - times[0], f"time since the first analysis ({unit})"
-    return times, with_unit("time", file[name])
 
 
 def tables(summary: dict[str, Any]) -> Iterator[Part]:
@@ -108,64 +85,6 @@ def reliability(summary: dict[str, Any], file: Any) -> Iterator[Part]:
     yield Picture("reliability", "Whether the forecast knows its own error", figure)
 
 
-def draw_field(figure: Any, axes: Any, file: Any, variable: Any, field: Any, title: str) -> None:
-    """A ring against time, or the last map of the sphere's middle level."""
-    style: dict[str, Any] = {"shading": "nearest", "rasterized": True}
-    if not title.endswith(("truth", "mean", "spread")):
-        reach = np.nanmax(np.abs(field if field.ndim == 2 else field[-1])) or 1
-        style.update(cmap="RdBu_r", vmin=-reach, vmax=reach)
-    units = {name: getattr(file[name], "units", "") for name in variable.dimensions[1:]}
-    if field.ndim == 2:
-        times, label = time_axis(file, variable.dimensions[0])
-        places = values(file, variable.dimensions[-1])
-        mesh = axes.pcolormesh(places, times[-len(field):], field, **style)
-        axes.set(xlabel="fraction of the ring", ylabel=label)
-    else:
-        names = list(units)
-        east, north = ([name for name in names if word in units[name].lower()] or [names[place]]
-                       for word, place in (("east", -1), ("north", -2)))
-        plane = np.moveaxis(field[-1], [names.index(north[0]), names.index(east[0])], [-2, -1])
-        mesh = axes.pcolormesh(values(file, east[0]), values(file, north[0]),
-                               plane[len(plane) // 2] if plane.ndim == 3 else plane, **style)
-        axes.set(xlabel="longitude (°E)", ylabel="latitude (°N)")
-    axes.set_title(title)
-    unit = getattr(variable, "units", "1")
-    figure.colorbar(mesh, ax=axes, label="" if unit == "1" else unit)
-
-
-def fields(folder: Path, file: Any, name: str) -> Iterator[Part]:
-    """From the fields of each time if there are any, and otherwise from the final state."""
-    shown_fields, stem = {}, f"{name}_analysis"
-    if "field_time" in file.variables:
-        truth = latest(file, f"{name}_truth") if f"{name}_truth" in file.variables else None
-    elif (folder / "posterior.nc").exists():
-        file, stem = Dataset(folder / "posterior.nc"), name
-        has_truth = (folder / "truth.nc").exists()
-        truth = values(Dataset(folder / "truth.nc"), name) if has_truth else None
-    else:
-        return
-    mean = latest(file, f"{stem}_mean")
-    shown_fields["mean" if truth is None else "truth"] = mean if truth is None else truth
-    if truth is not None:
-        shown_fields["error"] = mean - truth
-    if f"{stem}_sd" in file.variables and np.isfinite(latest(file, f"{stem}_sd")).any():
-        shown_fields["spread"] = latest(file, f"{stem}_sd")
-    if f"{name}_correlation_1" in file.variables:
-        shown_fields["correlation"] = latest(file, f"{name}_correlation_1")
-    columns = 2 if len(shown_fields) == 4 else len(shown_fields)
-    figure, axes = panels(len(shown_fields) // columns, columns,
-                          2.9 if mean.ndim == 2 else 0.6 + 4 / columns)
-    for panel, (title, field) in zip(axes.flat, shown_fields.items()):
-        if field.shape[0] == 1 and field.ndim == 2:
-            panel.plot(values(file, file[f"{stem}_mean"].dimensions[-1]), field[0])
-            panel.set(title=f"{name}: {title}", xlabel="fraction of the ring", ylabel=name)
-        else:
-            draw_field(figure, panel, file, file[f"{stem}_mean"], field, f"{name}: {title}")
-    which = "The analysis" if mean.ndim == 2 and len(mean) > 1 else "The last analysis"
-    level = ", on its middle level" if mean.ndim == 4 else ""
-    yield Picture(f"field_{name}", f"{which} of {name}{level}", figure)
-
-
 def observations(file: Any) -> Iterator[Part]:
     flags = values(file, "qc")
     if len(flags) == 0:
@@ -187,12 +106,12 @@ def observations(file: Any) -> Iterator[Part]:
     yield Picture("observations", "The observations by flag", figure)
 
 
-def parts_of_run(folder: Path) -> Iterator[Part]:
+def parts_of_run(folder: Path, level: Optional[float]) -> Iterator[Part]:
     summary = json.loads((folder / "summary.json").read_text())
     yield from tables(summary)
     diagnostics = Dataset(folder / "diagnostics.nc")
     yield from history(diagnostics, list(summary["scores"]))
     yield from reliability(summary, diagnostics)
-    for name in summary["scores"]:
-        yield from fields(folder, diagnostics, name)
+    yield from fields(folder, diagnostics, list(summary["scores"]), level)
     yield from observations(Dataset(folder / "observations.nc"))
+    yield from parts_by_type(folder, summary)

@@ -61,6 +61,12 @@ template <typename Tiled, typename Copy>
     const auto tile = tiled.tile(t);
     const std::span<const std::uint32_t> own = tile.slots.of(positions);
     auto* const rows = tile.row(members.begin);
+    // One member's rows lie too far apart for the processor to foresee.
+    if (constexpr std::size_t ahead = 4; members.size() == 1 && t + ahead < tiled.tile_count()) {
+      const auto later = tiled.tile(t + ahead);
+      for (std::size_t i = 0; i < later.lanes; i += lane_multiple)
+        __builtin_prefetch(later.row(members.begin) + i);
+    }
     for (std::size_t i = 0; i < own.size(); ++i) {
       const std::size_t place = own[i] - moving.begin;
       if (place >= moving.size()) continue;

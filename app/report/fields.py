@@ -1,0 +1,105 @@
+"""The pictures of a run's fields."""
+import sys
+from pathlib import Path
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+from netCDF4 import Dataset
+
+from maps import Chart
+from parts import Part, Picture, panels
+from reading import time_axis, values
+
+HOVMOLLER_TIMES = 150
+
+
+def stored_fields(folder: Path, diagnostics: Any, name: str) -> dict[str, Any]:
+    """By title: those of each time if there are any, and otherwise those of the final state."""
+    found = {}
+    if "field_time" in diagnostics.variables:
+        found = {title: diagnostics.variables.get(f"{name}_{suffix}") for title, suffix in (
+            ("mean", "analysis_mean"), ("forecast", "forecast_mean"), ("truth", "truth"),
+            ("spread", "analysis_sd"), ("inflation", "priorinf_mean"),
+            ("correlation", "correlation_1"))}
+    if (folder / "posterior.nc").exists():
+        final = Dataset(folder / "posterior.nc").variables
+        if not found or f"{name}_increment" in final:
+            found = {title: final.get(f"{name}_{suffix}") for title, suffix in (
+                ("mean", "mean"), ("spread", "sd"), ("increment", "increment"),
+                ("inflation", "priorinf_mean"), ("correlation", "correlation_1"))}
+            if (folder / "truth.nc").exists():
+                found["truth"] = Dataset(folder / "truth.nc")[name]
+    return {title: variable for title, variable in found.items() if variable is not None}
+
+
+def shown_fields(stored: dict[str, Any], read: Callable[[Any], Any]) -> dict[str, Any]:
+    mean = read(stored["mean"])
+    shown = {"mean": mean}
+    if "truth" in stored:
+        shown = {"truth": read(stored["truth"]), "error": mean - read(stored["truth"])}
+    for title in ("increment", "spread", "inflation", "correlation"):
+        if title in stored and np.isfinite(field := read(stored[title])).any():
+            shown[title] = field
+    return shown
+
+
+def style_of(title: str, field: Any) -> dict[str, Any]:
+    if title not in ("error", "increment", "correlation"):
+        return {"rasterized": True}
+    reach = np.abs(np.nan_to_num(field)).max() or 1
+    return {"rasterized": True, "cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+
+
+def picture_of(name: str, shown: dict[str, Any], unit: str, height: Callable[[int], float],
+               draw: Callable[..., Any]) -> Any:
+    columns = 2 if len(shown) == 4 else min(len(shown), 3)
+    figure, axes = panels(-(-len(shown) // columns), columns, height(columns))
+    for panel, (title, field) in zip(axes.flat, shown.items()):
+        drawn = draw(panel, field, **style_of(title, field))
+        panel.set_title(f"{name}: {title}")
+        if drawn is not None:
+            is_pure = unit == "1" or title in ("inflation", "correlation")
+            figure.colorbar(drawn, ax=panel, label="" if is_pure else unit, shrink=0.8)
+    for panel in axes.flat[len(shown):]:
+        panel.remove()
+    return figure
+
+
+def ring(name: str, stored: dict[str, Any]) -> Part:
+    """Against time, if there are several."""
+    mean = stored["mean"]
+    shown = shown_fields(stored, lambda one: np.ma.filled(one[-HOVMOLLER_TIMES:], np.nan))
+    places = values(mean.group(), mean.dimensions[-1])
+    times, label = time_axis(mean.group(), mean.dimensions[0])
+
+    def draw(axes: Any, field: Any, **style: Any) -> Any:
+        axes.set(xlabel="fraction of the ring", ylabel=label if len(field) > 1 else name)
+        if len(field) > 1:
+            return axes.pcolormesh(places, times[-len(field):], field, shading="nearest", **style)
+        axes.plot(places, field[0])
+        return None
+
+    figure = picture_of(name, shown, getattr(mean, "units", "1"), lambda _: 2.9, draw)
+    return Picture(f"field_{name}",
+                   f"The {'' if len(times) > 1 else 'last '}analysis of {name}", figure)
+
+
+def sphere(name: str, stored: dict[str, Any], chart: Chart, level: Optional[float]) -> Part:
+    place, words = chart.level_near(level)
+    shown = shown_fields(stored, lambda one: chart.plane(one, place))
+    figure = picture_of(name, shown, getattr(stored["mean"], "units", "1"),
+                        lambda columns: 0.9 + 4.5 / columns, chart.draw)
+    return Picture(f"field_{name}", f"The last analysis of {name}{words}", figure)
+
+
+def fields(folder: Path, diagnostics: Any, names: list[str],
+           level: Optional[float]) -> Iterator[Part]:
+    stored = {name: found for name in names if (found := stored_fields(folder, diagnostics, name))}
+    charts = {name: Chart(found["mean"].group(), found["mean"]) for name, found in stored.items()
+              if found["mean"].ndim > 2 or "coordinates" in found["mean"].ncattrs()}
+    if level is not None and not any(chart.has_level(level) for chart in charts.values()):
+        spans = {f"{chart.levels.name} runs from {chart.levels[0]:g} to {chart.levels[-1]:g}"
+                 for chart in charts.values() if chart.levels is not None}
+        sys.exit("; ".join([f"--level: no variable has a level at {level:g}", *sorted(spans)]))
+    for name, found in stored.items():
+        yield sphere(name, found, charts[name], level) if name in charts else ring(name, found)

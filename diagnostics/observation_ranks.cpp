@@ -1,0 +1,40 @@
+#include "diagnostics/observation_ranks.hpp"
+
+#include "core/random.hpp"
+
+namespace volley {
+
+void ObservationRanks::add(const ObservationSpace& observations) {
+  const Random random(seed_, Purpose::observation_rank, observations.time());
+  std::vector<double> counts(counts_.size());
+  std::vector<double> noise(members_);
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    const Observation& one = observations[k];
+    if (one.is_identity() || observations.diagnostics().flags[k] > Flag::evaluated) continue;
+    random.normal(observations.numbers()[k], noise);
+    const std::span<const double> priors = observations.member_values()[k];
+    const double error = std::sqrt(one.error_variance);
+    std::size_t below = 0;
+    for (std::size_t m = 0; m < members_; ++m)
+      below += priors[m] + error * noise[m] < one.value ? 1U : 0U;
+    ++counts[static_cast<std::size_t>(one.type) * (members_ + 1) + below];
+  }
+  observations.comm().add_exactly(counts);
+  std::ranges::transform(counts_, counts, counts_.begin(), std::plus());
+}
+
+void ObservationRanks::checkpoint(Archive& archive) {
+  if (!archive.is_restoring() || archive.has("observation_ranks"))
+    archive.entry("observation_ranks", counts_);
+}
+
+std::vector<Named<std::vector<double>>> ObservationRanks::histograms() const {
+  std::vector<Named<std::vector<double>>> found;
+  for (std::size_t t = 0; t < types_.size(); ++t) {
+    const auto own = Range{t * (members_ + 1), (t + 1) * (members_ + 1)}.of(counts_);
+    if (std::ranges::max(own) > 0) found.push_back({types_[t].name, {own.begin(), own.end()}});
+  }
+  return found;
+}
+
+}  // namespace volley

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "io/archive.hpp"
+#include "obs_operators/observation_space.hpp"
+
+namespace volley {
+
+/// Rank histograms that need no truth: of each observed value among the members' priors, each of
+/// which has had a draw of the observation's error added (Anderson 1996; Hamill 2001).
+class ObservationRanks {
+ public:
+  ObservationRanks(std::span<const ObservationType> types, std::size_t members, std::uint64_t seed)
+      : types_(types), members_(members), seed_(seed), counts_(types.size() * (members + 1)) {}
+
+  /// Counts those that are assimilated or evaluated, once they have been checked. Collective.
+  void add(const ObservationSpace& observations);
+  void checkpoint(Archive& archive);
+
+  /// For each type that has any.
+  [[nodiscard]] std::vector<Named<std::vector<double>>> histograms() const;
+
+ private:
+  std::span<const ObservationType> types_;
+  std::size_t members_;
+  std::uint64_t seed_;
+  std::vector<double> counts_;  ///< By type and rank.
+};
+
+}  // namespace volley
