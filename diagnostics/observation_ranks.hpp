@@ -9,7 +9,7 @@
 namespace volley {
 
 /// Rank histograms that need no truth: of each observed value among the members' priors, each of
-/// which has had a draw of the observation's error added (Anderson 1996; Hamill 2001).
+/// which has had a draw of the observation's error added (Hamill 2001).
 class ObservationRanks {
  public:
   ObservationRanks(std::span<const ObservationType> types, std::size_t members, std::uint64_t seed)

@@ -34,7 +34,7 @@ inline constexpr std::array<FlagMeaning, 11> flag_meanings{{
     {Flag::evaluated_posterior_failed, "evaluated_posterior_failed",
      "evaluated, but the posterior operator failed"},
     {Flag::prior_failed, "prior_failed",
-     "not computable (off the grid, masked, or another vertical coordinate)"},
+     "not computable (off the grid, masked, beyond the levels, or another vertical coordinate)"},
     {Flag::type_not_in_use, "type_not_in_use", "of a type not in use"},
     {Flag::bad_input_flag, "bad_input_flag", "flagged as bad on input"},
     {Flag::outlier, "outlier", "rejected as outliers"},

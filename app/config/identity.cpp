@@ -26,7 +26,7 @@ Settings settings_in(const std::string& text, const std::string& name) {
     for (const Node& entry : section.children) {
       if (section.key == "cycles" && entry.key == "count") {
         settings.cycles = parse_integer(emit_line(entry)).value_or(0);
-      } else {
+      } else if (section.key != "model" || entry.key != "time_limit") {
         settings.but_for_length +=
             fmt::format("{}.{}: {}\n", section.key, entry.key, emit_line(entry));
       }

@@ -39,7 +39,7 @@ def shown_fields(stored: dict[str, Any], read: Callable[[Any], Any]) -> dict[str
         shown = {"truth": read(stored["truth"]), "error": mean - read(stored["truth"])}
     for title in ("increment", "spread", "inflation", "correlation"):
         if title in stored and np.isfinite(field := read(stored[title])).any():
-            shown[title] = field
+            shown[title] = np.where(np.isnan(mean), np.nan, field)
     return shown
 
 
@@ -52,7 +52,7 @@ def style_of(title: str, field: Any) -> dict[str, Any]:
 
 def picture_of(name: str, shown: dict[str, Any], unit: str, height: Callable[[int], float],
                draw: Callable[..., Any]) -> Any:
-    columns = 2 if len(shown) == 4 else min(len(shown), 3)
+    columns = min(len(shown), 2)
     figure, axes = panels(-(-len(shown) // columns), columns, height(columns))
     for panel, (title, field) in zip(axes.flat, shown.items()):
         drawn = draw(panel, field, **style_of(title, field))
@@ -88,7 +88,7 @@ def sphere(name: str, stored: dict[str, Any], chart: Chart, level: Optional[floa
     place, words = chart.level_near(level)
     shown = shown_fields(stored, lambda one: chart.plane(one, place))
     figure = picture_of(name, shown, getattr(stored["mean"], "units", "1"),
-                        lambda columns: 0.9 + 4.5 / columns, chart.draw)
+                        lambda columns: 0.8 + min(7 / columns * chart.shape(), 3.5), chart.draw)
     return Picture(f"field_{name}", f"The last analysis of {name}{words}", figure)
 
 

@@ -35,7 +35,7 @@ def in_one_piece(longitudes: Any) -> Any:
     """Cuts the globe in the widest gap between them, or else at Greenwich."""
     known = np.unique(np.round(longitudes[np.isfinite(longitudes)] % 360, 1))
     gaps = np.diff(known, append=known[0] + 360)
-    west = known[(gaps.argmax() + 1) % len(known)] - 0.1 if gaps.max() > 30 else 0
+    west = known[(gaps.argmax() + 1) % len(known)] - 0.1 if gaps.max() > 90 else 0
     west -= 360 * (west > 180)
     return (longitudes - west) % 360 + west
 
@@ -87,6 +87,10 @@ class Chart:
             self.kept = np.random.default_rng(0).permutation(placed)[:MOST_POINTS]
             self.east, self.north = in_one_piece(self.east[self.kept]), self.north[self.kept]
             self.mesh = triangles(self.east, self.north)
+
+    def shape(self) -> float:
+        """Roughly its height over its width."""
+        return float(np.ptp(self.north) / (np.ptp(self.east) or 1))
 
     def has_level(self, value: float) -> bool:
         return self.levels is not None and min(self.levels[:]) <= value <= max(self.levels[:])

@@ -7,7 +7,7 @@ namespace volley {
 double sea_pressure(double depth);
 
 /// The temperature in °C that water has at a pressure in dbar, given its potential temperature and
-/// its practical salinity (Bryden 1973; Fofonoff and Millard 1983). NaN for a temperature that no
+/// its practical salinity (Fofonoff and Millard 1983). NaN for a temperature that no
 /// sea has, such as one in kelvins.
 double in_situ_temperature(double potential, double salinity, double pressure);
 
