@@ -124,8 +124,11 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   const StateSpace& space = experiment.space();
   ObservingSystem system;
   system.files = observations.files("file");
-  if (std::set(system.files.begin(), system.files.end()).size() < system.files.size())
-    throw observations.error("file", "a file is listed twice");
+  std::set<std::filesystem::path> seen;
+  for (const std::filesystem::path& path : system.files) {
+    if (!seen.insert(canonical(path)).second)
+      throw observations.error("file", path.string() + " is listed twice");
+  }
   observations.unused_because("since the file is no table", "date_order");
   if (std::ranges::any_of(system.files,
                           [](const auto& path) { return format_to_read(path).takes_date_order; }))

@@ -36,7 +36,7 @@ TEST_CASE(
 TEST_CASE("every shipped experiment is valid, with no warning") {
   const Workspace here;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(source("experiments"))) {
-    if (entry.is_directory()) continue;
+    if (entry.path().extension() != ".yaml") continue;
     const Outcome outcome = here.volley("check " + entry.path().string());
     CHECK(outcome.out == Has{"is valid"});
     CHECK((outcome.err.empty() || outcome.err == Has{"and this machine has"}));

@@ -66,7 +66,7 @@ TEST_CASE("anyone's ensemble is analysed on its own grid, from one file or many"
   CHECK(here.volley("check e.yaml").err == Has{"SST: 1 have pressures and 't' has no levels"});
 }
 
-TEST_CASE("a file that does not describe a grid is refused with the reason") {
+TEST_CASE("a ring is a grid too, and a variable that is absent is refused with a suggestion") {
   const std::string ring = source("tests/data/dart/ring_global/prior.nc");
   const auto complaint_for = [&](const std::string& variable) {
     return error_of([&] {
@@ -74,7 +74,7 @@ TEST_CASE("a file that does not describe a grid is refused with the reason") {
           "model: {{name: external, variables: [{}]}}\nensemble: {{file: {}}}", variable, ring));
     });
   };
-  CHECK(complaint_for("state") == Has{"degrees_east"});
+  CHECK(complaint_for("state") == "no error");
   CHECK(complaint_for("stat") == Has{"did you mean 'state'?"});
 }
 

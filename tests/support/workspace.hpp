@@ -14,6 +14,9 @@ std::string source(const std::string& path);
 /// The command that starts MPI programs.
 std::string launcher();
 
+/// The command for a Python that has NumPy and netCDF4. Debian's packages are for its own.
+inline constexpr const char* python = "${VOLLEY_PYTHON:-/usr/bin/python3} -B";
+
 struct Outcome {
   int status;
   std::string out;
