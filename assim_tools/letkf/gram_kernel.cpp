@@ -11,15 +11,6 @@
 
 #include "localization/taper-inl.hpp"
 
-#ifndef VOLLEY_GRAM_CONSTANTS
-#define VOLLEY_GRAM_CONSTANTS
-namespace volley {
-/// So many vectors of sums stay in registers.
-constexpr std::size_t slice_entries = 12;
-constexpr std::size_t most_places_together = 64;
-}  // namespace volley
-#endif
-
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {

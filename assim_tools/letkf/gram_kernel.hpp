@@ -10,6 +10,11 @@
 
 namespace volley {
 
+/// The Gram kernel takes at most so many places at a time.
+inline constexpr std::size_t most_places_together = 64;
+/// So many of its vectors of sums stay in registers.
+inline constexpr std::size_t slice_entries = 12;
+
 /// Observations in units of their error's standard deviation. Each is a row of its anomalies,
 /// padded with zeros to `length`, and then its innovation.
 struct ScaledObservations {

@@ -101,7 +101,6 @@ class LocalAnalysis {
 
 /// Runs of tiles with about as many sites as the Gram kernel takes at a time.
 std::vector<Range> blocks_of(std::span<const Box> boxes, const Layout& layout) {
-  constexpr std::size_t most_sites = 64;
   std::vector<Range> blocks;
   std::size_t sites = 0;
   for (std::size_t t = 0; t < boxes.size(); ++t) {
@@ -109,7 +108,7 @@ std::vector<Range> blocks_of(std::span<const Box> boxes, const Layout& layout) {
     const std::size_t more = !boxes[t].is_point() ? layout.tiles()[t].slots.size()
                              : is_same_site       ? 0
                                                   : 1;
-    if (t == 0 || sites + more > most_sites) {
+    if (t == 0 || sites + more > most_places_together) {
       blocks.push_back({t, t});
       sites = 0;
     }

@@ -30,7 +30,7 @@ HWY_INLINE void multiply_block(std::size_t terms, Strided<const double> left,
       sums[s] = fma(splat(left.values[s / Width * left.row_stride]),
                     load(right.values + s % Width * vec_lanes), sums[s]);
     }
-    left.values += left.column_stride;
+    ++left.values;
     right.values += right.row_stride;
   }
   VOLLEY_UNROLL
@@ -60,7 +60,7 @@ void multiply(const MatrixProduct::Shape& shape, const Strided<const double>& le
   for (std::size_t i = 0, blocks = divide_up(shape.rows, most_rows); blocks > 0; --blocks) {
     const std::size_t rows = divide_up(shape.rows - i, blocks);
     multiply_rows({rows, shape.terms, shape.columns},
-                  {left.values + i * left.row_stride, left.row_stride, left.column_stride}, right,
+                  {left.values + i * left.row_stride, left.row_stride}, right,
                   {product.values + i * product.row_stride, product.row_stride});
     i += rows;
   }

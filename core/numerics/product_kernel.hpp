@@ -6,12 +6,11 @@
 
 namespace volley {
 
-/// A matrix in storage that something else owns.
+/// A matrix, row after row, in storage that something else owns.
 template <typename T>
 struct Strided {
   T* values;
   std::size_t row_stride;
-  std::size_t column_stride = 1;
 };
 
 /// Multiplies small matrices. Each entry sums its terms in order, so that neither the vector width
@@ -26,7 +25,7 @@ class MatrixProduct {
 
   explicit MatrixProduct(Simd simd);
 
-  /// The columns of `right` and `product` must be adjacent, and be padded to a multiple of eight.
+  /// The rows of `right` and `product` must be padded to a multiple of eight.
   void operator()(const Shape& shape, const Strided<const double>& left,
                   const Strided<const double>& right, const Strided<double>& product) const {
     function_(shape, left, right, product);

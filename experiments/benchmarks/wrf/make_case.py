@@ -18,6 +18,7 @@ DATE = "2019-05-17_12:00:00"
 ETA = np.linspace(1, 0, LEVELS + 1) ** 1.3
 MIDDLE = (ETA[1:] + ETA[:-1]) / 2
 CONE = np.sin(np.radians(CENTRE[1]))
+STAGGERS = {"west_east_stag": "X", "south_north_stag": "Y", "bottom_top_stag": "Z"}
 TYPES = {"TEMPERATURE": 1.0, "U_WIND_COMPONENT": 4.0, "V_WIND_COMPONENT": 4.0,
          "SPECIFIC_HUMIDITY": 1e-6}  # With their error variances.
 
@@ -138,7 +139,9 @@ def write_member(path: Path, fields: Fields) -> None:
             if name in units:
                 file.createVariable(name, "f4", dimensions).units = units[name]
             else:
-                file.createVariable(name, "f4", ("Time", *dimensions))
+                stagger = "".join(STAGGERS.get(dimension, "") for dimension in dimensions)
+                file.createVariable(name, "f4", ("Time", *dimensions)).setncatts(
+                    {"stagger": stagger, "units": "", "description": name, "coordinates": ""})
         file["Times"][0] = np.array(list(DATE), "S1")
         for name, (_, values) in fields.items():
             file[name][:] = values if name in units else values[None]

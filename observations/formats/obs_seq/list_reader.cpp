@@ -24,7 +24,7 @@ bool begins_with(std::string_view text, std::string_view prefix) {
 }
 
 bool same_letters(std::string_view a, std::string_view b) {
-  return begins_with(a, b) || (a.size() == b.size() && lower_case(a) == lower_case(b));
+  return a.size() == b.size() && (begins_with(a, b) || lower_case(a) == lower_case(b));
 }
 
 /// Fortran may write an exponent with D, or, if it has three digits, with no letter at all.
