@@ -100,6 +100,12 @@ std::string format_date(const Date& date) {
                      seconds / 3600, seconds / 60 % 60, seconds % 60);
 }
 
+std::string describe(Time time, const TimeAxis& axis) {
+  return axis.has_dates() && looks_like_a_date(time)
+             ? format_date(axis.date_at(time))
+             : fmt::format("day {:.10g}", static_cast<double>(time.count()) / 86400);
+}
+
 bool looks_like_a_date(Time time) {
   return time >= count_of({1700, 1, 1}) && time < count_of({10000, 1, 1});
 }

@@ -37,6 +37,9 @@ Date date_of(Time time, Calendar calendar = Calendar::gregorian);
 /// "2003-01-31T06:00:00Z"
 std::string format_date(const Date& date);
 
+/// That for a time on an axis with dates, and otherwise such as "day 1.5".
+std::string describe(Time time, const TimeAxis& axis);
+
 /// An obs_seq does not say whether it has a calendar. Times from 1700 to 9999 are taken to.
 bool looks_like_a_date(Time time);
 

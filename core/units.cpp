@@ -103,10 +103,7 @@ std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
           ut_free};
 }
 
-struct Conversion {
-  double scale;
-  double offset;
-};
+}  // namespace
 
 std::optional<Conversion> conversion(std::string_view from, std::string_view to) {
   const Quiet quiet;
@@ -123,8 +120,6 @@ std::optional<Conversion> conversion(std::string_view from, std::string_view to)
              ? std::optional<Conversion>({scale, offset})
              : std::nullopt;
 }
-
-}  // namespace
 
 UnitFactors bandwidth_units() {
   return {{"B/s", 1},        {"kB/s", 1e3},       {"MB/s", 1e6},

@@ -16,6 +16,14 @@ enum class Measure : std::uint8_t { time, length, pressure, speed, angle };
 /// something else. Degrees west and south are negative. Months and years have no fixed size.
 std::optional<double> size_of_unit(std::string_view unit, Measure measure);
 
+/// A number in one unit, times the scale, plus the offset, gives it in the other.
+struct Conversion {
+  double scale;
+  double offset;
+};
+/// Nothing unless both are understood, and measure the same thing.
+std::optional<Conversion> conversion(std::string_view from, std::string_view to);
+
 /// Whether both are understood and measure the same thing, but a number means something else in
 /// each.
 bool need_converting(std::string_view from, std::string_view to);

@@ -24,6 +24,14 @@ std::string last_line_of(const fs::path& log) {
   return last;
 }
 
+/// The program may write to a link's target again, and a checkpoint would then change with it.
+void own_outright(const fs::path& file) {
+  if (!is_regular_file(file) || (!is_symlink(file) && hard_link_count(file) == 1)) return;
+  const fs::path copy = file.string() + ".copy";
+  copy_file(file, copy, fs::copy_options::overwrite_existing);
+  rename(copy, file);
+}
+
 /// A file is never changed after its forecast, so a second name for it is as good as a copy.
 void link_files(const std::vector<fs::path>& files, const fs::path& folder) {
   for (const fs::path& file : files) {
@@ -68,6 +76,7 @@ void RestartRun::advance(const Cycle& cycle, std::size_t member, const fs::path&
   try {
     experiment.program()->run({file, is_truth_ ? 0 : member + 1, cycle.start, cycle.time},
                               experiment.schedule.axis, log, context_.is_interrupted);
+    own_outright(file);
     blame = "the program left a damaged file: ";
     StoredEnsemble({file}, experiment.space(), StoredEnsemble::Times::ignored)
         .check(0, experiment.space());

@@ -33,9 +33,11 @@ class WorkFolder {
 class RestartRun {
  public:
   /// Of the first `members` of `start`.
-  RestartRun(const Context& context, const StoredEnsemble& start, std::size_t members,
-             bool is_truth)
-      : context_(context), files_(start), members_(members), is_truth_(is_truth) {}
+  RestartRun(Context context, StoredEnsemble start, std::size_t members, bool is_truth)
+      : context_(std::move(context)),
+        files_(std::move(start)),
+        members_(members),
+        is_truth_(is_truth) {}
 
   /// As they now are.
   [[nodiscard]] const StoredEnsemble& files() const { return files_; }

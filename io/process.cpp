@@ -85,7 +85,8 @@ Ending run_apart(Names words, const std::filesystem::path& folder, const std::fi
   Names environment = environment_without_launcher();
   const pid_t child = spawn(words, log, log, pointers_to(environment).data(), folder);
   if (child == 0)
-    throw run_failed("cannot start {}: {}", words[0], std::generic_category().message(errno));
+    throw run_failed("cannot start {}: {}; a script must begin with #! and have Unix line ends",
+                     words[0], std::generic_category().message(errno));
   int status = 0;
   for (std::chrono::microseconds pause(200); waitpid(child, &status, WNOHANG) == 0;) {
     if (must_stop()) {

@@ -20,7 +20,7 @@ struct Ending {
 };
 
 /// Runs a program in a folder, with no shell, as if no MPI launcher had started this one. If
-/// `must_stop` says so meanwhile, it is killed, with all that it has started. Throws if it cannot
+/// `must_stop` says so meanwhile, it is killed, with its process group. Throws if it cannot
 /// be started.
 Ending run_apart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
                  const std::function<bool()>& must_stop);

@@ -105,8 +105,8 @@ int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
   if (arguments.has("date-order") && !format.takes_date_order)
     throw bad_input("--date-order: it is for tables, and {} is none", arguments.operand(1));
   ObservationSequence sequence =
-      format.read(arguments.operand(1), converts ? Detail::all : Detail::essentials,
-                  date_order_named(arguments.text("date-order", "auto")));
+      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials,
+                            date_order_named(arguments.text("date-order", "auto")));
   print_warnings(sequence.warnings);
   if (converts) {
     convert(std::move(sequence), arguments);

@@ -110,7 +110,7 @@ Names warnings_for_a_study(const Experiment& experiment) {
       output.checksums) {
     warnings.emplace_back("output: has no effect, since only 'run' writes those files");
   }
-  if (output.checkpoint_cycles > 0)
+  if (output.checkpoint_cycles > (experiment.program() != nullptr ? 1 : 0))
     warnings.emplace_back("checkpoint: has no effect, since only 'run' can resume");
   return warnings;
 }

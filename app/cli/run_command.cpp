@@ -3,6 +3,8 @@
 #include "app/cli/preparation.hpp"
 #include "app/cli/resumption.hpp"
 #include "app/config/identity.hpp"
+#include "core/calendar.hpp"
+#include "io/ensembles/restart_files.hpp"
 
 namespace volley {
 namespace {
@@ -10,6 +12,20 @@ namespace {
 void announce_resumption(std::size_t done) {
   print(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
                  : "There is no checkpoint, so the run starts afresh\n");
+}
+
+/// Volley keeps the time itself, so an outside program need not have put it in its files.
+void warn_of_stale_times(const Experiment& experiment, const std::filesystem::path& folder) {
+  const StoredEnsemble last(restart_paths(*experiment.ensemble.file, 1, folder),
+                            experiment.space());
+  const Schedule& schedule = experiment.schedule;
+  if (!last.has_time() || last.time() != experiment.ensemble.file->time() ||
+      last.time() == schedule.end())
+    return;
+  print_warnings(
+      {fmt::format("the restart files still have their first time, and not {}; to go on, add "
+                   "--resume with a larger cycles.count",
+                   describe(schedule.end(), schedule.axis))});
 }
 
 void conclude(const Summary& summary, const Experiment& experiment,
@@ -22,6 +38,8 @@ void conclude(const Summary& summary, const Experiment& experiment,
       print_warnings({fmt::format(
           "{} values in the restart files were clamped to their variables' ranges", value)});
   }
+  if (experiment.program() != nullptr && experiment.output.restart_files)
+    warn_of_stale_times(experiment, folder / "restart");
   print(report(summary) + "Results: " + folder.string() + "\n");
   if (experiment.output.restart_files)
     print("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");

@@ -132,6 +132,14 @@ void warn_of_vertical_misfits(const Section& observations, const ObservingSystem
     const Vertical given = vertical_kinds[i % kinds];
     const Variable& variable = *type.variable;
     const Vertical own = variable.grid->vertical().kind;
+    if (type.is_a_quantity) {
+      observations.section("types").warn(
+          type.name,
+          fmt::format(
+              "{} have {}, at which the files do not give its quantity, so they are not used",
+              count, name_of(given)));
+      continue;
+    }
     if (!has_a_level(given) && variable.grid->thinned(variable.size()).size() == 1) continue;
     observations.section("types").warn(
         type.name,

@@ -22,8 +22,11 @@ Names names_listed_in(const std::filesystem::path& list) {
   Names names;
   std::istringstream lines(read_text_file(list));
   for (std::string line; std::getline(lines, line);) {
-    if (!trim(line).empty() && !trim(line).starts_with('#'))
-      names.push_back(absolute(list.parent_path() / trim(line)));
+    std::string_view name = trim(line);
+    if (name.empty() || name.starts_with('#')) continue;
+    if (name.size() > 2 && name.front() == name.back() && (name[0] == '"' || name[0] == '\''))
+      name = name.substr(1, name.size() - 2);
+    names.push_back(absolute(list.parent_path() / name));
   }
   if (names.empty()) throw bad_input("{} is no netCDF file, and lists none", list.string());
   return names;
@@ -83,7 +86,7 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
   }
   if (ensemble.has("file")) return {ensemble.file("file")};
   if (!ensemble.has("files")) return {};
-  const std::vector<std::filesystem::path> paths = ensemble.files("files");
+  std::vector<std::filesystem::path> paths = ensemble.files("files");
   if (paths.size() > 1 || is_binary(paths[0])) return paths;
   ensemble.replace("files", ensemble.blame("files", [&] { return names_listed_in(paths[0]); }));
   return ensemble.files("files");

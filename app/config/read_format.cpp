@@ -66,6 +66,7 @@ Format format_from(Node root, const std::filesystem::path& file, bool is_built_i
   const Section top(document);
   Format format;
   format.name = file.stem().string();
+  format.is_built_in = is_built_in;
   for (std::string sign : names_if_any(top, "recognised_by")) {
     std::ranges::replace(sign, '|', ' ');
     format.recognised_by.push_back(split_words(sign));
@@ -98,8 +99,8 @@ std::vector<Format> read_built_in_formats() {
   std::vector<Format> formats;
   for (const auto& [file, text] : built_in_formats)
     formats.push_back(format_from(parse_yaml(text, file), file, true));
-  std::ranges::stable_partition(formats,
-                                [](const Format& one) { return !one.recognised_by.empty(); });
+  std::stable_partition(formats.begin(), formats.end(),
+                        [](const Format& one) { return !one.recognised_by.empty(); });
   return formats;
 }
 

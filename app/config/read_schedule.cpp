@@ -1,4 +1,5 @@
 #include "app/config/sections.hpp"
+#include "core/calendar.hpp"
 
 namespace volley {
 namespace {
@@ -52,7 +53,8 @@ void warn_of_distant_times(const Section& observations, const ObservingSystem& s
       longest(system, comm, [&](const Observation& one) { return abs(one.time - start); });
   if (furthest <= std::chrono::days(1)) return;
   observations.warn("file", fmt::format("an external model takes all observations in one analysis, "
-                                        "but some are {:g} days from the ensemble's time",
+                                        "but some are {:g} days from the ensemble's time; see "
+                                        "observations.window and cycles.start",
                                         days(furthest)));
 }
 
@@ -70,9 +72,10 @@ std::int64_t cycles_needed(const Section& observations, const ObservingSystem& s
   constexpr std::int64_t longest_lead = 100000;
   if (count < 1 || schedule.nearest_cycle(first) > longest_lead) {
     throw observations.error(
-        "file",
-        fmt::format("its times are from day {:g} to day {:g}, but the ensemble's is day {:g}",
-                    days(first), days(last), days(schedule.start)));
+        "file", fmt::format("its times are from {} to {}, but the ensemble's is {}{}",
+                            describe(first, schedule.axis), describe(last, schedule.axis),
+                            describe(schedule.start, schedule.axis),
+                            system.window ? ", and none lies in an observations.window" : ""));
   }
   return count;
 }
@@ -84,11 +87,11 @@ void warn_of_times_outside(const Section& observations, const Experiment& experi
     return cycle < 0 || static_cast<std::size_t>(cycle) >= schedule.count;
   });
   if (outside == 0) return;
-  observations.warn("file",
-                    fmt::format("{} of its observations lie outside {}the run, which is from "
-                                "day {:g} to day {:g}",
-                                outside, experiment.observations.window ? "the windows of " : "",
-                                days(schedule.start), days(schedule.end())));
+  observations.warn(
+      "file", fmt::format("{} of its observations lie outside {}the run, which is from {} to {}",
+                          outside, experiment.observations.window ? "the windows of " : "",
+                          describe(schedule.start, schedule.axis),
+                          describe(schedule.end(), schedule.axis)));
 }
 
 void warn_of_second_analysis(const Section& observations, const Experiment& experiment,

@@ -19,6 +19,25 @@ std::shared_ptr<const Model> read_truth_model(const Section& top, const Registry
   return model;
 }
 
+StoredEnsemble read_truth_file(const Section& truth, const Experiment& experiment) {
+  const std::filesystem::path path = truth.file("file");
+  StoredEnsemble file =
+      truth.blame("file", [&] { return StoredEnsemble({path}, experiment.space()); });
+  for (const std::string& warning : file.warnings()) truth.warn("file", warning);
+  if (!file.time_problem().empty())
+    truth.warn("file", file.time_problem() + ", so its time is not checked");
+  if (file.members() > 1 && experiment.program() != nullptr)
+    throw truth.error("file", "model.advance needs a file with one member");
+  if (file.members() > 1)
+    truth.warn("file",
+               fmt::format("it has {} members, and the first is the truth", file.members()));
+  const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
+  if (members && members->paths().size() > 1 &&
+      std::ranges::any_of(members->paths(), [&](const auto& one) { return equivalent(one, path); }))
+    truth.warn("file", "it is one of ensemble.files too");
+  return file;
+}
+
 }  // namespace
 
 Keys truth_keys() {
@@ -52,22 +71,14 @@ std::optional<TruthSettings> read_truth(const Section& top, const Registry& regi
                          .file = std::nullopt};
   const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
   if (truth.has("file") || !experiment.model->can_advance()) {
-    const std::filesystem::path path = truth.file("file");
-    settings.file = truth.blame("file", [&] { return StoredEnsemble({path}, experiment.space()); });
-    for (const std::string& warning : settings.file->warnings()) truth.warn("file", warning);
-    if (!settings.file->time_problem().empty())
-      truth.warn("file", settings.file->time_problem() + ", so its time is not checked");
-    if (settings.file->members() > 1 && experiment.program() != nullptr)
-      throw truth.error("file", "model.advance needs a file with one member");
-    if (settings.file->members() > 1)
-      truth.warn("file", fmt::format("it has {} members, and the first is the truth",
-                                     settings.file->members()));
+    settings.file = read_truth_file(truth, experiment);
   } else if (members || (!simulated && experiment.observations.stored_count > 0)) {
     truth.warn("file", "none is given, so the truth starts afresh, unrelated to the stored data");
   }
   if (members && settings.file) {
     truth.unused_because("when both the truth and the ensemble come from files", "spin_up");
-    if (settings.file->has_time() && settings.file->time() != members->time()) {
+    if (settings.file->has_time() && settings.file->time() != members->time() &&
+        !top.section("cycles").has("start")) {
       throw truth.error("file",
                         fmt::format("its time is {} from the ensemble's",
                                     format_duration(abs(settings.file->time() - members->time()))));

@@ -34,6 +34,8 @@ def coastlines() -> list[Any]:
 def in_one_piece(longitudes: Any) -> Any:
     """Cuts the globe in the widest gap between them, or else at Greenwich."""
     known = np.unique(np.round(longitudes[np.isfinite(longitudes)] % 360, 1))
+    if len(known) == 0:
+        return longitudes
     gaps = np.diff(known, append=known[0] + 360)
     west = known[(gaps.argmax() + 1) % len(known)] - 0.1 if gaps.max() > 90 else 0
     west -= 360 * (west > 180)

@@ -8,6 +8,7 @@ from netCDF4 import Dataset
 
 from by_type import parts_by_type
 from fields import fields
+from maps import in_one_piece
 from parts import Part, Picture, Table, in_words, panels, shown
 from reading import time_axis, values, with_unit
 
@@ -93,8 +94,8 @@ def observations(file: Any) -> Iterator[Part]:
     figure, axes = panels(1, 2, 3)
     on_ring = "location" in file.variables
     times, label = time_axis(file, "time")
-    x, y = (values(file, "location"), times) if on_ring else (values(file, "longitude") % 360,
-                                                              values(file, "latitude"))
+    x = values(file, "location") if on_ring else in_one_piece(values(file, "longitude"))
+    y = times if on_ring else values(file, "latitude")
     for number, flag in enumerate(np.unique(flags[flags >= 0])):
         chosen = np.flatnonzero(flags == flag)
         words = in_words(meanings[flag])

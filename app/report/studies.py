@@ -66,7 +66,8 @@ def parts_of_sweep(path: Path) -> Iterator[Part]:
     sheet = Sheet(path)
     for score in sheet.errors():
         draw = heat_map if len(sheet.keys()) > 1 else bars
-        yield Picture(f"sweep_{score}", f"The sweep's {score}", draw(sheet, score))
+        if np.isfinite(sheet.numbers(score)).any():
+            yield Picture(f"sweep_{score}", f"The sweep's {score}", draw(sheet, score))
     yield Table("The sweep. A margin is half of a 95% confidence interval", sheet.rows)
 
 

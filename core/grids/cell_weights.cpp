@@ -12,6 +12,10 @@ using Offset = TangentPlane::Offset;
 using Corners = std::array<Offset, 4>;
 using CornerWeights = std::array<double, 4>;
 
+double projection(const Point& a, const Point& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 double cross(Offset a, Offset b) { return a.east * b.north - a.north * b.east; }
 
 Offset blend(const Corners& corners, const CornerWeights& weights) {
@@ -59,12 +63,22 @@ TangentPlane::TangentPlane(const Location& where) {
   up_ = {y.cos * x.cos, y.cos * x.sin, y.sin};
 }
 
+Offset TangentPlane::components_of(const Point& vector) const {
+  return {projection(vector, east_), projection(vector, north_)};
+}
+
 Offset TangentPlane::offset_of(const Point& point) const {
-  const auto along = [&](const Point& axis) {
-    return point[0] * axis[0] + point[1] * axis[1] + point[2] * axis[2];
-  };
-  const double height = along(up_) > 0 ? along(up_) : missing;
-  return {along(east_) / height, along(north_) / height};
+  const double height = projection(point, up_) > 0 ? projection(point, up_) : missing;
+  const auto [east, north] = components_of(point);
+  return {east / height, north / height};
+}
+
+Point TangentPlane::direction(double angle) const {
+  const math::SineAndCosine turn = math::quick_sincos(angle);
+  Point vector{};
+  for (std::size_t axis = 0; axis < vector.size(); ++axis)
+    vector[axis] = turn.cos * east_[axis] + turn.sin * north_[axis];
+  return vector;
 }
 
 std::optional<CornerWeights> TangentPlane::weights_in(const Cell& cell,

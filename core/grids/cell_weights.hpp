@@ -20,6 +20,9 @@ class TangentPlane {
   [[nodiscard]] const Point& origin() const { return up_; }
   /// NaN for a point on the far side of the sphere.
   [[nodiscard]] Offset offset_of(const Point& point) const;
+  /// The unit vector at an angle from east, anticlockwise.
+  [[nodiscard]] Point direction(double angle) const;
+  [[nodiscard]] Offset components_of(const Point& vector) const;
 
   /// The weights of a cell's corners at the origin, or nothing if that is outside the cell. They
   /// are barycentric in a triangle and bilinear in a quadrilateral. An origin that is on an edge or

@@ -24,21 +24,6 @@ std::vector<Point> points_of(const Mesh::Nodes& nodes) {
   return points;
 }
 
-std::vector<Cell> sound_cells(std::vector<Cell> cells, const Mesh::Nodes& nodes,
-                              std::span<const Point> points) {
-  if (cells.empty())
-    cells = nodes.axes.size() == 2 ? quadrilaterals(points, nodes.axes[1].values.size())
-                                   : triangulate(points);
-  std::erase_if(cells, [&](const Cell& cell) {
-    return std::ranges::any_of(cell, [&](std::uint32_t c) { return std::isnan(points[c][0]); }) ||
-           diameter_of(cell, points) == 0;
-  });
-  if (cells.empty())
-    throw bad_input("the positions in '{}' and '{}' enclose no area", nodes.longitude.name,
-                    nodes.latitude.name);
-  return cells;
-}
-
 /// Half the cross product of the diagonals.
 double area_of(const Cell& cell, std::span<const Point> points) {
   Point a{};
@@ -49,6 +34,24 @@ double area_of(const Cell& cell, std::span<const Point> points) {
   }
   return chord({a[1] * b[2], a[2] * b[0], a[0] * b[1]}, {a[2] * b[1], a[0] * b[2], a[1] * b[0]}) /
          2;
+}
+
+std::vector<Cell> sound_cells(std::vector<Cell> cells, const Mesh::Nodes& nodes,
+                              std::span<const Point> points) {
+  if (cells.empty())
+    cells = nodes.axes.size() == 2 ? quadrilaterals(points, nodes.axes[1].values.size())
+                                   : triangulate(points);
+  std::erase_if(cells, [&](const Cell& cell) {
+    return std::ranges::any_of(cell, [&](std::uint32_t c) { return std::isnan(points[c][0]); }) ||
+           diameter_of(cell, points) == 0;
+  });
+  const auto has_area = [&](const Cell& cell) {
+    return area_of(cell, points) > 1e-9 * math::square(diameter_of(cell, points));
+  };
+  if (std::ranges::none_of(cells, has_area))
+    throw bad_input("the positions in '{}' and '{}' enclose no area", nodes.longitude.name,
+                    nodes.latitude.name);
+  return cells;
 }
 
 }  // namespace
@@ -80,17 +83,20 @@ Location Mesh::location(std::size_t point) const {
 }
 
 // The parabola through three points of the row gives its direction, at the ends too.
-double Mesh::angle_at(std::size_t point) const {
-  const std::size_t length = nodes_.axes.back().values.size();
+double Mesh::angle_at(std::size_t point, std::size_t axis) const {
+  const std::size_t length = nodes_.axes[axis].values.size();
   if (length < 3) return missing;
-  const std::size_t i = point % length;
+  std::size_t stride = 1;
+  while (++axis < nodes_.axes.size()) stride *= nodes_.axes[axis].values.size();
+  const std::size_t i = point / stride % length;
   const std::size_t middle = std::clamp<std::size_t>(i, 1, length - 2);
   const double x = static_cast<double>(i) - static_cast<double>(middle);
   const std::array slopes{x - 0.5, -2 * x, x + 0.5};
   const TangentPlane plane(location(point));
   TangentPlane::Offset along{0, 0};
   for (std::size_t s = 0; s < slopes.size(); ++s) {
-    const auto [east, north] = plane.offset_of(points_[point - i + middle - 1 + s]);
+    const auto [east, north] =
+        plane.offset_of(points_[point - i * stride + (middle - 1 + s) * stride]);
     along = {along.east + slopes[s] * east, along.north + slopes[s] * north};
   }
   return math::atan2(along.north, along.east);

@@ -24,8 +24,8 @@ class Mesh final : public Grid {
 
   [[nodiscard]] const Nodes& nodes() const { return nodes_; }
   [[nodiscard]] bool is_hole(std::size_t point) const { return std::isnan(points_[point][0]); }
-  /// The angle from east to the direction in which the last axis runs, anticlockwise.
-  [[nodiscard]] double angle_at(std::size_t point) const;
+  /// The angle from east to the direction in which an axis runs, anticlockwise.
+  [[nodiscard]] double angle_at(std::size_t point, std::size_t axis) const;
 
   [[nodiscard]] Geometry geometry() const override { return Geometry::sphere; }
   [[nodiscard]] std::size_t size() const override { return points_.size(); }

@@ -37,7 +37,20 @@ fs::path new_run_folder(const std::string& name) {
   return folder;
 }
 
+/// A run removes the checkpoints and the forecasts of the one before it.
+void protect_inputs_in_checkpoints(const OutputFolder::Request& request) {
+  for (const fs::path& input : request.inputs) {
+    std::error_code ignored;
+    const std::string within = fs::relative(input, request.path, ignored).string();
+    if ((within.starts_with("checkpoint-") || within.starts_with("forecasts-")) &&
+        within.find('/') != std::string::npos)
+      throw bad_input("--output: the run would remove the input {}; choose another folder",
+                      input.string());
+  }
+}
+
 void protect_contents(const OutputFolder::Request& request) {
+  protect_inputs_in_checkpoints(request);
   std::error_code ignored;
   const bool holds_a_run = fs::exists(request.path / "summary.json", ignored);
   for (const std::string& name : request.results) {

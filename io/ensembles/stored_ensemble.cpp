@@ -85,17 +85,17 @@ void check_units(const NetcdfFile& file, const Variable& variable, Attributes& f
 }
 
 /// Land becomes NaN.
-void check_values(const NetcdfFile& file, const Variable& variable, std::size_t member,
-                  std::size_t first, std::span<double> values) {
+void check_values(const NetcdfFile& file, const Variable& variable,
+                  std::optional<std::size_t> member, std::size_t first, std::span<double> values) {
   for (std::size_t point = first; point < first + values.size(); ++point) {
     double& value = values[point - first];
     if (variable.has_numbers_on_land && variable.masked(point)) value = missing;
     if (variable.masked(point) ? std::isnan(value) : std::isfinite(value)) continue;
-    throw bad_input("{}: '{}' is {} at point {} of member {}", file.path().string(), variable.name,
+    throw bad_input("{}: '{}' is {} at point {}{}", file.path().string(), variable.name,
                     variable.masked(point) ? "missing in member 1 but not"
                     : std::isnan(value)    ? "missing"
                                            : "infinite",
-                    point + 1, member + 1);
+                    point + 1, member ? fmt::format(" of member {}", *member + 1) : "");
   }
 }
 
@@ -201,7 +201,8 @@ void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
     const std::span<double> field = values.subspan(part.begin - first, part.size());
     read_points(*file_, variable.name, stored_.copies_[member], part.begin - variable.offset,
                 field);
-    check_values(*file_, variable, member, part.begin - variable.offset, field);
+    check_values(*file_, variable, stored_.members() > 1 ? std::optional(member) : std::nullopt,
+                 part.begin - variable.offset, field);
   }
 }
 

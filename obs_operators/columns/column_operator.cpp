@@ -4,9 +4,10 @@
 
 namespace volley {
 
-ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe,
+ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground,
                                std::shared_ptr<const ColumnOperator> near_ground)
     : recipe_(std::move(recipe)),
+      is_at_ground_(is_at_ground),
       near_ground_(std::move(near_ground)),
       finders_(recipe_.operands.size()) {
   Columns first;
@@ -27,6 +28,7 @@ ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe,
 
 bool ColumnOperator::takes(Vertical kind) const {
   if (near_ground_ && kind == Vertical::surface) return true;
+  if (!levels_) return is_at_ground_ || !has_a_level(kind);
   if (common_) return common_->takes(kind);
   return std::ranges::all_of(finders_, [&](const auto& one) { return !one || one->takes(kind); });
 }
@@ -45,6 +47,7 @@ void ColumnOperator::need(const Location& where, Sampler& sampler) const {
 void ColumnOperator::apply(const Location& where, Sampler& sampler,
                            std::span<double> values) const {
   if (passes_on(where)) return near_ground_->apply(where, sampler, values);
+  if (!levels_ && !takes(where.vertical)) return std::fill(values.begin(), values.end(), missing);
   if (common_) return across_first(where, sampler, values);
   std::vector<double> rows(finders_.size() * values.size());
   for (std::size_t i = 0; i < finders_.size(); ++i)
@@ -60,8 +63,7 @@ void ColumnOperator::across_first(const Location& where, Sampler& sampler,
   common_->find(where, std::nullopt, sampler, positions);
   const auto row_on = [&](std::size_t level, std::span<double> row) {
     for (std::size_t i = 0; i < finders_.size(); ++i) {
-      const ModelField& field = *recipe_.operands[i];
-      sampler.get(field, sampler.across(field, where), level, {&rows[i * row.size()], row.size()});
+      sampler.get(*recipe_.operands[i], where, level, {&rows[i * row.size()], row.size()});
     }
     recipe_.formula.evaluate(rows, row);
   };
@@ -73,7 +75,7 @@ void ColumnOperator::columns_first(std::size_t operand, const Location& where, S
                                    std::span<double> values) const {
   const ModelField& field = *recipe_.operands[operand];
   const std::span<const Term> corners = sampler.across(field, where);
-  if (!finders_[operand] || corners.empty()) return sampler.get(field, corners, 0, values);
+  if (!finders_[operand] || corners.empty()) return sampler.get(field, where, 0, values);
   std::vector<double> positions(values.size());
   std::vector<double> in_column(values.size());
   std::ranges::fill(values, 0.0);

@@ -10,8 +10,9 @@ namespace volley {
 /// own pressures or heights. It interpolates the fields of a formula, and applies that to them.
 class ColumnOperator {
  public:
+  /// One that `is_at_ground` takes observations at any height, though it has no levels.
   /// An observation at the surface goes to `near_ground` instead, if there is one.
-  ColumnOperator(const Atlas& atlas, Recipe recipe,
+  ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground = false,
                  std::shared_ptr<const ColumnOperator> near_ground = nullptr);
 
   /// Null if its fields have none.
@@ -33,6 +34,7 @@ class ColumnOperator {
 
   Recipe recipe_;
   Atlas::Levels levels_;
+  bool is_at_ground_;
   std::shared_ptr<const ColumnOperator> near_ground_;
   std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
   std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.

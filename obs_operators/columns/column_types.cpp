@@ -59,7 +59,11 @@ const Variable* variable_for(const Recipe& recipe, const Atlas::Levels& levels, 
 void observe_quantity(const std::string& name, const Atlas& atlas, const StateSpace& space,
                       ObservationType& type) {
   const Recipe recipe = atlas.quantity(name);
-  type.column = std::make_shared<ColumnOperator>(atlas, recipe, near_the_ground(name, atlas));
+  // Any other that has no levels may be a field near the ground, which is no use higher up.
+  const bool is_at_ground =
+      name.find("surface") != std::string::npos || name.ends_with("_2m") || name.ends_with("_10m");
+  type.column =
+      std::make_shared<ColumnOperator>(atlas, recipe, is_at_ground, near_the_ground(name, atlas));
   type.is_a_quantity = true;
   type.forward_operator = no_weights();
   type.variable = variable_for(recipe, type.column->levels(), atlas, space);

@@ -5,6 +5,7 @@
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
+#include "core/grids/cell_weights.hpp"
 
 namespace volley {
 namespace {
@@ -42,7 +43,7 @@ Sampler::Node& Sampler::node_of(const ModelField& field) {
   Node& node = entry->second;
   if (!is_new) return node;
   for (const FieldPtr& operand : field.operands) node.operands.push_back(&node_of(*operand));
-  node.places.resize(field.columns.plane ? field.columns.plane->size() : 0);
+  node.places.resize(field.columns.plane ? field.columns.plane->size() : 1);
   node.scratch.resize(field.operands.size() * members_);
   return node;
 }
@@ -65,7 +66,8 @@ void Sampler::need(const ModelField& field, const Location& where) {
 }
 
 void Sampler::need(Node& node, std::size_t column) {
-  if (node.places.empty() || node.places[column] != 0) return;
+  if (!node.field->columns.plane) column = 0;
+  if (node.places[column] != 0) return;
   node.needed.push_back(column);
   node.places[column] = static_cast<std::uint32_t>(node.needed.size());
   if (std::holds_alternative<ModelField::Shifted>(node.field->rule)) {
@@ -92,7 +94,7 @@ void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) 
     const std::filesystem::path& path = own_file.empty() ? files.path_of(m) : own_file;
     if (!file || file->path() != path) file.emplace(NetcdfFile::open(path));
     static_cast<void>(spatial_dimensions(*file, name));
-    if (slab_of(*file, name, 0).size() != columns.plane->size() * columns.depth())
+    if (slab_of(*file, name, 0).size() != node.places.size() * columns.depth())
       throw bad_input("{}: '{}' has another size than in the first member", path.string(), name);
     read_scattered(
         *file, name, own_file.empty() ? files.copy_of(m) : 0, points,
@@ -140,6 +142,27 @@ void Sampler::get(const ModelField& field, std::span<const Term> columns, std::s
     get(node, term.index, level, row_);
     add_scaled(term.weight, row_, values);
   }
+}
+
+// East turns from one point to the next, and near a pole it turns a long way.
+void Sampler::get(const ModelField& field, const Location& where, std::size_t level,
+                  std::span<double> values) {
+  const std::span<const Term> corners = across(field, where);
+  if (!field.is_direction || !field.columns.plane || corners.empty())
+    return get(field, corners, level, values);
+  const std::size_t count = field.is_fixed ? 1 : values.size();
+  std::vector<TangentPlane::Offset> sums(count, {0, 0});
+  const TangentPlane here(where);
+  for (const Term& corner : corners) {
+    const TangentPlane there(field.columns.plane->location(corner.index));
+    get(field, corner.index, level, values.first(count));
+    for (std::size_t m = 0; m < count; ++m) {
+      const auto [east, north] = here.components_of(there.direction(values[m]));
+      sums[m] = {sums[m].east + corner.weight * east, sums[m].north + corner.weight * north};
+    }
+  }
+  for (std::size_t m = 0; m < values.size(); ++m)
+    values[m] = m < count ? math::atan2(sums[m].north, sums[m].east) : values[0];
 }
 
 void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<double> values) {

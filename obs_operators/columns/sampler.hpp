@@ -40,6 +40,9 @@ class Sampler {
   /// The weighted sum of that over some columns. NaN if there are none.
   void get(const ModelField& field, std::span<const Term> columns, std::size_t level,
            std::span<double> values);
+  /// The field at a place. NaN off its grid.
+  void get(const ModelField& field, const Location& where, std::size_t level,
+           std::span<double> values);
 
  private:
   /// What it has of one field.

@@ -2,13 +2,14 @@
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
+#include "io/ensembles/stored_axes.hpp"
 
 namespace volley {
 namespace {
 
 double value_at(const ModelField* field, const Location& where, Sampler& sampler) {
   double value = missing;
-  if (field != nullptr) sampler.get(*field, sampler.across(*field, where), 0, {&value, 1});
+  if (field != nullptr) sampler.get(*field, where, 0, {&value, 1});
   return value;
 }
 
@@ -39,7 +40,11 @@ VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variabl
   Placing placing{atlas.columns_of(variable)};
   const auto& [plane, levels, stride] = placing.columns;
   if (ground_pressure_) placing.ground_pressure = shifted(ground_pressure_, plane);
-  if (!atlas.is_vertical(levels)) {
+  const bool is_in_soil = levels && basis_ == Vertical::pressure &&
+                          levels->scale.kind == Vertical::height &&
+                          attribute_of(levels->axis.attributes, "positive") == "down" &&
+                          !atlas.reach_the_surface(placing.columns);
+  if (!atlas.is_vertical(levels) || is_in_soil) {
     if (ground_) placing.at_points = shifted(ground_, plane);
     const std::map<std::string, double>& heights = atlas.format().heights_above_ground;
     if (basis_ == Vertical::height && heights.contains(variable.name))
@@ -114,7 +119,7 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
       2;
   double value = 0;
   const auto row_on = [&](std::size_t k, std::span<double> row) {
-    sampler.get(native, sampler.across(native, where), k, row);
+    sampler.get(native, where, k, row);
   };
   interpolate_levels({&level, 1}, native.columns.depth(), row_on, {&value, 1});
   return from_basis(value, ground_pressure);

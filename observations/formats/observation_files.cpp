@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "core/range.hpp"
+#include "observations/formats/precomputed_priors.hpp"
 
 namespace volley {
 
@@ -40,7 +41,10 @@ const ObservationFormat& format_to_read(const std::filesystem::path& path) {
 
 ObservationSequence read_observation_file(const std::filesystem::path& path, Detail detail,
                                           DateOrder order) {
-  return format_to_read(path).read(path, detail, order);
+  const ObservationFormat& format = format_to_read(path);
+  ObservationSequence sequence = format.read(path, detail, order);
+  if (detail == Detail::all) adopt_prior_columns(path, format, sequence);
+  return sequence;
 }
 
 ObservationSequence read_share(const ObservationFormat& format, const std::filesystem::path& path,

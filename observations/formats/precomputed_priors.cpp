@@ -1,7 +1,6 @@
 #include "observations/formats/precomputed_priors.hpp"
 
 #include <bit>
-#include <sstream>
 
 #include "io/text_file.hpp"
 #include "observations/formats/obs_seq/list_reader.hpp"
@@ -66,12 +65,18 @@ PriorsOf from_copies(const ObservationSequence& sequence) {
 PriorsOf from_table(const std::filesystem::path& path) {
   const auto table =
       std::make_shared<CsvFile>(observation_cells(read_text_file(path), path.string()));
+  if (table->find({"prior_0"}))
+    throw bad_input("{}: the columns of priors count from 1, not from prior_0", path.string());
   std::vector<std::size_t> columns;
   while (const auto column = table->find({prior_name(columns.size())})) columns.push_back(*column);
   return [table, columns](std::size_t k) {
     std::vector<double> priors;
-    for (const std::size_t c : columns)
-      priors.push_back(is_blank(table->text(k, c)) ? missing : table->number(k, c));
+    for (const std::size_t c : columns) {
+      const double prior = is_blank(table->text(k, c)) ? missing : table->number(k, c);
+      if (prior == -9999 || prior == -999)
+        throw table->error(k, c, "this looks like a mark; leave the cell of a missing prior empty");
+      priors.push_back(is_missing_mark(prior) ? missing : prior);
+    }
     return priors;
   };
 }
@@ -92,24 +97,39 @@ PriorsOf from_netcdf(const std::filesystem::path& path) {
 
 }  // namespace
 
+void adopt_prior_columns(const std::filesystem::path& path, const ObservationFormat& format,
+                         ObservationSequence& sequence) {
+  if (format.keeps_every_copy) return;
+  const PriorsOf in_columns = format.takes_date_order ? from_table(path) : from_netcdf(path);
+  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
+    const std::vector<double> priors = in_columns(k);
+    if (std::ranges::all_of(priors, [](double prior) { return std::isnan(prior); })) continue;
+    sequence.details.resize(sequence.observations.size());
+    std::string& lines = sequence.details[k].own_lines;
+    if (lines.find("external_FO") != std::string::npos) continue;
+    lines += fmt::format("{}external_FO {} {}\n", lines.empty() ? "" : "\n", priors.size(), k + 1);
+    for (const double prior : priors)
+      lines += fmt::format(" {}", std::isnan(prior) ? dart_missing : prior);
+  }
+}
+
 Rows read_precomputed_priors(std::span<const std::filesystem::path> paths, DateOrder order,
                              Range mine, std::size_t members,
                              const std::function<bool(std::size_t row)>& is_wanted) {
   Rows rows(mine.size(), members);
   std::size_t first = 0;
   for (const std::filesystem::path& path : paths) {
-    const ObservationFormat& format = format_to_read(path);
-    const ObservationSequence sequence = format.read(path, Detail::all, order);
-    const PriorsOf in_columns = format.keeps_every_copy   ? from_copies(sequence)
-                                : format.takes_date_order ? from_table(path)
-                                                          : from_netcdf(path);
+    const ObservationSequence sequence = read_observation_file(path, Detail::all, order);
+    const PriorsOf in_copies = from_copies(sequence);
     const Range part = overlap(mine, {first, first + sequence.observations.size()});
     for (std::size_t place = part.begin; place < part.end; ++place) {
       if (!is_wanted(place - mine.begin)) continue;
       const std::size_t k = place - first;
       std::vector<double> priors =
           from_own_lines(k < sequence.details.size() ? sequence.details[k].own_lines : "");
-      if (priors.empty()) priors = in_columns(k);
+      if (priors.empty()) priors = in_copies(k);
+      if (priors.empty() && !sequence.counts_levels && !sequence.details.empty())
+        priors.assign(members, missing);
       if (priors.size() < members)
         throw bad_input(
             "{}: observation {} has {} for {} members; they go in an external_FO record, "

@@ -3,11 +3,16 @@
 #include <filesystem>
 #include <functional>
 
-#include "core/date_text.hpp"
 #include "core/parallel/rows.hpp"
 #include "core/range.hpp"
+#include "observations/formats/observation_files.hpp"
 
 namespace volley {
+
+/// Gives each observation of a table or a netCDF file the external_FO record that its columns
+/// `prior_1`, `prior_2` and so on stand for, so that every format keeps them.
+void adopt_prior_columns(const std::filesystem::path& path, const ObservationFormat& format,
+                         ObservationSequence& sequence);
 
 /// The priors that another program has computed for the first `members`, with a row for each
 /// observation in `mine`. Those are counted through all the files. A missing prior is NaN. It

@@ -96,7 +96,7 @@ TEST_CASE("a regional grid ends at its edges and its holes, and a point reads it
       {static_cast<float>(mesh.location(10).x), static_cast<float>(mesh.location(10).y)}, terms);
   REQUIRE(terms.size() == 1);
   CHECK(terms[0].index == 10);
-  CHECK(mesh.angle_at(8) == near(std::atan2(1, std::cos(39 * radians_per_degree)), 1e-3));
+  CHECK(mesh.angle_at(8, 1) == near(std::atan2(1, std::cos(39 * radians_per_degree)), 1e-3));
   for (std::uint64_t i = 0; i < 200; ++i)
     CHECK(misplacement(mesh, mesh.sample(Random(2, Purpose::position).uniform(i))) < 1e-5);
 }
@@ -131,6 +131,9 @@ TEST_CASE("triangles do not span the hole in a mesh, and points on a line are re
   CHECK(error_of([] {
           mesh_from({5}, [](std::size_t i) { return in_radians(static_cast<double>(i), 0); });
         }) == Has{"one line"});
+  CHECK(error_of([] {
+          mesh_from({3, 3}, [](std::size_t i) { return in_radians(0, static_cast<double>(i)); });
+        }) == Has{"enclose no area"});
   CHECK(error_of([] {
           mesh_from({3, 3}, [](std::size_t) { return Location(); });
         }) == Has{"enclose no area"});

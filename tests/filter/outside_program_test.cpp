@@ -104,17 +104,29 @@ TEST_CASE("a program that fails, hangs or damages its file stops the run, which 
   }
 }
 
+TEST_CASE("a link that the program leaves is copied, and a checkpoint that is an input is kept") {
+  const Workspace here;
+  write_cycled_case(here);
+  here.write("trouble.sh", R"(cp "$1" "own$2.nc" && ln -sf "$PWD/own$2.nc" "$1")");
+  CHECK(here.volley("run e.yaml --output out").err == Has{"still have their first time"});
+  CHECK_FALSE(is_symlink(here / "out/checkpoint-3/members/m 1.nc"));
+  CHECK(here.volley("run e.yaml --output out --overwrite --set "
+                    "'ensemble.files=out/checkpoint-3/members/*.nc'")
+            .err == Has{"would remove the input"});
+  CHECK(here.has("out/checkpoint-3/members/m 1.nc"));
+}
+
 TEST_CASE("what the program leaves in the files reaches the operators, and survives a resume") {
   const Workspace here;
   write_cycled_case(here);
   // It raises `offset`, which is not analysed, from 0 by 1 in each forecast.
   REQUIRE(
       here.shell(
-              R"(for f in my*/*.nc; do ncdump -n m "$f" | sed 's/^variables:/& double offset(lat, lon);/; s/^data:/& offset = 0, 0, 0, 0;/' | ncgen -o "$f.new" && mv "$f.new" "$f"; done)")
+              R"(for f in my*/*.nc; do ncdump -n m "$f" | sed 's/^variables:/& double offset;/; s/^data:/& offset = 0;/' | ncgen -o "$f.new" && mv "$f.new" "$f"; done)")
           .status == 0);
   here.write(
       "trouble.sh",
-      R"(ncdump -n m "$1" | sed '/^ offset =/,/;/y/012/123/' >"$1.cdl" && ncgen -o "$1" "$1.cdl")");
+      R"(ncdump -n m "$1" | sed '/^ offset =/y/012/123/' >"$1.cdl" && ncgen -o "$1" "$1.cdl")");
   here.write("mine.yaml", "quantities: {raised: offset}\n");
   const std::string raised =
       "e.yaml --set model.format=mine.yaml --set 'observations.types.T={quantity: raised}'";
@@ -122,5 +134,5 @@ TEST_CASE("what the program leaves in the files reaches the operators, and survi
   REQUIRE(here.volley("run " + raised + " --output out --resume", 2).status == 0);
   CHECK(largest_difference(here.values("out/observations.nc", "prior_mean"), Values{0, 1, 2}) <
         1e-12);
-  CHECK(here.values("out/restart/m 1.nc", "offset") == Values(4, 2));
+  CHECK(here.values("out/restart/m 1.nc", "offset") == Values{2});
 }

@@ -13,7 +13,7 @@ SmallGrid layered(const std::string& variables, const std::string& data, double 
     for (int point = 0; point < 12; ++point) t.push_back(std::to_string(10 * (point / 4 + 1)));
     grounds.insert(grounds.end(), 4, std::to_string(member * ground));
   }
-  return {"lev = 3;",
+  return {"lev = 3; up = 2;",
           "double t(member, lev, lat, lon), lev(lev), ground(member, lat, lon); " + variables,
           fmt::format("t = {}; ground = {}; {}", join(t), join(grounds), data), observations};
 }
@@ -116,6 +116,46 @@ TEST_CASE("a field of pressures is a coordinate, and a standard name makes a qua
   CHECK(seen(here, "prior_mean")[0] == near(20 * std::pow(0.4, 2.0 / 7)));
 }
 
+TEST_CASE(
+    "a quantity is in its standard unit, on its own levels, and not from a field at the ground") {
+  const Workspace here;
+  layered(
+      R"(double w(member, up, lat, lon), up(up); up:units = "Pa"; lev:units = "hPa";)"
+      R"(t:standard_name = "air_potential_temperature"; t:units = "degC"; ground:standard_name = "eastward_wind";)",
+      "lev = 800, 400, 200; up = 9, 7; w = " + join(Names(24, "0")) + ";", 1,
+      "T,0,5,5,400,pressure_hPa,0,1\n")
+      .write(here);
+  const std::string both = "e.yaml --set 'model.variables=[w, t]' --set observations.types.T=";
+  here.run(both + "'{quantity: temperature}'");
+  CHECK(seen(here, "prior_mean")[0] == near(293.15 * std::pow(0.4, 2.0 / 7)));
+  CHECK(here.volley("run " + both + "'{quantity: eastward_wind}' --output out --overwrite").err ==
+        Has{"they are not used"});
+  CHECK(seen(here, "qc") == Values{4});
+}
+
+TEST_CASE("winds are turned to east and north beside a pole, whichever way the x axis is stored") {
+  const Workspace here;
+  // A wind of 1 along x, which points away from the pole at longitude 0, blows east at 90 W.
+  SmallGrid{.observations = "T,0,-90,89.8,,,0,1\nT,0,30,89.7,,,0,1\n"}.write(here);
+  Names east;
+  Names north;
+  for (const double x : {1.5, 0.5, -0.5, -1.5}) {
+    for (const double y : {-1.5, -0.5, 0.5, 1.5}) {
+      east.push_back(fmt::format("{}", std::atan2(y, x) / radians_per_degree));
+      north.push_back(fmt::format("{}", 90 - std::hypot(x, y)));
+    }
+  }
+  here.netcdf(
+      "m.nc",
+      fmt::format(
+          R"(dimensions: member = 2, x = 4, y = 4; variables: double t(member, x, y), v(x, y),
+      x(x), lon(x, y), lat(x, y); lon:units = "degrees_east"; lat:units = "degrees_north"; t:standard_name = "x_wind";
+      v:standard_name = "y_wind"; data: x = 4, 3, 2, 1; lon = {}; lat = {}; t = {}; v = {};)",
+          join(east), join(north), join(Names(32, "1")), join(Names(16, "0"))));
+  here.run("e.yaml --set 'observations.types.T={quantity: eastward_wind}'");
+  CHECK(largest_difference(seen(here, "prior_mean"), Values{1, -0.5}) < 1e-3);
+}
+
 TEST_CASE("a user's format gives positions, land, a vertical coordinate and quantities") {
   const Workspace here;
   here.netcdf("m.nc", R"(dimensions: member = 2, k = 2, j = 2, i = 3;
@@ -141,6 +181,8 @@ TEST_CASE("a user's format gives positions, land, a vertical coordinate and quan
   CHECK(restart[5] > 1);
   CHECK(std::isnan(here.values("out/posterior.nc", "q_mean")[2]));
 
+  CHECK(with(positions + "quantities: {boosted: q}\nmasks: [sae]").err ==
+        Has{"no 'sae', so it marks no land"});
   CHECK(with("").err == Has{"model.coordinates must name"});
   CHECK(with("coordinates: {longitude: gx, latitude: gy}").err == Has{"degrees or in radians"});
   CHECK(with(positions + "quantities: {boosted: q ^ 2}").err ==

@@ -49,9 +49,20 @@ TEST_CASE("precomputed priors give the analysis that the operator's own would, f
              "type,time,lon,lat,value,error_variance,Prior_2,prior_1,prior_3\n"
              "X,0,0,0,4,1,,,\nT,0,0,0,4,1,2,1,3\nT,0,0,0,4,1,2,,3\n");
   for (const std::string file : {"records", "copies", "binary", "o.csv"})
-    CHECK(here.run(precomputed + " --set observations.file=" + file, 2) == digest);
+    CHECK(here.run(fmt::format("{} --set observations.file={}", precomputed, file), 2) == digest);
   CHECK(here.values("out/observations.nc", "qc") == Values{5, 2, 4});
 
+  REQUIRE(here.volley("obs convert o.csv o.nc").status == 0);
+  CHECK(here.run(precomputed + " --set observations.file=o.nc") == digest);
+  const auto with_priors = [&](const std::string& heading, const std::string& priors) {
+    here.write("o.csv", "type,time,lon,lat,value,error_variance," + heading + "\nT,0,0,0,4,1," +
+                            priors + "\n");
+    return here.volley("run " + precomputed + " --output out --overwrite");
+  };
+  CHECK(with_priors("prior_0,prior_1,prior_2,prior_3", "1,2,3,4").err == Has{"count from 1"});
+  CHECK(with_priors("prior_1,prior_2,prior_3", "1,-9999,3").err == Has{"leave the cell"});
+  REQUIRE(with_priors("prior_1,prior_2,prior_3", "1,9.96921e36,3").status == 0);
+  CHECK(here.values("out/observations.nc", "qc") == Values{4});
   here.write("records", sequence_with("", "", "external_FO 2 1\n1 2\n"));
   CHECK(here.volley("check " + precomputed + " --set observations.file=records").err ==
         Has{"has 2 precomputed priors for 3 members"});

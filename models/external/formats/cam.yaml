@@ -3,6 +3,7 @@ recognised_by: [hyam, hybm, PS]
 coordinates:
   - {longitude: lon_d, latitude: lat_d}
 levels: [lev, ilev]
+fixed: [hyam, hybm, hyai, hybi, P0]
 polar_caps: false
 
 fields:

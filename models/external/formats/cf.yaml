@@ -12,7 +12,7 @@ quantities:
     - air_temperature
     - sea_water_temperature
     - air_potential_temperature * pow(level_pressure / 1e5, 2 / 7)
-    - in_situ(sea_water_potential_temperature, salt, sea_pressure(level_height))
+    - in_situ(sea_water_potential_temperature, salt, sea_pressure(abs(level_height)))
   potential_temperature: [air_potential_temperature, sea_water_potential_temperature]
   specific_humidity: [specific_humidity, humidity_mixing_ratio / (1 + humidity_mixing_ratio)]
   eastward_wind: [eastward_wind, x_wind * cos(grid_angle) - y_wind * sin(grid_angle)]

@@ -14,13 +14,11 @@ fields:
   salt: [Salt, so, salt]
   along: [u, uo]
   across: [v, vo]
-  c: cos(grid_angle)
-  s: sin(grid_angle)
 
 quantities:
   temperature: in_situ(theta, salt, sea_pressure(depth))
   potential_temperature: theta
   salinity: salt
-  eastward_current: along * c - across * s
-  northward_current: across * c + along * s
+  eastward_current: along * cos(grid_angle) - across * sin(grid_angle)
+  northward_current: across * cos(grid_angle) + along * sin(grid_angle)
   sea_surface_height: [ave_ssh, SSH, zos]

@@ -5,7 +5,7 @@ coordinates:
   - {longitude: XLONG_U, latitude: XLAT_U, units: degree}
   - {longitude: XLONG_V, latitude: XLAT_V, units: degree}
 levels: [bottom_top, bottom_top_stag]
-fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA]
+fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW]
 interpolation: across_first
 heights_above_ground: {T2: 2, TH2: 2, Q2: 2, U10: 10, V10: 10}
 
@@ -32,17 +32,16 @@ fields:
   height: z
   surface_height: HGT
 
-  c: [COSALPHA, cos(grid_angle)]
-  s: [SINALPHA, sin(grid_angle)]
+  rotation: ["atan2(SINALPHA, COSALPHA)", grid_angle]
 
 quantities:
   temperature: theta * pow(pressure / 1e5, 2 / 7)
   potential_temperature: theta
   specific_humidity: QVAPOR / (1 + QVAPOR)
-  eastward_wind: (U * c - V * s) / sqrt(c * c + s * s)
-  northward_wind: (V * c + U * s) / sqrt(c * c + s * s)
+  eastward_wind: U * cos(rotation) - V * sin(rotation)
+  northward_wind: V * cos(rotation) + U * sin(rotation)
   surface_pressure: PSFC
   temperature_2m: T2
   specific_humidity_2m: Q2 / (1 + Q2)
-  eastward_wind_10m: (U10 * c - V10 * s) / sqrt(c * c + s * s)
-  northward_wind_10m: (V10 * c + U10 * s) / sqrt(c * c + s * s)
+  eastward_wind_10m: U10 * cos(rotation) - V10 * sin(rotation)
+  northward_wind_10m: V10 * cos(rotation) + U10 * sin(rotation)

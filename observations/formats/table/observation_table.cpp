@@ -162,8 +162,7 @@ class TableReader {
                                 double otherwise) const {
     if (!column || is_blank(file_.text(row, *column))) return otherwise;
     const double value = file_.number(row, *column);
-    constexpr double netcdf_fill = 9.96921e36;
-    return value == dart_missing || std::abs(value / netcdf_fill - 1) < 1e-2 ? otherwise : value;
+    return is_missing_mark(value) ? otherwise : value;
   }
 
   [[nodiscard]] double error_variance(std::size_t row) const {
@@ -265,6 +264,11 @@ class TableReader {
 };
 
 }  // namespace
+
+bool is_missing_mark(double value) {
+  constexpr double netcdf_fill = 9.96921e36;
+  return value == dart_missing || std::abs(value / netcdf_fill - 1) < 1e-2;
+}
 
 bool is_blank(std::string_view cell) {
   constexpr std::array<std::string_view, 8> blanks{"",     "nan",  "na",      "n/a",

@@ -30,5 +30,7 @@ std::optional<ObservationSequence> read_table_stretch(const std::filesystem::pat
 
 /// Whether a cell is empty, or says that its number is missing.
 bool is_blank(std::string_view cell);
+/// Whether a number is DART's or netCDF's mark for a missing one.
+bool is_missing_mark(double value);
 
 }  // namespace volley
