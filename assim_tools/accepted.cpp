@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "assim_tools/neighbours.hpp"
+#include "core/elementary.hpp"
 
 namespace volley {
 namespace {
@@ -32,8 +33,9 @@ std::vector<Placed> crowd_of(const ObservationSpace& observations,
 
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,
                                              const StateSpace& space,
-                                             const Localization& localization) {
-  const Moments& prior = observations.diagnostics().prior;
+                                             const Localization& localization,
+                                             const Moments* moments) {
+  const Moments& prior = moments != nullptr ? *moments : observations.diagnostics().prior;
   std::vector<AcceptedObservation> accepted;
   accepted.reserve(observations.selected().size());
   for (const std::size_t k : observations.selected()) {
@@ -42,8 +44,18 @@ std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observation
         type != nullptr && type->half_width ? *type->half_width : localization.half_width;
     accepted.push_back({observations.numbers()[k], 0, k, site_of(observations, k, localization),
                         Localization::scale_of(half_width), prior.mean[k],
-                        observations.innovation(k), observations[k].error_variance,
+                        observations[k].value - prior.mean[k], observations[k].error_variance,
                         prior.variance[k]});
+    accepted.back().type = static_cast<std::int32_t>(
+        type != nullptr
+            ? observations[k].type
+            : -1 - static_cast<std::int64_t>(space.number_of(observations[k].element())));
+    if (localization.usual_vertical_half_width > 0) {
+      const double own = type != nullptr && type->vertical_half_width
+                             ? *type->vertical_half_width
+                             : localization.usual_vertical_half_width;
+      accepted.back().vertical_scale = math::square(localization.vertical_half_width / own);
+    }
     if (!localization.excludes_variables) continue;
     accepted.back().excluded = type == nullptr ? 0 : type->excluded;
     const std::span<const Term> footprint = observations.operators().footprint(k);

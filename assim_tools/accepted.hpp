@@ -24,7 +24,14 @@ struct AcceptedObservation {
   std::uint64_t excluded = 0;  ///< A bit for each variable that it may not change.
   std::uint64_t variable = 0;  ///< The bit of the variable that it observes, if any is excluded.
   double vertical_scale =
-      1;  ///< The square of the common vertical half-width over its own; 1 or more.
+      1;  ///< The square of the widest vertical half-width over its own; 1 or more.
+  /// Its shape is that of this type, or for -i that of the i-th variable.
+  std::int32_t type = 0;
+  /// If not, `centre` is not taken from its priors, which are probits or may lie exactly on a
+  /// bound.
+  bool is_centred = true;
+
+  [[nodiscard]] double origin() const { return is_centred ? centre : 0; }
 };
 
 /// The station of `count` observations like this one, from the row `first` on.
@@ -61,10 +68,12 @@ std::span<const AcceptedObservation> first_reports(std::span<const AcceptedObser
 std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted,
                                  std::size_t longest = std::numeric_limits<std::uint32_t>::max());
 
-/// This rank's selected observations, in order, with their rows of `member_values`. Collective.
+/// This rank's selected observations, in order, with their rows of `member_values`. Those have the
+/// `moments` given, or else those of the prior. Collective.
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,
                                              const StateSpace& space,
-                                             const Localization& localization);
+                                             const Localization& localization,
+                                             const Moments* moments = nullptr);
 
 /// Gives them their turns. Collective.
 void take_turns(std::span<AcceptedObservation> accepted, const ObservationSpace& observations);

@@ -26,6 +26,10 @@ class EnsembleAnalysis : public Analysis<TiledEnsemble> {
   /// cycle. It must be called first, and the tiles must be on the distribution that it returns.
   /// Collective.
   virtual Distribution distribute(std::span<const Observation> typical) = 0;
+  /// Updates the state's inflation by the observations that have been assimilated, and moves
+  /// nothing. They have been observed again, and `moments` are those of their values. Collective.
+  virtual void adapt(TiledEnsemble& state, const ObservationSpace& observations,
+                     const Moments& moments) = 0;
 };
 
 }  // namespace volley

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <span>
 #include <string>
@@ -16,6 +17,7 @@ struct ScalarPrior {
   double mean;
   double variance;        ///< It is positive, and its divisor is the number of members less one.
   std::size_t group = 0;  ///< Which of the hierarchical filter's groups these members are.
+  std::span<const double> members{};  ///< Relative to `origin`, with no rounding by the mean.
 };
 
 /// The observation that a serial filter is assimilating.
@@ -25,6 +27,10 @@ struct ScalarObservation {
   double origin;      ///< Its prior mean before the analysis. Differences from it keep more digits.
   std::size_t index;  ///< Its number among the observations of its cycle.
   Time time;          ///< The time of the analysis.
+  /// The bounds of its distribution. If it has either, `origin` is 0.
+  double lowest = -std::numeric_limits<double>::infinity();
+  double highest = std::numeric_limits<double>::infinity();
+  std::size_t rule = 0;  ///< Which of the experiment's rules it takes.
 };
 
 /// All that tells one serial filter from another: the function D of Anderson and Collins (2007),
@@ -37,6 +43,14 @@ class IncrementRule {
   /// the run fails with its message.
   virtual void increments(const ScalarPrior& prior, const ScalarObservation& observation,
                           std::span<double> increments) const = 0;
+  /// Sets where each member goes, for probit regression. A rule overrides it if a member can land
+  /// exactly on another or on a bound, which the sum of a member and its increment might miss.
+  virtual void posterior(const ScalarPrior& prior, const ScalarObservation& observation,
+                         std::span<double> members) const {
+    for (double& value : members) value = 0;
+    increments(prior, observation, members);
+    for (std::size_t m = 0; m < members.size(); ++m) members[m] += prior.members[m];
+  }
 };
 
 /// An increment rule as the registry knows it.

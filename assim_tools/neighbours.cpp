@@ -28,7 +28,7 @@ std::size_t count_in_reach(const Station& station, std::span<const Placed> point
     const Site& to = point.site;
     const double up = from[3] == no_level || to[3] == no_level ? 0 : math::square(to[3] - from[3]);
     const auto is_within = [&](double distance) {
-      return station.scale * distance * distance + up <= 4;
+      return station.scale * distance * distance + station.vertical_scale * up <= 4;
     };
     if (geometry == Geometry::ring)
       return is_within(std::abs(std::remainder(to[0] - from[0], 1.0)));

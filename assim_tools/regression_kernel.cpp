@@ -24,6 +24,7 @@ class TileRegression {
   TileRegression(const Localization& localization, const SitedTile& target, const UpdateLog& log)
       : taper_(localization),
         groups_(localization.groups),
+        table_(localization.sampling_errors.get()),
         target_(target),
         log_(log),
         is_column_(target.is_column && target.variables == nullptr) {}
@@ -31,8 +32,7 @@ class TileRegression {
   /// There may be `weighed_together` at most.
   void regress(std::span<const Station> stations) {
     if (is_column_) weigh_for_column(stations);
-    const std::size_t widest =
-        target_.inflation.settings != nullptr ? widest_inflated_strip : widest_strip;
+    const std::size_t widest = needs_correlations() ? widest_inflated_strip : widest_strip;
     std::size_t vectors = divide_up(target_.active, vec_lanes);
     for (std::size_t lane = 0; vectors > 0;) {
       const std::size_t width =
@@ -46,6 +46,10 @@ class TileRegression {
   [[nodiscard]] std::uint64_t regressions() const { return regressions_; }
 
  private:
+  [[nodiscard]] bool needs_correlations() const {
+    return target_.inflation.settings != nullptr || table_ != nullptr;
+  }
+
   // These loops pick stations by the bits of a mask. A store whose address depends on a comparison
   // holds up all later loads on some machines.
 
@@ -123,15 +127,18 @@ class TileRegression {
     const Strip<Width> strip(target_.tile, first_lane, is_column_);
     if (groups_ > 1) return strip.apply_by_groups(reaches, groups_);
     if constexpr (Width <= widest_strip) {
-      if (target_.inflation.settings == nullptr) return strip.apply(reaches);
+      if (!needs_correlations()) return strip.apply(reaches);
     }
-    double* const factors = target_.inflation.lanes + first_lane;
-    strip.apply_and_inflate(reaches, {*target_.inflation.settings, target_.tile.members, factors,
-                                      factors + target_.tile.lanes});
+    if (target_.inflation.settings == nullptr)
+      return strip.apply_with_correlations(reaches, nullptr, table_);
+    const InflationUpdate<Width> inflate(*target_.inflation.settings, target_.tile.members,
+                                         target_.inflation.lanes + first_lane, target_.tile.lanes);
+    strip.apply_with_correlations(reaches, &inflate, table_);
   }
 
   Taper taper_;
   std::size_t groups_;
+  const SamplingErrorTable* table_;
   const SitedTile& target_;
   const UpdateLog& log_;
   bool is_column_;

@@ -8,11 +8,18 @@
 
 namespace volley {
 
-/// Regresses logged updates onto this rank's part of the state, which is centred for its lifetime.
+/// Regresses logged updates onto this rank's part of the state, which is centred for its lifetime,
+/// and in probit space if there are `shapes`.
 class StateUpdate {
  public:
-  StateUpdate(TiledEnsemble& state, TileSites& sites, RegressionKernel& kernel)
-      : state_(state), sites_(sites), kernel_(kernel), centring_(state.tiles) {}
+  StateUpdate(TiledEnsemble& state, TileSites& sites, RegressionKernel& kernel,
+              const StateShapes* shapes = nullptr)
+      : state_(state),
+        sites_(sites),
+        kernel_(kernel),
+        probits_(shapes == nullptr ? nullptr
+                                   : std::make_unique<InProbitSpace>(state.tiles, *shapes)),
+        centring_(state.tiles) {}
 
   [[nodiscard]] const EnsembleComplete& tiles() const { return state_.tiles; }
   /// What has been taken from each slot.
@@ -37,6 +44,7 @@ class StateUpdate {
   TiledEnsemble& state_;
   TileSites& sites_;
   RegressionKernel& kernel_;
+  std::unique_ptr<InProbitSpace> probits_;
   Centring centring_;
 };
 

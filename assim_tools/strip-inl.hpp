@@ -12,6 +12,7 @@
 
 #include "assim_tools/regression_kernel.hpp"
 #include "inflation/adaptive-inl.hpp"
+#include "localization/sampling_error-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
@@ -53,9 +54,11 @@ class Strip {
     }
   }
 
-  /// Each observation updates a lane's inflation, before it moves the lane.
-  HWY_NOINLINE void apply_and_inflate(std::span<const Reach> reaches,
-                                      const InflationUpdate<Width>& inflate) const {
+  /// For what needs each lane's correlation with an observation: to update its inflation before it
+  /// moves, or to correct its regression. Either may be null.
+  HWY_NOINLINE void apply_with_correlations(std::span<const Reach> reaches,
+                                            const InflationUpdate<Width>* inflate,
+                                            const SamplingErrorTable* table) const {
     Move last{zeros(), reaches.front().updates};
     const double share_of_a_member = 1 / static_cast<double>(members_);
     for (const Reach& reach : reaches) {
@@ -70,7 +73,15 @@ class Strip {
           move_and_measure<0, half>(last, update.regressor(), share_of_a_member, sums, squares);
         move_and_measure<half, Width>(last, update.regressor(), share_of_a_member, sums, squares);
         last = {product(sums, weights), update.increments()};
-        inflate(last.coefficients, squares, update.statistics());
+        Vectors gamma;
+        VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+          const Vec ratio = hn::IfThenElseZero(
+              squares[v] > splat(0), hn::Sqrt(splat(update.statistics().squares) / squares[v]));
+          gamma[v] = hn::Abs(last.coefficients[v]) * ratio;
+          sums[v] *= ratio;
+        }
+        if (inflate != nullptr) (*inflate)(gamma, update.statistics());
+        if (table != nullptr) correct_sampling_errors(*table, sums, last.coefficients);
       }
     }
     move(std::array{last}, {0, members_});

@@ -5,6 +5,7 @@
 
 #include "assim_tools/accepted.hpp"
 #include "assim_tools/increment_rule.hpp"
+#include "core/distributions/state_shapes.hpp"
 #include "inflation/adaptive.hpp"
 
 namespace volley {
@@ -30,23 +31,52 @@ struct UpdateView {
   }
 };
 
-/// Turns an observation's prior ensemble into an update. Each of the `groups` of consecutive
-/// members gets its own regressor and increments. A prior with no spread gives zeros. The couplings
-/// are left at zero.
-void compute_update(const IncrementRule& rule, std::span<const double> prior,
-                    const AcceptedObservation& observation, Time time, std::size_t groups,
-                    std::span<double> update);
+/// What the experiment says of the distributions of variables and observations.
+struct Distributions {
+  std::vector<Shape> of_variables{};            ///< Empty if no variable or observation has any.
+  std::shared_ptr<const StateShapes> probit{};  ///< Null unless the regression is in probit space.
+  std::vector<std::shared_ptr<const IncrementRule>> rules{};  ///< Those that shapes name, from 1.
+};
 
-/// The same for all observations of one analysis.
-struct UpdateFinder {
-  const IncrementRule& rule;
-  Time time;
-  std::size_t groups;
+/// Turns the prior ensembles of one analysis's observations into updates.
+class UpdateFinder {
+ public:
+  /// Each of the `groups` of consecutive members gets its own regressor and increments.
+  UpdateFinder(const IncrementRule& rule, const ObservationSpace& observations, std::size_t groups,
+               const Distributions& distributions);
 
+  /// Marks the observations whose priors must not be centred.
+  void mark(std::span<AcceptedObservation> accepted) const;
+  /// In probit space, rows in place of `values`. Each has an observation's probits, and then the
+  /// values from which its transform is fitted. Otherwise there are none.
+  [[nodiscard]] std::optional<Rows> transformed(std::span<const AcceptedObservation> accepted,
+                                                const Rows& values) const;
+  /// Such rows, in which each observation that it is next given has its `row`.
+  void refer_to(const Rows& rows) const { rows_ = &rows; }
+
+  /// A prior with no spread gives zeros. The couplings are left at zero.
   void operator()(std::span<const double> prior, const AcceptedObservation& observation,
-                  std::span<double> update) const {
-    compute_update(rule, prior, observation, time, groups, update);
-  }
+                  std::span<double> update) const;
+
+ private:
+  [[nodiscard]] const Shape& shape_of(const AcceptedObservation& observation) const;
+  [[nodiscard]] bool is_transformed(const AcceptedObservation& observation) const;
+  [[nodiscard]] ScalarObservation scalar(const AcceptedObservation& observation) const;
+  [[nodiscard]] double find_linear(std::span<const double> prior,
+                                   const AcceptedObservation& observation,
+                                   std::span<double> update) const;
+  [[nodiscard]] double find_in_probit_space(std::span<const double> probits,
+                                            const AcceptedObservation& observation,
+                                            std::span<double> update) const;
+
+  const IncrementRule& rule_;
+  Time time_;
+  std::span<const ObservationType> types_;
+  std::size_t groups_;
+  const Distributions& distributions_;
+  mutable const Rows* rows_ = nullptr;
+  mutable std::optional<Probit> probit_;
+  mutable std::vector<double> values_;
 };
 
 }  // namespace volley

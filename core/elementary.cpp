@@ -16,6 +16,7 @@ double pow(double x, double y) { return y == 2 ? x * x : Sleef_cinz_powd1_u10pur
 double tanh(double x) { return Sleef_cinz_tanhd1_u10purec(x); }
 double erf(double x) { return Sleef_cinz_erfd1_u10purec(x); }
 double erfc(double x) { return Sleef_cinz_erfcd1_u15purec(x); }
+double lgamma(double x) { return Sleef_cinz_lgammad1_u10purec(x); }
 double hypot(double x, double y) { return Sleef_cinz_hypotd1_u35purec(x, y); }
 
 SineAndCosine quick_sincos(double x) {

@@ -16,6 +16,7 @@ double pow(double x, double y);
 double tanh(double x);
 double erf(double x);
 double erfc(double x);
+double lgamma(double x);
 double hypot(double x, double y);
 
 constexpr double square(double x) { return x * x; }

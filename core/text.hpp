@@ -19,6 +19,7 @@ struct Named {
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+std::string upper_case(std::string_view text);
 std::string join(const Names& names, std::string_view separator = ", ");
 Names concatenate(Names first, const Names& second);
 /// The parts of `text` between blanks.

@@ -59,6 +59,7 @@ class EnsembleFilter final : public Estimator {
   }
 
   void inflate(Side side, Time time) override {
+    if (side == Side::prior) require_within_bounds();
     const Moments& before = ensemble_.moments();
     (side == Side::prior ? prior_inflation_ : posterior_inflation_)
         ->apply(ensemble_.tiles_to_change(), before, time);
@@ -69,8 +70,9 @@ class EnsembleFilter final : public Estimator {
   }
 
   Moments observe(Side side, ObservationSpace& observations) override {
+    if (side == Side::prior) require_within_bounds();
     Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
-    if (side == Side::posterior) return moments_of(values);
+    if (side == Side::posterior) return learn_from_posterior(observations, moments_of(values));
     if (in_window_.length() > 0) take_from_window(observations, values);
     observations.take_precomputed();
     if (experiment_.vertical_positions) convert_verticals(observations, values);
@@ -81,6 +83,7 @@ class EnsembleFilter final : public Estimator {
     if (posterior_inflation_ && observations.has_any_to_assimilate())
       posterior_inflation_->remember_prior(ensemble_.tiles(), ensemble_.moments());
     if (observations.total_selected() == 0) return;
+    if (prior_inflation_) prior_inflation_->learn(observations, observations.diagnostics().prior);
     const auto observe_again = [&](Range numbers) {
       const auto phase = clock_.during(Phase::operators);
       observations.observe_again(ensemble_.tiles(), numbers);
@@ -138,7 +141,11 @@ class EnsembleFilter final : public Estimator {
   }
 
   [[nodiscard]] std::vector<FieldValues> fields() const override {
-    return prior_inflation_ ? prior_inflation_->fields() : std::vector<FieldValues>();
+    std::vector<FieldValues> all;
+    for (const Inflation* inflation : {prior_inflation_.get(), posterior_inflation_.get()}) {
+      if (inflation != nullptr) std::ranges::move(inflation->fields(), std::back_inserter(all));
+    }
+    return all;
   }
 
   void checkpoint(Archive& archive) override {
@@ -154,6 +161,7 @@ class EnsembleFilter final : public Estimator {
     archive.entry("clamped", clamped_);
     if (restarts_) restarts_->checkpoint(archive);
     if (prior_inflation_) prior_inflation_->checkpoint(archive);
+    if (posterior_inflation_) posterior_inflation_->checkpoint(archive);
   }
 
   std::string digest() override { return digest_of(ensemble_.tiles(), experiment_.space(), comm_); }
@@ -199,6 +207,29 @@ class EnsembleFilter final : public Estimator {
   void clamp_in(Ensemble& ensemble) {
     for (std::size_t b = 0; b < uncounted_.size(); ++b)
       uncounted_[b] += experiment_.bounds[b].clamp(ensemble);
+  }
+
+  /// A probit transform needs that, and a forecast may have broken it.
+  void require_within_bounds() {
+    if (!experiment_.distributions.probit) return;
+    clamp();
+    comm_.together(
+        [&] { experiment_.distributions.probit->require_within_bounds(ensemble_.tiles()); });
+  }
+
+  /// Prepares the next cycle's posterior inflation, and returns the moments.
+  Moments learn_from_posterior(ObservationSpace& observations, Moments moments) {
+    if (!posterior_inflation_ || observations.total_selected() == 0) return moments;
+    const auto phase = clock_.during(Phase::analysis);
+    Moments known = moments;
+    for (std::size_t w = 0; w < observations.window().size(); ++w)
+      known.mean[observations.window().observation(w)] = missing;
+    posterior_inflation_->learn(observations, known);
+    if (AdaptiveInflation* const adaptive = posterior_inflation_->adaptive()) {
+      TiledEnsemble state{ensemble_.tiles_to_change(), adaptive};
+      analysis_->adapt(state, observations, known);
+    }
+    return moments;
   }
 
   /// An observation that cannot be put in the localization's coordinate loses its prior.

@@ -38,7 +38,8 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const auto observed = static_cast<double>(observations.most_in_a_cycle());
   const auto member_bytes = static_cast<double>(ensemble.members * sizeof(double));
   // The ranks share the tiles and the priors, and what goes with each element and observation.
-  const double copies = 1 + prior_inflation.ensemble_copies + posterior_inflation.ensemble_copies;
+  const double copies = 1 + prior_inflation.ensemble_copies + posterior_inflation.ensemble_copies +
+                        (distributions.probit ? 1 : 0);
   const double shared = elements * (copies * member_bytes + 3 * bytes_for_an_element) +
                         observed * (2 * member_bytes + bytes_for_an_observation) +
                         static_cast<double>(observations.stored_count * sizeof(Observation));

@@ -128,6 +128,7 @@ struct Experiment {
   Localization localization;
   std::shared_ptr<const VerticalPositions>
       vertical_positions;  ///< If any must be converted for it.
+  Distributions distributions;
   std::string method_name;
   Abilities abilities;
   Method method;

@@ -28,7 +28,7 @@ struct Abilities {
   bool takes_own_times = true;              ///< Observations made during the forecast.
   bool takes_accumulations = true;
   bool takes_incremental_update = true;
-  bool takes_groups = false;           ///< Those of the hierarchical filter.
+  bool regresses = false;  ///< Each element on each observation, which groups and probits need.
   bool needs_tangent_linears = false;  ///< Of its forward operators.
   bool is_optimal = false;             ///< For a linear problem. It may then be `filter.reference`.
 

@@ -22,42 +22,49 @@ class InflationUpdate {
  public:
   using Vectors = std::array<Vec, Width>;
 
-  /// `factors` and `applied` are the two rows of AdaptiveInflation::lanes_of.
-  InflationUpdate(const AdaptiveSettings& settings, std::size_t members, double* factors,
-                  const double* applied)
+  /// `lanes` are those of AdaptiveInflation::lanes_of, whose rows lie `stride` apart.
+  InflationUpdate(const AdaptiveSettings& settings, std::size_t members, double* lanes,
+                  std::size_t stride)
       : settings_(settings),
         sampling_(settings.is_gamma ? 1 / static_cast<double>(members) : 0),
-        precision_(1 / (settings.deviation * settings.deviation)),
-        factors_(factors),
-        applied_(applied) {}
+        factors_(lanes),
+        applied_(lanes + stride),
+        deviations_(lanes + 2 * stride) {}
 
-  /// `coefficients` are the tapered regressions on the observation, and `squares` the sums of the
-  /// lanes' squared anomalies.
-  HWY_INLINE void operator()(const Vectors& coefficients, const Vectors& squares,
-                             InnovationStatistics statistics) const {
-    Vectors gamma;  // The taper times the absolute correlation.
+  /// `gamma` is the taper times the absolute correlation.
+  HWY_INLINE void operator()(const Vectors& gamma, InnovationStatistics statistics) const {
     Vectors roots;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      gamma[v] = hn::IfThenElseZero(
-          squares[v] > splat(0),
-          hn::Abs(coefficients[v]) * hn::Sqrt(splat(statistics.squares) / squares[v]));
-      roots[v] = hn::Sqrt(factor(v));
-    }
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) roots[v] = hn::Sqrt(factor(v));
     const double unit = 1 / (statistics.prior_variance + statistics.error_variance);
-    statistics = {0, unit * statistics.innovation_squared, unit * statistics.prior_variance,
-                  unit * statistics.error_variance};
+    std::array<Evidence, Width> evidence;
     std::array<Pull, Width> pulls;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) pulls[v] =
-        pull(gamma[v], roots[v], load(applied_ + v * vec_lanes), statistics);
-    const Vectors steps = settings_.is_gamma ? gamma_steps(pulls) : gaussian_steps(pulls);
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      evidence[v] =
+          evidence_of(fma(gamma[v], load(applied_ + v * vec_lanes), splat(1)), statistics, unit);
+      pulls[v] = pull(gamma[v], roots[v], evidence[v]);
+    }
+    Vectors shapes = roots;
+    Vectors moved = settings_.is_gamma ? gamma_steps(pulls, shapes) : gaussian_steps(pulls);
     for (std::size_t v = 0; v < Width; ++v) {
-      const Vec moved =
-          hn::Min(hn::Max(factor(v) + steps[v], splat(settings_.lowest)), splat(settings_.highest));
-      store(hn::IfThenElse(gamma[v] > splat(0), moved, factor(v)), factors_ + v * vec_lanes);
+      moved[v] += factor(v);
+      if (settings_.is_gamma) moved[v] = hn::IfThenElse(moved[v] > splat(0), moved[v], factor(v));
+    }
+    if (settings_.evolves()) evolve(gamma, evidence, moved, shapes);
+    for (std::size_t v = 0; v < Width; ++v) {
+      const Vec bounded =
+          hn::Min(hn::Max(moved[v], splat(settings_.lowest)), splat(settings_.highest));
+      const auto adapts = hn::And(gamma[v] > splat(0), deviation(v) > splat(0));
+      store(hn::IfThenElse(adapts, bounded, factor(v)), factors_ + v * vec_lanes);
     }
   }
 
  private:
+  /// An observation's moments as they would be with no inflation, all times a common factor.
+  struct Evidence {
+    Vec variance;
+    Vec error_variance;
+    Vec innovation_squared;
+  };
   /// Twice the factor times g, the derivative of the log-likelihood by the factor.
   struct Pull {
     Vec numerator;
@@ -68,38 +75,117 @@ class InflationUpdate {
     return load(factors_ + v * vec_lanes);
   }
 
-  [[nodiscard]] HWY_INLINE Pull pull(Vec gamma, Vec root, Vec applied,
-                                     const InnovationStatistics& statistics) const {
-    const Vec f = fma(gamma, root - splat(1), splat(1));
-    const Vec d = fma(gamma, applied, splat(1));
+  [[nodiscard]] HWY_INLINE Vec deviation(std::size_t v) const {
+    return load(deviations_ + v * vec_lanes);
+  }
+
+  /// `d` is how much the inflation has stretched the observation's prior.
+  [[nodiscard]] HWY_INLINE Evidence evidence_of(Vec d, const InnovationStatistics& statistics,
+                                                double unit) const {
+    const Evidence seen{splat(unit * statistics.prior_variance),
+                        splat(unit * statistics.error_variance) * (d * d),
+                        splat(unit * statistics.innovation_squared) * (d * d)};
+    if (settings_.side == Side::prior) return seen;
+    // The posterior already holds the observation, which is taken out (El Gharamti et al. 2019).
+    const Vec margin = seen.error_variance - seen.variance;
+    const Vec least = splat(unit * std::numeric_limits<double>::epsilon()) * (d * d);
+    const Vec gain = hn::IfThenElse(hn::Min(margin, seen.variance) > least,
+                                    seen.error_variance / margin, splat(1));
+    return {seen.variance * gain, seen.error_variance, seen.innovation_squared * gain * gain};
+  }
+
+  /// theta^2, the variance of the innovation, when the prior is stretched by f.
+  [[nodiscard]] HWY_INLINE Vec expected(Vec f, const Evidence& evidence) const {
     const Vec growth = hn::IfThenElse(f * f < splat(sampling_), f * f, f * f - splat(sampling_));
-    const Vec theta = fma(growth, splat(statistics.prior_variance),
-                          splat(statistics.error_variance) * (d * d));  // theta^2 d^2
-    return {splat(statistics.prior_variance) * gamma * f * root *
-                (splat(statistics.innovation_squared) * (d * d) - theta),
+    return fma(growth, evidence.variance, evidence.error_variance);
+  }
+
+  [[nodiscard]] HWY_INLINE Pull pull(Vec gamma, Vec root, const Evidence& evidence) const {
+    const Vec f = fma(gamma, root - splat(1), splat(1));
+    const Vec theta = expected(f, evidence);
+    return {evidence.variance * gamma * f * root * (evidence.innovation_squared - theta),
             theta * theta};
+  }
+
+  /// Fits the deviation to how far the log-posterior falls, one deviation above its new mode.
+  HWY_INLINE void evolve(const Vectors& gamma, const std::array<Evidence, Width>& evidence,
+                         const Vectors& modes, const Vectors& shapes) const {
+    Vectors near;
+    Vectors far;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      near[v] = expected(fma(gamma[v], hn::Sqrt(modes[v]) - splat(1), splat(1)), evidence[v]);
+      far[v] = expected(fma(gamma[v], hn::Sqrt(modes[v] + deviation(v)) - splat(1), splat(1)),
+                        evidence[v]);
+    }
+    Vectors falls;  // Of the log-likelihood, and twice over.
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) falls[v] =
+        log_of_ratio(far[v], near[v]) +
+        evidence[v].innovation_squared * (near[v] - far[v]) / (near[v] * far[v]);
+    const Vectors found = settings_.is_gamma ? gamma_deviations(falls, modes, shapes)
+                                             : gaussian_deviations(falls, modes);
+    const Vec floor = splat(settings_.least_deviation);
+    for (std::size_t v = 0; v < Width; ++v) {
+      const auto changes = hn::And(gamma[v] > splat(0), deviation(v) > floor);
+      store(hn::IfThenElse(changes, hn::Max(found[v], floor), deviation(v)),
+            deviations_ + v * vec_lanes);
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE Vectors gaussian_deviations(Vectors falls, const Vectors& modes) const {
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      const Vec fall = falls[v] + splat(1) + splat(2) * (modes[v] - factor(v)) / deviation(v);
+      falls[v] = hn::IfThenElse(hn::And(fall > splat(1), modes[v] >= splat(0)),
+                                deviation(v) / hn::Sqrt(fall), deviation(v));
+    }
+    return falls;
+  }
+
+  /// A step that is too large is dropped.
+  [[nodiscard]] HWY_INLINE Vectors gamma_deviations(const Vectors& falls, const Vectors& modes,
+                                                    const Vectors& shapes) const {
+    Vectors logs;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) logs[v] =
+        log_of_ratio(modes[v] + deviation(v), modes[v]);
+    Vectors b;
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      const Vec both = modes[v] * (modes[v] + deviation(v));
+      const Vec fall =
+          fma(shapes[v], logs[v] * both - factor(v) * deviation(v), splat(0.5) * falls[v] * both);
+      b[v] = fall / (logs[v] * both - modes[v] * deviation(v));
+    }
+    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      const Vec found = b[v] * modes[v] / ((b[v] - splat(2)) * hn::Sqrt(b[v] - splat(3)));
+      const auto is_taken =
+          hn::And(b[v] > splat(3), found <= splat(settings_.most_growth) * deviation(v));
+      b[v] = hn::IfThenElse(is_taken, found, deviation(v));
+    }
+    return b;
   }
 
   [[nodiscard]] HWY_INLINE Vectors gaussian_steps(const std::array<Pull, Width>& pulls) const {
     Vectors steps;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      const Vec scaled = pulls[v].numerator * splat(settings_.deviation);
+      const Vec scaled = pulls[v].numerator * deviation(v);
       const Vec one = pulls[v].denominator * factor(v);
-      steps[v] =
-          scaled * splat(settings_.deviation) / (one + hn::Sqrt(fma(scaled, scaled, one * one)));
+      steps[v] = scaled * deviation(v) / (one + hn::Sqrt(fma(scaled, scaled, one * one)));
     }
     return steps;
   }
 
-  [[nodiscard]] HWY_INLINE Vectors gamma_steps(const std::array<Pull, Width>& pulls) const {
+  /// `shapes` gets each distribution's b.
+  [[nodiscard]] HWY_INLINE Vectors gamma_steps(const std::array<Pull, Width>& pulls,
+                                               Vectors& shapes) const {
     // With r = (factor / deviation)^2, b - 2 is the root above 1 of x^2 (x - 1) = r (x + 2)^2. The
     // first guess is within 17% for any r, and each of Halley's steps cubes the error. If r is at
     // least 1, two leave less than 1e-11.
-    const int halley_steps = settings_.lowest >= settings_.deviation ? 2 : 3;
+    const int halley_steps =
+        !settings_.evolves() && settings_.lowest >= settings_.deviation ? 2 : 3;
+    const Vec usual_precision = splat(1 / (settings_.deviation * settings_.deviation));
     Vectors r;
     Vectors x;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      r[v] = factor(v) * factor(v) * splat(precision_);
+      r[v] = settings_.evolves() ? factor(v) * factor(v) / (deviation(v) * deviation(v))
+                                 : factor(v) * factor(v) * usual_precision;
       x[v] = splat(1) + r[v] + splat(4) * r[v] / (r[v] + splat(2));
     }
     for (int step = 0; step < halley_steps; ++step) {
@@ -114,7 +200,8 @@ class InflationUpdate {
     }
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
       const Vec pull = pulls[v].numerator;
-      const Vec linear = (x[v] + splat(2)) * pulls[v].denominator - pull;
+      shapes[v] = x[v] + splat(2);
+      const Vec linear = shapes[v] * pulls[v].denominator - pull;
       const Vec root = hn::Sqrt(fma(pull * pull, x[v] + splat(1), linear * linear));
       x[v] = pull * factor(v) / (linear + hn::CopySign(root, linear));
     }
@@ -123,9 +210,9 @@ class InflationUpdate {
 
   AdaptiveSettings settings_;
   double sampling_;
-  double precision_;
   double* factors_;
   const double* applied_;
+  double* deviations_;
 };
 
 }  // namespace volley::HWY_NAMESPACE

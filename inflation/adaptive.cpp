@@ -1,101 +1,87 @@
 #include "inflation/adaptive.hpp"
 
-#include "core/keys/quantities.hpp"
+#include "core/error.hpp"
 
 namespace volley {
-namespace {
 
-/// The field that holds a variable's factors has this after its name, as in DART.
-constexpr const char* factor_suffix = "_priorinf_mean";
-
-AdaptiveSettings read_adaptive(const Section& section, const InflationContext& context,
-                               bool is_gamma) {
-  const auto [lowest, highest] = read_interval(section, "bounds");
-  AdaptiveSettings settings{is_gamma, section.positive("sd"), lowest, highest,
-                            section.non_negative("damping")};
-  if (lowest <= 0) throw section.error("bounds", "the lowest factor must be positive");
-  if (settings.damping > 1) throw section.error("damping", "expected a fraction from 0 to 1");
-
-  const StateSpace& space = context.model->space();
-  section.unused_because("since the ensemble's file holds the factors", "value");
-  if (context.file &&
-      context.file->count_companions(factor_suffix, space) == space.variables().size())
-    return settings;
-  section.imply("value", fmt::format("{}", std::clamp(1.0, lowest, highest)));
-  settings.first = section.positive("value");
-  if (settings.first < lowest || settings.first > highest)
-    throw section.error("value", "it lies outside the bounds");
-  return settings;
+std::string adaptive_suffix(Side side, bool of_deviations) {
+  return fmt::format("_{}inf_{}", side == Side::prior ? "prior" : "post",
+                     of_deviations ? "sd" : "mean");
 }
 
-std::vector<double> stored_factors(const InflationContext& context,
-                                   const Distribution& distribution) {
-  if (!context.file) return {};
-  Communicator& comm = distribution.comm();
-  std::vector<double> block;
-  comm.together([&] {
-    block = context.file->read_companion(factor_suffix, context.model->space(),
-                                         share(distribution.size(), comm.size(), comm.rank()));
-  });
-  return by_slot_from(block, distribution);
-}
-
-InflationKind adaptive_kind(const std::string& name, const std::string& help, bool is_gamma) {
-  const auto make = [is_gamma](const Section& section, const InflationContext& context) {
-    const AdaptiveSettings settings = read_adaptive(section, context, is_gamma);
-    return InflationPlan{[settings, context](const Distribution& distribution) {
-      auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution);
-      inflation->start_from(stored_factors(context, distribution));
-      return inflation;
-    }};
-  };
-  return {name,
-          help,
-          {{"value", "", "The factor on the variance to start from. The default is 1."},
-           {"sd", "0.3", "The standard deviation of each factor. A larger one adapts faster."},
-           {"bounds", "[1, 5]", "The lowest and the highest factor."},
-           {"damping", "1", "The share of a factor's departure from 1 that each cycle keeps."}},
-          {.only_side = Side::prior, .takes_groups = false},
-          make};
-}
-
-}  // namespace
-
-InflationKind adaptive_gaussian_inflation() {
-  return adaptive_kind("adaptive_gaussian",
-                       "A factor for each element, which the observations update (Anderson 2009).",
-                       false);
-}
-
-InflationKind adaptive_gamma_inflation() {
-  return adaptive_kind("adaptive_gamma",
-                       "Adaptive factors with an inverse gamma distribution (El Gharamti 2018).",
-                       true);
-}
-
-void AdaptiveInflation::start_from(std::span<const double> stored) {
+void AdaptiveInflation::start_from(std::span<const double> factors,
+                                   std::span<const double> deviations) {
   for (std::size_t t = 0; t < values_.tile_count(); ++t) {
     const Tile tile = values_.tile(t);
     std::fill_n(tile.values, 2 * tile.lanes, settings_.first);
-    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end && !stored.empty(); ++slot) {
-      const double factor = stored[slot];
-      if (!std::isnan(factor))
-        tile.at(0, slot) =
-            std::clamp(factor, std::min(settings_.lowest, 1.0), std::max(settings_.highest, 1.0));
+    std::fill_n(tile.row(2), tile.lanes, settings_.deviation);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      if (!factors.empty() && !std::isnan(factors[slot]))
+        tile.at(0, slot) = std::clamp(factors[slot], std::min(settings_.lowest, 1.0),
+                                      std::max(settings_.highest, 1.0));
+      if (!deviations.empty() && !std::isnan(deviations[slot]))
+        tile.at(2, slot) = std::max(deviations[slot], 0.0);
     }
+  }
+  if (settings_.is_uniform) make_uniform();
+}
+
+/// As in DART, the first element's stand for all.
+void AdaptiveInflation::make_uniform() {
+  const std::optional<std::size_t> slot = distribution_.slot_of(0);
+  for (std::size_t row = 0; row < uniform_.size(); ++row)
+    uniform_[row] = slot ? values_.tile(values_.layout().tile_of(*slot)).at(row, *slot) : 0;
+  distribution_.comm().add_exactly(uniform_);
+  spread_uniform();
+}
+
+void AdaptiveInflation::spread_uniform() {
+  for (std::size_t t = 0; t < values_.tile_count(); ++t) {
+    const Tile tile = values_.tile(t);
+    for (std::size_t row = 0; row < uniform_.size(); ++row)
+      std::fill_n(tile.row(row), tile.lanes, uniform_[row]);
   }
 }
 
 void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) {
+  const auto damp = [&](double& factor, double& growth) {
+    factor = 1 + settings_.damping * (factor - 1);
+    growth = std::sqrt(factor) - 1;
+  };
+  damp(uniform_[0], uniform_[1]);
   for (std::size_t t = 0; t < values_.tile_count(); ++t) {
     const Tile tile = values_.tile(t);
-    for (std::size_t lane = 0; lane < tile.lanes; ++lane) {
-      double& factor = tile.row(0)[lane];
-      factor = 1 + settings_.damping * (factor - 1);
-      tile.row(1)[lane] = std::sqrt(factor) - 1;
-    }
+    for (std::size_t lane = 0; lane < tile.lanes; ++lane)
+      damp(tile.row(0)[lane], tile.row(1)[lane]);
   }
-  stretch(ensemble, moments.mean, values_.member(1));
+  stretch(ensemble, moments.mean, values_.member(1), shapes_.get());
+}
+
+// Every rank goes through all the observations, a stretch at a time (Anderson 2007, in Tellus).
+void AdaptiveInflation::learn(const ObservationSpace& observations, const Moments& moments) {
+  if (!settings_.is_uniform) return;
+  struct Numbered {
+    std::size_t number;
+    InnovationStatistics statistics;
+  };
+  constexpr std::size_t together = std::size_t{1} << 16U;
+  std::span<const std::size_t> left = observations.selected();
+  for (std::size_t first = 0; first < observations.total(); first += together) {
+    std::vector<Numbered> mine;
+    for (; !left.empty() && observations.numbers()[left[0]] < first + together;
+         left = left.subspan(1)) {
+      const std::size_t k = left[0];
+      const double innovation = observations[k].value - moments.mean[k];
+      if (std::isnan(innovation)) continue;
+      mine.push_back(
+          {observations.numbers()[k],
+           {0, innovation * innovation, moments.variance[k], observations[k].error_variance}});
+    }
+    std::vector<Numbered> all = observations.comm().concatenate<Numbered>(mine);
+    std::ranges::sort(all, {}, &Numbered::number);
+    for (const Numbered& one : all) update_uniform(settings_, one.statistics, uniform_);
+  }
+  spread_uniform();
 }
 
 /// Each is the mean of the factors of the elements that the operator reads.
@@ -115,17 +101,27 @@ void AdaptiveInflation::set_factors_in_window(ObservationSpace& observations,
 }
 
 std::vector<FieldValues> AdaptiveInflation::fields() const {
-  return {{{factor_suffix, "prior inflation factor", false}, values_.member(0)}};
+  const std::string what =
+      settings_.side == Side::prior ? "prior inflation factor" : "posterior inflation factor";
+  return {{{adaptive_suffix(settings_.side, false), what, false}, values_.member(0)},
+          {{adaptive_suffix(settings_.side, true), "standard deviation of the " + what, false},
+           values_.member(2)}};
 }
 
 void AdaptiveInflation::checkpoint(Archive& archive) {
-  // The LETKF of version 1 had no adaptive factors, so it goes on from the first ones.
-  if (archive.is_restoring() && !archive.has("inflation")) return;
   const Communicator& comm = distribution_.comm();
-  std::vector<double> block = block_of(values_.member(0), distribution_);
-  archive.stretch("inflation", distribution_.size(),
-                  share(distribution_.size(), comm.size(), comm.rank()).begin, block);
-  if (archive.is_restoring()) start_from(by_slot_from(block, distribution_));
+  const std::string name = settings_.side == Side::prior ? "inflation" : "posterior_inflation";
+  // Earlier versions had no deviations, and the LETKF of version 1 had no factors.
+  const auto saved = [&](const std::string& entry, std::size_t row) {
+    if (archive.is_restoring() && !archive.has(entry)) return values_.member(row);
+    std::vector<double> block = block_of(values_.member(row), distribution_);
+    archive.stretch(entry, distribution_.size(),
+                    share(distribution_.size(), comm.size(), comm.rank()).begin, block);
+    return archive.is_restoring() ? by_slot_from(block, distribution_) : block;
+  };
+  const std::vector<double> factors = saved(name, 0);
+  const std::vector<double> deviations = saved(name + "_sd", 2);
+  if (archive.is_restoring()) start_from(factors, deviations);
 }
 
 }  // namespace volley

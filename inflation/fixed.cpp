@@ -5,10 +5,12 @@ namespace {
 
 class FixedInflation final : public Inflation {
  public:
-  explicit FixedInflation(double factor) : factor_(factor) {}
+  FixedInflation(double factor, std::shared_ptr<const StateShapes> shapes)
+      : factor_(factor), shapes_(std::move(shapes)) {}
 
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
-    stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1));
+    stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1),
+            shapes_.get());
   }
   void set_factors_in_window(ObservationSpace& /*observations*/,
                              std::span<double> factors) const override {
@@ -17,6 +19,7 @@ class FixedInflation final : public Inflation {
 
  private:
   double factor_;
+  std::shared_ptr<const StateShapes> shapes_;
 };
 
 }  // namespace
@@ -30,12 +33,14 @@ InflationKind no_inflation() {
 }
 
 InflationKind fixed_inflation() {
-  const auto make = [](const Section& section, const InflationContext&) {
+  const auto make = [](const Section& section, const InflationContext& context) {
     const double factor = section.positive("value");
     if (factor < 1)
       section.warn("value", "it multiplies the variance, so under 1 it shrinks the ensemble");
-    return InflationPlan{
-        [factor](const Distribution&) { return std::make_unique<FixedInflation>(factor); }, factor};
+    return InflationPlan{[factor, shapes = context.shapes](const Distribution&) {
+                           return std::make_unique<FixedInflation>(factor, shapes);
+                         },
+                         factor};
   };
   return {"fixed",
           "One factor for the whole state and run. A `value` with no `kind` means this.",

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "core/distributions/state_shapes.hpp"
 #include "core/keys/section.hpp"
 #include "io/archive.hpp"
 #include "io/ensembles/stored_ensemble.hpp"
@@ -36,6 +37,8 @@ class Inflation {
   virtual void set_factors_in_window(ObservationSpace& /*observations*/,
                                      std::span<double> /*factors*/) const {}
 
+  /// Is shown the observations that are assimilated, and the moments of their values on its side.
+  virtual void learn(const ObservationSpace& /*observations*/, const Moments& /*moments*/) {}
   /// Null unless the analysis must update it.
   [[nodiscard]] virtual AdaptiveInflation* adaptive() { return nullptr; }
   /// The fields that a later run needs in order to go on from this one.
@@ -59,6 +62,7 @@ struct InflationContext {
   std::shared_ptr<const Model> model;
   std::optional<StoredEnsemble> file;  ///< The one that the members come from.
   std::uint64_t seed;
+  std::shared_ptr<const StateShapes> shapes{};  ///< If it is to work in probit space.
 };
 
 /// A kind of inflation as the registry knows it.
@@ -90,11 +94,9 @@ void add_to_values(EnsembleComplete& ensemble, Change change) {
   }
 }
 
-/// Multiplies each slot's anomalies by 1 plus its growth. A growth of 0 keeps their bits.
-inline void stretch(EnsembleComplete& ensemble, std::span<const double> means,
-                    std::span<const double> growths) {
-  add_to_values(ensemble,
-                [=](double x, std::size_t slot) { return growths[slot] * (x - means[slot]); });
-}
+/// Multiplies each slot's anomalies by 1 plus its growth, or those of its probits if there are
+/// `shapes`. A growth of 0 keeps their bits.
+void stretch(EnsembleComplete& ensemble, std::span<const double> means,
+             std::span<const double> growths, const StateShapes* shapes = nullptr);
 
 }  // namespace volley

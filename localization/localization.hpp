@@ -5,8 +5,10 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <memory>
 
 #include "core/grids/geometry.hpp"
+#include "localization/sampling_error.hpp"
 
 namespace volley {
 
@@ -25,7 +27,7 @@ struct Station {
   std::uint32_t first;  ///< Its first row in the update log.
   std::uint32_t count;
   std::uint64_t excluded = 0;  ///< A bit for each variable that they may not change.
-  double vertical_scale = 1;   ///< The square of the common vertical half-width over their own.
+  double vertical_scale = 1;   ///< The square of the widest vertical half-width over their own.
 };
 
 /// Gaspari-Cohn localization. An infinite half-width means none in that direction.
@@ -44,6 +46,9 @@ struct Localization {
       0;  ///< Where observations have more, they are narrowed. 0 is no limit.
   bool excludes_variables = false;  ///< Some type may not change some variable.
 
+  /// If some types have their own, this is that of the rest, and `vertical_half_width` the widest.
+  double usual_vertical_half_width = 0;
+  std::shared_ptr<const SamplingErrorTable> sampling_errors{};  ///< If they are to be corrected.
   /// Unless it is 0, the state's vertical positions come with each analysis, in a coordinate of
   /// their own, and its levels span roughly so many half-widths. That only shapes the tiles.
   double converted_depth = 0;

@@ -14,10 +14,11 @@ class Lorenz63 final : public Model {
         sigma_(keys.number("sigma")),
         rho_(keys.number("rho")),
         beta_(keys.number("beta")),
-        dt_(keys.positive("dt")) {}
+        dt_(keys.positive("dt")),
+        order_(keys.index("order", {"2", "4"}) == 0 ? 2 : 4) {}
 
   void step(std::span<double> state, Time /*time*/) const override {
-    runge_kutta_step(state, dt_, [&](auto x, auto dxdt) { tendency(x, dxdt); });
+    runge_kutta_step(state, dt_, order_, [&](auto x, auto dxdt) { tendency(x, dxdt); });
   }
 
   void initialise(std::span<double> state, const Random& random) const override {
@@ -33,7 +34,8 @@ class Lorenz63 final : public Model {
           dpdt[0] = sigma_ * (p[1] - p[0]);
           dpdt[1] = p[0] * (rho_ - x[2]) - x[0] * p[2] - p[1];
           dpdt[2] = p[0] * x[1] + x[0] * p[1] - beta_ * p[2];
-        });
+        },
+        order_);
   }
 
  private:
@@ -47,6 +49,7 @@ class Lorenz63 final : public Model {
   double rho_;
   double beta_;
   double dt_;
+  int order_;
 };
 
 }  // namespace
@@ -59,6 +62,8 @@ ModelKind lorenz63_model() {
        {"rho", "28.0", "The Rayleigh number ρ."},
        {"beta", "2.6666666666666665", "The geometric factor β."},
        {"dt", "0.01", "The Runge-Kutta step, in the equations' own time."},
+       {"order", "4",
+        "The order of that step: 4, or 2 for Heun's method, which is DART's default."},
        {"time_step", "1h", "The time that one step of `dt` stands for."}},
       [](const Section& keys, const ModelContext&) { return std::make_shared<Lorenz63>(keys); }};
 }

@@ -1,3 +1,5 @@
+#include "models/lorenz96.hpp"
+
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/memory.hpp"
@@ -7,7 +9,6 @@
 namespace volley {
 namespace {
 
-/// Lorenz (1996): dx[i]/dt = (x[i+1] - x[i-2]) x[i-1] - x[i] + F, on a ring.
 class Lorenz96 final : public Model {
  public:
   explicit Lorenz96(const Section& keys)
@@ -44,15 +45,7 @@ class Lorenz96 final : public Model {
   }
 
   void tendency(std::span<const double> x, std::span<double> dxdt) const {
-    const std::size_t n = x.size();
-    const double forcing = forcing_;
-    const auto set = [&](std::size_t two_back, std::size_t back, std::size_t i, std::size_t ahead) {
-      dxdt[i] = (x[ahead] - x[two_back]) * x[back] - x[i] + forcing;
-    };
-    set(n - 2, n - 1, 0, 1);
-    set(n - 1, 0, 1, 2);
-    for (std::size_t i = 2; i < n - 1; ++i) set(i - 2, i - 1, i, i + 1);
-    set(n - 3, n - 2, n - 1, 0);
+    lorenz96_tendency(x, forcing_, dxdt);
   }
 
   double forcing_;

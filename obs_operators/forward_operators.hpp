@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/distributions/shape.hpp"
 #include "core/parallel/halo.hpp"
 #include "obs_operators/operator.hpp"
 #include "observations/observation.hpp"
@@ -32,6 +33,10 @@ struct ObservationType {
   std::uint64_t excluded = 0;  ///< A bit for each variable that it may not change.
   const Variable* variable =
       nullptr;  ///< The model's, on whose grid it is observed, if it has any.
+
+  std::optional<Quantity> own_depth{};  ///< Its vertical half-width, as the user has written it.
+  std::optional<double> vertical_half_width{};  ///< The same, in the localization's coordinate.
+  Shape shape{};                                ///< Of its priors.
 
   /// For the observations that `forward_operator` cannot take, if the model's files allow it.
   std::shared_ptr<const ColumnOperator> column{};

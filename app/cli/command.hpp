@@ -34,6 +34,7 @@ Command simulate_command();
 Command report_command();
 Command obs_command();
 Command network_command();
+Command from_dart_command();
 Command keys_command();
 
 }  // namespace volley

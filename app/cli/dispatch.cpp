@@ -15,7 +15,7 @@ using Commands = std::vector<Command>;
 std::string overview(const Commands& commands) {
   std::string text = "usage: volley COMMAND ...\n\n";
   for (const Command& command : commands) {
-    text += fmt::format("  {:<10}{}\n", command.syntax.name, command.syntax.summary);
+    text += fmt::format("  {:<11}{}\n", command.syntax.name, command.syntax.summary);
   }
   return text + "\n'volley COMMAND --help' lists a command's options.\n";
 }
@@ -70,9 +70,10 @@ int dispatch_and_report(const Commands& commands, const Names& words, const Plug
 }  // namespace
 
 int run_program_with(const Plugins& plugins, const Names& words) {
-  const Commands commands{run_command(),   check_command(),   verify_command(),   compare_command(),
-                          sweep_command(), bench_command(),   simulate_command(), report_command(),
-                          obs_command(),   network_command(), keys_command()};
+  const Commands commands{run_command(),      check_command(),     verify_command(),
+                          compare_command(),  sweep_command(),     bench_command(),
+                          simulate_command(), report_command(),    obs_command(),
+                          network_command(),  from_dart_command(), keys_command()};
   std::signal(SIGXFSZ,
               SIG_IGN);  // So that a limit on the size of files is an error like any other.
   const bool asks_help = !words.empty() && words.front() == "help";

@@ -54,7 +54,7 @@ Keys all_keys(const Registry& registry) {
             registry.operators, network_path, keys);
   add_kinds({"filter.method", registry.methods.front().name, "The method"}, registry.methods, "",
             keys);
-  add({filter_keys(), localization_keys()});
+  add({filter_keys(), distribution_keys(), localization_keys()});
   add_kinds({"inflation.prior.kind", "", "The inflation before each analysis"},
             registry.inflations_of(Side::prior), "inflation.prior.", keys);
   add_kinds({"inflation.posterior.kind", "", "The inflation after each analysis"},

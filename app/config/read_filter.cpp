@@ -107,11 +107,13 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
   const bool is_observed = experiment.has_observations();
   const std::string reason =
       is_observed ? "with filter.method: " + kind.name : "without observations";
-  for (const char* key : {"filter", "localization", "inflation", "bounds", "quality_control"})
+  for (const char* key :
+       {"filter", "localization", "inflation", "bounds", "distributions", "quality_control"})
     top.unused_because(reason, key);
 
   if (can.localizes()) experiment.reference = read_reference(top, registry, experiment);
   if (is_observed && can.localizes()) read_localization(top.section("localization"), experiment);
+  if (is_observed && can.regresses) read_distributions(top, registry, experiment);
   experiment.method = is_observed || !can.has_members()
                           ? read_method(top, "method", kind, experiment)
                           : ensemble_method(nullptr);

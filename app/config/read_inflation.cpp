@@ -22,7 +22,8 @@ InflationPlan read_inflation(Section section, Side side, const Registry& registr
     throw section.error("kind",
                         kind.name + " inflation cannot be combined with localization.groups");
   }
-  return kind.make(section, {side, experiment.model, experiment.ensemble.file, experiment.seed});
+  return kind.make(section, {side, experiment.model, experiment.ensemble.file, experiment.seed,
+                             experiment.distributions.probit});
 }
 
 }  // namespace

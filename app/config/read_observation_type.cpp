@@ -79,6 +79,8 @@ Keys type_keys() {
           {"use", "assimilate",
            "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
           {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
+          {"vertical_half_width", "",
+           "The same for `localization.vertical_half_width`, which must be set too."},
           {"changes", "",
            "A list of the variables that this type may change. The default is all of them."},
           {"own_time", "false",
@@ -93,11 +95,16 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
                                                  : read_operator(section, registry, experiment);
   type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
   read_timing(section, experiment, type);
-  for (const char* key : {"half_width", "changes"})
+  for (const char* key : {"half_width", "vertical_half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);
   if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;
   if (section.has("half_width"))
     type.half_width = read_half_width(section, experiment.space().geometry());
+  if (section.has("vertical_half_width")) {
+    type.own_depth = parse_quantity(section.text("vertical_half_width"));
+    if (!type.own_depth || type.own_depth->value <= 0)
+      throw section.mismatch("vertical_half_width", "a positive number, with or without a unit");
+  }
   if (section.is_empty_list("changes"))
     throw section.error("changes",
                         "it is empty; for a type that changes nothing, say use: evaluate");

@@ -174,7 +174,8 @@ Keys observation_keys() {
           {.path = "observations.types.*",
            .fallback = "",
            .help = "The variable that the file's type `*` observes. It may also be a map with a "
-                   "network's `variable`, `quantity`, `use`, `half_width`, `changes`, `own_time`, "
+                   "network's `variable`, `quantity`, `use`, `half_width`, `vertical_half_width`, "
+                   "`changes`, `own_time`, "
                    "`accumulate` "
                    "and `operator`. `RAW_STATE_VARIABLE` observes `state` by default. A type that "
                    "is not named is not used.",

@@ -108,6 +108,10 @@ void warn_of_second_analysis(const Section& observations, const Experiment& expe
 
 /// In the files' calendar, if they have one.
 void read_start(const Section& cycles, Schedule& schedule) {
+  if (parse_seconds(cycles.text("start")) && !schedule.axis.has_dates()) {
+    schedule.start = cycles.duration("start");
+    return;
+  }
   const std::optional<WrittenDate> written = parse_written_date(cycles.text("start"));
   if (!written || written->is_open)
     throw cycles.mismatch("start", "a date such as 2019-05-17T12:00Z");
@@ -128,7 +132,8 @@ Keys schedule_keys() {
        "The time between analyses. The default is the model's time step, and an external model has "
        "none."},
       {"cycles.start", "",
-       "The date of an ensemble from files, such as `2019-05-17T12:00Z`, in place of their own."},
+       "The date of an ensemble from files, such as `2019-05-17T12:00Z`, in place of their own. If "
+       "they have no calendar, it may be a time such as `0s`."},
       {"cycles.burn_in", "0", "The number of cycles at the start that the scores leave out."}};
 }
 

@@ -12,6 +12,7 @@ namespace volley {
 // file, together with its keys and abilities.
 
 ModelKind lorenz96_model();
+ModelKind lorenz96_tracer_model();
 ModelKind lorenz63_model();
 ModelKind transport_model();
 ModelKind shallow_water_model();
@@ -27,6 +28,7 @@ OperatorKind precomputed_operator();
 RuleKind eakf_rule();
 RuleKind perturbed_obs_rule();
 RuleKind rank_histogram_rule();
+RuleKind gamma_rule();
 
 MethodKind letkf_method();
 MethodKind kalman_method();
@@ -63,13 +65,20 @@ void add_own(const Kind& own, std::vector<Kind>& kinds, const Keys& taken = {}) 
 
 // The first operator, method and inflation are the defaults.
 Registry::Registry(const Plugins& plugins)
-    : models{lorenz96_model(),      lorenz63_model(),    transport_model(),
-             shallow_water_model(), persistence_model(), external_model(format_source())},
+    : models{lorenz96_model(),
+             lorenz96_tracer_model(),
+             lorenz63_model(),
+             transport_model(),
+             shallow_water_model(),
+             persistence_model(),
+             external_model(format_source())},
       operators{interpolation_operator(), area_average_operator(), layer_average_operator(),
                 power_operator(),         wind_speed_operator(),   precomputed_operator()},
+      plain_rules{eakf_rule(), rank_histogram_rule(), gamma_rule()},
       methods{serial_method(eakf_rule()),
               serial_method(perturbed_obs_rule()),
               serial_method(rank_histogram_rule()),
+              serial_method(gamma_rule()),
               letkf_method(),
               kalman_method(),
               psas_method(),

@@ -13,6 +13,7 @@ struct Registry {
 
   std::vector<ModelKind> models;
   std::vector<OperatorKind> operators;
+  std::vector<RuleKind> plain_rules;  ///< The increment rules that have no keys.
   std::vector<MethodKind> methods;
   std::vector<InflationKind> inflations;
   Keys keys;

@@ -58,6 +58,9 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
 Keys localization_keys();
 void read_localization(const Section& section, Experiment& experiment);
 
+Keys distribution_keys();
+void read_distributions(const Section& top, const Registry& registry, Experiment& experiment);
+
 Keys bounds_keys();
 void read_inflation_and_bounds(const Section& top, const Registry& registry,
                                Experiment& experiment);

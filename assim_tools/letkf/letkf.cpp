@@ -2,10 +2,10 @@
 
 #include <map>
 
+#include "assim_tools/adaptation.hpp"
 #include "assim_tools/letkf/transform.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regions.hpp"
-#include "assim_tools/state_update.hpp"
 
 namespace volley {
 namespace {
@@ -24,13 +24,6 @@ ScaledObservations scaled_from(std::span<const AcceptedObservation> accepted, co
   }
   return scaled;
 }
-
-/// Makes the regression kernel update the inflation alone.
-class NoIncrements final : public IncrementRule {
- public:
-  void increments(const ScalarPrior& /*prior*/, const ScalarObservation& /*observation*/,
-                  std::span<double> /*increments*/) const override {}
-};
 
 /// Analyses neighbouring tiles together, since they share most of their observations.
 class LocalAnalysis {
@@ -140,23 +133,10 @@ void Letkf::index_sites(const Layout& layout) {
   neighbourhood_.emplace(sites_->boxes(), localization_, comm_);
 }
 
-void Letkf::adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
-                            const ScaledObservations& observations) {
-  constexpr std::size_t longest_log = 8192;
+void Letkf::adapt(TiledEnsemble& state, const ObservationSpace& observations,
+                  const Moments& moments) {
   RegressionKernel kernel(localization_, simd_);
-  StateUpdate update(state, *sites_, kernel);
-  UpdateLog log(state.tiles.members(), std::min(accepted.size(), longest_log));
-  std::vector<double> prior(state.tiles.members());
-  for (std::size_t k = 0; k < accepted.size(); ++k) {
-    const double* const scaled = observations.anomalies(k);
-    for (std::size_t m = 0; m < prior.size(); ++m)
-      prior[m] = scaled[m] * std::sqrt(accepted[k].error_variance);
-    compute_update(NoIncrements(), prior, accepted[k], Time(), 1,
-                   log.rows_of(log.append(accepted.subspan(k, 1))));
-    if (log.size() < longest_log && k + 1 < accepted.size()) continue;
-    update.apply(log);
-    log.clear();
-  }
+  adapt_to_posterior(state, observations, moments, {space_, *sites_, kernel, {}});
 }
 
 std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& observations) {
@@ -172,10 +152,13 @@ std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& 
     accepted = std::move(near->accepted);
   }
   accepted = reaching(accepted, *block_tree_, localization_);
-  const ScaledObservations scaled =
-      scaled_from(accepted, near ? near->rows : observations.member_values());
+  const Rows& priors = near ? near->rows : observations.member_values();
+  if (state.inflation != nullptr) {
+    RegressionKernel kernel(localization_, simd_);
+    adapt_inflation(state, observations, accepted, priors, {space_, *sites_, kernel, {}});
+  }
+  const ScaledObservations scaled = scaled_from(accepted, priors);
   near.reset();
-  if (state.inflation != nullptr) adapt_inflation(state, accepted, scaled);
 
   const std::vector<Station> stations = stations_of(accepted);
   LocalAnalysis analysis(state.tiles.members(), scaled, localization_, simd_);

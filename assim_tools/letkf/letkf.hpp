@@ -21,12 +21,12 @@ class Letkf final : public EnsembleAnalysis {
       : EnsembleAnalysis(comm), localization_(localization), simd_(simd), space_(space) {}
 
   Distribution distribute(std::span<const Observation> typical) override;
+  void adapt(TiledEnsemble& state, const ObservationSpace& observations,
+             const Moments& moments) override;
 
  private:
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
   void index_sites(const Layout& layout);
-  void adapt_inflation(TiledEnsemble& state, std::span<const AcceptedObservation> accepted,
-                       const ScaledObservations& observations);
 
   Localization localization_;
   Simd simd_;

@@ -87,6 +87,7 @@ void Pass::in_batches(PendingPriors& priors, Range turns, std::size_t batch, Com
   SharedRows rows;
   while (turns.size() > 0) {
     const Turns next = announce_reports(priors, turns, round_up(announced_together, batch), comm);
+    find_update_.refer_to(next.originals);
     for (Range current; current.end < next.accepted.size();) {
       const auto reports = first_reports(std::span(next.accepted).subspan(current.end), batch);
       current = {current.end, current.end + reports.size()};
@@ -134,6 +135,7 @@ void Pass::broadcast_report(PendingPriors& priors, std::span<const AcceptedObser
 void Pass::by_broadcasts(PendingPriors& priors, Range turns, Communicator& comm) {
   while (turns.size() > 0) {
     const Turns next = announce_reports(priors, turns, announced_together, comm);
+    find_update_.refer_to(next.originals);
     for (std::size_t k = 0; k < next.accepted.size();) {
       const auto report = first_reports(std::span(next.accepted).subspan(k));
       broadcast_report(priors, report, std::span(next.addresses).subspan(k), comm);
@@ -158,7 +160,7 @@ void Pass::sequentially(std::span<const AcceptedObservation> accepted,
       const auto value_of = [&](const Term& term) {
         return rows[static_cast<std::size_t>(&term - footprint.data())][m];
       };
-      prior_[m] = operators.evaluate(observation.row, value_of) - observation.centre;
+      prior_[m] = operators.evaluate(observation.row, value_of) - observation.origin();
     }
     find_update_(prior_, observation, log_.rows_of(log_.append({&observation, 1})));
     update_state();

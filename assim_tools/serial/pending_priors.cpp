@@ -1,5 +1,7 @@
 #include "assim_tools/serial/pending_priors.hpp"
 
+#include <numeric>
+
 namespace volley {
 namespace {
 
@@ -15,14 +17,16 @@ Tiling latest_first(Tiling tiling) {
 
 }  // namespace
 
-PendingPriors::PendingPriors(std::span<const AcceptedObservation> accepted, const Rows& priors,
-                             Tiling tiling)
-    : PendingPriors(accepted, priors.length(), std::move(tiling),
+PendingPriors::PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members,
+                             const Rows& priors, Tiling tiling)
+    : PendingPriors(accepted, members, std::move(tiling),
                     [&](std::size_t k, std::span<double> prior) {
                       const std::span<const double> given = priors[accepted[k].row];
-                      const double centre = accepted[k].centre;
+                      const double centre = accepted[k].origin();
                       for (std::size_t m = 0; m < prior.size(); ++m) prior[m] = given[m] - centre;
-                    }) {}
+                    }) {
+  if (priors.length() > members) originals_ = &priors;
+}
 
 PendingPriors::PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members,
                              Tiling tiling,
@@ -70,7 +74,23 @@ Turns PendingPriors::announce(Range turns, Communicator& comm) const {
     comm.size() == 1 ? enter(one) : mine.push_back(one);
   }
   if (comm.size() > 1) std::ranges::for_each(comm.concatenate<Announced>(mine), enter);
+  if (originals_ != nullptr) announce_originals(all, turns, comm);
   return all;
+}
+
+/// They come rank after rank, and each rank's in the order of their turns.
+void PendingPriors::announce_originals(Turns& all, Range turns, Communicator& comm) const {
+  const std::size_t members = ensemble_.members();
+  std::vector<double> mine;
+  for (const AcceptedObservation& one : with_turns(accepted_, turns))
+    std::ranges::copy((*originals_)[one.row].last(members), std::back_inserter(mine));
+  all.originals = Rows(turns.size(), members);
+  std::ranges::copy(comm.concatenate<double>(mine), all.originals.from(0, turns.size()).begin());
+  std::vector<std::size_t> next(comm.size());
+  for (const Address& address : all.addresses) ++next[address.rank];
+  std::exclusive_scan(next.begin(), next.end(), next.begin(), std::size_t{0});
+  for (std::size_t k = 0; k < turns.size(); ++k)
+    all.accepted[k].row = next[all.addresses[k].rank]++;
 }
 
 void PendingPriors::regress(const UpdateLog& log, std::span<const Station> stations,

@@ -14,6 +14,7 @@ namespace volley {
 struct Turns {
   std::vector<AcceptedObservation> accepted;
   std::vector<Address> addresses;
+  Rows originals{};  ///< In probit space, a row for each of them.
 };
 
 /// The prior ensembles of this rank's observations that are still to be assimilated, which the
@@ -21,14 +22,18 @@ struct Turns {
 /// to their centres.
 class PendingPriors {
  public:
-  /// The elements of `tiling` are places in `accepted`, which must outlive it.
-  PendingPriors(std::span<const AcceptedObservation> accepted, const Rows& priors, Tiling tiling);
+  /// The elements of `tiling` are places in `accepted`, which must outlive it. So must `priors`, if
+  /// its rows are the longer ones of probit space.
+  PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members,
+                const Rows& priors, Tiling tiling);
   /// `fill` gives the prior at a place, already relative to its centre.
   PendingPriors(std::span<const AcceptedObservation> accepted, std::size_t members, Tiling tiling,
                 const std::function<void(std::size_t, std::span<double>)>& fill);
 
   [[nodiscard]] std::span<const AcceptedObservation> accepted() const { return accepted_; }
   [[nodiscard]] const EnsembleComplete& ensemble() const { return ensemble_; }
+  /// The rows of probit space, or null.
+  [[nodiscard]] const Rows* originals() const { return originals_; }
   /// Of the observation at a place in `accepted`.
   [[nodiscard]] std::size_t slot_of(std::size_t k) const { return slots_[k]; }
   /// Built on first use, since a single batch needs none.
@@ -45,7 +50,10 @@ class PendingPriors {
                std::size_t next, RegressionKernel& kernel);
 
  private:
+  void announce_originals(Turns& all, Range turns, Communicator& comm) const;
+
   std::span<const AcceptedObservation> accepted_;
+  const Rows* originals_ = nullptr;
   EnsembleComplete ensemble_;
   std::vector<std::size_t> slots_;
   std::vector<std::size_t> turns_;  ///< By slot.

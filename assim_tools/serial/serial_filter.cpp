@@ -96,7 +96,9 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
   take_turns(accepted, observations);
   for (std::size_t k = 0; k < accepted.size(); ++k)
     cost_.stations += k == 0 || accepted[k].site != accepted[k - 1].site ? 1 : 0;
-  const UpdateFinder find_update{rule_, observations.time(), settings_.localization.groups};
+  const UpdateFinder find_update(rule_, observations, settings_.localization.groups,
+                                 settings_.distributions);
+  find_update.mark(accepted);
   const std::size_t subsets = std::min(settings_.subsets, observations.total_selected());
   for (std::size_t s = 0; s < subsets; ++s) {
     const Range turns = share(observations.total_selected(), subsets, s);
@@ -107,8 +109,11 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
           comm_.hull(mine.empty() ? Range() : Range{mine.front().index, mine.back().index + 1}));
       cost_.waiting -= comm_.traffic().waiting_seconds - waited;  // That belongs to other phases.
     }
-    StateUpdate update(state, *sites_, kernel_);
-    const Subset subset{turns, mine, observations, update, find_update};
+    const std::optional<Rows> probits = find_update.transformed(mine, observations.member_values());
+    StateUpdate update(state, *sites_, kernel_, settings_.distributions.probit.get());
+    const Subset subset{turns,        mine,
+                        observations, probits ? *probits : observations.member_values(),
+                        update,       find_update};
     switch (settings_.implementation) {
       case Implementation::low_latency:
         relays_ ? by_relay(subset) : in_batches(subset);
@@ -147,17 +152,14 @@ void SerialFilter::in_batches(const Subset& subset) {
       return rank_in(settings_.partition, mine[k].turn - subset.turns.begin, subset.turns.size(),
                      comm_.size(), settings_.seed);
     };
-    mine = dealt
-               .emplace(Delivery(mine.size(), rank_of, comm_), mine,
-                        subset.observations.member_values())
-               .accepted;
+    mine = dealt.emplace(Delivery(mine.size(), rank_of, comm_), mine, subset.values).accepted;
   }
-  PendingPriors priors(mine, dealt ? dealt->rows : subset.observations.member_values(),
+  PendingPriors priors(mine, subset.state.tiles().members(), dealt ? dealt->rows : subset.values,
                        subset.turns.size() <= batch ? tiles_in_order(mine.size())
                        : parts_
                            ? tiles_by_part(placed(mine), *parts_, prior_tile_width, localization)
                            : prior_tiles(mine, localization));
-  if (dealt) dealt->rows = {};
+  if (dealt && priors.originals() == nullptr) dealt->rows = {};
   Pass pass(subset.state, kernel_, subset.find_update,
             {subset.turns.size(), batch, space_.size() / comm_.size()}, cost_);
   if (batch == 1) return pass.by_broadcasts(priors, subset.turns, comm_);
@@ -174,18 +176,18 @@ void SerialFilter::by_relay(const Subset& subset) {
     strays += rank_of(k) != comm_.rank() ? 1U : 0U;
   std::optional<Arrivals> dealt;
   if (comm_.sum(strays) > 0)
-    dealt.emplace(Delivery(subset.mine.size(), rank_of, comm_), subset.mine,
-                  subset.observations.member_values());
+    dealt.emplace(Delivery(subset.mine.size(), rank_of, comm_), subset.mine, subset.values);
   const Accepted mine = dealt ? dealt->accepted : subset.mine;
-  PendingPriors priors(mine, dealt ? dealt->rows : subset.observations.member_values(),
+  PendingPriors priors(mine, subset.state.tiles().members(), dealt ? dealt->rows : subset.values,
                        prior_tiles(mine, settings_.localization));
+  if (priors.originals() != nullptr) subset.find_update.refer_to(*priors.originals());
   Relay(subset.state, priors, kernel_, subset.find_update, comm_).run(cost_);
 }
 
 void SerialFilter::high_latency(const Subset& subset) {
   const ObservationSpace& observations = subset.observations;
   const Delivery delivery = halo_delivery(subset.mine, *neighbourhood_, comm_);
-  Arrivals near(delivery, subset.mine, observations.member_values());
+  Arrivals near(delivery, subset.mine, subset.values);
   std::vector<AcceptedObservation> regressed =
       reaching(std::exchange(near.accepted, {}), sites_->tree(), settings_.localization);
   std::vector<AcceptedObservation> local;
@@ -207,8 +209,9 @@ void SerialFilter::high_latency(const Subset& subset) {
   // From here on, this rank is on its own.
   Communicator alone = Communicator::alone();
   const Range turns = number_turns(regressed);
-  PendingPriors priors(regressed, std::exchange(near.rows, {}),
+  PendingPriors priors(regressed, subset.state.tiles().members(), near.rows,
                        prior_tiles(regressed, settings_.localization));
+  if (priors.originals() == nullptr) near.rows = {};
   const std::size_t batch = settings_.batch_on(space_, turns.size(), 1);
   Pass pass(subset.state, kernel_, subset.find_update,
             {turns.size() + local.size(), batch, space_.size() / comm_.size()}, cost_);

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "assim_tools/adaptation.hpp"
 #include "assim_tools/ensemble_analysis.hpp"
 #include "assim_tools/partition.hpp"
 #include "assim_tools/serial/guarded_rule.hpp"
@@ -36,6 +37,7 @@ struct SerialSettings {
   Partition partition = Partition::tiles;
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
+  Distributions distributions{};
 
   /// The batch, or what `auto` stands for with so many observations and ranks.
   [[nodiscard]] std::size_t batch_on(const StateSpace& space, std::size_t observations,
@@ -52,10 +54,16 @@ class SerialFilter final : public EnsembleAnalysis {
         settings_(settings),
         space_(space),
         relays_(settings.relays(space, comm.size())),
-        rule_(settings.rule),
+        rule_(settings.rule, settings.distributions.rules),
         kernel_(settings.localization, settings.simd) {}
 
   Distribution distribute(std::span<const Observation> typical) override;
+
+  void adapt(TiledEnsemble& state, const ObservationSpace& observations,
+             const Moments& moments) override {
+    adapt_to_posterior(state, observations, moments,
+                       {space_, *sites_, kernel_, settings_.distributions});
+  }
 
  private:
   using Accepted = std::span<const AcceptedObservation>;
@@ -65,6 +73,7 @@ class SerialFilter final : public EnsembleAnalysis {
     Range turns;
     Accepted mine;
     const ObservationSpace& observations;
+    const Rows& values;  ///< The members' priors, or the rows of probit space.
     StateUpdate& state;
     const UpdateFinder& find_update;
   };

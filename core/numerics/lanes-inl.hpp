@@ -10,6 +10,8 @@
 #include <hwy/highway.h>
 
 #include <cmath>
+#include <cstdint>
+#include <numbers>
 
 /// The version of a kernel for a resolved `Simd`.
 #define VOLLEY_KERNEL(simd, name)                 \
@@ -57,6 +59,30 @@ HWY_INLINE Vec fma(Vec a, Vec b, Vec c) {
 #else
   return hn::MulAdd(a, b, c);
 #endif
+}
+
+/// ln(a / b) for positive a and b, with the same bits on every instruction set. The exponent of b
+/// is moved to bring it near a, and the rest is the series for twice an inverse hyperbolic tangent.
+HWY_INLINE Vec log_of_ratio(Vec a, Vec b) {
+  const hn::RebindToUnsigned<Tag> bits;
+  const auto constant = [&](std::uint64_t value) HWY_ATTR { return hn::Set(bits, value); };
+  constexpr std::uint64_t one = std::uint64_t{1} << 52U;  // In the exponent.
+  const auto shift = hn::And(hn::BitCast(bits, a) - hn::BitCast(bits, b) + constant(one / 2),
+                             constant(~(one - 1)));
+  const auto biased = hn::ShiftRight<52>(shift + constant(2048 * one));
+  const Vec doublings =
+      hn::BitCast(Tag(), hn::Or(biased, hn::BitCast(bits, splat(0x1p52)))) - splat(0x1p52 + 2048);
+  b = hn::BitCast(Tag(), hn::BitCast(bits, b) + shift);
+  const Vec s = (a - b) / (a + b);
+  const Vec square = s * s;
+  const Vec fourth = square * square;
+  Vec even = splat(2.0 / 17);
+  Vec odd = splat(2.0 / 19);
+  VOLLEY_UNROLL for (int power = 13; power > 0; power -= 4) {
+    even = fma(even, fourth, splat(2.0 / power));
+    odd = fma(odd, fourth, splat(2.0 / (power + 2)));
+  }
+  return fma(doublings, splat(std::numbers::ln2), s * fma(odd, square, even));
 }
 
 }  // namespace volley::HWY_NAMESPACE

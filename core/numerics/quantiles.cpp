@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 #include <numeric>
 
@@ -25,6 +26,12 @@ double student_probability(double angle, std::size_t freedom) {
 
 }  // namespace
 
+double normal_probability(double x) { return math::erfc(-x / std::numbers::sqrt2) / 2; }
+
+double probit_of(double probability) {
+  return normal_quantile(std::clamp(probability, std::numeric_limits<double>::min(), 1 - 1e-15));
+}
+
 double normal_quantile(double probability) {
   if (probability > 0.5) return -normal_quantile(1 - probability);
   // Abramowitz and Stegun (1964), 26.2.23, is within 5e-4. Each of Halley's steps cubes the error.
@@ -34,7 +41,7 @@ double normal_quantile(double probability) {
              t;
   for (int step = 0; step < 2; ++step) {
     const double density = math::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
-    const double excess = (math::erfc(-x / std::numbers::sqrt2) / 2 - probability) / density;
+    const double excess = (normal_probability(x) - probability) / density;
     x -= excess / (1 + x * excess / 2);
   }
   return x;

@@ -8,8 +8,13 @@
 
 namespace volley {
 
-/// Of the standard normal distribution, for a probability strictly between 0 and 1.
+/// The standard normal distribution function.
+double normal_probability(double x);
+
+/// Its inverse, for a probability strictly between 0 and 1.
 double normal_quantile(double probability);
+/// The same for any probability, which is kept between the least normal number and 1 - 1e-15.
+double probit_of(double probability);
 
 /// The value within which, either side of 0, Student's t lies with this probability.
 double student_margin(double probability, std::size_t degrees_of_freedom);

@@ -36,6 +36,11 @@ void refuse_recomputing(const Section& filter, const SerialSettings& settings,
   if (settings.implementation == Implementation::sequential) key = "implementation";
   if (settings.subsets > 1) key = "subsets";
   if (settings.local_operators) key = "local_operators";
+  if (settings.distributions.probit &&
+      (settings.implementation == Implementation::sequential || settings.local_operators))
+    throw filter.error(settings.local_operators ? "local_operators" : "implementation",
+                       "it applies forward operators to the state, which probit regression has "
+                       "transformed; subsets would work");
   for (const ObservationType& type : types) {
     if (key == nullptr || type.use != Use::assimilate) continue;
     if (type.is_precomputed)
@@ -58,6 +63,9 @@ MethodKind serial_method(const RuleKind& rule) {
              "The number of observations in each message. Anderson and Collins (2007) send 1. With "
              "`neighbours`, each update goes only to the ranks that it reaches. `auto` chooses "
              "that where they are few."},
+            {"regression", "linear",
+             "`probit` regresses, and inflates, the members' probits in the `distributions` "
+             "(Anderson 2023)."},
             {"subsets", "1",
              "The number of parts into which a cycle's observations are split. The forward "
              "operators are applied again for each part."},
@@ -74,7 +82,8 @@ MethodKind serial_method(const RuleKind& rule) {
         .rule = filter.blame("method", [&] { return make_rule(filter, experiment.seed); }),
         .localization = experiment.localization,
         .seed = experiment.seed,
-        .simd = experiment.simd};
+        .simd = experiment.simd,
+        .distributions = experiment.distributions};
     if (!settings.rule) throw filter.error("method", "its factory made no rule");
     read_implementation(filter, settings);
     refuse_recomputing(filter, settings, experiment.observations.types);
@@ -99,7 +108,7 @@ MethodKind serial_method(const RuleKind& rule) {
     };
     return method;
   };
-  return {rule.name, rule.help, under("filter.", keys), {.takes_groups = true}, make};
+  return {rule.name, rule.help, under("filter.", keys), {.regresses = true}, make};
 }
 
 }  // namespace volley

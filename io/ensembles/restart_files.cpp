@@ -205,7 +205,8 @@ bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) 
                           copies_of(file, variable.name).members.size() == dimensions[1].size;
     if ((!is_plain && !is_own) || variable.has_numbers_on_land) return true;
     kept.push_back(variable.name);
-    for (const char* suffix : {"_mean", "_sd", "_priorinf_mean", "_increment"}) {
+    for (const char* suffix : {"_mean", "_sd", "_priorinf_mean", "_priorinf_sd", "_postinf_mean",
+                               "_postinf_sd", "_increment"}) {
       if (is_own) kept.push_back(variable.name + suffix);
     }
     for (const Axis& axis : variable.grid->axes()) {

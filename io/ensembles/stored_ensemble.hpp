@@ -25,6 +25,13 @@ class StoredEnsemble {
   StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space,
                  Times times = Times::read);
 
+  /// A file that has no members, for its companion fields alone.
+  static StoredEnsemble of_fields(const std::filesystem::path& path) {
+    StoredEnsemble fields;
+    fields.paths_ = {path};
+    return fields;
+  }
+
   [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
   [[nodiscard]] std::size_t members() const { return copies_.size(); }
   [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
@@ -73,6 +80,7 @@ class StoredEnsemble {
                                                    const StateSpace& space, Range elements) const;
 
  private:
+  StoredEnsemble() = default;
   void read_time(const NetcdfFile& file, const std::string& variable);
   void add_members(const NetcdfFile& file, const StateSpace& space);
 

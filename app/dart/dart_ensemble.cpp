@@ -1,0 +1,84 @@
+#include "app/dart/translation.hpp"
+#include "io/text_file.hpp"
+
+namespace volley {
+namespace {
+
+/// The one file that holds the ensemble, or the state from which it is drawn.
+std::string only_file(Translation& t, NamelistGroup& filter, const Names& files,
+                      const Names& lists) {
+  if (!files.empty()) return files[0];
+  try {
+    const std::string text = read_text_file(t.folder / lists[0]);
+    const std::string_view first = trim(text);
+    return std::string(trim(first.substr(0, first.find('\n'))));
+  } catch (const Error& cause) {
+    t.refuse(filter, "input_state_file_list", cause.what());
+    return "";
+  }
+}
+
+void translate_perturbation(Translation& t, NamelistGroup& filter, const std::string& file) {
+  const std::string key = "perturb_from_single_instance";
+  if (t.realm != DartRealm::ring)
+    return t.refuse(filter, key,
+                    "Volley takes this model's members from files, and does not perturb one");
+  t.set({"truth", "file"}, file);
+  t.set({"ensemble", "spread", t.variables[0].name}, filter.number("perturbation_amplitude", 0.2));
+  t.warnings.push_back(
+      filter.about(key, "Volley draws other random numbers, and starts at that file's own time"));
+}
+
+void translate_start(Translation& t, NamelistGroup& filter, bool is_drawn) {
+  const double days = filter.number("init_time_days", 0);
+  const double seconds = filter.number("init_time_seconds", 0);
+  if (days < 0 || is_drawn) return;
+  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
+    return t.refuse(filter, "init_time_days",
+                    "make it -1, and give a date in cycles.start if the files' own is wrong");
+  t.set({"cycles", "start"}, 86400 * days + seconds, "s");
+}
+
+}  // namespace
+
+void translate_ensemble(Translation& t) {
+  NamelistGroup& filter = t.group("filter");
+  const Names files = dart_names(filter, "input_state_files");
+  const Names lists = dart_names(filter, "input_state_file_list");
+  const bool is_drawn = filter.flag("perturb_from_single_instance", false);
+  const bool is_single = filter.flag("single_file_in", false);
+  if (files.empty() == lists.empty()) {
+    t.refuse(filter, "input_state_files",
+             "exactly one of it and input_state_file_list must name the ensemble");
+  } else if (lists.size() > 1) {
+    t.refuse(filter, "input_state_file_list", "Volley analyses one domain at a time");
+  } else if (is_drawn) {
+    translate_perturbation(t, filter, only_file(t, filter, files, lists));
+  } else if (is_single) {
+    t.single_file = only_file(t, filter, files, lists);
+    t.set({"ensemble", "file"}, t.single_file);
+  } else if (lists.empty()) {
+    t.set_list({"ensemble", "files"}, files);
+  } else {
+    t.set({"ensemble", "files"}, lists[0]);
+  }
+  t.set({"ensemble", "members"}, filter.number("ens_size", 20));
+  translate_start(t, filter, is_drawn);
+  if (filter.number("async", 0) != 0)
+    t.refuse(filter, "async",
+             "adv_ens_command reads DART's control files; make it 0, and name the model's program "
+             "in model.advance");
+  t.require(filter, "allow_missing_clm", false, false,
+            "Volley needs a point to be missing in all members or in none");
+  t.pass_over(filter,
+              "adv_ens_command tasks_per_model_advance perturbation_amplitude distributed_state "
+              "stages_to_write "
+              "single_file_out output_state_files output_state_file_list output_members "
+              "output_mean output_sd "
+              "output_interval num_output_state_members num_output_obs_members "
+              "obs_sequence_out_name compute_posterior "
+              "write_all_stages_at_end write_obs_every_cycle output_forward_op_errors "
+              "output_timestamps trace_execution silence");
+}
+
+}  // namespace volley

@@ -1,0 +1,161 @@
+#include <algorithm>
+
+#include "app/dart/translation.hpp"
+#include "observations/formats/observation_files.hpp"
+
+namespace volley {
+namespace {
+
+/// A quantity whose types DART observes by plain interpolation.
+struct PlainQuantity {
+  const char* in_dart;
+  const char* endings;  ///< Of the types' names.
+  const char* in_air;   ///< Volley's name for it, if it has one.
+  const char* in_sea;
+};
+
+/// The first that fits counts. Those with no name keep a type from being taken for a later one.
+constexpr std::array<PlainQuantity, 15> plain_quantities{{
+    {"state_variable", "raw_state_variable", "", ""},
+    {"tracer_concentration", "tracer_concentration", "", ""},
+    {"tracer_source", "tracer_source", "", ""},
+    {"",
+     "skin_temperature soil_temperature brightness_temperature sea_surface_pressure "
+     "seaice_temperature",
+     "", ""},
+    {"potential_temperature", "potential_temperature", "potential_temperature",
+     "potential_temperature"},
+    {"temperature", "temperature temperature_2_meter sst", "temperature", "temperature"},
+    {"u_wind_component", "u_wind_component u_10_meter_wind", "eastward_wind", ""},
+    {"v_wind_component", "v_wind_component v_10_meter_wind", "northward_wind", ""},
+    {"specific_humidity", "specific_humidity specific_humidity_2_meter", "specific_humidity", ""},
+    {"surface_pressure", "surface_pressure sfc_pressure", "surface_pressure", ""},
+    {"salinity", "salinity sss", "", "salinity"},
+    {"u_current_component", "u_current_component", "", "eastward_current"},
+    {"v_current_component", "v_current_component", "", "northward_current"},
+    {"sea_surface_height", "sea_surface_height ssh", "", "sea_surface_height"},
+    {"", "", "", ""},
+}};
+
+const PlainQuantity& quantity_of_type(const std::string& type) {
+  const std::string name = "_" + lower_case(type);
+  for (const PlainQuantity& quantity : plain_quantities) {
+    for (const std::string& ending : split_words(quantity.endings)) {
+      if (name.ends_with("_" + ending)) return quantity;
+    }
+  }
+  return plain_quantities.back();
+}
+
+/// Writes how Volley observes the type, or else returns why it cannot.
+std::string map_type(Translation& t, DartType& type) {
+  const PlainQuantity& quantity = quantity_of_type(type.name);
+  const auto unusable = std::ranges::find(t.unusable, type.quantity, &Named<std::string>::name);
+  if (unusable != t.unusable.end()) return unusable->value;
+  const bool is_derived = t.realm == DartRealm::air || t.realm == DartRealm::sea;
+  const std::string name = t.realm == DartRealm::air ? quantity.in_air : quantity.in_sea;
+  const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
+  if (is_derived && !name.empty()) {
+    t.set({"observations", "types", type.name, "quantity"}, name);
+  } else if (!type.quantity.empty() && variable != t.variables.end()) {
+    type.variable = variable->name;
+    t.set({"observations", "types", type.name, "variable"}, variable->name);
+  } else {
+    return "Volley has no forward operator for it in this model";
+  }
+  return "";
+}
+
+/// The names of the types of which a file has observations, or nothing if it cannot be read.
+std::optional<Names> types_in(const std::filesystem::path& path) {
+  try {
+    const ObservationSequence sequence = read_observation_file(path);
+    Names names(sequence.type_names.size());
+    for (const Observation& one : sequence.observations) {
+      const auto type = static_cast<std::size_t>(one.type);
+      if (!one.is_identity() && names[type].empty())
+        names[type] = lower_case(sequence.type_names[type]);
+    }
+    return names;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+/// Types that cannot be observed matter only if the file has some.
+void judge_unmapped(Translation& t, const std::vector<Named<std::string>>& unmapped,
+                    const std::string& file) {
+  if (unmapped.empty()) return;
+  const NamelistGroup& kinds = t.group("obs_kind");
+  const std::string key = "assimilate_these_obs_types";
+  const std::optional<Names> present = types_in(t.folder / file);
+  for (const auto& [type, why] : unmapped) {
+    const std::string cause = fmt::format("{}: {}", printable(type), why);
+    if (!present) {
+      t.refuse(
+          kinds, key,
+          fmt::format("{}, and {} cannot be read to see if it has any", cause, printable(file)));
+    } else if (contains(*present, lower_case(type))) {
+      t.refuse(kinds, key, cause);
+    } else {
+      t.warnings.push_back(kinds.about(
+          key, fmt::format("{}. It is left out, since {} has none", cause, printable(file))));
+    }
+  }
+}
+
+Names type_names(NamelistGroup& kinds, const std::string& key) {
+  Names names = dart_names(kinds, key);
+  for (std::string& name : names) name = upper_case(name);
+  return names;
+}
+
+}  // namespace
+
+void translate_observations(Translation& t) {
+  NamelistGroup& filter = t.group("filter");
+  const std::string file = filter.text("obs_sequence_in_name", "obs_seq.out");
+  t.set({"observations", "file"}, file);
+  for (const char* name :
+       {"first_obs_days", "first_obs_seconds", "last_obs_days", "last_obs_seconds"})
+    t.require_off(filter, name, -1, 0,
+                  "Volley uses the whole file; cycles.count can end a run early");
+  t.pass_over(filter, "obs_window_days obs_window_seconds");
+
+  NamelistGroup& kinds = t.group("obs_kind");
+  const Names assimilated = type_names(kinds, "assimilate_these_obs_types");
+  const Names evaluated = type_names(kinds, "evaluate_these_obs_types");
+  const Names precomputed = type_names(kinds, "use_precomputed_fos_these_obs_types");
+  std::vector<Named<std::string>> unmapped;
+  for (const std::string& name : concatenate(assimilated, evaluated)) {
+    DartType type{name, quantity_of_type(name).in_dart, "", contains(assimilated, name)};
+    if (type.is_assimilated && contains(evaluated, name))
+      return t.refuse(kinds, "evaluate_these_obs_types", printable(name) + " is assimilated too");
+    if (name == "ALL")
+      t.refuse(kinds,
+               type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types",
+               "name the types, in place of ALL");
+    if (contains(precomputed, name))
+      t.set({"observations", "types", name, "operator"}, "precomputed");
+    const std::string why = contains(precomputed, name) ? "" : map_type(t, type);
+    if (why.empty()) {
+      t.types.push_back(type);
+      if (!type.is_assimilated) t.set({"observations", "types", name, "use"}, "evaluate");
+    } else if (type.is_assimilated) {
+      unmapped.push_back({name, why});
+    } else {
+      t.warnings.push_back(
+          kinds.about("evaluate_these_obs_types",
+                      fmt::format("{} is not evaluated: {}", printable(name), why)));
+    }
+  }
+  judge_unmapped(t, unmapped, file);
+  // Volley would otherwise observe it unasked.
+  if (t.variables.size() == 1 && t.variables[0].name == "state" &&
+      !contains(concatenate(assimilated, evaluated), "RAW_STATE_VARIABLE")) {
+    t.set({"observations", "types", "RAW_STATE_VARIABLE", "variable"}, "state");
+    t.set({"observations", "types", "RAW_STATE_VARIABLE", "use"}, "evaluate");
+  }
+}
+
+}  // namespace volley

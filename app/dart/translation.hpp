@@ -1,0 +1,90 @@
+#pragma once
+
+#include <filesystem>
+#include <set>
+
+#include "core/keys/document.hpp"
+#include "io/namelist.hpp"
+
+// What `volley from-dart` has read and written so far. Each step reads the settings of one subject.
+// Any that no step has read is an error at the end.
+
+namespace volley {
+
+/// DART's quantities, such as QTY_TEMPERATURE, are written without the prefix and in lower case.
+struct DartVariable {
+  std::string name;
+  std::string quantity;
+};
+
+struct DartType {
+  std::string name;
+  std::string quantity;  ///< Empty if it is not known.
+  std::string variable;  ///< Empty unless it is the value of one.
+  bool is_assimilated;
+};
+
+enum class DartRealm : std::uint8_t { ring, plain_grid, air, sea };
+
+struct Translation {
+  Namelist namelist;
+  std::filesystem::path folder;  ///< In which the namelist's paths start.
+
+  DartRealm realm = DartRealm::ring;
+  std::string
+      vertical{};  ///< DART's coordinate for localization: level, pressure, height or scale_height.
+  std::vector<DartVariable> variables{};
+  std::vector<DartType> types{};
+  std::string single_file{};                   ///< That of the ensemble, if it has only one.
+  std::vector<Named<std::string>> unusable{};  ///< Quantities that cannot be observed, and why.
+
+  Node experiment{Node::Kind::map};
+  Names refusals{};
+  Names warnings{};                ///< Of where the answer may differ a little.
+  Names passed_over{};             ///< Settings that do not bear on the answer.
+  std::set<std::string> groups{};  ///< Those that have been read.
+
+  /// `&NAME_nml`.
+  NamelistGroup& group(const std::string& name);
+  /// Marks settings, parted by blanks, as having no bearing on the answer.
+  void pass_over(NamelistGroup& from, const std::string& names);
+  void refuse(const NamelistGroup& from, const std::string& name, const std::string& why);
+  /// Refuses the flag unless it has the value that Volley keeps to.
+  void require(NamelistGroup& from, const std::string& name, bool in_dart, bool in_volley,
+               const std::string& why);
+  /// Refuses the number if it is `least` or more, which turns something on.
+  void require_off(NamelistGroup& from, const std::string& name, double in_dart, double least,
+                   const std::string& why);
+
+  [[nodiscard]] Node& at(const Names& path);
+  void set(const Names& path, const std::string& text);
+  void set(const Names& path, double number, const std::string& unit = "");
+  void set_list(const Names& path, const Names& items);
+  /// Infinite bounds are `none`.
+  void set_bounds(const Names& path, double lowest, double highest);
+};
+
+/// The elements of an array of names, up to the first that is blank or 'null'.
+Names dart_names(NamelistGroup& from, const std::string& name);
+/// The same for the rows of a table.
+std::vector<Names> dart_rows(NamelistGroup& from, const std::string& name, std::size_t width);
+/// In the form of a DartVariable's.
+std::string dart_quantity(const std::string& written);
+
+/// `name` is DART's folder for the model, or empty if its settings are to tell.
+void translate_model(Translation& t, const std::string& name);
+void translate_ensemble(Translation& t);
+void translate_observations(Translation& t);
+void translate_qceff_table(Translation& t);
+void translate_localization(Translation& t);
+void translate_inflation(Translation& t);
+
+/// An experiment file that does what DART's `filter` would with the namelist at `path`. Throws an
+/// error that lists every setting for which there is none.
+struct Translated {
+  std::string text;
+  Names warnings;
+};
+Translated translate_dart(const std::filesystem::path& path, const std::string& model);
+
+}  // namespace volley

@@ -1,0 +1,82 @@
+#include "core/distributions/state_shapes.hpp"
+
+#include <algorithm>
+
+#include "core/error.hpp"
+
+namespace volley {
+
+void StateShapes::require_within_bounds(const EnsembleComplete& ensemble) const {
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const ConstTile tile = ensemble.tile(t);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      const std::size_t element = ensemble.layout().elements()[slot];
+      const Shape& shape = of(element);
+      if (shape.kind == Shape::Kind::normal || !shape.is_bounded()) continue;
+      for (std::size_t m = 0; m < tile.members; ++m) {
+        if (shape.allows(tile.at(m, slot)) || std::isnan(tile.at(m, slot))) continue;
+        const Variable& variable = space_->variable_at(element);
+        throw run_failed(
+            "'{0}' is {1:g} at point {2} of member {3}, which its {4} distribution does not allow; "
+            "bounds.{0} would clamp it",
+            variable.name, tile.at(m, slot), element - variable.offset + 1, m + 1,
+            Shape::names[static_cast<std::size_t>(shape.kind)]);
+      }
+    }
+  }
+}
+
+void StateShapes::change_each(EnsembleComplete& ensemble, const Change& change,
+                              const std::function<bool(std::size_t)>& is_wanted) const {
+  Probit probit(ensemble.members());
+  std::vector<double> members(ensemble.members());
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const Tile tile = ensemble.tile(t);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      const Shape& shape = of(ensemble.layout().elements()[slot]);
+      if (shape.kind == Shape::Kind::normal || (is_wanted && !is_wanted(slot))) continue;
+      for (std::size_t m = 0; m < tile.members; ++m) members[m] = tile.at(m, slot);
+      if (!probit.fit(shape, members)) continue;
+      change(slot, members, probit);
+      for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) = members[m];
+    }
+  }
+}
+
+InProbitSpace::InProbitSpace(EnsembleComplete& ensemble, const StateShapes& shapes)
+    : ensemble_(ensemble), shapes_(shapes), original_(ensemble.members(), ensemble.layout()) {
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const Tile tile = ensemble.tile(t);
+    std::copy_n(tile.values, tile.lanes * tile.members, original_.tile(t).values);
+  }
+  shapes.change_each(ensemble, [](std::size_t, std::span<double> members, const Probit& probit) {
+    probit.forward(members);
+  });
+}
+
+// Elements with no spread were not transformed, and get their values back as well.
+InProbitSpace::~InProbitSpace() {
+  const Layout& layout = ensemble_.layout();
+  std::vector<double> before(ensemble_.members());
+  std::vector<double> after(ensemble_.members());
+  shapes_.change_each(original_,
+                      [&](std::size_t slot, std::span<double> members, const Probit& probit) {
+                        const Tile tile = ensemble_.tile(layout.tile_of(slot));
+                        for (std::size_t m = 0; m < after.size(); ++m) after[m] = tile.at(m, slot);
+                        std::ranges::copy(members, before.begin());
+                        probit.forward(before);
+                        if (after == before) return;
+                        probit.backward(after);
+                        std::ranges::copy(after, members.begin());
+                      });
+  for (std::size_t t = 0; t < ensemble_.tile_count(); ++t) {
+    const Tile tile = ensemble_.tile(t);
+    const Tile found = original_.tile(t);
+    for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
+      if (shapes_.of(layout.elements()[slot]).kind == Shape::Kind::normal) continue;
+      for (std::size_t m = 0; m < tile.members; ++m) tile.at(m, slot) = found.at(m, slot);
+    }
+  }
+}
+
+}  // namespace volley

@@ -1,0 +1,160 @@
+#include <algorithm>
+
+#include "io/namelist.hpp"
+
+namespace volley {
+namespace {
+
+class NamelistScanner {
+ public:
+  explicit NamelistScanner(std::string_view text) : rest_(text) {}
+
+  [[nodiscard]] std::size_t line() const { return line_; }
+
+  /// Moves past the name of the next group, and returns it. It is empty at the end of the text.
+  std::string next_group() {
+    for (skip_blanks(); !rest_.empty(); skip_blanks()) {
+      if (accept('&') || accept('$')) {
+        std::string name = take_name();
+        if (!name.empty() && name != "end") return name;
+      }
+      take(rest_.find('\n'));
+    }
+    return "";
+  }
+
+  std::vector<NamelistGroup::Assignment> assignments() {
+    std::vector<NamelistGroup::Assignment> all;
+    std::size_t count = 0;
+    bool has_value = false;  // Since the last comma or equals sign.
+    for (skip_blanks(); !accept_end(); skip_blanks()) {
+      if (std::optional<NamelistGroup::Assignment> next = accept_target()) {
+        all.push_back(*std::move(next));
+        has_value = false;
+      } else if (accept(',')) {
+        if (!std::exchange(has_value, false) && !all.empty()) all.back().values.emplace_back();
+      } else if (all.empty()) {
+        throw bad_input("expected NAME = VALUE, not {}",
+                        excerpt(rest_.substr(0, rest_.find('\n'))));
+      } else {
+        count += take_values(all.back().values);
+        has_value = true;
+      }
+      if (count + all.size() > NamelistGroup::most_values)
+        throw bad_input("it has more than {} values", NamelistGroup::most_values);
+    }
+    return all;
+  }
+
+ private:
+  static constexpr std::string_view separators = " \t\n,/!";
+
+  std::string_view take(std::size_t count) {
+    const std::string_view taken = rest_.substr(0, count);
+    line_ += static_cast<std::size_t>(std::ranges::count(taken, '\n'));
+    rest_.remove_prefix(taken.size());
+    return taken;
+  }
+
+  bool accept(char wanted) { return rest_.starts_with(wanted) && !take(1).empty(); }
+
+  void skip_blanks() {
+    do take(rest_.find_first_not_of(" \t\n\f"));
+    while (rest_.starts_with('!') && !take(rest_.find('\n')).empty());
+  }
+
+  std::string take_name() {
+    const auto* const end = std::ranges::find_if(
+        rest_, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; });
+    return lower_case(take(static_cast<std::size_t>(end - rest_.data())));
+  }
+
+  bool accept_end() {
+    if (accept('/')) return true;
+    NamelistScanner ahead = *this;
+    if (!rest_.empty() && !ahead.accept('&') && !ahead.accept('$')) return false;
+    if (ahead.take_name() != "end") throw bad_input("it has no closing /");
+    *this = ahead;
+    return true;
+  }
+
+  /// `name =` or `name(subscript) =`.
+  std::optional<NamelistGroup::Assignment> accept_target() {
+    NamelistScanner ahead = *this;
+    NamelistGroup::Assignment target{ahead.take_name(), "", line_};
+    ahead.skip_blanks();
+    if (ahead.accept('(')) target.subscript = ahead.take(ahead.rest_.find_first_of(")\n"));
+    ahead.accept(')');
+    ahead.skip_blanks();
+    if (target.name.empty() || !ahead.accept('=')) return std::nullopt;
+    *this = ahead;
+    return target;
+  }
+
+  /// It may run on over several lines, and a doubled quotation mark stands for one.
+  std::string take_string() {
+    const char quote = take(1)[0];
+    std::string text;
+    while (true) {
+      if (rest_.find(quote) == std::string_view::npos)
+        throw bad_input("a quotation mark is not closed");
+      text += take(rest_.find(quote));
+      take(1);
+      if (!accept(quote)) break;
+      text += quote;
+    }
+    std::erase(text, '\n');
+    return text;
+  }
+
+  /// A value, or COUNT*VALUE, or COUNT* for that many that are left out. Returns how many.
+  std::size_t take_values(std::vector<NamelistGroup::Value>& values) {
+    std::int64_t count = 1;
+    const std::size_t digits = rest_.find_first_not_of("0123456789");
+    if (digits > 0 && digits < rest_.size() && rest_[digits] == '*') {
+      count = parse_integer(take(digits)).value_or(0);
+      take(1);
+    }
+    if (count < 1 || static_cast<std::size_t>(count) > NamelistGroup::most_values)
+      throw bad_input("a repeat count must be from 1 to {}", NamelistGroup::most_values);
+    NamelistGroup::Value value;
+    if (rest_.starts_with('\'') || rest_.starts_with('"')) {
+      value = take_string();
+    } else if (const std::string_view word = take(rest_.find_first_of(separators)); !word.empty()) {
+      value = word;
+    }
+    if (value && value->size() > longest_value)
+      throw bad_input("a value has more than {} characters; is a quotation mark missing?",
+                      longest_value);
+    values.insert(values.end(), static_cast<std::size_t>(count), value);
+    return static_cast<std::size_t>(count);
+  }
+
+  static constexpr std::size_t longest_value = 1024;
+  std::string_view rest_;
+  std::size_t line_ = 1;
+};
+
+}  // namespace
+
+Namelist::Namelist(const std::string& text, std::string file) : file_(std::move(file)) {
+  constexpr std::size_t most_groups = 500;
+  NamelistScanner scanner(text);
+  for (std::size_t count = 0; count < most_groups; ++count) {
+    const std::string name = scanner.next_group();
+    if (name.empty()) return;
+    const bool is_first = !has(name);
+    if (is_first) names_.push_back(name);
+    NamelistScanner inside = scanner;
+    try {
+      groups_.try_emplace(name, file_, name, inside.assignments());
+      scanner = inside;
+    } catch (const Error& fault) {
+      if (is_first)
+        faults_[name] = fmt::format("{}:{}: &{}: {}", file_, inside.line(), name, fault.what());
+    }
+  }
+  throw bad_input("{} has more than {} groups", file_, most_groups);
+}
+
+}  // namespace volley
