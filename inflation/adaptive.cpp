@@ -57,7 +57,7 @@ void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments
   stretch(ensemble, moments.mean, values_.member(1), shapes_.get());
 }
 
-// Every rank goes through all the observations, a stretch at a time (Anderson 2007, in Tellus).
+// Every rank goes through all the observations, a stretch at a time (Anderson 2007b).
 void AdaptiveInflation::learn(const ObservationSpace& observations, const Moments& moments) {
   if (!settings_.is_uniform) return;
   struct Numbered {

@@ -158,7 +158,7 @@ Keys localization_keys() {
       {"localization.sampling_error_correction.table", "",
        "DART's netCDF table for that, in place of the one that Volley works out."},
       {"localization.groups", "1",
-       "The number of groups in the hierarchical filter (Anderson 2007). Only the serial filters "
+       "The number of groups in the hierarchical filter (Anderson 2007a). Only the serial filters "
        "take it."},
       {"localization.most_neighbours", "none",
        "An observation gets a narrower taper if more than this many others are within its reach."}};

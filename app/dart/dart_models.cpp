@@ -210,7 +210,7 @@ void from_roms(Translation& t, NamelistGroup& model) {
   set_window(t, model, 1, 0);
   if (model.flag("use_mean_ssh_from_template", false))
     t.refuse(model, "use_mean_ssh_from_template",
-             "Volley places each member's levels by its own sea surface");
+             "Volley takes the sea surface from the members, not from a template");
 }
 
 void from_mom6(Translation& t, NamelistGroup& model) {

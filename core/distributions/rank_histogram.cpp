@@ -1,11 +1,44 @@
 #include "core/distributions/rank_histogram.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/numerics/quantiles.hpp"
 
 namespace volley {
+namespace {
+
+// Members come in no order, so the branches of std::sort and std::lower_bound cannot be predicted.
+// These two have none that depend on the values.
+
+/// Batcher's merge exchange (Knuth 1998, algorithm 5.2.2M).
+void sort_by_network(std::span<double> values) {
+  const std::size_t top = std::bit_ceil(values.size()) / 2;
+  const auto exchange = [&](std::size_t run, std::size_t offset, std::size_t distance) {
+    // The indices i for which i & run is `offset`.
+    for (std::size_t i = offset; i + distance < values.size();
+         i = (((i | run) + 1) & ~run) | offset) {
+      const double a = values[i];
+      const double b = values[i + distance];
+      values[i] = a < b ? a : b;
+      values[i + distance] = a > b ? a : b;
+    }
+  };
+  for (std::size_t run = top; run > 0; run /= 2) {
+    exchange(run, 0, run);
+    for (std::size_t span = top; span > run; span /= 2) exchange(run, run, span - run);
+  }
+}
+
+std::size_t count_below(std::span<const double> sorted, double value) {
+  std::size_t first = 0;
+  for (std::size_t left = sorted.size(); left > 1; left -= left / 2)
+    first += static_cast<std::size_t>(sorted[first + left / 2 - 1] < value) * (left / 2);
+  return first + static_cast<std::size_t>(sorted[first] < value);
+}
+
+}  // namespace
 
 std::pair<double, double> mean_and_variance(std::span<const double> values) {
   const auto count = static_cast<double>(values.size());
@@ -24,7 +57,7 @@ RankHistogram::RankHistogram(std::size_t members)
 
 void RankHistogram::fit(std::span<const double> members, double lowest, double highest) {
   std::ranges::copy(members, sorted_.begin());
-  std::ranges::sort(sorted_);
+  sort_by_network(sorted_);
   deviation_ = std::sqrt(mean_and_variance(sorted_).second);
   lower_ = tail_of(lowest, sorted_.front());
   upper_ = tail_of(-highest, -sorted_.back());
@@ -50,7 +83,8 @@ double RankHistogram::value_in(const Tail& tail, double rank) const {
 
 double RankHistogram::rank_of(double value) const {
   const auto last = static_cast<double>(sorted_.size() + 1);
-  const auto first_not_below = std::ranges::lower_bound(sorted_, value);
+  const auto first_not_below =
+      sorted_.begin() + static_cast<std::ptrdiff_t>(count_below(sorted_, value));
   const auto below = static_cast<double>(first_not_below - sorted_.begin());
   if (first_not_below == sorted_.end()) return last - rank_in(upper_, -value);
   if (*first_not_below == value) {

@@ -57,15 +57,16 @@ InProbitSpace::InProbitSpace(EnsembleComplete& ensemble, const StateShapes& shap
 // Elements with no spread were not transformed, and get their values back as well.
 InProbitSpace::~InProbitSpace() {
   const Layout& layout = ensemble_.layout();
-  std::vector<double> before(ensemble_.members());
   std::vector<double> after(ensemble_.members());
   shapes_.change_each(original_,
                       [&](std::size_t slot, std::span<double> members, const Probit& probit) {
                         const Tile tile = ensemble_.tile(layout.tile_of(slot));
                         for (std::size_t m = 0; m < after.size(); ++m) after[m] = tile.at(m, slot);
-                        std::ranges::copy(members, before.begin());
-                        probit.forward(before);
-                        if (after == before) return;
+                        const auto is_unchanged = [&](double member, double found) {
+                          probit.forward({&member, 1});
+                          return member == found;
+                        };
+                        if (std::ranges::equal(members, after, is_unchanged)) return;
                         probit.backward(after);
                         std::ranges::copy(after, members.begin());
                       });

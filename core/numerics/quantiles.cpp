@@ -1,10 +1,12 @@
 #include "core/numerics/quantiles.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "core/elementary.hpp"
 
@@ -24,9 +26,53 @@ double student_probability(double angle, std::size_t freedom) {
   return is_odd ? (angle + math::sin(angle) * sum) * 2 / std::numbers::pi : math::sin(angle) * sum;
 }
 
+double probability_by_erfc(double x) { return math::erfc(-x / std::numbers::sqrt2) / 2; }
+
+/// Taylor series of the normal distribution function, which are several times as fast as erfc.
+class NormalSeries {
+ public:
+  static constexpr double reach = 4;
+
+  // The n-th derivative of the density is the density times a Hermite polynomial of -x.
+  NormalSeries() {
+    for (std::size_t i = 0; i < series_.size(); ++i) {
+      const double x = centre(i);
+      double derivative = math::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
+      double before = 0;
+      double factorial = 1;
+      series_[i][0] = probability_by_erfc(x);
+      for (std::size_t n = 1; n < terms; ++n) {
+        series_[i][n] = derivative / (factorial *= static_cast<double>(n));
+        before = std::exchange(derivative, -x * derivative - static_cast<double>(n - 1) * before);
+      }
+    }
+  }
+
+  double operator()(double x) const {
+    const auto i = static_cast<std::size_t>(static_cast<int>((x + reach) * per_unit + 0.5));
+    const double step = x - centre(i);
+    double sum = 0;
+    for (std::size_t n = terms; n-- > 0;) sum = sum * step + series_[i][n];
+    return sum;
+  }
+
+ private:
+  static constexpr std::size_t per_unit = 32;
+  static constexpr std::size_t terms = 9;
+  static double centre(std::size_t i) {
+    return static_cast<double>(static_cast<int>(i)) / per_unit - reach;
+  }
+
+  std::array<std::array<double, terms>, 2 * static_cast<std::size_t>(reach) * per_unit + 1>
+      series_{};
+};
+
 }  // namespace
 
-double normal_probability(double x) { return math::erfc(-x / std::numbers::sqrt2) / 2; }
+double normal_probability(double x) {
+  static const NormalSeries series;
+  return std::abs(x) < NormalSeries::reach ? series(x) : probability_by_erfc(x);
+}
 
 double probit_of(double probability) {
   return normal_quantile(std::clamp(probability, std::numeric_limits<double>::min(), 1 - 1e-15));

@@ -58,6 +58,9 @@ TEST_CASE("each kind of run goes on from its checkpoint, on other ranks, as if u
   check_extension(ring +
                   " --set 'inflation.prior={kind: adaptive_gamma}' --set filter.incremental=true "
                   "--set 'bounds.state=[0, 9]'");
+  check_extension(ring +
+                  " --set 'inflation={prior: {kind: adaptive_gamma, sd_lower_bound: 0.05}, "
+                  "posterior: {kind: adaptive_gaussian, sd_lower_bound: 0.05, uniform: true}}'");
   check_extension(ring + " --set filter.method=kalman");
   check_extension(
       ring +

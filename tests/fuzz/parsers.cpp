@@ -7,6 +7,7 @@
 #include "app/config/yaml_tree.hpp"
 #include "core/error.hpp"
 #include "core/units.hpp"
+#include "io/namelist.hpp"
 #include "io/text_file.hpp"
 #include "observations/formats/obs_seq/obs_seq.hpp"
 #include "observations/formats/observation_files.hpp"
@@ -28,6 +29,8 @@ void read_somehow(const std::string& bytes) {
   } else if (text.starts_with("#time")) {
     TimeAxis axis(text.substr(5, text.find('\n') - 5), text.substr(text.find('\n') + 1));
     if (axis.date_at(axis.anchor(12345.5)).month > 12) std::abort();
+  } else if (text.starts_with("&g")) {
+    Namelist(text, "f").group("g").array("x", 2);
   } else if (text.starts_with("#unit")) {
     for (const Measure measure : {Measure::time, Measure::pressure, Measure::angle})
       size_of_unit(text.substr(5), measure);

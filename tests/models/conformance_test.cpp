@@ -124,7 +124,8 @@ void check_tangent_linear(const Model& model) {
 
 TEST_CASE("every model conforms") {
   for (const std::string keys :
-       {"name: lorenz96", "name: lorenz63",
+       {"name: lorenz96", "name: lorenz63", "name: lorenz63, order: 2",
+        "name: lorenz96_tracer, diffusion: 0.5",
         "name: persistence, longitudes: 8, latitudes: 6, levels: 2", "name: shallow_water",
         "name: transport, longitudes: 36, latitudes: 23, winds: {axis_latitude: 10, period: 1d}",
         "name: transport, scheme: van_leer, winds: {kind: deformational}",

@@ -1,0 +1,80 @@
+#include <algorithm>
+
+#include "tests/support/workspace.hpp"
+
+using namespace volley;
+
+namespace {
+
+std::string short_tracer_run() {
+  return source("experiments/lorenz96_tracer.yaml") +
+         " --set 'cycles={count: 12, interval: 3h}' --set ensemble.members=12";
+}
+
+}  // namespace
+
+TEST_CASE("the further methods have one digest, however the work is shared") {
+  const Workspace here;
+  const std::string run = short_tracer_run() +
+                          " --set 'localization={half_width: 0.05, sampling_error_correction: "
+                          "true}' --set 'inflation={prior: {kind: adaptive_gaussian, "
+                          "sd_lower_bound: 0.1}, posterior: {kind: adaptive_gamma, sd_lower_bound: "
+                          "0.1}}' --set model.size=200 ";
+  const std::string digest = here.run(run);
+  CHECK(here.run(run + "--simd scalar") == digest);
+  CHECK(here.run(run + "--set filter.batch=1 --set filter.partition=random", 2) == digest);
+  CHECK(here.run(run + "--set filter.batch=7 --set filter.partition=round_robin", 3) == digest);
+  CHECK(here.run(run + "--set filter.batch=neighbours", 3) == digest);
+  CHECK(here.run(run + "--set filter.implementation=high_latency") == digest);
+  for (const std::string other : {"--set filter.subsets=3", "--set 'filter={method: letkf}'"})
+    CHECK(here.run(run + other, 3) == here.run(run + other));
+}
+
+TEST_CASE("the bounded filter keeps a tracer from going negative, which the EAKF does not") {
+  const Workspace here;
+  here.run(short_tracer_run());
+  CHECK(std::ranges::min(here.values("out/posterior.nc", "tracer_concentration")) == 0);
+  // The sources have no spread, so they stay exactly as they are.
+  CHECK(std::ranges::count(here.values("out/posterior.nc", "source"), 5) == 12);
+  here.run(short_tracer_run() + " --set 'filter={method: eakf}' --set distributions=null");
+  CHECK(std::ranges::min(here.values("out/posterior.nc", "tracer_concentration")) < 0);
+}
+
+TEST_CASE(
+    "a member beyond its distribution's bounds stops the run on all ranks, unless it is clamped") {
+  const Workspace here;
+  const std::string run =
+      short_tracer_run() + " --set 'distributions.state_variable.bounds=[0, none]'";
+  const Outcome outcome = here.volley("run " + run + " --output failed", 2);
+  CHECK(outcome.status == 1);
+  CHECK(outcome.err == Has{"bounds.state_variable would clamp it"});
+  here.run(run + " --set 'bounds.state_variable=[0, none]'");
+}
+
+TEST_CASE("the inflation's fields come back from a posterior, or from files of DART's own") {
+  const Workspace here;
+  const std::string folder = source("tests/data/dart/ring_prior_and_posterior");
+  here.run(folder + "/experiment.yaml");
+  REQUIRE(here.shell("mv out first").status == 0);
+  // With no weight in the observation, and no damping, the fields hardly change.
+  here.write("one.csv", "type,location,value,error_variance\nRAW_STATE_VARIABLE,0.5,1,1e12\n");
+  const std::string kind = "{kind: adaptive_gaussian, sd_lower_bound: 0, bounds: [0.5, 5]}";
+  here.write("e.yaml",
+             "model: {name: lorenz96}\nensemble: {file: first/posterior.nc}\ncycles: {start: 0s}\n"
+             "observations: {file: one.csv}\ninflation: {prior: " +
+                 kind + ", posterior: " + kind + "}\n");
+  here.run("e.yaml", 2);
+  for (const char* field :
+       {"state_priorinf_mean", "state_priorinf_sd", "state_postinf_mean", "state_postinf_sd"})
+    CHECK(largest_difference(here.values("out/posterior.nc", field),
+                             here.values("first/posterior.nc", field)) < 1e-6);
+
+  here.netcdf("factors.nc",
+              "dimensions: location = 40; variables: double state(location); data: state = " +
+                  join(Names(40, "1.75")) + ";");
+  here.run("e.yaml --set inflation.prior.file=factors.nc --set inflation.prior.sd_file=none");
+  CHECK(largest_difference(here.values("out/posterior.nc", "state_priorinf_mean"),
+                           Values(40, 1.75)) < 1e-6);
+  CHECK(largest_difference(here.values("out/posterior.nc", "state_priorinf_sd"), Values(40, 0.3)) <
+        1e-6);
+}
