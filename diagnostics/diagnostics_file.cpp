@@ -41,8 +41,14 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report, const T
       file_->here().define_dimension("field_time", NetcdfFile::unlimited);
       file_->here().define("field_time", NetcdfFile::Type::real, {"field_time"},
                            time_attributes(axis_));
-      for (const FieldValues& one : fields) one.field.define(file_->here(), space_, {"field_time"});
     }
+    // The checkpoint of an earlier version may lack some.
+    for (const FieldValues& one : fields) {
+      if (has_fields_ || file_->here().has_variable(space_.variables()[0].name + one.field.suffix))
+        continue;
+      one.field.define(file_->here(), space_, {"field_time"});
+    }
+    has_fields_ = true;
     file_->write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
   });
   volley::write_fields(file_ ? &*file_ : nullptr, field_times_++, nullptr, fields, space_,

@@ -36,6 +36,7 @@ class DiagnosticsFile {
   std::vector<double> row_;
   std::size_t rows_ = 0;
   std::size_t field_times_ = 0;
+  bool has_fields_ = false;  ///< Whether all are known to be defined.
 };
 
 }  // namespace volley

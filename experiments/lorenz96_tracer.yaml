@@ -8,7 +8,7 @@ ensemble: {members: 80, spread: {state_variable: 1.0}}
 observations:
   networks:
     - {kind: random_stations, count: 40, variable: state_variable, error_variance: 10.0}
-    - {kind: random_stations, count: 40, variable: tracer_concentration, error_variance: 0.1}
+    - {kind: random_stations, count: 40, variable: tracer_concentration, error_variance: 0.1, bounds: [0, none]}
 filter: {method: rank_histogram, regression: probit}
 distributions:
   state_variable: {kind: rank_histogram}

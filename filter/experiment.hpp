@@ -58,6 +58,7 @@ struct Instrument {
   Duration lead{0};        ///< How long before the analysis it observes.
   double gross_share = 0;  ///< Of its observations that are off by one to two times `gross_size`.
   double gross_size = 0;
+  Shape range{};  ///< Its errors are cut off at these bounds.
 };
 
 /// Either instruments that observe the truth, or the observations of a file.

@@ -91,14 +91,25 @@ class NamelistScanner {
     return target;
   }
 
+  /// Whether a line after the first starts as a group does.
+  static bool has_a_group(std::string_view text) {
+    for (std::size_t end = text.find('\n'); end != std::string_view::npos;
+         end = text.find('\n', end)) {
+      end = text.find_first_not_of(" \t\n", end);
+      if (end != std::string_view::npos && (text[end] == '&' || text[end] == '$')) return true;
+    }
+    return false;
+  }
+
   /// It may run on over several lines, and a doubled quotation mark stands for one.
   std::string take_string() {
     const char quote = take(1)[0];
     std::string text;
     while (true) {
-      if (rest_.find(quote) == std::string_view::npos)
+      const std::size_t end = rest_.find(quote);
+      if (end == std::string_view::npos || has_a_group(rest_.substr(0, end)))
         throw bad_input("a quotation mark is not closed");
-      text += take(rest_.find(quote));
+      text += take(end);
       take(1);
       if (!accept(quote)) break;
       text += quote;

@@ -114,6 +114,9 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
                                     ? network.non_negative("error_variance")
                                     : network.positive("error_variance"),
                                 read_lead(network, kind, type, experiment.schedule)});
+  Shape& range = system.instruments.back().range;
+  if (network.has("bounds"))
+    std::tie(range.lowest, range.highest) = read_interval(network, "bounds");
   if (network.has("gross_errors")) {
     const Section gross = network.section("gross_errors");
     system.instruments.back().gross_share = gross.non_negative("share");
@@ -149,6 +152,9 @@ Keys network_keys() {
       {"error_variance", "",
        "The variance of the Gaussian observation errors. Only the Kalman filter can assimilate a "
        "variance of 0."},
+      {"bounds", "",
+       "The lowest and highest value that it can give, such as `[0, none]`. The errors are then "
+       "from a Gaussian that is cut off there."},
       {"gross_errors.share", "", "The fraction of the observations that get a gross error."},
       {"gross_errors.size", "", "A gross error is one to two times this size, with either sign."}};
 }

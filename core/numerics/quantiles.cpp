@@ -78,6 +78,16 @@ double probit_of(double probability) {
   return normal_quantile(std::clamp(probability, std::numeric_limits<double>::min(), 1 - 1e-15));
 }
 
+double cut_off_normal(double mean, double deviation, double probit, double lowest, double highest) {
+  // Probabilities keep their digits only in the lower tail.
+  if (mean < lowest) return -cut_off_normal(-mean, deviation, -probit, -highest, -lowest);
+  if (deviation == 0) return std::clamp(mean, lowest, highest);
+  const double below = normal_probability((lowest - mean) / deviation);
+  const double within = normal_probability((highest - mean) / deviation) - below;
+  return std::clamp(mean + deviation * probit_of(below + within * normal_probability(probit)),
+                    lowest, highest);
+}
+
 double normal_quantile(double probability) {
   if (probability > 0.5) return -normal_quantile(1 - probability);
   // Abramowitz and Stegun (1964), 26.2.23, is within 5e-4. Each of Halley's steps cubes the error.

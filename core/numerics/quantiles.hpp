@@ -16,6 +16,9 @@ double normal_quantile(double probability);
 /// The same for any probability, which is kept between the least normal number and 1 - 1e-15.
 double probit_of(double probability);
 
+/// The value at the quantile of `probit` in a normal distribution that is cut off at two bounds.
+double cut_off_normal(double mean, double deviation, double probit, double lowest, double highest);
+
 /// The value within which, either side of 0, Student's t lies with this probability.
 double student_margin(double probability, std::size_t degrees_of_freedom);
 

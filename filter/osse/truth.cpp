@@ -1,5 +1,6 @@
 #include "filter/osse/truth.hpp"
 
+#include "core/numerics/quantiles.hpp"
 #include "models/still.hpp"
 
 namespace volley {
@@ -102,6 +103,7 @@ void Truth::observe(Cycle& cycle, const Distribution& distribution) {
 void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
   const Random random(experiment_.seed, Purpose::observation_error, cycle.time);
   const std::span<const std::size_t> numbers = cycle.observations.numbers();
+  const std::vector<Instrument>& instruments = experiment_.observations.instruments;
   std::vector<double> noise(numbers.size());
   for (Range run; run.end < numbers.size(); run.begin = run.end) {
     while (run.end < numbers.size() && numbers[run.end] == numbers[run.begin] + run.size())
@@ -109,7 +111,14 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
     random.normal(0, numbers[run.begin], run.of(noise));
   }
   for (std::size_t k = 0; k < noise.size(); ++k) {
-    const double value = exact[k][0] + std::sqrt(cycle.observations[k].error_variance) * noise[k];
+    const double deviation = std::sqrt(cycle.observations[k].error_variance);
+    const Shape range =
+        instruments.empty()
+            ? Shape()
+            : instruments[static_cast<std::size_t>(cycle.observations[k].type)].range;
+    const double value = range.is_bounded() ? cut_off_normal(exact[k][0], deviation, noise[k],
+                                                             range.lowest, range.highest)
+                                            : exact[k][0] + deviation * noise[k];
     cycle.observations.set_value(k, with_gross_error(value, cycle, k), exact[k][0]);
   }
 }

@@ -51,6 +51,15 @@ TEST_CASE("the normal distribution function is the C library's") {
   }
 }
 
+TEST_CASE("a normal that is cut off at its mean is a half-normal") {
+  Values draws = normal_draws(20000, 3);
+  for (double& x : draws) x = cut_off_normal(0, 2, x, 0, Shape::endless);
+  CHECK(std::ranges::min(draws) >= 0);
+  CHECK(mean_of(draws) == near(2 * std::sqrt(2 / std::numbers::pi), 0.02));
+  // Ten deviations out, the tail is nearly exponential.
+  CHECK(cut_off_normal(-10, 1, 0, 0, Shape::endless) == near(std::numbers::ln2 / 10, 0.02));
+}
+
 TEST_CASE("any number of members is sorted and ranked") {
   for (std::size_t count = 2; count < 140; ++count) {
     Values members = normal_draws(count, count);

@@ -32,12 +32,15 @@ TEST_CASE("the further methods have one digest, however the work is shared") {
 
 TEST_CASE("the bounded filter keeps a tracer from going negative, which the EAKF does not") {
   const Workspace here;
-  here.run(short_tracer_run());
-  CHECK(std::ranges::min(here.values("out/posterior.nc", "tracer_concentration")) == 0);
+  const std::string run =
+      short_tracer_run() + " --set cycles.count=100 --set 'bounds.tracer_concentration=[0, none]'";
+  const std::string clamped = "/statistics/tracer_concentration_clamped_in_all";
+  here.run(run);
+  CHECK(here.number(clamped) == 0);
   // The sources have no spread, so they stay exactly as they are.
   CHECK(std::ranges::count(here.values("out/posterior.nc", "source"), 5) == 12);
-  here.run(short_tracer_run() + " --set 'filter={method: eakf}' --set distributions=null");
-  CHECK(std::ranges::min(here.values("out/posterior.nc", "tracer_concentration")) < 0);
+  here.run(run + " --set 'filter={method: eakf}' --set distributions=null");
+  CHECK(here.number(clamped) > 0);
 }
 
 TEST_CASE(
@@ -57,7 +60,8 @@ TEST_CASE("the inflation's fields come back from a posterior, or from files of D
   here.run(folder + "/experiment.yaml");
   REQUIRE(here.shell("mv out first").status == 0);
   // With no weight in the observation, and no damping, the fields hardly change.
-  here.write("one.csv", "type,location,value,error_variance\nRAW_STATE_VARIABLE,0.5,1,1e12\n");
+  here.write("one.csv",
+             "type,time,location,value,error_variance\nRAW_STATE_VARIABLE,0s,0.5,1,1e12\n");
   const std::string kind = "{kind: adaptive_gaussian, sd_lower_bound: 0, bounds: [0.5, 5]}";
   here.write("e.yaml",
              "model: {name: lorenz96}\nensemble: {file: first/posterior.nc}\ncycles: {start: 0s}\n"
