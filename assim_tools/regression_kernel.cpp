@@ -164,8 +164,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace volley {
 
-RegressionKernel::RegressionKernel(const Localization& localization, Simd simd)
-    : localization_(localization), function_(VOLLEY_KERNEL(resolve(simd), regress)) {}
+RegressionKernel::RegressionKernel(Localization localization, Simd simd)
+    : localization_(std::move(localization)), function_(VOLLEY_KERNEL(resolve(simd), regress)) {}
 
 }  // namespace volley
 #endif

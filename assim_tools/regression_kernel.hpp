@@ -36,7 +36,7 @@ struct SitedTile {
 /// order whatever shares its tile, and whatever the vector width.
 class RegressionKernel {
  public:
-  RegressionKernel(const Localization& localization, Simd simd);
+  RegressionKernel(Localization localization, Simd simd);
 
   void operator()(const SitedTile& target, const UpdateLog& log,
                   std::span<const Station> stations) {

@@ -125,9 +125,9 @@ class InflationUpdate {
                                              : gaussian_deviations(falls, modes);
     const Vec floor = splat(settings_.least_deviation);
     for (std::size_t v = 0; v < Width; ++v) {
-      const auto changes = hn::And(gamma[v] > splat(0), deviation(v) > floor);
-      store(hn::IfThenElse(changes, hn::Max(found[v], floor), deviation(v)),
-            deviations_ + v * vec_lanes);
+      const auto changes = hn::And(gamma[v] > splat(0), deviation(v) > splat(0));
+      const Vec raised = hn::IfThenElse(deviation(v) > floor, hn::Max(found[v], floor), floor);
+      store(hn::IfThenElse(changes, raised, deviation(v)), deviations_ + v * vec_lanes);
     }
   }
 

@@ -31,7 +31,7 @@ struct AdaptiveSettings {
 
   /// Whether the deviations may differ from `deviation`.
   [[nodiscard]] bool evolves() const {
-    return least_deviation < deviation || has_stored_deviations;
+    return least_deviation != deviation || has_stored_deviations;
   }
 };
 

@@ -33,13 +33,18 @@ StoredField read_stored_field(const Section& section, const std::string& key,
     const std::filesystem::path path = section.file(key);
     field.files = section.blame(key, [&] { return StoredEnsemble::of_fields(path); });
     // DART's own files of inflation name each field after its variable.
-    if (field.files->count_companions(field.suffix, space) == 0) field.suffix = "";
+    const auto is_same = [&](const std::filesystem::path& other) {
+      return equivalent(path, other);
+    };
+    const bool holds_members = context.file && std::ranges::any_of(context.file->paths(), is_same);
+    if (!holds_members && field.files->count_companions(field.suffix, space) == 0)
+      field.suffix = "";
   }
   if (field.files)
     field.variables =
         section.blame(key, [&] { return field.files->count_companions(field.suffix, space); });
   if (section.is(key, "auto") || field.variables == space.variables().size()) return field;
-  throw section.error(key, "it must have a field for each of " + join(space.names()));
+  throw section.error(key, "it must have a field of inflation for each of " + join(space.names()));
 }
 
 AdaptiveSettings read_adaptive(const Section& section, Side side, bool is_gamma) {
@@ -53,8 +58,6 @@ AdaptiveSettings read_adaptive(const Section& section, Side side, bool is_gamma)
   settings.is_uniform = !is_gamma && section.flag("uniform");
   section.imply("sd_lower_bound", section.text("sd"));
   settings.least_deviation = section.non_negative("sd_lower_bound");
-  if (settings.least_deviation > settings.deviation)
-    throw section.error("sd_lower_bound", "it is above sd");
   return settings;
 }
 
@@ -67,7 +70,7 @@ InflationPlan plan_adaptive(const Section& section, const InflationContext& cont
                                      ? read_stored_field(section, "sd_file", context, true)
                                      : StoredField();
   settings.has_stored_deviations = deviations.variables > 0;
-  section.unused_because("unless sd_lower_bound is below sd", "sd_max_change");
+  section.unused_because("unless sd_lower_bound differs from sd", "sd_max_change");
   if (is_gamma && settings.evolves()) settings.most_growth = section.number("sd_max_change");
   if (settings.most_growth < 1 || settings.most_growth > 2)
     throw section.mismatch("sd_max_change", "a number from 1 to 2");

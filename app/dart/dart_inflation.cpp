@@ -17,6 +17,11 @@ class DartInflation {
   void translate() {
     const double flavor = number("inf_flavor", 0);
     if (flavor == 0) return;
+    t_.require_off(filter_, "num_groups", 1, 2,
+                   "DART inflates each group about its own mean, and Volley does not");
+    if (column_ == 0 && t_.experiment.find("bounds") != nullptr)
+      t_.warnings.push_back(filter_.about(
+          "inf_flavor", "Volley clamps the inflated prior too, and DART only what it writes"));
     if (!flag("inf_deterministic", true))
       t_.refuse(filter_, "inf_deterministic", "Volley's inflation is deterministic");
     if (flavor == 4 && column_ == 1) {
@@ -56,11 +61,9 @@ class DartInflation {
   void translate_adaptive(double flavor) {
     set("kind", flavor == 5 ? "adaptive_gamma" : "adaptive_gaussian");
     if (flavor == 3) set("uniform", "true");
-    t_.require_off(filter_, "num_groups", 1, 2,
-                   "Volley does not combine groups with adaptive or damped inflation");
-    // In DART, a deviation that starts below its floor stays as it is.
-    const double floor = std::max(number("inf_sd_lower_bound", 0), 0.0);
-    const double deviation = std::max(number("inf_sd_initial", 0), stores_deviations() ? floor : 0);
+    const double least = std::max(number("inf_sd_lower_bound", 0), 0.0);
+    const double deviation = std::max(number("inf_sd_initial", 0), stores_deviations() ? least : 0);
+    const double floor = deviation == 0 ? 0 : least;
     const double first = number("inf_initial", 1);
     double lowest = number("inf_lower_bound", 1);
     double highest = number("inf_upper_bound", 1e6);
@@ -71,9 +74,15 @@ class DartInflation {
     }
     if (!stores_factors() && (first < lowest || first > highest))
       t_.refuse(filter_, "inf_initial", "it lies outside the bounds");
+    if (lowest >= highest)
+      t_.refuse(filter_, "inf_upper_bound", "it must be above inf_lower_bound");
+    if (flavor == 3 && stores_factors())
+      t_.warnings.push_back(
+          filter_.about("inf_initial_from_restart",
+                        "Volley starts the whole state from the first element's factor"));
     set("sd", deviation);
-    set("sd_lower_bound", std::min(floor, deviation));
-    if (flavor == 5 && (floor < deviation || stores_deviations()))
+    set("sd_lower_bound", floor);
+    if (flavor == 5 && (floor != deviation || stores_deviations()))
       set("sd_max_change", number("inf_sd_max_change", 1.05));
     t_.set_bounds({"inflation", side_, "bounds"}, lowest, highest);
     set("damping", number("inf_damping", 1));

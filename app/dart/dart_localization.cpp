@@ -72,6 +72,10 @@ void translate_distances(Translation& t, double cutoff,
 
 /// Each line of the file has a type, a quantity and a factor.
 void translate_impacts(Translation& t, const std::filesystem::path& path) {
+  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
+    throw bad_input(
+        "DART spares quantities, and a type's `changes` spares variables, which differs in this "
+        "model");
   std::map<std::string, Names> spared;
   std::istringstream lines(read_text_file(path));
   for (std::string line; std::getline(lines, line);) {
@@ -89,6 +93,8 @@ void translate_impacts(Translation& t, const std::filesystem::path& path) {
     for (const auto& [name, quantity] : t.variables) {
       if (!contains(spared[type.name], quantity)) changed.push_back(name);
     }
+    if (changed.empty())
+      throw bad_input("{} changes nothing, so evaluate it instead", printable(type.name));
     t.set_list({"observations", "types", type.name, "changes"}, changed);
   }
 }
@@ -135,6 +141,10 @@ void translate_localization(Translation& t) {
                 "Volley has only the taper of Gaspari and Cohn");
   if (const double most = tools.number("adaptive_localization_threshold", -1); most > 0) {
     t.set({"localization", "most_neighbours"}, most);
+    if (t.at({"localization"}).find("vertical") != nullptr)
+      t.warnings.push_back(
+          tools.about("adaptive_localization_threshold",
+                      "with a vertical conversion, the answer can differ from DART's"));
     t.require_off(tools, "adaptive_cutoff_floor", 0, 1e-300,
                   "Volley narrows the taper with no floor");
   }

@@ -219,7 +219,8 @@ void from_mom6(Translation& t, NamelistGroup& model) {
   t.set({"model", "grid_file"},
         model.text("static_file", "c.e22.GMOM.T62_g16.nuopc.001.mom6.static.nc"));
   t.vertical = "height";
-  set_window(t, model, 1, 0);
+  // MOM6's time has no origin, so no window can be placed. DART stops at an observation outside it.
+  t.pass_over(model, "assimilation_period_days assimilation_period_seconds");
   t.require(model, "use_pseudo_depth", false, true,
             "Volley takes the layers at their nominal depths, not from their thicknesses");
   t.unusable.push_back(

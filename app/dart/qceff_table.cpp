@@ -77,9 +77,12 @@ QceffTable read_qceff_table(const std::filesystem::path& path, const Names& want
   QceffTable table;
   for (std::size_t number = 3; std::getline(lines, line); ++number) {
     const Names cells = cells_of(line);
-    if (cells.empty() || !contains(wanted, dart_quantity(cells[0]))) continue;
+    if (cells.empty()) continue;
     try {
-      if (cells.size() != 25) throw bad_input("it has {} cells, not 25", cells.size());
+      if (!lower_case(cells[0]).starts_with("qty_"))
+        throw bad_input("a row must start with a quantity, such as QTY_TEMPERATURE");
+      if (!contains(wanted, dart_quantity(cells[0]))) continue;
+      if (cells.size() < 25) throw bad_input("it has {} cells, not 25", cells.size());
       const std::span all(cells);
       const QceffRow row{read_choice(all.subspan(5)), read_choice(all.subspan(10)),
                          read_choice(all.subspan(15)), read_choice(all.subspan(20))};
@@ -95,7 +98,7 @@ QceffTable read_qceff_table(const std::filesystem::path& path, const Names& want
 /// One distribution with the filter's bounds, since Volley has one pair for both.
 Choice with_bounds_of(Choice distribution, const Choice& filter, const std::string& name) {
   if (filter.name != "rank_histogram") return distribution;
-  const Choice both{distribution.name, filter.lowest, filter.highest};
+  Choice both{distribution.name, filter.lowest, filter.highest};
   if (distribution.name != "normal" && both != distribution)
     throw bad_input(
         "the filter and the distribution of {} have different bounds, and Volley has one pair for "
@@ -143,6 +146,11 @@ bool set_distributions(Translation& t, QceffTable& table, const std::string& met
           "{} has one distribution for inflation and another for regression, and Volley has one "
           "for both",
           printable(name));
+    if (row.state != row.observation)
+      t.warnings.push_back(
+          fmt::format("any identity observations of {} take the distribution of its state, and not "
+                      "that of its observations",
+                      printable(name)));
     const Choice shape =
         row.state.name == "normal" ? with_bounds_of(row.state, row.filter, name) : row.state;
     set_unless(name, shape, row, shape == Choice{"normal"} && row.filter.name == method);

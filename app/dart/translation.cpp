@@ -43,7 +43,9 @@ void translate_quality_control(Translation& t) {
   NamelistGroup& group = t.group("quality_control");
   t.set({"quality_control", "input_threshold"}, std::round(group.number("input_qc_threshold", 3)));
   const double outliers = group.number("outlier_threshold", -1);
-  if (outliers >= 0) t.set({"quality_control", "outlier_threshold"}, outliers);
+  if (outliers == 0)
+    t.refuse(group, "outlier_threshold", "0 would reject every observation; -1 turns the test off");
+  if (outliers > 0) t.set({"quality_control", "outlier_threshold"}, outliers);
   t.require(group, "enable_special_outlier_code", false, false, "that test is Fortran of your own");
 }
 

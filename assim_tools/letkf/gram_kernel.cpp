@@ -151,10 +151,10 @@ HWY_AFTER_NAMESPACE();
 namespace volley {
 
 GramKernel::GramKernel(const ScaledObservations& observations, std::size_t members,
-                       const Localization& localization, Simd simd)
+                       Localization localization, Simd simd)
     : observations_(observations),
       members_(members),
-      localization_(localization),
+      localization_(std::move(localization)),
       simd_(resolve(simd)),
       lanes_(VOLLEY_KERNEL(simd_, lanes_of_vector)()),
       most_places_(std::clamp<std::size_t>((std::size_t{1} << 22U) / (members * members), 1,

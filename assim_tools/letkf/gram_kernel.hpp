@@ -47,8 +47,8 @@ struct WeightedRow {
 /// that neither the vector width nor the other places change a bit.
 class GramKernel {
  public:
-  GramKernel(const ScaledObservations& observations, std::size_t members,
-             const Localization& localization, Simd simd);
+  GramKernel(const ScaledObservations& observations, std::size_t members, Localization localization,
+             Simd simd);
 
   /// The observations with a weight above zero. It stops soon after it has more than `most`.
   void find_weights(const Place& place, std::span<const Station> stations, std::size_t most,

@@ -17,8 +17,11 @@ namespace volley {
 /// correlations of the prior.
 class Letkf final : public EnsembleAnalysis {
  public:
-  Letkf(const Localization& localization, Simd simd, const StateSpace& space, Communicator& comm)
-      : EnsembleAnalysis(comm), localization_(localization), simd_(simd), space_(space) {}
+  Letkf(Localization localization, Simd simd, const StateSpace& space, Communicator& comm)
+      : EnsembleAnalysis(comm),
+        localization_(std::move(localization)),
+        simd_(simd),
+        space_(space) {}
 
   Distribution distribute(std::span<const Observation> typical) override;
   void adapt(TiledEnsemble& state, const ObservationSpace& observations,

@@ -49,7 +49,7 @@ class NormalSeries {
   }
 
   double operator()(double x) const {
-    const auto i = static_cast<std::size_t>(static_cast<int>((x + reach) * per_unit + 0.5));
+    const auto i = static_cast<std::size_t>(static_cast<int>((x + reach) * per_unit));
     const double step = x - centre(i);
     double sum = 0;
     for (std::size_t n = terms; n-- > 0;) sum = sum * step + series_[i][n];
@@ -59,9 +59,7 @@ class NormalSeries {
  private:
   static constexpr std::size_t per_unit = 32;
   static constexpr std::size_t terms = 9;
-  static double centre(std::size_t i) {
-    return static_cast<double>(static_cast<int>(i)) / per_unit - reach;
-  }
+  static double centre(std::size_t i) { return (static_cast<int>(i) + 0.5) / per_unit - reach; }
 
   std::array<std::array<double, terms>, 2 * static_cast<std::size_t>(reach) * per_unit + 1>
       series_{};

@@ -42,6 +42,11 @@ TEST_CASE("every setting that has no counterpart is named, and nothing is printe
     CHECK(outcome.err == Has{name});
   CHECK(translated(here, "", "&model_nml forcing = 8, space_time_scale = 10 /").err ==
         Has{"not that of a model that Volley has"});
+  CHECK(translated(here, "inf_flavor = 2, num_groups = 2").err ==
+        Has{"each group about its own mean"});
+  here.write("q.csv", "QCEFF table version: 1\nheading\n.false.,QTY_STATE_VARIABLE\n");
+  CHECK(translated(here, "", "&algorithm_info_nml qceff_table_filename = 'q.csv' /").err ==
+        Has{"q.csv:3: .false.: a row must start with a quantity"});
   here.write("input.nml", "&filter_nml input_state_files = 'a', 'b' /");
   CHECK(here.volley("from-dart input.nml --model lorenz_63").out == Has{"order: 2"});
 }

@@ -73,6 +73,13 @@ TEST_CASE("the inflation's fields come back from a posterior, or from files of D
     CHECK(largest_difference(here.values("out/posterior.nc", field),
                              here.values("first/posterior.nc", field)) < 1e-6);
 
+  here.run("e.yaml --set inflation.prior.sd_lower_bound=0.9");
+  CHECK(here.values("out/posterior.nc", "state_priorinf_sd") == Values(40, 0.9));
+  // Members are never taken for factors.
+  CHECK(here.volley("check " + folder + "/experiment.yaml --set inflation.prior.file=" + folder +
+                    "/prior.nc")
+            .err == Has{"a field of inflation"});
+
   here.netcdf("factors.nc",
               "dimensions: location = 40; variables: double state(location); data: state = " +
                   join(Names(40, "1.75")) + ";");
