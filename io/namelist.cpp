@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/fortran_text.hpp"
+
 namespace volley {
 
 std::optional<double> parse_fortran_number(std::string_view text) {
   std::string plain = lower_case(text);
-  std::replace_if(
-      plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'q'; }, 'e');
-  const std::size_t sign = plain.find_first_of("+-", 1);
-  if (sign != std::string::npos && plain[sign - 1] != 'e') plain.insert(sign, "e");
-  const std::optional<double> number = parse_number(plain);
+  std::replace(plain.begin(), plain.end(), 'q', 'd');  // Quadruple precision.
+  const std::optional<double> number = parse_number(with_plain_exponent(plain));
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 

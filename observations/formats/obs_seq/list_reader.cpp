@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "core/text.hpp"
+#include "io/fortran_text.hpp"
 
 namespace volley {
 namespace {
@@ -25,15 +26,6 @@ bool begins_with(std::string_view text, std::string_view prefix) {
 
 bool same_letters(std::string_view a, std::string_view b) {
   return a.size() == b.size() && (begins_with(a, b) || lower_case(a) == lower_case(b));
-}
-
-/// Fortran may write an exponent with D, or, if it has three digits, with no letter at all.
-std::string with_plain_exponent(std::string_view item) {
-  std::string plain = lower_case(item);
-  std::replace(plain.begin(), plain.end(), 'd', 'e');
-  const std::size_t sign = plain.find_first_of("+-", 1);
-  if (sign != std::string::npos && plain[sign - 1] != 'e') plain.insert(sign, "e");
-  return plain;
 }
 
 }  // namespace
