@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" volley_version "${version_line}")
 project(volley VERSION ${volley_version} LANGUAGES C CXX)
 
 option(VOLLEY_TESTS "Build the tests" ON)
+option(VOLLEY_PYTHON_PACKAGE "Build the Python package, which needs pybind11" OFF)
 option(VOLLEY_FUZZ "Build for libFuzzer, with clang" OFF)
 option(VOLLEY_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -61,6 +62,7 @@ set_target_properties(volley PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 volley_compile(volley)
 
 include(cmake/Simulation.cmake)
+include(cmake/Bindings.cmake)
 include(cmake/Install.cmake)
 
 if(VOLLEY_TESTS)

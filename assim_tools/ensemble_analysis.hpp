@@ -26,6 +26,9 @@ class EnsembleAnalysis : public Analysis<TiledEnsemble> {
   /// cycle. It must be called first, and the tiles must be on the distribution that it returns.
   /// Collective.
   virtual Distribution distribute(std::span<const Observation> typical) = 0;
+  /// It must be called next, with that distribution. From here on, the state's grids are asked only
+  /// for this rank's own elements and for the `landmarks`. Collective.
+  virtual void settle(const Distribution& distribution) = 0;
   /// Updates the state's inflation by the observations that have been assimilated, and moves
   /// nothing. They have been observed again, and `moments` are those of their values. Collective.
   virtual void adapt(TiledEnsemble& state, const ObservationSpace& observations,

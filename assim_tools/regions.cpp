@@ -145,6 +145,13 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
   return {space.size(), std::move(mine), {owner_of, rank_at}, comm};
 }
 
+std::vector<std::size_t> landmarks(std::size_t elements) {
+  std::vector<std::size_t> chosen(101);
+  for (std::size_t i = 0; i < chosen.size(); ++i)
+    chosen[i] = static_cast<std::size_t>(golden_fraction(i) * static_cast<double>(elements));
+  return chosen;
+}
+
 double share_reaching_a_region(const StateSpace& space, const Localization& localization,
                                std::size_t regions) {
   if (localization.half_width == Localization::unlimited) return 1;
@@ -152,12 +159,9 @@ double share_reaching_a_region(const StateSpace& space, const Localization& loca
   const double own = 1 / static_cast<double>(regions);
   if (localization.geometry == Geometry::ring) return std::min(1.0, own + 2 * reach);
   // The three faces of the box round a part of a sphere have about that part's area.
-  constexpr std::size_t samples = 101;
   Box box(localization.site(space.location(0)));
-  for (std::size_t i = 0; i < samples; ++i) {
-    box.include(localization.site(space.location(
-        static_cast<std::size_t>(golden_fraction(i) * static_cast<double>(space.size())))));
-  }
+  for (const std::size_t element : landmarks(space.size()))
+    box.include(localization.site(space.location(element)));
   const auto side = [&](std::size_t axis) { return box.high[axis] - box.low[axis]; };
   const double area = side(0) * side(1) + side(1) * side(2) + side(2) * side(0);
   // A square with a rim all round.

@@ -32,6 +32,9 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
                              const StateSpace& space, const Localization& localization,
                              Communicator& comm);
 
+/// The few elements, out of so many, from which every rank judges the extent of the domain.
+std::vector<std::size_t> landmarks(std::size_t elements);
+
 /// Roughly what share of evenly spread observations reach one of so many equal regions. It is the
 /// same on every rank, with no messages.
 double share_reaching_a_region(const StateSpace& space, const Localization& localization,

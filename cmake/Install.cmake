@@ -7,8 +7,8 @@ list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:\\0>")
 add_library(volley_library SHARED ${layers})
 target_link_libraries(volley_library PRIVATE volley_app volley_mpi)
 target_include_directories(volley_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/volley>)
-target_compile_features(volley_library INTERFACE cxx_std_20)
-target_compile_options(volley_library INTERFACE -ffp-contract=off)
+target_compile_features(volley_library INTERFACE $<$<BOOL:$<CXX_COMPILER_ID>>:cxx_std_20>)
+target_compile_options(volley_library INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>)
 set_target_properties(volley_library PROPERTIES OUTPUT_NAME volley EXPORT_NAME volley
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 set_target_properties(volley volley_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
@@ -16,12 +16,16 @@ set_target_properties(volley volley_library PROPERTIES INSTALL_RPATH_USE_LINK_PA
 install(TARGETS volley)
 install(TARGETS volley_library EXPORT volley)
 set(config ${CMAKE_INSTALL_LIBDIR}/cmake/volley)
-install(EXPORT volley NAMESPACE volley:: FILE volleyConfig.cmake DESTINATION ${config})
+install(EXPORT volley NAMESPACE volley:: FILE volleyTargets.cmake DESTINATION ${config})
+set(headers ${CMAKE_INSTALL_INCLUDEDIR}/volley)
+configure_package_config_file(cmake/volleyConfig.cmake.in volleyConfig.cmake INSTALL_DESTINATION ${config}
+                              PATH_VARS headers NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
 write_basic_package_version_file(volleyConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/volleyConfigVersion.cmake DESTINATION ${config})
+install(FILES ${PROJECT_BINARY_DIR}/volleyConfig.cmake ${PROJECT_BINARY_DIR}/volleyConfigVersion.cmake
+        DESTINATION ${config})
 
 # What a model, an operator or a filter needs, and no more: these must stay compatible.
-set(headers ${CMAKE_INSTALL_INCLUDEDIR}/volley)
+install(FILES bindings/c/volley.h bindings/fortran/volley.f90 DESTINATION ${headers})
 foreach(header app/extensions app/plugins app/program assim_tools/increment_rule
                models/model models/model_kind models/propagator models/runge_kutta
                obs_operators/operator obs_operators/operator_kind
@@ -48,5 +52,11 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS mpich)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-netcdf4, python3-cartopy")
+if(VOLLEY_PYTHON_PACKAGE)
+  math(EXPR next "${Python_VERSION_MINOR} + 1")
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+         ", python3 (>= 3.${Python_VERSION_MINOR}~), python3 (<< 3.${next}), python3-numpy")
+  string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", python3-pandas, python3-xarray")
+endif()
 set(CPACK_STRIP_FILES ON)
 include(CPack)

@@ -61,8 +61,7 @@ class EnsembleFilter final : public Estimator {
   void inflate(Side side, Time time) override {
     if (side == Side::prior) require_within_bounds();
     const Moments& before = ensemble_.moments();
-    (side == Side::prior ? prior_inflation_ : posterior_inflation_)
-        ->apply(ensemble_.tiles_to_change(), before, time);
+    inflation(side)->apply(ensemble_.tiles_to_change(), before, time);
   }
 
   void clamp() override {
@@ -72,6 +71,7 @@ class EnsembleFilter final : public Estimator {
   Moments observe(Side side, ObservationSpace& observations) override {
     if (side == Side::prior) require_within_bounds();
     Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
+    observations.take_from_outside(side == Side::prior);
     if (side == Side::posterior) return learn_from_posterior(observations, moments_of(values));
     if (in_window_.length() > 0) take_from_window(observations, values);
     observations.take_precomputed();
@@ -111,6 +111,10 @@ class EnsembleFilter final : public Estimator {
   }
   Moments moments(Side /*side*/) override { return ensemble_.moments(); }
   [[nodiscard]] EnsembleStore* ensemble() override { return &ensemble_; }
+
+  [[nodiscard]] Inflation* inflation(Side side) override {
+    return (side == Side::prior ? prior_inflation_ : posterior_inflation_).get();
+  }
 
   [[nodiscard]] const StoredEnsemble* files() const override {
     if (restarts_) return &restarts_->files();
@@ -181,7 +185,9 @@ class EnsembleFilter final : public Estimator {
     const Distribution distribution = analysis_
                                           ? analysis_->distribute(start.typical)
                                           : Distribution::blocks(experiment_.space().size(), comm_);
-    return {distribution, initial_ensemble(context, start, distribution), clock_};
+    EnsembleComplete members = initial_ensemble(context, start, distribution);
+    if (analysis_) analysis_->settle(distribution);
+    return {distribution, std::move(members), clock_};
   }
 
   /// Of this rank's values: the member times the number of variables, plus the variable. It is past

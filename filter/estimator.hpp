@@ -53,6 +53,8 @@ class Estimator {
   virtual Moments moments(Side side) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
+  /// Null if its members have none on that side.
+  [[nodiscard]] virtual Inflation* inflation(Side /*side*/) { return nullptr; }
   /// Those that hold the rest of its members' variables now. Null if there are none.
   [[nodiscard]] virtual const StoredEnsemble* files() const { return nullptr; }
   /// The meaning of its `statistics`.

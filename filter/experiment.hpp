@@ -70,7 +70,8 @@ struct ObservingSystem {
   std::size_t stored_count = 0;     ///< On all ranks.
   std::size_t most_stored_in_a_cycle = 0;
   bool has_identity_observations = false;
-  bool simulated = false;                      ///< The values are drawn from the truth.
+  bool is_given = false;   ///< Another program passes them to each analysis, and none is known yet.
+  bool simulated = false;  ///< The values are drawn from the truth.
   std::vector<std::filesystem::path> files{};  ///< Of the stored ones.
   std::optional<Duration> window{};            ///< Round each analysis, in which they must lie.
   std::shared_ptr<const Rows>
@@ -154,7 +155,9 @@ struct Experiment {
   [[nodiscard]] bool makes_forecasts() const {
     return model->can_advance() || program() != nullptr;
   }
-  [[nodiscard]] bool has_observations() const { return observations.total(schedule) > 0; }
+  [[nodiscard]] bool has_observations() const {
+    return observations.is_given || observations.total(schedule) > 0;
+  }
   [[nodiscard]] const InflationPlan& inflation(Side side) const {
     return side == Side::prior ? prior_inflation : posterior_inflation;
   }

@@ -43,6 +43,8 @@ struct Start {
   std::function<std::vector<double>(const Distribution&)> centre;
   /// This rank's share of the observations of a typical cycle.
   std::span<const Observation> typical;
+  /// The members themselves, if they are neither to be read nor drawn. Collective.
+  std::function<EnsembleComplete(const Distribution&)> members{};
 };
 
 /// A method whose keys have been read.

@@ -81,13 +81,14 @@ InflationPlan plan_adaptive(const Section& section, const InflationContext& cont
     if (settings.first < settings.lowest || settings.first > settings.highest)
       throw section.error("value", "it lies outside the bounds");
   }
-  return {[=](const Distribution& distribution) {
+  const auto start = [=](const Distribution& distribution) {
     const StateSpace& space = context.model->space();
     auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution, context.shapes);
     const std::vector<double> first = factors.read(space, distribution);
     inflation->start_from(first, deviations.read(space, distribution));
     return inflation;
-  }};
+  };
+  return {.start = start, .is_adaptive = true};
 }
 
 InflationKind adaptive_kind(const std::string& name, const std::string& help, const Key& own) {

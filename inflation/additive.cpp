@@ -37,7 +37,9 @@ InflationKind additive_inflation() {
     const auto start = [=, seed = context.seed](const Distribution& distribution) {
       return std::make_unique<AdditiveInflation>(covariance, seed, purpose, distribution);
     };
-    return InflationPlan{.start = start, .ensemble_copies = covariance->is_diagonal() ? 0.0 : 1.0};
+    return InflationPlan{.start = start,
+                         .ensemble_copies = covariance->is_diagonal() ? 0.0 : 1.0,
+                         .adds_noise = true};
   };
   return {"additive",
           "Random noise that leaves the ensemble's mean as it was.",

@@ -52,6 +52,8 @@ struct InflationPlan {
   std::function<std::unique_ptr<Inflation>(const Distribution&)> start{};
   double uniform_factor = 1;   ///< What it does to a covariance matrix, if it needs no members.
   double ensemble_copies = 0;  ///< How many further ensembles it holds in memory.
+  bool adds_noise = false;
+  bool is_adaptive = false;
 
   [[nodiscard]] bool is_active() const { return start != nullptr; }
 };

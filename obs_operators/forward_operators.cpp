@@ -91,15 +91,42 @@ std::vector<std::size_t> ForwardOperators::order_for(const Halo& halo, Range whi
   return order;
 }
 
+/// These observations have the same operator.
+void ForwardOperators::apply_nonlinear(const Halo::Values& elements,
+                                       std::span<const std::size_t> which, Rows& values) const {
+  const Operator& forward = *entries_[which.front()].nonlinear;
+  const std::size_t members = values.length();
+  std::vector<double> readings;
+  readings.reserve(forward.readings() * which.size() * members);
+  for (std::size_t r = 0; r < forward.readings(); ++r) {
+    for (const std::size_t k : which) {
+      for (std::size_t m = 0; m < members; ++m)
+        readings.push_back(read(entries_[k].first_reading + r,
+                                [&](const Term& term) { return elements[number_of(term)][m]; }));
+    }
+  }
+  std::vector<double> combined(which.size() * members);
+  forward.combine_all(readings, combined);
+  for (std::size_t i = 0; i < which.size(); ++i)
+    std::copy_n(&combined[i * members], members, values[which[i]].begin());
+}
+
 // A linear operator takes all members at once, with the operations of `evaluate` in their order.
 void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::size_t> which,
                              Rows& values) const {
   std::vector<WeightedMembers> terms;
+  std::vector<std::vector<std::size_t>> nonlinear;  // By operator.
   for (const std::size_t k : which) {
     const std::span<double> row = values[k];
-    if (entries_[k].nonlinear != nullptr || footprint(k).empty()) {
-      for (std::size_t m = 0; m < row.size(); ++m)
-        row[m] = evaluate(k, [&](const Term& term) { return elements[number_of(term)][m]; });
+    if (entries_[k].nonlinear != nullptr) {
+      const auto known = std::ranges::find(nonlinear, entries_[k].nonlinear, [&](const auto& list) {
+        return entries_[list.front()].nonlinear;
+      });
+      (known == nonlinear.end() ? nonlinear.emplace_back() : *known).push_back(k);
+      continue;
+    }
+    if (footprint(k).empty()) {
+      std::ranges::fill(row, missing);
       continue;
     }
     terms.clear();
@@ -109,6 +136,12 @@ void ForwardOperators::apply(const Halo::Values& elements, std::span<const std::
     for (; m + 16 <= row.size(); m += 16) add_up<16>(terms, m, &row[m]);
     for (; m + 4 <= row.size(); m += 4) add_up<4>(terms, m, &row[m]);
     for (; m < row.size(); ++m) add_up<1>(terms, m, &row[m]);
+  }
+  const std::size_t together = divide_up(std::size_t{1} << 14U, values.length());
+  for (const std::span<const std::size_t> list : nonlinear) {
+    for (std::size_t first = 0; first < list.size(); first += together)
+      apply_nonlinear(elements, overlap({first, first + together}, {0, list.size()}).of(list),
+                      values);
   }
 }
 

@@ -118,6 +118,9 @@ class ForwardOperators {
     return sum;
   }
 
+  void apply_nonlinear(const Halo::Values& elements, std::span<const std::size_t> which,
+                       Rows& values) const;
+
   std::vector<Entry> entries_;       ///< For each observation, and one past the last.
   std::vector<std::size_t> starts_;  ///< Each reading's first term, and one past the last.
   std::vector<Term> terms_;

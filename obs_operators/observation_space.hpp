@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -77,6 +78,13 @@ class ObservationSpace {
                 const StoredEnsemble* files = nullptr);
   /// Puts the precomputed priors among those values.
   void take_precomputed();
+  /// Another program's forward operators, which set all those values. They are collective.
+  using OutsideOperators = std::function<void(bool is_prior, Rows& values)>;
+  void leave_to(OutsideOperators operators) { outside_ = std::move(operators); }
+  /// Calls them, if there are any.
+  void take_from_outside(bool is_prior) {
+    if (outside_) outside_(is_prior, member_values_);
+  }
   /// Renews those of the observations that have these numbers. Collective.
   void observe_again(const EnsembleComplete& ensemble, Range numbers);
   /// A row for each observation, from `observe` until the posterior is recorded.
@@ -125,6 +133,7 @@ class ObservationSpace {
   Communicator* comm_;
   ForwardOperators operators_;
   WindowOperators window_;
+  OutsideOperators outside_;
   std::optional<bool> has_any_to_assimilate_;
   std::optional<Halo> halo_;
   std::shared_ptr<Sampler> sampler_;

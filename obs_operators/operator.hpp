@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <vector>
@@ -27,6 +28,16 @@ class Operator {
   /// NaN if there is no such value.
   [[nodiscard]] virtual double combine(std::span<const double> readings) const {
     return readings[0];
+  }
+  /// The same for many at once: `readings` has all the first readings, then all the second, and so
+  /// on. An operator overrides it if a call is costly, but each value must get the bits that it
+  /// would alone.
+  virtual void combine_all(std::span<const double> readings, std::span<double> values) const {
+    std::array<double, most_readings> own{};
+    for (std::size_t v = 0, count = this->readings(); v < values.size(); ++v) {
+      for (std::size_t r = 0; r < count; ++r) own[r] = readings[r * values.size() + v];
+      values[v] = combine({own.data(), count});
+    }
   }
   /// Whether a nonlinear operator has a tangent linear: the derivative of `combine` by each
   /// reading.

@@ -2,7 +2,7 @@ find_package(doctest REQUIRED)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(volley_test_support STATIC ${support})
-target_link_libraries(volley_test_support PUBLIC volley_app doctest::doctest
+target_link_libraries(volley_test_support PUBLIC volley_bindings doctest::doctest
                       nlohmann_json::nlohmann_json Eigen3::Eigen PkgConfig::xxhash)
 target_compile_definitions(volley_test_support
   PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS
@@ -49,7 +49,18 @@ add_test(NAME own_mathematics COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DLIBRA
 
 add_test(NAME install COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DCOMPILER=${CMAKE_CXX_COMPILER}
                               "-DFLAGS=${CMAKE_CXX_FLAGS}" "-DLAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
+                              -DPYTHON=$<$<BOOL:${VOLLEY_PYTHON_PACKAGE}>:${Python_EXECUTABLE}>
                               -P ${CMAKE_CURRENT_SOURCE_DIR}/install.cmake)
+
+if(VOLLEY_PYTHON_PACKAGE)
+  foreach(name analysis experiments plugins)
+    add_test(NAME bindings/python_${name}
+             COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python VOLLEY_PROGRAM=$<TARGET_FILE:volley>
+                     "VOLLEY_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
+                     ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
+                     ${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_${name}.py)
+  endforeach()
+endif()
 
 # Open MPI must be told to start more ranks than there are cores, and to add nothing to an error.
 get_property(tests DIRECTORY PROPERTY TESTS)

@@ -12,7 +12,8 @@ function(expect pattern)
 endfunction()
 function(build source folder)
   must(${CMAKE_COMMAND} -S ${source} -B ${folder} -DCMAKE_PREFIX_PATH=${scratch}/prefix
-       -DCMAKE_CXX_COMPILER=${COMPILER} "-DCMAKE_CXX_FLAGS=${FLAGS}")
+       -DCMAKE_CXX_COMPILER=${COMPILER} "-DCMAKE_CXX_FLAGS=${FLAGS}" "-DCMAKE_EXE_LINKER_FLAGS=${FLAGS}"
+       --no-warn-unused-cli ${ARGN})
   must(${CMAKE_COMMAND} --build ${folder})
 endfunction()
 
@@ -35,6 +36,31 @@ build(${source} filter)
 must(filter/own_filter verify ${source}/experiment.yaml --ranks 1,3 --set "cycles={count: 20}" --launcher "${LAUNCHER}")
 must(filter/own_filter sweep ${source}/experiment.yaml --vary filter.gain_share=0.05,0.5 --repeats 2)
 expect("\n0\\.5 +0\\.1[6-9].*Best: filter.gain_share=0.5") # Sakov and Oke (2008) give 0.18.
+
+build(${CMAKE_CURRENT_LIST_DIR}/bindings/callers c -DLANGUAGE=C)
+must(c/caller)
+expect("^mean 2.000000")
+build(${CMAKE_CURRENT_LIST_DIR}/bindings/callers fortran -DLANGUAGE=Fortran)
+must(fortran/caller)
+expect("^2 error_variances: its shape is .1.; expected .2.\n.*inflation 1 0  2.00  0.00  2.00  2.00  4.00")
+
+# The Fortran example, on so many ranks with so many for each member.
+build(${shared}/examples/fortran_model fortran_model)
+separate_arguments(launch UNIX_COMMAND "${LAUNCHER}")
+must(fortran_model/fortran_model)
+expect("\n0\\.[23][0-9]+\n$") # The observations' own error is 1.
+set(alone "${said}")
+foreach(layout "2;1" "2;2" "3;2" "6;1" "6;3")
+  list(POP_FRONT layout ranks)
+  must(${launch} -n ${ranks} fortran_model/fortran_model ${layout})
+  expect("^${alone}$")
+endforeach()
+
+if(PYTHON)
+  must(${CMAKE_COMMAND} -E env PYTHONPATH=${scratch}/prefix/lib/python3/dist-packages ${PYTHON} -c
+       "import volley\nprint(volley.__file__, volley.run('${shared}/experiments/lorenz96_localized.yaml'))")
+  expect("/prefix/.*state RMSE 0\\.2")
+endif()
 
 # Each installed header must compile with only the others beside it.
 file(GLOB_RECURSE headers ${scratch}/prefix/include/*.hpp)

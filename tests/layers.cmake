@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 
 # A folder may include only from itself and from those after it here.
-set(layers app filter diagnostics psas kalman assim_tools inflation covariance
+set(layers bindings app filter diagnostics psas kalman assim_tools inflation covariance
            localization obs_operators observations models io core)
 
 set(allowed ${layers})
@@ -18,6 +18,9 @@ foreach(layer IN LISTS layers)
       endif()
       if(include MATCHES "<malloc\\.h>|<csignal>" AND NOT file MATCHES "/app/cli/")
         message(SEND_ERROR "${file} may change settings of the whole process: ${include}")
+      endif()
+      if(include MATCHES "<pybind11/" AND NOT file MATCHES "/bindings/python/")
+        message(SEND_ERROR "${file} sees Python")
       endif()
       if(include MATCHES "<Eigen/" AND NOT file MATCHES "/linear_algebra\\.")
         message(SEND_ERROR "${file} slows the build; use core/numerics/linear_algebra.hpp")

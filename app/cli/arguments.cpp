@@ -54,8 +54,8 @@ std::string Syntax::help() const {
 }
 
 Arguments::Arguments(const Syntax& syntax, const Names& words,
-                     std::shared_ptr<const Registry> registry)
-    : registry_(std::move(registry)) {
+                     std::shared_ptr<const Registry> registry, Host& host)
+    : registry_(std::move(registry)), host_(host) {
   for (const po::option& given : split_options(syntax, words)) {
     const bool is_spare = given.string_key.empty() && operands_.size() == syntax.operands.size();
     if (given.unregistered || (is_spare && !syntax.passes_on.empty())) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "app/cli/host.hpp"
 #include "app/config/read_experiment.hpp"
 
 namespace volley {
@@ -33,11 +34,19 @@ struct Syntax {
 class Arguments {
  public:
   /// Throws if `words` do not fit the syntax.
-  Arguments(const Syntax& syntax, const Names& words, std::shared_ptr<const Registry> registry);
+  Arguments(const Syntax& syntax, const Names& words, std::shared_ptr<const Registry> registry,
+            Host& host);
 
+  /// Gives the text of an experiment that is in no file.
+  void set_experiment(std::string text) { experiment_ = std::move(text); }
+  [[nodiscard]] Host& host() const { return host_; }
   [[nodiscard]] const Registry& registry() const { return *registry_; }
   /// The experiment that the first operand names.
-  [[nodiscard]] Source source() const { return {operand(0), registry_}; }
+  [[nodiscard]] Source source() const {
+    Source source(operand(0), registry_);
+    source.text = experiment_;
+    return source;
+  }
 
   /// Empty if it was left out.
   [[nodiscard]] std::string operand(std::size_t index) const {
@@ -56,6 +65,8 @@ class Arguments {
 
  private:
   std::shared_ptr<const Registry> registry_;
+  Host& host_;
+  std::optional<std::string> experiment_;
   Names operands_;
   Names passed_on_;
   std::map<std::string, Names> values_;

@@ -68,7 +68,7 @@ std::string variable_table(const StateSpace& space) {
 int check_file(const Arguments& arguments, Communicator& comm) {
   std::size_t ranks = 0;
   comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
-  const ExperimentFile file = load(arguments.source(), arguments.overrides(), comm);
+  const ExperimentFile file = load(arguments, comm);
   const Experiment& experiment = file.experiment;
   if (!file.variations.empty()) load_study(arguments, comm);
   comm.together([&] { check_stored_values(experiment, comm); });

@@ -1,7 +1,5 @@
 #include "app/cli/console.hpp"
 
-#include <unistd.h>
-
 #include <cstdio>
 
 #include "app/cli/text_table.hpp"
@@ -82,14 +80,6 @@ void print_warnings(const Names& warnings) {
   for (const std::string& warning : warnings) fmt::print(stderr, "volley: warning: {}\n", warning);
 }
 
-void print_new_warnings(const Names& warnings, Names& printed) {
-  for (const std::string& warning : warnings) {
-    if (contains(printed, warning)) continue;
-    print_warnings({warning});
-    printed.push_back(warning);
-  }
-}
-
 void print_error(std::string_view message) { fmt::print(stderr, "volley: error: {}\n", message); }
 
 std::string outline(const Experiment& experiment, std::size_t ranks) {
@@ -106,30 +96,21 @@ std::string report(const Summary& summary) {
          fate_of_observations(summary.skill) + timing(summary) + "Digest: " + summary.digest + "\n";
 }
 
-ProgressLine::ProgressLine(const Experiment& experiment)
-    : cycles_(experiment.schedule.count),
-      variable_(experiment.space().variables().front().name),
-      on_terminal_(isatty(STDOUT_FILENO) != 0) {}
-
 void ProgressLine::show(std::size_t done, std::span<const Scores> scores) {
-  const double now = stopwatch_.seconds();
+  const std::size_t cycles = experiment_.schedule.count;
   ++done_here_;
-  if (done < cycles_ && now - shown_at_ < (on_terminal_ ? 0.1 : 5)) return;
-  shown_at_ = now;
-  std::string line = fmt::format("cycle {} of {}: {}", done, cycles_, variable_);
-  if (!std::isnan(scores[0].analysis_rmse()))
-    line += " RMSE " + figure(scores[0].analysis_rmse(), 3) + ",";
-  line += " spread " + figure(scores[0].analysis_spread(), 3);
-  if (done < cycles_) {
-    line += fmt::format("; {:.0f} s to go", now * static_cast<double>(cycles_ - done) /
-                                                static_cast<double>(done_here_));
-  }
-  print(on_terminal_ ? "\r" + line + "\033[K" : line + "\n");
-  is_open_ = on_terminal_;
-}
-
-void ProgressLine::end() {
-  if (std::exchange(is_open_, false)) print("\n");
+  const auto line = [&] {
+    std::string text = fmt::format("cycle {} of {}: {}", done, cycles,
+                                   experiment_.space().variables().front().name);
+    if (!std::isnan(scores[0].analysis_rmse()))
+      text += " RMSE " + figure(scores[0].analysis_rmse(), 3) + ",";
+    text += " spread " + figure(scores[0].analysis_spread(), 3);
+    if (done == cycles) return text;
+    return text + fmt::format("; {:.0f} s to go", stopwatch_.seconds() *
+                                                      static_cast<double>(cycles - done) /
+                                                      static_cast<double>(done_here_));
+  };
+  host_.show_progress(line, done == cycles);
 }
 
 }  // namespace volley

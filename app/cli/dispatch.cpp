@@ -4,6 +4,7 @@
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/launch_environment.hpp"
+#include "app/cli/terminal.hpp"
 #include "core/memory.hpp"
 #include "core/version.hpp"
 
@@ -38,12 +39,13 @@ Error no_such_command(const Commands& commands, const Names& words) {
 int dispatch(const Commands& commands, const Names& words, const Plugins& plugins,
              Communicator& comm) {
   const Command* command = find_command(commands, words);
+  Terminal terminal;
   std::optional<Arguments> arguments;
   comm.together([&] {
     if (command != nullptr && command->uses_mpi) refuse_lone_copies(comm);
     if (command == nullptr) throw no_such_command(commands, words);
     arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()),
-                      std::make_shared<Registry>(plugins));
+                      std::make_shared<Registry>(plugins), terminal);
   });
   return command->action(*arguments, comm);
 }

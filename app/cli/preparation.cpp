@@ -1,8 +1,6 @@
 #include "app/cli/preparation.hpp"
 
 #include "app/cli/allocator.hpp"
-#include "app/cli/console.hpp"
-#include "app/cli/resumption.hpp"
 #include "core/memory.hpp"
 #include "core/version.hpp"
 
@@ -33,22 +31,20 @@ std::string covariance_too_large(const Experiment& experiment, std::size_t ranks
                   : "no number of such nodes would do");
 }
 
-ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
-                    Communicator& comm, Simd simd) {
+ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd) {
   ExperimentFile file;
-  expect_reuse_of_memory(false);
-  comm.together([&] { file = read_experiment(source, overrides, simd, comm); });
+  arguments.host().expect_reuse(false);
+  comm.together(
+      [&] { file = read_experiment(arguments.source(), arguments.overrides(), simd, comm); });
   require_same_settings(file.settings, comm);
-  if (comm.is_root()) print_warnings(file.warnings);
+  if (comm.is_root()) arguments.host().warn(file.warnings);
   return file;
 }
 
 Experiment Study::experiment(const Setting& setting, Communicator& comm) const {
   Experiment experiment;
   comm.together([&] {
-    experiment =
-        read_experiment({inputs.front(), registry}, setting.overrides, Simd::automatic, comm)
-            .experiment;
+    experiment = read_experiment(source, setting.overrides, Simd::automatic, comm).experiment;
   });
   const bool truth_varies =
       std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
@@ -67,12 +63,11 @@ Experiment Study::experiment(const Setting& setting, Communicator& comm) const {
 }
 
 Study load_study(const Arguments& arguments, Communicator& comm) {
-  Study study;
+  Study study{arguments.source()};
+  const Source& source = study.source;
   Names warnings;
   std::string hashes;
   comm.together([&] {
-    const Source source = arguments.source();
-    study.registry = source.registry;
     study.variations = variations_of(arguments, read_variations(source, arguments.overrides()));
     if (study.variations.empty()) throw bad_input("nothing varies; add --vary key.path=a,b");
     study.settings = settings_of(study.variations, arguments.overrides());
@@ -92,15 +87,14 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
       study.truth_model = truth->model;
   });
   require_same_settings(hashes, comm);
-  Names printed;
-  if (comm.is_root()) print_new_warnings(warnings, printed);
+  if (comm.is_root()) arguments.host().warn_once(warnings);
   return study;
 }
 
-RunOptions usual_options(const Experiment& experiment) {
+RunOptions usual_options(const Experiment& experiment, Host& host) {
   return {
-      .before_cycles = [reuse = experiment.schedule.count > 1] { expect_reuse_of_memory(reuse); },
-      .is_interrupted = is_interrupted};
+      .before_cycles = [&host, reuse = experiment.schedule.count > 1] { host.expect_reuse(reuse); },
+      .is_interrupted = [&host] { return host.is_interrupted(); }};
 }
 
 Names warnings_for_a_study(const Experiment& experiment) {

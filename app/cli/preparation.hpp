@@ -12,17 +12,16 @@
 
 namespace volley {
 
-/// Reads an experiment on every rank, and prints its warnings once.
-ExperimentFile load(const Source& source, const std::vector<Override>& overrides,
-                    Communicator& comm, Simd simd = Simd::automatic);
+/// Reads the experiment on every rank, and gives its warnings once.
+ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd = Simd::automatic);
 
 /// An experiment with variations, all of whose settings are valid.
 struct Study {
-  std::vector<Variation> variations;
-  std::vector<Setting> settings;
-  std::vector<std::filesystem::path> inputs;  ///< The experiment file comes first.
-  std::shared_ptr<const Registry> registry;
-  std::shared_ptr<const Model> truth_model;
+  Source source;
+  std::vector<Variation> variations{};
+  std::vector<Setting> settings{};
+  std::vector<std::filesystem::path> inputs{};
+  std::shared_ptr<const Model> truth_model{};
 
   /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. It is to
   /// be run on the ranks of `comm`. Collective.
@@ -31,7 +30,7 @@ struct Study {
 Study load_study(const Arguments& arguments, Communicator& comm);
 
 /// What every command wants of a run: that a signal stops it, and that the allocator suits it.
-RunOptions usual_options(const Experiment& experiment);
+RunOptions usual_options(const Experiment& experiment, Host& host);
 
 /// For the settings that only `volley run` carries out.
 Names warnings_for_a_study(const Experiment& experiment);

@@ -9,62 +9,59 @@
 namespace volley {
 namespace {
 
-void announce_resumption(std::size_t done) {
-  print(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
-                 : "There is no checkpoint, so the run starts afresh\n");
-}
-
 /// Volley keeps the time itself, so an outside program need not have put it in its files.
-void warn_of_stale_times(const Experiment& experiment, const std::filesystem::path& folder) {
+void warn_of_stale_times(const Experiment& experiment, const std::filesystem::path& folder,
+                         Host& host) {
   const StoredEnsemble last(restart_paths(*experiment.ensemble.file, 1, folder),
                             experiment.space());
   const Schedule& schedule = experiment.schedule;
   if (!last.has_time() || last.time() != experiment.ensemble.file->time() ||
       last.time() == schedule.end())
     return;
-  print_warnings(
+  host.warn(
       {fmt::format("the restart files still have their first time, and not {}; to go on, add "
                    "--resume with a larger cycles.count",
                    describe(schedule.end(), schedule.axis))});
 }
 
 void conclude(const Summary& summary, const Experiment& experiment,
-              const std::filesystem::path& folder) {
+              const std::filesystem::path& folder, Host& host) {
   if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
   if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder);
-  if (!summary.skill.divergence.empty()) print_warnings({summary.skill.divergence});
+  if (!summary.skill.divergence.empty()) host.warn({summary.skill.divergence});
   for (const auto& [name, value] : summary.skill.statistics) {
     if (name == "values_clamped_by_packing")
-      print_warnings({fmt::format(
+      host.warn({fmt::format(
           "{} values in the restart files were clamped to their variables' ranges", value)});
   }
   if (experiment.program() != nullptr && experiment.output.restart_files)
-    warn_of_stale_times(experiment, folder / "restart");
-  print(report(summary) + "Results: " + folder.string() + "\n");
+    warn_of_stale_times(experiment, folder / "restart", host);
+  host.say(report(summary) + "Results: " + folder.string() + "\n");
   if (experiment.output.restart_files)
-    print("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");
+    host.say("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");
 }
 
 void compute(const Arguments& arguments, const OutputRanks& writers, Communicator& comm) {
   const PhaseClock clock;
+  Host& host = arguments.host();
   Simd simd = Simd::automatic;
   comm.together([&] { simd = simd_named(arguments.text("simd", "auto")); });
-  const ExperimentFile file = load(arguments.source(), arguments.overrides(), comm, simd);
+  const ExperimentFile file = load(arguments, comm, simd);
   const Experiment& experiment = file.experiment;
   require_memory(experiment, comm);
-  if (comm.size() == 1) print_warnings(warnings_for_one_rank(experiment));
+  if (comm.size() == 1) host.warn(warnings_for_one_rank(experiment));
 
   std::optional<OutputFolder> folder;
   comm.on_root([&] {
     if (!file.variations.empty())
-      print_warnings({arguments.operand(0) + ": vary: has no effect with 'run'"});
+      host.warn({arguments.operand(0) + ": vary: has no effect with 'run'"});
     folder.emplace(resumable_folder(arguments, file));
     if (!arguments.has("resume")) Checkpoints::remove(folder->path());
-    print(outline(experiment, comm.size()));
+    host.say(outline(experiment, comm.size()));
   });
-  if (experiment.schedule.count > 1) catch_signals();
-  ProgressLine progress(experiment);
-  RunOptions options = usual_options(experiment);
+  if (experiment.schedule.count > 1) host.allow_interruption();
+  ProgressLine progress(experiment, host);
+  RunOptions options = usual_options(experiment, host);
   options.folder = folder ? &*folder : nullptr;
   options.writers = writers;
   options.settings = file.settings;
@@ -73,12 +70,12 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   };
   options.identity = identity_of(file);
   options.resume = arguments.has("resume");
-  options.on_resume = announce_resumption;
+  options.on_resume = [&](std::size_t done) {
+    host.say(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
+                      : "There is no checkpoint, so the run starts afresh\n");
+  };
   const Summary summary = run_experiment(experiment, options, comm, clock);
-  comm.on_root([&] {
-    progress.end();
-    conclude(summary, experiment, folder->path());
-  });
+  comm.on_root([&] { conclude(summary, experiment, folder->path(), host); });
 }
 
 std::size_t count_output_ranks(const Arguments& arguments, Communicator& world) {
@@ -113,7 +110,7 @@ int run_file(const Arguments& arguments, Communicator& world) {
       my_line = std::move(pair);
   }
   if (my_line) {
-    catch_signals();  // Rank 0 says when to stop.
+    arguments.host().allow_interruption();  // Rank 0 says when to stop.
     serve_output(*my_line);
   } else {
     compute(arguments,

@@ -18,6 +18,10 @@ struct Override {
 Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
                        const Keys& keys);
 
+/// The same for text that stands in no file. Its paths are relative to the working directory.
+Document document_from(const std::string& text, const std::vector<Override>& overrides,
+                       const Keys& keys);
+
 /// Throws if a key is unknown or repeated.
 Document checked_document(Node root, const std::filesystem::path& file, const Keys& keys);
 

@@ -62,7 +62,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
                                Simd simd, Communicator& comm) {
   const Registry& registry = *source.registry;
-  Document document = read_document(source.path, overrides, registry.keys);
+  Document document = source.document(overrides);
   std::vector<Variation> variations = take_variations(document);
   const Section top(document);
   const std::vector<std::filesystem::path> ensemble_paths =
@@ -95,7 +95,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 
 std::vector<Variation> read_variations(const Source& source,
                                        const std::vector<Override>& overrides) {
-  Document document = read_document(source.path, overrides, source.registry->keys);
+  Document document = source.document(overrides);
   return take_variations(document);
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -20,6 +21,12 @@ struct Source {
 
   std::filesystem::path path;
   std::shared_ptr<const Registry> registry;
+  std::optional<std::string> text{};  ///< In place of the file's, if another program has given it.
+
+  [[nodiscard]] Document document(const std::vector<Override>& overrides) const {
+    return text ? document_from(*text, overrides, registry->keys)
+                : read_document(path, overrides, registry->keys);
+  }
 };
 
 /// A key, and the values that it is to take in turn.

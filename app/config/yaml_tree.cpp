@@ -167,6 +167,14 @@ Node parse_yaml(const std::string& text, const std::string& name) {
   return parse(text, Converter(name, false));
 }
 
+Node parse_settings(const std::string& text, const std::string& name) {
+  if (text.size() > most_yaml_text)
+    throw bad_input("{}: the text is too large: it may have {}", name,
+                    format_bytes(most_yaml_text));
+  return text.find('\n') == std::string::npos ? parse(text, Converter(name, true))
+                                              : parse_yaml(text, name);
+}
+
 Node read_yaml_file(const std::filesystem::path& path) {
   std::error_code failure;
   if (const std::uintmax_t size = file_size(path, failure); !failure && size > most_yaml_text) {

@@ -6,9 +6,9 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from netCDF4 import Dataset
 
-from maps import frame, in_one_piece
-from parts import Part, Picture, Table, panels, shown
-from reading import time_axis, values
+from .maps import frame, in_one_piece
+from .parts import Part, Picture, Table, panels, shown
+from .reading import time_axis, values
 
 MOST_TYPES = 24
 MOST_DOTS = 20_000

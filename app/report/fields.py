@@ -1,16 +1,19 @@
 """The pictures of a run's fields."""
-import sys
 from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 from netCDF4 import Dataset
 
-from maps import Chart
-from parts import Part, Picture, panels
-from reading import time_axis, values
+from .maps import Chart
+from .parts import Part, Picture, panels
+from .reading import time_axis, values
 
 HOVMOLLER_TIMES = 150
+
+
+class NoSuchLevel(ValueError):
+    pass
 
 
 def stored_fields(folder: Path, diagnostics: Any, name: str) -> dict[str, Any]:
@@ -100,6 +103,7 @@ def fields(folder: Path, diagnostics: Any, names: list[str],
     if level is not None and not any(chart.has_level(level) for chart in charts.values()):
         spans = {f"{chart.levels.name} runs from {chart.levels[0]:g} to {chart.levels[-1]:g}"
                  for chart in charts.values() if chart.levels is not None}
-        sys.exit("; ".join([f"--level: no variable has a level at {level:g}", *sorted(spans)]))
+        raise NoSuchLevel("; ".join([f"level: no variable has a level at {level:g}",
+                                     *sorted(spans)]))
     for name, found in stored.items():
         yield sphere(name, found, charts[name], level) if name in charts else ring(name, found)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.tri import Triangulation
 
-from reading import values
+from .reading import values
 
 MOST_POINTS = 250_000
 

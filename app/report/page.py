@@ -6,22 +6,28 @@ from html import escape
 from pathlib import Path
 from typing import Iterator, Optional
 
-from parts import Part, Picture, Table
-from runs import parts_of_run
-from studies import parts_of_benchmark, parts_of_comparison, parts_of_sweep
+from .fields import NoSuchLevel
+from .parts import Part, Picture, Table, styled
+from .runs import Run
+from .studies import parts_of_benchmark, parts_of_comparison, parts_of_sweep
 
 STYLE = """body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto;
 padding: 0 1rem; color: #222 } h2 { font-size: 1.05rem; margin-top: 2rem } img { max-width: 100% }
 div { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 td, th { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
 td:first-child, th:first-child { text-align: left } pre { background: #f5f5f5; padding: 1rem }"""
+STUDIES = {"sweep.csv": parts_of_sweep, "comparison.csv": parts_of_comparison,
+           "benchmark.csv": parts_of_benchmark}
+
+
+def has_results(folder: Path) -> bool:
+    return any((folder / name).exists() for name in ("summary.json", *STUDIES))
 
 
 def parts_in(folder: Path, level: Optional[float]) -> Iterator[Part]:
     if (folder / "summary.json").exists():
-        yield from parts_of_run(folder, level)
-    for name, parts in (("sweep.csv", parts_of_sweep), ("comparison.csv", parts_of_comparison),
-                        ("benchmark.csv", parts_of_benchmark)):
+        yield from Run(folder).parts(level)
+    for name, parts in STUDIES.items():
         if (folder / name).exists():
             yield from parts(folder / name)
 
@@ -46,9 +52,11 @@ def write_page(folder: Path, level: Optional[float]) -> None:
     title = escape(f"Volley: {folder.resolve().name}")
     lines = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
              f"<style>{STYLE}</style><h1>{title}</h1>"]
-    for part in parts_in(folder, level):
-        lines.append(f"<h2>{escape(part.caption)}</h2>")
-        lines.append(table_html(part) if isinstance(part, Table) else picture_html(part, folder))
+    with styled():
+        for part in parts_in(folder, level):
+            lines.append(f"<h2>{escape(part.caption)}</h2>")
+            lines.append(table_html(part) if isinstance(part, Table)
+                         else picture_html(part, folder))
     settings = folder / "experiment.yaml"
     if settings.exists():
         lines.append(f"<h2>Settings</h2><pre>{escape(settings.read_text(errors='replace'))}</pre>")
@@ -57,5 +65,10 @@ def write_page(folder: Path, level: Optional[float]) -> None:
     draft.replace(folder / "report.html")
 
 
-if __name__ == "__main__":
-    write_page(Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2] else None)
+def main() -> None:
+    import matplotlib
+    matplotlib.use("Agg")
+    try:
+        write_page(Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2] else None)
+    except NoSuchLevel as error:
+        sys.exit(f"--{error}")

@@ -4,15 +4,18 @@ from typing import Any, Sequence, Union
 
 import matplotlib
 
-matplotlib.use("Agg")
-matplotlib.rcParams.update({
-    "figure.constrained_layout.use": True,
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    "text.parse_math": False,  # A user's name for something may hold a dollar sign.
-})
+
+def styled() -> Any:
+    """The context in which figures are made. It leaves a notebook's own style as it was."""
+    return matplotlib.rc_context({
+        "figure.constrained_layout.use": True,
+        "figure.max_open_warning": 0,
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "text.parse_math": False,  # A user's name for something may hold a dollar sign.
+    })
 
 
 @dataclass

@@ -18,7 +18,9 @@ class Scripts {
     std::string name = fs::temp_directory_path() / "volley-report-XXXXXX";
     if (mkdtemp(name.data()) == nullptr) throw run_failed("cannot make a temporary folder");
     folder = name;
-    for (const auto& [file, text] : report_scripts) write_text_file(folder / file, text);
+    create_directory(folder / "report");
+    for (const auto& [file, text] : report_scripts) write_text_file(folder / "report" / file, text);
+    write_text_file(folder / "main.py", "from report.page import main\nmain()\n");
   }
   Scripts(const Scripts&) = delete;
   Scripts& operator=(const Scripts&) = delete;
@@ -57,7 +59,7 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
   const std::string python = find_python();
   const Scripts scripts;
   const fs::path log = scripts.folder / "log";
-  if (run_process({python, scripts.folder / "page.py", absolute(folder), level}, "/dev/null",
+  if (run_process({python, scripts.folder / "main.py", absolute(folder), level}, "/dev/null",
                   log) != 0) {
     const std::string said(trim(read_text_file(log)));
     if (said.starts_with("--level")) throw bad_input("{}", said);

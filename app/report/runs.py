@@ -6,11 +6,11 @@ from typing import Any, Iterator, Optional
 import numpy as np
 from netCDF4 import Dataset
 
-from by_type import parts_by_type
-from fields import fields
-from maps import in_one_piece
-from parts import Part, Picture, Table, in_words, panels, shown
-from reading import time_axis, values, with_unit
+from .by_type import parts_by_type
+from .fields import fields
+from .maps import in_one_piece
+from .parts import Part, Picture, Table, in_words, panels, shown
+from .reading import time_axis, values, with_unit
 
 SERIES_POINTS = 250
 
@@ -107,12 +107,30 @@ def observations(file: Any) -> Iterator[Part]:
     yield Picture("observations", "The observations by flag", figure)
 
 
-def parts_of_run(folder: Path, level: Optional[float]) -> Iterator[Part]:
-    summary = json.loads((folder / "summary.json").read_text())
-    yield from tables(summary)
-    diagnostics = Dataset(folder / "diagnostics.nc")
-    yield from history(diagnostics, list(summary["scores"]))
-    yield from reliability(summary, diagnostics)
-    yield from fields(folder, diagnostics, list(summary["scores"]), level)
-    yield from observations(Dataset(folder / "observations.nc"))
-    yield from parts_by_type(folder, summary)
+class Run:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.summary = json.loads((folder / "summary.json").read_text())
+        self.diagnostics = Dataset(folder / "diagnostics.nc")
+        self.variables = list(self.summary["scores"])
+
+    def history(self) -> Iterator[Part]:
+        return history(self.diagnostics, self.variables)
+
+    def reliability(self) -> Iterator[Part]:
+        return reliability(self.summary, self.diagnostics)
+
+    def fields(self, level: Optional[float], names: list[str]) -> Iterator[Part]:
+        known = [name for name in names if name in self.variables]
+        return fields(self.folder, self.diagnostics, known, level)
+
+    def observations(self) -> Iterator[Part]:
+        return observations(Dataset(self.folder / "observations.nc"))
+
+    def parts(self, level: Optional[float]) -> Iterator[Part]:
+        yield from tables(self.summary)
+        yield from self.history()
+        yield from self.reliability()
+        yield from self.fields(level, self.variables)
+        yield from self.observations()
+        yield from parts_by_type(self.folder, self.summary)

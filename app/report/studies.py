@@ -1,17 +1,19 @@
 """The tables and pictures of sweeps, comparisons and benchmarks."""
 import csv
+import io
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, Union
 
 import numpy as np
 
-from parts import Part, Picture, Table, panels
+from .parts import Part, Picture, Table, panels
 
 
 class Sheet:
-    def __init__(self, path: Path) -> None:
-        with path.open(newline="", encoding="utf-8") as file:
-            self.rows = list(csv.reader(file))
+    def __init__(self, source: Union[Path, str]) -> None:
+        """From a CSV file, or its text."""
+        text = source if isinstance(source, str) else source.read_bytes().decode()
+        self.rows = list(csv.reader(io.StringIO(text, newline="")))
         self.heading = self.rows[0]
 
     def texts(self, name: str) -> list[str]:
@@ -62,12 +64,16 @@ def bars(sheet: Sheet, score: str) -> Any:
     return figure
 
 
+def picture_of_sweep(sheet: Sheet, score: str) -> Picture:
+    draw = heat_map if len(sheet.keys()) > 1 else bars
+    return Picture(f"sweep_{score}", f"The sweep's {score}", draw(sheet, score))
+
+
 def parts_of_sweep(path: Path) -> Iterator[Part]:
     sheet = Sheet(path)
     for score in sheet.errors():
-        draw = heat_map if len(sheet.keys()) > 1 else bars
         if np.isfinite(sheet.numbers(score)).any():
-            yield Picture(f"sweep_{score}", f"The sweep's {score}", draw(sheet, score))
+            yield picture_of_sweep(sheet, score)
     yield Table("The sweep. A margin is half of a 95% confidence interval", sheet.rows)
 
 

@@ -1,7 +1,6 @@
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
-#include "app/cli/resumption.hpp"
 #include "app/studies/comparison.hpp"
 #include "core/digest.hpp"
 #include "diagnostics/boundary_jump.hpp"
@@ -65,10 +64,11 @@ double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
   return comm.largest(largest);
 }
 
-ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Communicator& comm) {
+ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Host& host,
+                        Communicator& comm) {
   ComparedRun run;
   std::optional<BoundaryJump> jump;
-  RunOptions options = usual_options(experiment);
+  RunOptions options = usual_options(experiment, host);
   options.after_cycle = [&](const Progress& progress) {
     run.inputs += checksum_of_inputs(progress);
     if (regions && !jump) jump.emplace(experiment.space(), progress.distribution, regions);
@@ -91,22 +91,21 @@ ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Co
 
 /// Nothing if a signal stops it.
 std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment, const Regions& regions,
-                                              Communicator& comm) {
+                                              Host& host, Communicator& comm) {
   // Simulated ranks share one stack of caught exceptions, so there are no messages in a handler.
   std::exception_ptr failure;
   try {
-    if (!comm.any(is_interrupted())) return run_setting(experiment, regions, comm);
+    if (!comm.any(host.is_interrupted())) return run_setting(experiment, regions, host, comm);
   } catch (const SharedError&) {
     failure = std::current_exception();
   }
-  if (failure && !comm.any(is_interrupted())) std::rethrow_exception(failure);
+  if (failure && !comm.any(host.is_interrupted())) std::rethrow_exception(failure);
   return std::nullopt;
 }
 
 /// Throws unless all the settings can be compared. Returns the regions of the first that has any.
-Regions check_settings(const Study& study, Communicator& comm) {
+Regions check_settings(const Study& study, Host& host, Communicator& comm) {
   Regions regions;
-  Names warned;
   const Experiment first = study.experiment(study.settings.front(), comm);
   for (const Setting& setting : study.settings) {
     const Experiment experiment = study.experiment(setting, comm);
@@ -116,8 +115,8 @@ Regions check_settings(const Study& study, Communicator& comm) {
                       setting.name());
     });
     require_memory(experiment, comm);
-    if (comm.size() == 1) print_new_warnings(warnings_for_one_rank(experiment), warned);
-    if (comm.is_root()) print_new_warnings(warnings_for_a_study(experiment), warned);
+    if (comm.size() == 1) host.warn_once(warnings_for_one_rank(experiment));
+    if (comm.is_root()) host.warn_once(warnings_for_a_study(experiment));
     if (!regions) regions = regions_of(experiment, comm);
   }
   return regions;
@@ -147,7 +146,8 @@ void compare_with(ComparedRun& run, const ComparedRun& against, const Setting& s
 
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
-  const Regions usual_regions = check_settings(study, comm);
+  Host& host = arguments.host();
+  const Regions usual_regions = check_settings(study, host, comm);
   std::optional<OutputFolder> folder;
   comm.on_root(
       [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
@@ -156,14 +156,14 @@ int compare(const Arguments& arguments, Communicator& comm) {
   std::optional<ComparedRun> reference;
   int status = 0;
   std::size_t done = 0;
-  catch_signals();
+  host.allow_interruption();
   for (const Setting& setting : study.settings) {
     if (comm.is_root())
       print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
     const Experiment experiment = study.experiment(setting, comm);
     const Regions regions = regions_of(experiment, comm);
     std::optional<ComparedRun> finished =
-        run_unless_stopped(experiment, regions ? regions : usual_regions, comm);
+        run_unless_stopped(experiment, regions ? regions : usual_regions, host, comm);
     if (!finished) break;
     ComparedRun& run = *finished;
     ++done;

@@ -1,7 +1,5 @@
 #include "app/cli/command.hpp"
-#include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
-#include "app/cli/resumption.hpp"
 #include "app/studies/sweep_results.hpp"
 #include "core/digest.hpp"
 #include "io/text_file.hpp"
@@ -24,7 +22,8 @@ Names subjects_of(const Experiment& experiment) {
 }
 
 /// A run that fails, even before its first cycle, is only a result.
-void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results) {
+void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results,
+               Host& host) {
   Communicator alone = Communicator::alone();
   Setting setting = study.settings[run / repeats];
   Experiment experiment = study.experiment(setting, alone);
@@ -33,7 +32,7 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
     experiment = study.experiment(setting, alone);
   }
   double truth = 0;
-  RunOptions options = usual_options(experiment);
+  RunOptions options = usual_options(experiment, host);
   options.after_cycle = [&](const Progress& progress) {
     if (progress.cycle.number + 1 < experiment.schedule.count) return;
     Digest digest;
@@ -45,17 +44,17 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
     summary = run_experiment(experiment, options, alone);
   } catch (const SharedError& error) {
     if (error.kind() == Error::Kind::bad_input) throw;
-    if (is_interrupted()) return;
+    if (host.is_interrupted()) return;
     summary.failure = error.what();
   }
   if (!summary.failure.empty() && run % repeats == 0)
-    print_warnings({setting.name() + ": " + summary.failure});
+    host.warn({setting.name() + ": " + summary.failure});
   results.enter(run, summary, truth);
 }
 
 /// A sweep that was stopped keeps the runs that had ended.
 void publish(const Study& study, const SweepResults& results, std::size_t runs,
-             OutputFolder& folder) {
+             OutputFolder& folder, Host& host) {
   if (results.entered() == 0) throw run_failed("stopped before any run had ended");
   Names keys;
   for (const Variation& variation : study.variations) keys.push_back(variation.key);
@@ -64,31 +63,30 @@ void publish(const Study& study, const SweepResults& results, std::size_t runs,
   if (is_whole) folder.publish();
   const std::filesystem::path path = is_whole ? folder.path() : folder.publish_failure("sweep.csv");
   if (results.truths_differ())
-    print_warnings(
+    host.warn(
         {"the settings have different truths, so the best may only have the easiest; "
          "model_error.applies_to and ensemble.draw say what the truth shares"});
-  print(results.text(keys) + "Results: " + (path / "sweep.csv").string() + "\n");
+  host.say(results.text(keys) + "Results: " + (path / "sweep.csv").string() + "\n");
   if (!is_whole)
     throw run_failed("stopped after {} of {}", results.entered(), counted(runs, "run"));
 }
 
 int sweep(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
+  Host& host = arguments.host();
   std::size_t repeats = 0;
   std::optional<SweepResults> results;
   const std::size_t sharing = comm.ranks_on_this_node();
   comm.together([&] {
     repeats = arguments.count("repeats", 3);
     if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
-    Names warned;
     Communicator alone = Communicator::alone();
     for (const Setting& setting : study.settings) {
       const Experiment experiment = study.experiment(setting, alone);
       require_memory(experiment, 1, sharing);
       if (comm.is_root())
-        print_new_warnings(
-            concatenate(warnings_for_one_rank(experiment), warnings_for_a_study(experiment)),
-            warned);
+        host.warn_once(
+            concatenate(warnings_for_one_rank(experiment), warnings_for_a_study(experiment)));
       if (!results)
         results.emplace(study.settings, repeats, subjects_of(experiment),
                         experiment.truth.has_value());
@@ -98,23 +96,23 @@ int sweep(const Arguments& arguments, Communicator& comm) {
   std::optional<OutputFolder> folder;
   comm.on_root([&] {
     folder.emplace(output_request(arguments, study.inputs, {"sweep.csv"}));
-    print(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
-                      counted(repeats, "seed"), counted(comm.size(), "rank")));
+    host.say(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
+                         counted(repeats, "seed"), counted(comm.size(), "rank")));
   });
 
-  catch_signals();
+  host.allow_interruption();
   comm.together([&] {
-    Stopwatch since_shown;
-    for (std::size_t run = comm.rank(); run < runs && !is_interrupted(); run += comm.size()) {
-      enter_run(study, run, repeats, *results);
-      if (!comm.is_root() || since_shown.seconds() < 5) continue;
-      print(fmt::format("about {} of {} runs done\n", std::min(run + comm.size(), runs), runs));
-      since_shown = {};
+    for (std::size_t run = comm.rank(); run < runs && !host.is_interrupted(); run += comm.size()) {
+      enter_run(study, run, repeats, *results, host);
+      const std::size_t done = std::min(run + comm.size(), runs);
+      if (comm.is_root() && done < runs)
+        host.show_progress([&] { return fmt::format("about {} of {} runs done", done, runs); },
+                           false);
     }
   });
   results->share(comm);
 
-  comm.on_root([&] { publish(study, *results, runs, *folder); });
+  comm.on_root([&] { publish(study, *results, runs, *folder, host); });
   return results->all_failed() ? 1 : 0;
 }
 

@@ -54,10 +54,9 @@ std::vector<Trial> plan_trials(const Arguments& arguments) {
     if (arguments.has("simd")) simd_named(width);
   }
   std::vector<Trial> trials;
-  Names warned;
   for (const Setting& setting : settings_of(variations, arguments.overrides())) {
     const ExperimentFile file = read_experiment(arguments.source(), setting.overrides);
-    print_new_warnings(file.warnings, warned);
+    arguments.host().warn_once(file.warnings);
     const std::optional<SerialSettings>& serial = file.experiment.method.serial;
     const bool is_regional = serial && serial->implementation == Implementation::high_latency &&
                              serial->localization.is_active();

@@ -115,11 +115,12 @@ std::vector<Range> blocks_of(std::span<const Box> boxes, const Layout& layout) {
 
 Distribution Letkf::distribute(std::span<const Observation> typical) {
   // A site's inverse root costs as much as a thousand observations, in the Gram matrix.
-  Distribution distribution =
-      balanced_regions(space_, typical, {.upkeep = 1000}, localization_, comm_);
+  return balanced_regions(space_, typical, {.upkeep = 1000}, localization_, comm_);
+}
+
+void Letkf::settle(const Distribution& distribution) {
   sites_.emplace(distribution.layout(), space_, localization_);
   index_sites(distribution.layout());
-  return distribution;
 }
 
 void Letkf::index_sites(const Layout& layout) {

@@ -24,6 +24,7 @@ class Letkf final : public EnsembleAnalysis {
         space_(space) {}
 
   Distribution distribute(std::span<const Observation> typical) override;
+  void settle(const Distribution& distribution) override;
   void adapt(TiledEnsemble& state, const ObservationSpace& observations,
              const Moments& moments) override;
 

@@ -59,7 +59,7 @@ bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
   return share_reaching_a_region(space, localization, ranks) < most_ranks_reached;
 }
 
-Distribution SerialFilter::choose_distribution(std::span<const Observation> typical) {
+Distribution SerialFilter::distribute(std::span<const Observation> typical) {
   const Localization& localization = settings_.localization;
   if (settings_.implementation == Implementation::high_latency || relays_)
     return balanced_regions(space_, typical, {.has_priors = true}, localization, comm_);
@@ -75,12 +75,11 @@ Distribution SerialFilter::choose_distribution(std::span<const Observation> typi
   return distribution_by(parts_, std::move(points), space_, localization, comm_);
 }
 
-Distribution SerialFilter::distribute(std::span<const Observation> typical) {
-  distribution_ = choose_distribution(typical);
+void SerialFilter::settle(const Distribution& distribution) {
+  distribution_ = distribution;
   sites_.emplace(distribution_->layout(), space_, settings_.localization);
   if (settings_.implementation == Implementation::high_latency)
     neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
-  return *distribution_;
 }
 
 /// Each subset but the first gets new priors from the state that the earlier ones have left

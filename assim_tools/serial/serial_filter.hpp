@@ -58,6 +58,7 @@ class SerialFilter final : public EnsembleAnalysis {
         kernel_(settings.localization, settings.simd) {}
 
   Distribution distribute(std::span<const Observation> typical) override;
+  void settle(const Distribution& distribution) override;
 
   void adapt(TiledEnsemble& state, const ObservationSpace& observations,
              const Moments& moments) override {
@@ -78,7 +79,6 @@ class SerialFilter final : public EnsembleAnalysis {
     const UpdateFinder& find_update;
   };
 
-  Distribution choose_distribution(std::span<const Observation> typical);
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
   void in_batches(const Subset& subset);
   void by_relay(const Subset& subset);

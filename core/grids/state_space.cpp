@@ -9,9 +9,8 @@
 #include "core/error.hpp"
 
 namespace volley {
-namespace {
 
-/// Branch-free, so that it vectorises: it runs on every member in every cycle.
+// Branch-free, so that it vectorises: it runs on every member in every cycle.
 bool all_finite(std::span<const double> values) {
   constexpr std::uint64_t exponent = 0x7FFULL << 52U;
   std::uint64_t carries = 0;
@@ -20,8 +19,6 @@ bool all_finite(std::span<const double> values) {
   }
   return carries >> 63U == 0;
 }
-
-}  // namespace
 
 StateSpace::StateSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {
   if (variables_.empty()) throw bad_input("a model needs at least one variable");

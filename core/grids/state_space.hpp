@@ -12,6 +12,8 @@
 
 namespace volley {
 
+bool all_finite(std::span<const double> values);
+
 /// A named field: one stretch of the state vector.
 struct Variable {
   std::string name;

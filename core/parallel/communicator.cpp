@@ -66,6 +66,32 @@ std::optional<Error> attempt(const std::function<void()>& work) {
   }
 }
 
+bool is_running() {
+  int started = 0;
+  int ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  return started != 0 && ended == 0;
+}
+
+/// MPI would end the program for a faulty handle, by the error handler of one of these two.
+bool is_intracommunicator(MPI_Comm comm) {
+  if (comm == MPI_COMM_NULL) return false;
+  const std::array<MPI_Comm, 2> owners{MPI_COMM_WORLD, MPI_COMM_SELF};
+  std::array<MPI_Errhandler, 2> handlers{};
+  for (std::size_t i = 0; i < owners.size(); ++i) {
+    MPI_Comm_get_errhandler(owners[i], &handlers[i]);
+    MPI_Comm_set_errhandler(owners[i], MPI_ERRORS_RETURN);
+  }
+  int is_between_groups = 0;
+  const bool is_known = MPI_Comm_test_inter(comm, &is_between_groups) == MPI_SUCCESS;
+  for (std::size_t i = 0; i < owners.size(); ++i) {
+    MPI_Comm_set_errhandler(owners[i], handlers[i]);
+    MPI_Errhandler_free(&handlers[i]);
+  }
+  return is_known && is_between_groups == 0;
+}
+
 SharedError disagreement(const std::string& subject) {
   return {Error::Kind::run_failed,
           "the ranks disagree about " + subject +
@@ -89,6 +115,27 @@ MpiSession::MpiSession() {
 
 MpiSession::~MpiSession() { MPI_Finalize(); }
 
+int handle_of_the_world() {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started == 0) {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    std::atexit([] {
+      if (is_running()) MPI_Finalize();
+    });
+  }
+  if (!is_running()) throw bad_input("MPI has already been ended");
+  return MPI_Comm_c2f(MPI_COMM_WORLD);
+}
+
+std::string mpi_library() {
+  std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  return text.substr(0, text.find_first_of(std::string_view("\n\0", 2)));
+}
+
 struct Communicator::Handles {
   MPI_Comm comm = MPI_COMM_NULL;
   std::vector<MPI_Request> pending;
@@ -97,7 +144,7 @@ struct Communicator::Handles {
   Handles(const Handles&) = delete;
   Handles& operator=(const Handles&) = delete;
   ~Handles() {
-    if (comm != MPI_COMM_NULL && comm != MPI_COMM_WORLD) {
+    if (comm != MPI_COMM_NULL && comm != MPI_COMM_WORLD && is_running()) {
       const MpiCall call;
       MPI_Comm_free(&comm);
     }
@@ -124,6 +171,22 @@ Communicator::Communicator(std::unique_ptr<Handles> handles) : mpi_(std::move(ha
 
 Communicator Communicator::world() {
   return Communicator(std::make_unique<Handles>(MPI_COMM_WORLD));
+}
+
+Communicator Communicator::copy_of(int handle) {
+  if (!is_running())
+    throw bad_input(
+        "a communicator is given, but the MPI that Volley was built with ({}) is not running",
+        mpi_library());
+  MPI_Comm theirs = MPI_Comm_f2c(handle);
+  if (!is_intracommunicator(theirs))
+    throw bad_input(
+        "{} is not the Fortran handle of an intracommunicator in the MPI that Volley was built "
+        "with ({})",
+        handle, mpi_library());
+  MPI_Comm copy = MPI_COMM_NULL;
+  MPI_Comm_dup(theirs, &copy);
+  return Communicator(std::make_unique<Handles>(copy));
 }
 
 std::optional<Communicator> Communicator::subset(bool belongs) const {

@@ -24,6 +24,13 @@ class MpiSession {
   ~MpiSession();
 };
 
+/// The Fortran handle of all the ranks. This starts MPI unless something else has, and in that case
+/// ends it when the process exits.
+int handle_of_the_world();
+
+/// What the MPI library says of itself. MPI need not be running.
+std::string mpi_library();
+
 /// Whether this is the build of the program that runs on SimGrid's simulated hosts.
 bool is_simulated();
 
@@ -53,6 +60,9 @@ class Communicator {
   static Communicator world();
   /// This rank alone. It makes no MPI calls.
   static Communicator alone();
+  /// A duplicate of another program's, which is given by its Fortran handle. Throws, on this rank
+  /// alone, if that is none.
+  static Communicator copy_of(int handle);
 
   Communicator(Communicator&& other) noexcept;
   Communicator& operator=(Communicator&& other) noexcept;

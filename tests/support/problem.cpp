@@ -113,6 +113,7 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
   const std::vector<Observation>& all = problem.observations;
   const Distribution distribution =
       analysis->distribute(share(all.size(), comm.size(), comm.rank()).of(all));
+  analysis->settle(distribution);
   EnsembleComplete tiles = tiles_of(problem.prior, distribution);
 
   // Any rank may have any observation, but it is quickest with the one that has the state round it.

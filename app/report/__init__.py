@@ -1,0 +1,1 @@
+"""The tables and pictures of `volley report`, which the Python package has too."""

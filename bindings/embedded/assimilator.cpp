@@ -1,0 +1,187 @@
+#include "bindings/embedded/assimilator.hpp"
+
+#include "bindings/embedded/inflated_priors.hpp"
+#include "core/error.hpp"
+
+namespace volley {
+namespace {
+
+/// For a fault that every rank finds at the same point.
+template <typename... Args>
+SharedError all_refuse(fmt::format_string<Args...> format, Args&&... args) {
+  return {Error::Kind::bad_input, fmt::format(format, std::forward<Args>(args)...)};
+}
+
+void require_same(std::uint64_t value, const char* subject, Communicator& comm) {
+  std::array<std::uint64_t, 2> bits{value, ~value};
+  comm.unite(bits);
+  if (bits[0] != ~bits[1]) throw all_refuse("the ranks disagree about {}", subject);
+}
+
+}  // namespace
+
+Assimilator::Assimilator(const std::string& settings, std::shared_ptr<const Registry> registry,
+                         Communicator& comm)
+    : comm_(comm) {
+  comm.together([&] { settings_.emplace(settings, std::move(registry)); });
+  require_same(std::hash<std::string>()(settings), "the settings", comm);
+}
+
+void Assimilator::describe(std::int64_t first_member, std::size_t members, Points elements) {
+  if (experiment_.model) throw all_refuse("the state has already been described");
+  if (members == 0) elements.count = 0;
+  Names variables;
+  comm_.together([&] {
+    variables = settings_->variables();
+    if (elements.kinds == nullptr && elements.count > 0 && variables.size() > 1)
+      throw bad_input("model.variables names several, so each element needs its variable");
+    elements.check("element", variables.size(), "model.variables");
+  });
+  dimensions_ = elements.dimensions("element", comm_);
+  holders_.emplace(first_member, members, comm_);
+  if (holders_->members < 2)
+    throw all_refuse("the ensemble has {}, and at least 2 are needed",
+                     counted(holders_->members, "member"));
+  if (dimensions_ == 0) throw all_refuse("the state has no elements");
+  comm_.together([&] { vertical_ = dimensions_ == 3 ? settings_->vertical() : Vertical::none; });
+  state_.emplace(elements, variables, dimensions_ == 1 ? Geometry::ring : Geometry::sphere,
+                 vertical_, *holders_, comm_);
+  Experiment experiment;
+  comm_.together([&] { experiment = settings_->experiment(state_->model(), holders_->members); });
+  experiment_ = std::move(experiment);
+}
+
+void Assimilator::require_described() {
+  if (!experiment_.model) throw all_refuse("the state has not been described");
+}
+
+void Assimilator::check(std::int64_t cycle, const double* prior, const GivenObservations& given) {
+  comm_.together([&] {
+    if (cycle < 0) throw bad_input("the number of the cycle is {}; it may not be negative", cycle);
+    state_->require_finite(prior);
+    const std::size_t types = experiment_.observations.types.size() - 1;
+    if (types > 0 && given.points.count > 0 && given.points.kinds == nullptr)
+      throw bad_input("the settings have observations.types, so each observation needs its type");
+    given.check(types, holders_->members_on[comm_.rank()].size());
+  });
+  require_same(static_cast<std::uint64_t>(cycle), "the number of the cycle", comm_);
+  require_same(given.observe ? 1 : 0, "whether a function works out the priors", comm_);
+  const std::size_t dimensions = given.points.dimensions("observation", comm_);
+  if (dimensions > 0 && dimensions != dimensions_)
+    throw all_refuse("the observations' positions have {}, and the state's have {}",
+                     counted(dimensions, "coordinate"), dimensions_);
+  if (given.observe) return;
+  const char* const advice = "in place of the priors, give a function that works them out";
+  if (!can_inflate_priors(experiment_))
+    throw all_refuse(
+        "inflation.prior: noise or probit inflation cannot be added to finished priors; {}",
+        advice);
+  if (experiment_.posterior_inflation.is_adaptive && !is_single_)
+    throw all_refuse(
+        "inflation.posterior: it adapts to the forward operators' values after the analysis; {}",
+        advice);
+}
+
+void Assimilator::start(std::span<const Observation> typical) {
+  if (estimate_) return;
+  const auto members = [&](const Distribution& distribution) {
+    state_->hand_over_to(distribution);
+    return EnsembleComplete(holders_->members, distribution.layout());
+  };
+  estimate_ = experiment_.method.start({experiment_, comm_, clock_}, {{}, typical, members});
+}
+
+/// The caller's operators get a copy, so that a failure later on leaves its own state as it was.
+void Assimilator::observe(const GivenObservations& given, const Handover& handover, Rows& values) {
+  const std::size_t members = holders_->members_on[comm_.rank()].size();
+  Buffer state(members * state_->count());
+  std::vector<double> observed(members * given.points.count, missing);
+  state_->handover().from_tiles(estimate_->ensemble()->tiles(), state.data());
+  comm_.together([&] { given.observe(state.data(), observed.data()); });
+  handover.to_rows(observed.data(), values);
+}
+
+/// Without a function there are no posteriors, which is no failure.
+void Assimilator::report_flags(const ObservationSpace& observations, const Handover& handover,
+                               int* flags) const {
+  if (!comm_.any(flags != nullptr)) return;
+  std::vector<double> by_row;
+  for (Flag flag : observations.diagnostics().flags) {
+    if (flag == Flag::assimilated_posterior_failed) flag = Flag::assimilated;
+    by_row.push_back(
+        static_cast<double>(flag == Flag::evaluated_posterior_failed ? Flag::evaluated : flag));
+  }
+  const std::vector<double> mine = handover.from_slots(by_row);
+  for (std::size_t k = 0; k < mine.size() && flags != nullptr; ++k)
+    flags[k] = static_cast<int>(mine[k]);
+}
+
+void Assimilator::analyse(std::int64_t cycle, const double* prior, double* posterior,
+                          GivenObservations given) {
+  require_described();
+  if (holders_->members_on[comm_.rank()].size() == 0) given.points.count = 0;
+  check(cycle, prior, given);
+  const Time time(cycle);
+  const std::vector<ObservationType>& types = experiment_.observations.types;
+  NumberedObservations numbered(given, types.size() - 1, vertical_, time, *holders_, comm_);
+  start(numbered.typical());
+  state_->handover().to_tiles(prior, estimate_->ensemble()->tiles_to_change());
+
+  // A message counts cycles from 1, so it gives the caller's own number.
+  Cycle now{static_cast<std::size_t>(cycle) - 1,
+            time,
+            time,
+            ObservationSpace(numbered.hand_over_to(estimate_->distribution()), types,
+                             experiment_.quality_control, time, time, comm_),
+            {}};
+  now.observations.leave_to([&](bool is_prior, Rows& values) {
+    if (given.observe && (is_prior || experiment_.posterior_inflation.is_adaptive))
+      return observe(given, numbered.handover(), values);
+    if (!is_prior) return;
+    numbered.handover().to_rows(given.priors, values);
+    if (estimate_->inflates(Side::prior) && now.observations.has_any_to_assimilate())
+      inflate_priors(values, now.observations, *estimate_, experiment_);
+  });
+  run_cycle(now, *estimate_, {});
+
+  state_->handover().from_tiles(estimate_->ensemble()->tiles(), posterior);
+  report_flags(now.observations, numbered.handover(), given.flags);
+}
+
+AdaptiveInflation& Assimilator::adaptive(Side side) {
+  require_described();
+  require_same(static_cast<std::uint64_t>(side), "which inflation they mean", comm_);
+  if (!experiment_.inflation(side).is_adaptive)
+    throw all_refuse("the {} inflation is not adaptive",
+                     side == Side::prior ? "prior" : "posterior");
+  start({});
+  return dynamic_cast<AdaptiveInflation&>(*estimate_->inflation(side));
+}
+
+void Assimilator::get_inflation(Side side, double* factors, double* deviations) {
+  const std::vector<FieldValues> fields = adaptive(side).fields();
+  for (std::size_t f = 0; double* const target : {factors, deviations}) {
+    const std::vector<double> mine = state_->handover().from_slots(fields[f++].values);
+    if (target != nullptr) std::ranges::copy(mine, target);
+  }
+}
+
+void Assimilator::set_inflation(Side side, const double* factors, const double* deviations) {
+  AdaptiveInflation& inflation = adaptive(side);
+  const std::vector<double> unknown(state_->count(), missing);
+  comm_.together([&] {
+    for (std::size_t i = 0; i < state_->count(); ++i) {
+      if (factors == nullptr || !(factors[i] > 0 && std::isfinite(factors[i])))
+        throw bad_input("each factor of inflation must be a positive number");
+      if (deviations != nullptr && !(deviations[i] >= 0 && std::isfinite(deviations[i])))
+        throw bad_input("each factor's standard deviation must be zero or a positive number");
+    }
+  });
+  std::vector<FieldValues> fields = inflation.fields();
+  state_->handover().to_slots(factors, fields[0].values);
+  state_->handover().to_slots(deviations != nullptr ? deviations : unknown.data(),
+                              fields[1].values);
+  inflation.start_from(fields[0].values, fields[1].values);
+}
+
+}  // namespace volley

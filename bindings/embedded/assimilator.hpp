@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bindings/embedded/analysis_settings.hpp"
+#include "bindings/embedded/given_observations.hpp"
+#include "bindings/embedded/scattered_state.hpp"
+#include "filter/estimator.hpp"
+
+namespace volley {
+
+/// The ensemble filter, for a program that makes its own forecasts and applies its own forward
+/// operators. Each rank holds some elements of some members, one member after another. All calls
+/// are collective, and throw the same SharedError on all ranks.
+class Assimilator {
+ public:
+  Assimilator(const std::string& settings, std::shared_ptr<const Registry> registry,
+              Communicator& comm);
+  Assimilator(const Assimilator&) = delete;
+  Assimilator& operator=(const Assimilator&) = delete;
+
+  /// Says what this rank holds. It must succeed, once, before any other call.
+  void describe(std::int64_t first_member, std::size_t members, Points elements);
+  /// Of the settings, once the state is described.
+  [[nodiscard]] const Names& warnings() const { return settings_->warnings(); }
+  [[nodiscard]] const Experiment& experiment() const { return experiment_; }
+  /// Says that there will be only one analysis, so that no inflation need learn from it.
+  void expect_one_analysis() { is_single_ = true; }
+
+  /// `posterior` may be `prior` itself, and is not changed if the call fails. `cycle` keys the
+  /// random numbers.
+  void analyse(std::int64_t cycle, const double* prior, double* posterior, GivenObservations given);
+
+  // The factors of an adaptive inflation and their standard deviations, for this rank's elements.
+  // `deviations` may be null.
+  void get_inflation(Side side, double* factors, double* deviations);
+  void set_inflation(Side side, const double* factors, const double* deviations);
+
+ private:
+  void require_described();
+  void check(std::int64_t cycle, const double* prior, const GivenObservations& given);
+  void start(std::span<const Observation> typical);
+  void observe(const GivenObservations& given, const Handover& handover, Rows& values);
+  void report_flags(const ObservationSpace& observations, const Handover& handover,
+                    int* flags) const;
+  AdaptiveInflation& adaptive(Side side);
+
+  Communicator& comm_;
+  std::optional<AnalysisSettings> settings_;
+  std::optional<Holders> holders_;
+  std::optional<ScatteredState> state_;
+  std::size_t dimensions_ = 0;
+  Vertical vertical_ = Vertical::none;
+  Experiment experiment_;
+  bool is_single_ = false;
+  PhaseClock clock_;
+  std::unique_ptr<Estimator>
+      estimate_;  ///< It waits for the first observations, to share the work.
+};
+
+}  // namespace volley

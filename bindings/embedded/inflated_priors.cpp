@@ -1,0 +1,103 @@
+#include "bindings/embedded/inflated_priors.hpp"
+
+#include "core/elementary.hpp"
+#include "localization/neighbourhood.hpp"
+
+namespace volley {
+namespace {
+
+/// Whether it is of another variable, its squared distance in half-widths, its number and its
+/// factor. The least is the best.
+using Candidate = std::array<double, 4>;
+constexpr Candidate no_candidate{2, 0, 0, 1};
+
+double half_widths_squared(const Site& a, const Site& b, const Localization& search) {
+  const double across = search.geometry == Geometry::ring
+                            ? std::remainder(a[0] - b[0], 1.0)
+                            : chord({a[0], a[1], a[2]}, {b[0], b[1], b[2]});
+  const double up = a[3] == no_level || b[3] == no_level ? 0 : a[3] - b[3];
+  return math::square(across / search.widest()) + up * up;
+}
+
+std::vector<double> nearest_factors(const ObservationSpace& observations,
+                                    std::span<const double> factors, const Distribution& state,
+                                    const StateSpace& space, Localization search) {
+  if (search.widest() == Localization::unlimited) search.half_width = 4;  // It spans the globe.
+  std::vector<Placed> points;
+  for (const std::size_t element : state.elements())
+    points.push_back({search.site(space.location(element)), points.size()});
+  const Tiling tiling = compact_tiles(points, 32, search);
+  const Layout layout(tiling);
+  const std::vector<Box> boxes = boxes_of(points, tiling);
+
+  std::vector<Station> stations;
+  for (const Observation& one : observations.all())
+    stations.push_back({search.site(one.location), Localization::scale_of(search.widest()), 0, 1});
+  const Delivery delivery(Neighbourhood(boxes, search, state.comm()).reached_by(stations),
+                          state.comm());
+  stations = delivery.send([&](std::size_t k) { return stations[k]; });
+  const std::vector<Range> wanted =
+      delivery.send([&](std::size_t k) { return observations.type_of(k)->variable->elements(); });
+  for (std::uint32_t a = 0; a < stations.size(); ++a) stations[a].first = a;
+
+  std::vector found(stations.size(), no_candidate);
+  TileTree(boxes, search).for_each_reached(stations, [&](std::size_t t, auto nearby) {
+    for (const auto& [site, slot] : layout.tiles()[t].slots.of(points)) {
+      const std::size_t element = state.elements()[slot];
+      for (const Station& station : nearby) {
+        const double gap = half_widths_squared(site, station.site, search);
+        const double is_other = wanted[station.first].contains(element) ? 0 : 1;
+        if (gap < 1)
+          found[station.first] = std::min(
+              found[station.first], {is_other, gap, static_cast<double>(element), factors[slot]});
+      }
+    }
+  });
+
+  const Rows answers = delivery.reply(
+      no_candidate.size(),
+      [&](std::size_t a, std::span<double> row) { std::ranges::copy(found[a], row.begin()); });
+  std::vector best(observations.size(), no_candidate);
+  for (std::size_t rank = 0, next = 0; rank < state.comm().size(); ++rank) {
+    for (const std::size_t k : delivery.items_for(rank)) {
+      const std::span<const double> row = answers[next++];
+      best[k] = std::min(best[k], {row[0], row[1], row[2], row[3]});
+    }
+  }
+  std::vector<double> nearest;
+  for (const Candidate& one : best) nearest.push_back(one.back());
+  return nearest;
+}
+
+std::vector<double> factors_of(const ObservationSpace& observations, Estimator& estimate,
+                               const Experiment& experiment) {
+  const std::vector<FieldValues> fields = estimate.inflation(Side::prior)->fields();
+  if (fields.empty())
+    return std::vector(observations.size(), experiment.prior_inflation.uniform_factor);
+  const std::vector<double>& factors = fields.front().values;
+  std::array ends{0.0, -Localization::unlimited};
+  for (const double factor : factors)
+    ends = {std::max(ends[0], factor), std::max(ends[1], -factor)};
+  observations.comm().take_largest(ends);
+  if (ends[0] == -ends[1]) return std::vector(observations.size(), ends[0]);
+  return nearest_factors(observations, factors, estimate.distribution(), experiment.space(),
+                         experiment.localization);
+}
+
+}  // namespace
+
+bool can_inflate_priors(const Experiment& experiment) {
+  const InflationPlan& plan = experiment.prior_inflation;
+  return !plan.is_active() || (!plan.adds_noise && !experiment.distributions.probit);
+}
+
+void inflate_priors(Rows& priors, const ObservationSpace& observations, Estimator& estimate,
+                    const Experiment& experiment) {
+  const std::vector<double> factors = factors_of(observations, estimate, experiment);
+  const std::vector<double> means = moments_of(priors).mean;
+  for (std::size_t k = 0; k < priors.size(); ++k) {
+    for (double& value : priors[k]) value += (std::sqrt(factors[k]) - 1) * (value - means[k]);
+  }
+}
+
+}  // namespace volley

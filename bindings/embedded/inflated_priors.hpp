@@ -1,0 +1,16 @@
+#pragma once
+
+#include "filter/estimator.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+/// Whether priors that were worked out before the prior inflation can be given it afterwards.
+bool can_inflate_priors(const Experiment& experiment);
+
+/// Gives each observation's priors the factor of the element nearest to it, among those within a
+/// half-width. Those of its type's own variable come first. Collective.
+void inflate_priors(Rows& priors, const ObservationSpace& observations, Estimator& estimate,
+                    const Experiment& experiment);
+
+}  // namespace volley

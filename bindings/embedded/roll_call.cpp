@@ -1,0 +1,138 @@
+#include "bindings/embedded/roll_call.hpp"
+
+#include <array>
+#include <numeric>
+#include <tuple>
+
+#include "core/error.hpp"
+#include "core/parallel/delivery.hpp"
+
+namespace volley {
+namespace {
+
+/// Each rank takes an equal stretch of the numbers.
+Delivery by_number(std::size_t count, const std::function<Listed(std::size_t)>& listed,
+                   Communicator& comm) {
+  if (comm.size() == 1) return {count, [](std::size_t) { return std::size_t{0}; }, comm};
+  std::vector<double> numbers(count);
+  std::array ends{-0x1p64, -0x1p64};
+  for (std::size_t i = 0; i < count; ++i) {
+    numbers[i] = static_cast<double>(listed(i).number);
+    ends = {std::max(ends[0], -numbers[i]), std::max(ends[1], numbers[i])};
+  }
+  comm.take_largest(ends);
+  const double scale = static_cast<double>(comm.size()) / (ends[0] + ends[1] + 1);
+  return {count,
+          [&](std::size_t i) {
+            return std::min(static_cast<std::size_t>((numbers[i] + ends[0]) * scale),
+                            comm.size() - 1);
+          },
+          comm};
+}
+
+/// What has come to one rank, and from whom.
+class Register {
+ public:
+  Register(std::vector<Listed> listed, const Delivery& delivery, const Holders& holders)
+      : listed_(std::move(listed)), holders_(holders), order_(listed_.size()) {
+    for (std::uint32_t rank = 0; rank < holders.members_on.size(); ++rank)
+      senders_.resize(delivery.arrivals_from(rank).end, rank);
+    std::iota(order_.begin(), order_.end(), 0);
+    const auto key = [&](std::size_t a) {
+      return std::tuple(listed_[a].group, listed_[a].number, members_of(a).begin);
+    };
+    if (!std::ranges::is_sorted(order_, {}, key)) std::ranges::stable_sort(order_, {}, key);
+  }
+
+  [[nodiscard]] std::size_t group_of(std::size_t arrival) const { return listed_[arrival].group; }
+
+  /// Gives each arrival its place within this rank's part of its group.
+  [[nodiscard]] Roll count_off(std::size_t groups,
+                               const std::function<std::string(const Listed&)>& name_of) const {
+    Roll roll{std::vector<std::size_t>(order_.size()), std::vector<std::size_t>(groups)};
+    for (Range run; run.end < order_.size(); run.begin = run.end) {
+      const Listed& first = listed_[order_[run.begin]];
+      while (run.end < order_.size() && listed_[order_[run.end]].number == first.number &&
+             group_of(order_[run.end]) == first.group)
+        roll.places[order_[run.end++]] = roll.sizes[first.group];
+      ++roll.sizes[first.group];
+      require_whole(run.of(order_), name_of);
+    }
+    return roll;
+  }
+
+ private:
+  [[nodiscard]] Range members_of(std::size_t arrival) const {
+    return holders_.members_on[senders_[arrival]];
+  }
+
+  void require_whole(std::span<const std::size_t> arrivals,
+                     const std::function<std::string(const Listed&)>& name_of) const {
+    const Listed& first = listed_[arrivals[0]];
+    std::size_t next = 0;
+    for (const std::size_t a : arrivals) {
+      if (members_of(a).begin < next)
+        throw bad_input("{} is given twice for member {}; leave out any halo", name_of(first),
+                        holders_.number_of(members_of(a).begin));
+      if (listed_[a].hash != first.hash)
+        throw bad_input("ranks {} and {} describe {} differently", senders_[arrivals[0]],
+                        senders_[a], name_of(first));
+      if (members_of(a).begin > next) break;
+      next = members_of(a).end;
+    }
+    if (next < holders_.members)
+      throw bad_input("no rank gives {} for member {}", name_of(first), holders_.number_of(next));
+  }
+
+  std::vector<Listed> listed_;
+  const Holders& holders_;
+  std::vector<std::uint32_t> senders_;
+  std::vector<std::size_t> order_;
+};
+
+}  // namespace
+
+Holders::Holders(std::int64_t my_first, std::size_t my_count, Communicator& comm) {
+  const std::vector<double> all =
+      comm.all_gather(std::array{static_cast<double>(my_first), static_cast<double>(my_count)});
+  double lowest = 0x1p62;
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    if (all[2 * rank + 1] > 0) lowest = std::min(lowest, all[2 * rank]);
+  }
+  first = static_cast<std::int64_t>(lowest);
+  for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+    const auto count = static_cast<std::size_t>(all[2 * rank + 1]);
+    const auto begin = count > 0 ? static_cast<std::size_t>(all[2 * rank] - lowest) : 0;
+    members_on.push_back({begin, begin + count});
+    members = std::max(members, begin + count);
+  }
+}
+
+Roll call_roll(std::size_t count, const std::function<Listed(std::size_t)>& listed,
+               std::size_t groups, const Holders& holders,
+               const std::function<std::string(const Listed&)>& name_of, Communicator& comm) {
+  const Delivery delivery = by_number(count, listed, comm);
+  const Register arrived(delivery.send(listed), delivery, holders);
+  Roll here;
+  comm.together([&] { here = arrived.count_off(groups, name_of); });
+
+  const std::vector<std::size_t> sizes = comm.concatenate<std::size_t>(here.sizes);
+  Roll roll{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
+  std::vector<std::size_t> starts(groups);
+  for (std::size_t group = 0, total = 0; group < groups; total += roll.sizes[group++]) {
+    for (std::size_t rank = 0; rank < comm.size(); ++rank) {
+      if (rank == comm.rank()) starts[group] = total + roll.sizes[group];
+      roll.sizes[group] += sizes[rank * groups + group];
+    }
+  }
+  const Rows places = delivery.reply(1, [&](std::size_t a, std::span<double> row) {
+    row[0] = static_cast<double>(starts[arrived.group_of(a)] + here.places[a]);
+  });
+  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
+    for (const std::size_t item : delivery.items_for(rank))
+      roll.places[item] = static_cast<std::size_t>(places[next++][0]);
+  }
+  return roll;
+}
+
+}  // namespace volley

@@ -1,0 +1,79 @@
+#include "app/cli/command.hpp"
+#include "bindings/python/core.hpp"
+
+namespace volley {
+namespace {
+
+/// Keeps a command's warnings for later, and passes its progress on.
+class PythonHost final : public Host {
+ public:
+  PythonHost(const py::object& show, Raised raised, Names& warnings)
+      : show_(show), raised_(std::move(raised)), warnings_(warnings) {}
+
+  void say(std::string_view /*text*/) override {}
+  void warn(const Names& warnings) override {
+    warnings_ = concatenate(std::move(warnings_), warnings);
+  }
+
+  void show_progress(const std::function<std::string()>& line, bool is_last) override {
+    if (!is_last && since_shown_.seconds() < 0.1) return;
+    since_shown_ = {};
+    with_the_lock([&] { show_(line(), is_last); });
+  }
+
+  /// The lock may be slow to get, so it is not asked for in every short cycle.
+  bool is_interrupted() override {
+    if (since_asked_.seconds() < 0.02) return static_cast<bool>(*raised_);
+    with_the_lock([] {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    });
+    since_asked_ = {};
+    return static_cast<bool>(*raised_);
+  }
+
+ private:
+  void with_the_lock(const std::function<void()>& work) {
+    const py::gil_scoped_acquire lock;
+    try {
+      work();
+    } catch (const py::error_already_set&) {
+      if (!*raised_) *raised_ = std::current_exception();
+    }
+  }
+
+  const py::object& show_;
+  Raised raised_;
+  Names& warnings_;
+  Stopwatch since_shown_;
+  Stopwatch since_asked_;
+};
+
+/// `words` are those of the command line, so that the checks and messages are the program's.
+std::vector<py::bytes> carry_out(const Command& command, Session& session, const Names& words,
+                                 const std::optional<std::string>& experiment,
+                                 const py::object& show) {
+  Names warnings;
+  PythonHost host(show, session.raised, warnings);
+  session.attempt([&] {
+    std::optional<Arguments> arguments;
+    session.comm.together(
+        [&] { arguments.emplace(command.syntax, words, session.registry(), host); });
+    if (experiment) arguments->set_experiment(*experiment);
+    command.action(*arguments, session.comm);
+  });
+  return {warnings.begin(), warnings.end()};
+}
+
+}  // namespace
+
+void bind_commands(py::class_<Session>& session) {
+  for (const Command& command : {run_command(), sweep_command()}) {
+    session.def(command.syntax.name.c_str(),
+                [command](Session& self, const Names& words,
+                          const std::optional<std::string>& experiment, const py::object& show) {
+                  return carry_out(command, self, words, experiment, show);
+                });
+  }
+}
+
+}  // namespace volley

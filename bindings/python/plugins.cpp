@@ -1,0 +1,235 @@
+#include "bindings/python/core.hpp"
+#include "core/grids/lonlat_grid.hpp"
+#include "core/grids/ring_grid.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/memory.hpp"
+
+namespace volley {
+namespace {
+
+/// A Python function's keyword arguments, each with its default as text and the name of its type.
+class Keywords {
+ public:
+  using Declared = std::vector<std::tuple<std::string, std::string, std::string>>;
+
+  explicit Keywords(Declared declared) : declared_(std::move(declared)) {}
+
+  [[nodiscard]] Keys keys(Keys others) const {
+    for (const auto& [name, fallback, type] : declared_)
+      others.push_back({name, fallback, "An argument of the Python function."});
+    return others;
+  }
+
+  /// A copy of `function` that has the section's values for them.
+  [[nodiscard]] Callback given_to(const Callback& function, const Section& section) const {
+    return function.with([&](py::dict& values) {
+      for (const auto& [name, fallback, type] : declared_) {
+        values[name.c_str()] = type == "bool"  ? py::cast(section.flag(name))
+                               : type == "str" ? py::cast(section.text(name))
+                                               : py::cast(section.number(name));
+      }
+    });
+  }
+
+ private:
+  Declared declared_;
+};
+
+class PythonModel final : public Model {
+ public:
+  PythonModel(StateSpace space, Duration time_step, Callback step, Callback start, bool is_linear)
+      : Model(std::move(space), time_step),
+        step_(std::move(step)),
+        start_(std::move(start)),
+        is_linear_(is_linear) {}
+
+  void step(std::span<double> state, Time time) const override { step_all(state, time); }
+  void step_all(std::span<double> states, Time time) const override {
+    if (states.empty()) return;
+    const std::size_t size = space().size();
+    step_([&](const py::object& function) {
+      copy_from(function(array_of(states.data(), {states.size() / size, size}), time.count()),
+                states);
+    });
+  }
+  void initialise(std::span<double> state, const Random& random) const override {
+    random.normal(0, state);
+    start_([&](const py::object& function) {
+      copy_from(function(array_of(state.data(), {state.size()})), state);
+    });
+  }
+  [[nodiscard]] bool is_linear() const override { return is_linear_; }
+
+ private:
+  Callback step_;
+  Callback start_;
+  bool is_linear_;
+};
+
+class PythonOperator final : public Operator {
+ public:
+  struct Reading {
+    std::shared_ptr<const Operator> interpolation;
+    Location offset;
+    Geometry geometry;
+  };
+
+  PythonOperator(std::vector<Reading> readings, Callback function)
+      : readings_(std::move(readings)), function_(std::move(function)) {}
+
+  [[nodiscard]] std::size_t readings() const override { return readings_.size(); }
+  void locate(std::size_t reading, const Location& where, std::vector<Term>& terms) const override {
+    const auto& [interpolation, offset, geometry] = readings_[reading];
+    Location moved{where.x + offset.x, where.y + offset.y, where.z + offset.z, where.vertical};
+    const double turn = geometry == Geometry::ring ? 1 : 2 * std::numbers::pi;
+    if (offset.x != 0) moved.x -= turn * std::floor(moved.x / turn);
+    if (std::abs(moved.y) <= std::numbers::pi / 2) interpolation->locate(0, moved, terms);
+  }
+  [[nodiscard]] bool is_linear() const override { return false; }
+
+  [[nodiscard]] double combine(std::span<const double> readings) const override {
+    double value = missing;
+    combine_all(readings, {&value, 1});
+    return value;
+  }
+  void combine_all(std::span<const double> readings, std::span<double> values) const override {
+    function_([&](const py::object& function) {
+      copy_from(function(array_of(readings.data(), {readings_.size(), values.size()})), values);
+    });
+  }
+
+  /// By a centred difference.
+  [[nodiscard]] bool has_slopes() const override { return true; }
+  [[nodiscard]] double slope(std::span<const double> readings, std::size_t reading) const override {
+    const double step = 0x1p-17 * (readings[reading] == 0 ? 1 : std::abs(readings[reading]));
+    std::vector<double> pairs;
+    for (const double value : readings) pairs.insert(pairs.end(), 2, value);
+    pairs[2 * reading] += step;
+    pairs[2 * reading + 1] -= step;
+    std::array<double, 2> values{};
+    combine_all(pairs, values);
+    return (values[0] - values[1]) / (pairs[2 * reading] - pairs[2 * reading + 1]);
+  }
+
+ private:
+  std::vector<Reading> readings_;
+  Callback function_;
+};
+
+class PythonRule final : public IncrementRule {
+ public:
+  PythonRule(Callback function, std::optional<std::uint64_t> seed)
+      : function_(std::move(function)), seed_(seed) {}
+
+  void increments(const ScalarPrior& prior, const ScalarObservation& observation,
+                  std::span<double> increments) const override {
+    std::vector<double> members(prior.members.begin(), prior.members.end());
+    for (double& value : members) value += observation.origin;
+    std::vector<double> noise(seed_ ? members.size() : 0);
+    if (seed_)
+      Random(*seed_, Purpose::perturbed_observation, observation.time)
+          .normal(observation.index + (prior.group << 48U), noise);
+    function_([&](const py::object& function) {
+      copy_from(function(array_of(members.data(), {members.size()}),
+                         observation.origin + observation.value, observation.error_variance,
+                         array_of(noise.data(), {noise.size()})),
+                increments);
+    });
+  }
+
+ private:
+  Callback function_;
+  std::optional<std::uint64_t> seed_;  ///< If the function wants random numbers.
+};
+
+using Degrees = std::optional<std::pair<std::vector<double>, std::vector<double>>>;
+
+std::shared_ptr<const Grid> grid_from(const Section& model, const Degrees& degrees) {
+  if (!degrees)
+    return std::make_shared<RingGrid>(affordable_count(model, "size", 1, bytes_for_an_element));
+  return std::make_shared<LonLatGrid>(
+      std::vector<Axis>{{"lat", degrees->second, {{"units", "degrees_north"}}},
+                        {"lon", degrees->first, {{"units", "degrees_east"}}}},
+      std::vector{LonLatGrid::Role::latitude, LonLatGrid::Role::longitude});
+}
+
+void add_model(Session& session, const std::string& name, const Keywords::Declared& declared,
+               const py::object& step, const py::object& start, const Names& variables,
+               const std::string& size, const Degrees& degrees, bool is_linear) {
+  Keys keys{{"time_step", "1h", "The time that a step stands for."}};
+  if (!degrees) keys.push_back({"size", size, "The number of points round the ring."});
+  const Keywords keywords(declared);
+  const auto make = [=, step = Callback(step, name, session.raised),
+                     start = Callback(start, name, session.raised)](const Section& model,
+                                                                    const ModelContext&) {
+    const std::shared_ptr<const Grid> grid = grid_from(model, degrees);
+    std::vector<Variable> fields;
+    for (const std::string& variable : variables) fields.push_back({variable, grid});
+    return std::make_shared<PythonModel>(
+        StateSpace(std::move(fields)), model.positive_duration("time_step"),
+        keywords.given_to(step, model), keywords.given_to(start, model), is_linear);
+  };
+  session.plugins.models.push_back({name, "A Python function.", keywords.keys(keys), make});
+}
+
+/// Of each, its variable or else the type's own, and its offset.
+using Readings = std::vector<std::pair<std::optional<std::string>, std::array<double, 3>>>;
+
+void add_operator(Session& session, const std::string& name, const Keywords::Declared& declared,
+                  const py::object& function, const Readings& wanted) {
+  const Keywords keywords(declared);
+  const auto make = [=, function = Callback(function, name, session.raised)](
+                        const Section& type, const StateSpace& space) {
+    std::vector<PythonOperator::Reading> readings;
+    const Variable* first = nullptr;
+    for (const auto& [own, offset] : wanted) {
+      const Variable* variable = own ? space.find(*own) : &read_variable(type, "variable", space);
+      if (variable == nullptr)
+        throw bad_input("there is no variable {}; {}", excerpt(*own), suggest(*own, space.names()));
+      const bool on_ring = space.geometry() == Geometry::ring;
+      if (on_ring && (offset[1] != 0 || offset[2] != 0))
+        throw bad_input("an offset on a ring is one number");
+      const double unit = on_ring ? 1 : radians_per_degree;
+      readings.push_back({interpolation(*variable),
+                          {offset[0] * unit, offset[1] * unit, offset[2]},
+                          space.geometry()});
+      if (first == nullptr) first = variable;
+    }
+    return Observable{
+        std::make_shared<PythonOperator>(std::move(readings), keywords.given_to(function, type)),
+        first, name};
+  };
+  session.plugins.operators.push_back({name, "A Python function.", keywords.keys({}), make});
+}
+
+void add_rule(Session& session, const std::string& name, const Keywords::Declared& declared,
+              const py::object& function, bool wants_noise) {
+  const Keywords keywords(declared);
+  const auto make = [=, function = Callback(function, name, session.raised)](const Section& filter,
+                                                                             std::uint64_t seed) {
+    return std::make_shared<PythonRule>(keywords.given_to(function, filter),
+                                        wants_noise ? std::optional(seed) : std::nullopt);
+  };
+  session.plugins.increment_rules.push_back({name, "A Python function.", keywords.keys({}), make});
+}
+
+Names built_in_names() {
+  const std::shared_ptr<const Registry> registry = Session{Communicator::alone()}.registry();
+  Names names;
+  for (const ModelKind& kind : registry->models) names.push_back(kind.name);
+  for (const OperatorKind& kind : registry->operators) names.push_back(kind.name);
+  for (const MethodKind& kind : registry->methods) names.push_back(kind.name);
+  return names;
+}
+
+}  // namespace
+
+void bind_plugins(py::class_<Session>& session) {
+  session.def("add_model", add_model)
+      .def("add_operator", add_operator)
+      .def("add_rule", add_rule)
+      .def_static("built_in_names", built_in_names);
+  session.attr("MOST_READINGS") = Operator::most_readings;
+}
+
+}  // namespace volley

@@ -1,0 +1,214 @@
+"""The analysis of an ensemble that the caller holds."""
+import threading
+import zlib
+from typing import Any, Callable, Mapping, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._session import Array, array_of, session_on, together, warn
+from ._settings import Settings
+
+Priors = Union[ArrayLike, Callable[[Array], ArrayLike]]
+Labels = Optional[Sequence[str]]
+Points = tuple[NDArray[np.int64], Array, Optional[NDArray[np.intc]]]
+
+
+def _points(prefix: str, positions: ArrayLike, numbers: Optional[ArrayLike],
+            kinds: Optional[NDArray[np.intc]]) -> Points:
+    array = array_of(f"{prefix}positions", positions)
+    if array.ndim not in (1, 2) or array.ndim == 2 and array.shape[1] not in (1, 2, 3):
+        raise ValueError(f"{prefix}positions: its shape is {array.shape}; expected (n,) round a "
+                         "ring, or (n, 2) or (n, 3) on the sphere")
+    count = len(array)
+    whole = np.arange(count) if numbers is None else np.asarray(numbers)
+    if whole.shape != (count,) or count and whole.dtype.kind not in "iu":
+        raise ValueError(f"{prefix}numbers: expected {count} whole numbers")
+    if kinds is not None and len(kinds) != count:
+        name = "observation_types" if prefix else "variables"
+        raise ValueError(f"{name}: it has {len(kinds)} names; expected {count}")
+    return whole.astype(np.int64, copy=False), np.ascontiguousarray(np.atleast_2d(array.T)), kinds
+
+
+def _places(name: str, labels: Labels, known: Sequence[str]) -> Optional[NDArray[np.intc]]:
+    if labels is None:
+        return None
+    found, places = np.unique(np.asarray(labels, dtype=str).ravel(), return_inverse=True)
+    for label in found:
+        if label not in known:
+            raise ValueError(f"{name}: '{label}' is not among the settings' observations.types")
+    return np.array([known.index(label) for label in found], dtype=np.intc)[places]
+
+
+def _in_order(labels: Sequence[str]) -> list[str]:
+    found, first = np.unique(np.asarray(labels, dtype=str), return_index=True)
+    return [str(label) for label in found[np.argsort(first)]]
+
+
+def _section(settings: Mapping[str, Any], *path: str) -> dict[str, Any]:
+    found: Any = settings
+    for depth, key in enumerate(path):
+        found = found.get(key) or {}
+        if not isinstance(found, Mapping):
+            raise ValueError(f"settings: {'.'.join(path[:depth + 1])}: expected a dict")
+    return dict(found)
+
+
+class Filter:
+    """An ensemble filter for your own loop of forecasts. It keeps its adaptive inflation, and its
+    plan of the work, from one analysis to the next.
+
+    members: How many this rank holds.
+    positions, settings, variables: As for `analyse`.
+    comm: As for `run`, but each rank then gives only its own part: the elements with these global
+        `numbers`, of the members from `first_member` on. All ranks make each call together.
+
+    cycle: How many analyses it has made. It keys the random numbers, so set it after a restart.
+    flags: What became of each observation of the last analysis. It is 0 if it was assimilated.
+    """
+
+    def __init__(self, members: int, positions: ArrayLike,
+                 settings: Optional[Mapping[str, Any]] = None, *, variables: Labels = None,
+                 comm: Any = None, numbers: Optional[ArrayLike] = None,
+                 first_member: int = 0) -> None:
+        self._start(session_on(comm), members, positions, settings, variables, numbers,
+                    first_member, is_single=False)
+
+    def _start(self, session: _core.Session, members: int, positions: ArrayLike, settings: Any,
+               variables: Labels, numbers: Optional[ArrayLike], first_member: int,
+               is_single: bool) -> None:
+        def prepare() -> tuple[bytes, Points]:
+            if not isinstance(settings, (Mapping, type(None))):
+                raise ValueError(f"settings: expected a dict, but found {settings!r:.60}")
+            for name, count in (("members", members), ("first_member", first_member)):
+                if not isinstance(count, (int, np.integer)) or not 0 <= count < 2**31:
+                    raise ValueError(f"{name}: expected a whole number, but found {count!r:.60}")
+            given, places = dict(settings or {}), None
+            if variables is not None:
+                model = _section(given, "model")
+                known = list(model.setdefault("variables", _in_order(variables)))
+                if unknown := set(_in_order(variables)) - set(known):
+                    raise ValueError(f"variables: '{min(unknown)}' is not among model.variables")
+                given["model"], places = model, _places("variables", variables, known)
+            self._types = [str(name) for name in _section(given, "observations", "types")]
+            if self._types:  # None would remove a type.
+                types = _section(given, "observations", "types")
+                given["observations"] = {**given["observations"], "types": {
+                    name: {} if value is None else value for name, value in types.items()}}
+            return Settings(session).yaml(given), _points("", positions, numbers, places)
+
+        text, elements = together(session, prepare)
+        self._session, self._shape = session, (int(members), len(elements[0]))
+        self._core = _core.Filter(session, text, first_member, members, elements, is_single)
+        self._in_use = threading.Lock()
+        self.cycle = 0
+        self.flags: NDArray[np.intc] = np.zeros(0, dtype=np.intc)
+        warn(self._core.warnings() if session.rank == 0 else ())
+
+    def _call(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        if not self._in_use.acquire(blocking=False):
+            raise RuntimeError("the filter is in the middle of another call")
+        try:
+            return method(*arguments)
+        finally:
+            self._in_use.release()
+
+    def analyse(self, ensemble: ArrayLike, *, priors: Priors, values: ArrayLike,
+                error_variances: ArrayLike, observation_positions: ArrayLike,
+                observation_types: Labels = None,
+                observation_numbers: Optional[ArrayLike] = None) -> Array:
+        """Returns the posterior. The arguments are those of `volley.analyse`.
+
+        On several ranks, each observation must come once for each member, with its global number.
+        """
+        posterior = np.empty(self._shape)
+        self._analyse(ensemble, posterior, priors, values, error_variances, observation_positions,
+                      observation_types, observation_numbers)
+        return posterior
+
+    def _analyse(self, ensemble: Any, posterior: Array, priors: Any, values: Any, variances: Any,
+                 positions: Any, types: Labels, numbers: Any) -> None:
+        def prepare() -> tuple[Any, ...]:
+            points = _points("observation_", positions, numbers,
+                             _places("observation_types", types, self._types))
+            shape = self._shape[0], len(points[0])
+            errors = array_of("error_variances", variances)
+            return (int(self.cycle) + 1, array_of("ensemble", ensemble, *self._shape), posterior,
+                    points, array_of("values", values, shape[1]),
+                    array_of("error_variances", errors if errors.ndim else np.full(
+                        shape[1], errors), shape[1]),
+                    (lambda state: array_of("the priors", priors(state), *shape))
+                    if callable(priors) else array_of("priors", priors, *shape))
+
+        self.flags = self._call(self._core.analyse, *together(self._session, prepare))
+        self.cycle += 1
+
+    def inflation(self, side: str = "prior") -> tuple[Array, Array]:
+        """Each element's adaptive factor on the variance, and its standard deviation."""
+        both = self._call(self._core.get_inflation,
+                          together(self._session, lambda: _is_prior(side)))
+        return both[0], both[1]
+
+    def set_inflation(self, factors: ArrayLike, deviations: Optional[ArrayLike] = None,
+                      side: str = "prior") -> None:
+        """Takes up where an earlier filter's `inflation` left off."""
+        size = self._shape[1]
+        self._call(self._core.set_inflation, *together(self._session, lambda: (
+            _is_prior(side), array_of("factors", factors, size),
+            None if deviations is None else array_of("deviations", deviations, size))))
+
+
+def _is_prior(side: str) -> bool:
+    if side not in ("prior", "posterior"):
+        raise ValueError(f"side: expected 'prior' or 'posterior', but found {side!r:.60}")
+    return side == "prior"
+
+
+def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values: ArrayLike,
+            error_variances: ArrayLike, observation_positions: ArrayLike,
+            settings: Optional[Mapping[str, Any]] = None, variables: Labels = None,
+            observation_types: Labels = None, comm: Any = None) -> Array:
+    """Returns the posterior of one analysis. To cycle with adaptive inflation, use a `Filter`.
+
+    ensemble: (members, n). It is not changed.
+    positions: (n,) round a ring from 0 to 1, or (n, 2) or (n, 3): degrees east, degrees north and
+        the vertical position, which is NaN where there is none.
+    priors: (members, k), the forward operators' values. Or a function that works them out from an
+        ensemble, which is called after the prior inflation.
+    values: (k,), in the order in which they are assimilated. One that is NaN is skipped.
+    error_variances: (k,), or one for all.
+    observation_positions: As `positions`, for the observations.
+    settings: An experiment's sections filter, localization, inflation, quality_control, bounds,
+        distributions and observations.types, and its seed.
+    variables, observation_types: A name for each element or observation, if the settings use them.
+    comm: As for `run`. All its ranks give the same arrays, and share the work.
+    """
+    session = session_on(comm)
+
+    def prepare() -> tuple[Array, slice, Any, int]:
+        prior = array_of("ensemble", ensemble, None, None)
+        if array_of("positions", positions).shape[:1] != prior.shape[1:]:
+            raise ValueError(f"positions: its shape is {np.shape(positions)}, but the ensemble's "
+                             f"is {prior.shape}, which stands for (members, elements)")
+        mine = slice(*(len(prior) * rank // session.size
+                       for rank in (session.rank, session.rank + 1)))
+        observed = array_of("values", values, None)
+        own = priors if callable(priors) else array_of(
+            "priors", priors, len(prior), len(observed))[mine]
+        # Each new set of observations must get new random numbers.
+        return prior, mine, own, zlib.crc32(observed.data)
+
+    prior, mine, own, cycle = together(session, prepare)
+    single = Filter.__new__(Filter)
+    single._start(session, mine.stop - mine.start, positions, settings, variables, None,
+                  mine.start, is_single=True)
+    if single._core.is_adaptive() and session.rank == 0:
+        warn([b"analyse starts adaptive inflation afresh in each call; a volley.Filter keeps it"])
+    posterior = np.empty(prior.shape)
+    single.cycle = cycle
+    single._analyse(prior[mine], posterior[mine], own, values, error_variances,
+                    observation_positions, observation_types, None)
+    if session.size > 1:
+        _core.gather_rows(session, posterior)
+    return posterior

@@ -1,0 +1,192 @@
+"""Python functions as models, forward operators and increment rules."""
+import inspect
+import numbers
+import re
+from dataclasses import dataclass, field
+from typing import Any, Callable, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._session import Array, array_of
+
+Function = Callable[..., Any]
+
+
+class _Signature:
+    """Sorts a function's parameters into those that Volley fills and those that settings give."""
+
+    def __init__(self, function: Function, inputs: int, offered: Sequence[str] = ()) -> None:
+        try:
+            parameters = list(inspect.signature(function).parameters.values())
+        except ValueError:  # NumPy's own functions have no signature.
+            parameters = []
+        spread = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+        named = [one for one in parameters if one.kind not in spread]
+        if not any(one.kind == spread[0] for one in parameters):
+            named = named[inputs:]
+        else:
+            named = [one for one in named if one.kind == one.KEYWORD_ONLY]
+        self.takes = {one.name for one in named if one.name in offered}
+        self.keywords: dict[str, tuple[str, str]] = {}
+        for one in named:
+            if one.name not in offered and (declared := _declared(one.default)):
+                self.keywords[one.name] = declared
+
+    def chosen(self, keywords: dict[str, Any], **offered: Any) -> dict[str, Any]:
+        found = {name: offered[name] for name in self.takes}
+        for name, (_, kind) in self.keywords.items():
+            value = keywords[name]
+            found[name] = int(value) if kind == "int" and value.is_integer() else value
+        return found
+
+
+def _declared(default: Any) -> Optional[tuple[str, str]]:
+    """A key's default and type. Other defaults stay the function's own affair."""
+    if default is inspect.Parameter.empty:
+        return "", "float"
+    if isinstance(default, (bool, np.bool_)):
+        return str(default).lower(), "bool"
+    if isinstance(default, numbers.Integral):
+        return str(default), "int"
+    if isinstance(default, numbers.Real) and np.isfinite(float(default)):
+        return repr(float(default)), "float"
+    if isinstance(default, str) and default[:1] not in ("", "["):
+        return default, "str"
+    return None
+
+
+def _keywords(*signatures: _Signature) -> list[tuple[str, str, str]]:
+    merged: dict[str, tuple[str, str]] = {}
+    for signature in signatures:
+        for name, declared in signature.keywords.items():
+            if not merged.get(name, ("",))[0]:
+                merged[name] = declared
+    return [(name, *declared) for name, declared in merged.items()]
+
+
+@dataclass(frozen=True, eq=False)
+class Plugin:
+    function: Function
+    name: str = field(default="", kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise ValueError(f"expected a function, but found {self.function!r:.60}")
+        inner = getattr(self.function, "func", self.function)
+        name = self.name or getattr(inner, "__name__", type(inner).__name__)
+        object.__setattr__(self, "name", re.sub(r"\W", "", name) or "function")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def add_to(self, session: _core.Session, name: str) -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model(Plugin):
+    """A model, for `model.name`. `function(states)` returns the states one step later.
+
+    `states` is (members, n), with as many members as this rank has. A parameter named `time` gets
+    the time in seconds. Any other becomes a key beside `model.name`, as `size` and `time_step` are.
+
+    size: The default number of points round the ring.
+    longitudes, latitudes: The degrees of a grid, in place of the ring. Longitude varies fastest.
+    variables: Their names. A state has all of the first, then all of the second, and so on.
+    start: The state that the truth is spun up from, or a function that makes it from n standard
+        normal draws. The default is those draws.
+    linear: Whether a step is linear, as the Kalman filter needs.
+    """
+    size: Optional[int] = None
+    longitudes: Optional[ArrayLike] = None
+    latitudes: Optional[ArrayLike] = None
+    variables: Sequence[str] = ("state",)
+    start: Union[ArrayLike, Function, None] = None
+    linear: bool = False
+
+    def add_to(self, session: _core.Session, name: str) -> None:
+        first = self.start if callable(self.start) else (
+            lambda noise: noise if self.start is None else self.start)
+        stepping, starting = _Signature(self.function, 1, ["time"]), _Signature(first, 1)
+        if "size" in stepping.keywords or "time_step" in stepping.keywords:
+            raise ValueError(f"{name}: size and time_step are Volley's own keys, so rename that "
+                             "parameter; the states' shape gives the size")
+
+        def step(states: Array, time: int, /, **keywords: Any) -> Array:
+            later = self.function(states, **stepping.chosen(keywords, time=time))
+            return array_of(f"the result of {name}", later, *states.shape)
+
+        def start(noise: Array, /, **keywords: Any) -> Array:
+            state = first(noise, **starting.chosen(keywords))
+            return array_of(f"the start of {name}", state, len(noise))
+
+        degrees = None
+        if self.longitudes is not None or self.latitudes is not None:
+            if self.size is not None:
+                raise ValueError(f"{name}: give either a size, or longitudes and latitudes")
+            degrees = (array_of("longitudes", self.longitudes, None).tolist(),
+                       array_of("latitudes", self.latitudes, None).tolist())
+        session.add_model(name, _keywords(stepping, starting), step, start, _names(self.variables),
+                          "" if self.size is None else str(self.size), degrees, bool(self.linear))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Operator(Plugin):
+    """A forward operator, for `operator`. `function(*readings)` returns the observed values.
+
+    A reading is a variable interpolated to a place. It is a flat array for many members and
+    observations, and the function works element by element. Further parameters become keys.
+
+    variables: Those that are read. The default is the one that the key `variable` names.
+    offsets: Where each is read, from the observation's position: fractions of the ring, or tuples
+        of degrees east, degrees north and, if need be, a vertical distance. The readings are all
+        those of the first variable, then all those of the second, and there may be eight.
+    """
+    variables: Optional[Sequence[str]] = None
+    offsets: Sequence[Union[float, Sequence[float]]] = (0.0,)
+
+    def add_to(self, session: _core.Session, name: str) -> None:
+        offsets = [np.atleast_1d(array_of("offsets", one)) for one in self.offsets]
+        if any(one.ndim > 1 or len(one) > 3 or not np.isfinite(one).all() for one in offsets):
+            raise ValueError(f"{name}: each offset must be one, two or three finite numbers")
+        variables: Sequence[Optional[str]] = (
+            [None] if self.variables is None else _names(self.variables))
+        readings = [(variable, [*one, 0.0, 0.0, 0.0][:3])
+                    for variable in variables for one in offsets]
+        if not 0 < len(readings) <= session.MOST_READINGS:
+            raise ValueError(f"{name}: it has {len(readings)} readings, and may have from 1 to "
+                             f"{session.MOST_READINGS}")
+        signature = _Signature(self.function, len(readings))
+
+        def combine(rows: Array, /, **keywords: Any) -> Array:
+            values = self.function(*rows, **signature.chosen(keywords))
+            return array_of(f"the result of {name}", values, rows.shape[1])
+
+        session.add_operator(name, _keywords(signature), combine, readings)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(Plugin):
+    """A serial filter, for `filter.method`. `function(prior, value, error_variance)` returns how
+    far each member's value of one observation moves. Volley does the regression and the rest.
+
+    `prior` is (members,). A parameter named `noise` gets a standard normal draw for each member,
+    which is the same on any number of ranks. Any other becomes a key beside `filter.method`.
+    """
+
+    def add_to(self, session: _core.Session, name: str) -> None:
+        signature = _Signature(self.function, 3, ["noise"])
+
+        def increments(prior: Array, value: float, error_variance: float, noise: Array, /,
+                       **keywords: Any) -> Array:
+            moves = self.function(prior, value, error_variance,
+                                  **signature.chosen(keywords, noise=noise))
+            return array_of(f"the result of {name}", moves, len(prior))
+
+        session.add_rule(name, _keywords(signature), increments, bool(signature.takes))
+
+
+def _names(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else [str(name) for name in given]

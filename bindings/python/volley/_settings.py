@@ -1,0 +1,79 @@
+"""Python values as the YAML that Volley reads."""
+import datetime
+import json
+import numbers
+import os
+from typing import Any, Iterable, Mapping, Optional, Type
+
+import numpy as np
+
+from . import _core
+from ._plugins import Model, Operator, Plugin, Rule
+
+_KINDS: dict[str, Type[Plugin]] = {"name": Model, "operator": Operator, "method": Rule}
+_DEEPEST = 50
+
+
+class Settings:
+    """Writes values, and gives the session each function that it meets among them."""
+
+    def __init__(self, session: _core.Session, plugins: Iterable[Plugin] = ()) -> None:
+        self._session = session
+        self._named: list[tuple[Any, str]] = []
+        for plugin in plugins:
+            if not isinstance(plugin, Plugin):
+                raise ValueError("plugins: expected a volley.Model, Operator or Rule, but found "
+                                 f"{plugin!r:.60}")
+            if any(name == plugin.name for _, name in self._named):
+                raise ValueError(f"plugins: two are named '{plugin.name}'")
+            plugin.add_to(session, plugin.name)
+            self._named.append((plugin, plugin.name))
+
+    def yaml(self, value: Any, key: str = "") -> bytes:
+        return os.fsencode(json.dumps(self._plain(value, key, 0), ensure_ascii=False))
+
+    def _plain(self, value: Any, key: str, depth: int) -> Any:
+        if value is None or isinstance(value, (bool, str)):
+            return value
+        if depth > _DEEPEST:
+            raise ValueError(f"{key}: the settings are nested too deeply")
+        if isinstance(value, Mapping):
+            return {str(name): self._plain(one, str(name), depth + 1)
+                    for name, one in value.items()}
+        if isinstance(value, (np.timedelta64, np.datetime64)):
+            value = value.astype("m8[us]" if value.dtype.kind == "m" else "M8[us]")
+        if isinstance(value, (np.ndarray, np.generic)) or hasattr(value, "tolist"):
+            return self._plain(value.tolist(), key, depth + 1)
+        if isinstance(value, (list, tuple, range)):
+            return [self._plain(one, key, depth + 1) for one in value]
+        if isinstance(value, numbers.Real):
+            return value if isinstance(value, int) else float(value)
+        if isinstance(value, os.PathLike):
+            return os.path.abspath(os.fsdecode(value))
+        if isinstance(value, datetime.timedelta):
+            return f"{value.total_seconds()!r}s"
+        if isinstance(value, datetime.date):
+            return value.isoformat()
+        kind = _KINDS.get(key.rpartition(".")[2])
+        if not callable(value):
+            raise ValueError(f"{key}: a {type(value).__name__} cannot be a setting")
+        return self._name_of(value, kind, key)
+
+    def _name_of(self, function: Any, kind: Optional[Type[Plugin]], key: str) -> str:
+        if kind is None or isinstance(function, Plugin) and not isinstance(function, kind):
+            raise ValueError(f"{key}: a model goes in model.name, a forward operator in operator, "
+                             "and an increment rule in filter.method")
+        for known, name in self._named:
+            if known is function:
+                return name
+        plugin = function if isinstance(function, Plugin) else kind(function)
+        # It may be compared with the built-in one of its name, or with another lambda.
+        built_in = self._session.built_in_names()
+        stem = f"own_{plugin.name}" if plugin.name.lower() in built_in else plugin.name
+        name, repeat = stem, 1
+        while any(name == taken for _, taken in self._named):
+            repeat += 1
+            name = f"{stem}_{repeat}"
+        plugin.add_to(self._session, name)
+        self._named.append((function, name))
+        return name
