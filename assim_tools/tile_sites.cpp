@@ -22,8 +22,12 @@ TileSites::TileSites(const Layout& layout, const StateSpace& space,
                      const Localization& localization)
     : TileSites(
           layout,
-          [&](std::size_t slot) {
-            return localization.site(space.location(layout.elements()[slot]));
+          // The elements of a column come together, and share the costly part of their sites.
+          [&, last = Location{missing}, site = Site()](std::size_t slot) mutable {
+            const Location where = space.location(layout.elements()[slot]);
+            if (where.x != last.x || where.y != last.y) site = localization.site(last = where);
+            site[3] = localization.level_of(where);
+            return site;
           },
           [&](std::size_t slot) { return space.bit_of(layout.elements()[slot]); }, localization) {}
 

@@ -32,20 +32,9 @@ class Stages {
   Stage current_ = Stage::observations;
 };
 
-}  // namespace
-
-// Anderson and Collins (2007), section 4. A transpose is skipped if its target is up to date.
-void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> listeners) {
+void analyse(Cycle& cycle, Estimator& estimate, Stages& stages) {
   ObservationSpace& observations = cycle.observations;
   const bool is_analysed = observations.has_any_to_assimilate();
-  Stages stages(cycle, estimate, listeners);
-
-  stages.begin(Stage::forecast);
-  estimate.transpose_to_state_complete();
-  estimate.forecast(cycle);
-  estimate.transpose_to_ensemble_complete();
-  estimate.require_finite(cycle, "forecast");
-  if (observations.total() == 0) return stages.finish();
 
   if (is_analysed && estimate.inflates(Side::prior)) {
     stages.begin(Stage::prior_inflation);
@@ -68,7 +57,25 @@ void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> lis
   stages.begin(Stage::posterior_operators);
   estimate.require_finite(cycle, "analysis");
   observations.record_posterior(estimate.observe(Side::posterior, observations));
+}
+
+}  // namespace
+
+// Anderson and Collins (2007), section 4. A transpose is skipped if its target is up to date.
+void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> listeners) {
+  Stages stages(cycle, estimate, listeners);
+  stages.begin(Stage::forecast);
+  estimate.transpose_to_state_complete();
+  estimate.forecast(cycle);
+  estimate.transpose_to_ensemble_complete();
+  estimate.require_finite(cycle, "forecast");
+  if (cycle.observations.total() > 0) analyse(cycle, estimate, stages);
   stages.finish();
+}
+
+void run_analysis(Cycle& cycle, Estimator& estimate) {
+  Stages unheard(cycle, estimate, {});
+  if (cycle.observations.total() > 0) analyse(cycle, estimate, unheard);
 }
 
 void StageTimer::before(Stage stage) {

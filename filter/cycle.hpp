@@ -61,5 +61,7 @@ class StageTimer final : public Listener {
 
 /// Takes the estimate of any method through a cycle. Collective.
 void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> listeners);
+/// The same without the forecast, and with no listeners.
+void run_analysis(Cycle& cycle, Estimator& estimate);
 
 }  // namespace volley

@@ -195,8 +195,10 @@ class EnsembleFilter final : public Estimator {
   std::size_t first_not_finite() {
     const StateSpace& space = experiment_.space();
     const EnsembleComplete& tiles = ensemble_.tiles();
-    const std::vector<double>& means = ensemble_.moments().mean;
     std::size_t first = tiles.members() * space.variables().size();
+    // A run needs the means anyway, for its scores.
+    if (experiment_.observations.is_given && all_finite(tiles.values())) return first;
+    const std::vector<double>& means = ensemble_.moments().mean;
     for (std::size_t slot = 0; slot < means.size(); ++slot) {
       if (std::isfinite(means[slot])) continue;
       const std::size_t element = distribution().elements()[slot];

@@ -35,10 +35,7 @@ class RelaxationToAnomalies final : public Inflation {
   void remember_prior(const EnsembleComplete& prior, const Moments& moments) override {
     prior_mean_ = moments.mean;
     if (!prior_) prior_.emplace(prior.members(), prior.layout());
-    for (std::size_t t = 0; t < prior.tile_count(); ++t) {
-      std::copy_n(prior.tile(t).values, prior.tile(t).lanes * prior.members(),
-                  prior_->tile(t).values);
-    }
+    std::ranges::copy(prior.values(), prior_->values().begin());
   }
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
     for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {

@@ -73,11 +73,15 @@ struct Localization {
                : no_level;
   }
 
-  /// Locations that the taper cannot tell apart have the same site.
-  [[nodiscard]] Site site(const Location& location) const {
+  [[nodiscard]] double level_of(const Location& location) const {
     const bool has_level =
         vertical_half_width != unlimited && location.vertical == vertical && converted_depth == 0;
-    const double level = has_level ? location.z / vertical_half_width : no_level;
+    return has_level ? location.z / vertical_half_width : no_level;
+  }
+
+  /// Locations that the taper cannot tell apart have the same site.
+  [[nodiscard]] Site site(const Location& location) const {
+    const double level = level_of(location);
     if (widest() == unlimited) return {0, 0, 0, level};
     if (geometry == Geometry::ring) return {location.x, 0, 0, level};
     const auto [x, y, z] = point_of(location, geometry);

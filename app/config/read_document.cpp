@@ -14,9 +14,10 @@ Names names_after(const Keys& keys, const std::string& prefix) {
   Names names;
   for (const Key& key : keys) {
     if (!key.path.starts_with(prefix)) continue;
-    const std::string rest = key.path.substr(prefix.size());
-    const std::string name = rest.substr(0, rest.find_first_of(".["));
-    if (!contains(names, name)) names.push_back(name);
+    const std::string_view rest = std::string_view(key.path).substr(prefix.size());
+    const std::string_view name(
+        rest.begin(), std::ranges::find_if(rest, [](char c) { return c == '.' || c == '['; }));
+    if ((names.empty() || names.back() != name) && !contains(names, name)) names.emplace_back(name);
   }
   return names;
 }

@@ -142,7 +142,7 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
     if (estimate_->inflates(Side::prior) && now.observations.has_any_to_assimilate())
       inflate_priors(values, now.observations, *estimate_, experiment_);
   });
-  run_cycle(now, *estimate_, {});
+  run_analysis(now, *estimate_);
 
   state_->handover().from_tiles(estimate_->ensemble()->tiles(), posterior);
   report_flags(now.observations, numbered.handover(), given.flags);

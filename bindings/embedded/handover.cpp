@@ -108,12 +108,21 @@ void Handover::move(Theirs* theirs, Ours* ours, const Locate& locate) const {
     ++runs.back().links.end;
     items.push_back(static_cast<std::uint32_t>(item));
   }
+  // The caller's array is then swept in order, and the processor is told where the tiles are.
+  std::ranges::sort(runs, {}, [&](const Run& run) { return items[run.links.begin]; });
+  constexpr std::size_t ahead = 6;
   const Range mine = holders_.members_on[comm_.rank()];
   for (std::size_t m = 0; m < mine.size(); ++m) {
     Theirs* const member = theirs + m * count_;
-    for (const auto& [links, address] : runs) {
-      Ours* value = ours + address.offset + (mine.begin + m) * address.stride;
-      for (const std::uint32_t item : links.of(items)) pass(member[item], *value++);
+    const auto start_of = [&](const Run& run) {
+      return ours + run.address.offset + (mine.begin + m) * run.address.stride;
+    };
+    for (std::size_t r = 0; r < runs.size(); ++r) {
+      const Run& later = runs[std::min(r + ahead, runs.size() - 1)];
+      for (std::size_t i = 0; i < later.links.size(); i += lane_multiple)
+        __builtin_prefetch(start_of(later) + i);
+      Ours* value = start_of(runs[r]);
+      for (const std::uint32_t item : runs[r].links.of(items)) pass(member[item], *value++);
     }
   }
 
@@ -135,12 +144,12 @@ Handover::Locate Handover::within(const EnsembleComplete& tiles) {
 }
 
 void Handover::to_tiles(const double* theirs, EnsembleComplete& tiles) const {
-  move(theirs, tiles.tile_count() > 0 ? tiles.tile(0).values : nullptr, within(tiles));
+  move(theirs, tiles.values().data(), within(tiles));
   tiles.clear_padding();
 }
 
 void Handover::from_tiles(const EnsembleComplete& tiles, double* theirs) const {
-  move(theirs, tiles.tile_count() > 0 ? tiles.tile(0).values : nullptr, within(tiles));
+  move(theirs, tiles.values().data(), within(tiles));
 }
 
 void Handover::to_rows(const double* theirs, Rows& rows) const {

@@ -13,7 +13,6 @@ namespace {
 /// Each rank takes an equal stretch of the numbers.
 Delivery by_number(std::size_t count, const std::function<Listed(std::size_t)>& listed,
                    Communicator& comm) {
-  if (comm.size() == 1) return {count, [](std::size_t) { return std::size_t{0}; }, comm};
   std::vector<double> numbers(count);
   std::array ends{-0x1p64, -0x1p64};
   for (std::size_t i = 0; i < count; ++i) {
@@ -30,6 +29,23 @@ Delivery by_number(std::size_t count, const std::function<Listed(std::size_t)>& 
           comm};
 }
 
+/// A lone rank's things as a rule come in order, and there is then nothing to find out.
+std::optional<Roll> roll_if_in_order(std::size_t count,
+                                     const std::function<Listed(std::size_t)>& listed,
+                                     std::size_t groups) {
+  Roll roll{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
+  Listed last{};
+  for (std::size_t i = 0; i < count; ++i) {
+    const Listed next = listed(i);
+    if (i > 0 && std::tie(next.group, next.number) <= std::tie(last.group, last.number))
+      return std::nullopt;
+    last = next;
+    roll.places[i] = i;
+    ++roll.sizes[next.group];
+  }
+  return roll;
+}
+
 /// What has come to one rank, and from whom.
 class Register {
  public:
@@ -41,7 +57,7 @@ class Register {
     const auto key = [&](std::size_t a) {
       return std::tuple(listed_[a].group, listed_[a].number, members_of(a).begin);
     };
-    if (!std::ranges::is_sorted(order_, {}, key)) std::ranges::stable_sort(order_, {}, key);
+    std::ranges::stable_sort(order_, {}, key);
   }
 
   [[nodiscard]] std::size_t group_of(std::size_t arrival) const { return listed_[arrival].group; }
@@ -111,6 +127,9 @@ Holders::Holders(std::int64_t my_first, std::size_t my_count, Communicator& comm
 Roll call_roll(std::size_t count, const std::function<Listed(std::size_t)>& listed,
                std::size_t groups, const Holders& holders,
                const std::function<std::string(const Listed&)>& name_of, Communicator& comm) {
+  if (comm.size() == 1) {
+    if (std::optional<Roll> roll = roll_if_in_order(count, listed, groups)) return std::move(*roll);
+  }
   const Delivery delivery = by_number(count, listed, comm);
   const Register arrived(delivery.send(listed), delivery, holders);
   Roll here;

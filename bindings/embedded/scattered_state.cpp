@@ -100,8 +100,9 @@ ScatteredState::ScatteredState(const Points& points, const Names& variables, Geo
   for (std::size_t i = 0; i < count_; ++i) mine_.push_back({0, points.location(i, vertical)});
   const auto listed = [&](std::size_t i) {
     const auto& [x, y, z, kind] = mine_[i].location;
-    return Listed{numbers_[i], points.kind_of(i, 0),
-                  hash_of(std::array{x, y, z}, static_cast<std::uint64_t>(kind))};
+    return Listed{
+        numbers_[i], points.kind_of(i, 0),
+        comm.size() == 1 ? 0 : hash_of(std::array{x, y, z}, static_cast<std::uint64_t>(kind))};
   };
   const Roll roll = call_roll(
       count_, listed, variables.size(), holders,

@@ -7,7 +7,8 @@
 namespace volley {
 
 bool is_supported(Simd simd) {
-  const std::int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
+  // Asking the processor is slow in a virtual machine.
+  static const std::int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
   if (simd == Simd::avx512) return (targets & HWY_AVX3) != 0;
   if (simd == Simd::avx2) return (targets & HWY_AVX2) != 0;
   return true;

@@ -78,6 +78,9 @@ class EnsembleComplete {
   /// By slot.
   [[nodiscard]] std::vector<double> member(std::size_t m) const;
   void clear_padding();
+  /// Tile after tile, with their padding.
+  [[nodiscard]] std::span<double> values() { return {values_.data(), values_.size()}; }
+  [[nodiscard]] std::span<const double> values() const { return {values_.data(), values_.size()}; }
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] std::size_t tile_count() const { return layout_.tiles().size(); }

@@ -1,7 +1,10 @@
 """The analysis of an ensemble that the caller holds."""
+from __future__ import annotations
+
 import threading
 import zlib
-from typing import Any, Callable, Mapping, Optional, Sequence, Union
+from collections.abc import Mapping
+from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,7 +31,8 @@ def _points(prefix: str, positions: ArrayLike, numbers: Optional[ArrayLike],
     if kinds is not None and len(kinds) != count:
         name = "observation_types" if prefix else "variables"
         raise ValueError(f"{name}: it has {len(kinds)} names; expected {count}")
-    return whole.astype(np.int64, copy=False), np.ascontiguousarray(np.atleast_2d(array.T)), kinds
+    rows = array[None] if array.ndim == 1 else np.ascontiguousarray(array.T)
+    return whole.astype(np.int64, copy=False), rows, kinds
 
 
 def _places(name: str, labels: Labels, known: Sequence[str]) -> Optional[NDArray[np.intc]]:
@@ -91,9 +95,9 @@ class Filter:
                 if unknown := set(_in_order(variables)) - set(known):
                     raise ValueError(f"variables: '{min(unknown)}' is not among model.variables")
                 given["model"], places = model, _places("variables", variables, known)
-            self._types = [str(name) for name in _section(given, "observations", "types")]
-            if self._types:  # None would remove a type.
-                types = _section(given, "observations", "types")
+            types = _section(given, "observations", "types") if "observations" in given else {}
+            self._types = [str(name) for name in types]
+            if types:  # None would remove a type.
                 given["observations"] = {**given["observations"], "types": {
                     name: {} if value is None else value for name, value in types.items()}}
             return Settings(session).yaml(given), _points("", positions, numbers, places)

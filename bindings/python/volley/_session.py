@@ -64,7 +64,7 @@ def warn(messages: Iterable[bytes]) -> None:
 def array_of(name: str, given: Any, *shape: Optional[int]) -> Array:
     """Contiguous doubles, with NaN for masked ones. None in the shape stands for any length."""
     try:
-        if np.ma.isMaskedArray(given):
+        if isinstance(given, np.ma.MaskedArray):
             given = given.astype(np.result_type(given, float)).filled(np.nan)
         array = np.asarray(given)
         if array.dtype.kind not in "biuf":
@@ -72,7 +72,7 @@ def array_of(name: str, given: Any, *shape: Optional[int]) -> Array:
     except (TypeError, ValueError):
         found = f"an array of {given.dtype}" if hasattr(given, "dtype") else f"{given!r:.60}"
         raise ValueError(f"{name}: expected an array of real numbers, but found {found}") from None
-    if shape and (array.ndim != len(shape) or any(
+    if shape and shape != array.shape and (array.ndim != len(shape) or any(
             wanted not in (None, length) for wanted, length in zip(shape, array.shape))):
         expected = ", ".join("any" if length is None else str(length) for length in shape)
         raise ValueError(f"{name}: its shape is {array.shape}; expected ({expected}"

@@ -12,6 +12,7 @@ from ._plugins import Model, Operator, Plugin, Rule
 
 _KINDS: dict[str, Type[Plugin]] = {"name": Model, "operator": Operator, "method": Rule}
 _DEEPEST = 50
+_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 class Settings:
@@ -30,7 +31,10 @@ class Settings:
             self._named.append((plugin, plugin.name))
 
     def yaml(self, value: Any, key: str = "") -> bytes:
-        return os.fsencode(json.dumps(self._plain(value, key, 0), ensure_ascii=False))
+        try:
+            return os.fsencode(_JSON.encode(value))
+        except (TypeError, ValueError):  # It has something that JSON lacks.
+            return os.fsencode(_JSON.encode(self._plain(value, key, 0)))
 
     def _plain(self, value: Any, key: str, depth: int) -> Any:
         if value is None or isinstance(value, (bool, str)):
