@@ -44,7 +44,7 @@ volley_layer(assim_tools USES inflation localization HIDES Eigen3::Eigen volley_
 volley_layer(kalman USES assim_tools HIDES Eigen3::Eigen volley_highway)
 volley_layer(psas USES assim_tools HIDES Eigen3::Eigen volley_highway)
 volley_layer(diagnostics USES obs_operators HIDES nlohmann_json::nlohmann_json)
-volley_layer(filter USES diagnostics kalman psas)
+volley_layer(filter USES diagnostics kalman psas HIDES Eigen3::Eigen)
 volley_layer(app USES filter HIDES Boost::program_options nlohmann_json::nlohmann_json PkgConfig::yaml_cpp)
 # Nothing in it is worth the time that full optimisation would add to the build.
 target_compile_options(volley_app PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -14,7 +14,7 @@ Keys keys_of(const Parameters& defaults) {
   return keys;
 }
 
-Parameters read_parameters(const Section& section, Parameters parameters) {
+Parameters numbers_in(const Section& section, Parameters parameters) {
   for (auto& [name, value] : parameters) value = section.number(name);
   return parameters;
 }
@@ -29,7 +29,7 @@ int run_program(const Names& words, const Extensions& extensions) {
       keys.push_back({"time_step", "1h", "The time that a step stands for."});
     plugins.models.push_back({own.name, "This program's own model.", keys,
                               [own](const Section& model, const ModelContext&) {
-                                return own.make(read_parameters(model, own.defaults),
+                                return own.make(numbers_in(model, own.defaults),
                                                 model.positive_duration("time_step"));
                               }});
   }
@@ -37,7 +37,7 @@ int run_program(const Names& words, const Extensions& extensions) {
     plugins.operators.push_back(
         operator_on_a_variable(own.name, "This program's own operator.", keys_of(own.defaults),
                                [own](const Section& type, const Variable& variable) {
-                                 return own.make(read_parameters(type, own.defaults), variable);
+                                 return own.make(numbers_in(type, own.defaults), variable);
                                }));
   }
   return run_program_with(plugins, words);

@@ -24,7 +24,8 @@ void adapt_inflation(TiledEnsemble& state, const ObservationSpace& observations,
   const std::optional<Rows> probits = find_update.transformed(accepted, values);
   const Rows& rows = probits ? *probits : values;
   find_update.refer_to(rows);
-  StateUpdate update(state, parts.sites, parts.kernel, parts.distributions.probit.get());
+  TiledEnsemble present{state.tiles, state.inflation};
+  StateUpdate update(present, parts.sites, parts.kernel, parts.distributions.probit.get());
   UpdateLog log(state.tiles.members(), std::min(accepted.size(), longest_log));
   std::vector<double> prior(state.tiles.members());
   for (std::size_t k = 0; k < accepted.size(); ++k) {

@@ -5,6 +5,7 @@
 
 #include "assim_tools/analysis.hpp"
 #include "inflation/adaptive.hpp"
+#include "io/netcdf/table.hpp"
 
 namespace volley {
 
@@ -16,6 +17,22 @@ struct TiledEnsemble {
   std::function<void(Range numbers)> observe_again{};
   /// By slot, if the localization's vertical positions are converted.
   std::span<const double> verticals{};
+
+  /// The same members at earlier times, with the oldest first. They get the same update.
+  std::span<EnsembleComplete> earlier{};
+  /// So do these, which are in one tile that every rank has. No taper applies to them.
+  EnsembleComplete* parameters = nullptr;
+  std::vector<double>* weights = nullptr;  ///< Of the members. Empty while they count alike.
+  /// Runs the oldest members, as they now are, through all later times, and observes them anew.
+  std::function<void()> forecast_again{};
+
+  /// The tiles, the earlier ones and the parameters.
+  [[nodiscard]] std::vector<EnsembleComplete*> all() const {
+    std::vector<EnsembleComplete*> ensembles{&tiles};
+    for (EnsembleComplete& one : earlier) ensembles.push_back(&one);
+    if (parameters != nullptr) ensembles.push_back(parameters);
+    return ensembles;
+  }
 };
 
 class EnsembleAnalysis : public Analysis<TiledEnsemble> {
@@ -33,6 +50,8 @@ class EnsembleAnalysis : public Analysis<TiledEnsemble> {
   /// nothing. They have been observed again, and `moments` are those of their values. Collective.
   virtual void adapt(TiledEnsemble& state, const ObservationSpace& observations,
                      const Moments& moments) = 0;
+  /// The meaning of the statistics that `assimilate` returns.
+  [[nodiscard]] virtual std::vector<Column> columns() const { return {}; }
 };
 
 }  // namespace volley

@@ -22,7 +22,10 @@ enum class Purpose : std::uint8_t {
   prior_inflation = 10,
   posterior_inflation = 11,
   gross_error = 12,
-  observation_rank = 13
+  observation_rank = 13,
+  rotation = 14,
+  resampling = 15,
+  parameter = 16
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

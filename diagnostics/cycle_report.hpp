@@ -20,8 +20,9 @@ struct CycleReport {
   std::vector<double> statistics;     ///< One for each that the method declares.
   std::vector<FieldValues> fields{};  ///< The method's own, in a cycle whose fields are written.
   // If there are members and a truth.
-  std::vector<double> ranks{};  ///< Of the truth among the forecast members.
-  std::vector<double> crps{};   ///< Of the analysis.
+  std::vector<double> ranks{};    ///< Of the truth among the forecast members.
+  std::vector<double> crps{};     ///< Of the analysis.
+  std::vector<double> impacts{};  ///< Of each of the rank's observations, if they were worked out.
 };
 
 }  // namespace volley

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/elementary.hpp"
+#include "core/numerics/quantiles.hpp"
 
 namespace volley {
 namespace {
@@ -45,10 +46,28 @@ double sum_of_gaps(std::vector<double>& values) {
   return sum;
 }
 
+double weighted_crps(std::span<const double> errors, std::span<const double> weights) {
+  double sum = 0;
+  double below = 0;
+  for (const std::size_t m : rank_order(errors)) {
+    sum += weights[m] * (std::abs(errors[m]) - errors[m] * (2 * below + weights[m] - 1));
+    below += weights[m];
+  }
+  return sum;
+}
+
 }  // namespace
 
-std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble,
-                                   std::span<const double> truth) {
+std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth,
+                                   std::span<const double> weights) {
+  if (!weights.empty()) {
+    return score_errors(ensemble, truth, [&](const std::vector<double>& errors) {
+      double below = 0;
+      for (std::size_t m = 0; m < errors.size(); ++m) below += errors[m] < 0 ? weights[m] : 0;
+      const auto count = static_cast<double>(errors.size());
+      return std::min(below * (count + 1), count);
+    });
+  }
   return score_errors(ensemble, truth, [](const std::vector<double>& errors) {
     std::size_t halves = 0;
     for (const double error : errors)
@@ -57,7 +76,12 @@ std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble,
   });
 }
 
-std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth) {
+std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
+                            std::span<const double> weights) {
+  if (!weights.empty())
+    return score_errors(ensemble, truth, [&](const std::vector<double>& errors) {
+      return weighted_crps(errors, weights);
+    });
   const auto count = static_cast<double>(ensemble.members());
   return score_errors(ensemble, truth, [count](std::vector<double>& errors) {
     double sum = 0;

@@ -6,15 +6,17 @@
 #include "core/parallel/ensemble.hpp"
 
 // Scores that need all the members. Each gives a value for each of a rank's slots, from the truth
-// there.
+// there. The members' weights add up to 1, or are empty if they count alike.
 
 namespace volley {
 
 /// How many members are below the truth. Those equal to it count half.
-std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth);
+std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth,
+                                   std::span<const double> weights = {});
 
 /// The continuous ranked probability score of the members' own distribution (Hersbach 2000).
-std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth);
+std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
+                            std::span<const double> weights = {});
 
 /// That of a normal distribution whose mean is off by `error`.
 double gaussian_crps(double error, double variance);

@@ -20,7 +20,7 @@ Names flag_names() {
 
 /// The position comes last, since its columns depend on the geometry.
 std::vector<Column> observation_columns(Geometry geometry, const Names& type_names,
-                                        const TimeAxis& axis) {
+                                        const TimeAxis& axis, bool has_impacts) {
   constexpr auto integer = NetcdfFile::Type::integer;
   std::vector<Column> columns{
       {"time", time_attributes(axis)},
@@ -40,6 +40,8 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
        {{"long_name", "quality control"}, {"flag_meanings", join(flag_names(), " ")}},
        integer}};
   if (!type_names.empty()) columns[1].attributes["flag_meanings"] = join(type_names, " ");
+  if (has_impacts)
+    columns.push_back({"impact", {{"long_name", "change in the forecast's squared error"}}});
   if (geometry == Geometry::ring) {
     columns.push_back({"location", {{"long_name", "fraction of the ring"}, {"units", "1"}}});
     return columns;
@@ -58,15 +60,18 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
 
 ObservationFile::ObservationFile(const std::filesystem::path& path, const Contents& contents,
                                  OutputRank* writer, Communicator& comm)
-    : geometry_(contents.geometry), axis_(contents.axis), comm_(comm) {
+    : geometry_(contents.geometry),
+      has_impacts_(contents.has_impacts),
+      axis_(contents.axis),
+      comm_(comm) {
   if (!comm.is_root()) return;
   const Names& type_names = contents.type_names;
   file_.emplace(path, "Observations", writer);
-  table_.emplace(*file_, "observation", observation_columns(geometry_, type_names, axis_),
-                 contents.expected_count,
-                 comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share
-                     ? contents.most_in_a_cycle
-                     : 0);
+  table_.emplace(
+      *file_, "observation", observation_columns(geometry_, type_names, axis_, has_impacts_),
+      contents.expected_count,
+      comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share ? contents.most_in_a_cycle
+                                                                         : 0);
   std::vector<int> values;
   for (const FlagMeaning& meaning : flag_meanings) values.push_back(static_cast<int>(meaning.flag));
   file_->here().set_attribute("qc", "flag_values", values);
@@ -80,9 +85,9 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, const Conten
 
 ObservationFile::Row ObservationFile::row_of(const Observation& observation,
                                              const ObservationDiagnostics& diagnostics,
-                                             std::size_t k) const {
+                                             std::span<const double> impacts, std::size_t k) const {
   const Location& where = observation.location;
-  return {axis_.encode(observation.time),
+  Row row{axis_.encode(observation.time),
           static_cast<double>(observation.type),
           observation.value,
           observation.error_variance,
@@ -93,10 +98,14 @@ ObservationFile::Row ObservationFile::row_of(const Observation& observation,
           diagnostics.posterior.mean[k],
           std::sqrt(diagnostics.posterior.variance[k]),
           static_cast<double>(diagnostics.flags[k]),
+          impacts.empty() ? missing : impacts[k],
           where.x / (geometry_ == Geometry::ring ? 1 : radians_per_degree),
           where.y / radians_per_degree,
           where.z == dart_missing ? missing : where.z,
           static_cast<double>(where.vertical)};
+  constexpr std::size_t from_the_impact = 5;
+  if (!has_impacts_) std::shift_left(row.end() - from_the_impact, row.end(), 1);
+  return row;
 }
 
 /// Each rank gets its share of the rows, and writes its stretch of every column.
@@ -108,7 +117,7 @@ void ObservationFile::write_jointly(Range rows) {
       },
       comm_);
   const Range block = share(rows.size(), comm_.size(), comm_.rank());
-  Rows columns(observation_columns(geometry_, {}, axis_).size(), block.size());
+  Rows columns(observation_columns(geometry_, {}, axis_, has_impacts_).size(), block.size());
   for (const auto& [place, row] : delivery.send([&](std::size_t k) { return waiting_[k]; })) {
     for (std::size_t c = 0; c < columns.size(); ++c)
       columns[c][place - rows.begin - block.begin] = row[c];
@@ -153,16 +162,17 @@ void ObservationFile::flush() {
 
 void ObservationFile::write(std::span<const Observation> observations,
                             std::span<const std::size_t> places,
-                            const ObservationDiagnostics& diagnostics, std::size_t total) {
+                            const ObservationDiagnostics& diagnostics, std::size_t total,
+                            std::span<const double> impacts) {
   if (comm_.size() == 1) {
     return comm_.together([&] {
       for (std::size_t k = 0; k < places.size(); ++k)
-        table_->put(places[k], row_of(observations[k], diagnostics, k));
+        table_->put(places[k], row_of(observations[k], diagnostics, impacts, k));
     });
   }
   if (waiting_.empty()) waiting_.reserve(places.size());
   for (std::size_t k = 0; k < places.size(); ++k)
-    waiting_.push_back({places[k], row_of(observations[k], diagnostics, k)});
+    waiting_.push_back({places[k], row_of(observations[k], diagnostics, impacts, k)});
   constexpr std::size_t least_rows_to_send = 4096;
   total_waiting_ += total;
   if (total_waiting_ >= least_rows_to_send) flush();

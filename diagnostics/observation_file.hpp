@@ -18,6 +18,7 @@ class ObservationFile {
     TimeAxis axis;
     std::size_t expected_count;
     std::size_t most_in_a_cycle;
+    bool has_impacts = false;
   };
 
   ObservationFile(const std::filesystem::path& path, const Contents& contents, OutputRank* writer,
@@ -26,25 +27,28 @@ class ObservationFile {
   /// Each rank gives its own, and the ranks give `total` in all. `places` are their numbers in the
   /// input. Collective.
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
-             const ObservationDiagnostics& diagnostics, std::size_t total);
+             const ObservationDiagnostics& diagnostics, std::size_t total,
+             std::span<const double> impacts = {});
   // These two are collective too.
   void checkpoint(Archive& archive);
   void close();
 
  private:
-  using Row = std::array<double, 15>;
+  using Row = std::array<double, 16>;
   struct PlacedRow {
     std::size_t place;
     Row row;
   };
 
   [[nodiscard]] Row row_of(const Observation& observation,
-                           const ObservationDiagnostics& diagnostics, std::size_t k) const;
+                           const ObservationDiagnostics& diagnostics,
+                           std::span<const double> impacts, std::size_t k) const;
   void flush();
   void write_jointly(Range rows);
   void write_through_root(Range rows);
 
   Geometry geometry_;
+  bool has_impacts_;
   TimeAxis axis_;
   Communicator& comm_;
   std::optional<OutputFile> file_;

@@ -33,6 +33,11 @@ class SpatialMean {
   /// The number of a slot's variable.
   [[nodiscard]] std::size_t variable_of(std::size_t slot) const { return variables_[slot]; }
 
+  /// A slot's weight in the mean over its variable.
+  [[nodiscard]] double share_of(std::size_t slot) const {
+    return weights_[slot] / areas_[variables_[slot]];
+  }
+
   /// For each variable, the means of the array `values_of(slot)` over its points that are not
   /// masked. Collective.
   template <typename Function, typename Array = std::invoke_result_t<Function, std::size_t>>

@@ -49,6 +49,18 @@ Cost cost_from(const Json& json) {
   return cost;
 }
 
+Json json_of(const ForecastSkill& skill) {
+  Json json{{"count", skill.count}};
+  for (const ForecastSkill::Lead& lead : skill.leads) {
+    json["lead_seconds"].push_back(lead.time.count());
+    json["rmse"].push_back(lead.rmse);
+    json["spread"].push_back(lead.spread);
+    json["crps"].push_back(lead.crps);
+    json["anomaly_correlation"].push_back(lead.anomaly_correlation);
+  }
+  return json;
+}
+
 Json json_of(const Skill& skill) {
   Json json{{"cycles", skill.cycles},
             {"scored_cycles", skill.scored_cycles},
@@ -60,7 +72,12 @@ Json json_of(const Skill& skill) {
     for (std::size_t i = 0; i < Scores::names.size(); ++i) {
       json["scores"][name][Scores::names[i]] = scores.values[i];
     }
+    if (std::isnan(skill.statistic(name + "_smoothed_spread"))) continue;
+    for (const char* score : {"smoothed_rmse", "smoothed_spread"})
+      json["scores"][name][score] = skill.statistic(fmt::format("{}_{}", name, score));
   }
+  for (const auto& [name, forecasts] : skill.forecasts)
+    json["forecasts"][name] = json_of(forecasts);
   for (const auto& [name, value] : skill.statistics) json["statistics"][name] = value;
   for (const auto& [name, reliability] : skill.reliability) {
     for (const double count : reliability.rank_histogram())
@@ -94,6 +111,11 @@ Json json_of(const Skill& skill) {
 }
 
 }  // namespace
+
+double Skill::statistic(const std::string& name) const {
+  const auto found = std::ranges::find(statistics, name, &Named<double>::name);
+  return found == statistics.end() ? missing : found->value;
+}
 
 double Cost::total_seconds() const { return std::accumulate(seconds.begin(), seconds.end(), 0.0); }
 
@@ -147,6 +169,7 @@ StoredSummary read_summary(const std::filesystem::path& path) {
   StoredSummary summary;
   summary.digest = json.at("digest");
   for (const char* part : skill_parts) summary.skill += json.at(part).dump();
+  summary.skill += json.value("forecasts", Json()).dump();
   summary.elements = json.at("state_size");
   summary.assimilated = json.at("observations").value("0", 0.0);
   for (const Json& rank : json.at("by_rank")) summary.costs.push_back(cost_from(rank));

@@ -14,6 +14,20 @@
 
 namespace volley {
 
+/// Of one variable: means over the forecasts that were launched.
+struct ForecastSkill {
+  struct Lead {
+    Duration time;
+    double rmse;
+    double spread;
+    double crps;
+    double anomaly_correlation;
+  };
+
+  std::size_t count = 0;
+  std::vector<Lead> leads{};  ///< From the analysis itself, cycle by cycle.
+};
+
 /// What a run achieved. All but `flags` leave out the burn-in.
 struct Skill {
   std::size_t cycles = 0;
@@ -22,11 +36,15 @@ struct Skill {
   std::vector<Named<Innovations>> innovations;  ///< By type.
   std::vector<Named<double>> statistics;        ///< Time means of the method's own.
   std::vector<Named<Reliability>> reliability;  ///< By variable, if there is a truth.
+  std::vector<Named<ForecastSkill>> forecasts;  ///< By variable, if any are asked for.
   /// Histograms by type, for an external model.
   std::optional<std::vector<Named<std::vector<double>>>> observation_ranks;
   std::string divergence;              ///< A warning, if the filter diverged.
   std::uint64_t reaching_nothing = 0;  ///< Of the observations assimilated.
   std::map<Flag, std::uint64_t> flags;
+
+  /// NaN if there is none of that name.
+  [[nodiscard]] double statistic(const std::string& name) const;
 };
 
 /// What a run cost one rank.

@@ -51,6 +51,7 @@ void analyse(Cycle& cycle, Estimator& estimate, Stages& stages) {
   if (is_analysed) {
     stages.begin(Stage::posterior_inflation);
     if (estimate.inflates(Side::posterior)) estimate.inflate(Side::posterior, cycle.time);
+    estimate.refresh(cycle.time);
     estimate.clamp();
   }
 

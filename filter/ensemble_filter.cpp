@@ -1,8 +1,10 @@
 #include "filter/ensemble_filter.hpp"
 
+#include "assim_tools/global/ensemble_space.hpp"
 #include "core/parallel/checksums.hpp"
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
+#include "filter/lagged_ensembles.hpp"
 #include "filter/restart_run.hpp"
 
 namespace volley {
@@ -20,8 +22,11 @@ class EnsembleFilter final : public Estimator {
         has_whole_members_(experiment_.needs_whole_states(*experiment_.model,
                                                           experiment_.model_error.forecast.get())),
         forecaster_(*experiment_.model, experiment_.incremental_update),
+        lagged_(experiment_.window()),
         clamped_(experiment_.bounds.size()),
         uncounted_(clamped_) {
+    if (experiment_.parameters)
+      parameters_.emplace(*experiment_.parameters, experiment_.ensemble.members, experiment_.seed);
     if (experiment_.program() != nullptr)
       restarts_.emplace(context, *experiment_.ensemble.file, experiment_.ensemble.members, false);
     if (experiment_.prior_inflation.is_active())
@@ -31,6 +36,7 @@ class EnsembleFilter final : public Estimator {
   }
 
   void forecast(Cycle& cycle) override {
+    if (cycle.start < cycle.time) lagged_.keep(ensemble_.tiles());
     const Covariance* error =
         cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
     const Random random(experiment_.seed, Purpose::model_error, cycle.time);
@@ -40,10 +46,8 @@ class EnsembleFilter final : public Estimator {
       if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution(), random);
       return;
     }
-    StateComplete& members = ensemble_.members_to_change();
-    in_window_ = forecaster_.advance(
-        members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
-        cycle.observations, [&] { clamp_in(members); });
+    renew_model();
+    StateComplete& members = advance_through(cycle.observations);
     for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m)
       error->add_draw(members.member(m), random, m);
     forecaster_.remember(members.all_mine());
@@ -62,21 +66,40 @@ class EnsembleFilter final : public Estimator {
     if (side == Side::prior) require_within_bounds();
     const Moments& before = ensemble_.moments();
     inflation(side)->apply(ensemble_.tiles_to_change(), before, time);
+    if (!experiment_.abilities.forecasts_again) return;
+    // Its next forecasts start from these.
+    for (EnsembleComplete& earlier : lagged_.all())
+      inflation(side)->apply(earlier, moments_of(earlier), time);
+  }
+
+  void refresh(Time time) override {
+    if (experiment_.rotates) {
+      const Eigen::MatrixXd rotation = random_rotation(experiment_.ensemble.members,
+                                                       {experiment_.seed, Purpose::rotation, time});
+      for (EnsembleComplete* ensemble : for_analysis().all())
+        transform(*ensemble, rotation, experiment_.simd);
+    }
+    if (parameters_) parameters_->inflate(ensemble_.weights());
   }
 
   void clamp() override {
-    if (!experiment_.bounds.empty()) clamp_in(ensemble_.tiles_to_change());
+    if (experiment_.bounds.empty()) return;
+    clamp_in(ensemble_.tiles_to_change());
+    for (EnsembleComplete& earlier : lagged_.all()) {
+      for (const Bounds& bounds : experiment_.bounds) bounds.clamp(earlier);
+    }
   }
 
   Moments observe(Side side, ObservationSpace& observations) override {
     if (side == Side::prior) require_within_bounds();
     Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
     observations.take_from_outside(side == Side::prior);
-    if (side == Side::posterior) return learn_from_posterior(observations, moments_of(values));
+    if (side == Side::posterior)
+      return learn_from_posterior(observations, moments_of(values, ensemble_.weights()));
     if (in_window_.length() > 0) take_from_window(observations, values);
     observations.take_precomputed();
     if (experiment_.vertical_positions) convert_verticals(observations, values);
-    return moments_of(values);
+    return moments_of(values, ensemble_.weights());
   }
 
   void assimilate(ObservationSpace& observations) override {
@@ -89,10 +112,12 @@ class EnsembleFilter final : public Estimator {
       observations.observe_again(ensemble_.tiles(), numbers);
     };
     const std::vector<double> verticals = std::move(verticals_);
-    TiledEnsemble state{ensemble_.tiles_to_change(),
-                        prior_inflation_ ? prior_inflation_->adaptive() : nullptr, observe_again,
-                        verticals};
-    analysis_->assimilate(state, observations);
+    TiledEnsemble state = for_analysis();
+    state.inflation = prior_inflation_ ? prior_inflation_->adaptive() : nullptr;
+    state.observe_again = observe_again;
+    state.verticals = verticals;
+    state.forecast_again = [&] { forecast_again(observations); };
+    of_the_analysis_ = analysis_->assimilate(state, observations);
   }
 
   void require_finite(const Cycle& cycle, std::string_view step) override {
@@ -112,6 +137,19 @@ class EnsembleFilter final : public Estimator {
   Moments moments(Side /*side*/) override { return ensemble_.moments(); }
   [[nodiscard]] EnsembleStore* ensemble() override { return &ensemble_; }
 
+  [[nodiscard]] std::optional<Moments> smoothed() override {
+    if (!lagged_.is_full()) return std::nullopt;
+    return moments_of(lagged_.all().front(), ensemble_.weights());
+  }
+
+  [[nodiscard]] std::shared_ptr<const Model> members_model() override {
+    std::shared_ptr<const Model> model;
+    if (!parameters_) return model;
+    const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
+    comm_.together([&] { model = parameters_->model_for(mine, *experiment_.model); });
+    return model;
+  }
+
   [[nodiscard]] Inflation* inflation(Side side) override {
     return (side == Side::prior ? prior_inflation_ : posterior_inflation_).get();
   }
@@ -126,21 +164,30 @@ class EnsembleFilter final : public Estimator {
     for (const Bounds& bounds : experiment_.bounds)
       columns.push_back(
           {bounds.name + "_clamped", {{"long_name", "values moved to a bound, over all members"}}});
+    if (analysis_) std::ranges::move(analysis_->columns(), std::back_inserter(columns));
+    if (parameters_) std::ranges::move(parameters_->columns(), std::back_inserter(columns));
     return columns;
   }
 
   std::vector<double> take_statistics() override {
-    if (clamped_.empty()) return {};
-    std::vector<double> counts = std::exchange(uncounted_, std::vector<double>(clamped_.size()));
-    comm_.add_exactly(counts);
-    for (std::size_t b = 0; b < counts.size(); ++b) clamped_[b] += counts[b];
-    return counts;
+    std::vector<double> all = std::exchange(uncounted_, std::vector<double>(clamped_.size()));
+    comm_.add_exactly(all);
+    for (std::size_t b = 0; b < all.size(); ++b) clamped_[b] += all[b];
+    of_the_analysis_.resize(analysis_ ? analysis_->columns().size() : 0, missing);
+    std::ranges::copy(std::exchange(of_the_analysis_, {}), std::back_inserter(all));
+    if (parameters_)
+      std::ranges::copy(parameters_->statistics(ensemble_.weights()), std::back_inserter(all));
+    return all;
   }
 
   [[nodiscard]] std::vector<Named<double>> constants() const override {
     std::vector<Named<double>> totals;
     for (const Bounds& bounds : experiment_.bounds)
       totals.push_back({bounds.name + "_clamped_in_all", clamped_[totals.size()]});
+    if (!parameters_) return totals;
+    const std::vector<double> now = parameters_->statistics(ensemble_.weights());
+    for (std::size_t c = 0; const Column& column : parameters_->columns())
+      totals.push_back({"final_" + column.name, now[c++]});
     return totals;
   }
 
@@ -163,6 +210,9 @@ class EnsembleFilter final : public Estimator {
                    [&](std::size_t m) { return &before[(m - mine.begin) * size]; });
     }
     archive.entry("clamped", clamped_);
+    lagged_.checkpoint(archive, "lagged_members", experiment_.ensemble.members, distribution());
+    if (experiment_.abilities.weighs_members) archive.entry("weights", ensemble_.weights());
+    if (parameters_) parameters_->checkpoint(archive);
     if (restarts_) restarts_->checkpoint(archive);
     if (prior_inflation_) prior_inflation_->checkpoint(archive);
     if (posterior_inflation_) posterior_inflation_->checkpoint(archive);
@@ -173,6 +223,11 @@ class EnsembleFilter final : public Estimator {
   States final_states() override {
     States states{&ensemble_.tiles(), fields_of(ensemble_.moments())};
     for (FieldValues& own : fields()) states.fields.push_back(std::move(own));
+    if (const std::optional<Moments> earlier = smoothed(); earlier && experiment_.lag > 0)
+      std::ranges::move(smoothed_fields(*earlier), std::back_inserter(states.fields));
+    if (parameters_) states.by_member = parameters_->by_member();
+    if (!ensemble_.weights().empty())
+      states.by_member.push_back({"member_weight", ensemble_.weights()});
     return states;
   }
 
@@ -188,6 +243,50 @@ class EnsembleFilter final : public Estimator {
     EnsembleComplete members = initial_ensemble(context, start, distribution);
     if (analysis_) analysis_->settle(distribution);
     return {distribution, std::move(members), clock_};
+  }
+
+  TiledEnsemble for_analysis() {
+    return {.tiles = ensemble_.tiles_to_change(),
+            .earlier = lagged_.all(),
+            .parameters = parameters_ ? &parameters_->values() : nullptr,
+            .weights = &ensemble_.weights()};
+  }
+
+  void renew_model() {
+    own_model_ = members_model();
+    if (own_model_) forecaster_.use(*own_model_);
+  }
+
+  StateComplete& advance_through(const ObservationSpace& observations) {
+    StateComplete& members = ensemble_.members_to_change();
+    in_window_ = forecaster_.advance(
+        members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
+        observations, [&] { clamp_in(members); });
+    return members;
+  }
+
+  void forecast_again(ObservationSpace& observations) {
+    const auto phase = clock_.during(Phase::forecast);
+    const std::span<EnsembleComplete> earlier = lagged_.all();
+    const Duration interval = experiment_.schedule.interval;
+    if (parameters_) parameters_->clamp();
+    renew_model();
+    if (!earlier.empty()) ensemble_.tiles_to_change() = earlier.front().copy();
+    for (std::size_t left = earlier.size(); left > 0; --left) {
+      transpose_to_state_complete();
+      const Time from = observations.time() - static_cast<std::int64_t>(left) * interval;
+      if (has_whole_members_ && left == 1) advance_through(observations);
+      if (has_whole_members_ && left > 1)
+        comm_.together([&] {
+          advance(own_model_ ? *own_model_ : *experiment_.model,
+                  ensemble_.members_to_change().all_mine(), from, from + interval);
+        });
+      transpose_to_ensemble_complete();
+      if (left > 1) earlier[earlier.size() - left + 1] = ensemble_.tiles().copy();
+    }
+    Rows& values = observations.observe(ensemble_.tiles_to_change(), distribution(), files());
+    for (std::size_t w = 0; w < in_window_.size(); ++w)
+      std::ranges::copy(in_window_[w], values[observations.window().observation(w)].begin());
   }
 
   /// Of this rank's values: the member times the number of variables, plus the variable. It is past
@@ -271,6 +370,10 @@ class EnsembleFilter final : public Estimator {
   std::unique_ptr<Inflation> prior_inflation_;
   std::unique_ptr<Inflation> posterior_inflation_;
   Forecaster forecaster_;
+  LaggedEnsembles lagged_;
+  std::optional<MemberParameters> parameters_;
+  std::shared_ptr<const Model> own_model_;  ///< Of the members, with those parameters.
+  std::vector<double> of_the_analysis_;     ///< Its statistics in this cycle.
   std::optional<RestartRun> restarts_;
   std::vector<double> verticals_;  ///< Of the state, from the prior until the analysis.
   Rows in_window_;                 ///< The values of operators during the forecast.
@@ -284,6 +387,14 @@ Method ensemble_method(MakeAnalysis make_analysis) {
   return {[make = std::move(make_analysis)](const Context& context, const Start& start) {
     return std::make_unique<EnsembleFilter>(make, context, start);
   }};
+}
+
+Method global_method(MakeAnalysis make_analysis, std::size_t members) {
+  Method method = ensemble_method(std::move(make_analysis));
+  method.bytes = [size = static_cast<double>(members)](double, std::size_t) {
+    return 14 * size * size * sizeof(double);
+  };
+  return method;
 }
 
 }  // namespace volley

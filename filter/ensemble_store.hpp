@@ -52,9 +52,13 @@ class EnsembleStore {
     return tiles_;
   }
 
+  /// Of the members, if they do not count alike. They may be changed along with the tiles.
+  [[nodiscard]] std::vector<double>& weights() { return weights_; }
+  [[nodiscard]] std::span<const double> weights() const { return weights_; }
+
   /// Of this rank's slots. After a change, they stay as they were until they are asked for again.
   const Moments& moments() {
-    if (!std::exchange(has_moments_, true)) moments_ = moments_of(tiles());
+    if (!std::exchange(has_moments_, true)) moments_ = moments_of(tiles(), weights_);
     return moments_;
   }
 
@@ -76,6 +80,7 @@ class EnsembleStore {
   std::optional<StateComplete> members_;
   std::optional<Transpose> transpose_;
   Stale stale_ = Stale::members;
+  std::vector<double> weights_;
   Moments moments_;
   bool has_moments_ = false;
 };

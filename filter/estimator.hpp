@@ -36,6 +36,8 @@ class Estimator {
   virtual void transpose_to_state_complete() {}
   [[nodiscard]] virtual bool inflates(Side /*side*/) const { return false; }
   virtual void inflate(Side /*side*/, Time /*time*/) {}
+  /// What follows each analysis and its inflation, such as a rotation of the members.
+  virtual void refresh(Time /*time*/) {}
   /// Moves values that are beyond their bounds back to them.
   virtual void clamp() {}
   /// Applies the forward operators, and returns the moments of their values for this rank's
@@ -53,6 +55,10 @@ class Estimator {
   virtual Moments moments(Side side) = 0;
   /// Null if the estimate is not an ensemble.
   [[nodiscard]] virtual EnsembleStore* ensemble() { return nullptr; }
+  /// The mean and variance of the state a smoother's lag ago, once the run is that long.
+  [[nodiscard]] virtual std::optional<Moments> smoothed() { return std::nullopt; }
+  /// What advances this rank's share of the members, if each has parameters of its own. Else null.
+  [[nodiscard]] virtual std::shared_ptr<const Model> members_model() { return nullptr; }
   /// Null if its members have none on that side.
   [[nodiscard]] virtual Inflation* inflation(Side /*side*/) { return nullptr; }
   /// Those that hold the rest of its members' variables now. Null if there are none.

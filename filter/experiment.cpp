@@ -4,6 +4,21 @@
 #include "models/still.hpp"
 
 namespace volley {
+namespace {
+
+/// The memory of the smoother, of the forecasts and of their truths and sums, in ensembles.
+double copies_for_studies(const Experiment& experiment) {
+  const Abilities& can = experiment.abilities;
+  const std::size_t kept =
+      experiment.window() * (can.weighs_members ? 2 : 1) + (can.is_global ? 2 : 0);
+  if (experiment.longest_forecast() == Duration::zero()) return static_cast<double>(kept);
+  const auto leads =
+      static_cast<double>(experiment.longest_forecast() / experiment.schedule.interval);
+  return static_cast<double>(kept) + (experiment.impact ? 4 : 2) +
+         3 * leads / static_cast<double>(std::max<std::size_t>(experiment.ensemble.members, 1));
+}
+
+}  // namespace
 
 Names ObservingSystem::type_names() const {
   Names names;
@@ -36,10 +51,11 @@ Time Experiment::earliest_time() const {
 double Experiment::memory_needed(std::size_t ranks) const {
   const auto elements = static_cast<double>(space().size());
   const auto observed = static_cast<double>(observations.most_in_a_cycle());
-  const auto member_bytes = static_cast<double>(ensemble.members * sizeof(double));
+  const auto member_bytes = static_cast<double>(
+      std::max<std::size_t>(ensemble.members, forecasts ? 1 : 0) * sizeof(double));
   // The ranks share the tiles and the priors, and what goes with each element and observation.
   const double copies = 1 + prior_inflation.ensemble_copies + posterior_inflation.ensemble_copies +
-                        (distributions.probit ? 1 : 0);
+                        (distributions.probit ? 1 : 0) + copies_for_studies(*this);
   const double shared = elements * (copies * member_bytes + 3 * bytes_for_an_element) +
                         observed * (2 * member_bytes + bytes_for_an_observation) +
                         static_cast<double>(observations.stored_count * sizeof(Observation));
@@ -50,8 +66,11 @@ double Experiment::memory_needed(std::size_t ranks) const {
       needs_whole_states(*model, model_error.forecast.get()))
     whole = static_cast<double>((incremental_update ? 2 : 1) * divide_up(ensemble.members, ranks) +
                                 (ranks > 1 ? 3 : 1));
+  const double nature = truth && truth->own_space
+                            ? static_cast<double>(truth->own_space->size()) * bytes_for_an_element
+                            : 0;
   const double own =
-      method.bytes(observed, ranks) + (reference ? reference->bytes(observed, ranks) : 0);
+      nature + method.bytes(observed, ranks) + (reference ? reference->bytes(observed, ranks) : 0);
   const bool has_whole_state = !abilities.has_members() || reference;
   return bytes_for_the_program + own + shared / static_cast<double>(ranks) +
          whole * elements * sizeof(double) +

@@ -14,6 +14,7 @@
 #include "filter/bounds.hpp"
 #include "filter/cycle.hpp"
 #include "filter/method.hpp"
+#include "filter/parameters.hpp"
 #include "filter/schedule.hpp"
 #include "models/external/external.hpp"
 #include "obs_operators/columns/vertical_positions.hpp"
@@ -25,8 +26,22 @@ namespace volley {
 
 struct TruthSettings {
   std::shared_ptr<const Model> model;
-  std::optional<StoredEnsemble> file;  ///< Where it starts, in place of the model's own state.
+  std::optional<StoredEnsemble> file{};  ///< Where it starts, in place of the model's own state.
   Duration spin_up{0};
+  /// If it has other grids or variables than the model: those, under the model's names for them.
+  std::shared_ptr<const StateSpace> own_space{};
+  std::shared_ptr<const Covariance> departure{};  ///< From the spun-up state, if it is a draw too.
+};
+
+struct ForecastSettings {
+  Duration every;  ///< Between the analyses from which they start.
+  Duration length;
+};
+
+/// Of the forecasts whose error the observations are held to account for.
+struct ImpactSettings {
+  ForecastSettings forecasts;
+  std::vector<double> weights;  ///< Of each variable's mean squared error.
 };
 
 /// Where members that are not in a file come from.
@@ -58,7 +73,8 @@ struct Instrument {
   Duration lead{0};        ///< How long before the analysis it observes.
   double gross_share = 0;  ///< Of its observations that are off by one to two times `gross_size`.
   double gross_size = 0;
-  Shape range{};  ///< Its errors are cut off at these bounds.
+  Shape range{};                             ///< Its errors are cut off at these bounds.
+  double assumed_variance = error_variance;  ///< What the filter is told.
 };
 
 /// Either instruments that observe the truth, or the observations of a file.
@@ -136,6 +152,11 @@ struct Experiment {
   Method method;
   std::optional<Method> reference;  ///< An optimal filter that runs beside the method.
   bool incremental_update = false;
+  bool rotates = false;  ///< The members, at random, after each analysis.
+  std::size_t lag = 0;   ///< Of the smoother, in cycles.
+  std::optional<ParameterPlan> parameters;
+  std::optional<ForecastSettings> forecasts;
+  std::optional<ImpactSettings> impact;
   InflationPlan prior_inflation;
   InflationPlan posterior_inflation;
   std::vector<Bounds> bounds;
@@ -160,6 +181,21 @@ struct Experiment {
   }
   [[nodiscard]] const InflationPlan& inflation(Side side) const {
     return side == Side::prior ? prior_inflation : posterior_inflation;
+  }
+
+  /// How many earlier ensembles the method keeps.
+  [[nodiscard]] std::size_t window() const {
+    return std::max<std::size_t>(lag, abilities.forecasts_again ? 1 : 0);
+  }
+  /// Whether such forecasts start from the analysis of this cycle.
+  [[nodiscard]] bool launches(const ForecastSettings& settings, const Cycle& cycle) const {
+    return cycle.number >= schedule.burn_in &&
+           (cycle.time - schedule.start) % settings.every == Duration::zero();
+  }
+  /// How far they go beyond an analysis.
+  [[nodiscard]] Duration longest_forecast() const {
+    return std::max(forecasts ? forecasts->length : Duration(0),
+                    impact ? impact->forecasts.length : Duration(0));
   }
 
   [[nodiscard]] bool has_fields_at(Time time) const {

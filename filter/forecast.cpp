@@ -16,23 +16,24 @@ void advance(const Model& model, std::span<double> states, Time from, Time to,
 /// An operator sees the whole increment, or its innovation would correct the same error again.
 void Forecaster::observe(std::span<const double> states, const ObservationSpace& observations,
                          Time time, std::span<double> in_window) const {
-  const std::size_t size = model_.space().size();
+  const std::size_t size = model_->space().size();
   const std::size_t count = observations.window().size();
-  const auto parts_to_come = static_cast<double>((observations.time() - time) / model_.time_step());
+  const auto parts_to_come =
+      static_cast<double>((observations.time() - time) / model_->time_step());
   std::vector<double> whole(kept_.empty() ? 0 : size);
   for (std::size_t s = 0; s < states.size() / size; ++s) {
     const std::span<const double> state = states.subspan(s * size, size);
     for (std::size_t i = 0; i < whole.size(); ++i)
       whole[i] = state[i] + parts_to_come * kept_[s * size + i];
     observations.window().add(observations.operators(), whole.empty() ? state : whole, time,
-                              model_.time_step(), in_window.subspan(s * count, count));
+                              model_->time_step(), in_window.subspan(s * count, count));
   }
 }
 
 void Forecaster::advance(std::span<double> states, const ObservationSpace& observations,
                          std::span<double> in_window,
                          const std::function<void()>& after_increment) {
-  const Duration step = model_.time_step();
+  const Duration step = model_->time_step();
   for (std::size_t i = 0; i < kept_.size(); ++i) {
     const double analysis = std::exchange(states[i], kept_[i]);
     kept_[i] = (analysis - kept_[i]) /
@@ -43,7 +44,7 @@ void Forecaster::advance(std::span<double> states, const ObservationSpace& obser
     if (time >= observations.time()) break;
     for (std::size_t i = 0; i < kept_.size(); ++i) states[i] += kept_[i];
     if (!kept_.empty() && after_increment) after_increment();
-    model_.step_all(states, time);
+    model_->step_all(states, time);
   }
 }
 

@@ -24,7 +24,10 @@ class Forecaster {
   /// With the `incremental` analysis update (Bloom et al. 1996), a forecast starts from where the
   /// last one ended, and adds an equal part of the analysis increment before each step.
   explicit Forecaster(const Model& model, bool incremental = false)
-      : model_(model), incremental_(incremental) {}
+      : model_(&model), incremental_(incremental) {}
+
+  /// In place of the model so far.
+  void use(const Model& model) { model_ = &model; }
 
   /// Goes from the start of `observations` to their time. `in_window` gets, for each state in turn,
   /// the values of the operators evaluated on the way.
@@ -48,7 +51,7 @@ class Forecaster {
   void observe(std::span<const double> states, const ObservationSpace& observations, Time time,
                std::span<double> in_window) const;
 
-  const Model& model_;
+  const Model* model_;
   bool incremental_;
   std::vector<double>
       kept_;  ///< The remembered states, and during a forecast each step's increment.

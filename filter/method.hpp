@@ -31,9 +31,13 @@ struct Abilities {
   bool regresses = false;  ///< Each element on each observation, which groups and probits need.
   bool needs_tangent_linears = false;  ///< Of its forward operators.
   bool is_optimal = false;             ///< For a linear problem. It may then be `filter.reference`.
+  bool is_global = false;        ///< It has members, but no localization and no adaptive inflation.
+  bool forecasts_again = false;  ///< Its analysis runs the members through their window again.
+  bool weighs_members = false;
 
   [[nodiscard]] bool has_members() const { return estimate == Estimate::ensemble; }
-  [[nodiscard]] bool localizes() const { return assimilates && has_members(); }
+  [[nodiscard]] bool updates_members() const { return assimilates && has_members(); }
+  [[nodiscard]] bool localizes() const { return updates_members() && !is_global; }
   [[nodiscard]] bool inflates() const { return assimilates && estimate != Estimate::single_state; }
 };
 

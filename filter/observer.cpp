@@ -59,7 +59,7 @@ Observer::Stretch Observer::simulated_in(std::size_t cycle) const {
             const Instrument& instrument = system_.instruments[static_cast<std::size_t>(type)];
             Numbered one{{.location = {},
                           .time = time - instrument.lead,
-                          .error_variance = instrument.error_variance,
+                          .error_variance = instrument.assumed_variance,
                           .type = type},
                          number,
                          planned_ + number};

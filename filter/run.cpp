@@ -2,8 +2,8 @@
 
 #include "core/memory.hpp"
 #include "filter/observer.hpp"
+#include "filter/osse/gauge.hpp"
 #include "filter/osse/reference.hpp"
-#include "filter/osse/truth.hpp"
 #include "filter/output/dart_output.hpp"
 #include "filter/output/probe.hpp"
 #include "filter/output/real_data_scorer.hpp"
@@ -35,9 +35,10 @@ class Run {
     if (experiment_.external() != nullptr) listeners_.push_back(&real_data_.emplace(experiment_));
     if (experiment_.truth) truth_.emplace(context);
     const std::vector<Observation> typical = observer_.typical();
-    const Start start{
-        [&](const Distribution& on) { return truth_ ? truth_->on(on) : std::vector<double>(); },
-        typical};
+    const Start start{[&](const Distribution& on) {
+                        return truth_ ? truth_->centre_on(on) : std::vector<double>();
+                      },
+                      typical};
     estimator_ = experiment_.method.start(context, start);
     if (experiment_.reference)
       reference_.emplace(experiment_.space(), distribution(),
@@ -46,6 +47,13 @@ class Run {
 
     std::vector<Column> columns = estimator_->columns();
     if (reference_) reference_->add_columns(columns);
+    if (experiment_.lag > 0) gauges_.push_back(smoother_gauge(context, distribution()));
+    if (experiment_.forecasts) gauges_.push_back(forecast_gauge(context, distribution(), *truth_));
+    if (experiment_.impact) gauges_.push_back(impact_gauge(context, distribution(), *truth_));
+    for (const auto& gauge : gauges_) {
+      listeners_.push_back(gauge.get());
+      std::ranges::move(gauge->columns(), std::back_inserter(columns));
+    }
     recorder_.emplace(experiment_, distribution(), std::move(columns), folder_, options_.writers);
   }
 
@@ -58,6 +66,7 @@ class Run {
 
     CycleReport report = scorer_.take_report();
     if (reference_) reference_->add_distances(report);
+    for (const auto& gauge : gauges_) gauge->add_to(report);
     if (real_data_) real_data_->note(cycle, report);
     recorder_->record(cycle, report);
     if (options_.after_cycle)
@@ -71,6 +80,7 @@ class Run {
     estimator_->checkpoint(archive);
     if (reference_) reference_->estimator().checkpoint(archive);
     if (real_data_) real_data_->checkpoint(archive, distribution());
+    for (const auto& gauge : gauges_) gauge->checkpoint(archive);
     probe_.checkpoint(archive);
     recorder_->checkpoint(archive);
   }
@@ -92,6 +102,7 @@ class Run {
     if (failure.empty() && folder_.exists && experiment_.output.obs_seq)
       write_dart_sequences(experiment_, folder_, comm_);
     summary.skill = recorder_->scorecard().skill();
+    for (const auto& gauge : gauges_) gauge->conclude(summary.skill);
     if (real_data_) summary.skill.observation_ranks = real_data_->ranks().histograms();
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
@@ -124,9 +135,9 @@ class Run {
   }
 
   void write_states() {
+    const Schedule& schedule = experiment_.schedule;
     const auto write = [&](const std::string& name, const std::string& title,
                            const States& states) {
-      const Schedule& schedule = experiment_.schedule;
       StateFile{folder_.draft(name), title, schedule.axis, schedule.end()}.write(
           states, experiment_.space(), distribution());
     };
@@ -134,6 +145,10 @@ class Run {
     if (real_data_) real_data_->add_fields(posterior);
     write("posterior.nc", "Posterior", posterior);
     if (truth_) write("truth.nc", "Truth", {.fields = {{Field(), truth_->on(distribution())}}});
+    if (!truth_ || !experiment_.truth->own_space) return;
+    const StateSpace& own = experiment_.truth->model->space();
+    StateFile{folder_.draft("nature.nc"), "Truth", schedule.axis, schedule.end()}.write(
+        {.fields = {{Field(), truth_->as_it_is()}}}, own, Distribution::blocks(own.size(), comm_));
   }
 
   Cost cost() {
@@ -161,6 +176,7 @@ class Run {
   std::optional<Truth> truth_;
   std::unique_ptr<Estimator> estimator_;
   std::optional<Reference> reference_;
+  std::vector<std::unique_ptr<Gauge>> gauges_;
   std::optional<Recorder> recorder_;
 };
 

@@ -30,6 +30,9 @@ struct Station {
   double vertical_scale = 1;   ///< The square of the widest vertical half-width over their own.
 };
 
+/// How far a site is from a station, in the half-widths of its taper.
+double half_widths_to(const Site& site, const Station& station, Geometry geometry);
+
 /// Gaspari-Cohn localization. An infinite half-width means none in that direction.
 struct Localization {
   static constexpr double unlimited = std::numeric_limits<double>::infinity();

@@ -38,6 +38,8 @@ struct ObservationType {
   std::optional<double> vertical_half_width{};  ///< The same, in the localization's coordinate.
   Shape shape{};                                ///< Of its priors.
 
+  std::shared_ptr<const Operator> true_operator{};  ///< For a truth that has its own grids.
+
   /// For the observations that `forward_operator` cannot take, if the model's files allow it.
   std::shared_ptr<const ColumnOperator> column{};
   bool is_a_quantity = false;        ///< The column operator takes them all.

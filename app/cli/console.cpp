@@ -28,6 +28,23 @@ std::string score_table(const Skill& skill) {
   return text;
 }
 
+/// About five leads, of which the last is the longest.
+std::string forecast_table(const Skill& skill) {
+  if (skill.forecasts.empty()) return "";
+  TextTable table({"variable", "lead", "RMSE", "spread", "CRPS", "anomaly correlation"});
+  for (const auto& [name, forecasts] : skill.forecasts) {
+    const std::size_t last = forecasts.leads.size() - 1;
+    const std::size_t stride = divide_up(last, 4);
+    for (std::size_t i = last % stride; i <= last; i += stride) {
+      const ForecastSkill::Lead& lead = forecasts.leads[i];
+      table.add({name, format_duration(lead.time), figure(lead.rmse), figure(lead.spread),
+                 figure(lead.crps), figure(lead.anomaly_correlation, 3)});
+    }
+  }
+  return fmt::format("\nMeans of {}:\n{}", counted(skill.forecasts.front().value.count, "forecast"),
+                     table.aligned());
+}
+
 std::string innovation_table(const Skill& skill) {
   TextTable table({"observations", "count", "innovation mean", "innovation RMS", "expected RMS",
                    "residual RMS", "error variance", "estimated"});
@@ -92,8 +109,9 @@ std::string outline(const Experiment& experiment, std::size_t ranks) {
 }
 
 std::string report(const Summary& summary) {
-  return score_table(summary.skill) + innovation_table(summary.skill) + "\n" +
-         fate_of_observations(summary.skill) + timing(summary) + "Digest: " + summary.digest + "\n";
+  return score_table(summary.skill) + forecast_table(summary.skill) +
+         innovation_table(summary.skill) + "\n" + fate_of_observations(summary.skill) +
+         timing(summary) + "Digest: " + summary.digest + "\n";
 }
 
 void ProgressLine::show(std::size_t done, std::span<const Scores> scores) {

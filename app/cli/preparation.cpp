@@ -12,6 +12,13 @@ void require_same_settings(const std::string& settings, Communicator& comm) {
                          "the experiment's settings");
 }
 
+std::string record_of(const std::string& first, const std::vector<Variation>& variations) {
+  std::string text = "# The first setting in full, and what varies.\n" + first + "vary:\n";
+  for (const auto& [key, values] : variations)
+    text += fmt::format("  {}: [{}]\n", key, join(values));
+  return text;
+}
+
 }  // namespace
 
 std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node) {
@@ -41,11 +48,15 @@ ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd) {
   return file;
 }
 
-Experiment Study::experiment(const Setting& setting, Communicator& comm) const {
+Experiment Study::experiment(const Setting& setting, Communicator& comm, std::size_t repeat) const {
   Experiment experiment;
-  comm.together([&] {
-    experiment = read_experiment(source, setting.overrides, Simd::automatic, comm).experiment;
-  });
+  std::vector<Override> overrides = setting.overrides;
+  const auto read = [&] {
+    experiment = read_experiment(source, overrides, Simd::automatic, comm).experiment;
+  };
+  comm.together(read);
+  overrides.push_back({fmt::format("seed={}", experiment.seed + repeat)});
+  if (repeat > 0) comm.together(read);
   const bool truth_varies =
       std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
         return one.key == "truth" || one.key.starts_with("truth.model");
@@ -55,8 +66,8 @@ Experiment Study::experiment(const Setting& setting, Communicator& comm) const {
   const auto divides = [&](Duration time) {
     return time % truth_model->time_step() == Duration::zero();
   };
-  if (truth_model->space().is_like(experiment.space()) && divides(experiment.schedule.interval) &&
-      divides(experiment.truth->spin_up)) {
+  if (truth_model->space().is_like(experiment.truth->model->space()) &&
+      divides(experiment.schedule.interval) && divides(experiment.truth->spin_up)) {
     experiment.truth->model = truth_model;
   }
   return experiment;
@@ -74,6 +85,7 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     for (const Setting& setting : study.settings) {
       const ExperimentFile file = read_experiment(source, setting.overrides, Simd::automatic, comm);
       warnings = concatenate(std::move(warnings), file.warnings);
+      if (hashes.empty()) study.record = record_of(file.settings, study.variations);
       hashes += std::to_string(std::hash<std::string>()(file.settings));
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
     }

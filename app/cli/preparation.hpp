@@ -22,10 +22,12 @@ struct Study {
   std::vector<Setting> settings{};
   std::vector<std::filesystem::path> inputs{};
   std::shared_ptr<const Model> truth_model{};
+  std::string record{};  ///< Of its settings, as YAML.
 
   /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. It is to
-  /// be run on the ranks of `comm`. Collective.
-  [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm) const;
+  /// be run on the ranks of `comm`. Each `repeat` has the next seed. Collective.
+  [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm,
+                                      std::size_t repeat = 0) const;
 };
 Study load_study(const Arguments& arguments, Communicator& comm);
 

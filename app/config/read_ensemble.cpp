@@ -128,7 +128,11 @@ ModelError read_model_error(const Section& section, const Experiment& experiment
   if (section.keys().empty() || !experiment.model->can_advance()) return {};
   const std::size_t where = section.index("applies_to", {"both", "truth", "forecast"});
   const std::shared_ptr<const Covariance> covariance = read_covariance(section, experiment.model);
-  return {where == 2 ? nullptr : covariance, where == 1 ? nullptr : covariance};
+  const bool has_own_grids = where != 2 && experiment.truth && experiment.truth->own_space;
+  return {has_own_grids ? read_covariance(section, experiment.truth->model)
+          : where == 2  ? nullptr
+                        : covariance,
+          where == 1 ? nullptr : covariance};
 }
 
 }  // namespace volley

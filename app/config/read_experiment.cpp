@@ -9,12 +9,11 @@ namespace {
 void check_times(const Section& top, const Experiment& experiment) {
   const Schedule& schedule = experiment.schedule;
   const bool long_run = experiment.ensemble.draw == Draw::long_run;
+  const Time end = schedule.end() + experiment.longest_forecast();
   top.blame("model", [&] {
-    experiment.model->require_times(long_run ? experiment.earliest_time() : schedule.start,
-                                    schedule.end());
+    experiment.model->require_times(long_run ? experiment.earliest_time() : schedule.start, end);
     if (!experiment.truth) return;
-    experiment.truth->model->require_times(schedule.start - experiment.truth->spin_up,
-                                           schedule.end());
+    experiment.truth->model->require_times(schedule.start - experiment.truth->spin_up, end);
   });
   if (long_run && experiment.truth->spin_up % experiment.model->time_step() != Duration::zero()) {
     throw top.section("truth").error(
@@ -76,14 +75,17 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.method_name = method.name;
   experiment.abilities = method.abilities;
   experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
-  experiment.model_error = read_model_error(top.section("model_error"), experiment);
   experiment.schedule = read_start_and_interval(top, experiment);
+  experiment.truth = read_truth_model(top, registry, experiment);
+  experiment.model_error = read_model_error(top.section("model_error"), experiment);
   experiment.observations =
       read_observations(top.section("observations"), registry, experiment, comm);
   read_length(top, experiment, comm);
-  experiment.truth = read_truth(top, registry, experiment);
-  check_times(top, experiment);
+  experiment.truth = read_truth(top, experiment);
+  experiment.parameters = read_parameters(top, registry, experiment);
   read_filter(top, registry, method, experiment);
+  read_forecasts(top, experiment);
+  check_times(top, experiment);
   experiment.interconnect = read_parallel(top.section("parallel"));
   experiment.output = read_output(top, experiment);
 

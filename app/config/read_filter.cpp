@@ -15,8 +15,22 @@ void require_abilities(const Section& filter, const std::string& key, const Meth
   }
   if (experiment.program() != nullptr && !can.has_members())
     throw filter.error(key, kind.name + " has no members for model.advance to advance");
+  if (experiment.program() != nullptr && (can.forecasts_again || can.weighs_members))
+    throw filter.error(key,
+                       kind.name + " needs a model that runs in Volley, and not model.advance");
+  if (can.forecasts_again && experiment.model_error.forecast)
+    throw filter.error(
+        key, kind.name + " takes the model to be perfect; set model_error.applies_to: truth");
+  if (can.weighs_members && !experiment.makes_forecasts())
+    throw filter.error(key,
+                       kind.name + " gives the members weights, which their own files cannot hold");
   for (const ObservationType& type : experiment.observations.types) {
     if (type.use == Use::ignore) continue;
+    if (can.forecasts_again && type.is_precomputed && type.use == Use::assimilate)
+      throw filter.error(
+          key,
+          fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
+                      type.name));
     const bool accumulates = type.accumulation > Duration::zero();
     if ((accumulates && !can.takes_accumulations) || (type.at_own_time && !can.takes_own_times)) {
       throw filter.error(
@@ -53,6 +67,29 @@ std::optional<Method> read_reference(const Section& top, const Registry& registr
                      experiment);
 }
 
+/// What any ensemble filter may have.
+void read_extras(const Section& filter, Experiment& experiment) {
+  filter.unused_because("without forecasts between the analyses", "smoother");
+  if (experiment.makes_forecasts() && filter.has("smoother") &&
+      !filter.section("smoother").keys().empty()) {
+    const Section smoother = filter.section("smoother");
+    experiment.lag = smoother.count("lag", 1);
+    if (experiment.lag > 10000) throw smoother.error("lag", "it may be at most 10000");
+    if (experiment.lag >= experiment.schedule.count)
+      smoother.warn("lag", "the run is too short for any smoothed state to be scored");
+  }
+  if (experiment.abilities.weighs_members) return;
+  experiment.rotates = filter.flag("rotate");
+  const char* const clash = experiment.incremental_update        ? "filter.incremental"
+                            : experiment.localization.groups > 1 ? "localization.groups"
+                            : experiment.distributions.probit    ? "probit regression"
+                            : experiment.program() != nullptr
+                                ? "model.advance, whose files hold more than the state"
+                                : nullptr;
+  if (experiment.rotates && clash != nullptr)
+    throw filter.error("rotate", fmt::format("it cannot be combined with {}", clash));
+}
+
 std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSpace& space) {
   if (!control.has("buddy_check")) return std::nullopt;
   const Section section = control.section("buddy_check");
@@ -87,6 +124,11 @@ Keys filter_keys() {
            "reports the distance between them."},
           {"filter.incremental", "false",
            "Whether each analysis increment is added gradually, during the next forecast."},
+          {"filter.smoother.lag", "",
+           "The number of earlier analyses that each of an ensemble filter's also updates."},
+          {"filter.rotate", "false",
+           "Whether the members get a random rotation, which keeps their mean and covariance, "
+           "after each analysis."},
           {"quality_control.input_threshold", "3", "The largest incoming flag that is accepted."},
           {"quality_control.outlier_threshold", "none",
            "An observation is rejected if its innovation is more than this many times the expected "
@@ -111,7 +153,7 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
        {"filter", "localization", "inflation", "bounds", "distributions", "quality_control"})
     top.unused_because(reason, key);
 
-  if (can.localizes()) experiment.reference = read_reference(top, registry, experiment);
+  if (can.updates_members()) experiment.reference = read_reference(top, registry, experiment);
   if (is_observed && can.localizes()) read_localization(top.section("localization"), experiment);
   if (is_observed && can.regresses) read_distributions(top, registry, experiment);
   experiment.method = is_observed || !can.has_members()
@@ -122,6 +164,7 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
   experiment.quality_control = read_quality_control(top.section("quality_control"), experiment);
   if (can.takes_incremental_update && experiment.model->can_advance())
     experiment.incremental_update = top.section("filter").flag("incremental");
+  if (can.updates_members()) read_extras(top.section("filter"), experiment);
   if (can.inflates()) read_inflation_and_bounds(top, registry, experiment);
 }
 

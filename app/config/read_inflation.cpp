@@ -22,8 +22,13 @@ InflationPlan read_inflation(Section section, Side side, const Registry& registr
     throw section.error("kind",
                         kind.name + " inflation cannot be combined with localization.groups");
   }
-  return kind.make(section, {side, experiment.model, experiment.ensemble.file, experiment.seed,
-                             experiment.distributions.probit});
+  InflationPlan plan = kind.make(section, {side, experiment.model, experiment.ensemble.file,
+                                           experiment.seed, experiment.distributions.probit});
+  if ((plan.is_adaptive && experiment.abilities.is_global) ||
+      (kind.abilities.needs_members && experiment.abilities.forecasts_again))
+    throw section.error("kind", fmt::format("filter.method: {} cannot take {} inflation",
+                                            experiment.method_name, kind.name));
+  return plan;
 }
 
 }  // namespace

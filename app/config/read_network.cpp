@@ -114,6 +114,8 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
                                     ? network.non_negative("error_variance")
                                     : network.positive("error_variance"),
                                 read_lead(network, kind, type, experiment.schedule)});
+  if (network.has("assumed_error_variance"))
+    system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
   Shape& range = system.instruments.back().range;
   if (network.has("bounds"))
     std::tie(range.lowest, range.highest) = read_interval(network, "bounds");
@@ -152,6 +154,8 @@ Keys network_keys() {
       {"error_variance", "",
        "The variance of the Gaussian observation errors. Only the Kalman filter can assimilate a "
        "variance of 0."},
+      {"assumed_error_variance", "",
+       "The variance that the filter is told, if that is not the true one."},
       {"bounds", "",
        "The lowest and highest value that it can give, such as `[0, none]`. The errors are then "
        "from a Gaussian that is cut off there."},

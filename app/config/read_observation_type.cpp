@@ -59,6 +59,14 @@ ObservationType read_operator(Section& section, const Registry& registry,
       .forward_operator = observable.forward_operator,
       .variable = observable.variable,
       .is_precomputed = kind.name == precomputed_name};
+  if (experiment.truth && experiment.truth->own_space) {
+    try {
+      type.true_operator = kind.make(section, *experiment.truth->own_space).forward_operator;
+    } catch (const Error& error) {
+      throw bad_input("{}. That is for the truth, from which the observations are taken",
+                      error.what());
+    }
+  }
   if (kind.name == registry.operators.front().name) fit_to_model(type, experiment);
   return type;
 }

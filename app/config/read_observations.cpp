@@ -21,6 +21,8 @@ ObservationType read_mapping(const Section& types, const std::string& key, const
     type.variable = &read_variable(types, key, experiment.space());
     type.forward_operator = interpolation(*type.variable);
     fit_to_model(type, experiment);
+    if (experiment.truth && experiment.truth->own_space)
+      type.true_operator = interpolation(read_variable(types, key, *experiment.truth->own_space));
   }
   return type;
 }

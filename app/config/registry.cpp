@@ -13,6 +13,9 @@ namespace volley {
 
 ModelKind lorenz96_model();
 ModelKind lorenz96_tracer_model();
+ModelKind lorenz96_two_scale_model();
+ModelKind lorenz2005_model();
+ModelKind kuramoto_sivashinsky_model();
 ModelKind lorenz63_model();
 ModelKind transport_model();
 ModelKind shallow_water_model();
@@ -31,6 +34,9 @@ RuleKind rank_histogram_rule();
 RuleKind gamma_rule();
 
 MethodKind letkf_method();
+MethodKind finite_size_method();
+MethodKind iterative_method();
+MethodKind particle_method();
 MethodKind kalman_method();
 MethodKind psas_method();
 MethodKind free_run_method();
@@ -67,6 +73,9 @@ void add_own(const Kind& own, std::vector<Kind>& kinds, const Keys& taken = {}) 
 Registry::Registry(const Plugins& plugins)
     : models{lorenz96_model(),
              lorenz96_tracer_model(),
+             lorenz96_two_scale_model(),
+             lorenz2005_model(),
+             kuramoto_sivashinsky_model(),
              lorenz63_model(),
              transport_model(),
              shallow_water_model(),
@@ -80,6 +89,9 @@ Registry::Registry(const Plugins& plugins)
               serial_method(rank_histogram_rule()),
               serial_method(gamma_rule()),
               letkf_method(),
+              finite_size_method(),
+              iterative_method(),
+              particle_method(),
               kalman_method(),
               psas_method(),
               free_run_method()},

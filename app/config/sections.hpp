@@ -47,8 +47,14 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
 void fit_to_model(ObservationType& type, const Experiment& experiment);
 
 Keys truth_keys();
-std::optional<TruthSettings> read_truth(const Section& top, const Registry& registry,
-                                        const Experiment& experiment);
+/// Nothing unless it has one of its own. It comes before the model error and the observations.
+std::optional<TruthSettings> read_truth_model(const Section& top, const Registry& registry,
+                                              const Experiment& experiment);
+std::optional<TruthSettings> read_truth(const Section& top, const Experiment& experiment);
+
+Keys parameter_keys();
+std::optional<ParameterPlan> read_parameters(const Section& top, const Registry& registry,
+                                             const Experiment& experiment);
 
 Keys filter_keys();
 /// Reads the sections filter, quality_control, localization, inflation and bounds.
@@ -64,6 +70,10 @@ void read_distributions(const Section& top, const Registry& registry, Experiment
 Keys bounds_keys();
 void read_inflation_and_bounds(const Section& top, const Registry& registry,
                                Experiment& experiment);
+
+Keys forecast_keys();
+/// Reads the sections forecasts and impact.
+void read_forecasts(const Section& top, Experiment& experiment);
 
 Keys output_keys();
 OutputSettings read_output(const Section& top, const Experiment& experiment);

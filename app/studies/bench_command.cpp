@@ -147,7 +147,8 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   const ExperimentFile file = read_experiment(arguments.source(), arguments.overrides());
   print_warnings(file.warnings);
   const std::optional<ExperimentFile> larger = grown(file, arguments);
-  OutputFolder folder(output_request(arguments, file.inputs, {"benchmark.csv", "prediction.csv"}));
+  OutputFolder folder(output_request(
+      arguments, file.inputs, {"benchmark.csv", "prediction.csv", "benchmark-settings.yaml"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
   const bool with_forecast = file.experiment.method.covariance_bytes > 0;
@@ -180,6 +181,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   } else {
     print("\nNo prediction: the model is of the parallel ensemble filters.\n");
   }
+  write_text_file(folder.draft("benchmark-settings.yaml"), file.settings);
   folder.publish();
   print("Results: " + folder.path().string() + "\n");
   return 0;

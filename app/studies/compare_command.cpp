@@ -12,6 +12,7 @@ namespace {
 
 /// How a run ended, in this rank's block of the elements.
 struct Ending {
+  std::shared_ptr<const Model> model;
   std::size_t members = 0;
   std::vector<double> my_members;
   std::vector<double> mean;
@@ -19,10 +20,12 @@ struct Ending {
 
 struct ComparedRun {
   Summary summary;
-  std::uint64_t inputs = 0;  ///< A checksum of its truth and observed values.
+  std::uint64_t truth = 0;  ///< A checksum.
+  std::uint64_t observations = 0;
   Ending ending;
   double difference = missing;
   double boundary_jump = missing;
+  std::vector<PairedScores::Errors::Curve> curves;
 };
 
 using Regions = BoundaryJump::RegionOf;
@@ -39,16 +42,16 @@ Regions regions_of(const Experiment& experiment, Communicator& comm) {
   };
 }
 
-/// This rank's part of a sum of the hashes of a cycle's truth and observed values.
-std::uint64_t checksum_of_inputs(const Progress& progress) {
+/// This rank's part of a sum of the hashes of a cycle's truth, or of its observed values.
+std::uint64_t checksum_of_inputs(const Progress& progress, bool of_the_truth) {
   const Cycle& cycle = progress.cycle;
   std::uint64_t sum = 0;
   const auto add = [&](double kind, std::size_t number, double value) {
     sum += hash_of(std::array{kind, static_cast<double>(number), value}, cycle.number);
   };
-  for (std::size_t slot = 0; cycle.truth && slot < cycle.truth->size(); ++slot)
+  for (std::size_t slot = 0; of_the_truth && cycle.truth && slot < cycle.truth->size(); ++slot)
     add(0, progress.distribution.elements()[slot], (*cycle.truth)[slot]);
-  for (std::size_t k = 0; k < cycle.observations.size(); ++k)
+  for (std::size_t k = 0; !of_the_truth && k < cycle.observations.size(); ++k)
     add(1, cycle.observations.numbers()[k], cycle.observations[k].value);
   return sum;
 }
@@ -67,10 +70,18 @@ double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
 ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Host& host,
                         Communicator& comm) {
   ComparedRun run;
+  run.ending.model = experiment.model;
+  for (const std::string& name : experiment.space().names()) run.curves.push_back({name, false});
   std::optional<BoundaryJump> jump;
   RunOptions options = usual_options(experiment, host);
   options.after_cycle = [&](const Progress& progress) {
-    run.inputs += checksum_of_inputs(progress);
+    run.truth += checksum_of_inputs(progress, true);
+    run.observations += checksum_of_inputs(progress, false);
+    for (std::size_t v = 0; v < run.curves.size() && comm.is_root(); ++v) {
+      run.curves[v].seconds.push_back(
+          static_cast<double>((progress.cycle.time - experiment.schedule.start).count()));
+      run.curves[v].values.push_back(progress.scores[v].analysis_rmse());
+    }
     if (regions && !jump) jump.emplace(experiment.space(), progress.distribution, regions);
     if (jump) jump->add(progress.report);
     if (progress.cycle.number + 1 == experiment.schedule.count)
@@ -84,7 +95,8 @@ ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Ho
     transpose.from_tiles(ensemble.tiles(), run.ending.my_members);
   };
   run.summary = run_experiment(experiment, options, comm);
-  run.inputs = comm.sum(run.inputs);
+  run.truth = comm.sum(run.truth);
+  run.observations = comm.sum(run.observations);
   if (jump) run.boundary_jump = jump->ratio();
   return run;
 }
@@ -103,78 +115,114 @@ std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment, cons
   return std::nullopt;
 }
 
-/// Throws unless all the settings can be compared. Returns the regions of the first that has any.
-Regions check_settings(const Study& study, Host& host, Communicator& comm) {
+/// Throws unless all the settings can be compared. Returns the regions of the first that has any,
+/// if all have one grid.
+Regions check_settings(const Study& study, Measures& measures, Host& host, Communicator& comm) {
   Regions regions;
+  bool has_one_grid = true;
   const Experiment first = study.experiment(study.settings.front(), comm);
   for (const Setting& setting : study.settings) {
     const Experiment experiment = study.experiment(setting, comm);
     comm.together([&] {
-      if (experiment.space().is_like(first.space())) return;
-      throw bad_input("{}: settings with different variables or grids cannot be compared",
-                      setting.name());
+      if (experiment.space().names() != first.space().names())
+        throw bad_input("{}: settings with different variables cannot be compared", setting.name());
+      measures.include(experiment);
     });
     require_memory(experiment, comm);
     if (comm.size() == 1) host.warn_once(warnings_for_one_rank(experiment));
     if (comm.is_root()) host.warn_once(warnings_for_a_study(experiment));
     if (!regions) regions = regions_of(experiment, comm);
+    has_one_grid = has_one_grid && experiment.space().is_like(first.space());
   }
-  return regions;
+  return has_one_grid ? regions : Regions();
 }
 
-void publish(const Comparison& comparison, bool is_whole, OutputFolder& folder) {
+void publish(const Study& study, const Comparison& comparison, bool is_whole,
+             OutputFolder& folder) {
   write_text_file(folder.draft("comparison.csv"), comparison.csv());
+  write_text_file(folder.draft("comparison-series.csv"), comparison.scores().curves_csv());
+  write_text_file(folder.draft("comparison-settings.yaml"), study.record);
   if (is_whole) folder.publish();
   const std::filesystem::path path =
       is_whole ? folder.path() : folder.publish_failure("comparison.csv");
   print(comparison.text() + "Results: " + (path / "comparison.csv").string() + "\n");
 }
 
-/// Finds its difference from the reference, and prints what went wrong with it.
-void compare_with(ComparedRun& run, const ComparedRun& against, const Setting& setting,
-                  Communicator& comm) {
-  const std::string& failure = run.summary.failure;
-  if (failure.empty() && against.summary.failure.empty()) {
-    run.difference = final_difference(against.ending, run.ending, comm);
-    if (comm.is_root() && run.inputs != against.inputs)
-      print_warnings({"its truth or observations are not the first setting's"});
+/// Finds its difference from the reference, and warns if their inputs differ.
+void compare_with(ComparedRun& run, const ComparedRun& against, Communicator& comm) {
+  if (!run.summary.failure.empty() || !against.summary.failure.empty()) return;
+  const bool is_alike = run.ending.model->space().is_like(against.ending.model->space());
+  if (is_alike) run.difference = final_difference(against.ending, run.ending, comm);
+  if (!comm.is_root()) return;
+  if (is_alike && run.truth != against.truth)
+    return print_warnings({"its truth or observations are not the first setting's"});
+  if (run.observations != against.observations)
+    print_warnings({"its observations are not the first setting's"});
+}
+
+/// A run for each seed, of which only the first keeps its final state. None if a signal stops them.
+std::vector<ComparedRun> run_seeds(const Study& study, const Setting& setting, std::size_t repeats,
+                                   const Regions& usual_regions, Host& host, Communicator& comm) {
+  if (comm.is_root())
+    print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
+  std::vector<ComparedRun> runs;
+  while (runs.size() < repeats) {
+    const Experiment experiment = study.experiment(setting, comm, runs.size());
+    const Regions regions = regions_of(experiment, comm);
+    std::optional<ComparedRun> run =
+        run_unless_stopped(experiment, regions ? regions : usual_regions, host, comm);
+    if (!run) return {};
+    const Summary& summary = run->summary;
+    if (comm.is_root() && !summary.skill.divergence.empty())
+      print_warnings({summary.skill.divergence});
+    if (comm.is_root() && !summary.failure.empty())
+      print_error(setting.name() + ": " + summary.failure);
+    if (!runs.empty()) run->ending = {};
+    runs.push_back(std::move(*run));
   }
-  if (comm.is_root() && !run.summary.skill.divergence.empty())
-    print_warnings({run.summary.skill.divergence});
-  if (comm.is_root() && !failure.empty()) print_error(setting.name() + ": " + failure);
+  return runs;
 }
 
 int compare(const Arguments& arguments, Communicator& comm) {
   const Study study = load_study(arguments, comm);
   Host& host = arguments.host();
-  const Regions usual_regions = check_settings(study, host, comm);
+  std::size_t repeats = 0;
+  std::optional<Measures> measures;
+  comm.together([&] {
+    repeats = repeats_of(arguments, 1);
+    measures.emplace(arguments);
+  });
+  const Regions usual_regions = check_settings(study, *measures, host, comm);
   std::optional<OutputFolder> folder;
-  comm.on_root(
-      [&] { folder.emplace(output_request(arguments, study.inputs, {"comparison.csv"})); });
+  comm.on_root([&] {
+    folder.emplace(
+        output_request(arguments, study.inputs,
+                       {"comparison.csv", "comparison-series.csv", "comparison-settings.yaml"}));
+  });
 
-  Comparison comparison(study.variations);
+  Comparison comparison(study.variations, *measures);
   std::optional<ComparedRun> reference;
   int status = 0;
   std::size_t done = 0;
   host.allow_interruption();
   for (const Setting& setting : study.settings) {
-    if (comm.is_root())
-      print(fmt::format("Running {} on {}\n", setting.name(), counted(comm.size(), "rank")));
-    const Experiment experiment = study.experiment(setting, comm);
-    const Regions regions = regions_of(experiment, comm);
-    std::optional<ComparedRun> finished =
-        run_unless_stopped(experiment, regions ? regions : usual_regions, host, comm);
-    if (!finished) break;
-    ComparedRun& run = *finished;
+    std::vector<ComparedRun> runs = run_seeds(study, setting, repeats, usual_regions, host, comm);
+    if (runs.empty()) break;
     ++done;
-    compare_with(run, reference ? *reference : run, setting, comm);
-    if (!run.summary.failure.empty()) status = 1;
+    std::vector<PairedScores::Errors> errors;
+    for (ComparedRun& run : runs) {
+      if (!run.summary.failure.empty()) status = 1;
+      errors.push_back(comparison.scores().errors_of(run.summary, std::move(run.curves)));
+    }
+    ComparedRun& first = runs.front();
+    compare_with(first, reference ? *reference : first, comm);
     if (comm.is_root())
-      comparison.add(setting.values, run.summary, run.difference, run.boundary_jump);
-    if (!reference) reference = std::move(run);
+      comparison.add(setting, std::move(errors), first.summary, first.difference,
+                     first.boundary_jump);
+    if (!reference) reference = std::move(first);
   }
   comm.on_root([&] {
-    if (done > 0) publish(comparison, done == study.settings.size(), *folder);
+    if (done > 0) publish(study, comparison, done == study.settings.size(), *folder);
     if (done < study.settings.size())
       throw run_failed("stopped after {} of {}", done, counted(study.settings.size(), "setting"));
   });
@@ -187,7 +235,12 @@ Command compare_command() {
   return {{"compare",
            {"FILE"},
            "Put one truth and its observations through several settings, alone or under mpiexec",
-           {vary_option, set_option, output_option, overwrite_option}},
+           {vary_option,
+            {"repeats", "R", "the number of seeds, for confidence intervals; the default is 1"},
+            rank_option,
+            set_option,
+            output_option,
+            overwrite_option}},
           compare};
 }
 

@@ -2,23 +2,29 @@
 
 namespace volley {
 
-Comparison::Comparison(const std::vector<Variation>& variations) {
+Comparison::Comparison(const std::vector<Variation>& variations, const Measures& measures)
+    : scores_(measures) {
   for (const Variation& variation : variations) keys_.push_back(variation.key);
 }
 
-void Comparison::add(const Names& values, const Summary& summary, double difference,
-                     double boundary_jump) {
+void Comparison::add(const Setting& setting, std::vector<PairedScores::Errors> errors,
+                     const Summary& summary, double difference, double boundary_jump) {
+  scores_.add(setting.name(), std::move(errors));
   const bool failed = !summary.failure.empty();
   Cells skill;
   const auto add_figure = [&](const std::string& name, double value, int digits) {
     skill.push_back({name, figure(failed ? missing : value, digits)});
   };
   for (const auto& [name, scores] : summary.skill.scores) {
-    add_figure(name + " RMSE", scores.analysis_rmse(), 4);
-    add_figure(name + " spread", scores.analysis_spread(), 4);
+    if (std::isnan(scores.analysis_rmse())) {  // The paired scores are then the observations'.
+      add_figure(name + " RMSE", missing, 4);
+      add_figure(name + " spread", scores.analysis_spread(), 4);
+    }
   }
   for (const auto& [name, value] : summary.skill.statistics) {
-    if (!name.starts_with("initial_") && !name.starts_with("final_")) add_figure(name, value, 3);
+    if (!name.starts_with("initial_") && !name.starts_with("final_") &&
+        name.find("_smoothed_") == std::string::npos)
+      add_figure(name, value, 3);
   }
   add_figure("difference", difference, 2);
   if (!std::isnan(boundary_jump)) add_figure("boundary jump", boundary_jump, 3);
@@ -35,7 +41,7 @@ void Comparison::add(const Names& values, const Summary& summary, double differe
     cost.push_back({"products", fmt::format("{:.3f}", all.analysis.products)});
   cost.push_back({"messages", fmt::format("{:.0f}", all.messages)});
   cost.push_back({"MB sent", figure(all.bytes / 1e6, 3)});
-  rows_.push_back({values, skill, cost, summary.emulated, summary.simulated});
+  rows_.push_back({rows_.size(), setting.values, skill, cost, summary.emulated, summary.simulated});
 }
 
 TextTable Comparison::table(const std::function<Cells(const Row&)>& cells_of) const {
@@ -60,8 +66,9 @@ TextTable Comparison::table(const std::function<Cells(const Row&)>& cells_of) co
 
 std::string Comparison::text() const {
   std::string notes =
-      "RMSE and spread are the analysis's. The difference is the largest from the first setting's\n"
-      "final state.\n";
+      "RMSE and spread are the analysis's, and means over the seeds. The rest is of the first "
+      "seed.\n"
+      "The difference is the largest from the first setting's final state.\n";
   if (has_regions_) {
     notes +=
         "The boundary jump is the step in the increment between neighbours in different\n"
@@ -75,13 +82,19 @@ std::string Comparison::text() const {
     if (row.emulated) cost.front().value.insert(0, "*");
     return cost;
   };
-  return fmt::format("\n{}\n{}\n{}", table(&Row::skill).aligned(), table(marked_cost).aligned(),
-                     notes);
+  const auto skill = [&](const Row& row) {
+    Cells all = scores_.cells(row.number, false);
+    all.insert(all.end(), row.skill.begin(), row.skill.end());
+    return all;
+  };
+  return fmt::format("\n{}\n{}\n{}\n{}", table(skill).aligned(), table(marked_cost).aligned(),
+                     notes, scores_.text());
 }
 
 std::string Comparison::csv() const {
-  return table([](const Row& row) {
-           Cells all = row.skill;
+  return table([&](const Row& row) {
+           Cells all = scores_.cells(row.number, true);
+           all.insert(all.end(), row.skill.begin(), row.skill.end());
            all.insert(all.end(), row.cost.begin(), row.cost.end());
            all.push_back({"emulated", row.emulated ? "true" : "false"});
            all.push_back({"simulated", row.simulated ? "true" : "false"});

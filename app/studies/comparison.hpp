@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "app/cli/text_table.hpp"
-#include "app/config/read_experiment.hpp"
+#include "app/studies/paired_scores.hpp"
+#include "app/studies/variation.hpp"
 #include "diagnostics/summary.hpp"
 
 namespace volley {
@@ -13,16 +14,19 @@ namespace volley {
 /// The tables of a comparison: two for the terminal, and one with all columns for a spreadsheet.
 class Comparison {
  public:
-  explicit Comparison(const std::vector<Variation>& variations);
+  Comparison(const std::vector<Variation>& variations, const Measures& measures);
 
-  /// `boundary_jump` may be NaN.
-  void add(const Names& values, const Summary& summary, double difference, double boundary_jump);
+  [[nodiscard]] const PairedScores& scores() const { return scores_; }
+  /// `errors` has one for each seed, and the rest is of the first. `boundary_jump` may be NaN.
+  void add(const Setting& setting, std::vector<PairedScores::Errors> errors, const Summary& summary,
+           double difference, double boundary_jump);
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::string csv() const;
 
  private:
   using Cells = std::vector<Named<std::string>>;
   struct Row {
+    std::size_t number;
     Names setting;
     Cells skill;
     Cells cost;
@@ -34,6 +38,7 @@ class Comparison {
   [[nodiscard]] TextTable table(const std::function<Cells(const Row&)>& cells_of) const;
 
   Names keys_;
+  PairedScores scores_;
   std::vector<Row> rows_;
   bool has_regions_ = false;
 };

@@ -7,30 +7,12 @@
 namespace volley {
 namespace {
 
-/// What is scored: the variables if there is a truth, and otherwise the observation types in use.
-Names subjects_of(const Experiment& experiment) {
-  if (experiment.truth) return experiment.space().names();
-  Names names;
-  for (const Observation& observation : experiment.observations.stored) {
-    const ObservationType* type = experiment.observations.type_of(observation);
-    if (type != nullptr && type->use == Use::ignore) continue;
-    const std::string name = type == nullptr ? "identity" : type->name;
-    if (!contains(names, name)) names.push_back(name);
-  }
-  if (names.empty()) throw bad_input("a sweep needs a truth or observations to score");
-  return names;
-}
-
 /// A run that fails, even before its first cycle, is only a result.
 void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepResults& results,
                Host& host) {
   Communicator alone = Communicator::alone();
-  Setting setting = study.settings[run / repeats];
-  Experiment experiment = study.experiment(setting, alone);
-  if (run % repeats > 0) {
-    setting.overrides.push_back({fmt::format("seed={}", experiment.seed + run % repeats)});
-    experiment = study.experiment(setting, alone);
-  }
+  const Setting& setting = study.settings[run / repeats];
+  const Experiment experiment = study.experiment(setting, alone, run % repeats);
   double truth = 0;
   RunOptions options = usual_options(experiment, host);
   options.after_cycle = [&](const Progress& progress) {
@@ -59,6 +41,7 @@ void publish(const Study& study, const SweepResults& results, std::size_t runs,
   Names keys;
   for (const Variation& variation : study.variations) keys.push_back(variation.key);
   write_text_file(folder.draft("sweep.csv"), results.csv(keys));
+  write_text_file(folder.draft("sweep-settings.yaml"), study.record);
   const bool is_whole = results.entered() == runs;
   if (is_whole) folder.publish();
   const std::filesystem::path path = is_whole ? folder.path() : folder.publish_failure("sweep.csv");
@@ -78,8 +61,8 @@ int sweep(const Arguments& arguments, Communicator& comm) {
   std::optional<SweepResults> results;
   const std::size_t sharing = comm.ranks_on_this_node();
   comm.together([&] {
-    repeats = arguments.count("repeats", 3);
-    if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
+    repeats = repeats_of(arguments, 3);
+    Measures measures(arguments);
     Communicator alone = Communicator::alone();
     for (const Setting& setting : study.settings) {
       const Experiment experiment = study.experiment(setting, alone);
@@ -87,15 +70,15 @@ int sweep(const Arguments& arguments, Communicator& comm) {
       if (comm.is_root())
         host.warn_once(
             concatenate(warnings_for_one_rank(experiment), warnings_for_a_study(experiment)));
-      if (!results)
-        results.emplace(study.settings, repeats, subjects_of(experiment),
-                        experiment.truth.has_value());
+      measures.include(experiment);
     }
+    if (measures.list().empty()) throw bad_input("a sweep needs a truth or observations to score");
+    results.emplace(study.settings, repeats, measures);
   });
   const std::size_t runs = study.settings.size() * repeats;
   std::optional<OutputFolder> folder;
   comm.on_root([&] {
-    folder.emplace(output_request(arguments, study.inputs, {"sweep.csv"}));
+    folder.emplace(output_request(arguments, study.inputs, {"sweep.csv", "sweep-settings.yaml"}));
     host.say(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
                          counted(repeats, "seed"), counted(comm.size(), "rank")));
   });
@@ -124,6 +107,7 @@ Command sweep_command() {
            "Score a grid of settings over several seeds, alone or shared among mpiexec's ranks",
            {vary_option,
             {"repeats", "R", "the number of seeds for each setting; the default is 3"},
+            rank_option,
             set_option,
             output_option,
             overwrite_option}},

@@ -1,20 +1,15 @@
 #include "app/studies/sweep_results.hpp"
 
-#include <set>
-
 #include "app/cli/text_table.hpp"
-#include "core/elementary.hpp"
 
 namespace volley {
 
 SweepResults::SweepResults(const std::vector<Setting>& settings, std::size_t repeats,
-                           Names subjects, bool has_truth)
+                           const Measures& measures)
     : settings_(settings),
       repeats_(repeats),
-      subjects_(std::move(subjects)),
-      has_truth_(has_truth),
-      measures_(has_truth ? Names{"RMSE", "spread", "CRPS"}
-                          : Names{"innovation RMS", "expected RMS"}),
+      measures_(measures.list()),
+      ranking_(measures.ranking()),
       values_(settings.size() * repeats * width(), missing),
       truths_(settings.size() * repeats) {}
 
@@ -22,20 +17,7 @@ void SweepResults::enter(std::size_t run, const Summary& summary, double truth) 
   truths_[run] = truth;
   double* const row = &values_[run * width()];
   row[0] = !summary.failure.empty() ? blew_up : summary.skill.divergence.empty() ? sound : diverged;
-  const auto put = [&](const std::string& name, const std::vector<double>& measured) {
-    const auto subject = static_cast<std::size_t>(
-        std::find(subjects_.begin(), subjects_.end(), name) - subjects_.begin());
-    if (subject < subjects_.size())
-      std::copy(measured.begin(), measured.end(), row + 1 + subject * measured.size());
-  };
-  if (has_truth_) {
-    for (const auto& [name, scores] : summary.skill.scores) {
-      put(name, {scores.analysis_rmse(), scores.analysis_spread(), scores.analysis_crps()});
-    }
-    return;
-  }
-  for (const auto& [name, innovations] : summary.skill.innovations)
-    put(name, {innovations.values()[2], innovations.values()[3]});
+  for (std::size_t m = 0; m < measures_.size(); ++m) row[1 + m] = measures_[m].of(summary.skill);
 }
 
 void SweepResults::share(Communicator& comm) {
@@ -94,31 +76,13 @@ Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
   return estimate_from(found);
 }
 
-std::string SweepResults::heading(std::size_t column) const {
-  return subjects_[(column - 1) / measures_.size()] + " " +
-         measures_[(column - 1) % measures_.size()];
-}
-
-/// By the product of the subjects' errors, to which their units make no difference. There is none
-/// if all tie.
 std::optional<std::size_t> SweepResults::best() const {
-  std::optional<std::size_t> best;
-  double least = 0;
-  std::set<double> distinct;
-  std::size_t candidates = 0;
+  std::vector<std::vector<double>> means(settings_.size());
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
-    double sum = 0;
-    for (std::size_t column = 1; column < width(); column += measures_.size()) {
-      sum += math::log(estimate(setting, column).mean + 1e-300);
-    }
-    if (count(setting, sound) < repeats_ || std::isnan(sum)) continue;
-    ++candidates;
-    distinct.insert(sum);
-    if (best && sum >= least) continue;
-    best = setting;
-    least = sum;
+    for (std::size_t column = 1; column < width() && count(setting, sound) == repeats_; ++column)
+      means[setting].push_back(estimate(setting, column).mean);
   }
-  return candidates > 1 && distinct.size() == 1 ? std::nullopt : best;
+  return best_of(means, measures_);
 }
 
 std::string SweepResults::text(const Names& keys) const {
@@ -142,8 +106,9 @@ std::string SweepResults::text(const Names& keys) const {
     row.push_back(setting == winner ? "best" : join(marks));
     table.add(row);
   }
-  return fmt::format("\n{}\nMeans of {}{}.\n{}\n", table.aligned(), counted(repeats_, "seed"),
-                     repeats_ > 1 ? ", with 95% confidence intervals" : "",
+  return fmt::format("\n{}\nMeans of {}{}, ranked by the {}.\n{}\n", table.aligned(),
+                     counted(repeats_, "seed"),
+                     repeats_ > 1 ? ", with 95% confidence intervals" : "", ranking_,
                      winner ? "Best: " + settings_[*winner].name()
                             : "None is best: the scores are all the same, or no setting was sound "
                               "and scored in all its runs.");

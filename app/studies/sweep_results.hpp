@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "app/studies/measures.hpp"
 #include "app/studies/variation.hpp"
 #include "diagnostics/confidence.hpp"
 #include "diagnostics/summary.hpp"
@@ -14,10 +15,7 @@ namespace volley {
 /// The scores of each repeat of each setting of a sweep.
 class SweepResults {
  public:
-  /// Runs are ranked by their analysis RMSE, or, with no truth, by their innovations. `subjects`
-  /// are the variables or else the observation types.
-  SweepResults(const std::vector<Setting>& settings, std::size_t repeats, Names subjects,
-               bool has_truth);
+  SweepResults(const std::vector<Setting>& settings, std::size_t repeats, const Measures& measures);
 
   /// Runs are numbered repeat by repeat within each setting.
   /// `truth` is a number that tells its truth from any other.
@@ -37,21 +35,22 @@ class SweepResults {
  private:
   enum Fate : std::uint8_t { sound, diverged, blew_up };
 
-  /// A run's fate, then each measure of each subject.
-  [[nodiscard]] std::size_t width() const { return 1 + subjects_.size() * measures_.size(); }
+  /// A run's fate, then each measure.
+  [[nodiscard]] std::size_t width() const { return 1 + measures_.size(); }
   [[nodiscard]] std::size_t count(std::size_t setting, Fate fate) const;
   [[nodiscard]] std::size_t entered(std::size_t setting) const {
     return count(setting, sound) + count(setting, diverged) + count(setting, blew_up);
   }
   [[nodiscard]] Estimate estimate(std::size_t setting, std::size_t column) const;
-  [[nodiscard]] std::string heading(std::size_t column) const;
+  [[nodiscard]] const std::string& heading(std::size_t column) const {
+    return measures_[column - 1].heading;
+  }
   [[nodiscard]] std::optional<std::size_t> best() const;
 
   const std::vector<Setting>& settings_;
   std::size_t repeats_;
-  Names subjects_;
-  bool has_truth_;
-  Names measures_;
+  std::vector<Measures::Measure> measures_;
+  std::string ranking_;
   std::vector<double> values_;
   std::vector<double> truths_;  ///< For each run.
 };

@@ -10,6 +10,12 @@ std::string Setting::name() const {
   return join(assignments, " ");
 }
 
+std::size_t repeats_of(const Arguments& arguments, std::size_t usual) {
+  const std::size_t repeats = arguments.count("repeats", usual);
+  if (repeats > 10000) throw bad_input("--repeats: it may be at most 10000");
+  return repeats;
+}
+
 std::vector<Variation> variations_of(const Arguments& arguments, std::vector<Variation> from_file) {
   Names keys;
   for (const std::string& text : arguments.all("vary")) {

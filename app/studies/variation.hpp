@@ -19,6 +19,9 @@ struct Setting {
 inline constexpr Option vary_option{"vary", "KEY=A,B", "give a key each of these values in turn",
                                     true};
 
+/// The number of seeds that `--repeats` asks for.
+std::size_t repeats_of(const Arguments& arguments, std::size_t usual);
+
 /// Those of `--vary`, after those of the file that they do not replace.
 std::vector<Variation> variations_of(const Arguments& arguments,
                                      std::vector<Variation> from_file = {});

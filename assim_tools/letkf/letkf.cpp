@@ -3,6 +3,7 @@
 #include <map>
 
 #include "assim_tools/adaptation.hpp"
+#include "assim_tools/global/ensemble_space.hpp"
 #include "assim_tools/letkf/transform.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regions.hpp"
@@ -164,11 +165,15 @@ std::vector<double> Letkf::update(TiledEnsemble& state, const ObservationSpace& 
   const std::vector<Station> stations = stations_of(accepted);
   LocalAnalysis analysis(state.tiles.members(), scaled, localization_, simd_);
   block_tree_->for_each_reached(stations, [&](std::size_t block, std::span<const Station> nearby) {
-    for (std::size_t t = blocks_[block].begin; t < blocks_[block].end; ++t)
+    for (std::size_t t = blocks_[block].begin; t < blocks_[block].end; ++t) {
       analysis.add(sites_->of(state.tiles, t));
+      for (EnsembleComplete& one : state.earlier) analysis.add(sites_->of(one, t));
+    }
     analysis.analyse(nearby);
   });
   cost_.flops += analysis.flops();
+  if (state.parameters != nullptr)
+    transform(*state.parameters, square_root_update(Projection::of(observations)), simd_);
   return {};
 }
 

@@ -52,7 +52,7 @@ std::size_t SerialSettings::batch_on(const StateSpace& space, std::size_t observ
 
 bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
   if (implementation != Implementation::low_latency || partition != Partition::tiles ||
-      localization.widest() == Localization::unlimited || ranks == 1)
+      localization.widest() == Localization::unlimited || ranks == 1 || has_parameters)
     return false;
   if (batch != automatic_batch) return batch == to_neighbours;
   constexpr double most_ranks_reached = 0.4;
@@ -139,7 +139,7 @@ void SerialFilter::in_batches(const Subset& subset) {
   // A batch of 1 and the other partitions are there to be studied, so they keep the given order.
   std::vector<AcceptedObservation> swept;
   if (localization.geometry == Geometry::ring && batch > 1 && comm_.size() == 1 &&
-      settings_.partition == Partition::tiles) {
+      settings_.partition == Partition::tiles && !settings_.has_parameters) {
     const Timer timer(cost_.serial);
     swept = in_sweep_order(mine);
     if (number_turns(swept, subset.turns.begin).size() > 0) mine = swept;

@@ -38,6 +38,7 @@ struct SerialSettings {
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
   Distributions distributions{};
+  bool has_parameters = false;  ///< Every rank must then get all the updates, in their order.
 
   /// The batch, or what `auto` stands for with so many observations and ranks.
   [[nodiscard]] std::size_t batch_on(const StateSpace& space, std::size_t observations,

@@ -1,23 +1,14 @@
 #include "bindings/embedded/inflated_priors.hpp"
 
-#include "core/elementary.hpp"
 #include "localization/neighbourhood.hpp"
 
 namespace volley {
 namespace {
 
-/// Whether it is of another variable, its squared distance in half-widths, its number and its
+/// Whether it is of another variable, its distance in half-widths, its number and its
 /// factor. The least is the best.
 using Candidate = std::array<double, 4>;
 constexpr Candidate no_candidate{2, 0, 0, 1};
-
-double half_widths_squared(const Site& a, const Site& b, const Localization& search) {
-  const double across = search.geometry == Geometry::ring
-                            ? std::remainder(a[0] - b[0], 1.0)
-                            : chord({a[0], a[1], a[2]}, {b[0], b[1], b[2]});
-  const double up = a[3] == no_level || b[3] == no_level ? 0 : a[3] - b[3];
-  return math::square(across / search.widest()) + up * up;
-}
 
 std::vector<double> nearest_factors(const ObservationSpace& observations,
                                     std::span<const double> factors, const Distribution& state,
@@ -45,7 +36,7 @@ std::vector<double> nearest_factors(const ObservationSpace& observations,
     for (const auto& [site, slot] : layout.tiles()[t].slots.of(points)) {
       const std::size_t element = state.elements()[slot];
       for (const Station& station : nearby) {
-        const double gap = half_widths_squared(site, station.site, search);
+        const double gap = half_widths_to(site, station, search.geometry);
         const double is_other = wanted[station.first].contains(element) ? 0 : 1;
         if (gap < 1)
           found[station.first] = std::min(

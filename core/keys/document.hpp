@@ -23,6 +23,7 @@ struct Node {
   bool from_command_line = false;
   bool used = false;
   bool is_default = false;  ///< It has the value that it would get if it were left out.
+  bool is_implied = false;  ///< It was left out.
   std::string why_unused{};
 
   /// The child with this key, or else with this key in another letter case, or else null.

@@ -80,7 +80,9 @@ Section Section::section(const std::string& key) const {
   Node* node = node_->find(key);
   if (node == nullptr)
     node = &node_->children.emplace_back(Node{.key = key, .origin = node_->origin});
-  const bool any_name = declaration("*") != nullptr;
+  const std::string anything = join_path(path_, "*");
+  const bool any_name = std::ranges::any_of(
+      document_->keys, [&](const Key& one) { return one.path.starts_with(anything); });
   return Section(*document_, *node, join_path(shown_, key), join_path(path_, any_name ? "*" : key))
       .owned_by(owner_);
 }
@@ -130,17 +132,18 @@ void Section::imply(const std::string& key, const std::string& value) const {
   if (node == nullptr) {
     node = &node_->children.emplace_back(usual);
     node->key = key;
+    node->is_implied = true;
   }
   node->is_default = node->is_default || have_one_value(*node, usual);
 }
 
-void Section::inherit(const Section& base) const {
+void Section::inherit(const Section& base, bool with_defaults) const {
   for (const Node& child : base.node_->children) {
-    if (!child.has_used_part()) continue;
+    if (!child.has_used_part() || (child.is_implied && !with_defaults)) continue;
     if (node_->find(child.key) == nullptr) {
       node_->children.push_back(child);
     } else if (is_map(child.key) && child.kind == Node::Kind::map) {
-      section(child.key).inherit(base.section(child.key));
+      section(child.key).inherit(base.section(child.key), with_defaults);
     }
   }
 }

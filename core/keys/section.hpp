@@ -41,6 +41,8 @@ class Section {
  public:
   explicit Section(Document& document);
 
+  [[nodiscard]] const Document& document() const { return *document_; }
+
   [[nodiscard]] bool has(const std::string& key) const;
   [[nodiscard]] bool is_empty_list(const std::string& key) const;
   /// An absent section reads as an empty one.
@@ -106,8 +108,8 @@ class Section {
 
   /// Gives a key a default that depends on the experiment.
   void imply(const std::string& key, const std::string& value) const;
-  /// Gives this section those keys of `base` that it lacks.
-  void inherit(const Section& base) const;
+  /// Gives this section those keys of `base` that it lacks, with or without its implied defaults.
+  void inherit(const Section& base, bool with_defaults = true) const;
   /// Completes "has no effect ..." for `key`, or for all keys, if it is never read.
   void unused_because(const std::string& reason, const std::string& key = "") const;
 

@@ -74,6 +74,12 @@ class EnsembleComplete {
   /// One whose members are these fields, each of which has a value for each slot.
   static EnsembleComplete of(const std::vector<std::span<const double>>& fields, Layout layout);
 
+  [[nodiscard]] EnsembleComplete copy() const {
+    EnsembleComplete other(members_, layout_);
+    std::ranges::copy(values(), other.values().begin());
+    return other;
+  }
+
   [[nodiscard]] std::size_t members() const { return members_; }
   /// By slot.
   [[nodiscard]] std::vector<double> member(std::size_t m) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -23,6 +24,11 @@ class ExactSums {
     const double high = (term + coarse_) - coarse_;
     parts_[2 * sum] += high;
     parts_[2 * sum + 1] += ((term - high) + fine_) - fine_;
+  }
+
+  /// The coarse and the fine part of one sum so far. Those of other ranks add to them exactly.
+  [[nodiscard]] std::array<double, 2> parts_of(std::size_t sum) const {
+    return {parts_[2 * sum], parts_[2 * sum + 1]};
   }
 
   /// Over all ranks. Collective, and the last thing to do with it.

@@ -42,7 +42,44 @@ void add_moments(Value value, std::size_t members, Range elements, Moments& mome
     find_moments<1>(next, members, &moments.mean[first], &moments.variance[first]);
 }
 
+/// The variance has the divisor that makes it unbiased, unless one member has all the weight.
+template <typename Value>
+void add_weighted(Value value, std::span<const double> weights, Range elements, Moments& moments) {
+  double divisor = 1;
+  for (const double weight : weights) divisor -= weight * weight;
+  for (std::size_t i = elements.begin; i < elements.end; ++i) {
+    double mean = 0;
+    double squares = 0;
+    for (std::size_t m = 0; m < weights.size(); ++m)
+      mean += weights[m] * (value(i, m) - value(i, 0));
+    mean += value(i, 0);
+    for (std::size_t m = 0; m < weights.size(); ++m)
+      squares += weights[m] * (value(i, m) - mean) * (value(i, m) - mean);
+    moments.mean.push_back(mean);
+    moments.variance.push_back(squares / std::max(divisor, 1e-8));
+  }
+}
+
 }  // namespace
+
+Moments moments_of(const EnsembleComplete& ensemble, std::span<const double> weights) {
+  if (weights.empty()) return moments_of(ensemble);
+  Moments moments;
+  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
+    const ConstTile tile = ensemble.tile(t);
+    add_weighted([tile](std::size_t slot, std::size_t m) { return tile.at(m, slot); }, weights,
+                 tile.slots, moments);
+  }
+  return moments;
+}
+
+Moments moments_of(const Rows& rows, std::span<const double> weights) {
+  if (weights.empty()) return moments_of(rows);
+  Moments moments;
+  add_weighted([&](std::size_t row, std::size_t m) { return rows[row][m]; }, weights,
+               {0, rows.size()}, moments);
+  return moments;
+}
 
 Moments moments_of(const EnsembleComplete& ensemble) {
   const std::size_t slots = ensemble.layout().elements().size();

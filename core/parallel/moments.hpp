@@ -17,6 +17,10 @@ struct Moments {
 /// Of each of this rank's slots. Identical members give exactly their value and zero.
 Moments moments_of(const EnsembleComplete& ensemble);
 
+/// The same for members whose weights add up to 1. With none, they count alike.
+Moments moments_of(const EnsembleComplete& ensemble, std::span<const double> weights);
+Moments moments_of(const Rows& rows, std::span<const double> weights);
+
 /// Of each row.
 Moments moments_of(const Rows& rows);
 

@@ -30,6 +30,15 @@ void read_implementation(const Section& filter, SerialSettings& settings) {
     throw filter.error("batch", "neighbours needs a horizontal half-width, and partition: tiles");
 }
 
+void refuse_partial_views(const Section& filter, const SerialSettings& settings) {
+  const bool is_regional =
+      settings.implementation == Implementation::high_latency && settings.localization.is_active();
+  if (settings.has_parameters && (is_regional || settings.batch == SerialSettings::to_neighbours))
+    throw filter.error(
+        is_regional ? "implementation" : "batch",
+        "it gives a rank only the observations near it, but parameters need them all");
+}
+
 void refuse_recomputing(const Section& filter, const SerialSettings& settings,
                         std::span<const ObservationType> types) {
   const char* key = nullptr;
@@ -83,9 +92,11 @@ MethodKind serial_method(const RuleKind& rule) {
         .localization = experiment.localization,
         .seed = experiment.seed,
         .simd = experiment.simd,
-        .distributions = experiment.distributions};
+        .distributions = experiment.distributions,
+        .has_parameters = experiment.parameters.has_value()};
     if (!settings.rule) throw filter.error("method", "its factory made no rule");
     read_implementation(filter, settings);
+    refuse_partial_views(filter, settings);
     refuse_recomputing(filter, settings, experiment.observations.types);
     // A column operator takes all its observations together, so each is made a subset of its own.
     if (settings.implementation == Implementation::sequential &&

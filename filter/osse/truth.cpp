@@ -7,8 +7,7 @@ namespace volley {
 namespace {
 
 bool needs_whole_truth(const Experiment& experiment) {
-  const Covariance* departure =
-      experiment.ensemble.draw == Draw::with_truth ? experiment.ensemble.covariance.get() : nullptr;
+  const Covariance* departure = experiment.truth->departure.get();
   return experiment.needs_whole_states(*experiment.truth->model,
                                        experiment.model_error.truth.get()) ||
          (departure != nullptr && !departure->is_diagonal());
@@ -21,22 +20,25 @@ Truth::Truth(const Context& context)
       comm_(context.comm),
       clock_(context.clock),
       is_whole_(needs_whole_truth(experiment_)),
-      strips_((is_whole_ ? Strips::whole_members : Strips::blocks)(1, experiment_.space().size(),
-                                                                   comm_)) {
+      strips_((is_whole_ ? Strips::whole_members : Strips::blocks)(
+          1, experiment_.truth->model->space().size(), comm_)) {
   if (experiment_.program() != nullptr)
     restarts_.emplace(context, *experiment_.truth->file, 1, true);
   comm_.together([&] {
     held_.resize(strips_.elements_on(comm_.rank()).size());
     if (!held_.empty()) start(context.is_interrupted);
-    require_finite("spin-up");
+    require_finite(held_, "spin-up");
   });
+  if (!experiment_.truth->own_space) return;
+  own_types_ = experiment_.observations.types;
+  for (ObservationType& type : own_types_) type.forward_operator = type.true_operator;
 }
 
 void Truth::start(const Interruption& is_interrupted) {
   const TruthSettings& settings = *experiment_.truth;
   const Random random(experiment_.seed, Purpose::truth);
   if (settings.file) {
-    StoredEnsemble::Reader(*settings.file, experiment_.space())(0, first(), held_);
+    StoredEnsemble::Reader(*settings.file, settings.model->space())(0, first(), held_);
   } else if (is_whole_) {
     settings.model->initialise(held_, random);
   } else {
@@ -46,58 +48,119 @@ void Truth::start(const Interruption& is_interrupted) {
   if (is_whole_) advance(*settings.model, held_, end - settings.spin_up, end, is_interrupted);
 }
 
+Truth::View::View(const Truth& truth, const Distribution& distribution)
+    : own_(truth.experiment_.truth->own_space
+               ? Distribution::blocks(truth.strips_.elements.size(), truth.comm_)
+               : distribution),
+      transpose_(own_, truth.strips_) {
+  if (const auto& space = truth.experiment_.truth->own_space)
+    regridder_.emplace(*space, own_, truth.experiment_.space(), distribution);
+}
+
+EnsembleComplete Truth::View::tiles_of(std::span<const double> held) const {
+  EnsembleComplete state(1, own_.layout());
+  transpose_.to_tiles(held, state);
+  return state;
+}
+
 std::vector<double> Truth::on(const Distribution& distribution) const {
-  EnsembleComplete state(1, distribution.layout());
-  Transpose(distribution, strips_).to_tiles(held_, state);
+  const View view(*this, distribution);
+  return view.for_the_model(view.tiles_of(held_));
+}
+
+std::vector<double> Truth::centre_on(const Distribution& distribution) const {
+  std::vector<double> centre = on(distribution);
+  const std::shared_ptr<const StateSpace>& own = experiment_.truth->own_space;
+  const auto is_shared = [&](const Variable& one) { return own->find(one.name) != nullptr; };
+  if (!own || std::ranges::all_of(experiment_.space().variables(), is_shared)) return centre;
+  std::vector<double> first(distribution.size());
+  comm_.together(
+      [&] { experiment_.model->initialise(first, Random(experiment_.seed, Purpose::truth)); });
+  for (std::size_t slot = 0; slot < centre.size(); ++slot) {
+    if (std::isnan(centre[slot])) centre[slot] = first[distribution.elements()[slot]];
+  }
+  return centre;
+}
+
+std::vector<double> Truth::as_it_is() const {
+  const Distribution blocks = Distribution::blocks(strips_.elements.size(), comm_);
+  EnsembleComplete state(1, blocks.layout());
+  Transpose(blocks, strips_).to_tiles(held_, state);
   return state.member(0);
 }
 
 void Truth::depart() {
-  if (experiment_.ensemble.draw != Draw::with_truth) return;
-  experiment_.ensemble.covariance->add_draw(held_, Random(experiment_.seed, Purpose::initial_error),
-                                            0, first());
+  if (const auto& departure = experiment_.truth->departure)
+    departure->add_draw(held_, Random(experiment_.seed, Purpose::initial_error), 0, first());
 }
 
-void Truth::require_finite(std::string_view when) const {
-  if (const Variable* variable = experiment_.space().first_not_finite(held_, first())) {
+void Truth::add_model_error(std::span<double> state, Time time) const {
+  if (const auto& error = experiment_.model_error.truth)
+    error->add_draw(state, Random(experiment_.seed, Purpose::truth_model_error, time), 0, first());
+}
+
+void Truth::require_finite(std::span<const double> state, std::string_view when) const {
+  if (const Variable* variable =
+          experiment_.truth->model->space().first_not_finite(state, first())) {
     throw run_failed("{}: the truth blew up: '{}' is no longer finite", when, variable->name);
   }
 }
 
-void Truth::forecast_outside(const Cycle& cycle, EnsembleComplete& state,
-                             const Distribution& distribution) {
-  const auto phase = clock_.during(Phase::forecast);
-  restarts_->forecast(cycle, state, distribution);
-  transpose_->from_tiles(state, held_);
-}
-
 void Truth::observe(Cycle& cycle, const Distribution& distribution) {
+  if (!view_) view_.emplace(*this, distribution);
+  if (!future_.empty()) future_.pop_front();
+  const ObservationSpace& planned = cycle.observations;
+  std::optional<ObservationSpace> own;
+  if (experiment_.truth->own_space)
+    comm_.together([&] {
+      own.emplace(ObservationShare{{planned.all().begin(), planned.all().end()},
+                                   {planned.numbers().begin(), planned.numbers().end()},
+                                   planned.total()},
+                  own_types_, QualityControl(), cycle.start, cycle.time, comm_);
+    });
+  ObservationSpace& observations = own ? *own : cycle.observations;
   Rows in_window;
   {
     const auto phase = clock_.during(Phase::forecast);
     if (is_whole_)
-      in_window = Forecaster(*experiment_.truth->model).advance(held_, strips_, cycle.observations);
+      in_window = Forecaster(*experiment_.truth->model).advance(held_, strips_, observations);
     comm_.together([&] {
-      if (experiment_.model_error.truth && cycle.time > cycle.start) {
-        experiment_.model_error.truth->add_draw(
-            held_, Random(experiment_.seed, Purpose::truth_model_error, cycle.time), 0, first());
-      }
-      require_finite(fmt::format("cycle {}", cycle.number + 1));
+      if (cycle.time > cycle.start) add_model_error(held_, cycle.time);
+      require_finite(held_, fmt::format("cycle {}", cycle.number + 1));
     });
   }
-  if (!transpose_) transpose_.emplace(distribution, strips_);
-  EnsembleComplete state(1, distribution.layout());
-  transpose_->to_tiles(held_, state);
-  if (restarts_ && cycle.start < cycle.time) forecast_outside(cycle, state, distribution);
-  cycle.truth = by_slot_ = state.member(0);
+  EnsembleComplete state = view_->tiles_of(held_);
+  if (restarts_ && cycle.start < cycle.time) {
+    const auto phase = clock_.during(Phase::forecast);
+    restarts_->forecast(cycle, state, distribution);
+    view_->transpose().from_tiles(state, held_);
+  }
+  cycle.truth = by_slot_ = view_->for_the_model(state);
   if (!experiment_.observations.simulated) return;
 
   const std::optional<StoredEnsemble>& file = experiment_.truth->file;
   const StoredEnsemble* const files = restarts_ ? &restarts_->files() : file ? &*file : nullptr;
-  Rows& exact = cycle.observations.observe(state, distribution, files);
+  Rows& exact = observations.observe(state, view_->own(), files);
   for (std::size_t w = 0; w < in_window.size(); ++w)
-    exact[cycle.observations.window().observation(w)][0] = in_window[w][0];
+    exact[observations.window().observation(w)][0] = in_window[w][0];
   draw_values(cycle, exact);
+}
+
+// A second run goes ahead, with the same bits, so a checkpoint need hold none of it.
+std::span<const double> Truth::later(const Cycle& cycle, std::size_t cycles) {
+  if (cycles == 0) return by_slot_;
+  if (future_.empty()) furthest_ = held_;
+  while (future_.size() < cycles) {
+    const Time to = experiment_.schedule.time_of(cycle.number + future_.size() + 1);
+    comm_.together([&] {
+      if (is_whole_)
+        advance(*experiment_.truth->model, furthest_, to - experiment_.schedule.interval, to);
+      add_model_error(furthest_, to);
+      require_finite(furthest_, fmt::format("the forecast from cycle {}", cycle.number + 1));
+    });
+    future_.push_back(view_->for_the_model(view_->tiles_of(furthest_)));
+  }
+  return future_[cycles - 1];
 }
 
 void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
@@ -111,11 +174,12 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
     random.normal(0, numbers[run.begin], run.of(noise));
   }
   for (std::size_t k = 0; k < noise.size(); ++k) {
-    const double deviation = std::sqrt(cycle.observations[k].error_variance);
-    const Shape range =
-        instruments.empty()
-            ? Shape()
-            : instruments[static_cast<std::size_t>(cycle.observations[k].type)].range;
+    const Instrument* const instrument =
+        instruments.empty() ? nullptr
+                            : &instruments[static_cast<std::size_t>(cycle.observations[k].type)];
+    const double deviation = std::sqrt(
+        instrument != nullptr ? instrument->error_variance : cycle.observations[k].error_variance);
+    const Shape range = instrument != nullptr ? instrument->range : Shape();
     const double value = range.is_bounded() ? cut_off_normal(exact[k][0], deviation, noise[k],
                                                              range.lowest, range.highest)
                                             : exact[k][0] + deviation * noise[k];

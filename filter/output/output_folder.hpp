@@ -21,7 +21,7 @@ class OutputFolder {
     /// never describes a mixture of two runs.
     Names results{"summary.json", "posterior.nc",    "diagnostics.nc", "observations.nc",
                   "truth.nc",     "experiment.yaml", "checksums.csv",  "snapshot.nc",
-                  "obs_seq.out",  "obs_seq.final",   "restart"};
+                  "obs_seq.out",  "obs_seq.final",   "restart",        "nature.nc"};
   };
 
   /// Throws if the results would replace an input, or other results without `overwrite`.

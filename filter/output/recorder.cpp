@@ -70,7 +70,8 @@ Recorder::Recorder(const Experiment& experiment, const Distribution& distributio
     observations_.emplace(
         folder.draft("observations.nc"),
         ObservationFile::Contents{experiment.space().geometry(), system.type_names(), system.axis,
-                                  system.total(schedule), system.most_in_a_cycle()},
+                                  system.total(schedule), system.most_in_a_cycle(),
+                                  experiment.impact.has_value()},
         writers.observations, comm_);
   });
 }
@@ -83,7 +84,7 @@ void Recorder::record(const Cycle& cycle, const CycleReport& report) {
   if (!diagnostics_) return;
   comm_.on_root([&] { diagnostics_->write_series(cycle.time, row); });
   observations_->write(observations.all(), cycle.places, observations.diagnostics(),
-                       observations.total());
+                       observations.total(), report.impacts);
   if (experiment_.has_fields_at(cycle.time))
     diagnostics_->write_fields(cycle.time, report, cycle.truth);
 }

@@ -36,7 +36,7 @@ class Scorer final : public Listener {
   static std::vector<double> against_truth(Score score_of, const Cycle& cycle,
                                            const EnsembleStore* ensemble) {
     if (ensemble == nullptr || !cycle.truth) return {};
-    return score_of(ensemble->tiles(), *cycle.truth);
+    return score_of(ensemble->tiles(), *cycle.truth, ensemble->weights());
   }
 
   const Experiment& experiment_;

@@ -39,6 +39,10 @@ void StateFile::write(const States& states, const StateSpace& space,
     define_time(open, axis, time);
     if (states.members != nullptr) define_members(open, states.members->members(), space);
     for (const FieldValues& one : states.fields) one.field.define(open, space, {"time"});
+    for (const auto& [name, values] : states.by_member) {
+      open.define(name, NetcdfFile::Type::real, {"member"}, {});
+      open.write(name, {{0}, {values.size()}}, values);
+    }
   });
   write_fields(file ? &*file : nullptr, 0, states.members, states.fields, space, distribution);
   distribution.comm().on_root([&] { file->close(); });

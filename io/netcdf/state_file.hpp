@@ -13,6 +13,7 @@ namespace volley {
 struct States {
   const EnsembleComplete* members = nullptr;
   std::vector<FieldValues> fields{};
+  std::vector<Named<std::vector<double>>> by_member{};  ///< Such as their weights.
 };
 
 /// VAR_mean and VAR_sd.
