@@ -1,5 +1,5 @@
 # Model III of Lorenz (2005), observed at every eighth point. No score is published for this.
-# Expected analysis RMSE: 0.3.
+# Expected analysis RMSE: 0.35.
 model: {name: lorenz2005}
 cycles: {count: 100, interval: 1h, burn_in: 30}
 truth: {spin_up: 100h}

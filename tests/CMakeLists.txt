@@ -53,12 +53,13 @@ add_test(NAME install COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DC
                               -P ${CMAKE_CURRENT_SOURCE_DIR}/install.cmake)
 
 if(VOLLEY_PYTHON_PACKAGE)
-  foreach(name analysis experiments plugins)
-    add_test(NAME bindings/python_${name}
-             COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python VOLLEY_PROGRAM=$<TARGET_FILE:volley>
-                     "VOLLEY_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
-                     ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
-                     ${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_${name}.py)
+  file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+  foreach(file IN LISTS scripts)
+    string(REGEX REPLACE "test_(.*)\\.py" "python_\\1" name ${file})
+    add_test(NAME ${name}
+             COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/support
+                     VOLLEY_PROGRAM=$<TARGET_FILE:volley> "VOLLEY_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
+                     ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   endforeach()
 endif()
 

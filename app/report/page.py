@@ -4,7 +4,7 @@ import re
 import sys
 from html import escape
 from pathlib import Path
-from typing import Iterator, Optional
+from typing import Iterator, Optional, Sequence
 
 from .fields import NoSuchLevel
 from .parts import Part, Picture, Table, styled
@@ -13,9 +13,13 @@ from .studies import parts_of_benchmark, parts_of_comparison, parts_of_sweep
 
 STYLE = """body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto;
 padding: 0 1rem; color: #222 } h2 { font-size: 1.05rem; margin-top: 2rem } img { max-width: 100% }
-div { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+div { overflow-x: auto; margin-bottom: 1rem } th { vertical-align: bottom }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 td, th { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
-td:first-child, th:first-child { text-align: left } pre { background: #f5f5f5; padding: 1rem }"""
+td:first-child, th:first-child { text-align: left; overflow-wrap: break-word }
+pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: anywhere }"""
+TABLE_WIDTH = 96  # In letters.
+LONGEST_WORD = 30
 STUDIES = {"sweep.csv": parts_of_sweep, "comparison.csv": parts_of_comparison,
            "benchmark.csv": parts_of_benchmark}
 
@@ -33,9 +37,23 @@ def parts_in(folder: Path, level: Optional[float]) -> Iterator[Part]:
 
 
 def table_html(table: Table) -> str:
-    rows = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-            for row, tag in zip(table.rows, ["th"] + ["td"] * len(table.rows)))
-    return "<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>"
+    """A wide table is cut into several, each with the columns that name its rows."""
+    def piece(columns: Sequence[int]) -> str:
+        rows = ("".join(f"<{tag}>{escape(row[c])}</{tag}>" for c in columns if c < len(row))
+                for row, tag in zip(table.rows, ["th"] + ["td"] * len(table.rows)))
+        return "<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>"
+
+    def width(c: int) -> int:
+        words = [word for row in table.rows if c < len(row) for word in row[c].split()]
+        return 3 + min(max(map(len, words), default=0), LONGEST_WORD)
+
+    names = list(range(table.names))
+    pieces = [list(names)]
+    for c in range(table.names, len(table.rows[0])):
+        if len(pieces[-1]) > len(names) and sum(map(width, [*pieces[-1], c])) > TABLE_WIDTH:
+            pieces.append(list(names))
+        pieces[-1].append(c)
+    return "".join(map(piece, pieces))
 
 
 def picture_html(picture: Picture, folder: Path) -> str:
@@ -57,9 +75,11 @@ def write_page(folder: Path, level: Optional[float]) -> None:
             lines.append(f"<h2>{escape(part.caption)}</h2>")
             lines.append(table_html(part) if isinstance(part, Table)
                          else picture_html(part, folder))
-    settings = folder / "experiment.yaml"
-    if settings.exists():
-        lines.append(f"<h2>Settings</h2><pre>{escape(settings.read_text(errors='replace'))}</pre>")
+    for settings in (folder / "experiment.yaml", *sorted(folder.glob("*-settings.yaml"))):
+        if settings.exists():
+            study = f" of the {settings.name.partition('-')[0]}" if "-" in settings.name else ""
+            lines.append(f"<h2>Settings{escape(study)}</h2>"
+                         f"<pre>{escape(settings.read_text(errors='replace'))}</pre>")
     draft = folder / "report.html.partial"
     draft.write_text("\n".join(lines) + "\n</html>\n", encoding="utf-8")
     draft.replace(folder / "report.html")

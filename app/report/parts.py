@@ -29,6 +29,7 @@ class Picture:
 class Table:
     caption: str
     rows: Sequence[Sequence[str]]  # The first is the heading.
+    names: int = 1  # So many columns say what a row is.
 
 
 Part = Union[Picture, Table]

@@ -3,6 +3,8 @@ from typing import Any
 
 import numpy as np
 
+SERIES_POINTS = 250
+
 
 def values(file: Any, name: str) -> Any:
     return np.ma.filled(file[name][:].astype(float), np.nan)
@@ -21,3 +23,14 @@ def time_axis(file: Any, name: str) -> tuple[Any, str]:
     if since:
         return times - times[0], f"time since the first analysis ({unit})"
     return times, with_unit("time", file[name])
+
+
+def in_blocks(series: Any) -> Any:
+    """A long series is drawn as means over blocks, of which there are about SERIES_POINTS."""
+    block = max(1, len(series) // SERIES_POINTS)
+    return series[:len(series) // block * block].reshape(-1, block).mean(axis=1)
+
+
+def in_days(seconds: Any, longest: float) -> tuple[Any, str]:
+    """Or in hours, if the longest is under four days."""
+    return (seconds / 86400, "day") if longest >= 4 * 86400 else (seconds / 3600, "hour")

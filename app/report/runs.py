@@ -9,10 +9,9 @@ from netCDF4 import Dataset
 from .by_type import parts_by_type
 from .fields import fields
 from .maps import in_one_piece
+from .outlook import forecasts, impact, parameters
 from .parts import Part, Picture, Table, in_words, panels, shown
-from .reading import time_axis, values, with_unit
-
-SERIES_POINTS = 250
+from .reading import SERIES_POINTS, in_blocks, time_axis, values, with_unit
 
 
 def tables(summary: dict[str, Any]) -> Iterator[Part]:
@@ -31,11 +30,7 @@ def tables(summary: dict[str, Any]) -> Iterator[Part]:
 
 
 def draw_series(axes: Any, times: Any, series: Any, **style: Any) -> None:
-    """A long series is drawn as means over blocks, of which there are about SERIES_POINTS."""
-    block = max(1, len(times) // SERIES_POINTS)
-    whole = len(times) // block * block
-    axes.plot(times[:whole].reshape(-1, block).mean(axis=1),
-              series[:whole].reshape(-1, block).mean(axis=1), **style)
+    axes.plot(in_blocks(times), in_blocks(series), **style)
 
 
 def history(file: Any, variables: list[str]) -> Iterator[Part]:
@@ -47,7 +42,7 @@ def history(file: Any, variables: list[str]) -> Iterator[Part]:
     figure, axes = panels(len(variables) + len(extras), 1, 2.1)
     for row, name in zip(axes[:, 0], variables):
         for score, colour in (("rmse", "tab:red"), ("spread", "tab:blue")):
-            for stage, line in (("forecast", ":"), ("analysis", "-")):
+            for stage, line in (("forecast", ":"), ("analysis", "-"), ("smoothed", "--")):
                 key = f"{name}_{stage}_{score}"
                 if key in file.variables and np.isfinite(values(file, key)).any():
                     draw_series(row, times, values(file, key), color=colour, linestyle=line,
@@ -56,7 +51,7 @@ def history(file: Any, variables: list[str]) -> Iterator[Part]:
     for row, name in zip(axes[len(variables):, 0], extras):
         draw_series(row, times, values(file, name), color="black")
         row.set(ylabel=in_words(name), ylim=(0, None))
-    axes[0, 0].legend(ncol=4)
+    axes[0, 0].legend(ncol=6)
     axes[-1, 0].set_xlabel(label)
     block = len(times) // SERIES_POINTS
     yield Picture("history", "Error and spread against time"
@@ -117,6 +112,12 @@ class Run:
     def history(self) -> Iterator[Part]:
         return history(self.diagnostics, self.variables)
 
+    def forecasts(self) -> Iterator[Part]:
+        return forecasts(self.summary)
+
+    def impact(self) -> Iterator[Part]:
+        return impact(self.folder, self.diagnostics)
+
     def reliability(self) -> Iterator[Part]:
         return reliability(self.summary, self.diagnostics)
 
@@ -130,6 +131,9 @@ class Run:
     def parts(self, level: Optional[float]) -> Iterator[Part]:
         yield from tables(self.summary)
         yield from self.history()
+        yield from parameters(self.diagnostics)
+        yield from self.forecasts()
+        yield from self.impact()
         yield from self.reliability()
         yield from self.fields(level, self.variables)
         yield from self.observations()

@@ -26,9 +26,9 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
     summary = run_experiment(experiment, options, alone);
   } catch (const SharedError& error) {
     if (error.kind() == Error::Kind::bad_input) throw;
-    if (host.is_interrupted()) return;
     summary.failure = error.what();
   }
+  if (!summary.failure.empty() && host.is_interrupted()) return;
   if (!summary.failure.empty() && run % repeats == 0)
     host.warn({setting.name() + ": " + summary.failure});
   results.enter(run, summary, truth);

@@ -1,5 +1,7 @@
 #include "bindings/c/volley.h"
 
+#include <cfenv>
+
 #include "app/cli/console.hpp"
 #include "bindings/embedded/assimilator.hpp"
 #include "bindings/embedded/callers_ranks.hpp"
@@ -9,13 +11,32 @@ struct volley_filter {
   std::optional<volley::Assimilator> assimilator;
   std::optional<std::string> refusal;
   std::string message;
+  std::fenv_t callers{};
 };
 
 namespace volley {
 namespace {
 
+/// A model may trap floating-point exceptions, or flush small numbers to zero. Volley's kernels
+/// compute with infinities, and its bits need the usual rounding.
+class FloatingPointScope {
+ public:
+  explicit FloatingPointScope(const std::fenv_t* within) {
+    std::fegetenv(&outer_);
+    std::fesetenv(within);
+  }
+  FloatingPointScope(const FloatingPointScope&) = delete;
+  FloatingPointScope& operator=(const FloatingPointScope&) = delete;
+  ~FloatingPointScope() { std::fesetenv(&outer_); }
+
+ private:
+  std::fenv_t outer_{};
+};
+
 int status_of(volley_filter* filter, const std::function<void()>& work) noexcept {
   if (filter == nullptr) return VOLLEY_BAD_INPUT;
+  std::fegetenv(&filter->callers);
+  const FloatingPointScope usual(FE_DFL_ENV);
   try {
     filter->message.clear();
     leaving_none_waiting(filter->comm, work);
@@ -88,6 +109,7 @@ int volley_analyse(volley_filter* filter, int64_t cycle, double* state,
                                     observations->flags};
     if (observations->observe != nullptr) {
       given.observe = [&](const double* members, double* values) {
+        const volley::FloatingPointScope theirs(&filter->callers);
         if (const int status = observations->observe(members, values, observations->context))
           throw volley::run_failed("the forward operators failed, with status {}", status);
       };

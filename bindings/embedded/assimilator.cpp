@@ -168,11 +168,16 @@ void Assimilator::get_inflation(Side side, double* factors, double* deviations) 
 
 void Assimilator::set_inflation(Side side, const double* factors, const double* deviations) {
   AdaptiveInflation& inflation = adaptive(side);
+  // Damping may take a factor past its bounds, as far as 1.
+  const double lowest = std::min(inflation.settings().lowest, 1.0);
+  const double highest = std::max(inflation.settings().highest, 1.0);
   const std::vector<double> unknown(state_->count(), missing);
   comm_.together([&] {
     for (std::size_t i = 0; i < state_->count(); ++i) {
-      if (factors == nullptr || !(factors[i] > 0 && std::isfinite(factors[i])))
-        throw bad_input("each factor of inflation must be a positive number");
+      if (factors == nullptr ||
+          !(factors[i] >= lowest && factors[i] <= highest && std::isfinite(factors[i])))
+        throw bad_input("each factor of inflation must lie within its bounds, from {} to {}",
+                        lowest, highest);
       if (deviations != nullptr && !(deviations[i] >= 0 && std::isfinite(deviations[i])))
         throw bad_input("each factor's standard deviation must be zero or a positive number");
     }

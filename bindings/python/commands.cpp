@@ -7,8 +7,8 @@ namespace {
 /// Keeps a command's warnings for later, and passes its progress on.
 class PythonHost final : public Host {
  public:
-  PythonHost(const py::object& show, Raised raised, Names& warnings)
-      : show_(show), raised_(std::move(raised)), warnings_(warnings) {}
+  PythonHost(const py::object& watcher, Raised raised, Names& warnings)
+      : watcher_(watcher), raised_(std::move(raised)), warnings_(warnings) {}
 
   void say(std::string_view /*text*/) override {}
   void warn(const Names& warnings) override {
@@ -18,15 +18,13 @@ class PythonHost final : public Host {
   void show_progress(const std::function<std::string()>& line, bool is_last) override {
     if (!is_last && since_shown_.seconds() < 0.1) return;
     since_shown_ = {};
-    with_the_lock([&] { show_(line(), is_last); });
+    with_the_lock([&] { watcher_.attr("show")(line(), is_last); });
   }
 
   /// The lock may be slow to get, so it is not asked for in every short cycle.
   bool is_interrupted() override {
     if (since_asked_.seconds() < 0.02) return static_cast<bool>(*raised_);
-    with_the_lock([] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
+    with_the_lock([&] { watcher_.attr("poll")(); });
     since_asked_ = {};
     return static_cast<bool>(*raised_);
   }
@@ -41,7 +39,7 @@ class PythonHost final : public Host {
     }
   }
 
-  const py::object& show_;
+  const py::object& watcher_;
   Raised raised_;
   Names& warnings_;
   Stopwatch since_shown_;
@@ -51,9 +49,9 @@ class PythonHost final : public Host {
 /// `words` are those of the command line, so that the checks and messages are the program's.
 std::vector<py::bytes> carry_out(const Command& command, Session& session, const Names& words,
                                  const std::optional<std::string>& experiment,
-                                 const py::object& show) {
+                                 const py::object& watcher) {
   Names warnings;
-  PythonHost host(show, session.raised, warnings);
+  PythonHost host(watcher, session.raised, warnings);
   session.attempt([&] {
     std::optional<Arguments> arguments;
     session.comm.together(
@@ -70,8 +68,8 @@ void bind_commands(py::class_<Session>& session) {
   for (const Command& command : {run_command(), sweep_command()}) {
     session.def(command.syntax.name.c_str(),
                 [command](Session& self, const Names& words,
-                          const std::optional<std::string>& experiment, const py::object& show) {
-                  return carry_out(command, self, words, experiment, show);
+                          const std::optional<std::string>& experiment, const py::object& watcher) {
+                  return carry_out(command, self, words, experiment, watcher);
                 });
   }
 }

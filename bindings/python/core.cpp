@@ -44,10 +44,13 @@ std::shared_ptr<const Registry> Session::registry() const {
   return has_own ? std::make_shared<Registry>(plugins) : built_in;
 }
 
-void Session::attempt(const std::function<void()>& work) const {
+void Session::attempt(const std::function<void()>& work) {
   try {
     const py::gil_scoped_release unlocked;
     leaving_none_waiting(comm, work);
+    comm.together([&] {  // A sweep outlives the failure of one run.
+      if (*raised) throw run_failed("Python raised an exception on rank {}", comm.rank());
+    });
   } catch (...) {
     if (!*raised) throw;
   }

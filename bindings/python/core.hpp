@@ -30,7 +30,7 @@ struct Session {
 
   [[nodiscard]] std::shared_ptr<const Registry> registry() const;
   /// Does collective work while other threads may use the interpreter.
-  void attempt(const std::function<void()>& work) const;
+  void attempt(const std::function<void()>& work);
 };
 
 /// A Python function, which any code may hold and call.

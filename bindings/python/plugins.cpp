@@ -1,3 +1,4 @@
+#include "app/config/sections.hpp"
 #include "bindings/python/core.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/ring_grid.hpp"
@@ -24,14 +25,24 @@ class Keywords {
   [[nodiscard]] Callback given_to(const Callback& function, const Section& section) const {
     return function.with([&](py::dict& values) {
       for (const auto& [name, fallback, type] : declared_) {
-        values[name.c_str()] = type == "bool"  ? py::cast(section.flag(name))
-                               : type == "str" ? py::cast(section.text(name))
-                                               : py::cast(section.number(name));
+        values[name.c_str()] = value_of(section, name, type);
       }
     });
   }
 
  private:
+  /// Without a default to go by, it is whatever it looks like.
+  static py::object value_of(const Section& section, const std::string& name,
+                             const std::string& type) {
+    if (type == "bool") return py::cast(section.flag(name));
+    if (type == "int" || type == "float") return py::cast(section.number(name));
+    const std::string text = section.text(name);
+    if (type == "str") return py::cast(text);
+    if (const auto whole = parse_integer(text)) return py::cast(*whole);
+    if (const auto number = parse_number(text)) return py::cast(*number);
+    return text == "true" || text == "false" ? py::cast(text == "true") : py::cast(text);
+  }
+
   Declared declared_;
 };
 
@@ -98,17 +109,23 @@ class PythonOperator final : public Operator {
     });
   }
 
-  /// By a centred difference.
+  /// By a centred difference. Near 0, its step is widened until it stands out from the round-off.
   [[nodiscard]] bool has_slopes() const override { return true; }
   [[nodiscard]] double slope(std::span<const double> readings, std::size_t reading) const override {
-    const double step = 0x1p-17 * (readings[reading] == 0 ? 1 : std::abs(readings[reading]));
+    const double x = readings[reading];
+    const double widest = 0x1p-17 * std::max(std::abs(x), 1.0);
     std::vector<double> pairs;
     for (const double value : readings) pairs.insert(pairs.end(), 2, value);
-    pairs[2 * reading] += step;
-    pairs[2 * reading + 1] -= step;
-    std::array<double, 2> values{};
-    combine_all(pairs, values);
-    return (values[0] - values[1]) / (pairs[2 * reading] - pairs[2 * reading + 1]);
+    for (double step = x == 0 ? widest : std::max(0x1p-17 * std::abs(x), 1e-30);;
+         step = std::min(256 * step, widest)) {
+      pairs[2 * reading] = x + step;
+      pairs[2 * reading + 1] = x - step;
+      std::array<double, 2> values{};
+      combine_all(pairs, values);
+      const double change = values[0] - values[1];
+      if (!(step < widest && std::abs(change) <= 1e-7 * std::abs(values[0])))
+        return change / (pairs[2 * reading] - pairs[2 * reading + 1]);
+    }
   }
 
  private:
@@ -153,6 +170,21 @@ std::shared_ptr<const Grid> grid_from(const Section& model, const Degrees& degre
       std::vector{LonLatGrid::Role::latitude, LonLatGrid::Role::longitude});
 }
 
+/// The step of the sum of two states must be the sum of their steps.
+void require_linear(const Model& model) {
+  const std::size_t size = model.space().size();
+  std::vector<double> states(3 * size);
+  Random(0, Purpose::truth).normal(0, std::span(states).first(2 * size));
+  for (std::size_t i = 0; i < size; ++i) states[2 * size + i] = states[i] + states[size + i];
+  model.step_all(states, Time(0));
+  const double largest =
+      std::abs(std::ranges::max(states, {}, [](double x) { return std::abs(x); }));
+  for (std::size_t i = 0; i < size; ++i) {
+    if (!(std::abs(states[2 * size + i] - states[i] - states[size + i]) <= 1e-6 * largest))
+      throw bad_input("it is given as linear, but the step of a sum is not the sum of the steps");
+  }
+}
+
 void add_model(Session& session, const std::string& name, const Keywords::Declared& declared,
                const py::object& step, const py::object& start, const Names& variables,
                const std::string& size, const Degrees& degrees, bool is_linear) {
@@ -165,9 +197,11 @@ void add_model(Session& session, const std::string& name, const Keywords::Declar
     const std::shared_ptr<const Grid> grid = grid_from(model, degrees);
     std::vector<Variable> fields;
     for (const std::string& variable : variables) fields.push_back({variable, grid});
-    return std::make_shared<PythonModel>(
+    auto made = std::make_shared<PythonModel>(
         StateSpace(std::move(fields)), model.positive_duration("time_step"),
         keywords.given_to(step, model), keywords.given_to(start, model), is_linear);
+    if (is_linear) require_linear(*made);
+    return made;
   };
   session.plugins.models.push_back({name, "A Python function.", keywords.keys(keys), make});
 }
@@ -178,6 +212,14 @@ using Readings = std::vector<std::pair<std::optional<std::string>, std::array<do
 void add_operator(Session& session, const std::string& name, const Keywords::Declared& declared,
                   const py::object& function, const Readings& wanted) {
   const Keywords keywords(declared);
+  for (const Keys& taken : {network_keys(), type_keys(), Keys{{"operator", "", ""}}}) {
+    for (const Key& key : keywords.keys({})) {
+      if (std::ranges::count(taken, lower_case(key.path), &Key::path) > 0)
+        throw bad_input(
+            "{}: '{}' is one of Volley's own keys beside an operator, so rename that parameter",
+            name, key.path);
+    }
+  }
   const auto make = [=, function = Callback(function, name, session.raised)](
                         const Section& type, const StateSpace& space) {
     std::vector<PythonOperator::Reading> readings;

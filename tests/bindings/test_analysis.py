@@ -1,7 +1,9 @@
 import warnings
 
 import numpy as np
+import pandas
 import pytest
+from netCDF4 import Dataset
 
 import volley
 from cases import ROOT, ReferenceCase, lorenz96, on_ranks, problem
@@ -91,6 +93,28 @@ def test_arrays_may_come_in_any_ordinary_form():
         "priors": given["priors"].astype(">f8")}))
     none = {key: value[..., :0] for key, value in observations_of(given).items()}
     assert np.array_equal(volley.analyse(**{**given, **none}), given["ensemble"])
+
+
+def test_masks_and_gaps_are_kept_in_every_container(tmp_path):
+    given, _ = problem()
+    gappy = np.ma.masked_array(given["values"], np.arange(30) == 4)
+    expected = volley.analyse(**{**given, "values": gappy.filled(np.nan)})
+    with Dataset(tmp_path / "y.nc", "w") as file:
+        file.createDimension("k", 30)
+        file.createVariable("y", float, "k")[:] = gappy
+        for values in (file["y"], pandas.Series(gappy.filled(np.nan)).astype("Float64")):
+            assert np.array_equal(volley.analyse(**{**given, "values": values}), expected)
+    rows = [np.ma.masked_array(row, gappy.mask) for row in given["priors"]]
+    assert np.array_equal(volley.analyse(**{**given, "priors": rows}), expected)
+
+
+def test_a_distribution_may_leave_out_its_kind():
+    def posterior(**keys):
+        return volley.analyse(**problem()[0], settings={
+            "filter": {"method": "rank_histogram"},
+            "distributions": {"state": {"bounds": [-9, None], **keys}}})
+
+    assert np.array_equal(posterior(), posterior(kind="normal"))
 
 
 def test_perturbations_follow_the_seed_and_differ_between_analyses():

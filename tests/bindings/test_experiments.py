@@ -17,8 +17,6 @@ import yaml
 import volley
 from cases import LORENZ, ROOT, SHORT, on_ranks, program
 
-matplotlib.use("Agg")
-
 
 def test_run_gives_the_programs_digest_from_a_file_or_a_dict(tmp_path):
     program("run", LORENZ, "--set", "cycles={count: 20}", "--set", "ensemble.members=9",
@@ -76,6 +74,25 @@ def test_ctrl_c_stops_a_run_which_can_be_resumed(tmp_path):
             == volley.run(LORENZ, longer).summary["digest"])
 
 
+def test_ctrl_c_within_a_python_model_waits_for_a_checkpoint(tmp_path):
+    def model(states, time):
+        if time == 3 * 3600 and len(states) == 2:
+            signal.raise_signal(signal.SIGINT)
+        return 0.9 * states
+
+    with pytest.raises(KeyboardInterrupt):
+        volley.run({"model": {"name": model, "size": 4}, "cycles": {"count": 100_000},
+                    "ensemble": {"members": 2}}, output=tmp_path)
+    assert list(tmp_path.glob("checkpoint-*"))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_sweep_takes_none_and_any_iterable():
+    table = volley.sweep(LORENZ, {"localization.half_width": [0.1, None],
+                                  "ensemble.members": (n for n in (5, 6))}, SHORT, repeats=1)
+    assert list(table["localization.half_width"]) == ["0.1", "0.1", "none", "none"]
+
+
 def test_progress_goes_to_stderr_when_it_is_wanted(capfd):
     volley.run(LORENZ, SHORT, progress=False)
     assert capfd.readouterr() == ("", "")
@@ -93,9 +110,9 @@ def test_sweep_gives_the_programs_table(tmp_path):
     assert np.allclose(drawn, table["state RMSE"].to_numpy().reshape(2, 2))
 
 
-def test_figures_show_the_results_and_leave_the_style_alone():
+def test_figures_show_the_results_and_leave_the_style_alone(tmp_path):
     style = dict(matplotlib.rcParams)
-    result = volley.run(LORENZ, SHORT)
+    result = volley.run(LORENZ, SHORT, tmp_path)
     lines = {line.get_label(): line for line in volley.figures.history(result).axes[0].lines}
     assert np.array_equal(lines["analysis RMSE"].get_ydata(),
                           result.diagnostics["state_analysis_rmse"])

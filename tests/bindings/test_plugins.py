@@ -102,6 +102,36 @@ def test_a_linear_model_serves_the_kalman_filter():
     assert np.allclose(found ** 2, variance)
 
 
+@pytest.mark.filterwarnings("ignore:.*has no effect")
+def test_slopes_near_zero_are_not_lost_in_an_offset():
+    tiny = volley.Model(lambda x: x, size=4, start=np.full(4, 1e-14), linear=True)
+    found = mean_of({"model": {"name": tiny}, "filter": {"method": "kalman"}, "inflation": None,
+                     "truth": None, "cycles": {"count": 1}, "ensemble": {"spread": 1},
+                     **network(operator=lambda x: x + 273.15)}, name="state_sd")
+    assert np.allclose(found ** 2, 0.5)
+
+
+def test_parameters_without_plain_defaults_are_keys_too():
+    seen = []
+
+    def model(states, count, scheme, damping=None, limit=np.inf):
+        seen.append((count, scheme, damping, limit))
+        return states
+
+    volley.run({"model": {"name": model, "size": 3, "count": 2, "scheme": "rk4", "limit": 0.5},
+                "cycles": {"count": 1}, "ensemble": {"members": 2}})
+    assert repr(seen[-1]) == "(2, 'rk4', None, 0.5)"
+
+
+@pytest.mark.parametrize("changes, words", [
+    (network(operator=lambda x, half_width=0.1: x), "'half_width' is one of Volley's own keys"),
+    ({"model": {"name": volley.Model(lambda x: x + 1, size=4, linear=True)}}, "given as linear"),
+    ({"model": {"name": volley.Model(abs, size=4, variables=["time"])}}, "cannot name a variable")])
+def test_a_function_that_would_mislead_is_refused(changes, words):
+    with pytest.raises(ValueError, match=words):
+        volley.run(LORENZ, changes)
+
+
 @pytest.mark.parametrize("changes", [lambda f: {"model": {"name": f, "size": 8}},
                                      lambda f: {"filter.method": f}, lambda f: network(operator=f)])
 def test_a_functions_exception_comes_back_as_it_was(changes):
@@ -127,9 +157,14 @@ try:
                                              "size": 40}}, comm="world")
 except Exception as error:
     sys.stdout.write(f"{len(digests)}{type(error).__name__} ")
+try:
+    volley.sweep(LORENZ, {"model.a": [1, 0, 2]}, {**SHORT, "model": {
+        "name": lambda x, a=1: x * (1 / a), "size": 40}}, repeats=1, comm="world")
+except (ZeroDivisionError, RuntimeError):
+    sys.stdout.write("stopped ")
 """
     assert sorted(on_ranks(3, script, tmp_path).split()) == [
-        "1RuntimeError", "1RuntimeError", "1ZeroDivisionError"]
+        "1RuntimeError", "1RuntimeError", "1ZeroDivisionError"] + ["stopped"] * 3
 
 
 def test_an_operator_of_two_variables_on_the_sphere():

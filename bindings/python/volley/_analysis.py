@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import threading
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
@@ -35,18 +35,22 @@ def _points(prefix: str, positions: ArrayLike, numbers: Optional[ArrayLike],
     return whole.astype(np.int64, copy=False), rows, kinds
 
 
+def _labels(given: Any) -> Any:
+    return np.asarray(list(given) if isinstance(given, Iterator) else given, dtype=str).ravel()
+
+
 def _places(name: str, labels: Labels, known: Sequence[str]) -> Optional[NDArray[np.intc]]:
     if labels is None:
         return None
-    found, places = np.unique(np.asarray(labels, dtype=str).ravel(), return_inverse=True)
+    found, places = np.unique(_labels(labels), return_inverse=True)
     for label in found:
         if label not in known:
             raise ValueError(f"{name}: '{label}' is not among the settings' observations.types")
     return np.array([known.index(label) for label in found], dtype=np.intc)[places]
 
 
-def _in_order(labels: Sequence[str]) -> list[str]:
-    found, first = np.unique(np.asarray(labels, dtype=str), return_index=True)
+def _in_order(labels: Any) -> list[str]:
+    found, first = np.unique(labels, return_index=True)
     return [str(label) for label in found[np.argsort(first)]]
 
 
@@ -90,11 +94,12 @@ class Filter:
                     raise ValueError(f"{name}: expected a whole number, but found {count!r:.60}")
             given, places = dict(settings or {}), None
             if variables is not None:
+                names = _labels(variables)
                 model = _section(given, "model")
-                known = list(model.setdefault("variables", _in_order(variables)))
-                if unknown := set(_in_order(variables)) - set(known):
+                known = list(model.setdefault("variables", _in_order(names)))
+                if unknown := set(_in_order(names)) - set(known):
                     raise ValueError(f"variables: '{min(unknown)}' is not among model.variables")
-                given["model"], places = model, _places("variables", variables, known)
+                given["model"], places = model, _places("variables", names, known)
             types = _section(given, "observations", "types") if "observations" in given else {}
             self._types = [str(name) for name in types]
             if types:  # None would remove a type.
@@ -169,6 +174,18 @@ def _is_prior(side: str) -> bool:
     return side == "prior"
 
 
+def _require_same(session: _core.Session, ensemble: Array) -> None:
+    mine = str(zlib.crc32(ensemble.data)).encode()
+    first = session.broadcast(mine)
+
+    def compare() -> None:
+        if mine != first:
+            raise ValueError("ensemble: it differs between the ranks; to give each its own part, "
+                             "use a volley.Filter")
+
+    together(session, compare)
+
+
 def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values: ArrayLike,
             error_variances: ArrayLike, observation_positions: ArrayLike,
             settings: Optional[Mapping[str, Any]] = None, variables: Labels = None,
@@ -204,6 +221,8 @@ def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values
         return prior, mine, own, zlib.crc32(observed.data)
 
     prior, mine, own, cycle = together(session, prepare)
+    if session.size > 1:
+        _require_same(session, prior)
     single = Filter.__new__(Filter)
     single._start(session, mine.stop - mine.start, positions, settings, variables, None,
                   mine.start, is_single=True)

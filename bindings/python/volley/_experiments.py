@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Iterable, Mapping, Optional, Union
 
 from ._plugins import Plugin
-from ._progress import Progress
 from ._session import FILES, session_on, together, warn
 from ._settings import Settings
+from ._watcher import Watcher
 
 if TYPE_CHECKING:
     import pandas
@@ -36,7 +36,7 @@ class _Folder:
         if output is not None:
             if not isinstance(output, (str, os.PathLike)) or not os.fspath(output):
                 raise ValueError(f"output: expected a folder's name, but found {output!r:.60}")
-            self.path = Path(output).absolute()
+            self.path = Path(output).expanduser().absolute()
         elif is_root:
             self.path = Path(tempfile.mkdtemp(prefix="volley-"))
             weakref.finalize(self, _remove, self.path, os.getpid())
@@ -57,6 +57,11 @@ class Result:
                          for name, row in self.summary["scores"].items()
                          if row["analysis_rmse"] is not None)
         return f"<volley.Result {self.summary['digest']}: {self.summary['cycles']} cycles{scores}>"
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether the run was given an output folder."""
+        return not self._folder.is_temporary
 
     @property
     def folder(self) -> Path:
@@ -122,20 +127,17 @@ def _carry_out(command: str, result: str, experiment: Experiment, changes: Any,
             words.append(f"--set={key}=".encode() + settings.yaml(value, str(key)))
         folder = _Folder(output, session.rank == 0)
         words.append(b"--output=" + os.fsencode(folder.path or "elsewhere"))
-        source = "settings" if isinstance(experiment, Mapping) else experiment
+        source = "settings" if isinstance(experiment, Mapping) else os.path.expanduser(experiment)
         return [*words, b"--", os.fsencode(source)], text, folder
 
     words, text, folder = together(session, prepare)
-    show = Progress(progress)
     try:
-        with FILES:
-            messages = getattr(session, command)(words, text, show)
+        with FILES, Watcher(progress) as watcher:
+            messages = getattr(session, command)(words, text, watcher)
     except RuntimeError as error:
         if not folder.is_temporary or error.__traceback__ and error.__traceback__.tb_next:
             raise
         raise RuntimeError(str(error).partition("; the diagnostics so far")[0]) from None
-    finally:
-        show.end()
     contents = session.broadcast(together(session, lambda: (
         (folder.path / result).read_bytes() if session.rank == 0 and folder.path else b"")))
     warn(messages)
@@ -167,18 +169,20 @@ def run(experiment: Experiment, set: Optional[Mapping[str, Any]] = None,
 
 def sweep(experiment: Experiment, vary: Optional[Mapping[str, Iterable[Any]]] = None,
           set: Optional[Mapping[str, Any]] = None, output: Optional[PathLike] = None, *,
-          repeats: int = 3, overwrite: bool = False, plugins: Iterable[Plugin] = (),
-          comm: Any = None, progress: Optional[bool] = None) -> "pandas.DataFrame":
+          repeats: int = 3, rank_by: str = "analysis", overwrite: bool = False,
+          plugins: Iterable[Plugin] = (), comm: Any = None,
+          progress: Optional[bool] = None) -> "pandas.DataFrame":
     """Scores every combination of some settings over `repeats` seeds, as `volley sweep` does.
 
     vary: The values of each key, such as {"inflation.prior.value": [1.02, 1.05]}. It takes the
         place of the experiment's own section `vary`.
+    rank_by: The error that decides the best: "analysis", "smoothed", "forecast" or a lead time.
 
     The other arguments are those of `run`. The table is sweep.csv: a row for each setting, with
     each mean score and the margin of its 95% confidence interval.
     """
     import pandas
-    options = [f"--repeats={repeats}"] + ["--overwrite"] * bool(overwrite)
+    options = [f"--repeats={repeats}", f"--rank-by={rank_by}"] + ["--overwrite"] * bool(overwrite)
     table, _ = _carry_out("sweep", "sweep.csv", experiment, {"set": set, "vary": vary}, output,
                           options, plugins, comm, progress)
     return pandas.read_csv(io.BytesIO(table), keep_default_na=False, na_values=["", "-"],

@@ -36,7 +36,7 @@ def read_observations(path: Union[str, "os.PathLike[str]"],
     if not isinstance(path, (str, os.PathLike)):
         raise ValueError(f"expected a file's name, but found {path!r:.60}")
     with FILES:
-        found = _core.read_observations(os.fsencode(path), str(date_order))
+        found = _core.read_observations(os.fsencode(os.path.expanduser(path)), str(date_order))
     warn(found["warnings"])
     columns = found["columns"]
     types, places = np.unique(columns["type"], return_inverse=True)

@@ -13,6 +13,8 @@ from ._session import Array, array_of
 
 Function = Callable[..., Any]
 
+_AXES = ("time", "member", "location", "lat", "lon", "rank", "field_time")
+
 
 class _Signature:
     """Sorts a function's parameters into those that Volley fills and those that settings give."""
@@ -38,6 +40,8 @@ class _Signature:
         found = {name: offered[name] for name in self.takes}
         for name, (_, kind) in self.keywords.items():
             value = keywords[name]
+            if kind == "optional" and value == "none":
+                continue
             found[name] = int(value) if kind == "int" and value.is_integer() else value
         return found
 
@@ -45,7 +49,9 @@ class _Signature:
 def _declared(default: Any) -> Optional[tuple[str, str]]:
     """A key's default and type. Other defaults stay the function's own affair."""
     if default is inspect.Parameter.empty:
-        return "", "float"
+        return "", "any"
+    if default is None or isinstance(default, float) and not np.isfinite(default):
+        return "none", "optional"
     if isinstance(default, (bool, np.bool_)):
         return str(default).lower(), "bool"
     if isinstance(default, numbers.Integral):
@@ -128,7 +134,12 @@ class Model(Plugin):
                 raise ValueError(f"{name}: give either a size, or longitudes and latitudes")
             degrees = (array_of("longitudes", self.longitudes, None).tolist(),
                        array_of("latitudes", self.latitudes, None).tolist())
-        session.add_model(name, _keywords(stepping, starting), step, start, _names(self.variables),
+        variables = _names(self.variables)
+        for one in variables:
+            if not one.isidentifier() or one in _AXES or re.sub("_(mean|sd)$", "", one) in (
+                    set(variables) - {one}):
+                raise ValueError(f"{name}: '{one}' cannot name a variable in the results' files")
+        session.add_model(name, _keywords(stepping, starting), step, start, variables,
                           "" if self.size is None else str(self.size), degrees, bool(self.linear))
 
 

@@ -61,12 +61,18 @@ def warn(messages: Iterable[bytes]) -> None:
         warnings.warn(message.decode(errors="replace"), stacklevel=level)
 
 
+def _filled(given: Any) -> Any:
+    """A netCDF variable, or a list of its slices, has a mask that plain NumPy would drop."""
+    if type(given).__module__.startswith("pandas") and hasattr(given, "convert_dtypes"):
+        given = given.astype(float) if np.asarray(given).dtype == object else given
+    masked = np.ma.asanyarray(given if isinstance(given, (list, tuple)) else np.asanyarray(given))
+    return masked.astype(float).filled(np.nan) if masked.dtype.kind in "biuf" else masked
+
+
 def array_of(name: str, given: Any, *shape: Optional[int]) -> Array:
     """Contiguous doubles, with NaN for masked ones. None in the shape stands for any length."""
     try:
-        if isinstance(given, np.ma.MaskedArray):
-            given = given.astype(np.result_type(given, float)).filled(np.nan)
-        array = np.asarray(given)
+        array = np.asarray(given if type(given) in (np.ndarray, float, int) else _filled(given))
         if array.dtype.kind not in "biuf":
             raise TypeError(array.dtype)
     except (TypeError, ValueError):

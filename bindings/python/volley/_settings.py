@@ -1,5 +1,7 @@
 """Python values as the YAML that Volley reads."""
+import contextlib
 import datetime
+import itertools
 import json
 import numbers
 import os
@@ -12,6 +14,7 @@ from ._plugins import Model, Operator, Plugin, Rule
 
 _KINDS: dict[str, Type[Plugin]] = {"name": Model, "operator": Operator, "method": Rule}
 _DEEPEST = 50
+_LONGEST = 1_000_000  # The reader refuses a list long before this, so an endless one is no hang.
 _JSON = json.JSONEncoder(ensure_ascii=False)
 
 
@@ -31,10 +34,10 @@ class Settings:
             self._named.append((plugin, plugin.name))
 
     def yaml(self, value: Any, key: str = "") -> bytes:
-        try:
-            return os.fsencode(_JSON.encode(value))
-        except (TypeError, ValueError):  # It has something that JSON lacks.
-            return os.fsencode(_JSON.encode(self._plain(value, key, 0)))
+        with contextlib.suppress(TypeError, ValueError):  # Most settings are plain already.
+            if "null" not in (text := _JSON.encode(value)):
+                return os.fsencode(text)
+        return os.fsencode(_JSON.encode(self._plain(value, key, 0)))
 
     def _plain(self, value: Any, key: str, depth: int) -> Any:
         if value is None or isinstance(value, (bool, str)):
@@ -48,12 +51,14 @@ class Settings:
             value = value.astype("m8[us]" if value.dtype.kind == "m" else "M8[us]")
         if isinstance(value, (np.ndarray, np.generic)) or hasattr(value, "tolist"):
             return self._plain(value.tolist(), key, depth + 1)
-        if isinstance(value, (list, tuple, range)):
-            return [self._plain(one, key, depth + 1) for one in value]
+        if isinstance(value, Iterable) and not isinstance(value, bytes):
+            items = sorted(value, key=repr) if isinstance(value, (set, frozenset)) else value
+            return ["none" if one is None else self._plain(one, key, depth + 1)
+                    for one in itertools.islice(items, _LONGEST)]
         if isinstance(value, numbers.Real):
             return value if isinstance(value, int) else float(value)
         if isinstance(value, os.PathLike):
-            return os.path.abspath(os.fsdecode(value))
+            return os.path.abspath(os.path.expanduser(os.fsdecode(value)))
         if isinstance(value, datetime.timedelta):
             return f"{value.total_seconds()!r}s"
         if isinstance(value, datetime.date):

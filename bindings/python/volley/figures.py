@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 
 Results = Union[Result, str, "os.PathLike[str]"]
 
-__all__ = ["every", "field", "history", "observations", "reliability", "report", "sweep"]
+__all__ = ["every", "field", "forecasts", "history", "observations", "reliability", "report",
+           "sweep"]
 
 
 def _folder(results: Results) -> Path:
     from ._report.page import has_results
-    folder = results.folder if isinstance(results, Result) else Path(results)
+    folder = results.folder if isinstance(results, Result) else Path(results).expanduser()
     if not has_results(folder):
         raise ValueError(f"{folder} holds no results of a run, sweep, comparison or benchmark")
     return folder
@@ -56,6 +57,11 @@ def field(results: Results, variable: str = "state", level: Optional[float] = No
     return _of_run(results, f"variable '{variable}'", lambda run: run.fields(level, [variable]))
 
 
+def forecasts(results: Results) -> "Figure":
+    """The forecasts' scores against their lead."""
+    return _of_run(results, "forecasts", lambda run: run.forecasts())
+
+
 def observations(results: Results) -> "Figure":
     """How many observations got each flag, and where they were."""
     return _of_run(results, "observations", lambda run: run.observations())
@@ -83,6 +89,8 @@ def every(results: Results, level: Optional[float] = None) -> dict[str, "Figure"
 def report(results: Results, level: Optional[float] = None) -> Path:
     """Writes report.html in the folder, and returns its path."""
     from ._report.page import write_page
+    if isinstance(results, Result) and not results.is_kept:
+        raise ValueError("a report is written beside the results, so give the run an output folder")
     folder = _folder(results)
     with FILES:
         write_page(folder, level)

@@ -5,11 +5,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import yaml
 from netCDF4 import Dataset
 
 import volley
+
+matplotlib.use("Agg")
 
 ROOT = Path(__file__).resolve().parents[2]
 LORENZ = ROOT / "experiments/lorenz96_localized.yaml"
@@ -24,7 +27,7 @@ def program(*words, **options):
 def on_ranks(ranks, script, folder):
     """Runs a script under the launcher, and returns what it prints."""
     path = folder / "script.py"
-    path.write_text(f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n{script}")
+    path.write_text(f"import sys; sys.path.insert(0, {str(ROOT / 'tests/bindings')!r})\n{script}")
     launcher = shlex.split(os.environ["VOLLEY_LAUNCHER"])
     done = subprocess.run([*launcher, "-n", str(ranks), sys.executable, "-B", str(path)],
                           capture_output=True, text=True, timeout=120, cwd=folder)
