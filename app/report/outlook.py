@@ -54,10 +54,10 @@ def draw_impact_map(figure: Any, axes: Any, file: Any, chosen: Any, shares: Any)
         axes.set(xlabel="fraction of the ring", ylabel="impact in a cycle")
         return
     east, north = in_one_piece(values(file, "longitude")[chosen]), values(file, "latitude")[chosen]
-    sums, *edges = np.histogram2d(east, north, (BOXES, BOXES // 2), weights=shares)
+    sums, across, up = np.histogram2d(east, north, (BOXES, BOXES // 2), weights=shares)
     reach = np.percentile(np.abs(sums[sums != 0]), 98) if sums.any() else 1
-    drawn = axes.pcolormesh(*edges, np.ma.masked_equal(sums.T, 0), cmap="RdBu_r", vmin=-reach,
-                            vmax=reach)
+    drawn = axes.pcolormesh(across, up, np.ma.masked_equal(sums.T, 0), cmap="RdBu_r",
+                            vmin=-reach, vmax=reach)
     frame(axes, east, north)
     figure.colorbar(drawn, ax=axes, label="impact in a cycle", shrink=0.7, extend="both")
 

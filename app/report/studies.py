@@ -75,7 +75,7 @@ def bars(sheet: Sheet, score: str) -> Any:
     labels = sheet.settings(sheet.keys())
     figure, axes = panels(1, 1, 1 + 0.3 * len(labels))
     margin = f"{score} margin"
-    labels = [f"{label} (diverged)" if bad else label for label, bad in zip(labels, sheet.unsound())]
+    labels = [f"{text} (diverged)" if bad else text for text, bad in zip(labels, sheet.unsound())]
     drawn = axes[0, 0].barh(range(len(labels)), sheet.numbers(score), tick_label=labels,
                             xerr=sheet.numbers(margin) if margin in sheet.heading else None)
     for row in np.flatnonzero(sheet.unsound()):

@@ -27,15 +27,16 @@ typedef struct volley_filter volley_filter;
 /* A rank's own elements of the state, or its own observations. Each array has `count` values. */
 typedef struct volley_points {
   int64_t count;
-  const int64_t* numbers; /* Global ones, which may have gaps. Observations are taken in their order. */
-  const double* x;        /* Round a ring from 0 to 1, or degrees east if there is a `y`. */
-  const double* y;        /* Degrees north, or NULL. */
-  const double* z;        /* The vertical position, which is NaN where there is none, or NULL. */
-  const int* kinds;       /* Places from 0 in model.variables or observations.types, or NULL. */
+  const int64_t*
+      numbers;      /* Global ones, which may have gaps. Observations are taken in their order. */
+  const double* x;  /* Round a ring from 0 to 1, or degrees east if there is a `y`. */
+  const double* y;  /* Degrees north, or NULL. */
+  const double* z;  /* The vertical position, which is NaN where there is none, or NULL. */
+  const int* kinds; /* Places from 0 in model.variables or observations.types, or NULL. */
 } volley_points;
 
-/* Fills `values` with the forward operators' values for `state`. Both have one member after another.
- * All ranks call it together, so it may communicate. It returns 0 unless it has failed. */
+/* Fills `values` with the forward operators' values for `state`. Both have one member after
+ * another. All ranks call it together, so it may communicate. It returns 0 unless it has failed. */
 typedef int volley_operators(const double* state, double* values, void* context);
 
 typedef struct volley_observations {
@@ -48,24 +49,29 @@ typedef struct volley_observations {
   int* flags; /* Unless it is NULL, it gets what became of each: 0 if it was assimilated. */
 } volley_observations;
 
-/* `communicator` is a Fortran handle, as from MPI_Comm_c2f, and `settings` is YAML. There is a filter
- * afterwards even if the call fails, to hold the message. */
+/* `communicator` is a Fortran handle, as from MPI_Comm_c2f, and `settings` is YAML. There is a
+ * filter afterwards even if the call fails, to hold the message. */
 int volley_create(volley_filter** filter, int communicator, const char* settings);
 
 /* Says that this rank holds these elements of so many members, from `first_member` on. Each element
  * of each member must be on exactly one rank. Warnings about the settings go to rank 0's stderr. */
-int volley_describe(volley_filter* filter, int first_member, int members, const volley_points* elements);
+int volley_describe(volley_filter* filter, int first_member, int members,
+                    const volley_points* elements);
 
 /* Replaces `state`, which has one member after another, by the analysis. Each observation must come
- * exactly once for each member, from any rank that holds a part of it. `cycle` keys the random numbers. */
-int volley_analyse(volley_filter* filter, int64_t cycle, double* state, const volley_observations* observations);
+ * exactly once for each member, from any rank that holds a part of it. `cycle` keys the random
+ * numbers. */
+int volley_analyse(volley_filter* filter, int64_t cycle, double* state,
+                   const volley_observations* observations);
 
 /* The adaptive inflation on one side, for this rank's elements, as a restart needs it. `deviations`
  * may be NULL. */
 int volley_get_inflation(volley_filter* filter, int side, double* factors, double* deviations);
-int volley_set_inflation(volley_filter* filter, int side, const double* factors, const double* deviations);
+int volley_set_inflation(volley_filter* filter, int side, const double* factors,
+                         const double* deviations);
 
-/* For a fault that one rank has found: the next call then fails on all of them, with this message. */
+/* For a fault that one rank has found: the next call then fails on all of them, with this message.
+ */
 void volley_refuse(volley_filter* filter, const char* message);
 
 /* Why the last call failed, or "". It lasts until the next call. */

@@ -10,7 +10,8 @@ States = NDArray[np.float64]  # A row for each member.
 def lorenz(states: States, forcing: float = 8.0, dt: float = 0.05) -> States:
     """One Runge-Kutta step of Lorenz (1996). An experiment may set `forcing` and `dt`."""
     def rate(x: States) -> States:
-        return (np.roll(x, -1, 1) - np.roll(x, 2, 1)) * np.roll(x, 1, 1) - x + forcing
+        change: States = (np.roll(x, -1, 1) - np.roll(x, 2, 1)) * np.roll(x, 1, 1) - x + forcing
+        return change
 
     k1 = rate(states)
     k2 = rate(states + dt / 2 * k1)

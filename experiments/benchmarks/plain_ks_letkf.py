@@ -76,4 +76,4 @@ def errors(seed: int) -> Any:
 if __name__ == "__main__":
     for word in sys.argv[1:] or sys.exit(__doc__):
         series = errors(int(word))
-        print(f"seed {word}: mean {np.mean(series):.3f}, median {np.median(series):.3f}", flush=True)
+        print(f"seed {word}: mean {np.mean(series):.3f}, median {np.median(series):.3f}")

@@ -41,7 +41,7 @@ TEST_CASE("the CRPS is the integral of the squared error of the distribution") {
   const auto scored = [](const Values& members, double truth, auto score) {
     EnsembleComplete ensemble(members.size(), Layout({{0}, {1}}));
     for (std::size_t m = 0; m < members.size(); ++m) ensemble.tile(0).at(m, 0) = members[m];
-    return score(ensemble, Values{truth})[0];
+    return score(ensemble, Values{truth}, {})[0];
   };
   // The distribution is 1/3 on [0, 1] and 2/3 on [1, 4], and the truth's steps up at 2.
   CHECK(scored({4, 0, 1}, 2, crps_of) == near((1 + 4 + 2) / 9.0));

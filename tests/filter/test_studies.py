@@ -200,7 +200,8 @@ def test_a_parameter_is_regressed_on_every_observation_with_no_taper():
         return volley.run({
             "model": {"name": drift, "size": 8}, "cycles": {"count": 1}, "ensemble": {"members": 6},
             "parameters": {"rate": {"spread": 0.5}}, "localization": {"half_width": 0.01},
-            "observations": {"networks": [{"kind": "grid", "every": 8, "error_variance": variance}]}})
+            "observations": {"networks": [
+                {"kind": "grid", "every": 8, "error_variance": variance}]}})
 
     prior, result = run(1e30).posterior, run(0.5)
     rates, observed = prior["member_rate"].values, prior["state"][0, :, 0].values
@@ -245,7 +246,8 @@ def test_a_truth_may_be_another_model_with_other_variables():
     ({"parameters.forcng.spread": 1}, "did you mean 'forcing'"),
     ({"parameters.forcing.spread": 1, "filter.implementation": "high_latency"}, "need them all"),
     ({"filter.method": "iterative", "model_error.spread": 1}, "takes the model to be perfect"),
-    ({"filter.method": "finite_size", "inflation.prior": {"kind": "adaptive_gamma"}}, "cannot take"),
+    ({"filter.method": "finite_size", "inflation.prior": {"kind": "adaptive_gamma"}},
+     "cannot take"),
     ({"forecasts.length": "90min"}, "a multiple of 1h"),
     ({"truth.model.name": "shallow_water"}, "both be on the ring"),
     ({"impact.length": "1h", "observations.networks.0.own_time": True}, "has none")])

@@ -89,7 +89,8 @@ class ReferenceCase:
         self.state = dict(settings=settings, positions=self.axes[self.names[0]][0])
         if self.types:
             settings["observations"] = {"types": self.types}
-            parts = [np.stack(np.meshgrid(*[[np.nan]] * (3 - len(axes)), *axes, indexing="ij")[::-1],
+            parts = [np.stack(np.meshgrid(*[[np.nan]] * (3 - len(axes)), *axes,
+                                          indexing="ij")[::-1],
                               axis=-1).reshape(-1, 3) for axes in self.axes.values()]
             self.state.update(positions=np.vstack(parts),
                               variables=np.repeat(self.names, [len(part) for part in parts]))

@@ -113,8 +113,12 @@ class Model(Plugin):
     linear: bool = False
 
     def add_to(self, session: _core.Session, name: str) -> None:
-        first = self.start if callable(self.start) else (
-            lambda noise: noise if self.start is None else self.start)
+        def fixed(noise: Array) -> Any:
+            return noise if self.start is None else self.start
+
+        first: Function = fixed
+        if callable(self.start):
+            first = self.start
         stepping, starting = _Signature(self.function, 1, ["time"]), _Signature(first, 1)
         if "size" in stepping.keywords or "time_step" in stepping.keywords:
             raise ValueError(f"{name}: size and time_step are Volley's own keys, so rename that "
@@ -162,8 +166,9 @@ class Operator(Plugin):
         offsets = [np.atleast_1d(array_of("offsets", one)) for one in self.offsets]
         if any(one.ndim > 1 or len(one) > 3 or not np.isfinite(one).all() for one in offsets):
             raise ValueError(f"{name}: each offset must be one, two or three finite numbers")
-        variables: Sequence[Optional[str]] = (
-            [None] if self.variables is None else _names(self.variables))
+        variables: Sequence[Optional[str]] = [None]
+        if self.variables is not None:
+            variables = _names(self.variables)
         readings = [(variable, [*one, 0.0, 0.0, 0.0][:3])
                     for variable in variables for one in offsets]
         if not 0 < len(readings) <= session.MOST_READINGS:

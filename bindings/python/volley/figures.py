@@ -4,7 +4,7 @@ Each function takes a `Result`, or the folder that a command has written.
 """
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Iterator, Optional, Union
+from typing import TYPE_CHECKING, Any, Callable, Optional, Union
 
 from ._experiments import Result
 from ._session import FILES
@@ -26,13 +26,13 @@ def _folder(results: Results) -> Path:
     return folder
 
 
-def _drawn(parts: Callable[[], Iterator[Any]]) -> dict[str, "Figure"]:
+def _drawn(parts: Callable[[], Any]) -> dict[str, "Figure"]:
     from ._report.parts import Picture, styled
     with FILES, styled():
         return {part.name: part.figure for part in parts() if isinstance(part, Picture)}
 
 
-def _of_run(results: Results, what: str, parts: Callable[[Any], Iterator[Any]]) -> "Figure":
+def _of_run(results: Results, what: str, parts: Callable[[Any], Any]) -> "Figure":
     from ._report.runs import Run
     folder = _folder(results)
     if not (folder / "summary.json").exists():
