@@ -10,14 +10,14 @@ States = NDArray[np.float64]  # A row for each member.
 def lorenz(states: States, forcing: float = 8.0, dt: float = 0.05) -> States:
     """One Runge-Kutta step of Lorenz (1996). An experiment may set `forcing` and `dt`."""
     def rate(x: States) -> States:
-        change: States = (np.roll(x, -1, 1) - np.roll(x, 2, 1)) * np.roll(x, 1, 1) - x + forcing
-        return change
+        return (np.roll(x, -1, 1) - np.roll(x, 2, 1)) * np.roll(x, 1, 1) - x + forcing
 
     k1 = rate(states)
     k2 = rate(states + dt / 2 * k1)
     k3 = rate(states + dt / 2 * k2)
     k4 = rate(states + dt * k3)
-    return states + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+    later: States = states + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+    return later
 
 
 experiment = {
