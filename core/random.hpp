@@ -25,7 +25,8 @@ enum class Purpose : std::uint8_t {
   observation_rank = 13,
   rotation = 14,
   resampling = 15,
-  parameter = 16
+  parameter = 16,
+  climate = 17
 };
 
 /// Counter-based random numbers (Philox; Salmon et al. 2011). A draw is a pure function of the

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace volley {
 
@@ -38,9 +39,24 @@ struct AnalysisCost {
   double priors = 0;    ///< Updating later observation priors, which subsets reduce.
   double batch = 0;     ///< Finding the updates of a batch, which grows with its length.
   double serial = 0;    ///< Putting a ring's observations in order, which only a single rank does.
-  double products = 0;  ///< PSAS's matrix-vector products.
   double stations = 0;  ///< Its runs of observations at one site.
+
+  // The steps of PSAS and of the Kalman analysis, with their messages.
+  double matrix = 0;  ///< Finding PSAS's regions and storing its blocks, or forming H P.
+  double preconditioner = 0;
+  double products = 0;  ///< Of the matrix and a vector.
+  double increment = 0;
+  double gain = 0;
+  double covariance = 0;  ///< Updating P.
 };
+
+inline constexpr std::array<std::pair<const char*, double AnalysisCost::*>, 6> analysis_steps{
+    {{"matrix", &AnalysisCost::matrix},
+     {"preconditioner", &AnalysisCost::preconditioner},
+     {"product", &AnalysisCost::products},
+     {"increment", &AnalysisCost::increment},
+     {"gain", &AnalysisCost::gain},
+     {"covariance", &AnalysisCost::covariance}}};
 
 enum class Phase : std::uint8_t { setup, forecast, operators, transpose, analysis, output };
 inline constexpr std::array phase_names{"setup",     "forecast", "operators",

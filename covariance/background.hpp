@@ -1,42 +1,61 @@
 #pragma once
 
-#include <cmath>
 #include <limits>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/grids/state_space.hpp"
-#include "core/numerics/gaspari_cohn.hpp"
+#include "core/parallel/rows.hpp"
+#include "covariance/sample.hpp"
 
 namespace volley {
 
-/// A place at which the background error of one variable is wanted.
-struct Sample {
-  Point point;   ///< In half-widths.
-  double level;  ///< In vertical half-widths.
-  std::size_t variable;
+/// Wind errors that are the geostrophic wind of the height's, plus those of an independent stream
+/// function and velocity potential.
+struct Geostrophy {
+  std::size_t height;  ///< The numbers of the variables.
+  std::size_t eastward;
+  std::size_t northward;
+  double coupling = 1;         ///< A factor on the geostrophic wind.
+  double tropics = 0;          ///< The sine of the latitude within which that fades.
+  double divergent_share = 0;  ///< Of the variance of the rest.
+  double gravity = 0;          ///< In the units of the wind, times m/s, over those of the height.
+
+  /// What stands for 1/f. It goes to zero at the equator.
+  [[nodiscard]] double inverse_coriolis(double latitude) const;
 };
 
-/// The fixed covariance of PSAS: sd^2 GC(chord / half-width) GC(vertical gap / vertical half-width)
-/// within a variable, and none between variables.
+/// The fixed covariance of PSAS. At its simplest it is sd^2 GC(chord / half-width) GC(vertical gap
+/// / vertical half-width) within a variable, with none between variables.
 struct Background {
-  std::vector<double> deviations;  ///< By variable.
+  /// A half-width that tapers nothing, and yet keeps points apart.
+  static constexpr double widest = 1e9;
+
+  std::vector<double> deviations;  ///< By variable. For balanced winds, of the rest.
   double half_width;               ///< Radians, or a fraction of the ring.
   double vertical_half_width = std::numeric_limits<double>::infinity();
+  std::optional<Geostrophy> balance{};
+  std::shared_ptr<const std::vector<double>> pattern{};  ///< The deviations by element instead.
+  /// Instead of all those, a root of the covariance, with a row for each element. It is known only
+  /// at grid points.
+  std::shared_ptr<const Rows> modes{};
+  double factor = 1;  ///< On all deviations.
 
-  [[nodiscard]] Sample sample(const StateSpace& space, const Variable& variable,
-                              const Location& where) const {
-    Point point = point_of(where, space.geometry());
-    for (double& coordinate : point) coordinate /= half_width;
-    const bool has_levels = variable.grid->vertical().kind != Vertical::none;
-    return {point, has_levels ? where.z / vertical_half_width : 0,
-            static_cast<std::size_t>(&variable - space.variables().data())};
+  /// Without its deviation.
+  [[nodiscard]] Sample position(const Location& where, Geometry geometry, bool has_levels,
+                                std::size_t family) const;
+  /// For a point of one variable, to which `terms` interpolate the state.
+  [[nodiscard]] Sample sample(const StateSpace& space, const Location& where,
+                              std::span<const Term> terms) const;
+  [[nodiscard]] Sample sample(const StateSpace& space, std::size_t element) const {
+    return sample(space, space.location(element), std::array{Term{element, 1}});
   }
-};
 
-inline double correlation_between(const Sample& a, const Sample& b) {
-  if (a.variable != b.variable) return 0;
-  const double across = gaspari_cohn(chord(a.point, b.point));
-  return across == 0 ? 0 : across * gaspari_cohn(std::abs(a.level - b.level));
-}
+ private:
+  [[nodiscard]] double deviation_of(std::size_t variable, std::span<const Term> terms,
+                                    std::size_t offset = 0) const;
+  void couple_wind(const StateSpace& space, Location where, Sample& wind) const;
+};
 
 }  // namespace volley

@@ -45,6 +45,9 @@ class Covariance {
   /// Whether each element's draw is independent of the others.
   [[nodiscard]] bool is_diagonal() const { return correlation_.kind == Correlation::Kind::none; }
 
+  /// It may be empty.
+  [[nodiscard]] const Balance& balance() const { return balance_; }
+
   /// Adds a Gaussian draw that has exactly this covariance on the grid. If it is diagonal, `state`
   /// may be a part of one, from the element `first` on.
   void add_draw(std::span<double> state, const Random& random, std::uint64_t item,

@@ -19,7 +19,7 @@ constexpr std::array skill_parts{"scores",      "statistics",      "observations
 Json json_of(const Cost& cost) {
   Json seconds{{"total", cost.total_seconds()}};
   for (std::size_t p = 0; p < phase_names.size(); ++p) seconds[phase_names[p]] = cost.seconds[p];
-  return {
+  Json json{
       {"seconds", seconds},
       {"analysis",
        {{"flops", cost.analysis.flops},
@@ -27,25 +27,29 @@ Json json_of(const Cost& cost) {
         {"prior_seconds", cost.analysis.priors},
         {"batch_seconds", cost.analysis.batch},
         {"serial_seconds", cost.analysis.serial},
-        {"product_seconds", cost.analysis.products},
         {"stations", static_cast<std::uint64_t>(cost.analysis.stations)}}},
       {"messages", static_cast<std::uint64_t>(cost.messages)},
       {"bytes", static_cast<std::uint64_t>(cost.bytes)},
       {"peak_memory_bytes",
        std::isnan(cost.peak_memory) ? Json() : Json(static_cast<std::uint64_t>(cost.peak_memory))}};
+  for (const auto& [name, step] : analysis_steps)
+    json["analysis"][std::string(name) + "_seconds"] = cost.analysis.*step;
+  return json;
 }
 
 Cost cost_from(const Json& json) {
   const Json& parts = json.at("analysis");
   const Json& peak = json.at("peak_memory_bytes");
   Cost cost{.analysis = {parts.at("flops"), parts.at("waiting_seconds"), parts.at("prior_seconds"),
-                         parts.at("batch_seconds"), parts.at("serial_seconds"), 0,
+                         parts.at("batch_seconds"), parts.at("serial_seconds"),
                          parts.value("stations", 0.0)},
             .messages = json.at("messages"),
             .bytes = json.at("bytes"),
             .peak_memory = peak.is_null() ? missing : peak.get<double>()};
   for (std::size_t p = 0; p < phase_names.size(); ++p)
     cost.seconds[p] = json.at("seconds").at(phase_names[p]);
+  for (const auto& [name, step] : analysis_steps)
+    cost.analysis.*step = parts.value(std::string(name) + "_seconds", 0.0);
   return cost;
 }
 
@@ -137,9 +141,11 @@ Cost overall(const std::vector<Cost>& costs) {
   for (const Cost& cost : costs) {
     for (std::size_t p = 0; p < phase_names.size(); ++p) all.seconds[p] += cost.seconds[p] / ranks;
     for (const auto part : {&AnalysisCost::waiting, &AnalysisCost::priors, &AnalysisCost::batch,
-                            &AnalysisCost::serial, &AnalysisCost::products}) {
+                            &AnalysisCost::serial}) {
       all.analysis.*part += cost.analysis.*part / ranks;
     }
+    for (const auto& [name, step] : analysis_steps)
+      all.analysis.*step += cost.analysis.*step / ranks;
     all.analysis.flops += cost.analysis.flops;
     all.analysis.stations += cost.analysis.stations;
     all.messages += cost.messages;

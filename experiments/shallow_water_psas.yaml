@@ -14,4 +14,4 @@ observations:
     - {kind: radiosondes, count: 300, sites: 0, variable: h, error_variance: 100}
 filter:
   method: psas
-  background: {sd: {u: 2, v: 2, h: 20}, half_width: 1000 km}
+  background: {sd: {u: 0.7, v: 0.7, h: 8}, half_width: 2100 km, balance: geostrophic}

@@ -2,6 +2,7 @@
 
 #include "assim_tools/global/ensemble_space.hpp"
 #include "core/parallel/checksums.hpp"
+#include "filter/band_forecast.hpp"
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
 #include "filter/lagged_ensembles.hpp"
@@ -19,7 +20,8 @@ class EnsembleFilter final : public Estimator {
         clock_(context.clock),
         analysis_(make_analysis ? make_analysis(experiment_.space(), comm_) : nullptr),
         ensemble_(distributed(context, start)),
-        has_whole_members_(experiment_.needs_whole_states(*experiment_.model,
+        has_whole_members_(!experiment_.is_in_bands &&
+                           experiment_.needs_whole_states(*experiment_.model,
                                                           experiment_.model_error.forecast.get())),
         forecaster_(*experiment_.model, experiment_.incremental_update),
         lagged_(experiment_.window()),
@@ -27,6 +29,8 @@ class EnsembleFilter final : public Estimator {
         uncounted_(clamped_) {
     if (experiment_.parameters)
       parameters_.emplace(*experiment_.parameters, experiment_.ensemble.members, experiment_.seed);
+    if (experiment_.is_in_bands)
+      bands_.emplace(*experiment_.model, distribution(), experiment_.ensemble.members, clock_);
     if (experiment_.program() != nullptr)
       restarts_.emplace(context, *experiment_.ensemble.file, experiment_.ensemble.members, false);
     if (experiment_.prior_inflation.is_active())
@@ -42,6 +46,7 @@ class EnsembleFilter final : public Estimator {
     const Random random(experiment_.seed, Purpose::model_error, cycle.time);
     if (restarts_ && cycle.start < cycle.time)
       restarts_->forecast(cycle, ensemble_.tiles_to_change(), distribution());
+    if (bands_) bands_->advance(ensemble_.tiles_to_change(), cycle.start, cycle.time);
     if (!has_whole_members_) {
       if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution(), random);
       return;
@@ -94,8 +99,11 @@ class EnsembleFilter final : public Estimator {
     if (side == Side::prior) require_within_bounds();
     Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
     observations.take_from_outside(side == Side::prior);
-    if (side == Side::posterior)
-      return learn_from_posterior(observations, moments_of(values, ensemble_.weights()));
+    if (side == Side::posterior) {
+      Moments moments = moments_of(values, ensemble_.weights());
+      learn_from_posterior(observations, values);
+      return moments;
+    }
     if (in_window_.length() > 0) take_from_window(observations, values);
     observations.take_precomputed();
     if (experiment_.vertical_positions) convert_verticals(observations, values);
@@ -106,7 +114,10 @@ class EnsembleFilter final : public Estimator {
     if (posterior_inflation_ && observations.has_any_to_assimilate())
       posterior_inflation_->remember_prior(ensemble_.tiles(), ensemble_.moments());
     if (observations.total_selected() == 0) return;
-    if (prior_inflation_) prior_inflation_->learn(observations, observations.diagnostics().prior);
+    std::optional<ObservationSpace> independent;
+    if (observations.has_correlated_errors()) independent.emplace(observations.decorrelated());
+    const ObservationSpace& taken = independent ? *independent : observations;
+    if (prior_inflation_) prior_inflation_->learn(taken, taken.diagnostics().prior);
     const auto observe_again = [&](Range numbers) {
       const auto phase = clock_.during(Phase::operators);
       observations.observe_again(ensemble_.tiles(), numbers);
@@ -116,8 +127,11 @@ class EnsembleFilter final : public Estimator {
     state.inflation = prior_inflation_ ? prior_inflation_->adaptive() : nullptr;
     state.observe_again = observe_again;
     state.verticals = verticals;
-    state.forecast_again = [&] { forecast_again(observations); };
-    of_the_analysis_ = analysis_->assimilate(state, observations);
+    state.forecast_again = [&] {
+      forecast_again(observations);
+      if (independent) independent->decorrelate_from(observations);
+    };
+    of_the_analysis_ = analysis_->assimilate(state, taken);
   }
 
   void require_finite(const Cycle& cycle, std::string_view step) override {
@@ -324,19 +338,21 @@ class EnsembleFilter final : public Estimator {
         [&] { experiment_.distributions.probit->require_within_bounds(ensemble_.tiles()); });
   }
 
-  /// Prepares the next cycle's posterior inflation, and returns the moments.
-  Moments learn_from_posterior(ObservationSpace& observations, Moments moments) {
-    if (!posterior_inflation_ || observations.total_selected() == 0) return moments;
+  /// Prepares the next cycle's posterior inflation. An operator of the forecast has no posterior.
+  void learn_from_posterior(ObservationSpace& observations, Rows& values) {
+    if (!posterior_inflation_ || observations.total_selected() == 0) return;
+    AdaptiveInflation* const adaptive = posterior_inflation_->adaptive();
+    if (adaptive == nullptr) return;
     const auto phase = clock_.during(Phase::analysis);
-    Moments known = moments;
     for (std::size_t w = 0; w < observations.window().size(); ++w)
-      known.mean[observations.window().observation(w)] = missing;
-    posterior_inflation_->learn(observations, known);
-    if (AdaptiveInflation* const adaptive = posterior_inflation_->adaptive()) {
-      TiledEnsemble state{ensemble_.tiles_to_change(), adaptive};
-      analysis_->adapt(state, observations, known);
-    }
-    return moments;
+      std::ranges::fill(values[observations.window().observation(w)], missing);
+    std::optional<ObservationSpace> independent;
+    if (observations.has_correlated_errors()) independent.emplace(observations.decorrelated());
+    const ObservationSpace& taken = independent ? *independent : observations;
+    const Moments known = moments_of(taken.member_values());
+    posterior_inflation_->learn(taken, known);
+    TiledEnsemble state{ensemble_.tiles_to_change(), adaptive};
+    analysis_->adapt(state, taken, known);
   }
 
   /// An observation that cannot be put in the localization's coordinate loses its prior.
@@ -374,6 +390,7 @@ class EnsembleFilter final : public Estimator {
   std::optional<MemberParameters> parameters_;
   std::shared_ptr<const Model> own_model_;  ///< Of the members, with those parameters.
   std::vector<double> of_the_analysis_;     ///< Its statistics in this cycle.
+  std::optional<BandForecast> bands_;
   std::optional<RestartRun> restarts_;
   std::vector<double> verticals_;  ///< Of the state, from the prior until the analysis.
   Rows in_window_;                 ///< The values of operators during the forecast.

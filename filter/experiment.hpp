@@ -152,8 +152,9 @@ struct Experiment {
   Method method;
   std::optional<Method> reference;  ///< An optimal filter that runs beside the method.
   bool incremental_update = false;
-  bool rotates = false;  ///< The members, at random, after each analysis.
-  std::size_t lag = 0;   ///< Of the smoother, in cycles.
+  bool is_in_bands = false;  ///< The ranks share the forecast by latitudes, and not by members.
+  bool rotates = false;      ///< The members, at random, after each analysis.
+  std::size_t lag = 0;       ///< Of the smoother, in cycles.
   std::optional<ParameterPlan> parameters;
   std::optional<ForecastSettings> forecasts;
   std::optional<ImpactSettings> impact;

@@ -79,6 +79,37 @@ void CovarianceMatrix::scale(double factor) {
   for (double& value : std::span(values_.data(), values_.size())) value *= factor;
 }
 
+void CovarianceMatrix::add(const CovarianceMatrix& other) {
+  for (std::size_t i = 0; i < values_.size(); ++i) values_.data()[i] += other.values_.data()[i];
+}
+
+void CovarianceMatrix::resize(std::size_t size) {
+  if (size == size_) return;
+  CovarianceMatrix other(size, unit_, comm_);
+  const std::size_t rows = std::min(size, size_);
+  std::vector<std::vector<double>> sent(comm_.size());
+  std::vector<std::vector<double>> received(comm_.size());
+  for (std::size_t rank = 0; rank < comm_.size(); ++rank) {
+    const Range columns = overlap(mine_, other.columns_on(rank));
+    const bool stays = rank == comm_.rank();
+    for (std::size_t row = 0; row < rows; ++row) {
+      for (std::size_t column = columns.begin; column < columns.end; ++column)
+        (stays ? other(row, column) : sent[rank].emplace_back()) = (*this)(row, column);
+    }
+    if (!stays) received[rank].resize(rows * overlap(columns_on(rank), other.mine_).size());
+  }
+  comm_.exchange(std::vector<std::span<const double>>(sent.begin(), sent.end()),
+                 std::vector<std::span<double>>(received.begin(), received.end()));
+  for (std::size_t rank = 0; rank < comm_.size(); ++rank) {
+    const Range columns = overlap(columns_on(rank), other.mine_);
+    for (std::size_t i = 0; i < received[rank].size(); ++i)
+      other(i / columns.size(), columns.begin + i % columns.size()) = received[rank][i];
+  }
+  size_ = size;
+  mine_ = other.mine_;
+  values_ = std::move(other.values_);
+}
+
 void CovarianceMatrix::mirror_own_block(bool average) {
   in_blocks(mine_, mine_, [&](Range a, Range b) {
     if (b.begin > a.begin) return;

@@ -32,9 +32,13 @@ class CovarianceMatrix {
   }
 
   void scale(double factor);
+  /// One of the same size and unit.
+  void add(const CovarianceMatrix& other);
 
   // The rest are collective.
 
+  /// Drops the last rows and columns, or adds some that are zero. For a moment it holds both.
+  void resize(std::size_t size);
   /// In place, through small buffers.
   void transpose() { mirror(false); }
   /// Replaces it by the mean of itself and its transpose.

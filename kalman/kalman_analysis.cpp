@@ -4,6 +4,7 @@
 
 #include "core/numerics/linear_algebra.hpp"
 #include "kalman/product_kernel.hpp"
+#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 namespace {
@@ -45,10 +46,13 @@ MatrixXd whitening(const MatrixXd& s, const VectorXd& typical, bool has_perfect_
 
 /// Every rank repeats the work on the small matrices, from the same bits.
 double analyse_together(const KalmanUpdate& settings, std::span<double> increment,
-                        CovarianceMatrix& matrix, std::span<const LinearObservation> data) {
+                        CovarianceMatrix& matrix, std::span<const LinearObservation> data,
+                        AnalysisCost& cost) {
+  std::optional<Timer> timer(std::in_place, cost.matrix);
   const Eigen::Index count = at(data.size());
   MatrixXd observed = observe_columns(data, matrix);
   matrix.share_by_column({observed.data(), data.size() * matrix.size()}, data.size());
+  timer.emplace(cost.gain);
   MatrixXd s = MatrixXd::Zero(count, count);
   VectorXd innovations(count);
   VectorXd errors(count);
@@ -59,7 +63,8 @@ double analyse_together(const KalmanUpdate& settings, std::span<double> incremen
     for (const auto& [index, weight] : data[k].row) {
       s.col(at(k)) += weight * observed.col(at(index));
       innovations[at(k)] -= weight * increment[index];
-      typical[at(k)] += weight * weight * settings.typical_variances[index];
+      if (index < settings.typical_variances.size())
+        typical[at(k)] += weight * weight * settings.typical_variances[index];
     }
   }
   s.diagonal() += errors;
@@ -70,6 +75,7 @@ double analyse_together(const KalmanUpdate& settings, std::span<double> incremen
   const VectorXd change = white.transpose() * white_innovations;
   for (std::size_t i = 0; i < increment.size(); ++i) increment[i] += change[at(i)];
 
+  timer.emplace(cost.covariance);
   if (settings.form == KalmanForm::optimal) {
     subtract_product(matrix, white.data(), white.data(), data.size(), settings.simd);
   } else {
@@ -123,22 +129,39 @@ std::vector<double> observed_variances(const CovarianceMatrix& matrix,
 /// The errors are independent, so a long list may be taken in parts, which bounds the small
 /// matrices.
 double KalmanUpdate::operator()(std::span<double> mean, CovarianceMatrix& matrix,
-                                std::span<const LinearObservation> data) const {
+                                std::span<const LinearObservation> data, AnalysisCost& cost) const {
   constexpr std::size_t most_together = 128;
   const std::size_t parts = divide_up(data.size(), most_together);
   std::vector<double> increment(mean.size());
   double chi_square = 0;
   for (std::size_t part = 0; part < parts; ++part) {
     chi_square +=
-        analyse_together(*this, increment, matrix, share(data.size(), parts, part).of(data));
+        analyse_together(*this, increment, matrix, share(data.size(), parts, part).of(data), cost);
   }
   for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += increment[i];
   return chi_square;
 }
 
+void Gaussian::keep_in_window(std::size_t count) {
+  mean.resize(mean.size() - in_window + count);
+  covariance.resize(mean.size());
+  in_window = count;
+}
+
+std::vector<SparseRow> Gaussian::rows_of(const ObservationSpace& observations) const {
+  std::vector<SparseRow> rows;
+  for (std::size_t k = 0; k < observations.size(); ++k)
+    rows.push_back(observations.operators().tangent(k, mean));
+  for (std::size_t w = 0; w < in_window; ++w)
+    rows[observations.window().observation(w)] = {{mean.size() - in_window + w, 1}};
+  return rows;
+}
+
 Moments Gaussian::moments() const {
   Moments moments{mean, covariance.diagonal()};
-  for (std::size_t i = 0; i < mean.size(); ++i)
+  moments.mean.resize(mean.size() - in_window);
+  moments.variance.resize(moments.mean.size());
+  for (std::size_t i = 0; i < moments.mean.size(); ++i)
     moments.variance[i] = std::isnan(mean[i]) ? missing : std::max(moments.variance[i], 0.0);
   return moments;
 }
@@ -147,9 +170,8 @@ Moments Gaussian::moments_of(const ObservationSpace& observations) const {
   Moments observed;
   std::vector<SparseRow> rows;
   covariance.comm().together([&] {
-    observed.mean = observations.values_for(mean);
-    for (std::size_t k = 0; k < observations.size(); ++k)
-      rows.push_back(observations.operators().tangent(k, mean));
+    observed.mean = observations.values_for(mean, std::span(mean).last(in_window));
+    rows = rows_of(observations);
   });
   observed.variance = observed_variances(covariance, rows);
   for (std::size_t k = 0; k < rows.size(); ++k) {
@@ -160,14 +182,20 @@ Moments Gaussian::moments_of(const ObservationSpace& observations) const {
 
 std::vector<double> KalmanAnalysis::update(Gaussian& state, const ObservationSpace& observations) {
   std::vector<LinearObservation> linear;
-  for (const std::size_t k : observations.selected()) {
-    linear.push_back({observations.operators().tangent(k, state.mean), observations.innovation(k),
-                      observations[k].error_variance});
+  std::vector<SparseRow> rows = state.rows_of(observations);
+  for (const std::size_t k : observations.selected())
+    linear.push_back(
+        {std::move(rows[k]), observations.innovation(k), observations[k].error_variance});
+  for (const Decorrelation& step : decorrelation_of_selected(observations, comm_)) {
+    LinearObservation& one = linear[step.place];
+    step.apply(one.row, linear[step.before].row);
+    one.innovation = step(one.innovation, linear[step.before].innovation);
   }
   cost_.flops +=
       (update_.form == KalmanForm::joseph ? 4 : 2) *
       static_cast<double>(linear.size() * state.mean.size() * state.covariance.mine().size());
-  return {update_(state.mean, state.covariance, linear) / static_cast<double>(linear.size())};
+  return {update_(state.mean, state.covariance, linear, cost_) /
+          static_cast<double>(linear.size())};
 }
 
 }  // namespace volley

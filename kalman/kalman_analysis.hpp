@@ -35,7 +35,7 @@ struct KalmanUpdate {
   /// Updates the mean, which every rank has, and the covariance. Returns the innovations'
   /// chi-square, d^T (H P H^T + R)^-1 d. Collective.
   double operator()(std::span<double> mean, CovarianceMatrix& matrix,
-                    std::span<const LinearObservation> data) const;
+                    std::span<const LinearObservation> data, AnalysisCost& cost) const;
 };
 
 /// The diagonal of H P H^T. Collective.
@@ -46,8 +46,17 @@ std::vector<double> observed_variances(const CovarianceMatrix& matrix,
 struct Gaussian {
   std::vector<double> mean;
   CovarianceMatrix covariance;
+  /// How many of the last elements are no part of the state, but the values of the operators that
+  /// are evaluated during the forecast. They give those values their covariances with the state.
+  std::size_t in_window = 0;
 
-  /// On every rank. Collective.
+  [[nodiscard]] std::span<double> state() { return std::span(mean).first(mean.size() - in_window); }
+  /// Makes room for so many such values. Collective.
+  void keep_in_window(std::size_t count);
+  /// The rows of H for all the observations, with the operators linearised about the mean.
+  [[nodiscard]] std::vector<SparseRow> rows_of(const ObservationSpace& observations) const;
+
+  /// Of the state, on every rank. Collective.
   [[nodiscard]] Moments moments() const;
   /// Those of the observed values, with the operators linearised about the mean. Collective.
   [[nodiscard]] Moments moments_of(const ObservationSpace& observations) const;

@@ -10,6 +10,7 @@
 #include "core/distributions/shape.hpp"
 #include "core/parallel/halo.hpp"
 #include "obs_operators/operator.hpp"
+#include "observations/error_correlation.hpp"
 #include "observations/observation.hpp"
 #include "observations/quality_control.hpp"
 
@@ -38,6 +39,7 @@ struct ObservationType {
   std::optional<double> vertical_half_width{};  ///< The same, in the localization's coordinate.
   Shape shape{};                                ///< Of its priors.
 
+  ErrorCorrelation correlation{};
   std::shared_ptr<const Operator> true_operator{};  ///< For a truth that has its own grids.
 
   /// For the observations that `forward_operator` cannot take, if the model's files allow it.
@@ -52,6 +54,9 @@ struct ObservationType {
   /// Whether the priors of such an observation are not those of `forward_operator`.
   [[nodiscard]] bool has_no_weights(Vertical kind) const {
     return is_precomputed || needs_columns(kind);
+  }
+  [[nodiscard]] bool is_decorrelated() const {
+    return use == Use::assimilate && correlation.is_heeded();
   }
   /// Whether its operator is evaluated during the forecast.
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }

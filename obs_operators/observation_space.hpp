@@ -110,6 +110,15 @@ class ObservationSpace {
     return (*this)[k].value - diagnostics_.prior.mean[k];
   }
 
+  [[nodiscard]] bool has_correlated_errors() const {
+    return std::ranges::any_of(types_, &ObservationType::is_decorrelated);
+  }
+  /// A copy for an ensemble's analysis, in which the selected observations have independent errors.
+  /// Its prior is that of the members' latest values. Collective.
+  [[nodiscard]] ObservationSpace decorrelated() const;
+  /// Brings such a copy up to date with those values. Collective.
+  void decorrelate_from(const ObservationSpace& original);
+
   /// An operator of the forecast has no posterior, short of a second forecast, so it gets none.
   void record_posterior(Moments posterior);
   [[nodiscard]] const ObservationDiagnostics& diagnostics() const { return diagnostics_; }

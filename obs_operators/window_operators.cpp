@@ -28,22 +28,25 @@ WindowOperators::WindowOperators(std::span<const Observation> observations,
   }
 }
 
-void WindowOperators::add(const ForwardOperators& operators, std::span<const double> state,
-                          Time time, Duration step, std::span<double> values) const {
+double WindowOperators::weight(std::size_t w, Time time, Duration step) const {
   const auto seconds = static_cast<double>(step.count());
   const auto steps_to = [&](Time other) {
     return static_cast<double>((other - time).count()) / seconds;
   };
+  const Span& span = spans_[w];
+  return std::max(
+      0.0,
+      span.from == span.to
+          ? 1 - std::abs(steps_to(span.to))
+          : seconds / 3600 * (hat_integral(steps_to(span.to)) - hat_integral(steps_to(span.from))));
+}
+
+void WindowOperators::add(const ForwardOperators& operators, std::span<const double> state,
+                          Time time, Duration step, std::span<double> values) const {
   for (std::size_t w = 0; w < spans_.size(); ++w) {
-    const Span& span = spans_[w];
-    if (time == start_) values[w] = span.from < start_ ? missing : 0;
-    const double weight =
-        span.from == span.to
-            ? 1 - std::abs(steps_to(span.to))
-            : seconds / 3600 *
-                  (hat_integral(steps_to(span.to)) - hat_integral(steps_to(span.from)));
-    if (weight <= 0) continue;
-    values[w] += weight * operators.evaluate(span.observation,
+    if (time == start_) values[w] = spans_[w].from < start_ ? missing : 0;
+    if (const double part = weight(w, time, step); part > 0)
+      values[w] += part * operators.evaluate(spans_[w].observation,
                                              [&](const Term& term) { return state[term.index]; });
   }
 }

@@ -25,6 +25,8 @@ class WindowOperators {
   /// start, when it sets the values, and after every step.
   void add(const ForwardOperators& operators, std::span<const double> state, Time time,
            Duration step, std::span<double> values) const;
+  /// The weight in the `w`-th value of the operator at `time`. It may be 0.
+  [[nodiscard]] double weight(std::size_t w, Time time, Duration step) const;
 
  private:
   struct Span {

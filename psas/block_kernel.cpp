@@ -42,8 +42,9 @@ class Factors {
   Factors(const Segment& rows, const Segment& columns, std::vector<double>& storage)
       : rows_(rows), columns_(columns), has_table_(2 * rows.level_count <= rows.places.size()) {
     storage.resize(
-        std::max(storage.size(), (2 + (has_table_ ? rows.level_count : 0)) * columns.lanes));
-    horizontal_ = storage.data();
+        std::max(storage.size(), (3 + (has_table_ ? rows.level_count : 0)) * columns.lanes));
+    own_ = storage.data();
+    horizontal_ = own_ + columns.lanes;
     for (std::size_t row = 0; row < rows.places.size() && has_table_; ++row) {
       if (row == 0 || rows.level_numbers[row] != rows.level_numbers[row - 1])
         fill_vertical(row, {0, columns.lanes});
@@ -57,14 +58,17 @@ class Factors {
     for (const Range& profile : rows_.profiles) {
       const std::span<const std::size_t> members = profile.of(rows_.by_profile);
       if (!may_reach(rows_, members.front(), columns_)) continue;
-      fill_horizontal(members.front(), {lanes_in_reach(rows_, members.front(), columns_).begin,
-                                        lanes_in_reach(rows_, members.back(), columns_).end});
+      if (rows_.kind != Sample::Kind::gradients)
+        fill_horizontal(members.front(), {lanes_in_reach(rows_, members.front(), columns_).begin,
+                                          lanes_in_reach(rows_, members.back(), columns_).end});
       for (const std::size_t row : members) {
         const Range lanes = lanes_in_reach(rows_, row, columns_);
         if (!has_table_) fill_vertical(row, lanes);
-        use(row, lanes, [across = horizontal_, up = vertical(row)](std::size_t lane) HWY_ATTR {
-          return load(across + lane) * load(up + lane);
-        });
+        if (rows_.kind == Sample::Kind::modes) fill_modes(row, lanes);
+        if (rows_.kind == Sample::Kind::gradients) fill_gradients(row, lanes);
+        use(row, lanes,
+            [across = rows_.kind == Sample::Kind::scalar ? horizontal_ : own_, up = vertical(row)](
+                std::size_t lane) HWY_ATTR { return load(across + lane) * load(up + lane); });
       }
     }
   }
@@ -97,9 +101,33 @@ class Factors {
     }
   }
 
+  void fill_modes(std::size_t row, Range lanes) const {
+    const std::size_t end = 4 + rows_.features();
+    for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes) {
+      Vec sum = splat(0);
+      for (std::size_t f = 4; f < end; ++f)
+        sum = fma(splat(rows_.at(f, row)), load(&columns_.coordinates[f * columns_.lanes + lane]),
+                  sum);
+      store(sum * load(horizontal_ + lane), own_ + lane);
+    }
+  }
+
+  void fill_gradients(std::size_t row, Range lanes) const {
+    Gradients own;
+    for (std::size_t f = 0; f < own.size(); ++f) own[f] = rows_.at(4 + f, row);
+    for (std::size_t lane = lanes.begin; lane < lanes.end; ++lane) {
+      const auto gap = [&](std::size_t c) { return rows_.at(c, row) - columns_.at(c, lane); };
+      own_[lane] = correlation_of_gradients({gap(0), gap(1), gap(2)}, own.data(),
+                                            &columns_.coordinates[4 * columns_.lanes + lane],
+                                            columns_.lanes);
+    }
+  }
+
   const Segment& rows_;
   const Segment& columns_;
   bool has_table_;
+  double*
+      own_;  ///< A row's horizontal factor, if its features make that differ from its profile's.
   double* horizontal_;
 };
 
@@ -161,15 +189,14 @@ namespace volley {
 namespace {
 
 void multiply_plainly(const BlockProduct& product) {
-  const auto sample = [](const Segment& segment, std::size_t lane) {
-    return Sample{
-        {segment.at(0, lane), segment.at(1, lane), segment.at(2, lane)}, segment.at(3, lane), 0};
-  };
+  std::vector<Sample> columns;
+  for (std::size_t column = 0; column < product.columns.places.size(); ++column)
+    columns.push_back(product.columns.sample(column));
   for (std::size_t row = 0; row < product.rows.places.size(); ++row) {
-    const Sample from = sample(product.rows, row);
+    const Sample from = product.rows.sample(row);
     double sum = 0;
     for (std::size_t column = 0; column < product.columns.places.size(); ++column) {
-      const double value = correlation_between(from, sample(product.columns, column));
+      const double value = correlation_between(from, columns[column]);
       sum += value * product.on_columns[column];
       product.to_columns[column] += value * product.on_rows[row];
     }

@@ -7,51 +7,27 @@
 namespace volley {
 namespace {
 
+std::vector<Sample> grid_samples(const StateSpace& space, const Background& background) {
+  std::vector<Sample> samples;
+  for (std::size_t i = 0; i < space.size(); ++i) samples.push_back(background.sample(space, i));
+  return samples;
+}
+
 class DirectIncrement final : public Increment {
  public:
-  DirectIncrement(const StateSpace& space, const Background& background,
-                  const SolverSettings& settings)
-      : size_(space.size()), deviations_(background.deviations), kernel_(settings.simd, false) {
-    std::vector<Sample> samples;
-    std::vector<std::size_t> wanted;
-    for (std::size_t i = 0; i < size_; ++i) {
-      samples.push_back(background.sample(space, space.variable_at(i), space.location(i)));
-      if (deviations_[samples[i].variable] > 0) wanted.push_back(i);
-    }
-    segments_ = segments_of(samples, {wanted});
-  }
+  DirectIncrement(const StateSpace& space, const Background& background, Simd simd)
+      : grid_(grid_samples(space, background), simd) {}
 
-  /// Each grid point is one rank's, which adds the segments of samples in order.
+  /// Each grid point is one rank's.
   [[nodiscard]] std::vector<double> of(const ObservationMatrix& h, const Solution& solution,
                                        Communicator& comm) const override {
-    const std::vector<double> weights = h.on_samples().adjoint_times(solution.weights);
-    std::vector<std::vector<double>> parts;
-    for (const Segment& segment : solution.segments) parts.push_back(segment.part_of(weights));
-    std::vector<double> increment(size_);
-    std::vector<double> unwanted;
-    for (std::size_t g = comm.rank(); g < segments_.size(); g += comm.size()) {
-      const Segment& points = segments_[g];
-      const std::vector<double> zeros(points.lanes);
-      std::vector<double> sums(points.lanes);
-      for (std::size_t s = 0; s < parts.size(); ++s) {
-        if (!points.may_reach(solution.segments[s])) continue;
-        unwanted.resize(parts[s].size());
-        kernel_.multiply({solution.segments[s], points, parts[s].data(), zeros.data(),
-                          unwanted.data(), sums.data()},
-                         nullptr);
-      }
-      for (std::size_t i = 0; i < points.places.size(); ++i)
-        increment[points.places[i]] += deviations_[points.variable] * sums[i];
-    }
+    std::vector<double> increment = grid_.increments(h, solution, comm.rank(), comm.size());
     comm.add_exactly(increment);
     return increment;
   }
 
  private:
-  std::size_t size_;
-  std::vector<double> deviations_;
-  BlockKernel kernel_;
-  std::vector<Segment> segments_;
+  Targets grid_;
 };
 
 class CirculantIncrement final : public Increment {
@@ -80,13 +56,11 @@ class CirculantIncrement final : public Increment {
       const Variable& variable = space_.variables()[v];
       horizontal_[v]->multiply(variable.within(std::span(spread)));
       const std::size_t size = horizontal_[v]->level_size();
-      const auto level = [&](std::size_t i) {
-        return background_.sample(space_, variable, space_.location(i)).level;
-      };
+      const auto level = [&](std::size_t i) { return background_.sample(space_, i).level; };
       for (std::size_t to = variable.offset; to < variable.offset + variable.size(); to += size) {
         for (std::size_t from = variable.offset; from < variable.offset + variable.size();
              from += size) {
-          const double factor = math::square(background_.deviations[v]) *
+          const double factor = math::square(background_.factor * background_.deviations[v]) *
                                 gaspari_cohn(std::abs(level(to) - level(from)));
           for (std::size_t i = 0; i < size && factor != 0; ++i)
             increment[to + i] += factor * spread[from + i];
@@ -104,9 +78,42 @@ class CirculantIncrement final : public Increment {
 
 }  // namespace
 
+Targets::Targets(std::span<const Sample> samples, Simd simd) : kernel_(simd, false) {
+  std::vector<std::size_t> wanted;
+  for (const Sample& sample : samples) {
+    if (sample.deviation > 0) wanted.push_back(deviations_.size());
+    deviations_.push_back(sample.deviation);
+  }
+  segments_ = segments_of(samples, {wanted});
+}
+
+std::vector<double> Targets::increments(const ObservationMatrix& h, const Solution& solution,
+                                        std::size_t first, std::size_t stride) const {
+  const std::vector<double> weights = h.on_samples().adjoint_times(solution.weights);
+  std::vector<std::vector<double>> parts;
+  for (const Segment& segment : solution.segments) parts.push_back(segment.part_of(weights));
+  std::vector<double> increment(deviations_.size());
+  std::vector<double> unwanted;
+  for (std::size_t g = first; g < segments_.size(); g += stride) {
+    const Segment& points = segments_[g];
+    const std::vector<double> zeros(points.lanes);
+    std::vector<double> sums(points.lanes);
+    for (std::size_t s = 0; s < parts.size(); ++s) {
+      if (!points.may_reach(solution.segments[s])) continue;
+      unwanted.resize(parts[s].size());
+      kernel_.multiply({solution.segments[s], points, parts[s].data(), zeros.data(),
+                        unwanted.data(), sums.data()},
+                       nullptr);
+    }
+    for (std::size_t i = 0; i < points.places.size(); ++i)
+      increment[points.places[i]] += deviations_[points.places[i]] * sums[i];
+  }
+  return increment;
+}
+
 std::unique_ptr<Increment> direct_increment(const StateSpace& space, const Background& background,
                                             const SolverSettings& settings) {
-  return std::make_unique<DirectIncrement>(space, background, settings);
+  return std::make_unique<DirectIncrement>(space, background, settings.simd);
 }
 
 std::unique_ptr<Increment> circulant_increment(const StateSpace& space,

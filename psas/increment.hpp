@@ -15,6 +15,23 @@ class Increment {
                                                Communicator& comm) const = 0;
 };
 
+/// Some samples at grid points, to which a solution's weights can be spread.
+class Targets {
+ public:
+  /// Those without a deviation get nothing.
+  Targets(std::span<const Sample> samples, Simd simd);
+
+  /// Gives P H^T x for those in every `stride`-th segment from the `first`, and zero for the rest.
+  /// A target's bits do not depend on which others there are.
+  [[nodiscard]] std::vector<double> increments(const ObservationMatrix& h, const Solution& solution,
+                                               std::size_t first = 0, std::size_t stride = 1) const;
+
+ private:
+  std::vector<double> deviations_;
+  std::vector<Segment> segments_;
+  BlockKernel kernel_;
+};
+
 /// Evaluates the covariance between each sample and each grid point.
 std::unique_ptr<Increment> direct_increment(const StateSpace& space, const Background& background,
                                             const SolverSettings& settings);

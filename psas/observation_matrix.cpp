@@ -27,18 +27,30 @@ void ObservationMatrix::add(const Location& where, bool is_point_value, std::vec
     std::size_t place = samples_.size();
     if (!is_point_value) place = sample_of_element_.try_emplace(term.index, place).first->second;
     if (place == samples_.size()) {
-      Location at = is_point_value ? where : space_.location(term.index);
+      Location at = where;
       if (at.vertical != variable.grid->vertical().kind) at.z = space_.location(term.index).z;
-      samples_.push_back(background_.sample(space_, variable, at));
+      samples_.push_back(is_point_value ? background_.sample(space_, at, tangent)
+                                        : background_.sample(space_, term.index));
     }
-    row.push_back({place, (is_point_value ? 1 : term.weight) *
-                              background_.deviations[samples_[place].variable]});
+    row.push_back({place, (is_point_value ? 1 : term.weight) * samples_[place].deviation});
     if (is_point_value) break;
   }
   positions_.push_back(point_of(where, space_.geometry()));
   on_samples_.columns = samples_.size();
   on_state_.rows.push_back(std::move(tangent));
   on_state_.columns = space_.size();
+}
+
+void ObservationMatrix::add_sample(std::size_t observation, Sample sample) {
+  on_samples_.rows[observation].push_back({on_samples_.columns++, sample.deviation});
+  samples_.push_back(std::move(sample));
+}
+
+void ObservationMatrix::decorrelate(std::span<const Decorrelation> steps) {
+  for (const Decorrelation& step : steps) {
+    for (SparseMatrix* const matrix : {&on_samples_, &on_state_})
+      step.apply(matrix->rows[step.place], matrix->rows[step.before]);
+  }
 }
 
 double ObservationMatrix::covariance(std::size_t a, std::size_t b) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "covariance/background.hpp"
+#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 
@@ -27,6 +28,9 @@ class ObservationMatrix {
 
   /// `tangent` is the observation's row of H, on the state.
   void add(const Location& where, bool is_point_value, std::vector<Term> tangent);
+  /// Has an observation read one more error, of another family than the background's.
+  void add_sample(std::size_t observation, Sample sample);
+  void decorrelate(std::span<const Decorrelation> steps);
 
   [[nodiscard]] std::span<const Sample> samples() const { return samples_; }
   [[nodiscard]] std::span<const Point> positions() const { return positions_; }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "assim_tools/analysis.hpp"
+#include "io/netcdf/table.hpp"
 #include "psas/increment.hpp"
 
 namespace volley {
@@ -16,6 +17,13 @@ struct PsasSettings {
   std::shared_ptr<const Increment> increment{};
   /// The increment comes from P on the grid, so the solver must see that P too, through H.
   bool is_on_grid = false;
+
+  /// Adds the row of observation `k`, linearised about a whole state.
+  void add_row(const ObservationSpace& observations, std::size_t k, std::span<const double> state,
+               ObservationMatrix& h) const;
+  /// The meaning of a Solution's `statistics`.
+  [[nodiscard]] std::vector<Column> columns() const;
+  [[nodiscard]] std::vector<double> statistics(const Solution& solution) const;
 };
 
 /// The Physical-space Statistical Analysis System (Lyster et al. 1997b). It updates one state,
@@ -33,8 +41,6 @@ class PsasAnalysis final : public Analysis<std::vector<double>> {
  private:
   std::vector<double> update(std::vector<double>& state,
                              const ObservationSpace& observations) override;
-  void add_row(const ObservationSpace& observations, std::size_t k, std::span<const double> state,
-               ObservationMatrix& h) const;
 
   PsasSettings settings_;
   const StateSpace& space_;

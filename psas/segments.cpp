@@ -1,6 +1,7 @@
 #include "psas/segments.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "core/parallel/layout.hpp"
 #include "psas/inertial_regions.hpp"
@@ -29,8 +30,14 @@ void find_profiles_and_levels(std::span<const Sample> samples, Segment& segment)
 
 Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_t>& places) {
   const std::size_t lanes = round_up(places.size(), lane_multiple);
-  Segment segment{places, lanes, std::vector<double>(4 * lanes), samples[places[0]].variable,
-                  {},     0};
+  const Sample& first = samples[places[0]];
+  Segment segment{places,
+                  lanes,
+                  std::vector<double>((4 + first.features.size()) * lanes),
+                  first.family,
+                  first.kind,
+                  {},
+                  0};
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     const Sample& sample = samples[places[std::min(lane, places.size() - 1)]];
     for (std::size_t c = 0; c < 3; ++c) {
@@ -38,6 +45,8 @@ Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_
       segment.centre[c] += sample.point[c] / static_cast<double>(lanes);
     }
     segment.coordinates[3 * lanes + lane] = sample.level;
+    for (std::size_t f = 0; f < sample.features.size(); ++f)
+      segment.coordinates[(4 + f) * lanes + lane] = sample.features[f];
   }
   for (const std::size_t place : places)
     segment.radius = std::max(segment.radius, chord(samples[place].point, segment.centre));
@@ -46,6 +55,12 @@ Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_
 }
 
 }  // namespace
+
+Sample Segment::sample(std::size_t lane) const {
+  Sample one{{at(0, lane), at(1, lane), at(2, lane)}, at(3, lane), family, 1, kind};
+  for (std::size_t f = 0; f < features(); ++f) one.features.push_back(at(4 + f, lane));
+  return one;
+}
 
 std::vector<double> Segment::part_of(std::span<const double> values) const {
   std::vector<double> part(lanes);
@@ -58,9 +73,9 @@ std::vector<Segment> segments_of(std::span<const Sample> samples,
   constexpr std::size_t longest = 256;
   std::vector<Segment> segments;
   for (const std::vector<std::size_t>& region : regions) {
-    std::map<std::size_t, std::vector<std::size_t>> by_variable;
-    for (const std::size_t place : region) by_variable[samples[place].variable].push_back(place);
-    for (const auto& entry : by_variable) {
+    std::map<std::size_t, std::vector<std::size_t>> by_family;
+    for (const std::size_t place : region) by_family[samples[place].family].push_back(place);
+    for (const auto& entry : by_family) {
       const std::vector<std::size_t>& places = entry.second;
       std::vector<Point> points;
       for (const std::size_t place : places) points.push_back(samples[place].point);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 
 #include "core/error.hpp"
 #include "core/numerics/linear_algebra.hpp"
@@ -89,8 +90,8 @@ class Preconditioner {
   std::vector<Cholesky> factors_;
 };
 
-template <typename Product>
-void conjugate_gradients(Product times, const Preconditioner& precondition,
+template <typename Product, typename Inverse>
+void conjugate_gradients(Product times, Inverse precondition,
                          std::span<const double> error_variances, Vector residual,
                          const SolverSettings& settings, Solution& solution) {
   const auto size_of = [&](const Vector& values) {
@@ -126,11 +127,19 @@ void conjugate_gradients(Product times, const Preconditioner& precondition,
 Solution solve_innovations(const ObservationMatrix& h, std::span<const double> error_variances,
                            std::span<const double> innovations, const SolverSettings& settings,
                            Communicator& comm, AnalysisCost& cost) {
+  std::optional<Timer> setting_up(std::in_place, cost.matrix);
   const Regions regions = inertial_regions(
       h.positions(), settings.regions > 0 ? settings.regions : divide_up(innovations.size(), 160));
   const BlockMatrix matrix(segments_of(h.samples(), regions_of_samples(h, regions)),
                            BlockKernel(settings.simd, settings.plain_kernel), settings.budget_bytes,
                            comm);
+  setting_up.emplace(cost.preconditioner);
+  const Preconditioner preconditioner(h, error_variances, regions, comm);
+  setting_up.reset();
+  const auto precondition = [&](const Vector& residual) {
+    const Timer timer(cost.preconditioner);
+    return preconditioner(residual);
+  };
   const auto times = [&](const Vector& x) {
     const Timer timer(cost.products);
     cost.flops += 4 * matrix.entries();
@@ -140,7 +149,7 @@ Solution solve_innovations(const ObservationMatrix& h, std::span<const double> e
   };
   Solution solution{Vector(innovations.size()),
                     {matrix.segments().begin(), matrix.segments().end()}};
-  conjugate_gradients(times, Preconditioner(h, error_variances, regions, comm), error_variances,
+  conjugate_gradients(times, precondition, error_variances,
                       {innovations.begin(), innovations.end()}, settings, solution);
   comm.together([&] {
     if (solution.residual <= settings.tolerance) return;

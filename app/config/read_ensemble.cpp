@@ -6,6 +6,7 @@
 #include "core/memory.hpp"
 #include "covariance/covariance_keys.hpp"
 #include "io/text_file.hpp"
+#include "models/bands.hpp"
 
 namespace volley {
 namespace {
@@ -76,6 +77,9 @@ Keys ensemble_keys() {
        "How members are made. `round_truth` perturbs the truth. `with_truth` perturbs the spun-up "
        "state, for the members and the truth alike. `long_run` samples one long run of the model."},
       {"ensemble.separation", "", "The time between the members of a `long_run`."},
+      {"ensemble.decomposition", "members",
+       "How the ranks share the forecast: by whole `members`, or with `transport` also by `bands` "
+       "of latitude."},
       {"model_error.applies_to", "both",
        "Which runs get the error: `truth`, `forecast` or `both`."}};
 }
@@ -121,6 +125,26 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
     throw ensemble.error("members", fmt::format("only {} are stored", stored));
   }
   return settings;
+}
+
+bool read_is_in_bands(const Section& ensemble, const Experiment& experiment) {
+  ensemble.unused_because("without members of a model that runs in Volley", "decomposition");
+  if (!ensemble.has("decomposition") || !experiment.abilities.has_members() ||
+      !experiment.model->can_advance() ||
+      ensemble.index("decomposition", {"members", "bands"}) == 0)
+    return false;
+  if (dynamic_cast<const HasBands*>(experiment.model.get()) == nullptr)
+    throw ensemble.error("decomposition", "only transport can be advanced in bands");
+  const bool is_observed_on_the_way =
+      std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window);
+  const char* const clash = is_observed_on_the_way                 ? "own_time and accumulate need"
+                            : experiment.incremental_update        ? "filter.incremental needs"
+                            : experiment.parameters                ? "parameters need"
+                            : experiment.abilities.forecasts_again ? "the iterative filter needs"
+                                                                   : nullptr;
+  if (clash != nullptr)
+    throw ensemble.error("decomposition", fmt::format("{} whole members", clash));
+  return true;
 }
 
 ModelError read_model_error(const Section& section, const Experiment& experiment) {

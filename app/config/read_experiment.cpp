@@ -84,6 +84,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.truth = read_truth(top, experiment);
   experiment.parameters = read_parameters(top, registry, experiment);
   read_filter(top, registry, method, experiment);
+  experiment.is_in_bands = read_is_in_bands(top.section("ensemble"), experiment);
   read_forecasts(top, experiment);
   check_times(top, experiment);
   experiment.interconnect = read_parallel(top.section("parallel"));

@@ -31,12 +31,11 @@ void require_abilities(const Section& filter, const std::string& key, const Meth
           key,
           fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
                       type.name));
-    const bool accumulates = type.accumulation > Duration::zero();
-    if ((accumulates && !can.takes_accumulations) || (type.at_own_time && !can.takes_own_times)) {
+    if (type.accumulation > Duration::zero() && !can.takes_accumulations)
       throw filter.error(
-          key, fmt::format("{} has no covariances between times, which {} would need for '{}'",
-                           kind.name, accumulates ? "accumulate" : "own_time", type.name));
-    }
+          key,
+          fmt::format("{} has no covariances between times, which accumulate would need for '{}'",
+                      kind.name, type.name));
     if (type.forward_operator->is_linear()) continue;
     if (must_be_optimal)
       throw filter.error(key, fmt::format("the operator of '{}' is not linear", type.name));

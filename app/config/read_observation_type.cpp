@@ -1,5 +1,6 @@
 #include "app/config/sections.hpp"
 #include "core/keys/quantities.hpp"
+#include "core/units.hpp"
 #include "obs_operators/columns/column_types.hpp"
 
 namespace volley {
@@ -31,6 +32,31 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
   if (type.accumulation > experiment.schedule.interval) {
     throw section.error("accumulate", "it must fit in one forecast, of cycles.interval");
   }
+}
+
+ErrorCorrelation read_error_correlation(const Section& section, const ObservationType& type,
+                                        Geometry geometry) {
+  if (section.keys().empty()) return {};
+  if (section.has("vertical") == section.has("along_track"))
+    throw section.error("", "give either vertical or along_track");
+  ErrorCorrelation correlation{.geometry = geometry, .is_ignored = section.flag("ignored")};
+  if (section.has("along_track")) {
+    correlation.length = read_distance(section, "along_track", geometry);
+    return correlation;
+  }
+  // Without a unit, it is in the coordinate of the variable's levels.
+  VerticalScale scale =
+      type.variable != nullptr ? type.variable->grid->vertical() : VerticalScale();
+  const std::optional<Quantity> given = parse_quantity(section.text("vertical"));
+  if (given && type.column && size_of_unit(given->unit, Measure::pressure))
+    scale = {Vertical::pressure};
+  if (given && type.column && size_of_unit(given->unit, Measure::length))
+    scale = {Vertical::height};
+  if (scale.kind == Vertical::none)
+    throw section.error("vertical", "what is observed has no levels");
+  correlation.vertical = scale.kind;
+  correlation.length = read_vertical_distance(section, "vertical", scale);
+  return correlation;
 }
 
 ObservationType read_quantity(const Section& section, const Experiment& experiment) {
@@ -74,8 +100,10 @@ ObservationType read_operator(Section& section, const Registry& registry,
 }  // namespace
 
 void fit_to_model(ObservationType& type, const Experiment& experiment) {
+  const Abilities& can = experiment.abilities;
   if (experiment.external() != nullptr)
-    widen_interpolation(experiment.external()->atlas(), experiment.abilities.has_members(), type);
+    widen_interpolation(experiment.external()->atlas(),
+                        can.has_members() && !can.needs_tangent_linears, type);
 }
 
 Keys type_keys() {
@@ -91,6 +119,12 @@ Keys type_keys() {
            "The same for `localization.vertical_half_width`, which must be set too."},
           {"changes", "",
            "A list of the variables that this type may change. The default is all of them."},
+          {"error_correlation.vertical", "",
+           "The errors within a sounding are correlated, by exp(−gap / this length)."},
+          {"error_correlation.along_track", "",
+           "The same for those on one level, by the distance along their track."},
+          {"error_correlation.ignored", "false",
+           "Whether the filter takes them to be independent all the same."},
           {"own_time", "false",
            "Whether the operator is applied during the forecast, at the observation's own time."},
           {"accumulate", "none",
@@ -103,6 +137,9 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
                                                  : read_operator(section, registry, experiment);
   type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
   read_timing(section, experiment, type);
+  if (section.has("error_correlation"))
+    type.correlation = read_error_correlation(section.section("error_correlation"), type,
+                                              experiment.space().geometry());
   for (const char* key : {"half_width", "vertical_half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);
   if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;

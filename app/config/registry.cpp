@@ -39,6 +39,7 @@ MethodKind iterative_method();
 MethodKind particle_method();
 MethodKind kalman_method();
 MethodKind psas_method();
+MethodKind hybrid_method(const RuleKind& rule);
 MethodKind free_run_method();
 
 InflationKind no_inflation();
@@ -94,6 +95,7 @@ Registry::Registry(const Plugins& plugins)
               particle_method(),
               kalman_method(),
               psas_method(),
+              hybrid_method(eakf_rule()),
               free_run_method()},
       inflations{no_inflation(),
                  fixed_inflation(),

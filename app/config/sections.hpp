@@ -23,6 +23,8 @@ Keys ensemble_keys();
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
 EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
                                const Experiment& experiment);
+/// After the filter.
+bool read_is_in_bands(const Section& ensemble, const Experiment& experiment);
 ModelError read_model_error(const Section& section, const Experiment& experiment);
 
 Keys schedule_keys();

@@ -32,6 +32,25 @@ double imbalance(const std::vector<Cost>& costs) {
   return most * static_cast<double>(costs.size()) / total - 1;
 }
 
+/// Where PSAS or the Kalman analysis spends its time, as in the tables of Lyster et al. (1997a, b).
+std::optional<TextTable> steps_of(const std::vector<StoredSummary>& runs) {
+  const AnalysisCost first = overall(runs.front().costs).analysis;
+  Names headings{"ranks"};
+  for (const auto& [name, step] : analysis_steps) {
+    if (first.*step > 0) headings.emplace_back(name);
+  }
+  if (headings.size() == 1) return std::nullopt;
+  TextTable table(headings);
+  for (const StoredSummary& run : runs) {
+    Names row{std::to_string(run.costs.size())};
+    for (const auto& [name, step] : analysis_steps) {
+      if (first.*step > 0) row.push_back(figure(overall(run.costs).analysis.*step, 3));
+    }
+    table.add(row);
+  }
+  return table;
+}
+
 class Bench {
  public:
   Bench(const Arguments& arguments, const Launcher& launcher, bool with_forecast)
@@ -139,6 +158,20 @@ Link measure_link_on(std::size_t ranks, const Launcher& launcher) {
   return {number_after("Latency:") * 1e-6, number_after("Bandwidth:") * 1e6};
 }
 
+void print_times(const Bench& bench, const Launcher& launcher, bool with_forecast,
+                 std::size_t ranks) {
+  print(fmt::format(
+      "\n{}\nTimes are {}seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
+      "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
+      "perfect.\nThe measured peak of one core is {} Gflop/s.\n",
+      bench.table().aligned(), launcher.is_simulated() ? "simulated " : "",
+      with_forecast ? "forecast, " : "", figure(bench.peak() / 1e9, 3)));
+  if (!launcher.is_simulated() && ranks > std::thread::hardware_concurrency()) {
+    print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
+                      counted(std::thread::hardware_concurrency(), "core")));
+  }
+}
+
 int benchmark(const Arguments& arguments, Communicator& comm) {
   require_no_launcher("bench", comm);
   std::vector<std::size_t> counts = arguments.counts("ranks", "1,2");
@@ -148,10 +181,12 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   print_warnings(file.warnings);
   const std::optional<ExperimentFile> larger = grown(file, arguments);
   OutputFolder folder(output_request(
-      arguments, file.inputs, {"benchmark.csv", "prediction.csv", "benchmark-settings.yaml"}));
+      arguments, file.inputs,
+      {"benchmark.csv", "benchmark-steps.csv", "prediction.csv", "benchmark-settings.yaml"}));
   const Launcher launcher(arguments, folder.path() / "scratch.partial");
 
-  const bool with_forecast = file.experiment.method.covariance_bytes > 0;
+  const bool with_forecast =
+      file.experiment.method.covariance_bytes > 0 || file.experiment.is_in_bands;
   Bench bench(arguments, launcher, with_forecast);
   std::vector<StoredSummary> strong;
   for (const std::size_t ranks : counts) {
@@ -160,17 +195,13 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   }
   if (!arguments.has("strong-only") && counts.size() > 1)
     add_weak_runs(bench, file, counts, strong.front());
-  print(fmt::format(
-      "\n{}\nTimes are {}seconds. T is {}operators, transpose and analysis on the slowest rank.\n"
-      "A normalised time is n T(n) / (b T(b)) for equal work on n ranks and on the fewest, b: 1 is "
-      "perfect.\nThe measured peak of one core is {} Gflop/s.\n",
-      bench.table().aligned(), launcher.is_simulated() ? "simulated " : "",
-      with_forecast ? "forecast, " : "", figure(bench.peak() / 1e9, 3)));
-  if (!launcher.is_simulated() && counts.back() > std::thread::hardware_concurrency()) {
-    print(fmt::format("This node has {}. Ranks that share one cannot scale.\n",
-                      counted(std::thread::hardware_concurrency(), "core")));
-  }
+  print_times(bench, launcher, with_forecast, counts.back());
   write_text_file(folder.draft("benchmark.csv"), bench.table().csv());
+  if (const std::optional<TextTable> steps = steps_of(strong)) {
+    print("\nThe seconds in each step of the analysis, as means over the ranks:\n" +
+          steps->aligned());
+    write_text_file(folder.draft("benchmark-steps.csv"), steps->csv());
+  }
 
   if (can_predict(file.experiment, strong.front())) {
     const Prediction prediction =

@@ -16,7 +16,8 @@ struct Strips {
   Range elements;
   std::size_t members;
   std::size_t groups;
-  std::size_t parts;  ///< The ranks in a group.
+  std::size_t parts;     ///< The ranks in a group.
+  std::size_t unit = 1;  ///< Each has a multiple of so many elements.
 
   /// State-complete.
   static Strips whole_members(std::size_t members, std::size_t size, const Communicator& comm) {
@@ -32,8 +33,8 @@ struct Strips {
   }
   [[nodiscard]] Range elements_on(std::size_t rank) const {
     if (members_on(rank).size() == 0) return {};
-    const Range part = share(elements.size(), parts, rank % parts);
-    return {elements.begin + part.begin, elements.begin + part.end};
+    const Range part = share(elements.size() / unit, parts, rank % parts);
+    return {elements.begin + unit * part.begin, elements.begin + unit * part.end};
   }
 };
 

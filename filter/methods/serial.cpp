@@ -51,7 +51,18 @@ void refuse_recomputing(const Section& filter, const SerialSettings& settings,
                        "it applies forward operators to the state, which probit regression has "
                        "transformed; subsets would work");
   for (const ObservationType& type : types) {
+    if (type.is_decorrelated() &&
+        (type.shape.is_bounded() || type.shape.kind > Shape::Kind::rank_histogram))
+      throw filter.error(
+          "method",
+          fmt::format(
+              "'{}' has bounds, which its values would not keep once their errors are decorrelated",
+              type.name));
     if (key == nullptr || type.use != Use::assimilate) continue;
+    if (type.is_decorrelated())
+      throw filter.error(key, fmt::format("it applies forward operators to the updated state, but "
+                                          "the observations of '{}' are decorrelated first",
+                                          type.name));
     if (type.is_precomputed)
       throw filter.error(key, fmt::format("it applies forward operators to the updated state, but "
                                           "the priors of '{}' are precomputed",

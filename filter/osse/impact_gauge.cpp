@@ -1,6 +1,7 @@
 #include "assim_tools/sensitivity.hpp"
 #include "filter/osse/free_forecast.hpp"
 #include "filter/osse/gauge.hpp"
+#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 namespace {
@@ -68,6 +69,18 @@ class ImpactGauge final : public Gauge {
     return values;
   }
 
+  [[nodiscard]] std::vector<double> impacts_of(const ObservationSpace& observations,
+                                               Rows posteriors,
+                                               const EnsembleComplete& gradients) const {
+    std::optional<ObservationSpace> independent;
+    if (observations.has_correlated_errors()) {
+      independent.emplace(observations.decorrelated());
+      decorrelate(observations, posteriors);
+    }
+    return observation_impacts(independent ? *independent : observations, posteriors, gradients,
+                               experiment_.space(), experiment_.localization);
+  }
+
   void attribute(const Cycle& cycle, Estimator& estimate) {
     FreeForecast forecast = run_on(cycle, estimate);
     const std::vector<double> with = forecast.moments().mean;
@@ -88,9 +101,8 @@ class ImpactGauge final : public Gauge {
       }
     }
     const ObservationSpace& observations = cycle.observations;
-    impacts_ =
-        observation_impacts(observations, posteriors_of(observations, estimate.ensemble()->tiles()),
-                            gradients, experiment_.space(), experiment_.localization);
+    impacts_ = impacts_of(observations, posteriors_of(observations, estimate.ensemble()->tiles()),
+                          gradients);
     statistics_ = sums_over_ranks(columns().size(), context_.comm, [&](auto add) {
       for (std::size_t i = 0; i < slopes.size(); ++i) {
         if (slopes[i] != 0) add(0, slopes[i] * (with[i] - without_[i]));

@@ -2,6 +2,7 @@
 
 #include "core/numerics/quantiles.hpp"
 #include "models/still.hpp"
+#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 namespace {
@@ -106,6 +107,16 @@ void Truth::require_finite(std::span<const double> state, std::string_view when)
   }
 }
 
+bool Truth::advance_in_bands(const Cycle& cycle) {
+  const auto* const model = dynamic_cast<const HasBands*>(experiment_.truth->model.get());
+  if (!experiment_.is_in_bands || model == nullptr) return false;
+  if (!bands_) bands_.emplace(*experiment_.truth->model, view_->own(), 1, clock_);
+  EnsembleComplete state = view_->tiles_of(held_);
+  bands_->advance(state, cycle.start, cycle.time);
+  view_->transpose().from_tiles(state, held_);
+  return true;
+}
+
 void Truth::observe(Cycle& cycle, const Distribution& distribution) {
   if (!view_) view_.emplace(*this, distribution);
   if (!future_.empty()) future_.pop_front();
@@ -122,7 +133,7 @@ void Truth::observe(Cycle& cycle, const Distribution& distribution) {
   Rows in_window;
   {
     const auto phase = clock_.during(Phase::forecast);
-    if (is_whole_)
+    if (is_whole_ && !advance_in_bands(cycle))
       in_window = Forecaster(*experiment_.truth->model).advance(held_, strips_, observations);
     comm_.together([&] {
       if (cycle.time > cycle.start) add_model_error(held_, cycle.time);
@@ -173,6 +184,7 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
       ++run.end;
     random.normal(0, numbers[run.begin], run.of(noise));
   }
+  correlate(cycle.observations, noise);
   for (std::size_t k = 0; k < noise.size(); ++k) {
     const Instrument* const instrument =
         instruments.empty() ? nullptr

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "filter/band_forecast.hpp"
 #include "filter/estimator.hpp"
 #include "filter/experiment.hpp"
 #include "filter/osse/regridder.hpp"
@@ -63,6 +64,8 @@ class Truth {
 
   [[nodiscard]] std::size_t first() const { return strips_.elements_on(comm_.rank()).begin; }
   void start(const Interruption& is_interrupted);
+  /// Unless it is not to be, or cannot be.
+  bool advance_in_bands(const Cycle& cycle);
   void add_model_error(std::span<double> state, Time time) const;
   void require_finite(std::span<const double> state, std::string_view when) const;
   void draw_values(Cycle& cycle, const Rows& exact) const;
@@ -75,6 +78,7 @@ class Truth {
   Strips strips_;
   std::vector<double> held_;
   std::optional<View> view_;
+  std::optional<BandForecast> bands_;
   std::vector<ObservationType> own_types_;  ///< If it has its own grids.
   std::deque<std::vector<double>> future_;  ///< By slot, from the next cycle on.
   std::vector<double> furthest_;            ///< The last of those, as it is held.

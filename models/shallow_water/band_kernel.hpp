@@ -18,6 +18,9 @@ struct BandKernel {
   /// the latitude, and the fluxes go over it.
   void (*find_fluxes)(double* const* fields, std::size_t longitudes, const double* sines,
                       double rotation);
+  /// Its tangent linear, about the first four fields of `base`, which lie one after another.
+  void (*change_fluxes)(double* const* fields, const double* base, std::size_t longitudes,
+                        const double* sines, double rotation);
 };
 
 }  // namespace volley

@@ -78,11 +78,11 @@ std::vector<double> ShallowWater::ground() const {
   return field;
 }
 
-void ShallowWater::relax_and_diffuse(SpectralFlow& flow) const {
+void ShallowWater::relax_and_diffuse(SpectralFlow& flow, const SpectralFlow& towards) const {
   for (std::size_t k = 0; k < flow.height.size(); ++k) {
     const auto damp = [&](Spectrum SpectralFlow::*part, double kept) {
       Complex& value = (flow.*part)[k];
-      value = kept * (value + relaxed_ * ((equilibrium_.*part)[k] - value));
+      value = kept * (value + relaxed_ * ((towards.*part)[k] - value));
     };
     damp(&SpectralFlow::vorticity, wind_kept_[k]);
     damp(&SpectralFlow::divergence, wind_kept_[k]);
@@ -96,9 +96,26 @@ void ShallowWater::step_all(std::span<double> states, Time /*time*/) const {
   for (; !states.empty(); states = states.subspan(space().size())) {
     dynamics.to_spectral(states, flow);
     dynamics.step(flow, static_cast<double>(time_step().count()));
-    relax_and_diffuse(flow);
+    relax_and_diffuse(flow, equilibrium_);
     dynamics.to_grid(flow, states);
   }
+}
+
+std::unique_ptr<Propagator> ShallowWater::linearise(std::span<const double> state,
+                                                    Time /*time*/) const {
+  const auto dynamics = std::make_shared<ShallowWaterDynamics>(harmonics_, orography_);
+  const auto seconds = static_cast<double>(time_step().count());
+  SpectralFlow flow = dynamics->rest();
+  Trajectory trajectory;
+  dynamics->to_spectral(state, flow);
+  dynamics->step(flow, seconds, &trajectory);
+  return one_at_a_time(state.size(),
+                       [=, this, rest = dynamics->rest()](std::span<double> change) mutable {
+                         dynamics->to_spectral(change, flow);
+                         dynamics->step_change(flow, seconds, trajectory);
+                         relax_and_diffuse(flow, rest);
+                         dynamics->to_grid(flow, change);
+                       });
 }
 
 void ShallowWater::initialise(std::span<double> state, const Random& random) const {

@@ -27,6 +27,8 @@ class ShallowWater final : public Model, public HasBalance {
 
   void step(std::span<double> state, Time time) const override { step_all(state, time); }
   void step_all(std::span<double> states, Time time) const override;
+  [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
+                                                      Time time) const override;
   void initialise(std::span<double> state, const Random& random) const override;
 
   [[nodiscard]] Names drawn_variables() const override { return {"h"}; }
@@ -41,7 +43,7 @@ class ShallowWater final : public Model, public HasBalance {
  private:
   ShallowWater(const Parameters& parameters, SphericalHarmonics harmonics);
   [[nodiscard]] Spectrum truncated(const std::vector<double>& field) const;
-  void relax_and_diffuse(SpectralFlow& flow) const;
+  void relax_and_diffuse(SpectralFlow& flow, const SpectralFlow& towards) const;
 
   Parameters p_;
   SphericalHarmonics harmonics_;

@@ -3,6 +3,29 @@
 #include <cmath>
 
 namespace volley {
+namespace {
+
+struct Recorder {
+  Trajectory* trajectory;
+
+  static Complex rise(std::size_t /*iteration*/, std::size_t /*k*/, Complex usual) { return usual; }
+  void note(std::size_t iteration, std::size_t /*k*/, Complex spread) const {
+    if (trajectory != nullptr) trajectory->spreads[iteration].push_back(spread);
+  }
+};
+
+/// A change of the mean depth acts on the divergence of the step that is linearised.
+struct Deepening {
+  const Trajectory& trajectory;
+  double depth;
+
+  [[nodiscard]] Complex rise(std::size_t iteration, std::size_t k, Complex usual) const {
+    return usual - depth * trajectory.spreads[iteration][k];
+  }
+  static void note(std::size_t /*iteration*/, std::size_t /*k*/, Complex /*spread*/) {}
+};
+
+}  // namespace
 
 ShallowWaterDynamics::ShallowWaterDynamics(const SphericalHarmonics& harmonics,
                                            const Spectrum& orography)
@@ -49,23 +72,57 @@ void ShallowWaterDynamics::to_grid(const SpectralFlow& flow, std::span<double> s
   fields_.get(2, state.subspan(2 * harmonics_.points()));
 }
 
-void ShallowWaterDynamics::find_fluxes(std::size_t b) {
+template <typename Use>
+void ShallowWaterDynamics::in_band(std::size_t b, Use use) {
   // The sines are those of the south, so for the north the planet turns the other way.
-  for (const auto& [hemisphere, sign] : {std::pair(&Sequences::re, 1), {&Sequences::im, -1}}) {
-    std::array<double*, SphericalHarmonics::most_fields> rows{};
-    for (std::size_t f = 0; f < rows.size(); ++f) rows[f] = fields_.band(f, b).*hemisphere;
-    harmonics_.kernel().find_fluxes(rows.data(), harmonics_.longitudes(),
-                                    &sines_[b * BandedFields::band_rows], sign * planet::rotation);
+  for (const std::size_t north : {0U, 1U}) {
+    Fields rows{};
+    for (std::size_t f = 0; f < rows.size(); ++f)
+      rows[f] = north == 0 ? fields_.band(f, b).re : fields_.band(f, b).im;
+    use(north, rows, north == 0 ? planet::rotation : -planet::rotation);
   }
 }
 
+void ShallowWaterDynamics::find_tendency(const SpectralFlow& flow, SpectralFlow& tendency,
+                                         std::vector<double>* kept) {
+  const std::size_t points = harmonics_.longitudes() * BandedFields::band_rows;
+  if (kept != nullptr) kept->resize(fields_.bands() * 8 * points);
+  for (std::size_t k = 0; k < orography_.size(); ++k)
+    spectra_[2][k] = flow.height[k] - orography_[k];
+  const auto find_fluxes = [&](std::size_t b) {
+    in_band(b, [&](std::size_t north, const Fields& rows, double rotation) {
+      for (std::size_t f = 0; f < 4 && kept != nullptr; ++f)
+        std::copy_n(rows[f], points, &(*kept)[((2 * b + north) * 4 + f) * points]);
+      harmonics_.kernel().find_fluxes(rows.data(), harmonics_.longitudes(),
+                                      &sines_[b * BandedFields::band_rows], rotation);
+    });
+  };
+  tendency_from(flow, std::ref(find_fluxes), tendency);
+}
+
+void ShallowWaterDynamics::find_change_of_tendency(const SpectralFlow& change,
+                                                   SpectralFlow& tendency,
+                                                   const std::vector<double>& kept) {
+  const std::size_t points = harmonics_.longitudes() * BandedFields::band_rows;
+  spectra_[2] = change.height;
+  const auto find_fluxes = [&](std::size_t b) {
+    in_band(b, [&](std::size_t north, const Fields& rows, double rotation) {
+      harmonics_.kernel().change_fluxes(rows.data(), &kept[(2 * b + north) * 4 * points],
+                                        harmonics_.longitudes(),
+                                        &sines_[b * BandedFields::band_rows], rotation);
+    });
+  };
+  tendency_from(change, std::ref(find_fluxes), tendency);
+}
+
 /// On the unit sphere, where a wind is an angular speed.
-void ShallowWaterDynamics::find_tendency(const SpectralFlow& flow, SpectralFlow& tendency) {
+void ShallowWaterDynamics::tendency_from(const SpectralFlow& flow,
+                                         const std::function<void(std::size_t)>& find_fluxes,
+                                         SpectralFlow& tendency) {
   auto& [a, b, c, d, e] = spectra_;
   harmonics_.winds(flow.vorticity, flow.divergence, a, b);
-  for (std::size_t k = 0; k < c.size(); ++k) c[k] = flow.height[k] - orography_[k];
-  harmonics_.through_grid({&a, &b, &c, &flow.vorticity}, fields_,
-                          [this](std::size_t band) { find_fluxes(band); }, {&a, &b, &c, &d, &e});
+  harmonics_.through_grid({&a, &b, &c, &flow.vorticity}, fields_, find_fluxes,
+                          {&a, &b, &c, &d, &e});
   constexpr double gravity = planet::gravity / (planet::radius * planet::radius);
   for (std::size_t k = 0; k < a.size(); ++k) {
     const SphericalHarmonics::Mode& mode = harmonics_.modes()[k];
@@ -80,29 +137,51 @@ void ShallowWaterDynamics::find_tendency(const SpectralFlow& flow, SpectralFlow&
 /// The trapezoidal rule, solved by three iterations in which the gravity waves on the mean depth
 /// are implicit (Trap2(2,3,2) of Weller et al. 2013). Unlike leapfrog, it needs no earlier time
 /// level.
-void ShallowWaterDynamics::step(SpectralFlow& flow, double seconds) {
-  const double half = seconds / 2;
-  const double depth = half * (flow.height[0] - orography_[0]).real();
+template <typename Tendency, typename Spread>
+void ShallowWaterDynamics::iterate(SpectralFlow& flow, double half, double depth, Tendency find,
+                                   Spread amend) {
   const double gravity = half * planet::gravity / (planet::radius * planet::radius);
   start_ = flow;
-  find_tendency(flow, first_tendency_);
-  for (int iteration = 0; iteration < 3; ++iteration) {
-    if (iteration > 0) find_tendency(flow, tendency_);
-    const SpectralFlow& latest = iteration > 0 ? tendency_ : first_tendency_;
+  for (std::size_t iteration = 0; iteration < Trajectory::iterations; ++iteration) {
+    SpectralFlow& latest = iteration > 0 ? tendency_ : first_tendency_;
+    find(iteration, latest);
     for (std::size_t k = 0; k < flow.height.size(); ++k) {
       const auto shortfall = [&](Spectrum SpectralFlow::*part) {
         return ((start_.*part)[k] - (flow.*part)[k]) +
                half * ((first_tendency_.*part)[k] + (latest.*part)[k]);
       };
       const double pull = -gravity * harmonics_.modes()[k].laplacian;
-      const Complex rise = shortfall(&SpectralFlow::height);
+      const Complex rise = amend.rise(iteration, k, shortfall(&SpectralFlow::height));
       const Complex spread =
           (shortfall(&SpectralFlow::divergence) + pull * rise) / (1 + pull * depth);
+      amend.note(iteration, k, spread);
       flow.vorticity[k] += shortfall(&SpectralFlow::vorticity);
       flow.divergence[k] += spread;
       flow.height[k] += rise - depth * spread;
     }
   }
+}
+
+void ShallowWaterDynamics::step(SpectralFlow& flow, double seconds, Trajectory* trajectory) {
+  const double depth = seconds / 2 * (flow.height[0] - orography_[0]).real();
+  if (trajectory != nullptr) trajectory->depth = depth;
+  iterate(
+      flow, seconds / 2, depth,
+      [&](std::size_t iteration, SpectralFlow& tendency) {
+        find_tendency(flow, tendency,
+                      trajectory != nullptr ? &trajectory->fields[iteration] : nullptr);
+      },
+      Recorder{trajectory});
+}
+
+void ShallowWaterDynamics::step_change(SpectralFlow& change, double seconds,
+                                       const Trajectory& trajectory) {
+  iterate(
+      change, seconds / 2, trajectory.depth,
+      [&](std::size_t iteration, SpectralFlow& tendency) {
+        find_change_of_tendency(change, tendency, trajectory.fields[iteration]);
+      },
+      Deepening{trajectory, seconds / 2 * change.height[0].real()});
 }
 
 void ShallowWaterDynamics::balance(SpectralFlow& flow) {

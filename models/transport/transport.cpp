@@ -112,7 +112,11 @@ void Transport::step_all(std::span<double> states, Time time) const {
 
 std::unique_ptr<Propagator> Transport::linearise(std::span<const double> /*state*/,
                                                  Time time) const {
-  return is_linear() ? std::make_unique<TransportPropagator>(plans(time), p_.simd) : nullptr;
+  return is_linear() ? step_in_bands(time) : nullptr;
+}
+
+std::unique_ptr<BandedPropagator> Transport::step_in_bands(Time time) const {
+  return std::make_unique<TransportPropagator>(plans(time), p_.simd);
 }
 
 void Transport::initialise(std::span<double> state, const Random& /*random*/) const {

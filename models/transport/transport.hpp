@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/numerics/simd.hpp"
+#include "models/bands.hpp"
 #include "models/model.hpp"
 #include "models/transport/transport_plan.hpp"
 #include "models/transport/winds.hpp"
@@ -13,7 +14,7 @@ namespace volley {
 
 /// A tracer's density on an isentropic surface, dq/dt + div(v q) = 0, as in Lyster et al. (1997a).
 /// The scheme is the flux-form semi-Lagrangian one of Lin and Rood (1996).
-class Transport final : public Model {
+class Transport final : public Model, public HasBands {
  public:
   enum class Start : std::uint8_t { cosine_bell, gaussian_hills, uniform };
   static constexpr std::array start_names{"cosine_bell", "gaussian_hills", "uniform"};
@@ -35,6 +36,8 @@ class Transport final : public Model {
   [[nodiscard]] bool is_linear() const override { return !p_.scheme.limited; }
   [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
                                                       Time time) const override;
+  [[nodiscard]] std::size_t row_length() const override { return p_.mesh.longitudes; }
+  [[nodiscard]] std::unique_ptr<BandedPropagator> step_in_bands(Time time) const override;
   void require_times(Time first, Time last) const override { p_.winds->require(first, last); }
 
  private:

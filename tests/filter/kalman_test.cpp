@@ -118,12 +118,11 @@ TEST_CASE("what the Kalman filter cannot take is refused with the reason") {
     CHECK(outcome.status == 2);
     return outcome.err;
   };
-  CHECK(complaint(shipped("shallow_water_eakf") + " --set filter.method=kalman") ==
-        Has{"linear or has a tangent linear"});
   CHECK(complaint(shipped("transport_kalman") + " --set model.limiter=true") ==
         Has{"linear or has a tangent linear"});
-  CHECK(complaint(shipped("transport_eakf") + " --set filter.method=kalman") ==
-        Has{"no covariances between times"});
+  CHECK(complaint(shipped("transport_eakf") +
+                  " --set 'filter={method: kalman, decomposition: operator}'") ==
+        Has{"need the one by covariance"});
   CHECK(complaint(shipped("lorenz96_eakf") + " --set filter.reference=kalman") ==
         Has{"only for a linear model"});
   CHECK(complaint(shipped("kalman_observability") +

@@ -11,7 +11,7 @@ import xarray
 from scipy.optimize import minimize
 
 import volley
-from cases import LORENZ, ROOT, lorenz96, program
+from cases import LORENZ, ROOT, lorenz96, members_at_first, program
 
 EXPERIMENTS = ROOT / "experiments"
 MATRIX = np.linalg.qr(np.random.default_rng(3).normal(size=(5, 5)))[0] * np.linspace(0.7, 1.3, 5)
@@ -29,13 +29,9 @@ def linear_case(cycles=7, members=9, **sections):
             "output": {"snapshot": {"cycle": 1, "stage": "forecast"}, "fields": "1h"}, **sections}
 
 
-def first_prior(result):
-    return xarray.load_dataset(result.folder / "snapshot.nc", decode_times=False)["state"][0].values
-
-
 def kalman_filter(result):
     """The priors and the posteriors of each cycle, from the first forecast's sample moments."""
-    members = first_prior(result)
+    members = members_at_first(result)
     mean, p = members.mean(axis=0), np.cov(members.T)
     steps = []
     for values in result.observations["value"].values.reshape(-1, 3):
@@ -74,7 +70,7 @@ def test_the_iterative_filter_converges_in_one_step_on_a_linear_model():
 
 def test_the_finite_size_filter_minimises_its_cost():
     result = volley.run(linear_case(cycles=1, filter={"method": "finite_size", "certainty": 2}))
-    members = first_prior(result)
+    members = members_at_first(result)
     mean, n = members.mean(axis=0), len(members)
     y = (members - mean) @ SEEN.T / 0.5 ** 0.5
     d = (result.observations["value"].values - SEEN @ mean) / 0.5 ** 0.5
@@ -88,7 +84,7 @@ def test_the_finite_size_filter_minimises_its_cost():
 def test_particles_are_weighed_by_bayes_rule():
     result = volley.run(linear_case(cycles=3, members=50, filter={
         "method": "particle", "resample_below": 0, "smoother": {"lag": 2}}))
-    members = first = first_prior(result)
+    members = first = members_at_first(result)
     logs = np.zeros(50)
     for cycle, values in enumerate(result.observations["value"].values.reshape(-1, 3)):
         members = linear(members) if cycle else members
@@ -165,7 +161,7 @@ def test_localized_impacts_are_kalnays_formula():
                                  "output.snapshot": {"cycle": 1, "stage": "forecast"}})
     posterior, truth = result.posterior["state"][0].values, lorenz96(result.truth["state"].values)
     forecast, seen = lorenz96(posterior), result.observations
-    errors = forecast.mean(axis=0) + lorenz96(first_prior(result)).mean(axis=0) - 2 * truth[0]
+    errors = forecast.mean(axis=0) + lorenz96(members_at_first(result)).mean(axis=0) - 2 * truth[0]
     gaps = np.abs(np.arange(40)[:, None] - np.arange(40))
     taper = np.array([1, 263 / 384, 5 / 24, 19 / 1152] + [0] * 17)[np.minimum(gaps, 40 - gaps)]
     covariance = np.cov(posterior.T, forecast.T)[:40, 40:]

@@ -59,7 +59,9 @@ Analysed analysed(const MatrixXd& prior, const std::vector<LinearObservation>& d
                   KalmanForm form, Communicator& comm, Simd simd = Simd::automatic) {
   CovarianceMatrix matrix = distributed(prior, lane_multiple, comm);
   Values mean(matrix.size());
-  const double chi_square = KalmanUpdate{form, simd, Values(matrix.size(), 1)}(mean, matrix, data);
+  AnalysisCost cost;
+  const double chi_square =
+      KalmanUpdate{form, simd, Values(matrix.size(), 1)}(mean, matrix, data, cost);
   return {Eigen::Map<VectorXd>(mean.data(), prior.rows()), collected(matrix), chi_square};
 }
 

@@ -113,10 +113,11 @@ void check_tangent_linear(const Model& model) {
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += size * before[i * lane_multiple + 3];
     return after(model, moved, 0, 1);
   };
-  Values error = nudged(1e-5);
-  const Values below = nudged(-1e-5);
+  const double nudge = std::max(1e-5, 1e-6 * std::ranges::max(state));
+  Values error = nudged(nudge);
+  const Values below = nudged(-nudge);
   for (std::size_t i = 0; i < error.size(); ++i)
-    error[i] = (error[i] - below[i]) / 2e-5 - bundle[i * lane_multiple + 3];
+    error[i] = (error[i] - below[i]) / (2 * nudge) - bundle[i * lane_multiple + 3];
   CHECK(largest_difference(error, Values(error.size())) < 1e-8);
 }
 
@@ -124,9 +125,9 @@ void check_tangent_linear(const Model& model) {
 
 TEST_CASE("every model conforms") {
   for (const std::string keys :
-       {"name: lorenz96", "name: lorenz63", "name: lorenz63, order: 2",
-        "name: lorenz96_two_scale", "name: lorenz96_two_scale, scales: 1", "name: lorenz2005", "name: kuramoto_sivashinsky", "name: kuramoto_sivashinsky, size: 67",
-        "name: lorenz96_tracer, diffusion: 0.5",
+       {"name: lorenz96", "name: lorenz63", "name: lorenz63, order: 2", "name: lorenz96_two_scale",
+        "name: lorenz96_two_scale, scales: 1", "name: lorenz2005", "name: kuramoto_sivashinsky",
+        "name: kuramoto_sivashinsky, size: 67", "name: lorenz96_tracer, diffusion: 0.5",
         "name: persistence, longitudes: 8, latitudes: 6, levels: 2", "name: shallow_water",
         "name: transport, longitudes: 36, latitudes: 23, winds: {axis_latitude: 10, period: 1d}",
         "name: transport, scheme: van_leer, winds: {kind: deformational}",
@@ -138,4 +139,27 @@ TEST_CASE("every model conforms") {
     check_tangent_linear(*model);
     CHECK((nonlinearity(*model) < 1e-13) == model->is_linear());
   }
+}
+
+TEST_CASE("the shallow-water tangent linear leaves an error of second order over a day") {
+  const auto model = model_from("name: shallow_water");
+  const Values start = after(*model, some_state(*model, 1), 0, 200);
+  const Values change = normal_draws(start.size() * lane_multiple, 5);
+  Values bundle = change;
+  Values end = start;
+  for (int step = 0; step < 48; ++step) {
+    model->linearise(end, Time(0))->apply(bundle.data());
+    model->step(end, Time(0));
+  }
+  const auto error = [&](double size) {
+    Values moved = start;
+    Values predicted = end;
+    for (std::size_t i = 0; i < moved.size(); ++i) {
+      moved[i] += size * change[i * lane_multiple];
+      predicted[i] += size * bundle[i * lane_multiple];
+    }
+    return largest_difference(after(*model, moved, 0, 48), predicted);
+  };
+  for (const double size : {1e-1, 1e-2, 1e-3})
+    CHECK(error(size) / error(size / 10) == near(100, 0.03));
 }

@@ -1,4 +1,5 @@
 """DART's reference cases, and other things that the Python tests share."""
+import json
 import os
 import shlex
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
+import xarray
 import yaml
 from netCDF4 import Dataset
 
@@ -33,6 +35,34 @@ def on_ranks(ranks, script, folder):
                           capture_output=True, text=True, timeout=120, cwd=folder)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def digests(case, folder):
+    """Those of the program's runs of an experiment on 1, 3 and 7 ranks."""
+    (folder / "case.yaml").write_text(yaml.safe_dump(case))
+    found = set()
+    for ranks in ("1", "3", "7"):
+        subprocess.run([*shlex.split(os.environ["VOLLEY_LAUNCHER"]), "-n", ranks,
+                        os.environ["VOLLEY_PROGRAM"], "run", "case.yaml", "--output", ranks],
+                       check=True, timeout=120, cwd=folder)
+        found.add(json.loads((folder / ranks / "summary.json").read_text())["digest"])
+    return found
+
+
+def members_at_first(result, names=("state",)):
+    """A row for each member of the run's snapshot."""
+    snapshot = xarray.load_dataset(result.folder / "snapshot.nc", decode_times=False)
+    return np.hstack([snapshot[name].values.reshape(snapshot.sizes["member"], -1)
+                      for name in names])
+
+
+def gaspari_cohn(r, derivative=0):
+    def series(terms, x):
+        return sum(np.prod(power - np.arange(derivative)) * factor * x ** (power - derivative)
+                   for power, factor in terms.items() if not 0 <= power < derivative)
+    near = {0: 1, 2: -5 / 3, 3: 5 / 8, 4: 1 / 2, 5: -1 / 4}
+    far = {-1: -2 / 3, 0: 4, 1: -5, 2: 5 / 3, 3: 5 / 8, 4: -1 / 2, 5: 1 / 12}
+    return np.where(r <= 1, series(near, r), (r < 2) * series(far, np.clip(r, 1.0, 2.0)))
 
 
 def problem(size=40, members=12, count=30, seed=0):

@@ -3,13 +3,33 @@
 #include "core/digest.hpp"
 #include "filter/initial_ensemble.hpp"
 #include "kalman/product_kernel.hpp"
+#include "kalman/window_step.hpp"
 
 namespace volley {
 namespace {
 
-void add_to(CovarianceMatrix& matrix, const Covariance& covariance) {
-  for (std::size_t column = matrix.mine().begin; column < matrix.mine().end; ++column)
+void add_columns(CovarianceMatrix& matrix, const Covariance& covariance, std::size_t size) {
+  for (std::size_t column = matrix.mine().begin; column < std::min(matrix.mine().end, size);
+       ++column)
     covariance.add_column(column, &matrix(0, column), lane_multiple);
+}
+
+/// A balance B turns a covariance C into B C B^T. Its odd part is linear to round-off.
+void add_to(CovarianceMatrix& matrix, const Covariance& covariance, std::size_t size,
+            PhaseClock& clock) {
+  if (!covariance.balance()) return add_columns(matrix, covariance, size);
+  CovarianceMatrix balanced(matrix.size(), lane_multiple, matrix.comm());
+  add_columns(balanced, covariance, size);
+  const std::array balance{one_at_a_time(size, [&](std::span<double> column) {
+    std::vector<double> opposite(size);
+    std::ranges::transform(column, opposite.begin(), std::negate());
+    covariance.balance()(column);
+    covariance.balance()(opposite);
+    for (std::size_t i = 0; i < size; ++i) column[i] = (column[i] - opposite[i]) / 2;
+  })};
+  forecast_covariance(balanced, balance, Decomposition::covariance, clock);
+  balanced.symmetrise();
+  matrix.add(balanced);
 }
 
 /// Gives a state whose covariance is zero the sample mean and covariance of some members.
@@ -45,7 +65,7 @@ Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context
     take_sample_moments(initial_members(context, start), experiment.simd, state);
   } else {
     state.mean = whole_centre(context, start);
-    add_to(state.covariance, *experiment.ensemble.covariance);
+    add_to(state.covariance, *experiment.ensemble.covariance, state.mean.size(), context.clock);
   }
   return state;
 }
@@ -65,29 +85,46 @@ KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context, cons
       analysis_({settings_.form, experiment_.simd, moments_.variance}, comm_) {}
 
 void KalmanFilter::forecast(Cycle& cycle) {
-  if (cycle.start < cycle.time) advance_to(cycle);
+  const ObservationSpace* observed = nullptr;
+  if (std::ranges::any_of(cycle.observations.types(), &ObservationType::is_in_window)) {
+    observed = &cycle.observations.whole();
+    state_.keep_in_window(observed->window().size());
+  }
+  advance_through(cycle, observed);
+  if (cycle.start == cycle.time) return;
+  comm_.require_agreement(hash_of(state_.state(), 0), "the Kalman filter's forecast");
+  // An unstable model would amplify the round-off in P - P^T, which no analysis damps.
+  if (!experiment_.model->is_linear()) state_.covariance.symmetrise();
+  if (experiment_.model_error.forecast)
+    add_to(state_.covariance, *experiment_.model_error.forecast, state_.state().size(), clock_);
 }
 
-void KalmanFilter::advance_to(const Cycle& cycle) {
+void KalmanFilter::advance_through(const Cycle& cycle, const ObservationSpace* observed) {
   const Model& model = *experiment_.model;
   // Several steps share one transpose, and one trip of each column through the cache.
   constexpr std::size_t most_steps_together = 16;
-  for (Time time = cycle.start; time < cycle.time;) {
-    std::vector<std::unique_ptr<Propagator>> steps;
+  std::vector<std::unique_ptr<Propagator>> steps;
+  Time time = cycle.start;
+  const auto observe = [&] {
+    if (observed == nullptr) return;
+    if (auto step = observe_in_window(state_, *observed, time, model.time_step()))
+      steps.push_back(std::move(step));
+  };
+  comm_.together(observe);
+  while (time < cycle.time) {
     comm_.together([&] {
-      for (; time < cycle.time && steps.size() < most_steps_together; time += model.time_step()) {
-        steps.push_back(settings_.one_column_at_a_time ? model.Model::linearise(state_.mean, time)
-                                                       : model.linearise(state_.mean, time));
-        model.step(state_.mean, time);
+      while (time < cycle.time && steps.size() < most_steps_together) {
+        steps.push_back(settings_.one_column_at_a_time
+                            ? model.Model::linearise(state_.state(), time)
+                            : model.linearise(state_.state(), time));
+        model.step(state_.state(), time);
+        time += model.time_step();
+        observe();
       }
     });
     forecast_covariance(state_.covariance, steps, settings_.decomposition, clock_);
+    steps.clear();
   }
-  comm_.require_agreement(hash_of(state_.mean, 0), "the Kalman filter's forecast");
-  // An unstable model would amplify the round-off in P - P^T, which no analysis damps.
-  if (!model.is_linear()) state_.covariance.symmetrise();
-  if (experiment_.model_error.forecast)
-    add_to(state_.covariance, *experiment_.model_error.forecast);
 }
 
 void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {

@@ -44,6 +44,7 @@ class KalmanFilter final : public Estimator {
   }
   void assimilate(ObservationSpace& observations) override {
     chi_square_ = analysis_.assimilate(state_, observations.whole());
+    state_.keep_in_window(0);
   }
   void require_finite(const Cycle& cycle, std::string_view step) override;
 
@@ -64,7 +65,8 @@ class KalmanFilter final : public Estimator {
   [[nodiscard]] AnalysisCost cost() const override { return analysis_.cost(); }
 
  private:
-  void advance_to(const Cycle& cycle);
+  /// `observed` is null unless some are observed on the way.
+  void advance_through(const Cycle& cycle, const ObservationSpace* observed);
   [[nodiscard]] double total_variance() const;
 
   KalmanSettings settings_;

@@ -1,5 +1,6 @@
 #include "core/keys/quantities.hpp"
 #include "filter/methods/kalman/kalman_filter.hpp"
+#include "models/balance.hpp"
 
 namespace volley {
 namespace {
@@ -20,6 +21,8 @@ void read_covariance_forecast(const Section& filter, const Experiment& experimen
   if (settings.decomposition == Decomposition::by_operator) {
     if (banded == nullptr)
       throw filter.error("decomposition", "only transport can be advanced in bands");
+    if (std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window))
+      throw filter.error("decomposition", "own_time and accumulate need the one by covariance");
     settings.column_unit = banded->row_length();
   } else if (banded != nullptr) {
     settings.one_column_at_a_time = filter.index("columns", {"together", "one_at_a_time"}) == 1;
@@ -62,13 +65,20 @@ Method read_kalman(const Section& top, const Experiment& experiment) {
 
   const std::size_t size = experiment.space().size();
   const auto column_bytes = static_cast<double>(size * sizeof(double));
+  // The matrix is copied to make room for the values in the window, and to balance a covariance.
+  const bool grows =
+      std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window);
+  const double copies =
+      grows || dynamic_cast<const HasBalance*>(experiment.model.get()) != nullptr ? 2 : 1;
   return {[settings](const Context& context, const Start& start) {
             return std::make_unique<KalmanFilter>(settings, context, start);
           },
           // A rank's own columns, and the small matrices of one part of the analysis.
           [=, unit = settings.column_unit](double observations, std::size_t ranks) {
-            return column_bytes * (static_cast<double>(round_up(divide_up(size, ranks), unit)) +
-                                   4 * std::min(observations, 128.0));
+            const double growth = grows ? 1 + observations / static_cast<double>(size) : 1;
+            return growth * column_bytes *
+                   (copies * growth * static_cast<double>(round_up(divide_up(size, ranks), unit)) +
+                    4 * std::min(observations, 128.0));
           },
           column_bytes * static_cast<double>(size)};
 }
@@ -95,8 +105,6 @@ MethodKind kalman_method() {
        {point + "location", "", "The position of the point on a ring, from 0 to 1."}},
       {.estimate = Abilities::Estimate::mean_and_covariance,
        .takes_perfect_observations = true,
-       .takes_own_times = false,
-       .takes_accumulations = false,
        .takes_incremental_update = false,
        .needs_tangent_linears = true,
        .is_optimal = true},

@@ -1,0 +1,78 @@
+#include "covariance/background.hpp"
+
+#include "core/elementary.hpp"
+#include "models/planet.hpp"
+
+namespace volley {
+
+double Geostrophy::inverse_coriolis(double latitude) const {
+  const double sine = math::sin(latitude);
+  return sine == 0 ? 0
+                   : -math::expm1(-math::square(sine / tropics)) / (2 * planet::rotation * sine);
+}
+
+Sample Background::position(const Location& where, Geometry geometry, bool has_levels,
+                            std::size_t family) const {
+  Point point = point_of(where, geometry);
+  for (double& coordinate : point) coordinate /= half_width;
+  return {point, has_levels ? where.z / vertical_half_width : 0, family};
+}
+
+double Background::deviation_of(std::size_t variable, std::span<const Term> terms,
+                                std::size_t offset) const {
+  if (!pattern) return deviations[variable];
+  double sum = 0;
+  for (const Term& term : terms) sum += term.weight * (*pattern)[offset + term.index];
+  return sum;
+}
+
+// The wind of a stream function is its slope towards the right.
+void Background::couple_wind(const StateSpace& space, Location where, Sample& wind) const {
+  const Variable& height = space.variables()[balance->height];
+  std::vector<Term> terms;
+  where.vertical = height.grid->vertical().kind;
+  if (pattern) height.grid->interpolate(where, terms);
+  const double geostrophic =
+      balance->coupling * balance->gravity * balance->inverse_coriolis(where.y) *
+      deviation_of(balance->height, terms, height.offset) / (half_width * 1000 * earth_radius_km);
+  const double rest = wind.deviation / std::sqrt(slope_variance);
+  wind.deviation = std::sqrt(slope_variance * (geostrophic * geostrophic + rest * rest));
+  if (wind.deviation == 0) return;
+
+  const Point east{-math::sin(where.x), math::cos(where.x), 0};
+  const Point north{-math::sin(where.y) * east[1], math::sin(where.y) * east[0],
+                    math::cos(where.y)};
+  const bool is_eastward = wind.family == balance->eastward;
+  for (std::size_t c = 0; c < 3; ++c) {
+    const double ahead = (is_eastward ? east[c] : north[c]) / wind.deviation;
+    const double right = (is_eastward ? -north[c] : east[c]) / wind.deviation;
+    wind.features[1 + c] = geostrophic * right;
+    wind.features[4 + c] = rest * std::sqrt(1 - balance->divergent_share) * right;
+    wind.features[7 + c] = rest * std::sqrt(balance->divergent_share) * ahead;
+  }
+}
+
+Sample Background::sample(const StateSpace& space, const Location& where,
+                          std::span<const Term> terms) const {
+  const std::size_t element = terms.front().index;
+  const std::size_t v = space.number_of(element);
+  Sample one =
+      position(where, space.geometry(),
+               space.variables()[v].grid->vertical().kind != Vertical::none, modes ? 0 : v);
+  if (modes) {
+    one.take_modes({(*modes)[element].begin(), (*modes)[element].end()});
+  } else {
+    one.deviation = deviation_of(v, terms);
+  }
+  if (balance && (v == balance->height || v == balance->eastward || v == balance->northward)) {
+    one.kind = Sample::Kind::gradients;
+    one.features.resize(Gradients().size());
+    one.features[0] = v == balance->height ? 1 : 0;
+    if (v != balance->height) couple_wind(space, where, one);
+    one.family = balance->height;
+  }
+  one.deviation *= factor;
+  return one;
+}
+
+}  // namespace volley

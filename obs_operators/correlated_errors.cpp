@@ -1,0 +1,162 @@
+#include "obs_operators/correlated_errors.hpp"
+
+#include <numeric>
+
+#include "core/digest.hpp"
+#include "core/elementary.hpp"
+#include "core/error.hpp"
+#include "core/parallel/delivery.hpp"
+
+namespace volley {
+namespace {
+
+struct ErrorLink {
+  std::size_t place;
+  std::size_t before;
+  double correlation;
+  double rest;  ///< The root of 1 less its square.
+};
+
+/// Null unless its error is part of a chain, as it is drawn or else as the analysis takes it.
+const ErrorCorrelation* correlation_of(const Observation& one,
+                                       std::span<const ObservationType> types, bool as_drawn) {
+  const ObservationType* const type = type_among(types, one);
+  const bool is_chained = type != nullptr && one.error_variance > 0 &&
+                          std::isfinite(one.location.x + one.location.y + one.location.z) &&
+                          (as_drawn ? type->correlation.length > 0 : type->correlation.is_heeded());
+  return is_chained ? &type->correlation : nullptr;
+}
+
+/// Four numbers that name its chain, and its order within that. Adding 0 drops the sign of a zero.
+std::array<double, 5> place_in_chain(const Observation& one, const ErrorCorrelation& correlation) {
+  const auto type = static_cast<double>(one.type);
+  const auto time = static_cast<double>(one.time.count());
+  const Location& at = one.location;
+  if (correlation.vertical != Vertical::none) return {type, at.x + 0, at.y + 0, time, at.z};
+  return {type, static_cast<double>(at.vertical), has_a_level(at.vertical) ? at.z + 0 : 0, 0, time};
+}
+
+/// Each chain's from its start.
+std::vector<ErrorLink> links_among(std::span<const Observation> all,
+                                   std::span<const ObservationType> types, bool as_drawn) {
+  std::vector<std::pair<std::array<double, 5>, std::size_t>> order;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if (const ErrorCorrelation* correlation = correlation_of(all[k], types, as_drawn))
+      order.emplace_back(place_in_chain(all[k], *correlation), k);
+  }
+  std::ranges::sort(order);
+  std::vector<ErrorLink> links;
+  for (std::size_t i = 1; i < order.size(); ++i) {
+    if (!std::equal(order[i].first.begin(), order[i].first.end() - 1, order[i - 1].first.begin()))
+      continue;
+    const Location& here = all[order[i].second].location;
+    const Location& last = all[order[i - 1].second].location;
+    const ObservationType& type = *type_among(types, all[order[i].second]);
+    const Vertical vertical = type.correlation.vertical;
+    if (vertical != Vertical::none && (here.vertical != vertical || last.vertical != vertical))
+      throw run_failed("a sounding of '{}' is not in the coordinate of its error_correlation",
+                       type.name);
+    const double gap =
+        (vertical != Vertical::none ? here.z - last.z
+                                    : distance(here, last, type.correlation.geometry)) /
+        type.correlation.length;
+    if (gap < 1e-9)
+      throw run_failed(
+          "two observations of '{}' lie at one point, where its error_correlation would make their "
+          "errors equal; remove one",
+          type.name);
+    links.push_back(
+        {order[i].second, order[i - 1].second, math::exp(-gap), std::sqrt(-math::expm1(-2 * gap))});
+  }
+  return links;
+}
+
+/// Calls `change(observations, row_of)` on each rank, with whole chains in their input order.
+template <typename Change>
+void with_whole_chains(const ObservationSpace& mine, bool as_drawn, Rows& values, Change change) {
+  Communicator& comm = mine.comm();
+  std::vector<std::vector<std::size_t>> items(comm.size());
+  for (std::size_t i = 0; i < (as_drawn ? mine.size() : mine.selected().size()); ++i) {
+    const std::size_t k = as_drawn ? i : mine.selected()[i];
+    if (const ErrorCorrelation* correlation = correlation_of(mine[k], mine.types(), as_drawn)) {
+      const std::array<double, 5> place = place_in_chain(mine[k], *correlation);
+      items[hash_of(std::span(place).first(4), 0) % comm.size()].push_back(k);
+    }
+  }
+  const Delivery delivery(std::move(items), comm);
+  const auto numbers = delivery.send([&](std::size_t k) { return mine.numbers()[k]; });
+  const auto arrived = delivery.send([&](std::size_t k) { return mine[k]; });
+  Rows rows = delivery.send_rows(values.length(), [&](std::size_t k, std::span<double> row) {
+    std::ranges::copy(values[k], row.begin());
+  });
+  std::vector<std::size_t> order(numbers.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) { return numbers[i]; });
+  std::vector<Observation> chains;
+  for (const std::size_t i : order) chains.push_back(arrived[i]);
+  comm.together([&] { change(chains, [&](std::size_t place) { return rows[order[place]]; }); });
+
+  const Rows changed = delivery.reply(values.length(), [&](std::size_t i, std::span<double> row) {
+    std::ranges::copy(rows[i], row.begin());
+  });
+  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
+    for (const std::size_t k : delivery.items_for(rank))
+      std::ranges::copy(changed[next++], values[k].begin());
+  }
+}
+
+}  // namespace
+
+void Decorrelation::apply(std::vector<Term>& row, std::span<const Term> row_before) const {
+  for (Term& term : row) term.weight *= own;
+  for (const Term& term : row_before) row.push_back({term.index, earlier * term.weight});
+}
+
+std::vector<Decorrelation> decorrelation_of(std::span<const Observation> observations,
+                                            std::span<const ObservationType> types) {
+  std::vector<Decorrelation> steps;
+  for (const ErrorLink& link : links_among(observations, types, false)) {
+    const double ratio =
+        observations[link.place].error_variance / observations[link.before].error_variance;
+    steps.push_back(
+        {link.place, link.before, 1 / link.rest, -link.correlation * std::sqrt(ratio) / link.rest});
+  }
+  std::ranges::reverse(steps);
+  return steps;
+}
+
+std::vector<Decorrelation> decorrelation_of_selected(const ObservationSpace& whole,
+                                                     Communicator& comm) {
+  std::vector<Decorrelation> steps;
+  if (!whole.has_correlated_errors()) return steps;
+  std::vector<Observation> selected;
+  for (const std::size_t k : whole.selected()) selected.push_back(whole[k]);
+  comm.together([&] { steps = decorrelation_of(selected, whole.types()); });
+  return steps;
+}
+
+void decorrelate(const ObservationSpace& observations, Rows& values) {
+  with_whole_chains(
+      observations, false, values, [&](std::span<const Observation> chains, auto row_of) {
+        for (const Decorrelation& step : decorrelation_of(chains, observations.types()))
+          std::ranges::transform(row_of(step.place), row_of(step.before),
+                                 row_of(step.place).begin(), step);
+      });
+}
+
+void correlate(const ObservationSpace& observations, std::span<double> noise) {
+  if (std::ranges::none_of(observations.types(),
+                           [](const ObservationType& type) { return type.correlation.length > 0; }))
+    return;
+  Rows values(noise.size(), 1);
+  std::ranges::copy(noise, values.from(0, noise.size()).begin());
+  with_whole_chains(
+      observations, true, values, [&](std::span<const Observation> chains, auto row_of) {
+        for (const ErrorLink& link : links_among(chains, observations.types(), true))
+          row_of(link.place)[0] =
+              link.correlation * row_of(link.before)[0] + link.rest * row_of(link.place)[0];
+      });
+  std::ranges::copy(values.from(0, noise.size()), noise.begin());
+}
+
+}  // namespace volley

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "assim_tools/ensemble_analysis.hpp"
+#include "localization/localization.hpp"
+#include "psas/psas_analysis.hpp"
+
+namespace volley {
+
+/// Analyses the mean with a blend of the background's covariance and the members' localized one
+/// (Hamill and Snyder 2000). Another analysis gives the anomalies round that mean.
+class HybridAnalysis final : public EnsembleAnalysis {
+ public:
+  /// The background must have been scaled by the rest of the `weight`, which is the members'.
+  HybridAnalysis(PsasSettings settings, double weight, const Localization& localization,
+                 std::unique_ptr<EnsembleAnalysis> of_anomalies, const StateSpace& space,
+                 Communicator& comm);
+
+  Distribution distribute(std::span<const Observation> typical) override {
+    return of_anomalies_->distribute(typical);
+  }
+  void settle(const Distribution& distribution) override {
+    distribution_.emplace(distribution);
+    of_anomalies_->settle(distribution);
+  }
+  void adapt(TiledEnsemble& state, const ObservationSpace& observations,
+             const Moments& moments) override {
+    of_anomalies_->adapt(state, observations, moments);
+  }
+  [[nodiscard]] std::vector<Column> columns() const override { return settings_.columns(); }
+
+ private:
+  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
+  [[nodiscard]] Sample sample_of(const Location& where, std::vector<double> anomalies) const;
+  [[nodiscard]] std::vector<double> increments(const EnsembleComplete& members,
+                                               std::span<const double> means,
+                                               const ObservationMatrix& h,
+                                               const Solution& solution) const;
+
+  PsasSettings settings_;
+  double weight_;
+  Background taper_;
+  std::unique_ptr<EnsembleAnalysis> of_anomalies_;
+  const StateSpace& space_;
+  std::optional<Distribution> distribution_;
+};
+
+}  // namespace volley
