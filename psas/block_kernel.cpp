@@ -43,8 +43,8 @@ class Factors {
       : rows_(rows), columns_(columns), has_table_(2 * rows.level_count <= rows.places.size()) {
     storage.resize(
         std::max(storage.size(), (3 + (has_table_ ? rows.level_count : 0)) * columns.lanes));
-    own_ = storage.data();
-    horizontal_ = own_ + columns.lanes;
+    horizontal_ = storage.data();
+    own_ = horizontal_ + (rows.kind == Sample::Kind::scalar ? 0 : storage.size() - columns.lanes);
     for (std::size_t row = 0; row < rows.places.size() && has_table_; ++row) {
       if (row == 0 || rows.level_numbers[row] != rows.level_numbers[row - 1])
         fill_vertical(row, {0, columns.lanes});
@@ -64,11 +64,10 @@ class Factors {
       for (const std::size_t row : members) {
         const Range lanes = lanes_in_reach(rows_, row, columns_);
         if (!has_table_) fill_vertical(row, lanes);
-        if (rows_.kind == Sample::Kind::modes) fill_modes(row, lanes);
-        if (rows_.kind == Sample::Kind::gradients) fill_gradients(row, lanes);
-        use(row, lanes,
-            [across = rows_.kind == Sample::Kind::scalar ? horizontal_ : own_, up = vertical(row)](
-                std::size_t lane) HWY_ATTR { return load(across + lane) * load(up + lane); });
+        if (own_ != horizontal_) fill_own(row, lanes);
+        use(row, lanes, [across = own_, up = vertical(row)](std::size_t lane) HWY_ATTR {
+          return load(across + lane) * load(up + lane);
+        });
       }
     }
   }
@@ -99,6 +98,10 @@ class Factors {
       store(gaspari_cohn(hn::Sqrt(fma(gap(0), gap(0), fma(gap(1), gap(1), gap(2) * gap(2))))),
             values + lane);
     }
+  }
+
+  HWY_NOINLINE void fill_own(std::size_t row, Range lanes) const {
+    rows_.kind == Sample::Kind::modes ? fill_modes(row, lanes) : fill_gradients(row, lanes);
   }
 
   void fill_modes(std::size_t row, Range lanes) const {
