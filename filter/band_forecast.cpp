@@ -21,9 +21,9 @@ void BandForecast::advance(EnsembleComplete& tiles, Time from, Time to) {
         copy(strip[m * mine.size() + i], (*bands_)(m, mine.begin + i));
     }
   };
+  std::unique_ptr<BandedPropagator> step;
   for (Time time = from; time < to; time += time_step_) {
-    std::unique_ptr<BandedPropagator> step;
-    comm_.together([&] { step = model_.step_in_bands(time); });
+    if (!step || !model_.is_steady()) comm_.together([&] { step = model_.step_in_bands(time); });
     if (!bands_) {
       std::vector<Range> bands;
       for (std::size_t rank = 0; rank < comm_.size(); ++rank)

@@ -15,6 +15,8 @@ class HasBands {
  public:
   virtual ~HasBands() = default;
   [[nodiscard]] virtual std::size_t row_length() const = 0;
+  /// Whether every step is the same.
+  [[nodiscard]] virtual bool is_steady() const = 0;
   /// The step itself, whether or not it is linear.
   [[nodiscard]] virtual std::unique_ptr<BandedPropagator> step_in_bands(Time time) const = 0;
 };

@@ -88,8 +88,9 @@ class Bench {
          figure(cost.of(Phase::forecast), 3), figure(cost.of(Phase::operators), 3),
          figure(cost.of(Phase::transpose), 3), figure(analysis, 3), figure(seconds, 3),
          fmt::format("{:.2f}", share * seconds / time_of(base)),
-         fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs)),
-         fmt::format("{:.1f}", 100 * imbalance(run.costs)),
+         analysis > 0 ? fmt::format("{:.2f}", share * analysis / slowest_analysis(base.costs))
+                      : figure(missing),
+         analysis > 0 ? fmt::format("{:.1f}", 100 * imbalance(run.costs)) : figure(missing),
          figure(cost.analysis.flops / analysis / 1e9, 3),
          run.simulated ? figure(missing) : fmt::format("{:.0f}", cost.peak_memory / (1U << 20U)),
          run.simulated  ? "simulated"

@@ -36,6 +36,7 @@ class Transport final : public Model, public HasBands {
   [[nodiscard]] bool is_linear() const override { return !p_.scheme.limited; }
   [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
                                                       Time time) const override;
+  [[nodiscard]] bool is_steady() const override { return p_.winds->is_steady(); }
   [[nodiscard]] std::size_t row_length() const override { return p_.mesh.longitudes; }
   [[nodiscard]] std::unique_ptr<BandedPropagator> step_in_bands(Time time) const override;
   void require_times(Time first, Time last) const override { p_.winds->require(first, last); }

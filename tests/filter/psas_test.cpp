@@ -97,8 +97,9 @@ TEST_CASE(
 
 TEST_CASE("the incremental update reduces gravity-wave noise") {
   for (const std::string name : {"shallow_water_psas", "shallow_water_eakf"}) {
-    const std::string base =
-        experiment_file(name) + " --set localization.half_width=700km --set ensemble.members=10";
+    const std::string base = experiment_file(name) +
+                             " --set localization.half_width=700km --set ensemble.members=10 --set "
+                             "'filter.background={sd: {u: 2, v: 2, h: 20}, half_width: 1000 km}'";
     const double sudden = gravity_noise(base);
     const double gradual = gravity_noise(base + " --set filter.incremental=true");
     MESSAGE(sudden, " ", gradual);
