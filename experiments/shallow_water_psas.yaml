@@ -1,5 +1,6 @@
 # PSAS, with its fixed covariances, on the truth and the observations of shallow_water_eakf.yaml.
-# Expected analysis RMSE of h: 22 m, against 6 m for the EAKF and 140 m for a free run.
+# Expected analysis RMSE of h: 7 to 14 m by the seed, against 6 m for the EAKF and 140 m for
+# a free run.
 model: {name: shallow_water, truncation: 21}
 cycles: {count: 80, interval: 6h, burn_in: 20}
 truth: {spin_up: 60d}
@@ -14,4 +15,4 @@ observations:
     - {kind: radiosondes, count: 300, sites: 0, variable: h, error_variance: 100}
 filter:
   method: psas
-  background: {sd: {u: 0.7, v: 0.7, h: 8}, half_width: 2100 km, balance: geostrophic}
+  background: {sd: {u: 0.6, v: 0.6, h: 8}, half_width: 2300 km, balance: geostrophic}

@@ -8,5 +8,5 @@ observations:
     - {kind: stations, file: single_height.csv, variable: h, error_variance: 100}
 filter:
   method: psas
-  background: {sd: {h: 20}, half_width: 1500 km, balance: geostrophic}
+  background: {sd: {h: 20}, half_width: 1500 km, balance: geostrophic, tropics: 15}
 output: {fields: 6h}
