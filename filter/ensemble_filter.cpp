@@ -340,9 +340,7 @@ class EnsembleFilter final : public Estimator {
 
   /// Prepares the next cycle's posterior inflation. An operator of the forecast has no posterior.
   void learn_from_posterior(ObservationSpace& observations, Rows& values) {
-    if (!posterior_inflation_ || observations.total_selected() == 0) return;
-    AdaptiveInflation* const adaptive = posterior_inflation_->adaptive();
-    if (adaptive == nullptr) return;
+    if (!experiment_.posterior_inflation.is_adaptive || observations.total_selected() == 0) return;
     const auto phase = clock_.during(Phase::analysis);
     for (std::size_t w = 0; w < observations.window().size(); ++w)
       std::ranges::fill(values[observations.window().observation(w)], missing);
@@ -351,8 +349,10 @@ class EnsembleFilter final : public Estimator {
     const ObservationSpace& taken = independent ? *independent : observations;
     const Moments known = moments_of(taken.member_values());
     posterior_inflation_->learn(taken, known);
-    TiledEnsemble state{ensemble_.tiles_to_change(), adaptive};
-    analysis_->adapt(state, taken, known);
+    if (AdaptiveInflation* const adaptive = posterior_inflation_->adaptive()) {
+      TiledEnsemble state{ensemble_.tiles_to_change(), adaptive};
+      analysis_->adapt(state, taken, known);
+    }
   }
 
   /// An observation that cannot be put in the localization's coordinate loses its prior.

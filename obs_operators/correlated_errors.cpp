@@ -36,6 +36,12 @@ std::array<double, 5> place_in_chain(const Observation& one, const ErrorCorrelat
   return {type, static_cast<double>(at.vertical), has_a_level(at.vertical) ? at.z + 0 : 0, 0, time};
 }
 
+std::string position_in_words(const Location& where, Geometry geometry) {
+  if (geometry == Geometry::ring) return fmt::format("location {:g}", where.x);
+  return fmt::format("{:g}E {:g}N{}", in_degrees(where.x), in_degrees(where.y),
+                     has_a_level(where.vertical) ? fmt::format(", level {:g}", where.z) : "");
+}
+
 /// Each chain's from its start.
 std::vector<ErrorLink> links_among(std::span<const Observation> all,
                                    std::span<const ObservationType> types, bool as_drawn) {
@@ -62,9 +68,9 @@ std::vector<ErrorLink> links_among(std::span<const Observation> all,
         type.correlation.length;
     if (gap < 1e-9)
       throw run_failed(
-          "two observations of '{}' lie at one point, where its error_correlation would make their "
-          "errors equal; remove one",
-          type.name);
+          "two observations of '{}' lie at one point, or so near that its error_correlation makes "
+          "their errors equal: {}",
+          type.name, position_in_words(here, type.correlation.geometry));
     links.push_back(
         {order[i].second, order[i - 1].second, math::exp(-gap), std::sqrt(-math::expm1(-2 * gap))});
   }

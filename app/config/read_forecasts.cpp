@@ -26,6 +26,10 @@ ForecastSettings read_launches(const Section& section, const Schedule& schedule)
 }
 
 ImpactSettings read_impact(const Section& section, const Experiment& experiment) {
+  if (experiment.abilities.needs_tangent_linears)
+    throw section.error(
+        "", fmt::format("it takes the gain from the members, but {} also has a fixed covariance",
+                        experiment.method_name));
   for (const ObservationType& type : experiment.observations.types) {
     if (type.use == Use::assimilate && (type.is_in_window() || type.is_precomputed))
       throw section.error("", fmt::format("it needs the observations' posteriors, and '{}' has "

@@ -114,6 +114,10 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
                                     ? network.non_negative("error_variance")
                                     : network.positive("error_variance"),
                                 read_lead(network, kind, type, experiment.schedule)});
+  if (type.correlation.length > 0 && (kind.starts_with("random") || kind == "radiosondes") &&
+      type.variable->grid->vertical().kind != Vertical::none && !network.flag("profiles"))
+    throw network.error("error_correlation",
+                        "without profiles, no two observations share a position or a level");
   if (network.has("assumed_error_variance"))
     system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
   Shape& range = system.instruments.back().range;

@@ -97,7 +97,7 @@ double nonlinearity(const Model& model) {
                             mix(after(model, a, 0, 3), after(model, b, 0, 3)));
 }
 
-/// Against centred differences, whose error is of second order.
+/// Against centred differences, whose error is of fourth order.
 void check_tangent_linear(const Model& model) {
   const Values state = some_state(model, 1);
   const std::unique_ptr<Propagator> tangent = model.linearise(state, Time(0));
@@ -113,11 +113,12 @@ void check_tangent_linear(const Model& model) {
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += size * before[i * lane_multiple + 3];
     return after(model, moved, 0, 1);
   };
-  const double nudge = std::max(1e-5, 1e-6 * std::ranges::max(state));
-  Values error = nudged(nudge);
-  const Values below = nudged(-nudge);
+  const double nudge = std::max(1e-5, 5e-6 * std::ranges::max(state));
+  const std::array ends{nudged(nudge), nudged(-nudge), nudged(2 * nudge), nudged(-2 * nudge)};
+  Values error(state.size());
   for (std::size_t i = 0; i < error.size(); ++i)
-    error[i] = (error[i] - below[i]) / (2 * nudge) - bundle[i * lane_multiple + 3];
+    error[i] = (8 * (ends[0][i] - ends[1][i]) - (ends[2][i] - ends[3][i])) / (12 * nudge) -
+               bundle[i * lane_multiple + 3];
   CHECK(largest_difference(error, Values(error.size())) < 1e-8);
 }
 

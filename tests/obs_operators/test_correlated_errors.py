@@ -119,9 +119,14 @@ def test_what_cannot_work_is_refused(changes, words):
         volley.run(ring({}), changes)
 
 
+def test_a_network_without_chains_is_refused():
+    with pytest.raises(ValueError, match="without profiles"):
+        volley.run(soundings({}), {"observations.networks.0.profiles": False})
+
+
 def test_two_observations_at_one_point_are_an_error(tmp_path):
     (tmp_path / "twice.csv").write_text("location\n0.25\n0.25\n")
-    with pytest.raises(RuntimeError, match="lie at one point"):
+    with pytest.raises(RuntimeError, match="lie at one point.*location 0.25"):
         volley.run(ring({}), {"observations.networks.0.kind": "stations",
                               "observations.networks.0.every": None,
                               "observations.networks.0.file": str(tmp_path / "twice.csv")})
