@@ -24,6 +24,16 @@ std::vector<double> sums_of(const EnsembleComplete& gradients, bool sizes, Commu
   });
 }
 
+std::vector<double> tapers_of(const Station& station, std::span<const std::size_t> elements,
+                              std::span<const Site> places, const StateSpace& space) {
+  std::vector<double> tapers(elements.size());
+  for (std::size_t i = 0; i < tapers.size(); ++i) {
+    if (station.excluded == 0 || (space.bit_of(elements[i]) & station.excluded) == 0)
+      tapers[i] = gaspari_cohn(half_widths_to(places[i], station, space.geometry()));
+  }
+  return tapers;
+}
+
 /// For each observation, the sum over the elements of the taper times the product of their rows. No
 /// value of `shapes` is larger than 1.
 std::vector<double> tapered_products(std::span<const AcceptedObservation> accepted,
@@ -44,14 +54,8 @@ std::vector<double> tapered_products(std::span<const AcceptedObservation> accept
     for (const std::size_t element : tile.slots.of(layout.elements()))
       places.push_back(localization.site(space.location(element)));
     for (const Station& station : nearby) {
-      std::vector<double> tapers;
-      for (const std::size_t element : tile.slots.of(layout.elements())) {
-        const bool is_spared =
-            station.excluded != 0 && (space.bit_of(element) & station.excluded) != 0;
-        tapers.push_back(is_spared ? 0
-                                   : gaspari_cohn(half_widths_to(places[tapers.size()], station,
-                                                                 localization.geometry)));
-      }
+      const std::vector<double> tapers =
+          tapers_of(station, tile.slots.of(layout.elements()), places, space);
       for (const AcceptedObservation& one :
            std::span(near.accepted).subspan(station.first, station.count)) {
         products.assign(tapers.size(), 0);

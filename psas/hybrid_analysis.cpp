@@ -41,9 +41,10 @@ struct Gathered {
 
   /// They have come decorrelated, but the taper must see each where it was.
   void restore_anomalies(std::span<const Decorrelation> steps) {
-    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-      for (std::size_t m = 0; double& value : anomalies[step->place])
-        value = (value - step->earlier * anomalies[step->before][m++]) / step->own;
+    for (std::size_t left = steps.size(); left > 0; --left) {
+      const Decorrelation& step = steps[left - 1];
+      for (std::size_t m = 0; double& value : anomalies[step.place])
+        value = (value - step.earlier * anomalies[step.before][m++]) / step.own;
     }
   }
 };

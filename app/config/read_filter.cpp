@@ -5,12 +5,34 @@
 namespace volley {
 namespace {
 
+void require_to_take(const Section& filter, const std::string& key, const MethodKind& kind,
+                     const ObservationType& type) {
+  const Abilities& can = kind.abilities;
+  if (can.forecasts_again && type.is_precomputed && type.use == Use::assimilate)
+    throw filter.error(
+        key,
+        fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
+                    type.name));
+  if (type.accumulation > Duration::zero() && !can.takes_accumulations)
+    throw filter.error(
+        key,
+        fmt::format("{} has no covariances between times, which accumulate would need for '{}'",
+                    kind.name, type.name));
+  if (type.forward_operator->is_linear()) return;
+  if (key == "reference")
+    throw filter.error(key, fmt::format("the operator of '{}' is not linear", type.name));
+  if (can.needs_tangent_linears && !type.forward_operator->has_slopes()) {
+    throw filter.error(
+        key,
+        fmt::format("the operator of '{}' is not linear, and has no tangent linear", type.name));
+  }
+}
+
 /// Throws if the method that `key` names cannot take the model or one of the observation types.
 void require_abilities(const Section& filter, const std::string& key, const MethodKind& kind,
                        const Experiment& experiment) {
   const Abilities& can = kind.abilities;
-  const bool must_be_optimal = key == "reference";
-  if (must_be_optimal && experiment.model->can_advance() && !experiment.model->is_linear()) {
+  if (key == "reference" && experiment.model->can_advance() && !experiment.model->is_linear()) {
     throw filter.error(key, kind.name + " is optimal only for a linear model, and this one is not");
   }
   if (experiment.program() != nullptr && !can.has_members())
@@ -25,25 +47,7 @@ void require_abilities(const Section& filter, const std::string& key, const Meth
     throw filter.error(key,
                        kind.name + " gives the members weights, which their own files cannot hold");
   for (const ObservationType& type : experiment.observations.types) {
-    if (type.use == Use::ignore) continue;
-    if (can.forecasts_again && type.is_precomputed && type.use == Use::assimilate)
-      throw filter.error(
-          key,
-          fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
-                      type.name));
-    if (type.accumulation > Duration::zero() && !can.takes_accumulations)
-      throw filter.error(
-          key,
-          fmt::format("{} has no covariances between times, which accumulate would need for '{}'",
-                      kind.name, type.name));
-    if (type.forward_operator->is_linear()) continue;
-    if (must_be_optimal)
-      throw filter.error(key, fmt::format("the operator of '{}' is not linear", type.name));
-    if (can.needs_tangent_linears && !type.forward_operator->has_slopes()) {
-      throw filter.error(
-          key,
-          fmt::format("the operator of '{}' is not linear, and has no tangent linear", type.name));
-    }
+    if (type.use != Use::ignore) require_to_take(filter, key, kind, type);
   }
 }
 

@@ -25,6 +25,12 @@ double value_at(const PairedScores::Errors& run, const PairedScores::Errors::Cur
   return missing;
 }
 
+const char* verdict_on(const Estimate& change) {
+  if (std::isnan(change.margin)) return "";
+  if (std::abs(change.mean) <= change.margin) return "not clear";
+  return change.mean < 0 ? "better" : "worse";
+}
+
 }  // namespace
 
 PairedScores::Errors PairedScores::errors_of(const Summary& summary,
@@ -102,15 +108,12 @@ std::string PairedScores::text() const {
     for (std::size_t m = 0; m < measures_.size(); ++m) {
       const auto [change, margin] = row.changes[m];
       if (!measures_[m].is_an_error || std::isnan(change)) continue;
-      const char* const verdict = std::isnan(margin)           ? ""
-                                  : std::abs(change) <= margin ? "not clear"
-                                  : change < 0                 ? "better"
-                                                               : "worse";
       table.add(
           {row.name, measures_[m].heading,
            figure(change, 3) + (std::isnan(margin) ? "" : " +- " + figure(margin, 2)),
            change == 0 ? "0%" : fmt::format("{:+.1f}%", 100 * change / rows_.front().means[m]),
-           row.unsound + rows_.front().unsound > 0 ? "a run diverged" : verdict});
+           row.unsound + rows_.front().unsound > 0 ? "a run diverged"
+                                                   : verdict_on(row.changes[m])});
     }
   }
   const std::optional<std::size_t> winner = best();

@@ -160,10 +160,10 @@ AdaptiveInflation& Assimilator::adaptive(Side side) {
 
 void Assimilator::get_inflation(Side side, double* factors, double* deviations) {
   const std::vector<FieldValues> fields = adaptive(side).fields();
-  for (std::size_t f = 0; double* const target : {factors, deviations}) {
-    const std::vector<double> mine = state_->handover().from_slots(fields[f++].values);
-    if (target != nullptr) std::ranges::copy(mine, target);
-  }
+  const std::vector<double> my_factors = state_->handover().from_slots(fields[0].values);
+  const std::vector<double> my_deviations = state_->handover().from_slots(fields[1].values);
+  if (factors != nullptr) std::copy(my_factors.begin(), my_factors.end(), factors);
+  if (deviations != nullptr) std::copy(my_deviations.begin(), my_deviations.end(), deviations);
 }
 
 void Assimilator::set_inflation(Side side, const double* factors, const double* deviations) {

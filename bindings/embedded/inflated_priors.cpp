@@ -63,14 +63,14 @@ std::vector<double> nearest_factors(const ObservationSpace& observations,
 std::vector<double> factors_of(const ObservationSpace& observations, Estimator& estimate,
                                const Experiment& experiment) {
   const std::vector<FieldValues> fields = estimate.inflation(Side::prior)->fields();
-  if (fields.empty())
-    return std::vector(observations.size(), experiment.prior_inflation.uniform_factor);
+  const auto everywhere = [&](double factor) { return std::vector(observations.size(), factor); };
+  if (fields.empty()) return everywhere(experiment.prior_inflation.uniform_factor);
   const std::vector<double>& factors = fields.front().values;
   std::array ends{0.0, -Localization::unlimited};
   for (const double factor : factors)
     ends = {std::max(ends[0], factor), std::max(ends[1], -factor)};
   observations.comm().take_largest(ends);
-  if (ends[0] == -ends[1]) return std::vector(observations.size(), ends[0]);
+  if (ends[0] == -ends[1]) return everywhere(ends[0]);
   return nearest_factors(observations, factors, estimate.distribution(), experiment.space(),
                          experiment.localization);
 }

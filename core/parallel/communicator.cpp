@@ -178,7 +178,7 @@ Communicator Communicator::copy_of(int handle) {
     throw bad_input(
         "a communicator is given, but the MPI that Volley was built with ({}) is not running",
         mpi_library());
-  MPI_Comm theirs = MPI_Comm_f2c(handle);
+  auto theirs = MPI_Comm_f2c(handle);
   if (!is_intracommunicator(theirs))
     throw bad_input(
         "{} is not the Fortran handle of an intracommunicator in the MPI that Volley was built "
