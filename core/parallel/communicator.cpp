@@ -66,6 +66,22 @@ std::optional<Error> attempt(const std::function<void()>& work) {
   }
 }
 
+/// A library that a program has loaded first takes over our calls. Open MPI's handles are pointers,
+/// and those of the others integers, so mixing the two would crash.
+void require_our_own_mpi() {
+#ifdef OPEN_MPI
+  constexpr bool is_open_mpi = true;
+#else
+  constexpr bool is_open_mpi = false;
+#endif
+  const std::string loaded = mpi_library();
+  if (loaded.starts_with("Open MPI") != is_open_mpi)
+    throw bad_input(
+        "the program has loaded {}, but Volley was built with another MPI; build both with the "
+        "same one",
+        loaded.substr(0, loaded.find(',')));
+}
+
 bool is_running() {
   int started = 0;
   int ended = 0;
@@ -116,6 +132,7 @@ MpiSession::MpiSession() {
 MpiSession::~MpiSession() { MPI_Finalize(); }
 
 int handle_of_the_world() {
+  require_our_own_mpi();
   int started = 0;
   MPI_Initialized(&started);
   if (started == 0) {
@@ -174,11 +191,12 @@ Communicator Communicator::world() {
 }
 
 Communicator Communicator::copy_of(int handle) {
+  require_our_own_mpi();
   if (!is_running())
     throw bad_input(
         "a communicator is given, but the MPI that Volley was built with ({}) is not running",
         mpi_library());
-  auto theirs = MPI_Comm_f2c(handle);
+  MPI_Comm theirs = MPI_Comm_f2c(handle);  // NOLINT(modernize-use-auto): it may be a pointer.
   if (!is_intracommunicator(theirs))
     throw bad_input(
         "{} is not the Fortran handle of an intracommunicator in the MPI that Volley was built "

@@ -4,6 +4,7 @@ import json
 import os
 import runpy
 import signal
+import subprocess
 import sys
 import threading
 import types
@@ -149,6 +150,27 @@ def test_a_communicator_that_cannot_serve_is_refused(monkeypatch):
     monkeypatch.setitem(sys.modules, "mpi4py.MPI", other)
     with pytest.raises(ValueError, match="mpi4py uses Another MPI 1.0, but"):
         volley.run(LORENZ, SHORT, comm=0)
+
+
+def test_another_mpi_that_was_loaded_first_is_refused(tmp_path):
+    name = "MPICH 9" if volley._core.mpi_library().startswith("Open MPI") else "Open MPI v9"
+    (tmp_path / "other.c").write_text(
+        "#include <string.h>\nint MPI_Get_library_version(char* text, int* length) {"
+        f' *length = strlen(strcpy(text, "{name}")); return 0; }}')
+    subprocess.run(["cc", "-shared", "-fPIC", "other.c", "-o", "other.so"], cwd=tmp_path,
+                   check=True)
+    said = on_ranks(1, """
+import ctypes
+ctypes.CDLL("./other.so", ctypes.RTLD_GLOBAL)
+import volley
+from cases import LORENZ, SHORT
+for comm in (0, "world"):
+    try:
+        volley.run(LORENZ, SHORT, comm=comm)
+    except ValueError as error:
+        print(error)
+""", tmp_path)
+    assert said.count(f"has loaded {name}, but Volley was built with another") == 2
 
 
 def test_ranks_share_a_run_and_a_sweep(tmp_path):
