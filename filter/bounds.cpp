@@ -35,6 +35,28 @@ double Bounds::clamp(EnsembleComplete& ensemble) const {
   return count;
 }
 
+std::vector<Column> Clamps::columns() const {
+  std::vector<Column> columns;
+  for (const Bounds& bounds : bounds_)
+    columns.push_back(
+        {bounds.name + "_clamped", {{"long_name", "values moved to a bound, over all members"}}});
+  return columns;
+}
+
+std::vector<double> Clamps::take_counts(Communicator& comm) {
+  std::vector<double> counts = std::exchange(uncounted_, std::vector<double>(totals_.size()));
+  comm.add_exactly(counts);
+  for (std::size_t b = 0; b < counts.size(); ++b) totals_[b] += counts[b];
+  return counts;
+}
+
+std::vector<Named<double>> Clamps::totals() const {
+  std::vector<Named<double>> named;
+  for (const Bounds& bounds : bounds_)
+    named.push_back({bounds.name + "_clamped_in_all", totals_[named.size()]});
+  return named;
+}
+
 std::vector<Interval> bounds_by_variable(std::span<const Bounds> all, const StateSpace& space) {
   std::vector<Interval> intervals;
   for (const Variable& variable : space.variables()) {

@@ -2,11 +2,11 @@
 
 #include "assim_tools/global/ensemble_space.hpp"
 #include "core/parallel/checksums.hpp"
-#include "filter/band_forecast.hpp"
+#include "filter/ensemble_forecast.hpp"
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
 #include "filter/lagged_ensembles.hpp"
-#include "filter/restart_run.hpp"
+#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 namespace {
@@ -20,19 +20,13 @@ class EnsembleFilter final : public Estimator {
         clock_(context.clock),
         analysis_(make_analysis ? make_analysis(experiment_.space(), comm_) : nullptr),
         ensemble_(distributed(context, start)),
-        has_whole_members_(!experiment_.is_in_bands &&
-                           experiment_.needs_whole_states(*experiment_.model,
-                                                          experiment_.model_error.forecast.get())),
-        forecaster_(*experiment_.model, experiment_.incremental_update),
-        lagged_(experiment_.window()),
-        clamped_(experiment_.bounds.size()),
-        uncounted_(clamped_) {
-    if (experiment_.parameters)
-      parameters_.emplace(*experiment_.parameters, experiment_.ensemble.members, experiment_.seed);
-    if (experiment_.is_in_bands)
-      bands_.emplace(*experiment_.model, distribution(), experiment_.ensemble.members, clock_);
-    if (experiment_.program() != nullptr)
-      restarts_.emplace(context, *experiment_.ensemble.file, experiment_.ensemble.members, false);
+        clamps_(experiment_.bounds),
+        parameters_(experiment_.parameters ? std::make_unique<MemberParameters>(
+                                                 *experiment_.parameters,
+                                                 experiment_.ensemble.members, experiment_.seed)
+                                           : nullptr),
+        forecast_(context, ensemble_, clamps_, parameters_.get()),
+        lagged_(experiment_.window()) {
     if (experiment_.prior_inflation.is_active())
       prior_inflation_ = experiment_.prior_inflation.start(ensemble_.distribution());
     if (experiment_.posterior_inflation.is_active())
@@ -41,27 +35,11 @@ class EnsembleFilter final : public Estimator {
 
   void forecast(Cycle& cycle) override {
     if (cycle.start < cycle.time) lagged_.keep(ensemble_.tiles());
-    const Covariance* error =
-        cycle.start < cycle.time ? experiment_.model_error.forecast.get() : nullptr;
-    const Random random(experiment_.seed, Purpose::model_error, cycle.time);
-    if (restarts_ && cycle.start < cycle.time)
-      restarts_->forecast(cycle, ensemble_.tiles_to_change(), distribution());
-    if (bands_) bands_->advance(ensemble_.tiles_to_change(), cycle.start, cycle.time);
-    if (!has_whole_members_) {
-      if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution(), random);
-      return;
-    }
-    renew_model();
-    StateComplete& members = advance_through(cycle.observations);
-    for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m)
-      error->add_draw(members.member(m), random, m);
-    forecaster_.remember(members.all_mine());
+    forecast_.run(cycle);
   }
 
   void transpose_to_ensemble_complete() override { ensemble_.transpose_to_ensemble_complete(); }
-  void transpose_to_state_complete() override {
-    if (has_whole_members_) ensemble_.transpose_to_state_complete();
-  }
+  void transpose_to_state_complete() override { forecast_.transpose_to_state_complete(); }
 
   [[nodiscard]] bool inflates(Side side) const override {
     return experiment_.inflation(side).is_active();
@@ -89,7 +67,7 @@ class EnsembleFilter final : public Estimator {
 
   void clamp() override {
     if (experiment_.bounds.empty()) return;
-    clamp_in(ensemble_.tiles_to_change());
+    clamps_.apply(ensemble_.tiles_to_change());
     for (EnsembleComplete& earlier : lagged_.all()) {
       for (const Bounds& bounds : experiment_.bounds) bounds.clamp(earlier);
     }
@@ -104,7 +82,7 @@ class EnsembleFilter final : public Estimator {
       learn_from_posterior(observations, values);
       return moments;
     }
-    if (in_window_.length() > 0) take_from_window(observations, values);
+    if (forecast_.in_window().length() > 0) take_from_window(observations, values);
     observations.take_precomputed();
     if (experiment_.vertical_positions) convert_verticals(observations, values);
     return moments_of(values, ensemble_.weights());
@@ -114,9 +92,8 @@ class EnsembleFilter final : public Estimator {
     if (posterior_inflation_ && observations.has_any_to_assimilate())
       posterior_inflation_->remember_prior(ensemble_.tiles(), ensemble_.moments());
     if (observations.total_selected() == 0) return;
-    std::optional<ObservationSpace> independent;
-    if (observations.has_correlated_errors()) independent.emplace(observations.decorrelated());
-    const ObservationSpace& taken = independent ? *independent : observations;
+    IndependentErrors independent(observations);
+    const ObservationSpace& taken = independent.observations();
     if (prior_inflation_) prior_inflation_->learn(taken, taken.diagnostics().prior);
     const auto observe_again = [&](Range numbers) {
       const auto phase = clock_.during(Phase::operators);
@@ -129,7 +106,7 @@ class EnsembleFilter final : public Estimator {
     state.verticals = verticals;
     state.forecast_again = [&] {
       forecast_again(observations);
-      if (independent) independent->decorrelate_from(observations);
+      independent.renew();
     };
     of_the_analysis_ = analysis_->assimilate(state, taken);
   }
@@ -157,36 +134,24 @@ class EnsembleFilter final : public Estimator {
   }
 
   [[nodiscard]] std::shared_ptr<const Model> members_model() override {
-    std::shared_ptr<const Model> model;
-    if (!parameters_) return model;
-    const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
-    comm_.together([&] { model = parameters_->model_for(mine, *experiment_.model); });
-    return model;
+    return forecast_.members_model();
   }
 
   [[nodiscard]] Inflation* inflation(Side side) override {
     return (side == Side::prior ? prior_inflation_ : posterior_inflation_).get();
   }
 
-  [[nodiscard]] const StoredEnsemble* files() const override {
-    if (restarts_) return &restarts_->files();
-    return experiment_.ensemble.file ? &*experiment_.ensemble.file : nullptr;
-  }
+  [[nodiscard]] const StoredEnsemble* files() const override { return forecast_.files(); }
 
   [[nodiscard]] std::vector<Column> columns() const override {
-    std::vector<Column> columns;
-    for (const Bounds& bounds : experiment_.bounds)
-      columns.push_back(
-          {bounds.name + "_clamped", {{"long_name", "values moved to a bound, over all members"}}});
+    std::vector<Column> columns = clamps_.columns();
     if (analysis_) std::ranges::move(analysis_->columns(), std::back_inserter(columns));
     if (parameters_) std::ranges::move(parameters_->columns(), std::back_inserter(columns));
     return columns;
   }
 
   std::vector<double> take_statistics() override {
-    std::vector<double> all = std::exchange(uncounted_, std::vector<double>(clamped_.size()));
-    comm_.add_exactly(all);
-    for (std::size_t b = 0; b < all.size(); ++b) clamped_[b] += all[b];
+    std::vector<double> all = clamps_.take_counts(comm_);
     of_the_analysis_.resize(analysis_ ? analysis_->columns().size() : 0, missing);
     std::ranges::copy(std::exchange(of_the_analysis_, {}), std::back_inserter(all));
     if (parameters_)
@@ -195,9 +160,7 @@ class EnsembleFilter final : public Estimator {
   }
 
   [[nodiscard]] std::vector<Named<double>> constants() const override {
-    std::vector<Named<double>> totals;
-    for (const Bounds& bounds : experiment_.bounds)
-      totals.push_back({bounds.name + "_clamped_in_all", clamped_[totals.size()]});
+    std::vector<Named<double>> totals = clamps_.totals();
     if (!parameters_) return totals;
     const std::vector<double> now = parameters_->statistics(ensemble_.weights());
     for (std::size_t c = 0; const Column& column : parameters_->columns())
@@ -215,19 +178,11 @@ class EnsembleFilter final : public Estimator {
 
   void checkpoint(Archive& archive) override {
     archive.members("members", ensemble_.tiles_to_change(), distribution());
-    if (experiment_.incremental_update) {
-      const Range mine = share(ensemble_.tiles().members(), comm_.size(), comm_.rank());
-      const std::size_t size = distribution().size();
-      std::vector<double>& before = forecaster_.remembered();
-      before.resize(mine.size() * size);
-      archive.rows("forecast_members", mine, size, 1,
-                   [&](std::size_t m) { return &before[(m - mine.begin) * size]; });
-    }
-    archive.entry("clamped", clamped_);
+    forecast_.checkpoint(archive);
+    clamps_.checkpoint(archive);
     lagged_.checkpoint(archive, "lagged_members", experiment_.ensemble.members, distribution());
     if (experiment_.abilities.weighs_members) archive.entry("weights", ensemble_.weights());
     if (parameters_) parameters_->checkpoint(archive);
-    if (restarts_) restarts_->checkpoint(archive);
     if (prior_inflation_) prior_inflation_->checkpoint(archive);
     if (posterior_inflation_) posterior_inflation_->checkpoint(archive);
   }
@@ -266,41 +221,14 @@ class EnsembleFilter final : public Estimator {
             .weights = &ensemble_.weights()};
   }
 
-  void renew_model() {
-    own_model_ = members_model();
-    if (own_model_) forecaster_.use(*own_model_);
-  }
-
-  StateComplete& advance_through(const ObservationSpace& observations) {
-    StateComplete& members = ensemble_.members_to_change();
-    in_window_ = forecaster_.advance(
-        members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
-        observations, [&] { clamp_in(members); });
-    return members;
-  }
-
   void forecast_again(ObservationSpace& observations) {
     const auto phase = clock_.during(Phase::forecast);
-    const std::span<EnsembleComplete> earlier = lagged_.all();
-    const Duration interval = experiment_.schedule.interval;
     if (parameters_) parameters_->clamp();
-    renew_model();
-    if (!earlier.empty()) ensemble_.tiles_to_change() = earlier.front().copy();
-    for (std::size_t left = earlier.size(); left > 0; --left) {
-      transpose_to_state_complete();
-      const Time from = observations.time() - static_cast<std::int64_t>(left) * interval;
-      if (has_whole_members_ && left == 1) advance_through(observations);
-      if (has_whole_members_ && left > 1)
-        comm_.together([&] {
-          advance(own_model_ ? *own_model_ : *experiment_.model,
-                  ensemble_.members_to_change().all_mine(), from, from + interval);
-        });
-      transpose_to_ensemble_complete();
-      if (left > 1) earlier[earlier.size() - left + 1] = ensemble_.tiles().copy();
-    }
+    forecast_.run_again(lagged_.all(), observations);
     Rows& values = observations.observe(ensemble_.tiles_to_change(), distribution(), files());
-    for (std::size_t w = 0; w < in_window_.size(); ++w)
-      std::ranges::copy(in_window_[w], values[observations.window().observation(w)].begin());
+    const Rows& in_window = forecast_.in_window();
+    for (std::size_t w = 0; w < in_window.size(); ++w)
+      std::ranges::copy(in_window[w], values[observations.window().observation(w)].begin());
   }
 
   /// Of this rank's values: the member times the number of variables, plus the variable. It is past
@@ -324,12 +252,6 @@ class EnsembleFilter final : public Estimator {
     return first;
   }
 
-  template <typename Ensemble>
-  void clamp_in(Ensemble& ensemble) {
-    for (std::size_t b = 0; b < uncounted_.size(); ++b)
-      uncounted_[b] += experiment_.bounds[b].clamp(ensemble);
-  }
-
   /// A probit transform needs that, and a forecast may have broken it.
   void require_within_bounds() {
     if (!experiment_.distributions.probit) return;
@@ -344,9 +266,8 @@ class EnsembleFilter final : public Estimator {
     const auto phase = clock_.during(Phase::analysis);
     for (std::size_t w = 0; w < observations.window().size(); ++w)
       std::ranges::fill(values[observations.window().observation(w)], missing);
-    std::optional<ObservationSpace> independent;
-    if (observations.has_correlated_errors()) independent.emplace(observations.decorrelated());
-    const ObservationSpace& taken = independent ? *independent : observations;
+    const IndependentErrors independent(observations);
+    const ObservationSpace& taken = independent.observations();
     const Moments known = moments_of(taken.member_values());
     posterior_inflation_->learn(taken, known);
     if (AdaptiveInflation* const adaptive = posterior_inflation_->adaptive()) {
@@ -366,13 +287,13 @@ class EnsembleFilter final : public Estimator {
 
   /// The operators of the forecast have missed the prior inflation, so their values get it here.
   void take_from_window(ObservationSpace& observations, Rows& values) {
-    const std::vector<double> means = moments_of(in_window_).mean;
+    const std::vector<double> means = moments_of(forecast_.in_window()).mean;
     std::vector factors(means.size(), 1.0);
     if (prior_inflation_ && observations.has_any_to_assimilate())
       prior_inflation_->set_factors_in_window(observations, factors);
     for (std::size_t w = 0; w < means.size(); ++w) {
       std::ranges::transform(
-          in_window_[w], values[observations.window().observation(w)].begin(),
+          forecast_.in_window()[w], values[observations.window().observation(w)].begin(),
           [&](double value) { return value + (std::sqrt(factors[w]) - 1) * (value - means[w]); });
     }
   }
@@ -382,20 +303,14 @@ class EnsembleFilter final : public Estimator {
   PhaseClock& clock_;
   std::unique_ptr<EnsembleAnalysis> analysis_;
   EnsembleStore ensemble_;
-  bool has_whole_members_;
+  Clamps clamps_;
+  std::unique_ptr<MemberParameters> parameters_;
+  EnsembleForecast forecast_;
+  LaggedEnsembles lagged_;
   std::unique_ptr<Inflation> prior_inflation_;
   std::unique_ptr<Inflation> posterior_inflation_;
-  Forecaster forecaster_;
-  LaggedEnsembles lagged_;
-  std::optional<MemberParameters> parameters_;
-  std::shared_ptr<const Model> own_model_;  ///< Of the members, with those parameters.
-  std::vector<double> of_the_analysis_;     ///< Its statistics in this cycle.
-  std::optional<BandForecast> bands_;
-  std::optional<RestartRun> restarts_;
-  std::vector<double> verticals_;  ///< Of the state, from the prior until the analysis.
-  Rows in_window_;                 ///< The values of operators during the forecast.
-  std::vector<double> clamped_;    ///< So far, for each of the experiment's bounds.
-  std::vector<double> uncounted_;  ///< This rank's, which are not yet among those.
+  std::vector<double> of_the_analysis_;  ///< Its statistics in this cycle.
+  std::vector<double> verticals_;        ///< Of the state, from the prior until the analysis.
 };
 
 }  // namespace

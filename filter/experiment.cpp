@@ -39,8 +39,7 @@ std::size_t ObservingSystem::most_in_a_cycle() const {
 bool Experiment::needs_whole_states(const Model& stepped, const Covariance* error) const {
   if (!stepped.can_advance()) return false;
   return dynamic_cast<const StandsStill*>(&stepped) == nullptr || incremental_update ||
-         (error != nullptr && !error->is_diagonal()) ||
-         std::ranges::any_of(observations.types, &ObservationType::is_in_window);
+         (error != nullptr && !error->is_diagonal()) || any_in_window(observations.types);
 }
 
 Time Experiment::earliest_time() const {

@@ -53,7 +53,7 @@ Rows Forecaster::advance(std::span<double> states, const Strips& holders,
                          const ObservationSpace& observations,
                          const std::function<void()>& after_increment) {
   Communicator& comm = observations.comm();
-  if (std::ranges::none_of(observations.types(), &ObservationType::is_in_window)) {
+  if (!any_in_window(observations.types())) {
     comm.together([&] { advance(states, observations, {}, after_increment); });
     return {};
   }

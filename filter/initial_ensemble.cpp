@@ -1,6 +1,7 @@
 #include "filter/initial_ensemble.hpp"
 
 #include "filter/experiment.hpp"
+#include "filter/long_run.hpp"
 
 namespace volley {
 namespace {
@@ -9,19 +10,14 @@ namespace {
 void sample_long_run(const Context& context, StateComplete& members) {
   const Experiment& experiment = context.experiment;
   if (members.mine().size() == 0) return;
-  std::vector<double> state(members.size());
-  experiment.model->initialise(state, Random(experiment.seed, Purpose::ensemble));
-  Time time = experiment.earliest_time();
-  for (std::size_t m = 0; m < members.mine().end; ++m) {
-    const auto later = static_cast<std::int64_t>(members.members() - 1 - m);
-    const Time taken = experiment.schedule.start - later * experiment.ensemble.separation;
-    advance(*experiment.model, state, std::exchange(time, taken), taken, context.is_interrupted);
-    if (experiment.space().first_not_finite(state) != nullptr) {
-      throw run_failed("the long run for the ensemble blew up before member {}", m + 1);
-    }
-    if (members.mine().contains(m))
-      std::copy(state.begin(), state.end(), members.member(m).begin());
-  }
+  const Duration separation = experiment.ensemble.separation;
+  const auto later = static_cast<std::int64_t>(members.members() - 1);
+  const LongRun run{Purpose::ensemble, experiment.earliest_time(),
+                    experiment.schedule.start - later * separation, separation};
+  run.sample(members.mine().end, "ensemble", context,
+             [&](std::size_t m, std::span<const double> state) {
+               if (members.mine().contains(m)) std::ranges::copy(state, members.member(m).begin());
+             });
 }
 
 }  // namespace

@@ -33,6 +33,7 @@ struct Abilities {
   bool is_global = false;        ///< It has members, but no localization and no adaptive inflation.
   bool forecasts_again = false;  ///< Its analysis runs the members through their window again.
   bool weighs_members = false;
+  bool has_background = false;  ///< A fixed covariance, which is all or part of its own.
 
   [[nodiscard]] bool has_members() const { return estimate == Estimate::ensemble; }
   [[nodiscard]] bool updates_members() const { return assimilates && has_members(); }

@@ -182,7 +182,8 @@ Moments Gaussian::moments_of(const ObservationSpace& observations) const {
 
 std::vector<double> KalmanAnalysis::update(Gaussian& state, const ObservationSpace& observations) {
   std::vector<LinearObservation> linear;
-  std::vector<SparseRow> rows = state.rows_of(observations);
+  std::vector<SparseRow> rows;
+  comm_.together([&] { rows = state.rows_of(observations); });
   for (const std::size_t k : observations.selected())
     linear.push_back(
         {std::move(rows[k]), observations.innovation(k), observations[k].error_variance});

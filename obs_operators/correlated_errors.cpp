@@ -36,6 +36,11 @@ std::array<double, 5> place_in_chain(const Observation& one, const ErrorCorrelat
   return {type, static_cast<double>(at.vertical), has_a_level(at.vertical) ? at.z + 0 : 0, 0, time};
 }
 
+std::uint64_t chain_of(const Observation& one, const ErrorCorrelation& correlation) {
+  const std::array<double, 5> place = place_in_chain(one, correlation);
+  return hash_of(std::span(place).first(4), 0);
+}
+
 std::string position_in_words(const Location& where, Geometry geometry) {
   if (geometry == Geometry::ring) return fmt::format("location {:g}", where.x);
   return fmt::format("{:g}E {:g}N{}", in_degrees(where.x), in_degrees(where.y),
@@ -84,10 +89,8 @@ void with_whole_chains(const ObservationSpace& mine, bool as_drawn, Rows& values
   std::vector<std::vector<std::size_t>> items(comm.size());
   for (std::size_t i = 0; i < (as_drawn ? mine.size() : mine.selected().size()); ++i) {
     const std::size_t k = as_drawn ? i : mine.selected()[i];
-    if (const ErrorCorrelation* correlation = correlation_of(mine[k], mine.types(), as_drawn)) {
-      const std::array<double, 5> place = place_in_chain(mine[k], *correlation);
-      items[hash_of(std::span(place).first(4), 0) % comm.size()].push_back(k);
-    }
+    if (const ErrorCorrelation* correlation = correlation_of(mine[k], mine.types(), as_drawn))
+      items[chain_of(mine[k], *correlation) % comm.size()].push_back(k);
   }
   const Delivery delivery(std::move(items), comm);
   const auto numbers = delivery.send([&](std::size_t k) { return mine.numbers()[k]; });
@@ -141,7 +144,36 @@ std::vector<Decorrelation> decorrelation_of_selected(const ObservationSpace& who
   return steps;
 }
 
+IndependentErrors::IndependentErrors(const ObservationSpace& original) : original_(original) {
+  if (!original.has_correlated_errors()) return;
+  ObservationSpace& copy = copy_.emplace(
+      ObservationShare{original.mine_.observations, original.mine_.numbers, original.total()},
+      original.types_, original.control_, original.start_, original.time_, original.comm());
+  copy.verticals_ = original.verticals_;
+  copy.diagnostics_.flags = original.diagnostics_.flags;
+  copy.selected_ = original.selected_;
+  copy.total_selected_ = original.total_selected_;
+  copy.original_ = &original;
+  renew();
+}
+
+void IndependentErrors::renew() {
+  if (!copy_) return;
+  const std::size_t members = original_.member_values().length();
+  Rows both(original_.size(), members + 1);
+  for (std::size_t k = 0; k < both.size(); ++k)
+    *std::ranges::copy(original_.member_values()[k], both[k].begin()).out = original_[k].value;
+  decorrelate(original_, both);
+  copy_->member_values_ = Rows(both.size(), members);
+  for (std::size_t k = 0; k < both.size(); ++k) {
+    std::ranges::copy(both[k].first(members), copy_->member_values_[k].begin());
+    copy_->mine_.observations[k].value = both[k].back();
+  }
+  copy_->diagnostics_.prior = moments_of(copy_->member_values_);
+}
+
 void decorrelate(const ObservationSpace& observations, Rows& values) {
+  if (!observations.has_correlated_errors()) return;
   with_whole_chains(
       observations, false, values, [&](std::span<const Observation> chains, auto row_of) {
         for (const Decorrelation& step : decorrelation_of(chains, observations.types()))
@@ -163,6 +195,25 @@ void correlate(const ObservationSpace& observations, std::span<double> noise) {
               link.correlation * row_of(link.before)[0] + link.rest * row_of(link.place)[0];
       });
   std::ranges::copy(values.from(0, noise.size()), noise.begin());
+}
+
+Chained count_chained(std::span<const Observation> mine, const ObservationType& type,
+                      std::span<const ObservationType> types, Communicator& comm) {
+  std::vector<std::uint64_t> chains;
+  for (const Observation& one : mine) {
+    if (correlation_of(one, types, true) == &type.correlation)
+      chains.push_back(chain_of(one, type.correlation));
+  }
+  const Delivery delivery(
+      chains.size(), [&](std::size_t k) { return chains[k] % comm.size(); }, comm);
+  chains = delivery.send([&](std::size_t k) { return chains[k]; });
+  std::ranges::sort(chains);
+  std::size_t alone = 0;
+  for (auto first = chains.begin(); first != chains.end();) {
+    const auto end = std::upper_bound(first, chains.end(), *first);
+    if (end - std::exchange(first, end) == 1) ++alone;
+  }
+  return {comm.sum(chains.size()), comm.sum(alone)};
 }
 
 }  // namespace volley

@@ -31,11 +31,35 @@ std::vector<Decorrelation> decorrelation_of(std::span<const Observation> observa
 std::vector<Decorrelation> decorrelation_of_selected(const ObservationSpace& whole,
                                                      Communicator& comm);
 
-// The ranks share these observations, and each chain is sent to one of them. Both are collective.
+// From here on, the ranks share the observations, and each chain is sent to one of them. The calls
+// are collective.
 
-/// Takes those steps with the rows of the selected observations.
+/// Observations for an ensemble's analysis, of which the selected ones have independent errors.
+/// They are a copy only if some are correlated. Its prior is that of the members' latest values.
+class IndependentErrors {
+ public:
+  explicit IndependentErrors(const ObservationSpace& original);
+
+  [[nodiscard]] const ObservationSpace& observations() const { return copy_ ? *copy_ : original_; }
+  /// After the members have been observed again.
+  void renew();
+
+ private:
+  const ObservationSpace& original_;
+  std::optional<ObservationSpace> copy_;
+};
+
+/// Takes the steps with the rows of the selected observations, if there are any to take.
 void decorrelate(const ObservationSpace& observations, Rows& values);
 /// Gives independent standard normal draws the correlations of the observations' errors.
 void correlate(const ObservationSpace& observations, std::span<double> noise);
+
+struct Chained {
+  std::uint64_t all;
+  std::uint64_t alone;  ///< Those that share their chain with no other.
+};
+/// Counts those of one type, which has a correlation.
+Chained count_chained(std::span<const Observation> mine, const ObservationType& type,
+                      std::span<const ObservationType> types, Communicator& comm);
 
 }  // namespace volley

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <algorithm>
 #include "core/distributions/shape.hpp"
 #include "core/parallel/halo.hpp"
 #include "obs_operators/operator.hpp"
@@ -61,6 +62,10 @@ struct ObservationType {
   /// Whether its operator is evaluated during the forecast.
   [[nodiscard]] bool is_in_window() const { return at_own_time || accumulation > Duration::zero(); }
 };
+
+inline bool any_in_window(std::span<const ObservationType> types) {
+  return std::ranges::any_of(types, &ObservationType::is_in_window);
+}
 
 /// Null for an identity observation.
 inline const ObservationType* type_among(std::span<const ObservationType> types,

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "obs_operators/columns/column_operator.hpp"
-#include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
 
@@ -188,31 +187,6 @@ void ObservationSpace::check(Moments prior) {
       {},
       in_order<Flag>(diagnostics_.flags)};
   whole_->space->select();
-}
-
-ObservationSpace ObservationSpace::decorrelated() const {
-  ObservationSpace copy({mine_.observations, mine_.numbers, total()}, types_, control_, start_,
-                        time_, *comm_);
-  copy.verticals_ = verticals_;
-  copy.diagnostics_.flags = diagnostics_.flags;
-  copy.selected_ = selected_;
-  copy.total_selected_ = total_selected_;
-  copy.decorrelate_from(*this);
-  return copy;
-}
-
-void ObservationSpace::decorrelate_from(const ObservationSpace& original) {
-  const std::size_t members = original.member_values_.length();
-  Rows both(size(), members + 1);
-  for (std::size_t k = 0; k < size(); ++k)
-    *std::ranges::copy(original.member_values_[k], both[k].begin()).out = original[k].value;
-  decorrelate(original, both);
-  member_values_ = Rows(size(), members);
-  for (std::size_t k = 0; k < size(); ++k) {
-    std::ranges::copy(both[k].first(members), member_values_[k].begin());
-    mine_.observations[k].value = both[k].back();
-  }
-  diagnostics_.prior = moments_of(member_values_);
 }
 
 void ObservationSpace::record_posterior(Moments posterior) {

@@ -113,17 +113,17 @@ class ObservationSpace {
   [[nodiscard]] bool has_correlated_errors() const {
     return std::ranges::any_of(types_, &ObservationType::is_decorrelated);
   }
-  /// A copy for an ensemble's analysis, in which the selected observations have independent errors.
-  /// Its prior is that of the members' latest values. Collective.
-  [[nodiscard]] ObservationSpace decorrelated() const;
-  /// Brings such a copy up to date with those values. Collective.
-  void decorrelate_from(const ObservationSpace& original);
+  /// The space from which an `IndependentErrors` made this one, or else this one.
+  [[nodiscard]] const ObservationSpace& as_observed() const {
+    return original_ != nullptr ? *original_ : *this;
+  }
 
   /// An operator of the forecast has no posterior, short of a second forecast, so it gets none.
   void record_posterior(Moments posterior);
   [[nodiscard]] const ObservationDiagnostics& diagnostics() const { return diagnostics_; }
 
  private:
+  friend class IndependentErrors;
   struct Whole;
 
   template <typename T>
@@ -152,6 +152,7 @@ class ObservationSpace {
   ObservationDiagnostics diagnostics_;
   std::vector<std::size_t> selected_;
   std::size_t total_selected_ = 0;
+  const ObservationSpace* original_ = nullptr;
 };
 
 }  // namespace volley

@@ -18,7 +18,7 @@ double hat_integral(double x) {
 WindowOperators::WindowOperators(std::span<const Observation> observations,
                                  std::span<const ObservationType> types, Time start, Time end)
     : start_(start) {
-  if (std::none_of(types.begin(), types.end(), std::mem_fn(&ObservationType::is_in_window))) return;
+  if (!any_in_window(types)) return;
   for (std::size_t k = 0; k < observations.size(); ++k) {
     if (observations[k].is_identity()) continue;
     const ObservationType& type = types[static_cast<std::size_t>(observations[k].type)];

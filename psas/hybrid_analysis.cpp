@@ -38,15 +38,6 @@ struct Gathered {
       anomalies.emplace_back(&values[i * members], &values[i * members] + members);
     }
   }
-
-  /// They have come decorrelated, but the taper must see each where it was.
-  void restore_anomalies(std::span<const Decorrelation> steps) {
-    for (std::size_t left = steps.size(); left > 0; --left) {
-      const Decorrelation& step = steps[left - 1];
-      for (std::size_t m = 0; double& value : anomalies[step.place])
-        value = (value - step.earlier * anomalies[step.before][m++]) / step.own;
-    }
-  }
 };
 
 }  // namespace
@@ -97,7 +88,7 @@ std::vector<double> HybridAnalysis::update(TiledEnsemble& state,
                                            const ObservationSpace& observations) {
   const std::vector<double> prior = moments_of(state.tiles).mean;
   const std::vector<double> whole_prior = whole_of(prior, *distribution_);
-  Gathered all(observations);
+  Gathered all(observations.as_observed());  // The taper must see each where it was.
   ObservationMatrix h(space_, settings_.background);
   std::vector<double> error_variances;
   comm_.together([&] {
@@ -105,14 +96,11 @@ std::vector<double> HybridAnalysis::update(TiledEnsemble& state,
     const ObservationSpace whole(ObservationShare::of(all.observations), observations.types(), {},
                                  observations.start(), observations.time(), alone);
     for (std::size_t k = 0; k < whole.size(); ++k) settings_.add_row(whole, k, whole_prior, h);
-    const std::vector<Decorrelation> steps =
-        decorrelation_of(all.observations, observations.types());
-    all.restore_anomalies(steps);
     for (std::size_t k = 0; k < whole.size(); ++k) {
       h.add_sample(k, sample_of(whole[k].location, std::move(all.anomalies[k])));
       error_variances.push_back(whole[k].error_variance);
     }
-    h.decorrelate(steps);
+    h.decorrelate(decorrelation_of(all.observations, observations.types()), all.innovations);
   });
   const Solution solution =
       solve_innovations(h, error_variances, all.innovations, settings_.solver, comm_, cost_);

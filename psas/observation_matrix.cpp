@@ -46,10 +46,12 @@ void ObservationMatrix::add_sample(std::size_t observation, Sample sample) {
   samples_.push_back(std::move(sample));
 }
 
-void ObservationMatrix::decorrelate(std::span<const Decorrelation> steps) {
+void ObservationMatrix::decorrelate(std::span<const Decorrelation> steps,
+                                    std::span<double> innovations) {
   for (const Decorrelation& step : steps) {
     for (SparseMatrix* const matrix : {&on_samples_, &on_state_})
       step.apply(matrix->rows[step.place], matrix->rows[step.before]);
+    innovations[step.place] = step(innovations[step.place], innovations[step.before]);
   }
 }
 

@@ -30,7 +30,8 @@ class ObservationMatrix {
   void add(const Location& where, bool is_point_value, std::vector<Term> tangent);
   /// Has an observation read one more error, of another family than the background's.
   void add_sample(std::size_t observation, Sample sample);
-  void decorrelate(std::span<const Decorrelation> steps);
+  /// Takes the steps with its rows, and with their innovations.
+  void decorrelate(std::span<const Decorrelation> steps, std::span<double> innovations);
 
   [[nodiscard]] std::span<const Sample> samples() const { return samples_; }
   [[nodiscard]] std::span<const Point> positions() const { return positions_; }

@@ -38,15 +38,14 @@ std::vector<double> PsasAnalysis::update(std::vector<double>& state,
   ObservationMatrix h(space_, settings_.background);
   std::vector<double> error_variances;
   std::vector<double> innovations;
-  for (const std::size_t k : observations.selected()) {
-    settings_.add_row(observations, k, state, h);
-    error_variances.push_back(observations[k].error_variance);
-    innovations.push_back(observations.innovation(k));
-  }
-  const std::vector<Decorrelation> steps = decorrelation_of_selected(observations, comm_);
-  h.decorrelate(steps);
-  for (const Decorrelation& step : steps)
-    innovations[step.place] = step(innovations[step.place], innovations[step.before]);
+  comm_.together([&] {
+    for (const std::size_t k : observations.selected()) {
+      settings_.add_row(observations, k, state, h);
+      error_variances.push_back(observations[k].error_variance);
+      innovations.push_back(observations.innovation(k));
+    }
+  });
+  h.decorrelate(decorrelation_of_selected(observations, comm_), innovations);
   const Solution solution =
       solve_innovations(h, error_variances, innovations, settings_.solver, comm_, cost_);
   const Timer timer(cost_.increment);

@@ -153,6 +153,9 @@ Solution solve_innovations(const ObservationMatrix& h, std::span<const double> e
                       {innovations.begin(), innovations.end()}, settings, solution);
   comm.together([&] {
     if (solution.residual <= settings.tolerance) return;
+    if (!std::isfinite(solution.residual))
+      throw run_failed(
+          "PSAS overflowed: the background's deviations or the innovations are too large");
     throw run_failed(
         "PSAS did not converge: after {} iterations the residual is {:.3g} of the first, and the "
         "tolerance is {:g}",

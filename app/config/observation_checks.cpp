@@ -2,6 +2,7 @@
 
 #include "app/config/sections.hpp"
 #include "obs_operators/columns/column_operator.hpp"
+#include "obs_operators/correlated_errors.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "observations/levels.hpp"
 
@@ -146,6 +147,22 @@ void warn_of_vertical_misfits(const Section& observations, const ObservingSystem
         fmt::format(
             "{} have {} and '{}' has {}, so {}", count, name_of(given), variable.name, name_of(own),
             own == Vertical::none ? "they are taken to be on its surface" : "they are not used"));
+  }
+}
+
+void warn_of_broken_chains(const Section& observations, const ObservingSystem& system,
+                           Communicator& comm) {
+  for (const ObservationType& type : system.types) {
+    if (type.correlation.length == 0) continue;
+    comm.check_in();
+    const Chained count = count_chained(system.stored, type, system.types, comm);
+    if (2 * count.alone <= count.all) continue;
+    observations.section("types").warn(
+        type.name,
+        fmt::format("{} of its {} observations have no other at exactly their {}, so despite its "
+                    "error_correlation their errors count as independent",
+                    count.alone, count.all,
+                    type.correlation.vertical == Vertical::none ? "level" : "position and time"));
   }
 }
 

@@ -25,4 +25,9 @@ void place_levels(const Section& observations, bool are_counts, ObservingSystem&
 void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
                               const StateSpace& space, Communicator& comm);
 
+/// Warns if most observations of a type with an error correlation have no other to be correlated
+/// with.
+void warn_of_broken_chains(const Section& observations, const ObservingSystem& system,
+                           Communicator& comm);
+
 }  // namespace volley

@@ -135,8 +135,7 @@ bool read_is_in_bands(const Section& ensemble, const Experiment& experiment) {
     return false;
   if (dynamic_cast<const HasBands*>(experiment.model.get()) == nullptr)
     throw ensemble.error("decomposition", "only transport can be advanced in bands");
-  const bool is_observed_on_the_way =
-      std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window);
+  const bool is_observed_on_the_way = any_in_window(experiment.observations.types);
   const char* const clash = is_observed_on_the_way                 ? "own_time and accumulate need"
                             : experiment.incremental_update        ? "filter.incremental needs"
                             : experiment.parameters                ? "parameters need"

@@ -26,7 +26,7 @@ ForecastSettings read_launches(const Section& section, const Schedule& schedule)
 }
 
 ImpactSettings read_impact(const Section& section, const Experiment& experiment) {
-  if (experiment.abilities.needs_tangent_linears)
+  if (experiment.abilities.has_background)
     throw section.error(
         "", fmt::format("it takes the gain from the members, but {} also has a fixed covariance",
                         experiment.method_name));

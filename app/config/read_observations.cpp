@@ -153,6 +153,7 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   read_priors(observations, experiment.ensemble.members, system);
   place_levels(observations, sequence.counts_levels, system, space, comm);
   warn_of_vertical_misfits(observations, system, space, comm);
+  warn_of_broken_chains(observations, system, comm);
   system.has_identity_observations =
       sum_over(comm, std::ranges::any_of(system.stored, &Observation::is_identity) ? 1 : 0) > 0;
   return system;

@@ -95,7 +95,7 @@ TextTable table_of(const ScalingModel& model, const Experiment& experiment,
 bool can_predict(const Experiment& experiment, const StoredSummary& run) {
   const std::optional<SerialSettings>& serial = experiment.method.serial;
   return run.assimilated > 0 && experiment.abilities.localizes() &&
-         !experiment.abilities.needs_tangent_linears &&
+         !experiment.abilities.has_background &&
          (!serial || serial->implementation != Implementation::sequential);
 }
 

@@ -1,5 +1,7 @@
 #include "assim_tools/serial/pass.hpp"
 
+#include <exception>
+
 #include "assim_tools/neighbours.hpp"
 
 namespace volley {
@@ -151,20 +153,31 @@ void Pass::sequentially(std::span<const AcceptedObservation> accepted,
                         const std::function<Address(std::size_t)>& address_of, Communicator& comm) {
   SharedRows rows;
   std::vector<Address> addresses;
+  // An operator may throw on only some ranks, whose elements the others go on asking for.
+  std::exception_ptr failure;
   for (const AcceptedObservation& observation : accepted) {
     const std::span<const Term> footprint = operators.footprint(observation.row);
     addresses.clear();
     for (const Term& term : footprint) addresses.push_back(address_of(term.index));
     rows.gather(state_.tiles(), addresses, comm, state_.offsets());
-    for (std::size_t m = 0; m < prior_.size(); ++m) {
-      const auto value_of = [&](const Term& term) {
-        return rows[static_cast<std::size_t>(&term - footprint.data())][m];
-      };
-      prior_[m] = operators.evaluate(observation.row, value_of) - observation.origin();
+    if (failure) continue;
+    try {
+      for (std::size_t m = 0; m < prior_.size(); ++m) {
+        const auto value_of = [&](const Term& term) {
+          return rows[static_cast<std::size_t>(&term - footprint.data())][m];
+        };
+        prior_[m] = operators.evaluate(observation.row, value_of) - observation.origin();
+      }
+    } catch (...) {
+      failure = std::current_exception();
+      continue;
     }
     find_update_(prior_, observation, log_.rows_of(log_.append({&observation, 1})));
     update_state();
   }
+  comm.together([&] {
+    if (failure) std::rethrow_exception(failure);
+  });
 }
 
 }  // namespace volley

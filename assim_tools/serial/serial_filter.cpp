@@ -216,12 +216,8 @@ void SerialFilter::high_latency(const Subset& subset) {
             {turns.size() + local.size(), batch, space_.size() / comm_.size()}, cost_);
   pass.in_batches(priors, turns, batch, alone);
   if (!operators) return;
-  pass.sequentially(
-      local, *operators,
-      [&](std::size_t element) {
-        return Address{0, address_of(element).slot};
-      },
-      alone);
+  const auto here = [&](std::size_t element) { return Address{0, address_of(element).slot}; };
+  comm_.together([&] { pass.sequentially(local, *operators, here, alone); });
 }
 
 Address SerialFilter::address_of(std::size_t element) const {

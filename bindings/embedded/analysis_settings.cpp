@@ -65,8 +65,8 @@ Experiment AnalysisSettings::experiment(std::shared_ptr<const Model> model, std:
   experiment.seed = top.count("seed", 0);
   experiment.ensemble.members = members;
   const MethodKind& method = top.section("filter").choose("method", registry_->methods);
-  if (const Abilities& can = method.abilities; !can.updates_members() || can.forecasts_again ||
-                                               can.weighs_members || can.needs_tangent_linears)
+  if (const Abilities& can = method.abilities;
+      !can.updates_members() || can.forecasts_again || can.weighs_members || can.has_background)
     throw filter.error("method",
                        method.name + " is no analysis of an ensemble by its priors alone");
   if (!filter.is("reference", "none"))

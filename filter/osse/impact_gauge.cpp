@@ -72,13 +72,9 @@ class ImpactGauge final : public Gauge {
   [[nodiscard]] std::vector<double> impacts_of(const ObservationSpace& observations,
                                                Rows posteriors,
                                                const EnsembleComplete& gradients) const {
-    std::optional<ObservationSpace> independent;
-    if (observations.has_correlated_errors()) {
-      independent.emplace(observations.decorrelated());
-      decorrelate(observations, posteriors);
-    }
-    return observation_impacts(independent ? *independent : observations, posteriors, gradients,
-                               experiment_.space(), experiment_.localization);
+    decorrelate(observations, posteriors);
+    return observation_impacts(IndependentErrors(observations).observations(), posteriors,
+                               gradients, experiment_.space(), experiment_.localization);
   }
 
   void attribute(const Cycle& cycle, Estimator& estimate) {

@@ -142,6 +142,14 @@ def test_read_observations_gives_one_table_for_every_format(tmp_path):
         volley.read_observations(tmp_path / "a.csv")
 
 
+@pytest.mark.parametrize("seconds", [[0, 90, 36 * 3600], [0, 86400], [-3600, 3600]])
+def test_durations_read_back_as_pandas_writes_them(seconds, tmp_path):
+    times = pandas.to_timedelta(seconds, unit="s")
+    pandas.DataFrame({"type": "T", "time": times, "value": 1, "location": 0.5,
+                      "error_variance": 1}).to_csv(tmp_path / "a.csv")
+    assert list(volley.read_observations(tmp_path / "a.csv")["time"]) == list(times)
+
+
 def test_a_communicator_that_cannot_serve_is_refused(monkeypatch):
     for comm, words in ((0, "is not running"), ("all", "expected an mpi4py communicator")):
         with pytest.raises(ValueError, match=words):

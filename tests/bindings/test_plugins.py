@@ -167,6 +167,35 @@ except (ZeroDivisionError, RuntimeError):
         "1RuntimeError", "1RuntimeError", "1ZeroDivisionError"] + ["stopped"] * 3
 
 
+def test_an_operator_that_fails_on_one_rank_at_any_call_fails_on_all(tmp_path):
+    script = """
+import itertools
+import numpy as np
+import volley
+from volley._session import session_on
+world = session_on("world")
+def fails(method, last_good):
+    calls = itertools.count(1)
+    def operator(x):
+        return 1 / 0 if world.rank == 1 and next(calls) > last_good else x * x
+    try:
+        volley.run({"model": {"name": volley.Model(np.negative, size=12, linear=True)},
+                    "cycles": {"count": 1}, "ensemble": {"members": 3}, "filter": method,
+                    "localization": {"half_width": 0.1},
+                    "observations": {"networks": [{"kind": "grid", "every": 3, "operator": operator,
+                                                   "error_variance": 1}]}}, comm="world")
+    except (ZeroDivisionError, RuntimeError):
+        return True
+    return False
+counts = [next(n for n in itertools.count() if not fails(method, n)) for method in (
+    {"implementation": "sequential"}, {"implementation": "high_latency", "local_operators": True},
+    {"method": "kalman"}, {"method": "psas", "background": {"sd": 1, "half_width": 0.1}})]
+sys.stdout.write(",".join(map(str, counts)) + " ")
+"""
+    first, second = on_ranks(2, script, tmp_path).split()
+    assert first == second and min(map(int, first.split(","))) > 2
+
+
 def test_an_operator_of_two_variables_on_the_sphere():
     def speed(u, v):
         return np.sqrt(u * u + v * v)

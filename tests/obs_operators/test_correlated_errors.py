@@ -124,6 +124,20 @@ def test_a_network_without_chains_is_refused():
         volley.run(soundings({}), {"observations.networks.0.profiles": False})
 
 
+@pytest.mark.parametrize("drift", [0, 0.01])
+def test_soundings_that_drift_draw_a_warning(drift, tmp_path, recwarn):
+    (tmp_path / "sondes.csv").write_text(
+        "type,time,longitude,latitude,vertical,vertical_kind,value,error_variance\n" + "".join(
+            f"T,0h,{east + drift * level},10,{level},level,1,1\n"
+            for level in (1, 2, 3) for east in (20, 80, 140)))
+    case = {**soundings({}), "truth": {"spin_up": "0h"}, "observations": {
+        "file": str(tmp_path / "sondes.csv"),
+        "types": {"T": {"variable": "t", "error_correlation": {"vertical": 2}}}}}
+    volley.run(case)
+    assert any("9 of its 9" in str(one.message) for one in recwarn) == (drift > 0)
+    assert len(digests(case, tmp_path)) == 1
+
+
 def test_two_observations_at_one_point_are_an_error(tmp_path):
     (tmp_path / "twice.csv").write_text("location\n0.25\n0.25\n")
     with pytest.raises(RuntimeError, match="lie at one point.*location 0.25"):

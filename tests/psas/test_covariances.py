@@ -205,6 +205,9 @@ def test_the_bits_are_the_same_on_any_ranks(case, tmp_path):
     ({"filter.increment": "circulant"}, "no balance"),
     ({"filter.background.winds": ["u", "h"]}, "two other variables"),
     ({"filter.background.height": "u", "filter.background.winds": ["h", "v"]}, "unit of speed"),
+    ({"filter.background.tropics": 91}, "above 0, and at most 90"),
+    ({"filter.background.sd": 1e200}, "too large"),
+    ({"filter.background.tropics": 0}, "above 0, and at most 90"),
     ({"filter.background.divergent_share": 2}, "fraction"),
     ({"filter.background.sd": 1, "filter.background.climate": {"states": 3, "separation": "1d"}},
      "exceptions"),
@@ -214,6 +217,19 @@ def test_the_bits_are_the_same_on_any_ranks(case, tmp_path):
 def test_what_cannot_work_is_refused(changes, words):
     with pytest.raises(ValueError, match=words):
         volley.run(hybrid(), changes)
+
+
+@pytest.mark.parametrize("changes, words", [
+    ({"filter.background.sd": 1, "ensemble.spread": 1e160}, "overflowed"),
+    ({"filter.background.climate": {"states": 3, "separation": "1h"}}, "all the same"),
+    ({"filter.background.climate": {"states": 3, "separation": "1h", "use": "covariance"}},
+     "all the same")])
+def test_a_solve_that_cannot_work_says_why(changes, words):
+    with pytest.raises(RuntimeError, match=words):
+        volley.run({"model": {"name": volley.Model(lambda states: states, size=12)},
+                    "cycles": {"count": 1}, "ensemble": {"draw": "with_truth"},
+                    "filter": {"method": "psas", "background": {"half_width": 0.1}},
+                    "observations": {"networks": [{"kind": "grid", "error_variance": 1}]}}, changes)
 
 
 def test_balance_mends_the_winds_from_heights_alone():

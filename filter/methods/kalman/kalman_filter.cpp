@@ -14,7 +14,8 @@ void add_columns(CovarianceMatrix& matrix, const Covariance& covariance, std::si
     covariance.add_column(column, &matrix(0, column), lane_multiple);
 }
 
-/// A balance B turns a covariance C into B C B^T. Its odd part is linear to round-off.
+/// A balance B turns a covariance C into B C B^T. Its odd part is linear to round-off. That matrix
+/// is made anew in each cycle, since keeping it would take as much memory as P.
 void add_to(CovarianceMatrix& matrix, const Covariance& covariance, std::size_t size,
             PhaseClock& clock) {
   if (!covariance.balance()) return add_columns(matrix, covariance, size);
@@ -86,7 +87,7 @@ KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context, cons
 
 void KalmanFilter::forecast(Cycle& cycle) {
   const ObservationSpace* observed = nullptr;
-  if (std::ranges::any_of(cycle.observations.types(), &ObservationType::is_in_window)) {
+  if (any_in_window(cycle.observations.types())) {
     observed = &cycle.observations.whole();
     state_.keep_in_window(observed->window().size());
   }

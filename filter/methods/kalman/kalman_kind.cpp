@@ -21,7 +21,7 @@ void read_covariance_forecast(const Section& filter, const Experiment& experimen
   if (settings.decomposition == Decomposition::by_operator) {
     if (banded == nullptr)
       throw filter.error("decomposition", "only transport can be advanced in bands");
-    if (std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window))
+    if (any_in_window(experiment.observations.types))
       throw filter.error("decomposition", "own_time and accumulate need the one by covariance");
     settings.column_unit = banded->row_length();
   } else if (banded != nullptr) {
@@ -66,8 +66,7 @@ Method read_kalman(const Section& top, const Experiment& experiment) {
   const std::size_t size = experiment.space().size();
   const auto column_bytes = static_cast<double>(size * sizeof(double));
   // The matrix is copied to make room for the values in the window, and to balance a covariance.
-  const bool grows =
-      std::ranges::any_of(experiment.observations.types, &ObservationType::is_in_window);
+  const bool grows = any_in_window(experiment.observations.types);
   const double copies =
       grows || dynamic_cast<const HasBalance*>(experiment.model.get()) != nullptr ? 2 : 1;
   return {[settings](const Context& context, const Start& start) {

@@ -1,7 +1,7 @@
 #include "filter/methods/psas/climate.hpp"
 
 #include "core/numerics/linear_algebra.hpp"
-#include "filter/forecast.hpp"
+#include "filter/long_run.hpp"
 
 namespace volley {
 namespace {
@@ -15,17 +15,12 @@ Time start_of(const Climate& climate, const Schedule& schedule) {
 /// covariance, since each is scaled as in Welford's running sum.
 template <typename Use>
 void run_freely(const Climate& climate, const Context& context, Use use) {
-  const Experiment& experiment = context.experiment;
-  std::vector<double> state(experiment.space().size());
-  std::vector<double> mean(state.size());
-  std::vector<double> anomalies(state.size());
-  experiment.model->initialise(state, Random(experiment.seed, Purpose::climate));
-  Time time = start_of(climate, experiment.schedule);
-  for (std::size_t k = 0; k < climate.states; ++k) {
-    const Time next = time + (k == 0 ? climate.spin_up : climate.separation);
-    advance(*experiment.model, state, std::exchange(time, next), next, context.is_interrupted);
-    if (experiment.space().first_not_finite(state) != nullptr)
-      throw run_failed("the free run for the climate blew up before state {}", k + 1);
+  std::vector<double> mean(context.experiment.space().size());
+  std::vector<double> anomalies(mean.size());
+  bool varies = false;
+  const Time start = start_of(climate, context.experiment.schedule);
+  const LongRun run{Purpose::climate, start, start + climate.spin_up, climate.separation};
+  run.sample(climate.states, "climate", context, [&](std::size_t k, std::span<const double> state) {
     const auto count = static_cast<double>(k + 1);
     const double scale =
         std::sqrt(climate.scale * (1 - 1 / count) / static_cast<double>(climate.states - 1));
@@ -33,8 +28,12 @@ void run_freely(const Climate& climate, const Context& context, Use use) {
       anomalies[i] = scale * (state[i] - mean[i]);
       mean[i] += (state[i] - mean[i]) / count;
     }
-    if (k > 0) use(k - 1, anomalies);
-  }
+    if (k == 0) return;
+    varies = varies || std::ranges::any_of(anomalies, [](double a) { return std::abs(a) > 0; });
+    use(k - 1, anomalies);
+  });
+  if (!varies)
+    throw run_failed("the climate's states are all the same, so they give no background error");
 }
 
 /// A square root, of fewer columns, that gives the same covariance.

@@ -68,7 +68,7 @@ MethodKind hybrid_method(const RuleKind& rule) {
       "PSAS's solver with a blend of its fixed covariance and the members' localized one, round "
       "whose mean the EAKF's anomalies are put (Hamill and Snyder 2000).",
       keys,
-      {.takes_accumulations = false, .needs_tangent_linears = true},
+      {.takes_accumulations = false, .needs_tangent_linears = true, .has_background = true},
       make};
 }
 

@@ -136,7 +136,8 @@ MethodKind psas_method() {
           psas_keys(),
           {.estimate = Abilities::Estimate::single_state,
            .takes_accumulations = false,
-           .needs_tangent_linears = true},
+           .needs_tangent_linears = true,
+           .has_background = true},
           read_psas};
 }
 

@@ -37,6 +37,9 @@ std::optional<Geostrophy> read_balance(const Section& section, const StateSpace&
   const std::vector<const Variable*> winds = read_variables(section, "winds", space);
   if (winds.size() != 2 || winds[0] == &height || winds[1] == &height)
     throw section.mismatch("winds", "two other variables, the eastward and the northward wind");
+  const double tropics = section.number("tropics");
+  if (tropics <= 0 || tropics > 90)
+    throw section.mismatch("tropics", "a latitude above 0, and at most 90 degrees");
   const double speed = size_of_unit_of(section, "winds", *winds[0], Measure::speed);
   if (speed != size_of_unit_of(section, "winds", *winds[1], Measure::speed))
     throw section.error("winds", "they must have the same unit");
@@ -49,10 +52,9 @@ std::optional<Geostrophy> read_balance(const Section& section, const StateSpace&
       space.number_of(winds[0]->offset),
       space.number_of(winds[1]->offset),
       section.non_negative("coupling"),
-      math::sin(read_angle(section, "tropics", 90)),
+      math::sin(tropics * radians_per_degree),
       section.non_negative("divergent_share"),
       planet::gravity * size_of_unit_of(section, "height", height, Measure::length) / speed};
-  if (balance.tropics <= 0) throw section.mismatch("tropics", "a latitude above 0");
   if (balance.divergent_share > 1)
     throw section.mismatch("divergent_share", "a fraction from 0 to 1");
   return balance;
@@ -66,9 +68,9 @@ std::vector<double> stored_deviations(const std::filesystem::path& path, const S
     if (is_unwanted[space.number_of(variable.offset)]) continue;
     for (std::size_t point = 0; point < variable.size(); ++point) {
       const double value = values[variable.offset + point];
-      if (variable.masked(point) || (value >= 0 && std::isfinite(value))) continue;
+      if (variable.masked(point) || (value >= 0 && std::isfinite(value * value))) continue;
       throw bad_input(
-          "'{}_sd' is absent, negative or not finite at point {}; mend it, or give '{}' an sd",
+          "'{}_sd' is absent, negative or too large at point {}; mend it, or give '{}' an sd",
           variable.name, point + 1, variable.name);
     }
   }
@@ -129,6 +131,8 @@ void PsasPlan::read_deviations(const Section& section, const Experiment& experim
   settings_.background.deviations = varies && !section.has("sd")
                                         ? std::vector<double>(space.variables().size())
                                         : read_by_variable(section, "sd", space, space.names());
+  if (!std::isfinite(math::square(std::ranges::max(settings_.background.deviations))))
+    throw section.error("sd", "it is too large to be squared");
   if (!varies) return;
   for (const std::string& name : space.names())
     has_own_deviation_.push_back(section.has("sd") && section.section("sd").has(name));

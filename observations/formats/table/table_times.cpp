@@ -28,6 +28,20 @@ DateOrder order_in(const std::string& pattern) {
                                                                 : DateOrder::unknown;
 }
 
+/// The seconds of "1 days 06:00:00" or "-1 days +23:00:00", as pandas writes a duration.
+std::optional<double> parse_days_and_clock(const std::string& text) {
+  if (text.find(" days ") == std::string::npos) return std::nullopt;
+  const Names words = split_words(text);
+  if (words.size() != 3) return std::nullopt;
+  const std::optional<std::int64_t> days = parse_integer(words[0]);
+  const std::optional<WrittenDate> clock =
+      parse_written_date("2000-01-01 " + words[2].substr(words[2].starts_with('+') ? 1 : 0));
+  const std::optional<Time> time = clock ? clock->time(DateOrder::unknown) : std::nullopt;
+  if (!days || !time) return std::nullopt;
+  const Duration part = *time - *parse_written_date("2000-01-01")->time(DateOrder::unknown);
+  return 86400 * static_cast<double>(*days) + static_cast<double>(part.count());
+}
+
 }  // namespace
 
 TableTimes::TableTimes(const CsvFile& file, DateOrder order, Names& warnings)
@@ -87,7 +101,9 @@ std::string TableTimes::inferences() const {
 }
 
 std::optional<Time> TableTimes::model_time(std::size_t row) const {
-  const std::optional<double> with_unit = parse_seconds(file_.text(row, main_));
+  const std::string text(file_.text(row, main_));
+  std::optional<double> with_unit = parse_days_and_clock(text);
+  if (!with_unit) with_unit = parse_seconds(text);
   if (!columns_.is_one_column() || (!with_unit && !unit_)) return std::nullopt;
   const double seconds = with_unit ? *with_unit : file_.number(row, main_) * *unit_;
   return std::abs(seconds) <= longest_time_seconds ? std::optional(Time(std::llround(seconds)))
