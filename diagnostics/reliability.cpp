@@ -99,7 +99,7 @@ std::vector<Reliability::Bin> Reliability::spread_against_error() const {
   return filled;
 }
 
-std::string DivergenceWatch::Window::verdict() const {
+std::string DivergenceWatch::Window::verdict(bool has_members) const {
   constexpr double fewest_observations = 30;
   const double excess = excesses / static_cast<double>(cycles);
   std::string sign;
@@ -113,8 +113,10 @@ std::string DivergenceWatch::Window::verdict() const {
   if (cycles == 1)
     return fmt::format("in cycle {} {}; check the spread and the error variances", first + 1, sign);
   return fmt::format(
-      "the filter diverged: in cycles {} to {} {}; try more inflation, localization or members",
-      first + 1, first + cycles, sign);
+      "the filter diverged: in cycles {} to {} {}; {}", first + 1, first + cycles, sign,
+      has_members
+          ? "try more inflation, localization or members"
+          : "check the covariances of the background, the model error and the observations");
 }
 
 void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double excess) {
@@ -126,13 +128,13 @@ void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double 
     window_.ratios += count * ratio;
   }
   if (window_.cycles < length) return;
-  if (warning_.empty()) warning_ = window_.verdict();
+  if (warning_.empty()) warning_ = window_.verdict(has_members_);
   any_window_done_ = true;
   window_ = {};
 }
 
 std::string DivergenceWatch::warning() const {
-  return any_window_done_ || window_.cycles == 0 ? warning_ : window_.verdict();
+  return any_window_done_ || window_.cycles == 0 ? warning_ : window_.verdict(has_members_);
 }
 
 }  // namespace volley

@@ -41,6 +41,8 @@ class Reliability {
 /// Notices when a filter's errors have outgrown its spread.
 class DivergenceWatch {
  public:
+  /// Whether the method has members decides what the warning advises.
+  explicit DivergenceWatch(bool has_members) : has_members_(has_members) {}
   /// `ratio` is the mean innovation ratio of `count` observations. `excess` is the largest analysis
   /// RMSE over spread of any variable, or NaN.
   void add(std::size_t cycle, double count, double ratio, double excess);
@@ -56,9 +58,10 @@ class DivergenceWatch {
     double ratios = 0;
     double excesses = 0;
 
-    [[nodiscard]] std::string verdict() const;
+    [[nodiscard]] std::string verdict(bool has_members) const;
   };
 
+  bool has_members_;
   Window window_;
   bool any_window_done_ = false;
   std::string warning_;

@@ -6,6 +6,7 @@ Scorecard::Scorecard(Contents contents)
     : contents_(std::move(contents)),
       mean_over_(contents_.space, contents_.distribution),
       latest_(contents_.space.variables().size()),
+      watch_(contents_.members > 0),
       statistic_counts_(contents_.statistics.size()) {
   const std::span<const ObservationType> types = contents_.types;
   for (std::size_t t = 0; t < types.size(); ++t) {

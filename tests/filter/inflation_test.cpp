@@ -92,8 +92,19 @@ TEST_CASE("a filter that diverges says so") {
                   "--set ensemble.members=5 --set localization=null --output out");
   CHECK(outcome.status == 0);
   CHECK(outcome.err == Has{"warning: the filter diverged"});
+  CHECK(outcome.err == Has{"try more inflation"});
   const Values ranks = here.values("out/diagnostics.nc", "state_rank_histogram");
   CHECK(ranks.front() > 5 * ranks[2]);
+}
+
+TEST_CASE("a method without members that diverges is not told to add any") {
+  const Workspace here;
+  const Outcome outcome = here.volley(
+      "run " + source("experiments/lorenz96_3dvar.yaml") +
+      " --set filter.background.climate.scale=1e-5 --set cycles.count=500 --output out");
+  CHECK(outcome.status == 0);
+  CHECK(outcome.err == Has{"warning: the filter diverged"});
+  CHECK(outcome.err == Has{"check the covariances of the background"});
 }
 
 TEST_CASE("observations that cannot be assimilated bring no inflation") {
