@@ -53,6 +53,7 @@ program fortran_model
 
   if (rank == 0) print "(a, i0, a, i0, a, /, g0.17)", "The mean analysis RMSE of cycles ", &
     burn_in + 1, " to ", cycles, ":", score
+  deallocate (x, values, mine, observed)
   call mpi_finalize(error)
 
 contains
