@@ -1,6 +1,5 @@
 #include "filter/restart_run.hpp"
 
-#include <cstdlib>
 #include <fstream>
 
 #include "filter/experiment.hpp"
@@ -10,8 +9,6 @@ namespace volley {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view work_prefix = "forecasts-";
 
 std::string last_line_of(const fs::path& log) {
   constexpr std::streamoff tail = 4096;
@@ -43,30 +40,6 @@ void link_files(const std::vector<fs::path>& files, const fs::path& folder) {
 }
 
 }  // namespace
-
-// Its name is new in each run, since programs that a killed run started may still be writing.
-WorkFolder::WorkFolder(const fs::path& results, Communicator& comm)
-    : is_mine_to_remove_(comm.is_root()) {
-  std::string name;
-  comm.on_root([&] {
-    name = absolute(results / (std::string(work_prefix) + "XXXXXX"));
-    std::error_code ignored;
-    for (const fs::path& old :
-         std::vector<fs::path>(fs::directory_iterator(results, ignored), {})) {
-      if (old.filename().string().starts_with(work_prefix) && exists(old / "volley-logs"))
-        remove_all(old, ignored);
-    }
-    if (mkdtemp(name.data()) == nullptr) throw run_failed("cannot make the folder {}", name);
-    create_directory(fs::path(name) / "volley-logs");
-  });
-  comm.broadcast(name);
-  path_ = name;
-}
-
-WorkFolder::~WorkFolder() {
-  std::error_code ignored;
-  if (is_mine_to_remove_) remove_all(path_, ignored);
-}
 
 void RestartRun::advance(const Cycle& cycle, std::size_t member, const fs::path& file) const {
   const Experiment& experiment = context_.experiment;
