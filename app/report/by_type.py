@@ -4,11 +4,10 @@ from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
-from netCDF4 import Dataset
 
 from .maps import frame, in_one_piece
 from .parts import Part, Picture, Table, panels, shown
-from .reading import time_axis, values
+from .reading import opened, time_axis, values
 
 MOST_TYPES = 24
 MOST_DOTS = 20_000
@@ -29,10 +28,13 @@ def used(columns: Columns) -> Columns:
 
 
 def statistics(columns: Columns, stage: str) -> list[float]:
+    """As in the summary, there are none unless over nine in ten have a value at that stage."""
     miss = columns[f"{stage}_mean"] - columns["value"]
+    if 10 * np.isfinite(miss).sum() <= 9 * len(miss):
+        return [np.nan] * len(STATISTICS)
     variance = columns[f"{stage}_spread"] ** 2 + columns["error_variance"]
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Precomputed priors have no posterior.
+        warnings.simplefilter("ignore")  # The posterior of PSAS has no spread.
         return [np.nanmean(miss), np.nanmean(miss ** 2) ** 0.5, np.nanmean(variance) ** 0.5]
 
 
@@ -74,7 +76,7 @@ def has_depths(folder: Path) -> bool:
     return any(getattr(one, "standard_name", "").startswith("ocean_")
                or "depth" in getattr(one, "long_name", "").lower() and one.name in one.dimensions
                or (getattr(one, "positive", ""), getattr(one, "units", "")) == ("down", "m")
-               for one in Dataset(folder / "posterior.nc").variables.values())
+               for one in opened(folder / "posterior.nc").variables.values())
 
 
 def profiles(types: dict[str, Columns], are_depths: bool) -> Iterator[Part]:
@@ -138,7 +140,7 @@ def parts_by_type(folder: Path, summary: dict[str, Any]) -> Iterator[Part]:
     """Only the summary of an external model has the observations' ranks."""
     if "observation_rank_histograms" not in summary:
         return
-    file = Dataset(folder / "observations.nc")
+    file = opened(folder / "observations.nc")
     columns = {name: values(file, name) for name in file.variables}
     if "flag_meanings" not in file["type"].ncattrs() or len(columns["qc"]) == 0:
         return

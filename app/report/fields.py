@@ -3,11 +3,10 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
-from netCDF4 import Dataset
 
 from .maps import Chart
 from .parts import Part, Picture, panels
-from .reading import time_axis, values
+from .reading import opened, time_axis, values
 
 HOVMOLLER_TIMES = 150
 
@@ -25,13 +24,13 @@ def stored_fields(folder: Path, diagnostics: Any, name: str) -> dict[str, Any]:
             ("spread", "analysis_sd"), ("inflation", "priorinf_mean"),
             ("correlation", "correlation_1"))}
     if (folder / "posterior.nc").exists():
-        final = Dataset(folder / "posterior.nc").variables
+        final = opened(folder / "posterior.nc").variables
         if not found or f"{name}_increment" in final:
             found = {title: final.get(f"{name}_{suffix}") for title, suffix in (
                 ("mean", "mean"), ("spread", "sd"), ("increment", "increment"),
                 ("inflation", "priorinf_mean"), ("correlation", "correlation_1"))}
             if (folder / "truth.nc").exists():
-                found["truth"] = Dataset(folder / "truth.nc")[name]
+                found["truth"] = opened(folder / "truth.nc")[name]
     return {title: variable for title, variable in found.items() if variable is not None}
 
 

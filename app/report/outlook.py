@@ -3,11 +3,10 @@ from pathlib import Path
 from typing import Any, Iterator
 
 import numpy as np
-from netCDF4 import Dataset
 
 from .maps import frame, in_one_piece
 from .parts import Part, Picture, Table, panels, shown
-from .reading import in_blocks, in_days, time_axis, values
+from .reading import in_blocks, in_days, opened, time_axis, values
 
 BOXES = 40
 
@@ -67,7 +66,7 @@ def impact(folder: Path, diagnostics: Any) -> Iterator[Part]:
         return
     actual, estimated = (values(diagnostics, f"impact_{name}") for name in ("actual", "estimated"))
     cycles = np.isfinite(actual).sum()
-    file = Dataset(folder / "observations.nc")
+    file = opened(folder / "observations.nc")
     chosen = np.isfinite(values(file, "impact"))
     if not chosen.any():
         return

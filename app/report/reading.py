@@ -1,9 +1,24 @@
 """Reading a run's netCDF files."""
+import mmap
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from netCDF4 import Dataset
 
 SERIES_POINTS = 250
+
+
+def opened(path: Path) -> Any:
+    """HDF5 locks a file even to read it, which many shared file systems refuse. It takes no lock
+    on an image in memory."""
+    try:
+        return Dataset(path)
+    except OSError:
+        if not path.is_file() or path.stat().st_size == 0:
+            raise
+    with path.open("rb") as file:
+        return Dataset(path, memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
 
 
 def values(file: Any, name: str) -> Any:

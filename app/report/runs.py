@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import Any, Iterator, Optional
 
 import numpy as np
-from netCDF4 import Dataset
 
 from .by_type import parts_by_type
 from .fields import fields
 from .maps import in_one_piece
 from .outlook import forecasts, impact, parameters
 from .parts import Part, Picture, Table, in_words, panels, shown
-from .reading import SERIES_POINTS, in_blocks, time_axis, values, with_unit
+from .reading import SERIES_POINTS, in_blocks, opened, time_axis, values, with_unit
 
 
 def tables(summary: dict[str, Any]) -> Iterator[Part]:
@@ -91,12 +90,13 @@ def observations(file: Any) -> Iterator[Part]:
     times, label = time_axis(file, "time")
     x = values(file, "location") if on_ring else in_one_piece(values(file, "longitude"))
     y = times if on_ring else values(file, "latitude")
-    for number, flag in enumerate(np.unique(flags[flags >= 0])):
+    found = np.unique(flags[flags >= 0])
+    for number, flag in enumerate(found):
         chosen = np.flatnonzero(flags == flag)
         words = in_words(meanings[flag])
         axes[0, 0].bar_label(axes[0, 0].barh(words, len(chosen), color=f"C{number}"), fmt=" %d")
         axes[0, 1].plot(x[chosen[-3000:]], y[chosen[-3000:]], ".", color=f"C{number}", ms=2)
-    axes[0, 0].set(xlabel="observations", ylim=(3.5 if len(np.unique(flags)) < 4 else None, -0.5))
+    axes[0, 0].set(xlabel="observations", ylim=(max(len(found), 4) - 0.5, -0.5))
     axes[0, 1].set(title="The last 3,000 of each", ylabel=label if on_ring else "latitude (°N)",
                    xlabel="fraction of the ring" if on_ring else "longitude (°E)")
     yield Picture("observations", "The observations by flag", figure)
@@ -106,7 +106,7 @@ class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.summary = json.loads((folder / "summary.json").read_text())
-        self.diagnostics = Dataset(folder / "diagnostics.nc")
+        self.diagnostics = opened(folder / "diagnostics.nc")
         self.variables = list(self.summary["scores"])
 
     def history(self) -> Iterator[Part]:
@@ -126,7 +126,7 @@ class Run:
         return fields(self.folder, self.diagnostics, known, level)
 
     def observations(self) -> Iterator[Part]:
-        return observations(Dataset(self.folder / "observations.nc"))
+        return observations(opened(self.folder / "observations.nc"))
 
     def parts(self, level: Optional[float]) -> Iterator[Part]:
         yield from tables(self.summary)
