@@ -11,7 +11,7 @@ namespace volley {
 namespace {
 
 /// How a run ended, in this rank's block of the elements.
-struct Ending {
+struct FinalState {
   std::shared_ptr<const Model> model;
   std::size_t members = 0;
   std::vector<double> my_members;
@@ -22,7 +22,7 @@ struct ComparedRun {
   Summary summary;
   std::uint64_t truth = 0;  ///< A checksum.
   std::uint64_t observations = 0;
-  Ending ending;
+  FinalState ending;
   double difference = missing;
   double boundary_jump = missing;
   std::vector<PairedScores::Errors::Curve> curves;
@@ -57,7 +57,7 @@ std::uint64_t checksum_of_inputs(const Progress& progress, bool of_the_truth) {
 }
 
 /// Of the members if both have as many, and otherwise of the means.
-double final_difference(const Ending& a, const Ending& b, Communicator& comm) {
+double final_difference(const FinalState& a, const FinalState& b, Communicator& comm) {
   const bool by_member = a.members == b.members && a.members > 0;
   const std::vector<double>& first = by_member ? a.my_members : a.mean;
   const std::vector<double>& second = by_member ? b.my_members : b.mean;
