@@ -3,6 +3,7 @@
 #include <udunits2.h>
 
 #include <array>
+#include <clocale>
 #include <cmath>
 #include <memory>
 #include <string>
@@ -43,7 +44,7 @@ constexpr std::array<Spelling, 18> spellings{{
      "|m/s|m s-1|m s**-1|m s^-1|m.s-1|ms-1|ms^-1|ms**-1|m "
      "s⁻¹|ms⁻¹|mps|m/sec|meter/second|meters/second|"},
     {Measure::speed, 1852.0 / 3600, "|kt|kts|kn|knot|knots|"},
-    {Measure::angle, 1, "|rad|radian|radians|"},
+    {Measure::angle, 1, "|rad|rads|radian|radians|"},
     {Measure::angle, radians_per_degree,
      "|deg|degs|degree|degrees|decimal degrees|arc_degree|dd|°|º|"},
 }};
@@ -60,11 +61,12 @@ const Spelling* find_spelling(std::string_view unit) {
   return nullptr;
 }
 
-/// Such as "degrees_east", "degreesN" and "° W". UDUNITS-2 is of no use for angles, since it takes
-/// any pure number for one.
+/// Such as "degrees_east", "degreesN", "° W" and "degrees longitude". UDUNITS-2 is of no use for
+/// angles, since it takes any pure number for one.
 std::optional<double> size_of_angle(std::string_view unit) {
   const std::string text = lower_case(trim(unit));
-  for (const std::string_view way : {"", "east", "north", "west", "south", "e", "n", "w", "s"}) {
+  for (const std::string_view way : {"", "east", "north", "west", "south", "e", "n", "w", "s",
+                                     "longitude", "latitude", "lon", "lat"}) {
     if (!text.ends_with(way) || (way.empty() && trim(unit).ends_with("egreeS"))) continue;
     std::string_view stem = std::string_view(text).substr(0, text.size() - way.size());
     if (stem.ends_with('_')) stem.remove_suffix(1);
@@ -74,6 +76,50 @@ std::optional<double> size_of_angle(std::string_view unit) {
   }
   return std::nullopt;
 }
+
+/// UDUNITS-2's word for a scale of temperature, or nothing.
+const char* scale_named(std::string_view word) {
+  if (is_among("|k|kelvin|kelvins|", word)) return "K";
+  if (is_among("|c|celsius|celcius|centigrade|", word)) return "degC";
+  if (is_among("|f|fahrenheit|", word)) return "degF";
+  return is_among("|r|rankine|", word) ? "degR" : nullptr;
+}
+
+/// Makes one word of "degrees Kelvin", "deg-C" or "Celsius degrees". UDUNITS-2 would multiply the
+/// temperature by an angle.
+std::string with_degrees_joined(std::string text) {
+  const std::string lower = lower_case(text);
+  for (const std::string_view degree : {"degrees", "degree", "degs", "deg", "°", "º"}) {
+    const std::size_t at = lower.find(degree);
+    if (at == std::string::npos) continue;
+    const std::size_t from =
+        std::min(lower.find_first_not_of(" _-.*", at + degree.size()), lower.size());
+    const std::size_t to =
+        std::min(lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz", from), lower.size());
+    if (const char* const scale = scale_named(lower.substr(from, to - from)))
+      return text.replace(at, to - at, scale);
+    if (const char* const scale = scale_named(lower.substr(0, at)))
+      return text.replace(0, at + degree.size(), scale);
+  }
+  return text;
+}
+
+/// UDUNITS-2 reads numbers in the locale of its caller, who may be a program that has set one with
+/// a decimal comma. This gives the calling thread the plain one for a while.
+class PlainLocale {
+ public:
+  PlainLocale() = default;
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+  ~PlainLocale() {
+    uselocale(usual_);
+    freelocale(plain_);
+  }
+
+ private:
+  locale_t plain_ = newlocale(LC_ALL_MASK, "C", nullptr);
+  locale_t usual_ = uselocale(plain_);
+};
 
 /// Keeps UDUNITS-2 from printing its own messages.
 class Quiet {
@@ -93,10 +139,12 @@ std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
   if (!system)
     throw run_failed(
         "UDUNITS-2 cannot read its database; name its udunits2.xml in UDUNITS2_XML_PATH");
-  std::string text(trim(unit));
+  std::string text = with_degrees_joined(std::string(trim(unit)));
   if (const Spelling* known = find_spelling(text))
     text = fmt::format("{} {}", known->size, base_units[static_cast<std::size_t>(known->measure)]);
-  if (is_among("|c|°c|ºc|oc|deg c|degc|degrees c|degrees celsius|celsius|", text)) text = "degC";
+  else if (const std::optional<double> angle = size_of_angle(text))
+    text = fmt::format("{} rad", *angle);
+  if (is_among("|c|oc|celsius|celcius|centigrade|", text)) text = "degC";
   constexpr std::size_t longest = 64;
   return {text.empty() || text.size() > longest ? nullptr
                                                 : ut_parse(system.get(), text.c_str(), UT_UTF8),
@@ -107,6 +155,7 @@ std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
 
 std::optional<Conversion> conversion(std::string_view from, std::string_view to) {
   const Quiet quiet;
+  const PlainLocale plain;
   const std::array units{parse_unit(from), parse_unit(to)};
   if (!units[0] || !units[1]) return std::nullopt;
   const std::unique_ptr<cv_converter, void (*)(cv_converter*)> converter(

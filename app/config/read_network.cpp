@@ -1,4 +1,3 @@
-#include <cctype>
 #include <set>
 
 #include "app/config/sections.hpp"
@@ -25,7 +24,8 @@ std::string read_network_name(const Section& network, const std::string& usual,
   network.imply("name", unique);
   std::string name = network.text("name");
   const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '_' || c == '-';
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+           c == '-';
   };
   if (name != unique && (name.empty() || name.size() > 64 || name.front() == '-' ||
                          !std::all_of(name.begin(), name.end(), is_plain))) {

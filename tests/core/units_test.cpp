@@ -91,3 +91,20 @@ TEST_CASE("a date is read as people write it") {
     CHECK_MESSAGE(read(text, DateOrder::month_first) == "none", text);
   }
 }
+
+TEST_CASE("degrees of temperature are no angle, and degrees of longitude are one") {
+  const auto in_kelvin = [](double value, const std::string& unit) {
+    const Conversion found = conversion(unit, "K").value();
+    return value * found.scale + found.offset;
+  };
+  for (const char* unit : {"degrees Kelvin", "degree K", "deg. K", "Kelvin degrees", "degrees_K"})
+    CHECK_MESSAGE(in_kelvin(280, unit) == doctest::Approx(280), unit);
+  for (const char* unit : {"degree Celsius", "Degrees Centigrade", "deg-C", "° C", "ºC", "degC"})
+    CHECK_MESSAGE(in_kelvin(10, unit) == doctest::Approx(283.15), unit);
+  CHECK(in_kelvin(212, "degrees F") == doctest::Approx(373.15));
+  CHECK(conversion("degrees K/day", "K/h").value().scale == doctest::Approx(1.0 / 24));
+  for (const char* unit : {"degrees longitude", "degrees latitude", "degree_lat"}) {
+    CHECK(size_of_unit(unit, Measure::angle) == radians_per_degree);
+    CHECK(are_one_unit(unit, "degrees"));
+  }
+}
