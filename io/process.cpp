@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 #include <sstream>
 #include <thread>
 
@@ -49,17 +50,65 @@ pid_t spawn(Names& words, const std::filesystem::path& out, const std::filesyste
   return failure == 0 ? child : 0;
 }
 
+/// Whether a launcher has set this NAME=value for one of its ranks. The user's own settings for an
+/// MPI are not such, and neither is Slurm's description of the whole job, which a launcher needs.
+bool is_of_a_rank(std::string_view entry) {
+  constexpr std::array starts{
+      // MPICH, MVAPICH and PMIx
+      "PMI_", "PMIX_", "HYDI_", "MPI_LOCAL", "MV2_COMM_WORLD_", "MPIRUN_RANK=", "MPIRUN_NPROCS=",
+      // Open MPI
+      "OMPI_COMM_", "OMPI_WORLD_", "OMPI_UNIVERSE_SIZE=", "OMPI_APP_CTX_", "OMPI_NUM_APP_CTX=",
+      "OMPI_FIRST_RANKS=", "OMPI_COMMAND=", "OMPI_ARGV=", "OMPI_FILE_LOCATION=", "OMPI_MCA_ess",
+      "OMPI_MCA_orte_", "OMPI_MCA_pmix",
+      "OMPI_MCA_num_procs=", "OMPI_MCA_initial_wdir=", "PRTE_LAUNCHED=",
+      // Cray's launchers
+      "PALS_RANKID=", "PALS_LOCAL_",
+      "PALS_NODEID=", "PALS_APID=", "PALS_APINFO=", "PALS_SPOOL_DIR=", "ALPS_APP_",
+      // Slurm
+      "SLURM_PROCID=", "SLURM_LOCALID=", "SLURM_NODEID=", "SLURM_GTIDS=", "SLURM_TASK_PID=",
+      "SLURM_STEP_", "SLURM_STEPID=", "SLURM_SRUN_COMM_", "SLURM_LAUNCH_NODE_IPADDR=", "SLURM_PMI"};
+  if (entry.starts_with("PMIX_MCA_")) return false;
+  // In a step it is srun's own mask, which would not fit another step.
+  if (entry.starts_with("SLURM_CPU_BIND")) return std::getenv("SLURM_STEP_ID") != nullptr;
+  return std::ranges::any_of(starts, [&](const char* one) { return entry.starts_with(one); });
+}
+
 /// A model that uses MPI would otherwise try to join Volley's own job.
 Names environment_without_launcher() {
-  constexpr std::array prefixes{"PMI_",         "PMIX_",          "HYDI_",         "OMPI_COMM_",
-                                "OMPI_MCA_ess", "OMPI_MCA_orte_", "OMPI_MCA_pmix", "MPI_LOCAL"};
   Names kept;
   for (char* const* entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    if (std::ranges::none_of(prefixes, [&](const char* one) { return text.starts_with(one); }))
-      kept.emplace_back(text);
+    if (!is_of_a_rank(*entry)) kept.emplace_back(*entry);
   }
   return kept;
+}
+
+/// The system keeps no status for the children of a process that ignores SIGCHLD, as one does
+/// whose parent did. While this lives, it keeps them.
+class KeptStatuses {
+ public:
+  KeptStatuses() {
+    sigaction(SIGCHLD, nullptr, &usual_);
+    struct sigaction keeping = usual_;
+    keeping.sa_flags &= ~SA_NOCLDWAIT;
+    if (keeping.sa_handler == SIG_IGN) keeping.sa_handler = SIG_DFL;
+    sigaction(SIGCHLD, &keeping, nullptr);
+  }
+  KeptStatuses(const KeptStatuses&) = delete;
+  KeptStatuses& operator=(const KeptStatuses&) = delete;
+  ~KeptStatuses() { sigaction(SIGCHLD, &usual_, nullptr); }
+
+ private:
+  struct sigaction usual_ {};
+};
+
+/// The status of a child, or nothing if `options` say not to wait for it and it is still running.
+std::optional<int> status_of(pid_t child, const std::string& name, int options = 0) {
+  int status = 0;
+  pid_t ended = waitpid(child, &status, options);
+  while (ended < 0 && errno == EINTR) ended = waitpid(child, &status, options);
+  if (ended < 0)
+    throw run_failed("cannot learn how {} ended: {}", name, std::generic_category().message(errno));
+  return ended == 0 ? std::nullopt : std::optional(status);
 }
 
 }  // namespace
@@ -73,32 +122,33 @@ std::filesystem::path this_program() { return std::filesystem::read_symlink("/pr
 
 std::optional<int> run_process(Names words, const std::filesystem::path& out,
                                const std::filesystem::path& err) {
+  const KeptStatuses kept;
   const pid_t child = spawn(words, out, err, environ);
   if (child == 0) return std::nullopt;
-  int status = -1;
-  waitpid(child, &status, 0);
+  const int status = status_of(child, words[0]).value();
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128;
 }
 
 Ending run_apart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
                  const std::function<bool()>& must_stop) {
+  const KeptStatuses kept;
   Names environment = environment_without_launcher();
   const pid_t child = spawn(words, log, log, pointers_to(environment).data(), folder);
   if (child == 0)
     throw run_failed("cannot start {}: {}; a script must begin with #! and have Unix line ends",
                      words[0], std::generic_category().message(errno));
-  int status = 0;
-  for (std::chrono::microseconds pause(200); waitpid(child, &status, WNOHANG) == 0;) {
+  for (std::chrono::microseconds pause(200);;) {
+    if (const std::optional<int> status = status_of(child, words[0], WNOHANG))
+      return WIFEXITED(*status) ? Ending{.status = WEXITSTATUS(*status)}
+                                : Ending{.signal = WTERMSIG(*status)};
     if (must_stop()) {
       kill(-child, SIGKILL);
-      waitpid(child, &status, 0);
+      status_of(child, words[0]);
       return {.was_stopped = true};
     }
     std::this_thread::sleep_for(pause);
     if (pause < std::chrono::milliseconds(50)) pause += pause / 16;
   }
-  return WIFEXITED(status) ? Ending{.status = WEXITSTATUS(status)}
-                           : Ending{.signal = WTERMSIG(status)};
 }
 
 bool can_be_started(const std::string& program, const std::filesystem::path& folder) {
