@@ -10,6 +10,24 @@ std::vector<Column> with_time(std::vector<Column> series, const TimeAxis& axis) 
   return series;
 }
 
+/// A file from the checkpoint of an earlier version has smoothed fields in its `records` so far,
+/// but not their times.
+void start_smoothed_times(NetcdfFile& file, const TimeAxis& axis, Duration lag,
+                          std::size_t records) {
+  define_smoothed_time(file, axis, "field_time");
+  if (records == 0) return;
+  std::vector<double> times(records);
+  file.read("field_time", {{0}, {records}}, times);
+  for (double& time : times) time = axis.encode(axis.count_on(time) - lag);
+  file.write(smoothed_time, {{0}, {records}}, times);
+  for (const std::string& name : file.variables()) {
+    if (!name.ends_with("_smoothed_mean") && !name.ends_with("_smoothed_sd")) continue;
+    Names coordinates = split_words(file.text_attributes(name)["coordinates"]);
+    if (!contains(coordinates, smoothed_time)) coordinates.emplace_back(smoothed_time);
+    file.set_attributes(name, {{"coordinates", join(coordinates, " ")}});
+  }
+}
+
 }  // namespace
 
 DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateSpace& space,
@@ -48,7 +66,12 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report, const T
         continue;
       one.field.define(file_->here(), space_, {"field_time"});
     }
+    const Duration lag = lag_of(fields);
+    if (lag > Duration::zero() && !has_fields_ && !file_->here().has_variable(smoothed_time))
+      start_smoothed_times(file_->here(), axis_, lag, field_times_);
     has_fields_ = true;
+    if (lag > Duration::zero())
+      file_->write(smoothed_time, {{field_times_}, {1}}, std::array{axis_.encode(time - lag)});
     file_->write("field_time", {{field_times_}, {1}}, std::array{axis_.encode(time)});
   });
   volley::write_fields(file_ ? &*file_ : nullptr, field_times_++, nullptr, fields, space_,

@@ -8,9 +8,9 @@
 
 namespace volley {
 
-inline std::vector<FieldValues> smoothed_fields(const Moments& moments) {
-  return {{{"_smoothed_mean", "mean a smoother's lag earlier"}, moments.mean},
-          {{"_smoothed_sd", "standard deviation a smoother's lag earlier"},
+inline std::vector<FieldValues> smoothed_fields(const Moments& moments, Duration lag = {}) {
+  return {{{"_smoothed_mean", "mean a smoother's lag earlier", true, lag}, moments.mean},
+          {{"_smoothed_sd", "standard deviation a smoother's lag earlier", true, lag},
            standard_deviations(moments.variance)}};
 }
 

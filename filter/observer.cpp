@@ -65,6 +65,8 @@ Observer::Stretch Observer::simulated_in(std::size_t cycle) const {
                          planned_ + number};
             instrument.network->place(number - starts[static_cast<std::size_t>(type)],
                                       one.observation);
+            // Without own_time, even a sounding along an orbit sees the truth of the analysis.
+            if (!system_.type_of(one.observation)->at_own_time) one.observation.time = time;
             return one;
           }};
 }

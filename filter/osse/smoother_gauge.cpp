@@ -39,8 +39,9 @@ class SmootherGauge final : public Gauge {
   void add_to(CycleReport& report) override {
     for (const auto& [error, variance] : scores_)
       report.statistics.insert(report.statistics.end(), {std::sqrt(error), std::sqrt(variance)});
-    if (has_fields_)
-      std::ranges::move(smoothed_fields(smoothed_), std::back_inserter(report.fields));
+    if (!has_fields_) return;
+    const Duration lag = static_cast<std::int64_t>(experiment_.lag) * experiment_.schedule.interval;
+    std::ranges::move(smoothed_fields(smoothed_, lag), std::back_inserter(report.fields));
   }
 
   void checkpoint(Archive& archive) override {

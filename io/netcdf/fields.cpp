@@ -78,7 +78,7 @@ void write_blocks(const EnsembleComplete& ensemble, const StateSpace& space,
 
 void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading) const {
   std::map<std::string, std::vector<double>> named{
-      {"time", {}}, {"field_time", {}}, {"member", {}}, {"rank", {}}};
+      {"time", {}}, {"field_time", {}}, {"member", {}}, {"rank", {}}, {smoothed_time, {}}};
   for (const std::string& name : space.names()) named[name];
   for (const Variable& variable : space.variables()) {
     Names dimensions = leading;
@@ -98,6 +98,9 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
     attributes.try_emplace("long_name", variable.name);
     if (mesh != nullptr)
       attributes["coordinates"] = define_positions(file, *mesh, variable.name, across, named);
+    if (lag > Duration::zero())
+      attributes["coordinates"] =
+          (mesh != nullptr ? attributes["coordinates"] + " " : "") + smoothed_time;
     if (!description.empty()) {
       attributes.erase("standard_name");
       attributes["long_name"] = description + " of " + attributes["long_name"];
@@ -142,6 +145,19 @@ Attributes time_attributes(const TimeAxis& axis) {
   std::string unit = axis.units();
   if (unit.size() > 3 && unit.ends_with('s')) unit.pop_back();
   return {{"long_name", "model time"}, {"units", unit}};
+}
+
+Duration lag_of(std::span<const FieldValues> fields) {
+  Duration lag(0);
+  for (const FieldValues& one : fields) lag = std::max(lag, one.field.lag);
+  return lag;
+}
+
+void define_smoothed_time(NetcdfFile& file, const TimeAxis& axis, const std::string& dimension) {
+  Attributes attributes = time_attributes(axis);
+  attributes.erase("standard_name");  // A reader could take it for the time of the file.
+  attributes["long_name"] = "time at which the smoothed fields are valid";
+  file.define(smoothed_time, NetcdfFile::Type::real, {dimension}, attributes);
 }
 
 TimeAxis restored_axis(const NetcdfFile& file, const TimeAxis& usual) {

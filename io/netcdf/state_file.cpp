@@ -39,6 +39,10 @@ void StateFile::write(const States& states, const StateSpace& space,
     define_time(open, axis, time);
     if (states.members != nullptr) define_members(open, states.members->members(), space);
     for (const FieldValues& one : states.fields) one.field.define(open, space, {"time"});
+    if (const Duration lag = lag_of(states.fields); lag > Duration::zero()) {
+      define_smoothed_time(open, axis, "time");
+      open.write(smoothed_time, {{0}, {1}}, std::array{axis.encode(time - lag)});
+    }
     for (const auto& [name, values] : states.by_member) {
       open.define(name, NetcdfFile::Type::real, {"member"}, {});
       open.write(name, {{0}, {values.size()}}, values);
