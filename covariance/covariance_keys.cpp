@@ -21,6 +21,25 @@ Correlation read_correlation(Section section, Geometry geometry) {
   return correlation;
 }
 
+/// By variable of `space`, of which only those that are `drawn` get one.
+std::vector<double> read_spreads(const Section& section, const StateSpace& space,
+                                 const Names& drawn, const Names& names, const Names& others) {
+  // The twin's variables are put after its own, so that their names are known too.
+  std::vector<Variable> variables = space.variables();
+  Names wanted;
+  for (std::size_t v = 0; v < variables.size(); ++v) {
+    if (contains(drawn, variables[v].name)) wanted.push_back(names[v]);
+    variables[v].name = names[v];
+  }
+  for (const std::string& name : others) {
+    if (!contains(names, name)) variables.push_back({name, variables.front().grid, {}});
+  }
+  std::vector<double> spreads =
+      read_by_variable(section, "spread", StateSpace(std::move(variables)), wanted);
+  spreads.resize(names.size());
+  return spreads;
+}
+
 }  // namespace
 
 Keys covariance_keys(const std::string& noise, const std::string& default_spread) {
@@ -46,6 +65,12 @@ Keys correlation_keys() {
 
 std::shared_ptr<const Covariance> read_covariance(const Section& section,
                                                   const std::shared_ptr<const Model>& model) {
+  return read_covariance(section, model, model->space().names(), {});
+}
+
+std::shared_ptr<const Covariance> read_covariance(const Section& section,
+                                                  const std::shared_ptr<const Model>& model,
+                                                  const Names& names, const Names& others) {
   const StateSpace& space = model->space();
   const Correlation correlation =
       read_correlation(section.section("correlation"), space.geometry());
@@ -55,8 +80,8 @@ std::shared_ptr<const Covariance> read_covariance(const Section& section,
   if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced")) {
     balance = [flow](std::span<double> draw) { flow->balance(draw); };
   }
-  const std::vector<double> deviations =
-      read_by_variable(section, "spread", space, balance ? flow->drawn_variables() : space.names());
+  const std::vector<double> deviations = read_spreads(
+      section, space, balance ? flow->drawn_variables() : space.names(), names, others);
   return section.blame("correlation", [&] {
     return std::make_shared<Covariance>(space, deviations, correlation, balance);
   });

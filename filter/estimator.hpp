@@ -22,7 +22,8 @@ struct Context {
   Communicator& comm;
   PhaseClock& clock;
   Interruption is_interrupted{};
-  WorkFolder* work = nullptr;  ///< If an outside program makes the forecasts.
+  WorkFolder* work = nullptr;                      ///< If an outside program makes the forecasts.
+  std::function<void(const std::string&)> warn{};  ///< For rank 0 to call, if it is set.
 };
 
 /// A method's current estimate of the state, and the steps that `run_cycle` takes it through. The

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/keys/section.hpp"
+#include "core/valid_time.hpp"
 #include "models/model.hpp"
 
 namespace volley {
@@ -22,6 +23,8 @@ struct ModelContext {
   std::vector<std::filesystem::path> ensemble_files;  ///< Empty if the members are drawn.
   Communicator* comm =
       nullptr;  ///< The ranks that are making it together, for Volley's own models.
+  /// It chooses among the records of those files, if it is given.
+  std::optional<ValidTime> ensemble_time{};
 };
 
 /// A model as the registry knows it.

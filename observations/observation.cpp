@@ -6,6 +6,7 @@
 
 #include "core/calendar.hpp"
 #include "core/error.hpp"
+#include "core/valid_time.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {
@@ -20,11 +21,10 @@ std::string type_name(std::string_view text) {
 void ObservationSequence::move_to(const TimeAxis& other) {
   if (!axis.has_model_calendar() && !other.has_model_calendar()) return;
   for (Observation& observation : observations) {
-    const Date date = axis.date_at(observation.time);
-    const std::optional<Time> time = other.time_at(date);
+    const std::optional<Time> time = ValidTime(observation.time, axis).on(other);
     if (!time)
       throw bad_input("an observation is at {}, a day that the {} calendar lacks",
-                      format_date(date),
+                      format_date(axis.date_at(observation.time)),
                       other.has_model_calendar() ? other.calendar() : "Gregorian");
     observation.time = *time;
   }
@@ -41,7 +41,8 @@ std::int64_t ObservationSequence::number_of_type(std::string_view text) {
 
 void ObservationSequence::add(const Observation& observation) {
   const double variance = observation.error_variance;
-  if ((std::isfinite(observation.value) || !has_values) &&
+  // Whether a flag rejects it is known only to a run, which then looks at its error again.
+  if ((std::isfinite(observation.value) || !has_values) && !(observation.input_flag > 0) &&
       !(variance >= 0 && std::isfinite(variance))) {
     throw bad_input("the error variance of record {} is {}, but must be zero or more",
                     observations.size() + 1, variance);

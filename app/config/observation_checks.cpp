@@ -27,6 +27,23 @@ bool takes(const ObservationType& type, Vertical kind) {
                                   : kind == type.variable->grid->vertical().kind;
 }
 
+bool may_be_used(const Observation& observation, const Experiment& experiment) {
+  const ObservingSystem& system = experiment.observations;
+  const ObservationType* const type = system.type_of(observation);
+  return (system.simulated || std::isfinite(observation.value)) &&
+         !experiment.quality_control.is_flagged(observation) &&
+         (type == nullptr || type->use != Use::ignore);
+}
+
+Names takers_of_perfect_observations(const Registry& registry) {
+  Names able;
+  for (const MethodKind& kind : registry.methods) {
+    if (kind.abilities.takes_perfect_observations && kind.abilities.assimilates)
+      able.push_back(kind.name);
+  }
+  return able;
+}
+
 }  // namespace
 
 void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
@@ -62,23 +79,21 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence, s
                           : "on the sphere, in an obs_seq's radians or another file's degrees"));
 }
 
-void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
-                                 std::size_t first, const Registry& registry) {
-  Names able;
-  for (const MethodKind& kind : registry.methods) {
-    if (kind.abilities.takes_perfect_observations && kind.abilities.assimilates)
-      able.push_back(kind.name);
-  }
-  for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
-    const Observation& observation = sequence.observations[k];
-    if (observation.error_variance != 0 ||
-        (sequence.has_values && !std::isfinite(observation.value)))
-      continue;
+void refuse_unfit_errors(const Section& observations, const Experiment& experiment,
+                         const Registry& registry) {
+  const ObservingSystem& system = experiment.observations;
+  for (std::size_t k = 0; k < system.stored.size(); ++k) {
+    const double variance = system.stored[k].error_variance;
+    const bool is_fit = variance == 0 ? experiment.abilities.takes_perfect_observations
+                                      : variance > 0 && std::isfinite(variance);
+    if (is_fit || !may_be_used(system.stored[k], experiment)) continue;
     throw observations.error(
         "file",
         fmt::format(
-            "observation {} has an error variance of 0, which only filter.method: {} can take",
-            first + k + 1, join(able, " or ")));
+            "observation {} has an error variance of {}, {}", system.first_stored + k + 1, variance,
+            variance == 0 ? "which only filter.method: " +
+                                join(takers_of_perfect_observations(registry), " or ") + " can take"
+                          : "and quality_control.input_threshold does not reject it"));
   }
 }
 

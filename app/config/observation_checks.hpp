@@ -12,9 +12,10 @@ namespace volley {
 void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
                    const StateSpace& space, Communicator& comm);
 
-/// For a method that cannot take an error variance of zero.
-void refuse_perfect_observations(const Section& observations, const ObservationSequence& sequence,
-                                 std::size_t first, const Registry& registry);
+/// Refuses an error variance that is negative or missing, or is zero for a method that cannot take
+/// that, unless the observation could not be used anyway. It comes after the quality control.
+void refuse_unfit_errors(const Section& observations, const Experiment& experiment,
+                         const Registry& registry);
 
 /// Places observations whose model levels are counts on their grids' own level coordinates. Those
 /// of an obs_seq are counts, unless the key `levels` says otherwise.

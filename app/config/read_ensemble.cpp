@@ -5,6 +5,7 @@
 #include "core/keys/quantities.hpp"
 #include "core/memory.hpp"
 #include "covariance/covariance_keys.hpp"
+#include "io/ensembles/statistic_files.hpp"
 #include "io/text_file.hpp"
 #include "models/bands.hpp"
 
@@ -31,6 +32,24 @@ Names names_listed_in(const std::filesystem::path& list) {
   }
   if (names.empty()) throw bad_input("{} is no netCDF file, and lists none", list.string());
   return names;
+}
+
+/// A pattern may also match the ensemble's mean or spread. One that says what it is, is left out.
+/// One that is listed by name, or that only has such a name, may be meant.
+std::vector<std::filesystem::path> without_statistics(
+    const Section& ensemble, const std::vector<std::filesystem::path>& paths, bool has_patterns) {
+  const std::vector<Statistic> found =
+      ensemble.blame("files", [&] { return statistics_among(paths); });
+  Names kept(paths.begin(), paths.end());
+  for (const Statistic& one : found) {
+    const bool is_left_out = has_patterns && one.says_so && found.size() < paths.size();
+    if (is_left_out) std::erase(kept, one.path.string());
+    ensemble.warn("files",
+                  fmt::format("{} {}, {}", one.path.string(), one.sign,
+                              is_left_out ? "so it is left out" : "but is taken for a member"));
+  }
+  if (kept.size() < paths.size()) ensemble.replace("files", kept);
+  return kept.size() < paths.size() ? ensemble.files("files") : paths;
 }
 
 EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& experiment) {
@@ -90,10 +109,14 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
   }
   if (ensemble.has("file")) return {ensemble.file("file")};
   if (!ensemble.has("files")) return {};
+  const Names written = ensemble.words("files");
   std::vector<std::filesystem::path> paths = ensemble.files("files");
-  if (paths.size() > 1 || is_binary(paths[0])) return paths;
-  ensemble.replace("files", ensemble.blame("files", [&] { return names_listed_in(paths[0]); }));
-  return ensemble.files("files");
+  const bool has_patterns = paths.size() > written.size();
+  if (paths.size() == 1 && !is_binary(paths[0])) {
+    ensemble.replace("files", ensemble.blame("files", [&] { return names_listed_in(paths[0]); }));
+    paths = ensemble.files("files");
+  }
+  return paths.size() > 1 ? without_statistics(ensemble, paths, has_patterns) : paths;
 }
 
 EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
@@ -103,7 +126,10 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
   EnsembleSettings settings;
   const std::string key = ensemble.has("file") ? "file" : "files";
   ensemble.unused_because("when the members come from files");
-  settings.file = ensemble.blame(key, [&] { return StoredEnsemble(paths, experiment.space()); });
+  settings.file = ensemble.blame(key, [&] {
+    return StoredEnsemble(paths, experiment.space(), StoredEnsemble::Times::read,
+                          read_ensemble_time(top.section("cycles")));
+  });
   if (const std::string& problem = settings.file->time_problem();
       !problem.empty() && !top.section("cycles").has("start")) {
     if (experiment.makes_forecasts()) throw ensemble.error(key, problem + "; or give cycles.start");
@@ -150,12 +176,16 @@ ModelError read_model_error(const Section& section, const Experiment& experiment
   section.unused_because("with an external model");
   if (section.keys().empty() || !experiment.model->can_advance()) return {};
   const std::size_t where = section.index("applies_to", {"both", "truth", "forecast"});
-  const std::shared_ptr<const Covariance> covariance = read_covariance(section, experiment.model);
-  const bool has_own_grids = where != 2 && experiment.truth && experiment.truth->own_space;
-  return {has_own_grids ? read_covariance(section, experiment.truth->model)
-          : where == 2  ? nullptr
-                        : covariance,
-          where == 1 ? nullptr : covariance};
+  if (where == 2) return {nullptr, read_covariance(section, experiment.model)};
+  if (!experiment.truth || !experiment.truth->own_space) {
+    const std::shared_ptr<const Covariance> covariance = read_covariance(section, experiment.model);
+    return {covariance, where == 1 ? nullptr : covariance};
+  }
+  const Names models = experiment.space().names();
+  const Names truths = experiment.truth->own_space->names();
+  const auto forecast = read_covariance(section, experiment.model, models, truths);
+  return {read_covariance(section, experiment.truth->model, truths, where == 1 ? Names() : models),
+          where == 1 ? nullptr : forecast};
 }
 
 }  // namespace volley

@@ -1,5 +1,6 @@
 #include "app/config/read_experiment.hpp"
 
+#include "app/config/observation_checks.hpp"
 #include "app/config/sections.hpp"
 #include "app/config/yaml_tree.hpp"
 
@@ -69,7 +70,10 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 
   Experiment experiment;
   experiment.simd = simd;
-  experiment.model = read_model(top.section("model"), registry, {simd, ensemble_paths, &comm});
+  const std::optional<ValidTime> ensemble_time =
+      ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
+  experiment.model =
+      read_model(top.section("model"), registry, {simd, ensemble_paths, &comm, ensemble_time});
   experiment.seed = top.count("seed", 0);
   const MethodKind& method = top.section("filter").choose("method", registry.methods);
   experiment.method_name = method.name;
@@ -82,8 +86,10 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
       read_observations(top.section("observations"), registry, experiment, comm);
   read_length(top, experiment, comm);
   experiment.truth = read_truth(top, experiment);
+  experiment.seed = seed_of_the_cycle(top, experiment, comm);
   experiment.parameters = read_parameters(top, registry, experiment);
   read_filter(top, registry, method, experiment);
+  refuse_unfit_errors(top.section("observations"), experiment, registry);
   experiment.is_in_bands = read_is_in_bands(top.section("ensemble"), experiment);
   read_forecasts(top, experiment);
   check_times(top, experiment);

@@ -3,6 +3,7 @@
 
 #include "app/config/observation_checks.hpp"
 #include "app/config/sections.hpp"
+#include "core/calendar.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
 #include "observations/formats/precomputed_priors.hpp"
@@ -93,6 +94,17 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
   return result;
 }
 
+/// Two calendars drift apart, so they are made to agree on the date of a single analysis.
+void anchor_at_the_analysis(const Section& observations, ObservationSequence& sequence,
+                            const Schedule& schedule) {
+  const std::optional<Time> analysis = ValidTime(schedule.start, schedule.axis).on(sequence.axis);
+  if (analysis) return sequence.move_to(anchored_at(*analysis, sequence.axis));
+  if (observations.is("window", "none")) return;
+  throw observations.error(
+      "window", fmt::format("the analysis is at {}, a day that the file's {} calendar lacks",
+                            describe(schedule.start, schedule.axis), sequence.axis.calendar()));
+}
+
 /// Puts the observations on the run's calendar, and returns the axis for their times in the
 /// results. An external model takes them all at once, so there they keep their own calendar.
 TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& sequence,
@@ -100,6 +112,8 @@ TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& seque
   const TimeAxis& axis = experiment.schedule.axis;
   if (experiment.makes_forecasts() && axis.has_dates())
     observations.blame("file", [&] { sequence.move_to(axis); });
+  else if (axis.has_dates() && sequence.axis.has_model_calendar())
+    anchor_at_the_analysis(observations, sequence, experiment.schedule);
   if (sequence.axis.has_model_calendar()) return sequence.axis;
   return axis.has_model_calendar() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
                                    : axis.plain();
@@ -143,8 +157,6 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   system.stored_count = std::reduce(counts.begin(), counts.end());
   fit_to_domain(observations, sequence, system.first_stored, space, comm);
   system.axis = fit_to_calendar(observations, sequence, experiment);
-  if (!experiment.abilities.takes_perfect_observations)
-    refuse_perfect_observations(observations, sequence, system.first_stored, registry);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
 
   system.types = read_types(observations.section("types"), sequence, registry, experiment, comm);

@@ -4,6 +4,8 @@
 namespace volley {
 namespace {
 
+constexpr const char* example_of_a_date = "a date such as 2019-05-17T12:00Z";
+
 double days(Duration time) { return static_cast<double>(time.count()) / 86400; }
 
 /// The largest of `time_of(observation)` over the stored observations of all ranks.
@@ -107,19 +109,40 @@ void warn_of_second_analysis(const Section& observations, const Experiment& expe
 }
 
 /// In the files' calendar, if they have one.
-void read_start(const Section& cycles, Schedule& schedule) {
-  if (parse_seconds(cycles.text("start")) && !schedule.axis.has_dates()) {
-    schedule.start = cycles.duration("start");
-    return;
-  }
-  const std::optional<WrittenDate> written = parse_written_date(cycles.text("start"));
-  if (!written || written->is_open)
-    throw cycles.mismatch("start", "a date such as 2019-05-17T12:00Z");
-  if (!schedule.axis.has_dates())
+void read_start(const Section& cycles, const StoredEnsemble& files, Schedule& schedule) {
+  const bool is_a_date = !parse_seconds(cycles.text("start"));
+  if (!is_a_date && schedule.axis.has_dates()) throw cycles.mismatch("start", example_of_a_date);
+  if (is_a_date && !schedule.axis.has_dates())
     schedule.axis = TimeAxis("days since 1970-01-01", "proleptic_gregorian");
-  const std::optional<Time> start = schedule.axis.time_at(written->date);
+  const ValidTime wanted = read_ensemble_time(cycles).value();
+  const std::optional<Time> start = wanted.on(schedule.axis);
   if (!start) throw cycles.error("start", "the calendar has no such day");
   schedule.start = *start;
+  if (files.record_times().size() < 2 || files.is_at(wanted)) return;
+  cycles.warn(
+      "start",
+      fmt::format(
+          "none of the files' {} records has this time, so their latest, of {}, is taken for it",
+          files.record_times().size(), describe(files.time(), files.time_axis())));
+}
+
+/// For files with several records, of which the latest was taken since nothing said otherwise.
+void warn_of_nearer_record(const Section& observations, const Experiment& experiment,
+                           Communicator& comm) {
+  const StoredEnsemble& files = *experiment.ensemble.file;
+  if (files.record_times().size() < 2 || experiment.observations.stored_count == 0) return;
+  const Time last =
+      longest(experiment.observations, comm, [](const Observation& one) { return one.time; }) +
+      (files.time() - experiment.schedule.start);
+  const Time nearest =
+      std::ranges::min(files.record_times(), {}, [&](Time one) { return abs(one - last); });
+  if (abs(nearest - last) >= abs(files.time() - last) || last + std::chrono::days(1) < files.time())
+    return;
+  observations.warn(
+      "file",
+      fmt::format("the ensemble is the files' latest record, of {}, but that of {} is "
+                  "nearer to all the observations; cycles.start chooses a record",
+                  describe(files.time(), files.time_axis()), describe(nearest, files.time_axis())));
 }
 
 }  // namespace
@@ -132,9 +155,19 @@ Keys schedule_keys() {
        "The time between analyses. The default is the model's time step, and an external model has "
        "none."},
       {"cycles.start", "",
-       "The date of an ensemble from files, such as `2019-05-17T12:00Z`, in place of their own. If "
-       "they have no calendar, it may be a time such as `0s`."},
+       "The date of an ensemble from files, such as `2019-05-17T12:00Z`. It chooses among their "
+       "records, "
+       "or else stands in place of their own date. If they have no calendar, it may be a time such "
+       "as `0s`."},
       {"cycles.burn_in", "0", "The number of cycles at the start that the scores leave out."}};
+}
+
+std::optional<ValidTime> read_ensemble_time(const Section& cycles) {
+  if (!cycles.has("start")) return std::nullopt;
+  if (parse_seconds(cycles.text("start"))) return ValidTime(cycles.duration("start"));
+  const std::optional<WrittenDate> written = parse_written_date(cycles.text("start"));
+  if (!written || written->is_open) throw cycles.mismatch("start", example_of_a_date);
+  return ValidTime(written->date);
 }
 
 Schedule read_start_and_interval(const Section& top, const Experiment& experiment) {
@@ -144,12 +177,19 @@ Schedule read_start_and_interval(const Section& top, const Experiment& experimen
   if (experiment.ensemble.file) {
     schedule.axis = experiment.ensemble.file->time_axis();
     schedule.start = experiment.ensemble.file->time();
-    if (cycles.has("start")) read_start(cycles, schedule);
+    if (cycles.has("start")) read_start(cycles, *experiment.ensemble.file, schedule);
   }
   cycles.unused_because("unless the members come from files", "start");
   schedule.starts_with_analysis =
       top.section("observations").has("file") || !experiment.makes_forecasts();
-  if (!experiment.makes_forecasts()) return schedule;
+  if (!experiment.makes_forecasts()) {
+    // The observations of a single analysis keep their own calendar, which meets this one here.
+    if (!schedule.axis.has_model_calendar()) return schedule;
+    const ValidTime start(schedule.start, schedule.axis);
+    schedule.axis = anchored_at(schedule.start, schedule.axis);
+    schedule.start = start.on(schedule.axis).value();
+    return schedule;
+  }
   if (model.can_advance()) cycles.imply("interval", format_duration(model.time_step()));
   schedule.interval =
       cycles.positive_duration("interval", std::max(model.time_step(), Duration(1)));
@@ -171,6 +211,7 @@ void read_length(const Section& top, Experiment& experiment, Communicator& comm)
     if (experiment.observations.window)
       return warn_of_times_outside(observations, experiment, comm);
     if (!has_time) return;
+    if (!cycles.has("start")) warn_of_nearer_record(observations, experiment, comm);
     return warn_of_distant_times(observations, experiment.observations, schedule.start, comm);
   }
   if (observations.has("file") && !cycles.has("count")) {

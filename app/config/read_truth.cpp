@@ -1,4 +1,5 @@
 #include "app/config/sections.hpp"
+#include "core/calendar.hpp"
 #include "core/keys/document.hpp"
 #include "core/keys/quantities.hpp"
 #include "covariance/covariance_keys.hpp"
@@ -31,10 +32,41 @@ std::shared_ptr<const StateSpace> matched_space(const Section& names, const Stat
   return names.blame("", [&] { return std::make_shared<StateSpace>(std::move(variables)); });
 }
 
+/// At the run's start, or else at the time that the members' files give instead.
+StoredEnsemble truth_at_the_start(const std::filesystem::path& path, const StateSpace& space,
+                                  const Experiment& experiment) {
+  const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
+  if (!members) return {{path}, space};
+  const ValidTime start(experiment.schedule.start, experiment.schedule.axis);
+  StoredEnsemble file({path}, space, StoredEnsemble::Times::read, start);
+  if (file.is_at(start) || !members->has_time()) return file;
+  return {
+      {path}, space, StoredEnsemble::Times::read, ValidTime(members->time(), members->time_axis())};
+}
+
+/// With `cycles.start`, the files' own times need not be right, so a difference is only a doubt.
+void check_truth_time(const Section& top, const StoredEnsemble& file,
+                      const Experiment& experiment) {
+  const StoredEnsemble& members = *experiment.ensemble.file;
+  const ValidTime start(experiment.schedule.start, experiment.schedule.axis);
+  if (!file.has_time() || file.is_at(start) ||
+      members.is_at(ValidTime(file.time(), file.time_axis())))
+    return;
+  const std::string cause = fmt::format(
+      "its time is {} from the ensemble's: its latest record is of {}, and none is of {}",
+      format_duration(
+          abs(file.time() - start.on(file.time_axis()).value_or(experiment.schedule.start))),
+      describe(file.time(), file.time_axis()),
+      describe(experiment.schedule.start, experiment.schedule.axis));
+  if (!top.section("cycles").has("start")) throw top.section("truth").error("file", cause);
+  top.section("truth").warn("file", cause);
+}
+
 StoredEnsemble read_truth_file(const Section& truth, const Model& model,
                                const Experiment& experiment) {
   const std::filesystem::path path = truth.file("file");
-  StoredEnsemble file = truth.blame("file", [&] { return StoredEnsemble({path}, model.space()); });
+  StoredEnsemble file =
+      truth.blame("file", [&] { return truth_at_the_start(path, model.space(), experiment); });
   for (const std::string& warning : file.warnings()) truth.warn("file", warning);
   if (!file.time_problem().empty())
     truth.warn("file", file.time_problem() + ", so its time is not checked");
@@ -115,9 +147,11 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
     throw truth.error(
         "model", "an identity observation names an element of the model, which this truth lacks");
   if (experiment.ensemble.draw == Draw::with_truth)
-    settings.departure = settings.own_space
-                             ? read_covariance(top.section("ensemble"), settings.model)
-                             : experiment.ensemble.covariance;
+    settings.departure =
+        settings.own_space
+            ? read_covariance(top.section("ensemble"), settings.model, settings.own_space->names(),
+                              experiment.space().names())
+            : experiment.ensemble.covariance;
   const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
   if (truth.has("file") || !experiment.model->can_advance()) {
     settings.file = read_truth_file(truth, *settings.model, experiment);
@@ -126,12 +160,7 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
   }
   if (members && settings.file) {
     truth.unused_because("when both the truth and the ensemble come from files", "spin_up");
-    if (settings.file->has_time() && settings.file->time() != members->time() &&
-        !top.section("cycles").has("start")) {
-      throw truth.error("file",
-                        fmt::format("its time is {} from the ensemble's",
-                                    format_duration(abs(settings.file->time() - members->time()))));
-    }
+    check_truth_time(top, *settings.file, experiment);
   } else {
     settings.spin_up = truth.duration("spin_up", settings.model->time_step());
   }

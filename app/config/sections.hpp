@@ -28,6 +28,8 @@ bool read_is_in_bands(const Section& ensemble, const Experiment& experiment);
 ModelError read_model_error(const Section& section, const Experiment& experiment);
 
 Keys schedule_keys();
+/// What `cycles.start` says, if anything. It is needed first, to choose among the files' records.
+std::optional<ValidTime> read_ensemble_time(const Section& cycles);
 /// All but the number of cycles, which `read_length` adds once the observations are known.
 Schedule read_start_and_interval(const Section& top, const Experiment& experiment);
 void read_length(const Section& top, Experiment& experiment, Communicator& comm);
@@ -53,6 +55,11 @@ Keys truth_keys();
 std::optional<TruthSettings> read_truth_model(const Section& top, const Registry& registry,
                                               const Experiment& experiment);
 std::optional<TruthSettings> read_truth(const Section& top, const Experiment& experiment);
+
+/// The seed of the draws that the time of the analysis tells apart from those of other cycles. It
+/// is the experiment's, unless a single analysis has no time.
+std::uint64_t seed_of_the_cycle(const Section& top, const Experiment& experiment,
+                                Communicator& comm);
 
 Keys parameter_keys();
 std::optional<ParameterPlan> read_parameters(const Section& top, const Registry& registry,

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "core/calendar.hpp"
 #include "core/error.hpp"
 #include "core/grids/layered_grid.hpp"
 #include "core/parallel/transpose.hpp"
@@ -99,15 +100,40 @@ void check_values(const NetcdfFile& file, const Variable& variable,
   }
 }
 
+Names time_dimensions_of(const NetcdfFile& file, const std::string& variable) {
+  Names names;
+  for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
+    if (is_time_dimension(file, dimension.name)) names.push_back(dimension.name);
+  }
+  return names;
+}
+
+/// A warning for each that has a dimension of time of its own, with no record of the first's time.
+Names variables_at_other_times(const NetcdfFile& file, const StateSpace& space,
+                               const ValidTime& time) {
+  const std::string& first = space.variables().front().name;
+  Names warnings;
+  for (const std::string& name : space.names()) {
+    const Names along = time_dimensions_of(file, name);
+    if (along.empty() || along == time_dimensions_of(file, first)) continue;
+    const std::optional<StoredTimes> own = understood_times(file, name);
+    if (!own || own->is_at(own->record_at(time), time)) continue;
+    warnings.push_back(fmt::format("'{}' has no record at the time of '{}', so that of {} is used",
+                                   name, first, describe(own->times[own->latest()], own->axis)));
+  }
+  return warnings;
+}
+
 }  // namespace
 
 StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space,
-                               Times times)
+                               Times times, const std::optional<ValidTime>& wanted)
     : paths_(std::move(paths)) {
   std::set<std::filesystem::path> seen;
   Attributes units;
   for (const std::filesystem::path& path : paths_) {
-    const NetcdfFile file = NetcdfFile::open(path);
+    NetcdfFile file = NetcdfFile::open(path);
+    file.select(records_.emplace_back(records_at(file, space.variables().front().name, wanted)));
     if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
     is_posterior_ = file.text_attributes("")["title"] == "Posterior";
     if (is_posterior_ && file.has_variable("member_weight"))
@@ -117,7 +143,10 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
       check_units(file, variable, units);
       is_compressed_ = is_compressed_ || file.is_compressed(variable.name);
     }
-    if (times == Times::read) read_time(file, space.variables().front().name);
+    if (times == Times::read) read_time(file, space.variables().front().name, wanted);
+    if (times == Times::read && copies_.empty() && time_)
+      warnings_ = concatenate(warnings_,
+                              variables_at_other_times(file, space, ValidTime(*time_, time_axis_)));
     add_members(file, space);
   }
 }
@@ -138,7 +167,8 @@ void StoredEnsemble::add_members(const NetcdfFile& file, const StateSpace& space
   copies_.insert(copies_.end(), first.members.begin(), first.members.end());
 }
 
-void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variable) {
+void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variable,
+                               const std::optional<ValidTime>& wanted) {
   std::optional<StoredTimes> stored;
   try {
     stored = valid_times(file, variable);
@@ -150,12 +180,27 @@ void StoredEnsemble::read_time(const NetcdfFile& file, const std::string& variab
       "some of the files give no time, and are taken to have that of the others";
   if (!stored && time_ && !contains(warnings_, doubt)) warnings_.emplace_back(doubt);
   if (!stored) return;
-  if (!copies_.empty() && (stored->times.back() != time() || !time_problem_.empty())) {
-    throw bad_input("{}: its time differs from the first file's time", file.path().string());
+  const std::size_t record = stored->record_at(wanted);
+  if (!copies_.empty()) {
+    const bool agrees =
+        stored->is_at(record, ValidTime(time(), time_axis_)) || is_at(stored->valid_time(record));
+    if (!agrees || !time_problem_.empty())
+      throw bad_input("{}: its time differs from the first file's time; it is {}",
+                      file.path().string(), describe(stored->times[record], stored->axis));
+    // The results get the units of the last file, if its count of the time is the same.
+    if (stored->times[record] != time()) return;
+  } else {
+    if (!stored->axis.caveat().empty()) warnings_.push_back(stored->axis.caveat());
+    record_times_ = stored->along.empty() ? std::vector{stored->times[record]} : stored->times;
   }
-  if (copies_.empty() && !stored->axis.caveat().empty()) warnings_.push_back(stored->axis.caveat());
   time_axis_ = stored->axis;
-  time_ = stored->times.back();
+  time_ = stored->times[record];
+  time_precision_ = stored->precision;
+}
+
+bool StoredEnsemble::is_at(const ValidTime& time) const {
+  const std::optional<Time> own = time.on(time_axis_);
+  return time_ && own && abs(*own - *time_) < time_precision_;
 }
 
 void StoredEnsemble::for_each_companion(
@@ -164,7 +209,8 @@ void StoredEnsemble::for_each_companion(
   std::vector<Variable> left = space.variables();
   for (Variable& variable : left) variable.name += suffix;
   for (std::size_t f = 0; f < paths_.size() && !left.empty(); ++f) {
-    const NetcdfFile file = NetcdfFile::open(paths_[f]);
+    NetcdfFile file = NetcdfFile::open(paths_[f]);
+    file.select(records_[f]);
     std::erase_if(left, [&](const Variable& variable) {
       if (!file.has_variable(variable.name)) return false;
       check_grid(file, variable, variable.grid->axes());
@@ -196,7 +242,8 @@ std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
 void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
                                         std::span<double> values) {
   const std::filesystem::path& path = stored_.path_of(member);
-  if (!file_ || file_->path() != path) file_.emplace(NetcdfFile::open(path));
+  if (!file_ || file_->path() != path)
+    file_.emplace(NetcdfFile::open(path)).select(stored_.records_of(member));
   for (const Variable& variable : space_.variables()) {
     const Range part = overlap(variable.elements(), {first, first + values.size()});
     if (part.size() == 0) continue;

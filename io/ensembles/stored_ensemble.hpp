@@ -10,7 +10,7 @@
 #include "core/parallel/distribution.hpp"
 #include "core/parallel/ensemble.hpp"
 #include "core/range.hpp"
-#include "core/time.hpp"
+#include "core/valid_time.hpp"
 #include "io/ensembles/stored_layout.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 
@@ -21,14 +21,17 @@ class StoredEnsemble {
  public:
   enum class Times : std::uint8_t { read, ignored };
 
-  /// Checks that each file has each variable of `space`, in the right shape.
+  /// Checks that each file has each variable of `space`, in the right shape. Of several records,
+  /// it takes that of the `wanted` time, or else the latest. Unless the times are ignored, the
+  /// files must agree on them.
   StoredEnsemble(std::vector<std::filesystem::path> paths, const StateSpace& space,
-                 Times times = Times::read);
+                 Times times = Times::read, const std::optional<ValidTime>& wanted = {});
 
   /// A file that has no members, for its companion fields alone.
   static StoredEnsemble of_fields(const std::filesystem::path& path) {
     StoredEnsemble fields;
     fields.paths_ = {path};
+    fields.records_.resize(1);
     return fields;
   }
 
@@ -38,6 +41,10 @@ class StoredEnsemble {
   /// Day 0 if the files do not say.
   [[nodiscard]] Time time() const { return time_.value_or(Time(0)); }
   [[nodiscard]] bool has_time() const { return time_.has_value(); }
+  /// Whether it has a time, which is that one, as nearly as the files can say.
+  [[nodiscard]] bool is_at(const ValidTime& time) const;
+  /// Those of all the first file's records, among which its own was chosen.
+  [[nodiscard]] const std::vector<Time>& record_times() const { return record_times_; }
   /// Whether it is the result of an analysis by Volley.
   [[nodiscard]] bool is_posterior() const { return is_posterior_; }
   /// Why its time was not understood, if so. It then has none.
@@ -47,6 +54,10 @@ class StoredEnsemble {
 
   [[nodiscard]] const std::filesystem::path& path_of(std::size_t member) const {
     return paths_[paths_.size() == 1 ? 0 : member];
+  }
+  /// What to select in a member's file, or in a copy of it, for the record that is its state.
+  [[nodiscard]] const NetcdfFile::Selection& records_of(std::size_t member) const {
+    return records_[paths_.size() == 1 ? 0 : member];
   }
   /// Where a member lies along its file's member dimension.
   [[nodiscard]] std::size_t copy_of(std::size_t member) const { return copies_[member]; }
@@ -81,7 +92,8 @@ class StoredEnsemble {
 
  private:
   StoredEnsemble() = default;
-  void read_time(const NetcdfFile& file, const std::string& variable);
+  void read_time(const NetcdfFile& file, const std::string& variable,
+                 const std::optional<ValidTime>& wanted);
   void add_members(const NetcdfFile& file, const StateSpace& space);
 
   /// Calls `use(file, variable)` for each, with the variable renamed.
@@ -89,10 +101,13 @@ class StoredEnsemble {
                           const std::function<void(const NetcdfFile&, const Variable&)>& use) const;
 
   std::vector<std::filesystem::path> paths_;
+  std::vector<NetcdfFile::Selection> records_;  ///< For each file.
   std::vector<std::size_t> copies_;
   Names warnings_;
   TimeAxis time_axis_;
   std::optional<Time> time_;
+  Duration time_precision_{1};
+  std::vector<Time> record_times_;
   bool is_posterior_ = false;
   bool is_compressed_ = false;
   std::string time_problem_;

@@ -23,24 +23,30 @@ Names words_of(const std::string& label) {
   return split_words(text);
 }
 
+enum class Copy : std::uint8_t { member, truth, mean, spread, other_statistic };
+
+Copy copy_named(const std::string& label) {
+  const auto has = [words = words_of(label)](const Names& any) {
+    return std::ranges::find_first_of(words, any) != words.end();
+  };
+  if (!has({"member"}) && has({"inflation", "inf", "priorinf", "postinf", "variance", "median",
+                               "minimum", "maximum", "min", "max"}))
+    return Copy::other_statistic;
+  if (has({"mean", "ensmean", "average", "avg"})) return Copy::mean;
+  if (has({"spread", "ensspread", "sprd", "sd", "std", "stdev", "stddev", "deviation"}))
+    return Copy::spread;
+  return has({"true", "truth"}) ? Copy::truth : Copy::member;
+}
+
 Copies copies_named(const Names& labels) {
   Copies copies;
   std::vector<std::size_t> truths;
   for (std::size_t c = 0; c < labels.size(); ++c) {
-    const auto has = [words = words_of(labels[c])](const Names& any) {
-      return std::ranges::find_first_of(words, any) != words.end();
-    };
-    const bool is_mean = has({"mean", "ensmean", "average", "avg"});
-    const bool is_spread = has({"spread", "sprd", "sd", "std", "stdev", "stddev", "deviation"});
-    if (!has({"member"}) && has({"inflation", "inf", "priorinf", "postinf", "variance", "median",
-                                 "minimum", "maximum", "min", "max"}))
-      continue;
-    if (is_mean)
-      copies.mean = c;
-    else if (is_spread)
-      copies.spread = c;
-    else
-      (has({"true", "truth"}) ? truths : copies.members).push_back(c);
+    const Copy copy = copy_named(labels[c]);
+    if (copy == Copy::member) copies.members.push_back(c);
+    if (copy == Copy::truth) truths.push_back(c);
+    if (copy == Copy::mean) copies.mean = c;
+    if (copy == Copy::spread) copies.spread = c;
   }
   if (copies.members.empty()) copies.members = truths;
   if (copies.members.empty() && copies.mean)
@@ -55,6 +61,8 @@ bool names_a_lead(const std::string& name) {
                    "forecast_time", "fcst_hour", "fhr"},
                   lower_case(name));
 }
+
+bool names_a_statistic(const std::string& label) { return copy_named(label) >= Copy::mean; }
 
 bool is_member_dimension(const NetcdfFile& file, const std::string& name) {
   if (file.has_variable(name) && file.text_attributes(name)["standard_name"] == "realization")
@@ -131,8 +139,11 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
     const bool is_member = is_member_dimension(file, dimension.name);
     const bool is_time = is_time_dimension(file, dimension.name);
+    const auto selected = file.selected().find(dimension.name);
+    const std::size_t usual =
+        selected != file.selected().end() ? selected->second : dimension.size - 1;
     slab.start.push_back(is_member                       ? copy
-                         : is_time && dimension.size > 1 ? record.value_or(dimension.size - 1)
+                         : is_time && dimension.size > 1 ? record.value_or(usual)
                                                          : 0);
     slab.count.push_back(is_member || is_time ? 1 : dimension.size);
   }

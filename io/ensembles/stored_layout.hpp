@@ -14,6 +14,9 @@ namespace volley {
 /// Whether it is one of the usual names for the time since the start of a forecast.
 bool names_a_lead(const std::string& name);
 
+/// Whether words such as "ensemble mean" or "prior_sd" name something that is no member.
+bool names_a_statistic(const std::string& label);
+
 bool is_member_dimension(const NetcdfFile& file, const std::string& name);
 bool is_time_dimension(const NetcdfFile& file, const std::string& name);
 
@@ -32,7 +35,8 @@ struct Copies {
 
 Copies copies_of(const NetcdfFile& file, const std::string& variable);
 
-/// Where one copy of a field is, at one of its times or else the last.
+/// Where one copy of a field is, at one of its times, or else at the one that is selected in the
+/// file, or else at the last.
 Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t copy,
              std::optional<std::size_t> record = {});
 
@@ -40,7 +44,7 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                 std::span<double> field, std::optional<std::size_t> record = {});
 
-/// The same for a part of the last one, from the point `first` on.
+/// The same for a part of the selected one, from the point `first` on.
 void read_points(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                  std::size_t first, std::span<double> values);
 

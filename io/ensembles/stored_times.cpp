@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/date_text.hpp"
 #include "core/error.hpp"
@@ -105,6 +106,7 @@ std::optional<StoredTimes> times_in_text(const NetcdfFile& file) {
     try {
       StoredTimes stored = written_times(
           file.read_text(name), calendar.ends_with("noleap") ? "noleap" : "proleptic_gregorian");
+      stored.along = file.dimensions(name);
       if (!stored.times.empty()) return stored;
     } catch (const Error& error) {
       throw bad_input("{}: '{}': {}", file.path().string(), name, error.what());
@@ -126,14 +128,26 @@ StoredTimes read_times(const NetcdfFile& file, const std::string& name) {
     throw bad_input("the members have different times");
   stored.axis.anchor(values.back());
   for (const double value : values) stored.times.push_back(stored.axis.count_on(value));
+  const double last = values.back();
+  if (!file.holds_doubles(name) && static_cast<double>(static_cast<float>(last)) == last)
+    stored.precision += stored.axis.count_on(last + std::abs(last) * 0x1p-23) - stored.times.back();
   return stored;
 }
 
-/// One of the two may stand for all records.
-void add_leads(const NetcdfFile& file, const std::string& name, std::vector<Time>& times) {
+/// One of the two may stand for all records. Along different dimensions, each start has every lead.
+void add_leads(const NetcdfFile& file, const std::string& name, StoredTimes& stored) {
   const double unit = *size_of_unit(file.text_attributes(name)["units"], Measure::time);
-  const std::vector<double> leads = file.read(name);
-  const std::vector<Time> starts = std::exchange(times, {});
+  std::vector<double> leads = file.read(name);
+  std::vector<Time>& times = stored.times;
+  std::vector<Time> starts = std::exchange(times, {});
+  const std::vector<NetcdfFile::Dimension> along = file.dimensions(name);
+  if (along.size() == 1 && std::ranges::count(stored.along, along[0]) == 0 && !leads.empty()) {
+    const std::size_t each = leads.size();
+    const std::vector<Time> distinct = std::exchange(starts, {});
+    for (const Time start : distinct) starts.insert(starts.end(), each, start);
+    while (leads.size() < starts.size()) leads.push_back(leads[leads.size() - each]);
+    stored.along.push_back(along[0]);
+  }
   for (std::size_t r = 0; r < std::max(starts.size(), leads.size()) && !leads.empty(); ++r) {
     const double seconds = leads[leads.size() - 1 - std::min(r, leads.size() - 1)] * unit;
     if (!(std::abs(seconds) < longest_time_seconds))
@@ -144,9 +158,7 @@ void add_leads(const NetcdfFile& file, const std::string& name, std::vector<Time
   std::reverse(times.begin(), times.end());
 }
 
-}  // namespace
-
-std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string& variable) {
+std::optional<StoredTimes> find_times(const NetcdfFile& file, const std::string& variable) {
   const std::vector<Candidate> candidates = candidates_for(file, variable);
   const auto time = std::ranges::find_if(
       candidates, [](const Candidate& one) { return one.sense != Sense::lead; });
@@ -155,6 +167,7 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
   try {
     StoredTimes stored = read_times(file, time->name);
     if (stored.times.empty()) return std::nullopt;
+    stored.along = file.dimensions(time->name);
     // Along a dimension of lead times, one time can only be the start, whatever it is called.
     const bool has_more_leads = lead != candidates.end() && !lead->is_foreign &&
                                 file.read(lead->name).size() > stored.times.size();
@@ -165,7 +178,7 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
       throw bad_input(
           "it is the reference time of a forecast, and there is no valid time or lead time");
     const std::vector<Time> starts = stored.times;
-    add_leads(file, lead->name, stored.times);
+    add_leads(file, lead->name, stored);
     if (time->sense == Sense::start || has_more_leads || stored.times == starts) return stored;
     throw bad_input(
         "beside '{}' it may be the reference time or the valid time; give it the standard_name "
@@ -174,6 +187,88 @@ std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string
   } catch (const Error& error) {
     throw bad_input("{}: '{}': {}", file.path().string(), time->name, error.what());
   }
+}
+
+/// Its dimensions of time that have several records.
+std::vector<NetcdfFile::Dimension> record_dimensions(const NetcdfFile& file,
+                                                     const std::string& variable) {
+  std::vector<NetcdfFile::Dimension> along = file.dimensions(variable);
+  std::erase_if(along, [&](const NetcdfFile::Dimension& one) {
+    return one.size < 2 || !is_time_dimension(file, one.name);
+  });
+  return along;
+}
+
+/// Adds the record of one variable, and returns its time.
+std::optional<ValidTime> add_record(const NetcdfFile& file, const std::string& variable,
+                                    const std::optional<ValidTime>& wanted,
+                                    NetcdfFile::Selection& records) {
+  const std::optional<StoredTimes> stored = understood_times(file, variable);
+  if (!stored) return std::nullopt;
+  const std::size_t record = stored->record_at(wanted);
+  for (std::size_t d = stored->along.size(), rest = record; d-- > 0; rest /= stored->along[d].size)
+    records.try_emplace(stored->along[d].name, rest % stored->along[d].size);
+  return stored->valid_time(record);
+}
+
+}  // namespace
+
+std::size_t StoredTimes::latest() const {
+  std::size_t found = times.size() - 1;
+  for (std::size_t r = found; r-- > 0 && !along.empty();) {
+    if (times[r] > times[found]) found = r;
+  }
+  return found;
+}
+
+std::size_t StoredTimes::record_at(const std::optional<ValidTime>& wanted) const {
+  const std::optional<Time> time = wanted ? wanted->on(axis) : std::nullopt;
+  if (!time || along.empty()) return latest();
+  std::size_t nearest = times.size() - 1;
+  for (std::size_t r = nearest; r-- > 0;) {
+    if (abs(times[r] - *time) < abs(times[nearest] - *time)) nearest = r;
+  }
+  return is_at(nearest, *wanted) ? nearest : latest();
+}
+
+bool StoredTimes::is_at(std::size_t record, const ValidTime& wanted) const {
+  const std::optional<Time> time = wanted.on(axis);
+  return time && abs(times[record] - *time) < precision;
+}
+
+std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string& variable) {
+  std::optional<StoredTimes> stored = find_times(file, variable);
+  if (!stored) return stored;
+  const std::vector<NetcdfFile::Dimension> own = record_dimensions(file, variable);
+  std::erase_if(stored->along, [&](const auto& one) { return std::ranges::count(own, one) == 0; });
+  std::size_t records = 1;
+  for (const NetcdfFile::Dimension& dimension : stored->along) records *= dimension.size;
+  if (records != stored->times.size()) stored->along.clear();
+  return stored;
+}
+
+std::optional<StoredTimes> understood_times(const NetcdfFile& file, const std::string& variable) {
+  try {
+    return valid_times(file, variable);
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::bad_input) throw;
+    return std::nullopt;
+  }
+}
+
+NetcdfFile::Selection records_at(const NetcdfFile& file, const std::string& variable,
+                                 const std::optional<ValidTime>& wanted) {
+  NetcdfFile::Selection records;
+  if (!file.has_variable(variable)) return records;
+  const std::optional<ValidTime> time = add_record(file, variable, wanted, records);
+  std::set<std::string> seen;
+  for (const std::string& name : file.variables()) {
+    for (const NetcdfFile::Dimension& dimension : record_dimensions(file, name)) {
+      if (!records.contains(dimension.name) && seen.insert(dimension.name).second)
+        add_record(file, name, time ? time : wanted, records);
+    }
+  }
+  return records;
 }
 
 }  // namespace volley

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -28,6 +29,8 @@ class NetcdfFile {
 
     bool operator==(const Dimension&) const = default;
   };
+  /// A place along each of some dimensions.
+  using Selection = std::map<std::string, std::size_t>;
   enum class Type : std::uint8_t { real, integer, long_integer };
   static constexpr std::size_t unlimited = 0;
 
@@ -53,6 +56,10 @@ class NetcdfFile {
   ~NetcdfFile();
   /// Unlike the destructor, reports a failure to write.
   void close();
+
+  /// Notes which of a model's records is meant, for all who read or replace its fields.
+  void select(Selection records) { selected_ = std::move(records); }
+  [[nodiscard]] const Selection& selected() const { return selected_; }
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] Names variables() const;
@@ -100,6 +107,8 @@ class NetcdfFile {
                      std::span<const int> values);
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
   void set_attributes(const std::string& variable, const Attributes& attributes);
+  /// Of a file that is being updated, whatever its format.
+  void remove_attribute(const std::string& variable, const std::string& name);
   /// The reverse of `read`: it packs the values, and leaves what is there in place of a NaN.
   /// Returns how many had to be clamped to the variable's range.
   std::size_t replace(const std::string& variable, const Slab& slab, std::span<const double> values,
@@ -121,6 +130,7 @@ class NetcdfFile {
   std::filesystem::path path_;
   bool writing_;
   int id_ = -1;
+  Selection selected_;
 };
 
 }  // namespace volley
