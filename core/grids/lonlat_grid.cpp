@@ -50,6 +50,18 @@ std::optional<Bracket> outside_holes(std::optional<Bracket> bracket, const Coord
   return Bracket{bracket->first, bracket->second, edge};
 }
 
+/// Where a point's cell ends on one side, which is halfway to the `next` point unless a hole lies
+/// between them. Nothing if there is no such point.
+std::optional<double> cell_edge(const Coordinate& degrees, std::size_t point, std::size_t next,
+                                double widest_step) {
+  if (next >= degrees.size()) return std::nullopt;
+  // A point that has a hole on its only side would be left with no cell at all.
+  const bool is_at_an_end = point == 0 || point + 1 == degrees.size();
+  if (std::abs(degrees[next] - degrees[point]) > widest_step && !is_at_an_end)
+    return degrees[point];
+  return (degrees[point] + degrees[next]) / 2;
+}
+
 /// Whether the pole is within one and a half rows of the first or the last.
 bool is_beside_pole(const Coordinate& latitudes, double pole) {
   const std::size_t last = latitudes.size() - 1;
@@ -106,8 +118,8 @@ void LonLatGrid::find_extent() {
   widest_row_step_ = widest_step_but_holes(lat);
 
   const auto edge = [&](std::size_t row, std::size_t neighbour) {
-    if (neighbour < lat.size()) return (lat[row] + lat[neighbour]) / 2;
-    return lat[row] == lat.lowest() ? south_ : north_;
+    return cell_edge(lat, row, neighbour, widest_row_step_)
+        .value_or(lat[row] == lat.lowest() ? south_ : north_);
   };
   for (std::size_t j = 0; j < lat.size(); ++j) {
     const double band = std::abs(sin_degrees(edge(j, j + 1)) - sin_degrees(edge(j, j - 1)));
@@ -125,7 +137,18 @@ Location LonLatGrid::location(std::size_t point) const {
           level_.coordinate[level_.index(point)] * vertical_.unit, vertical_.kind};
 }
 
-double LonLatGrid::area(std::size_t point) const { return row_areas_[latitude_.index(point)]; }
+double LonLatGrid::area(std::size_t point) const {
+  const Coordinate& lon = longitude_.coordinate;
+  const std::size_t column = longitude_.index(point);
+  const double seam = periodic_ ? std::max(lon.lowest() + 360 - lon.highest(), 0.0) : 0;
+  const auto reach = [&](std::size_t neighbour) {
+    const std::optional<double> edge = cell_edge(lon, column, neighbour, widest_step_);
+    return edge ? std::abs(*edge - lon[column]) : seam / 2;
+  };
+  const double width = lon.size() == 1 ? 1 : (reach(column - 1) + reach(column + 1)) / widest_step_;
+  // Even columns count exactly alike, however their longitudes have been rounded.
+  return row_areas_[latitude_.index(point)] * (std::abs(width - 1) < 1e-3 ? 1 : width);
+}
 
 std::optional<Bracket> LonLatGrid::bracket_longitude(double degrees) const {
   const Coordinate& lon = longitude_.coordinate;
