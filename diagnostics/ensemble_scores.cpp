@@ -11,7 +11,7 @@
 namespace volley {
 namespace {
 
-/// Gives `score` each element's members less the truth. A masked element scores NaN.
+/// Gives `score` each slot and its members less the truth. A masked element scores NaN.
 template <typename Score>
 std::vector<double> score_errors(const EnsembleComplete& ensemble, std::span<const double> truth,
                                  Score score) {
@@ -21,7 +21,7 @@ std::vector<double> score_errors(const EnsembleComplete& ensemble, std::span<con
     const ConstTile tile = ensemble.tile(t);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
       for (std::size_t m = 0; m < tile.members; ++m) errors[m] = tile.at(m, slot) - truth[slot];
-      scores[slot] = std::isnan(errors[0]) ? errors[0] : score(errors);
+      scores[slot] = std::isnan(errors[0]) ? errors[0] : score(slot, errors);
     }
   }
   return scores;
@@ -56,34 +56,64 @@ double weighted_crps(std::span<const double> errors, std::span<const double> wei
   return sum;
 }
 
+/// The weight of the members that are below the truth, and that of those that equal it.
+struct Standing {
+  double below = 0;
+  double tied = 0;
+
+  /// Members that count alike weigh 1 each.
+  Standing(std::span<const double> errors, std::span<const double> weights) {
+    if (weights.empty()) {
+      below = static_cast<double>(std::ranges::count_if(errors, [](double e) { return e < 0; }));
+      tied = static_cast<double>(std::ranges::count(errors, 0.0));
+    }
+    for (std::size_t m = 0; m < weights.size(); ++m) {
+      below += errors[m] < 0 ? weights[m] : 0;
+      tied += errors[m] == 0 ? weights[m] : 0;
+    }
+  }
+};
+
+/// The rank at which so much of the members' weight, out of 1, lies below the truth.
+double weighted_rank(double below, std::size_t members) {
+  const auto count = static_cast<double>(members);
+  return std::min(below * (count + 1), count);
+}
+
 }  // namespace
 
 std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth,
                                    std::span<const double> weights) {
-  if (!weights.empty()) {
-    return score_errors(ensemble, truth, [&](const std::vector<double>& errors) {
-      double below = 0;
-      for (std::size_t m = 0; m < errors.size(); ++m) below += errors[m] < 0 ? weights[m] : 0;
-      const auto count = static_cast<double>(errors.size());
-      return std::min(below * (count + 1), count);
-    });
-  }
-  return score_errors(ensemble, truth, [](const std::vector<double>& errors) {
-    std::size_t halves = 0;
-    for (const double error : errors)
-      halves += static_cast<std::size_t>(error < 0) + static_cast<std::size_t>(error <= 0);
-    return static_cast<double>(halves) / 2;
+  return score_errors(ensemble, truth, [&](std::size_t, std::span<const double> errors) {
+    const Standing standing(errors, weights);
+    const double below = standing.below + standing.tied / 2;
+    return weights.empty() ? below : weighted_rank(below, errors.size());
   });
+}
+
+std::vector<double> drawn_ranks_of_truth(const EnsembleComplete& ensemble,
+                                         std::span<const double> truth,
+                                         std::span<const double> weights, const Random& random) {
+  return score_errors(ensemble, truth, [&](std::size_t slot, std::span<const double> errors) {
+    const auto [below, tied] = Standing(errors, weights);
+    const double draw = tied > 0 ? random.uniform(ensemble.layout().elements()[slot])[0] : 0;
+    return weights.empty() ? below + place_in_tie(tied, draw)
+                           : weighted_rank(below + draw * tied, errors.size());
+  });
+}
+
+double place_in_tie(double tied, double draw) {
+  return std::min(std::floor(draw * (tied + 1)), tied);
 }
 
 std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
                             std::span<const double> weights) {
   if (!weights.empty())
-    return score_errors(ensemble, truth, [&](const std::vector<double>& errors) {
+    return score_errors(ensemble, truth, [&](std::size_t, std::span<const double> errors) {
       return weighted_crps(errors, weights);
     });
   const auto count = static_cast<double>(ensemble.members());
-  return score_errors(ensemble, truth, [count](std::vector<double>& errors) {
+  return score_errors(ensemble, truth, [count](std::size_t, std::vector<double>& errors) {
     double sum = 0;
     for (const double error : errors) sum += std::abs(error);
     return (sum - sum_of_gaps(errors) / count) / count;

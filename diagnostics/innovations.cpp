@@ -44,15 +44,16 @@ Innovations& Innovations::operator+=(const Innovations& other) {
 
 std::array<double, Innovations::statistics.size()> Innovations::values() const {
   // A figure from the few that have a posterior must not pass for one of all that are counted.
-  const double residuals = sums_[with_posteriors] == count() ? count() : missing;
+  const double residuals =
+      10 * sums_[with_posteriors] > 9 * count() ? sums_[with_posteriors] : missing;
   return {count(),
           sums_[innovations] / count(),
           std::sqrt(sums_[squares] / count()),
           std::sqrt(sums_[variances] / count()),
           std::sqrt(sums_[residual_squares] / residuals),
           sums_[error_variances] / count(),
-          sums_[with_residuals] / residuals,
-          sums_[with_increments] / residuals};
+          has_estimates_ ? sums_[with_residuals] / residuals : missing,
+          has_estimates_ ? sums_[with_increments] / residuals : missing};
 }
 
 }  // namespace volley

@@ -34,6 +34,9 @@ class Innovations {
   static std::vector<Innovations> by_type(const ObservationSpace& observations);
 
   Innovations& operator+=(const Innovations& other);
+  /// Says that the analysis does not draw the state towards these observations. The estimated
+  /// variances assume that it does, so there are then none.
+  void withhold_estimates() { has_estimates_ = false; }
 
   void checkpoint(Archive& archive, const std::string& name) {
     std::apply([&](auto&... sums) { archive.numbers(name, sums...); }, sums_);
@@ -62,6 +65,7 @@ class Innovations {
   };
 
   std::array<double, sum_count> sums_{};
+  bool has_estimates_ = true;
 };
 
 }  // namespace volley

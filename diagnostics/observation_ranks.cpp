@@ -1,6 +1,7 @@
 #include "diagnostics/observation_ranks.hpp"
 
 #include "core/random.hpp"
+#include "diagnostics/ensemble_scores.hpp"
 
 namespace volley {
 
@@ -15,8 +16,17 @@ void ObservationRanks::add(const ObservationSpace& observations) {
     const std::span<const double> priors = observations.member_values()[k];
     const double error = std::sqrt(one.error_variance);
     std::size_t below = 0;
-    for (std::size_t m = 0; m < members_; ++m)
-      below += priors[m] + error * noise[m] < one.value ? 1U : 0U;
+    double tied = 0;
+    for (std::size_t m = 0; m < members_; ++m) {
+      // A value that a member can hit exactly, such as no rain, has no Gaussian error to add.
+      const double value = priors[m] == one.value ? one.value : priors[m] + error * noise[m];
+      below += value < one.value ? 1U : 0U;
+      tied += value == one.value ? 1 : 0;
+    }
+    if (tied > 0) {
+      const double draw = random.uniform(observations.total() + observations.numbers()[k])[0];
+      below += static_cast<std::size_t>(place_in_tie(tied, draw));
+    }
     ++counts[static_cast<std::size_t>(one.type) * (members_ + 1) + below];
   }
   observations.comm().add_exactly(counts);

@@ -9,7 +9,8 @@
 namespace volley {
 
 /// Rank histograms that need no truth: of each observed value among the members' priors, each of
-/// which has had a draw of the observation's error added (Hamill 2001).
+/// which has had a draw of the observation's error added (Hamill 2001). A value takes a random
+/// place among the priors that equal it.
 class ObservationRanks {
  public:
   ObservationRanks(std::span<const ObservationType> types, std::size_t members, std::uint64_t seed)

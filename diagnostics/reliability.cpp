@@ -86,12 +86,6 @@ void Reliability::checkpoint(Archive& archive, const std::string& name) {
     bins_[b] = {sums.at(3 * b), sums.at(3 * b + 1), sums.at(3 * b + 2)};
 }
 
-void DivergenceWatch::checkpoint(Archive& archive) {
-  archive.numbers("divergence", window_.first, window_.cycles, window_.count, window_.ratios,
-                  window_.excesses, any_window_done_);
-  archive.entry("divergence_warning", warning_);
-}
-
 std::vector<Reliability::Bin> Reliability::spread_against_error() const {
   std::vector<Bin> filled;
   std::copy_if(bins_.begin(), bins_.end(), std::back_inserter(filled),
@@ -99,42 +93,92 @@ std::vector<Reliability::Bin> Reliability::spread_against_error() const {
   return filled;
 }
 
-std::string DivergenceWatch::Window::verdict(bool has_members) const {
+void DivergenceWatch::checkpoint(Archive& archive) {
+  archive.entry("divergence_warning", warning_);
+  if (archive.is_restoring() && !archive.has("divergence_signs"))
+    return restore_without_recent(archive);
+  archive.numbers("divergence_cycles", end_, unjudged_);
+  std::vector<double> all;
+  for (const Signs& one : recent_)
+    all.insert(all.end(), {one.count, one.ratios, one.excess, one.far_off});
+  archive.entry("divergence_signs", all);
+  recent_.clear();
+  for (std::size_t i = 0; i + 4 <= all.size(); i += 4)
+    recent_.push_back({all[i], all[i + 1], all[i + 2], all[i + 3]});
+}
+
+/// The checkpoint of an earlier version has only the sums since the last whole stretch.
+void DivergenceWatch::restore_without_recent(Archive& archive) {
+  std::size_t first = 0;
+  Signs sums;
+  archive.numbers("divergence", first, unjudged_, sums.count, sums.ratios, sums.excess);
+  end_ = first + unjudged_;
+  if (unjudged_ == 0) return;
+  const auto cycles = static_cast<double>(unjudged_);
+  recent_.assign(unjudged_, {sums.count / cycles, sums.ratios / cycles, sums.excess / cycles});
+}
+
+/// `signs` has the mean of the excess, and the sums of the rest.
+std::string DivergenceWatch::verdict(std::size_t first, std::size_t cycles,
+                                     const Signs& signs) const {
   constexpr double fewest_observations = 30;
-  const double excess = excesses / static_cast<double>(cycles);
+  constexpr std::size_t fewest_cycles = 10;
   std::string sign;
-  if (excess > 4 && cycles >= 10)
-    sign = fmt::format("the error was {:.3g} times the spread", excess);
-  if (count >= fewest_observations && ratios > 4 * count) {
+  // Quality control hides the large innovations, so that they may show only in what it rejects.
+  const double rejected = signs.far_off / (signs.far_off + signs.count);
+  if (cycles >= fewest_cycles && signs.far_off >= fewest_observations && 3 * rejected > 1 &&
+      std::isnan(signs.excess))
+    sign = fmt::format("{:.0f}% of the observations were rejected as outliers", 100 * rejected);
+  if (cycles >= fewest_cycles && signs.excess > 4)
+    sign = fmt::format("the error was {:.3g} times the spread", signs.excess);
+  if (signs.count >= fewest_observations && signs.ratios > 4 * signs.count) {
     sign = fmt::format("the squared innovations were {:.3g} times their expected size",
-                       ratios / count);
+                       signs.ratios / signs.count);
   }
   if (sign.empty()) return "";
   if (cycles == 1)
     return fmt::format("in cycle {} {}; check the spread and the error variances", first + 1, sign);
   return fmt::format(
       "the filter diverged: in cycles {} to {} {}; {}", first + 1, first + cycles, sign,
-      has_members
+      has_members_
           ? "try more inflation, localization or members"
           : "check the covariances of the background, the model error and the observations");
 }
 
-void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double excess) {
-  constexpr std::size_t length = 100;
-  if (window_.cycles++ == 0) window_.first = cycle;
-  window_.excesses += excess;
-  if (!std::isnan(ratio)) {
-    window_.count += count;
-    window_.ratios += count * ratio;
+std::string DivergenceWatch::verdict_on_recent() const {
+  Signs all;
+  double with_excess = 0;
+  for (const Signs& one : recent_) {
+    all.count += one.count;
+    all.ratios += one.ratios;
+    all.far_off += one.far_off;
+    if (std::isnan(one.excess)) continue;
+    all.excess += one.excess;
+    with_excess += 1;
   }
-  if (window_.cycles < length) return;
-  if (warning_.empty()) warning_ = window_.verdict(has_members_);
-  any_window_done_ = true;
-  window_ = {};
+  all.excess = with_excess > 0 ? all.excess / with_excess : missing;
+  return verdict(end_ - recent_.size(), recent_.size(), all);
+}
+
+std::string DivergenceWatch::verdict_on_means(std::size_t first, std::size_t cycles,
+                                              double excess) const {
+  return verdict(first, cycles, {.excess = excess});
+}
+
+void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double excess,
+                          double far_off) {
+  constexpr std::size_t stretch = 100;
+  recent_.push_back(std::isnan(ratio) ? Signs{0, 0, excess, far_off}
+                                      : Signs{count, count * ratio, excess, far_off});
+  if (recent_.size() > stretch) recent_.pop_front();
+  end_ = cycle + 1;
+  if (++unjudged_ < stretch) return;
+  unjudged_ = 0;
+  warning_ = warning();
 }
 
 std::string DivergenceWatch::warning() const {
-  return any_window_done_ || window_.cycles == 0 ? warning_ : window_.verdict(has_members_);
+  return warning_.empty() ? verdict_on_recent() : warning_;
 }
 
 }  // namespace volley

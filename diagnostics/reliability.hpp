@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <span>
 #include <string>
 #include <vector>
@@ -38,32 +39,40 @@ class Reliability {
   std::vector<Bin> bins_ = std::vector<Bin>(exponents);  ///< By the exponent of the variance.
 };
 
-/// Notices when a filter's errors have outgrown its spread.
+/// Notices when a filter's errors have outgrown its spread. It judges each stretch of 100 cycles,
+/// and then the last 100.
 class DivergenceWatch {
  public:
   /// Whether the method has members decides what the warning advises.
   explicit DivergenceWatch(bool has_members) : has_members_(has_members) {}
-  /// `ratio` is the mean innovation ratio of `count` observations. `excess` is the largest analysis
-  /// RMSE over spread of any variable, or NaN.
-  void add(std::size_t cycle, double count, double ratio, double excess);
+  /// `ratio` is the mean innovation ratio of `count` observations, besides which `far_off` more
+  /// were rejected as outliers. `excess` is the largest analysis RMSE over spread of any variable,
+  /// or NaN.
+  void add(std::size_t cycle, double count, double ratio, double excess, double far_off = 0);
   void checkpoint(Archive& archive);
   /// Empty if all is well.
   [[nodiscard]] std::string warning() const;
+  /// The verdict on some cycles from `first` on, whose mean error was `excess` times their spread.
+  [[nodiscard]] std::string verdict_on_means(std::size_t first, std::size_t cycles,
+                                             double excess) const;
 
  private:
-  struct Window {
-    std::size_t first = 0;
-    std::size_t cycles = 0;
+  struct Signs {
     double count = 0;
     double ratios = 0;
-    double excesses = 0;
-
-    [[nodiscard]] std::string verdict(bool has_members) const;
+    double excess = 0;
+    double far_off = 0;
   };
 
+  [[nodiscard]] std::string verdict(std::size_t first, std::size_t cycles,
+                                    const Signs& signs) const;
+  [[nodiscard]] std::string verdict_on_recent() const;
+  void restore_without_recent(Archive& archive);
+
   bool has_members_;
-  Window window_;
-  bool any_window_done_ = false;
+  std::deque<Signs> recent_;  ///< Of each of the last cycles, up to a stretch of them.
+  std::size_t end_ = 0;       ///< The cycle that follows those.
+  std::size_t unjudged_ = 0;  ///< The cycles since the last whole stretch.
   std::string warning_;
 };
 

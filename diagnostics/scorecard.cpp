@@ -1,6 +1,33 @@
 #include "diagnostics/scorecard.hpp"
 
 namespace volley {
+namespace {
+
+/// The largest analysis RMSE over spread of any variable. NaN if none has both.
+double largest_excess(std::span<const Scores> by_variable) {
+  double excess = missing;
+  for (const Scores& scores : by_variable) {
+    if (scores.analysis_spread() > 0)
+      excess = std::fmax(excess, scores.analysis_rmse() / scores.analysis_spread());
+  }
+  return excess;
+}
+
+/// The outliers that were meant for the analysis, and lie over three times the expected size from
+/// their priors. Collective.
+double count_far_off(const ObservationSpace& observations) {
+  const ObservationDiagnostics& diagnostics = observations.diagnostics();
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < diagnostics.flags.size(); ++k) {
+    if (diagnostics.flags[k] != Flag::outlier || observations.use_of(k) != Use::assimilate)
+      continue;
+    const double variance = diagnostics.prior.variance[k] + observations[k].error_variance;
+    count += std::abs(observations.innovation(k)) > 3 * std::sqrt(variance) ? 1U : 0U;
+  }
+  return static_cast<double>(observations.comm().sum(count));
+}
+
+}  // namespace
 
 Scorecard::Scorecard(Contents contents)
     : contents_(std::move(contents)),
@@ -20,7 +47,10 @@ Scorecard::Scorecard(Contents contents)
     sums_.scores.push_back({name, {}});
     if (contents_.has_truth) sums_.reliability.push_back({name, Reliability(contents_.members)});
   }
-  for (const auto& type : types_) sums_.innovations.push_back({type.name, {}});
+  for (const auto& [name, type] : types_) {
+    sums_.innovations.push_back({name, {}});
+    if (!corrects_what_it_observes(type)) sums_.innovations.back().value.withhold_estimates();
+  }
   for (const Column& column : contents_.statistics) sums_.statistics.push_back({column.name, 0});
 }
 
@@ -62,13 +92,24 @@ void Scorecard::add_scores(const CycleReport& report, const TrueState& truth, bo
   }
 }
 
-void Scorecard::watch(const Innovations& all) {
-  double excess = missing;
-  for (const Scores& scores : latest_) {
-    if (scores.analysis_spread() > 0)
-      excess = std::fmax(excess, scores.analysis_rmse() / scores.analysis_spread());
-  }
-  watch_.add(sums_.cycles - 1, all.count(), all.ratio(), excess);
+bool Scorecard::is_assimilated(std::size_t type) const {
+  return contents_.may_diverge &&
+         (type == contents_.types.size() || contents_.types[type].use == Use::assimilate);
+}
+
+bool Scorecard::corrects_what_it_observes(std::size_t type) const {
+  if (!is_assimilated(type)) return false;
+  if (type == contents_.types.size()) return true;
+  const ObservationType& own = contents_.types[type];
+  // A quantity may come from other variables than the one on whose grid it is observed.
+  return own.excluded == 0 || own.is_a_quantity || own.variable == nullptr ||
+         (own.excluded & contents_.space.bit_of(own.variable->offset)) == 0;
+}
+
+void Scorecard::watch(const Innovations& assimilated, const ObservationSpace& observations) {
+  const double excess = largest_excess(latest_);
+  watch_.add(sums_.cycles - 1, assimilated.count(), assimilated.ratio(), excess,
+             std::isnan(excess) ? count_far_off(observations) : 0);
 }
 
 std::span<const double> Scorecard::add(const CycleReport& report,
@@ -79,16 +120,20 @@ std::span<const double> Scorecard::add(const CycleReport& report,
   row_.clear();
   add_scores(report, truth, scored);
 
-  const std::vector<Innovations> by_type = Innovations::by_type(observations);
-  Innovations all;
+  std::vector<Innovations> by_type = Innovations::by_type(observations);
+  const bool assimilates_any =
+      std::ranges::any_of(types_, [&](const auto& type) { return is_assimilated(type.value); });
+  Innovations all;  // An instrument that is only monitored says nothing against the filter.
   for (std::size_t t = 0; t < types_.size(); ++t) {
-    const Innovations& innovations = by_type[types_[t].value];
+    const std::size_t type = types_[t].value;
+    Innovations& innovations = by_type[type];
+    if (!corrects_what_it_observes(type)) innovations.withhold_estimates();
     for (const double value : innovations.values()) row_.push_back(value);
     if (scored) sums_.innovations[t].value += innovations;
-    all += innovations;
+    if (is_assimilated(type) || !assimilates_any) all += innovations;
   }
   row_.push_back(all.ratio());
-  if (scored && contents_.may_diverge) watch(all);
+  if (scored && contents_.may_diverge) watch(assimilates_any ? all : Innovations(), observations);
 
   for (std::size_t s = 0; s < report.statistics.size(); ++s) {
     row_.push_back(report.statistics[s]);
@@ -139,9 +184,15 @@ void Scorecard::count(std::span<const Flag> flags, std::size_t reaching_nothing)
 
 Skill Scorecard::skill() const {
   Skill skill = sums_;
-  skill.divergence = watch_.warning();
   for (auto& scores : skill.scores) {
     for (double& value : scores.value.values) value /= static_cast<double>(skill.scored_cycles);
+  }
+  skill.divergence = watch_.warning();
+  if (skill.divergence.empty() && contents_.may_diverge) {
+    std::vector<Scores> means;
+    for (const auto& scores : skill.scores) means.push_back(scores.value);
+    skill.divergence =
+        watch_.verdict_on_means(contents_.burn_in, skill.scored_cycles, largest_excess(means));
   }
   for (std::size_t s = 0; s < skill.statistics.size(); ++s) {
     skill.statistics[s].value /= statistic_counts_[s];

@@ -21,7 +21,7 @@ class Scorecard {
     std::vector<Column> statistics;  ///< The method's own.
     std::size_t burn_in;
     std::size_t members;
-    bool may_diverge;
+    bool may_diverge;  ///< The method assimilates, and there are observations.
   };
 
   explicit Scorecard(Contents contents);
@@ -43,7 +43,10 @@ class Scorecard {
     return contents_.has_truth || !Scores::needs_truth(i);
   }
   void add_scores(const CycleReport& report, const TrueState& truth, bool scored);
-  void watch(const Innovations& all);
+  /// A type's number is as in `Innovations::by_type`.
+  [[nodiscard]] bool is_assimilated(std::size_t type) const;
+  [[nodiscard]] bool corrects_what_it_observes(std::size_t type) const;
+  void watch(const Innovations& assimilated, const ObservationSpace& observations);
 
   Contents contents_;
   SpatialMean mean_over_;

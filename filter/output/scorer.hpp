@@ -18,7 +18,8 @@ class Scorer final : public Listener {
   void after(Stage stage, const Cycle& cycle, Estimator& estimate) override {
     if (stage != Stage::forecast) return;
     report_.forecast = estimate.moments(Side::prior);
-    report_.ranks = against_truth(ranks_of_truth, cycle, estimate.ensemble());
+    const Random random(experiment_.seed, Purpose::observation_rank, cycle.time);
+    report_.ranks = against_truth(drawn_ranks_of_truth, cycle, estimate.ensemble(), random);
   }
 
   void after_cycle(const Cycle& cycle, Estimator& estimate) override {
@@ -32,11 +33,11 @@ class Scorer final : public Listener {
   CycleReport take_report() { return std::exchange(report_, {}); }
 
  private:
-  template <typename Score>
+  template <typename Score, typename... More>
   static std::vector<double> against_truth(Score score_of, const Cycle& cycle,
-                                           const EnsembleStore* ensemble) {
+                                           const EnsembleStore* ensemble, const More&... more) {
     if (ensemble == nullptr || !cycle.truth) return {};
-    return score_of(ensemble->tiles(), *cycle.truth, ensemble->weights());
+    return score_of(ensemble->tiles(), *cycle.truth, ensemble->weights(), more...);
   }
 
   const Experiment& experiment_;
