@@ -6,6 +6,7 @@
 #include "filter/experiment.hpp"
 #include "filter/initial_ensemble.hpp"
 #include "filter/lagged_ensembles.hpp"
+#include "filter/member_values.hpp"
 #include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
@@ -31,6 +32,7 @@ class EnsembleFilter final : public Estimator {
       prior_inflation_ = experiment_.prior_inflation.start(ensemble_.distribution());
     if (experiment_.posterior_inflation.is_active())
       posterior_inflation_ = experiment_.posterior_inflation.start(ensemble_.distribution());
+    if (experiment_.ensemble.file) comm_.together([&] { take_over(*experiment_.ensemble.file); });
   }
 
   void forecast(Cycle& cycle) override {
@@ -212,6 +214,20 @@ class EnsembleFilter final : public Estimator {
     EnsembleComplete members = initial_ensemble(context, start, distribution);
     if (analysis_) analysis_->settle(distribution);
     return {distribution, std::move(members), clock_};
+  }
+
+  /// The members of an earlier run's posterior go on with their weights and their parameters.
+  void take_over(const StoredEnsemble& stored) {
+    const std::size_t members = experiment_.ensemble.members;
+    if (experiment_.abilities.weighs_members) ensemble_.weights() = member_weights(stored, members);
+    if (!parameters_) return;
+    const Tile tile = parameters_->values().tile(0);
+    for (std::size_t p = 0; p < tile.slots.size(); ++p) {
+      const std::string& name = experiment_.parameters->parameters[p].name;
+      for (std::size_t m = 0; const double value : member_values(stored, name, members))
+        tile.at(m++, p) = value;
+    }
+    parameters_->clamp();
   }
 
   TiledEnsemble for_analysis() {

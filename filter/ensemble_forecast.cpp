@@ -3,6 +3,20 @@
 #include "filter/experiment.hpp"
 
 namespace volley {
+namespace {
+
+/// `some` are counted from this rank's first member.
+void clamp_some(StateComplete& members, Range some, Clamps& clamps) {
+  if (some.size() == members.mine().size()) return clamps.apply(members);
+  const std::span<double> values =
+      members.all_mine().subspan(some.begin * members.size(), some.size() * members.size());
+  StateComplete part(some.size(), members.size(), Communicator::alone());
+  std::ranges::copy(values, part.all_mine().begin());
+  clamps.apply(part);
+  std::ranges::copy(part.all_mine(), values.begin());
+}
+
+}  // namespace
 
 EnsembleForecast::EnsembleForecast(const Context& context, EnsembleStore& ensemble, Clamps& clamps,
                                    const MemberParameters* parameters)
@@ -60,11 +74,9 @@ void EnsembleForecast::run_again(std::span<EnsembleComplete> earlier,
 }
 
 std::shared_ptr<const Model> EnsembleForecast::members_model() const {
-  std::shared_ptr<const Model> model;
-  if (parameters_ == nullptr) return model;
+  if (parameters_ == nullptr) return nullptr;
   const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
-  comm_.together([&] { model = parameters_->model_for(mine, *experiment_.model); });
-  return model;
+  return parameters_->model_for(mine, *experiment_.model);
 }
 
 const StoredEnsemble* EnsembleForecast::files() const {
@@ -90,9 +102,9 @@ void EnsembleForecast::renew_model() {
 
 StateComplete& EnsembleForecast::advance_through(const ObservationSpace& observations) {
   StateComplete& members = ensemble_.members_to_change();
-  in_window_ = forecaster_.advance(members.all_mine(),
-                                   Strips::whole_members(members.members(), members.size(), comm_),
-                                   observations, [&] { clamps_.apply(members); });
+  in_window_ = forecaster_.advance(
+      members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
+      observations, [&] { clamp_some(members, forecaster_.under_way(), clamps_); });
   return members;
 }
 

@@ -1,16 +1,28 @@
 #include "filter/forecast.hpp"
 
 #include "core/error.hpp"
+#include "filter/model_for_each.hpp"
 
 namespace volley {
+namespace {
+
+/// Where some states lie among all, if each has so many values.
+Range values_of_states(Range states, std::size_t size) {
+  return {states.begin * size, states.end * size};
+}
+
+}  // namespace
 
 void advance(const Model& model, std::span<double> states, Time from, Time to,
              const Interruption& is_interrupted) {
-  for (Time time = from; time < to; time += model.time_step()) {
-    if (is_interrupted && is_interrupted())
-      throw run_failed("stopped in the spin-up, before there was anything to save");
-    model.step_all(states, time);
-  }
+  const std::size_t size = model.space().size();
+  for_each_model(model, states.size() / size, [&](const Model& own, Range some) {
+    for (Time time = from; time < to; time += model.time_step()) {
+      if (is_interrupted && is_interrupted())
+        throw run_failed("stopped in the spin-up, before there was anything to save");
+      own.step_all(values_of_states(some, size).of(states), time);
+    }
+  });
 }
 
 /// An operator sees the whole increment, or its innovation would correct the same error again.
@@ -21,7 +33,7 @@ void Forecaster::observe(std::span<const double> states, const ObservationSpace&
   const auto parts_to_come =
       static_cast<double>((observations.time() - time) / model_->time_step());
   std::vector<double> whole(kept_.empty() ? 0 : size);
-  for (std::size_t s = 0; s < states.size() / size; ++s) {
+  for (std::size_t s = under_way_.begin; s < under_way_.end; ++s) {
     const std::span<const double> state = states.subspan(s * size, size);
     for (std::size_t i = 0; i < whole.size(); ++i)
       whole[i] = state[i] + parts_to_come * kept_[s * size + i];
@@ -39,13 +51,19 @@ void Forecaster::advance(std::span<double> states, const ObservationSpace& obser
     kept_[i] = (analysis - kept_[i]) /
                static_cast<double>((observations.time() - observations.start()) / step);
   }
-  for (Time time = observations.start();; time += step) {
-    if (observations.window().size() > 0) observe(states, observations, time, in_window);
-    if (time >= observations.time()) break;
-    for (std::size_t i = 0; i < kept_.size(); ++i) states[i] += kept_[i];
-    if (!kept_.empty() && after_increment) after_increment();
-    model_->step_all(states, time);
-  }
+  const std::size_t size = model_->space().size();
+  for_each_model(*model_, states.size() / size, [&](const Model& own, Range some) {
+    under_way_ = some;
+    const Range values = values_of_states(some, size);
+    const Range incremented = overlap(values, {0, kept_.size()});
+    for (Time time = observations.start();; time += step) {
+      if (observations.window().size() > 0) observe(states, observations, time, in_window);
+      if (time >= observations.time()) break;
+      for (std::size_t i = incremented.begin; i < incremented.end; ++i) states[i] += kept_[i];
+      if (!kept_.empty() && after_increment) after_increment();
+      own.step_all(values.of(states), time);
+    }
+  });
 }
 
 // The ranks that hold states are sent the observations in the window, and send their values back.

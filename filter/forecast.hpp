@@ -31,7 +31,7 @@ class Forecaster {
 
   /// Goes from the start of `observations` to their time. `in_window` gets, for each state in turn,
   /// the values of the operators evaluated on the way.
-  /// `after_increment` may change the states after each part of an increment.
+  /// `after_increment` may change the states that are `under_way` after each part of an increment.
   void advance(std::span<double> states, const ObservationSpace& observations,
                std::span<double> in_window, const std::function<void()>& after_increment = {});
   /// The same for states that the ranks hold as `holders` says, and observations that they share.
@@ -40,6 +40,8 @@ class Forecaster {
   Rows advance(std::span<double> states, const Strips& holders,
                const ObservationSpace& observations,
                const std::function<void()>& after_increment = {});
+  /// The states that are being advanced: all of them, or one if each has a model of its own.
+  [[nodiscard]] Range under_way() const { return under_way_; }
   /// The states as the analysis is about to find them.
   void remember(std::span<const double> states) {
     if (incremental_) kept_.assign(states.begin(), states.end());
@@ -52,6 +54,7 @@ class Forecaster {
                std::span<double> in_window) const;
 
   const Model* model_;
+  Range under_way_;
   bool incremental_;
   std::vector<double>
       kept_;  ///< The remembered states, and during a forecast each step's increment.

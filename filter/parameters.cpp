@@ -3,29 +3,10 @@
 #include <numeric>
 
 #include "core/parallel/moments.hpp"
+#include "filter/model_for_each.hpp"
 
 namespace volley {
 namespace {
-
-class ModelForEach final : public Model {
- public:
-  ModelForEach(const Model& usual, std::vector<std::shared_ptr<const Model>> models)
-      : Model(usual.space(), usual.time_step()), models_(std::move(models)) {}
-
-  void step_all(std::span<double> states, Time time) const override {
-    for (std::size_t m = 0, size = space().size(); m < models_.size(); ++m)
-      models_[m]->step(states.subspan(m * size, size), time);
-  }
-  void step(std::span<double> /*state*/, Time /*time*/) const override {
-    throw std::logic_error("a state needs its member's parameters");
-  }
-  void initialise(std::span<double> state, const Random& /*random*/) const override {
-    step(state, {});
-  }
-
- private:
-  std::vector<std::shared_ptr<const Model>> models_;
-};
 
 Layout one_tile(std::size_t count) {
   Tiling tiling{std::vector<std::size_t>(count), {count}};
@@ -58,16 +39,17 @@ void MemberParameters::stretch(std::size_t p, double from, double factor, double
 
 std::shared_ptr<const Model> MemberParameters::model_for(Range members, const Model& usual) const {
   const ConstTile tile = values_.tile(0);
-  std::vector<std::shared_ptr<const Model>> models;
-  for (std::size_t m = members.begin; m < members.end; ++m) {
+  std::vector<std::vector<double>> values;
+  for (std::size_t m = members.begin; m < members.end; ++m)
+    values.emplace_back(tile.row(m), tile.row(m) + tile.slots.size());
+  return std::make_shared<ModelForEach>(usual, [members, values, make = plan_.make](std::size_t s) {
     try {
-      models.push_back(plan_.make({tile.row(m), tile.slots.size()}));
+      return make(values[s]);
     } catch (const Error& error) {
       throw run_failed("the model refuses the parameters of member {}, so give them bounds: {}",
-                       m + 1, error.what());
+                       members.begin + s + 1, error.what());
     }
-  }
-  return std::make_shared<ModelForEach>(usual, std::move(models));
+  });
 }
 
 void MemberParameters::inflate(std::span<const double> weights) {
