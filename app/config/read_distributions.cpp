@@ -29,9 +29,9 @@ void warn_of_idle_keys(const Section& section, const Shape& shape, const Experim
                        bool is_probit) {
   const std::string method =
       section.has("method") ? section.text("method") : experiment.method_name;
-  if (is_probit && shape.kind != Shape::Kind::normal) return;
-  if (!contains({"eakf", "perturbed_obs", "gamma"}, method)) return;
-  if (shape.kind != Shape::Kind::normal && !section.has("method"))
+  const bool heeds_bounds = !contains({"eakf", "perturbed_obs", "gamma"}, method);
+  if (shape.is_bounded() && heeds_bounds) return;
+  if (shape.kind != Shape::Kind::normal && !is_probit)
     section.warn("kind", "has no effect unless filter.regression is probit");
   if (shape.kind == Shape::Kind::normal && shape.is_bounded())
     section.warn("bounds",

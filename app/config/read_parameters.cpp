@@ -1,4 +1,5 @@
 #include "app/config/sections.hpp"
+#include "app/config/trial_forecasts.hpp"
 #include "app/config/yaml_tree.hpp"
 #include "core/keys/quantities.hpp"
 
@@ -75,14 +76,18 @@ ParameterPlan::Parameter read_parameter(const Section& section, const std::strin
   return {name, first, section.positive("spread"), lowest, highest};
 }
 
-/// A value between the first and one spread away must give a model of the same shape.
+/// A value between the first and one spread away.
+double nearby_value(const ParameterPlan::Parameter& one) {
+  const double step = one.spread / std::numbers::pi;
+  return one.first < one.highest ? std::min(one.first + step, one.highest)
+                                 : std::max(one.first - step, one.lowest);
+}
+
+/// A nearby value of the last parameter must give a model of the same shape.
 void require_continuous(const Section& section, const ParameterPlan& plan, const Model& usual) {
   std::vector<double> values;
   for (const ParameterPlan::Parameter& one : plan.parameters) values.push_back(one.first);
-  const ParameterPlan::Parameter& last = plan.parameters.back();
-  const double step = last.spread / std::numbers::pi;
-  values.back() = last.first < last.highest ? std::min(last.first + step, last.highest)
-                                            : std::max(last.first - step, last.lowest);
+  values.back() = nearby_value(plan.parameters.back());
   std::string cause;
   try {
     const std::shared_ptr<const Model> other = plan.make(values);
@@ -92,6 +97,34 @@ void require_continuous(const Section& section, const ParameterPlan& plan, const
     cause = error.what();
   }
   throw section.error("", "it cannot be estimated: " + cause);
+}
+
+/// Null if the model refuses these values.
+std::shared_ptr<const Model> model_if_possible(const ParameterPlan& plan,
+                                               std::span<const double> values) {
+  try {
+    return plan.make(values);
+  } catch (const Error&) {
+    return nullptr;
+  }
+}
+
+/// The other parameters are moved too, since one may act only once another has left its first
+/// value. This one also goes two spreads to either side, since it may act only beyond a threshold.
+bool reaches_forecasts(const ParameterPlan& plan, std::size_t p, const Schedule& schedule) {
+  std::vector<double> values;
+  for (const ParameterPlan::Parameter& one : plan.parameters) values.push_back(nearby_value(one));
+  const std::shared_ptr<const Model> nearby = model_if_possible(plan, values);
+  if (!nearby) return true;
+  const ParameterPlan::Parameter& one = plan.parameters[p];
+  for (const double spreads : {0.0, 2.0, -2.0}) {
+    values[p] = std::clamp(one.first + spreads * one.spread, one.lowest, one.highest);
+    const std::shared_ptr<const Model> other = model_if_possible(plan, values);
+    if (other &&
+        (!other->space().is_like(nearby->space()) || !forecast_alike(*nearby, *other, schedule)))
+      return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -131,6 +164,12 @@ std::optional<ParameterPlan> read_parameters(const Section& top, const Registry&
     if (!experiment.abilities.assimilates || !experiment.has_observations()) continue;
     one.inflation = section.positive("inflation");
     one.least_spread = section.non_negative("least_spread");
+  }
+  for (std::size_t p = 0; p < plan.parameters.size(); ++p) {
+    if (reaches_forecasts(plan, p, experiment.schedule)) continue;
+    parameters.warn(plan.parameters[p].name,
+                    "has no effect on trial forecasts, so its estimate would rest on chance "
+                    "correlations alone");
   }
   return plan.parameters.empty() ? std::nullopt : std::optional(std::move(plan));
 }
