@@ -124,7 +124,7 @@ def drifting(folder, jump_at, count):
     (folder / "o.csv").write_text(ON_THE_RING + "".join(
         f"X,{3600 * cycle},{i / 4},{30 * (cycle >= jump_at)},1\n"
         for cycle in range(count) for i in range(4)))
-    still = volley.Model(lambda states: states, size=4)
+    still = volley.Model(lambda states: states, size=4, start=np.zeros(4))
     start = volley.run({"model": {"name": still}, "cycles": {"count": 1},
                         "ensemble": {"members": 5, "spread": 0.1}, "filter": {"method": "none"}},
                        output=folder / "start")
