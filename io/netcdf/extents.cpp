@@ -1,56 +1,56 @@
 #include "io/netcdf/extents.hpp"
 
-#include <dlfcn.h>
-
 #include <array>
 #include <cstdint>
 #include <optional>
 
+#include "io/netcdf/hdf5.hpp"
+
 namespace volley {
 namespace {
 
-/// A netCDF-4 file as HDF5 sees it, which alone knows where a chunk is. Its functions are looked up
-/// by name, since netCDF brings its own HDF5. One that has them all has 64-bit handles.
+/// A netCDF-4 file as HDF5 sees it, which alone knows where a chunk is. An HDF5 that can tell
+/// has 64-bit handles.
 class Hdf5File {
  public:
   using Handle = std::int64_t;
   static constexpr std::uint64_t nowhere = ~std::uint64_t{0};
 
-  static bool is_possible() { return dlsym(RTLD_DEFAULT, "H5Dget_chunk_info_by_coord") != nullptr; }
+  static bool is_possible() { return hdf5_has("H5Dget_chunk_info_by_coord"); }
 
-  explicit Hdf5File(const std::filesystem::path& path)
-      : file_(call<Handle>("H5Fopen", absolute(path).c_str(), 0U, Handle{0})) {}
+  explicit Hdf5File(const std::filesystem::path& path) : file_(open(path)) {}
   Hdf5File(const Hdf5File&) = delete;
   Hdf5File& operator=(const Hdf5File&) = delete;
   ~Hdf5File() {
     select("");
-    if (file_ >= 0) call<int>("H5Fclose", file_);
+    if (file_ >= 0) call_hdf5<int>("H5Fclose", file_);
   }
 
   /// Of the chunk that starts at `origin`. With no origin, of a variable that is in one piece.
   std::uint64_t address(const std::string& variable, const std::vector<std::size_t>& origin) {
     select(variable);
     if (dataset_ < 0) return nowhere;
-    if (origin.empty()) return call<std::uint64_t>("H5Dget_offset", dataset_);
+    if (origin.empty()) return call_hdf5<std::uint64_t>("H5Dget_offset", dataset_);
     unsigned filters = 0;
     std::uint64_t found = nowhere;
     std::uint64_t bytes = 0;
-    const int status =
-        call<int>("H5Dget_chunk_info_by_coord", dataset_, origin.data(), &filters, &found, &bytes);
+    const int status = call_hdf5<int>("H5Dget_chunk_info_by_coord", dataset_, origin.data(),
+                                      &filters, &found, &bytes);
     return status < 0 ? nowhere : found;
   }
 
  private:
-  template <typename Result, typename... Arguments>
-  static Result call(const char* name, Arguments... arguments) {
-    return reinterpret_cast<Result (*)(Arguments...)>(dlsym(RTLD_DEFAULT, name))(arguments...);
+  static Handle open(const std::filesystem::path& path) {
+    const WithoutFileLocks unlocked;
+    return call_hdf5<Handle>("H5Fopen", absolute(path).c_str(), 0U, Handle{0});
   }
 
   void select(const std::string& variable) {
     if (variable == variable_) return;
-    if (dataset_ >= 0) call<int>("H5Dclose", dataset_);
+    if (dataset_ >= 0) call_hdf5<int>("H5Dclose", dataset_);
     variable_ = variable;
-    dataset_ = variable.empty() ? -1 : call<Handle>("H5Dopen2", file_, variable.c_str(), Handle{0});
+    dataset_ =
+        variable.empty() ? -1 : call_hdf5<Handle>("H5Dopen2", file_, variable.c_str(), Handle{0});
   }
 
   Handle file_;

@@ -1,12 +1,10 @@
 #include "io/netcdf/netcdf_file.hpp"
 
-#include <dlfcn.h>
 #include <netcdf.h>
 #include <netcdf_filter.h>
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cerrno>
 #include <cmath>
 #include <functional>
@@ -18,6 +16,7 @@
 #include "core/error.hpp"
 #include "core/range.hpp"
 #include "core/version.hpp"
+#include "io/netcdf/hdf5.hpp"
 #include "io/netcdf/packing.hpp"
 
 namespace volley {
@@ -65,12 +64,23 @@ std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool ma
 /// The bytes that a name or an attribute's values take in a classic file's header.
 std::size_t padded(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
 
-/// HDF5 tidies up when the program ends, and then crashes on any file that it had failed to close,
-/// such as one on a full disk. Every file is closed here anyway. The function is looked up by name,
-/// since netCDF brings its own HDF5.
-void forgo_tidying_at_exit() {
-  if (void* const function = dlsym(RTLD_DEFAULT, "H5dont_atexit"))
-    reinterpret_cast<int (*)()>(function)();
+/// A process cannot have one file open both with HDF5's lock and without it, and a program that has
+/// Volley inside it may have opened this one in the usual way.
+int open_to_read(const std::filesystem::path& path, int& id) {
+  const auto attempt = [&] {
+    std::size_t buffer_size = std::size_t{1} << 18U;
+    // An absolute path, because the library takes some relative ones for addresses on the web.
+    return nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &id);
+  };
+  const int status = [&] {
+    const WithoutFileLocks unlocked;
+    return attempt();
+  }();
+  return status == NC_EHDFERR ? attempt() : status;
+}
+
+bool is_ascii_mark(char c) {
+  return std::string_view(R"(!"#$%&'()*+,-./:;<=>?@[\]^_`{|}~)").find(c) != std::string_view::npos;
 }
 
 /// HDF5 does not pass on the system's reason.
@@ -91,19 +101,19 @@ std::string netcdf_name(std::string_view text) {
     --length;
   std::string name(text.substr(0, length));
   std::ranges::replace_if(
-      name, [](unsigned char c) { return c == '/' || std::iscntrl(c) != 0; }, '_');
-  if (name.empty() || std::ispunct(static_cast<unsigned char>(name[0])) != 0)
-    name.replace(0, 1, "_");
+      name, [](unsigned char c) { return c == '/' || c < ' ' || c == 0x7F; }, '_');
+  if (name.empty() || is_ascii_mark(name[0])) name.replace(0, 1, "_");
   return name;
 }
 
 NetcdfFile::NetcdfFile(std::filesystem::path path, bool writing)
-    : path_(std::move(path)), writing_(writing) {
-  forgo_tidying_at_exit();
-}
+    : path_(std::move(path)), writing_(writing) {}
 
 NetcdfFile::NetcdfFile(NetcdfFile&& other) noexcept
-    : path_(std::move(other.path_)), writing_(other.writing_), id_(std::exchange(other.id_, -1)) {}
+    : path_(std::move(other.path_)),
+      writing_(other.writing_),
+      id_(std::exchange(other.id_, -1)),
+      selected_(std::move(other.selected_)) {}
 
 NetcdfFile::~NetcdfFile() {
   if (id_ >= 0) nc_close(id_);
@@ -111,9 +121,7 @@ NetcdfFile::~NetcdfFile() {
 
 NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
   NetcdfFile file(path, false);
-  std::size_t buffer_size = std::size_t{1} << 18U;
-  // An absolute path, because the library takes some relative ones for addresses on the web.
-  file.check(nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &file.id_));
+  file.check(open_to_read(path, file.id_));
   file.check_complete();
   if (file.number_attribute("", "volley_format_version") > newest) {
     throw bad_input("{}: it was written by a newer version of Volley", path.string());
@@ -139,6 +147,7 @@ NetcdfFile NetcdfFile::create_wide(const std::filesystem::path& path, const std:
 }
 
 void NetcdfFile::start(int mode, const std::string& title, int layout) {
+  const WithoutFileLocks unlocked;
   check(nc_create(absolute(path_).c_str(), NC_NETCDF4 | NC_CLOBBER | mode, &id_));
   int old_mode = 0;
   check(nc_set_fill(id_, NC_NOFILL, &old_mode));
@@ -150,6 +159,7 @@ void NetcdfFile::start(int mode, const std::string& title, int layout) {
 
 NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {
   NetcdfFile file(path, true);
+  const WithoutFileLocks unlocked;
   file.check(nc_open(absolute(path).c_str(), NC_WRITE, &file.id_));
   return file;
 }
@@ -492,6 +502,12 @@ void NetcdfFile::set_attributes(const std::string& variable, const Attributes& a
   for (const auto& [name, text] : attributes) {
     check(nc_put_att_text(id_, id_of(variable), name.c_str(), text.size(), text.data()), name);
   }
+}
+
+void NetcdfFile::remove_attribute(const std::string& variable, const std::string& name) {
+  check(nc_redef(id_), variable);
+  check(nc_del_att(id_, id_of(variable), name.c_str()), name);
+  check(nc_enddef(id_), variable);
 }
 
 void NetcdfFile::set_attribute(const std::string& variable, const std::string& name,
