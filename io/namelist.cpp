@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "io/fortran_text.hpp"
 
@@ -19,25 +20,22 @@ std::optional<bool> parse_fortran_flag(std::string_view text) {
   return letter == "t" || letter == "f" ? std::optional(letter == "t") : std::nullopt;
 }
 
-Names NamelistGroup::names() const {
-  Names all;
+NamelistGroup::NamelistGroup(std::string file, std::string name,
+                             std::vector<Assignment> assignments)
+    : file_(std::move(file)), name_(std::move(name)), assignments_(std::move(assignments)) {
   for (const Assignment& one : assignments_) {
-    if (!contains(all, one.name)) all.push_back(one.name);
+    if (lines_.insert_or_assign(one.name, one.line).second) names_.push_back(one.name);
   }
-  return all;
 }
 
 Names NamelistGroup::unread() const {
   Names left = names();
-  std::erase_if(left, [&](const std::string& name) { return contains(read_, name); });
+  std::erase_if(left, [&](const std::string& name) { return read_.contains(name); });
   return left;
 }
 
 std::string NamelistGroup::about(const std::string& name, const std::string& cause) const {
-  std::string place = file_;
-  for (const Assignment& one : assignments_) {
-    if (one.name == name) place = fmt::format("{}:{}", file_, one.line);
-  }
+  const std::string place = has(name) ? fmt::format("{}:{}", file_, lines_.at(name)) : file_;
   return fmt::format("{}: &{} {}{}: {}", place, name_, printable(name),
                      has(name) ? "" : ", by default", cause);
 }
@@ -63,15 +61,15 @@ std::size_t NamelistGroup::first_index(const Assignment& assignment, std::size_t
 }
 
 std::vector<NamelistGroup::Value> NamelistGroup::array(const std::string& name, std::size_t width) {
-  read_.push_back(name);
+  read_.insert(name);
   std::vector<Value> elements;
   for (const Assignment& one : assignments_) {
     if (one.name != name) continue;
     std::size_t i = first_index(one, width);
-    for (const Value& value : one.values) {
-      if (value && elements.size() <= i) elements.resize(i + 1);
-      if (value) elements[i] = trim(*value);
-      ++i;
+    for (const auto& [count, value] : one.values) {
+      if (value && elements.size() < i + count) elements.resize(i + count);
+      if (value) std::ranges::fill(std::span(elements).subspan(i, count), Value(trim(*value)));
+      i += count;
     }
   }
   return elements;
@@ -105,11 +103,6 @@ bool NamelistGroup::flag(const std::string& name, bool otherwise, std::size_t in
   if (!value) return otherwise;
   if (const std::optional<bool> flag = parse_fortran_flag(*value)) return *flag;
   throw bad_input("{}", about(name, "expected .true. or .false., not " + excerpt(*value)));
-}
-
-NamelistGroup& Namelist::group(const std::string& name) {
-  if (faults_.contains(name)) throw bad_input("{}", faults_[name]);
-  return groups_.try_emplace(name, file_, name).first->second;
 }
 
 }  // namespace volley

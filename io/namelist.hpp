@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,22 +16,26 @@ class NamelistGroup {
  public:
   /// A value that is left out, as between two commas, keeps its default.
   using Value = std::optional<std::string>;
+  /// COUNT*VALUE.
+  struct Repeat {
+    std::size_t count = 1;
+    Value value{};
+  };
   struct Assignment {
     std::string name;
     std::string subscript;  ///< What stands in brackets after the name.
     std::size_t line;
-    std::vector<Value> values{};
+    std::vector<Repeat> values{};
   };
   static constexpr std::size_t most_values = 10000;
 
   /// `file` stands for the file in errors.
-  NamelistGroup(std::string file, std::string name, std::vector<Assignment> assignments = {})
-      : file_(std::move(file)), name_(std::move(name)), assignments_(std::move(assignments)) {}
+  NamelistGroup(std::string file, std::string name, std::vector<Assignment> assignments = {});
 
   /// Each once, in order.
-  [[nodiscard]] Names names() const;
+  [[nodiscard]] const Names& names() const { return names_; }
   [[nodiscard]] Names unread() const;
-  [[nodiscard]] bool has(const std::string& name) const { return contains(names(), name); }
+  [[nodiscard]] bool has(const std::string& name) const { return lines_.contains(name); }
 
   /// The elements of an array, with no blanks at their ends. A table has `width` in each row.
   std::vector<Value> array(const std::string& name, std::size_t width = 1);
@@ -51,14 +56,16 @@ class NamelistGroup {
   std::string file_;
   std::string name_;
   std::vector<Assignment> assignments_;
-  Names read_;
+  Names names_;
+  std::map<std::string, std::size_t> lines_;  ///< Of each name's last assignment.
+  std::set<std::string> read_;
 };
 
 /// A file of namelists. As in Fortran, the first group of a name counts, text between the groups is
 /// passed over, and a fault matters only in a group that is read.
 class Namelist {
  public:
-  Namelist(const std::string& text, std::string file);
+  Namelist(std::string text, std::string file);
 
   /// It is empty if the file has none of that name.
   NamelistGroup& group(const std::string& name);
@@ -66,10 +73,17 @@ class Namelist {
   [[nodiscard]] const Names& names() const { return names_; }
 
  private:
+  /// Where a group's assignments start.
+  struct Place {
+    std::size_t offset;
+    std::size_t line;
+  };
+
+  std::string text_;
   std::string file_;
   Names names_;
-  std::map<std::string, NamelistGroup> groups_;
-  std::map<std::string, std::string> faults_;
+  std::map<std::string, Place> places_;
+  std::map<std::string, NamelistGroup> groups_;  ///< Only those that have been asked for.
 };
 
 // Values as Fortran writes them, such as 1.0d0 and .t.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "io/namelist.hpp"
 
@@ -7,9 +8,10 @@ namespace {
 
 class NamelistScanner {
  public:
-  explicit NamelistScanner(std::string_view text) : rest_(text) {}
+  NamelistScanner(std::string_view text, std::size_t line) : rest_(text), line_(line) {}
 
   [[nodiscard]] std::size_t line() const { return line_; }
+  [[nodiscard]] std::size_t remaining() const { return rest_.size(); }
 
   /// Moves past the name of the next group, and returns it. It is empty at the end of the text.
   std::string next_group() {
@@ -32,18 +34,29 @@ class NamelistScanner {
         all.push_back(*std::move(next));
         has_value = false;
       } else if (accept(',')) {
-        if (!std::exchange(has_value, false) && !all.empty()) all.back().values.emplace_back();
+        if (std::exchange(has_value, false) || all.empty()) continue;
+        count += all.back().values.emplace_back().count;
       } else if (all.empty()) {
         throw bad_input("expected NAME = VALUE, not {}",
                         excerpt(rest_.substr(0, rest_.find('\n'))));
       } else {
-        count += take_values(all.back().values);
+        count += all.back().values.emplace_back(take_values()).count;
         has_value = true;
       }
       if (count + all.size() > NamelistGroup::most_values)
         throw bad_input("it has more than {} values", NamelistGroup::most_values);
     }
     return all;
+  }
+
+  /// Moves past a sound group. A faulty one is left to be passed over as text.
+  void skip_group() {
+    const NamelistScanner start = *this;
+    try {
+      assignments();
+    } catch (const Error&) {
+      *this = start;
+    }
   }
 
  private:
@@ -64,8 +77,9 @@ class NamelistScanner {
   }
 
   std::string take_name() {
-    const auto* const end = std::ranges::find_if(
-        rest_, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; });
+    const auto* const end = std::ranges::find_if_not(rest_, [](char c) {
+      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_';
+    });
     return lower_case(take(static_cast<std::size_t>(end - rest_.data())));
   }
 
@@ -83,8 +97,12 @@ class NamelistScanner {
     NamelistScanner ahead = *this;
     NamelistGroup::Assignment target{ahead.take_name(), "", line_};
     ahead.skip_blanks();
-    if (ahead.accept('(')) target.subscript = ahead.take(ahead.rest_.find_first_of(")\n"));
-    ahead.accept(')');
+    if (ahead.accept('(')) {
+      const std::size_t end = ahead.rest_.substr(0, longest_subscript).find(')');
+      if (end == std::string_view::npos) return std::nullopt;
+      target.subscript = ahead.take(end);
+      ahead.take(1);
+    }
     ahead.skip_blanks();
     if (target.name.empty() || !ahead.accept('=')) return std::nullopt;
     *this = ahead;
@@ -118,8 +136,8 @@ class NamelistScanner {
     return text;
   }
 
-  /// A value, or COUNT*VALUE, or COUNT* for that many that are left out. Returns how many.
-  std::size_t take_values(std::vector<NamelistGroup::Value>& values) {
+  /// A value, or COUNT*VALUE, or COUNT* for that many that are left out.
+  NamelistGroup::Repeat take_values() {
     std::int64_t count = 1;
     const std::size_t digits = rest_.find_first_not_of("0123456789");
     if (digits > 0 && digits < rest_.size() && rest_[digits] == '*') {
@@ -137,35 +155,41 @@ class NamelistScanner {
     if (value && value->size() > longest_value)
       throw bad_input("a value has more than {} characters; is a quotation mark missing?",
                       longest_value);
-    values.insert(values.end(), static_cast<std::size_t>(count), value);
-    return static_cast<std::size_t>(count);
+    return {static_cast<std::size_t>(count), std::move(value)};
   }
 
   static constexpr std::size_t longest_value = 1024;
+  static constexpr std::size_t longest_subscript = 64;
   std::string_view rest_;
-  std::size_t line_ = 1;
+  std::size_t line_;
 };
 
 }  // namespace
 
-Namelist::Namelist(const std::string& text, std::string file) : file_(std::move(file)) {
+Namelist::Namelist(std::string text, std::string file)
+    : text_(std::move(text)), file_(std::move(file)) {
   constexpr std::size_t most_groups = 500;
-  NamelistScanner scanner(text);
-  for (std::size_t count = 0; count < most_groups; ++count) {
+  NamelistScanner scanner(text_, 1);
+  for (std::size_t count = 0; count <= most_groups; ++count) {
     const std::string name = scanner.next_group();
     if (name.empty()) return;
-    const bool is_first = !has(name);
-    if (is_first) names_.push_back(name);
-    NamelistScanner inside = scanner;
-    try {
-      groups_.try_emplace(name, file_, name, inside.assignments());
-      scanner = inside;
-    } catch (const Error& fault) {
-      if (is_first)
-        faults_[name] = fmt::format("{}:{}: &{}: {}", file_, inside.line(), name, fault.what());
-    }
+    if (places_.try_emplace(name, Place{text_.size() - scanner.remaining(), scanner.line()}).second)
+      names_.push_back(name);
+    scanner.skip_group();
   }
   throw bad_input("{} has more than {} groups", file_, most_groups);
+}
+
+NamelistGroup& Namelist::group(const std::string& name) {
+  if (groups_.contains(name) || !has(name))
+    return groups_.try_emplace(name, file_, name).first->second;
+  const auto [offset, line] = places_.at(name);
+  NamelistScanner scanner(std::string_view(text_).substr(offset), line);
+  try {
+    return groups_.try_emplace(name, file_, name, scanner.assignments()).first->second;
+  } catch (const Error& fault) {
+    throw bad_input("{}:{}: &{}: {}", file_, scanner.line(), name, fault.what());
+  }
 }
 
 }  // namespace volley
