@@ -1,20 +1,54 @@
+#include <algorithm>
+#include <sstream>
+
 #include "app/dart/translation.hpp"
-#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
+
+/// DART reads the first `count` lines of a list. Their paths start in the namelist's folder.
+Names files_in_dart_list(const Translation& t, const std::string& list, double count) {
+  std::istringstream lines(read_dart_file(t.folder / list));
+  Names names;
+  for (std::string line; static_cast<double>(names.size()) < count && std::getline(lines, line);) {
+    std::string_view name = trim(line);
+    if (name.size() > 2 && name.front() == name.back() && (name[0] == '"' || name[0] == '\''))
+      name = name.substr(1, name.size() - 2);
+    if (!name.empty() && !name.starts_with('#')) names.emplace_back(name);
+  }
+  if (names.empty()) throw bad_input("{} lists no file", printable(list));
+  return names;
+}
 
 /// The one file that holds the ensemble, or the state from which it is drawn.
 std::string only_file(Translation& t, NamelistGroup& filter, const Names& files,
                       const Names& lists) {
   if (!files.empty()) return files[0];
   try {
-    const std::string text = read_text_file(t.folder / lists[0]);
-    const std::string_view first = trim(text);
-    return std::string(trim(first.substr(0, first.find('\n'))));
+    return files_in_dart_list(t, lists[0], 1)[0];
   } catch (const Error& cause) {
     t.refuse(filter, "input_state_file_list", cause.what());
     return "";
+  }
+}
+
+/// Volley starts a list's paths in the list's own folder, so one that lies elsewhere is written
+/// out.
+void translate_list(Translation& t, NamelistGroup& filter, const std::string& list,
+                    double members) {
+  using std::filesystem::path;
+  t.set({"ensemble", "files"}, list);
+  if (!path(list).lexically_normal().has_parent_path()) return;
+  try {
+    const Names names = files_in_dart_list(t, list, std::min(members, 1e5));
+    if (std::ranges::any_of(names, [](const path& name) { return name.is_relative(); }))
+      t.set_list({"ensemble", "files"}, names);
+  } catch (const Error& cause) {
+    t.warnings.push_back(filter.about(
+        "input_state_file_list",
+        fmt::format("{}. Volley will start any relative paths in that list's folder, and DART in "
+                    "the namelist's, so translate again once it is there",
+                    cause.what())));
   }
 }
 
@@ -47,6 +81,7 @@ void translate_ensemble(Translation& t) {
   const Names lists = dart_names(filter, "input_state_file_list");
   const bool is_drawn = filter.flag("perturb_from_single_instance", false);
   const bool is_single = filter.flag("single_file_in", false);
+  const double members = filter.number("ens_size", 20);
   if (files.empty() == lists.empty()) {
     t.refuse(filter, "input_state_files",
              "exactly one of it and input_state_file_list must name the ensemble");
@@ -60,9 +95,9 @@ void translate_ensemble(Translation& t) {
   } else if (lists.empty()) {
     t.set_list({"ensemble", "files"}, files);
   } else {
-    t.set({"ensemble", "files"}, lists[0]);
+    translate_list(t, filter, lists[0], members);
   }
-  t.set({"ensemble", "members"}, filter.number("ens_size", 20));
+  t.set({"ensemble", "members"}, members);
   translate_start(t, filter, is_drawn);
   if (filter.number("async", 0) != 0)
     t.refuse(filter, "async",

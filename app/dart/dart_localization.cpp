@@ -2,23 +2,25 @@
 #include <sstream>
 
 #include "app/dart/translation.hpp"
-#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
 
 /// The number that one array gives to each type that another names.
-std::map<std::string, double> by_type(NamelistGroup& group, const std::string& types,
-                                      const std::string& numbers) {
-  const Names names = dart_names(group, types);
+std::map<std::string, double> by_type(Translation& t, NamelistGroup& group,
+                                      const std::string& types, const std::string& numbers) {
+  const Names names = dart_types(group, types);
+  if (names.empty()) return {};
+  std::vector<NamelistGroup::Value> values = group.array(numbers);
+  values.resize(names.size());
   std::map<std::string, double> found;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    const double number = group.number(numbers, 0, i, NamelistGroup::most_values);
-    if (number <= 0)
-      throw bad_input("{}",
-                      group.about(numbers, "it needs a positive value for " + printable(names[i])));
-    found[upper_case(names[i])] = number;
+    found[names[i]] = parse_fortran_number(values[i].value_or("")).value_or(0);
+    if (found[names[i]] <= 0)
+      throw bad_input(
+          "{}", group.about(numbers, "it needs a positive number for " + printable(names[i])));
   }
+  t.pass_over_unused(group, types, names, t.type_names());
   return found;
 }
 
@@ -34,7 +36,7 @@ void translate_vertical(Translation& t, double cutoff,
   if (location.flag("horiz_dist_only", true) || !usual.contains(coordinate)) return;
   const auto& [in_dart, unit] = usual.at(coordinate);
   const double common = location.number("vert_normalization_" + coordinate, in_dart);
-  const auto own = by_type(location, "special_vert_normalization_obs_types",
+  const auto own = by_type(t, location, "special_vert_normalization_obs_types",
                            "special_vert_normalization_" + coordinate + "s");
   if (t.realm != DartRealm::plain_grid) t.set({"localization", "vertical"}, t.vertical);
   t.set({"localization", "vertical_half_width"}, cutoff * common, unit);
@@ -70,14 +72,12 @@ void translate_distances(Translation& t, double cutoff,
               "special_vert_normalization_scale_heights");
 }
 
-/// Each line of the file has a type, a quantity and a factor.
-void translate_impacts(Translation& t, const std::filesystem::path& path) {
-  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
-    throw bad_input(
-        "DART spares quantities, and a type's `changes` spares variables, which differs in this "
-        "model");
-  std::map<std::string, Names> spared;
-  std::istringstream lines(read_text_file(path));
+/// The quantities that each type spares. Each line of the file has a type, a quantity and a factor.
+std::map<std::string, std::set<std::string>> read_impacts(Translation& t, NamelistGroup& tools) {
+  const std::string key = "obs_impact_filename";
+  std::map<std::string, std::set<std::string>> spared;
+  Names named;
+  std::istringstream lines(read_dart_file(t.folder / tools.text(key, "")));
   for (std::string line; std::getline(lines, line);) {
     const Names words = split_words(line.substr(0, line.find('#')));
     if (words.empty()) continue;
@@ -85,13 +85,25 @@ void translate_impacts(Translation& t, const std::filesystem::path& path) {
     if (factor != 0 && factor != 1)
       throw bad_input("Volley takes a type, a quantity and a factor of 0 or 1, not {}",
                       excerpt(line));
-    if (factor == 0) spared[upper_case(words[0])].push_back(dart_quantity(words[1]));
+    if (factor == 0) spared[upper_case(words[0])].insert(dart_quantity(words[1]));
+    named.insert(named.end(), {upper_case(words[0]), "QTY_" + upper_case(dart_quantity(words[1]))});
   }
+  t.pass_over_unused(tools, key, named, concatenate(t.type_names(), t.quantities()));
+  return spared;
+}
+
+void translate_impacts(Translation& t, NamelistGroup& tools) {
+  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
+    throw bad_input(
+        "DART spares quantities, and a type's `changes` spares variables, which differs in this "
+        "model");
+  if (t.variables.size() > 64) throw bad_input("a type's `changes` works with up to 64 variables");
+  const auto spared = read_impacts(t, tools);
   for (const DartType& type : t.types) {
     if (!type.is_assimilated || !spared.contains(type.name)) continue;
     Names changed;
     for (const auto& [name, quantity] : t.variables) {
-      if (!contains(spared[type.name], quantity)) changed.push_back(name);
+      if (!spared.at(type.name).contains(quantity)) changed.push_back(name);
     }
     if (changed.empty())
       throw bad_input("{} changes nothing, so evaluate it instead", printable(type.name));
@@ -130,7 +142,7 @@ void translate_localization(Translation& t) {
   const double cutoff = tools.number("cutoff", 0.2);
   if (cutoff <= 0) t.refuse(tools, "cutoff", "it must be positive");
   const auto cutoffs =
-      by_type(tools, "special_localization_obs_types", "special_localization_cutoffs");
+      by_type(t, tools, "special_localization_obs_types", "special_localization_cutoffs");
   t.set({"localization", "half_width"}, cutoff, unit);
   for (const DartType& type : t.types) {
     if (type.is_assimilated && cutoffs.contains(type.name))
@@ -149,8 +161,7 @@ void translate_localization(Translation& t) {
                   "Volley narrows the taper with no floor");
   }
   try {
-    if (tools.flag("adjust_obs_impact", false))
-      translate_impacts(t, t.folder / tools.text("obs_impact_filename", ""));
+    if (tools.flag("adjust_obs_impact", false)) translate_impacts(t, tools);
   } catch (const Error& cause) {
     t.refuse(tools, "adjust_obs_impact", cause.what());
   }

@@ -97,12 +97,17 @@ void set_external(Translation& t, DartRealm realm, const std::string& format, Na
 
 /// Rows of a variable, its two bounds, and what is done beyond them.
 void set_bounds_table(Translation& t, NamelistGroup& from, const std::string& key) {
+  Names variables;
+  Names bounded;
+  for (const DartVariable& variable : t.variables) variables.push_back(variable.name);
   for (const Names& row : dart_rows(from, key, 4)) {
-    if (std::ranges::find(t.variables, row[0], &DartVariable::name) == t.variables.end()) continue;
+    bounded.push_back(row[0]);
+    if (!contains(variables, row[0])) continue;
     if (lower_case(row[3]) != "clamp")
       t.refuse(from, key, "Volley can only CLAMP " + printable(row[0]));
     set_clamp(t, row[0], row[1], row[2]);
   }
+  t.pass_over_unused(from, key, bounded, variables);
 }
 
 void set_numbered_vertical(Translation& t, NamelistGroup& model) {

@@ -12,6 +12,7 @@ struct PlainQuantity {
   const char* endings;  ///< Of the types' names.
   const char* in_air;   ///< Volley's name for it, if it has one.
   const char* in_sea;
+  const char* sources = "";  ///< Other quantities in the state from which DART can work it out.
 };
 
 /// The first that fits counts. Those with no name keep a type from being taken for a later one.
@@ -25,10 +26,14 @@ constexpr std::array<PlainQuantity, 15> plain_quantities{{
      "", ""},
     {"potential_temperature", "potential_temperature", "potential_temperature",
      "potential_temperature"},
-    {"temperature", "temperature temperature_2_meter sst", "temperature", "temperature"},
-    {"u_wind_component", "u_wind_component u_10_meter_wind", "eastward_wind", ""},
-    {"v_wind_component", "v_wind_component v_10_meter_wind", "northward_wind", ""},
-    {"specific_humidity", "specific_humidity specific_humidity_2_meter", "specific_humidity", ""},
+    {"temperature", "temperature temperature_2_meter sst", "temperature", "temperature",
+     "potential_temperature 2m_temperature"},
+    {"u_wind_component", "u_wind_component u_10_meter_wind", "eastward_wind", "",
+     "10m_u_wind_component"},
+    {"v_wind_component", "v_wind_component v_10_meter_wind", "northward_wind", "",
+     "10m_v_wind_component"},
+    {"specific_humidity", "specific_humidity specific_humidity_2_meter", "specific_humidity", "",
+     "vapor_mixing_ratio 2m_specific_humidity"},
     {"surface_pressure", "surface_pressure sfc_pressure", "surface_pressure", ""},
     {"salinity", "salinity sss", "", "salinity"},
     {"u_current_component", "u_current_component", "", "eastward_current"},
@@ -55,7 +60,9 @@ std::string map_type(Translation& t, DartType& type) {
   const bool is_derived = t.realm == DartRealm::air || t.realm == DartRealm::sea;
   const std::string name = t.realm == DartRealm::air ? quantity.in_air : quantity.in_sea;
   const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
-  if (is_derived && !name.empty()) {
+  // DART compares a current with the one along the grid's own axis, whatever the grid's angle.
+  const bool is_as_stored = name.ends_with("_current") && variable != t.variables.end();
+  if (is_derived && !name.empty() && !is_as_stored) {
     t.set({"observations", "types", type.name, "quantity"}, name);
   } else if (!type.quantity.empty() && variable != t.variables.end()) {
     type.variable = variable->name;
@@ -104,10 +111,40 @@ void judge_unmapped(Translation& t, const std::vector<Named<std::string>>& unmap
   }
 }
 
-Names type_names(NamelistGroup& kinds, const std::string& key) {
-  Names names = dart_names(kinds, key);
-  for (std::string& name : names) name = upper_case(name);
-  return names;
+/// Volley reads from the members' files what is not in the state, while DART's operator fails.
+void warn_of_absent_quantities(Translation& t, const Names& precomputed, const std::string& file) {
+  std::set<std::string> in_state;
+  for (const auto& [name, quantity] : t.variables)  // DART knows WRF's variables by their names.
+    in_state.insert(name == "PSFC" ? "surface_pressure" : quantity);
+  std::vector<DartType> absent = t.types;
+  std::erase_if(absent, [&](const DartType& type) {
+    const Names sources = split_words(type.quantity + " " + quantity_of_type(type.name).sources);
+    return contains(precomputed, type.name) ||
+           std::ranges::any_of(sources,
+                               [&](const std::string& one) { return in_state.contains(one); });
+  });
+  if (absent.empty()) return;
+  const std::optional<Names> present = types_in(t.folder / file);
+  for (const DartType& type : absent) {
+    if (present && !contains(*present, lower_case(type.name))) continue;
+    t.warnings.push_back(
+        t.group("obs_kind")
+            .about(type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types",
+                   fmt::format(
+                       "the state has no QTY_{}, so DART would reject {}, but Volley works it out "
+                       "from the members' files",
+                       upper_case(type.quantity), printable(type.name))));
+  }
+}
+
+/// The types whose priors are in the file.
+Names precomputed_types(Translation& t, const Names& listed) {
+  NamelistGroup& kinds = t.group("obs_kind");
+  const std::string key = "use_precomputed_fos_these_obs_types";
+  Names types = dart_types(kinds, key);
+  if (contains(types, "ALL")) return listed;
+  t.pass_over_unused(kinds, key, types, listed);
+  return types;
 }
 
 }  // namespace
@@ -123,9 +160,9 @@ void translate_observations(Translation& t) {
   t.pass_over(filter, "obs_window_days obs_window_seconds");
 
   NamelistGroup& kinds = t.group("obs_kind");
-  const Names assimilated = type_names(kinds, "assimilate_these_obs_types");
-  const Names evaluated = type_names(kinds, "evaluate_these_obs_types");
-  const Names precomputed = type_names(kinds, "use_precomputed_fos_these_obs_types");
+  const Names assimilated = dart_types(kinds, "assimilate_these_obs_types");
+  const Names evaluated = dart_types(kinds, "evaluate_these_obs_types");
+  const Names precomputed = precomputed_types(t, concatenate(assimilated, evaluated));
   std::vector<Named<std::string>> unmapped;
   for (const std::string& name : concatenate(assimilated, evaluated)) {
     DartType type{name, quantity_of_type(name).in_dart, "", contains(assimilated, name)};
@@ -150,6 +187,7 @@ void translate_observations(Translation& t) {
     }
   }
   judge_unmapped(t, unmapped, file);
+  warn_of_absent_quantities(t, precomputed, file);
   // Volley would otherwise observe it unasked.
   if (t.variables.size() == 1 && t.variables[0].name == "state" &&
       !contains(concatenate(assimilated, evaluated), "RAW_STATE_VARIABLE")) {

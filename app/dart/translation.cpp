@@ -1,5 +1,6 @@
 #include "app/dart/translation.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "app/config/yaml_tree.hpp"
@@ -7,6 +8,38 @@
 
 namespace volley {
 namespace {
+
+/// More than DART has of observation types, quantities or variables.
+constexpr std::size_t most_dart_names = 2000;
+
+/// Whether one letter is added, lost, changed, or swapped with the next, in a word of at least
+/// `shortest` letters.
+bool is_slip_of(std::string_view typed, std::string_view meant, std::size_t shortest) {
+  if (typed.size() > meant.size() + 1 || meant.size() > typed.size() + 1) return false;
+  const auto same =
+      static_cast<std::size_t>(std::ranges::mismatch(typed, meant).in1 - typed.begin());
+  constexpr std::string_view between_words = "_0123456789";
+  const std::size_t word_start = meant.substr(0, same).find_last_of(between_words) + 1;
+  const std::size_t word_end = std::min(meant.find_first_of(between_words, same), meant.size());
+  if (word_end - word_start < shortest) return false;
+  typed.remove_prefix(same);
+  meant.remove_prefix(same);
+  while (!typed.empty() && !meant.empty() && typed.back() == meant.back()) {
+    typed.remove_suffix(1);
+    meant.remove_suffix(1);
+  }
+  return (typed.size() < 2 && meant.size() < 2) ||
+         (typed.size() == 2 && typed == std::string(meant.rbegin(), meant.rend()));
+}
+
+/// The first so many, and then how many more there are.
+Names abridged(Names items, std::size_t most) {
+  if (items.size() <= most) return items;
+  const std::size_t more = items.size() - most;
+  items.resize(most);
+  items.push_back(fmt::format("and {} more", more));
+  return items;
+}
 
 /// Comment lines of at most about 100 characters.
 std::string as_comment(const std::string& text) {
@@ -26,7 +59,9 @@ std::string as_comment(const std::string& text) {
 std::string heading_of(const Translation& t) {
   std::string text =
       as_comment("Translated from DART's namelist. The paths start in that file's folder.");
-  for (const std::string& warning : t.warnings) text += as_comment("Warning: " + warning + ".");
+  for (const std::string& warning : t.warnings)
+    text += as_comment("Warning: " + warning + (warning.ends_with('?') ? "" : "."));
+  for (const std::string& remark : t.remarks) text += as_comment(remark + ".");
   if (!t.passed_over.empty())
     text += as_comment("These do not bear on this analysis: " + join(t.passed_over) + ".");
   Names others = t.namelist.names();
@@ -49,6 +84,25 @@ void translate_quality_control(Translation& t) {
   t.require(group, "enable_special_outlier_code", false, false, "that test is Fortran of your own");
 }
 
+/// DART had a smoother until version 10.
+void translate_smoother(Translation& t) {
+  if (!t.namelist.has("smoother_nml")) return;
+  t.require_off(t.namelist.group("smoother_nml"), "num_lags", 0, 1,
+                "make it 0, and give the smoother's lag in filter.smoother.lag");
+}
+
+/// DART stops if a group is missing, while Volley takes its defaults.
+void doubt_group_names(Translation& t) {
+  for (const std::string& name : t.groups) {
+    for (const std::string& other : t.namelist.has(name) ? Names() : t.namelist.names()) {
+      if (is_slip_of(other, name, 1) || other + "_nml" == name)
+        t.warnings.push_back(fmt::format(
+            "&{} is not read; did you mean &{}, whose settings all have their defaults?", other,
+            name));
+    }
+  }
+}
+
 }  // namespace
 
 NamelistGroup& Translation::group(const std::string& name) {
@@ -63,6 +117,45 @@ void Translation::pass_over(NamelistGroup& from, const std::string& names) {
     from.array(name);
     passed_over.push_back(name);
   }
+}
+
+void Translation::pass_over_unused(const NamelistGroup& from, const std::string& name,
+                                   const Names& given, const Names& in_use) {
+  const std::set<std::string> all_given(given.begin(), given.end());
+  const std::set<std::string> used(in_use.begin(), in_use.end());
+  Names unused;
+  Names unnamed;
+  std::ranges::set_difference(all_given, used, std::back_inserter(unused));
+  std::ranges::set_difference(used, all_given, std::back_inserter(unnamed));
+  if (unused.empty()) return;
+  // Sound names often differ by a letter in a short word, as CTD and XCTD do, or U and V.
+  constexpr std::size_t shortest_word = 6;
+  unused = abridged(std::move(unused), most_dart_names);
+  for (std::string& one : unused) {
+    const auto meant = std::ranges::find_if(
+        unnamed, [&](const std::string& other) { return is_slip_of(one, other, shortest_word); });
+    one = printable(one);
+    if (meant != unnamed.end())
+      warnings.push_back(from.about(
+          name,
+          fmt::format("{} is not in use, and is passed over; did you mean {}?", one, *meant)));
+  }
+  remarks.push_back(
+      fmt::format("Of the names in {}, these are not in use: {}", name, join(unused)));
+}
+
+Names Translation::type_names() const {
+  Names names;
+  for (const DartType& type : types) names.push_back(type.name);
+  return names;
+}
+
+Names Translation::quantities() const {
+  Names names;
+  for (const DartVariable& variable : variables)
+    names.push_back("QTY_" + upper_case(variable.quantity));
+  for (const DartType& type : types) names.push_back("QTY_" + upper_case(type.quantity));
+  return names;
 }
 
 void Translation::refuse(const NamelistGroup& from, const std::string& name,
@@ -127,6 +220,8 @@ std::vector<Names> dart_rows(NamelistGroup& from, const std::string& name, std::
     if (i % width == 0) rows.emplace_back(width);
     rows.back()[i % width] = text;
   }
+  if (width > 1 && rows.size() > most_dart_names)
+    throw bad_input("{}", from.about(name, fmt::format("it has over {} rows", most_dart_names)));
   return rows;
 }
 
@@ -136,6 +231,21 @@ Names dart_names(NamelistGroup& from, const std::string& name) {
   return names;
 }
 
+Names dart_types(NamelistGroup& from, const std::string& name) {
+  Names types = dart_names(from, name);
+  if (types.size() > most_dart_names)
+    throw bad_input("{}", from.about(name, fmt::format("it has over {} types", most_dart_names)));
+  for (std::string& type : types) type = upper_case(type);
+  return types;
+}
+
+std::string read_dart_file(const std::filesystem::path& path) {
+  constexpr std::size_t largest = std::size_t{1} << 22U;
+  if (readable_size(path) > largest)
+    throw bad_input("{} is over 4 MiB, so it is no namelist, table or list", path.string());
+  return read_text_file(path);
+}
+
 std::string dart_quantity(const std::string& written) {
   const std::string name = lower_case(written);
   return name.starts_with("qty_") || name.starts_with("kind_") ? name.substr(name.find('_') + 1)
@@ -143,10 +253,7 @@ std::string dart_quantity(const std::string& written) {
 }
 
 Translated translate_dart(const std::filesystem::path& path, const std::string& model) {
-  constexpr std::size_t largest = std::size_t{1} << 22U;
-  if (readable_size(path) > largest)
-    throw bad_input("{} is over 4 MiB, so it is no namelist", path.string());
-  Translation t{Namelist(read_text_file(path), path.string()), path.parent_path()};
+  Translation t{Namelist(read_dart_file(path), path.string()), path.parent_path()};
   if (!t.namelist.has("filter_nml"))
     throw bad_input("{} has no &filter_nml, so it does not set up DART's filter", path.string());
   translate_model(t, model);
@@ -159,6 +266,8 @@ Translated translate_dart(const std::filesystem::path& path, const std::string& 
   t.set({"output", "obs_seq"}, "true");
   t.pass_over(t.group("state_vector_io"), "buffer_state_io single_precision_output");
   t.pass_over(t.group("obs_sequence"), "write_binary_obs_sequence read_binary_file_format");
+  translate_smoother(t);
+  doubt_group_names(t);
   for (const std::string& name : t.groups) {
     const NamelistGroup& group = t.namelist.group(name);
     for (const std::string& key : group.unread())
@@ -166,7 +275,7 @@ Translated translate_dart(const std::filesystem::path& path, const std::string& 
   }
   if (!t.refusals.empty())
     throw bad_input("{} cannot be translated:\n  {}", counted(t.refusals.size(), "setting"),
-                    join(t.refusals, "\n  "));
+                    join(abridged(t.refusals, 100), "\n  "));
   return {heading_of(t) + emit_used(t.experiment), t.warnings};
 }
 

@@ -42,12 +42,17 @@ struct Translation {
   Names refusals{};
   Names warnings{};                ///< Of where the answer may differ a little.
   Names passed_over{};             ///< Settings that do not bear on the answer.
+  Names remarks{};                 ///< For the file's comments alone.
   std::set<std::string> groups{};  ///< Those that have been read.
 
   /// `&NAME_nml`.
   NamelistGroup& group(const std::string& name);
   /// Marks settings, parted by blanks, as having no bearing on the answer.
   void pass_over(NamelistGroup& from, const std::string& names);
+  /// Names, in a comment, those that a setting has `given` but that are not `in_use`. One that is a
+  /// slip of the pen from a name in use draws a warning, since DART would have stopped at it.
+  void pass_over_unused(const NamelistGroup& from, const std::string& name, const Names& given,
+                        const Names& in_use);
   void refuse(const NamelistGroup& from, const std::string& name, const std::string& why);
   /// Refuses the flag unless it has the value that Volley keeps to.
   void require(NamelistGroup& from, const std::string& name, bool in_dart, bool in_volley,
@@ -55,6 +60,10 @@ struct Translation {
   /// Refuses the number if it is `least` or more, which turns something on.
   void require_off(NamelistGroup& from, const std::string& name, double in_dart, double least,
                    const std::string& why);
+
+  [[nodiscard]] Names type_names() const;
+  /// Those of the variables and the types, as DART writes them.
+  [[nodiscard]] Names quantities() const;
 
   [[nodiscard]] Node& at(const Names& path);
   void set(const Names& path, const std::string& text);
@@ -66,8 +75,12 @@ struct Translation {
 
 /// The elements of an array of names, up to the first that is blank or 'null'.
 Names dart_names(NamelistGroup& from, const std::string& name);
+/// The same for observation types, in upper case.
+Names dart_types(NamelistGroup& from, const std::string& name);
 /// The same for the rows of a table.
 std::vector<Names> dart_rows(NamelistGroup& from, const std::string& name, std::size_t width);
+/// One of DART's small text files, of at most 4 MiB.
+std::string read_dart_file(const std::filesystem::path& path);
 /// In the form of a DartVariable's.
 std::string dart_quantity(const std::string& written);
 
