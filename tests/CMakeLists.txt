@@ -76,7 +76,10 @@ set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
 volley_compile(volley_outsiders)
 
 if(VOLLEY_FUZZ)
-  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/yaml_limits.cpp ../app/config/yaml_tree.cpp)
+  # Of the upper layers, it takes only the readers' own files.
+  file(GLOB readers CONFIGURE_DEPENDS ../app/dart/*.cpp ../app/config/yaml_*.cpp)
+  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/read_document.cpp ../app/config/read_format.cpp ${readers})
+  target_include_directories(fuzz_parsers SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
   target_link_libraries(fuzz_parsers PRIVATE volley_observations volley_mpi PkgConfig::yaml_cpp -fsanitize=fuzzer)
 endif()
 
