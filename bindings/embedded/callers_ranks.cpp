@@ -3,6 +3,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/launch_environment.hpp"
 #include "bindings/c/volley.h"
+#include "core/parallel/joint_call.hpp"
 
 namespace volley {
 
@@ -16,6 +17,7 @@ Communicator ranks_of(int handle) {
 
 void leaving_none_waiting(const Communicator& comm, const std::function<void()>& work) {
   try {
+    const JointCall call(comm.size());
     work();
   } catch (const SharedError&) {
     throw;

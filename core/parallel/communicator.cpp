@@ -1,9 +1,12 @@
 #include "core/parallel/communicator.hpp"
 
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <chrono>
+#include <cstdio>
 #include <cstdlib>
 #include <limits>
 #include <new>
@@ -13,6 +16,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/parallel/joint_call.hpp"
 #include "core/parallel/simulated_time.hpp"
 #include "core/stopwatch.hpp"
 
@@ -108,6 +112,61 @@ bool is_intracommunicator(MPI_Comm comm) {
   return is_known && is_between_groups == 0;
 }
 
+/// The MPI that Volley has started for another program. Ending it is collective, so the ranks meet
+/// at the start of each call and at their exit, and there learn whether any is leaving.
+struct OwnMpi {
+  MPI_Comm meetings = MPI_COMM_NULL;
+  pid_t process = 0;
+  int rank = 0;
+  int size = 0;
+  int first_to_leave = 0;  ///< It is `size` while all are present.
+  int calls_under_way = 0;
+
+  void start() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    MPI_Comm_dup(MPI_COMM_WORLD, &meetings);
+    MPI_Comm_rank(meetings, &rank);
+    MPI_Comm_size(meetings, &size);
+    process = getpid();
+    first_to_leave = size;
+    on_exit([](int status, void* self) { static_cast<OwnMpi*>(self)->end(status); }, this);
+  }
+
+  /// The request is null if a rank is known to have left.
+  MPI_Request meet(bool is_leaving) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    if (first_to_leave < size) return request;
+    if (is_leaving) first_to_leave = rank;
+    MPI_Iallreduce(MPI_IN_PLACE, &first_to_leave, 1, MPI_INT, MPI_MIN, meetings, &request);
+    return request;
+  }
+
+  /// A rank that has left in the middle of a call has failed, whatever its status says.
+  void give_up(int status) const {
+    if (status != 0) return;
+    std::fflush(nullptr);
+    MPI_Abort(meetings, 1);
+  }
+
+  /// A rank that has failed waits only a little for the others. It then leaves MPI running, at
+  /// which the launcher ends them all.
+  void end(int status) {
+    if (getpid() != process || !is_running()) return;
+    constexpr double patience_seconds = 5;
+    const bool has_failed = status != 0 || calls_under_way > 0;
+    const Stopwatch waiting;
+    MPI_Request request = meet(true);
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) {
+      if (has_failed && waiting.seconds() > patience_seconds) return give_up(status);
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    MPI_Finalize();
+  }
+};
+
+OwnMpi own_mpi;
+
 SharedError disagreement(const std::string& subject) {
   return {Error::Kind::run_failed,
           "the ranks disagree about " + subject +
@@ -135,15 +194,26 @@ int handle_of_the_world() {
   require_our_own_mpi();
   int started = 0;
   MPI_Initialized(&started);
-  if (started == 0) {
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-    std::atexit([] {
-      if (is_running()) MPI_Finalize();
-    });
-  }
+  if (started == 0) own_mpi.start();
   if (!is_running()) throw bad_input("MPI has already been ended");
+  const JointCall call(static_cast<std::size_t>(own_mpi.size));
   return MPI_Comm_c2f(MPI_COMM_WORLD);
+}
+
+JointCall::JointCall(std::size_t ranks) {
+  if (ranks < 2 || std::cmp_not_equal(ranks, own_mpi.size)) return;
+  MPI_Request request = own_mpi.meet(false);
+  wait_for(request);
+  if (own_mpi.first_to_leave < own_mpi.size)
+    throw SharedError(Error::Kind::run_failed,
+                      fmt::format("rank {} has ended its program, so it cannot join this call",
+                                  own_mpi.first_to_leave));
+  is_counted_ = true;
+  ++own_mpi.calls_under_way;
+}
+
+JointCall::~JointCall() {
+  if (is_counted_) --own_mpi.calls_under_way;
 }
 
 std::string mpi_library() {
