@@ -58,6 +58,8 @@ int attempt(volley_filter* filter, const char* fault,
       if (refusal || fault != nullptr) throw bad_input("{}", refusal ? *refusal : fault);
     });
     work(*filter->assimilator);
+    const Names warnings = filter->assimilator->take_warnings();
+    if (filter->comm.is_root()) print_warnings(warnings);
   });
 }
 
@@ -93,7 +95,6 @@ int volley_describe(volley_filter* filter, int first_member, int members,
   return volley::attempt(filter, fault, [&](volley::Assimilator& assimilator) {
     assimilator.describe(first_member, static_cast<std::size_t>(members),
                          volley::points_of(*elements));
-    if (filter->comm.is_root()) volley::print_warnings(assimilator.warnings());
   });
 }
 

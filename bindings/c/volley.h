@@ -60,7 +60,8 @@ int volley_describe(volley_filter* filter, int first_member, int members,
 
 /* Replaces `state`, which has one member after another, by the analysis. Each observation must come
  * exactly once for each member, from any rank that holds a part of it. `cycle` keys the random
- * numbers. */
+ * numbers, and they are drawn anew if the last call had the same cycle and another state. If it can
+ * use no observation, or failed members cost it most of them, a warning goes to rank 0's stderr. */
 int volley_analyse(volley_filter* filter, int64_t cycle, double* state,
                    const volley_observations* observations);
 

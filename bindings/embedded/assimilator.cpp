@@ -1,6 +1,8 @@
 #include "bindings/embedded/assimilator.hpp"
 
 #include "bindings/embedded/inflated_priors.hpp"
+#include "bindings/embedded/wasted_observations.hpp"
+#include "core/digest.hpp"
 #include "core/error.hpp"
 
 namespace volley {
@@ -49,6 +51,7 @@ void Assimilator::describe(std::int64_t first_member, std::size_t members, Point
   Experiment experiment;
   comm_.together([&] { experiment = settings_->experiment(state_->model(), holders_->members); });
   experiment_ = std::move(experiment);
+  warnings_ = settings_->warnings();
 }
 
 void Assimilator::require_described() {
@@ -80,6 +83,17 @@ void Assimilator::check(std::int64_t cycle, const double* prior, const GivenObse
     throw all_refuse(
         "inflation.posterior: it adapts to the forward operators' values after the analysis; {}",
         advice);
+}
+
+/// A method that iterates within a cycle, as ES-MDA does (Emerick and Reynolds 2013), needs new
+/// perturbations in each iteration.
+Time Assimilator::key_of(std::int64_t cycle, const double* prior) {
+  const std::size_t members = holders_->members_on[comm_.rank()].size();
+  const std::uint64_t hash = hash_of({prior, members * state_->count()}, 0);
+  const std::uint64_t repeats =
+      cycle == last_.cycle ? last_.repeats + (comm_.any(hash != last_.prior) ? 1 : 0) : 0;
+  last_ = {cycle, hash, repeats};
+  return Time(cycle ^ static_cast<std::int64_t>((repeats % 0x4000U) << 48U));
 }
 
 void Assimilator::start(std::span<const Observation> typical) {
@@ -121,7 +135,7 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
   require_described();
   if (holders_->members_on[comm_.rank()].size() == 0) given.points.count = 0;
   check(cycle, prior, given);
-  const Time time(cycle);
+  const Time time = key_of(cycle, prior);
   const std::vector<ObservationType>& types = experiment_.observations.types;
   NumberedObservations numbered(given, types.size() - 1, vertical_, time, *holders_, comm_);
   start(numbered.typical());
@@ -134,15 +148,20 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
             ObservationSpace(numbered.hand_over_to(estimate_->distribution()), types,
                              experiment_.quality_control, time, time, comm_),
             {}};
+  WastedObservations wasted;
   now.observations.leave_to([&](bool is_prior, Rows& values) {
     if (given.observe && (is_prior || experiment_.posterior_inflation.is_adaptive))
-      return observe(given, numbered.handover(), values);
+      observe(given, numbered.handover(), values);
     if (!is_prior) return;
-    numbered.handover().to_rows(given.priors, values);
-    if (estimate_->inflates(Side::prior) && now.observations.has_any_to_assimilate())
+    if (!given.observe) numbered.handover().to_rows(given.priors, values);
+    wasted.inspect(values);
+    if (!given.observe && estimate_->inflates(Side::prior) &&
+        now.observations.has_any_to_assimilate())
       inflate_priors(values, now.observations, *estimate_, experiment_);
   });
   run_analysis(now, *estimate_);
+  if (const auto warning = wasted.warning(now.observations, *holders_, is_single_))
+    warnings_.push_back(is_single_ ? *warning : fmt::format("cycle {}: {}", cycle, *warning));
 
   state_->handover().from_tiles(estimate_->ensemble()->tiles(), posterior);
   report_flags(now.observations, numbered.handover(), given.flags);

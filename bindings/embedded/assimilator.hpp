@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "bindings/embedded/analysis_settings.hpp"
 #include "bindings/embedded/given_observations.hpp"
@@ -23,14 +24,14 @@ class Assimilator {
 
   /// Says what this rank holds. It must succeed, once, before any other call.
   void describe(std::int64_t first_member, std::size_t members, Points elements);
-  /// Of the settings, once the state is described.
-  [[nodiscard]] const Names& warnings() const { return settings_->warnings(); }
+  /// Those that have arisen since the last time, which are the same on all ranks.
+  [[nodiscard]] Names take_warnings() { return std::exchange(warnings_, {}); }
   [[nodiscard]] const Experiment& experiment() const { return experiment_; }
   /// Says that there will be only one analysis, so that no inflation need learn from it.
   void expect_one_analysis() { is_single_ = true; }
 
   /// `posterior` may be `prior` itself, and is not changed if the call fails. `cycle` keys the
-  /// random numbers.
+  /// random numbers. If it is that of the last call and the prior is not, they are drawn anew.
   void analyse(std::int64_t cycle, const double* prior, double* posterior, GivenObservations given);
 
   // The factors of an adaptive inflation and their standard deviations, for this rank's elements.
@@ -41,6 +42,7 @@ class Assimilator {
  private:
   void require_described();
   void check(std::int64_t cycle, const double* prior, const GivenObservations& given);
+  Time key_of(std::int64_t cycle, const double* prior);
   void start(std::span<const Observation> typical);
   void observe(const GivenObservations& given, const Handover& handover, Rows& values);
   void report_flags(const ObservationSpace& observations, const Handover& handover,
@@ -55,6 +57,12 @@ class Assimilator {
   Vertical vertical_ = Vertical::none;
   Experiment experiment_;
   bool is_single_ = false;
+  Names warnings_;
+  struct LastCall {
+    std::int64_t cycle = -1;
+    std::uint64_t prior = 0;    ///< The hash of this rank's part.
+    std::uint64_t repeats = 0;  ///< Of the cycle, each with a new prior.
+  } last_;
   PhaseClock clock_;
   std::unique_ptr<Estimator>
       estimate_;  ///< It waits for the first observations, to share the work.

@@ -4,6 +4,7 @@
 #include "bindings/embedded/callers_ranks.hpp"
 #include "core/error.hpp"
 #include "core/version.hpp"
+#include "io/netcdf/hdf5.hpp"
 
 namespace volley {
 namespace {
@@ -105,6 +106,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("ALONE") = static_cast<int>(VOLLEY_ALONE);
   module.attr("WORLD") = static_cast<int>(VOLLEY_WORLD);
   module.def("mpi_library", mpi_library);
+  module.def("silence_hdf5", silence_hdf5);
 
   py::class_<Session> session(module, "Session");
   session.def(py::init([](int handle) { return Session{ranks_of(handle)}; }))

@@ -33,8 +33,9 @@ class PythonFilter {
     if (is_single) assimilator_->expect_one_analysis();
   }
 
-  [[nodiscard]] std::vector<py::bytes> warnings() const {
-    return {assimilator_->warnings().begin(), assimilator_->warnings().end()};
+  [[nodiscard]] std::vector<py::bytes> take_warnings() {
+    const Names warnings = assimilator_->take_warnings();
+    return {warnings.begin(), warnings.end()};
   }
   [[nodiscard]] bool is_adaptive() const {
     const Experiment& experiment = assimilator_->experiment();
@@ -109,7 +110,7 @@ void bind_filter(py::module_& module) {
       .def(py::init<Session&, const std::string&, std::int64_t, std::size_t, const PointArrays&,
                     bool>(),
            py::keep_alive<1, 2>())
-      .def("warnings", &PythonFilter::warnings)
+      .def("take_warnings", &PythonFilter::take_warnings)
       .def("is_adaptive", &PythonFilter::is_adaptive)
       .def("analyse", &PythonFilter::analyse)
       .def("get_inflation", &PythonFilter::get_inflation)

@@ -2,6 +2,8 @@
 
 #include <cstdlib>
 
+#include "core/error.hpp"
+
 namespace volley {
 namespace {
 

@@ -1,6 +1,8 @@
 """The analysis of an ensemble that the caller holds."""
 from __future__ import annotations
 
+import contextlib
+import re
 import threading
 import zlib
 from collections.abc import Iterator, Mapping
@@ -10,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._session import Array, array_of, session_on, together, warn
+from ._session import Array, array_of, session_on, together, using_files, warn
 from ._settings import Settings
 
 Priors = Union[ArrayLike, Callable[[Array], ArrayLike]]
@@ -109,11 +111,18 @@ class Filter:
 
         text, elements = together(session, prepare)
         self._session, self._shape = session, (int(members), len(elements[0]))
-        self._core = _core.Filter(session, text, first_member, members, elements, is_single)
+        # A filter whose settings name no file need not wait for another thread's run.
+        reads_files = re.search(b'(table|file)":', text, re.IGNORECASE)
+        with using_files() if reads_files else contextlib.nullcontext():
+            self._core = _core.Filter(session, text, first_member, members, elements, is_single)
         self._in_use = threading.Lock()
         self.cycle = 0
         self.flags: NDArray[np.intc] = np.zeros(0, dtype=np.intc)
-        warn(self._core.warnings() if session.rank == 0 else ())
+        self._warn()
+
+    def _warn(self) -> None:
+        messages = self._core.take_warnings()
+        warn(messages if self._session.rank == 0 else ())
 
     def _call(self, method: Callable[..., Any], *arguments: Any) -> Any:
         if not self._in_use.acquire(blocking=False):
@@ -134,6 +143,7 @@ class Filter:
         posterior = np.empty(self._shape)
         self._analyse(ensemble, posterior, priors, values, error_variances, observation_positions,
                       observation_types, observation_numbers)
+        self._warn()
         return posterior
 
     def _analyse(self, ensemble: Any, posterior: Array, priors: Any, values: Any, variances: Any,
@@ -186,6 +196,14 @@ def _require_same(session: _core.Session, ensemble: Array) -> None:
     together(session, compare)
 
 
+def _key_of(values: Array, members: Array) -> int:
+    """New values must get new random numbers, and so must the same values when they are assimilated
+    again. The members' last bits are left out, since they may differ between processors."""
+    with np.errstate(all="ignore"):
+        spread = np.nan_to_num((members - members[:1]).astype(np.float32))
+    return zlib.crc32(spread.data, zlib.crc32(values.data))
+
+
 def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values: ArrayLike,
             error_variances: ArrayLike, observation_positions: ArrayLike,
             settings: Optional[Mapping[str, Any]] = None, variables: Labels = None,
@@ -215,14 +233,16 @@ def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values
         mine = slice(*(len(prior) * rank // session.size
                        for rank in (session.rank, session.rank + 1)))
         observed = array_of("values", values, None)
-        own = priors if callable(priors) else array_of(
-            "priors", priors, len(prior), len(observed))[mine]
-        # Each new set of observations must get new random numbers.
-        return prior, mine, own, zlib.crc32(observed.data)
+        if callable(priors):
+            return prior, mine, priors, _key_of(observed, prior)
+        # Parts of one state that are analysed in turn share their priors, and so their draws.
+        whole = array_of("priors", priors, len(prior), len(observed))
+        return prior, mine, whole[mine], _key_of(observed, whole)
 
     prior, mine, own, cycle = together(session, prepare)
     if session.size > 1:
         _require_same(session, prior)
+        cycle = int(session.broadcast(str(cycle).encode()))
     single = Filter.__new__(Filter)
     single._start(session, mine.stop - mine.start, positions, settings, variables, None,
                   mine.start, is_single=True)
@@ -234,4 +254,5 @@ def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values
                     observation_positions, observation_types, None)
     if session.size > 1:
         _core.gather_rows(session, posterior)
+    single._warn()
     return posterior

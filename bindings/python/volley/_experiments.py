@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Iterable, Mapping, Optional, Union
 
 from ._plugins import Plugin
-from ._session import FILES, session_on, together, warn
+from ._session import session_on, together, using_files, warn
 from ._settings import Settings
 from ._watcher import Watcher
 
@@ -38,8 +38,27 @@ class _Folder:
                 raise ValueError(f"output: expected a folder's name, but found {output!r:.60}")
             self.path = Path(output).expanduser().absolute()
         elif is_root:
-            self.path = Path(tempfile.mkdtemp(prefix="volley-"))
-            weakref.finalize(self, _remove, self.path, os.getpid())
+            self._make_temporary()
+
+    def _make_temporary(self) -> Path:
+        self.path = Path(tempfile.mkdtemp(prefix="volley-"))
+        weakref.finalize(self, _remove, self.path, os.getpid())
+        return self.path
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy may outlive this object or go to another machine, so it takes the files along."""
+        if not self.is_temporary or self.path is None:
+            return vars(self)
+        return {**vars(self), "files": {str(file.relative_to(self.path)): file.read_bytes()
+                                        for file in self.path.rglob("*") if file.is_file()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.is_temporary, self.path = state["is_temporary"], state["path"]
+        if "files" in state:
+            folder = self._make_temporary()
+            for name, contents in state["files"].items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(contents)
 
 
 class Result:
@@ -98,8 +117,11 @@ class Result:
 
     def _dataset(self, name: str) -> "xarray.Dataset":
         import xarray
-        with FILES:
-            stored = xarray.load_dataset(self.folder / name, decode_times=False)
+
+        from ._report.reading import opened
+        with using_files():
+            store = xarray.backends.NetCDF4DataStore(opened(self.folder / name))
+            stored = xarray.load_dataset(store, decode_times=False)
         try:
             return xarray.decode_cf(stored, decode_timedelta=False).load()
         except (ValueError, OverflowError):  # Its times have no calendar.
@@ -132,7 +154,7 @@ def _carry_out(command: str, result: str, experiment: Experiment, changes: Any,
 
     words, text, folder = together(session, prepare)
     try:
-        with FILES, Watcher(progress) as watcher:
+        with using_files(), Watcher(progress) as watcher:
             messages = getattr(session, command)(words, text, watcher)
     except RuntimeError as error:
         if not folder.is_temporary or error.__traceback__ and error.__traceback__.tb_next:

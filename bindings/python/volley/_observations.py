@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Union
 import numpy as np
 
 from . import _core
-from ._session import FILES, warn
+from ._session import using_files, warn
 
 if TYPE_CHECKING:
     import pandas
@@ -35,7 +35,7 @@ def read_observations(path: Union[str, "os.PathLike[str]"],
     import pandas
     if not isinstance(path, (str, os.PathLike)):
         raise ValueError(f"expected a file's name, but found {path!r:.60}")
-    with FILES:
+    with using_files():
         found = _core.read_observations(os.fsencode(os.path.expanduser(path)), str(date_order))
     warn(found["warnings"])
     columns = found["columns"]

@@ -14,48 +14,76 @@ from ._session import Array, array_of
 Function = Callable[..., Any]
 
 _AXES = ("time", "member", "location", "lat", "lon", "rank", "field_time")
+_EMPTY = inspect.Parameter.empty
+
+_MODEL_CALL = "A model is called as function(states), and returns them one step later."
+_START_CALL = "A start is called as function(noise), and returns a state."
+_RULE_CALL = ("A function in filter.method is a rule for one observation, not a whole analysis. It "
+              "is called as function(prior, value, error_variance), and returns each member's "
+              "increment.")
 
 
 class _Signature:
-    """Sorts a function's parameters into those that Volley fills and those that settings give."""
+    """Sorts a function's parameters into those that Volley fills and those that settings give.
 
-    def __init__(self, function: Function, inputs: int, offered: Sequence[str] = ()) -> None:
+    `call` says what the function is given, for the message when it expects something else.
+    """
+
+    def __init__(self, function: Function, name: str, call: str, inputs: int,
+                 offered: Sequence[str] = ()) -> None:
+        self.name, self.call = name, call
         try:
-            parameters = list(inspect.signature(function).parameters.values())
+            signature = inspect.signature(function)
+            signature.bind_partial(*range(inputs))
+            parameters = list(signature.parameters.values())
         except ValueError:  # NumPy's own functions have no signature.
             parameters = []
+        except TypeError:
+            raise ValueError(f"{name}: it takes too few arguments. {call}") from None
+        self.inputs = [one.name for one in parameters[:inputs]]
         spread = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
         named = [one for one in parameters if one.kind not in spread]
         if not any(one.kind == spread[0] for one in parameters):
             named = named[inputs:]
         else:
             named = [one for one in named if one.kind == one.KEYWORD_ONLY]
+        named = [one for one in named if one.kind != one.POSITIONAL_ONLY]
         self.takes = {one.name for one in named if one.name in offered}
-        self.keywords: dict[str, tuple[str, str]] = {}
-        for one in named:
-            if one.name not in offered and (declared := _declared(one.default)):
-                self.keywords[one.name] = declared
+        self.defaults = {one.name: one.default for one in named
+                         if one.name not in offered and _declared(one.default)}
+
+    def share_keys(self, other: "_Signature") -> None:
+        """A parameter that both functions have is one key, with one default."""
+        for key in self.defaults.keys() & other.defaults.keys():
+            given = [one.defaults[key] for one in (self, other) if one.defaults[key] is not _EMPTY]
+            if given and given[0] is not given[-1] and given[0] != given[-1]:
+                raise ValueError(f"{self.name}: '{key}' is one key, but has the defaults "
+                                 f"{given[0]!r} and {given[-1]!r}; rename one of those parameters")
+            for one in (self, other):
+                if given and one.defaults[key] is _EMPTY:
+                    one.defaults[key] = given[0]
 
     def chosen(self, keywords: dict[str, Any], **offered: Any) -> dict[str, Any]:
+        """`keywords` has the keys whose values differ from their defaults."""
         found = {name: offered[name] for name in self.takes}
-        for name, (_, kind) in self.keywords.items():
-            value = keywords[name]
-            if kind == "optional" and value == "none":
-                continue
-            found[name] = int(value) if kind == "int" and value.is_integer() else value
+        for name, default in self.defaults.items():
+            value = keywords.get(name, default)
+            if isinstance(default, numbers.Integral) and type(value) is float and value % 1 == 0:
+                value = int(value)
+            found[name] = value
         return found
 
 
 def _declared(default: Any) -> Optional[tuple[str, str]]:
     """A key's default and type. Other defaults stay the function's own affair."""
-    if default is inspect.Parameter.empty:
+    if default is _EMPTY:
         return "", "any"
     if default is None or isinstance(default, float) and not np.isfinite(default):
-        return "none", "optional"
+        return "none", "any"
     if isinstance(default, (bool, np.bool_)):
         return str(default).lower(), "bool"
     if isinstance(default, numbers.Integral):
-        return str(default), "int"
+        return str(int(default)), "int"
     if isinstance(default, numbers.Real) and np.isfinite(float(default)):
         return repr(float(default)), "float"
     if isinstance(default, str) and default[:1] not in ("", "["):
@@ -63,13 +91,14 @@ def _declared(default: Any) -> Optional[tuple[str, str]]:
     return None
 
 
-def _keywords(*signatures: _Signature) -> list[tuple[str, str, str]]:
-    merged: dict[str, tuple[str, str]] = {}
+def _keywords(*signatures: _Signature) -> list[tuple[str, str, str, str]]:
+    found: dict[str, tuple[str, str, str, str]] = {}
     for signature in signatures:
-        for name, declared in signature.keywords.items():
-            if not merged.get(name, ("",))[0]:
-                merged[name] = declared
-    return [(name, *declared) for name, declared in merged.items()]
+        for key, default in signature.defaults.items():
+            if declared := _declared(default):
+                found.setdefault(key, (key, *declared, f"It is a further parameter of "
+                                                       f"{signature.name}. {signature.call}"))
+    return list(found.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +148,13 @@ class Model(Plugin):
         first: Function = fixed
         if callable(self.start):
             first = self.start
-        stepping, starting = _Signature(self.function, 1, ["time"]), _Signature(first, 1)
-        if "size" in stepping.keywords or "time_step" in stepping.keywords:
+        stepping = _Signature(self.function, name, _MODEL_CALL, 1, ["time"])
+        starting = _Signature(first, f"the start of {name}", _START_CALL, 1)
+        stepping.share_keys(starting)
+        for key in (*stepping.defaults, *starting.defaults):
+            if key.lower() == "name":
+                raise ValueError(f"{name}: {key} is Volley's own key, so rename that parameter")
+        if "size" in stepping.defaults or "time_step" in stepping.defaults:
             raise ValueError(f"{name}: size and time_step are Volley's own keys, so rename that "
                              "parameter; the states' shape gives the size")
 
@@ -174,7 +208,9 @@ class Operator(Plugin):
         if not 0 < len(readings) <= session.MOST_READINGS:
             raise ValueError(f"{name}: it has {len(readings)} readings, and may have from 1 to "
                              f"{session.MOST_READINGS}")
-        signature = _Signature(self.function, len(readings))
+        call = (f"An operator is called with an array for each reading, and this one has "
+                f"{len(readings)}. A volley.Operator can name other variables and offsets.")
+        signature = _Signature(self.function, name, call, len(readings))
 
         def combine(rows: Array, /, **keywords: Any) -> Array:
             values = self.function(*rows, **signature.chosen(keywords))
@@ -193,7 +229,9 @@ class Rule(Plugin):
     """
 
     def add_to(self, session: _core.Session, name: str) -> None:
-        signature = _Signature(self.function, 3, ["noise"])
+        signature = _Signature(self.function, name, _RULE_CALL, 3, ["noise"])
+        if signature.inputs[1:2] == ["priors"]:
+            raise ValueError(f"{name}: its second argument is the value, not priors. {_RULE_CALL}")
 
         def increments(prior: Array, value: float, error_variance: float, noise: Array, /,
                        **keywords: Any) -> Array:

@@ -1,9 +1,11 @@
 """What all calls into the compiled part have in common."""
+import contextlib
 import operator
+import os
 import sys
 import threading
 import warnings
-from typing import Any, Callable, Iterable, Optional, TypeVar
+from typing import Any, Callable, Iterable, Iterator, Optional, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +15,24 @@ from . import _core
 Array = NDArray[np.float64]
 T = TypeVar("T")
 
-# The netCDF library can serve only one thread at a time.
-FILES = threading.RLock()
+_files = threading.RLock()
+
+
+def _renew_files() -> None:
+    """A forked child lacks the thread that would release its parent's lock."""
+    global _files
+    _files = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_renew_files)
+
+
+@contextlib.contextmanager
+def using_files() -> Iterator[None]:
+    """The netCDF library can serve only one thread at a time."""
+    with _files:
+        _core.silence_hdf5()
+        yield
 
 
 def session_on(comm: Any) -> _core.Session:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Optional, Union
 
 from ._experiments import Result
-from ._session import FILES
+from ._session import using_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,7 @@ def _folder(results: Results) -> Path:
 
 def _drawn(parts: Callable[[], Any]) -> dict[str, "Figure"]:
     from ._report.parts import Picture, styled
-    with FILES, styled():
+    with using_files(), styled():
         return {part.name: part.figure for part in parts() if isinstance(part, Picture)}
 
 
@@ -92,6 +92,6 @@ def report(results: Results, level: Optional[float] = None) -> Path:
     if isinstance(results, Result) and not results.is_kept:
         raise ValueError("a report is written beside the results, so give the run an output folder")
     folder = _folder(results)
-    with FILES:
+    with using_files():
         write_page(folder, level)
     return folder / "report.html"
