@@ -45,7 +45,7 @@ std::vector<std::filesystem::path> without_statistics(
     const bool is_left_out = has_patterns && one.says_so && found.size() < paths.size();
     if (is_left_out) std::erase(kept, one.path.string());
     ensemble.warn("files",
-                  fmt::format("{} {}, {}", one.path.string(), one.sign,
+                  fmt::format("{} {}, {}", one.path.lexically_normal().string(), one.sign,
                               is_left_out ? "so it is left out" : "but is taken for a member"));
   }
   if (kept.size() < paths.size()) ensemble.replace("files", kept);

@@ -213,6 +213,7 @@ void StoredEnsemble::for_each_companion(
     file.select(records_[f]);
     std::erase_if(left, [&](const Variable& variable) {
       if (!file.has_variable(variable.name)) return false;
+      if (copies_.empty()) file.select(records_at(file, variable.name, std::nullopt));
       check_grid(file, variable, variable.grid->axes());
       use(file, variable);
       return true;

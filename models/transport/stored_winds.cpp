@@ -125,7 +125,8 @@ class Component {
 };
 
 /// Day 0 alone if it has one record, whose time then makes no difference.
-std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable, Names& warnings) {
+std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable,
+                           const WindFile& source, Names& warnings) {
   std::size_t records = 1;
   std::size_t along = 0;
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
@@ -141,9 +142,12 @@ std::vector<Time> times_of(const NetcdfFile& file, const std::string& variable, 
   }
   if (!stored->axis.caveat().empty() && !contains(warnings, stored->axis.caveat()))
     warnings.push_back(stored->axis.caveat());
-  // The first keeps its date, whatever the calendar.
+  // Without an ensemble's date, the first keeps its own, whatever the calendar.
   std::vector<Time> times = stored->times;
-  const Duration shift = stored->axis.has_model_calendar()
+  const std::optional<Time> own =
+      source.start ? source.start->first.on(stored->axis) : std::nullopt;
+  const Duration shift = own ? source.start->second - *own
+                         : stored->axis.has_model_calendar()
                              ? count_of(stored->axis.date_at(times[0])) - times[0]
                              : Duration(0);
   for (Time& time : times) time += shift;
@@ -157,13 +161,13 @@ class StoredWinds final : public Winds {
     const NetcdfFile file = NetcdfFile::open(source.path);
     const Component eastward(file, source.eastward, mesh, true, warnings);
     const Component northward(file, source.northward, mesh, false, warnings);
-    const std::vector<Time> times = times_of(file, source.eastward, warnings);
+    const std::vector<Time> times = times_of(file, source.eastward, source, warnings);
     const double bytes =
         static_cast<double>(times.size()) * static_cast<double>(2 * mesh.size() * sizeof(double));
     if (bytes > memory_for_this_rank())
       throw bad_input("{}: its winds need {} on each rank, and a rank may have {}", name_,
                       format_bytes(bytes), format_bytes(memory_for_this_rank()));
-    if (times != times_of(file, source.northward, warnings) ||
+    if (times != times_of(file, source.northward, source, warnings) ||
         std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end()) {
       throw bad_input("{}: both winds must have the same, rising times", name_);
     }

@@ -1,12 +1,26 @@
 #include "core/keys/quantities.hpp"
-#include "io/netcdf/netcdf_file.hpp"
+#include "io/ensembles/stored_times.hpp"
 #include "models/model_kind.hpp"
 #include "models/transport/transport.hpp"
 
 namespace volley {
 namespace {
 
-WindFile read_wind_file(const Section& winds) {
+/// Nothing unless the members come from files, whose own time or `cycles.start` gives it.
+std::optional<std::pair<ValidTime, Time>> start_of_the_run(const ModelContext& context) {
+  if (context.ensemble_files.empty()) return std::nullopt;
+  const NetcdfFile file = NetcdfFile::open(context.ensemble_files[0]);
+  const std::optional<StoredTimes> stored =
+      file.has_variable("tracer") ? understood_times(file, "tracer") : std::nullopt;
+  const std::optional<ValidTime> start = stored && !context.ensemble_time
+                                             ? stored->valid_time(stored->latest())
+                                             : context.ensemble_time;
+  const std::optional<Time> time =
+      start ? start->on(stored ? stored->axis : TimeAxis()) : std::nullopt;
+  return time ? std::optional(std::pair(*start, *time)) : std::nullopt;
+}
+
+WindFile read_wind_file(const Section& winds, const ModelContext& context) {
   const std::filesystem::path path = winds.file("file");
   const Names stored = winds.blame("file", [&] { return NetcdfFile::open(path).variables(); });
   for (const std::string key : {"u", "v"}) {
@@ -15,14 +29,15 @@ WindFile read_wind_file(const Section& winds) {
     }
   }
   return {path, stored[winds.index("u", stored)], stored[winds.index("v", stored)],
-          winds.index("time", {"from_start", "as_stored"}) == 0};
+          winds.index("time", {"from_start", "as_stored"}) == 0, start_of_the_run(context)};
 }
 
-std::shared_ptr<const Winds> read_winds(Section winds, const TransportMesh& mesh) {
+std::shared_ptr<const Winds> read_winds(Section winds, const TransportMesh& mesh,
+                                        const ModelContext& context) {
   if (winds.has("file")) winds.imply("kind", "file");
   const std::string kind = winds.select("kind", {"solid_body", "deformational", "file"});
   if (kind == "file") {
-    const WindFile file = read_wind_file(winds);
+    const WindFile file = read_wind_file(winds, context);
     Names warnings;
     std::shared_ptr<const Winds> stored =
         winds.blame("file", [&] { return stored_winds(mesh, file, &warnings); });
@@ -43,7 +58,7 @@ std::shared_ptr<const Model> read_transport(const Section& model, const ModelCon
       affordable_count(model, "latitudes", 4, bytes_for_a_cell * static_cast<double>(longitudes))};
   const Transport::Parameters parameters{
       .mesh = mesh,
-      .winds = read_winds(model.section("winds"), mesh),
+      .winds = read_winds(model.section("winds"), mesh, context),
       .time_step = model.positive_duration("time_step"),
       .scheme = {model.choice<Scheme::Shape>("scheme", std::array{"ppm", "van_leer"}),
                  model.flag("limiter")},

@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "core/time.hpp"
+#include "core/valid_time.hpp"
 #include "models/transport/transport_mesh.hpp"
 
 namespace volley {
@@ -35,6 +36,9 @@ struct WindFile {
       eastward;  ///< The names of its variables, which are in m/s unless they say otherwise.
   std::string northward;
   bool starts_at_zero;  ///< Its first time is model time 0, whatever it says.
+  /// The date of an ensemble from files, and the model time that it has. Calendars drift apart, so
+  /// the winds' is made to agree with the run's there.
+  std::optional<std::pair<ValidTime, Time>> start{};
 };
 
 /// Interpolated linearly in space and time from any global grid. One time is a steady flow.

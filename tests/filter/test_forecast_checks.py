@@ -31,7 +31,7 @@ def cycle(folder, script, *more, dated=True, **options):
     (folder / "step.sh").write_text(STEP + script + "\n")
     (folder / "e.yaml").write_text("""
 model: {name: external, variables: [state], advance: [sh, step.sh, "{file}", "{member}", "{start}"]}
-ensemble: {files: m?.nc}
+ensemble: {files: m*.nc}
 cycles: {count: 2, interval: 6h}
 """)
     return program("run", "e.yaml", "--output", "out", *more, cwd=folder, **options)

@@ -123,6 +123,25 @@ def test_a_window_takes_the_observations_of_its_own_date(tmp_path, calendar, day
     assert list(np.flatnonzero(flags == 0)) == [day_of_2_march]
 
 
+def test_stored_winds_blow_on_their_own_dates(tmp_path):
+    """They are calm until 2 March, so a run that ends then leaves the tracer where it was."""
+    for name in ("winds", "m0", "m1"):
+        with Dataset(tmp_path / f"{name}.nc", "w") as file:
+            put(file, "lon", ("lon",), np.arange(0, 360, 90), units="degrees_east")
+            put(file, "lat", ("lat",), np.linspace(-90, 90, 5), units="degrees_north")
+            days = [0, 29, 30] if name == "winds" else [28]
+            put(file, "time", ("time",), days, units="days since 2020-02-01", calendar="noleap")
+            fields = {"tracer": np.arange(4)} if name != "winds" else {
+                "u": np.reshape([0, 0, 20], (3, 1, 1)), "v": 0}
+            for key, field in fields.items():
+                put(file, key, ("time", "lat", "lon"), field + np.zeros((len(days), 5, 4)))
+    done = run(tmp_path, observations={}, cycles={"count": 1, "interval": "1d"},
+               model={"name": "transport", "longitudes": 4, "latitudes": 5, "time_step": "6h",
+                      "winds": {"file": "winds.nc", "time": "as_stored"}})
+    assert done.returncode == 0, done.stderr
+    assert read(tmp_path / "out/posterior.nc", "tracer_mean")[0, 2] == pytest.approx(np.arange(4))
+
+
 def test_undated_cycles_get_errors_of_their_own(tmp_path):
     def error(truth, day):
         state(tmp_path / "truth.nc", truth, None)
