@@ -15,7 +15,7 @@ def test_feet_are_read_under_a_decimal_comma(tmp_path):
     subprocess.run(["localedef", "-c", "-f", "./ascii", "-i", "./rules", "./comma"], cwd=tmp_path,
                    capture_output=True)
     (tmp_path / "o.csv").write_text("type,time,lon,lat,vertical (ft),vertical_kind,error_variance\n"
-                                    "T,2020-03-01T00:00Z,0,0,1000,height_m,1\n")
+                                    "T,2020-03-01T00:00Z,0,0,1000,height,1\n")
     script = """import locale, volley
 locale.setlocale(locale.LC_NUMERIC, "comma")
 print(locale.format_string("%.1f", volley.read_observations("o.csv").vertical[0]))"""
