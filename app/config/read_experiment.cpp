@@ -1,5 +1,7 @@
 #include "app/config/read_experiment.hpp"
 
+#include "app/config/continuation.hpp"
+#include "app/config/idle_settings.hpp"
 #include "app/config/observation_checks.hpp"
 #include "app/config/sections.hpp"
 #include "app/config/yaml_tree.hpp"
@@ -96,6 +98,8 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.interconnect = read_parallel(top.section("parallel"));
   experiment.output = read_output(top, experiment);
 
+  warn_of_what_is_not_continued(document, experiment);
+  warn_of_idle_settings(document, experiment);
   report_unused(document);
   return {
       std::move(experiment),        emit_used(document.root),   paths_of_defaults(document.root),

@@ -136,8 +136,6 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
     file.select(records_.emplace_back(records_at(file, space.variables().front().name, wanted)));
     if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
     is_posterior_ = file.text_attributes("")["title"] == "Posterior";
-    if (is_posterior_ && file.has_variable("member_weight"))
-      warnings_.emplace_back("its members have unequal weights, but are taken to count alike");
     for (const Variable& variable : space.variables()) {
       check_grid(file, variable, variable.grid->axes());
       check_units(file, variable, units);
