@@ -7,6 +7,7 @@
 #include "core/error.hpp"
 #include "core/parallel/moments.hpp"
 #include "core/parallel/transpose.hpp"
+#include "io/netcdf/fms_checksum.hpp"
 
 namespace volley {
 namespace {
@@ -73,6 +74,12 @@ class RestartFiles {
     });
   }
 
+  void renew_checksums() {
+    for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
+      for (const Variable& variable : space_.variables()) renew_checksum(open(f), variable.name);
+    }
+  }
+
   /// Returns how many values this rank has clamped.
   std::size_t close() {
     if (file_) file_->close();
@@ -93,7 +100,8 @@ class RestartFiles {
     const std::filesystem::path& path = copies_[number - mine_.begin];
     if (file_ && file_->path() == path) return *file_;
     close();
-    return file_.emplace(NetcdfFile::update(path));
+    file_.emplace(NetcdfFile::update(path)).select(source_.records_of(number));
+    return *file_;
   }
 
   static std::size_t replace(NetcdfFile& file, const std::string& name, std::size_t copy,
@@ -184,7 +192,10 @@ std::size_t write_restart_files(const StoredEnsemble& source, const RestartConte
     files.write_members(contents, piece);
   }
   std::size_t clamped = 0;
-  comm.together([&] { clamped = files.close(); });
+  comm.together([&] {
+    files.renew_checksums();
+    clamped = files.close();
+  });
   return comm.sum(clamped);
 }
 

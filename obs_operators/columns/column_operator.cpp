@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "obs_operators/columns/polar_vector.hpp"
+
 namespace volley {
 
 ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground,
@@ -9,6 +11,8 @@ ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_gro
     : recipe_(std::move(recipe)),
       is_at_ground_(is_at_ground),
       near_ground_(std::move(near_ground)),
+      polar_(PolarVector::of(recipe_, atlas, is_at_ground)),
+      is_wet_(atlas.surface_field("is_wet")),
       finders_(recipe_.operands.size()) {
   Columns first;
   for (std::size_t i = 0; i < finders_.size(); ++i) {
@@ -35,6 +39,8 @@ bool ColumnOperator::takes(Vertical kind) const {
 
 void ColumnOperator::need(const Location& where, Sampler& sampler) const {
   if (passes_on(where)) return near_ground_->need(where, sampler);
+  if (polar_ && polar_->is_needed_at(where)) return polar_->need(where, sampler);
+  if (is_wet_) sampler.need(*is_wet_, where);
   if (common_) common_->need(where, std::nullopt, sampler);
   for (std::size_t i = 0; i < finders_.size(); ++i) {
     sampler.need(*recipe_.operands[i], where);
@@ -47,12 +53,24 @@ void ColumnOperator::need(const Location& where, Sampler& sampler) const {
 void ColumnOperator::apply(const Location& where, Sampler& sampler,
                            std::span<double> values) const {
   if (passes_on(where)) return near_ground_->apply(where, sampler, values);
-  if (!levels_ && !takes(where.vertical)) return std::fill(values.begin(), values.end(), missing);
+  if (polar_ && polar_->is_needed_at(where)) return polar_->apply(where, sampler, values);
+  if ((!levels_ && !takes(where.vertical)) || is_dry(where, sampler))
+    return std::fill(values.begin(), values.end(), missing);
   if (common_) return across_first(where, sampler, values);
   std::vector<double> rows(finders_.size() * values.size());
   for (std::size_t i = 0; i < finders_.size(); ++i)
     columns_first(i, where, sampler, {&rows[i * values.size()], values.size()});
   recipe_.formula.evaluate(rows, values);
+}
+
+/// Whether any point round the place is, in any member.
+bool ColumnOperator::is_dry(const Location& where, Sampler& sampler) const {
+  if (!is_wet_) return false;
+  std::vector<double> wet(sampler.members());
+  return std::ranges::any_of(sampler.across(*is_wet_, where), [&](const Term& corner) {
+    sampler.get(*is_wet_, corner.index, 0, wet);
+    return std::ranges::any_of(wet, [](double one) { return one < 0.5; });
+  });
 }
 
 /// One column is made at the observation's place, and the formula is applied on its levels.

@@ -6,6 +6,8 @@
 
 namespace volley {
 
+class PolarVector;
+
 /// A forward operator that looks at whole columns, so that its weights can depend on each member's
 /// own pressures or heights. It interpolates the fields of a formula, and applies that to them.
 class ColumnOperator {
@@ -15,19 +17,22 @@ class ColumnOperator {
   ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground = false,
                  std::shared_ptr<const ColumnOperator> near_ground = nullptr);
 
+  [[nodiscard]] const Recipe& recipe() const { return recipe_; }
   /// Null if its fields have none.
   [[nodiscard]] const Atlas::Levels& levels() const { return levels_; }
   /// Whether it can place an observation that has this kind of vertical position.
   [[nodiscard]] bool takes(Vertical kind) const;
 
   void need(const Location& where, Sampler& sampler) const;
-  /// A value for each member. It is NaN off the grid, over land, and beyond the levels.
+  /// A value for each member. It is NaN off the grid, over land or a dry cell, and beyond the
+  /// levels.
   void apply(const Location& where, Sampler& sampler, std::span<double> values) const;
 
  private:
   [[nodiscard]] bool passes_on(const Location& where) const {
     return near_ground_ && where.vertical == Vertical::surface;
   }
+  [[nodiscard]] bool is_dry(const Location& where, Sampler& sampler) const;
   void across_first(const Location& where, Sampler& sampler, std::span<double> values) const;
   void columns_first(std::size_t operand, const Location& where, Sampler& sampler,
                      std::span<double> values) const;
@@ -36,6 +41,8 @@ class ColumnOperator {
   Atlas::Levels levels_;
   bool is_at_ground_;
   std::shared_ptr<const ColumnOperator> near_ground_;
+  std::shared_ptr<const PolarVector> polar_;
+  FieldPtr is_wet_;
   std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
   std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.
 };

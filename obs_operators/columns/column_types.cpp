@@ -1,20 +1,30 @@
 #include "obs_operators/columns/column_types.hpp"
 
 #include "core/error.hpp"
+#include "models/external/surface_map.hpp"
 #include "obs_operators/columns/column_operator.hpp"
 
 namespace volley {
 namespace {
 
-/// The top level of an ocean stands for the water above it.
-class FromTheTop final : public Operator {
+/// Fixed weights in an ocean. Its top level stands for the water above it, and there is no value in
+/// the air, under the floor, or beside a cell that is dry in the first member.
+class InTheSea final : public Operator {
  public:
-  FromTheTop(std::shared_ptr<const Operator> inner, double top)
-      : inner_(std::move(inner)), top_(top) {}
+  /// `top` is the depth of the top level, or NaN if the levels are not depths.
+  InTheSea(std::shared_ptr<const Operator> inner, double top, const Atlas& atlas)
+      : inner_(std::move(inner)),
+        top_(top),
+        floor_(SurfaceMap::of(atlas.surface_field("sea_floor_depth"), atlas)),
+        is_wet_(SurfaceMap::of(atlas.surface_field("is_wet"), atlas)) {}
 
   void locate(std::size_t reading, const Location& where, std::vector<Term>& terms) const override {
-    const bool is_above = where.vertical == Vertical::surface ||
-                          (where.vertical == Vertical::height && where.z < top_);
+    const bool is_a_depth = !std::isnan(top_) && where.vertical == Vertical::height;
+    if (is_wet_ && is_wet_->is_anywhere_under(0.5, where)) return;
+    if (is_a_depth && where.z < -sea_surface_slack) return;
+    if (is_a_depth && floor_ && floor_->is_anywhere_under(where.z, where)) return;
+    const bool is_above =
+        is_a_depth ? where.z < top_ : !std::isnan(top_) && where.vertical == Vertical::surface;
     inner_->locate(reading, is_above ? Location{where.x, where.y, top_, Vertical::height} : where,
                    terms);
   }
@@ -23,6 +33,8 @@ class FromTheTop final : public Operator {
  private:
   std::shared_ptr<const Operator> inner_;
   double top_;
+  std::optional<SurfaceMap> floor_;
+  std::optional<SurfaceMap> is_wet_;
 };
 
 std::shared_ptr<const ColumnOperator> near_the_ground(const std::string& name, const Atlas& atlas) {
@@ -33,12 +45,11 @@ std::shared_ptr<const ColumnOperator> near_the_ground(const std::string& name, c
   return nullptr;
 }
 
-bool reads(const ModelField& field, const Variable& variable) {
-  const auto* const analysed = std::get_if<ModelField::Analysed>(&field.rule);
-  return analysed != nullptr ? analysed->offset == variable.offset
-                             : std::ranges::any_of(field.operands, [&](const FieldPtr& operand) {
-                                 return reads(*operand, variable);
-                               });
+bool reads(const FieldPtr& field, const Variable& variable) {
+  return std::ranges::any_of(parts_of({field}), [&](const ModelField* part) {
+    const auto* const analysed = std::get_if<ModelField::Analysed>(&part->rule);
+    return analysed != nullptr && analysed->offset == variable.offset;
+  });
 }
 
 /// One that the recipe reads, as early as can be, or else any on its levels.
@@ -47,7 +58,7 @@ const Variable* variable_for(const Recipe& recipe, const Atlas::Levels& levels, 
   const auto fits = [&](const Variable& one) { return atlas.columns_of(one).levels == levels; };
   for (const FieldPtr& operand : recipe.operands) {
     for (const Variable& variable : space.variables()) {
-      if (fits(variable) && reads(*operand, variable)) return &variable;
+      if (fits(variable) && reads(operand, variable)) return &variable;
     }
   }
   const auto any = std::ranges::find_if(space.variables(), fits);
@@ -74,20 +85,24 @@ void observe_quantity(const std::string& name, const Atlas& atlas, const StateSp
 
 void widen_interpolation(const Atlas& atlas, bool in_columns, ObservationType& type) {
   const Columns& columns = atlas.columns_of(*type.variable);
-  if (!columns.levels) return;
-  const VerticalScale scale = columns.levels->scale;
-  if (scale.kind == Vertical::height && atlas.reach_the_surface(columns) &&
-      std::ranges::min(columns.levels->axis.values) >= 0) {
-    type.forward_operator = std::make_shared<FromTheTop>(
-        type.forward_operator, std::ranges::min(columns.levels->axis.values) * scale.unit);
-    type.reaches_the_surface = true;
-  }
+  const VerticalScale scale = columns.levels ? columns.levels->scale : VerticalScale();
+  const double top = scale.kind == Vertical::height && atlas.reach_the_surface(columns)
+                         ? std::ranges::min(columns.levels->axis.values) * scale.unit
+                         : missing;
+  const bool may_dry = atlas.surface_field("is_wet") != nullptr;
+  type.reaches_the_surface = top >= 0;
+  if (type.reaches_the_surface || may_dry)
+    type.forward_operator =
+        std::make_shared<InTheSea>(type.forward_operator, top >= 0 ? top : missing, atlas);
+  if (!in_columns) return;
+  // Fixed weights cannot follow each member's own shore, or its own layers.
+  type.is_a_quantity = may_dry || atlas.have_nominal_heights(columns.levels);
   const bool has_others =
       std::ranges::any_of(std::array{Vertical::pressure, Vertical::height}, [&](Vertical kind) {
         return kind != scale.kind && atlas.coordinate_if_any(kind, columns.levels);
       });
-  if (in_columns && has_others)
-    type.column = std::make_shared<ColumnOperator>(atlas, atlas.just(*type.variable));
+  if (type.is_a_quantity || has_others)
+    type.column = std::make_shared<ColumnOperator>(atlas, atlas.just(*type.variable), true);
 }
 
 }  // namespace volley

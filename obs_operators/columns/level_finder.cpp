@@ -26,20 +26,24 @@ class Sounding {
     }
   }
 
-  /// With `clamps`, a target under the least value is put there.
-  double position_of(double target, std::size_t member, bool in_logarithms, bool clamps) {
+  /// A target between the sea's `top` and the least value is put at that. Outside an ocean, `top`
+  /// is NaN.
+  double position_of(double target, std::size_t member, bool in_logarithms, double top) {
+    const auto is_above = [&](double least) {
+      return target < least && target >= std::min(top, least) - sea_surface_slack;
+    };
     std::size_t k = guess_;
     while (k > 0 && is_before(target, at(k, member))) --k;
     while (k + 2 < depth_ && is_before(at(k + 1, member), target)) ++k;
     const double first = at(k, member);
-    if (depth_ == 1) return target == first || (clamps && target < first) ? 0 : missing;
+    if (depth_ == 1) return target == first || is_above(first) ? 0 : missing;
     const double second = at(k + 1, member);
     double fraction = in_logarithms ? math::log(target / first) / math::log(second / first)
                                     : (target - first) / (second - first);
     // An observation on a level must read that alone: the next may be under the sea floor.
     if (std::abs(target - first) <= 2e-7 * std::abs(first)) fraction = 0;
     if (std::abs(target - second) <= 2e-7 * std::abs(second)) fraction = 1;
-    if (clamps && target < std::min(first, second)) fraction = is_rising_ ? 0 : 1;
+    if (is_above(std::min(first, second))) fraction = is_rising_ ? 0 : 1;
     return fraction >= 0 && fraction <= 1 ? static_cast<double>(k) + fraction : missing;
   }
 
@@ -82,6 +86,10 @@ LevelFinder::LevelFinder(const Atlas& atlas, const Columns& columns, const Atlas
       pressure_(atlas.coordinate_if_any(Vertical::pressure, levels_, plane)),
       height_(atlas.coordinate_if_any(Vertical::height, levels_, plane)) {
   if (height_) height_ = relevelled(height_, levels_);
+  if (reaches_surface_) {
+    sea_top_ = atlas.surface_field("sea_top_depth", plane);
+    sea_floor_ = atlas.surface_field("sea_floor_depth", plane);
+  }
   if (!pressure_) return;
   pressure_ = relevelled(pressure_, levels_, true);
   ground_pressure_ = atlas.ground(Vertical::pressure, plane);
@@ -112,7 +120,8 @@ void LevelFinder::need(const Location& where, std::optional<std::size_t> column,
                        Sampler& sampler) const {
   const ModelField* const ground =
       where.vertical == Vertical::scale_height ? ground_pressure_.get() : nullptr;
-  for (const ModelField* field : {field_for(where.vertical), ground}) {
+  for (const ModelField* field :
+       {field_for(where.vertical), ground, sea_top_.get(), sea_floor_.get()}) {
     if (field != nullptr) column ? sampler.need(*field, *column) : sampler.need(*field, where);
   }
 }
@@ -134,11 +143,20 @@ void LevelFinder::find(const Location& where, std::optional<std::size_t> column,
     sampler.get(*ground_pressure_, columns_of(*ground_pressure_), 0, positions);
     for (double& target : positions) target *= math::exp(-where.z);
   }
+  const bool is_a_depth = reaches_surface_ && field == height_.get();
+  double floor = missing;
+  if (is_a_depth && sea_floor_) sampler.get(*sea_floor_, columns_of(*sea_floor_), 0, {&floor, 1});
+  if (positions[0] > floor) return std::fill(positions.begin(), positions.end(), missing);
+  std::vector<double> tops(reaches_surface_ ? positions.size() : 0);
+  if (is_a_depth && sea_top_) sampler.get(*sea_top_, columns_of(*sea_top_), 0, tops);
   Sounding sounding(*field, columns_of(*field), sampler);
   sounding.prepare(positions[0]);
-  for (std::size_t m = 0; m < positions.size(); ++m)
-    positions[m] =
-        sounding.position_of(positions[m], m, field == pressure_.get(), reaches_surface_);
+  for (std::size_t m = 0; m < positions.size(); ++m) {
+    double top = tops.empty() ? missing : tops[m];
+    // Where the sea's top is not under ice, the surface is above any level.
+    if (where.vertical == Vertical::surface && top <= sea_surface_slack) top = positions[m];
+    positions[m] = sounding.position_of(positions[m], m, field == pressure_.get(), top);
+  }
 }
 
 void interpolate_levels(std::span<const double> positions, std::size_t depth,

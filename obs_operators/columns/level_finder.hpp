@@ -8,6 +8,9 @@
 
 namespace volley {
 
+/// How far above the sea an observation may lie, in m, and still take the top level's value.
+inline constexpr double sea_surface_slack = 1;
+
 /// Fills a row with the members' values on one level.
 using RowOnLevel = std::function<void(std::size_t level, std::span<double> row)>;
 
@@ -25,7 +28,8 @@ class LevelFinder {
   // to the observation's place.
 
   void need(const Location& where, std::optional<std::size_t> column, Sampler& sampler) const;
-  /// NaN where it is beyond the first or the last level.
+  /// NaN where it is beyond the first or the last level, unless that is between an ocean's top
+  /// level and its surface, and where it is under the sea floor.
   void find(const Location& where, std::optional<std::size_t> column, Sampler& sampler,
             std::span<double> positions) const;
 
@@ -39,6 +43,8 @@ class LevelFinder {
   FieldPtr pressure_;
   FieldPtr height_;
   FieldPtr ground_pressure_;
+  FieldPtr sea_top_;
+  FieldPtr sea_floor_;
 };
 
 /// Interpolates linearly to each member's position among `depth` levels, and goes on so beyond

@@ -16,6 +16,13 @@ void add_scaled(double weight, std::span<const double> row, std::span<double> su
   for (std::size_t m = 0; m < sum.size(); ++m) sum[m] += weight * row[m];
 }
 
+/// Such fields can be built on one another without end, and each link would double the work.
+bool is_worth_keeping(const ModelField& field) {
+  return std::holds_alternative<Formula>(field.rule) ||
+         std::holds_alternative<ModelField::Step>(field.rule) ||
+         std::holds_alternative<ModelField::Sum>(field.rule);
+}
+
 /// Calls `use(number, value)` for each of some points, which are in ascending order.
 template <typename Use>
 void read_scattered(const NetcdfFile& file, const std::string& name, std::size_t copy,
@@ -93,6 +100,7 @@ void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) 
   for (std::size_t m = 0; m < copies && !points.empty(); ++m) {
     const std::filesystem::path& path = own_file.empty() ? files.path_of(m) : own_file;
     if (!file || file->path() != path) file.emplace(NetcdfFile::open(path));
+    if (own_file.empty()) file->select(files.records_of(m));
     static_cast<void>(spatial_dimensions(*file, name));
     if (slab_of(*file, name, 0).size() != node.places.size() * columns.depth())
       throw bad_input("{}: '{}' has another size than in the first member", path.string(), name);
@@ -125,11 +133,13 @@ void Sampler::load(const Distribution& distribution, const StoredEnsemble& files
 void Sampler::look_into(const EnsembleComplete& ensemble) {
   state_.emplace(halo_.value(), ensemble);
   for (auto& [field, node] : nodes_) {
-    if (!std::holds_alternative<Formula>(field->rule)) continue;
-    constexpr std::size_t values_kept = std::size_t{1} << 15U;
-    const std::size_t width = field->is_fixed ? 1 : members_;
-    node.points.assign(std::bit_ceil(divide_up(values_kept, width)), no_point);
-    node.values.resize(node.points.size() * width);
+    if (!is_worth_keeping(*field)) continue;
+    const auto clear = [](Kept& kept, std::size_t values, std::size_t width) {
+      kept.points.assign(std::bit_ceil(divide_up(values, width)), no_point);
+      kept.rows.resize(kept.points.size() * width);
+    };
+    clear(node.of_all, std::size_t{1} << 15U, field->is_fixed ? 1 : members_);
+    clear(node.of_first, std::size_t{1} << 9U, 1);
   }
 }
 
@@ -181,30 +191,35 @@ void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<d
   } else if (std::holds_alternative<ModelField::Stored>(field.rule)) {
     std::copy_n(&node.values[number() * (field.is_fixed ? 1 : members_)], values.size(),
                 values.begin());
-  } else if (std::holds_alternative<Formula>(field.rule)) {
-    evaluate(node, column, level, values);
+  } else if (is_worth_keeping(field)) {
+    recall(node, column, level, values);
   } else {
     combine(node, column, level, values);
   }
 }
 
-// Each point has one place among the rows that are kept, and takes it from whichever had it before.
-void Sampler::evaluate(Node& node, std::size_t column, std::size_t level,
-                       std::span<double> values) {
+void Sampler::recall(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+  Kept& kept = node.field->is_fixed || values.size() == members_ ? node.of_all : node.of_first;
   const std::size_t point = column * node.field->columns.depth() + level;
-  const std::size_t place = (point * 0x9E3779B97F4A7C15U >> 40U) & (node.points.size() - 1);
-  const std::size_t width = node.field->is_fixed ? 1 : members_;
-  double* const kept = &node.values[place * width];
-  if (node.points[place] == point) {
-    std::copy_n(kept, values.size(), values.begin());
+  const std::size_t place = (point * 0x9E3779B97F4A7C15U >> 40U) & (kept.points.size() - 1);
+  double* const row = &kept.rows[place * values.size()];
+  if (kept.points[place] == point) {
+    std::copy_n(row, values.size(), values.begin());
     return;
   }
+  if (std::holds_alternative<Formula>(node.field->rule))
+    evaluate(node, column, level, values);
+  else
+    combine(node, column, level, values);
+  kept.points[place] = point;
+  std::ranges::copy(values, row);
+}
+
+void Sampler::evaluate(Node& node, std::size_t column, std::size_t level,
+                       std::span<double> values) {
   for (std::size_t i = 0; i < node.operands.size(); ++i)
     get(*node.operands[i], column, level, {&node.scratch[i * values.size()], values.size()});
   std::get<Formula>(node.field->rule).evaluate(node.scratch, values);
-  if (values.size() < width) return;
-  node.points[place] = point;
-  std::ranges::copy(values, kept);
 }
 
 /// For the fields that are weighted sums of their operand's points.
@@ -227,6 +242,9 @@ void Sampler::combine(Node& node, std::size_t column, std::size_t level, std::sp
   } else if (std::holds_alternative<ModelField::Step>(field.rule)) {
     add(column, level + 1, 1);
     add(column, level, -1);
+  } else if (std::holds_alternative<ModelField::Sum>(field.rule)) {
+    if (level > 0) get(node, column, level - 1, values);
+    add(column, level, 1);
   } else {
     const std::vector<Term> sources = field.sources_of(column);
     if (sources.empty()) std::ranges::fill(values, missing);

@@ -45,6 +45,12 @@ class Sampler {
            std::span<double> values);
 
  private:
+  /// The latest rows of a field that is worked out. Each point has one place among them, and takes
+  /// it from whichever had it before.
+  struct Kept {
+    std::vector<std::size_t> points;
+    std::vector<double> rows;
+  };
   /// What it has of one field.
   struct Node {
     const ModelField* field;
@@ -52,9 +58,9 @@ class Sampler {
     std::vector<std::uint32_t> places{};  ///< Of each column among the needed ones, from 1.
     std::vector<std::size_t> needed{};
     std::size_t first_in_halo = 0;
-    /// A stored field's, by place, level and member. Or a formula's latest rows.
-    std::vector<double> values{};
-    std::vector<std::size_t> points{};  ///< To which each of those rows belongs.
+    std::vector<double> values{};  ///< A stored field's, by place, level and member.
+    Kept of_all{};
+    Kept of_first{};  ///< For the first member alone.
     std::vector<double> scratch{};
   };
   struct Footing {
@@ -66,6 +72,7 @@ class Sampler {
   void need(Node& node, std::size_t column);
   void read(Node& node, const StoredEnsemble& files, std::size_t stored) const;
   void get(Node& node, std::size_t column, std::size_t level, std::span<double> values);
+  void recall(Node& node, std::size_t column, std::size_t level, std::span<double> values);
   void evaluate(Node& node, std::size_t column, std::size_t level, std::span<double> values);
   void combine(Node& node, std::size_t column, std::size_t level, std::span<double> values);
 

@@ -6,6 +6,9 @@ interface_counts: [nlevels_nod2D]
 
 fields:
   salt: [sea_water_salinity, sea_water_practical_salinity]
+  x_current: [sea_water_x_velocity, x_sea_water_velocity]
+  y_current: [sea_water_y_velocity, y_sea_water_velocity]
+  terrain_height: [surface_altitude, surface_geopotential / 9.80665]
 
 quantities:
   temperature:
@@ -19,6 +22,10 @@ quantities:
   northward_wind: [northward_wind, y_wind * cos(grid_angle) + x_wind * sin(grid_angle)]
   surface_pressure: surface_air_pressure
   salinity: salt
-  eastward_current: eastward_sea_water_velocity
-  northward_current: northward_sea_water_velocity
+  eastward_current:
+    - eastward_sea_water_velocity
+    - x_current * cos(grid_angle) - y_current * sin(grid_angle)
+  northward_current:
+    - northward_sea_water_velocity
+    - y_current * cos(grid_angle) + x_current * sin(grid_angle)
   sea_surface_height: sea_surface_height_above_geoid

@@ -9,6 +9,20 @@ level_counts: [maxLevelCell]
 fixed: [zgrid, ter, pressure_base]
 heights_above_ground: {t2m: 2, th2m: 2, q2: 2, u10: 10, v10: 10}
 
+expected:
+  zgrid: {units: m}
+
+# The winds and currents at the cells' centres are only reconstructed from those across the edges.
+restart:
+  starts_from:
+    uReconstructZonal: u
+    uReconstructMeridional: u
+    pressure: [rho, rho_zz]
+    surface_pressure: [rho, rho_zz]
+    velocityZonal: normalVelocity
+    velocityMeridional: normalVelocity
+    ssh: layerThickness
+
 fields:
   pressure:
     - 1e5 * pow(287e-5 * rho * theta * (1 + 461.6 / 287 * qv), 1.4)
@@ -28,3 +42,12 @@ quantities:
   specific_humidity_2m: q2 / (1 + q2)
   eastward_wind_10m: u10
   northward_wind_10m: v10
+
+variants:
+  # A restart file has both the plain variables and the coupled ones, and this option chooses.
+  - when: config_do_DAcycling=NO
+    restart:
+      starts_from: {theta: theta_m, rho: rho_zz}
+  - when: config_do_DAcycling=YES
+    restart:
+      starts_from: {theta_m: theta, rho_zz: rho, ru: u, rw: w}

@@ -1,13 +1,29 @@
-# WRF-ARW: wrfinput and wrfout files. The formulas give DART's answers.
+# WRF-ARW: wrfinput, wrfout and wrfrst files. The formulas give DART's answers.
 recognised_by: [west_east, south_north]
 coordinates:
   - {longitude: XLONG, latitude: XLAT, units: degree}
   - {longitude: XLONG_U, latitude: XLAT_U, units: degree}
   - {longitude: XLONG_V, latitude: XLAT_V, units: degree}
+  - {longitude: XLONG_M, latitude: XLAT_M, units: degree}
 levels: [bottom_top, bottom_top_stag]
-fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW]
+fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW, USE_THETA_M]
 interpolation: across_first
 heights_above_ground: {T2: 2, TH2: 2, Q2: 2, U10: 10, V10: 10}
+
+# From version 4 on the model starts from THM, and a wrfrst file from the second of two time levels.
+restart:
+  starts_from:
+    T: [THM_2, THM, T_2]
+    P: [PH_2, PH]
+    PSFC: [MU_2, MU]
+    U_1: U_2
+    V_1: V_2
+    W_1: W_2
+    PH_1: PH_2
+    THM_1: THM_2
+    T_1: T_2
+    MU_1: MU_2
+    TKE_1: TKE_2
 
 fields:
   # From version 4 on, THM may be the moist potential temperature. T is always the dry one.
@@ -45,3 +61,38 @@ quantities:
   specific_humidity_2m: Q2 / (1 + Q2)
   eastward_wind_10m: U10 * cos(rotation) - V10 * sin(rotation)
   northward_wind_10m: V10 * cos(rotation) + U10 * sin(rotation)
+
+variants:
+  - when: U_2|V_2|PH_2|THM_2|T_2|MU_2
+    fields:
+      U: [U_2, U]
+      V: [V_2, V]
+      PH: [PH_2, PH]
+      THM: [THM_2, THM]
+      T: [T_2, T]
+      MU: [MU_2, MU]
+  # With this option a layer's thickness goes by the logarithm of its dry pressures. An idealised
+  # wrfinput names it too, but runs without it. A file that has been stepped says what was used.
+  - when:
+      - HYPSOMETRIC_OPT=2
+      - "ITIMESTEP|!SIMULATION_INITIALIZATION_TYPE=IDEAL"
+      - P_TOP
+      - C3F|ZNW
+    fixed: [P_TOP, C3H, C4H, C3F, C4F, ZNU, ZNW]
+    fields:
+      dry_pressure:
+        - C3H * (MU + MUB) + C4H + P_TOP
+        - ZNU * (MU + MUB) + P_TOP
+      log_dry_pressure:
+        - log(C3F * (MU + MUB) + C4F + P_TOP)
+        - log(ZNW * (MU + MUB) + P_TOP)
+      dry_density: -dry_pressure * log_dry_pressure_step / geopotential_step
+  - when:
+      - HYPSOMETRIC_OPT=2
+      - "ITIMESTEP|!SIMULATION_INITIALIZATION_TYPE=IDEAL"
+      - DNW
+      - "!P_TOP|!C3F"
+      - "!P_TOP|!ZNW"
+    warning: >-
+      the files have hypsometric option 2, but lack P_TOP or the levels' C3F and ZNW, so their
+      pressures are worked out as for option 1, and are a little too low
