@@ -153,6 +153,8 @@ struct OwnMpi {
   /// which the launcher ends them all.
   void end(int status) {
     if (getpid() != process || !is_running()) return;
+    // MPI itself may have ordered this exit, for an abort, and cannot then be called again.
+    if (status != 0 && calls_under_way > 0) return;
     constexpr double patience_seconds = 5;
     const bool has_failed = status != 0 || calls_under_way > 0;
     const Stopwatch waiting;
@@ -203,7 +205,9 @@ int handle_of_the_world() {
 JointCall::JointCall(std::size_t ranks) {
   if (ranks < 2 || std::cmp_not_equal(ranks, own_mpi.size)) return;
   MPI_Request request = own_mpi.meet(false);
+  ++own_mpi.calls_under_way;
   wait_for(request);
+  --own_mpi.calls_under_way;
   if (own_mpi.first_to_leave < own_mpi.size)
     throw SharedError(Error::Kind::run_failed,
                       fmt::format("rank {} has ended its program, so it cannot join this call",

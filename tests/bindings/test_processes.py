@@ -102,11 +102,12 @@ def test_other_threads_print_nothing(tmp_path, capfd):
 
 
 LEAVING = """
-import os, sys, time
+import ctypes, sys, time
+import numpy as np
 import volley
 from volley._session import session_on
 rank = session_on("world").rank
-given = dict(priors=[[0.0], [1.0]], values=[1], error_variances=1, observation_positions=[0])
+given = dict(priors=lambda x: x, values=[1], error_variances=1, observation_positions=[0])
 cycled = volley.Filter(2 * (rank == 0), [0], comm="world")
 """
 
@@ -115,7 +116,9 @@ cycled = volley.Filter(2 * (rank == 0), [0], comm="world")
     ("raise OSError", "volley.analyse([[0], [1]], positions=[0], **given, comm='world')",
      "rank 1 has ended its program"),
     ("sys.exit()", "cycled.analyse([[0], [1]], **given)", "rank 1 has ended its program"),
-    ("raise OSError", "time.sleep(1000)", "OSError")])
+    ("raise OSError", "time.sleep(1000)", "OSError"),
+    ("given['priors'] = lambda x: ctypes.CDLL(None).exit(0)",
+     "cycled.analyse(np.zeros((2 - 2 * rank, 1)), **given)", "MPI_A")])
 def test_a_rank_that_leaves_ends_the_job_with_an_error(second, first, words, tmp_path):
     (tmp_path / "job.py").write_text(f"{LEAVING}\nif rank == 1:\n    {second}\n{first}")
     done = subprocess.run([*shlex.split(os.environ["VOLLEY_LAUNCHER"]), "-n", "2", sys.executable,
