@@ -2,6 +2,7 @@
 
 #include "app/config/continuation.hpp"
 #include "app/config/idle_settings.hpp"
+#include "app/config/model_misfits.hpp"
 #include "app/config/observation_checks.hpp"
 #include "app/config/sections.hpp"
 #include "app/config/yaml_tree.hpp"
@@ -100,6 +101,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 
   warn_of_what_is_not_continued(document, experiment);
   warn_of_idle_settings(document, experiment);
+  warn_of_model_misfits(top, experiment, comm);
   report_unused(document);
   return {
       std::move(experiment),        emit_used(document.root),   paths_of_defaults(document.root),

@@ -1,6 +1,7 @@
 #include <numeric>
 #include <set>
 
+#include "app/config/model_misfits.hpp"
 #include "app/config/observation_checks.hpp"
 #include "app/config/sections.hpp"
 #include "core/calendar.hpp"
@@ -83,8 +84,10 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
     const bool is_mapped = key != keys.end() && types.has(key->second);
     result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
                                : ObservationType{name});
-    if (is_mapped && units != sequence.value_units.end())
+    if (is_mapped && units != sequence.value_units.end()) {
       warn_of_other_units(types, key->second, result.back(), units->second);
+      warn_of_quantity_units(types, key->second, result.back(), units->second, experiment);
+    }
     if (count == 0) result.back().use = Use::ignore;
     if (count > 0 && !is_mapped) unmapped.push_back(fmt::format("{} {}", count, printable(name)));
   }
