@@ -1,77 +1,38 @@
 #include "filter/checkpoints.hpp"
 
-#include <algorithm>
-
 #include "io/text_file.hpp"
 
 namespace volley {
-namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view prefix = "checkpoint-";
-
-fs::path folder_for(const fs::path& folder, std::size_t cycles) {
-  return folder / fmt::format("{}{}", prefix, cycles);
+Checkpoints::Checkpoints(OutputFolder* folder, Identity identity, Communicator& comm)
+    : folder_(folder), identity_(std::move(identity)), comm_(comm) {
+  path_ = from_root([&] { return folder->path(); });
 }
 
-/// 0 for any other name.
-std::size_t cycles_of(const fs::path& path) {
-  const std::string name = path.filename().string();
-  return name.starts_with(prefix) ? static_cast<std::size_t>(std::max<std::int64_t>(
-                                        0, parse_integer(name.substr(prefix.size())).value_or(0)))
-                                  : 0;
-}
-
-}  // namespace
-
-Checkpoints::Checkpoints(const fs::path& folder, Identity identity, Communicator& comm)
-    : identity_(std::move(identity)), comm_(comm) {
-  std::string name = folder.string();
-  comm.broadcast(name);
-  folder_ = name;
-}
-
-std::size_t Checkpoints::latest(const fs::path& folder) {
-  std::size_t most = 0;
-  std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored))
-    most = std::max(most, cycles_of(entry));
-  return most;
-}
-
-void Checkpoints::remove(const fs::path& folder, std::size_t kept) {
-  const fs::path draft = folder / "checkpoint.partial";
-  remove_all(draft);
-  for (const fs::path& entry : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
-    if (cycles_of(entry) == 0 || cycles_of(entry) == kept) continue;
-    rename(entry, draft);  // So that half of one never passes for a whole.
-    remove_all(draft);
-  }
+fs::path Checkpoints::from_root(const std::function<fs::path()>& find) {
+  std::string name;
+  comm_.on_root([&] { name = find(); });
+  comm_.broadcast(name);
+  return name;
 }
 
 void Checkpoints::save(std::size_t cycles_done, const Contents& contents) {
-  const fs::path draft = folder_ / "checkpoint.partial";
   try {
-    comm_.on_root([&] {
+    const fs::path draft = from_root([&] {
       if (description_.empty()) description_ = identity_.describe();
-      remove_all(draft);
-      create_directory(draft);
-      write_text_file(draft / "experiment.txt", description_);
+      fs::path made = folder_->draft("checkpoint");
+      create_directory(made);
+      write_text_file(made / "experiment.txt", description_);
+      return made;
     });
-    Archive archive(draft, Archive::Direction::save, comm_, last_);
+    Archive archive(draft, Archive::Direction::save, comm_, last_.path);
     contents(archive);
     archive.close();
-    comm_.on_root([&] {
-      write_through(draft);
-      rename(draft, folder_for(folder_, cycles_done));
-      write_names_through(folder_);
-      remove(folder_, cycles_done);
-    });
-    last_ = folder_for(folder_, cycles_done);
+    last_ = {from_root([&] { return folder_->publish_checkpoint(cycles_done); }), cycles_done};
   } catch (const SharedError& error) {
-    std::error_code ignored;
-    if (comm_.is_root()) remove_all(draft, ignored);
+    if (comm_.is_root()) folder_->withdraw("checkpoint");
     throw SharedError(
         Error::Kind::run_failed,
         fmt::format("the checkpoint of cycle {} failed, and any earlier one stands: {}",
@@ -80,30 +41,29 @@ void Checkpoints::save(std::size_t cycles_done, const Contents& contents) {
 }
 
 std::string Checkpoints::advice() const {
-  return last_.empty()
+  return last_.cycles == 0
              ? ""
              : fmt::format("; --resume --output {} goes on from the checkpoint of cycle {}",
-                           folder_.string(), cycles_of(last_));
+                           path_.string(), last_.cycles);
 }
 
 std::size_t Checkpoints::restore(std::size_t most_cycles, const Contents& contents) {
-  std::array<double, 1> found{};
-  comm_.on_root([&] {
-    const std::size_t cycles = latest(folder_);
-    found[0] = static_cast<double>(cycles);
-    if (cycles == 0) return;
-    identity_.require(read_text_file(folder_for(folder_, cycles) / "experiment.txt"));
+  std::size_t cycles = 0;
+  const fs::path latest = from_root([&] {
+    const std::vector<StoredCheckpoint> stored = checkpoints_in(path_);
+    if (stored.empty()) return fs::path();
+    cycles = stored.back().cycles;
+    identity_.require(read_bytes(stored.back().path / "experiment.txt"));
     if (cycles > most_cycles)
       throw bad_input("--resume: the checkpoint is of cycle {}, beyond the end of the run", cycles);
+    return stored.back().path;
   });
-  comm_.broadcast(found);
-  const auto cycles = static_cast<std::size_t>(found[0]);
-  if (cycles == 0) return 0;
-  last_ = folder_for(folder_, cycles);
-  Archive archive(last_, Archive::Direction::restore, comm_);
+  if (latest.empty()) return 0;
+  last_ = {latest, comm_.sum(cycles)};
+  Archive archive(latest, Archive::Direction::restore, comm_);
   contents(archive);
   archive.close();
-  return cycles;
+  return last_.cycles;
 }
 
 }  // namespace volley

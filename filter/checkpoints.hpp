@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 
+#include "filter/output/output_folder.hpp"
 #include "io/archive.hpp"
 
 namespace volley {
@@ -20,10 +21,10 @@ class Checkpoints {
  public:
   using Contents = std::function<void(Archive&)>;
 
-  /// Only rank 0 need know the folder.
-  Checkpoints(const std::filesystem::path& folder, Identity identity, Communicator& comm);
+  /// Only rank 0 has the folder.
+  Checkpoints(OutputFolder* folder, Identity identity, Communicator& comm);
 
-  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+  [[nodiscard]] const std::filesystem::path& folder() const { return path_; }
 
   /// These two are collective.
   void save(std::size_t cycles_done, const Contents& contents);
@@ -31,17 +32,16 @@ class Checkpoints {
   /// experiment, or of more than `most_cycles`.
   std::size_t restore(std::size_t most_cycles, const Contents& contents);
 
-  /// The cycles of the latest in a folder, or 0.
-  static std::size_t latest(const std::filesystem::path& folder);
-  /// All but that of `kept` cycles.
-  static void remove(const std::filesystem::path& folder, std::size_t kept = 0);
-
   /// What to add to the message of a run that has failed, if there is a checkpoint.
   [[nodiscard]] std::string advice() const;
 
  private:
-  std::filesystem::path folder_;
-  std::filesystem::path last_;  ///< The checkpoint that this run last saved or restored.
+  /// The path that `find` gives on rank 0, on all ranks.
+  std::filesystem::path from_root(const std::function<std::filesystem::path()>& find);
+
+  OutputFolder* folder_;
+  std::filesystem::path path_;
+  StoredCheckpoint last_{{}, 0};  ///< The checkpoint that this run last saved or restored.
   Identity identity_;
   std::string description_;
   Communicator& comm_;

@@ -71,7 +71,10 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const double own =
       nature + method.bytes(observed, ranks) + (reference ? reference->bytes(observed, ranks) : 0);
   const bool has_whole_state = !abilities.has_members() || reference;
-  return bytes_for_the_program + own + shared / static_cast<double>(ranks) +
+  constexpr double bytes_in_an_obs_seq = 900;  // Rank 0 builds the whole run's at its end.
+  const double sequences =
+      output.obs_seq ? bytes_in_an_obs_seq * static_cast<double>(observations.total(schedule)) : 0;
+  return bytes_for_the_program + own + sequences + shared / static_cast<double>(ranks) +
          whole * elements * sizeof(double) +
          (has_whole_state ? elements * bytes_for_an_element + observed * bytes_for_an_observation
                           : 0);

@@ -11,6 +11,7 @@
 #include "filter/output/restart_output.hpp"
 #include "filter/output/scorer.hpp"
 #include "filter/restart_run.hpp"
+#include "io/ensembles/restart_files.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {
@@ -94,22 +95,23 @@ class Run {
     summary.simulated = is_simulated();
     if (failure.empty()) {
       summary.digest = estimator_->digest();
-      if (folder_.exists) write_states();
+      write_unless_it_fails({"posterior.nc", "truth.nc", "nature.nc"}, summary,
+                            [&] { write_states(); });
       recorder_->record_outside(observer_.outside_the_run());
     }
     recorder_->close();
     comm_.on_root([&] { probe_.close(); });
-    if (failure.empty() && folder_.exists && experiment_.output.obs_seq)
-      write_dart_sequences(experiment_, folder_, comm_);
+    if (failure.empty() && experiment_.output.obs_seq) {
+      write_unless_it_fails({"obs_seq.out", "obs_seq.final"}, summary,
+                            [&] { write_dart_sequences(experiment_, folder_, comm_); });
+    }
     summary.skill = recorder_->scorecard().skill();
     for (const auto& gauge : gauges_) gauge->conclude(summary.skill);
     if (real_data_) summary.skill.observation_ranks = real_data_->ranks().histograms();
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
-    if (failure.empty() && experiment_.output.restart_files && options_.identity) {
-      const auto clamped = static_cast<double>(write_restart_files(context_, *estimator_, folder_));
-      if (clamped > 0) summary.skill.statistics.push_back({"values_clamped_by_packing", clamped});
-    }
+    if (failure.empty() && experiment_.output.restart_files)
+      write_unless_it_fails({"restart"}, summary, [&] { write_restart(summary.skill); });
     summary.costs = gather_costs(cost(), comm_);
     if (options_.at_end && failure.empty() && estimator_->ensemble() != nullptr)
       options_.at_end(*estimator_->ensemble());
@@ -117,9 +119,6 @@ class Run {
       if (options_.folder == nullptr) return;
       write_text_file(options_.folder->draft("experiment.yaml"), options_.settings);
       write_text_file(options_.folder->draft("summary.json"), summary.json());
-      if (failure.empty()) return options_.folder->publish();
-      summary.failure += "; the diagnostics so far are in " +
-                         options_.folder->publish_failure("posterior.nc").string();
     });
     return summary;
   }
@@ -132,6 +131,32 @@ class Run {
     Cycle cycle = observer_.plan(number, distribution());
     if (truth_) truth_->observe(cycle, distribution());
     return cycle;
+  }
+
+  /// A result that cannot be written fails the run, but does not take the others with it.
+  void write_unless_it_fails(const Names& results, Summary& summary,
+                             const std::function<void()>& write) {
+    try {
+      if (folder_.exists) write();
+    } catch (const SharedError& error) {
+      if (summary.failure.empty()) summary.failure = error.what();
+      for (const std::string& name : comm_.is_root() ? results : Names())
+        options_.folder->withdraw(name);
+    }
+  }
+
+  void write_restart(Skill& skill) {
+    const auto clamped = static_cast<double>(write_restart_files(context_, *estimator_, folder_));
+    if (clamped > 0) skill.statistics.push_back({"values_clamped_by_packing", clamped});
+    comm_.on_root([&] {
+      for (const std::filesystem::path& file :
+           restart_paths(*experiment_.ensemble.file, experiment_.ensemble.members,
+                         folder_.draft("restart"))) {
+        if (!exists(file))
+          throw run_failed("{} is missing; all ranks must see the same output folder",
+                           file.string());
+      }
+    });
   }
 
   void write_states() {
@@ -180,6 +205,17 @@ class Run {
   std::optional<Recorder> recorder_;
 };
 
+/// The run is complete without its last checkpoint, so a failure is only a warning.
+void save_at_the_end(Checkpoints& checkpoints, std::size_t cycles,
+                     const Checkpoints::Contents& contents, const RunOptions& options,
+                     const Communicator& comm) {
+  try {
+    checkpoints.save(cycles, contents);
+  } catch (const SharedError& error) {
+    if (comm.is_root() && options.warn) options.warn(error.what());
+  }
+}
+
 /// Returns why a cycle failed, if one did. A failure to save or restore is thrown.
 std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions& options,
                        Communicator& comm) {
@@ -187,8 +223,7 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
   const std::size_t every = experiment.output.checkpoint_cycles;
   const auto contents = [&](Archive& archive) { run.checkpoint(archive); };
   std::optional<Checkpoints> checkpoints;
-  if (options.identity)
-    checkpoints.emplace(comm.is_root() ? options.folder->path() : "", *options.identity, comm);
+  if (options.identity) checkpoints.emplace(options.folder, *options.identity, comm);
   std::size_t done = options.resume ? checkpoints->restore(count, contents) : 0;
   if (options.resume && comm.is_root()) options.on_resume(done);
   while (done < count) {
@@ -201,8 +236,11 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
     if (stops && !checkpoints)
       throw SharedError(Error::Kind::run_failed, fmt::format("stopped after cycle {}", done));
     if (!checkpoints) continue;
-    if (stops || (every > 0 && (done % every == 0 || done == count)))
+    if (every > 0 && done == count) {
+      save_at_the_end(*checkpoints, done, contents, options, comm);
+    } else if (stops || (every > 0 && done % every == 0)) {
       checkpoints->save(done, contents);
+    }
     if (stops)
       throw SharedError(
           Error::Kind::run_failed,
@@ -214,12 +252,27 @@ std::string run_cycles(Run& run, const Experiment& experiment, const RunOptions&
 
 }  // namespace
 
+Names results_of(const Experiment& experiment) {
+  const OutputSettings& output = experiment.output;
+  // The report takes any truth.nc for the run's own, so that name is always claimed.
+  Names names{"summary.json",    "posterior.nc", "diagnostics.nc",
+              "observations.nc", "truth.nc",     "experiment.yaml"};
+  if (experiment.truth && experiment.truth->own_space) names.emplace_back("nature.nc");
+  if (output.checksums) names.emplace_back("checksums.csv");
+  if (output.snapshot) names.emplace_back("snapshot.nc");
+  if (output.obs_seq) names.insert(names.end(), {"obs_seq.out", "obs_seq.final"});
+  if (!output.restart_files) return names;
+  for (const std::filesystem::path& file :
+       restart_paths(*experiment.ensemble.file, experiment.ensemble.members, "restart"))
+    names.push_back(file);
+  return names;
+}
+
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
                        PhaseClock clock) {
   comm.set_interconnect(experiment.interconnect);
   std::optional<WorkFolder> work;
-  if (experiment.program() != nullptr)
-    work.emplace(options.folder != nullptr ? options.folder->path() : "", comm);
+  if (experiment.program() != nullptr) work.emplace(options.folder, options.scratch, comm);
   Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr}, options);
   if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);

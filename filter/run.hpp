@@ -22,7 +22,10 @@ struct Progress {
 };
 
 struct RunOptions {
-  OutputFolder* folder = nullptr;  ///< On rank 0. With none, nothing is written.
+  /// On rank 0. The run writes its drafts there, for the caller to publish. With none, it keeps
+  /// nothing, and an outside program works under `scratch`.
+  OutputFolder* folder = nullptr;
+  std::filesystem::path scratch = ".";
   OutputRanks writers{};
   std::string settings{};                 ///< The text of experiment.yaml.
   std::function<void()> before_cycles{};  ///< Called on all ranks, when the run is set up.
@@ -37,11 +40,16 @@ struct RunOptions {
   // Checkpoints and restart files need a folder, and these on all ranks.
   std::optional<Identity> identity{};
   bool resume = false;
-  std::function<void(std::size_t)> on_resume{};  ///< Called on rank 0 with the cycles done.
+  std::function<void(std::size_t)> on_resume{};    ///< Called on rank 0 with the cycles done.
+  std::function<void(const std::string&)> warn{};  ///< Called on rank 0.
 };
 
+/// The files that a run may write in its folder.
+Names results_of(const Experiment& experiment);
+
 /// Runs an experiment on all the ranks of `comm`. Only rank 0's summary is complete, but all have
-/// the `failure` of a run that stopped in a cycle. Its diagnostics until then are kept.
+/// the `failure` of a run that stopped in a cycle, or could not write all its results. Those that
+/// are whole are kept.
 Summary run_experiment(const Experiment& experiment, const RunOptions& options, Communicator& comm,
                        PhaseClock clock = {});
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "io/file_system.hpp"
 
 namespace volley {
 
@@ -70,6 +71,9 @@ void Journal::replay(const std::filesystem::path& path, std::uintmax_t bytes, co
       throw damaged();
     read(record);
   }
+  // A copy of the checkpoint that is made of hard links must not change with this one.
+  if (hard_link_count(path) > 1)
+    write_whole_file(path, [&](const std::filesystem::path& draft) { copy_file(path, draft); });
   resize_file(path, bytes);
 }
 

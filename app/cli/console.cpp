@@ -1,5 +1,8 @@
 #include "app/cli/console.hpp"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <cstdio>
 
 #include "app/cli/text_table.hpp"
@@ -93,11 +96,21 @@ void print(std::string_view text) {
   std::fflush(stdout);
 }
 
+// A log that cannot be written must not end the work, so these throw nothing.
 void print_warnings(const Names& warnings) {
-  for (const std::string& warning : warnings) fmt::print(stderr, "volley: warning: {}\n", warning);
+  for (const std::string& warning : warnings)
+    std::fputs(fmt::format("volley: warning: {}\n", warning).c_str(), stderr);
 }
 
-void print_error(std::string_view message) { fmt::print(stderr, "volley: error: {}\n", message); }
+void print_error(std::string_view message) {
+  std::fputs(fmt::format("volley: error: {}\n", message).c_str(), stderr);
+}
+
+bool has_lost_output() {
+  struct stat output {};
+  return std::ferror(stdout) != 0 &&
+         (fstat(STDOUT_FILENO, &output) != 0 || !S_ISFIFO(output.st_mode));
+}
 
 std::string outline(const Experiment& experiment, std::size_t ranks) {
   const std::size_t members = experiment.ensemble.members;

@@ -15,6 +15,8 @@ namespace volley {
 void print(std::string_view text);
 void print_warnings(const Names& warnings);
 void print_error(std::string_view message);
+/// Whether `print` has failed, other than on a pipe whose reader has had enough.
+bool has_lost_output();
 
 /// The sizes of an experiment, in a line.
 std::string outline(const Experiment& experiment, std::size_t ranks);

@@ -69,15 +69,7 @@ int dispatch_and_report(const Commands& commands, const Names& words, const Plug
   }
 }
 
-}  // namespace
-
-int run_program_with(const Plugins& plugins, const Names& words) {
-  const Commands commands{run_command(),      check_command(),     verify_command(),
-                          compare_command(),  sweep_command(),     bench_command(),
-                          simulate_command(), report_command(),    obs_command(),
-                          network_command(),  from_dart_command(), keys_command()};
-  std::signal(SIGXFSZ,
-              SIG_IGN);  // So that a limit on the size of files is an error like any other.
+int carry_out(const Commands& commands, const Plugins& plugins, const Names& words) {
   const bool asks_help = !words.empty() && words.front() == "help";
   const Command* command =
       find_command(commands, {words.begin() + (asks_help ? 1 : 0), words.end()});
@@ -104,6 +96,35 @@ int run_program_with(const Plugins& plugins, const Names& words) {
   if (session && !Communicator::world().is_root()) return 0;
 
   return dispatch_and_report(commands, words, plugins, Communicator::alone());
+}
+
+/// If so, what it prints is only a log.
+bool keeps_its_results(const Command* command) {
+  return command != nullptr && std::ranges::any_of(command->syntax.options, [](const Option& one) {
+           return one.name == std::string_view(output_option.name);
+         });
+}
+
+}  // namespace
+
+int run_program_with(const Plugins& plugins, const Names& words) {
+  const Commands commands{run_command(),      check_command(),     verify_command(),
+                          compare_command(),  sweep_command(),     bench_command(),
+                          simulate_command(), report_command(),    obs_command(),
+                          network_command(),  from_dart_command(), keys_command()};
+  // A limit on the size of files, or a pipe with no reader, is then a failed write like any other.
+  // Unlike SIG_IGN, a handler is not passed on to the programs that this one starts.
+  for (const int signal : {SIGXFSZ, SIGPIPE}) std::signal(signal, [](int) {});
+  Terminal::heed_warnings();
+  const int status = carry_out(commands, plugins, words);
+  if (!has_lost_output()) return status;
+  const char* const loss = "the standard output could not be written in full; is its disk full?";
+  if (keeps_its_results(find_command(commands, words)) && !contains(words, "--help")) {
+    print_warnings({loss});
+    return status;
+  }
+  print_error(loss);
+  return std::max(status, 1);
 }
 
 }  // namespace volley

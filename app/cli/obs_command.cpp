@@ -4,7 +4,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/text_table.hpp"
 #include "core/calendar.hpp"
-#include "io/text_file.hpp"
+#include "io/file_system.hpp"
 #include "observations/formats/observation_files.hpp"
 
 namespace volley {
@@ -62,7 +62,9 @@ void convert(ObservationSequence sequence, const Arguments& arguments) {
     throw bad_input("{}: tables are written with commas, so name it .csv", path.string());
   if (fs::equivalent(path, arguments.operand(1), ignored))
     throw bad_input("{} is the input itself", path.string());
-  if (fs::exists(path, ignored) && !arguments.has("overwrite"))
+  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))
+    throw bad_input("{} is not a plain file", path.string());
+  if (is_taken(path) && !arguments.has("overwrite"))
     throw bad_input("{} exists; add --overwrite to replace it", path.string());
   const ObservationFormat& format = format_to_write(path);
   if (!format.keeps_every_copy &&
@@ -80,16 +82,8 @@ void convert(ObservationSequence sequence, const Arguments& arguments) {
         {"model levels keep their numbers, which are counts from 1 in an obs_seq and values of the "
          "level coordinate in other files; where those differ, set observations.levels"});
   }
-  const fs::path draft = path.string() + ".partial";
   const std::size_t count = sequence.observations.size();
-  try {
-    format.write(draft, std::move(sequence));
-    if (fs::exists(path, ignored)) write_through(draft);
-    fs::rename(draft, path);
-  } catch (...) {
-    fs::remove(draft, ignored);
-    throw;
-  }
+  write_whole_file(path, [&](const fs::path& draft) { format.write(draft, std::move(sequence)); });
   print(fmt::format("Wrote {} to {}\n", counted(count, "observation"), path.string()));
 }
 

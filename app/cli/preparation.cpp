@@ -12,7 +12,7 @@ void require_same_settings(const std::string& settings, Communicator& comm) {
                          "the experiment's settings");
 }
 
-std::string record_of(const std::string& first, const std::vector<Variation>& variations) {
+std::string text_of_study(const std::string& first, const std::vector<Variation>& variations) {
   std::string text = "# The first setting in full, and what varies.\n" + first + "vary:\n";
   for (const auto& [key, values] : variations)
     text += fmt::format("  {}: [{}]\n", key, join(values));
@@ -85,8 +85,9 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
     for (const Setting& setting : study.settings) {
       const ExperimentFile file = read_experiment(source, setting.overrides, Simd::automatic, comm);
       warnings = concatenate(std::move(warnings), file.warnings);
-      if (hashes.empty()) study.record = record_of(file.settings, study.variations);
+      if (hashes.empty()) study.record = text_of_study(file.settings, study.variations);
       hashes += std::to_string(std::hash<std::string>()(file.settings));
+      study.has_programs = study.has_programs || file.experiment.program() != nullptr;
       study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
     }
     // The file's own model, in the first setting of all that is not the model's.
@@ -106,7 +107,8 @@ Study load_study(const Arguments& arguments, Communicator& comm) {
 RunOptions usual_options(const Experiment& experiment, Host& host) {
   return {
       .before_cycles = [&host, reuse = experiment.schedule.count > 1] { host.expect_reuse(reuse); },
-      .is_interrupted = [&host] { return host.is_interrupted(); }};
+      .is_interrupted = [&host] { return host.is_interrupted(); },
+      .warn = [&host](const std::string& warning) { host.warn({warning}); }};
 }
 
 Names warnings_for_a_study(const Experiment& experiment) {
@@ -126,14 +128,22 @@ Names warnings_for_one_rank(const Experiment& experiment) {
   return {"parallel: has no effect on one rank, which sends no messages; use mpiexec"};
 }
 
-OutputFolder::Request output_request(const Arguments& arguments,
-                                     std::vector<std::filesystem::path> inputs,
-                                     const Names& results) {
-  OutputFolder::Request request{arguments.text("output"),
-                                std::filesystem::path(arguments.operand(0)).stem().string(),
-                                arguments.has("overwrite"), std::move(inputs)};
-  if (!results.empty()) request.results = results;
-  return request;
+OutputFolder::Request output_request(const Arguments& arguments, const std::string& command,
+                                     std::vector<std::filesystem::path> inputs, Names results) {
+  return {arguments.text("output"),   std::filesystem::path(arguments.operand(0)).stem().string(),
+          arguments.has("overwrite"), std::move(inputs),
+          std::move(results),         command};
+}
+
+void Study::open(std::optional<OutputFolder>& folder, const OutputFolder::Request& request,
+                 Communicator& comm) {
+  std::string name = ".";
+  comm.on_root([&] {
+    folder.emplace(request);
+    if (has_programs) name = folder->scratch("forecasts");
+  });
+  comm.broadcast(name);
+  scratch = name;
 }
 
 void require_no_launcher(const std::string& command, Communicator& comm) {

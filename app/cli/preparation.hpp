@@ -23,7 +23,12 @@ struct Study {
   std::vector<std::filesystem::path> inputs{};
   std::shared_ptr<const Model> truth_model{};
   std::string record{};  ///< Of its settings, as YAML.
+  bool has_programs = false;
+  std::filesystem::path scratch{};  ///< Under which those outside programs work.
 
+  /// Opens the folder on rank 0, and makes `scratch` in it. Collective.
+  void open(std::optional<OutputFolder>& folder, const OutputFolder::Request& request,
+            Communicator& comm);
   /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. It is to
   /// be run on the ranks of `comm`. Each `repeat` has the next seed. Collective.
   [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm,
@@ -40,10 +45,9 @@ Names warnings_for_a_study(const Experiment& experiment);
 /// For settings that only matter when there are messages.
 Names warnings_for_one_rank(const Experiment& experiment);
 
-/// From `--output` and `--overwrite`, for a command with these `results`, or else for a run.
-OutputFolder::Request output_request(const Arguments& arguments,
-                                     std::vector<std::filesystem::path> inputs,
-                                     const Names& results = {});
+/// From `--output` and `--overwrite`.
+OutputFolder::Request output_request(const Arguments& arguments, const std::string& command,
+                                     std::vector<std::filesystem::path> inputs, Names results);
 
 /// For a command that launches its own runs.
 void require_no_launcher(const std::string& command, Communicator& comm);

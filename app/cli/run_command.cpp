@@ -24,10 +24,24 @@ void warn_of_stale_times(const Experiment& experiment, const std::filesystem::pa
                    describe(schedule.end(), schedule.axis))});
 }
 
+/// `due` is the digest that a run must have, to replace the results that it repeats.
+void publish(const Summary& summary, const RunRecord& record, const std::optional<std::string>& due,
+             OutputFolder& folder, Host& host) {
+  if (!summary.failure.empty()) {
+    throw run_failed("{}; the diagnostics so far are in {}", summary.failure,
+                     folder.publish_failure("posterior.nc", {record.settings}).string());
+  }
+  if (due && summary.digest != *due) {
+    throw run_failed(
+        "--resume: the run did not repeat the folder's results, so an input or Volley itself has "
+        "changed; they stand, and the new ones are in {}",
+        folder.put_drafts_aside().string());
+  }
+  host.warn(folder.publish(record));
+}
+
 void conclude(const Summary& summary, const Experiment& experiment,
               const std::filesystem::path& folder, Host& host) {
-  if (!summary.failure.empty()) throw run_failed("{}", summary.failure);
-  if (experiment.output.checkpoint_cycles == 0) Checkpoints::remove(folder);
   if (!summary.skill.divergence.empty()) host.warn({summary.skill.divergence});
   for (const auto& [name, value] : summary.skill.statistics) {
     if (name == "values_clamped_by_packing")
@@ -51,12 +65,14 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   require_memory(experiment, comm);
   if (comm.size() == 1) host.warn(warnings_for_one_rank(experiment));
 
+  const RunRecord record = record_of(file, comm);
   std::optional<OutputFolder> folder;
+  std::optional<std::string> due;
   comm.on_root([&] {
     if (!file.variations.empty())
       host.warn({arguments.operand(0) + ": vary: has no effect with 'run'"});
     folder.emplace(resumable_folder(arguments, file));
-    if (!arguments.has("resume")) Checkpoints::remove(folder->path());
+    if (arguments.has("resume")) due = require_repetition(*folder, record, file);
     host.say(outline(experiment, comm.size()));
   });
   if (experiment.schedule.count > 1) host.allow_interruption();
@@ -68,14 +84,18 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   options.after_cycle = [&](const Progress& done) {
     if (comm.is_root()) progress.show(done.cycle.number + 1, done.scores);
   };
-  options.identity = identity_of(file);
+  options.identity = identity_of(record, file.defaults);
   options.resume = arguments.has("resume");
   options.on_resume = [&](std::size_t done) {
     host.say(done > 0 ? fmt::format("Resuming after cycle {}\n", done)
                       : "There is no checkpoint, so the run starts afresh\n");
   };
   const Summary summary = run_experiment(experiment, options, comm, clock);
-  comm.on_root([&] { conclude(summary, experiment, folder->path(), host); });
+  comm.on_root([&] {
+    publish(summary, record, due, *folder, host);
+    if (experiment.output.checkpoint_cycles == 0) folder->remove_checkpoints();
+    conclude(summary, experiment, folder->path(), host);
+  });
 }
 
 std::size_t count_output_ranks(const Arguments& arguments, Communicator& world) {

@@ -13,12 +13,16 @@ class Terminal final : public Host {
   Terminal& operator=(const Terminal&) = delete;
   ~Terminal() override { end_line(); }
 
+  /// The signals that schedulers send as warnings never end the process. They ask the work to
+  /// stop, if it can do so in good order.
+  static void heed_warnings();
+
   void say(std::string_view text) override;
   void warn(const Names& warnings) override;
   /// On a screen, one line that is rewritten. In a log, a new line now and then.
   void show_progress(const std::function<std::string()>& line, bool is_last) override;
 
-  /// SIGTERM or SIGINT then only asks the work to stop. A second SIGINT ends it at once.
+  /// SIGTERM, SIGHUP or SIGINT then only asks the work to stop. A second SIGINT ends it at once.
   void allow_interruption() override;
   [[nodiscard]] bool is_interrupted() override;
   void expect_reuse(bool reuse) override;

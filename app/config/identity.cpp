@@ -5,7 +5,6 @@
 
 #include "app/config/yaml_tree.hpp"
 #include "core/digest.hpp"
-#include "io/text_file.hpp"
 
 namespace volley {
 namespace {
@@ -17,9 +16,9 @@ struct Settings {
   std::int64_t cycles = 0;
 };
 
-Settings settings_in(const std::string& text, const std::string& name) {
+Settings settings_in(const std::string& text) {
   Settings settings;
-  for (const Node& section : parse_yaml(text, name).children) {
+  for (const Node& section : parse_emitted(text, "experiment.yaml").children) {
     if (section.key == "checkpoint" || section.key == "parallel") continue;
     if (section.children.empty())
       settings.but_for_length += fmt::format("{}: {}\n", section.key, emit_line(section));
@@ -35,14 +34,8 @@ Settings settings_in(const std::string& text, const std::string& name) {
   return settings;
 }
 
-std::string describe(const ExperimentFile& file) {
-  std::string text = settings_in(file.settings, "settings").but_for_length;
-  for (const std::filesystem::path& input : std::span(file.inputs).subspan(1)) {
-    Digest digest;
-    digest.add_file(input);
-    text += fmt::format("{}{}{}\n", input.filename().string(), digest_mark, digest.text());
-  }
-  return text;
+std::string describe(const RunRecord& record) {
+  return settings_in(record.settings).but_for_length + record.inputs;
 }
 
 /// Each single value of a description by its path, and the digests of the files of each name.
@@ -60,7 +53,7 @@ std::map<std::string, std::string> values_in(const std::string& description) {
       throw bad_input("--resume: the checkpoint's experiment.txt is damaged");
     if (line.starts_with("bounds."))
       values["the order of bounds"] += line.substr(0, colon) + " ";  // Their counts are kept in it.
-    for_each_node(parse_yaml(line.substr(colon + 2), "experiment.txt"), line.substr(0, colon),
+    for_each_node(parse_emitted(line.substr(colon + 2), "experiment.txt"), line.substr(0, colon),
                   [&](const std::string& path, const Node& node) {
                     if (node.children.empty()) values[path] = node.text;
                   });
@@ -94,17 +87,35 @@ void require_same(const std::string& then, const std::string& now, const Names& 
 
 }  // namespace
 
-Identity identity_of(const ExperimentFile& file) {
-  return {[&file] { return describe(file); },
-          [&file](const std::string& then) { require_same(then, describe(file), file.defaults); }};
+RunRecord record_of(const ExperimentFile& file, Communicator& comm) {
+  const std::span inputs = std::span(file.inputs).subspan(1);
+  std::string lines;
+  comm.together([&] {
+    for (const std::filesystem::path& input :
+         share(inputs.size(), comm.size(), comm.rank()).of(inputs)) {
+      Digest digest;
+      digest.add_file(input);
+      std::string name = input.filename().string();
+      std::ranges::replace(name, '\n', ' ');
+      lines += fmt::format("{}{}{}\n", name, digest_mark, digest.text());
+    }
+  });
+  if (inputs.empty()) return {file.settings};
+  const std::vector<char> all = comm.concatenate<char>(lines);
+  return {file.settings, {all.begin(), all.end()}};
 }
 
-void require_same_or_longer(const std::filesystem::path& record, const ExperimentFile& file) {
-  const Settings then = settings_in(read_text_file(record), record.string());
-  require_same(then.but_for_length, settings_in(file.settings, "settings").but_for_length,
-               file.defaults);
-  if (then.cycles > static_cast<std::int64_t>(file.experiment.schedule.count))
-    throw bad_input("--resume: the folder holds a longer run, of {} cycles", then.cycles);
+Identity identity_of(const RunRecord& record, const Names& defaults) {
+  return {[&] { return describe(record); },
+          [&](const std::string& then) { require_same(then, describe(record), defaults); }};
+}
+
+void require_same_or_longer(const RunRecord& then, const RunRecord& now, const Names& defaults) {
+  require_same(describe(then), describe({now.settings, then.inputs.empty() ? "" : now.inputs}),
+               defaults);
+  const std::int64_t cycles = settings_in(then.settings).cycles;
+  if (cycles > settings_in(now.settings).cycles)
+    throw bad_input("--resume: the folder holds a longer run, of {} cycles", cycles);
 }
 
 }  // namespace volley

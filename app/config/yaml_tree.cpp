@@ -141,20 +141,29 @@ Node& child_to_set(Node& parent, const std::string& key, const std::string& opti
       Node{.key = key, .origin = option, .from_command_line = true});
 }
 
+/// Between quotation marks a no-break space is escaped, so the text can be read as a user's file.
+void emit_text(const std::string& text, YAML::Emitter& out) {
+  if (text.find("\u00A0") != std::string::npos) out << YAML::DoubleQuoted;
+  out << text;
+}
+
 void emit(const Node& node, bool only_used, YAML::Emitter& out) {
   if (node.kind == Node::Kind::null) {
     out << YAML::Null;
     return;
   }
   if (node.kind == Node::Kind::scalar) {
-    out << node.text;
+    emit_text(node.text, out);
     return;
   }
   const bool is_list = node.kind == Node::Kind::list;
   out << (is_list ? YAML::BeginSeq : YAML::BeginMap);
   for (const Node& child : node.children) {
     if (only_used && !child.has_used_part()) continue;
-    if (!is_list) out << YAML::Key << child.key << YAML::Value;
+    if (!is_list) {
+      emit_text(child.key, out << YAML::Key);
+      out << YAML::Value;
+    }
     emit(child, only_used, out);
   }
   out << (is_list ? YAML::EndSeq : YAML::EndMap);
@@ -164,6 +173,10 @@ void emit(const Node& node, bool only_used, YAML::Emitter& out) {
 
 Node parse_yaml(const std::string& text, const std::string& name) {
   refuse_stray_characters(text, name);
+  return parse(text, Converter(name, false));
+}
+
+Node parse_emitted(const std::string& text, const std::string& name) {
   return parse(text, Converter(name, false));
 }
 

@@ -15,6 +15,9 @@ Node parse_yaml(const std::string& text, const std::string& name);
 /// The same for another program's text. If that is one line, it is taken as a `--set` value is.
 Node parse_settings(const std::string& text, const std::string& name);
 
+/// The same for what Volley has emitted, which needs no advice on typing.
+Node parse_emitted(const std::string& text, const std::string& name);
+
 Node read_yaml_file(const std::filesystem::path& path);
 
 /// Calls `use(path, node)` for a node and all below it. A list's items have their numbers for keys.

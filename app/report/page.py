@@ -1,4 +1,4 @@
-"""Writes FOLDER/report.html, with its pictures within it and in FOLDER/figures."""
+"""Draws a folder's results as one page, with its pictures within it and in a folder too."""
 import base64
 import re
 import sys
@@ -56,9 +56,9 @@ def table_html(table: Table) -> str:
     return "".join(map(piece, pieces))
 
 
-def picture_html(picture: Picture, folder: Path) -> str:
+def picture_html(picture: Picture, figures: Path) -> str:
     from matplotlib import pyplot
-    path = folder / "figures" / (re.sub(r"[^\w-]+", "_", picture.name) + ".png")
+    path = figures / (re.sub(r"[^\w-]+", "_", picture.name) + ".png")
     path.parent.mkdir(exist_ok=True)
     picture.figure.savefig(path, dpi=120)
     pyplot.close(picture.figure)
@@ -66,7 +66,7 @@ def picture_html(picture: Picture, folder: Path) -> str:
     return f'<img alt="{escape(picture.caption)}" src="data:image/png;base64,{data}">'
 
 
-def write_page(folder: Path, level: Optional[float]) -> None:
+def write_page(folder: Path, level: Optional[float], page: Path, figures: Path) -> None:
     title = escape(f"Volley: {folder.resolve().name}")
     lines = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
              f"<style>{STYLE}</style><h1>{title}</h1>"]
@@ -74,21 +74,20 @@ def write_page(folder: Path, level: Optional[float]) -> None:
         for part in parts_in(folder, level):
             lines.append(f"<h2>{escape(part.caption)}</h2>")
             lines.append(table_html(part) if isinstance(part, Table)
-                         else picture_html(part, folder))
+                         else picture_html(part, figures))
     for settings in (folder / "experiment.yaml", *sorted(folder.glob("*-settings.yaml"))):
         if settings.exists():
             study = f" of the {settings.name.partition('-')[0]}" if "-" in settings.name else ""
             lines.append(f"<h2>Settings{escape(study)}</h2>"
                          f"<pre>{escape(settings.read_text(errors='replace'))}</pre>")
-    draft = folder / "report.html.partial"
-    draft.write_text("\n".join(lines) + "\n</html>\n", encoding="utf-8")
-    draft.replace(folder / "report.html")
+    page.write_text("\n".join(lines) + "\n</html>\n", encoding="utf-8", errors="replace")
 
 
 def main() -> None:
     import matplotlib
     matplotlib.use("Agg")
+    folder, level, page, figures = sys.argv[1:]
     try:
-        write_page(Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2] else None)
+        write_page(Path(folder), float(level) if level else None, Path(page), Path(figures))
     except NoSuchLevel as error:
         sys.exit(f"--{error}")

@@ -2,6 +2,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
+#include "filter/output/report_output.hpp"
 #include "io/process.hpp"
 #include "io/text_file.hpp"
 #include "report_scripts.hpp"
@@ -59,12 +60,15 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
   const std::string python = find_python();
   const Scripts scripts;
   const fs::path log = scripts.folder / "log";
-  if (run_process({python, scripts.folder / "main.py", absolute(folder), level}, "/dev/null",
-                  log) != 0) {
+  print_warnings(write_report(folder, [&](const fs::path& page, const fs::path& figures) {
+    if (run_process({python, scripts.folder / "main.py", absolute(folder), level, absolute(page),
+                     absolute(figures)},
+                    "/dev/null", log) == 0)
+      return;
     const std::string said(trim(read_text_file(log)));
     if (said.starts_with("--level")) throw bad_input("{}", said);
     throw run_failed("the report failed: {}", said.substr(said.rfind('\n') + 1));
-  }
+  }));
   print("Report: " + (folder / "report.html").string() + "\n");
   return 0;
 }

@@ -182,9 +182,9 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
   print_warnings(file.warnings);
   const std::optional<ExperimentFile> larger = grown(file, arguments);
   OutputFolder folder(output_request(
-      arguments, file.inputs,
+      arguments, "bench", file.inputs,
       {"benchmark.csv", "benchmark-steps.csv", "prediction.csv", "benchmark-settings.yaml"}));
-  const Launcher launcher(arguments, folder.path() / "scratch.partial");
+  const Launcher launcher(arguments, folder.scratch("scratch"));
 
   const bool with_forecast =
       file.experiment.method.covariance_bytes > 0 || file.experiment.is_in_bands;
@@ -214,7 +214,7 @@ int benchmark(const Arguments& arguments, Communicator& comm) {
     print("\nNo prediction: the model is of the parallel ensemble filters.\n");
   }
   write_text_file(folder.draft("benchmark-settings.yaml"), file.settings);
-  folder.publish();
+  print_warnings(folder.publish());
   print("Results: " + folder.path().string() + "\n");
   return 0;
 }

@@ -67,13 +67,12 @@ double final_difference(const FinalState& a, const FinalState& b, Communicator& 
   return comm.largest(largest);
 }
 
-ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Host& host,
+ComparedRun run_setting(const Experiment& experiment, const Regions& regions, RunOptions options,
                         Communicator& comm) {
   ComparedRun run;
   run.ending.model = experiment.model;
   for (const std::string& name : experiment.space().names()) run.curves.push_back({name, false});
   std::optional<BoundaryJump> jump;
-  RunOptions options = usual_options(experiment, host);
   options.after_cycle = [&](const Progress& progress) {
     run.truth += checksum_of_inputs(progress, true);
     run.observations += checksum_of_inputs(progress, false);
@@ -101,18 +100,25 @@ ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Ho
   return run;
 }
 
-/// Nothing if a signal stops it.
-std::optional<ComparedRun> run_unless_stopped(const Experiment& experiment, const Regions& regions,
-                                              Host& host, Communicator& comm) {
+/// Nothing if a signal stops it. A run that fails, even before its first cycle, is only a result.
+std::optional<ComparedRun> run_unless_stopped(const Study& study, const Experiment& experiment,
+                                              const Regions& regions, Host& host,
+                                              Communicator& comm) {
+  RunOptions options = usual_options(experiment, host);
+  options.scratch = study.scratch;
   // Simulated ranks share one stack of caught exceptions, so there are no messages in a handler.
-  std::exception_ptr failure;
+  std::optional<SharedError> failure;
   try {
-    if (!comm.any(host.is_interrupted())) return run_setting(experiment, regions, host, comm);
-  } catch (const SharedError&) {
-    failure = std::current_exception();
+    if (!comm.any(host.is_interrupted())) return run_setting(experiment, regions, options, comm);
+  } catch (const SharedError& error) {
+    failure = error;
   }
-  if (failure && !comm.any(host.is_interrupted())) std::rethrow_exception(failure);
-  return std::nullopt;
+  if (!failure || comm.any(host.is_interrupted())) return std::nullopt;
+  if (failure->kind() == Error::Kind::bad_input) throw SharedError(*failure);
+  ComparedRun failed;
+  failed.summary.failure = failure->what();
+  failed.summary.costs.resize(1);
+  return failed;
 }
 
 /// Throws unless all the settings can be compared. Returns the regions of the first that has any,
@@ -142,7 +148,7 @@ void publish(const Study& study, const Comparison& comparison, bool is_whole,
   write_text_file(folder.draft("comparison.csv"), comparison.csv());
   write_text_file(folder.draft("comparison-series.csv"), comparison.scores().curves_csv());
   write_text_file(folder.draft("comparison-settings.yaml"), study.record);
-  if (is_whole) folder.publish();
+  if (is_whole) print_warnings(folder.publish());
   const std::filesystem::path path =
       is_whole ? folder.path() : folder.publish_failure("comparison.csv");
   print(comparison.text() + "Results: " + (path / "comparison.csv").string() + "\n");
@@ -170,7 +176,7 @@ std::vector<ComparedRun> run_seeds(const Study& study, const Setting& setting, s
     const Experiment experiment = study.experiment(setting, comm, runs.size());
     const Regions regions = regions_of(experiment, comm);
     std::optional<ComparedRun> run =
-        run_unless_stopped(experiment, regions ? regions : usual_regions, host, comm);
+        run_unless_stopped(study, experiment, regions ? regions : usual_regions, host, comm);
     if (!run) return {};
     const Summary& summary = run->summary;
     if (comm.is_root() && !summary.skill.divergence.empty())
@@ -184,7 +190,7 @@ std::vector<ComparedRun> run_seeds(const Study& study, const Setting& setting, s
 }
 
 int compare(const Arguments& arguments, Communicator& comm) {
-  const Study study = load_study(arguments, comm);
+  Study study = load_study(arguments, comm);
   Host& host = arguments.host();
   std::size_t repeats = 0;
   std::optional<Measures> measures;
@@ -194,16 +200,17 @@ int compare(const Arguments& arguments, Communicator& comm) {
   });
   const Regions usual_regions = check_settings(study, *measures, host, comm);
   std::optional<OutputFolder> folder;
-  comm.on_root([&] {
-    folder.emplace(
-        output_request(arguments, study.inputs,
-                       {"comparison.csv", "comparison-series.csv", "comparison-settings.yaml"}));
-  });
+  study.open(
+      folder,
+      output_request(arguments, "compare", study.inputs,
+                     {"comparison.csv", "comparison-series.csv", "comparison-settings.yaml"}),
+      comm);
 
   Comparison comparison(study.variations, *measures);
   std::optional<ComparedRun> reference;
   int status = 0;
   std::size_t done = 0;
+  bool has_scores = false;
   host.allow_interruption();
   for (const Setting& setting : study.settings) {
     std::vector<ComparedRun> runs = run_seeds(study, setting, repeats, usual_regions, host, comm);
@@ -212,6 +219,7 @@ int compare(const Arguments& arguments, Communicator& comm) {
     std::vector<PairedScores::Errors> errors;
     for (ComparedRun& run : runs) {
       if (!run.summary.failure.empty()) status = 1;
+      has_scores = has_scores || run.summary.failure.empty();
       errors.push_back(comparison.scores().errors_of(run.summary, std::move(run.curves)));
     }
     ComparedRun& first = runs.front();
@@ -222,7 +230,7 @@ int compare(const Arguments& arguments, Communicator& comm) {
     if (!reference) reference = std::move(first);
   }
   comm.on_root([&] {
-    if (done > 0) publish(study, comparison, done == study.settings.size(), *folder);
+    if (done > 0) publish(study, comparison, done == study.settings.size() && has_scores, *folder);
     if (done < study.settings.size())
       throw run_failed("stopped after {} of {}", done, counted(study.settings.size(), "setting"));
   });

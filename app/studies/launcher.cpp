@@ -32,12 +32,11 @@ Launcher::Launcher(const Arguments& arguments, fs::path scratch)
     : experiment_(arguments.operand(0)), scratch_(std::move(scratch)) {
   command_ = split_words(arguments.text("launcher", "mpiexec"));
   if (command_.empty()) throw bad_input("--launcher needs a value");
-  create_directory(scratch_);
 }
 
 Launcher::~Launcher() {
   std::error_code ignored;
-  remove_all(scratch_, ignored);
+  if (!holds_a_log_) remove_all(scratch_, ignored);
 }
 
 std::string Launcher::start(std::size_t ranks, const Names& words) const {
@@ -51,9 +50,10 @@ std::string Launcher::start(std::size_t ranks, const Names& words) const {
   if (!status) throw bad_input("--launcher: cannot start {}", excerpt(line[0]));
   if (status == 0) return read_text_file(scratch_ / "out");
   const bool refused = status == 2;
-  throw Error(
-      refused ? Error::Kind::bad_input : Error::Kind::run_failed,
-      fmt::format("on {}: {}", counted(ranks, "rank"), cause_in(read_text_file(scratch_ / "err"))));
+  const std::string cause = cause_in(read_text_file(scratch_ / "err"));
+  holds_a_log_ = holds_a_log_ || cause.find("volley-logs") != std::string::npos;
+  throw Error(refused ? Error::Kind::bad_input : Error::Kind::run_failed,
+              fmt::format("on {}: {}", counted(ranks, "rank"), cause));
 }
 
 fs::path Launcher::run(std::size_t ranks, const std::vector<Override>& overrides,

@@ -14,7 +14,8 @@ inline constexpr Option launcher_option{
 /// Starts this program again, on a chosen number of ranks.
 class Launcher {
  public:
-  /// `scratch` is a folder that all nodes can see. It is made now and removed at the end.
+  /// `scratch` is a folder that all nodes can see. It is removed at the end, unless an error has
+  /// named a log in it.
   Launcher(const Arguments& arguments, std::filesystem::path scratch);
   Launcher(const Launcher&) = delete;
   Launcher& operator=(const Launcher&) = delete;
@@ -33,6 +34,7 @@ class Launcher {
   Names command_;
   std::string experiment_;
   std::filesystem::path scratch_;
+  mutable bool holds_a_log_ = false;
 };
 
 }  // namespace volley

@@ -15,6 +15,7 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
   const Experiment experiment = study.experiment(setting, alone, run % repeats);
   double truth = 0;
   RunOptions options = usual_options(experiment, host);
+  options.scratch = study.scratch;
   options.after_cycle = [&](const Progress& progress) {
     if (progress.cycle.number + 1 < experiment.schedule.count) return;
     Digest digest;
@@ -43,8 +44,10 @@ void publish(const Study& study, const SweepResults& results, std::size_t runs,
   write_text_file(folder.draft("sweep.csv"), results.csv(keys));
   write_text_file(folder.draft("sweep-settings.yaml"), study.record);
   const bool is_whole = results.entered() == runs;
-  if (is_whole) folder.publish();
-  const std::filesystem::path path = is_whole ? folder.path() : folder.publish_failure("sweep.csv");
+  const bool succeeded = is_whole && !results.all_failed();
+  if (succeeded) host.warn(folder.publish());
+  const std::filesystem::path path =
+      succeeded ? folder.path() : folder.publish_failure("sweep.csv");
   if (results.truths_differ())
     host.warn(
         {"the settings have different truths, so the best may only have the easiest; "
@@ -55,7 +58,7 @@ void publish(const Study& study, const SweepResults& results, std::size_t runs,
 }
 
 int sweep(const Arguments& arguments, Communicator& comm) {
-  const Study study = load_study(arguments, comm);
+  Study study = load_study(arguments, comm);
   Host& host = arguments.host();
   std::size_t repeats = 0;
   std::optional<SweepResults> results;
@@ -77,8 +80,10 @@ int sweep(const Arguments& arguments, Communicator& comm) {
   });
   const std::size_t runs = study.settings.size() * repeats;
   std::optional<OutputFolder> folder;
+  study.open(folder,
+             output_request(arguments, "sweep", study.inputs, {"sweep.csv", "sweep-settings.yaml"}),
+             comm);
   comm.on_root([&] {
-    folder.emplace(output_request(arguments, study.inputs, {"sweep.csv", "sweep-settings.yaml"}));
     host.say(fmt::format("{} with {} each, on {}\n", counted(study.settings.size(), "setting"),
                          counted(repeats, "seed"), counted(comm.size(), "rank")));
   });

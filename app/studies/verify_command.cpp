@@ -140,8 +140,8 @@ std::string investigate(const Launcher& launcher, const Trial& first, const Tria
 int verify(const Arguments& arguments, Communicator& comm) {
   require_no_launcher("verify", comm);
   const std::vector<Trial> trials = plan_trials(arguments);
-  const OutputFolder folder({"", "verify"});
-  const Launcher launcher(arguments, folder.path() / "scratch");
+  OutputFolder folder({.path = "", .name = "verify", .command = "verify"});
+  const Launcher launcher(arguments, folder.scratch("scratch"));
 
   std::size_t width = 0;
   for (const Trial& trial : trials) width = std::max(width, trial.name().size());

@@ -1,5 +1,6 @@
 #include "app/cli/command.hpp"
 #include "bindings/python/core.hpp"
+#include "filter/output/report_output.hpp"
 
 namespace volley {
 namespace {
@@ -72,6 +73,12 @@ void bind_commands(py::class_<Session>& session) {
                   return carry_out(command, self, words, experiment, watcher);
                 });
   }
+  session.def("write_report", [](Session&, const std::string& folder, const py::object& draw) {
+    const Names warnings = write_report(folder, [&](const auto& page, const auto& figures) {
+      draw(py::bytes(page.string()), py::bytes(figures.string()));
+    });
+    return std::vector<py::bytes>(warnings.begin(), warnings.end());
+  });
 }
 
 }  // namespace volley

@@ -3,22 +3,22 @@
 #include <filesystem>
 
 #include "core/parallel/communicator.hpp"
+#include "filter/output/output_folder.hpp"
 
 namespace volley {
 
-/// The folder in which an outside program works on copies of the members' files. It is inside the
-/// results' folder, or the current one if there is none, so that all ranks see it. It is removed at
+/// The folder in which an outside program works on copies of the members' files. It is removed at
 /// the end, unless it has been kept. Making one is collective.
 class WorkFolder {
  public:
-  /// Only rank 0 need know `results`.
-  WorkFolder(const std::filesystem::path& results, Communicator& comm);
+  /// It is made in the `results`, or in `parent` if there are none. Only rank 0 need know them.
+  WorkFolder(OutputFolder* results, const std::filesystem::path& parent, Communicator& comm);
   WorkFolder(const WorkFolder&) = delete;
   WorkFolder& operator=(const WorkFolder&) = delete;
   ~WorkFolder();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  /// For the logs and files of a forecast that has failed.
+  /// For the logs and files of a forecast that has failed, or is in doubt.
   void keep() { is_mine_to_remove_ = false; }
 
  private:

@@ -6,7 +6,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
+#include <random>
 #include <system_error>
 #include <utility>
 
@@ -18,10 +20,20 @@ namespace {
 /// Fewer are written by rank 0 sooner than it could make room for them.
 constexpr std::size_t least_values_to_share = std::size_t{1} << 18U;
 
-/// Two clients of NFS that write in one page of a file may undo each other's work.
+/// Two clients of a file system such as NFS that write in one page may undo each other's work.
 bool is_safe_to_share(int descriptor) {
+  constexpr std::array<std::uint32_t, 11> known{
+      EXT4_SUPER_MAGIC, XFS_SUPER_MAGIC, BTRFS_SUPER_MAGIC,
+      F2FS_SUPER_MAGIC, TMPFS_MAGIC,     OVERLAYFS_SUPER_MAGIC,
+      0x2FC12FC1,  // ZFS
+      0x0BD00BD0,  // Lustre
+      0x47504653,  // GPFS
+      0x00C36400,  // CephFS
+      0xAAD7AAEA   // PanFS
+  };
   struct statfs system {};
-  return fstatfs(descriptor, &system) == 0 && system.f_type != NFS_SUPER_MAGIC;
+  return fstatfs(descriptor, &system) == 0 &&
+         std::ranges::count(known, static_cast<std::uint32_t>(system.f_type)) > 0;
 }
 
 bool write_all(int descriptor, std::span<const std::byte> bytes, std::size_t address) {
@@ -59,8 +71,24 @@ JointWriter::~JointWriter() {
 void JointWriter::open_everywhere() {
   comm_.broadcast_bytes(std::as_writable_bytes(std::span(extents_)));
   comm_.broadcast(path_);
-  descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
-  if (comm_.any(descriptor_ < 0 || !is_safe_to_share(descriptor_))) extents_.clear();
+  descriptor_ = open(path_.c_str(), O_RDWR | O_CLOEXEC);
+  const bool is_the_same = is_rank_zeros_file();
+  if (comm_.any(!is_the_same || !is_safe_to_share(descriptor_))) extents_.clear();
+}
+
+/// On a node's own disk, the name may be another file's. So rank 0 puts a random mark in the place
+/// of the first value, and the others look for it.
+bool JointWriter::is_rank_zeros_file() {
+  const std::size_t address = extents_.front().address;
+  std::array<std::uint32_t, 1> mark{};
+  if (comm_.is_root()) {
+    mark[0] = std::random_device()();
+    write_all(descriptor_, std::as_bytes(std::span(mark)), address);
+  }
+  comm_.broadcast_bytes(std::as_writable_bytes(std::span(mark)));
+  std::uint32_t found = 0;
+  return pread(descriptor_, &found, sizeof found, static_cast<off_t>(address)) == sizeof found &&
+         found == mark[0];
 }
 
 void JointWriter::fail() const {

@@ -32,6 +32,7 @@ class JointWriter {
 
  private:
   void open_everywhere();
+  [[nodiscard]] bool is_rank_zeros_file();
   void write_here(const Piece& piece) const;
   void write_through_root(std::span<const Piece> pieces);
   void write_on_root(std::vector<Piece> pieces);

@@ -38,6 +38,18 @@ std::vector<Piece> parse_pieces(const std::string& text) {
   return pieces;
 }
 
+/// The order has the file's size before its name, since a node's own disk may have another file of
+/// that name.
+NetcdfFile open_as_ordered(const std::string& order) {
+  const std::filesystem::path path = order.substr(order.find(' ') + 1);
+  std::error_code ignored;
+  if (!order.starts_with(std::to_string(file_size(path, ignored)) + " ")) {
+    throw run_failed("an output rank does not see rank 0's {}; all ranks must share the folder",
+                     path.string());
+  }
+  return NetcdfFile::update(path);
+}
+
 }  // namespace
 
 OutputRank::~OutputRank() {
@@ -56,7 +68,7 @@ void OutputRank::order(char kind, const std::string& text) {
 }
 
 void OutputRank::open(const std::filesystem::path& path) {
-  order(open_order, absolute(path).string());
+  order(open_order, fmt::format("{} {}", file_size(path), absolute(path).string()));
 }
 
 void OutputRank::write(const std::string& variable, const Slab& slab,
@@ -93,7 +105,7 @@ void serve_output(Communicator& pair) {
   for (std::string message; pair.broadcast(message), message.front() != end_order;) {
     std::vector<Piece> pieces;
     if (message.front() == open_order)
-      attempt([&] { file.emplace(NetcdfFile::update(message.substr(1))); });
+      attempt([&] { file.emplace(open_as_ordered(message.substr(1))); });
     if (message.front() == close_order) attempt([&] { file->close(); });
     if (message.front() == write_order) {
       pieces = parse_pieces(message.substr(1));

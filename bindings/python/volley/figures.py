@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Optional, Union
 
 from ._experiments import Result
-from ._session import using_files
+from ._session import session_on, using_files, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,6 +92,10 @@ def report(results: Results, level: Optional[float] = None) -> Path:
     if isinstance(results, Result) and not results.is_kept:
         raise ValueError("a report is written beside the results, so give the run an output folder")
     folder = _folder(results)
+
+    def draw(page: bytes, figures: bytes) -> None:
+        write_page(folder, level, Path(os.fsdecode(page)), Path(os.fsdecode(figures)))
+
     with using_files():
-        write_page(folder, level)
+        warn(session_on(None).write_report(os.fsencode(folder), draw))
     return folder / "report.html"

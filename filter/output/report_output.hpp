@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "core/text.hpp"
+
+namespace volley {
+
+/// Replaces the report in a folder of results by the page and the folder of figures that `draw`
+/// writes. Returns warnings.
+Names write_report(const std::filesystem::path& folder,
+                   const std::function<void(const std::filesystem::path& page,
+                                            const std::filesystem::path& figures)>& draw);
+
+}  // namespace volley
