@@ -1,6 +1,6 @@
 #include "filter/ensemble_filter.hpp"
 
-#include "assim_tools/global/ensemble_space.hpp"
+#include "assim_tools/global/rotation.hpp"
 #include "core/parallel/checksums.hpp"
 #include "filter/ensemble_forecast.hpp"
 #include "filter/experiment.hpp"
@@ -58,12 +58,9 @@ class EnsembleFilter final : public Estimator {
   }
 
   void refresh(Time time) override {
-    if (experiment_.rotates) {
-      const Eigen::MatrixXd rotation = random_rotation(experiment_.ensemble.members,
-                                                       {experiment_.seed, Purpose::rotation, time});
-      for (EnsembleComplete* ensemble : for_analysis().all())
-        transform(*ensemble, rotation, experiment_.simd);
-    }
+    if (experiment_.rotates)
+      rotate_members(for_analysis().all(), {experiment_.seed, Purpose::rotation, time},
+                     experiment_.simd);
     if (parameters_) parameters_->inflate(ensemble_.weights());
   }
 

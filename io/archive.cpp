@@ -154,26 +154,33 @@ void Archive::rows(const std::string& name, Range mine, std::size_t length, std:
   writer.finish(true);
 }
 
-void Archive::members(const std::string& name, EnsembleComplete& ensemble,
+void Archive::members(const std::string& name, std::span<EnsembleComplete> ensembles,
                       const Distribution& distribution) {
+  if (ensembles.empty()) return;
   const std::size_t length = distribution.size();
-  const Transpose transpose(distribution, Strips::blocks(ensemble.members(), length, comm_));
+  const std::size_t count = ensembles.front().members();
+  const Transpose transpose(distribution, Strips::blocks(count, length, comm_));
   const Range block = transpose.elements();
+  std::size_t first = 0;  // The row of the present ensemble's first member.
   if (is_restoring()) {
     const auto read = [&](std::size_t m, std::span<double> values) {
-      file().read(name, {{m, block.begin}, {1, block.size()}}, values);
+      file().read(name, {{first + m, block.begin}, {1, block.size()}}, values);
     };
-    return transpose.stream_in(read, ensemble);
+    for (; first < ensembles.size() * count; first += count)
+      transpose.stream_in(read, ensembles[first / count]);
+    return;
   }
-  JointWriter writer = writer_for(name, {ensemble.members(), length});
-  transpose.stream_out(ensemble, [&](Range members, std::span<const double> rows) {
+  JointWriter writer = writer_for(name, {ensembles.size() * count, length});
+  const auto write = [&](Range members, std::span<const double> rows) {
     std::vector<JointWriter::Piece> pieces;
     for (std::size_t m = 0; m < members.size(); ++m) {
-      pieces.push_back({0, (members.begin + m) * length + block.begin,
+      pieces.push_back({0, (first + members.begin + m) * length + block.begin,
                         rows.subspan(m * block.size(), block.size())});
     }
     writer.write(pieces);
-  });
+  };
+  for (; first < ensembles.size() * count; first += count)
+    transpose.stream_out(ensembles[first / count], write);
   writer.finish(true);
 }
 

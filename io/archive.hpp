@@ -27,7 +27,8 @@ class Archive {
   enum class Direction : std::uint8_t { save, restore };
 
   /// Version 1 had no journals: each checkpoint held all the diagnostics so far.
-  static constexpr int format_version = 2;
+  /// Version 2 had a variable for each of a smoother's lagged ensembles.
+  static constexpr int format_version = 3;
 
   /// `previous` is the run's last checkpoint, if it has one.
   Archive(const std::filesystem::path& folder, Direction direction, Communicator& comm,
@@ -66,6 +67,11 @@ class Archive {
             const std::function<double*(std::size_t)>& row);
   /// An ensemble, with a row for each member. Collective.
   void members(const std::string& name, EnsembleComplete& ensemble,
+               const Distribution& distribution) {
+    members(name, {&ensemble, 1}, distribution);
+  }
+  /// Several of one size, one after another. Collective.
+  void members(const std::string& name, std::span<EnsembleComplete> ensembles,
                const Distribution& distribution);
   /// A vector of `length`, of which `values` are this rank's, from `first` on. Collective.
   void stretch(const std::string& name, std::size_t length, std::size_t first,

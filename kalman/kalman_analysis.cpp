@@ -4,6 +4,7 @@
 
 #include "core/numerics/linear_algebra.hpp"
 #include "kalman/product_kernel.hpp"
+#include "kalman/round_off.hpp"
 #include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
@@ -45,7 +46,7 @@ MatrixXd whitening(const MatrixXd& s, const VectorXd& typical, bool has_perfect_
 }
 
 /// Every rank repeats the work on the small matrices, from the same bits.
-double analyse_together(const KalmanUpdate& settings, std::span<double> increment,
+double analyse_together(const KalmanUpdate& settings, KalmanForm form, std::span<double> increment,
                         CovarianceMatrix& matrix, std::span<const LinearObservation> data,
                         AnalysisCost& cost) {
   std::optional<Timer> timer(std::in_place, cost.matrix);
@@ -76,7 +77,7 @@ double analyse_together(const KalmanUpdate& settings, std::span<double> incremen
   for (std::size_t i = 0; i < increment.size(); ++i) increment[i] += change[at(i)];
 
   timer.emplace(cost.covariance);
-  if (settings.form == KalmanForm::optimal) {
+  if (form == KalmanForm::optimal) {
     subtract_product(matrix, white.data(), white.data(), data.size(), settings.simd);
   } else {
     // (I - K H) ((I - K H) P)^T + K R K^T
@@ -87,6 +88,38 @@ double analyse_together(const KalmanUpdate& settings, std::span<double> incremen
     subtract_product(matrix, gain.data(), observed.data(), data.size(), settings.simd);
   }
   return white_innovations.squaredNorm();
+}
+
+/// Whether an error variance is so small beside its prior's that H P H^T + R, or the optimal form,
+/// would keep few of its digits. Perfect observations have their own remedy, in `whitening`.
+bool is_stiff(const LinearObservation& observation, const RoundOff& round_off) {
+  return observation.error_variance > 0 &&
+         observation.error_variance < 1000 * round_off.floor_of(observation.row);
+}
+
+[[noreturn]] void refuse_round_off() {
+  throw SharedError(
+      Error::Kind::run_failed,
+      "the Kalman filter's covariance is lost in round-off, since the prior's spread "
+      "is millions of times an observation's error; narrow the one or widen the other");
+}
+
+/// One at a time in the Joseph form, for as long as that can be trusted.
+double analyse_stiff(const KalmanUpdate& settings, std::span<double> increment,
+                     CovarianceMatrix& matrix, std::span<const LinearObservation> data,
+                     RoundOff& round_off, AnalysisCost& cost) {
+  double chi_square = 0;
+  for (const LinearObservation& one : data) {
+    const bool is_checked = is_stiff(one, round_off);
+    if (is_checked && observed_variances(matrix, {&one.row, 1})[0] < round_off.floor_of(one.row))
+      refuse_round_off();
+    chi_square +=
+        analyse_together(settings, KalmanForm::joseph, increment, matrix, {&one, 1}, cost);
+    if (!is_checked) continue;
+    round_off.note_joseph_update(one.row);
+    if (one.error_variance < round_off.floor_of(one.row)) refuse_round_off();
+  }
+  return chi_square;
 }
 
 }  // namespace
@@ -134,10 +167,17 @@ double KalmanUpdate::operator()(std::span<double> mean, CovarianceMatrix& matrix
   const std::size_t parts = divide_up(data.size(), most_together);
   std::vector<double> increment(mean.size());
   double chi_square = 0;
+  RoundOff round_off(matrix.diagonal());
+  const auto is_a_stiff_one = [&](const auto& one) { return is_stiff(one, round_off); };
+  const bool must_check = std::ranges::any_of(data, is_a_stiff_one) &&
+                          std::ranges::count(data, 0.0, &LinearObservation::error_variance) == 0;
   for (std::size_t part = 0; part < parts; ++part) {
-    chi_square +=
-        analyse_together(*this, increment, matrix, share(data.size(), parts, part).of(data), cost);
+    const std::span<const LinearObservation> some = share(data.size(), parts, part).of(data);
+    chi_square += std::ranges::any_of(some, is_a_stiff_one)
+                      ? analyse_stiff(*this, increment, matrix, some, round_off, cost)
+                      : analyse_together(*this, form, increment, matrix, some, cost);
   }
+  if (must_check && !round_off.spares(matrix.diagonal())) refuse_round_off();
   for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += increment[i];
   return chi_square;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <nanoflann.hpp>
 #include <tuple>
 
@@ -26,27 +27,15 @@ struct Report {
   }
 };
 
-/// In the form that nanoflann asks for.
-struct Reports {
-  std::vector<Report> all;
-
-  [[nodiscard]] std::size_t kdtree_get_point_count() const { return all.size(); }
-  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t axis) const {
-    return all[i].point[axis];
-  }
-  template <typename Box>
-  bool kdtree_get_bbox(Box& /*box*/) const {
-    return false;
-  }
-};
-using ReportTree = nanoflann::KDTreeSingleIndexAdaptor<
-    nanoflann::L2_Simple_Adaptor<double, Reports, double, std::size_t>, Reports, 3, std::size_t>;
+/// In vertical half-widths.
+double gap_between(const Report& a, const Report& b, const BuddyCheck& check) {
+  return a.level == b.level ? 0 : std::abs(a.level - b.level) / check.vertical_half_width;
+}
 
 double likeness(const Report& a, const Report& b, const BuddyCheck& check) {
   if (a.type != b.type || a.vertical != b.vertical) return 0;
-  const double up =
-      a.level == b.level ? 0 : std::abs(a.level - b.level) / check.vertical_half_width;
-  return gaspari_cohn(chord(a.point, b.point) / check.half_width) * gaspari_cohn(up);
+  return gaspari_cohn(chord(a.point, b.point) / check.half_width) *
+         gaspari_cohn(gap_between(a, b, check));
 }
 
 /// Keeps the most alike, first. Ties go by their values, not by their order in the input.
@@ -64,19 +53,89 @@ void keep_best(std::vector<Report>& buddies, const Report& suspect, const BuddyC
     buddies.push_back(ranked[i].second);
 }
 
-std::vector<Report> buddies_of(const Report& suspect, const Reports& trusted,
-                               const ReportTree& tree, const BuddyCheck& check) {
-  if (trusted.all.empty()) return {};
-  std::vector<std::pair<std::size_t, double>> near;
-  nanoflann::RadiusResultSet<double, std::size_t> found(4 * check.half_width * check.half_width,
-                                                        near);
-  tree.findNeighbors(found, suspect.point.data(), {});
-  std::vector<Report> buddies;
-  buddies.reserve(near.size());
-  for (const auto& entry : near) buddies.push_back(trusted.all[entry.first]);
-  keep_best(buddies, suspect, check);
-  return buddies;
-}
+/// The trusted reports, in a k-d tree whose axes are in half-widths. A further axis sets apart the
+/// groups that can be no buddies of each other.
+class Trusted {
+ public:
+  Trusted(const std::vector<Report>& reports, const BuddyCheck& check)
+      : check_(check), tree_(std::tuple_size_v<Place>, *this) {
+    for (const Report& report : reports) groups_.try_emplace(group_of(report), groups_.size());
+    std::vector<std::pair<Place, Report>> placed;
+    for (const Report& report : reports) placed.emplace_back(place_of(report), report);
+    std::ranges::sort(placed, [](const auto& a, const auto& b) {
+      return a.first != b.first ? a.first < b.first : a.second.fields() < b.second.fields();
+    });
+    // Of the reports from one place, only the first few can ever be chosen.
+    for (std::size_t i = 0; i < placed.size(); ++i) {
+      if (i < check.most_buddies || placed[i - check.most_buddies].first != placed[i].first)
+        all_.push_back(placed[i]);
+    }
+    tree_.buildIndex();
+  }
+
+  [[nodiscard]] std::vector<Report> buddies_of(const Report& suspect) const {
+    if (!groups_.contains(group_of(suspect))) return {};
+    Search search{*this, suspect};
+    tree_.findNeighbors(search, place_of(suspect).data(), {});
+    keep_best(search.found, suspect, check_);
+    return search.found;
+  }
+
+  // What nanoflann asks for.
+  [[nodiscard]] std::size_t kdtree_get_point_count() const { return all_.size(); }
+  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t axis) const {
+    return all_[i].first[axis];
+  }
+  template <typename Box>
+  bool kdtree_get_bbox(Box& /*box*/) const {
+    return false;
+  }
+
+ private:
+  using Place = std::array<double, 5>;
+  using Group = std::tuple<std::int64_t, Vertical, double>;
+
+  /// A result set for nanoflann, whose reach shrinks as better buddies are found. The taper is
+  /// log-concave, so a report that is further along one axis than the worst buddy is along both
+  /// together is less alike.
+  struct Search {
+    const Trusted& trusted;
+    const Report& suspect;
+    std::vector<Report> found{};
+    double reach = 2;
+
+    [[nodiscard]] double worstDist() const { return 2 * reach * reach; }
+    [[nodiscard]] static bool full() { return true; }
+    bool addPoint(double /*distance*/, std::size_t index) {
+      const BuddyCheck& check = trusted.check_;
+      found.push_back(trusted.all_[index].second);
+      if (found.size() < 2 * check.most_buddies) return true;
+      keep_best(found, suspect, check);
+      if (found.size() < check.most_buddies) return true;
+      const double worst = chord(found.back().point, suspect.point) / check.half_width +
+                           gap_between(found.back(), suspect, check);
+      reach = std::min(reach, 1.001 * worst + 1e-6);  // Round-off makes ties of near ones.
+      return true;
+    }
+  };
+
+  [[nodiscard]] Group group_of(const Report& one) const {
+    return {one.type, one.vertical, check_.vertical_half_width > 0 ? 0 : one.level};
+  }
+  [[nodiscard]] Place place_of(const Report& one) const {
+    const double width = check_.half_width;
+    return {one.point[0] / width, one.point[1] / width, one.point[2] / width,
+            check_.vertical_half_width > 0 ? one.level / check_.vertical_half_width : 0,
+            10 * static_cast<double>(groups_.at(group_of(one)))};
+  }
+
+  const BuddyCheck& check_;
+  std::map<Group, std::size_t> groups_;
+  std::vector<std::pair<Place, Report>> all_;
+  nanoflann::KDTreeSingleIndexAdaptor<
+      nanoflann::L2_Simple_Adaptor<double, Trusted, double, std::size_t>, Trusted, 5, std::size_t>
+      tree_;
+};
 
 /// A report on its way between ranks, and the suspect that it is or is for.
 struct Enquiry {
@@ -87,12 +146,11 @@ struct Enquiry {
 
 /// Every rank is shown the suspects, and offers the best buddies that it has for each.
 std::vector<std::vector<Report>> buddies_anywhere(std::span<const Enquiry> suspects,
-                                                  const Reports& trusted, const ReportTree& tree,
-                                                  const BuddyCheck& check, Communicator& comm) {
+                                                  const Trusted& trusted, const BuddyCheck& check,
+                                                  Communicator& comm) {
   std::vector<Enquiry> offers;
   for (const auto& [report, rank, suspect] : comm.concatenate(suspects)) {
-    for (const Report& buddy : buddies_of(report, trusted, tree, check))
-      offers.push_back({buddy, rank, suspect});
+    for (const Report& buddy : trusted.buddies_of(report)) offers.push_back({buddy, rank, suspect});
   }
   std::vector<std::vector<Report>> buddies(suspects.size());
   const Delivery delivery(
@@ -150,20 +208,19 @@ std::vector<std::size_t> BuddyCheck::clear(std::span<const Observation> observat
                   std::sqrt(prior.variance[k]),
                   one.error_variance};
   };
-  Reports trusted;
+  std::vector<Report> unsuspected;
   for (std::size_t k = 0; k < flags.size(); ++k) {
     if (flags[k] == Flag::assimilated || flags[k] == Flag::evaluated)
-      trusted.all.push_back(report_of(k));
+      unsuspected.push_back(report_of(k));
   }
-  ReportTree tree(3, trusted);
-  tree.buildIndex();
+  const Trusted trusted(unsuspected, *this);
   std::vector<std::size_t> cleared;
   for (std::size_t round = 0; round < rounds; ++round) {
     const std::span<const std::size_t> places = share(outliers.size(), rounds, round).of(outliers);
     std::vector<Enquiry> suspects;
     for (const std::size_t k : places)
       suspects.push_back({report_of(k), comm.rank(), suspects.size()});
-    const auto buddies = buddies_anywhere(suspects, trusted, tree, *this, comm);
+    const auto buddies = buddies_anywhere(suspects, trusted, *this, comm);
     for (std::size_t s = 0; s < places.size(); ++s) {
       if (buddies[s].empty()) continue;
       flags[places[s]] = Flag::contradicted;

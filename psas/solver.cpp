@@ -90,20 +90,51 @@ class Preconditioner {
   std::vector<Cholesky> factors_;
 };
 
-template <typename Product, typename Inverse>
-void conjugate_gradients(Product times, Inverse precondition,
-                         std::span<const double> error_variances, Vector residual,
-                         const SolverSettings& settings, Solution& solution) {
-  const auto size_of = [&](const Vector& values) {
+/// The size of a residual beside that of the innovations.
+class RelativeResidual {
+ public:
+  RelativeResidual(const ObservationMatrix& h, std::span<const double> error_variances,
+                   std::span<const double> innovations)
+      : error_variances_(error_variances), first_(size_of(innovations, error_variances)) {
+    Vector squares;
+    for (std::size_t k = 0; k < innovations.size(); ++k) {
+      total_variances_.push_back(h.covariance(k, k) + error_variances[k]);
+      squares.push_back(innovations[k] * innovations[k] / total_variances_[k]);
+    }
+    std::ranges::sort(squares);
+    const double most = squares.empty() ? 0 : std::max(25.0, 100 * squares[squares.size() / 2]);
+    for (const double square : squares) capped_first_ += std::min(square, most);
+    capped_first_ = std::sqrt(capped_first_);
+  }
+
+  /// In units of the errors, a nearly exact observation or a huge innovation makes up all of the
+  /// first size, and hides the others. So the residual is also measured in units of the
+  /// innovations' expected deviations, against a first size that no few of them can dominate.
+  double operator()(std::span<const double> residual) const {
+    if (first_ == 0) return 0;
+    return std::max(size_of(residual, error_variances_) / first_,
+                    size_of(residual, total_variances_) / (2 * capped_first_));
+  }
+
+ private:
+  static double size_of(std::span<const double> values, std::span<const double> variances) {
     double sum = 0;
-    for (std::size_t k = 0; k < values.size(); ++k)
-      sum += values[k] * values[k] / error_variances[k];
+    for (std::size_t k = 0; k < values.size(); ++k) sum += values[k] * values[k] / variances[k];
     return std::sqrt(sum);
-  };
-  const double first = size_of(residual);
+  }
+
+  std::span<const double> error_variances_;
+  Vector total_variances_;
+  double first_;
+  double capped_first_ = 0;
+};
+
+template <typename Product, typename Inverse>
+void conjugate_gradients(Product times, Inverse precondition, const RelativeResidual& relative,
+                         Vector residual, const SolverSettings& settings, Solution& solution) {
   Vector direction(residual.size());
   double earlier = 1;
-  solution.residual = first == 0 ? 0 : 1;
+  solution.residual = relative(residual) == 0 ? 0 : 1;
   while (solution.residual > settings.tolerance &&
          solution.iterations < static_cast<double>(settings.most_iterations)) {
     const Vector smoothed = precondition(residual);
@@ -117,7 +148,7 @@ void conjugate_gradients(Product times, Inverse precondition,
       residual[k] -= step * image[k];
     }
     earlier = current;
-    solution.residual = size_of(residual) / first;
+    solution.residual = relative(residual);
     solution.iterations += 1;
   }
 }
@@ -149,7 +180,7 @@ Solution solve_innovations(const ObservationMatrix& h, std::span<const double> e
   };
   Solution solution{Vector(innovations.size()),
                     {matrix.segments().begin(), matrix.segments().end()}};
-  conjugate_gradients(times, precondition, error_variances,
+  conjugate_gradients(times, precondition, {h, error_variances, innovations},
                       {innovations.begin(), innovations.end()}, settings, solution);
   comm.together([&] {
     if (solution.residual <= settings.tolerance) return;

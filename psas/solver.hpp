@@ -10,7 +10,7 @@
 namespace volley {
 
 struct SolverSettings {
-  double tolerance = 0.01;  ///< On the residual over the first one, both in units of the errors.
+  double tolerance = 0.01;  ///< On the residual over the first one.
   std::size_t regions = 0;  ///< 0 chooses about 160 observations for each.
   std::size_t most_iterations = 200;
   double budget_bytes = 0;  ///< For each rank's stored blocks.

@@ -1,3 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "app/config/read_experiment.hpp"
+#include "filter/checkpoints.hpp"
+
+// Whether stored work is of the same experiment as a file. A key that the stored settings lack, and
+// that has its default now, makes no difference: it may have been added to Volley since.
+
+namespace volley {
+
 /// The settings of a run, and the digests of its files as they are now. The ranks share the
 /// reading.
 RunRecord record_of(const ExperimentFile& file, Communicator& comm);

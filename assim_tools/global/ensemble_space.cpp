@@ -5,6 +5,25 @@
 
 namespace volley {
 
+namespace {
+
+/// Every eigenvalue is off by the round-off in the largest, which must be small beside the prior's
+/// N - 1 plus the least. That of the mean's direction is 0, and does not count.
+void require_narrow_range(const Eigen::MatrixXd& gram, Time time) {
+  constexpr double widest = 1e12;
+  const auto freedom = static_cast<double>(gram.rows() - 1);
+  if (gram.trace() < widest * freedom) return;
+  const Eigen::VectorXd values = eigensystem_of(gram).values;
+  if (values.maxCoeff() < widest * (freedom + values[1])) return;
+  throw SharedError(
+      Error::Kind::run_failed,
+      fmt::format("the analysis at {} would be lost in round-off: an observation's error is under "
+                  "a millionth of its prior's spread; eakf and letkf can take that",
+                  format_duration(time)));
+}
+
+}  // namespace
+
 Projection Projection::of(const ObservationSpace& observations) {
   const Rows& values = observations.member_values();
   const std::size_t members = values.length();
@@ -34,6 +53,7 @@ Projection Projection::of(const ObservationSpace& observations) {
     for (Eigen::Index b = a; b < size; ++b) projection.gram(a, b) = projection.gram(b, a) = *sum++;
     projection.misfit[a] = *sum++;
   }
+  require_narrow_range(projection.gram, observations.time());
   return projection;
 }
 
@@ -68,23 +88,6 @@ Eigen::MatrixXd square_root_update(const Projection& projection, double inflatio
   const Eigen::ArrayXd variances = 1 / (system.values.array().max(0) + freedom / inflation);
   return matrix_with(system, (freedom * variances).sqrt()).colwise() +
          matrix_with(system, variances) * projection.misfit;
-}
-
-// Two orthonormal bases start with the direction of the mean, and the one is turned into the other.
-Eigen::MatrixXd random_rotation(std::size_t members, const Random& random) {
-  const auto size = static_cast<Eigen::Index>(members);
-  const auto basis_from = [&](Eigen::MatrixXd columns) {
-    columns.col(0).setOnes();
-    for (Eigen::Index c = 0; c < size; ++c) {
-      for (Eigen::Index step = 0; step < 2 * c; ++step)  // Twice, to be orthogonal to round-off.
-        columns.col(c) -= columns.col(step % c).dot(columns.col(c)) * columns.col(step % c);
-      columns.col(c).normalize();
-    }
-    return columns;
-  };
-  Eigen::MatrixXd draws(size, size);
-  random.normal(0, {draws.data(), members * members});
-  return basis_from(Eigen::MatrixXd::Identity(size, size)) * basis_from(draws).transpose();
 }
 
 }  // namespace volley

@@ -29,9 +29,6 @@ Eigen::MatrixXd matrix_with(const Eigensystem& system, const Eigen::ArrayXd& val
 /// multiplied by `inflation` (Hunt et al. 2007).
 Eigen::MatrixXd square_root_update(const Projection& projection, double inflation = 1);
 
-/// Weights that keep the mean and the covariance, drawn evenly from all such (Sakov and Oke 2008).
-Eigen::MatrixXd random_rotation(std::size_t members, const Random& random);
-
 /// It has no use for the elements' positions, and no adaptive inflation.
 class GlobalAnalysis : public EnsembleAnalysis {
  public:

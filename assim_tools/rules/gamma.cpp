@@ -22,6 +22,18 @@ class GammaRule final : public QuantileConserving {
           "{:g}, give no gamma distribution; rank_histogram takes any",
           value, observation.error_variance, mean, prior.variance);
     const Gamma after(shape, 1 / rate);
+    if (before.is_narrow() && after.is_narrow()) {
+      // The members may differ only in their last bits, so nothing here is added to the mean.
+      const double shift =
+          (value * (observation.value - prior.mean) / observation.error_variance - 1) / rate;
+      for (std::size_t m = 0; m < members.size(); ++m) {
+        const double anomaly =
+            (mean + shift) *
+            after.relative_anomaly_at(before.probit_at_relative(prior.anomalies[m] / mean));
+        members[m] = prior.members[m] + (shift + (anomaly - prior.anomalies[m]));
+      }
+      return;
+    }
     for (std::size_t m = 0; m < members.size(); ++m)
       members[m] = after.value_at(before.probit_at(observation.origin + prior.members[m])) -
                    observation.origin;

@@ -55,6 +55,20 @@ double Gamma::standard_probit(double x) const {
 
 double Gamma::probit_at(double value) const { return standard_probit(value / scale_); }
 
+bool Gamma::is_narrow() const { return shape_ > largest_exact_shape; }
+
+// With t the cube root of value / mean, t^3 - 1 = (t - 1)(t^2 + t + 1).
+double Gamma::probit_at_relative(double anomaly) const {
+  const double t = math::pow(1 + anomaly, 1.0 / 3);
+  return (anomaly / (t * t + t + 1) + 1 / (9 * shape_)) * 3 * std::sqrt(shape_);
+}
+
+double Gamma::relative_anomaly_at(double probit) const {
+  const double excess = probit / (3 * std::sqrt(shape_)) - 1 / (9 * shape_);
+  const double t = 1 + excess;
+  return excess * (t * t + t + 1);
+}
+
 // Newton's method in the logarithm, in which the probit is nearly straight. It starts from the cube
 // root's approximation, or from the series' first term, which never gives too much.
 double Gamma::value_at(double probit) const {

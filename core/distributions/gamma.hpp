@@ -17,6 +17,12 @@ class Gamma {
   [[nodiscard]] double probit_at(double value) const;
   [[nodiscard]] double value_at(double probit) const;
 
+  /// Whether its deviation is under a thousandth of its mean.
+  [[nodiscard]] bool is_narrow() const;
+  /// The same two for a narrow one, with a value given as value / mean - 1, which keeps its digits.
+  [[nodiscard]] double probit_at_relative(double anomaly) const;
+  [[nodiscard]] double relative_anomaly_at(double probit) const;
+
  private:
   /// The logarithm of x times the density at x, for a scale of 1.
   [[nodiscard]] double log_weight(double x) const;

@@ -1,4 +1,5 @@
 #include "assim_tools/global/ensemble_space.hpp"
+#include "assim_tools/global/jitter.hpp"
 #include "core/elementary.hpp"
 #include "core/parallel/sums.hpp"
 #include "filter/ensemble_filter.hpp"
@@ -25,6 +26,12 @@ std::vector<std::size_t> survivors(std::span<const double> weights, double offse
   return parents;
 }
 
+void copy_member(const EnsembleComplete& from, std::size_t parent, EnsembleComplete& to,
+                 std::size_t m) {
+  for (std::size_t t = 0; t < from.tile_count(); ++t)
+    std::copy_n(from.tile(t).row(parent), from.tile(t).lanes, to.tile(t).row(m));
+}
+
 /// The bootstrap particle filter. The copies that resampling makes are jittered (Musso et al.
 /// 2001).
 class ParticleFilter final : public GlobalAnalysis {
@@ -41,9 +48,18 @@ class ParticleFilter final : public GlobalAnalysis {
   void weigh(std::vector<double>& weights, const ObservationSpace& observations) const {
     std::vector<double> logs = sums_over_ranks(weights.size(), comm_, [&](auto add) {
       for (const std::size_t k : observations.selected()) {
-        for (std::size_t m = 0; const double value : observations.member_values()[k])
-          add(m++,
-              -math::square(observations[k].value - value) / (2 * observations[k].error_variance));
+        const std::span<const double> priors = observations.member_values()[k];
+        const double value = observations[k].value;
+        const double variance = observations[k].error_variance;
+        const double best =
+            std::ranges::min(priors, {}, [&](double x) { return std::abs(value - x); });
+        // A huge misfit that all members share would leave no digits for the other observations.
+        const bool is_far = math::square(value - best) > 1e8 * variance;
+        for (std::size_t m = 0; const double x : priors) {
+          const double misfit =
+              is_far ? (best - x) * ((value - x) + (value - best)) : math::square(value - x);
+          add(m++, -misfit / (2 * variance));
+        }
       }
     });
     for (std::size_t m = 0; m < logs.size(); ++m) logs[m] += math::log(weights[m]);
@@ -53,8 +69,6 @@ class ParticleFilter final : public GlobalAnalysis {
     for (double& weight : weights) weight /= sum;
   }
 
-  /// The jitter is a random combination of the anomalies, so it needs no matrix of the state's
-  /// size, and serves for the earlier times and the parameters too.
   void resample(TiledEnsemble& state, double effective, const Random& random) const {
     std::vector<double>& weights = *state.weights;
     const std::size_t members = weights.size();
@@ -65,45 +79,18 @@ class ParticleFilter final : public GlobalAnalysis {
         size_ + (state.parameters != nullptr ? state.parameters->tile(0).slots.size() : 0));
     const double width = settings_.regularisation * math::pow(count, -1 / (dimensions + 4)) /
                          std::sqrt(1 - 1 / (effective < 1.01 ? count : effective));
-    // Members with next to no weight add nothing to it.
-    std::vector<std::size_t> heavy;
+    const Jitter jitter(state, width, comm_);
+    std::vector<EnsembleComplete> before;
+    for (const EnsembleComplete* ensemble : state.all()) before.push_back(ensemble->copy());
     for (std::size_t m = 0; m < members; ++m) {
-      if (weights[m] * count > 1e-6) heavy.push_back(m);
-    }
-    std::vector<double> draws(heavy.size());
-    std::vector<Source> sources;
-    for (EnsembleComplete* ensemble : state.all())
-      sources.push_back({ensemble, ensemble->copy(), moments_of(*ensemble, weights).mean});
-    for (std::size_t m = 0; m < members; ++m) {
+      for (std::size_t e = 0; EnsembleComplete * ensemble : state.all())
+        copy_member(before[e++], parents[m], *ensemble, m);
       const bool is_a_twin = (m > 0 && parents[m - 1] == parents[m]) ||
                              (m + 1 < members && parents[m + 1] == parents[m]);
-      const std::span<double> noise(draws.data(), is_a_twin && width > 0 ? draws.size() : 0);
-      random.normal(m, noise);
-      for (std::size_t h = 0; h < noise.size(); ++h)
-        noise[h] *= width * std::sqrt(weights[heavy[h]]);
-      for (const Source& source : sources) source.beget(m, parents[m], heavy, noise);
+      if (is_a_twin && width > 0) jitter.add_to(state, m, random);
     }
     weights.clear();
   }
-
-  struct Source {
-    EnsembleComplete* target;
-    EnsembleComplete before;
-    std::vector<double> means;
-
-    void beget(std::size_t m, std::size_t parent, std::span<const std::size_t> heavy,
-               std::span<const double> noise) const {
-      for (std::size_t t = 0; t < before.tile_count(); ++t) {
-        const ConstTile old = before.tile(t);
-        double* const row = target->tile(t).row(m);
-        std::copy_n(old.row(parent), old.lanes, row);
-        for (std::size_t h = 0; h < noise.size(); ++h) {
-          for (std::size_t i = 0; i < old.slots.size(); ++i)
-            row[i] += noise[h] * (old.row(heavy[h])[i] - means[old.slots.begin + i]);
-        }
-      }
-    }
-  };
 
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override {
     std::vector<double>& weights = *state.weights;
