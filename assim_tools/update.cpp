@@ -99,7 +99,8 @@ double UpdateFinder::find_linear(std::span<const double> prior,
     const double mean = centre(prior.subspan(first, size), anomalies);
     squares = sum_of_squares(anomalies);
     std::fill(increments.begin(), increments.end(), 0.0);
-    if (!std::isnormal(squares)) {
+    // Where an earlier observation has left only round-off, there is nothing to regress on.
+    if (!std::isnormal(squares) || squares < 1e-28 * observation.prior_variance) {
       std::fill(anomalies.begin(), anomalies.end(), 0.0);
       continue;
     }

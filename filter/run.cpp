@@ -273,7 +273,8 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
   comm.set_interconnect(experiment.interconnect);
   std::optional<WorkFolder> work;
   if (experiment.program() != nullptr) work.emplace(options.folder, options.scratch, comm);
-  Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr}, options);
+  Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr, options.warn},
+          options);
   if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);
   Summary summary = run.finish(failure);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/error.hpp"
 #include "core/numerics/linear_algebra.hpp"
 #include "kalman/product_kernel.hpp"
 #include "kalman/round_off.hpp"

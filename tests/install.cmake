@@ -22,8 +22,9 @@ must(${CMAKE_COMMAND} --install ${BUILD} --prefix ${scratch}/prefix)
 set(shared ${scratch}/prefix/share/volley)
 must(${scratch}/prefix/bin/volley run ${shared}/experiments/lorenz96_localized.yaml)
 
-# The second is the first release's example, which must keep working unchanged.
-foreach(source ${shared}/examples/own_model ${CMAKE_CURRENT_LIST_DIR}/data/version_1/own_model)
+# The releases' examples must keep working unchanged.
+set(data ${CMAKE_CURRENT_LIST_DIR}/data)
+foreach(source ${shared}/examples/own_model ${data}/version_1/own_model ${data}/version_2/own_model)
   file(REMOVE_RECURSE ${scratch}/model)
   build(${source} model)
   must(model/own_model verify ${source}/experiment.yaml --ranks 1,3 --set cycles.count=120 --launcher "${LAUNCHER}")
@@ -31,11 +32,13 @@ foreach(source ${shared}/examples/own_model ${CMAKE_CURRENT_LIST_DIR}/data/versi
   expect("Best: filter.method=letkf")
 endforeach()
 
-set(source ${shared}/examples/own_filter)
-build(${source} filter)
-must(filter/own_filter verify ${source}/experiment.yaml --ranks 1,3 --set "cycles={count: 20}" --launcher "${LAUNCHER}")
-must(filter/own_filter sweep ${source}/experiment.yaml --vary filter.gain_share=0.05,0.5 --repeats 2)
-expect("\n0\\.5 +0\\.1[6-9].*Best: filter.gain_share=0.5") # Sakov and Oke (2008) give 0.18.
+foreach(source ${shared}/examples/own_filter ${data}/version_2/own_filter)
+  file(REMOVE_RECURSE ${scratch}/filter)
+  build(${source} filter)
+  must(filter/own_filter verify ${source}/experiment.yaml --ranks 1,3 --set "cycles={count: 20}" --launcher "${LAUNCHER}")
+  must(filter/own_filter sweep ${source}/experiment.yaml --vary filter.gain_share=0.05,0.5 --repeats 2)
+  expect("\n0\\.5 +0\\.1[6-9].*Best: filter.gain_share=0.5") # Sakov and Oke (2008) give 0.18.
+endforeach()
 
 build(${CMAKE_CURRENT_LIST_DIR}/bindings/callers c -DLANGUAGE=C)
 must(c/caller)

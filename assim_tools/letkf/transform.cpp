@@ -104,6 +104,7 @@ void Transform::find_one_by_one(std::span<const WeightedRow> local) {
         scale * Eigen::Map<const Eigen::VectorXd>(observations_.anomalies(row), members);
     y.array() -= y.mean();
     const Eigen::VectorXd prior = root.transpose() * y;
+    if (prior.squaredNorm() < 1e-28 * y.squaredNorm()) continue;  // Only round-off is left of it.
     const Eigen::VectorXd covariance = root * prior / freedom();
     const double variance = prior.squaredNorm() / freedom() + 1;
     shift += (scale * observations_.innovation(row) - y.dot(shift)) / variance * covariance;

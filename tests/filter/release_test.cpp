@@ -9,12 +9,12 @@ namespace {
 
 /// Copies a case here. Its records name the files of the folder that it was run in.
 void unpack(const Workspace& here, const std::string& name) {
-  copy(std::filesystem::path(source("tests/data/version_1/" + name)), here / "",
+  copy(std::filesystem::path(source("tests/data/version_" + name)), here / "",
        std::filesystem::copy_options::recursive);
   const std::string folder = canonical(here / "").string();
   REQUIRE(here.shell(fmt::format("sed -i 's|/study/{}|{}|' stopped/checkpoint-*/experiment.txt "
                                  "unbroken/experiment.yaml",
-                                 name, folder))
+                                 name.substr(name.find('/') + 1), folder))
               .status == 0);
 }
 
@@ -31,8 +31,8 @@ void check_same_files(const Workspace& here, const std::string& found,
 
 }  // namespace
 
-TEST_CASE("a checkpoint of version 1 resumes, to what that version would have reached") {
-  for (const std::string name : {"ensemble", "kalman", "psas", "from_files"}) {
+TEST_CASE("a checkpoint of each release resumes, to what that release would have reached") {
+  for (const std::string name : {"1/ensemble", "1/kalman", "1/psas", "1/from_files", "2/ensemble", "2/kalman", "2/psas", "2/from_files", "2/parameters"}) {
     CAPTURE(name);
     const Workspace here;
     unpack(here, name);
@@ -42,33 +42,36 @@ TEST_CASE("a checkpoint of version 1 resumes, to what that version would have re
     CHECK_MESSAGE(first.out == Has{"Resuming after cycle 4"}, first.err);
     CHECK(here.volley("run e.yaml --output stopped --resume").out == Has{"Resuming after cycle 6"});
     check_same_files(here, "stopped", "unbroken");
-    if (name == "ensemble")
-      CHECK(here.text("stopped/checksums.csv").size() ==
-            here.text("unbroken/checksums.csv").size());
+    if (name == "2/ensemble")  // The first release had other checksums.
+      CHECK(here.text("stopped/checksums.csv") == here.text("unbroken/checksums.csv"));
   }
 }
 
 TEST_CASE("a key that was added since makes another experiment only if it is set") {
   const Workspace here;
-  unpack(here, "from_files");
+  unpack(here, "1/from_files");
   const std::string resume = "run e.yaml --output stopped --resume --set observations.date_order=";
   CHECK(here.volley(resume + "day_first").err ==
         Has{"'observations.date_order: day_first' is new"});
   CHECK(here.volley(resume + "auto").status == 0);
 }
 
-TEST_CASE("the results of version 1 serve as input, run again, and are drawn") {
-  for (const std::string name : {"ensemble", "kalman", "psas"}) {
+TEST_CASE("the results of each release serve as input, run again, are drawn, and are replaced") {
+  for (const std::string name : {"1/ensemble", "1/kalman", "1/psas", "2/ensemble", "2/psas"}) {
     CAPTURE(name);
     const Workspace here;
     unpack(here, name);
     here.run("unbroken/experiment.yaml");
     check_same_files(here, "out", "unbroken");
     CHECK(here.volley("obs info unbroken/observations.nc").out == Has{"64 observations"});
-    if (name != "kalman")
+    if (name != "1/kalman")
       here.run(
           "e.yaml --set 'ensemble={file: unbroken/posterior.nc}' --set 'truth={file: "
           "unbroken/truth.nc}'");
-    if (name == "ensemble") CHECK(here.volley("report unbroken").status == 0);
+    if (name.ends_with("ensemble")) CHECK(here.volley("report unbroken").status == 0);
+    CHECK(here.volley("run e.yaml --output unbroken").err == Has{"already holds"});
+    CHECK(here.volley("run e.yaml --output unbroken --resume").status == 0);
+    CHECK(here.volley("run e.yaml --output stopped --overwrite").status == 0);
+    CHECK_FALSE(here.has("stopped/checkpoint-4"));
   }
 }
