@@ -98,6 +98,12 @@ double UpdateFinder::find_linear(std::span<const double> prior,
     const std::span<double> increments = update.subspan(prior.size() + first, size);
     const double mean = centre(prior.subspan(first, size), anomalies);
     squares = sum_of_squares(anomalies);
+    // An earlier observation may have left a spread that is tiny beside the mean. The round-off in
+    // the mean would then be a large part of the anomalies' sum, which the regression takes for 0.
+    if (mean * mean > 1e8 * squares) {
+      centre(std::vector(anomalies.begin(), anomalies.end()), anomalies);
+      squares = sum_of_squares(anomalies);
+    }
     std::fill(increments.begin(), increments.end(), 0.0);
     // Where an earlier observation has left only round-off, there is nothing to regress on.
     if (!std::isnormal(squares) || squares < 1e-28 * observation.prior_variance) {

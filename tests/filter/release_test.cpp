@@ -32,7 +32,8 @@ void check_same_files(const Workspace& here, const std::string& found,
 }  // namespace
 
 TEST_CASE("a checkpoint of each release resumes, to what that release would have reached") {
-  for (const std::string name : {"1/ensemble", "1/kalman", "1/psas", "1/from_files", "2/ensemble", "2/kalman", "2/psas", "2/from_files", "2/parameters"}) {
+  for (const std::string name : {"1/ensemble", "1/kalman", "1/psas", "1/from_files", "2/ensemble",
+                                 "2/kalman", "2/psas", "2/from_files", "2/parameters"}) {
     CAPTURE(name);
     const Workspace here;
     unpack(here, name);

@@ -177,7 +177,8 @@ def test_a_kill_at_any_step_of_a_replacement_leaves_one_whole_set():
 
 
 def test_finished_work_is_kept_when_its_place_is_taken_meanwhile():
-    process = started("run osse.yaml --set cycles.count=3000 --output out", "out/diagnostics.nc.partial")
+    process = started("run osse.yaml --set cycles.count=20000 --output out",
+                      "out/diagnostics.nc.partial")
     process.send_signal(signal.SIGSTOP)
     put("out/truth.nc")
     assert "another run is writing" in volley("run osse.yaml --output out --resume", 2).stderr
@@ -193,7 +194,8 @@ def test_a_result_that_cannot_be_written_leaves_the_others():
         "strace", "-o", "/dev/null", "-P", os.path.abspath("out/obs_seq.final.partial"),
         "--inject=/^write:error=ENOSPC"])
     assert "No space left" in done.stderr
-    assert {"posterior.nc", "observations.nc"} <= contents().keys() and "obs_seq.out" not in contents()
+    assert {"posterior.nc", "observations.nc"} <= contents().keys()
+    assert "obs_seq.out" not in contents()
 
 
 def test_a_live_run_is_noticed_where_there_are_no_locks():
@@ -243,8 +245,8 @@ def test_a_run_resumes_whatever_its_folders_name(folder):
     shutil.copy("obs.csv", os.path.join(folder, folder))
     os.chdir(folder)
     os.symlink(folder, "obs.csv")
-    put("e.yaml", "model: {name: lorenz96, size: 8}\nensemble: {members: 5}\ncheckpoint: {cycles: 2}\n"
-        "observations: {file: obs.csv, types: {T: state}}\n")
+    put("e.yaml", "model: {name: lorenz96, size: 8}\nensemble: {members: 5}\ntruth: {spin_up: 1h}\n"
+        "checkpoint: {cycles: 2}\nobservations: {file: obs.csv, types: {T: state}}\n")
     volley("run e.yaml --output out --set cycles.count=2")
     assert "after cycle 2" in volley("run e.yaml --output out --resume --set cycles.count=4").stdout
 
@@ -264,7 +266,8 @@ def test_output_that_is_lost_is_an_error_and_a_log_that_is_lost_is_not():
     with open("/dev/full", "w") as full:
         for line in ("keys", "--help", "obs info obs.csv --json", "check osse.yaml"):
             assert "standard output" in volley(line, 1, stdout=full).stderr
-        volley("sweep osse.yaml --vary ensemble.spread=1,1e30 --output out", stdout=full, stderr=full)
+        volley("sweep osse.yaml --vary ensemble.spread=1,1e30 --output out",
+               stdout=full, stderr=full)
     reader, writer = os.pipe()
     os.close(reader)
     assert volley("run osse.yaml --output out", stdout=writer).stderr == ""

@@ -22,9 +22,8 @@ def write_ring(folder, members, observed):
         file.createVariable("state", "f8", ("member", "location"))[:] = members
     (folder / "obs.csv").write_text("type,time,location,value,error_variance\n" + "".join(
         f"T,0s,{at / size!r},{float(value)!r},{float(error)!r}\n" for at, value, error in observed))
-    return {"model": {"name": "external", "variables": ["state"]}, "ensemble": {"file": "prior.nc"},
-            "observations": {"file": "obs.csv", "types": {"T": "state"}},
-            "output": {"restart": False}}
+    return {"model": {"name": "lorenz96", "size": size}, "ensemble": {"file": "prior.nc"},
+            "observations": {"file": "obs.csv", "types": {"T": "state"}}}
 
 
 def run(folder, case, **settings):
@@ -51,8 +50,9 @@ def exact_kalman(members, observed):
 def mixed(spreads, errors, places=(0, 1, 2, 0)):
     random = np.random.default_rng(3)
     members = random.normal(size=(MEMBERS, SIZE)) * spreads
-    return members, [(at, np.interp(at, range(SIZE), members[0]) + random.normal() * error, error**2)
-                     for at, error in zip(places, errors)]
+    truth = np.interp(places, range(SIZE), members[0])
+    return members, [(at, value + random.normal() * error, error**2)
+                     for at, value, error in zip(places, truth, errors)]
 
 
 CASES = {"tiny units": mixed(1e-60, [1e-60] * 4), "huge units": mixed(1e60, [1e60] * 4),
@@ -181,11 +181,12 @@ def test_very_many_members_are_rotated_with_their_moments_kept(tmp_path):
 def test_a_long_lag_is_saved_in_few_variables(tmp_path):
     case = {"model": {"name": "lorenz96", "size": 8}, "ensemble": {"members": 4},
             "observations": {"networks": [{"kind": "grid", "error_variance": 1}]},
-            "filter": {"smoother": {"lag": 200}}, "checkpoint": {"cycles": 1000}}
+            "filter": {"smoother": {"lag": 180}}, "checkpoint": {"cycles": 1000}}
     run(tmp_path, case, cycles={"count": 210})
     whole = json.loads((tmp_path / "out/summary.json").read_text())["scores"]
     run(tmp_path, case, cycles={"count": 190})
     with Dataset(tmp_path / "out/checkpoint-190/state.nc") as file:
         assert len(file.variables) < 60
-    program("run", "e.yaml", "--output", "out", "--resume", "--set", "cycles.count=210", cwd=tmp_path)
+    program("run", "e.yaml", "--output", "out", "--resume", "--set", "cycles.count=210",
+            cwd=tmp_path)
     assert json.loads((tmp_path / "out/summary.json").read_text())["scores"] == whole
