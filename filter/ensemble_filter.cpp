@@ -191,8 +191,9 @@ class EnsembleFilter final : public Estimator {
   States final_states() override {
     States states{&ensemble_.tiles(), fields_of(ensemble_.moments())};
     for (FieldValues& own : fields()) states.fields.push_back(std::move(own));
+    const Duration lag = static_cast<std::int64_t>(experiment_.lag) * experiment_.schedule.interval;
     if (const std::optional<Moments> earlier = smoothed(); earlier && experiment_.lag > 0)
-      std::ranges::move(smoothed_fields(*earlier), std::back_inserter(states.fields));
+      std::ranges::move(smoothed_fields(*earlier, lag), std::back_inserter(states.fields));
     if (parameters_) states.by_member = parameters_->by_member();
     if (!ensemble_.weights().empty())
       states.by_member.push_back({"member_weight", ensemble_.weights()});
