@@ -7,7 +7,6 @@
 
 #include <array>
 #include <cerrno>
-#include <csignal>
 #include <fstream>
 
 #include "core/error.hpp"
@@ -30,7 +29,7 @@ Holder holder_of(const std::filesystem::path& lock) {
   std::ifstream(lock) >> process >> host;
   if (process <= 0) return Holder::gone;
   if (host != name_of_this_host()) return Holder::elsewhere;
-  return kill(process, 0) == 0 || errno == EPERM ? Holder::alive : Holder::gone;
+  return getsid(process) >= 0 || errno == EPERM ? Holder::alive : Holder::gone;
 }
 
 }  // namespace
