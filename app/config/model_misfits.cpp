@@ -2,6 +2,7 @@
 
 #include "app/config/sections.hpp"
 #include "core/units.hpp"
+#include "models/external/file_agreement.hpp"
 #include "models/external/standard_names.hpp"
 #include "models/external/surface_map.hpp"
 #include "obs_operators/columns/polar_vector.hpp"
@@ -23,14 +24,19 @@ bool observes_a_quantity(const ObservationType& type) {
   return type.column && !type.column->recipe().name.empty();
 }
 
+/// Whether it interpolates its variable, alone or as the first component of a speed.
+bool interpolates(const ObservationType& type) {
+  return type.forward_operator->is_point_value() || type.forward_operator->readings() == 2;
+}
+
 /// The quantity that a type observes, or that its variable is. Empty if there is none.
 std::string quantity_of(const ObservationType& type, const Atlas& atlas) {
   if (observes_a_quantity(type)) return type.column->recipe().name;
-  if (!type.forward_operator->is_point_value()) return "";
-  for (const std::string& name : atlas.quantities()) {
-    const Recipe recipe = atlas.quantity(name);
-    if (recipe.operands.size() == 1 && variables_in(recipe, atlas) == Names{type.variable->name})
-      return name;
+  if (!interpolates(type)) return "";
+  const std::string& variable = type.variable->name;
+  const std::string standard = standard_name_of(atlas.grids().files().member(), variable);
+  for (const auto& [name, formulas] : atlas.format().quantities) {
+    if (contains(formulas, variable) || contains(formulas, standard)) return name;
   }
   return "";
 }
@@ -126,7 +132,7 @@ class TypeMisfits {
   void warn_of_directions() const {
     const ModelFiles& files = atlas_.grids().files();
     const bool is_a_quantity = observes_a_quantity(type_);
-    if (!is_a_quantity && !type_.forward_operator->is_point_value()) return;
+    if (!is_a_quantity && !interpolates(type_)) return;
     for (const std::string& name : is_a_quantity ? variables_in(type_.column->recipe(), atlas_)
                                                  : Names{type_.variable->name}) {
       if (!may_follow_grid_axes(files.file_of(name), name)) continue;
@@ -145,7 +151,7 @@ class TypeMisfits {
     if (polar > 0)
       warn(
           fmt::format("{} lie so near a pole that east turns within their cells, and '{}' cannot "
-                      "be interpolated alone; observe {{quantity: {}}} instead",
+                      "be interpolated alone; {{quantity: {}}} is interpolated as a vector",
                       polar, type_.variable->name, quantity_));
   }
 
@@ -216,7 +222,15 @@ void warn_of_quantity_units(const Section& types, const std::string& key,
 
 void warn_of_model_misfits(const Section& top, const Experiment& experiment, Communicator& comm) {
   const ObservingSystem& system = experiment.observations;
-  if (experiment.external() == nullptr || system.files.empty()) return;
+  if (experiment.external() == nullptr) return;
+  if (experiment.truth && experiment.truth->file && !experiment.truth->own_space) {
+    const Atlas& atlas = experiment.external()->atlas();
+    const std::string misfit =
+        members_misfit({atlas.grids().files().member().path(), experiment.truth->file->path_of(0)},
+                       atlas, experiment.space(), comm);
+    if (!misfit.empty()) top.section("truth").warn("file", misfit);
+  }
+  if (system.files.empty()) return;
   for (const ObservationType& type : system.types) {
     if (type.use == Use::ignore || type.is_precomputed) continue;
     const TypeMisfits misfits(type, experiment, top.section("observations").section("types"), comm);

@@ -3,7 +3,7 @@
 #include "core/keys/section.hpp"
 #include "filter/experiment.hpp"
 
-// Warnings of stored observations that an external model's files would answer wrongly.
+// Warnings of observations that an external model's files would answer wrongly.
 
 namespace volley {
 
@@ -12,8 +12,9 @@ void warn_of_quantity_units(const Section& types, const std::string& key,
                             const ObservationType& type, const std::string& units,
                             const Experiment& experiment);
 
-/// Stations far from the model's terrain, depths of the wrong sign, winds that may point another
-/// way, and priors that an inflation cannot reach. Collective, within Communicator::together.
+/// A truth on other levels, stations far from the model's terrain, depths of the wrong sign, winds
+/// that may point another way, and priors that an inflation cannot reach. Collective, within
+/// Communicator::together.
 void warn_of_model_misfits(const Section& top, const Experiment& experiment, Communicator& comm);
 
 }  // namespace volley

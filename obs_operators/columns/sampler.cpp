@@ -134,8 +134,12 @@ void Sampler::look_into(const EnsembleComplete& ensemble) {
   state_.emplace(halo_.value(), ensemble);
   for (auto& [field, node] : nodes_) {
     if (!is_worth_keeping(*field)) continue;
-    const auto clear = [](Kept& kept, std::size_t values, std::size_t width) {
-      kept.points.assign(std::bit_ceil(divide_up(values, width)), no_point);
+    // There is room for a whole column, and none for far more points than are needed.
+    const std::size_t depth = field->columns.depth();
+    const std::size_t most = 4 * node.needed.size() * depth;
+    const auto clear = [&](Kept& kept, std::size_t values, std::size_t width) {
+      const std::size_t rows = std::max(depth, std::min(most, divide_up(values, width)));
+      kept.points.assign(std::bit_ceil(rows), no_point);
       kept.rows.resize(kept.points.size() * width);
     };
     clear(node.of_all, std::size_t{1} << 15U, field->is_fixed ? 1 : members_);
@@ -201,7 +205,8 @@ void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<d
 void Sampler::recall(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
   Kept& kept = node.field->is_fixed || values.size() == members_ ? node.of_all : node.of_first;
   const std::size_t point = column * node.field->columns.depth() + level;
-  const std::size_t place = (point * 0x9E3779B97F4A7C15U >> 40U) & (kept.points.size() - 1);
+  const std::size_t place =
+      ((column * 0x9E3779B97F4A7C15U >> 40U) + level) & (kept.points.size() - 1);
   double* const row = &kept.rows[place * values.size()];
   if (kept.points[place] == point) {
     std::copy_n(row, values.size(), values.begin());

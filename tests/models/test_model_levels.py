@@ -43,6 +43,15 @@ def test_cams_names_may_hold_a_pressure(tmp_path, unit, terms):
     assert run.priors == pytest.approx(250)
 
 
+def test_a_term_that_is_no_fraction_gives_no_pressures(tmp_path):
+    write_members(tmp_path, lambda offset: {
+        **AXES, "lev": ("lev", [0.2, 50, 90], {"standard_name": "atmosphere_sigma_coordinate",
+                                               "formula_terms": "sigma: lev ps: ps"}),
+        "ps": ("lat lon", np.full((2, 2), 1000), {"units": "hPa"}),
+        "t": profile([210, 250, 290], offset)})
+    assert Analysis(tmp_path, ["t"], "t", [(1, 1, 550, "pressure_hPa")]).flags == [4]
+
+
 @pytest.mark.parametrize("option, start, more", [
     (2, "REAL-DATA CASE", {}), (1, "IDEALIZED DATA", {}),
     (2, "IDEALIZED DATA", {"ITIMESTEP": ("", 9)})])
@@ -127,3 +136,12 @@ def test_a_member_on_other_levels_is_named(tmp_path, name):
     write(tmp_path / "member_3.nc", {**odd, name: (odd[name][0], odd[name][1] * 0.9)})
     said = Analysis(tmp_path, ["salt"], "salt", at_depths(500)).said
     assert f"differ from it: '{name}' in " in said and "member_3.nc" in said
+
+
+def test_a_truth_on_other_levels_is_named(tmp_path):
+    write_members(tmp_path, roms)
+    truth = roms(0)
+    for floor, is_odd in ((900, False), (1800, True)):
+        write(tmp_path / "truth.nc", {**truth, "h": (truth["h"][0], np.full((3, 4), floor))})
+        run = Analysis(tmp_path, ["salt"], "salt", at_depths(500), truth={"file": "truth.nc"})
+        assert ("differ from it: 'h'" in run.said) == is_odd

@@ -6,7 +6,7 @@ coordinates:
   - {longitude: XLONG_V, latitude: XLAT_V, units: degree}
   - {longitude: XLONG_M, latitude: XLAT_M, units: degree}
 levels: [bottom_top, bottom_top_stag]
-fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW, USE_THETA_M]
+fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW, USE_THETA_M, HYPSOMETRIC_OPT]
 interpolation: across_first
 heights_above_ground: {T2: 2, TH2: 2, Q2: 2, U10: 10, V10: 10}
 
