@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/valid_time.hpp"
 #include "io/text_file.hpp"
+#include "observations/quality_control.hpp"
 
 namespace volley {
 
@@ -41,8 +42,10 @@ std::int64_t ObservationSequence::number_of_type(std::string_view text) {
 
 void ObservationSequence::add(const Observation& observation) {
   const double variance = observation.error_variance;
-  // Whether a flag rejects it is known only to a run, which then looks at its error again.
-  if ((std::isfinite(observation.value) || !has_values) && !(observation.input_flag > 0) &&
+  // Only a run knows which flags reject an observation, and it looks at the others' errors again.
+  const double highest_accepted = variance < 0 ? QualityControl().input_threshold : 0;
+  const bool may_be_rejected = observation.input_flag > highest_accepted;
+  if ((std::isfinite(observation.value) || !has_values) && !may_be_rejected &&
       !(variance >= 0 && std::isfinite(variance))) {
     throw bad_input("the error variance of record {} is {}, but must be zero or more",
                     observations.size() + 1, variance);

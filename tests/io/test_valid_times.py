@@ -20,7 +20,7 @@ def put(file, name, dimensions, values, **attributes):
 
 
 def state(path, offset, hours, calendar="standard"):
-    """It is 270 + offset + hour, and the field `extra` is the hour. With no hours it has no time."""
+    """It is 270 + offset + hour, and the field `extra` is the hour. No hours means no time."""
     with Dataset(path, "w") as file:
         put(file, "lon", ("lon",), [0, 1], units="degrees_east")
         put(file, "lat", ("lat",), [0, 1], units="degrees_north")
@@ -107,7 +107,8 @@ def test_the_truth_is_that_of_the_same_date_in_its_own_calendar(tmp_path, cycles
     assert "its time is 1d from" in run(tmp_path, "T,2020-03-01T00:00Z,0,0,1", **row).stderr
 
 
-@pytest.mark.parametrize("calendar, day_of_2_march", [("noleap", 2), ("360_day", 4), ("standard", 3)])
+@pytest.mark.parametrize("calendar, day_of_2_march",
+                         [("noleap", 2), ("360_day", 4), ("standard", 3)])
 @pytest.mark.parametrize("hours, cycles", [([48], {}), ([0], {"start": "2020-03-02"})])
 def test_a_window_takes_the_observations_of_its_own_date(tmp_path, calendar, day_of_2_march, hours,
                                                          cycles):
