@@ -36,7 +36,7 @@ class LaggedEnsembles {
     std::size_t count = kept_.size();
     archive.numbers(name + "_count", count);
     while (kept_.size() < std::min(count, lag_)) kept_.emplace_back(members, distribution.layout());
-    if (!archive.has(name + "_0")) return archive.members(name, kept_, distribution);
+    if (!archive.has(name + "_0")) return archive.members(name + "_rows", kept_, distribution);
     for (std::size_t i = 0; i < kept_.size(); ++i)  // As version 2 stored them.
       archive.members(fmt::format("{}_{}", name, i), kept_[i], distribution);
   }

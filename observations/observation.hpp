@@ -55,7 +55,7 @@ struct ObservationSequence {
   static constexpr std::size_t most_types = 10000;
   /// Adds the name, as `type_name` gives it, if it is new.
   std::int64_t number_of_type(std::string_view text);
-  /// Throws if its error variance is negative or missing, unless its value is missing too.
+  /// Throws if its error variance is negative or missing, unless it has no value or is flagged.
   void add(const Observation& observation);
   /// Gives each observation the time that its date has on another axis, which may have another
   /// calendar. Throws if that lacks one of the dates.
