@@ -1,28 +1,36 @@
 #include "core/random.hpp"
 
-#include <Random123/philox.h>
-
-#include <Random123/uniform.hpp>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "core/elementary.hpp"
+#include "core/numerics/philox.hpp"
 
 namespace volley {
+namespace {
+
+/// An odd multiple of 2^-53, so never 0 or 1.
+double open_fraction(std::uint64_t word) { return static_cast<double>(word >> 11U | 1U) * 0x1p-53; }
+
+// These two are the middle of one of 2^64 equal parts of (0, 1] or [-1, 1], rounded.
+double positive_fraction(std::uint64_t word) {
+  return static_cast<double>(word) * 0x1p-64 + 0x1p-65;
+}
+double signed_fraction(std::uint64_t word) {
+  return static_cast<double>(static_cast<std::int64_t>(word)) * 0x1p-63 + 0x1p-64;
+}
+
+}  // namespace
 
 std::array<std::uint64_t, 4> Random::bits(std::uint64_t item, std::uint64_t block) const {
-  const r123::Philox4x64::ctr_type counter{
-      {static_cast<std::uint64_t>(time_.count()), item, block, 0}};
-  const r123::Philox4x64::key_type key{{seed_, static_cast<std::uint64_t>(purpose_)}};
-  const r123::Philox4x64::ctr_type words = r123::Philox4x64()(counter, key);
-  return {words[0], words[1], words[2], words[3]};
+  return philox({static_cast<std::uint64_t>(time_.count()), item, block, 0},
+                {seed_, static_cast<std::uint64_t>(purpose_)});
 }
 
 std::array<double, 3> Random::uniform(std::uint64_t item) const {
   const std::array<std::uint64_t, 4> words = bits(item, 0);
-  return {r123::u01fixedpt<double>(words[0]), r123::u01fixedpt<double>(words[1]),
-          r123::u01fixedpt<double>(words[2])};
+  return {open_fraction(words[0]), open_fraction(words[1]), open_fraction(words[2])};
 }
 
 // Each two words give two draws (Box and Muller 1958).
@@ -33,8 +41,8 @@ void Random::normal(std::uint64_t item, std::size_t first, std::span<double> val
   for (std::size_t i = first - first % 2; i < end; i += 2) {
     if (i % 4 == 0 || i <= first) words = bits(item, i / 4);
     const auto [sine, cosine] =
-        math::quick_sincos(std::numbers::pi * r123::uneg11<double>(words[i % 4]));
-    const double radius = std::sqrt(-2 * math::quick_log(r123::u01<double>(words[i % 4 + 1])));
+        math::quick_sincos(std::numbers::pi * signed_fraction(words[i % 4]));
+    const double radius = std::sqrt(-2 * math::quick_log(positive_fraction(words[i % 4 + 1])));
     if (i >= first) values[i - first] = sine * radius;
     if (i + 1 < end) values[i + 1 - first] = cosine * radius;
   }
