@@ -33,7 +33,7 @@ volley_layer(core HIDES ${CMAKE_DL_LIBS} Boost::boost Eigen3::Eigen PkgConfig::m
 # These libraries' headers define macros, or are slow to read.
 set_source_files_properties(core/grids/cell_tree.cpp core/grids/triangulation.cpp core/numerics/formula.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-volley_layer(io USES core HIDES PkgConfig::netcdf)
+volley_layer(io USES core HIDES Iconv::Iconv PkgConfig::netcdf)
 volley_layer(models USES io HIDES volley_highway)
 volley_layer(observations USES io HIDES Eigen3::Eigen volley_nanoflann)
 volley_layer(obs_operators USES models observations)
@@ -46,6 +46,7 @@ volley_layer(psas USES assim_tools HIDES Eigen3::Eigen volley_highway)
 volley_layer(diagnostics USES obs_operators HIDES nlohmann_json::nlohmann_json)
 volley_layer(filter USES diagnostics kalman psas HIDES Eigen3::Eigen)
 volley_layer(app USES filter HIDES Boost::program_options nlohmann_json::nlohmann_json PkgConfig::yaml_cpp)
+target_compile_definitions(volley_app PRIVATE "VOLLEY_OTHER_BITS=\"${VOLLEY_OTHER_BITS}\"")
 # Nothing in it is worth the time that full optimisation would add to the build.
 target_compile_options(volley_app PRIVATE $<$<CONFIG:Release>:-O1>)
 

@@ -1,10 +1,14 @@
 find_package(MPI REQUIRED COMPONENTS C)
 target_compile_definitions(MPI::MPI_C INTERFACE MPICH_SKIP_MPICXX OMPI_SKIP_MPICXX)
 
-find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
+find_package(Boost 1.71 REQUIRED CONFIG COMPONENTS program_options)
 target_compile_definitions(Boost::boost INTERFACE BOOST_ALLOW_DEPRECATED_HEADERS)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE) # Asking for 3.4 would pass over later major versions.
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Volley needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+endif()
 find_package(fmt 9 REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(sleef REQUIRED IMPORTED_TARGET sleef>=3.5)
@@ -17,6 +21,25 @@ pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET yaml-cpp)
 
 # Eigen would size the blocks of its products, and so order their sums, by the processor's caches.
 target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_NO_CPUID)
+# It would also order them by the width of the compiler's vectors, so -march must not widen those.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(Eigen3::Eigen INTERFACE -mno-sse3)
+endif()
+
+# The pinned digests are those of these versions. No other library or compiler changes a bit.
+set(other_versions "")
+if(NOT Eigen3_VERSION VERSION_EQUAL 3.4.0)
+  list(APPEND other_versions "Eigen ${Eigen3_VERSION}")
+endif()
+if(NOT sleef_VERSION VERSION_EQUAL 3.5.1)
+  list(APPEND other_versions "SLEEF ${sleef_VERSION}")
+endif()
+set(VOLLEY_OTHER_BITS "")
+if(other_versions)
+  list(JOIN other_versions " and " other_versions)
+  set(VOLLEY_OTHER_BITS "Built with ${other_versions}, so its last bits may differ from those of a build with Eigen 3.4.0 and SLEEF 3.5.1.")
+  message(NOTICE "Volley: ${VOLLEY_OTHER_BITS}")
+endif()
 
 find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
 find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
@@ -28,8 +51,6 @@ find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 add_library(volley_nanoflann INTERFACE)
 target_include_directories(volley_nanoflann SYSTEM INTERFACE ${NANOFLANN_INCLUDE_DIR})
 
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-target_include_directories(volley_base SYSTEM INTERFACE $<BUILD_INTERFACE:${RANDOM123_INCLUDE_DIR}>)
 # Clang and GCC give some of fmt's symbols different names, so clang cannot use a GCC-built library.
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   target_link_libraries(volley_base INTERFACE fmt::fmt-header-only)

@@ -1,6 +1,6 @@
 #include "models/model_kind.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace volley {
 

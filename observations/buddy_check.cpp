@@ -106,6 +106,7 @@ class Trusted {
 
     [[nodiscard]] double worstDist() const { return 2 * reach * reach; }
     [[nodiscard]] static bool full() { return true; }
+    static void sort() {}
     bool addPoint(double /*distance*/, std::size_t index) {
       const BuddyCheck& check = trusted.check_;
       found.push_back(trusted.all_[index].second);

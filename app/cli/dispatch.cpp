@@ -21,6 +21,11 @@ std::string overview(const Commands& commands) {
   return text + "\n'volley COMMAND --help' lists a command's options.\n";
 }
 
+std::string version_text() {
+  constexpr std::string_view caveat = VOLLEY_OTHER_BITS;  // NOLINT(*-redundant-string-init)
+  return fmt::format("volley {}\n{}{}", version, caveat, caveat.empty() ? "" : "\n");
+}
+
 const Command* find_command(const Commands& commands, const Names& words) {
   for (const Command& command : commands) {
     if (!words.empty() && command.syntax.name == words.front()) return &command;
@@ -76,7 +81,7 @@ int carry_out(const Commands& commands, const Plugins& plugins, const Names& wor
   const bool wants_help = asks_help || contains(words, "--help") || contains(words, "-h");
   if (wants_help || words == Names{"--version"}) {
     if (!is_first_launched()) return 0;
-    print(!wants_help          ? fmt::format("volley {}\n", version)
+    print(!wants_help          ? version_text()
           : command == nullptr ? overview(commands)
                                : command->syntax.help());
     return 0;

@@ -1,6 +1,6 @@
 #include "core/keys/quantities.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/memory.hpp"
 #include "core/units.hpp"

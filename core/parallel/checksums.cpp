@@ -1,6 +1,6 @@
 #include "core/parallel/checksums.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/model_kind.hpp"
 #include "models/shallow_water/shallow_water.hpp"
