@@ -18,6 +18,23 @@ function(volley_test_program name)
   target_compile_options(${name} PRIVATE -O1) # They build much faster, and the product does the work.
 endfunction()
 
+# ctest lists such a test as skipped, and then prints the reason.
+file(WRITE ${PROJECT_BINARY_DIR}/CTestCustom.cmake "")
+function(volley_skip name reason)
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "Skipped: ${reason}")
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "^Skipped: ")
+  file(APPEND ${PROJECT_BINARY_DIR}/CTestCustom.cmake
+       "list(APPEND CTEST_CUSTOM_POST_TEST [[\"${CMAKE_COMMAND}\" -E echo \"${name} is skipped. ${reason}\"]])\n")
+endfunction()
+
+# A file that starts several ranks says so in a comment, such as "Ranks: up to 3."
+function(volley_count_processors name file)
+  file(STRINGS ${file} comment REGEX "Ranks: up to [0-9]+" LIMIT_COUNT 1)
+  if(comment MATCHES "up to ([0-9]+)")
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${CMAKE_MATCH_1})
+  endif()
+endfunction()
+
 # A file named *_mpi_test.cpp runs on several ranks. The others run on one, or launch the program.
 file(GLOB serial CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 set(parallel ${serial})
@@ -29,7 +46,16 @@ volley_test_program(parallel_tests mpi_main.cpp ${parallel})
 
 foreach(file IN LISTS serial)
   string(REPLACE "_test.cpp" "" name ${file})
-  add_test(NAME ${name} COMMAND serial_tests --source-file=*/tests/${file})
+  if(name STREQUAL "app/simulate" AND NOT TARGET volley_simulated)
+    volley_skip(${name} "SimGrid was not found.")
+  elseif(name STREQUAL "filter/pinned_digests" AND VOLLEY_OTHER_BITS)
+    volley_skip(${name} "${VOLLEY_OTHER_BITS}")
+  elseif(name STREQUAL "app/address_space" AND CMAKE_CXX_FLAGS MATCHES "sanitize=address")
+    volley_skip(${name} "The address sanitizer maps terabytes.")
+  else()
+    add_test(NAME ${name} COMMAND serial_tests --source-file=*/tests/${file})
+    volley_count_processors(${name} ${file})
+  endif()
 endforeach()
 foreach(file IN LISTS parallel)
   string(REPLACE "_mpi_test.cpp" "" name ${file})
@@ -37,6 +63,7 @@ foreach(file IN LISTS parallel)
     add_test(NAME ${name}/${ranks}_ranks
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                      $<TARGET_FILE:parallel_tests> --source-file=*/tests/${file})
+    set_tests_properties(${name}/${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
   endforeach()
 endforeach()
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
@@ -60,6 +87,7 @@ if(VOLLEY_PYTHON_PACKAGE)
              COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/support
                      VOLLEY_PROGRAM=$<TARGET_FILE:volley> "VOLLEY_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS}"
                      ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+    volley_count_processors(${name} ${file})
   endforeach()
 endif()
 

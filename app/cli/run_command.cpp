@@ -66,6 +66,7 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   if (comm.size() == 1) host.warn(warnings_for_one_rank(experiment));
 
   const RunRecord record = record_of(file, comm);
+  if (experiment.schedule.count > 1) host.allow_interruption();
   std::optional<OutputFolder> folder;
   std::optional<std::string> due;
   comm.on_root([&] {
@@ -75,7 +76,6 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
     if (arguments.has("resume")) due = require_repetition(*folder, record, file);
     host.say(outline(experiment, comm.size()));
   });
-  if (experiment.schedule.count > 1) host.allow_interruption();
   ProgressLine progress(experiment, host);
   RunOptions options = usual_options(experiment, host);
   options.folder = folder ? &*folder : nullptr;

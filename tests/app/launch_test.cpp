@@ -12,7 +12,7 @@ std::string ring() { return source("experiments/lorenz96_localized.yaml"); }
 Outcome stopped_after(const Workspace& here, const std::string& arguments,
                       const std::string& sign) {
   return here.shell(fmt::format(
-      R"("$VOLLEY" {} >log & until grep -qs '{}' log || ! kill -0 $!; do sleep 0.02; done; sleep 0.3; kill -TERM $!; wait $!)",
+      R"("$VOLLEY" {} >log 2>&1 & until grep -qs '{}' log || ! kill -0 $!; do sleep 0.02; done; kill -TERM $!; wait $!; status=$?; cat log >&2; rm log; exit $status)",
       arguments, sign));
 }
 
@@ -67,21 +67,9 @@ TEST_CASE("a signal stops a spin-up, and a sweep or a comparison keeps what it h
   const Outcome compared = stopped_after(here, "compare " + study, "1000000000");
   CHECK(compared.err == Has{"stopped after 1 of 2 settings"});
   CHECK(here.column("o/comparison.csv", "cycles.count") == Values{5});
-  const Outcome swept =
-      here.shell("\"$VOLLEY\" sweep --repeats 2 " + study +
-                 " >log & until grep -qs seeds log; do sleep 0.02; done; until [ $(cut -d' ' -f14 "
-                 "/proc/$!/stat) -gt 100 ]; do sleep 0.05; done; kill -TERM $!; wait $!");
+  // The second setting's warning shows that the first has ended, and the third has no end.
+  const Outcome swept = stopped_after(
+      here, "sweep --repeats 1 " + study + " --vary ensemble.spread=1,1e30", "blew up");
   CHECK(swept.status == 1);
-  CHECK(here.column("o/sweep.csv", "repeats") == Values{2, 0});
-}
-
-TEST_CASE("a run that ulimit has no room for is refused before it starts") {
-  if (Workspace().shell("ulimit -v 4000000; \"$VOLLEY\" --version").status != 0)
-    return;  // The sanitizers map terabytes.
-  const Outcome outcome = Workspace().shell(
-      "ulimit -v 2000000; \"$VOLLEY\" run --output o --set filter.method=letkf --set "
-      "ensemble.members=7000 " +
-      ring());
-  CHECK(outcome.status == 2);
-  CHECK(outcome.err == Has{"the experiment needs about 3.0 GiB on each rank"});
+  CHECK(here.column("o/sweep.csv", "repeats") == Values{1, 1, 0, 0});
 }

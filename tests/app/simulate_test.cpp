@@ -29,6 +29,16 @@ TEST_CASE("simulated ranks give the digest of a real run, and say that they are 
   }
 }
 
+TEST_CASE("a checkpoint moves between real ranks and simulated ones") {
+  const Workspace here;
+  const std::string cycled =
+      small_globe() + " --set model.longitudes=240 --set model.latitudes=60 --set cycles.count=";
+  const std::string resume = " --output broken --resume --set checkpoint.cycles=1 " + cycled;
+  REQUIRE(here.volley("run" + resume + "1").status == 0);
+  CHECK(here.volley("simulate 7" + resume + "2").out == Has{"Resuming after cycle 1"});
+  CHECK(here.volley("run" + resume + "3").out == Has{"Digest: " + here.run(cycled + "3")});
+}
+
 TEST_CASE("the simulated network has the latency and the bandwidth that were asked for") {
   const Workspace here;
   const auto measured = [&](const std::string& options, const std::string& label) {
@@ -49,7 +59,7 @@ TEST_CASE("verify, compare and bench run on simulated hosts") {
   CHECK(verified.out == Has{"simulated"});
 
   const Outcome compared = here.volley("simulate 9 compare " + small_globe() +
-                                       " --latency 100ms --set filter.batch=20 --output c --vary "
+                                       " --latency 100s --set filter.batch=20 --output c --vary "
                                        "filter.implementation=low_latency,high_latency");
   CHECK_MESSAGE(compared.out == Has{"All times are simulated"}, compared.err);
   CHECK(here.column("c/comparison.csv", "analysis")[0] >

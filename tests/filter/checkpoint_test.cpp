@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "filter/output/recognition.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -114,15 +115,20 @@ TEST_CASE("a journal that is cut short is refused, and one that runs on is cut b
 TEST_CASE("a run that is stopped or killed at any moment resumes") {
   for (const char* signal : {"TERM", "KILL"}) {
     const Workspace here;
-    const std::string run = "run " + long_ring() + " --set checkpoint.cycles=100 --output broken";
-    // The signal comes as soon as there is a checkpoint, while the run goes on and writes others.
-    const Outcome stopped = here.volley(
-        run + " & until ls broken/checkpoint-* >/dev/null 2>&1; do sleep 0.01; done; kill -" +
-        signal + " $!; wait $!");
+    const std::string ring = long_ring() + " --set cycles.count=";
+    const std::string run = "run --output broken --set checkpoint.cycles=100 " + ring;
+    // The signal comes as soon as there is a checkpoint, in a run that has no end.
+    const Outcome stopped = here.volley(run +
+                                        "1000000000 & until ls broken/checkpoint-* >/dev/null 2>&1 "
+                                        "|| ! kill -0 $!; do sleep 0.01; done; kill -" +
+                                        signal + " $!; wait $!");
     CHECK(stopped.status != 0);
     CHECK_FALSE(here.has("broken/summary.json"));
-    CHECK(here.volley(run + " --resume", 2).status == 0);
-    check_as_unbroken(here, long_ring());
+    const std::vector<StoredCheckpoint> saved = checkpoints_in(here / "broken");
+    REQUIRE_FALSE(saved.empty());
+    const std::string longer = std::to_string(saved.back().cycles + 1000);
+    CHECK(here.volley(run + longer + " --resume", 2).out == Has{"Resuming after cycle"});
+    check_as_unbroken(here, ring + longer);
   }
 }
 

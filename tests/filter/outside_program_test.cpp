@@ -82,17 +82,15 @@ TEST_CASE("the program gets each member's file, number and times as plain argume
   CHECK(complaint("filter.method=kalman") == Has{"has no members"});
 }
 
-TEST_CASE("a program that fails, hangs or damages its file stops the run, which then resumes") {
+TEST_CASE("a program that fails or damages its file stops the run, which then resumes") {
   const Workspace here;
   write_cycled_case(here);
   const std::string digest = here.run("e.yaml");
   for (const auto& [trouble, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"exit 7", "ended with status 7"},
-           {"sleep 600", "longer than model.time_limit"},
-           {"truncate -s 300 \"$1\"", "left a damaged file"}}) {
+           {"exit 7", "ended with status 7"}, {"truncate -s 300 \"$1\"", "left a damaged file"}}) {
     remove_all(here / "broken");
     here.write("trouble.sh", "case $2,$3 in 2,*T12*) " + trouble + ";; esac\n");
-    const Outcome outcome = here.volley("run e.yaml --output broken --set model.time_limit=3s", 2);
+    const Outcome outcome = here.volley("run e.yaml --output broken", 2);
     CHECK(outcome.status == 1);
     for (const std::string& part :
          Names{"cycle 3: member 2", cause, "member_2.log, which ends 'hello'",
@@ -102,6 +100,16 @@ TEST_CASE("a program that fails, hangs or damages its file stops the run, which 
     here.write("trouble.sh", "");
     CHECK(here.volley("run e.yaml --output broken --resume").out == Has{"Digest: " + digest});
   }
+}
+
+TEST_CASE("a program that hangs is killed at its time limit") {
+  const Workspace here;
+  write_cycled_case(here);
+  here.write("trouble.sh", "sleep 6000\n");
+  const Outcome outcome = here.volley("run e.yaml --output out --set model.time_limit=1s", 2);
+  CHECK(outcome.status == 1);
+  CHECK(outcome.err == Has{"cycle 2: member 1"});
+  CHECK(outcome.err == Has{"longer than model.time_limit"});
 }
 
 TEST_CASE("a link that the program leaves is copied, and a checkpoint that is an input is kept") {

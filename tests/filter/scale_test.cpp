@@ -53,14 +53,14 @@ TEST_CASE("ranks write their own parts of the results, and get the files of one 
     CHECK(here.shell("grep -l " + name + ".nc calls.* | wc -l").out == "3\n");
 }
 
-TEST_CASE("a large checkpoint moves between numbers of ranks, real and simulated") {
+TEST_CASE("a large checkpoint moves between numbers of ranks") {
   const Workspace here;
   write_large_experiment(here);
   REQUIRE(here.volley("run e.yaml --output one").status == 0);
   const std::string resume =
       " e.yaml --output out --resume --set checkpoint.cycles=1 --set cycles.count=";
   REQUIRE(here.volley("run" + resume + "1", 3).status == 0);
-  CHECK(here.volley("simulate 7" + resume + "2").out == Has{"Resuming after cycle 1"});
+  CHECK(here.volley("run" + resume + "2", 7).out == Has{"Resuming after cycle 1"});
   CHECK(here.volley("run" + resume + "3", 2).out == Has{"Resuming after cycle 2"});
   check_same_results(here);
 }
