@@ -165,6 +165,8 @@ void read_filter(const Section& top, const Registry& registry, const MethodKind&
   if (!is_observed) return;
 
   experiment.quality_control = read_quality_control(top.section("quality_control"), experiment);
+  if (!experiment.model->can_advance())
+    top.section("filter").unused_because("with a model that Volley cannot step", "incremental");
   if (can.takes_incremental_update && experiment.model->can_advance())
     experiment.incremental_update = top.section("filter").flag("incremental");
   if (can.updates_members()) read_extras(top.section("filter"), experiment);

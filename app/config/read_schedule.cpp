@@ -49,11 +49,18 @@ std::size_t most_stored_in_a_cycle(const Experiment& experiment, Communicator& c
   return static_cast<std::size_t>(largest_over(comm, static_cast<double>(most)));
 }
 
-void warn_of_distant_times(const Section& observations, const ObservingSystem& system, Time start,
-                           Communicator& comm) {
+void warn_of_distant_times(const Section& observations, const ObservingSystem& system,
+                           const Schedule& schedule, Communicator& comm) {
+  const Time start = schedule.start;
   const Duration furthest =
       longest(system, comm, [&](const Observation& one) { return abs(one.time - start); });
   if (furthest <= std::chrono::days(1)) return;
+  if (!schedule.axis.has_dates() && furthest > std::chrono::years(100)) {
+    return observations.warn(
+        "file",
+        "its observations have dates, but the ensemble's time has no origin, so they are all taken "
+        "to be of that time; give its date as cycles.start");
+  }
   observations.warn("file", fmt::format("an external model takes all observations in one analysis, "
                                         "but some are {:g} days from the ensemble's time; see "
                                         "observations.window and cycles.start",
@@ -212,7 +219,7 @@ void read_length(const Section& top, Experiment& experiment, Communicator& comm)
       return warn_of_times_outside(observations, experiment, comm);
     if (!has_time) return;
     if (!cycles.has("start")) warn_of_nearer_record(observations, experiment, comm);
-    return warn_of_distant_times(observations, experiment.observations, schedule.start, comm);
+    return warn_of_distant_times(observations, experiment.observations, schedule, comm);
   }
   if (observations.has("file") && !cycles.has("count")) {
     cycles.imply("count", std::to_string(cycles_needed(observations, experiment.observations,

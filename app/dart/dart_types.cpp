@@ -22,7 +22,7 @@ constexpr std::array<PlainQuantity, 15> plain_quantities{{
     {"tracer_source", "tracer_source", "", ""},
     {"",
      "skin_temperature soil_temperature brightness_temperature sea_surface_pressure "
-     "seaice_temperature",
+     "seaice_temperature virtual_temperature dewpoint_temperature",
      "", ""},
     {"potential_temperature", "potential_temperature", "potential_temperature",
      "potential_temperature"},

@@ -51,6 +51,7 @@ VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variabl
       placing.above_ground = heights.at(variable.name);
     return placing;
   }
+  placing.is_in_the_sea = basis_ == Vertical::height && atlas.reach_the_surface(placing.columns);
   placing.finder.emplace(atlas, placing.columns, nullptr);
   if (upright_ == Upright::own && basis_ == Vertical::level) {
     placing.native = listed(levels->axis.values, {nullptr, levels});
@@ -103,6 +104,7 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
   // An observation's level is a value of the level coordinate, which need not be a count.
   if (where.vertical == basis_ && upright_ != Upright::level)
     return from_basis(where.z, ground_pressure);
+  if (placing.is_in_the_sea && where.vertical == Vertical::surface) return 0;
   if (!placing.finder || where.vertical == Vertical::surface) {
     if (!ground_) return std::nullopt;
     const bool has_elevation = basis_ == Vertical::height && where.vertical == Vertical::surface &&

@@ -40,7 +40,8 @@ class VerticalPositions {
     FieldPtr at_points{};  ///< Null if it has no vertical position.
     FieldPtr ground_pressure{};
     double above_ground = 0;
-    FieldPtr native{};  ///< The coordinate where the model has it.
+    bool is_in_the_sea = false;  ///< Its levels are depths, so the surface is at 0.
+    FieldPtr native{};           ///< The coordinate where the model has it.
     std::optional<LevelFinder> finder{};
   };
 

@@ -59,7 +59,7 @@ TEST_CASE("verify, compare and bench run on simulated hosts") {
   CHECK(verified.out == Has{"simulated"});
 
   const Outcome compared = here.volley("simulate 9 compare " + small_globe() +
-                                       " --latency 100s --set filter.batch=20 --output c --vary "
+                                       " --latency 10s --set filter.batch=20 --output c --vary "
                                        "filter.implementation=low_latency,high_latency");
   CHECK_MESSAGE(compared.out == Has{"All times are simulated"}, compared.err);
   CHECK(here.column("c/comparison.csv", "analysis")[0] >

@@ -1,8 +1,8 @@
 """An observation is placed among the levels as the model itself has them."""
 import numpy as np
 import pytest
-from model_files import (EAST, NORTH, ROMS_S, WRF_PRESSURES, Analysis, mom6, mom6_static, roms,
-                         without, write, write_members, wrf)
+from model_files import (EAST, NORTH, ROMS_S, WRF_PRESSURES, Analysis, mom6, mom6_static, read,
+                         roms, without, write, write_members, wrf)
 
 AXES = {"lon": ("lon", [0, 2], EAST), "lat": ("lat", [0, 2], NORTH)}
 STATIC = {"grid_file": "static.nc"}
@@ -145,3 +145,40 @@ def test_a_truth_on_other_levels_is_named(tmp_path):
         write(tmp_path / "truth.nc", {**truth, "h": (truth["h"][0], np.full((3, 4), floor))})
         run = Analysis(tmp_path, ["salt"], "salt", at_depths(500), truth={"file": "truth.nc"})
         assert ("differ from it: 'h'" in run.said) == is_odd
+
+
+def test_hybrid_levels_are_not_taken_for_sigma_where_their_coefficients_are_missing(tmp_path):
+    # P + PB is the only pressure that such a file can give.
+    write_members(tmp_path, lambda offset: {**wrf(offset), "MU": (
+        "south_north west_east", np.full((3, 3), -9e3))}, USE_THETA_M=0, HYBRID_OPT=2)
+    run = Analysis(tmp_path, ["THM", "PH", "MU", "QVAPOR"], "temperature", [(1, 1, 3, "level")])
+    assert run.priors == pytest.approx(305 * (WRF_PRESSURES[2] / 1e5) ** (2 / 7))
+
+
+def test_an_observation_of_the_seas_surface_is_localized_in_depth(tmp_path):
+    write_members(tmp_path, roms)
+    found = []
+    for kind in ("surface", "height_m"):
+        Analysis(tmp_path, ["salt"], "salt", [(1, 1, 0, kind, 35)], localization={
+            "half_width": "500 km", "vertical": "height", "vertical_half_width": "50 m"})
+        found.append(read(tmp_path / "out/posterior.nc", "salt_increment")[0, :, 1, 1])
+    assert found[0] == pytest.approx(found[1]) and found[0][0] == 0 and found[0][-1] > 0.1
+
+
+def test_a_formula_takes_a_variable_in_its_stated_unit(tmp_path):
+    write_members(tmp_path, lambda offset: {
+        **roms(offset), "h": ("eta_rho xi_rho", np.full((3, 4), 0.9), {"units": "km"})})
+    assert Analysis(tmp_path, ["salt"], "salinity", at_depths(500)).priors == pytest.approx(35)
+
+
+@pytest.mark.parametrize("unit, is_named", [("cm", True), ("meters", False)])
+def test_a_member_with_another_unit_is_named(tmp_path, unit, is_named):
+    write_members(tmp_path, lambda offset: {**roms(offset), "zeta": (
+        "eta_rho xi_rho", np.zeros((3, 4)), {"units": unit if offset > 0 else "m"})})
+    said = Analysis(tmp_path, ["salt"], "salinity", at_depths(500)).said
+    assert ("'zeta' in" in said and "member_3.nc" in said) == is_named
+
+
+def test_members_that_are_all_the_same_draw_a_warning(tmp_path):
+    write_members(tmp_path, lambda offset: roms(0))
+    assert "all the same" in Analysis(tmp_path, ["salt"], "salinity", at_depths(500)).said

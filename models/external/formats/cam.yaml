@@ -15,6 +15,10 @@ expected:
   PS: {units: Pa}
   T: {units: K}
   Q: {units: kg/kg}
+  U: {units: m/s}
+  V: {units: m/s}
+  US: {units: m/s}
+  VS: {units: m/s}
 
 restart:
   starts_from: {U: US, V: VS}

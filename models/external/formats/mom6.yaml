@@ -11,12 +11,20 @@ ocean: true
 
 expected:
   h: {units: m}
+  thkcello: {units: m}
   Layer: {units: m}
   z_l: {units: m}
   zl: {units: m}
   deptho: {units: m}
   D: {units: m}
   depth_ocean: {units: m}
+  u: {units: m/s}
+  v: {units: m/s}
+  uo: {units: m/s}
+  vo: {units: m/s}
+  Temp: {units: degC}
+  thetao: {units: degC}
+  temp: {units: degC}
 
 restart:
   starts_from: {ave_ssh: h, sfc: h}

@@ -6,11 +6,21 @@ coordinates:
   - {longitude: lonVertex, latitude: latVertex, units: rad}
 levels: [nVertLevels, nVertLevelsP1]
 level_counts: [maxLevelCell]
-fixed: [zgrid, ter, pressure_base]
+fixed: [zgrid, ter, pressure_base, config_do_DAcycling]
 heights_above_ground: {t2m: 2, th2m: 2, q2: 2, u10: 10, v10: 10}
 
 expected:
   zgrid: {units: m}
+  ter: {units: m}
+  uReconstructZonal: {units: m/s}
+  uReconstructMeridional: {units: m/s}
+  u10: {units: m/s}
+  v10: {units: m/s}
+  pressure: {units: Pa}
+  surface_pressure: {units: Pa}
+  qv: {units: kg/kg}
+  q2: {units: kg/kg}
+  t2m: {units: K}
 
 # The winds and currents at the cells' centres are only reconstructed from those across the edges.
 restart:

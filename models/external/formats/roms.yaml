@@ -17,6 +17,15 @@ expected:
   Cs_rho: {range: [-1.001, 0.001]}
   Vtransform: {range: [1, 2]}
   angle: {units: radians}
+  h: {units: m}
+  hc: {units: m}
+  zeta: {units: m}
+  zice: {units: m}
+  u: {units: m/s}
+  v: {units: m/s}
+  u_eastward: {units: m/s}
+  v_northward: {units: m/s}
+  temp: {units: degC}
 
 # In three dimensions, the model replaces the barotropic currents by the vertical means of u and v.
 restart:

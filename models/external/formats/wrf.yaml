@@ -10,6 +10,22 @@ fixed: [PB, PHB, MUB, HGT, XLAT, COSALPHA, SINALPHA, C1H, C2H, DNW, USE_THETA_M,
 interpolation: across_first
 heights_above_ground: {T2: 2, TH2: 2, Q2: 2, U10: 10, V10: 10}
 
+# T and THM are differences from 300 K, which no unit says.
+expected:
+  U: {units: m/s}
+  V: {units: m/s}
+  U10: {units: m/s}
+  V10: {units: m/s}
+  P: {units: Pa}
+  PB: {units: Pa}
+  MU: {units: Pa}
+  MUB: {units: Pa}
+  PSFC: {units: Pa}
+  QVAPOR: {units: kg/kg}
+  Q2: {units: kg/kg}
+  T2: {units: K}
+  HGT: {units: m}
+
 # From version 4 on the model starts from THM, and a wrfrst file from the second of two time levels.
 restart:
   starts_from:
@@ -71,6 +87,10 @@ variants:
       THM: [THM_2, THM]
       T: [T_2, T]
       MU: [MU_2, MU]
+  # On hybrid levels, the formulas for sigma levels are no alternative.
+  - when: HYBRID_OPT=2|HYBRID_OPT=3
+    fields:
+      dry_density: -(C1H * (MU + MUB) + C2H) * DNW / geopotential_step
   # With this option a layer's thickness goes by the logarithm of its dry pressures. An idealised
   # wrfinput names it too, but runs without it. A file that has been stepped says what was used.
   - when:
@@ -87,6 +107,10 @@ variants:
         - log(C3F * (MU + MUB) + C4F + P_TOP)
         - log(ZNW * (MU + MUB) + P_TOP)
       dry_density: -dry_pressure * log_dry_pressure_step / geopotential_step
+  - when: HYBRID_OPT=2|HYBRID_OPT=3
+    fields:
+      dry_pressure: C3H * (MU + MUB) + C4H + P_TOP
+      log_dry_pressure: log(C3F * (MU + MUB) + C4F + P_TOP)
   - when:
       - HYPSOMETRIC_OPT=2
       - "ITIMESTEP|!SIMULATION_INITIALIZATION_TYPE=IDEAL"
