@@ -13,6 +13,8 @@ ForecastDoubt doubt_about(const Progression& one, bool any_keeps_time, bool any_
   if (any_keeps_time && one.clock != FileClock::right && one.clock != FileClock::none &&
       one.moved == Duration::zero())
     return {"the program ended well, but has not moved the file's time as it did for others", true};
+  if (one.clock == FileClock::wrong && one.moved == Duration::zero() && !one.values_have_changed)
+    return {"the program ended well, but has not moved the file's time as it did before", true};
   if (!one.file_has_changed) return {"the program ended well, but has left the file unchanged"};
   if (one.clock == FileClock::wrong)
     return {fmt::format("the file's time has moved by {}, in a forecast of {}",

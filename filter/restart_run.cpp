@@ -86,7 +86,7 @@ Progression RestartRun::advance(const Cycle& cycle, std::size_t member,
 
 // The next forecast writes to the same log, so one that is in doubt gets the cycle's number.
 void RestartRun::report(const Cycle& cycle, const ForecastDoubt& doubt) {
-  context_.work->keep();
+  if (doubt.is_certain) context_.work->keep();
   const auto kept_log = [&](std::size_t member) {
     return log_of(member).replace_extension(fmt::format("cycle_{}.log", cycle.number + 1));
   };

@@ -116,6 +116,17 @@ class RelativeResidual {
                     size_of(residual, total_variances_) / (2 * capped_first_));
   }
 
+  /// Huge weights of opposite signs leave an increment that is the round-off in their sum.
+  [[nodiscard]] bool is_swamped_by(std::span<const double> weights,
+                                   std::span<const double> innovations) const {
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      const double scale = std::max(std::abs(innovations[k]), std::sqrt(total_variances_[k]));
+      if (std::isfinite(weights[k]) && total_variances_[k] * std::abs(weights[k]) > 1e13 * scale)
+        return true;
+    }
+    return false;
+  }
+
  private:
   static double size_of(std::span<const double> values, std::span<const double> variances) {
     double sum = 0;
@@ -180,9 +191,14 @@ Solution solve_innovations(const ObservationMatrix& h, std::span<const double> e
   };
   Solution solution{Vector(innovations.size()),
                     {matrix.segments().begin(), matrix.segments().end()}};
-  conjugate_gradients(times, precondition, {h, error_variances, innovations},
-                      {innovations.begin(), innovations.end()}, settings, solution);
+  const RelativeResidual relative(h, error_variances, innovations);
+  conjugate_gradients(times, precondition, relative, {innovations.begin(), innovations.end()},
+                      settings, solution);
   comm.together([&] {
+    if (relative.is_swamped_by(solution.weights, innovations))
+      throw run_failed(
+          "PSAS's increment would be lost in round-off: observations that disagree have error "
+          "variances too small beside the background's");
     if (solution.residual <= settings.tolerance) return;
     if (!std::isfinite(solution.residual))
       throw run_failed(

@@ -61,6 +61,13 @@ std::map<std::string, std::string> values_in(const std::string& description) {
   return values;
 }
 
+/// Whether two values are paths of one input, whose bytes are compared by themselves.
+bool has_only_moved(const std::filesystem::path& then, const std::filesystem::path& now,
+                    const std::map<std::string, std::string>& values) {
+  return then.is_absolute() && now.is_absolute() && then.filename() == now.filename() &&
+         values.contains("the digest of " + then.filename().string());
+}
+
 void require_same(const std::string& then, const std::string& now, const Names& defaults) {
   const auto refuse = [](const std::string& change) {
     return bad_input("--resume: the experiment has changed: {}", change);
@@ -72,7 +79,8 @@ void require_same(const std::string& then, const std::string& now, const Names& 
   const std::map<std::string, std::string> after = values_in(now);
   for (const auto& entry : before) {
     const auto found = after.find(entry.first);
-    if (found != after.end() && *found != entry)
+    if (found != after.end() && *found != entry &&
+        !has_only_moved(entry.second, found->second, before))
       throw refuse(shown(entry) + " is now " + shown(*found));
   }
   for (const auto& entry : before) {

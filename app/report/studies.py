@@ -77,7 +77,8 @@ def bars(sheet: Sheet, score: str) -> Any:
     margin = f"{score} margin"
     labels = [f"{text} (diverged)" if bad else text for text, bad in zip(labels, sheet.unsound())]
     drawn = axes[0, 0].barh(range(len(labels)), sheet.numbers(score), tick_label=labels,
-                            xerr=sheet.numbers(margin) if margin in sheet.heading else None)
+                            xerr=np.nan_to_num(sheet.numbers(margin))
+                            if margin in sheet.heading else None)
     for row in np.flatnonzero(sheet.unsound()):
         drawn[row].set(**UNSOUND)
     axes[0, 0].set(xlabel=score, ylabel=", ".join(sheet.keys()), ylim=(len(labels) - 0.5, -0.5))

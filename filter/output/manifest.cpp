@@ -16,7 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view manifest_name = ".volley-manifest";
 constexpr std::array<std::string_view, 5> role_names{"result", "arriving", "leaving", "draft",
                                                      "scratch"};
 
@@ -29,7 +28,7 @@ bool stays_within_a_folder(const fs::path& name) {
 }  // namespace
 
 std::optional<Manifest> Manifest::read(const fs::path& folder) {
-  std::ifstream in(folder / manifest_name, std::ios::binary);
+  std::ifstream in(folder / file_name, std::ios::binary);
   Manifest manifest;
   std::string word;
   int version = 0;
@@ -41,7 +40,7 @@ std::optional<Manifest> Manifest::read(const fs::path& folder) {
     const auto* const role = std::ranges::find(role_names, word);
     Entry entry{static_cast<Role>(role - role_names.begin()), "", ""};
     in >> std::quoted(entry.owner) >> std::quoted(entry.name) >> std::quoted(entry.fingerprint) >>
-        std::quoted(entry.source);
+        std::quoted(entry.source) >> std::quoted(entry.modified);
     if (role == role_names.end() || entry.name.empty() || !stays_within_a_folder(entry.name) ||
         !stays_within_a_folder(entry.source))
       return std::nullopt;
@@ -51,7 +50,7 @@ std::optional<Manifest> Manifest::read(const fs::path& folder) {
 }
 
 void Manifest::write(const fs::path& folder, bool to_the_disk) const {
-  const fs::path path = folder / manifest_name;
+  const fs::path path = folder / file_name;
   const fs::path draft = path.string() + ".partial";
   fs::remove(draft);
   if (entries.empty()) {
@@ -62,10 +61,10 @@ void Manifest::write(const fs::path& folder, bool to_the_disk) const {
   out << "volley-manifest " << format_version << '\n'
       << std::quoted(run.settings) << '\n'
       << std::quoted(run.inputs) << '\n';
-  for (const auto& [role, owner, name, fingerprint, source] : entries) {
+  for (const auto& [role, owner, name, fingerprint, source, modified] : entries) {
     out << role_names[static_cast<std::size_t>(role)] << ' ' << std::quoted(owner) << ' '
-        << std::quoted(name) << ' ' << std::quoted(fingerprint) << ' ' << std::quoted(source)
-        << '\n';
+        << std::quoted(name) << ' ' << std::quoted(fingerprint) << ' ' << std::quoted(source) << ' '
+        << std::quoted(modified) << '\n';
   }
   write_text_file(draft, out.str() + "end\n");
   if (to_the_disk) write_through(draft);
@@ -87,6 +86,11 @@ std::string fingerprint_of(const fs::path& file) {
     in.read(reinterpret_cast<char*>(sample.data()) + p * piece, piece);
   }
   return fmt::format("{}:{:016x}", size, hash_of(sample, 0));
+}
+
+std::string modification_time_of(const fs::path& file) {
+  std::error_code ignored;
+  return std::to_string(last_write_time(file, ignored).time_since_epoch().count());
 }
 
 }  // namespace volley

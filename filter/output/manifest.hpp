@@ -14,9 +14,10 @@ struct RunRecord {
   std::string inputs{};  ///< The digests of its input files, if it was completed.
 };
 
-/// What Volley has written in an output folder. It is kept there, in the file `.volley-manifest`.
+/// What Volley has written in an output folder. It is kept in a file there.
 struct Manifest {
   static constexpr int format_version = 1;
+  static constexpr const char* file_name = ".volley-manifest";
 
   enum class Role : std::uint8_t {
     result,
@@ -32,6 +33,7 @@ struct Manifest {
     std::string name;   ///< Its path within the folder.
     std::string fingerprint{};
     std::string source{};
+    std::string modified{};  ///< When, as `modification_time_of` gives it.
   };
 
   std::vector<Entry> entries{};  ///< The results are in the order in which they took their names.
@@ -46,5 +48,6 @@ struct Manifest {
 /// A file's size and a hash of 256 KiB from all over it. A copy has the same one. It is empty for
 /// anything but a regular file.
 std::string fingerprint_of(const std::filesystem::path& file);
+std::string modification_time_of(const std::filesystem::path& file);
 
 }  // namespace volley

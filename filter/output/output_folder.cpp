@@ -6,6 +6,7 @@
 #include <ctime>
 
 #include "core/error.hpp"
+#include "filter/output/work_folder.hpp"
 
 // Opening a folder, and working in it. publication.cpp has the replacement of its results.
 
@@ -36,6 +37,9 @@ fs::path new_run_folder(const std::string& name) {
 
 OutputFolder::OutputFolder(Request request)
     : request_(std::move(request)), inputs_(request_.inputs), created_(path().empty()) {
+  if (path().string().find('\\') != std::string::npos)
+    throw bad_input(
+        "--output: the netCDF library cannot write in a folder with a backslash in its name");
   if (created_) request_.path = new_run_folder(request_.name);
   created_ = create(path()) || created_;
   lock_.emplace(path());
@@ -46,7 +50,9 @@ OutputFolder::OutputFolder(Request request)
     std::erase_if(manifest_.entries, [](const Entry& one) { return one.role != Role::result; });
 
   protect_inputs();
-  const std::string obstacle = obstacle_to(request_.results, superseded_owners());
+  const std::string obstacle = is_replaceable(path() / Manifest::file_name)
+                                   ? obstacle_to(request_.results, superseded_owners())
+                                   : "there is no permission to write in " + path().string();
   if (!obstacle.empty())
     throw bad_input("{}{}", request_.command == "report" ? "" : "--output: ", obstacle);
   const std::vector<Entry> earlier = results_of({request_.command});
@@ -120,7 +126,8 @@ void OutputFolder::remove_leftovers(Role role) {
     std::error_code ignored;
     if (entry.role == role && is_spent) {
       if (inputs_.lost_with(leftover)) return true;  // The user has made it their own.
-      fs::remove_all(leftover, ignored);
+      if (role == Role::scratch) WorkFolder::clear(leftover);
+      if (role == Role::draft) fs::remove_all(leftover, ignored);
     }
     return !is_taken(leftover) && (entry.role == role || entry.role == Role::scratch);
   });

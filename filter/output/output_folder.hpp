@@ -69,6 +69,7 @@ class OutputFolder {
   [[nodiscard]] std::vector<Entry> results_of(const Names& owners) const;
   [[nodiscard]] Names superseded_owners() const;
   [[nodiscard]] bool is_intact(const Entry& entry) const;
+  [[nodiscard]] bool has_been_touched(const Entry& entry) const;
   [[nodiscard]] std::string obstacle_to(const Names& names, const Names& owners) const;
   void protect_inputs() const;
 

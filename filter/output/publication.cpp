@@ -15,13 +15,6 @@ namespace fs = std::filesystem;
 
 std::string failures_of(const std::string& command) { return command + ", failed"; }
 
-/// Scripts advance restart files and annotate results in place, and then run again. Such a file is
-/// set aside. Any other that has changed may be another program's, and stays where it is.
-bool can_be_set_aside(const Manifest::Entry& entry, const fs::path& folder) {
-  return fs::path(entry.name).has_parent_path() || entry.owner == "report" ||
-         entry.name == "experiment.yaml" || is_netcdf_of_volleys(folder / entry.name);
-}
-
 void move_file(const fs::path& from, const fs::path& to) {
   create_directories(to.parent_path());
   if (is_taken(to)) throw run_failed("{} is in the way of {}", to.string(), from.string());
@@ -86,8 +79,8 @@ std::vector<Manifest::Entry> OutputFolder::arrivals_in(const std::string& subfol
   });
   std::vector<Entry> arrivals;
   const auto add = [&](const fs::path& name, const fs::path& source) {
-    arrivals.push_back(
-        {Role::arriving, owner, subfolder / name, fingerprint_of(path() / source), source});
+    arrivals.push_back({Role::arriving, owner, subfolder / name, fingerprint_of(path() / source),
+                        source, modification_time_of(path() / source)});
   };
   for (const std::string& name : order) {
     const fs::path draft = reserved_.at(name);
@@ -99,12 +92,25 @@ std::vector<Manifest::Entry> OutputFolder::arrivals_in(const std::string& subfol
   return arrivals;
 }
 
+/// A fingerprint may miss a small change in a large file. The file's time shows it, unless the last
+/// result has another time too, as it does in a copy of the folder.
+bool OutputFolder::has_been_touched(const Entry& entry) const {
+  const auto has_its_time = [&](const Entry& one) {
+    return modification_time_of(path() / one.name) == one.modified;
+  };
+  if (entry.modified.empty() || has_its_time(entry)) return false;
+  return has_its_time(*std::find_if(
+      manifest_.entries.rbegin(), manifest_.entries.rend(),
+      [&](const Entry& one) { return one.role == Role::result && one.owner == entry.owner; }));
+}
+
 /// Returns a warning if there are any.
 Names OutputFolder::set_aside_changed(const Names& owners) {
   const fs::path aside = free_name(path() / "changed");
   Names moved;
   for (const Entry& entry : results_of(owners)) {
-    if (is_intact(entry) || !can_be_set_aside(entry, path())) continue;
+    if ((is_intact(entry) && !has_been_touched(entry)) || !can_be_set_aside(entry, path()))
+      continue;
     move_file(path() / entry.name, aside / entry.name);
     moved.push_back(entry.name);
   }
@@ -180,8 +186,7 @@ void OutputFolder::complete_replacement() {
     write_names_through(folder);
   std::erase_if(entries, [](const Entry& entry) { return entry.role == Role::leaving; });
   for (Entry& entry : entries) {
-    if (entry.role == Role::arriving)
-      entry = {Role::result, entry.owner, entry.name, entry.fingerprint};
+    if (entry.role == Role::arriving) entry.role = Role::result;
   }
   manifest_.write(path(), replaces_any);
 }

@@ -1,5 +1,7 @@
 #include "filter/output/recognition.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <fstream>
@@ -32,6 +34,19 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
   return {fs::directory_iterator(folder, ignored), {}};
 }
 
+bool is_netcdf(const fs::path& file) {
+  const std::string magic = beginning_of(file, 4);
+  return magic.starts_with("\x89HDF") || magic.starts_with("CDF");
+}
+
+/// As the releases that kept no manifest named them.
+bool is_named_as_a_figure(const std::string& stem) {
+  return contains({"history", "reliability", "observations", "forecasts", "parameters", "impact",
+                   "impact_map", "scaling", "profiles", "series", "coverage", "observation_ranks"},
+                  stem) ||
+         contains({"field", "sweep", "compare"}, stem.substr(0, stem.find('_')));
+}
+
 /// Of whole groups of three bytes.
 std::string base64_of(std::string_view bytes) {
   constexpr std::string_view digits =
@@ -44,6 +59,14 @@ std::string base64_of(std::string_view bytes) {
     for (const unsigned shift : {18U, 12U, 6U, 0U}) text += digits[group >> shift & 63U];
   }
   return text;
+}
+
+/// One that cannot be read counts too, so that no run starts afresh for want of a permission.
+bool is_a_checkpoint(const fs::path& folder) {
+  const fs::path description = folder / "experiment.txt";
+  return mentions(beginning_of(description), "model.name: ") ||
+         is_netcdf_of_volleys(folder / "state.nc") ||
+         (access(description.c_str(), R_OK) != 0 && errno == EACCES);
 }
 
 class Recogniser {
@@ -71,6 +94,15 @@ class Recogniser {
       manifest_.entries.push_back({Manifest::Role::result, owner, name, fingerprint});
   }
 
+  /// The summary was written last, so a much later file has been changed. No fingerprint fits it.
+  void doubt_later_files() {
+    const auto written = last_write_time(folder_ / "summary.json") + std::chrono::seconds(2);
+    for (Manifest::Entry& entry : manifest_.entries) {
+      if (can_be_set_aside(entry, folder_) && last_write_time(folder_ / entry.name) > written)
+        entry.fingerprint = "changed";
+    }
+  }
+
   void find_run() {
     const std::string summary = beginning_of(folder_ / "summary.json");
     if (!mentions(summary, "\"format_version\"") || !mentions(summary, "\"state_size\"")) return;
@@ -92,6 +124,7 @@ class Recogniser {
     if (asks_for("\nmodel:")) add("run", "experiment.yaml");
     add("run", "summary.json");
     manifest_.run.settings = settings;
+    doubt_later_files();
   }
 
   /// They have the names of the run's inputs, with a number in front where those were alike.
@@ -100,8 +133,9 @@ class Recogniser {
     for (const fs::path& file : entries_of(folder_ / "restart")) {
       const std::string name = file.filename().string();
       const bool is_numbered = name.find_first_not_of("0123456789") == number_length - 1;
-      if (mentions(settings, "/" + name) ||
-          (is_numbered && mentions(settings, "/" + name.substr(number_length))))
+      if (is_netcdf(file) &&
+          (mentions(settings, "/" + name) ||
+           (is_numbered && mentions(settings, "/" + name.substr(number_length)))))
         add("run", "restart/" + name);
     }
   }
@@ -120,7 +154,9 @@ class Recogniser {
     if (!page.starts_with(R"(<!doctype html><html lang="en"><meta charset="utf-8"><title>Volley)"))
       return;
     for (const fs::path& file : entries_of(folder_ / "figures")) {
-      if (mentions(page, "base64," + base64_of(beginning_of(file))) && !beginning_of(file).empty())
+      const std::string picture = base64_of(beginning_of(file));
+      if (is_named_as_a_figure(file.stem()) && !picture.empty() &&
+          mentions(page, "base64," + picture))
         add("report", "figures/" + file.filename().string());
     }
     add("report", "report.html");
@@ -128,7 +164,7 @@ class Recogniser {
 
   /// A run begins its diagnostics before any other file, so a killed one has always left those.
   void find_drafts() {
-    if (!beginning_of(folder_ / "diagnostics.nc.partial", 4).starts_with("\x89HDF")) return;
+    if (!is_netcdf(folder_ / "diagnostics.nc.partial")) return;
     for (const std::string name :
          {"summary.json", "posterior.nc", "diagnostics.nc", "observations.nc", "truth.nc",
           "nature.nc", "experiment.yaml", "checksums.csv", "snapshot.nc", "obs_seq.out",
@@ -144,8 +180,13 @@ class Recogniser {
 
 Manifest recognise_results(const fs::path& folder) { return Recogniser(folder).manifest(); }
 
+bool can_be_set_aside(const Manifest::Entry& entry, const fs::path& folder) {
+  return fs::path(entry.name).has_parent_path() || entry.owner == "report" ||
+         entry.name == "experiment.yaml" || is_netcdf_of_volleys(folder / entry.name);
+}
+
 bool is_netcdf_of_volleys(const fs::path& file) {
-  if (!beginning_of(file, 4).starts_with("\x89HDF")) return false;
+  if (!is_netcdf(file)) return false;
   try {
     return NetcdfFile::open(file, std::numeric_limits<int>::max())
         .number_attribute("", "volley_format_version")
@@ -170,8 +211,7 @@ std::vector<StoredCheckpoint> checkpoints_in(const fs::path& folder) {
     const std::string name = entry.filename().string();
     const std::int64_t cycles =
         name.starts_with(prefix) ? parse_integer(name.substr(prefix.size())).value_or(0) : 0;
-    if (cycles > 0 && (mentions(beginning_of(entry / "experiment.txt"), "model.name: ") ||
-                       is_netcdf_of_volleys(entry / "state.nc")))
+    if (cycles > 0 && is_a_checkpoint(entry))
       found.push_back({entry, static_cast<std::size_t>(cycles)});
   }
   std::ranges::sort(found, {}, &StoredCheckpoint::cycles);

@@ -25,8 +25,21 @@ WorkFolder::WorkFolder(OutputFolder* results, const std::filesystem::path& paren
 }
 
 WorkFolder::~WorkFolder() {
+  if (is_mine_to_remove_) clear(path_);
+}
+
+void WorkFolder::clear(const std::filesystem::path& folder) {
+  namespace fs = std::filesystem;
   std::error_code ignored;
-  if (is_mine_to_remove_) remove_all(path_, ignored);
+  std::vector<fs::path> entries;
+  if (is_directory(symlink_status(folder, ignored))) {
+    for (fs::directory_iterator entry(folder, ignored); entry != fs::directory_iterator();
+         entry.increment(ignored))
+      entries.push_back(*entry);
+  }
+  for (const fs::path& entry : entries) clear(entry);
+  if (folder.extension() != ".log" || !folder.stem().extension().string().starts_with(".cycle_"))
+    fs::remove(folder, ignored);
 }
 
 }  // namespace volley

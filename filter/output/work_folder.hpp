@@ -18,7 +18,11 @@ class WorkFolder {
   ~WorkFolder();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  /// For the logs and files of a forecast that has failed, or is in doubt.
+  /// Removes such a folder, but for the logs of forecasts in doubt, which have `.cycle_` in their
+  /// names.
+  static void clear(const std::filesystem::path& folder);
+
+  /// For the logs and files of a forecast that has failed.
   void keep() { is_mine_to_remove_ = false; }
 
  private:

@@ -56,6 +56,11 @@ def test_a_clock_that_falls_behind_stops_the_run(tmp_path, trouble, cause):
     assert list(tmp_path.glob("out/forecasts-*/volley-logs/member_2.log"))
 
 
+def test_clocks_that_all_stop_after_they_have_run_stop_the_run(tmp_path):
+    done = cycle(tmp_path, "case $start in *T06*) true;; *) advance 6;; esac")
+    assert done.returncode == 1 and "as it did before" in done.stderr
+
+
 def test_a_clock_that_runs_too_far_is_told_once(tmp_path):
     done = cycle(tmp_path, "advance 7")
     assert done.returncode == 0
@@ -70,6 +75,7 @@ def test_an_undated_member_that_stays_as_it_was_keeps_its_log(tmp_path, trouble)
     assert done.stderr.count("warning") == 1 and "cycle 1: member 3: " in done.stderr
     [log] = tmp_path.glob("out/forecasts-*/volley-logs/member_3.cycle_1.log")
     assert log.read_text() == "forecast of 3 from 0\n"
+    assert list(log.parents[1].rglob("*.*")) == [log]
 
 
 def test_a_status_is_seen_although_the_parent_ignores_children(tmp_path):

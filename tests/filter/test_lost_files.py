@@ -118,6 +118,27 @@ def test_a_result_that_has_been_changed_is_not_lost():
     assert "has changed since Volley wrote it" in volley(run, 2).stderr
 
 
+def test_a_change_that_only_a_files_time_shows_is_kept_but_a_copy_is_no_change():
+    run = "run analysis.yaml --overwrite --output "
+    volley(run + "out")
+    shutil.copytree("out", "copy", copy_function=shutil.copy)
+    assert volley(run + "copy").stderr == ""
+    os.remove("copy/.volley-manifest")
+    for folder in ("out", "copy"):
+        os.utime(folder + "/restart/m2.nc", (time.time() + 60,) * 2)
+        volley(run + folder)
+        assert list(contents(folder + "/changed")) == ["restart/m2.nc"]
+
+
+def test_a_run_resumes_after_it_has_been_moved_with_its_inputs(tmp_path):
+    volley("run analysis.yaml --output out")
+    shutil.copytree(".", tmp_path.with_suffix(".moved"))
+    os.chdir(tmp_path.with_suffix(".moved"))
+    volley("run analysis.yaml --output out --resume")
+    os.replace("members/m0.nc", "members/m9.nc")
+    assert "has changed" in volley("run analysis.yaml --output out --resume", 2).stderr
+
+
 def test_an_input_is_protected_through_links_but_a_hard_link_needs_no_protection():
     volley("run analysis.yaml --output out")
     for folder, link in (("soft", os.symlink), ("hard", os.link)):
@@ -211,7 +232,7 @@ def test_new_results_take_the_old_report_with_them(has_manifest):
     volley("run analysis.yaml --output out")
     volley("report out")
     assert list(Path("out/figures").glob("*.png"))
-    put("out/figures/mine.png")
+    shutil.copy(next(Path("out/figures").iterdir()), "out/figures/mine.png")
     if not has_manifest:
         os.remove("out/.volley-manifest")
     volley("run osse.yaml --output out --overwrite")
@@ -229,8 +250,9 @@ def test_a_study_in_which_all_failed_replaces_nothing(command):
     before = contents()
     volley(study + "--set model.dt=5", 1)
     assert before.items() <= contents().items()
-    volley(study + "--set seed=2")
+    volley(study + "--set seed=2 --repeats 1")
     assert not before.items() & contents().items() and not os.path.exists("out/failed")
+    volley("report out")
 
 
 def test_a_conversion_leaves_a_file_with_its_drafts_name():

@@ -149,6 +149,18 @@ def test_one_observation_does_not_stop_psas_from_solving_for_the_rest(odd_one, t
     assert np.std(found[0] - found[1]) < 0.1 * np.std(found[1])
 
 
+@pytest.mark.parametrize("variance", [1e-10, 1e-15, 1e-16, 1e-18, 1e-24])
+def test_psas_is_right_or_refuses_exact_observations_that_disagree(variance, tmp_path):
+    case = write_ring(tmp_path, np.outer([-1, 1], np.ones(40)),
+                      [(3, 1, variance), (3, 1.1, variance)])
+    done = run(tmp_path, case, filter={"method": "psas",
+                                       "background": {"sd": 1, "half_width": 0.1}})
+    if variance == 1e-10:
+        assert abs(read(tmp_path, "state_mean")[3] - 1.05) < 1e-5
+    else:
+        assert done.returncode == 1 and "too small beside the background's" in done.stderr
+
+
 def test_very_many_particles_get_jitter_of_their_own_covariance(tmp_path):
     count, units = 4000, np.array([1e-8, 1, 1e8, 1])
     random = np.random.default_rng(1)
