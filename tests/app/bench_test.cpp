@@ -1,3 +1,4 @@
+// Ranks: up to 4.
 #include "diagnostics/scaling_model.hpp"
 #include "tests/support/workspace.hpp"
 

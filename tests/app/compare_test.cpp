@@ -1,3 +1,4 @@
+// Ranks: up to 4.
 #include "core/grids/ring_grid.hpp"
 #include "diagnostics/boundary_jump.hpp"
 #include "tests/support/workspace.hpp"

@@ -1,3 +1,4 @@
+// Ranks: up to 3.
 #include <fmt/format.h>
 
 #include "tests/support/workspace.hpp"

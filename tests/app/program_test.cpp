@@ -1,3 +1,4 @@
+// Ranks: up to 3.
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 

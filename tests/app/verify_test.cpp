@@ -1,3 +1,4 @@
+// Ranks: up to 8.
 #include "core/numerics/simd.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"

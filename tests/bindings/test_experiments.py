@@ -168,6 +168,7 @@ def test_another_mpi_that_was_loaded_first_is_refused(tmp_path):
     subprocess.run(["cc", "-shared", "-fPIC", "other.c", "-o", "other.so"], cwd=tmp_path,
                    check=True)
     said = on_ranks(1, """
+# Ranks: up to 3.
 import ctypes
 ctypes.CDLL("./other.so", ctypes.RTLD_GLOBAL)
 import volley

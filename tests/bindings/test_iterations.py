@@ -1,4 +1,5 @@
 """Analyses that are repeated with the same observations, or that can use few of them."""
+# Ranks: up to 3.
 import numpy as np
 import pytest
 

@@ -145,6 +145,7 @@ def test_a_functions_exception_comes_back_as_it_was(changes):
 
 def test_functions_give_one_digest_on_several_ranks_and_fail_on_all(tmp_path):
     script = """
+# Ranks: up to 3.
 import volley
 from test_plugins import LORENZ, MODEL, SHORT, network, stochastic
 from volley._session import session_on

@@ -1,4 +1,5 @@
 """Volley among the threads, the forked workers and the ranks of a Python program."""
+# Ranks: up to 2.
 import copy
 import fcntl
 import gc

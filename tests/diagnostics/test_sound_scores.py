@@ -1,4 +1,5 @@
 """A statistic is given only where its assumptions hold, and then has the right value."""
+# Ranks: up to 3.
 import json
 import os
 import shlex

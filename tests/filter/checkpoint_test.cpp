@@ -1,3 +1,4 @@
+// Ranks: up to 4.
 #include <fmt/format.h>
 #include <sys/resource.h>
 

@@ -1,3 +1,4 @@
+// Ranks: up to 3.
 #include <algorithm>
 
 #include "tests/support/workspace.hpp"

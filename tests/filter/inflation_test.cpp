@@ -1,3 +1,4 @@
+// Ranks: up to 3.
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

@@ -1,3 +1,4 @@
+// Ranks: up to 2.
 #include "filter/output/output_folder.hpp"
 
 #include "tests/support/workspace.hpp"

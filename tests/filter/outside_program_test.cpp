@@ -1,3 +1,4 @@
+// Ranks: up to 3.
 #include "tests/support/small_grid.hpp"
 
 using namespace volley;

@@ -1,3 +1,4 @@
+// Ranks: up to 2.
 #include <fmt/format.h>
 
 #include "io/netcdf/netcdf_file.hpp"

@@ -1,3 +1,4 @@
+// Ranks: up to 7.
 #include "filter/schedule.hpp"
 #include "tests/support/workspace.hpp"
 

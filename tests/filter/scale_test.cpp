@@ -1,3 +1,4 @@
+// Ranks: up to 7.
 #include <fmt/format.h>
 
 #include <xxhash.h>

@@ -1,4 +1,5 @@
 """A run that goes on from posterior.nc, and members that have parameters of their own."""
+# Ranks: up to 7.
 import json
 import warnings
 

@@ -1,4 +1,5 @@
 """No command loses a user's file, an input, or finished work."""
+# Ranks: up to 2.
 import json
 import os
 import shlex

@@ -1,4 +1,5 @@
 """Every method, with spreads and errors that are far apart, against exact rational arithmetic."""
+# Ranks: up to 7.
 import json
 from fractions import Fraction
 

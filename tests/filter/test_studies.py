@@ -1,4 +1,5 @@
 """Smoothers, ensemble-space methods, forecasts, impact, parameters and fraternal twins."""
+# Ranks: up to 3.
 import json
 import os
 import shlex

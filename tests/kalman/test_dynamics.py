@@ -1,4 +1,5 @@
 """The Kalman filter on shallow water and at the observations' own times, and forecasts in bands."""
+# Ranks: up to 7.
 import numpy as np
 import pytest
 

@@ -1,3 +1,4 @@
+// Ranks: up to 2.
 
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"

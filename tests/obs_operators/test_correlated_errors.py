@@ -1,4 +1,5 @@
 """Errors that are correlated along a track or within a sounding."""
+# Ranks: up to 7.
 import numpy as np
 import pytest
 

@@ -1,3 +1,4 @@
+// Ranks: up to 2.
 #include "observations/formats/observation_files.hpp"
 
 #include <bit>

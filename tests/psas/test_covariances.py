@@ -1,4 +1,5 @@
 """Balanced, varying, climatological and hybrid covariances, against dense solves."""
+# Ranks: up to 7.
 import numpy as np
 import pytest
 import xarray
