@@ -33,5 +33,8 @@ function(volley_compile target)
     $<$<BOOL:${VOLLEY_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
     target_compile_options(${target} PRIVATE -Wno-restrict) # It misfires on std::string.
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER 13)
+    # It fires on any function that takes a temporary and returns a reference, to whatever.
+    target_compile_options(${target} PRIVATE -Wno-dangling-reference)
   endif()
 endfunction()
