@@ -74,7 +74,7 @@ std::string OutputFolder::obstacle_to(const Names& names, const Names& owners) c
 std::vector<Manifest::Entry> OutputFolder::arrivals_in(const std::string& subfolder,
                                                        const std::string& owner) const {
   Names order = drafts_;
-  std::ranges::stable_partition(order, [&](const std::string& name) {
+  std::stable_partition(order.begin(), order.end(), [&](const std::string& name) {
     return request_.results.empty() || name != request_.results.front();
   });
   std::vector<Entry> arrivals;
