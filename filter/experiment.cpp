@@ -10,7 +10,7 @@ namespace {
 double copies_for_studies(const Experiment& experiment) {
   const Abilities& can = experiment.abilities;
   const std::size_t kept =
-      experiment.window() * (can.weighs_members ? 2 : 1) + (can.is_global ? 2 : 0);
+      experiment.window() * (can.weighs_members ? 3 : 1) + (can.is_global ? 2 : 0);
   if (experiment.longest_forecast() == Duration::zero()) return static_cast<double>(kept);
   const auto leads =
       static_cast<double>(experiment.longest_forecast() / experiment.schedule.interval);

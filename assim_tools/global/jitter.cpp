@@ -7,6 +7,11 @@
 namespace volley {
 namespace {
 
+constexpr std::size_t very_many = 1024;
+
+/// With more, the root would take longer than the anomalies' combinations do.
+std::size_t elements_for_a_root(std::size_t members) { return members / 8; }
+
 /// A root of A A^T. The rows are scaled alike first, since variables may be far apart in size.
 Eigen::MatrixXd root_of_covariance(const Eigen::MatrixXd& a) {
   const Eigen::VectorXd sizes = a.rowwise().norm();
@@ -37,8 +42,13 @@ Jitter::Jitter(const TiledEnsemble& state, double width, Communicator& comm) {
     }
     if (ensemble != state.parameters || comm.is_root()) elements += means.size();
   }
-  constexpr std::size_t very_many = 1024;
-  if (heavy.size() > very_many && comm.sum(elements) < heavy.size()) take_root(state, comm);
+  if (heavy.size() > very_many && elements_for_a_root(heavy.size()) >= comm.sum(elements))
+    take_root(state, comm);
+}
+
+double Jitter::bytes_for(std::size_t members, std::size_t elements) {
+  const bool has_root = members > very_many && elements <= elements_for_a_root(members);
+  return has_root ? static_cast<double>(4 * members * elements * sizeof(double)) : 0;
 }
 
 // Every rank gets all the anomalies, in the order of their elements, and finds the same root.

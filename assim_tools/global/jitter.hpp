@@ -17,6 +17,9 @@ class Jitter {
 
   void add_to(TiledEnsemble& state, std::size_t member, const Random& random) const;
 
+  /// What each rank needs for the root, if there is to be one.
+  static double bytes_for(std::size_t members, std::size_t elements);
+
  private:
   void take_root(const TiledEnsemble& state, Communicator& comm);
 

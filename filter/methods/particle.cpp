@@ -116,9 +116,13 @@ MethodKind particle_method() {
     const ParticleSettings settings{filter.non_negative("resample_below"),
                                     filter.non_negative("regularisation"), experiment.seed};
     if (settings.threshold > 1) throw filter.mismatch("resample_below", "a fraction from 0 to 1");
-    return ensemble_method([settings](const StateSpace& space, Communicator& comm) {
+    Method method = ensemble_method([settings](const StateSpace& space, Communicator& comm) {
       return std::make_unique<ParticleFilter>(settings, space, comm);
     });
+    method.bytes = [bytes = Jitter::bytes_for(experiment.ensemble.members,
+                                              experiment.space().size() * (1 + experiment.lag))](
+                       double, std::size_t) { return bytes; };
+    return method;
   };
   return {"particle",
           "The regularised bootstrap particle filter, for small models.",
