@@ -95,6 +95,9 @@ endif()
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_property(TEST ${tests} PROPERTY ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
                                     LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+if(VOLLEY_PYTHON_PACKAGE)
+  set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT VOLLEY_PYTHON=${Python_EXECUTABLE})
+endif()
 
 # These are only compiled here, so that the compiler and the linter see them.
 add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp
