@@ -87,7 +87,8 @@ def check_increment(result, with_state, among_observations):
     fields, seen = result.diagnostics, result.observations
     found = np.concatenate([(fields[f"{name}_analysis_mean"] - fields[f"{name}_forecast_mean"])
                             .values.ravel() for name in SD])
-    expected = with_state @ np.linalg.solve(among_observations, seen["value"] - seen["prior_mean"])
+    expected = with_state @ np.linalg.solve(among_observations,
+                                            np.asarray(seen["value"] - seen["prior_mean"]))
     assert np.abs(expected).max() > 10
     assert np.abs(found - expected).max() < 1e-9
 
@@ -190,7 +191,7 @@ def test_a_free_runs_climate_is_the_background(states, use, width):
     p *= gaspari_cohn(gaps / width) if width else 1
     fields, seen = result.diagnostics, result.observations
     expected = p[:, ::2] @ np.linalg.solve(p[::2, ::2] + 2 * np.eye(6),
-                                           seen["value"] - seen["prior_mean"])
+                                           np.asarray(seen["value"] - seen["prior_mean"]))
     found = (fields["state_analysis_mean"] - fields["state_forecast_mean"])[0]
     assert np.abs(found - expected).max() < 1e-9
 

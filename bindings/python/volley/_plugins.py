@@ -35,8 +35,10 @@ class _Signature:
         try:
             signature = inspect.signature(function)
             signature.bind_partial(*range(inputs))
-            parameters = list(signature.parameters.values())
-        except ValueError:  # NumPy's own functions have no signature.
+            # A ufunc's further parameters, such as `dtype`, are NumPy's and no settings.
+            is_a_ufunc = isinstance(function, np.ufunc)
+            parameters = [] if is_a_ufunc else list(signature.parameters.values())
+        except ValueError:  # Some compiled functions have no signature.
             parameters = []
         except TypeError:
             raise ValueError(f"{name}: it takes too few arguments. {call}") from None
