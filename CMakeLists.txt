@@ -31,7 +31,7 @@ endfunction()
 volley_layer(core HIDES ${CMAKE_DL_LIBS} Boost::boost Eigen3::Eigen PkgConfig::muparser PkgConfig::qhull
                         PkgConfig::sleef PkgConfig::xxhash volley_highway volley_udunits)
 # These libraries' headers define macros, or are slow to read.
-set_source_files_properties(core/grids/cell_tree.cpp core/grids/triangulation.cpp core/numerics/formula.cpp
+set_source_files_properties(core/grids/mesh/cell_tree.cpp core/grids/mesh/triangulation.cpp core/numerics/formula.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 volley_layer(io USES core HIDES Iconv::Iconv PkgConfig::netcdf)
 volley_layer(models USES io HIDES volley_highway)

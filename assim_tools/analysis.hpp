@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "obs_operators/observation_space.hpp"
 
 namespace volley {

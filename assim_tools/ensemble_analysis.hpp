@@ -42,7 +42,7 @@ class EnsembleAnalysis : public Analysis<TiledEnsemble> {
   /// Decides which rank holds each element, given this one's share of the observations of a typical
   /// cycle. It must be called first, and the tiles must be on the distribution that it returns.
   /// Collective.
-  virtual Distribution distribute(std::span<const Observation> typical) = 0;
+  virtual Distribution distribute(std::span<const Location> typical) = 0;
   /// It must be called next, with that distribution. From here on, the state's grids are asked only
   /// for this rank's own elements and for the `landmarks`. Collective.
   virtual void settle(const Distribution& distribution) = 0;

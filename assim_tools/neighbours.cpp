@@ -95,13 +95,6 @@ Delivery halo_delivery(std::span<const AcceptedObservation> accepted, Neighbourh
   return {std::move(items), comm};
 }
 
-std::vector<Station> stations_reaching(std::span<const Box> tiles,
-                                       std::span<const Station> stations,
-                                       const Localization& localization, Communicator& comm) {
-  return Delivery(Neighbourhood(tiles, localization, comm).reached_by(stations), comm)
-      .send([&](std::size_t s) { return stations[s]; });
-}
-
 void narrow_where_dense(std::span<AcceptedObservation> accepted, std::span<const Placed> crowd,
                         const Localization& localization, Communicator& comm) {
   const auto most = static_cast<double>(localization.most_neighbours);

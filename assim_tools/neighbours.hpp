@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "assim_tools/accepted.hpp"
-#include "localization/neighbourhood.hpp"
+#include "localization/search/neighbourhood.hpp"
 
 // Which observations are near what.
 
@@ -20,11 +20,6 @@ std::vector<AcceptedObservation> reaching(std::span<const AcceptedObservation> a
 /// Takes each observation to every rank that it may reach.
 Delivery halo_delivery(std::span<const AcceptedObservation> accepted, Neighbourhood& neighbourhood,
                        Communicator& comm);
-
-/// Those of the ranks' stations that may reach this one's tiles. Collective.
-std::vector<Station> stations_reaching(std::span<const Box> tiles,
-                                       std::span<const Station> stations,
-                                       const Localization& localization, Communicator& comm);
 
 /// DART's adaptive localization. An observation with c > n = `localization.most_neighbours` of the
 /// `crowd` within its reach has both its half-widths multiplied by the root of n / c. Collective.

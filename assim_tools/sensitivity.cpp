@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "assim_tools/neighbours.hpp"
-#include "assim_tools/tile_sites.hpp"
+#include "assim_tools/regression/tile_sites.hpp"
 #include "core/numerics/gaspari_cohn.hpp"
 #include "core/parallel/exact_sums.hpp"
 #include "core/parallel/sums.hpp"

@@ -1,6 +1,6 @@
 #include "core/buffer.hpp"
 
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 
 namespace volley {
 

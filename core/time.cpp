@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "core/calendar.hpp"
-#include "core/date_text.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "core/time/calendar.hpp"
+#include "core/time/date_text.hpp"
 #include "core/units.hpp"
 
 namespace volley {

@@ -1,6 +1,6 @@
 #include "core/valid_time.hpp"
 
-#include "core/calendar.hpp"
+#include "core/time/calendar.hpp"
 
 namespace volley {
 

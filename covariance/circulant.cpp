@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/memory.hpp"
 #include "core/numerics/linear_algebra.hpp"
+#include "core/process/memory.hpp"
 #include "core/text.hpp"
 
 namespace volley {

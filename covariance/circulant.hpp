@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/grids/grid.hpp"
-#include "core/numerics/fourier.hpp"
+#include "core/numerics/fourier/fourier.hpp"
 
 namespace volley {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 #include "io/netcdf/table.hpp"
 
 namespace volley {

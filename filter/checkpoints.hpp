@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 #include "io/archive.hpp"
 
 namespace volley {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "diagnostics/cycle_report.hpp"
 #include "obs_operators/observation_space.hpp"
 

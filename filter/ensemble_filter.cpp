@@ -2,8 +2,8 @@
 
 #include "assim_tools/global/rotation.hpp"
 #include "core/parallel/checksums.hpp"
-#include "filter/ensemble_forecast.hpp"
 #include "filter/experiment.hpp"
+#include "filter/forecast/ensemble_forecast.hpp"
 #include "filter/initial_ensemble.hpp"
 #include "filter/lagged_ensembles.hpp"
 #include "filter/member_values.hpp"

@@ -7,7 +7,7 @@
 
 #include "core/parallel/moments.hpp"
 #include "core/parallel/transpose.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 namespace volley {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "filter/ensemble_store.hpp"
-#include "filter/forecast.hpp"
+#include "filter/forecast/forecast.hpp"
 #include "inflation/inflation.hpp"
 #include "io/netcdf/state_file.hpp"
 #include "io/netcdf/table.hpp"

@@ -1,6 +1,6 @@
 #include "filter/experiment.hpp"
 
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "models/still.hpp"
 
 namespace volley {

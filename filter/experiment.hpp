@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/date_text.hpp"
+#include "core/time/date_text.hpp"
 #include "covariance/covariance.hpp"
 #include "filter/bounds.hpp"
 #include "filter/cycle.hpp"

@@ -1,7 +1,7 @@
 #include "filter/initial_ensemble.hpp"
 
 #include "filter/experiment.hpp"
-#include "filter/long_run.hpp"
+#include "filter/forecast/long_run.hpp"
 
 namespace volley {
 namespace {

@@ -46,7 +46,7 @@ struct Start {
   /// By slot, the state round which members are drawn. Collective.
   std::function<std::vector<double>(const Distribution&)> centre;
   /// This rank's share of the observations of a typical cycle.
-  std::span<const Observation> typical;
+  std::span<const Location> typical;
   /// The members themselves, if they are neither to be read nor drawn. Collective.
   std::function<EnsembleComplete(const Distribution&)> members{};
 };

@@ -120,16 +120,16 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
   return {number, start, time, std::move(*observations), std::move(places)};
 }
 
-std::vector<Observation> Observer::typical() const {
+std::vector<Location> Observer::typical() const {
   if (comm_.size() == 1) return {};  // Nothing is shared out.
   const std::size_t first = runs_.empty() ? 0 : runs_.front().cycle;
   const Stretch stretch = stretch_of(comm_.hull({first, first + (inside_.empty() ? 0 : 1)}).begin);
-  std::vector<Observation> observations;
+  std::vector<Location> locations;
   comm_.together([&] {
     for (std::size_t k = stretch.numbers.begin; k < stretch.numbers.end; ++k)
-      observations.push_back(stretch.at(k).observation);
+      locations.push_back(stretch.at(k).observation.location);
   });
-  return observations;
+  return locations;
 }
 
 }  // namespace volley

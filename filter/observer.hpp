@@ -18,8 +18,8 @@ class Observer {
   /// Cycles must be asked for in order. The observations go to the ranks that hold the state
   /// round them.
   [[nodiscard]] Cycle plan(std::size_t number, const Distribution& state);
-  /// Those of the first cycle that has any.
-  [[nodiscard]] std::vector<Observation> typical() const;
+  /// Where this rank's observations are, in the first cycle that has any.
+  [[nodiscard]] std::vector<Location> typical() const;
   /// Those of this rank's stored observations that belong to no cycle.
   [[nodiscard]] std::span<const std::size_t> outside_the_run() const { return outside_; }
   void checkpoint(Archive& archive) { archive.numbers("observations_planned", planned_); }

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/parallel/moments.hpp"
-#include "filter/model_for_each.hpp"
+#include "filter/forecast/model_for_each.hpp"
 
 namespace volley {
 namespace {

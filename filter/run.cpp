@@ -1,6 +1,7 @@
 #include "filter/run.hpp"
 
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
+#include "filter/forecast/restart_run.hpp"
 #include "filter/observer.hpp"
 #include "filter/osse/gauge.hpp"
 #include "filter/osse/reference.hpp"
@@ -10,7 +11,6 @@
 #include "filter/output/recorder.hpp"
 #include "filter/output/restart_output.hpp"
 #include "filter/output/scorer.hpp"
-#include "filter/restart_run.hpp"
 #include "io/ensembles/restart_files.hpp"
 #include "io/text_file.hpp"
 
@@ -35,7 +35,7 @@ class Run {
     if (probe_.is_active()) listeners_.push_back(&probe_);
     if (experiment_.external() != nullptr) listeners_.push_back(&real_data_.emplace(experiment_));
     if (experiment_.truth) truth_.emplace(context);
-    const std::vector<Observation> typical = observer_.typical();
+    const std::vector<Location> typical = observer_.typical();
     const Start start{[&](const Distribution& on) {
                         return truth_ ? truth_->centre_on(on) : std::vector<double>();
                       },

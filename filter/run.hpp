@@ -5,11 +5,11 @@
 #include <span>
 #include <string>
 
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 #include "filter/checkpoints.hpp"
 #include "filter/ensemble_store.hpp"
 #include "filter/experiment.hpp"
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 namespace volley {
 

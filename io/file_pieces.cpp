@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {

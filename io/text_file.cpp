@@ -12,7 +12,7 @@
 #include <system_error>
 
 #include "core/error.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "core/text.hpp"
 
 namespace volley {

@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "kalman/covariance_matrix.hpp"
 #include "models/propagator.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "core/parallel/communicator.hpp"
 #include "core/parallel/layout.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "core/time.hpp"
 #include "models/propagator.hpp"
 

@@ -1,8 +1,8 @@
 #include "core/elementary.hpp"
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"
-#include "core/memory.hpp"
-#include "core/numerics/complex_fourier.hpp"
+#include "core/numerics/fourier/complex_fourier.hpp"
+#include "core/process/memory.hpp"
 #include "models/model_kind.hpp"
 
 namespace volley {

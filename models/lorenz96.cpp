@@ -2,7 +2,7 @@
 
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "models/model_kind.hpp"
 #include "models/runge_kutta.hpp"
 

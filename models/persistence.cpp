@@ -1,7 +1,7 @@
 #include "core/error.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/keys/quantities.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "models/model_kind.hpp"
 #include "models/still.hpp"
 

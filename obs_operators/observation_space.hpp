@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "obs_operators/window_operators.hpp"
+#include "obs_operators/window/window_operators.hpp"
 
 namespace volley {
 

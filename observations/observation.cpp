@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/calendar.hpp"
 #include "core/error.hpp"
+#include "core/time/calendar.hpp"
 #include "core/valid_time.hpp"
 #include "io/text_file.hpp"
 #include "observations/quality_control.hpp"

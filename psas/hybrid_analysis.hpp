@@ -15,7 +15,7 @@ class HybridAnalysis final : public EnsembleAnalysis {
                  std::unique_ptr<EnsembleAnalysis> of_anomalies, const StateSpace& space,
                  Communicator& comm);
 
-  Distribution distribute(std::span<const Observation> typical) override {
+  Distribution distribute(std::span<const Location> typical) override {
     return of_anomalies_->distribute(typical);
   }
   void settle(const Distribution& distribution) override {

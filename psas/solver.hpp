@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "psas/block_matrix.hpp"
 #include "psas/observation_matrix.hpp"
 

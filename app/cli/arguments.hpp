@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "app/cli/host.hpp"
-#include "app/config/read_experiment.hpp"
+#include "app/config/experiment/read_experiment.hpp"
 
 namespace volley {
 

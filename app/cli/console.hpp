@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "app/cli/host.hpp"
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 #include "filter/experiment.hpp"
 
 // What a run tells its user.

@@ -5,7 +5,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/launch_environment.hpp"
 #include "app/cli/terminal.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "core/version.hpp"
 
 namespace volley {

@@ -1,7 +1,7 @@
 #include "app/cli/preparation.hpp"
 
 #include "app/cli/allocator.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "core/version.hpp"
 
 namespace volley {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/cli/arguments.hpp"
-#include "diagnostics/summary.hpp"
-#include "filter/output/output_folder.hpp"
+#include "diagnostics/files/summary.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 // What `--resume` may do to the work that a folder holds.
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/cli/host.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 namespace volley {
 

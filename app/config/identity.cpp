@@ -3,7 +3,7 @@
 #include <set>
 #include <sstream>
 
-#include "app/config/yaml_tree.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "core/digest.hpp"
 
 namespace volley {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "app/config/read_experiment.hpp"
+#include "app/config/experiment/read_experiment.hpp"
 #include "filter/checkpoints.hpp"
 
 // Whether stored work is of the same experiment as a file. A key that the stored settings lack, and

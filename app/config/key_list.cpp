@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "app/config/sections.hpp"
+#include "app/config/experiment/sections.hpp"
 #include "core/keys/document.hpp"
 #include "covariance/covariance_keys.hpp"
 

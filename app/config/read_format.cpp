@@ -1,7 +1,7 @@
 #include "app/config/read_format.hpp"
 
-#include "app/config/read_document.hpp"
-#include "app/config/yaml_tree.hpp"
+#include "app/config/yaml/read_document.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "built_in_formats.hpp"
 #include "core/error.hpp"
 #include "core/keys/quantities.hpp"

@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "app/config/experiment/sections.hpp"
 #include "app/config/key_list.hpp"
 #include "app/config/read_format.hpp"
-#include "app/config/sections.hpp"
 
 namespace volley {
 

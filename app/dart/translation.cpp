@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/config/yaml_tree.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {

@@ -2,7 +2,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
-#include "filter/output/report_output.hpp"
+#include "filter/output/folder/report_output.hpp"
 #include "io/process.hpp"
 #include "io/text_file.hpp"
 #include "report_scripts.hpp"

@@ -7,7 +7,7 @@
 #include "app/cli/text_table.hpp"
 #include "app/studies/paired_scores.hpp"
 #include "app/studies/variation.hpp"
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 
 namespace volley {
 

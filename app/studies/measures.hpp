@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "app/cli/arguments.hpp"
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 
 namespace volley {
 

@@ -8,7 +8,7 @@
 #include "app/studies/measures.hpp"
 #include "app/studies/variation.hpp"
 #include "diagnostics/confidence.hpp"
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 
 namespace volley {
 

@@ -35,7 +35,7 @@ class GlobalAnalysis : public EnsembleAnalysis {
   GlobalAnalysis(const StateSpace& space, Communicator& comm)
       : EnsembleAnalysis(comm), size_(space.size()) {}
 
-  Distribution distribute(std::span<const Observation> /*typical*/) override {
+  Distribution distribute(std::span<const Location> /*typical*/) override {
     return Distribution::blocks(size_, comm_);
   }
   void settle(const Distribution& /*distribution*/) override {}

@@ -3,8 +3,8 @@
 #include <list>
 #include <numeric>
 
-#include "assim_tools/centring.hpp"
 #include "assim_tools/global/ensemble_space.hpp"
+#include "assim_tools/regression/centring.hpp"
 
 namespace volley {
 namespace {

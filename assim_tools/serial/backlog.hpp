@@ -4,8 +4,8 @@
 #include <list>
 #include <vector>
 
+#include "assim_tools/regression/state_update.hpp"
 #include "assim_tools/serial/pending_priors.hpp"
-#include "assim_tools/state_update.hpp"
 
 namespace volley {
 

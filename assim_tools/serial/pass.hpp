@@ -3,11 +3,11 @@
 #include <functional>
 #include <span>
 
+#include "assim_tools/regression/state_update.hpp"
 #include "assim_tools/serial/pending_priors.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
 #include "assim_tools/serial/small_filter.hpp"
-#include "assim_tools/state_update.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 namespace volley {
 

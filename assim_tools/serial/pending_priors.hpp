@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "assim_tools/regression/tile_sites.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
-#include "assim_tools/tile_sites.hpp"
 
 namespace volley {
 

@@ -1,6 +1,6 @@
 #include "assim_tools/serial/relay.hpp"
 
-#include "localization/neighbourhood.hpp"
+#include "localization/search/neighbourhood.hpp"
 
 namespace volley {
 namespace {

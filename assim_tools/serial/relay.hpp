@@ -5,7 +5,7 @@
 #include "assim_tools/serial/backlog.hpp"
 #include "assim_tools/serial/small_filter.hpp"
 #include "assim_tools/serial/update_post.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 namespace volley {
 

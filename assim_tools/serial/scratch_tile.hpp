@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "assim_tools/regression_kernel.hpp"
+#include "assim_tools/regression/regression_kernel.hpp"
 
 namespace volley {
 

@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "assim_tools/neighbours.hpp"
-#include "assim_tools/regions.hpp"
 #include "assim_tools/serial/pass.hpp"
 #include "assim_tools/serial/relay.hpp"
 #include "assim_tools/serial/sweep_order.hpp"
+#include "localization/regions.hpp"
 
 namespace volley {
 namespace {
@@ -59,7 +59,7 @@ bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
   return share_reaching_a_region(space, localization, ranks) < most_ranks_reached;
 }
 
-Distribution SerialFilter::distribute(std::span<const Observation> typical) {
+Distribution SerialFilter::distribute(std::span<const Location> typical) {
   const Localization& localization = settings_.localization;
   if (settings_.implementation == Implementation::high_latency || relays_)
     return balanced_regions(space_, typical, {.has_priors = true}, localization, comm_);

@@ -7,14 +7,14 @@
 #include <span>
 #include <vector>
 
-#include "assim_tools/adaptation.hpp"
 #include "assim_tools/ensemble_analysis.hpp"
-#include "assim_tools/partition.hpp"
+#include "assim_tools/regression/adaptation.hpp"
+#include "assim_tools/regression/state_update.hpp"
 #include "assim_tools/serial/guarded_rule.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
-#include "assim_tools/state_update.hpp"
-#include "localization/cuts.hpp"
-#include "localization/neighbourhood.hpp"
+#include "localization/partition.hpp"
+#include "localization/search/cuts.hpp"
+#include "localization/search/neighbourhood.hpp"
 
 namespace volley {
 
@@ -58,7 +58,7 @@ class SerialFilter final : public EnsembleAnalysis {
         rule_(settings.rule, settings.distributions.rules),
         kernel_(settings.localization, settings.simd) {}
 
-  Distribution distribute(std::span<const Observation> typical) override;
+  Distribution distribute(std::span<const Location> typical) override;
   void settle(const Distribution& distribution) override;
 
   void adapt(TiledEnsemble& state, const ObservationSpace& observations,

@@ -1,7 +1,7 @@
 #include "bindings/embedded/analysis_settings.hpp"
 
-#include "app/config/read_document.hpp"
-#include "app/config/sections.hpp"
+#include "app/config/experiment/sections.hpp"
+#include "app/config/yaml/read_document.hpp"
 #include "core/keys/quantities.hpp"
 
 namespace volley {

@@ -96,7 +96,7 @@ Time Assimilator::key_of(std::int64_t cycle, const double* prior) {
   return Time(cycle ^ static_cast<std::int64_t>((repeats % 0x4000U) << 48U));
 }
 
-void Assimilator::start(std::span<const Observation> typical) {
+void Assimilator::start(std::span<const Location> typical) {
   if (estimate_) return;
   const auto members = [&](const Distribution& distribution) {
     state_->hand_over_to(distribution);

@@ -43,7 +43,7 @@ class Assimilator {
   void require_described();
   void check(std::int64_t cycle, const double* prior, const GivenObservations& given);
   Time key_of(std::int64_t cycle, const double* prior);
-  void start(std::span<const Observation> typical);
+  void start(std::span<const Location> typical);
   void observe(const GivenObservations& given, const Handover& handover, Rows& values);
   void report_flags(const ObservationSpace& observations, const Handover& handover,
                     int* flags) const;

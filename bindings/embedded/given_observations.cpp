@@ -54,8 +54,11 @@ NumberedObservations::NumberedObservations(const GivenObservations& given, std::
       [](const Listed& one) { return fmt::format("observation {}", one.number); }, comm);
 }
 
-std::span<const Observation> NumberedObservations::typical() const {
-  return std::span(mine_).first(holders_.members_on[comm_.rank()].begin == 0 ? mine_.size() : 0);
+std::vector<Location> NumberedObservations::typical() const {
+  std::vector<Location> locations;
+  if (comm_.size() == 1 || holders_.members_on[comm_.rank()].begin > 0) return locations;
+  for (const Observation& one : mine_) locations.push_back(one.location);
+  return locations;
 }
 
 ObservationShare NumberedObservations::hand_over_to(const Distribution& state) {

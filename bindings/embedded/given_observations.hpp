@@ -34,7 +34,7 @@ class NumberedObservations {
                        Time time, const Holders& holders, Communicator& comm);
 
   /// This rank's, where several hold each: those that it has the first member of.
-  [[nodiscard]] std::span<const Observation> typical() const;
+  [[nodiscard]] std::vector<Location> typical() const;
   /// Sends each to the rank that holds the state round it, and returns this one's.
   ObservationShare hand_over_to(const Distribution& state);
   [[nodiscard]] const Handover& handover() const { return *handover_; }

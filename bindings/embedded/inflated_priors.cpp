@@ -1,6 +1,6 @@
 #include "bindings/embedded/inflated_priors.hpp"
 
-#include "localization/neighbourhood.hpp"
+#include "localization/search/neighbourhood.hpp"
 
 namespace volley {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "assim_tools/regions.hpp"
 #include "core/digest.hpp"
 #include "core/error.hpp"
+#include "localization/regions.hpp"
 
 namespace volley {
 namespace {

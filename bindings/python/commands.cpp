@@ -1,6 +1,6 @@
 #include "app/cli/command.hpp"
 #include "bindings/python/core.hpp"
-#include "filter/output/report_output.hpp"
+#include "filter/output/folder/report_output.hpp"
 
 namespace volley {
 namespace {

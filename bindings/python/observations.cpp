@@ -1,7 +1,7 @@
 #include <map>
 
 #include "bindings/python/core.hpp"
-#include "core/calendar.hpp"
+#include "core/time/calendar.hpp"
 #include "observations/formats/observation_files.hpp"
 
 namespace volley {

@@ -1,9 +1,9 @@
-#include "app/config/sections.hpp"
+#include "app/config/experiment/sections.hpp"
 #include "bindings/python/core.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 
 namespace volley {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "core/units.hpp"
 
 namespace volley {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE

@@ -18,7 +18,7 @@
 #include "core/error.hpp"
 #include "core/parallel/joint_call.hpp"
 #include "core/parallel/simulated_time.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 
 // LeakSanitizer's, in a program that has it.
 extern "C" [[gnu::weak]] void __lsan_disable();

@@ -1,7 +1,7 @@
-#include "assim_tools/letkf/letkf.hpp"
-#include "assim_tools/regions.hpp"
+#include "assim_tools/local/letkf.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
+#include "localization/regions.hpp"
 
 namespace volley {
 

@@ -1,7 +1,7 @@
-#include "assim_tools/regions.hpp"
 #include "core/keys/document.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
+#include "localization/regions.hpp"
 
 namespace volley {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "diagnostics/summary.hpp"
+#include "diagnostics/files/summary.hpp"
 #include "filter/osse/truth.hpp"
 
 namespace volley {

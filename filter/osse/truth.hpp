@@ -6,11 +6,11 @@
 #include <string_view>
 #include <vector>
 
-#include "filter/band_forecast.hpp"
 #include "filter/estimator.hpp"
 #include "filter/experiment.hpp"
+#include "filter/forecast/band_forecast.hpp"
+#include "filter/forecast/restart_run.hpp"
 #include "filter/osse/regridder.hpp"
-#include "filter/restart_run.hpp"
 
 namespace volley {
 

@@ -4,7 +4,7 @@
 
 #include "filter/estimator.hpp"
 #include "filter/experiment.hpp"
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 namespace volley {
 

@@ -4,11 +4,11 @@
 #include <span>
 #include <vector>
 
-#include "diagnostics/diagnostics_file.hpp"
-#include "diagnostics/observation_file.hpp"
+#include "diagnostics/files/diagnostics_file.hpp"
+#include "diagnostics/files/observation_file.hpp"
 #include "diagnostics/scorecard.hpp"
 #include "filter/experiment.hpp"
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 namespace volley {
 

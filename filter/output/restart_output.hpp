@@ -1,7 +1,7 @@
 #pragma once
 
 #include "filter/estimator.hpp"
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 namespace volley {
 

@@ -4,10 +4,10 @@
 #include <set>
 #include <utility>
 
-#include "core/calendar.hpp"
 #include "core/error.hpp"
-#include "core/grids/layered_grid.hpp"
+#include "core/grids/mesh/layered_grid.hpp"
 #include "core/parallel/transpose.hpp"
+#include "core/time/calendar.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_times.hpp"
 

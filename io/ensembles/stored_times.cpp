@@ -4,8 +4,8 @@
 #include <cmath>
 #include <set>
 
-#include "core/date_text.hpp"
 #include "core/error.hpp"
+#include "core/time/date_text.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_layout.hpp"
 

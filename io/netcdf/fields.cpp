@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "core/grids/layered_grid.hpp"
+#include "core/grids/mesh/layered_grid.hpp"
 #include "core/parallel/transpose.hpp"
 #include "io/netcdf/joint_writer.hpp"
 

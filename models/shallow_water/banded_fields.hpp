@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/numerics/complex_fourier.hpp"
+#include "core/numerics/fourier/complex_fourier.hpp"
 
 namespace volley {
 

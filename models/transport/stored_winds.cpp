@@ -3,10 +3,10 @@
 #include <functional>
 #include <numbers>
 
-#include "core/calendar.hpp"
 #include "core/elementary.hpp"
 #include "core/error.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
+#include "core/time/calendar.hpp"
 #include "core/units.hpp"
 #include "io/ensembles/stored_grid.hpp"
 #include "io/ensembles/stored_layout.hpp"

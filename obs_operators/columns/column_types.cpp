@@ -1,7 +1,7 @@
 #include "obs_operators/columns/column_types.hpp"
 
 #include "core/error.hpp"
-#include "models/external/surface_map.hpp"
+#include "models/external/fields/surface_map.hpp"
 #include "obs_operators/columns/column_operator.hpp"
 
 namespace volley {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/external/atlas.hpp"
-#include "obs_operators/forward_operators.hpp"
+#include "models/external/fields/atlas.hpp"
+#include "obs_operators/weights/forward_operators.hpp"
 
 // The types of observation of an external model that need more than fixed weights.
 

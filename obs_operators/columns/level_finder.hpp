@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/grids/coordinate.hpp"
-#include "models/external/atlas.hpp"
+#include "models/external/fields/atlas.hpp"
 #include "obs_operators/columns/sampler.hpp"
 
 namespace volley {

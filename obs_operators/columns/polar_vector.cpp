@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/elementary.hpp"
-#include "core/grids/layered_grid.hpp"
+#include "core/grids/mesh/layered_grid.hpp"
 
 namespace volley {
 namespace {

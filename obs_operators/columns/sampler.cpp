@@ -5,7 +5,7 @@
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
-#include "core/grids/cell_weights.hpp"
+#include "core/grids/mesh/cell_weights.hpp"
 
 namespace volley {
 namespace {

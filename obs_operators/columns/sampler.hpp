@@ -7,7 +7,7 @@
 
 #include "core/parallel/halo.hpp"
 #include "io/ensembles/stored_ensemble.hpp"
-#include "models/external/model_field.hpp"
+#include "models/fields/model_field.hpp"
 
 namespace volley {
 

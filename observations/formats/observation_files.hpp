@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/date_text.hpp"
 #include "core/parallel/communicator.hpp"
+#include "core/time/date_text.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "observations/observation.hpp"
 

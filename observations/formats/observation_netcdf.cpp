@@ -5,8 +5,8 @@
 #include <numeric>
 #include <sstream>
 
-#include "core/calendar.hpp"
 #include "core/error.hpp"
+#include "core/time/calendar.hpp"
 #include "core/units.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "observations/formats/observation_files.hpp"

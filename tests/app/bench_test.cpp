@@ -1,5 +1,5 @@
 // Ranks: up to 4.
-#include "diagnostics/scaling_model.hpp"
+#include "app/studies/bench/scaling_model.hpp"
 #include "tests/support/workspace.hpp"
 
 using namespace volley;

@@ -1,4 +1,4 @@
-#include "app/config/read_experiment.hpp"
+#include "app/config/experiment/read_experiment.hpp"
 
 #include "tests/support/workspace.hpp"
 

@@ -1,4 +1,4 @@
-#include "app/config/yaml_tree.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

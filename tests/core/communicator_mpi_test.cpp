@@ -4,7 +4,7 @@
 #include "core/parallel/moments.hpp"
 #include "core/parallel/sums.hpp"
 #include "core/parallel/transpose.hpp"
-#include "core/stopwatch.hpp"
+#include "core/process/stopwatch.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

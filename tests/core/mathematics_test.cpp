@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "core/elementary.hpp"
-#include "core/numerics/fourier.hpp"
+#include "core/numerics/fourier/fourier.hpp"
 #include "core/numerics/quantiles.hpp"
 #include "tests/support/checks.hpp"
 

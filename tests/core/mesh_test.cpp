@@ -1,4 +1,4 @@
-#include "core/grids/mesh.hpp"
+#include "core/grids/mesh/mesh.hpp"
 
 #include <numeric>
 

@@ -1,8 +1,8 @@
 #include "core/units.hpp"
 
-#include "core/calendar.hpp"
-#include "core/date_text.hpp"
 #include "core/grids/geometry.hpp"
+#include "core/time/calendar.hpp"
+#include "core/time/date_text.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

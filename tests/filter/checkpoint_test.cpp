@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "filter/output/recognition.hpp"
+#include "filter/output/folder/recognition.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 

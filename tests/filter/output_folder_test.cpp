@@ -1,5 +1,5 @@
 // Ranks: up to 2.
-#include "filter/output/output_folder.hpp"
+#include "filter/output/folder/output_folder.hpp"
 
 #include "tests/support/workspace.hpp"
 

@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "app/config/read_format.hpp"
-#include "app/config/yaml_tree.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "app/dart/qceff_file.hpp"
 #include "app/dart/translation.hpp"
 #include "core/error.hpp"

@@ -1,4 +1,4 @@
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "io/netcdf/slab.hpp"
 #include "io/text_file.hpp"

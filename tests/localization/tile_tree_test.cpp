@@ -1,4 +1,4 @@
-#include "localization/tile_tree.hpp"
+#include "localization/search/tile_tree.hpp"
 
 #include "core/random.hpp"
 #include "tests/support/plain_filter.hpp"

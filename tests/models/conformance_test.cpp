@@ -1,5 +1,5 @@
-#include "app/config/read_experiment.hpp"
-#include "filter/forecast.hpp"
+#include "app/config/experiment/read_experiment.hpp"
+#include "filter/forecast/forecast.hpp"
 #include "tests/support/workspace.hpp"
 
 // What the filter relies on, for every model that can be advanced.

@@ -1,7 +1,7 @@
 #include "models/shallow_water/shallow_water.hpp"
 
 #include "covariance/covariance.hpp"
-#include "filter/forecast.hpp"
+#include "filter/forecast/forecast.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

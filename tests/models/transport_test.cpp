@@ -1,7 +1,7 @@
 #include "models/transport/transport.hpp"
 
 #include "core/grids/lonlat_grid.hpp"
-#include "filter/forecast.hpp"
+#include "filter/forecast/forecast.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "tests/support/workspace.hpp"
 

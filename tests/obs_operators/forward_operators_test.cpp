@@ -1,8 +1,8 @@
-#include "obs_operators/forward_operators.hpp"
+#include "obs_operators/weights/forward_operators.hpp"
 
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/ring_grid.hpp"
-#include "obs_operators/window_operators.hpp"
+#include "obs_operators/window/window_operators.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace volley;

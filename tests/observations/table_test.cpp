@@ -1,4 +1,4 @@
-#include "core/calendar.hpp"
+#include "core/time/calendar.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "tests/support/small_grid.hpp"
 

@@ -1,6 +1,6 @@
 #include "tests/support/problem.hpp"
 
-#include "assim_tools/letkf/letkf.hpp"
+#include "assim_tools/local/letkf.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/ring_grid.hpp"
 #include "core/parallel/moments.hpp"
@@ -111,8 +111,10 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
       std::make_unique<Letkf>(settings.localization, settings.simd, problem.space, comm);
   if (settings.rule) analysis = std::make_unique<SerialFilter>(settings, problem.space, comm);
   const std::vector<Observation>& all = problem.observations;
-  const Distribution distribution =
-      analysis->distribute(share(all.size(), comm.size(), comm.rank()).of(all));
+  std::vector<Location> typical;
+  for (const Observation& one : share(all.size(), comm.size(), comm.rank()).of(all))
+    typical.push_back(one.location);
+  const Distribution distribution = analysis->distribute(typical);
   analysis->settle(distribution);
   EnsembleComplete tiles = tiles_of(problem.prior, distribution);
 

@@ -9,7 +9,7 @@
 #include <sstream>
 
 #include "app/cli/arguments.hpp"
-#include "app/config/read_experiment.hpp"
+#include "app/config/experiment/read_experiment.hpp"
 #include "io/netcdf/netcdf_file.hpp"
 #include "io/text_file.hpp"
 

@@ -1,7 +1,7 @@
 #include "filter/methods/psas/climate.hpp"
 
 #include "core/numerics/linear_algebra.hpp"
-#include "filter/long_run.hpp"
+#include "filter/forecast/long_run.hpp"
 
 namespace volley {
 namespace {

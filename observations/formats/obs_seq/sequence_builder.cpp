@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/memory.hpp"
+#include "core/process/memory.hpp"
 
 namespace volley {
 namespace {

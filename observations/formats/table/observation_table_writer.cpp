@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/calendar.hpp"
+#include "core/time/calendar.hpp"
 #include "io/csv.hpp"
 #include "observations/formats/observation_files.hpp"
 

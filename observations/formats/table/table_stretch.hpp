@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <optional>
 
-#include "core/date_text.hpp"
 #include "core/parallel/communicator.hpp"
+#include "core/time/date_text.hpp"
 #include "io/csv.hpp"
 #include "observations/observation.hpp"
 

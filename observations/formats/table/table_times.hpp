@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/date_text.hpp"
 #include "core/time.hpp"
+#include "core/time/date_text.hpp"
 #include "io/csv.hpp"
 #include "observations/formats/table/time_columns.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/date_text.hpp"
+#include "core/time/date_text.hpp"
 
 namespace volley {
 namespace {

@@ -1,0 +1,160 @@
+#include "app/config/experiment/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/units.hpp"
+#include "obs_operators/columns/column_types.hpp"
+
+namespace volley {
+namespace {
+
+std::uint64_t read_excluded(const Section& section, const StateSpace& space) {
+  if (space.variables().size() > 64)
+    throw section.error("changes", "it works with up to 64 variables");
+  const std::vector<const Variable*> changed = read_variables(section, "changes", space);
+  std::uint64_t excluded = 0;
+  for (const Variable& variable : space.variables()) {
+    if (std::ranges::count(changed, &variable) == 0) excluded |= space.bit_of(variable.offset);
+  }
+  return excluded;
+}
+
+void read_timing(const Section& section, const Experiment& experiment, ObservationType& type) {
+  if (!experiment.model->can_advance()) {
+    for (const char* key : {"own_time", "accumulate"}) {
+      if (section.has(key))
+        throw section.error(
+            key, "it needs the steps of a forecast, which an external model does not show");
+    }
+    return;
+  }
+  type.at_own_time = section.flag("own_time");
+  if (section.is("accumulate", "none")) return;
+  type.accumulation = section.positive_duration("accumulate");
+  if (type.accumulation > experiment.schedule.interval) {
+    throw section.error("accumulate", "it must fit in one forecast, of cycles.interval");
+  }
+}
+
+ErrorCorrelation read_error_correlation(const Section& section, const ObservationType& type,
+                                        Geometry geometry) {
+  if (section.keys().empty()) return {};
+  if (section.has("vertical") == section.has("along_track"))
+    throw section.error("", "give either vertical or along_track");
+  ErrorCorrelation correlation{.geometry = geometry, .is_ignored = section.flag("ignored")};
+  if (section.has("along_track")) {
+    correlation.length = read_distance(section, "along_track", geometry);
+    return correlation;
+  }
+  // Without a unit, it is in the coordinate of the variable's levels.
+  VerticalScale scale =
+      type.variable != nullptr ? type.variable->grid->vertical() : VerticalScale();
+  const std::optional<Quantity> given = parse_quantity(section.text("vertical"));
+  if (given && type.column && size_of_unit(given->unit, Measure::pressure))
+    scale = {Vertical::pressure};
+  if (given && type.column && size_of_unit(given->unit, Measure::length))
+    scale = {Vertical::height};
+  if (scale.kind == Vertical::none)
+    throw section.error("vertical", "what is observed has no levels");
+  correlation.vertical = scale.kind;
+  correlation.length = read_vertical_distance(section, "vertical", scale);
+  return correlation;
+}
+
+ObservationType read_quantity(const Section& section, const Experiment& experiment) {
+  for (const char* key : {"variable", "operator"}) {
+    if (section.has(key)) throw section.error(key, "give either this or a quantity, not both");
+  }
+  if (experiment.external() == nullptr)
+    throw section.error("quantity", "only an external model has quantities; name a variable");
+  ObservationType type{lower_case(section.text("quantity"))};
+  section.blame("quantity", [&] {
+    observe_quantity(type.name, experiment.external()->atlas(), experiment.space(), type);
+  });
+  return type;
+}
+
+ObservationType read_operator(Section& section, const Registry& registry,
+                              const Experiment& experiment) {
+  const OperatorKind& kind = section.choose("operator", registry.operators);
+  section.unused_because("with operator: " + kind.name, "variable");
+  const Observable observable =
+      section.blame("operator", [&] { return kind.make(section, experiment.space()); });
+  if (!observable.forward_operator || observable.variable == nullptr)
+    throw section.error("operator", "its factory made no operator, or named no variable");
+  ObservationType type{
+      .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
+      .forward_operator = observable.forward_operator,
+      .variable = observable.variable,
+      .is_precomputed = kind.name == precomputed_name};
+  if (experiment.truth && experiment.truth->own_space) {
+    try {
+      type.true_operator = kind.make(section, *experiment.truth->own_space).forward_operator;
+    } catch (const Error& error) {
+      throw bad_input("{}. That is for the truth, from which the observations are taken",
+                      error.what());
+    }
+  }
+  if (kind.name == registry.operators.front().name) fit_to_model(type, experiment);
+  return type;
+}
+
+}  // namespace
+
+void fit_to_model(ObservationType& type, const Experiment& experiment) {
+  const Abilities& can = experiment.abilities;
+  if (experiment.external() != nullptr)
+    widen_interpolation(experiment.external()->atlas(),
+                        can.has_members() && !can.needs_tangent_linears, type);
+}
+
+Keys type_keys() {
+  return {{"variable", "",
+           "The variable that is observed. It may be left out if the model has only one."},
+          {"quantity", "",
+           "With an `external` model, what is observed, such as `temperature`. It is worked out "
+           "from the model's variables, and stands in place of `variable`."},
+          {"use", "assimilate",
+           "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
+          {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
+          {"vertical_half_width", "",
+           "The same for `localization.vertical_half_width`, which must be set too."},
+          {"changes", "",
+           "A list of the variables that this type may change. The default is all of them."},
+          {"error_correlation.vertical", "",
+           "The errors within a sounding are correlated, by exp(−gap / this length)."},
+          {"error_correlation.along_track", "",
+           "The same for those on one level, by the distance along their track."},
+          {"error_correlation.ignored", "false",
+           "Whether the filter takes them to be independent all the same."},
+          {"own_time", "false",
+           "Whether the operator is applied during the forecast, at the observation's own time."},
+          {"accumulate", "none",
+           "A length of time. The observed value is then the integral over that time, which is "
+           "counted in hours."}};
+}
+
+ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment) {
+  ObservationType type = section.has("quantity") ? read_quantity(section, experiment)
+                                                 : read_operator(section, registry, experiment);
+  type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
+  read_timing(section, experiment, type);
+  if (section.has("error_correlation"))
+    type.correlation = read_error_correlation(section.section("error_correlation"), type,
+                                              experiment.space().geometry());
+  for (const char* key : {"half_width", "vertical_half_width", "changes"})
+    section.unused_because("unless an ensemble filter assimilates the type", key);
+  if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;
+  if (section.has("half_width"))
+    type.half_width = read_half_width(section, experiment.space().geometry());
+  if (section.has("vertical_half_width")) {
+    type.own_depth = parse_quantity(section.text("vertical_half_width"));
+    if (!type.own_depth || type.own_depth->value <= 0)
+      throw section.mismatch("vertical_half_width", "a positive number, with or without a unit");
+  }
+  if (section.is_empty_list("changes"))
+    throw section.error("changes",
+                        "it is empty; for a type that changes nothing, say use: evaluate");
+  if (section.has("changes")) type.excluded = read_excluded(section, experiment.space());
+  return type;
+}
+
+}  // namespace volley

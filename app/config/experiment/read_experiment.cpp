@@ -1,0 +1,117 @@
+#include "app/config/experiment/read_experiment.hpp"
+
+#include "app/config/checks/continuation.hpp"
+#include "app/config/checks/idle_settings.hpp"
+#include "app/config/checks/model_misfits.hpp"
+#include "app/config/checks/observation_checks.hpp"
+#include "app/config/experiment/sections.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
+
+namespace volley {
+namespace {
+
+void check_times(const Section& top, const Experiment& experiment) {
+  const Schedule& schedule = experiment.schedule;
+  const bool long_run = experiment.ensemble.draw == Draw::long_run;
+  const Time end = schedule.end() + experiment.longest_forecast();
+  top.blame("model", [&] {
+    experiment.model->require_times(long_run ? experiment.earliest_time() : schedule.start, end);
+    if (!experiment.truth) return;
+    experiment.truth->model->require_times(schedule.start - experiment.truth->spin_up, end);
+  });
+  if (long_run && experiment.truth->spin_up % experiment.model->time_step() != Duration::zero()) {
+    throw top.section("truth").error(
+        "spin_up", "the ensemble's long run takes it too, in whole steps of its own model");
+  }
+}
+
+/// Removes the section `vary` from a document, of whose experiment it is no part.
+std::vector<Variation> take_variations(Document& document) {
+  const Section vary = Section(document).section("vary");
+  std::vector<Variation> variations;
+  for (const Node& list : document.root.find("vary")->children) {
+    if (list.kind != Node::Kind::list || list.children.empty())
+      throw vary.mismatch(list.key, "a list of values, such as [a, b]");
+    variations.push_back({list.key, {}});
+    for (const Node& item : list.children) variations.back().values.push_back(emit_line(item));
+  }
+  document.root.children.remove_if([](const Node& node) { return node.key == "vary"; });
+  return variations;
+}
+
+}  // namespace
+
+Keys experiment_keys() {
+  return {{"seed", "1", "The seed of every random number."},
+          {"vary", "",
+           "A map from key paths to lists of values. It stands for the `--vary` options of `volley "
+           "compare` and `volley sweep`."}};
+}
+
+std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
+                                        const ModelContext& context) {
+  const ModelKind& kind = model.choose("name", registry.models);
+  std::shared_ptr<const Model> made = model.blame("", [&] { return kind.make(model, context); });
+  if (!made) throw model.error("name", "its factory made no model");
+  return made;
+}
+
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd) {
+  Communicator alone = Communicator::alone();
+  return read_experiment(source, overrides, simd, alone);
+}
+
+ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
+                               Simd simd, Communicator& comm) {
+  const Registry& registry = *source.registry;
+  Document document = source.document(overrides);
+  std::vector<Variation> variations = take_variations(document);
+  const Section top(document);
+  const std::vector<std::filesystem::path> ensemble_paths =
+      read_ensemble_paths(top.section("ensemble"));
+
+  Experiment experiment;
+  experiment.simd = simd;
+  const std::optional<ValidTime> ensemble_time =
+      ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
+  experiment.model =
+      read_model(top.section("model"), registry, {simd, ensemble_paths, &comm, ensemble_time});
+  experiment.seed = top.count("seed", 0);
+  const MethodKind& method = top.section("filter").choose("method", registry.methods);
+  experiment.method_name = method.name;
+  experiment.abilities = method.abilities;
+  experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
+  experiment.schedule = read_start_and_interval(top, experiment);
+  experiment.truth = read_truth_model(top, registry, experiment);
+  experiment.model_error = read_model_error(top.section("model_error"), experiment);
+  experiment.observations =
+      read_observations(top.section("observations"), registry, experiment, comm);
+  read_length(top, experiment, comm);
+  experiment.truth = read_truth(top, experiment);
+  experiment.seed = seed_of_the_cycle(top, experiment, comm);
+  experiment.parameters = read_parameters(top, registry, experiment);
+  read_filter(top, registry, method, experiment);
+  refuse_unfit_errors(top.section("observations"), experiment, registry);
+  experiment.is_in_bands = read_is_in_bands(top.section("ensemble"), experiment);
+  read_forecasts(top, experiment);
+  check_times(top, experiment);
+  experiment.interconnect = read_parallel(top.section("parallel"));
+  experiment.output = read_output(top, experiment);
+
+  warn_of_what_is_not_continued(document, experiment);
+  warn_of_idle_settings(document, experiment);
+  warn_of_model_misfits(top, experiment, comm);
+  report_unused(document);
+  return {
+      std::move(experiment),        emit_used(document.root),   paths_of_defaults(document.root),
+      std::move(document.warnings), std::move(document.inputs), std::move(variations)};
+}
+
+std::vector<Variation> read_variations(const Source& source,
+                                       const std::vector<Override>& overrides) {
+  Document document = source.document(overrides);
+  return take_variations(document);
+}
+
+}  // namespace volley

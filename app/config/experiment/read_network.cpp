@@ -1,0 +1,181 @@
+#include <set>
+
+#include "app/config/experiment/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/process/memory.hpp"
+#include "observations/networks/global_networks.hpp"
+
+namespace volley {
+namespace {
+
+/// The names of the networks so far.
+struct NetworkNames {
+  std::set<std::string> taken;
+  std::map<std::string, int> last_numbers;  ///< That were put after each default name.
+};
+
+/// It becomes part of the names of netCDF variables.
+std::string read_network_name(const Section& network, const std::string& usual,
+                              NetworkNames& names) {
+  int& number = names.last_numbers.try_emplace(usual, 1).first->second;
+  const auto numbered = [&] { return number == 1 ? usual : fmt::format("{}_{}", usual, number); };
+  while (names.taken.contains(numbered())) ++number;
+  const std::string unique = numbered();
+  network.imply("name", unique);
+  std::string name = network.text("name");
+  const auto is_plain = [](unsigned char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+           c == '-';
+  };
+  if (name != unique && (name.empty() || name.size() > 64 || name.front() == '-' ||
+                         !std::all_of(name.begin(), name.end(), is_plain))) {
+    throw network.error("name", "expected one word of up to 64 letters, digits and underscores");
+  }
+  if (!names.taken.insert(name).second)
+    throw network.error("name", "another network has this name");
+  return name;
+}
+
+std::shared_ptr<const Network> read_grid_network(const Section& network,
+                                                 const std::shared_ptr<const Grid>& points) {
+  const Grid& grid = *points;
+  const std::size_t stride = network.count("every", 1);
+  if (grid.geometry() == Geometry::ring || !network.has("longitude"))
+    return grid_network(points, stride);
+  const double longitude = read_angle(network, "longitude", 360);
+  std::vector<Location> stations;
+  for (const std::size_t point : grid.thinned(stride)) {
+    const Location where = grid.location(point);
+    if (std::abs(std::remainder(where.x - longitude, 2 * std::numbers::pi)) < 1e-6)
+      stations.push_back(where);
+  }
+  if (stations.empty())
+    throw network.error("longitude", "none of the network's grid points is on this meridian");
+  return fixed_stations(std::move(stations));
+}
+
+std::shared_ptr<const Network> read_positions(const Section& network, const std::string& kind,
+                                              const std::shared_ptr<const Grid>& grid,
+                                              const Experiment& experiment, std::size_t number,
+                                              Communicator& comm) {
+  if (kind == "grid") return read_grid_network(network, grid);
+  if (kind == "stations") {
+    Names warnings;
+    std::shared_ptr<const Network> stations =
+        listed_stations(*grid, network.file("file"), &warnings);
+    for (const std::string& warning : warnings) network.warn("file", warning);
+    return stations;
+  }
+  if (grid->geometry() == Geometry::ring && !kind.starts_with("random")) {
+    throw network.error("kind", "it needs a model on the sphere");
+  }
+  if (kind == "limb_sounder") {
+    const Orbit orbit{network.positive_duration("period"), read_angle(network, "inclination", 180),
+                      network.positive_duration("spacing")};
+    return limb_sounder(*grid, orbit, experiment.schedule.interval);
+  }
+  // Every rank lists the radiosondes' stations, but draws only its own share of the other kinds.
+  const std::size_t count = affordable_count(
+      network, "count", 1, bytes_for_an_observation / (kind == "radiosondes" ? 1 : most_ranks));
+  network.imply("sites", std::to_string(number));
+  const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
+  const std::shared_ptr<const Network> positions =
+      kind == "radiosondes"       ? radiosonde_network(*grid, count, seed, comm)
+      : kind == "random_stations" ? random_stations(grid, count, seed)
+                                  : random_positions(grid, count, seed);
+  network.unused_because("since the variable has no levels", "profiles");
+  return grid->vertical().kind != Vertical::none && network.flag("profiles")
+             ? profiles_of(positions, *grid)
+             : positions;
+}
+
+Duration read_lead(const Section& network, const std::string& kind, const ObservationType& type,
+                   const Schedule& schedule) {
+  network.unused_because("without own_time, or for a limb sounder", "lead");
+  if (kind == "limb_sounder" || !type.at_own_time) return Duration(0);
+  const Duration lead = network.duration("lead");
+  if (lead + type.accumulation > schedule.interval) {
+    throw network.error("lead", "the observation would begin before the forecast does");
+  }
+  return lead;
+}
+
+void add_network(Section network, const Registry& registry, const Experiment& experiment,
+                 NetworkNames& names, ObservingSystem& system, Communicator& comm) {
+  const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
+                                                   "radiosondes", "stations", "limb_sounder"});
+  ObservationType type = read_type(network, registry, experiment);
+  if (type.is_precomputed)
+    throw network.error("operator", "its priors must come from an observation file");
+  type.name = read_network_name(network, type_name(kind + "_" + type.name), names);
+  system.instruments.push_back({read_positions(network, kind, type.variable->grid, experiment,
+                                               system.instruments.size(), comm),
+                                experiment.abilities.takes_perfect_observations
+                                    ? network.non_negative("error_variance")
+                                    : network.positive("error_variance"),
+                                read_lead(network, kind, type, experiment.schedule)});
+  if (type.correlation.length > 0 && (kind.starts_with("random") || kind == "radiosondes") &&
+      type.variable->grid->vertical().kind != Vertical::none && !network.flag("profiles"))
+    throw network.error("error_correlation",
+                        "without profiles, no two observations share a position or a level");
+  if (network.has("assumed_error_variance"))
+    system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
+  Shape& range = system.instruments.back().range;
+  if (network.has("bounds"))
+    std::tie(range.lowest, range.highest) = read_interval(network, "bounds");
+  if (network.has("gross_errors")) {
+    const Section gross = network.section("gross_errors");
+    system.instruments.back().gross_share = gross.non_negative("share");
+    system.instruments.back().gross_size = gross.positive("size");
+    if (gross.number("share") > 1) throw gross.error("share", "expected a fraction from 0 to 1");
+  }
+  system.types.push_back(std::move(type));
+}
+
+}  // namespace
+
+Keys network_keys() {
+  return {
+      {"kind", "",
+       "Where the network observes: `grid`, `random_stations`, `random_positions` (new ones in "
+       "each cycle), `radiosondes`, `stations` or `limb_sounder`."},
+      {"every", "1", "The stride between observed points, along each horizontal axis.", "grid"},
+      {"longitude", "", "A meridian, in degrees. Only the points on it are observed.", "grid"},
+      {"count", "", "The number of random stations, positions or radiosondes."},
+      {"profiles", "false",
+       "Whether each random position observes every level. Otherwise it observes one random "
+       "height."},
+      {"sites", "",
+       "Random networks that have the same number here share their positions. The default is the "
+       "network's place in the list, from 0."},
+      {"file", "", "A CSV file with the columns `longitude` and `latitude`, or `location`.",
+       "stations"},
+      {"period", "100min", "The time of one orbit.", "limb_sounder"},
+      {"inclination", "98", "The orbit's inclination, in degrees.", "limb_sounder"},
+      {"spacing", "64s", "The time between soundings.", "limb_sounder"},
+      {"lead", "0s", "With `own_time`, how long before each analysis the network observes."},
+      {"name", "", "The type's name in the output. The default is KIND_VARIABLE."},
+      {"error_variance", "",
+       "The variance of the Gaussian observation errors. Only the Kalman filter can assimilate a "
+       "variance of 0."},
+      {"assumed_error_variance", "",
+       "The variance that the filter is told, if that is not the true one."},
+      {"bounds", "",
+       "The lowest and highest value that it can give, such as `[0, none]`. The errors are then "
+       "from a Gaussian that is cut off there."},
+      {"gross_errors.share", "", "The fraction of the observations that get a gross error."},
+      {"gross_errors.size", "", "A gross error is one to two times this size, with either sign."}};
+}
+
+ObservingSystem read_networks(const Section& observations, const Registry& registry,
+                              const Experiment& experiment, Communicator& comm) {
+  ObservingSystem system;
+  system.axis = experiment.schedule.axis.plain();
+  NetworkNames names;
+  for (const Section& network : observations.list("networks"))
+    add_network(network, registry, experiment, names, system, comm);
+  system.simulated = !system.instruments.empty();
+  return system;
+}
+
+}  // namespace volley

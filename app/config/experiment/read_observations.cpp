@@ -1,0 +1,214 @@
+#include <numeric>
+#include <set>
+
+#include "app/config/checks/model_misfits.hpp"
+#include "app/config/checks/observation_checks.hpp"
+#include "app/config/experiment/sections.hpp"
+#include "core/keys/quantities.hpp"
+#include "core/time/calendar.hpp"
+#include "core/units.hpp"
+#include "observations/formats/precomputed_priors.hpp"
+#include "observations/formats/several_files.hpp"
+
+namespace volley {
+namespace {
+
+ObservationType read_mapping(const Section& types, const std::string& key, const std::string& name,
+                             const Registry& registry, const Experiment& experiment) {
+  ObservationType type{name, Use::assimilate};
+  if (types.is_map(key)) {
+    type = read_type(types.section(key), registry, experiment);
+    type.name = name;
+  } else {
+    type.variable = &read_variable(types, key, experiment.space());
+    type.forward_operator = interpolation(*type.variable);
+    fit_to_model(type, experiment);
+    if (experiment.truth && experiment.truth->own_space)
+      type.true_operator = interpolation(read_variable(types, key, *experiment.truth->own_space));
+  }
+  return type;
+}
+
+/// The key for each of the file's types that has one. Letter case counts only where it tells two
+/// apart.
+std::map<std::string, std::string> keys_by_type(const Section& types, const Names& names) {
+  const std::set<std::string> exact(names.begin(), names.end());
+  std::multimap<std::string, std::string> alike;
+  for (const std::string& name : names) alike.emplace(lower_case(name), name);
+  std::map<std::string, std::string> keys;
+  for (const std::string& key : types.keys()) {
+    const std::string name = type_name(key);
+    if (exact.contains(name))
+      keys[name] = key;
+    else if (alike.count(lower_case(name)) == 1)
+      keys.try_emplace(alike.find(lower_case(name))->second, key);
+    else
+      types.unused_because("since the file has no such type; " +
+                               (names.size() > 500 ? "see 'volley obs info'" : suggest(key, names)),
+                           key);
+  }
+  return keys;
+}
+
+void warn_of_other_units(const Section& types, const std::string& key, const ObservationType& type,
+                         const std::string& units) {
+  const auto own = type.variable->attributes.find("units");
+  if (!type.forward_operator->is_point_value() || own == type.variable->attributes.end() ||
+      units.empty() || own->second.empty() || are_one_unit(units, own->second))
+    return;
+  types.warn(key,
+             fmt::format("its values are in {} and '{}' is in {}, and Volley does not convert them",
+                         excerpt(units), type.variable->name, excerpt(own->second)));
+}
+
+std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
+                                        const Registry& registry, const Experiment& experiment,
+                                        Communicator& comm) {
+  std::vector<std::uint64_t> counts(sequence.type_names.size());
+  for (const Observation& observation : sequence.observations) {
+    if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
+  }
+  comm.check_in();
+  comm.add_exactly(counts);
+  if (contains(sequence.type_names, "RAW_STATE_VARIABLE") &&
+      experiment.space().find("state") != nullptr)
+    types.imply("RAW_STATE_VARIABLE", "state");
+  const std::map<std::string, std::string> keys = keys_by_type(types, sequence.type_names);
+
+  std::vector<ObservationType> result;
+  Names unmapped;
+  for (const std::string& name : sequence.type_names) {
+    const std::size_t count = counts[result.size()];
+    const auto units = sequence.value_units.find(std::ssize(result));
+    const auto key = keys.find(name);
+    const bool is_mapped = key != keys.end() && types.has(key->second);
+    result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
+                               : ObservationType{name});
+    if (is_mapped && units != sequence.value_units.end()) {
+      warn_of_other_units(types, key->second, result.back(), units->second);
+      warn_of_quantity_units(types, key->second, result.back(), units->second, experiment);
+    }
+    if (count == 0) result.back().use = Use::ignore;
+    if (count > 0 && !is_mapped) unmapped.push_back(fmt::format("{} {}", count, printable(name)));
+  }
+  if (!unmapped.empty()) {
+    types.warn("", "no variable is given for these, so they are not used: " + join(unmapped));
+  }
+  return result;
+}
+
+/// Two calendars drift apart, so they are made to agree on the date of a single analysis.
+void anchor_at_the_analysis(const Section& observations, ObservationSequence& sequence,
+                            const Schedule& schedule) {
+  const std::optional<Time> analysis = ValidTime(schedule.start, schedule.axis).on(sequence.axis);
+  if (analysis) return sequence.move_to(anchored_at(*analysis, sequence.axis));
+  if (observations.is("window", "none")) return;
+  throw observations.error(
+      "window", fmt::format("the analysis is at {}, a day that the file's {} calendar lacks",
+                            describe(schedule.start, schedule.axis), sequence.axis.calendar()));
+}
+
+/// Puts the observations on the run's calendar, and returns the axis for their times in the
+/// results. An external model takes them all at once, so there they keep their own calendar.
+TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& sequence,
+                         const Experiment& experiment) {
+  const TimeAxis& axis = experiment.schedule.axis;
+  if (experiment.makes_forecasts() && axis.has_dates())
+    observations.blame("file", [&] { sequence.move_to(axis); });
+  else if (axis.has_dates() && sequence.axis.has_model_calendar())
+    anchor_at_the_analysis(observations, sequence, experiment.schedule);
+  if (sequence.axis.has_model_calendar()) return sequence.axis;
+  return axis.has_model_calendar() ? TimeAxis("seconds since 1970-01-01", "proleptic_gregorian")
+                                   : axis.plain();
+}
+
+void read_priors(const Section& observations, std::size_t members, ObservingSystem& system) {
+  if (std::ranges::none_of(system.types, &ObservationType::is_precomputed)) return;
+  if (system.simulated)
+    throw observations.error("file",
+                             "it has no values, and none can be drawn for a precomputed type");
+  const auto is_wanted = [&](std::size_t k) {
+    const ObservationType* const type = system.type_of(system.stored[k]);
+    return type != nullptr && type->is_precomputed;
+  };
+  const Range mine{system.first_stored, system.first_stored + system.stored.size()};
+  system.priors = observations.blame("file", [&] {
+    return std::make_shared<Rows>(
+        read_precomputed_priors(system.files, system.date_order, mine, members, is_wanted));
+  });
+}
+
+ObservingSystem read_file(const Section& observations, const Registry& registry,
+                          const Experiment& experiment, Communicator& comm) {
+  const StateSpace& space = experiment.space();
+  ObservingSystem system;
+  system.files = observations.files("file");
+  std::set<std::filesystem::path> seen;
+  for (const std::filesystem::path& path : system.files) {
+    if (!seen.insert(canonical(path)).second)
+      throw observations.error("file", path.string() + " is listed twice");
+  }
+  observations.unused_because("since the file is no table", "date_order");
+  if (std::ranges::any_of(system.files,
+                          [](const auto& path) { return format_to_read(path).takes_date_order; }))
+    system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
+  if (!observations.is("window", "none")) system.window = observations.positive_duration("window");
+  ObservationSequence sequence = read_share(system.files, system.date_order, comm);
+  comm.check_in();
+  const std::vector<std::size_t> counts = comm.counts_of(sequence.observations.size());
+  system.first_stored = std::reduce(counts.data(), counts.data() + comm.rank());
+  system.stored_count = std::reduce(counts.begin(), counts.end());
+  fit_to_domain(observations, sequence, system.first_stored, space, comm);
+  system.axis = fit_to_calendar(observations, sequence, experiment);
+  for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
+
+  system.types = read_types(observations.section("types"), sequence, registry, experiment, comm);
+  system.stored = std::move(sequence.observations);
+  system.simulated = !sequence.has_values;
+  read_priors(observations, experiment.ensemble.members, system);
+  place_levels(observations, sequence.counts_levels, system, space, comm);
+  warn_of_vertical_misfits(observations, system, space, comm);
+  warn_of_broken_chains(observations, system, comm);
+  system.has_identity_observations =
+      sum_over(comm, std::ranges::any_of(system.stored, &Observation::is_identity) ? 1 : 0) > 0;
+  return system;
+}
+
+}  // namespace
+
+Keys observation_keys() {
+  return {{"observations.file", "",
+           "A file of observations: a DART `obs_seq`, netCDF or CSV. It may also be a list of "
+           "files, or a pattern such as `obs/*.csv`."},
+          {"observations.window", "none",
+           "The length of the time, centred on each analysis, in which an observation must lie to "
+           "be used."},
+          {"observations.date_order", "auto",
+           "`day_first` or `month_first`. It is needed for a table whose dates, such as "
+           "01/02/2003, could be either."},
+          {"observations.levels", "auto",
+           "Whether the file's model levels are `counts` from 1, or values of the level "
+           "`coordinate`. `auto` means counts for an `obs_seq`, and values for other files."},
+          {.path = "observations.types.*",
+           .fallback = "",
+           .help = "The variable that the file's type `*` observes. It may also be a map with a "
+                   "network's `variable`, `quantity`, `use`, `half_width`, `vertical_half_width`, "
+                   "`changes`, `own_time`, "
+                   "`accumulate` "
+                   "and `operator`. `RAW_STATE_VARIABLE` observes `state` by default. A type that "
+                   "is not named is not used.",
+           .borrows = "observations.networks[]"}};
+}
+
+ObservingSystem read_observations(const Section& observations, const Registry& registry,
+                                  const Experiment& experiment, Communicator& comm) {
+  if (observations.has("file") && observations.has("networks")) {
+    throw observations.error("file", "give either a file or networks, not both");
+  }
+  if (observations.has("file")) return read_file(observations, registry, experiment, comm);
+  for (const char* key : {"types", "date_order", "levels", "window"})
+    observations.unused_because("without observations.file", key);
+  return read_networks(observations, registry, experiment, comm);
+}
+
+}  // namespace volley

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "app/studies/bench/scaling_model.hpp"
+#include "filter/experiment.hpp"
+
+namespace volley {
+
+struct Prediction {
+  std::string text;
+  std::string csv;
+};
+
+bool can_predict(const Experiment& experiment, const StoredSummary& run);
+
+/// Extrapolates from the first of `runs`, and sets the others beside their predictions. With
+/// `larger`, which is the experiment enlarged as for weak scaling, the predictions are for that.
+Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link,
+                   const Experiment* larger);
+
+}  // namespace volley

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "assim_tools/regression/regression_kernel.hpp"
+#include "localization/search/tile_tree.hpp"
+
+namespace volley {
+
+using SiteOf = std::function<Site(std::size_t slot)>;
+using VariableOf = std::function<std::uint64_t(std::size_t slot)>;
+
+/// Where a rank's elements are, laid out for the kernel and indexed for the neighbour search.
+class TileSites {
+ public:
+  TileSites(const Layout& layout, const SiteOf& site_of, const VariableOf& variable_of,
+            const Localization& localization);
+  /// Of the state.
+  TileSites(const Layout& layout, const StateSpace& space, const Localization& localization);
+
+  /// Gives the elements new vertical positions, by slot.
+  void move_to(std::span<const double> verticals, const Layout& layout,
+               const Localization& localization);
+
+  [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
+  [[nodiscard]] std::span<const Box> boxes() const { return boxes_; }
+  [[nodiscard]] TileTree& tree() { return tree_; }
+
+ private:
+  std::vector<Box> fill(const Layout& layout, const SiteOf& site_of);
+
+  Buffer sites_;
+  std::vector<bool> is_column_;
+  std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever excluded.
+  std::vector<Box> boxes_;
+  TileTree tree_;
+};
+
+}  // namespace volley
