@@ -1,7 +1,5 @@
 #include "assim_tools/neighbours.hpp"
 
-#include "core/elementary.hpp"
-
 namespace volley {
 namespace {
 
@@ -22,20 +20,16 @@ void for_each_pair(std::span<const AcceptedObservation> accepted, TileTree& tree
 
 /// Of `points`, those within two half-widths in all three dimensions.
 std::size_t count_in_reach(const Station& station, std::span<const Placed> points,
-                           Geometry geometry) {
-  const Site& from = station.site;
+                           const Domain& domain) {
+  const Point from = horizontal_of(station.site);
   const auto is_in_reach = [&](const Placed& point) {
-    const Site& to = point.site;
-    const double up = from[3] == no_level || to[3] == no_level ? 0 : math::square(to[3] - from[3]);
-    const auto is_within = [&](double distance) {
-      return station.scale * distance * distance + station.vertical_scale * up <= 4;
+    const auto is_within = [&](double across) {
+      return station.scale * across * across + vertical_squared(point.site, station) <= 4;
     };
-    if (geometry == Geometry::ring)
-      return is_within(std::abs(std::remainder(to[0] - from[0], 1.0)));
     // An arc is at least its chord c, and at most c (1 + c^2 / 7). Few points need the arc itself.
-    const double straight = chord({from[0], from[1], from[2]}, {to[0], to[1], to[2]});
-    return is_within(straight) && (is_within(straight * (1 + straight * straight / 7)) ||
-                                   is_within(2 * math::asin(std::min(1.0, straight / 2))));
+    const double c = std::sqrt(domain.straight_squared(from, horizontal_of(point.site)));
+    return is_within(c) && (is_within(c * (1 + c * c / 7)) ||
+                            is_within(domain.distance_of_sites(from, horizontal_of(point.site))));
   };
   return static_cast<std::size_t>(std::ranges::count_if(points, is_in_reach));
 }
@@ -111,7 +105,7 @@ void narrow_where_dense(std::span<AcceptedObservation> accepted, std::span<const
   std::vector<double> counts(accepted.size());
   TileTree tree(boxes_of(near, tiling), localization);
   for_each_pair(accepted, tree, [&](std::size_t tile, const Station& station) {
-    const std::size_t count = count_in_reach(station, tiles[tile], localization.geometry);
+    const std::size_t count = count_in_reach(station, tiles[tile], localization.domain);
     for (std::size_t k = 0; k < station.count; ++k)
       counts[station.first + k] += static_cast<double>(count);
   });

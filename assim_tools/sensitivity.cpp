@@ -4,7 +4,6 @@
 
 #include "assim_tools/neighbours.hpp"
 #include "assim_tools/regression/tile_sites.hpp"
-#include "core/numerics/gaspari_cohn.hpp"
 #include "core/parallel/exact_sums.hpp"
 #include "core/parallel/sums.hpp"
 
@@ -25,11 +24,12 @@ std::vector<double> sums_of(const EnsembleComplete& gradients, bool sizes, Commu
 }
 
 std::vector<double> tapers_of(const Station& station, std::span<const std::size_t> elements,
-                              std::span<const Site> places, const StateSpace& space) {
+                              std::span<const Site> places, const StateSpace& space,
+                              const Localization& localization) {
   std::vector<double> tapers(elements.size());
   for (std::size_t i = 0; i < tapers.size(); ++i) {
     if (station.excluded == 0 || (space.bit_of(elements[i]) & station.excluded) == 0)
-      tapers[i] = gaspari_cohn(half_widths_to(places[i], station, space.geometry()));
+      tapers[i] = localization.taper(half_widths_to(places[i], station, space.domain()));
   }
   return tapers;
 }
@@ -55,7 +55,7 @@ std::vector<double> tapered_products(std::span<const AcceptedObservation> accept
       places.push_back(localization.site(space.location(element)));
     for (const Station& station : nearby) {
       const std::vector<double> tapers =
-          tapers_of(station, tile.slots.of(layout.elements()), places, space);
+          tapers_of(station, tile.slots.of(layout.elements()), places, space, localization);
       for (const AcceptedObservation& one :
            std::span(near.accepted).subspan(station.first, station.count)) {
         products.assign(tapers.size(), 0);

@@ -29,7 +29,8 @@ install(FILES bindings/c/volley.h bindings/fortran/volley.f90 DESTINATION ${head
 foreach(header app/extensions app/plugins app/program assim_tools/increment_rule
                models/model models/model_kind models/propagator models/runge_kutta
                obs_operators/operator obs_operators/operator_kind
-               core/buffer core/elementary core/exceptions core/keys/section core/random core/range core/text core/time
+               core/buffer core/elementary core/exceptions core/grids/domain
+               core/keys/section core/random core/range core/text core/time
                core/valid_time)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${headers}/${folder})

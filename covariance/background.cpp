@@ -11,9 +11,9 @@ double Geostrophy::inverse_coriolis(double latitude) const {
                    : -math::expm1(-math::square(sine / tropics)) / (2 * planet::rotation * sine);
 }
 
-Sample Background::position(const Location& where, Geometry geometry, bool has_levels,
+Sample Background::position(const Location& where, const Domain& domain, bool has_levels,
                             std::size_t family) const {
-  Point point = point_of(where, geometry);
+  Point point = domain.point_of(where);
   for (double& coordinate : point) coordinate /= half_width;
   return {point, has_levels ? where.z / vertical_half_width : 0, family};
 }
@@ -57,8 +57,8 @@ Sample Background::sample(const StateSpace& space, const Location& where,
   const std::size_t element = terms.front().index;
   const std::size_t v = space.number_of(element);
   Sample one =
-      position(where, space.geometry(),
-               space.variables()[v].grid->vertical().kind != Vertical::none, modes ? 0 : v);
+      position(where, space.domain(), space.variables()[v].grid->vertical().kind != Vertical::none,
+               modes ? 0 : v);
   if (modes) {
     one.take_modes({(*modes)[element].begin(), (*modes)[element].end()});
   } else {

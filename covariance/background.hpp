@@ -43,7 +43,7 @@ struct Background {
   double factor = 1;  ///< On all deviations.
 
   /// Without its deviation.
-  [[nodiscard]] Sample position(const Location& where, Geometry geometry, bool has_levels,
+  [[nodiscard]] Sample position(const Location& where, const Domain& domain, bool has_levels,
                                 std::size_t family) const;
   /// For a point of one variable, to which `terms` interpolate the state.
   [[nodiscard]] Sample sample(const StateSpace& space, const Location& where,

@@ -11,13 +11,14 @@ namespace volley {
 namespace {
 
 std::size_t rows_of(const Grid& grid) {
-  if (grid.geometry() == Geometry::ring) return 1;
+  if (grid.domain().dimensions == 1) return 1;
   const std::vector<Axis> axes = grid.axes();
   const std::size_t length = axes.back().values.size();
   const std::size_t rows = axes[axes.size() - 2].values.size();
   bool regular = rows == 1 || grid.location(length).y != grid.location(0).y;
   for (std::size_t i = 0; i < length; ++i) {
-    const double turns = std::abs(grid.location(i).x - grid.location(0).x) / (2 * std::numbers::pi);
+    const double turns =
+        std::abs(grid.location(i).x - grid.location(0).x) / grid.domain().axes()[0].period;
     regular =
         regular && std::abs(turns - static_cast<double>(i) / static_cast<double>(length)) < 1e-5;
   }
@@ -54,7 +55,7 @@ Circulant::Circulant(const Grid& grid, const std::function<double(double)>& corr
   table_.reserve(rows_ * rows_ * length_);
   std::vector<Point> points(rows_ * length_);
   for (std::size_t i = 0; i < points.size(); ++i)
-    points[i] = point_of(grid.location(i), grid.geometry());
+    points[i] = grid.domain().point_of(grid.location(i));
   std::vector<double> values(points.size());
   std::vector<Complex> spectrum(rows_ * fourier_.waves());
   for (std::size_t column = 0; column < rows_; ++column) {

@@ -14,8 +14,8 @@ double Correlation::at(double chord) const {
   return kind == Kind::soar ? (1 + r) * math::exp(-r) : gaspari_cohn(r);
 }
 
-double Correlation::hill(const Location& where, Geometry geometry) const {
-  const double r = distance(where, centre, geometry) / length;
+double Correlation::hill(const Location& where, const Domain& domain) const {
+  const double r = domain.distance(where, centre) / length;
   return r < 1 ? (1 + math::cos(std::numbers::pi * r)) / 2 : 0;
 }
 
@@ -55,8 +55,7 @@ void Covariance::draw(std::span<double> values, const Random& random, std::uint6
     if (correlation_.kind == Correlation::Kind::cosine_hill) {
       const double height = field[0];
       for (std::size_t point = 0; point < field.size(); ++point) {
-        field[point] =
-            height * correlation_.hill(variable.grid->location(point), space_.geometry());
+        field[point] = height * correlation_.hill(variable.grid->location(point), space_.domain());
       }
     }
     for (double& value : field) value *= deviations_[v];
@@ -107,7 +106,7 @@ void Covariance::add_column(std::size_t column, double* values, std::size_t stri
     return;
   }
   const auto hill = [&](std::size_t i) {
-    return correlation_.hill(variable.grid->location(i), space_.geometry());
+    return correlation_.hill(variable.grid->location(i), space_.domain());
   };
   const double height = hill(point);
   for (std::size_t i = 0; i < variable.size() && height > 0; ++i)

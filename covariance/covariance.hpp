@@ -27,7 +27,7 @@ struct Correlation {
   [[nodiscard]] double at(double chord) const;
   /// The cosine hill's covariance is the product of its heights at two points (Lyster et al. 1997a,
   /// equation 17).
-  [[nodiscard]] double hill(const Location& where, Geometry geometry) const;
+  [[nodiscard]] double hill(const Location& where, const Domain& domain) const;
 };
 
 class Circulant;

@@ -8,16 +8,14 @@ namespace {
 
 const std::string correlation_path = "ensemble.correlation";
 
-Correlation read_correlation(Section section, Geometry geometry) {
+Correlation read_correlation(Section section, const Domain& domain) {
   if (section.keys().empty()) section.imply("kind", "none");
   section.select("kind", {Correlation::names.begin(), Correlation::names.end()});
   Correlation correlation{section.choice<Correlation::Kind>("kind", Correlation::names)};
   if (correlation.kind == Correlation::Kind::none) return correlation;
-  correlation.length = read_distance(section, "length", geometry);
+  correlation.length = read_distance(section, "length", domain);
   if (correlation.kind != Correlation::Kind::cosine_hill) return correlation;
-  correlation.centre = geometry == Geometry::ring ? Location{section.number("location")}
-                                                  : Location{read_angle(section, "longitude", 360),
-                                                             read_angle(section, "latitude", 90)};
+  correlation.centre = read_location(section, domain);
   return correlation;
 }
 
@@ -72,8 +70,7 @@ std::shared_ptr<const Covariance> read_covariance(const Section& section,
                                                   const std::shared_ptr<const Model>& model,
                                                   const Names& names, const Names& others) {
   const StateSpace& space = model->space();
-  const Correlation correlation =
-      read_correlation(section.section("correlation"), space.geometry());
+  const Correlation correlation = read_correlation(section.section("correlation"), space.domain());
   Covariance::Balance balance;
   section.unused_because("without a correlation and a model that has a balance", "balanced");
   const auto flow = std::dynamic_pointer_cast<const HasBalance>(model);

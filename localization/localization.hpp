@@ -7,14 +7,17 @@
 #include <limits>
 #include <memory>
 
-#include "core/grids/geometry.hpp"
+#include "core/grids/domain.hpp"
 #include "localization/sampling_error.hpp"
+#include "localization/taper.hpp"
 
 namespace volley {
 
-/// A location in the form that distances are computed from: a unit vector on the sphere, or the
-/// fraction of the ring and two zeros; then the vertical position in vertical half-widths.
+/// A location in the form that distances are computed from: the three coordinates that its domain
+/// gives it, and then the vertical position in vertical half-widths.
 using Site = std::array<double, 4>;
+
+inline Point horizontal_of(const Site& site) { return {site[0], site[1], site[2]}; }
 
 /// The vertical position of a site that has none. Only the horizontal distance applies to it.
 inline constexpr double no_level = -std::numeric_limits<double>::max();
@@ -30,15 +33,25 @@ struct Station {
   double vertical_scale = 1;   ///< The square of the widest vertical half-width over their own.
 };
 
-/// How far a site is from a station, in the half-widths of its taper.
-double half_widths_to(const Site& site, const Station& station, Geometry geometry);
+/// The square of a site's vertical distance from a station, in the half-widths of its taper.
+inline double vertical_squared(const Site& site, const Station& station) {
+  const double up =
+      station.site[3] == no_level || site[3] == no_level ? 0 : site[3] - station.site[3];
+  return station.vertical_scale * up * up;
+}
 
-/// Gaspari-Cohn localization. An infinite half-width means none in that direction.
+/// How far a site is from a station, in the half-widths of its taper.
+inline double half_widths_to(const Site& site, const Station& station, const Domain& domain) {
+  const double across = domain.distance_of_sites(horizontal_of(station.site), horizontal_of(site));
+  return std::sqrt(station.scale * across * across + vertical_squared(site, station));
+}
+
+/// How far observations reach. An infinite half-width means none in that direction.
 struct Localization {
   static constexpr double unlimited = std::numeric_limits<double>::infinity();
 
-  Geometry geometry = Geometry::ring;
-  double half_width = unlimited;           ///< A fraction of the ring, or radians.
+  Domain domain = ring_domain();
+  double half_width = unlimited;           ///< In the units of a Location.
   double vertical_half_width = unlimited;  ///< In the units of a Location of the kind `vertical`.
   Vertical vertical = Vertical::none;
   double widest_own =
@@ -55,6 +68,7 @@ struct Localization {
   /// Unless it is 0, the state's vertical positions come with each analysis, in a coordinate of
   /// their own, and its levels span roughly so many half-widths. That only shapes the tiles.
   double converted_depth = 0;
+  Taper taper{};
 
   static constexpr std::size_t most_groups = 32;
   static double scale_of(double width) { return 1 / (width * width); }
@@ -86,8 +100,7 @@ struct Localization {
   [[nodiscard]] Site site(const Location& location) const {
     const double level = level_of(location);
     if (widest() == unlimited) return {0, 0, 0, level};
-    if (geometry == Geometry::ring) return {location.x, 0, 0, level};
-    const auto [x, y, z] = point_of(location, geometry);
+    const auto [x, y, z] = domain.metric->site_of(location);
     return {x, y, z, level};
   }
 };

@@ -131,9 +131,8 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
                              const StateSpace& space, const Localization& localization,
                              Communicator& comm) {
   points = dealt_by(*cuts, points, comm);
-  // A ring's points make tiles just as they come, if they are in order.
-  if (localization.geometry == Geometry::ring)
-    std::ranges::stable_sort(points, {}, &Placed::element);
+  // The points of a line make tiles just as they come, if they are in order.
+  if (localization.domain.dimensions == 1) std::ranges::stable_sort(points, {}, &Placed::element);
   Tiling mine = tiles_by_part(points, *cuts, state_tile_width, localization);
   const auto rank_at = [cuts = std::move(cuts), localization,
                         ranks = comm.size()](const Location& where) {
@@ -157,7 +156,8 @@ double share_reaching_a_region(const StateSpace& space, const Localization& loca
   if (localization.half_width == Localization::unlimited) return 1;
   const double reach = 2 * localization.widest();
   const double own = 1 / static_cast<double>(regions);
-  if (localization.geometry == Geometry::ring) return std::min(1.0, own + 2 * reach);
+  const Domain& domain = localization.domain;
+  if (domain.dimensions == 1) return std::min(1.0, own + 2 * reach / domain.area);
   // The three faces of the box round a part of a sphere have about that part's area.
   Box box(localization.site(space.location(0)));
   for (const std::size_t element : landmarks(space.size()))

@@ -41,12 +41,6 @@ std::uint64_t chain_of(const Observation& one, const ErrorCorrelation& correlati
   return hash_of(std::span(place).first(4), 0);
 }
 
-std::string position_in_words(const Location& where, Geometry geometry) {
-  if (geometry == Geometry::ring) return fmt::format("location {:g}", where.x);
-  return fmt::format("{:g}E {:g}N{}", in_degrees(where.x), in_degrees(where.y),
-                     has_a_level(where.vertical) ? fmt::format(", level {:g}", where.z) : "");
-}
-
 /// Each chain's from its start.
 std::vector<ErrorLink> links_among(std::span<const Observation> all,
                                    std::span<const ObservationType> types, bool as_drawn) {
@@ -67,15 +61,15 @@ std::vector<ErrorLink> links_among(std::span<const Observation> all,
     if (vertical != Vertical::none && (here.vertical != vertical || last.vertical != vertical))
       throw run_failed("a sounding of '{}' is not in the coordinate of its error_correlation",
                        type.name);
-    const double gap =
-        (vertical != Vertical::none ? here.z - last.z
-                                    : distance(here, last, type.correlation.geometry)) /
-        type.correlation.length;
+    const double gap = (vertical != Vertical::none ? here.z - last.z
+                                                   : type.correlation.domain.distance(here, last)) /
+                       type.correlation.length;
     if (gap < 1e-9)
       throw run_failed(
           "two observations of '{}' lie at one point, or so near that its error_correlation makes "
-          "their errors equal: {}",
-          type.name, position_in_words(here, type.correlation.geometry));
+          "their errors equal: {}{}",
+          type.name, type.correlation.domain.describe(here),
+          has_a_level(here.vertical) ? fmt::format(", level {:g}", here.z) : "");
     links.push_back(
         {order[i].second, order[i - 1].second, math::exp(-gap), std::sqrt(-math::expm1(-2 * gap))});
   }

@@ -201,7 +201,7 @@ std::vector<std::size_t> BuddyCheck::clear(std::span<const Observation> observat
   if (rounds == 0) return {};
   const auto report_of = [&](std::size_t k) {
     const Observation& one = observations[k];
-    return Report{point_of(one.location, geometry),
+    return Report{domain.point_of(one.location),
                   has_a_level(one.location.vertical) ? one.location.z : 0,
                   std::max<std::int64_t>(one.type, -1),
                   one.location.vertical,

@@ -14,7 +14,7 @@ namespace volley {
 /// nearest unsuspected observations of its type. A suspect that is cleared vouches for no other, so
 /// the outcome does not depend on their order.
 struct BuddyCheck {
-  Geometry geometry;
+  Domain domain;
   double half_width;  ///< Of the Gaspari-Cohn correlation assumed for the prior's errors.
   double vertical_half_width = 0;  ///< With 0, only observations on the same level are buddies.
   double threshold = 3;            ///< In standard deviations of the difference from the estimate.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/grids/geometry.hpp"
+#include "core/grids/domain.hpp"
 
 namespace volley {
 
@@ -10,7 +10,7 @@ namespace volley {
 struct ErrorCorrelation {
   double length = 0;  ///< 0 if they are independent.
   Vertical vertical = Vertical::none;
-  Geometry geometry = Geometry::ring;
+  Domain domain = ring_domain();
   bool is_ignored = false;  ///< By the analysis.
 
   [[nodiscard]] bool is_heeded() const { return length > 0 && !is_ignored; }

@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-#include "core/grids/geometry.hpp"
+#include "core/grids/domain.hpp"
 #include "core/text.hpp"
 #include "core/time.hpp"
 
@@ -32,7 +32,7 @@ enum class Detail : std::uint8_t { essentials, all };
 
 /// The observations of a file, in the order in which they are to be assimilated.
 struct ObservationSequence {
-  Geometry geometry = Geometry::ring;
+  Domain domain = ring_domain();
   Names type_names;
   bool has_values = true;
   std::vector<Observation> observations;

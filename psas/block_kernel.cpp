@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "psas/block_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "localization/taper-inl.hpp"
+#include "localization/tapers/taper-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {

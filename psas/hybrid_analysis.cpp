@@ -57,7 +57,7 @@ HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight,
 
 // The members' errors are one more family, after those of the variables.
 Sample HybridAnalysis::sample_of(const Location& where, std::vector<double> anomalies) const {
-  Sample sample = taper_.position(where, space_.geometry(), has_a_level(where.vertical),
+  Sample sample = taper_.position(where, space_.domain(), has_a_level(where.vertical),
                                   space_.variables().size());
   const double scale = std::sqrt(weight_ / static_cast<double>(anomalies.size() - 1));
   for (double& value : anomalies) value *= scale;

@@ -35,7 +35,7 @@ void ObservationMatrix::add(const Location& where, bool is_point_value, std::vec
     row.push_back({place, (is_point_value ? 1 : term.weight) * samples_[place].deviation});
     if (is_point_value) break;
   }
-  positions_.push_back(point_of(where, space_.geometry()));
+  positions_.push_back(space_.domain().point_of(where));
   on_samples_.columns = samples_.size();
   on_state_.rows.push_back(std::move(tangent));
   on_state_.columns = space_.size();

@@ -109,7 +109,7 @@ volley_compile(volley_outsiders)
 if(VOLLEY_FUZZ)
   # Of the upper layers, it takes only the readers' own files.
   file(GLOB readers CONFIGURE_DEPENDS ../app/dart/*.cpp ../app/config/yaml/*.cpp)
-  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/read_document.cpp ../app/config/read_format.cpp ${readers})
+  add_executable(fuzz_parsers fuzz/parsers.cpp ../app/config/read_format.cpp ${readers})
   target_include_directories(fuzz_parsers SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
   target_link_libraries(fuzz_parsers PRIVATE volley_observations volley_mpi PkgConfig::yaml_cpp -fsanitize=fuzzer)
 endif()

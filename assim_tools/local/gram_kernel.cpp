@@ -9,13 +9,13 @@
 #define HWY_TARGET_INCLUDE "assim_tools/local/gram_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "localization/taper-inl.hpp"
+#include "localization/tapers/taper-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-constexpr std::size_t weighed_together = Taper::measured_together;
+constexpr std::size_t weighed_together = VectorTaper::measured_together;
 constexpr std::size_t slice_values = slice_entries * vec_lanes;
 
 /// A few stations, and their weights at all places. One slice of their products fits in the
@@ -37,7 +37,7 @@ class Chunk {
     if (!taper_.may_reach(station, sites_.data(), most_places_together, places_.size())) return;
     double* const weights = weights_[count_].data();
     taper_.measure(station, sites_.data(), most_places_together, places_.size(), weights);
-    Taper::weigh(weights, places_.size());
+    taper_.weigh(weights, places_.size());
     for (std::size_t p = 0; p < places_.size() && station.excluded != 0; ++p) {
       if ((station.excluded & places_[p].variable) != 0) weights[p] = 0;
     }
@@ -103,7 +103,7 @@ class Chunk {
   std::array<double, 4 * most_places_together> sites_;
   std::array<std::array<double, most_places_together>, capacity> weights_;
   const ScaledObservations& observations_;
-  Taper taper_;
+  VectorTaper taper_;
   std::span<const Place> places_;
   std::size_t count_ = 0;
   std::array<const Station*, capacity> stations_;
@@ -129,13 +129,13 @@ std::size_t accumulate_gram(const ScaledObservations& observations,
 void list_weights(const Localization& localization, const Place& place,
                   std::span<const Station> stations, std::size_t most,
                   std::vector<WeightedRow>& found) {
-  const Taper taper(localization);
+  const VectorTaper taper(localization);
   std::array<double, weighed_together> weights;
   for (std::size_t first = 0; first < stations.size() && found.size() <= most;
        first += weighed_together) {
     const auto few = stations.subspan(first, std::min(weighed_together, stations.size() - first));
     taper.measure(place.site, few, weights.data());
-    Taper::weigh(weights.data(), few.size());
+    taper.weigh(weights.data(), few.size());
     for (std::size_t s = 0; s < few.size() && found.size() <= most; ++s) {
       if (weights[s] == 0 || (few[s].excluded & place.variable) != 0) continue;
       for (std::size_t r = 0; r < few[s].count; ++r)

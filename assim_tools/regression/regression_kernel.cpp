@@ -10,13 +10,13 @@
 #include <hwy/foreach_target.h>
 
 #include "assim_tools/regression/strip-inl.hpp"
-#include "localization/taper-inl.hpp"
+#include "localization/tapers/taper-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 namespace {
 
-constexpr std::size_t weighed_together = Taper::measured_together;
+constexpr std::size_t weighed_together = VectorTaper::measured_together;
 
 /// Regresses stations onto one tile.
 class TileRegression {
@@ -55,7 +55,7 @@ class TileRegression {
 
   void weigh_for_column(std::span<const Station> stations) {
     taper_.measure(target_.site(0), stations, weights_.data());
-    Taper::weigh(weights_.data(), stations.size());
+    taper_.weigh(weights_.data(), stations.size());
     std::uint64_t reaching = 0;
     for (std::size_t s = 0; s < stations.size(); ++s)
       reaching |= std::uint64_t{weights_[s] > 0 ? 1U : 0U} << s;
@@ -73,7 +73,7 @@ class TileRegression {
   template <std::size_t Width>
   HWY_INLINE void weigh_for_strip(std::size_t first_lane, std::span<const Station> stations) {
     constexpr std::size_t lanes = Width * vec_lanes;
-    const Taper taper = taper_;
+    const VectorTaper taper = taper_;
     const double* const sites = target_.sites + first_lane;
     const std::size_t stride = target_.tile.lanes;
     std::uint64_t near = 0;
@@ -85,7 +85,7 @@ class TileRegression {
     double* weights = weights_.data();
     for (std::uint64_t left = near; left != 0; left &= left - 1, weights += lanes)
       taper.measure(first_of(left), sites, stride, lanes, weights);
-    Taper::weigh(weights_.data(), static_cast<std::size_t>(weights - weights_.data()));
+    taper_.weigh(weights_.data(), static_cast<std::size_t>(weights - weights_.data()));
 
     const std::size_t in_use = std::min(lanes, target_.active - first_lane);
     const auto last_in_use = hn::FirstN(Tag(), in_use + vec_lanes - lanes);
@@ -136,7 +136,7 @@ class TileRegression {
     strip.apply_with_correlations(reaches, &inflate, table_);
   }
 
-  Taper taper_;
+  VectorTaper taper_;
   std::size_t groups_;
   const SamplingErrorTable* table_;
   const SitedTile& target_;

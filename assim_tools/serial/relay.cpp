@@ -6,12 +6,9 @@ namespace volley {
 namespace {
 
 /// False only if its weight there is zero. The vertical distance is left out.
-bool may_reach_site(const Station& station, const Site& site, Geometry geometry) {
-  const double dx = std::abs(station.site[0] - site[0]);
-  const double across = geometry == Geometry::ring ? std::min(dx, 1 - dx) : dx;
-  const double dy = station.site[1] - site[1];
-  const double dz = station.site[2] - site[2];
-  return station.scale * (across * across + dy * dy + dz * dz) < search_reach_squared;
+bool may_reach_site(const Station& station, const Site& site, const Domain& domain) {
+  return station.scale * domain.straight_squared(horizontal_of(station.site), horizontal_of(site)) <
+         search_reach_squared;
 }
 
 }  // namespace
@@ -58,7 +55,7 @@ void Relay::choose_window() {
   std::array<std::uint64_t, 2> sums{accepted.size(), 0};
   for (std::size_t k = 0; k < accepted.size(); k += step) {
     for (const Bulletin& bulletin : bulletins_) {
-      if (may_reach_site(bulletin.station, accepted[k].site, kernel_.localization().geometry))
+      if (may_reach_site(bulletin.station, accepted[k].site, kernel_.localization().domain))
         sums[1] += step;
     }
   }
@@ -90,8 +87,7 @@ void Relay::find_needs(const Bulletin& bulletin, std::uint32_t entry) {
   for (std::size_t i = 0; i < bulletin.station.count; ++i) backlog_.catch_up(tile_of(i));
   for (const std::uint32_t earlier : backlog_.reaching(tile_of(0))) {
     if (earlier >= entry) break;
-    if (!may_reach_site(log_->all()[earlier], bulletin.station.site,
-                        kernel_.localization().geometry))
+    if (!may_reach_site(log_->all()[earlier], bulletin.station.site, kernel_.localization().domain))
       continue;
     entries_[entry].needs.push_back(earlier);
     entries_[earlier].needed_by.push_back(entry);

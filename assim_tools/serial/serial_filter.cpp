@@ -138,10 +138,10 @@ void SerialFilter::in_batches(const Subset& subset) {
   Accepted mine = subset.mine;
   // A batch of 1 and the other partitions are there to be studied, so they keep the given order.
   std::vector<AcceptedObservation> swept;
-  if (localization.geometry == Geometry::ring && batch > 1 && comm_.size() == 1 &&
+  if (localization.domain.dimensions == 1 && batch > 1 && comm_.size() == 1 &&
       settings_.partition == Partition::tiles && !settings_.has_parameters) {
     const Timer timer(cost_.serial);
-    swept = in_sweep_order(mine);
+    swept = in_sweep_order(mine, localization.domain.area);
     if (number_turns(swept, subset.turns.begin).size() > 0) mine = swept;
   }
   // Where parts are dealt round the ranks, the observations have come with them.

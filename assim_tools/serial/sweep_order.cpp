@@ -7,25 +7,23 @@ namespace {
 constexpr std::size_t least_arcs = 256;
 
 double position(const AcceptedObservation& observation) { return observation.site[0]; }
-bool is_on_ring(const AcceptedObservation& observation) {
-  return position(observation) >= 0 && position(observation) <= 1;
-}
 
 /// Into how many arcs the ring can be cut, such that observations in two that do not touch reach
 /// nothing in common. There are no more than observations.
-std::size_t count_arcs(std::span<const AcceptedObservation> accepted) {
+std::size_t count_arcs(std::span<const AcceptedObservation> accepted, double length) {
   const double scale = std::ranges::min_element(accepted, {}, &AcceptedObservation::scale)->scale;
-  const double arcs = std::sqrt(scale / search_reach_squared) / 2;
+  const double arcs = length * std::sqrt(scale / search_reach_squared) / 2;
   return static_cast<std::size_t>(std::min(arcs, static_cast<double>(accepted.size())));
 }
 
 /// The observations of each arc, waiting in their given order.
 class Queues {
  public:
-  Queues(std::span<const AcceptedObservation> accepted, std::size_t arcs)
+  Queues(std::span<const AcceptedObservation> accepted, std::size_t arcs, double length)
       : fronts_(arcs, accepted.size()), behind_(accepted.size()) {
     for (std::size_t k = accepted.size(); k-- > 0;) {
-      const auto arc = static_cast<std::size_t>(position(accepted[k]) * static_cast<double>(arcs));
+      const auto arc =
+          static_cast<std::size_t>(position(accepted[k]) / length * static_cast<double>(arcs));
       behind_[k] = std::exchange(fronts_[arc % arcs], k);
     }
   }
@@ -47,12 +45,14 @@ class Queues {
 
 }  // namespace
 
-std::vector<AcceptedObservation> in_sweep_order(std::span<const AcceptedObservation> accepted) {
+std::vector<AcceptedObservation> in_sweep_order(std::span<const AcceptedObservation> accepted,
+                                                double length) {
   if (std::ranges::is_sorted(accepted, {}, position)) return {};
-  const std::size_t arcs = count_arcs(accepted);
-  if (arcs < least_arcs || !std::ranges::all_of(accepted, is_on_ring)) return {};
+  const std::size_t arcs = count_arcs(accepted, length);
+  const auto is_inside = [&](double x) { return x >= 0 && x <= length; };
+  if (arcs < least_arcs || !std::ranges::all_of(accepted, is_inside, position)) return {};
 
-  Queues queues(accepted, arcs);
+  Queues queues(accepted, arcs, length);
   std::vector<AcceptedObservation> swept;
   swept.reserve(accepted.size());
   std::vector<std::size_t> waiting;  // Each arc waits for the one after it.

@@ -12,6 +12,7 @@ namespace volley {
 /// Two observations that reach nothing in common can change places without changing a bit. Only
 /// such pairs do. A long ring observed in random order is then analysed inside the cache.
 /// The result is empty if the ring is short, if they are in order, or if one is off the ring.
-std::vector<AcceptedObservation> in_sweep_order(std::span<const AcceptedObservation> accepted);
+std::vector<AcceptedObservation> in_sweep_order(std::span<const AcceptedObservation> accepted,
+                                                double length = 1);
 
 }  // namespace volley

@@ -36,7 +36,7 @@ std::vector<double> nearest_factors(const ObservationSpace& observations,
     for (const auto& [site, slot] : layout.tiles()[t].slots.of(points)) {
       const std::size_t element = state.elements()[slot];
       for (const Station& station : nearby) {
-        const double gap = half_widths_to(site, station, search.geometry);
+        const double gap = half_widths_to(site, station, search.domain);
         const double is_other = wanted[station.first].contains(element) ? 0 : 1;
         if (gap < 1)
           found[station.first] = std::min(

@@ -22,11 +22,9 @@ py::dict columns_of(const ObservationSequence& sequence) {
   };
   add("type", [](const Observation& one) { return one.type; });
   add("time", [](const Observation& one) { return one.time.count(); });
-  if (sequence.geometry == Geometry::ring) {
-    add("location", [](const Observation& one) { return one.location.x; });
-  } else {
-    add("longitude", [](const Observation& one) { return in_degrees(one.location.x); });
-    add("latitude", [](const Observation& one) { return in_degrees(one.location.y); });
+  for (const DomainAxis& axis : sequence.domain.axes())
+    add(axis.name, [&](const Observation& one) { return axis.of(one.location); });
+  if (sequence.domain.has_vertical) {
     add("vertical", [](const Observation& one) {
       return one.location.vertical == Vertical::none ? missing : one.location.z;
     });

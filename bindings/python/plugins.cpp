@@ -92,7 +92,7 @@ class PythonOperator final : public Operator {
   struct Reading {
     std::shared_ptr<const Operator> interpolation;
     Location offset;
-    Geometry geometry;
+    Domain domain;
   };
 
   PythonOperator(std::vector<Reading> readings, Callback function)
@@ -100,11 +100,15 @@ class PythonOperator final : public Operator {
 
   [[nodiscard]] std::size_t readings() const override { return readings_.size(); }
   void locate(std::size_t reading, const Location& where, std::vector<Term>& terms) const override {
-    const auto& [interpolation, offset, geometry] = readings_[reading];
+    const auto& [interpolation, offset, domain] = readings_[reading];
     Location moved{where.x + offset.x, where.y + offset.y, where.z + offset.z, where.vertical};
-    const double turn = geometry == Geometry::ring ? 1 : 2 * std::numbers::pi;
-    if (offset.x != 0) moved.x -= turn * std::floor(moved.x / turn);
-    if (std::abs(moved.y) <= std::numbers::pi / 2) interpolation->locate(0, moved, terms);
+    for (const DomainAxis& axis : domain.axes()) {
+      double& x = moved.*axis.coordinate;
+      if (offset.*axis.coordinate == 0) continue;
+      if (axis.period != DomainAxis::closed) x -= axis.period * std::floor(x / axis.period);
+      if (x < axis.lowest * axis.unit() || x > axis.highest * axis.unit()) return;
+    }
+    interpolation->locate(0, moved, terms);
   }
   [[nodiscard]] bool is_linear() const override { return false; }
 
@@ -238,13 +242,12 @@ void add_operator(Session& session, const std::string& name, const Keywords::Dec
       const Variable* variable = own ? space.find(*own) : &read_variable(type, "variable", space);
       if (variable == nullptr)
         throw bad_input("there is no variable {}; {}", excerpt(*own), suggest(*own, space.names()));
-      const bool on_ring = space.geometry() == Geometry::ring;
-      if (on_ring && (offset[1] != 0 || offset[2] != 0))
-        throw bad_input("an offset on a ring is one number");
-      const double unit = on_ring ? 1 : radians_per_degree;
-      readings.push_back({interpolation(*variable),
-                          {offset[0] * unit, offset[1] * unit, offset[2]},
-                          space.geometry()});
+      const Domain& domain = space.domain();
+      if (domain.dimensions == 1 && (offset[1] != 0 || offset[2] != 0))
+        throw bad_input("an offset on a {} is one number", domain.name);
+      const double unit = domain.axes()[0].unit();
+      readings.push_back(
+          {interpolation(*variable), {offset[0] * unit, offset[1] * unit, offset[2]}, domain});
       if (first == nullptr) first = variable;
     }
     return Observable{

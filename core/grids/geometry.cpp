@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/elementary.hpp"
+#include "core/grids/domain.hpp"
 
 namespace volley {
 
@@ -18,19 +18,11 @@ double in_degrees(double radians) {
 }
 
 Point point_of(const Location& where, Geometry geometry) {
-  if (geometry == Geometry::ring) {
-    constexpr double turn = 2 * std::numbers::pi;
-    const auto [sine, cosine] = math::quick_sincos(turn * where.x);
-    return {cosine / turn, sine / turn, 0};
-  }
-  const math::SineAndCosine east = math::quick_sincos(where.x);
-  const math::SineAndCosine north = math::quick_sincos(where.y);
-  return {north.cos * east.cos, north.cos * east.sin, north.sin};
+  return domain_of(geometry).point_of(where);
 }
 
 double distance(const Location& a, const Location& b, Geometry geometry) {
-  if (geometry == Geometry::ring) return std::abs(std::remainder(a.x - b.x, 1.0));
-  return 2 * math::asin(std::min(1.0, chord(point_of(a, geometry), point_of(b, geometry)) / 2));
+  return domain_of(geometry).distance(a, b);
 }
 
 }  // namespace volley

@@ -17,6 +17,7 @@ inline constexpr double dart_missing = -888888;
 inline constexpr double earth_radius_km = 6371;
 inline constexpr double radians_per_degree = std::numbers::pi / 180;
 
+/// The name by which a grid chooses one of the built-in domains of core/grids/domain.hpp.
 enum class Geometry : std::uint8_t { ring, sphere };
 
 /// What a vertical value measures, with DART's codes. Pressure is in Pa and height in m.

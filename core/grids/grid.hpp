@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/grids/geometry.hpp"
+#include "core/grids/domain.hpp"
 
 namespace volley {
 
@@ -31,6 +31,8 @@ class Grid {
   virtual ~Grid() = default;
 
   [[nodiscard]] virtual Geometry geometry() const = 0;
+  /// A grid overrides this if it lies in none of the domains that a Geometry can name.
+  [[nodiscard]] virtual const Domain& domain() const { return domain_of(geometry()); }
   [[nodiscard]] virtual std::size_t size() const = 0;
   /// Slowest first.
   [[nodiscard]] virtual std::vector<Axis> axes() const = 0;

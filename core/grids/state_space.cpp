@@ -27,9 +27,9 @@ StateSpace::StateSpace(std::vector<Variable> variables) : variables_(std::move(v
       throw bad_input("'{}' has no grid points", variable.name);
     if (find(variable.name) != &variable)
       throw bad_input("two variables are named '{}'", variable.name);
-    if (variable.grid->geometry() != geometry())
-      throw bad_input("'{}' and '{}' are not both on the ring or both on the sphere",
-                      variables_[0].name, variable.name);
+    if (variable.grid->domain() != domain())
+      throw bad_input("'{}' is on a {}, but '{}' is on a {}", variables_[0].name, domain().name,
+                      variable.name, variable.grid->domain().name);
     if (!variable.mask.empty() && variable.mask.size() != variable.size())
       throw bad_input("the mask of '{}' is not as long as its grid", variable.name);
     variable.offset = size_;

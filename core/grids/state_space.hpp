@@ -39,11 +39,12 @@ struct Variable {
 /// What the elements of a state vector mean: its variables, laid end to end.
 class StateSpace {
  public:
-  /// Throws unless there are some, with different names, all on the ring or all on the sphere.
+  /// Throws unless there are some, with different names, all in one domain.
   explicit StateSpace(std::vector<Variable> variables);
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] Geometry geometry() const { return variables_.front().grid->geometry(); }
+  [[nodiscard]] const Domain& domain() const { return variables_.front().grid->domain(); }
   [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
   [[nodiscard]] Names names() const;
   /// Whether it has the same variables at the same points.

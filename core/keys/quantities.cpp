@@ -7,19 +7,27 @@
 
 namespace volley {
 
-double read_distance(const Section& section, const std::string& key, Geometry geometry) {
-  if (geometry == Geometry::sphere) {
-    return section.quantity(key,
-                            {{"rad", 1}, {"deg", radians_per_degree}, {"km", 1 / earth_radius_km}});
-  }
-  const double fraction = section.positive(key);
-  if (fraction >= 1) section.warn(key, "this is a fraction of the ring, so it spans all of it");
-  return fraction;
+double read_distance(const Section& section, const std::string& key, const Domain& domain) {
+  if (const auto units = domain.metric->distance_units(); !units.empty())
+    return section.quantity(key, units);
+  const double distance = section.positive(key);
+  if (distance >= 2 * domain.diameter)
+    section.warn(key, fmt::format("the whole {} is {:g} round, so this spans all of it",
+                                  domain.name, 2 * domain.diameter));
+  return distance;
 }
 
-double read_half_width(const Section& section, Geometry geometry) {
+Location read_location(const Section& section, const Domain& domain) {
+  Location where;
+  for (const DomainAxis& axis : domain.axes())
+    where.*axis.coordinate =
+        axis.is_angle ? read_angle(section, axis.name, axis.highest) : section.number(axis.name);
+  return where;
+}
+
+double read_half_width(const Section& section, const Domain& domain) {
   if (section.is("half_width", "none")) return std::numeric_limits<double>::infinity();
-  return read_distance(section, "half_width", geometry);
+  return read_distance(section, "half_width", domain);
 }
 
 double read_vertical_distance(const Section& section, const std::string& key,

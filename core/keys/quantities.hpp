@@ -10,11 +10,14 @@
 
 namespace volley {
 
-/// A fraction of the ring, or radians from a distance in rad, deg or km.
-double read_distance(const Section& section, const std::string& key, Geometry geometry);
+/// A horizontal distance in the units of a Location, from one in any of the domain's units.
+double read_distance(const Section& section, const std::string& key, const Domain& domain);
 
-/// The same, or infinity for "none".
-double read_half_width(const Section& section, Geometry geometry);
+/// A horizontal position, from the keys that have the names of the domain's axes.
+Location read_location(const Section& section, const Domain& domain);
+
+/// The distance `half_width`, or infinity for "none".
+double read_half_width(const Section& section, const Domain& domain);
 
 /// In the units of a Location, from a number in the grid's own or one with a unit.
 double read_vertical_distance(const Section& section, const std::string& key,

@@ -3,7 +3,7 @@
 namespace volley {
 
 /// The compactly supported correlation of Gaspari and Cohn (1999), equation 4.10, at `r`
-/// half-widths. localization/taper-inl.hpp has it in vector lanes.
+/// half-widths. localization/tapers/taper-inl.hpp has it in vector lanes.
 inline double gaspari_cohn(double r) {
   if (r >= 2) return 0;
   if (r <= 1) return 1 + r * r * (-5.0 / 3 + r * (0.625 + r * (0.5 - r / 4)));

@@ -18,8 +18,8 @@ Names flag_names() {
   return names;
 }
 
-/// The position comes last, since its columns depend on the geometry.
-std::vector<Column> observation_columns(Geometry geometry, const Names& type_names,
+/// The position comes last, since its columns depend on the domain.
+std::vector<Column> observation_columns(const Domain& domain, const Names& type_names,
                                         const TimeAxis& axis, bool has_impacts) {
   constexpr auto integer = NetcdfFile::Type::integer;
   std::vector<Column> columns{
@@ -42,12 +42,11 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
   if (!type_names.empty()) columns[1].attributes["flag_meanings"] = join(type_names, " ");
   if (has_impacts)
     columns.push_back({"impact", {{"long_name", "change in the forecast's squared error"}}});
-  if (geometry == Geometry::ring) {
-    columns.push_back({"location", {{"long_name", "fraction of the ring"}, {"units", "1"}}});
-    return columns;
-  }
-  columns.push_back({"longitude", {{"standard_name", "longitude"}, {"units", "degrees_east"}}});
-  columns.push_back({"latitude", {{"standard_name", "latitude"}, {"units", "degrees_north"}}});
+  for (const DomainAxis& along : domain.axes())
+    columns.push_back(
+        {along.name,
+         {{along.is_angle ? "standard_name" : "long_name", along.name}, {"units", along.units}}});
+  if (!domain.has_vertical) return columns;
   columns.push_back({"vertical", {{"long_name", "vertical position, as vertical_kind says"}}});
   columns.push_back({"vertical_kind",
                      {{"long_name", "kind of vertical position"},
@@ -60,7 +59,7 @@ std::vector<Column> observation_columns(Geometry geometry, const Names& type_nam
 
 ObservationFile::ObservationFile(const std::filesystem::path& path, const Contents& contents,
                                  OutputRank* writer, Communicator& comm)
-    : geometry_(contents.geometry),
+    : domain_(contents.domain),
       has_impacts_(contents.has_impacts),
       axis_(contents.axis),
       comm_(comm) {
@@ -68,7 +67,7 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, const Conten
   const Names& type_names = contents.type_names;
   file_.emplace(path, "Observations", writer);
   table_.emplace(
-      *file_, "observation", observation_columns(geometry_, type_names, axis_, has_impacts_),
+      *file_, "observation", observation_columns(domain_, type_names, axis_, has_impacts_),
       contents.expected_count,
       comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share ? contents.most_in_a_cycle
                                                                          : 0);
@@ -78,7 +77,7 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, const Conten
   values.resize(type_names.size());
   std::iota(values.begin(), values.end(), 0);
   if (!values.empty()) file_->here().set_attribute("type", "flag_values", values);
-  if (geometry_ == Geometry::sphere) {
+  if (domain_.has_vertical) {
     file_->here().set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
   }
 }
@@ -99,8 +98,8 @@ ObservationFile::Row ObservationFile::row_of(const Observation& observation,
           std::sqrt(diagnostics.posterior.variance[k]),
           static_cast<double>(diagnostics.flags[k]),
           impacts.empty() ? missing : impacts[k],
-          where.x / (geometry_ == Geometry::ring ? 1 : radians_per_degree),
-          where.y / radians_per_degree,
+          where.x / domain_.horizontal[0].unit(),
+          where.y / domain_.horizontal[1].unit(),
           where.z == dart_missing ? missing : where.z,
           static_cast<double>(where.vertical)};
   constexpr std::size_t from_the_impact = 5;
@@ -117,7 +116,7 @@ void ObservationFile::write_jointly(Range rows) {
       },
       comm_);
   const Range block = share(rows.size(), comm_.size(), comm_.rank());
-  Rows columns(observation_columns(geometry_, {}, axis_, has_impacts_).size(), block.size());
+  Rows columns(observation_columns(domain_, {}, axis_, has_impacts_).size(), block.size());
   for (const auto& [place, row] : delivery.send([&](std::size_t k) { return waiting_[k]; })) {
     for (std::size_t c = 0; c < columns.size(); ++c)
       columns[c][place - rows.begin - block.begin] = row[c];

@@ -13,7 +13,7 @@ namespace volley {
 class ObservationFile {
  public:
   struct Contents {
-    Geometry geometry;
+    Domain domain;
     Names type_names;
     TimeAxis axis;
     std::size_t expected_count;
@@ -47,7 +47,7 @@ class ObservationFile {
   void write_jointly(Range rows);
   void write_through_root(Range rows);
 
-  Geometry geometry_;
+  Domain domain_;
   bool has_impacts_;
   TimeAxis axis_;
   Communicator& comm_;

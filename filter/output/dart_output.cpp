@@ -16,7 +16,7 @@ double dart_flag(double value) {
 
 /// Networks that read a ring's state at points are all of the one type that DART has for that.
 void name_as_dart_does(const Experiment& experiment, ObservationSequence& sequence) {
-  if (experiment.observations.instruments.empty() || sequence.geometry != Geometry::ring) return;
+  if (experiment.observations.instruments.empty() || sequence.domain.dimensions > 1) return;
   sequence.type_names.clear();
   std::vector<std::int64_t> numbers;
   for (const ObservationType& type : experiment.observations.types) {

@@ -9,9 +9,10 @@ namespace {
 bool reaches_state(const Observation& observation, double half_width, const Experiment& experiment,
                    std::vector<Term>& terms) {
   const Localization& localization = experiment.localization;
+  const Domain& domain = localization.domain;
   for (const Variable& variable : experiment.space().variables()) {
-    if (localization.geometry == Geometry::ring &&
-        4 * half_width * static_cast<double>(variable.size()) > 1)
+    if (domain.dimensions == 1 &&
+        4 * half_width * static_cast<double>(variable.size()) > domain.area)
       return true;
     terms.clear();
     variable.grid->interpolate(observation.location, terms);
@@ -20,8 +21,7 @@ bool reaches_state(const Observation& observation, double half_width, const Expe
       const double up = point.vertical == localization.vertical
                             ? (point.z - observation.location.z) / localization.vertical_half_width
                             : 0;
-      if (math::hypot(distance(point, observation.location, localization.geometry) / half_width,
-                      up) < 2)
+      if (math::hypot(domain.distance(point, observation.location) / half_width, up) < 2)
         return true;
     }
   }
@@ -69,7 +69,7 @@ Recorder::Recorder(const Experiment& experiment, const Distribution& distributio
                          writers.diagnostics);
     observations_.emplace(
         folder.draft("observations.nc"),
-        ObservationFile::Contents{experiment.space().geometry(), system.type_names(), system.axis,
+        ObservationFile::Contents{experiment.space().domain(), system.type_names(), system.axis,
                                   system.total(schedule), system.most_in_a_cycle(),
                                   experiment.impact.has_value()},
         writers.observations, comm_);

@@ -62,7 +62,7 @@ void check_grid(const NetcdfFile& file, const Variable& variable, const std::vec
     throw bad_input("{}: '{}' has {} points, but the model has {}", file.path().string(),
                     variable.name, found.empty() ? "no" : join(found, " x "), join(wanted, " x "));
   }
-  if (variable.grid->geometry() == Geometry::ring) return;
+  if (variable.grid->domain().dimensions == 1) return;
   for (std::size_t d = 0; d < axes.size(); ++d)
     check_coordinates(file, dimensions[d].name, axes[d]);
   if (const Mesh* mesh = mesh_of(*variable.grid)) {

@@ -17,7 +17,7 @@ double positive_squared(double value) {
 
 TileTree::TileTree(std::span<const Box> tiles, const Localization& localization)
     : localization_(localization),
-      period_(localization.geometry == Geometry::ring ? 1 : Localization::unlimited) {
+      periods_{localization.domain.period(0), localization.domain.period(1)} {
   std::vector<Placed> centres;
   for (std::size_t t = 0; t < tiles.size(); ++t) centres.push_back({tiles[t].centre(), t});
   nodes_.reserve(2 * tiles.size());
@@ -60,8 +60,10 @@ inline double TileTree::gap_squared(const Node& node, const Site& centre, const 
   const auto beyond = [&](std::size_t axis, double distance) {
     return positive_squared(distance - node.half_size[axis] - half_size[axis]);
   };
-  const double across = beyond(0, std::min(offset(0), period_ - offset(0))) + beyond(1, offset(1)) +
-                        beyond(2, offset(2));
+  const auto wrapped = [&](std::size_t axis) {
+    return beyond(axis, std::min(offset(axis), periods_[axis] - offset(axis)));
+  };
+  const double across = wrapped(0) + wrapped(1) + beyond(2, offset(2));
   const bool has_levels = node.half_size[3] != Localization::unlimited && centre[3] != no_level;
   return scale * across + (has_levels ? beyond(3, offset(3)) : 0);
 }
@@ -82,13 +84,14 @@ std::span<const Station> TileTree::sieve(const Node& node, std::span<const Stati
         *next++ = stations[first + static_cast<std::size_t>(std::countr_zero(near))];
     }
   };
-  if (localization_.geometry == Geometry::ring) {
-    keep([&](const Station& station) {
+  if (localization_.domain.dimensions == 1) {
+    keep([&, period = periods_[0]](const Station& station) {
       const double offset = std::abs(station.site[0] - box.centre[0]);
-      return station.scale * positive_squared(std::min(offset, 1 - offset) - box.half_size[0]) <
+      return station.scale *
+                 positive_squared(std::min(offset, period - offset) - box.half_size[0]) <
              search_reach_squared;
     });
-  } else if (box.half_size[3] == Localization::unlimited) {
+  } else if (std::isinf(std::min({periods_[0], periods_[1], box.half_size[3]}))) {
     keep([&](const Station& station) {
       const auto beyond = [&](std::size_t axis) {
         return positive_squared(std::abs(station.site[axis] - box.centre[axis]) -

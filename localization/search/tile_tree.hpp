@@ -48,7 +48,7 @@ class TileTree {
                const Visit& visit);
 
   Localization localization_;
-  double period_;
+  std::array<double, 2> periods_;
   std::vector<Node> nodes_;
   std::vector<std::vector<Station>> kept_;  ///< Scratch for each depth.
   std::size_t tests_ = 0;

@@ -87,7 +87,7 @@ double ground_height(Orography orography, const Location& where) {
   double height = 0;
   for (const auto& [x, y, radius, top] : massifs) {
     const Location summit{x * radians_per_degree, y * radians_per_degree};
-    height += top * bell(distance(where, summit, Geometry::sphere) / (radius * radians_per_degree));
+    height += top * bell(sphere_domain().distance(where, summit) / (radius * radians_per_degree));
   }
   return height;
 }

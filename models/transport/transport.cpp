@@ -23,13 +23,13 @@ double initial_value(Transport::Start start, const Location& where) {
   using std::numbers::pi;
   if (start == Transport::Start::uniform) return 1;
   if (start == Transport::Start::cosine_bell) {  // Williamson et al. (1992), case 1.
-    const double r = 3 * distance(where, {1.5 * pi, 0}, Geometry::sphere);
+    const double r = 3 * sphere_domain().distance(where, {1.5 * pi, 0});
     return r < 1 ? (1 + math::cos(pi * r)) / 2 : 0;
   }
   double sum = 0;  // Nair and Lauritzen (2010).
   for (const double longitude : {5 * pi / 6, 7 * pi / 6}) {
     const double r =
-        chord(point_of(where, Geometry::sphere), point_of({longitude, 0}, Geometry::sphere));
+        chord(sphere_domain().point_of(where), sphere_domain().point_of({longitude, 0}));
     sum += 0.95 * math::exp(-5 * r * r);
   }
   return sum;

@@ -1,8 +1,6 @@
 #include <algorithm>
 
-#include "core/elementary.hpp"
 #include "core/keys/quantities.hpp"
-#include "models/shallow_water/shallow_water_dynamics.hpp"
 #include "obs_operators/operator_kind.hpp"
 
 namespace volley {
@@ -69,57 +67,22 @@ class LayerAverage final : public Operator {
 class AreaAverage final : public Operator {
  public:
   AreaAverage(const Variable& variable, double radius)
-      : grid_(variable.grid), offset_(variable.offset) {
-    const bool on_ring = grid_->geometry() == Geometry::ring;
-    const auto rings = static_cast<std::size_t>(
-        std::clamp(std::ceil(2 * radius / spacing_of(*grid_)), 2.0, on_ring ? 4096.0 : 32.0));
-    const double step = radius / static_cast<double>(rings);
-    for (std::size_t ring = 0; ring < rings; ++ring) {
-      const double inner = step * static_cast<double>(ring);
-      const double share = on_ring ? step / radius
-                                   : math::sin(inner + step / 2) * math::sin(step / 2) /
-                                         math::square(math::sin(radius / 2));
-      const std::size_t count = on_ring ? 2 : 6 * ring + 4;
-      for (std::size_t k = 0; k < count; ++k) {
-        const double bearing =
-            2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(count);
-        const double r = inner + step / 2;
-        samples_.push_back({on_ring ? Point{r * math::cos(bearing), 0, 0}
-                                    : Point{math::cos(r), math::sin(r) * math::cos(bearing),
-                                            math::sin(r) * math::sin(bearing)},
-                            share / static_cast<double>(count)});
-      }
-    }
-  }
+      : grid_(variable.grid),
+        offset_(variable.offset),
+        nodes_(grid_->domain().metric->disc(radius, spacing_of(*grid_) / 2)) {}
 
   void locate(std::size_t /*reading*/, const Location& where,
               std::vector<Term>& terms) const override {
-    add_average(*grid_, offset_, samples_.size(), terms, [&](std::size_t s) {
-      return std::pair(moved(where, samples_[s].offset), samples_[s].weight);
+    const Metric& metric = *grid_->domain().metric;
+    add_average(*grid_, offset_, nodes_.size(), terms, [&](std::size_t s) {
+      return std::pair(metric.moved(where, nodes_[s].offset), nodes_[s].weight);
     });
   }
 
  private:
-  struct Sample {
-    Point offset;  ///< Up, east and north on the sphere; along the ring.
-    double weight;
-  };
-
-  [[nodiscard]] Location moved(Location where, const Point& offset) const {
-    if (grid_->geometry() == Geometry::ring) {
-      where.x += offset[0] - std::floor(where.x + offset[0]);
-      return where;
-    }
-    const auto [up, east, north] = offset;
-    where.x += math::atan2(east, up * math::cos(where.y) - north * math::sin(where.y));
-    where.y =
-        math::asin(std::clamp(up * math::sin(where.y) + north * math::cos(where.y), -1.0, 1.0));
-    return where;
-  }
-
   std::shared_ptr<const Grid> grid_;
   std::size_t offset_;
-  std::vector<Sample> samples_;
+  std::vector<Metric::Node> nodes_;
 };
 
 }  // namespace
@@ -134,10 +97,9 @@ std::shared_ptr<const Operator> layer_average(const Variable& variable, double t
 
 OperatorKind area_average_operator() {
   const auto make = [](const Section& type, const Variable& variable) {
-    const Geometry geometry = variable.grid->geometry();
-    const double radius = read_distance(type, "radius", geometry);
-    if (radius > (geometry == Geometry::ring ? 0.5 : std::numbers::pi))
-      throw type.error("radius", "it reaches more than halfway round");
+    const Domain& domain = variable.grid->domain();
+    const double radius = read_distance(type, "radius", domain);
+    if (radius > domain.diameter) throw type.error("radius", "it reaches more than halfway round");
     return area_average(variable, radius);
   };
   return operator_on_a_variable("area_average", "The variable's mean round the observation.",

@@ -60,6 +60,13 @@ std::string format_observation_table(const ObservationSequence& sequence);
 void describe_as_points(NetcdfFile& file);
 
 /// DART's vertical kinds, as these formats name them.
+/// The names of the columns that give an observation's position.
+inline Names position_names(const Domain& domain) {
+  Names names;
+  for (const DomainAxis& axis : domain.axes()) names.emplace_back(axis.name);
+  return domain.has_vertical ? concatenate(names, {"vertical", "vertical_kind"}) : names;
+}
+
 inline constexpr std::array vertical_kinds{Vertical::none,   Vertical::surface,
                                            Vertical::level,  Vertical::pressure,
                                            Vertical::height, Vertical::scale_height};

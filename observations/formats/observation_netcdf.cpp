@@ -95,16 +95,20 @@ void convert_heights(const Columns& column, std::span<Location> locations) {
   }
 }
 
-std::vector<Location> read_locations(const Columns& column, bool on_ring, bool has_vertical) {
-  const double x_unit =
-      on_ring ? 1 : column.unit_size("longitude", Measure::angle, "angle", radians_per_degree);
-  const double y_unit =
-      on_ring ? 1 : column.unit_size("latitude", Measure::angle, "angle", radians_per_degree);
-  std::vector<Location> locations;
-  for (const double x : column(on_ring ? "location" : "longitude"))
-    locations.push_back({x * x_unit});
-  if (on_ring) return locations;
-  const std::vector<double> y = column("latitude");
+const Domain& domain_in(const NetcdfFile& file) {
+  return file.has_variable(ring_domain().axes()[0].name) ? ring_domain() : sphere_domain();
+}
+
+std::vector<Location> read_locations(const Columns& column, const Domain& domain,
+                                     bool has_vertical) {
+  std::vector<Location> locations(column.stretch().size());
+  for (const DomainAxis& axis : domain.axes()) {
+    const double unit =
+        axis.is_angle ? column.unit_size(axis.name, Measure::angle, "angle", axis.unit()) : 1;
+    for (std::size_t k = 0; const double x : column(axis.name))
+      locations[k++].*axis.coordinate = x * unit;
+  }
+  if (!domain.has_vertical) return locations;
   const std::vector<double> z = column("vertical", 0);
   const std::vector<double> codes =
       column("vertical_kind", has_vertical ? std::nullopt : std::optional(-2.0));
@@ -114,7 +118,7 @@ std::vector<Location> read_locations(const Columns& column, bool on_ring, bool h
                      [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
     if (kind == vertical_kinds.end())
       throw bad_input("{} is not one of DART's vertical kinds", codes[k]);
-    locations[k] = {locations[k].x, y[k] * y_unit, z[k], *kind};
+    locations[k] = {locations[k].x, locations[k].y, z[k], *kind};
   }
   convert_heights(column, locations);
   return locations;
@@ -224,10 +228,10 @@ ObservationSequence read_sequence(const NetcdfFile& file, const Columns& column)
     throw bad_input("'type' must be integers, named by its flag_values and flag_meanings");
   check_vertical_codes(file);
   ObservationSequence sequence;
-  sequence.geometry = file.has_variable("location") ? Geometry::ring : Geometry::sphere;
+  sequence.domain = domain_in(file);
   sequence.has_values = file.has_variable("value");
   const std::vector<Location> locations =
-      read_locations(column, sequence.geometry == Geometry::ring, file.has_variable("vertical"));
+      read_locations(column, sequence.domain, file.has_variable("vertical"));
   const std::vector<double> types = column("type");
   const std::array values{column("value", missing), column("error_variance"),
                           column("truth", missing), column(flag_variable(file), 0)};
@@ -282,10 +286,9 @@ ObservationSequence read_observation_netcdf(const std::filesystem::path& path, D
 }
 
 void describe_as_points(NetcdfFile& file) {
-  const bool on_ring = file.has_variable("location");
-  const Names coordinates =
-      on_ring ? Names{"time", "location"} : Names{"time", "latitude", "longitude", "vertical"};
-  if (!on_ring)
+  Names coordinates = concatenate({"time"}, position_names(domain_in(file)));
+  std::erase(coordinates, "vertical_kind");
+  if (contains(coordinates, "latitude"))
     file.set_attributes("", {{"featureType", "point"}});  // It needs a place on the Earth.
   for (const std::string& name : file.variables()) {
     if (!contains(coordinates, name))
@@ -323,13 +326,10 @@ void write_observation_netcdf(const std::filesystem::path& path,
   std::vector<int> numbers(sequence.type_names.size());
   std::iota(numbers.begin(), numbers.end(), 0);
   if (!numbers.empty()) file.set_attribute("type", "flag_values", numbers);
-  if (sequence.geometry == Geometry::ring) {
-    put("location", {}, [](const Observation& one) { return one.location.x; });
-  } else {
-    put("longitude", {{"units", "degrees_east"}},
-        [](const Observation& one) { return in_degrees(one.location.x); });
-    put("latitude", {{"units", "degrees_north"}},
-        [](const Observation& one) { return in_degrees(one.location.y); });
+  for (const DomainAxis& along : sequence.domain.axes())
+    put(along.name, {{"units", along.units}},
+        [&](const Observation& one) { return along.of(one.location); });
+  if (sequence.domain.has_vertical) {
     put("vertical", {}, [](const Observation& one) {
       return one.location.z == dart_missing ? missing : one.location.z;
     });

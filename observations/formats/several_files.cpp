@@ -16,8 +16,9 @@ struct InPlace {
 
 /// Gives the types of `one` their numbers in `all`, and its times that calendar.
 void adopt(ObservationSequence& one, ObservationSequence& all) {
-  if (one.geometry != all.geometry)
-    throw bad_input("one file has locations on a ring, and another on the sphere");
+  if (one.domain != all.domain)
+    throw bad_input("one file has locations on a {}, and another on a {}", all.domain.name,
+                    one.domain.name);
   if (one.has_values != all.has_values)
     throw bad_input("one file has observed values, and another has none");
   std::vector<std::int64_t> numbers;
@@ -80,8 +81,8 @@ ObservationSequence read_share(std::span<const std::filesystem::path> paths, Dat
     const std::vector<std::size_t> counts = comm.counts_of(one.observations.size());
     if (std::reduce(counts.begin(), counts.end()) == 0) continue;
     if (total == 0)
-      std::tie(all.geometry, all.has_values, all.axis) =
-          std::tie(one.geometry, one.has_values, one.axis);
+      std::tie(all.domain, all.has_values, all.axis) =
+          std::tie(one.domain, one.has_values, one.axis);
     try {
       adopt(one, all);
     } catch (const Error& error) {

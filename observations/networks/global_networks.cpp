@@ -26,26 +26,32 @@ double radiosonde_density(const Location& where) {
   double density = over_the_oceans;
   for (const auto& [x, y, radius, peak] : lands) {
     const Location centre{x * radians_per_degree, y * radians_per_degree};
-    const double r = distance(where, centre, Geometry::sphere) / (radius * radians_per_degree);
+    const double r = sphere_domain().distance(where, centre) / (radius * radians_per_degree);
     density = std::max(density, peak * math::exp(-r * r * r * r));
   }
   return density;
 }
 
+/// The headings that an axis may have in a list of stations.
+Names headings_of(const DomainAxis& axis) {
+  const std::map<std::string, Names> others{{"longitude", {"lon", "long", "lng"}},
+                                            {"latitude", {"lat"}}};
+  return concatenate({axis.name}, others.contains(axis.name) ? others.at(axis.name) : Names());
+}
+
 Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
-  const auto within = [&](const Names& names, double least, double most) {
-    const std::size_t column = file.column(names);
-    const double unit =
-        grid.geometry() == Geometry::ring
-            ? 1
-            : file.unit_size(column, Measure::angle, radians_per_degree) / radians_per_degree;
-    const double value = file.number(row, column) * unit;
-    if (value >= least && value <= most) return value;
-    throw file.error(row, column, fmt::format("{} is not between {} and {}", value, least, most));
-  };
-  if (grid.geometry() == Geometry::ring) return {.x = within({"location"}, 0, 1)};
-  Location station{within({"longitude", "lon", "long", "lng"}, -360, 360) * radians_per_degree,
-                   within({"latitude", "lat"}, -90, 90) * radians_per_degree};
+  Location station;
+  for (const DomainAxis& axis : grid.domain().axes()) {
+    const std::size_t column = file.column(headings_of(axis));
+    const double value =
+        file.number(row, column) *
+        (axis.is_angle ? file.unit_size(column, Measure::angle, axis.unit()) / axis.unit() : 1);
+    if (!(value >= axis.lowest && value <= axis.highest))
+      throw file.error(
+          row, column,
+          fmt::format("{} is not between {} and {}", value, axis.lowest, axis.highest));
+    station.*axis.coordinate = value * axis.unit();
+  }
   station.vertical = grid.vertical().kind;
   if (station.vertical == Vertical::none) return station;
   const std::size_t level = file.column({"level", "lev"});
@@ -126,8 +132,7 @@ std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count,
 std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem::path& path,
                                          Names* warnings) {
   const CsvFile file(
-      read_text_file(path), path.string(),
-      {grid.geometry() == Geometry::ring ? Names{"location"} : Names{"latitude", "lat"}},
+      read_text_file(path), path.string(), {headings_of(grid.domain().axes().back())},
       {"location", "longitude", "lon", "long", "lng", "latitude", "lat", "level", "lev"});
   if (warnings != nullptr) *warnings = file.warnings();
   if (file.rows() == 0) throw bad_input("{}: it lists no stations", path.string());

@@ -8,7 +8,7 @@ TEST_CASE("several ranks give the bits of one, however the work is split") {
       rule_from("method: eakf"), rule_from("method: perturbed_obs", 5)};
   const Problem problem = sphere_problem({10, 90});
   for (const auto& rule : rules) {
-    SerialSettings settings{rule, {Geometry::sphere, 0.6, 2, Vertical::level}};
+    SerialSettings settings{rule, {sphere_domain(), 0.6, 2, Vertical::level}};
     const Values alone = flattened(analyse(problem, settings));
     for (std::size_t partition = 0; partition < partition_names.size(); ++partition) {
       for (const std::size_t batch : {0U, 1U, 7U}) {
@@ -25,9 +25,9 @@ TEST_CASE("updates that go only to neighbours give the bits of one rank") {
   for (std::uint64_t seed = 1; seed <= 4; ++seed) {
     Problem problem =
         seed % 2 == 0 ? sphere_problem({6, 3000, seed}) : ring_problem(500, {6, 3000, seed});
-    const Geometry geometry = problem.space.geometry();
+    const Domain& domain = problem.space.domain();
     SerialSettings settings{rule_from("method: perturbed_obs"),
-                            {geometry, geometry == Geometry::ring ? 0.01 : 0.15}};
+                            {domain, domain == ring_domain() ? 0.01 : 0.15}};
     if (seed > 2) {  // Some are rejected, they come in the order of their places, and one type
                      // reaches further.
       for (std::size_t k = 0; k < 3000; k += 7) problem.observations[k].value = missing;
@@ -50,12 +50,12 @@ TEST_CASE("no way of sharing the work divides a report") {
        {with_stations(ring_problem(2000, {6, 4500})), with_stations(sphere_problem({6, 500}))}) {
     for (std::size_t k = 0; k < problem.observations.size(); k += 31)
       problem.observations[k].value = missing;
-    const Geometry geometry = problem.space.geometry();
+    const Domain& domain = problem.space.domain();
     SerialSettings settings{rule_from("method: eakf"),
-                            {geometry, geometry == Geometry::ring ? 9e-4 : 0.2}};
+                            {domain, domain == ring_domain() ? 9e-4 : 0.2}};
     const Values alone = flattened(analyse(problem, settings));
-    for (const std::size_t batch : std::array<std::size_t, 3>{
-             geometry == Geometry::ring ? 2000U : 1U, 50, SerialSettings::to_neighbours}) {
+    for (const std::size_t batch : std::array<std::size_t, 3>{domain == ring_domain() ? 2000U : 1U,
+                                                              50, SerialSettings::to_neighbours}) {
       settings.batch = batch;
       CHECK(same_bits(flattened(analyse(problem, settings, world)), alone));
     }
@@ -90,7 +90,7 @@ TEST_CASE("ranks may outnumber the members, the observations and the tiles") {
 TEST_CASE("without localization, high latency gives the bits of low latency") {
   Communicator world = Communicator::world();
   const Problem problem = sphere_problem({6, 50});
-  SerialSettings settings{rule_from("method: eakf"), {Geometry::sphere}};
+  SerialSettings settings{rule_from("method: eakf"), {sphere_domain()}};
   const Values low = flattened(analyse(problem, settings));
   settings.implementation = Implementation::high_latency;
   CHECK(same_bits(flattened(analyse(problem, settings, world)), low));
@@ -100,14 +100,14 @@ TEST_CASE("the other filters and localizations give the bits of one rank too") {
   Communicator world = Communicator::world();
   Problem problem = sphere_problem({12, 90});
   problem.types[1].excluded = 0b001;
-  Localization localization{Geometry::sphere, 0.6, 2, Vertical::level};
+  Localization localization{sphere_domain(), 0.6, 2, Vertical::level};
   localization.most_neighbours = 20;
   localization.excludes_variables = true;
   Localization grouped = localization;
   grouped.groups = 3;
   for (SerialSettings settings : std::vector<SerialSettings>{
            {nullptr, localization},
-           {nullptr, {Geometry::sphere}},
+           {nullptr, {sphere_domain()}},
            {rule_from("method: rank_histogram"), localization},
            {rule_from("method: perturbed_obs, sort_increments: true"), grouped}}) {
     const Values alone = flattened(analyse(problem, settings));
@@ -126,7 +126,7 @@ TEST_CASE("two groups of ranks each run their own analysis, on their own communi
   std::optional<Communicator> even = world.subset(!is_odd);
   const Problem problem = is_odd ? ring_problem(90, {7, 60}) : sphere_problem({6, 50});
   const SerialSettings settings{is_odd ? rule_from("method: eakf") : nullptr,
-                                {problem.space.geometry(), 0.3}};
+                                {problem.space.domain(), 0.3}};
   CHECK(same_bits(flattened(analyse(problem, settings, is_odd ? *odd : *even)),
                   flattened(analyse(problem, settings))));
 }

@@ -37,7 +37,7 @@ TEST_CASE("the tuned filter agrees with the plain one on the sphere, at any half
     for (const double up : {1.5, Localization::unlimited}) {
       CAPTURE(across);
       CAPTURE(up);
-      const Localization localization{Geometry::sphere, across, up, Vertical::level};
+      const Localization localization{sphere_domain(), across, up, Vertical::level};
       SerialSettings settings = eakf_with(localization);
       settings.batch = 16;
       CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
@@ -70,7 +70,7 @@ TEST_CASE("one observation gives the Kalman mean and variance") {
 
 TEST_CASE("no batch, partition or vector width changes a bit") {
   const Problem problem = sphere_problem({11, 150});
-  SerialSettings settings = eakf_with({Geometry::sphere, 0.5, 2, Vertical::level});
+  SerialSettings settings = eakf_with({sphere_domain(), 0.5, 2, Vertical::level});
   const Values usual = flattened(analyse(problem, settings));
   for (const Simd simd : {Simd::scalar, Simd::avx2, Simd::avx512}) {
     if (!is_supported(simd)) continue;
@@ -86,7 +86,7 @@ TEST_CASE("no batch, partition or vector width changes a bit") {
 TEST_CASE("stations of any length agree with the plain filter, and no batch changes a bit") {
   for (const std::size_t members : {7U, 12U}) {
     const Problem problem = with_stations(sphere_problem({members, 1300}));
-    SerialSettings settings = eakf_with({Geometry::sphere, 0.4});
+    SerialSettings settings = eakf_with({sphere_domain(), 0.4});
     settings.batch = 1;
     const Members usual = analyse(problem, settings);
     CHECK(gap(usual, PlainFilter{settings.localization}(problem)) < 2e-9);
@@ -100,7 +100,7 @@ TEST_CASE("stations of any length agree with the plain filter, and no batch chan
 
 TEST_CASE("a variable that no observation reaches keeps its bits") {
   const Problem problem = sphere_problem({8, 3});
-  const Localization localization{Geometry::sphere, 0.4};
+  const Localization localization{sphere_domain(), 0.4};
   const Members posterior = analyse(problem, eakf_with(localization));
   std::size_t unreached = 0;
   for (std::size_t i = 0; i < problem.space.size(); ++i) {
@@ -140,7 +140,7 @@ TEST_CASE("each type may have its own half-width, with or without a common one")
   problem.types[2].half_width = 0.8;
   for (const double common : {0.3, Localization::unlimited}) {
     const Localization localization{
-        .geometry = Geometry::sphere, .half_width = common, .widest_own = 0.8};
+        .domain = sphere_domain(), .half_width = common, .widest_own = 0.8};
     SerialSettings settings = eakf_with(localization);
     settings.batch = 16;
     CHECK(gap(analyse(problem, settings), PlainFilter{localization}(problem)) < 2e-9);
@@ -153,7 +153,7 @@ TEST_CASE("a type changes only the variables that it may, and their later priors
   problem.types[1].excluded = 0b001;
   problem.types[2].excluded = 0b011;
   const Localization localization{
-      .geometry = Geometry::sphere, .half_width = 0.6, .excludes_variables = true};
+      .domain = sphere_domain(), .half_width = 0.6, .excludes_variables = true};
   SerialSettings settings = eakf_with(localization);
   for (const std::size_t batch : {1U, 16U}) {
     settings.batch = batch;
@@ -164,9 +164,8 @@ TEST_CASE("a type changes only the variables that it may, and their later priors
 
 TEST_CASE("the taper narrows where observations are dense") {
   for (const Problem& problem : {ring_problem(60, {8, 50}), sphere_problem({8, 45})}) {
-    const bool on_ring = problem.space.geometry() == Geometry::ring;
-    Localization localization{.geometry = problem.space.geometry(),
-                              .half_width = on_ring ? 0.05 : 0.5};
+    const bool on_ring = problem.space.domain() == ring_domain();
+    Localization localization{.domain = problem.space.domain(), .half_width = on_ring ? 0.05 : 0.5};
     const Members wide = analyse(problem, eakf_with(localization));
     localization.most_neighbours = 10;
     const Members narrow = analyse(problem, eakf_with(localization));
@@ -207,7 +206,7 @@ TEST_CASE("the LETKF agrees with the plain one, with the same bits on any vector
   for (const std::size_t members : {5U, 19U}) {
     const Problem problem = sphere_problem({members, 90});
     for (const double up : {2.0, Localization::unlimited}) {
-      SerialSettings settings{nullptr, {Geometry::sphere, 0.7, up, Vertical::level}};
+      SerialSettings settings{nullptr, {sphere_domain(), 0.7, up, Vertical::level}};
       const Members posterior = analyse(problem, settings);
       CHECK(gap(posterior, plain_letkf(problem, settings.localization)) < 2e-9);
       for (const Simd simd : {Simd::scalar, Simd::avx2}) {

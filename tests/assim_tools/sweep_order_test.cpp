@@ -19,7 +19,7 @@ std::vector<AcceptedObservation> scattered(std::size_t count, double widest, std
 }
 
 double ring_gap(const AcceptedObservation& a, const AcceptedObservation& b) {
-  return distance({.x = a.site[0]}, {.x = b.site[0]}, Geometry::ring);
+  return ring_domain().distance({.x = a.site[0]}, {.x = b.site[0]});
 }
 
 double path_length(std::span<const AcceptedObservation> data) {

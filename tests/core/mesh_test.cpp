@@ -40,11 +40,11 @@ double misplacement(const Mesh& mesh, const Location& where) {
   Point blend{};
   double sum = 0;
   for (const Term& term : terms) {
-    const Point point = point_of(mesh.location(term.index), Geometry::sphere);
+    const Point point = sphere_domain().point_of(mesh.location(term.index));
     for (std::size_t axis = 0; axis < 3; ++axis) blend[axis] += term.weight * point[axis];
     sum += std::abs(term.weight);
   }
-  return std::abs(sum - 1) > 1e-12 ? missing : distance(place_of(blend), where, Geometry::sphere);
+  return std::abs(sum - 1) > 1e-12 ? missing : sphere_domain().distance(place_of(blend), where);
 }
 
 /// At random places north of a latitude, given by its sine.

@@ -29,7 +29,7 @@ double sampling_error(const StateSpace& space, const Correlation& correlation, s
 TEST_CASE("draws on the sphere have the correlation asked for, at the poles too") {
   const StateSpace space({{"q", global_grid(12, evenly_spaced(7, -90, 30))}});
   const auto chord_between = [](const Location& a, const Location& b) {
-    return 2 * std::sin(distance(a, b, Geometry::sphere) / 2);
+    return 2 * std::sin(sphere_domain().distance(a, b) / 2);
   };
   for (const std::size_t from : {3U, 17U, 40U}) {
     CHECK(sampling_error(space, {Correlation::Kind::soar, 0.3}, from,

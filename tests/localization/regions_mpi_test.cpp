@@ -8,10 +8,10 @@ using namespace volley;
 TEST_CASE("regions are compact, and share the work where observations are uneven") {
   Communicator world = Communicator::world();
   const StateSpace space({{"x", std::make_shared<RingGrid>(16000)}});
-  std::vector<Observation> mine;  // Seven in eight are on the first half of the ring.
+  std::vector<Location> mine;  // Seven in eight are on the first half of the ring.
   for (std::size_t k = world.rank(); k < 8000; k += world.size()) {
     const double x = static_cast<double>(k) / 16000;
-    mine.push_back({.location = {.x = k / world.size() % 8 == 0 ? x + 0.5 : x}});
+    mine.push_back({.x = k / world.size() % 8 == 0 ? x + 0.5 : x});
   }
   const Distribution regions =
       balanced_regions(space, mine, {.upkeep = 0}, {.half_width = 0.005}, world);

@@ -7,11 +7,12 @@ using namespace volley;
 
 namespace {
 
-std::vector<Location> random_locations(std::size_t count, Geometry geometry, std::uint64_t seed) {
+std::vector<Location> random_locations(std::size_t count, const Domain& domain,
+                                       std::uint64_t seed) {
   std::vector<Location> locations;
   for (std::size_t i = 0; i < count; ++i) {
     const auto u = Random(seed, Purpose::position).uniform(i);
-    locations.push_back(geometry == Geometry::ring
+    locations.push_back(domain == ring_domain()
                             ? Location{.x = u[0]}
                             : Location{6.283 * u[0], std::asin(2 * u[1] - 1), 10 * u[2],
                                        i % 5 == 0 ? Vertical::none : Vertical::level});
@@ -55,10 +56,10 @@ Search search(const std::vector<Location>& points, const std::vector<Location>& 
 
 TEST_CASE("the search finds every pair within reach, in order") {
   for (const Localization& localization :
-       {Localization{Geometry::ring, 0.03}, Localization{Geometry::sphere, 0.15},
-        Localization{Geometry::sphere, 0.3, 1, Vertical::level}}) {
-    const std::vector<Location> points = random_locations(1500, localization.geometry, 1);
-    const std::vector<Location> observed = random_locations(200, localization.geometry, 2);
+       {Localization{ring_domain(), 0.03}, Localization{sphere_domain(), 0.15},
+        Localization{sphere_domain(), 0.3, 1, Vertical::level}}) {
+    const std::vector<Location> points = random_locations(1500, localization.domain, 1);
+    const std::vector<Location> observed = random_locations(200, localization.domain, 2);
     const Search found = search(points, observed, localization);
     std::size_t missed = 0;
     std::size_t offered = 0;
@@ -79,9 +80,9 @@ TEST_CASE("the search finds every pair within reach, in order") {
 TEST_CASE(
     "ten times the points and observations at one density take far under 100 times the tests") {
   const auto tests = [](std::size_t count) {
-    return search(random_locations(count, Geometry::ring, 1),
-                  random_locations(count, Geometry::ring, 2),
-                  {Geometry::ring, 10 / static_cast<double>(count)})
+    return search(random_locations(count, ring_domain(), 1),
+                  random_locations(count, ring_domain(), 2),
+                  {ring_domain(), 10 / static_cast<double>(count)})
         .tests;
   };
   CHECK(tests(50000) < 15 * tests(5000));

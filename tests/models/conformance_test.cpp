@@ -53,7 +53,7 @@ double read_at(const Grid& grid, std::span<const double> field, const Location& 
 void check_continuity(const Grid& grid) {
   Values field;
   for (std::size_t i = 0; i < grid.size(); ++i) {
-    const Point p = point_of(grid.location(i), grid.geometry());
+    const Point p = grid.domain().point_of(grid.location(i));
     field.push_back(p[0] + 2 * p[1] + 3 * p[2]);
   }
   const auto at = [&](double x, double y) {
@@ -61,7 +61,7 @@ void check_continuity(const Grid& grid) {
   };
   constexpr double pi = std::numbers::pi;
   constexpr double step = 1e-9;
-  if (grid.geometry() == Geometry::ring) {
+  if (grid.domain() == ring_domain()) {
     CHECK(std::abs(at(1 - step, 0) - at(step, 0)) < 1e-7);
     return;
   }

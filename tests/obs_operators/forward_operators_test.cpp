@@ -27,7 +27,7 @@ TEST_CASE("each observation gets its own type's operator, on its own variable") 
 
 TEST_CASE("an area average of a spherical harmonic is its value at the centre, damped") {
   const StateSpace space({{"q", global_grid(144, evenly_spaced(91, -90, 2))}});
-  const auto field = [](const Location& where) { return 5 + point_of(where, Geometry::sphere)[1]; };
+  const auto field = [](const Location& where) { return 5 + sphere_domain().point_of(where)[1]; };
   Values state;
   for (std::size_t i = 0; i < space.size(); ++i) state.push_back(field(space.location(i)));
   const std::vector<ObservationType> types{

@@ -17,7 +17,7 @@ std::vector<Flag> checked(const std::vector<Observation>& observations) {
   for (const Observation& one : observations)
     flags.push_back(QualityControl{3, 3}.flag_of(one, Use::assimilate, 0, 1));
   for (const std::size_t k :
-       BuddyCheck{Geometry::ring, 0.05}.clear(observations, prior, flags, alone))
+       BuddyCheck{ring_domain(), 0.05}.clear(observations, prior, flags, alone))
     flags[k] = Flag::assimilated;
   return flags;
 }
@@ -46,7 +46,7 @@ TEST_CASE("the buddy check keeps a real extreme and rejects a lone one, in any o
 }
 
 TEST_CASE("the best buddy is the one that a look at every observation finds") {
-  const BuddyCheck check{Geometry::ring, 0.1, 2, 0.5, 1};
+  const BuddyCheck check{ring_domain(), 0.1, 2, 0.5, 1};
   std::vector<Observation> observations(1200);
   std::vector<Flag> flags;
   for (std::size_t k = 0; k < observations.size(); ++k) {
@@ -66,7 +66,7 @@ TEST_CASE("the best buddy is the one that a look at every observation finds") {
     for (std::size_t j = k % 2; j < observations.size(); j += 2) {
       const Location& there = observations[j].location;
       const double across =
-          chord(point_of(suspect.location, Geometry::ring), point_of(there, Geometry::ring));
+          chord(ring_domain().point_of(suspect.location), ring_domain().point_of(there));
       const double likeness =
           gaspari_cohn(across / 0.1) * gaspari_cohn(std::abs(suspect.location.z - there.z) / 2);
       if (j % 7 != 0) best = std::max(best, {likeness, -observations[j].value});

@@ -31,8 +31,8 @@ TEST_CASE("radiosondes are dense over Europe and sparse over the South Pacific")
       placed_at(*radiosonde_network(*globe(), 3000, {1, 0}, alone), 0s);
   const auto count_near = [&](double x, double y) {
     return std::count_if(stations.begin(), stations.end(), [&](const Observation& one) {
-      return distance(one.location, {x * radians_per_degree, y * radians_per_degree},
-                      Geometry::sphere) < 0.25;
+      return sphere_domain().distance(one.location,
+                                      {x * radians_per_degree, y * radians_per_degree}) < 0.25;
     });
   };
   CHECK(count_near(-140, -40) > 0);
@@ -51,7 +51,7 @@ TEST_CASE("a limb sounder makes about 14 soundings in 15 minutes, along its orbi
   double northmost = 0;
   for (std::size_t k = 1; k < day.size(); ++k) {
     CHECK(day[k].time - day[k - 1].time == 64s);
-    CHECK(distance(day[k].location, day[k - 1].location, Geometry::sphere) ==
+    CHECK(sphere_domain().distance(day[k].location, day[k - 1].location) ==
           near(2 * std::numbers::pi * 64 / 6000, 0.02));
     northmost = std::max(northmost, day[k].location.y / radians_per_degree);
   }

@@ -62,7 +62,7 @@ std::string refusal(const std::string& text) {
 TEST_CASE("an obs_seq is read in the order of its links") {
   const ObservationSequence sequence = parse_obs_seq(two_records, "f");
   REQUIRE(sequence.observations.size() == 2);
-  CHECK(sequence.geometry == Geometry::sphere);
+  CHECK(sequence.domain == sphere_domain());
   CHECK(sequence.warnings.empty());
 
   const Observation& refractivity = sequence.observations[0];

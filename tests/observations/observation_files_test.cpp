@@ -13,7 +13,7 @@ namespace {
 
 ObservationSequence random_sequence(std::uint64_t seed) {
   ObservationSequence sequence;
-  sequence.geometry = seed % 2 == 0 ? Geometry::ring : Geometry::sphere;
+  sequence.domain = seed % 2 == 0 ? ring_domain() : sphere_domain();
   sequence.type_names = {"GPS", "=T"};
   const std::int64_t start = seed % 3 == 0 ? 0 : std::int64_t{146827} * 86400;
   for (std::int64_t k = 0; k < 9; ++k) {

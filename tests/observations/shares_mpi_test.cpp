@@ -29,7 +29,7 @@ void check_share_of(const ObservationSequence& whole, const ObservationSequence&
   CHECK(same_bits(numbers_in_share(comm.concatenate<Observation>(mine.observations)),
                   numbers_in_share(whole.observations)));
   CHECK(mine.observations.size() <= whole.observations.size() * 5 / (4 * comm.size()) + 8);
-  CHECK(mine.geometry == whole.geometry);
+  CHECK(mine.domain == whole.domain);
   CHECK(mine.type_names == whole.type_names);
   CHECK(mine.has_values == whole.has_values);
   CHECK(mine.warnings == whole.warnings);
@@ -102,7 +102,7 @@ std::string obs_seq_to_share(std::size_t count, std::size_t stride = 1) {
 /// Later types, and heights in place of pressures, come only towards the end.
 ObservationSequence sequence_to_share(std::size_t count) {
   ObservationSequence sequence;
-  sequence.geometry = Geometry::sphere;
+  sequence.domain = sphere_domain();
   sequence.type_names = {"T", "U", "V"};
   for (std::size_t k = 0; k < count; ++k) {
     const auto x = static_cast<double>(k);

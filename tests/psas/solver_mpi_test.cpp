@@ -18,7 +18,7 @@ double plain_covariance(const Location& a, std::size_t first, const Location& b,
                         std::size_t second) {
   if (first != second) return 0;
   return std::pow(usual_background.deviations[first], 2) *
-         plain_gaspari_cohn(2 * std::sin(distance(a, b, Geometry::sphere) / 2) / 0.35) *
+         plain_gaspari_cohn(2 * std::sin(sphere_domain().distance(a, b) / 2) / 0.35) *
          plain_gaspari_cohn(std::abs(a.z - b.z) / 1.5);
 }
 
@@ -167,7 +167,7 @@ TEST_CASE(
 TEST_CASE("regions are even and compact for any count, and never split a profile") {
   std::vector<Point> points;
   for (const Observation& one : sphere_problem({2, 3000}).observations)
-    points.push_back(point_of(one.location, Geometry::sphere));
+    points.push_back(sphere_domain().point_of(one.location));
   for (const std::size_t count : {1U, 5U, 37U}) {
     const auto regions = inertial_regions(points, count);
     CHECK(regions.size() == count);

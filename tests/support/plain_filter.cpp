@@ -7,8 +7,8 @@
 namespace volley {
 namespace {
 
-double plain_distance(const Location& a, const Location& b, Geometry geometry) {
-  if (geometry == Geometry::ring) return std::min(std::abs(a.x - b.x), 1 - std::abs(a.x - b.x));
+double plain_distance(const Location& a, const Location& b, const Domain& domain) {
+  if (domain == ring_domain()) return std::min(std::abs(a.x - b.x), 1 - std::abs(a.x - b.x));
   const double haversine = std::pow(std::sin((a.y - b.y) / 2), 2) +
                            std::cos(a.y) * std::cos(b.y) * std::pow(std::sin((a.x - b.x) / 2), 2);
   return 2 * std::asin(std::min(1.0, std::sqrt(haversine)));
@@ -67,7 +67,7 @@ double plain_gaspari_cohn(double rho) {
 double plain_taper(const Location& a, const Location& b, const Localization& localization) {
   const bool both_have_levels = a.vertical != Vertical::none && b.vertical != Vertical::none;
   return plain_gaspari_cohn(
-      std::hypot(plain_distance(a, b, localization.geometry) / localization.half_width,
+      std::hypot(plain_distance(a, b, localization.domain) / localization.half_width,
                  both_have_levels ? (a.z - b.z) / localization.vertical_half_width : 0));
 }
 

@@ -22,7 +22,10 @@ void check_stored_values(const Experiment& experiment, const Communicator& comm)
 
 std::string kind_of_grid(const Grid& grid) {
   const Mesh* const mesh = mesh_of(grid);
-  if (mesh == nullptr) return grid.geometry() == Geometry::ring ? "a ring" : "longitude-latitude";
+  if (const Domain& domain = grid.domain(); mesh == nullptr)
+    return domain.dimensions == 1
+               ? fmt::format("a {}", domain.name)
+               : fmt::format("{}-{}", domain.axes()[0].name, domain.axes()[1].name);
   const Mesh::Nodes& nodes = mesh->nodes();
   const char* const kind = nodes.axes.size() == 1      ? "unstructured"
                            : nodes.axes.size() > 2     ? "cubed-sphere"

@@ -26,10 +26,9 @@ void print_info(const ObservationSequence& sequence, bool as_json) {
                                : sequence.type_names[static_cast<std::size_t>(one.type)]];
   const auto without = std::count_if(
       all.begin(), all.end(), [](const Observation& one) { return !std::isfinite(one.value); });
-  const char* const geometry = sequence.geometry == Geometry::ring ? "ring" : "sphere";
   nlohmann::ordered_json json{{"count", all.size()},
                               {"types", counts},
-                              {"geometry", geometry},
+                              {"geometry", sequence.domain.name},
                               {"without_value", without},
                               {"copies", sequence.copy_names}};
   const auto time_text = [&](Time time) {
@@ -51,7 +50,7 @@ void print_info(const ObservationSequence& sequence, bool as_json) {
   TextTable table({"type", "count"});
   for (const auto& [name, count] : counts) table.add({printable(name), std::to_string(count)});
   print(fmt::format("{} on the {}{}; {} without a value\n\n{}", counted(all.size(), "observation"),
-                    geometry, span, without, table.aligned()));
+                    sequence.domain.name, span, without, table.aligned()));
 }
 
 void convert(ObservationSequence sequence, const Arguments& arguments) {

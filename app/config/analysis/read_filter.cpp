@@ -102,7 +102,7 @@ std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSp
     return std::nullopt;
   }
   const auto vertical = read_vertical_half_width(section, space);
-  return BuddyCheck{space.geometry(), read_distance(section, "half_width", space.geometry()),
+  return BuddyCheck{space.domain(), read_distance(section, "half_width", space.domain()),
                     vertical ? vertical->distance : 0, section.positive("threshold"),
                     section.count("buddies", 1)};
 }

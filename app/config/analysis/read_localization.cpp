@@ -139,13 +139,21 @@ std::shared_ptr<const SamplingErrorTable> read_sampling_errors(const Section& se
   return std::make_shared<SamplingErrorTable>(SamplingErrorTable::for_members(members));
 }
 
+Names taper_names() {
+  Names names;
+  for (const Taper& taper : built_in_tapers()) names.push_back(taper.name);
+  return names;
+}
+
 }  // namespace
 
 Keys localization_keys() {
   return {
       {"localization.half_width", "none",
-       "The half-width of the Gaspari-Cohn taper. It is a fraction of the ring, or a distance in "
+       "The half-width of the taper. It is a fraction of the ring, or a distance in "
        "`rad`, `deg` or `km`."},
+      {"localization.taper", "gaspari_cohn",
+       "The taper's shape, which ends at two half-widths: " + join(taper_names(), ", ") + "."},
       {"localization.vertical", "auto",
        "The vertical coordinate of the taper: `pressure`, `log_pressure`, `scale_height`, `height` "
        "or `level`. `auto` is that of the variables' own levels."},
@@ -166,8 +174,8 @@ Keys localization_keys() {
 
 void read_localization(const Section& section, Experiment& experiment) {
   Localization& localization = experiment.localization;
-  localization.geometry = experiment.space().geometry();
-  localization.half_width = read_half_width(section, localization.geometry);
+  localization.domain = experiment.space().domain();
+  localization.half_width = read_half_width(section, localization.domain);
   read_vertical(section, experiment);
   read_own_depths(section, experiment);
   for (const ObservationType& type : experiment.observations.types) {
@@ -182,7 +190,10 @@ void read_localization(const Section& section, Experiment& experiment) {
     if (localization.sampling_errors && localization.groups > 1)
       throw section.error("groups", "they cannot be combined with sampling_error_correction");
   }
-  section.unused_because("without a half_width", "most_neighbours");
+  for (const char* key : {"taper", "most_neighbours"})
+    section.unused_because("without a half_width", key);
+  if (localization.is_active())
+    localization.taper = built_in_tapers()[section.index("taper", taper_names())];
   if (localization.widest() != Localization::unlimited && !section.is("most_neighbours", "none")) {
     localization.most_neighbours = section.count("most_neighbours", 1);
   }

@@ -35,13 +35,13 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
 }
 
 ErrorCorrelation read_error_correlation(const Section& section, const ObservationType& type,
-                                        Geometry geometry) {
+                                        const Domain& domain) {
   if (section.keys().empty()) return {};
   if (section.has("vertical") == section.has("along_track"))
     throw section.error("", "give either vertical or along_track");
-  ErrorCorrelation correlation{.geometry = geometry, .is_ignored = section.flag("ignored")};
+  ErrorCorrelation correlation{.domain = domain, .is_ignored = section.flag("ignored")};
   if (section.has("along_track")) {
-    correlation.length = read_distance(section, "along_track", geometry);
+    correlation.length = read_distance(section, "along_track", domain);
     return correlation;
   }
   // Without a unit, it is in the coordinate of the variable's levels.
@@ -139,12 +139,12 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
   read_timing(section, experiment, type);
   if (section.has("error_correlation"))
     type.correlation = read_error_correlation(section.section("error_correlation"), type,
-                                              experiment.space().geometry());
+                                              experiment.space().domain());
   for (const char* key : {"half_width", "vertical_half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);
   if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;
   if (section.has("half_width"))
-    type.half_width = read_half_width(section, experiment.space().geometry());
+    type.half_width = read_half_width(section, experiment.space().domain());
   if (section.has("vertical_half_width")) {
     type.own_depth = parse_quantity(section.text("vertical_half_width"));
     if (!type.own_depth || type.own_depth->value <= 0)

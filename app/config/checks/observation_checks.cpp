@@ -9,11 +9,6 @@
 namespace volley {
 namespace {
 
-bool is_in_domain(const Location& where, Geometry geometry) {
-  if (geometry == Geometry::ring) return where.x >= 0 && where.x <= 1;
-  return std::abs(where.x) <= 7 && std::abs(where.y) <= 1.571 && std::isfinite(where.z);
-}
-
 const char* name_of(Vertical kind) {
   if (kind == Vertical::level) return "model levels";
   if (kind == Vertical::pressure) return "pressures";
@@ -48,12 +43,11 @@ Names takers_of_perfect_observations(const Registry& registry) {
 
 void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
                    const StateSpace& space, Communicator& comm) {
-  const bool on_ring = space.geometry() == Geometry::ring;
-  if (!sequence.observations.empty() && sequence.geometry != space.geometry()) {
-    throw observations.error(
-        "file", on_ring ? "it has locations on the sphere, but the model is a ring"
-                        : "it has locations on a ring, but the model is on the sphere");
-  }
+  const Domain& domain = space.domain();
+  if (!sequence.observations.empty() && sequence.domain != domain)
+    throw observations.error("file",
+                             fmt::format("it has locations on a {}, but the model is on a {}",
+                                         sequence.domain.name, domain.name));
   std::size_t astray = 0;
   for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
     Observation& observation = sequence.observations[k];
@@ -62,7 +56,7 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence, s
           "file", fmt::format("observation {} is of state element {}, but the state has {}",
                               first + k + 1, observation.element() + 1, space.size()));
     }
-    if (is_in_domain(observation.location, space.geometry())) continue;
+    if (domain.metric->contains(observation.location)) continue;
     if (observation.is_identity()) {
       observation.location = space.location(observation.element());
     } else {
@@ -72,11 +66,14 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence, s
   }
   astray = sum_over(comm, astray);
   if (astray == 0) return;
+  const DomainAxis& first_axis = domain.axes()[0];
   observations.warn(
       "file",
-      fmt::format("{} of its positions are missing or are not {}, so they are not used", astray,
-                  on_ring ? "fractions of the ring"
-                          : "on the sphere, in an obs_seq's radians or another file's degrees"));
+      fmt::format("{} of its positions are missing or are not on the {}, {}, so they are not used",
+                  astray, domain.name,
+                  first_axis.is_angle
+                      ? "in an obs_seq's radians or another file's degrees"
+                      : fmt::format("from {} to {}", first_axis.lowest, first_axis.highest)));
 }
 
 void refuse_unfit_errors(const Section& observations, const Experiment& experiment,

@@ -40,7 +40,7 @@ std::shared_ptr<const Network> read_grid_network(const Section& network,
                                                  const std::shared_ptr<const Grid>& points) {
   const Grid& grid = *points;
   const std::size_t stride = network.count("every", 1);
-  if (grid.geometry() == Geometry::ring || !network.has("longitude"))
+  if (!grid.domain().has_axis("longitude") || !network.has("longitude"))
     return grid_network(points, stride);
   const double longitude = read_angle(network, "longitude", 360);
   std::vector<Location> stations;
@@ -66,7 +66,7 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
     for (const std::string& warning : warnings) network.warn("file", warning);
     return stations;
   }
-  if (grid->geometry() == Geometry::ring && !kind.starts_with("random")) {
+  if (!grid->domain().has_axis("latitude") && !kind.starts_with("random")) {
     throw network.error("kind", "it needs a model on the sphere");
   }
   if (kind == "limb_sounder") {

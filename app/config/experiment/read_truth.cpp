@@ -111,9 +111,9 @@ std::optional<TruthSettings> read_truth_model(const Section& top, const Registry
   if (experiment.schedule.interval % settings.model->time_step() != Duration::zero())
     throw changes.error("time_step", "it must divide cycles.interval");
   if (own.is_like(experiment.space()) && !truth.has("variables")) return settings;
-  if (own.geometry() != experiment.space().geometry())
-    throw changes.error("",
-                        "the truth and the model must both be on the ring, or both on the sphere");
+  if (own.domain() != experiment.space().domain())
+    throw changes.error("", fmt::format("the truth must be on a {}, as the model is",
+                                        experiment.space().domain().name));
   settings.own_space = matched_space(truth.section("variables"), own, experiment.space());
   Names unmatched = experiment.space().names();
   std::erase_if(unmatched, [&](const std::string& name) { return settings.own_space->find(name); });

@@ -15,8 +15,8 @@ std::vector<Override> enlarge(const ExperimentFile& file, double factor) {
     const double larger = parse_number(count->text).value_or(0) * by;
     changes.push_back({fmt::format("{}.{}={}", path, key, std::max(1LL, std::llround(larger)))});
   };
-  const bool on_ring = localization.geometry == Geometry::ring;
-  const double refinement = on_ring ? factor : std::sqrt(factor);
+  const auto units = localization.domain.metric->distance_units();
+  const double refinement = localization.domain.dimensions == 1 ? factor : std::sqrt(factor);
   for (const char* key : {"size", "longitudes", "latitudes"}) {
     multiply(*settings.find("model"), "model", key, refinement);
   }
@@ -26,8 +26,9 @@ std::vector<Override> enlarge(const ExperimentFile& file, double factor) {
   for (Node& network : settings.find("observations")->find("networks")->children) {
     multiply(network, fmt::format("observations.networks.{}", index++), "count", factor);
   }
-  changes.push_back({fmt::format("localization.half_width={}{}",
-                                 localization.half_width / refinement, on_ring ? "" : " rad")});
+  changes.push_back(
+      {fmt::format("localization.half_width={}{}", localization.half_width / refinement,
+                   units.empty() ? "" : " " + units[0].first)});
   return changes;
 }
 

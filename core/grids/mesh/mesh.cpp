@@ -19,7 +19,7 @@ std::vector<Point> points_of(const Mesh::Nodes& nodes) {
     if (std::abs(north[i]) > 90.001)
       throw bad_input("'{}' has latitudes beyond 90 degrees", nodes.latitude.name);
     points[i] =
-        point_of({east[i] * radians_per_degree, north[i] * radians_per_degree}, Geometry::sphere);
+        sphere_domain().point_of({east[i] * radians_per_degree, north[i] * radians_per_degree});
   }
   return points;
 }

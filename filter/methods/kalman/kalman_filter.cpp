@@ -146,7 +146,7 @@ double KalmanFilter::total_variance() const {
   for (const auto& mean : mean_over_(
            [&](std::size_t slot) { return std::array{variances[blocks_.elements()[slot]]}; }))
     sum += mean[0];
-  return experiment_.space().geometry() == Geometry::sphere ? 4 * std::numbers::pi * sum : sum;
+  return experiment_.space().domain().area * sum;
 }
 
 std::vector<Column> KalmanFilter::columns() const {

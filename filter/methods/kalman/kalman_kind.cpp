@@ -33,20 +33,15 @@ void read_covariance_forecast(const Section& filter, const Experiment& experimen
 Named<std::size_t> read_correlation_point(const Section& point, const StateSpace& space) {
   const Variable& variable = read_variable(point, "variable", space);
   const VerticalScale scale = variable.grid->vertical();
-  const bool on_ring = space.geometry() == Geometry::ring;
-  Location where = on_ring ? Location{point.number("location")}
-                           : Location{read_angle(point, "longitude", 360),
-                                      read_angle(point, "latitude", 90), 0, scale.kind};
+  Location where = read_location(point, space.domain());
+  where.vertical = scale.kind;
   if (scale.kind != Vertical::none) where.z = point.number("level") * scale.unit;
   std::vector<Term> terms;
   variable.grid->interpolate(where, terms);
   if (terms.empty()) throw point.error("", "the point is off the grid");
   const std::size_t nearest = std::ranges::max_element(terms, {}, &Term::weight)->index;
   const Location found = variable.grid->location(nearest);
-  return {on_ring ? fmt::format("{} at {:g}", variable.name, found.x)
-                  : fmt::format("{} at {:g}E {:g}N", variable.name, found.x / radians_per_degree,
-                                found.y / radians_per_degree),
-          variable.offset + nearest};
+  return {variable.name + " at " + space.domain().describe(found), variable.offset + nearest};
 }
 
 Method read_kalman(const Section& top, const Experiment& experiment) {

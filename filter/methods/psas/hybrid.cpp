@@ -11,6 +11,7 @@ void require_one_taper(const Section& filter, const Experiment& experiment) {
     throw filter.error("method", "hybrid cannot take " + what);
   };
   const Localization& localization = experiment.localization;
+  if (!localization.taper.is_positive_definite()) refuse("the taper " + localization.taper.name);
   if (localization.most_neighbours > 0) refuse("localization.most_neighbours");
   if (localization.sampling_errors) refuse("localization.sampling_error_correction");
   if (experiment.vertical_positions) refuse("a localization.vertical that must be converted");

@@ -31,7 +31,7 @@ std::optional<Geostrophy> read_balance(const Section& section, const StateSpace&
       section.unused_because("with balance: none", key);
     return std::nullopt;
   }
-  if (space.geometry() != Geometry::sphere)
+  if (!space.domain().has_axis("latitude"))
     throw section.error("balance", "it needs a model on the sphere");
   const Variable& height = read_variable(section, "height", space);
   const std::vector<const Variable*> winds = read_variables(section, "winds", space);
@@ -115,7 +115,7 @@ PsasPlan::PsasPlan(const Section& filter, const Experiment& experiment, double w
   }
   background.half_width = settings_.is_on_grid && section.is("half_width", "none")
                               ? Background::widest
-                              : read_distance(section, "half_width", space.geometry());
+                              : read_distance(section, "half_width", space.domain());
   if (const auto vertical = read_vertical_half_width(section, space))
     background.vertical_half_width = vertical->distance;
   read_increment(filter, space);

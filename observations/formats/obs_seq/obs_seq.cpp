@@ -141,13 +141,13 @@ class Parser {
 
   void read_location(SequenceBuilder::Record& record) {
     const std::string_view kind = in_.word("a location");
-    const bool on_ring = kind == "loc1d" || kind == "loc1D";
-    if (!on_ring && kind != "loc3d" && kind != "loc3D") {
+    const bool is_1d = kind == "loc1d" || kind == "loc1D";
+    if (!is_1d && kind != "loc3d" && kind != "loc3D") {
       throw in_.error(fmt::format("Volley reads loc1d and loc3d locations, not {}", excerpt(kind)));
     }
     record.location.x = in_.real("a position");
-    if (!on_ring) {
-      record.geometry = Geometry::sphere;
+    if (!is_1d) {
+      record.domain = sphere_domain();
       record.location.y = in_.real("a latitude");
       record.location.z = in_.real("a vertical position");
       record.vertical_code = in_.integer("a vertical kind");

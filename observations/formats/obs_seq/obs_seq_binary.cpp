@@ -160,7 +160,7 @@ class BinaryParser {
     }
     record.location.x = in_.real(bytes.substr(0, size));
     if (bytes.size() == size) return;
-    record.geometry = Geometry::sphere;
+    record.domain = sphere_domain();
     record.location.y = in_.real(bytes.substr(size, size));
     record.location.z = in_.real(bytes.substr(2 * size, size));
     record.vertical_code = in_.integer(bytes, 3 * size);

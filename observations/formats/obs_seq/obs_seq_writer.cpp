@@ -79,7 +79,7 @@ class Contents {
       details.columns[flag_column_] = std::fmax(details.columns[flag_column_], unusable_flag);
     constexpr double turn = 2 * std::numbers::pi;
     Location where = one.location;
-    if (sequence_.geometry == Geometry::sphere && (where.x < 0 || where.x > turn) &&
+    if (sequence_.domain.axes()[0].is_angle && (where.x < 0 || where.x > turn) &&
         std::abs(where.x) <= 7)
       where.x -= turn * std::floor(where.x / turn);
     return {std::move(details.columns),
@@ -110,8 +110,8 @@ std::string real_text(double value) {
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
 }
 
-std::string location_text(const Location& where, Geometry geometry) {
-  if (geometry == Geometry::ring) return "loc1d\n  " + real_text(where.x);
+std::string location_text(const Location& where, const Domain& domain) {
+  if (domain.dimensions == 1) return "loc1d\n  " + real_text(where.x);
   return fmt::format("loc3d\n  {} {} {} {}", real_text(where.x), real_text(where.y),
                      real_text(where.z), static_cast<int>(where.vertical));
 }
@@ -133,7 +133,7 @@ std::string as_text(const ObservationSequence& sequence) {
     fmt::format_to(out, " OBS {}\n", key);
     for (const double value : entry.columns) fmt::format_to(out, "  {}\n", real_text(value));
     fmt::format_to(out, "  {} {} -1\nobdef\n{}\nkind\n  {}\n{}{}  {} {}\n  {}\n", entry.previous,
-                   entry.next, location_text(entry.location, sequence.geometry), entry.type_number,
+                   entry.next, location_text(entry.location, sequence.domain), entry.type_number,
                    entry.own_lines, entry.own_lines.empty() ? "" : "\n", entry.time.count() % 86400,
                    entry.time.count() / 86400, real_text(entry.error_variance));
   }
@@ -205,9 +205,9 @@ std::string as_binary(const ObservationSequence& sequence, BinaryForm form) {
     for (const double value : entry.columns) put(value);
     put(entry.previous, entry.next, -1);
     const Location& where = entry.location;
-    if (sequence.geometry == Geometry::ring) put(where.x);
-    if (sequence.geometry == Geometry::sphere)
-      put(where.x, where.y, where.z, static_cast<int>(where.vertical));
+    sequence.domain.dimensions == 1
+        ? put(where.x)
+        : put(where.x, where.y, where.z, static_cast<int>(where.vertical));
     put(entry.type_number);
     std::istringstream lines(entry.own_lines);
     for (std::string line; std::getline(lines, line);) put(bytes_of_line(line, form.mark()));

@@ -95,7 +95,7 @@ void SequenceBuilder::reserve(std::size_t count) {
 
 void SequenceBuilder::add(const Record& record) {
   const std::size_t number = next_.size() + 1;
-  if (number > 1 && record.geometry != sequence_.geometry)
+  if (number > 1 && record.domain != sequence_.domain)
     throw bad_input("loc1d and loc3d locations are mixed");
   if (record.vertical_code < -2 || record.vertical_code == 0 || record.vertical_code > 4) {
     throw bad_input("{} is not one of DART's vertical kinds", record.vertical_code);
@@ -126,7 +126,7 @@ void SequenceBuilder::add(const Record& record) {
   if (record.error_variance == dart_missing)
     observation.value = observation.error_variance = missing;
   sequence_.add(observation);
-  sequence_.geometry = record.geometry;
+  sequence_.domain = record.domain;
   next_.push_back(record.next);
   if (keeps_all())
     sequence_.details.push_back({{record.columns.begin(), record.columns.end()}, record.own_lines});

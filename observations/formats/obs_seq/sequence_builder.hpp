@@ -42,7 +42,7 @@ class SequenceBuilder {
   struct Record {
     std::span<const double> columns;  ///< The copies, then the flags.
     std::int64_t next = 0;
-    Geometry geometry = Geometry::ring;
+    Domain domain = ring_domain();
     Location location{};
     std::int64_t vertical_code = -2;
     std::int64_t type_number = 0;
@@ -56,7 +56,7 @@ class SequenceBuilder {
   /// Puts the records in the order of their links, from the key `first` to the key `last`.
   ObservationSequence finish(std::int64_t first, std::int64_t last) &&;
   /// For a stretch of a file. The last record to be added must be the file's first, and is dropped:
-  /// it only gives every stretch, even an empty one, the same geometry to keep to.
+  /// it only gives every stretch, even an empty one, the same domain to keep to.
   LinkedRecords finish_stretch(std::int64_t first, std::size_t total) &&;
 
  private:

@@ -74,7 +74,7 @@ class TableReader {
       x_unit_ = file_.unit_size(x_, Measure::angle, radians_per_degree);
       y_unit_ = file_.unit_size(*y_, Measure::angle, radians_per_degree);
     }
-    sequence_.geometry = y_ ? Geometry::sphere : Geometry::ring;
+    sequence_.domain = y_ ? sphere_domain() : ring_domain();
     sequence_.has_values = value_.has_value();
     sequence_.warnings = concatenate(file_.warnings(), sequence_.warnings);
     if (!value_)

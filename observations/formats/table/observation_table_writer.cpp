@@ -12,26 +12,23 @@ std::string cell_of(double value) { return std::isfinite(value) ? fmt::format("{
 }  // namespace
 
 std::string format_observation_table(const ObservationSequence& sequence) {
-  const bool on_ring = sequence.geometry == Geometry::ring;
   const bool has_lines = sequence.has_own_lines();
   const bool has_units = std::ranges::any_of(sequence.value_units,
                                              [](const auto& one) { return !one.second.empty(); });
-  std::string text = fmt::format("type,time,{},error_variance{}{}{}\n",
-                                 on_ring ? "location" : "longitude,latitude,vertical,vertical_kind",
-                                 sequence.has_values ? ",value,truth,input_flag" : "",
-                                 has_units ? ",units" : "", has_lines ? ",type_lines" : "");
+  std::string text =
+      fmt::format("type,time,{},error_variance{}{}{}\n", join(position_names(sequence.domain), ","),
+                  sequence.has_values ? ",value,truth,input_flag" : "", has_units ? ",units" : "",
+                  has_lines ? ",type_lines" : "");
   for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
     const Observation& one = sequence.observations[k];
     const Location& where = one.location;
     Names row{
         one.is_identity() ? std::to_string(one.type)
                           : sequence.type_names[static_cast<std::size_t>(one.type)],
-        looks_like_a_date(one.time) ? format_date(date_of(one.time)) : format_duration(one.time),
-        cell_of(on_ring ? where.x : in_degrees(where.x))};
-    if (!on_ring) {
-      row.insert(row.end(),
-                 {cell_of(in_degrees(where.y)), cell_of(where.z), vertical_name(where.vertical)});
-    }
+        looks_like_a_date(one.time) ? format_date(date_of(one.time)) : format_duration(one.time)};
+    for (const DomainAxis& axis : sequence.domain.axes()) row.push_back(cell_of(axis.of(where)));
+    if (sequence.domain.has_vertical)
+      row.insert(row.end(), {cell_of(where.z), vertical_name(where.vertical)});
     row.push_back(cell_of(one.error_variance));
     if (sequence.has_values)
       row.insert(row.end(), {cell_of(one.value), cell_of(one.truth), cell_of(one.input_flag)});

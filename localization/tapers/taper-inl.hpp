@@ -1,4 +1,4 @@
-// The Gaspari-Cohn taper in vector lanes. It uses only correctly rounded operations, so each
+// Distances and the taper in vector lanes. It uses only correctly rounded operations, so each
 // instruction set gives the same bits. Highway includes this file once for each of them.
 #if defined(VOLLEY_TAPER_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef VOLLEY_TAPER_INL
@@ -31,19 +31,22 @@ HWY_INLINE Vec gaspari_cohn(Vec rho) {
   return hn::IfThenElse(rho > splat(1), outer, inner);
 }
 
-class Taper {
+class VectorTaper {
  public:
   /// A pair's separation, before the costly part.
   struct Separation {
-    Vec straight_squared;  ///< The chord on the sphere; the distance on the ring.
+    Vec straight_squared;  ///< As Domain::straight_squared.
     Vec vertical_squared;  ///< In vertical half-widths.
   };
 
-  explicit Taper(const Localization& localization)
-      : on_sphere_(localization.geometry == Geometry::sphere),
+  explicit VectorTaper(const Localization& localization)
+      : taper_(&localization.taper),
+        periods_{localization.domain.period(0), localization.domain.period(1)},
+        is_curved_(localization.domain.is_curved),
+        is_line_(localization.domain.dimensions == 1),
         has_levels_(localization.vertical_half_width != Localization::unlimited) {
     double widest = std::min(2 * localization.widest(), std::numbers::pi);
-    for (; on_sphere_ && widest > widest_series_angle; widest /= 2) ++halvings_;
+    for (; is_curved_ && widest > widest_series_angle; widest /= 2) ++halvings_;
   }
 
   /// From `from` to a vector of sites, whose four coordinates lie `stride` apart.
@@ -51,13 +54,14 @@ class Taper {
                                    std::size_t stride) const {
     const Vec dx = load(sites) - splat(from[0]);
     Separation result{splat(0), splat(0)};
-    if (on_sphere_) {
+    if (is_curved_) {
       const Vec dy = load(sites + stride) - splat(from[1]);
       const Vec dz = load(sites + 2 * stride) - splat(from[2]);
       result.straight_squared = fma(dx, dx, fma(dy, dy, dz * dz));
     } else {
-      const Vec distance = hn::Min(hn::Abs(dx), splat(1) - hn::Abs(dx));
-      result.straight_squared = distance * distance;
+      result.straight_squared = wrapped_squared(dx, 0);
+      if (!is_line_)
+        result.straight_squared += wrapped_squared(load(sites + stride) - splat(from[1]), 1);
     }
     if (has_levels_ && from[3] != no_level) {
       const Vec level = load(sites + 3 * stride);
@@ -112,7 +116,8 @@ class Taper {
     }
   }
 
-  static HWY_INLINE void weigh(double* values, std::size_t count) {
+  HWY_INLINE void weigh(double* values, std::size_t count) const {
+    if (taper_->weigh) return taper_->weigh({values, count});
     for (std::size_t i = 0; i < count; i += vec_lanes)
       store(gaspari_cohn(load(values + i)), values + i);
   }
@@ -132,8 +137,13 @@ class Taper {
     return terms;
   }();
 
+  [[nodiscard]] HWY_INLINE Vec wrapped_squared(Vec gap, std::size_t axis) const {
+    const Vec shortest = hn::Min(hn::Abs(gap), splat(periods_[axis]) - hn::Abs(gap));
+    return shortest * shortest;
+  }
+
   [[nodiscard]] HWY_INLINE Vec distance(const Separation& s, Vec scale, Vec vertical_scale) const {
-    const Vec across = on_sphere_ ? arc_squared(s.straight_squared) : s.straight_squared;
+    const Vec across = is_curved_ ? arc_squared(s.straight_squared) : s.straight_squared;
     return hn::Sqrt(fma(across, scale, s.vertical_squared * vertical_scale));
   }
 
@@ -155,7 +165,10 @@ class Taper {
     return sum * chord_squared * splat(growth);
   }
 
-  bool on_sphere_;
+  const Taper* taper_;
+  std::array<double, 2> periods_;
+  bool is_curved_;
+  bool is_line_;
   bool has_levels_;
   int halvings_ = 0;
 };
