@@ -8,14 +8,6 @@
 namespace volley {
 namespace {
 
-Site site_of(const ObservationSpace& observations, std::size_t k,
-             const Localization& localization) {
-  Site site = localization.site(observations[k].location);
-  if (!observations.verticals().empty())
-    site[3] = localization.level_at(observations.verticals()[k]);
-  return site;
-}
-
 /// As in DART, all observations of the assimilated types count as neighbours, even rejected ones.
 std::vector<Placed> crowd_of(const ObservationSpace& observations,
                              const Localization& localization) {
@@ -30,6 +22,14 @@ std::vector<Placed> crowd_of(const ObservationSpace& observations,
 }
 
 }  // namespace
+
+Site site_of(const ObservationSpace& observations, std::size_t k,
+             const Localization& localization) {
+  Site site = localization.site(observations[k].location);
+  if (!observations.verticals().empty())
+    site[3] = localization.level_at(observations.verticals()[k]);
+  return site;
+}
 
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,
                                              const StateSpace& space,

@@ -68,6 +68,9 @@ std::span<const AcceptedObservation> first_reports(std::span<const AcceptedObser
 std::vector<Station> stations_of(std::span<const AcceptedObservation> accepted,
                                  std::size_t longest = std::numeric_limits<std::uint32_t>::max());
 
+/// The site of observation `k`, with any converted vertical position.
+Site site_of(const ObservationSpace& observations, std::size_t k, const Localization& localization);
+
 /// This rank's selected observations, in order, with their rows of `member_values`. Those have the
 /// `moments` given, or else those of the prior. Collective.
 std::vector<AcceptedObservation> accepted_of(const ObservationSpace& observations,

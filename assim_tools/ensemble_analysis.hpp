@@ -22,6 +22,7 @@ struct TiledEnsemble {
   std::span<EnsembleComplete> earlier{};
   /// So do these, which are in one tile that every rank has. No taper applies to them.
   EnsembleComplete* parameters = nullptr;
+  MemberFiles files{};
   std::vector<double>* weights = nullptr;  ///< Of the members. Empty while they count alike.
   /// Runs the oldest members, as they now are, through all later times, and observes them anew.
   std::function<void()> forecast_again{};

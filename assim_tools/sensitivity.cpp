@@ -68,16 +68,15 @@ std::vector<double> tapered_products(std::span<const AcceptedObservation> accept
       }
     }
   });
-  const Rows parts = delivery.reply(2, [&](std::size_t a, std::span<double> row) {
-    std::ranges::copy(here.parts_of(a), row.begin());
-  });
   std::vector<std::array<double, 2>> sums(accepted.size());
-  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
-    for (const std::size_t k : delivery.items_for(rank)) {
-      const std::span<const double> part = parts[next++];
-      sums[k] = {sums[k][0] + part[0], sums[k][1] + part[1]};
-    }
-  }
+  delivery.reply(
+      2,
+      [&](std::size_t a, std::span<double> row) {
+        std::ranges::copy(here.parts_of(a), row.begin());
+      },
+      [&](std::size_t, std::size_t k, auto part) {
+        sums[k] = {sums[k][0] + part[0], sums[k][1] + part[1]};
+      });
   std::vector<double> totals;
   for (const auto& [coarse, fine] : sums) totals.push_back(coarse + fine);
   return totals;

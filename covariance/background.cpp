@@ -11,13 +11,6 @@ double Geostrophy::inverse_coriolis(double latitude) const {
                    : -math::expm1(-math::square(sine / tropics)) / (2 * planet::rotation * sine);
 }
 
-Sample Background::position(const Location& where, const Domain& domain, bool has_levels,
-                            std::size_t family) const {
-  Point point = domain.point_of(where);
-  for (double& coordinate : point) coordinate /= half_width;
-  return {point, has_levels ? where.z / vertical_half_width : 0, family};
-}
-
 double Background::deviation_of(std::size_t variable, std::span<const Term> terms,
                                 std::size_t offset) const {
   if (!pattern) return deviations[variable];
@@ -56,9 +49,10 @@ Sample Background::sample(const StateSpace& space, const Location& where,
                           std::span<const Term> terms) const {
   const std::size_t element = terms.front().index;
   const std::size_t v = space.number_of(element);
-  Sample one =
-      position(where, space.domain(), space.variables()[v].grid->vertical().kind != Vertical::none,
-               modes ? 0 : v);
+  const bool has_levels = space.variables()[v].grid->vertical().kind != Vertical::none;
+  Sample one{space.domain().point_of(where), has_levels ? where.z / vertical_half_width : 0,
+             modes ? 0 : v};
+  for (double& coordinate : one.point) coordinate /= half_width;
   if (modes) {
     one.take_modes({(*modes)[element].begin(), (*modes)[element].end()});
   } else {

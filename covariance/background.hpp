@@ -42,9 +42,6 @@ struct Background {
   std::shared_ptr<const Rows> modes{};
   double factor = 1;  ///< On all deviations.
 
-  /// Without its deviation.
-  [[nodiscard]] Sample position(const Location& where, const Domain& domain, bool has_levels,
-                                std::size_t family) const;
   /// For a point of one variable, to which `terms` interpolate the state.
   [[nodiscard]] Sample sample(const StateSpace& space, const Location& where,
                               std::span<const Term> terms) const;

@@ -74,15 +74,15 @@ class EnsembleFilter final : public Estimator {
 
   Moments observe(Side side, ObservationSpace& observations) override {
     if (side == Side::prior) require_within_bounds();
-    Rows& values = observations.observe(ensemble_.tiles(), distribution(), files());
-    observations.take_from_outside(side == Side::prior);
+    if (forecast_.in_window().length() > 0)
+      observations.use(Route::window, window_evaluator(forecast_.in_window().copy()));
+    Rows& values = observations.observe(observed(side));
     if (side == Side::posterior) {
       Moments moments = moments_of(values, ensemble_.weights());
-      learn_from_posterior(observations, values);
+      learn_from_posterior(observations);
       return moments;
     }
     if (forecast_.in_window().length() > 0) take_from_window(observations, values);
-    observations.take_precomputed();
     if (experiment_.vertical_positions) convert_verticals(observations, values);
     return moments_of(values, ensemble_.weights());
   }
@@ -96,7 +96,7 @@ class EnsembleFilter final : public Estimator {
     if (prior_inflation_) prior_inflation_->learn(taken, taken.diagnostics().prior);
     const auto observe_again = [&](Range numbers) {
       const auto phase = clock_.during(Phase::operators);
-      observations.observe_again(ensemble_.tiles(), numbers);
+      observations.evaluate(observed(Side::prior), numbers, observations.member_values());
     };
     const std::vector<double> verticals = std::move(verticals_);
     TiledEnsemble state = for_analysis();
@@ -232,17 +232,21 @@ class EnsembleFilter final : public Estimator {
     return {.tiles = ensemble_.tiles_to_change(),
             .earlier = lagged_.all(),
             .parameters = parameters_ ? &parameters_->values() : nullptr,
+            .files = observed(Side::prior).files,
             .weights = &ensemble_.weights()};
+  }
+
+  [[nodiscard]] ObservedEnsemble observed(Side side) const {
+    return {ensemble_.tiles(), distribution(), {files(), experiment_.ensemble.members}, side};
   }
 
   void forecast_again(ObservationSpace& observations) {
     const auto phase = clock_.during(Phase::forecast);
     if (parameters_) parameters_->clamp();
     forecast_.run_again(lagged_.all(), observations);
-    Rows& values = observations.observe(ensemble_.tiles_to_change(), distribution(), files());
-    const Rows& in_window = forecast_.in_window();
-    for (std::size_t w = 0; w < in_window.size(); ++w)
-      std::ranges::copy(in_window[w], values[observations.window().observation(w)].begin());
+    if (forecast_.in_window().length() > 0)
+      observations.use(Route::window, window_evaluator(forecast_.in_window().copy()));
+    observations.observe(observed(Side::prior));
   }
 
   /// Of this rank's values: the member times the number of variables, plus the variable. It is past
@@ -275,11 +279,9 @@ class EnsembleFilter final : public Estimator {
   }
 
   /// Prepares the next cycle's posterior inflation. An operator of the forecast has no posterior.
-  void learn_from_posterior(ObservationSpace& observations, Rows& values) {
+  void learn_from_posterior(ObservationSpace& observations) {
     if (!experiment_.posterior_inflation.is_adaptive || observations.total_selected() == 0) return;
     const auto phase = clock_.during(Phase::analysis);
-    for (std::size_t w = 0; w < observations.window().size(); ++w)
-      std::ranges::fill(values[observations.window().observation(w)], missing);
     const IndependentErrors independent(observations);
     const ObservationSpace& taken = independent.observations();
     const Moments known = moments_of(taken.member_values());
@@ -293,7 +295,7 @@ class EnsembleFilter final : public Estimator {
   /// An observation that cannot be put in the localization's coordinate loses its prior.
   void convert_verticals(ObservationSpace& observations, Rows& values) {
     VerticalPositions::Found found = experiment_.vertical_positions->find(
-        ensemble_.moments().mean, distribution(), observations, *files(), values.length());
+        ensemble_.moments().mean, distribution(), observations, observed(Side::prior).files);
     verticals_ = std::move(found.state);
     observations.set_verticals(std::move(found.observations));
     for (const std::size_t k : found.failures) std::ranges::fill(values[k], missing);

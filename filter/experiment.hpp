@@ -58,6 +58,8 @@ struct EnsembleSettings {
   Draw draw = Draw::round_truth;
   std::shared_ptr<const Covariance> covariance;  ///< Of the perturbations.
   Duration separation{0};                        ///< Of the states of a long run.
+
+  [[nodiscard]] MemberFiles files() const { return {file ? &*file : nullptr, members}; }
 };
 
 /// What is added at the end of each forecast. Either may be null.
@@ -92,6 +94,8 @@ struct ObservingSystem {
   std::optional<Duration> window{};            ///< Round each analysis, in which they must lie.
   std::shared_ptr<const Rows>
       priors{};  ///< The precomputed ones of `stored`, if any type has them.
+  std::shared_ptr<const Rows> metadata{};     ///< That of `stored`, if any type needs some.
+  std::vector<ObservationType> true_types{};  ///< For a truth that has its own grids.
   DateOrder date_order = DateOrder::unknown;
   bool counted_levels = false;  ///< That file's model levels were counts from 1.
   TimeAxis axis{};              ///< On which the results give their times.
@@ -136,6 +140,7 @@ struct OutputSettings {
 
 struct Experiment {
   std::shared_ptr<const Model> model;
+  std::shared_ptr<const ModelFields> fields;  ///< Null if the model has none.
   std::uint64_t seed = 1;
   Schedule schedule;
   std::optional<TruthSettings> truth;

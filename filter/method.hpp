@@ -25,7 +25,6 @@ struct Abilities {
   Estimate estimate = Estimate::ensemble;
   bool assimilates = true;
   bool takes_perfect_observations = false;  ///< Those with an error variance of zero.
-  bool takes_accumulations = true;
   bool takes_incremental_update = true;
   bool regresses = false;  ///< Each element on each observation, which groups and probits need.
   bool needs_tangent_linears = false;  ///< Of its forward operators.

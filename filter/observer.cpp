@@ -85,13 +85,23 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
           std::tie(one.observation, one.number, one.place);
     }
   };
-  const auto priors_of = [&](const Numbered& one, std::span<double> row) {
-    std::ranges::copy((*system_.priors)[one.place - system_.first_stored], row.begin());
+  // `fetch(length, fill)` makes the rows, and has `fill(numbered, row)` fill each.
+  const auto take_rows = [&](auto fetch) {
+    for (auto [stored, own] : {std::pair(system_.priors.get(), &mine.priors),
+                               std::pair(system_.metadata.get(), &mine.metadata)}) {
+      if (stored == nullptr) continue;
+      *own = fetch(stored->length(), [&, copy = stored->copier()](const Numbered& one, auto row) {
+        copy(one.place - system_.first_stored, row);
+      });
+    }
   };
   if (comm_.size() == 1) {
     take(stretch.total, stretch.at);
-    if (system_.priors) mine.priors = Rows(stretch.total, system_.priors->length());
-    for (std::size_t k = 0; k < mine.priors.size(); ++k) priors_of(stretch.at(k), mine.priors[k]);
+    take_rows([&](std::size_t length, auto fill) {
+      Rows rows(stretch.total, length);
+      for (std::size_t k = 0; k < rows.size(); ++k) fill(stretch.at(k), rows[k]);
+      return rows;
+    });
   } else {
     std::vector<Numbered> here(stretch.numbers.size());
     const auto list = [&] {
@@ -105,9 +115,9 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
                          : part_with(here[k].number, stretch.total, comm_.size());
     };
     const Delivery delivery(here.size(), rank_of, comm_);
-    if (system_.priors)
-      mine.priors = delivery.send_rows(system_.priors->length(),
-                                       [&](std::size_t k, auto row) { priors_of(here[k], row); });
+    take_rows([&](std::size_t length, auto fill) {
+      return delivery.send_rows(length, [&](std::size_t k, auto row) { fill(here[k], row); });
+    });
     here = delivery.send([&](std::size_t k) { return here[k]; });
     take(here.size(), [&](std::size_t k) { return here[k]; });
   }

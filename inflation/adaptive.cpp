@@ -1,5 +1,6 @@
 #include "inflation/adaptive.hpp"
 
+#include "core/elementary.hpp"
 #include "core/error.hpp"
 
 namespace volley {
@@ -60,26 +61,20 @@ void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments
 // Every rank goes through all the observations, a stretch at a time (Anderson 2007b).
 void AdaptiveInflation::learn(const ObservationSpace& observations, const Moments& moments) {
   if (!settings_.is_uniform) return;
-  struct Numbered {
-    std::size_t number;
-    InnovationStatistics statistics;
-  };
   constexpr std::size_t together = std::size_t{1} << 16U;
+  const auto statistics_of = [&](std::size_t k) {
+    return InnovationStatistics{0, math::square(observations[k].value - moments.mean[k]),
+                                moments.variance[k], observations[k].error_variance};
+  };
   std::span<const std::size_t> left = observations.selected();
   for (std::size_t first = 0; first < observations.total(); first += together) {
-    std::vector<Numbered> mine;
-    for (; !left.empty() && observations.numbers()[left[0]] < first + together;
-         left = left.subspan(1)) {
-      const std::size_t k = left[0];
-      const double innovation = observations[k].value - moments.mean[k];
-      if (std::isnan(innovation)) continue;
-      mine.push_back(
-          {observations.numbers()[k],
-           {0, innovation * innovation, moments.variance[k], observations[k].error_variance}});
+    std::size_t count = 0;
+    while (count < left.size() && observations.numbers()[left[count]] < first + together) ++count;
+    const Gathering all(left.first(count), observations.numbers(), observations.comm());
+    for (const InnovationStatistics& one : all.send(statistics_of)) {
+      if (!std::isnan(one.innovation_squared)) update_uniform(settings_, one, uniform_);
     }
-    std::vector<Numbered> all = observations.comm().concatenate<Numbered>(mine);
-    std::ranges::sort(all, {}, &Numbered::number);
-    for (const Numbered& one : all) update_uniform(settings_, one.statistics, uniform_);
+    left = left.subspan(count);
   }
   spread_uniform();
 }

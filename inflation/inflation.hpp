@@ -20,9 +20,6 @@ namespace volley {
 
 class AdaptiveInflation;
 
-/// Before the analysis, or after it.
-enum class Side : std::uint8_t { prior, posterior };
-
 /// The inflation on one side of a run's analyses. Calls are collective.
 class Inflation {
  public:

@@ -189,12 +189,12 @@ void Gaussian::keep_in_window(std::size_t count) {
   in_window = count;
 }
 
-std::vector<SparseRow> Gaussian::rows_of(const ObservationSpace& observations) const {
-  std::vector<SparseRow> rows;
-  for (std::size_t k = 0; k < observations.size(); ++k)
-    rows.push_back(observations.operators().tangent(k, mean));
+std::vector<Linearised> Gaussian::linearise(const ObservationSpace& observations) const {
+  const std::size_t size = mean.size() - in_window;
+  std::vector<Linearised> rows;
+  covariance.comm().together([&] { rows = observations.linearise({{mean.data(), size}, files}); });
   for (std::size_t w = 0; w < in_window; ++w)
-    rows[observations.window().observation(w)] = {{mean.size() - in_window + w, 1}};
+    rows[observations.window().observation(w)] = {mean[size + w], {{size + w, 1}}};
   return rows;
 }
 
@@ -210,10 +210,10 @@ Moments Gaussian::moments() const {
 Moments Gaussian::moments_of(const ObservationSpace& observations) const {
   Moments observed;
   std::vector<SparseRow> rows;
-  covariance.comm().together([&] {
-    observed.mean = observations.values_for(mean, std::span(mean).last(in_window));
-    rows = rows_of(observations);
-  });
+  for (Linearised& one : linearise(observations)) {
+    observed.mean.push_back(one.value);
+    rows.push_back(std::move(one.jacobian));
+  }
   observed.variance = observed_variances(covariance, rows);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     if (std::isnan(observed.mean[k])) observed.variance[k] = missing;
@@ -223,11 +223,10 @@ Moments Gaussian::moments_of(const ObservationSpace& observations) const {
 
 std::vector<double> KalmanAnalysis::update(Gaussian& state, const ObservationSpace& observations) {
   std::vector<LinearObservation> linear;
-  std::vector<SparseRow> rows;
-  comm_.together([&] { rows = state.rows_of(observations); });
+  std::vector<Linearised> rows = state.linearise(observations);
   for (const std::size_t k : observations.selected())
     linear.push_back(
-        {std::move(rows[k]), observations.innovation(k), observations[k].error_variance});
+        {std::move(rows[k].jacobian), observations.innovation(k), observations[k].error_variance});
   for (const Decorrelation& step : decorrelation_of_selected(observations, comm_)) {
     LinearObservation& one = linear[step.place];
     step.apply(one.row, linear[step.before].row);

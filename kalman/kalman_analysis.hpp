@@ -49,12 +49,13 @@ struct Gaussian {
   /// How many of the last elements are no part of the state, but the values of the operators that
   /// are evaluated during the forecast. They give those values their covariances with the state.
   std::size_t in_window = 0;
+  MemberFiles files{};
 
   [[nodiscard]] std::span<double> state() { return std::span(mean).first(mean.size() - in_window); }
   /// Makes room for so many such values. Collective.
   void keep_in_window(std::size_t count);
-  /// The rows of H for all the observations, with the operators linearised about the mean.
-  [[nodiscard]] std::vector<SparseRow> rows_of(const ObservationSpace& observations) const;
+  /// All the observations' operators, linearised about the mean. Collective.
+  [[nodiscard]] std::vector<Linearised> linearise(const ObservationSpace& observations) const;
 
   /// Of the state, on every rank. Collective.
   [[nodiscard]] Moments moments() const;

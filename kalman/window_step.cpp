@@ -36,7 +36,7 @@ std::unique_ptr<Propagator> observe_in_window(Gaussian& state, const Observation
   for (std::size_t w = 0; w < window.size(); ++w) {
     const double weight = window.weight(w, time, step);
     if (weight == 0 || std::isnan(state.mean[size + w])) continue;
-    for (const Term& term : observations.operators().tangent(window.observation(w), state.state()))
+    for (const Term& term : observations.operators().jacobian(window.observation(w), state.state()))
       additions.push_back({size + w, {term.index, weight * term.weight}});
   }
   return additions.empty() ? nullptr : std::make_unique<WindowStep>(std::move(additions));

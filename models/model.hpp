@@ -41,6 +41,14 @@ class Model {
     return one_at_a_time(space_.size(),
                          [this, time](std::span<double> change) { step(change, time); });
   }
+  struct DerivedField {
+    std::string name;
+    std::string formula;  ///< Of the variables, the axis of their levels, and the earlier fields.
+  };
+  /// The quantities that may be observed besides its variables. `pressure` in Pa, or `height` in m,
+  /// gives its levels a vertical coordinate, and `surface_pressure` or `surface_height` its ground.
+  [[nodiscard]] virtual std::vector<DerivedField> derived_fields() const { return {}; }
+
   /// Throws if the model cannot run from `first` to `last`, for want of input.
   virtual void require_times(Time /*first*/, Time /*last*/) const {}
 

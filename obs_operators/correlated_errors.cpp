@@ -89,9 +89,7 @@ void with_whole_chains(const ObservationSpace& mine, bool as_drawn, Rows& values
   const Delivery delivery(std::move(items), comm);
   const auto numbers = delivery.send([&](std::size_t k) { return mine.numbers()[k]; });
   const auto arrived = delivery.send([&](std::size_t k) { return mine[k]; });
-  Rows rows = delivery.send_rows(values.length(), [&](std::size_t k, std::span<double> row) {
-    std::ranges::copy(values[k], row.begin());
-  });
+  Rows rows = delivery.send_rows(values.length(), values.copier());
   std::vector<std::size_t> order(numbers.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](std::size_t i) { return numbers[i]; });
@@ -99,13 +97,9 @@ void with_whole_chains(const ObservationSpace& mine, bool as_drawn, Rows& values
   for (const std::size_t i : order) chains.push_back(arrived[i]);
   comm.together([&] { change(chains, [&](std::size_t place) { return rows[order[place]]; }); });
 
-  const Rows changed = delivery.reply(values.length(), [&](std::size_t i, std::span<double> row) {
-    std::ranges::copy(rows[i], row.begin());
+  delivery.reply(values.length(), rows.copier(), [&](std::size_t, std::size_t k, auto row) {
+    std::ranges::copy(row, values[k].begin());
   });
-  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
-    for (const std::size_t k : delivery.items_for(rank))
-      std::ranges::copy(changed[next++], values[k].begin());
-  }
 }
 
 }  // namespace
@@ -140,9 +134,8 @@ std::vector<Decorrelation> decorrelation_of_selected(const ObservationSpace& who
 
 IndependentErrors::IndependentErrors(const ObservationSpace& original) : original_(original) {
   if (!original.has_correlated_errors()) return;
-  ObservationSpace& copy = copy_.emplace(
-      ObservationShare{original.mine_.observations, original.mine_.numbers, original.total()},
-      original.types_, original.control_, original.start_, original.time_, original.comm());
+  ObservationSpace& copy = copy_.emplace(original.share(), original.types_, original.control_,
+                                         original.start_, original.time_, original.comm());
   copy.verticals_ = original.verticals_;
   copy.diagnostics_.flags = original.diagnostics_.flags;
   copy.selected_ = original.selected_;

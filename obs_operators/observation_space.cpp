@@ -2,13 +2,11 @@
 
 #include <numeric>
 
-#include "obs_operators/columns/column_operator.hpp"
-
 namespace volley {
 
 struct ObservationSpace::Whole {
   Communicator alone = Communicator::alone();
-  std::vector<std::size_t> numbers;  ///< Of the ranks' observations, rank after rank.
+  std::optional<Gathering> gathering;
   std::optional<ObservationSpace> space;
 };
 
@@ -28,15 +26,32 @@ ObservationSpace::ObservationSpace(ObservationShare mine, std::span<const Observ
       start_(start),
       time_(time),
       comm_(&comm),
-      operators_(all(), types),
-      window_(all(), types, start, time) {}
+      operators_(all(), types, mine_.metadata),
+      window_(all(), types, start, time),
+      routes_(size(), Route::weights) {
+  use(Route::weights, weights_evaluator());
+  for (const ObservationType& type : types) {
+    if (type.column) use(Route::columns, column_evaluator());
+    if (type.is_in_window()) use(Route::window, window_evaluator());
+    if (type.is_precomputed) use(Route::given, precomputed_evaluator());
+  }
+  for (std::size_t w = 0; w < window_.size(); ++w) routes_[window_.observation(w)] = Route::window;
+  for (std::size_t k = 0; k < size(); ++k) {
+    const ObservationType* const type = type_of(k);
+    if (type != nullptr && type->has_no_weights(all()[k].location.vertical))
+      routes_[k] = type->is_precomputed ? Route::given : Route::columns;
+  }
+}
 
-Range ObservationSpace::places_of(Range numbers) const {
-  const auto count_below = [&](std::size_t number) {
-    return static_cast<std::size_t>(std::ranges::lower_bound(mine_.numbers, number) -
-                                    mine_.numbers.begin());
-  };
-  return {count_below(numbers.begin), count_below(numbers.end)};
+std::vector<std::size_t> ObservationSpace::places_on(Route route, Range numbers) const {
+  const auto first = std::ranges::lower_bound(mine_.numbers, numbers.begin) - mine_.numbers.begin();
+  std::vector<std::size_t> places;
+  places.reserve(std::min(size(), numbers.size()));
+  for (auto k = static_cast<std::size_t>(first); k < size() && mine_.numbers[k] < numbers.end;
+       ++k) {
+    if (routes_[k] == route) places.push_back(k);
+  }
+  return places;
 }
 
 void ObservationSpace::set_value(std::size_t k, double value, double truth) {
@@ -56,96 +71,50 @@ bool ObservationSpace::has_any_to_assimilate() {
   for (std::size_t k = 0; k < size() && !found; ++k) {
     found = use_of(k) == Use::assimilate && std::isfinite(all()[k].value) &&
             !control_.is_flagged(all()[k]) &&
-            (!operators_.footprint(k).empty() ||
-             type_of(k)->has_no_weights(all()[k].location.vertical));
+            (!operators_.footprint(k).empty() || routes_[k] == Route::columns ||
+             routes_[k] == Route::given);
   }
   return has_any_to_assimilate_.emplace(comm_->any(found));
 }
 
-std::vector<double> ObservationSpace::values_for(std::span<const double> state,
-                                                 std::span<const double> in_window) const {
-  std::vector<double> values(size());
-  operators_.apply(state, {0, size()}, values);
-  for (std::size_t w = 0; w < in_window.size(); ++w) values[window_.observation(w)] = in_window[w];
-  return values;
-}
-
-const Halo& ObservationSpace::halo_on(const Distribution& distribution) {
+const Halo& ObservationSpace::halo_on(const Distribution& distribution) const {
   const std::span<const Term> terms = operators_.terms();
   if (!halo_)
     halo_.emplace(distribution, terms.size(), [&](std::size_t i) { return terms[i].index; });
   return *halo_;
 }
 
-const ColumnOperator* ObservationSpace::column_operator_of(std::size_t k) const {
-  const ObservationType* const type = type_of(k);
-  return type != nullptr && type->needs_columns(all()[k].location.vertical) ? type->column.get()
-                                                                            : nullptr;
-}
-
-void ObservationSpace::prepare_columns(const Distribution& distribution,
-                                       const StoredEnsemble& files, std::size_t members) {
-  sampler_ = std::make_shared<Sampler>(members);
-  for (std::size_t k = 0; k < size(); ++k) {
-    if (const ColumnOperator* column = column_operator_of(k))
-      column->need(all()[k].location, *sampler_);
-  }
-  sampler_->load(distribution, files, members);
-}
-
-void ObservationSpace::take_precomputed() {
-  for (std::size_t k = 0; k < mine_.priors.size(); ++k) {
-    if (type_of(k) != nullptr && type_of(k)->is_precomputed)
-      std::ranges::copy(mine_.priors[k], member_values_[k].begin());
+void ObservationSpace::evaluate(const ObservedEnsemble& ensemble, Range numbers,
+                                Rows& values) const {
+  for (std::size_t r = 0; r < evaluators_.size(); ++r) {
+    if (evaluators_[r])
+      evaluators_[r]->evaluate(*this, places_on(static_cast<Route>(r), numbers), ensemble, values);
   }
 }
 
-// The truth is observed first, with one member, and the ensemble has more.
-Rows& ObservationSpace::observe(const EnsembleComplete& ensemble, const Distribution& distribution,
-                                const StoredEnsemble* files) {
-  if (member_values_.length() != ensemble.members()) {
-    member_values_ = Rows(size(), ensemble.members());
-    if (files != nullptr &&
-        std::ranges::any_of(types_, [](const auto& type) { return type.column != nullptr; }))
-      prepare_columns(distribution, *files, ensemble.members());
+std::vector<Linearised> ObservationSpace::linearise(const ObservedState& state) const {
+  std::vector<Linearised> rows(size());
+  for (std::size_t r = 0; r < evaluators_.size(); ++r) {
+    if (evaluators_[r])
+      evaluators_[r]->linearise(*this, places_on(static_cast<Route>(r), {0, total()}), state, rows);
   }
-  halo_on(distribution);
-  observe_again(ensemble, {0, total()});
+  return rows;
+}
+
+Rows& ObservationSpace::observe(const ObservedEnsemble& ensemble) {
+  if (member_values_.length() != ensemble.members.members())
+    member_values_ = Rows(size(), ensemble.members.members());
+  evaluate(ensemble, {0, total()}, member_values_);
   return member_values_;
-}
-
-void ObservationSpace::observe_again(const EnsembleComplete& ensemble, Range numbers) {
-  const Halo::Values elements(halo_.value(), ensemble);
-  const auto apply = [&] {
-    operators_.apply(elements, operators_.order_for(*halo_, places_of(numbers)), member_values_);
-  };
-  const bool may_throw = std::ranges::any_of(types_, [](const ObservationType& type) {
-    return type.forward_operator && !type.forward_operator->is_linear();
-  });
-  may_throw ? comm_->together(apply) : apply();
-  if (!sampler_) return;
-  sampler_->look_into(ensemble);
-  const Range places = places_of(numbers);
-  for (std::size_t k = places.begin; k < places.end; ++k) {
-    if (const ColumnOperator* column = column_operator_of(k))
-      column->apply(all()[k].location, *sampler_, member_values_[k]);
-  }
-}
-
-template <typename T>
-std::vector<T> ObservationSpace::in_order(std::span<const T> mine) const {
-  const std::vector<T> by_rank = comm_->concatenate(mine);
-  std::vector<T> ordered(total());
-  for (std::size_t i = 0; i < ordered.size(); ++i) ordered[whole_->numbers[i]] = by_rank[i];
-  return ordered;
 }
 
 const ObservationSpace& ObservationSpace::whole() {
   if (comm_->size() == 1) return *this;
   if (whole_) return *whole_->space;
+  std::vector<std::size_t> places(size());
+  std::iota(places.begin(), places.end(), 0);
   whole_ = std::make_shared<Whole>();
-  whole_->numbers = comm_->concatenate(numbers());
-  ObservationShare everyones = ObservationShare::of(in_order(all()));
+  ObservationShare everyones = sent_by(whole_->gathering.emplace(places, numbers(), *comm_));
   comm_->together([&] {
     whole_->space.emplace(std::move(everyones), types_, control_, start_, time_, whole_->alone);
   });
@@ -182,21 +151,25 @@ void ObservationSpace::check(Moments prior) {
   diagnostics_ = {std::move(prior), {}, std::move(flags)};
   select();
   if (!whole_) return;
+  const auto in_order = [&](const auto& mine) {
+    return whole_->gathering->send([&](std::size_t k) { return mine[k]; });
+  };
   whole_->space->diagnostics_ = {
-      {in_order<double>(diagnostics_.prior.mean), in_order<double>(diagnostics_.prior.variance)},
+      {in_order(diagnostics_.prior.mean), in_order(diagnostics_.prior.variance)},
       {},
-      in_order<Flag>(diagnostics_.flags)};
+      in_order(diagnostics_.flags)};
   whole_->space->select();
 }
 
 void ObservationSpace::record_posterior(Moments posterior) {
-  std::ranges::transform(diagnostics_.flags, posterior.mean, diagnostics_.flags.begin(),
-                         after_posterior);
-  for (std::size_t w = 0; w < window_.size(); ++w)
-    posterior.mean[window_.observation(w)] = posterior.variance[window_.observation(w)] = missing;
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (routes_[k] == Route::window)
+      posterior.mean[k] = posterior.variance[k] = missing;
+    else
+      diagnostics_.flags[k] = after_posterior(diagnostics_.flags[k], posterior.mean[k]);
+  }
   diagnostics_.posterior = std::move(posterior);
   member_values_ = {};
-  sampler_.reset();
   whole_.reset();
 }
 

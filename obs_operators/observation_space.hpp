@@ -6,12 +6,11 @@
 #include <span>
 #include <vector>
 
+#include "core/parallel/gathering.hpp"
+#include "obs_operators/evaluator.hpp"
 #include "obs_operators/window/window_operators.hpp"
 
 namespace volley {
-
-class Sampler;
-class StoredEnsemble;
 
 /// What became of each observation of an analysis.
 struct ObservationDiagnostics {
@@ -25,7 +24,8 @@ struct ObservationShare {
   std::vector<Observation> observations;
   std::vector<std::size_t> numbers;  ///< Among all of them, in ascending order.
   std::size_t total;
-  Rows priors{};  ///< The members' precomputed ones for each observation, if any type has them.
+  Rows priors{};    ///< The members' precomputed ones for each observation, if any type has them.
+  Rows metadata{};  ///< For each observation, the numbers that its type names, if any type does.
 
   /// All of them.
   static ObservationShare of(std::vector<Observation> observations);
@@ -50,9 +50,23 @@ class ObservationSpace {
   [[nodiscard]] std::size_t size() const { return mine_.observations.size(); }
   [[nodiscard]] std::span<const Observation> all() const { return mine_.observations; }
   [[nodiscard]] std::span<const std::size_t> numbers() const { return mine_.numbers; }
-  /// The places of those whose numbers are within a range.
-  [[nodiscard]] Range places_of(Range numbers) const;
+  /// The places of those on a route whose numbers are within a range.
+  [[nodiscard]] std::vector<std::size_t> places_on(Route route, Range numbers) const;
   [[nodiscard]] const Observation& operator[](std::size_t k) const { return mine_.observations[k]; }
+  [[nodiscard]] std::span<const double> metadata(std::size_t k) const { return mine_.metadata[k]; }
+  [[nodiscard]] const Rows& precomputed() const { return mine_.priors; }
+  /// A copy of this rank's, with their metadata.
+  [[nodiscard]] ObservationShare share() const {
+    return {mine_.observations, mine_.numbers, total(), {}, mine_.metadata.copy()};
+  }
+  /// Those that a Delivery or a Gathering brings to this rank, with their metadata. Collective.
+  template <typename Plan>
+  [[nodiscard]] ObservationShare sent_by(const Plan& plan) const {
+    auto arrived = ObservationShare::of(plan.send([&](std::size_t k) { return (*this)[k]; }));
+    if (mine_.metadata.length() > 0)
+      arrived.metadata = plan.send_rows(mine_.metadata.length(), mine_.metadata.copier());
+    return arrived;
+  }
   /// For a simulated observation.
   void set_value(std::size_t k, double value, double truth);
 
@@ -66,29 +80,24 @@ class ObservationSpace {
 
   [[nodiscard]] const ForwardOperators& operators() const { return operators_; }
   [[nodiscard]] const WindowOperators& window() const { return window_; }
-  /// The operators' values for one state. `in_window` may give those from the forecast.
-  [[nodiscard]] std::vector<double> values_for(std::span<const double> state,
-                                               std::span<const double> in_window = {}) const;
-  /// The elements that the operators read, of the one distribution that they are ever applied to.
+  /// The elements that the weights read, of the one distribution that they are ever applied to.
   /// The first call is collective.
-  const Halo& halo_on(const Distribution& distribution);
-  /// Applies the operators to each member, and keeps their values. Column operators find what is
-  /// not in the state in the members' `files`. Collective.
-  Rows& observe(const EnsembleComplete& ensemble, const Distribution& distribution,
-                const StoredEnsemble* files = nullptr);
-  /// Puts the precomputed priors among those values.
-  void take_precomputed();
-  /// Another program's forward operators, which set all those values. They are collective.
-  using OutsideOperators = std::function<void(bool is_prior, Rows& values)>;
-  void leave_to(OutsideOperators operators) { outside_ = std::move(operators); }
-  /// Calls them, if there are any.
-  void take_from_outside(bool is_prior) {
-    if (outside_) outside_(is_prior, member_values_);
+  const Halo& halo_on(const Distribution& distribution) const;
+
+  [[nodiscard]] Route route_of(std::size_t k) const { return routes_[k]; }
+  /// From now on, the observations of a route get their values from this evaluator.
+  void use(Route route, std::unique_ptr<Evaluator> evaluator) {
+    evaluators_[static_cast<std::size_t>(route)] = std::move(evaluator);
   }
-  /// Renews those of the observations that have these numbers. Collective.
-  void observe_again(const EnsembleComplete& ensemble, Range numbers);
+  /// Sets the members' rows for the observations whose numbers are within a range. Collective.
+  void evaluate(const ObservedEnsemble& ensemble, Range numbers, Rows& values) const;
+  /// Each operator's value and Jacobian at one state, for a space that has all observations.
+  [[nodiscard]] std::vector<Linearised> linearise(const ObservedState& state) const;
+  /// Evaluates all the observations, and keeps their values. Collective.
+  Rows& observe(const ObservedEnsemble& ensemble);
   /// A row for each observation, from `observe` until the posterior is recorded.
   [[nodiscard]] const Rows& member_values() const { return member_values_; }
+  [[nodiscard]] Rows& member_values() { return member_values_; }
 
   /// Gives each observation its vertical position in the coordinate of the localization.
   void set_verticals(std::vector<double> verticals) { verticals_ = std::move(verticals); }
@@ -126,13 +135,7 @@ class ObservationSpace {
   friend class IndependentErrors;
   struct Whole;
 
-  template <typename T>
-  [[nodiscard]] std::vector<T> in_order(std::span<const T> mine) const;
   void select();
-  /// Null unless the observation needs one.
-  [[nodiscard]] const ColumnOperator* column_operator_of(std::size_t k) const;
-  void prepare_columns(const Distribution& distribution, const StoredEnsemble& files,
-                       std::size_t members);
 
   ObservationShare mine_;
   std::span<const ObservationType> types_;
@@ -142,10 +145,10 @@ class ObservationSpace {
   Communicator* comm_;
   ForwardOperators operators_;
   WindowOperators window_;
-  OutsideOperators outside_;
+  std::vector<Route> routes_;
+  std::array<std::unique_ptr<Evaluator>, 4> evaluators_;  ///< By route, if any type takes it.
   std::optional<bool> has_any_to_assimilate_;
-  std::optional<Halo> halo_;
-  std::shared_ptr<Sampler> sampler_;
+  mutable std::optional<Halo> halo_;
   std::vector<double> verticals_;
   std::shared_ptr<Whole> whole_;
   Rows member_values_;

@@ -21,6 +21,15 @@ class Operator {
   /// Appends the terms of one reading: none if it cannot be taken at `where`.
   virtual void locate(std::size_t reading, const Location& where,
                       std::vector<Term>& terms) const = 0;
+  /// The names of the numbers that it needs with each observation, such as an instrument's bearing.
+  /// They are columns of the observation file. Such an operator overrides `locate_with`.
+  [[nodiscard]] virtual Names metadata() const { return {}; }
+  /// The same as `locate`, given the values of those, in their order.
+  virtual void locate_with(std::span<const double> /*metadata*/, std::size_t reading,
+                           const Location& where, std::vector<Term>& terms) const {
+    locate(reading, where, terms);
+  }
+
   /// Whether it is just a variable at the observation's position.
   [[nodiscard]] virtual bool is_point_value() const { return false; }
   /// A linear operator's value is its one reading, and `combine` is never called.

@@ -2,45 +2,11 @@
 
 #include <numeric>
 
+#include "assim_tools/accepted.hpp"
+#include "core/error.hpp"
 #include "core/parallel/transpose.hpp"
 
 namespace volley {
-namespace {
-
-/// The selected observations of all ranks, in order.
-struct Gathered {
-  std::vector<Observation> observations;
-  std::vector<double> innovations;
-  std::vector<std::vector<double>> anomalies;
-
-  explicit Gathered(const ObservationSpace& mine) {
-    struct Head {
-      Observation observation;
-      std::size_t number;
-      double innovation;
-    };
-    std::vector<Head> heads;
-    std::vector<double> values;
-    for (const std::size_t k : mine.selected()) {
-      heads.push_back({mine[k], mine.numbers()[k], mine.innovation(k)});
-      for (const double prior : mine.member_values()[k])
-        values.push_back(prior - mine.diagnostics().prior.mean[k]);
-    }
-    heads = mine.comm().concatenate<Head>(heads);
-    values = mine.comm().concatenate<double>(values);
-    std::vector<std::size_t> order(heads.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](std::size_t i) { return heads[i].number; });
-    const std::size_t members = values.size() / heads.size();
-    for (const std::size_t i : order) {
-      observations.push_back(heads[i].observation);
-      innovations.push_back(heads[i].innovation);
-      anomalies.emplace_back(&values[i * members], &values[i * members] + members);
-    }
-  }
-};
-
-}  // namespace
 
 HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight,
                                const Localization& localization,
@@ -49,16 +15,17 @@ HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight,
     : EnsembleAnalysis(comm),
       settings_(std::move(settings)),
       weight_(weight),
-      taper_{{},
-             std::min(localization.half_width, Background::widest),
-             localization.vertical_half_width},
+      localization_(localization),
       of_anomalies_(std::move(of_anomalies)),
       space_(space) {}
 
 // The members' errors are one more family, after those of the variables.
-Sample HybridAnalysis::sample_of(const Location& where, std::vector<double> anomalies) const {
-  Sample sample = taper_.position(where, space_.domain(), has_a_level(where.vertical),
-                                  space_.variables().size());
+Sample HybridAnalysis::sample_of(const Location& where, double level,
+                                 std::vector<double> anomalies) const {
+  Sample sample{space_.domain().point_of(where), level == no_level ? 0 : level,
+                space_.variables().size()};
+  for (double& coordinate : sample.point)
+    coordinate /= std::min(localization_.half_width, Background::widest);
   const double scale = std::sqrt(weight_ / static_cast<double>(anomalies.size() - 1));
   for (double& value : anomalies) value *= scale;
   sample.take_modes(std::move(anomalies));
@@ -66,6 +33,7 @@ Sample HybridAnalysis::sample_of(const Location& where, std::vector<double> anom
 }
 
 std::vector<double> HybridAnalysis::increments(const EnsembleComplete& members,
+                                               std::span<const double> verticals,
                                                std::span<const double> means,
                                                const ObservationMatrix& h,
                                                const Solution& solution) const {
@@ -74,8 +42,10 @@ std::vector<double> HybridAnalysis::increments(const EnsembleComplete& members,
     const ConstTile tile = members.tile(members.layout().tile_of(slot));
     std::vector<double> values(tile.members);
     for (std::size_t m = 0; m < values.size(); ++m) values[m] = tile.at(m, slot) - means[slot];
-    samples.push_back(
-        sample_of(space_.location(distribution_->elements()[slot]), std::move(values)));
+    const Location where = space_.location(distribution_->elements()[slot]);
+    const double level =
+        verticals.empty() ? localization_.level_of(where) : localization_.level_at(verticals[slot]);
+    samples.push_back(sample_of(where, level, std::move(values)));
   }
   std::vector<double> sums = Targets(samples, settings_.solver.simd).increments(h, solution);
   const std::vector<double> fixed = settings_.increment->of(h, solution, comm_);
@@ -84,30 +54,53 @@ std::vector<double> HybridAnalysis::increments(const EnsembleComplete& members,
   return sums;
 }
 
-std::vector<double> HybridAnalysis::update(TiledEnsemble& state,
-                                           const ObservationSpace& observations) {
-  const std::vector<double> prior = moments_of(state.tiles).mean;
-  const std::vector<double> whole_prior = whole_of(prior, *distribution_);
-  Gathered all(observations.as_observed());  // The taper must see each where it was.
-  ObservationMatrix h(space_, settings_.background);
+// Every rank gets all the selected observations, and the rows of both covariances for them.
+Solution HybridAnalysis::solve(const ObservationSpace& mine, ObservedState mean,
+                               ObservationMatrix& h) {
+  const Gathering all(mine.selected(), mine.numbers(), comm_);
+  ObservationShare selected = mine.sent_by(all);
+  std::vector<double> innovations = all.send([&](std::size_t k) { return mine.innovation(k); });
+  const std::vector<double> levels =
+      all.send([&](std::size_t k) { return site_of(mine, k, localization_)[3]; });
+  const Rows anomalies = all.send_rows(mine.member_values().length(), [&](std::size_t k, auto row) {
+    for (std::size_t m = 0; m < row.size(); ++m)
+      row[m] = mine.member_values()[k][m] - mine.diagnostics().prior.mean[k];
+  });
   std::vector<double> error_variances;
   comm_.together([&] {
     Communicator alone = Communicator::alone();
-    const ObservationSpace whole(ObservationShare::of(all.observations), observations.types(), {},
-                                 observations.start(), observations.time(), alone);
-    for (std::size_t k = 0; k < whole.size(); ++k) settings_.add_row(whole, k, whole_prior, h);
+    const ObservationSpace whole(std::move(selected), mine.types(), {}, mine.start(), mine.time(),
+                                 alone);
+    const std::vector<double> unused(whole.window().size());  // The innovations are known already.
+    mean.in_window = unused;
+    for (std::size_t k = 0; Linearised & row : whole.linearise(mean))
+      settings_.add_row(whole, k++, std::move(row.jacobian), h);
     for (std::size_t k = 0; k < whole.size(); ++k) {
-      h.add_sample(k, sample_of(whole[k].location, std::move(all.anomalies[k])));
+      if (levels[k] == no_level && localization_.vertical_half_width != Localization::unlimited)
+        throw run_failed(
+            "the hybrid's vertical taper needs a vertical position for the observation at {}",
+            space_.domain().describe(whole[k].location));
+      h.add_sample(
+          k, sample_of(whole[k].location, levels[k], {anomalies[k].begin(), anomalies[k].end()}));
       error_variances.push_back(whole[k].error_variance);
     }
-    h.decorrelate(decorrelation_of(all.observations, observations.types()), all.innovations);
+    h.decorrelate(decorrelation_of(whole.all(), mine.types()), innovations);
   });
+  return solve_innovations(h, error_variances, innovations, settings_.solver, comm_, cost_);
+}
+
+std::vector<double> HybridAnalysis::update(TiledEnsemble& state,
+                                           const ObservationSpace& observations) {
+  const std::vector<double> prior = moments_of(state.tiles).mean;
+  ObservationMatrix h(space_, settings_.background);
+  // The taper must see each observation where it was, and so before any decorrelation.
   const Solution solution =
-      solve_innovations(h, error_variances, all.innovations, settings_.solver, comm_, cost_);
+      solve(observations.as_observed(), {whole_of(prior, *distribution_), state.files}, h);
+
   std::vector<double> shifts;
   {
     const Timer timer(cost_.increment);
-    shifts = increments(state.tiles, prior, h, solution);
+    shifts = increments(state.tiles, state.verticals, prior, h, solution);
   }
   const double flops_before = of_anomalies_->cost().flops;
   of_anomalies_->assimilate(state, observations);

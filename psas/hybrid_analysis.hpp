@@ -30,15 +30,18 @@ class HybridAnalysis final : public EnsembleAnalysis {
 
  private:
   std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
-  [[nodiscard]] Sample sample_of(const Location& where, std::vector<double> anomalies) const;
+  Solution solve(const ObservationSpace& mine, ObservedState mean, ObservationMatrix& h);
+  [[nodiscard]] Sample sample_of(const Location& where, double level,
+                                 std::vector<double> anomalies) const;
   [[nodiscard]] std::vector<double> increments(const EnsembleComplete& members,
+                                               std::span<const double> verticals,
                                                std::span<const double> means,
                                                const ObservationMatrix& h,
                                                const Solution& solution) const;
 
   PsasSettings settings_;
   double weight_;
-  Background taper_;
+  Localization localization_;
   std::unique_ptr<EnsembleAnalysis> of_anomalies_;
   const StateSpace& space_;
   std::optional<Distribution> distribution_;

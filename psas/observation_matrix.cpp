@@ -20,16 +20,17 @@ std::vector<double> SparseMatrix::adjoint_times(std::span<const double> y) const
   return x;
 }
 
-void ObservationMatrix::add(const Location& where, bool is_point_value, std::vector<Term> tangent) {
+void ObservationMatrix::add(const Location& where, bool is_point_value,
+                            std::vector<Term> jacobian) {
   std::vector<Term>& row = on_samples_.rows.emplace_back();
-  for (const Term& term : tangent) {
+  for (const Term& term : jacobian) {
     const Variable& variable = space_.variable_at(term.index);
     std::size_t place = samples_.size();
     if (!is_point_value) place = sample_of_element_.try_emplace(term.index, place).first->second;
     if (place == samples_.size()) {
       Location at = where;
       if (at.vertical != variable.grid->vertical().kind) at.z = space_.location(term.index).z;
-      samples_.push_back(is_point_value ? background_.sample(space_, at, tangent)
+      samples_.push_back(is_point_value ? background_.sample(space_, at, jacobian)
                                         : background_.sample(space_, term.index));
     }
     row.push_back({place, (is_point_value ? 1 : term.weight) * samples_[place].deviation});
@@ -37,7 +38,7 @@ void ObservationMatrix::add(const Location& where, bool is_point_value, std::vec
   }
   positions_.push_back(space_.domain().point_of(where));
   on_samples_.columns = samples_.size();
-  on_state_.rows.push_back(std::move(tangent));
+  on_state_.rows.push_back(std::move(jacobian));
   on_state_.columns = space_.size();
 }
 

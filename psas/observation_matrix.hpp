@@ -26,8 +26,8 @@ class ObservationMatrix {
   ObservationMatrix(const StateSpace& space, const Background& background)
       : space_(space), background_(background) {}
 
-  /// `tangent` is the observation's row of H, on the state.
-  void add(const Location& where, bool is_point_value, std::vector<Term> tangent);
+  /// `jacobian` is the observation's row of H, on the state.
+  void add(const Location& where, bool is_point_value, std::vector<Term> jacobian);
   /// Has an observation read one more error, of another family than the background's.
   void add_sample(std::size_t observation, Sample sample);
   /// Takes the steps with its rows, and with their innovations.

@@ -4,11 +4,12 @@
 namespace volley {
 
 void PsasSettings::add_row(const ObservationSpace& observations, std::size_t k,
-                           std::span<const double> state, ObservationMatrix& h) const {
+                           std::vector<Term> jacobian, ObservationMatrix& h) const {
   const ObservationType* type = observations.type_of(k);
-  h.add(observations[k].location,
-        !is_on_grid && type != nullptr && type->forward_operator->is_point_value(),
-        observations.operators().tangent(k, state));
+  const bool is_point_value = type != nullptr && type->is_point_value() &&
+                              type->accumulation == Duration::zero() &&
+                              observations.route_of(k) != Route::columns;
+  h.add(observations[k].location, is_point_value && !is_on_grid, std::move(jacobian));
 }
 
 std::vector<Column> PsasSettings::columns() const {
@@ -26,11 +27,20 @@ std::vector<double> PsasSettings::statistics(const Solution& solution) const {
   return all;
 }
 
-double PsasAnalysis::variance_of(const ObservationSpace& observations, std::size_t k,
-                                 std::span<const double> state) const {
-  ObservationMatrix row(space_, settings_.background);
-  settings_.add_row(observations, k, state, row);
-  return row.covariance(0, 0);
+Moments PsasAnalysis::observe(Side side, const ObservationSpace& observations,
+                              std::span<const double> state, std::span<const double> in_window) {
+  Moments observed{{}, std::vector(observations.size(), missing)};
+  comm_.together([&] {
+    linearised_ = observations.linearise({state, settings_.files, in_window, side == Side::prior});
+    for (std::size_t k = 0; k < observations.size(); ++k) {
+      if (std::isnan(observed.mean.emplace_back(linearised_[k].value)) || side != Side::prior)
+        continue;
+      ObservationMatrix row(space_, settings_.background);
+      settings_.add_row(observations, k, linearised_[k].jacobian, row);
+      observed.variance[k] = row.covariance(0, 0);
+    }
+  });
+  return observed;
 }
 
 std::vector<double> PsasAnalysis::update(std::vector<double>& state,
@@ -40,7 +50,7 @@ std::vector<double> PsasAnalysis::update(std::vector<double>& state,
   std::vector<double> innovations;
   comm_.together([&] {
     for (const std::size_t k : observations.selected()) {
-      settings_.add_row(observations, k, state, h);
+      settings_.add_row(observations, k, std::move(linearised_[k].jacobian), h);
       error_variances.push_back(observations[k].error_variance);
       innovations.push_back(observations.innovation(k));
     }

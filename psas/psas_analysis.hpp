@@ -17,9 +17,10 @@ struct PsasSettings {
   std::shared_ptr<const Increment> increment{};
   /// The increment comes from P on the grid, so the solver must see that P too, through H.
   bool is_on_grid = false;
+  MemberFiles files{};
 
-  /// Adds the row of observation `k`, linearised about a whole state.
-  void add_row(const ObservationSpace& observations, std::size_t k, std::span<const double> state,
+  /// Adds the row of observation `k`, which has this Jacobian.
+  void add_row(const ObservationSpace& observations, std::size_t k, std::vector<Term> jacobian,
                ObservationMatrix& h) const;
   /// The meaning of a Solution's `statistics`.
   [[nodiscard]] std::vector<Column> columns() const;
@@ -34,9 +35,10 @@ class PsasAnalysis final : public Analysis<std::vector<double>> {
   PsasAnalysis(PsasSettings settings, const StateSpace& space, Communicator& comm)
       : Analysis(comm), settings_(std::move(settings)), space_(space) {}
 
-  /// The background variance of observation `k`.
-  [[nodiscard]] double variance_of(const ObservationSpace& observations, std::size_t k,
-                                   std::span<const double> state) const;
+  /// The operators' values at a state. The prior also has the background's variances, and the
+  /// values `in_window` from its forecast. The next analysis uses its Jacobian.
+  [[nodiscard]] Moments observe(Side side, const ObservationSpace& observations,
+                                std::span<const double> state, std::span<const double> in_window);
 
  private:
   std::vector<double> update(std::vector<double>& state,
@@ -44,6 +46,7 @@ class PsasAnalysis final : public Analysis<std::vector<double>> {
 
   PsasSettings settings_;
   const StateSpace& space_;
+  std::vector<Linearised> linearised_;
 };
 
 }  // namespace volley

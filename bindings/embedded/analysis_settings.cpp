@@ -32,7 +32,7 @@ ObservationType usual_type(const StateSpace& space) {
   const Variable& first = space.variables().front();
   return {.name = "observations",
           .use = Use::assimilate,
-          .forward_operator = space.variables().size() == 1 ? interpolation(first) : no_weights(),
+          .forward_operator = space.variables().size() == 1 ? interpolation(first) : nullptr,
           .variable = &first,
           .is_precomputed = true};
 }

@@ -20,6 +20,22 @@ void require_same(std::uint64_t value, const char* subject, Communicator& comm) 
   if (bits[0] != ~bits[1]) throw all_refuse("the ranks disagree about {}", subject);
 }
 
+/// The caller's values take the place of precomputed priors.
+class CallerEvaluator final : public Evaluator {
+ public:
+  using Give = std::function<void(Side side, Rows& values)>;
+  explicit CallerEvaluator(Give give) : give_(std::move(give)) {}
+
+  void evaluate(const ObservationSpace& /*observations*/, Places /*which*/,
+                const ObservedEnsemble& ensemble, Rows& values) override {
+    std::ranges::fill(values.from(0, values.size()), missing);
+    give_(ensemble.side, values);
+  }
+
+ private:
+  Give give_;
+};
+
 }  // namespace
 
 Assimilator::Assimilator(const std::string& settings, std::shared_ptr<const Registry> registry,
@@ -149,7 +165,8 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
                              experiment_.quality_control, time, time, comm_),
             {}};
   WastedObservations wasted;
-  now.observations.leave_to([&](bool is_prior, Rows& values) {
+  const auto give = [&](Side side, Rows& values) {
+    const bool is_prior = side == Side::prior;
     if (given.observe && (is_prior || experiment_.posterior_inflation.is_adaptive))
       observe(given, numbered.handover(), values);
     if (!is_prior) return;
@@ -158,7 +175,8 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
     if (!given.observe && estimate_->inflates(Side::prior) &&
         now.observations.has_any_to_assimilate())
       inflate_priors(values, now.observations, *estimate_, experiment_);
-  });
+  };
+  now.observations.use(Route::given, std::make_unique<CallerEvaluator>(give));
   run_analysis(now, *estimate_);
   if (const auto warning = wasted.warning(now.observations, *holders_, is_single_))
     warnings_.push_back(is_single_ ? *warning : fmt::format("cycle {}: {}", cycle, *warning));

@@ -45,16 +45,13 @@ std::vector<double> nearest_factors(const ObservationSpace& observations,
     }
   });
 
-  const Rows answers = delivery.reply(
-      no_candidate.size(),
-      [&](std::size_t a, std::span<double> row) { std::ranges::copy(found[a], row.begin()); });
   std::vector best(observations.size(), no_candidate);
-  for (std::size_t rank = 0, next = 0; rank < state.comm().size(); ++rank) {
-    for (const std::size_t k : delivery.items_for(rank)) {
-      const std::span<const double> row = answers[next++];
-      best[k] = std::min(best[k], {row[0], row[1], row[2], row[3]});
-    }
-  }
+  delivery.reply(
+      no_candidate.size(),
+      [&](std::size_t a, std::span<double> row) { std::ranges::copy(found[a], row.begin()); },
+      [&](std::size_t, std::size_t k, auto row) {
+        best[k] = std::min(best[k], {row[0], row[1], row[2], row[3]});
+      });
   std::vector<double> nearest;
   for (const Candidate& one : best) nearest.push_back(one.back());
   return nearest;

@@ -94,7 +94,7 @@ std::array<Term, 2> ends(const Bracket& bracket, std::size_t stride) {
 
 LonLatGrid::LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles,
                        VerticalScale vertical, Cap cap)
-    : axes_(std::move(axes)), vertical_(vertical), cap_(cap) {
+    : axes_(std::move(axes)), roles_(roles), vertical_(vertical), cap_(cap) {
   std::size_t stride = 1;
   for (std::size_t i = axes_.size(); i-- > 0;) {
     const Dimension dimension{coordinate_of(axes_[i], roles[i]), stride};

@@ -26,6 +26,9 @@ class LonLatGrid final : public Grid {
   LonLatGrid(std::vector<Axis> axes, const std::vector<Role>& roles, VerticalScale vertical = {},
              Cap cap = Cap::last_row);
 
+  [[nodiscard]] const std::vector<Role>& roles() const { return roles_; }
+  [[nodiscard]] Cap cap() const { return cap_; }
+
   [[nodiscard]] Geometry geometry() const override { return Geometry::sphere; }
   [[nodiscard]] std::size_t size() const override;
   [[nodiscard]] std::vector<Axis> axes() const override { return axes_; }
@@ -53,6 +56,7 @@ class LonLatGrid final : public Grid {
   [[nodiscard]] std::optional<Bracket> bracket_level(const Location& where) const;
 
   std::vector<Axis> axes_;
+  std::vector<Role> roles_;
   VerticalScale vertical_;
   Cap cap_;
   Dimension longitude_;

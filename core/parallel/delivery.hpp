@@ -51,6 +51,14 @@ class Delivery {
   /// Sends a row back for each arrival, which `fill` is given the number of. They come back in the
   /// order in which the items are listed, rank after rank.
   [[nodiscard]] Rows reply(std::size_t length, const Fill& fill) const;
+  /// The same, but it calls `take(rank, item, row)` with each row that comes back.
+  template <typename Take>
+  void reply(std::size_t length, const Fill& fill, Take take) const {
+    const Rows rows = reply(length, fill);
+    for (std::size_t rank = 0, next = 0; rank < items_.size(); ++rank) {
+      for (const std::size_t item : items_[rank]) take(rank, item, rows[next++]);
+    }
+  }
 
  private:
   using Pack = std::function<void(std::span<const std::size_t> items, void* parcel)>;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "core/buffer.hpp"
@@ -22,6 +23,18 @@ class Rows {
   /// Consecutive rows.
   [[nodiscard]] std::span<double> from(std::size_t first, std::size_t count) {
     return {values_.data() + first * length_, count * length_};
+  }
+
+  [[nodiscard]] Rows copy() const {
+    Rows other(count_, length_);
+    std::copy_n(values_.data(), count_ * length_, other.values_.data());
+    return other;
+  }
+  /// A function that copies row k into a span, as a Delivery asks for.
+  [[nodiscard]] auto copier() const {
+    return [this](std::size_t k, std::span<double> row) {
+      std::ranges::copy((*this)[k], row.begin());
+    };
   }
 
  private:

@@ -82,27 +82,27 @@ Rows Forecaster::advance(std::span<double> states, const Strips& holders,
       items[rank].push_back(window.observation(w));
   }
   const Delivery delivery(std::move(items), comm);
-  std::vector<Observation> arrived = delivery.send([&](std::size_t k) { return observations[k]; });
+  ObservationShare arrived = observations.sent_by(delivery);
   const std::size_t held = holders.members_on(comm.rank()).size();
-  std::vector<double> values(held * arrived.size());
+  std::vector<double> values(held * delivery.arrivals());
   comm.together([&] {
     Communicator alone = Communicator::alone();
     advance(states,
-            ObservationSpace(ObservationShare::of(std::move(arrived)), observations.types(), {},
-                             observations.start(), observations.time(), alone),
+            ObservationSpace(std::move(arrived), observations.types(), {}, observations.start(),
+                             observations.time(), alone),
             values, after_increment);
   });
-  const Rows answers = delivery.reply(
-      divide_up(holders.members, holders.groups), [&](std::size_t w, std::span<double> row) {
+  Rows rows(window.size(), holders.members);
+  delivery.reply(
+      divide_up(holders.members, holders.groups),
+      [&](std::size_t w, std::span<double> row) {
         for (std::size_t s = 0; s < row.size(); ++s)
           row[s] = s < held ? values[s * delivery.arrivals() + w] : 0;
+      },
+      [&](std::size_t rank, std::size_t k, auto row) {
+        const Range members = holders.members_on(rank);
+        std::copy_n(row.begin(), members.size(), members.of(rows[window.place_of(k)]).begin());
       });
-  Rows rows(window.size(), holders.members);
-  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
-    const Range members = holders.members_on(rank);
-    for (std::size_t w = 0; w < delivery.items_for(rank).size(); ++w)
-      std::copy_n(answers[next++].begin(), members.size(), members.of(rows[w]).begin());
-  }
   return rows;
 }
 

@@ -58,14 +58,9 @@ class ImpactGauge final : public Gauge {
 
   [[nodiscard]] Rows posteriors_of(const ObservationSpace& observations,
                                    const EnsembleComplete& members) const {
-    const ForwardOperators& operators = observations.operators();
-    const Halo halo(distribution_, operators.terms().size(),
-                    [&](std::size_t t) { return operators.terms()[t].index; });
-    const Halo::Values elements(halo, members);
     Rows values(observations.size(), members.members());
-    context_.comm.together([&] {
-      operators.apply(elements, operators.order_for(halo, {0, observations.size()}), values);
-    });
+    observations.evaluate({members, distribution_, {}, Side::posterior}, {0, observations.total()},
+                          values);
     return values;
   }
 

@@ -30,9 +30,6 @@ Truth::Truth(const Context& context)
     if (!held_.empty()) start(context.is_interrupted);
     require_finite(held_, "spin-up");
   });
-  if (!experiment_.truth->own_space) return;
-  own_types_ = experiment_.observations.types;
-  for (ObservationType& type : own_types_) type.forward_operator = type.true_operator;
 }
 
 void Truth::start(const Interruption& is_interrupted) {
@@ -124,10 +121,8 @@ void Truth::observe(Cycle& cycle, const Distribution& distribution) {
   std::optional<ObservationSpace> own;
   if (experiment_.truth->own_space)
     comm_.together([&] {
-      own.emplace(ObservationShare{{planned.all().begin(), planned.all().end()},
-                                   {planned.numbers().begin(), planned.numbers().end()},
-                                   planned.total()},
-                  own_types_, QualityControl(), cycle.start, cycle.time, comm_);
+      own.emplace(planned.share(), experiment_.observations.true_types, QualityControl(),
+                  cycle.start, cycle.time, comm_);
     });
   ObservationSpace& observations = own ? *own : cycle.observations;
   Rows in_window;
@@ -151,10 +146,9 @@ void Truth::observe(Cycle& cycle, const Distribution& distribution) {
 
   const std::optional<StoredEnsemble>& file = experiment_.truth->file;
   const StoredEnsemble* const files = restarts_ ? &restarts_->files() : file ? &*file : nullptr;
-  Rows& exact = observations.observe(state, view_->own(), files);
-  for (std::size_t w = 0; w < in_window.size(); ++w)
-    exact[observations.window().observation(w)][0] = in_window[w][0];
-  draw_values(cycle, exact);
+  if (in_window.length() > 0)
+    observations.use(Route::window, window_evaluator(std::move(in_window)));
+  draw_values(cycle, observations.observe({state, view_->own(), {files, 1}}));
 }
 
 // A second run goes ahead, with the same bits, so a checkpoint need hold none of it.

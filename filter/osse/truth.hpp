@@ -79,7 +79,6 @@ class Truth {
   std::vector<double> held_;
   std::optional<View> view_;
   std::optional<BandForecast> bands_;
-  std::vector<ObservationType> own_types_;  ///< If it has its own grids.
   std::deque<std::vector<double>> future_;  ///< By slot, from the next cycle on.
   std::vector<double> furthest_;            ///< The last of those, as it is held.
   std::vector<double> by_slot_;

@@ -20,8 +20,7 @@ void name_as_dart_does(const Experiment& experiment, ObservationSequence& sequen
   sequence.type_names.clear();
   std::vector<std::int64_t> numbers;
   for (const ObservationType& type : experiment.observations.types) {
-    const bool is_raw = type.forward_operator->is_point_value() &&
-                        type.accumulation == Duration::zero() &&
+    const bool is_raw = type.is_point_value() && type.accumulation == Duration::zero() &&
                         type.name.find("_state") != std::string::npos;
     numbers.push_back(sequence.number_of_type(is_raw ? "RAW_STATE_VARIABLE" : type.name));
   }

@@ -55,6 +55,13 @@ struct ModelField {
   [[nodiscard]] std::vector<Term> sources_of(std::size_t column) const;
 };
 
+/// A formula, and the fields that its names stand for.
+struct Recipe {
+  Formula formula;
+  std::vector<FieldPtr> operands;
+  std::string name{};  ///< Of the field or the quantity, if it has one.
+};
+
 /// The two points, of `from` in a row, that give point `i` of a staggered row of `to`. It lies
 /// between them, or half a step beyond the end.
 std::array<Term, 2> staggered_sources(std::size_t i, std::size_t from, std::size_t to);

@@ -31,6 +31,11 @@ class ShallowWater final : public Model, public HasBalance {
                                                       Time time) const override;
   void initialise(std::span<double> state, const Random& random) const override;
 
+  [[nodiscard]] std::vector<DerivedField> derived_fields() const override {
+    return {
+        {"eastward_wind", "u"}, {"northward_wind", "v"}, {"kinetic_energy", "(u * u + v * v) / 2"}};
+  }
+
   [[nodiscard]] Names drawn_variables() const override { return {"h"}; }
   /// Takes the h of a perturbation as a stream function, scaled for 45 degrees, and replaces the
   /// perturbation by that flow and the height in linear balance with it.

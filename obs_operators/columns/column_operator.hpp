@@ -1,50 +1,21 @@
 #pragma once
 
-#include <memory>
-
-#include "obs_operators/columns/level_finder.hpp"
+#include "obs_operators/columns/sampler.hpp"
 
 namespace volley {
 
-class PolarVector;
-
-/// A forward operator that looks at whole columns, so that its weights can depend on each member's
-/// own pressures or heights. It interpolates the fields of a formula, and applies that to them.
+/// A forward operator that looks at a model's fields in whole columns, so that its weights can
+/// depend on each member's own pressures or heights. It needs no Jacobian of its own.
 class ColumnOperator {
  public:
-  /// One that `is_at_ground` takes observations at any height, though it has no levels.
-  /// An observation at the surface goes to `near_ground` instead, if there is one.
-  ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground = false,
-                 std::shared_ptr<const ColumnOperator> near_ground = nullptr);
-
-  [[nodiscard]] const Recipe& recipe() const { return recipe_; }
-  /// Null if its fields have none.
-  [[nodiscard]] const Atlas::Levels& levels() const { return levels_; }
+  virtual ~ColumnOperator() = default;
   /// Whether it can place an observation that has this kind of vertical position.
-  [[nodiscard]] bool takes(Vertical kind) const;
-
-  void need(const Location& where, Sampler& sampler) const;
-  /// A value for each member. It is NaN off the grid, over land or a dry cell, and beyond the
-  /// levels.
-  void apply(const Location& where, Sampler& sampler, std::span<double> values) const;
-
- private:
-  [[nodiscard]] bool passes_on(const Location& where) const {
-    return near_ground_ && where.vertical == Vertical::surface;
-  }
-  [[nodiscard]] bool is_dry(const Location& where, Sampler& sampler) const;
-  void across_first(const Location& where, Sampler& sampler, std::span<double> values) const;
-  void columns_first(std::size_t operand, const Location& where, Sampler& sampler,
-                     std::span<double> values) const;
-
-  Recipe recipe_;
-  Atlas::Levels levels_;
-  bool is_at_ground_;
-  std::shared_ptr<const ColumnOperator> near_ground_;
-  std::shared_ptr<const PolarVector> polar_;
-  FieldPtr is_wet_;
-  std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
-  std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.
+  [[nodiscard]] virtual bool takes(Vertical kind) const = 0;
+  /// Tells the sampler of the columns that it will read for an observation.
+  virtual void need(const Location& where, Sampler& sampler) const = 0;
+  /// Sets a value for each member, or NaN. `metadata` has the numbers that its type names.
+  virtual void apply(const Location& where, std::span<const double> metadata, Sampler& sampler,
+                     std::span<double> values) const = 0;
 };
 
 }  // namespace volley

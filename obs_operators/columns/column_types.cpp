@@ -1,8 +1,8 @@
 #include "obs_operators/columns/column_types.hpp"
 
 #include "core/error.hpp"
-#include "models/external/fields/surface_map.hpp"
-#include "obs_operators/columns/column_operator.hpp"
+#include "models/fields/surface_map.hpp"
+#include "obs_operators/columns/quantity_operator.hpp"
 
 namespace volley {
 namespace {
@@ -12,11 +12,11 @@ namespace {
 class InTheSea final : public Operator {
  public:
   /// `top` is the depth of the top level, or NaN if the levels are not depths.
-  InTheSea(std::shared_ptr<const Operator> inner, double top, const Atlas& atlas)
+  InTheSea(std::shared_ptr<const Operator> inner, double top, const ModelFields& fields)
       : inner_(std::move(inner)),
         top_(top),
-        floor_(SurfaceMap::of(atlas.surface_field("sea_floor_depth"), atlas)),
-        is_wet_(SurfaceMap::of(atlas.surface_field("is_wet"), atlas)) {}
+        floor_(SurfaceMap::of(fields.surface_field("sea_floor_depth", nullptr), fields)),
+        is_wet_(SurfaceMap::of(fields.surface_field("is_wet", nullptr), fields)) {}
 
   void locate(std::size_t reading, const Location& where, std::vector<Term>& terms) const override {
     const bool is_a_depth = !std::isnan(top_) && where.vertical == Vertical::height;
@@ -37,10 +37,11 @@ class InTheSea final : public Operator {
   std::optional<SurfaceMap> is_wet_;
 };
 
-std::shared_ptr<const ColumnOperator> near_the_ground(const std::string& name, const Atlas& atlas) {
+std::shared_ptr<const QuantityOperator> near_the_ground(const std::string& name,
+                                                        const ModelFields& fields) {
   for (const std::string& other : {name + "_2m", name + "_10m"}) {
-    if (atlas.has_quantity(other))
-      return std::make_shared<ColumnOperator>(atlas, atlas.quantity(other));
+    if (fields.has_quantity(other))
+      return std::make_shared<QuantityOperator>(fields, fields.quantity(other));
   }
   return nullptr;
 }
@@ -53,9 +54,9 @@ bool reads(const FieldPtr& field, const Variable& variable) {
 }
 
 /// One that the recipe reads, as early as can be, or else any on its levels.
-const Variable* variable_for(const Recipe& recipe, const Atlas::Levels& levels, const Atlas& atlas,
-                             const StateSpace& space) {
-  const auto fits = [&](const Variable& one) { return atlas.columns_of(one).levels == levels; };
+const Variable* variable_for(const Recipe& recipe, const ModelFields::Levels& levels,
+                             const ModelFields& fields, const StateSpace& space) {
+  const auto fits = [&](const Variable& one) { return fields.columns_of(one).levels == levels; };
   for (const FieldPtr& operand : recipe.operands) {
     for (const Variable& variable : space.variables()) {
       if (fits(variable) && reads(operand, variable)) return &variable;
@@ -67,42 +68,41 @@ const Variable* variable_for(const Recipe& recipe, const Atlas::Levels& levels, 
 
 }  // namespace
 
-void observe_quantity(const std::string& name, const Atlas& atlas, const StateSpace& space,
+void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type) {
-  const Recipe recipe = atlas.quantity(name);
+  const Recipe recipe = fields.quantity(name);
   // Any other that has no levels may be a field near the ground, which is no use higher up.
   const bool is_at_ground =
       name.find("surface") != std::string::npos || name.ends_with("_2m") || name.ends_with("_10m");
-  type.column =
-      std::make_shared<ColumnOperator>(atlas, recipe, is_at_ground, near_the_ground(name, atlas));
+  const auto column = std::make_shared<QuantityOperator>(fields, recipe, is_at_ground,
+                                                         near_the_ground(name, fields));
+  type.column = column;
   type.is_a_quantity = true;
-  type.forward_operator = no_weights();
-  type.variable = variable_for(recipe, type.column->levels(), atlas, space);
+  type.variable = variable_for(recipe, column->levels(), fields, space);
   if (type.variable == nullptr)
     throw bad_input("{} is on the levels '{}', and none of model.variables is", name,
-                    type.column->levels()->axis.name);
+                    column->levels()->axis.name);
 }
 
-void widen_interpolation(const Atlas& atlas, bool in_columns, ObservationType& type) {
-  const Columns& columns = atlas.columns_of(*type.variable);
+void widen_interpolation(const ModelFields& fields, ObservationType& type) {
+  const Columns& columns = fields.columns_of(*type.variable);
   const VerticalScale scale = columns.levels ? columns.levels->scale : VerticalScale();
-  const double top = scale.kind == Vertical::height && atlas.reach_the_surface(columns)
+  const double top = scale.kind == Vertical::height && fields.reach_the_surface(columns)
                          ? std::ranges::min(columns.levels->axis.values) * scale.unit
                          : missing;
-  const bool may_dry = atlas.surface_field("is_wet") != nullptr;
+  const bool may_dry = fields.surface_field("is_wet", nullptr) != nullptr;
   type.reaches_the_surface = top >= 0;
   if (type.reaches_the_surface || may_dry)
     type.forward_operator =
-        std::make_shared<InTheSea>(type.forward_operator, top >= 0 ? top : missing, atlas);
-  if (!in_columns) return;
+        std::make_shared<InTheSea>(type.forward_operator, top >= 0 ? top : missing, fields);
   // Fixed weights cannot follow each member's own shore, or its own layers.
-  type.is_a_quantity = may_dry || atlas.have_nominal_heights(columns.levels);
+  type.is_a_quantity = may_dry || fields.have_nominal_heights(columns.levels);
   const bool has_others =
       std::ranges::any_of(std::array{Vertical::pressure, Vertical::height}, [&](Vertical kind) {
-        return kind != scale.kind && atlas.coordinate_if_any(kind, columns.levels);
+        return kind != scale.kind && fields.coordinate_if_any(kind, columns.levels);
       });
   if (type.is_a_quantity || has_others)
-    type.column = std::make_shared<ColumnOperator>(atlas, atlas.just(*type.variable), true);
+    type.column = std::make_shared<QuantityOperator>(fields, fields.just(*type.variable), true);
 }
 
 }  // namespace volley

@@ -1,19 +1,19 @@
 #pragma once
 
-#include "models/external/fields/atlas.hpp"
-#include "obs_operators/weights/forward_operators.hpp"
+#include "models/fields/model_fields.hpp"
+#include "obs_operators/observation_type.hpp"
 
-// The types of observation of an external model that need more than fixed weights.
+// The types of observation that need more than fixed weights.
 
 namespace volley {
 
 /// Gives a type the operator of a quantity, and an analysed variable on the same levels. Throws if
-/// the files do not allow it.
-void observe_quantity(const std::string& name, const Atlas& atlas, const StateSpace& space,
+/// the model's fields do not allow it.
+void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type);
 
-/// Lets a type that interpolates its variable take observations above an ocean's top level and, if
-/// `in_columns`, those in the other vertical coordinates that the files give.
-void widen_interpolation(const Atlas& atlas, bool in_columns, ObservationType& type);
+/// Lets a type that interpolates its variable take observations above an ocean's top level, and
+/// those in the other vertical coordinates that the model has.
+void widen_interpolation(const ModelFields& fields, ObservationType& type);
 
 }  // namespace volley

@@ -79,20 +79,21 @@ class Sounding {
 
 }  // namespace
 
-LevelFinder::LevelFinder(const Atlas& atlas, const Columns& columns, const Atlas::Plane& plane)
+LevelFinder::LevelFinder(const ModelFields& fields, const Columns& columns,
+                         const ModelFields::Plane& plane)
     : levels_(columns.levels),
       values_(coordinate_of(*levels_)),
-      reaches_surface_(atlas.reach_the_surface(columns)),
-      pressure_(atlas.coordinate_if_any(Vertical::pressure, levels_, plane)),
-      height_(atlas.coordinate_if_any(Vertical::height, levels_, plane)) {
+      reaches_surface_(fields.reach_the_surface(columns)),
+      pressure_(fields.coordinate_if_any(Vertical::pressure, levels_, plane)),
+      height_(fields.coordinate_if_any(Vertical::height, levels_, plane)) {
   if (height_) height_ = relevelled(height_, levels_);
   if (reaches_surface_) {
-    sea_top_ = atlas.surface_field("sea_top_depth", plane);
-    sea_floor_ = atlas.surface_field("sea_floor_depth", plane);
+    sea_top_ = fields.surface_field("sea_top_depth", plane);
+    sea_floor_ = fields.surface_field("sea_floor_depth", plane);
   }
   if (!pressure_) return;
   pressure_ = relevelled(pressure_, levels_, true);
-  ground_pressure_ = atlas.ground(Vertical::pressure, plane);
+  ground_pressure_ = fields.ground(Vertical::pressure, plane);
 }
 
 const ModelField* LevelFinder::field_for(Vertical kind) const {

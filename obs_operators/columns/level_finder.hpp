@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/grids/coordinate.hpp"
-#include "models/external/fields/atlas.hpp"
+#include "models/fields/model_fields.hpp"
 #include "obs_operators/columns/sampler.hpp"
 
 namespace volley {
@@ -19,7 +19,7 @@ using RowOnLevel = std::function<void(std::size_t level, std::span<double> row)>
 class LevelFinder {
  public:
   /// Its coordinates are on `plane`, or else wherever the model has them.
-  LevelFinder(const Atlas& atlas, const Columns& columns, const Atlas::Plane& plane);
+  LevelFinder(const ModelFields& fields, const Columns& columns, const ModelFields::Plane& plane);
 
   /// Whether it can place an observation that has this kind of vertical position.
   [[nodiscard]] bool takes(Vertical kind) const;
@@ -37,7 +37,7 @@ class LevelFinder {
   [[nodiscard]] const ModelField* field_for(Vertical kind) const;
   [[nodiscard]] double common_position(const Location& where) const;
 
-  Atlas::Levels levels_;
+  ModelFields::Levels levels_;
   Coordinate values_;
   bool reaches_surface_;
   FieldPtr pressure_;

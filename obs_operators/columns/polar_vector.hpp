@@ -1,6 +1,6 @@
 #pragma once
 
-#include "obs_operators/columns/column_operator.hpp"
+#include "obs_operators/columns/quantity_operator.hpp"
 
 namespace volley {
 
@@ -13,7 +13,7 @@ bool is_beside_pole(const Grid& plane, const Location& where);
 class PolarVector {
  public:
   /// Null unless the recipe is just such a component, on a mesh that comes near a pole.
-  static std::shared_ptr<const PolarVector> of(const Recipe& recipe, const Atlas& atlas,
+  static std::shared_ptr<const PolarVector> of(const Recipe& recipe, const ModelFields& fields,
                                                bool is_at_ground);
 
   [[nodiscard]] bool is_needed_at(const Location& where) const {
@@ -24,9 +24,9 @@ class PolarVector {
   void apply(const Location& where, Sampler& sampler, std::span<double> values) const;
 
  private:
-  Atlas::Plane plane_;
+  ModelFields::Plane plane_;
   bool is_eastward_ = true;
-  std::vector<ColumnOperator> along_axes_;
+  std::vector<QuantityOperator> along_axes_;
 };
 
 }  // namespace volley

@@ -94,7 +94,7 @@ void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) 
   }
   std::ranges::sort(points);
   const std::size_t copies = node.field->is_fixed ? 1 : stored;
-  const std::size_t width = node.field->is_fixed ? 1 : members_;
+  const std::size_t width = is_shared(*node.field) ? 1 : members_;
   node.values.resize(points.size() * width);
   std::optional<NetcdfFile> file;
   for (std::size_t m = 0; m < copies && !points.empty(); ++m) {
@@ -112,12 +112,12 @@ void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) 
   for (double& value : node.values) value /= static_cast<double>(copies);
 }
 
-void Sampler::load(const Distribution& distribution, const StoredEnsemble& files,
-                   std::size_t stored) {
+void Sampler::load(const Distribution& distribution, const MemberFiles& files) {
   std::vector<std::size_t> elements;
   distribution.comm().together([&] {
     for (auto& [field, node] : nodes_) {
-      if (std::holds_alternative<ModelField::Stored>(field->rule)) read(node, files, stored);
+      if (std::holds_alternative<ModelField::Stored>(field->rule))
+        read(node, *files.stored, files.members);
       const auto* const analysed = std::get_if<ModelField::Analysed>(&field->rule);
       if (analysed == nullptr) continue;
       node.first_in_halo = elements.size();
@@ -184,16 +184,19 @@ void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<d
   if (!field.columns.plane) column = 0;
   if (!field.columns.levels) level = 0;
   const auto number = [&] { return (node.places[column] - 1) * field.columns.depth() + level; };
-  if (field.is_fixed && values.size() > 1) {
+  if (values.size() > 1 && is_shared(field)) {
     get(node, column, level, values.first(1));
     std::ranges::fill(values, double{values[0]});
-  } else if (std::holds_alternative<ModelField::Analysed>(field.rule)) {
-    const Halo::Members members = (*state_)[node.first_in_halo + number()];
+  } else if (const auto* analysed = std::get_if<ModelField::Analysed>(&field.rule)) {
+    Halo::Members members = (*state_)[node.first_in_halo + number()];
+    if (perturb_) members.stride = 0;
     for (std::size_t m = 0; m < values.size(); ++m) values[m] = members[m];
+    if (perturb_ && values.size() > 1)
+      perturb_(field, analysed->offset + field.columns.point(column, level), values);
   } else if (const auto* list = std::get_if<ModelField::Listed>(&field.rule)) {
     values[0] = list->values[column + level];
   } else if (std::holds_alternative<ModelField::Stored>(field.rule)) {
-    std::copy_n(&node.values[number() * (field.is_fixed ? 1 : members_)], values.size(),
+    std::copy_n(&node.values[number() * (is_shared(field) ? 1 : members_)], values.size(),
                 values.begin());
   } else if (is_worth_keeping(field)) {
     recall(node, column, level, values);
@@ -204,7 +207,7 @@ void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<d
 
 void Sampler::recall(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
   Kept& kept = node.field->is_fixed || values.size() == members_ ? node.of_all : node.of_first;
-  const std::size_t point = column * node.field->columns.depth() + level;
+  const std::size_t point = epoch_ + column * node.field->columns.depth() + level;
   const std::size_t place =
       ((column * 0x9E3779B97F4A7C15U >> 40U) + level) & (kept.points.size() - 1);
   double* const row = &kept.rows[place * values.size()];

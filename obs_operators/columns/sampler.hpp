@@ -8,6 +8,7 @@
 #include "core/parallel/halo.hpp"
 #include "io/ensembles/stored_ensemble.hpp"
 #include "models/fields/model_field.hpp"
+#include "obs_operators/evaluator.hpp"
 
 namespace volley {
 
@@ -16,7 +17,12 @@ namespace volley {
 /// and works out a formula only at the points that are asked for.
 class Sampler {
  public:
-  explicit Sampler(std::size_t members) : members_(members) {}
+  /// Changes the members' values of one element of an analysed field.
+  using Perturb = std::function<void(const ModelField&, std::size_t element, std::span<double>)>;
+
+  /// With `perturb`, it looks into one state, and its members are copies of that, as perturbed.
+  explicit Sampler(std::size_t members, Perturb perturb = {})
+      : members_(members), perturb_(std::move(perturb)) {}
 
   [[nodiscard]] std::size_t members() const { return members_; }
 
@@ -26,11 +32,12 @@ class Sampler {
 
   void need(const ModelField& field, std::size_t column) { need(node_of(field), column); }
   void need(const ModelField& field, const Location& where);
-  /// Reads what is not in the state from the first `stored` members of `files`. A sampler for one
-  /// member gets their mean. Collective.
-  void load(const Distribution& distribution, const StoredEnsemble& files, std::size_t stored);
+  /// Reads what is not in the state from the members' files. One state gets their mean. Collective.
+  void load(const Distribution& distribution, const MemberFiles& files);
   /// The ensemble must outlive its use. Collective.
   void look_into(const EnsembleComplete& ensemble);
+  /// Drops what it has worked out, since the perturbations have changed.
+  void forget() { epoch_ += std::size_t{1} << 36U; }
 
   /// For all the members, or for just the first if `values` has only one.
   void get(const ModelField& field, std::size_t column, std::size_t level,
@@ -68,6 +75,10 @@ class Sampler {
     std::vector<Term> terms;
   };
 
+  /// Whether all the members have the same value of a field.
+  [[nodiscard]] bool is_shared(const ModelField& field) const {
+    return field.is_fixed || (perturb_ && std::holds_alternative<ModelField::Stored>(field.rule));
+  }
   Node& node_of(const ModelField& field);
   void need(Node& node, std::size_t column);
   void read(Node& node, const StoredEnsemble& files, std::size_t stored) const;
@@ -77,6 +88,8 @@ class Sampler {
   void combine(Node& node, std::size_t column, std::size_t level, std::span<double> values);
 
   std::size_t members_;
+  Perturb perturb_;
+  std::size_t epoch_ = 0;  ///< It is added to the number of each kept point.
   std::unordered_map<const ModelField*, Node> nodes_;
   std::map<const Grid*, Footing> footings_;
   std::vector<double> row_;

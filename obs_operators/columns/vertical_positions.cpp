@@ -21,45 +21,44 @@ Vertical basis_of(Upright upright, Vertical own) {
   return upright == Upright::height ? Vertical::height : Vertical::pressure;
 }
 
-VerticalPositions::VerticalPositions(Upright upright, Vertical own, const Atlas& atlas,
+VerticalPositions::VerticalPositions(Upright upright, Vertical own, const ModelFields& fields,
                                      const StateSpace& space)
     : upright_(upright),
       basis_(basis_of(upright, own)),
       space_(space),
-      ground_(upright == Upright::own || basis_ == Vertical::level ? nullptr
-                                                                   : atlas.ground(basis_)),
+      ground_(upright == Upright::own || basis_ == Vertical::level
+                  ? nullptr
+                  : fields.ground(basis_, nullptr)),
       ground_pressure_(upright == Upright::scale_height ? ground_ : nullptr) {
   if (upright == Upright::scale_height && !ground_)
     throw bad_input("a scale height needs the surface pressure, which the files do not give");
   for (const Variable& variable : space.variables())
-    placings_.push_back(placing_of(variable, atlas));
+    placings_.push_back(placing_of(variable, fields));
 }
 
 VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variable,
-                                                         const Atlas& atlas) const {
-  Placing placing{atlas.columns_of(variable)};
+                                                         const ModelFields& fields) const {
+  Placing placing{fields.columns_of(variable)};
   const auto& [plane, levels, stride] = placing.columns;
   if (ground_pressure_) placing.ground_pressure = shifted(ground_pressure_, plane);
   const bool is_in_soil = levels && basis_ == Vertical::pressure &&
                           levels->scale.kind == Vertical::height &&
                           attribute_of(levels->axis.attributes, "positive") == "down" &&
-                          !atlas.reach_the_surface(placing.columns);
-  if (!atlas.is_vertical(levels) || is_in_soil) {
+                          !fields.reach_the_surface(placing.columns);
+  if (!fields.is_vertical(levels) || is_in_soil) {
     if (ground_) placing.at_points = shifted(ground_, plane);
-    const std::map<std::string, double>& heights = atlas.format().heights_above_ground;
-    if (basis_ == Vertical::height && heights.contains(variable.name))
-      placing.above_ground = heights.at(variable.name);
+    if (basis_ == Vertical::height) placing.above_ground = fields.height_above_ground(variable);
     return placing;
   }
-  placing.is_in_the_sea = basis_ == Vertical::height && atlas.reach_the_surface(placing.columns);
-  placing.finder.emplace(atlas, placing.columns, nullptr);
+  placing.is_in_the_sea = basis_ == Vertical::height && fields.reach_the_surface(placing.columns);
+  placing.finder.emplace(fields, placing.columns, nullptr);
   if (upright_ == Upright::own && basis_ == Vertical::level) {
     placing.native = listed(levels->axis.values, {nullptr, levels});
     return placing;
   }
-  placing.native = atlas.coordinate(basis_, levels);
+  placing.native = fields.coordinate(basis_, levels, nullptr);
   placing.at_points =
-      relevelled(atlas.coordinate(basis_, levels, plane), levels, basis_ == Vertical::pressure);
+      relevelled(fields.coordinate(basis_, levels, plane), levels, basis_ == Vertical::pressure);
   return placing;
 }
 
@@ -130,8 +129,7 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
 VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
                                                  const Distribution& distribution,
                                                  const ObservationSpace& observations,
-                                                 const StoredEnsemble& files,
-                                                 std::size_t members) const {
+                                                 const MemberFiles& files) const {
   Sampler sampler(1);
   std::vector<std::size_t> used;
   for (std::size_t k = 0; k < observations.size(); ++k) {
@@ -143,7 +141,7 @@ VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
                    sampler.need(*one.at_points, column);
                    if (one.ground_pressure) sampler.need(*one.ground_pressure, column);
                  });
-  sampler.load(distribution, files, members);
+  sampler.load(distribution, files);
   const EnsembleComplete state = EnsembleComplete::of({mean}, distribution.layout());
   sampler.look_into(state);
 

@@ -20,7 +20,8 @@ Vertical basis_of(Upright upright, Vertical own);
 class VerticalPositions {
  public:
   /// `own` is the kind of the variables' levels. Throws if the files do not give the coordinate.
-  VerticalPositions(Upright upright, Vertical own, const Atlas& atlas, const StateSpace& space);
+  VerticalPositions(Upright upright, Vertical own, const ModelFields& fields,
+                    const StateSpace& space);
 
   struct Found {
     std::vector<double> state;  ///< By slot. Empty if its own levels serve.
@@ -28,10 +29,15 @@ class VerticalPositions {
     std::vector<std::size_t> failures;  ///< Observations that should have a position, and do not.
   };
 
-  /// `mean` is by slot, and is that of the first `members` of `files`. Collective.
+  /// `mean` is by slot. Collective.
   [[nodiscard]] Found find(std::span<const double> mean, const Distribution& distribution,
-                           const ObservationSpace& observations, const StoredEnsemble& files,
-                           std::size_t members) const;
+                           const ObservationSpace& observations, const MemberFiles& files) const;
+
+  /// Whether every element of the state gets a position.
+  [[nodiscard]] bool places_all() const {
+    return std::ranges::all_of(placings_,
+                               [](const Placing& one) { return one.at_points != nullptr; });
+  }
 
  private:
   /// How to place one variable, and the observations among its levels.
@@ -45,7 +51,7 @@ class VerticalPositions {
     std::optional<LevelFinder> finder{};
   };
 
-  [[nodiscard]] Placing placing_of(const Variable& variable, const Atlas& atlas) const;
+  [[nodiscard]] Placing placing_of(const Variable& variable, const ModelFields& fields) const;
   [[nodiscard]] const Placing& placing_of(const ObservationSpace& observations,
                                           std::size_t k) const;
   [[nodiscard]] double from_basis(double value, double ground_pressure) const;

@@ -1,20 +1,28 @@
 #include "core/keys/quantities.hpp"
+#include "obs_operators/observation_space.hpp"
 #include "obs_operators/operator_kind.hpp"
-#include "obs_operators/weights/forward_operators.hpp"
 
 namespace volley {
 namespace {
 
-class NoWeights final : public Operator {
+class PrecomputedEvaluator final : public Evaluator {
  public:
-  void locate(std::size_t /*reading*/, const Location& /*where*/,
-              std::vector<Term>& /*terms*/) const override {}
-  [[nodiscard]] bool is_linear() const override { return false; }
+  void evaluate(const ObservationSpace& observations, Places which,
+                const ObservedEnsemble& ensemble, Rows& values) override {
+    for (const std::size_t k : which) {
+      if (ensemble.side == Side::prior)
+        std::ranges::copy(observations.precomputed()[k], values[k].begin());
+      else
+        std::ranges::fill(values[k], missing);
+    }
+  }
 };
 
 }  // namespace
 
-std::shared_ptr<const Operator> no_weights() { return std::make_shared<NoWeights>(); }
+std::unique_ptr<Evaluator> precomputed_evaluator() {
+  return std::make_unique<PrecomputedEvaluator>();
+}
 
 OperatorKind precomputed_operator() {
   const auto make = [](const Section& type, const StateSpace& space) {
@@ -23,7 +31,7 @@ OperatorKind precomputed_operator() {
     });
     type.imply("variable",
                (deepest == space.variables().end() ? space.variables()[0] : *deepest).name);
-    return Observable{no_weights(), &read_variable(type, "variable", space)};
+    return Observable{nullptr, &read_variable(type, "variable", space)};
   };
   return {precomputed_name,
           "The priors that another program has put in the observation file. `variable` says among "

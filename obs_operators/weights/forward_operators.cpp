@@ -26,7 +26,7 @@ void add_up(std::span<const WeightedMembers> terms, std::size_t first, double* v
 }  // namespace
 
 ForwardOperators::ForwardOperators(std::span<const Observation> observations,
-                                   std::span<const ObservationType> types) {
+                                   std::span<const ObservationType> types, const Rows& metadata) {
   entries_.reserve(observations.size() + 1);
   starts_.reserve(observations.size() + 1);
   terms_.reserve(2 * observations.size());
@@ -35,19 +35,23 @@ ForwardOperators::ForwardOperators(std::span<const Observation> observations,
     const Operator* forward = type == nullptr || type->has_no_weights(observation.location.vertical)
                                   ? nullptr
                                   : type->forward_operator.get();
+    const std::span<const double> own =
+        metadata.length() > 0 ? metadata[entries_.size()] : std::span<const double>();
+    if (forward != nullptr && !type->metadata.empty() && (own.empty() || !all_finite(own)))
+      forward = nullptr;
     const bool linear = forward == nullptr || forward->is_linear();
     entries_.push_back({starts_.size(), linear ? nullptr : forward});
     for (std::size_t reading = 0; reading < (linear ? 1 : forward->readings()); ++reading) {
       starts_.push_back(terms_.size());
       if (observation.is_identity()) terms_.push_back({observation.element(), 1});
-      if (forward != nullptr) forward->locate(reading, observation.location, terms_);
+      if (forward != nullptr) forward->locate_with(own, reading, observation.location, terms_);
     }
   }
   entries_.push_back({starts_.size(), nullptr});
   starts_.push_back(terms_.size());
 }
 
-std::vector<Term> ForwardOperators::tangent(std::size_t k, std::span<const double> state) const {
+std::vector<Term> ForwardOperators::jacobian(std::size_t k, std::span<const double> state) const {
   std::vector<Term> row(footprint(k).begin(), footprint(k).end());
   if (entries_[k].nonlinear == nullptr) return row;
   const std::size_t first = entries_[k].first_reading;
@@ -63,31 +67,24 @@ std::vector<Term> ForwardOperators::tangent(std::size_t k, std::span<const doubl
   return row;
 }
 
-void ForwardOperators::apply(std::span<const double> state, Range which,
-                             std::span<double> values) const {
-  for (std::size_t k = which.begin; k < which.end; ++k) {
-    values[k] = evaluate(k, [&](const Term& term) { return state[term.index]; });
-  }
-}
-
 // A counting sort, by the slots of their first terms. A short list stays in the cache as it is.
-std::vector<std::size_t> ForwardOperators::order_for(const Halo& halo, Range which) const {
+std::vector<std::size_t> ForwardOperators::order_for(const Halo& halo,
+                                                     std::span<const std::size_t> which) const {
   constexpr std::size_t short_list = 256;
   constexpr std::size_t slots_together = 64;
-  std::vector<std::size_t> order(which.size());
-  std::iota(order.begin(), order.end(), which.begin);
+  std::vector<std::size_t> order(which.begin(), which.end());
   if (order.size() <= short_list) return order;
   const auto group_of = [&](std::size_t k) {
     return footprint(k).empty() ? 0
                                 : halo.slot_of(number_of(footprint(k).front())) / slots_together;
   };
   std::vector<std::size_t> starts;
-  for (std::size_t k = which.begin; k < which.end; ++k) {
+  for (const std::size_t k : which) {
     starts.resize(std::max(starts.size(), group_of(k) + 1));
     ++starts[group_of(k)];
   }
   std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
-  for (std::size_t k = which.begin; k < which.end; ++k) order[starts[group_of(k)]++] = k;
+  for (const std::size_t k : which) order[starts[group_of(k)]++] = k;
   return order;
 }
 

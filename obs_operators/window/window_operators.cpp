@@ -46,8 +46,7 @@ void WindowOperators::add(const ForwardOperators& operators, std::span<const dou
   for (std::size_t w = 0; w < spans_.size(); ++w) {
     if (time == start_) values[w] = spans_[w].from < start_ ? missing : 0;
     if (const double part = weight(w, time, step); part > 0)
-      values[w] += part * operators.evaluate(spans_[w].observation,
-                                             [&](const Term& term) { return state[term.index]; });
+      values[w] += part * operators.value_at(spans_[w].observation, state);
   }
 }
 

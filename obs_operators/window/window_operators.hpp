@@ -18,8 +18,14 @@ class WindowOperators {
                   Time start, Time end);
 
   [[nodiscard]] std::size_t size() const { return spans_.size(); }
-  /// The number, among all of the cycle's, of its `w`-th observation.
+  /// The place of its `w`-th observation among all those of this rank.
   [[nodiscard]] std::size_t observation(std::size_t w) const { return spans_[w].observation; }
+
+  /// The inverse of that, for an observation `k` that is in the window.
+  [[nodiscard]] std::size_t place_of(std::size_t k) const {
+    return static_cast<std::size_t>(std::ranges::lower_bound(spans_, k, {}, &Span::observation) -
+                                    spans_.begin());
+  }
 
   /// Adds the part of each value that comes from the state at `time`. It must see the state at the
   /// start, when it sets the values, and after every step.

@@ -3,7 +3,7 @@
 #include <fstream>
 
 #include "core/range.hpp"
-#include "observations/formats/precomputed_priors.hpp"
+#include "observations/formats/extra_columns.hpp"
 
 namespace volley {
 

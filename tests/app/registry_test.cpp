@@ -101,7 +101,7 @@ TEST_CASE("each method refuses just what its abilities leave out") {
     CHECK(accepts("error_variance: 1"));
     CHECK(accepts("error_variance: 0") == kind.abilities.takes_perfect_observations);
     CHECK(accepts("error_variance: 1, own_time: true"));
-    CHECK(accepts("error_variance: 1, accumulate: 1h") == kind.abilities.takes_accumulations);
+    CHECK(accepts("error_variance: 1, accumulate: 1h"));
   }
 }
 

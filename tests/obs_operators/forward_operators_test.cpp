@@ -91,7 +91,8 @@ TEST_CASE("tangent linear operators agree with finite differences") {
           0, [&](const Term& term) { return state[term.index] + size * change[term.index]; });
     };
     double linear = 0;
-    for (const Term& term : operators.tangent(0, state)) linear += term.weight * change[term.index];
+    for (const Term& term : operators.jacobian(0, state))
+      linear += term.weight * change[term.index];
     CHECK(linear == near((at(1e-5) - at(-1e-5)) / 2e-5, 1e-7));
   }
 }

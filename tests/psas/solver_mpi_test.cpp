@@ -27,7 +27,7 @@ ObservationMatrix matrix_of(const Problem& problem) {
   ObservationMatrix h(problem.space, usual_background);
   for (std::size_t k = 0; k < problem.observations.size(); ++k) {
     h.add(problem.observations[k].location, problem.type_of(k).forward_operator->is_point_value(),
-          operators.tangent(k, problem.prior[0]));
+          operators.jacobian(k, problem.prior[0]));
   }
   return h;
 }

@@ -61,7 +61,8 @@ Members Problem::observed(const Members& states) const {
   const ForwardOperators operators(observations, types);
   Members values(states.size(), Values(observations.size()));
   for (std::size_t m = 0; m < states.size(); ++m) {
-    operators.apply(states[m], {0, observations.size()}, values[m]);
+    for (std::size_t k = 0; k < observations.size(); ++k)
+      values[m][k] = operators.value_at(k, states[m]);
   }
   return values;
 }
@@ -128,7 +129,7 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
     mine.numbers.push_back(k);
   }
   ObservationSpace observations(std::move(mine), problem.types, {}, Time(0), Time(0), comm);
-  observations.check(moments_of(observations.observe(tiles, distribution)));
+  observations.check(moments_of(observations.observe({tiles, distribution})));
   TiledEnsemble state{tiles};
   analysis->assimilate(state, observations);
 

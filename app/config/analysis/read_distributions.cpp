@@ -40,8 +40,7 @@ void warn_of_idle_keys(const Section& section, const Shape& shape, const Experim
 
 /// Whether its values lie within any bounds that its variable has.
 bool observes_its_variable(const ObservationType& type) {
-  return type.forward_operator && type.forward_operator->is_linear() &&
-         type.accumulation == Duration::zero();
+  return type.is_linear() && type.accumulation == Duration::zero();
 }
 
 }  // namespace

@@ -13,15 +13,12 @@ void require_to_take(const Section& filter, const std::string& key, const Method
         key,
         fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
                     type.name));
-  if (type.accumulation > Duration::zero() && !can.takes_accumulations)
-    throw filter.error(
-        key,
-        fmt::format("{} has no covariances between times, which accumulate would need for '{}'",
-                    kind.name, type.name));
-  if (type.forward_operator->is_linear()) return;
+  if (type.is_linear()) return;
   if (key == "reference")
     throw filter.error(key, fmt::format("the operator of '{}' is not linear", type.name));
-  if (can.needs_tangent_linears && !type.forward_operator->has_slopes()) {
+  const bool has_jacobian =
+      type.is_a_quantity || (type.forward_operator && type.forward_operator->has_slopes());
+  if (can.needs_tangent_linears && (type.is_precomputed || !has_jacobian)) {
     throw filter.error(
         key,
         fmt::format("the operator of '{}' is not linear, and has no tangent linear", type.name));

@@ -39,7 +39,7 @@ void read_converted(const Section& section, Upright upright, Experiment& experim
       read_vertical_distance(section, "vertical_half_width", {basis});
   localization.converted_depth = usual_depth(upright) / localization.vertical_half_width;
   experiment.vertical_positions = section.blame("vertical", [&] {
-    return std::make_shared<VerticalPositions>(upright, basis, experiment.external()->atlas(),
+    return std::make_shared<VerticalPositions>(upright, basis, *experiment.fields,
                                                experiment.space());
   });
 }
@@ -53,20 +53,20 @@ void read_vertical(const Section& section, Experiment& experiment) {
   const Upright upright = has_levels && !section.is("vertical_half_width", "none")
                               ? section.choice<Upright>("vertical", upright_names)
                               : Upright::own;
-  const External* const external = experiment.external();
-  if (upright != Upright::own && external != nullptr)
+  if (upright != Upright::own && experiment.fields)
     return read_converted(section, upright, experiment);
   const auto own = read_vertical_half_width(section, space);
   if (!own) return;
   if (basis_of(upright, own->kind) != own->kind || upright == Upright::log_pressure ||
       upright == Upright::scale_height)
-    throw section.error("vertical", "only an external model's levels can be converted");
+    throw section.error("vertical",
+                        "the model gives no other vertical coordinate than that of its levels");
   experiment.localization.vertical = own->kind;
   experiment.localization.vertical_half_width = own->distance;
   if (std::ranges::any_of(experiment.observations.types,
                           [](const auto& type) { return type.column != nullptr; }))
     experiment.vertical_positions =
-        std::make_shared<VerticalPositions>(Upright::own, own->kind, external->atlas(), space);
+        std::make_shared<VerticalPositions>(Upright::own, own->kind, *experiment.fields, space);
 }
 
 /// In the units of a Location. A plain number is in the same unit as a plain common one would be.

@@ -59,58 +59,49 @@ ErrorCorrelation read_error_correlation(const Section& section, const Observatio
   return correlation;
 }
 
-ObservationType read_quantity(const Section& section, const Experiment& experiment) {
+ObservationType read_quantity(const Section& section, const ObservedModel& model) {
   for (const char* key : {"variable", "operator"}) {
     if (section.has(key)) throw section.error(key, "give either this or a quantity, not both");
   }
-  if (experiment.external() == nullptr)
-    throw section.error("quantity", "only an external model has quantities; name a variable");
+  if (model.fields == nullptr)
+    throw section.error("quantity", "this model declares no quantities; name a variable");
   ObservationType type{lower_case(section.text("quantity"))};
-  section.blame("quantity", [&] {
-    observe_quantity(type.name, experiment.external()->atlas(), experiment.space(), type);
-  });
-  return type;
-}
-
-ObservationType read_operator(Section& section, const Registry& registry,
-                              const Experiment& experiment) {
-  const OperatorKind& kind = section.choose("operator", registry.operators);
-  section.unused_because("with operator: " + kind.name, "variable");
-  const Observable observable =
-      section.blame("operator", [&] { return kind.make(section, experiment.space()); });
-  if (!observable.forward_operator || observable.variable == nullptr)
-    throw section.error("operator", "its factory made no operator, or named no variable");
-  ObservationType type{
-      .name = observable.quantity.empty() ? observable.variable->name : observable.quantity,
-      .forward_operator = observable.forward_operator,
-      .variable = observable.variable,
-      .is_precomputed = kind.name == precomputed_name};
-  if (experiment.truth && experiment.truth->own_space) {
-    try {
-      type.true_operator = kind.make(section, *experiment.truth->own_space).forward_operator;
-    } catch (const Error& error) {
-      throw bad_input("{}. That is for the truth, from which the observations are taken",
-                      error.what());
-    }
-  }
-  if (kind.name == registry.operators.front().name) fit_to_model(type, experiment);
+  section.blame("quantity", [&] { observe_quantity(type.name, *model.fields, model.space, type); });
   return type;
 }
 
 }  // namespace
 
-void fit_to_model(ObservationType& type, const Experiment& experiment) {
-  const Abilities& can = experiment.abilities;
-  if (experiment.external() != nullptr)
-    widen_interpolation(experiment.external()->atlas(),
-                        can.has_members() && !can.needs_tangent_linears, type);
+ObservationType interpolating(const Variable& variable, const ObservedModel& model) {
+  ObservationType type{variable.name, Use::assimilate, interpolation(variable), nullptr, &variable};
+  if (model.fields != nullptr) widen_interpolation(*model.fields, type);
+  return type;
+}
+
+ObservationType read_operator(Section section, const Registry& registry,
+                              const ObservedModel& model) {
+  if (section.has("quantity")) return read_quantity(section, model);
+  const OperatorKind& kind = section.choose("operator", registry.operators);
+  section.unused_because("with operator: " + kind.name, "variable");
+  const auto [forward, variable, quantity] =
+      section.blame("operator", [&] { return kind.make(section, model.space); });
+  if ((!forward && kind.name != precomputed_name) || variable == nullptr)
+    throw section.error("operator", "its factory made no operator, or named no variable");
+  ObservationType type{.name = quantity.empty() ? variable->name : quantity,
+                       .forward_operator = forward,
+                       .variable = variable,
+                       .metadata = forward ? forward->metadata() : Names(),
+                       .is_precomputed = kind.name == precomputed_name};
+  if (kind.name == registry.operators.front().name && model.fields != nullptr)
+    widen_interpolation(*model.fields, type);
+  return type;
 }
 
 Keys type_keys() {
   return {{"variable", "",
            "The variable that is observed. It may be left out if the model has only one."},
           {"quantity", "",
-           "With an `external` model, what is observed, such as `temperature`. It is worked out "
+           "What is observed, such as `temperature`, if the model has quantities. It is worked out "
            "from the model's variables, and stands in place of `variable`."},
           {"use", "assimilate",
            "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
@@ -133,10 +124,14 @@ Keys type_keys() {
 }
 
 ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment) {
-  ObservationType type = section.has("quantity") ? read_quantity(section, experiment)
-                                                 : read_operator(section, registry, experiment);
+  ObservationType type =
+      read_operator(section, registry, {experiment.space(), experiment.fields.get()});
   type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
   read_timing(section, experiment, type);
+  if (type.is_in_window() && type.is_a_quantity)
+    throw section.error("quantity",
+                        "own_time and accumulate need fixed weights, so name a variable");
+  if (type.is_in_window()) type.column = nullptr;
   if (section.has("error_correlation"))
     type.correlation = read_error_correlation(section.section("error_correlation"), type,
                                               experiment.space().domain());

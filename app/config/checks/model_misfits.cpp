@@ -3,12 +3,16 @@
 #include "app/config/experiment/sections.hpp"
 #include "core/units.hpp"
 #include "models/external/fields/standard_names.hpp"
-#include "models/external/fields/surface_map.hpp"
 #include "models/external/file_agreement.hpp"
+#include "models/fields/surface_map.hpp"
 #include "obs_operators/columns/polar_vector.hpp"
 
 namespace volley {
 namespace {
+
+const QuantityOperator* quantity_of(const ObservationType& type) {
+  return dynamic_cast<const QuantityOperator*>(type.column.get());
+}
 
 /// The names of the variables that a recipe reads.
 Names variables_in(const Recipe& recipe, const Atlas& atlas) {
@@ -21,17 +25,17 @@ Names variables_in(const Recipe& recipe, const Atlas& atlas) {
 }
 
 bool observes_a_quantity(const ObservationType& type) {
-  return type.column && !type.column->recipe().name.empty();
+  return quantity_of(type) != nullptr && !quantity_of(type)->recipe().name.empty();
 }
 
 /// Whether it interpolates its variable, alone or as the first component of a speed.
 bool interpolates(const ObservationType& type) {
-  return type.forward_operator->is_point_value() || type.forward_operator->readings() == 2;
+  return type.is_point_value() || (type.forward_operator && type.forward_operator->readings() == 2);
 }
 
 /// The quantity that a type observes, or that its variable is. Empty if there is none.
 std::string quantity_of(const ObservationType& type, const Atlas& atlas) {
-  if (observes_a_quantity(type)) return type.column->recipe().name;
+  if (observes_a_quantity(type)) return quantity_of(type)->recipe().name;
   if (!interpolates(type)) return "";
   const std::string& variable = type.variable->name;
   const std::string standard = standard_name_of(atlas.grids().files().member(), variable);
@@ -93,9 +97,9 @@ class TypeMisfits {
     if (atlas_.format().is_ocean ||
         count([&](const Observation& one) { return has_elevation(one.location); }) == 0)
       return;
-    const FieldPtr described = atlas_.surface_field("terrain_height");
+    const FieldPtr described = atlas_.surface_field("terrain_height", nullptr);
     const auto terrain =
-        SurfaceMap::of(described ? described : atlas_.ground(Vertical::height), atlas_);
+        SurfaceMap::of(described ? described : atlas_.ground(Vertical::height, nullptr), atlas_);
     if (!terrain) return;
     const double change_in_a_metre = is_pressure ? 11 / pascals_in_unit() : 0.0065;
     const std::size_t far = count([&](const Observation& one) {
@@ -118,7 +122,7 @@ class TypeMisfits {
       return one.location.vertical == Vertical::height && one.location.z < -highest_tide;
     };
     if (count(is_high) == 0) return;
-    const auto top = SurfaceMap::of(atlas_.surface_field("sea_top_depth"), atlas_);
+    const auto top = SurfaceMap::of(atlas_.surface_field("sea_top_depth", nullptr), atlas_);
     const std::size_t high = count([&](const Observation& one) {
       return is_high(one) && (!top || one.location.z < top->at(one.location) - highest_tide);
     });
@@ -133,8 +137,9 @@ class TypeMisfits {
     const ModelFiles& files = atlas_.grids().files();
     const bool is_a_quantity = observes_a_quantity(type_);
     if (!is_a_quantity && !interpolates(type_)) return;
-    for (const std::string& name : is_a_quantity ? variables_in(type_.column->recipe(), atlas_)
-                                                 : Names{type_.variable->name}) {
+    for (const std::string& name : is_a_quantity
+                                       ? variables_in(quantity_of(type_)->recipe(), atlas_)
+                                       : Names{type_.variable->name}) {
       if (!may_follow_grid_axes(files.file_of(name), name)) continue;
       return warn(fmt::format(
           "'{}' is on a GRIB grid of the type {}, whose winds may follow the grid's axes, but is "
@@ -162,8 +167,8 @@ class TypeMisfits {
       return;
     // Those without levels, such as the sea's surface, only place the ones that have some.
     Names stale;
-    for (const ModelField* part : parts_of(type_.column->recipe().operands)) {
-      if (part->columns.levels == nullptr && type_.column->levels() != nullptr) continue;
+    for (const ModelField* part : parts_of(quantity_of(type_)->recipe().operands)) {
+      if (part->columns.levels == nullptr && quantity_of(type_)->levels() != nullptr) continue;
       if (std::holds_alternative<ModelField::Analysed>(part->rule)) return;
       if (std::holds_alternative<ModelField::Stored>(part->rule) && !part->is_fixed)
         stale.push_back(atlas_.variable_name(*part));
@@ -208,7 +213,7 @@ void warn_of_quantity_units(const Section& types, const std::string& key,
                             const ObservationType& type, const std::string& units,
                             const Experiment& experiment) {
   if (!observes_a_quantity(type) || units.empty()) return;
-  const Recipe& recipe = type.column->recipe();
+  const Recipe& recipe = quantity_of(type)->recipe();
   std::string own = unit_of_quantity(recipe, experiment.external()->atlas());
   if (recipe.name == "salinity") {
     if (own.empty()) own = "psu";

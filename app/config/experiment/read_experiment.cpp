@@ -77,6 +77,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
       ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
   experiment.model =
       read_model(top.section("model"), registry, {simd, ensemble_paths, &comm, ensemble_time});
+  experiment.fields = top.blame("model", [&] { return fields_of(experiment.model); });
   experiment.seed = top.count("seed", 0);
   const MethodKind& method = top.section("filter").choose("method", registry.methods);
   experiment.method_name = method.name;

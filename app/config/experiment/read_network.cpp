@@ -107,6 +107,8 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
   ObservationType type = read_type(network, registry, experiment);
   if (type.is_precomputed)
     throw network.error("operator", "its priors must come from an observation file");
+  if (!type.metadata.empty())
+    throw network.error("operator", "it needs an observation file, for " + join(type.metadata));
   type.name = read_network_name(network, type_name(kind + "_" + type.name), names);
   system.instruments.push_back({read_positions(network, kind, type.variable->grid, experiment,
                                                system.instruments.size(), comm),
@@ -129,6 +131,8 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
     system.instruments.back().gross_size = gross.positive("size");
     if (gross.number("share") > 1) throw gross.error("share", "expected a fraction from 0 to 1");
   }
+  add_true_type(type, std::bind_front(read_operator, network, std::cref(registry)), experiment,
+                system);
   system.types.push_back(std::move(type));
 }
 

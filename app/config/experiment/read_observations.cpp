@@ -7,25 +7,23 @@
 #include "core/keys/quantities.hpp"
 #include "core/time/calendar.hpp"
 #include "core/units.hpp"
-#include "observations/formats/precomputed_priors.hpp"
+#include "observations/formats/extra_columns.hpp"
 #include "observations/formats/several_files.hpp"
 
 namespace volley {
 namespace {
 
 ObservationType read_mapping(const Section& types, const std::string& key, const std::string& name,
-                             const Registry& registry, const Experiment& experiment) {
-  ObservationType type{name, Use::assimilate};
-  if (types.is_map(key)) {
-    type = read_type(types.section(key), registry, experiment);
-    type.name = name;
-  } else {
-    type.variable = &read_variable(types, key, experiment.space());
-    type.forward_operator = interpolation(*type.variable);
-    fit_to_model(type, experiment);
-    if (experiment.truth && experiment.truth->own_space)
-      type.true_operator = interpolation(read_variable(types, key, *experiment.truth->own_space));
-  }
+                             const Registry& registry, const Experiment& experiment,
+                             ObservingSystem& system) {
+  const auto read = [&](const ObservedModel& model) {
+    return types.is_map(key) ? read_operator(types.section(key), registry, model)
+                             : interpolating(read_variable(types, key, model.space), model);
+  };
+  ObservationType type = types.is_map(key) ? read_type(types.section(key), registry, experiment)
+                                           : read({experiment.space(), experiment.fields.get()});
+  type.name = name;
+  add_true_type(type, read, experiment, system);
   return type;
 }
 
@@ -53,8 +51,8 @@ std::map<std::string, std::string> keys_by_type(const Section& types, const Name
 void warn_of_other_units(const Section& types, const std::string& key, const ObservationType& type,
                          const std::string& units) {
   const auto own = type.variable->attributes.find("units");
-  if (!type.forward_operator->is_point_value() || own == type.variable->attributes.end() ||
-      units.empty() || own->second.empty() || are_one_unit(units, own->second))
+  if (!type.is_point_value() || own == type.variable->attributes.end() || units.empty() ||
+      own->second.empty() || are_one_unit(units, own->second))
     return;
   types.warn(key,
              fmt::format("its values are in {} and '{}' is in {}, and Volley does not convert them",
@@ -63,7 +61,7 @@ void warn_of_other_units(const Section& types, const std::string& key, const Obs
 
 std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
                                         const Registry& registry, const Experiment& experiment,
-                                        Communicator& comm) {
+                                        ObservingSystem& system, Communicator& comm) {
   std::vector<std::uint64_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
@@ -82,8 +80,10 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
     const auto units = sequence.value_units.find(std::ssize(result));
     const auto key = keys.find(name);
     const bool is_mapped = key != keys.end() && types.has(key->second);
-    result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
-                               : ObservationType{name});
+    result.push_back(is_mapped
+                         ? read_mapping(types, key->second, name, registry, experiment, system)
+                         : ObservationType{name});
+    system.true_types.resize(result.size());
     if (is_mapped && units != sequence.value_units.end()) {
       warn_of_other_units(types, key->second, result.back(), units->second);
       warn_of_quantity_units(types, key->second, result.back(), units->second, experiment);
@@ -138,6 +138,22 @@ void read_priors(const Section& observations, std::size_t members, ObservingSyst
   });
 }
 
+void read_named_columns(const Section& observations, ObservingSystem& system) {
+  std::size_t length = 0;
+  for (const ObservationType& type : system.types) length = std::max(length, type.metadata.size());
+  if (length == 0) return;
+  const Names none;
+  const auto names_of = [&](std::size_t k) -> const Names& {
+    const ObservationType* const type = system.type_of(system.stored[k]);
+    return type != nullptr ? type->metadata : none;
+  };
+  const Range mine{system.first_stored, system.first_stored + system.stored.size()};
+  system.metadata = observations.blame("file", [&] {
+    return std::make_shared<Rows>(
+        read_metadata(system.files, system.date_order, mine, length, names_of));
+  });
+}
+
 ObservingSystem read_file(const Section& observations, const Registry& registry,
                           const Experiment& experiment, Communicator& comm) {
   const StateSpace& space = experiment.space();
@@ -162,10 +178,12 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   system.axis = fit_to_calendar(observations, sequence, experiment);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
 
-  system.types = read_types(observations.section("types"), sequence, registry, experiment, comm);
+  system.types =
+      read_types(observations.section("types"), sequence, registry, experiment, system, comm);
   system.stored = std::move(sequence.observations);
   system.simulated = !sequence.has_values;
   read_priors(observations, experiment.ensemble.members, system);
+  read_named_columns(observations, system);
   place_levels(observations, sequence.counts_levels, system, space, comm);
   warn_of_vertical_misfits(observations, system, space, comm);
   warn_of_broken_chains(observations, system, comm);
@@ -175,6 +193,22 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
 }
 
 }  // namespace
+
+void add_true_type(const ObservationType& type,
+                   const std::function<ObservationType(const ObservedModel&)>& read,
+                   const Experiment& experiment, ObservingSystem& system) {
+  if (!experiment.truth || !experiment.truth->own_space) return;
+  try {
+    ObservationType& own = system.true_types.emplace_back(
+        read({*experiment.truth->own_space, fields_of(experiment.truth->model).get()}));
+    own.at_own_time = type.at_own_time;
+    own.accumulation = type.accumulation;
+    if (own.is_in_window()) own.column = nullptr;
+  } catch (const Error& error) {
+    throw bad_input("{}. That is for the truth, from which the observations are taken",
+                    error.what());
+  }
+}
 
 Keys observation_keys() {
   return {{"observations.file", "",

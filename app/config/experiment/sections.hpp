@@ -47,8 +47,21 @@ ObservingSystem read_networks(const Section& observations, const Registry& regis
 Keys type_keys();
 /// Its name is that of the quantity that it observes.
 ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment);
-/// Lets a type that interpolates a variable take all that the model's files allow.
-void fit_to_model(ObservationType& type, const Experiment& experiment);
+/// The model, or the truth, as an operator sees it.
+struct ObservedModel {
+  const StateSpace& space;
+  const ModelFields* fields;  ///< Null if it has none.
+};
+/// A type that has only its operator so far.
+ObservationType read_operator(Section section, const Registry& registry,
+                              const ObservedModel& model);
+/// The same for one that interpolates a variable, in every vertical coordinate that the model has.
+ObservationType interpolating(const Variable& variable, const ObservedModel& model);
+/// If the truth has its own grids, adds the type as it is on those. `read(truth)` gives its
+/// operator.
+void add_true_type(const ObservationType& type,
+                   const std::function<ObservationType(const ObservedModel&)>& read,
+                   const Experiment& experiment, ObservingSystem& system);
 
 Keys truth_keys();
 /// Nothing unless it has one of its own. It comes before the model error and the observations.

@@ -62,6 +62,7 @@ Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context
                           const Start& start) {
   const Experiment& experiment = context.experiment;
   Gaussian state{{}, {experiment.space().size(), settings.column_unit, context.comm}};
+  state.files = experiment.ensemble.files();
   if (settings.starts_from_members) {
     take_sample_moments(initial_members(context, start), experiment.simd, state);
   } else {

@@ -14,9 +14,11 @@ void require_one_taper(const Section& filter, const Experiment& experiment) {
   if (!localization.taper.is_positive_definite()) refuse("the taper " + localization.taper.name);
   if (localization.most_neighbours > 0) refuse("localization.most_neighbours");
   if (localization.sampling_errors) refuse("localization.sampling_error_correction");
-  if (experiment.vertical_positions) refuse("a localization.vertical that must be converted");
+  const bool is_converted = localization.converted_depth > 0;
+  if (is_converted && !experiment.vertical_positions->places_all())
+    refuse("this localization.vertical, since the model does not give it for the ground");
   for (const Variable& variable : experiment.space().variables()) {
-    if (localization.vertical_half_width != Localization::unlimited &&
+    if (localization.vertical_half_width != Localization::unlimited && !is_converted &&
         variable.grid->vertical().kind != localization.vertical)
       refuse(fmt::format("a vertical half-width, since '{}' has no such levels", variable.name));
   }
@@ -24,8 +26,6 @@ void require_one_taper(const Section& filter, const Experiment& experiment) {
     if (type.use != Use::assimilate) continue;
     if (type.half_width || type.own_depth || type.excluded != 0)
       refuse(fmt::format("the localization that '{}' has of its own", type.name));
-    if (type.is_precomputed || type.is_a_quantity)
-      refuse(fmt::format("'{}', whose operator has no tangent linear", type.name));
   }
 }
 
@@ -69,7 +69,7 @@ MethodKind hybrid_method(const RuleKind& rule) {
       "PSAS's solver with a blend of its fixed covariance and the members' localized one, round "
       "whose mean the EAKF's anomalies are put (Hamill and Snyder 2000).",
       keys,
-      {.takes_accumulations = false, .needs_tangent_linears = true, .has_background = true},
+      {.needs_tangent_linears = true, .has_background = true},
       make};
 }
 

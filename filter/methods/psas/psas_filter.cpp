@@ -35,17 +35,7 @@ class PsasFilter final : public Estimator {
   }
 
   Moments observe(Side side, ObservationSpace& mine) override {
-    const ObservationSpace& observations = mine.whole();
-    Moments observed{{}, std::vector(observations.size(), missing)};
-    comm_.together([&] {
-      observed.mean = observations.values_for(
-          state_, side == Side::prior ? std::span(in_window_) : std::span<double>());
-      for (std::size_t k = 0; k < observations.size() && side == Side::prior; ++k) {
-        if (!std::isnan(observed.mean[k]))
-          observed.variance[k] = analysis_.variance_of(observations, k, state_);
-      }
-    });
-    return mine.part_of(std::move(observed));
+    return mine.part_of(analysis_.observe(side, mine.whole(), state_, in_window_));
   }
 
   void assimilate(ObservationSpace& observations) override {
@@ -135,7 +125,7 @@ MethodKind psas_method() {
           "The Physical-space Statistical Analysis System, with a fixed background covariance.",
           psas_keys(),
           {.estimate = Abilities::Estimate::single_state,
-           .takes_accumulations = false,
+
            .needs_tangent_linears = true,
            .has_background = true},
           read_psas};

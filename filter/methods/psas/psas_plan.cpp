@@ -165,6 +165,7 @@ std::shared_ptr<const std::vector<double>> PsasPlan::pattern_from(std::vector<do
 
 PsasSettings PsasPlan::settings(const Context& context) const {
   PsasSettings made = settings_;
+  made.files = context.experiment.ensemble.files();
   const StateSpace& space = context.experiment.space();
   context.comm.together([&] {
     if (climate_ && climate_->is_whole) made.background.modes = climate_->modes(context);

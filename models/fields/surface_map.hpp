@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "models/external/fields/atlas.hpp"
+#include "models/fields/model_fields.hpp"
 
 namespace volley {
 
@@ -11,7 +11,7 @@ class SurfaceMap {
  public:
   /// Nothing if the field is null or has no plane, or is made of fields with levels or other
   /// planes.
-  static std::optional<SurfaceMap> of(const FieldPtr& field, const Atlas& atlas);
+  static std::optional<SurfaceMap> of(const FieldPtr& field, const ModelFields& fields);
 
   /// NaN off its grid.
   [[nodiscard]] double at(const Location& where) const;
@@ -19,11 +19,11 @@ class SurfaceMap {
   [[nodiscard]] bool is_anywhere_under(double value, const Location& where) const;
 
  private:
-  SurfaceMap(Atlas::Plane plane, std::vector<double> values)
+  SurfaceMap(ModelFields::Plane plane, std::vector<double> values)
       : plane_(std::move(plane)), values_(std::move(values)) {}
   [[nodiscard]] std::vector<Term> corners(const Location& where) const;
 
-  Atlas::Plane plane_;
+  ModelFields::Plane plane_;
   std::vector<double> values_;
 };
 

@@ -1,4 +1,4 @@
-#include "observations/formats/precomputed_priors.hpp"
+#include "observations/formats/extra_columns.hpp"
 
 #include <bit>
 
@@ -95,7 +95,58 @@ PriorsOf from_netcdf(const std::filesystem::path& path) {
   };
 }
 
+/// Gives an observation's number in a named column, and throws if the file has no such column.
+using NamedColumns = std::function<double(std::size_t k, const std::string& name)>;
+
+NamedColumns columns_in(const std::filesystem::path& path, const ObservationSequence& sequence) {
+  const auto lack = [path](const std::string& name) {
+    return bad_input("{}: it has no {}, which an operator needs", path.string(), excerpt(name));
+  };
+  if (format_to_read(path).keeps_every_copy) {
+    return [&sequence, lack](std::size_t k, const std::string& name) {
+      const Names& copies = sequence.copy_names;
+      const auto c = static_cast<std::size_t>(std::ranges::find(copies, name) - copies.begin());
+      return c < copies.size() ? sequence.details[k].columns[c] : throw lack(name);
+    };
+  }
+  if (format_to_read(path).takes_date_order) {
+    const auto table =
+        std::make_shared<CsvFile>(observation_cells(read_text_file(path), path.string()));
+    return [table, lack](std::size_t k, const std::string& name) {
+      const std::optional<std::size_t> c = table->find({lower_case(name)});
+      if (!c) throw lack(name);
+      return is_blank(table->text(k, *c)) ? missing : table->number(k, *c);
+    };
+  }
+  return [path, lack, known = std::map<std::string, std::vector<double>>()](
+             std::size_t k, const std::string& name) mutable {
+    if (!known.contains(name) && NetcdfFile::open(path).has_variable(name))
+      known[name] = NetcdfFile::open(path).read(name);
+    return k < known[name].size() ? known[name][k] : throw lack(name);
+  };
+}
+
 }  // namespace
+
+Rows read_metadata(std::span<const std::filesystem::path> paths, DateOrder order, Range mine,
+                   std::size_t length,
+                   const std::function<const Names&(std::size_t row)>& names_of) {
+  Rows rows(mine.size(), length);
+  std::ranges::fill(rows.from(0, rows.size()), 0.0);
+  for (std::size_t first = 0; const std::filesystem::path& path : paths) {
+    const ObservationSequence sequence = read_observation_file(path, Detail::all, order);
+    const NamedColumns read = columns_in(path, sequence);
+    const Range part = overlap(mine, {first, first + sequence.observations.size()});
+    for (std::size_t place = part.begin; place < part.end; ++place) {
+      for (std::size_t c = 0; const std::string& name : names_of(place - mine.begin)) {
+        const double value = read(place - first, name);
+        rows[place - mine.begin][c++] = is_missing_mark(value) ? missing : value;
+      }
+    }
+    first += sequence.observations.size();
+  }
+  return rows;
+}
 
 void adopt_prior_columns(const std::filesystem::path& path, const ObservationFormat& format,
                          ObservationSequence& sequence) {

@@ -1,4 +1,4 @@
-#include "obs_operators/columns/column_operator.hpp"
+#include "obs_operators/columns/quantity_operator.hpp"
 
 #include <algorithm>
 
@@ -6,13 +6,13 @@
 
 namespace volley {
 
-ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_ground,
-                               std::shared_ptr<const ColumnOperator> near_ground)
+QuantityOperator::QuantityOperator(const ModelFields& fields, Recipe recipe, bool is_at_ground,
+                                   std::shared_ptr<const QuantityOperator> near_ground)
     : recipe_(std::move(recipe)),
       is_at_ground_(is_at_ground),
       near_ground_(std::move(near_ground)),
-      polar_(PolarVector::of(recipe_, atlas, is_at_ground)),
-      is_wet_(atlas.surface_field("is_wet")),
+      polar_(PolarVector::of(recipe_, fields, is_at_ground)),
+      is_wet_(fields.surface_field("is_wet", nullptr)),
       finders_(recipe_.operands.size()) {
   Columns first;
   for (std::size_t i = 0; i < finders_.size(); ++i) {
@@ -20,24 +20,24 @@ ColumnOperator::ColumnOperator(const Atlas& atlas, Recipe recipe, bool is_at_gro
     if (!operand->columns.levels) continue;
     if (!levels_) levels_ = (first = operand->columns).levels;
     operand = relevelled(operand, levels_);
-    const Atlas::Plane& plane = operand->columns.plane ? operand->columns.plane : first.plane;
-    if (atlas.format().interpolates_across_first || !plane) continue;
+    const ModelFields::Plane& plane = operand->columns.plane ? operand->columns.plane : first.plane;
+    if (fields.interpolates_across_first() || !plane) continue;
     // A profile is interpolated in the same columns as the field before it.
     if (!operand->columns.plane) operand = computed(Formula("+x"), {operand}, plane);
-    finders_[i].emplace(atlas, Columns{plane, levels_}, plane);
+    finders_[i].emplace(fields, Columns{plane, levels_}, plane);
   }
-  if (levels_ && (atlas.format().interpolates_across_first || !first.plane))
-    common_.emplace(atlas, first, nullptr);
+  if (levels_ && (fields.interpolates_across_first() || !first.plane))
+    common_.emplace(fields, first, nullptr);
 }
 
-bool ColumnOperator::takes(Vertical kind) const {
+bool QuantityOperator::takes(Vertical kind) const {
   if (near_ground_ && kind == Vertical::surface) return true;
   if (!levels_) return is_at_ground_ || !has_a_level(kind);
   if (common_) return common_->takes(kind);
   return std::ranges::all_of(finders_, [&](const auto& one) { return !one || one->takes(kind); });
 }
 
-void ColumnOperator::need(const Location& where, Sampler& sampler) const {
+void QuantityOperator::need(const Location& where, Sampler& sampler) const {
   if (passes_on(where)) return near_ground_->need(where, sampler);
   if (polar_ && polar_->is_needed_at(where)) return polar_->need(where, sampler);
   if (is_wet_) sampler.need(*is_wet_, where);
@@ -50,9 +50,9 @@ void ColumnOperator::need(const Location& where, Sampler& sampler) const {
   }
 }
 
-void ColumnOperator::apply(const Location& where, Sampler& sampler,
-                           std::span<double> values) const {
-  if (passes_on(where)) return near_ground_->apply(where, sampler, values);
+void QuantityOperator::apply(const Location& where, std::span<const double> metadata,
+                             Sampler& sampler, std::span<double> values) const {
+  if (passes_on(where)) return near_ground_->apply(where, metadata, sampler, values);
   if (polar_ && polar_->is_needed_at(where)) return polar_->apply(where, sampler, values);
   if ((!levels_ && !takes(where.vertical)) || is_dry(where, sampler))
     return std::fill(values.begin(), values.end(), missing);
@@ -64,7 +64,7 @@ void ColumnOperator::apply(const Location& where, Sampler& sampler,
 }
 
 /// Whether any point round the place is, in any member.
-bool ColumnOperator::is_dry(const Location& where, Sampler& sampler) const {
+bool QuantityOperator::is_dry(const Location& where, Sampler& sampler) const {
   if (!is_wet_) return false;
   std::vector<double> wet(sampler.members());
   return std::ranges::any_of(sampler.across(*is_wet_, where), [&](const Term& corner) {
@@ -74,8 +74,8 @@ bool ColumnOperator::is_dry(const Location& where, Sampler& sampler) const {
 }
 
 /// One column is made at the observation's place, and the formula is applied on its levels.
-void ColumnOperator::across_first(const Location& where, Sampler& sampler,
-                                  std::span<double> values) const {
+void QuantityOperator::across_first(const Location& where, Sampler& sampler,
+                                    std::span<double> values) const {
   std::vector<double> positions(values.size());
   std::vector<double> rows(finders_.size() * values.size());
   common_->find(where, std::nullopt, sampler, positions);
@@ -89,8 +89,8 @@ void ColumnOperator::across_first(const Location& where, Sampler& sampler,
 }
 
 /// One field is interpolated in each column round the observation, and then across.
-void ColumnOperator::columns_first(std::size_t operand, const Location& where, Sampler& sampler,
-                                   std::span<double> values) const {
+void QuantityOperator::columns_first(std::size_t operand, const Location& where, Sampler& sampler,
+                                     std::span<double> values) const {
   const ModelField& field = *recipe_.operands[operand];
   const std::span<const Term> corners = sampler.across(field, where);
   if (!finders_[operand] || corners.empty()) return sampler.get(field, where, 0, values);

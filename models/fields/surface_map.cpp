@@ -1,4 +1,4 @@
-#include "models/external/fields/surface_map.hpp"
+#include "models/fields/surface_map.hpp"
 
 #include <algorithm>
 
@@ -21,7 +21,7 @@ std::vector<double> evaluate_on_plane(const ModelField& field, const KnownFields
 
 }  // namespace
 
-std::optional<SurfaceMap> SurfaceMap::of(const FieldPtr& field, const Atlas& atlas) {
+std::optional<SurfaceMap> SurfaceMap::of(const FieldPtr& field, const ModelFields& fields) {
   if (!field || !field->columns.plane) return std::nullopt;
   KnownFields known;
   for (const ModelField* part : parts_of({field})) {
@@ -32,7 +32,7 @@ std::optional<SurfaceMap> SurfaceMap::of(const FieldPtr& field, const Atlas& atl
     else if (std::holds_alternative<Formula>(part->rule))
       known[part] = evaluate_on_plane(*part, known);
     else
-      known[part] = atlas.grids().files().read(atlas.variable_name(*part));
+      known[part] = fields.first_member_of(*part);
   }
   return SurfaceMap(field->columns.plane, std::move(known.at(field.get())));
 }

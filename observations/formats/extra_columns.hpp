@@ -21,4 +21,10 @@ Rows read_precomputed_priors(std::span<const std::filesystem::path> paths, DateO
                              Range mine, std::size_t members,
                              const std::function<bool(std::size_t row)>& is_wanted);
 
+/// A row for each observation in `mine`, with its numbers in the columns that `names_of(row)`
+/// gives, padded with zeros to `length`. An obs_seq has them as copies. A missing number is NaN.
+Rows read_metadata(std::span<const std::filesystem::path> paths, DateOrder order, Range mine,
+                   std::size_t length,
+                   const std::function<const Names&(std::size_t row)>& names_of);
+
 }  // namespace volley

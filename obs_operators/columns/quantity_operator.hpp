@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+
+#include "obs_operators/columns/column_operator.hpp"
+#include "obs_operators/columns/level_finder.hpp"
+
+namespace volley {
+
+class PolarVector;
+
+/// Interpolates the fields of a formula to an observation, and applies the formula to them.
+class QuantityOperator final : public ColumnOperator {
+ public:
+  /// One that `is_at_ground` takes observations at any height, though it has no levels.
+  /// An observation at the surface goes to `near_ground` instead, if there is one.
+  QuantityOperator(const ModelFields& fields, Recipe recipe, bool is_at_ground = false,
+                   std::shared_ptr<const QuantityOperator> near_ground = nullptr);
+
+  [[nodiscard]] const Recipe& recipe() const { return recipe_; }
+  /// Null if its fields have none.
+  [[nodiscard]] const ModelFields::Levels& levels() const { return levels_; }
+  [[nodiscard]] bool takes(Vertical kind) const override;
+
+  void need(const Location& where, Sampler& sampler) const override;
+  /// The values are NaN off the grid, over land or a dry cell, and beyond the
+  /// levels.
+  void apply(const Location& where, std::span<const double> metadata, Sampler& sampler,
+             std::span<double> values) const override;
+
+ private:
+  [[nodiscard]] bool passes_on(const Location& where) const {
+    return near_ground_ && where.vertical == Vertical::surface;
+  }
+  [[nodiscard]] bool is_dry(const Location& where, Sampler& sampler) const;
+  void across_first(const Location& where, Sampler& sampler, std::span<double> values) const;
+  void columns_first(std::size_t operand, const Location& where, Sampler& sampler,
+                     std::span<double> values) const;
+
+  Recipe recipe_;
+  ModelFields::Levels levels_;
+  bool is_at_ground_;
+  std::shared_ptr<const QuantityOperator> near_ground_;
+  std::shared_ptr<const PolarVector> polar_;
+  FieldPtr is_wet_;
+  std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
+  std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.
+};
+
+}  // namespace volley
