@@ -45,7 +45,7 @@ volley_layer(kalman USES assim_tools HIDES Eigen3::Eigen volley_highway)
 volley_layer(psas USES assim_tools HIDES Eigen3::Eigen volley_highway)
 volley_layer(diagnostics USES obs_operators HIDES nlohmann_json::nlohmann_json)
 volley_layer(filter USES diagnostics kalman psas HIDES Eigen3::Eigen)
-volley_layer(app USES filter HIDES Boost::program_options nlohmann_json::nlohmann_json PkgConfig::yaml_cpp)
+volley_layer(app USES filter HIDES Boost::program_options Eigen3::Eigen nlohmann_json::nlohmann_json PkgConfig::yaml_cpp)
 target_compile_definitions(volley_app PRIVATE "VOLLEY_OTHER_BITS=\"${VOLLEY_OTHER_BITS}\"")
 # Nothing in it is worth the time that full optimisation would add to the build.
 target_compile_options(volley_app PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,56 +1,56 @@
 #pragma once
 
 #include <functional>
-#include <span>
+#include <vector>
 
 #include "assim_tools/analysis.hpp"
+#include "assim_tools/regression/tile_sites.hpp"
 #include "inflation/adaptive.hpp"
 #include "io/netcdf/table.hpp"
 
 namespace volley {
 
-/// An ensemble as its analysis takes it.
-struct TiledEnsemble {
-  EnsembleComplete& tiles;
-  AdaptiveInflation* inflation = nullptr;  ///< If there is any, the analysis updates it too.
-  /// Has the observation space observe the tiles as they now are. Only subsets need it.
-  std::function<void(Range numbers)> observe_again{};
-  /// By slot, if the localization's vertical positions are converted.
-  std::span<const double> verticals{};
+/// All that an analysis of an ensemble updates, as blocks that have the same members.
+struct AugmentedEnsemble {
+  struct Block {
+    EnsembleComplete* members;
+    /// Where its elements are. If this is null, no taper applies, and every rank has the whole
+    /// block.
+    TileSites* sites;
+    const StateShapes* shapes = nullptr;  ///< Null unless it is to be regressed in probit space.
+  };
 
-  /// The same members at earlier times, with the oldest first. They get the same update.
-  std::span<EnsembleComplete> earlier{};
-  /// So do these, which are in one tile that every rank has. No taper applies to them.
-  EnsembleComplete* parameters = nullptr;
+  /// The state is first. Any others are the state at earlier times, the model's parameters, and
+  /// those priors of observations that cannot be worked out again.
+  std::vector<Block> blocks;
+  const Distribution& distribution;  ///< That of the state.
   MemberFiles files{};
-  std::vector<double>* weights = nullptr;  ///< Of the members. Empty while they count alike.
-  /// Runs the oldest members, as they now are, through all later times, and observes them anew.
-  std::function<void()> forecast_again{};
+  std::vector<double>* weights = nullptr;  ///< The members' weights, or empty if they count alike.
+  AdaptiveInflation* inflation = nullptr;  ///< If this is not null, the analysis updates it too.
+  /// Renews the priors of the observations that have these numbers, from the blocks as they now
+  /// are.
+  std::function<void(Range numbers)> observe_again{};
 
-  /// The tiles, the earlier ones and the parameters.
+  [[nodiscard]] EnsembleComplete& tiles() const { return *blocks.front().members; }
+  [[nodiscard]] TileSites& sites() const { return *blocks.front().sites; }
+  /// Whether a block is the state, at any time.
+  [[nodiscard]] bool is_a_state(const Block& block) const { return block.sites == &sites(); }
   [[nodiscard]] std::vector<EnsembleComplete*> all() const {
-    std::vector<EnsembleComplete*> ensembles{&tiles};
-    for (EnsembleComplete& one : earlier) ensembles.push_back(&one);
-    if (parameters != nullptr) ensembles.push_back(parameters);
+    std::vector<EnsembleComplete*> ensembles;
+    for (const Block& block : blocks) ensembles.push_back(block.members);
     return ensembles;
   }
 };
 
-class EnsembleAnalysis : public Analysis<TiledEnsemble> {
+class EnsembleAnalysis : public Analysis<AugmentedEnsemble> {
  public:
   using Analysis::Analysis;
 
-  /// Decides which rank holds each element, given this one's share of the observations of a typical
-  /// cycle. It must be called first, and the tiles must be on the distribution that it returns.
-  /// Collective.
+  /// Decides which rank holds each element, given where this one's share of a typical cycle's
+  /// observations are. The state must be on the distribution that it returns. After this call, the
+  /// grids are asked only for this rank's own elements and for the `landmarks`. Collective.
   virtual Distribution distribute(std::span<const Location> typical) = 0;
-  /// It must be called next, with that distribution. From here on, the state's grids are asked only
-  /// for this rank's own elements and for the `landmarks`. Collective.
-  virtual void settle(const Distribution& distribution) = 0;
-  /// Updates the state's inflation by the observations that have been assimilated, and moves
-  /// nothing. They have been observed again, and `moments` are those of their values. Collective.
-  virtual void adapt(TiledEnsemble& state, const ObservationSpace& observations,
-                     const Moments& moments) = 0;
+
   /// The meaning of the statistics that `assimilate` returns.
   [[nodiscard]] virtual std::vector<Column> columns() const { return {}; }
 };

@@ -63,13 +63,12 @@ Keys correlation_keys() {
 
 std::shared_ptr<const Covariance> read_covariance(const Section& section,
                                                   const std::shared_ptr<const Model>& model) {
-  return read_covariance(section, model, model->space().names(), {});
+  return read_covariance(section, model->space(), model, model->space().names(), {});
 }
 
-std::shared_ptr<const Covariance> read_covariance(const Section& section,
+std::shared_ptr<const Covariance> read_covariance(const Section& section, const StateSpace& space,
                                                   const std::shared_ptr<const Model>& model,
                                                   const Names& names, const Names& others) {
-  const StateSpace& space = model->space();
   const Correlation correlation = read_correlation(section.section("correlation"), space.domain());
   Covariance::Balance balance;
   section.unused_because("without a correlation and a model that has a balance", "balanced");

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "assim_tools/analysis_steps.hpp"
 #include "core/process/stopwatch.hpp"
 #include "diagnostics/cycle_report.hpp"
-#include "obs_operators/observation_space.hpp"
 
 namespace volley {
 
@@ -22,19 +22,6 @@ struct Cycle {
   std::vector<std::size_t> places;  ///< Of this rank's observations, among all those of the run.
   TrueState truth{};                ///< At its end. It is only for scores.
 };
-
-/// The stages of a cycle, in order. Two runs can be compared after each of those that have a name.
-enum class Stage : std::uint8_t {
-  observations,
-  forecast,
-  prior_inflation,
-  operators,
-  analysis,
-  posterior_inflation,
-  posterior_operators
-};
-inline constexpr std::array stage_names{"observations", "forecast", "prior_inflation",
-                                        "operators",    "analysis", "posterior_inflation"};
 
 /// Watches a cycle, without changing its results. Calls are collective.
 class Listener {
@@ -61,7 +48,4 @@ class StageTimer final : public Listener {
 
 /// Takes the estimate of any method through a cycle. Collective.
 void run_cycle(Cycle& cycle, Estimator& estimate, std::span<Listener* const> listeners);
-/// The same without the forecast, and with no listeners.
-void run_analysis(Cycle& cycle, Estimator& estimate);
-
 }  // namespace volley

@@ -1,18 +1,15 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-
+#include "filter/estimator.hpp"
 #include "filter/method.hpp"
 
 namespace volley {
 
-using MakeAnalysis =
-    std::function<std::unique_ptr<EnsembleAnalysis>(const StateSpace&, Communicator&)>;
+/// How an experiment's ensemble starts. The result refers to both arguments.
+Analyser::Start ensemble_start(const Context& context, const Start& start);
 
-/// The method that cycles an ensemble through this analysis. Without one, it is a free run.
-Method ensemble_method(MakeAnalysis make_analysis);
-/// The same for one that holds a few matrices of the members by the members.
-Method global_method(MakeAnalysis make_analysis, std::size_t members);
+/// The estimate whose members the experiment's model forecasts, and `analyser` analyses.
+std::unique_ptr<Estimator> ensemble_filter(const Context& context,
+                                           std::unique_ptr<Analyser> analyser);
 
 }  // namespace volley

@@ -8,9 +8,7 @@ namespace {
 
 /// The memory of the smoother, of the forecasts and of their truths and sums, in ensembles.
 double copies_for_studies(const Experiment& experiment) {
-  const Abilities& can = experiment.abilities;
-  const std::size_t kept =
-      experiment.window() * (can.weighs_members ? 3 : 1) + (can.is_global ? 2 : 0);
+  const std::size_t kept = experiment.analysis.lag;
   if (experiment.longest_forecast() == Duration::zero()) return static_cast<double>(kept);
   const auto leads =
       static_cast<double>(experiment.longest_forecast() / experiment.schedule.interval);
@@ -20,10 +18,15 @@ double copies_for_studies(const Experiment& experiment) {
 
 }  // namespace
 
-Names ObservingSystem::type_names() const {
-  Names names;
-  for (const ObservationType& type : types) names.push_back(type.name);
-  return names;
+std::int64_t Experiment::cycle_of(const Observation& observation) const {
+  const ObservationType* type = analysis.type_of(observation);
+  const std::int64_t cycle = type != nullptr && type->at_own_time
+                                 ? schedule.next_cycle(observation.time)
+                                 : schedule.nearest_cycle(observation.time);
+  if (!observations.window || cycle < 0) return cycle;
+  // As in DART, a window has its end but not its start.
+  const Duration late = observation.time - schedule.time_of(static_cast<std::size_t>(cycle));
+  return 2 * late > -*observations.window && 2 * late <= *observations.window ? cycle : -1;
 }
 
 std::size_t ObservingSystem::total(const Schedule& schedule) const {
@@ -39,7 +42,7 @@ std::size_t ObservingSystem::most_in_a_cycle() const {
 bool Experiment::needs_whole_states(const Model& stepped, const Covariance* error) const {
   if (!stepped.can_advance()) return false;
   return dynamic_cast<const StandsStill*>(&stepped) == nullptr || incremental_update ||
-         (error != nullptr && !error->is_diagonal()) || any_in_window(observations.types);
+         (error != nullptr && !error->is_diagonal()) || any_in_window(analysis.types);
 }
 
 Time Experiment::earliest_time() const {
@@ -53,14 +56,15 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const auto member_bytes = static_cast<double>(
       std::max<std::size_t>(ensemble.members, forecasts ? 1 : 0) * sizeof(double));
   // The ranks share the tiles and the priors, and what goes with each element and observation.
-  const double copies = 1 + prior_inflation.ensemble_copies + posterior_inflation.ensemble_copies +
-                        (distributions.probit ? 1 : 0) + copies_for_studies(*this);
+  const double copies = 1 + analysis.prior_inflation.ensemble_copies +
+                        analysis.posterior_inflation.ensemble_copies +
+                        (analysis.distributions.probit ? 1 : 0) + copies_for_studies(*this);
   const double shared = elements * (copies * member_bytes + 3 * bytes_for_an_element) +
                         observed * (2 * member_bytes + bytes_for_an_observation) +
                         static_cast<double>(observations.stored_count * sizeof(Observation));
   // A model may need whole members, and a rank holds those of one transpose twice.
   double whole = 0;
-  if (!abilities.has_members() || ensemble.draw == Draw::long_run ||
+  if (!analysis.abilities.has_members() || ensemble.draw == Draw::long_run ||
       (ensemble.covariance && !ensemble.covariance->is_diagonal()) ||
       needs_whole_states(*model, model_error.forecast.get()))
     whole = static_cast<double>((incremental_update ? 2 : 1) * divide_up(ensemble.members, ranks) +
@@ -68,9 +72,9 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const double nature = truth && truth->own_space
                             ? static_cast<double>(truth->own_space->size()) * bytes_for_an_element
                             : 0;
-  const double own =
-      nature + method.bytes(observed, ranks) + (reference ? reference->bytes(observed, ranks) : 0);
-  const bool has_whole_state = !abilities.has_members() || reference;
+  const double own = nature + (method.bytes ? method.bytes(observed, ranks) : 0) +
+                     (reference ? reference->bytes(observed, ranks) : 0);
+  const bool has_whole_state = !analysis.abilities.has_members() || reference;
   constexpr double bytes_in_an_obs_seq = 900;  // Rank 0 builds the whole run's at its end.
   const double sequences =
       output.obs_seq ? bytes_in_an_obs_seq * static_cast<double>(observations.total(schedule)) : 0;

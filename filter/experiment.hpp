@@ -11,13 +11,10 @@
 
 #include "core/time/date_text.hpp"
 #include "covariance/covariance.hpp"
-#include "filter/bounds.hpp"
 #include "filter/cycle.hpp"
 #include "filter/method.hpp"
-#include "filter/parameters.hpp"
 #include "filter/schedule.hpp"
 #include "models/external/external.hpp"
-#include "obs_operators/columns/vertical_positions.hpp"
 #include "observations/networks/network.hpp"
 
 // The typed and checked form of an experiment file.
@@ -81,15 +78,13 @@ struct Instrument {
 
 /// Either instruments that observe the truth, or the observations of a file.
 struct ObservingSystem {
-  std::vector<ObservationType> types;
   std::vector<Instrument> instruments;
   std::vector<Observation> stored;  ///< This rank's stretch of them.
   std::size_t first_stored = 0;     ///< Where that starts.
   std::size_t stored_count = 0;     ///< On all ranks.
   std::size_t most_stored_in_a_cycle = 0;
   bool has_identity_observations = false;
-  bool is_given = false;   ///< Another program passes them to each analysis, and none is known yet.
-  bool simulated = false;  ///< The values are drawn from the truth.
+  bool simulated = false;                      ///< The values are drawn from the truth.
   std::vector<std::filesystem::path> files{};  ///< Of the stored ones.
   std::optional<Duration> window{};            ///< Round each analysis, in which they must lie.
   std::shared_ptr<const Rows>
@@ -100,31 +95,7 @@ struct ObservingSystem {
   bool counted_levels = false;  ///< That file's model levels were counts from 1.
   TimeAxis axis{};              ///< On which the results give their times.
 
-  [[nodiscard]] Names type_names() const;
-  /// Null for an identity observation.
-  [[nodiscard]] const ObservationType* type_of(const Observation& observation) const {
-    return type_among(types, observation);
-  }
-  /// On which an observation is made, or null if its type is ignored.
-  [[nodiscard]] const Grid* grid_of(const Observation& observation, const StateSpace& space) const {
-    const Variable* variable = observation.is_identity() ? &space.variable_at(observation.element())
-                                                         : type_of(observation)->variable;
-    return variable == nullptr ? nullptr : variable->grid.get();
-  }
-
-  /// The cycle to which a stored observation belongs, which may lie outside the run.
-  [[nodiscard]] std::int64_t cycle_of(const Observation& observation,
-                                      const Schedule& schedule) const {
-    const ObservationType* type = type_of(observation);
-    const bool at_own_time = type != nullptr && type->at_own_time;
-    const std::int64_t cycle = at_own_time ? schedule.next_cycle(observation.time)
-                                           : schedule.nearest_cycle(observation.time);
-    if (!window || cycle < 0) return cycle;
-    // As in DART, a window has its end but not its start.
-    const Duration late = observation.time - schedule.time_of(static_cast<std::size_t>(cycle));
-    return 2 * late > -*window && 2 * late <= *window ? cycle : -1;
-  }
-  /// At most.
+  /// An upper bound on the run's number of observations.
   [[nodiscard]] std::size_t total(const Schedule& schedule) const;
   [[nodiscard]] std::size_t most_in_a_cycle() const;
 };
@@ -140,32 +111,19 @@ struct OutputSettings {
 
 struct Experiment {
   std::shared_ptr<const Model> model;
-  std::shared_ptr<const ModelFields> fields;  ///< Null if the model has none.
   std::uint64_t seed = 1;
   Schedule schedule;
   std::optional<TruthSettings> truth;
   EnsembleSettings ensemble;
   ModelError model_error;
   ObservingSystem observations;
-  QualityControl quality_control;
-  Localization localization;
-  std::shared_ptr<const VerticalPositions>
-      vertical_positions;  ///< If any must be converted for it.
-  Distributions distributions;
-  std::string method_name;
-  Abilities abilities;
+  AnalysisSettings analysis;
   Method method;
   std::optional<Method> reference;  ///< An optimal filter that runs beside the method.
   bool incremental_update = false;
   bool is_in_bands = false;  ///< The ranks share the forecast by latitudes, and not by members.
-  bool rotates = false;      ///< The members, at random, after each analysis.
-  std::size_t lag = 0;       ///< Of the smoother, in cycles.
-  std::optional<ParameterPlan> parameters;
   std::optional<ForecastSettings> forecasts;
   std::optional<ImpactSettings> impact;
-  InflationPlan prior_inflation;
-  InflationPlan posterior_inflation;
-  std::vector<Bounds> bounds;
   Simd simd = Simd::automatic;
   Interconnect interconnect;
   OutputSettings output;
@@ -182,17 +140,9 @@ struct Experiment {
   [[nodiscard]] bool makes_forecasts() const {
     return model->can_advance() || program() != nullptr;
   }
-  [[nodiscard]] bool has_observations() const {
-    return observations.is_given || observations.total(schedule) > 0;
-  }
-  [[nodiscard]] const InflationPlan& inflation(Side side) const {
-    return side == Side::prior ? prior_inflation : posterior_inflation;
-  }
-
-  /// How many earlier ensembles the method keeps.
-  [[nodiscard]] std::size_t window() const {
-    return std::max<std::size_t>(lag, abilities.forecasts_again ? 1 : 0);
-  }
+  [[nodiscard]] bool has_observations() const { return observations.total(schedule) > 0; }
+  /// The cycle to which a stored observation belongs, which may lie outside the run.
+  [[nodiscard]] std::int64_t cycle_of(const Observation& observation) const;
   /// Whether such forecasts start from the analysis of this cycle.
   [[nodiscard]] bool launches(const ForecastSettings& settings, const Cycle& cycle) const {
     return cycle.number >= schedule.burn_in &&

@@ -24,7 +24,6 @@ void sample_long_run(const Context& context, StateComplete& members) {
 
 EnsembleComplete initial_ensemble(const Context& context, const Start& start,
                                   const Distribution& distribution) {
-  if (start.members) return start.members(distribution);
   const Experiment& experiment = context.experiment;
   const EnsembleSettings& settings = experiment.ensemble;
   if (!settings.file && settings.draw != Draw::long_run) {

@@ -7,9 +7,9 @@ namespace volley {
 
 Observer::Observer(const Experiment& experiment, Communicator& comm)
     : comm_(comm),
+      experiment_(experiment),
       system_(experiment.observations),
-      schedule_(experiment.schedule),
-      control_(experiment.quality_control) {
+      schedule_(experiment.schedule) {
   inside_.reserve(system_.stored.size());
   const auto add_to_runs = [&](std::int64_t cycle) {
     const std::size_t end = runs_.empty() ? 0 : runs_.back().inside.end;
@@ -30,7 +30,7 @@ Observer::Observer(const Experiment& experiment, Communicator& comm)
 }
 
 std::int64_t Observer::cycle_of(std::size_t k) const {
-  return system_.cycle_of(system_.stored[k], schedule_);
+  return experiment_.cycle_of(system_.stored[k]);
 }
 
 Observer::Stretch Observer::stored_in(std::size_t cycle) const {
@@ -66,7 +66,8 @@ Observer::Stretch Observer::simulated_in(std::size_t cycle) const {
             instrument.network->place(number - starts[static_cast<std::size_t>(type)],
                                       one.observation);
             // Without own_time, even a sounding along an orbit sees the truth of the analysis.
-            if (!system_.type_of(one.observation)->at_own_time) one.observation.time = time;
+            if (!experiment_.analysis.type_of(one.observation)->at_own_time)
+              one.observation.time = time;
             return one;
           }};
 }
@@ -125,8 +126,10 @@ Cycle Observer::plan(std::size_t number, const Distribution& state) {
   const Time start = schedule_.time_before(number);
   const Time time = schedule_.time_of(number);
   std::optional<ObservationSpace> observations;
-  comm_.together(
-      [&] { observations.emplace(std::move(mine), system_.types, control_, start, time, comm_); });
+  comm_.together([&] {
+    observations.emplace(std::move(mine), experiment_.analysis.types,
+                         experiment_.analysis.quality_control, start, time, comm_);
+  });
   return {number, start, time, std::move(*observations), std::move(places)};
 }
 

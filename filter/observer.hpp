@@ -52,9 +52,9 @@ class Observer {
   }
 
   Communicator& comm_;
+  const Experiment& experiment_;
   const ObservingSystem& system_;
   const Schedule& schedule_;
-  const QualityControl& control_;
   std::vector<std::size_t> inside_;  ///< This rank's stored observations, cycle after cycle.
   std::vector<Run> runs_;
   std::vector<std::size_t> outside_;

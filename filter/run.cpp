@@ -48,7 +48,7 @@ class Run {
 
     std::vector<Column> columns = estimator_->columns();
     if (reference_) reference_->add_columns(columns);
-    if (experiment_.lag > 0) gauges_.push_back(smoother_gauge(context, distribution()));
+    if (experiment_.analysis.lag > 0) gauges_.push_back(smoother_gauge(context, distribution()));
     if (experiment_.forecasts) gauges_.push_back(forecast_gauge(context, distribution(), *truth_));
     if (experiment_.impact) gauges_.push_back(impact_gauge(context, distribution(), *truth_));
     for (const auto& gauge : gauges_) {

@@ -5,9 +5,9 @@
 #include <span>
 #include <string>
 
+#include "assim_tools/ensemble/ensemble_store.hpp"
 #include "diagnostics/files/summary.hpp"
 #include "filter/checkpoints.hpp"
-#include "filter/ensemble_store.hpp"
 #include "filter/experiment.hpp"
 #include "filter/output/folder/output_folder.hpp"
 

@@ -55,7 +55,7 @@ void AdaptiveInflation::apply(EnsembleComplete& ensemble, const Moments& moments
     for (std::size_t lane = 0; lane < tile.lanes; ++lane)
       damp(tile.row(0)[lane], tile.row(1)[lane]);
   }
-  stretch(ensemble, moments.mean, values_.member(1), shapes_.get());
+  apply_again(ensemble, moments);
 }
 
 // Every rank goes through all the observations, a stretch at a time (Anderson 2007b).

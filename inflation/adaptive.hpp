@@ -51,6 +51,10 @@ class AdaptiveInflation final : public Inflation {
   void start_from(std::span<const double> factors, std::span<const double> deviations = {});
 
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override;
+  /// Gives another ensemble the factors that the last call of that has applied.
+  void apply_again(EnsembleComplete& ensemble, const Moments& moments) const {
+    stretch(ensemble, moments.mean, values_.member(1), shapes_.get());
+  }
   void set_factors_in_window(ObservationSpace& observations,
                              std::span<double> factors) const override;
   void learn(const ObservationSpace& observations, const Moments& moments) override;

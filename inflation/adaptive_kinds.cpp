@@ -26,7 +26,7 @@ struct StoredField {
 
 StoredField read_stored_field(const Section& section, const std::string& key,
                               const InflationContext& context, bool of_deviations) {
-  const StateSpace& space = context.model->space();
+  const StateSpace& space = *context.space;
   StoredField field{context.file, adaptive_suffix(context.side, of_deviations)};
   if (section.is(key, "none")) return {};
   if (!section.is(key, "auto")) {
@@ -75,14 +75,14 @@ InflationPlan plan_adaptive(const Section& section, const InflationContext& cont
   if (settings.most_growth < 1 || settings.most_growth > 2)
     throw section.mismatch("sd_max_change", "a number from 1 to 2");
   section.unused_because("since a file holds the factors", "value");
-  if (factors.variables < context.model->space().variables().size()) {
+  if (factors.variables < context.space->variables().size()) {
     section.imply("value", fmt::format("{}", std::clamp(1.0, settings.lowest, settings.highest)));
     settings.first = section.positive("value");
     if (settings.first < settings.lowest || settings.first > settings.highest)
       throw section.error("value", "it lies outside the bounds");
   }
   const auto start = [=](const Distribution& distribution) {
-    const StateSpace& space = context.model->space();
+    const StateSpace& space = *context.space;
     auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution, context.shapes);
     const std::vector<double> first = factors.read(space, distribution);
     inflation->start_from(first, deviations.read(space, distribution));
@@ -108,7 +108,7 @@ InflationKind adaptive_kind(const std::string& name, const std::string& help, co
             "ensemble's own files have."},
            {"sd_file", "auto",
             "The same for their standard deviations. `auto` takes them only if they evolve."}},
-          {.takes_groups = false},
+          {},
           [is_gamma = name == "adaptive_gamma"](const Section& section,
                                                 const InflationContext& context) {
             return plan_adaptive(section, context, is_gamma);

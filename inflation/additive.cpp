@@ -31,7 +31,8 @@ class AdditiveInflation final : public Inflation {
 
 InflationKind additive_inflation() {
   const auto make = [](const Section& section, const InflationContext& context) {
-    const auto covariance = read_covariance(section, context.model);
+    const auto covariance =
+        read_covariance(section, *context.space, context.model, context.space->names(), {});
     const Purpose purpose =
         context.side == Side::prior ? Purpose::prior_inflation : Purpose::posterior_inflation;
     const auto start = [=, seed = context.seed](const Distribution& distribution) {

@@ -58,7 +58,8 @@ struct InflationPlan {
 /// What an inflation's factory may need besides its own keys.
 struct InflationContext {
   Side side;
-  std::shared_ptr<const Model> model;
+  std::shared_ptr<const StateSpace> space;
+  std::shared_ptr<const Model> model;  ///< Null if the model is another program's.
   std::optional<StoredEnsemble> file;  ///< The one that the members come from.
   std::uint64_t seed;
   std::shared_ptr<const StateShapes> shapes{};  ///< If it is to work in probit space.
@@ -69,7 +70,6 @@ struct InflationKind {
   struct Abilities {
     std::optional<Side> only_side{};
     bool needs_members = true;
-    bool takes_groups = true;  ///< It works with the hierarchical filter.
   };
 
   std::string name;  ///< The value of `kind`.

@@ -32,26 +32,22 @@ Sample HybridAnalysis::sample_of(const Location& where, double level,
   return sample;
 }
 
-std::vector<double> HybridAnalysis::increments(const EnsembleComplete& members,
-                                               std::span<const double> verticals,
+/// The members' part of the increment of a block's mean.
+std::vector<double> HybridAnalysis::increments(const AugmentedEnsemble::Block& block,
                                                std::span<const double> means,
                                                const ObservationMatrix& h,
                                                const Solution& solution) const {
   std::vector<Sample> samples;
+  const Layout& layout = block.members->layout();
   for (std::size_t slot = 0; slot < means.size(); ++slot) {
-    const ConstTile tile = members.tile(members.layout().tile_of(slot));
-    std::vector<double> values(tile.members);
-    for (std::size_t m = 0; m < values.size(); ++m) values[m] = tile.at(m, slot) - means[slot];
-    const Location where = space_.location(distribution_->elements()[slot]);
-    const double level =
-        verticals.empty() ? localization_.level_of(where) : localization_.level_at(verticals[slot]);
-    samples.push_back(sample_of(where, level, std::move(values)));
+    const SitedTile sited = block.sites->of(*block.members, layout.tile_of(slot));
+    std::vector<double> values(sited.tile.members);
+    for (std::size_t m = 0; m < values.size(); ++m)
+      values[m] = sited.tile.at(m, slot) - means[slot];
+    samples.push_back(sample_of(space_.location(layout.elements()[slot]),
+                                sited.site(slot - sited.tile.slots.begin)[3], std::move(values)));
   }
-  std::vector<double> sums = Targets(samples, settings_.solver.simd).increments(h, solution);
-  const std::vector<double> fixed = settings_.increment->of(h, solution, comm_);
-  for (std::size_t slot = 0; slot < sums.size(); ++slot)
-    sums[slot] += fixed[distribution_->elements()[slot]];
-  return sums;
+  return Targets(samples, settings_.solver.simd).increments(h, solution);
 }
 
 // Every rank gets all the selected observations, and the rows of both covariances for them.
@@ -89,30 +85,38 @@ Solution HybridAnalysis::solve(const ObservationSpace& mine, ObservedState mean,
   return solve_innovations(h, error_variances, innovations, settings_.solver, comm_, cost_);
 }
 
-std::vector<double> HybridAnalysis::update(TiledEnsemble& state,
+std::vector<double> HybridAnalysis::update(AugmentedEnsemble& state,
                                            const ObservationSpace& observations) {
-  const std::vector<double> prior = moments_of(state.tiles).mean;
   ObservationMatrix h(space_, settings_.background);
+  const std::vector<double> whole = whole_of(moments_of(state.tiles()).mean, state.distribution);
   // The taper must see each observation where it was, and so before any decorrelation.
-  const Solution solution =
-      solve(observations.as_observed(), {whole_of(prior, *distribution_), state.files}, h);
+  const Solution solution = solve(observations.as_observed(), {whole, state.files}, h);
 
-  std::vector<double> shifts;
-  {
-    const Timer timer(cost_.increment);
-    shifts = increments(state.tiles, state.verticals, prior, h, solution);
+  struct Mean {
+    EnsembleComplete* members;
+    std::vector<double> prior;
+    std::vector<double> increment;
+  };
+  std::vector<Mean> means;
+  std::optional<Timer> timer(std::in_place, cost_.increment);
+  const std::vector<double> fixed =
+      state.distribution.part_of(settings_.increment->of(h, solution, comm_));
+  for (const AugmentedEnsemble::Block& block : state.blocks) {
+    if (!state.is_a_state(block)) continue;
+    Mean& mean = means.emplace_back(Mean{block.members, moments_of(*block.members).mean, {}});
+    std::ranges::transform(increments(block, mean.prior, h, solution), fixed,
+                           std::back_inserter(mean.increment), std::plus());
   }
+  timer.reset();
+
   const double flops_before = of_anomalies_->cost().flops;
   of_anomalies_->assimilate(state, observations);
   cost_.flops += of_anomalies_->cost().flops - flops_before;
-
-  const std::vector<double> posterior = moments_of(state.tiles).mean;
-  for (std::size_t t = 0; t < state.tiles.tile_count(); ++t) {
-    const Tile tile = state.tiles.tile(t);
-    for (std::size_t m = 0; m < tile.members; ++m) {
-      for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot)
-        tile.at(m, slot) += shifts[slot] - (posterior[slot] - prior[slot]);
-    }
+  for (const Mean& mean : means) {
+    const std::vector<double> posterior = moments_of(*mean.members).mean;
+    add_to_values(*mean.members, [&](double, std::size_t slot) {
+      return mean.increment[slot] - (posterior[slot] - mean.prior[slot]);
+    });
   }
   return settings_.statistics(solution);
 }

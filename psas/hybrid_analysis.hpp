@@ -7,7 +7,8 @@
 namespace volley {
 
 /// Analyses the mean with a blend of the background's covariance and the members' localized one
-/// (Hamill and Snyder 2000). Another analysis gives the anomalies round that mean.
+/// (Hamill and Snyder 2000). Another analysis gives the anomalies round that mean. The background
+/// errors are taken to persist, so a smoother's earlier states get the same part of the increment.
 class HybridAnalysis final : public EnsembleAnalysis {
  public:
   /// The background must have been scaled by the rest of the `weight`, which is the members'.
@@ -18,23 +19,15 @@ class HybridAnalysis final : public EnsembleAnalysis {
   Distribution distribute(std::span<const Location> typical) override {
     return of_anomalies_->distribute(typical);
   }
-  void settle(const Distribution& distribution) override {
-    distribution_.emplace(distribution);
-    of_anomalies_->settle(distribution);
-  }
-  void adapt(TiledEnsemble& state, const ObservationSpace& observations,
-             const Moments& moments) override {
-    of_anomalies_->adapt(state, observations, moments);
-  }
   [[nodiscard]] std::vector<Column> columns() const override { return settings_.columns(); }
 
  private:
-  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
+  std::vector<double> update(AugmentedEnsemble& state,
+                             const ObservationSpace& observations) override;
   Solution solve(const ObservationSpace& mine, ObservedState mean, ObservationMatrix& h);
   [[nodiscard]] Sample sample_of(const Location& where, double level,
                                  std::vector<double> anomalies) const;
-  [[nodiscard]] std::vector<double> increments(const EnsembleComplete& members,
-                                               std::span<const double> verticals,
+  [[nodiscard]] std::vector<double> increments(const AugmentedEnsemble::Block& block,
                                                std::span<const double> means,
                                                const ObservationMatrix& h,
                                                const Solution& solution) const;
@@ -44,7 +37,6 @@ class HybridAnalysis final : public EnsembleAnalysis {
   Localization localization_;
   std::unique_ptr<EnsembleAnalysis> of_anomalies_;
   const StateSpace& space_;
-  std::optional<Distribution> distribution_;
 };
 
 }  // namespace volley

@@ -114,7 +114,7 @@ bool has_lost_output() {
 
 std::string outline(const Experiment& experiment, std::size_t ranks) {
   const std::size_t members = experiment.ensemble.members;
-  return fmt::format("{}: {}, {}{}, {}, on {}\n", experiment.method_name,
+  return fmt::format("{}: {}, {}{}, {}, on {}\n", experiment.analysis.method_name,
                      counted(experiment.space().size(), "variable"),
                      members > 0 ? counted(members, "member") + ", " : "",
                      counted(experiment.observations.total(experiment.schedule), "observation"),

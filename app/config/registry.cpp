@@ -5,6 +5,7 @@
 #include "app/config/experiment/sections.hpp"
 #include "app/config/key_list.hpp"
 #include "app/config/read_format.hpp"
+#include "assim_tools/local/local_solver.hpp"
 
 namespace volley {
 
@@ -33,10 +34,12 @@ RuleKind perturbed_obs_rule();
 RuleKind rank_histogram_rule();
 RuleKind gamma_rule();
 
-MethodKind letkf_method();
-MethodKind finite_size_method();
+SolverKind letkf_solver();
+SolverKind finite_size_solver();
+
+AnalysisKind particle_analysis();
+
 MethodKind iterative_method();
-MethodKind particle_method();
 MethodKind kalman_method();
 MethodKind psas_method();
 MethodKind hybrid_method(const RuleKind& rule);
@@ -51,6 +54,9 @@ InflationKind rtps_inflation();
 InflationKind rtpp_inflation();
 
 namespace {
+
+MethodKind serial_method(const RuleKind& rule) { return cycled(serial_analysis(rule)); }
+MethodKind local_method(const SolverKind& solver) { return cycled(local_analysis(solver)); }
 
 /// `taken` are keys that it may not declare, since they stand beside its own.
 template <typename Kind>
@@ -89,10 +95,10 @@ Registry::Registry(const Plugins& plugins)
               serial_method(perturbed_obs_rule()),
               serial_method(rank_histogram_rule()),
               serial_method(gamma_rule()),
-              letkf_method(),
-              finite_size_method(),
+              local_method(letkf_solver()),
+              local_method(finite_size_solver()),
               iterative_method(),
-              particle_method(),
+              cycled(particle_analysis()),
               kalman_method(),
               psas_method(),
               hybrid_method(eakf_rule()),

@@ -23,7 +23,7 @@ Names subjects_of(const Experiment& experiment) {
         [&](const std::string& name) { return !own || own->find(name) != nullptr; });
     return names;
   }
-  for (const ObservationType& type : experiment.observations.types) {
+  for (const ObservationType& type : experiment.analysis.types) {
     if (type.use != Use::ignore) names.push_back(type.name);
   }
   if (experiment.observations.has_identity_observations) names.emplace_back("identity");
@@ -49,8 +49,8 @@ void Measures::include(const Experiment& experiment) {
     subjects_ = subjects_of(experiment);
     has_truth_ = experiment.truth.has_value();
   }
-  has_smoother_ = has_smoother_ || experiment.lag > 0;
-  if (rank_by_ == "smoothed" && (experiment.lag == 0 || !has_truth_))
+  has_smoother_ = has_smoother_ || experiment.analysis.lag > 0;
+  if (rank_by_ == "smoothed" && (experiment.analysis.lag == 0 || !has_truth_))
     throw bad_input("--rank-by: every setting then needs a filter.smoother and a truth");
   const std::optional<ForecastSettings>& forecasts = experiment.forecasts;
   if (forecasts && rank_by_ != "lead")

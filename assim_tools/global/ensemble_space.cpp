@@ -5,24 +5,23 @@
 
 namespace volley {
 
-namespace {
-
-/// Every eigenvalue is off by the round-off in the largest, which must be small beside the prior's
-/// N - 1 plus the least. That of the mean's direction is 0, and does not count.
-void require_narrow_range(const Eigen::MatrixXd& gram, Time time) {
+// Every eigenvalue is off by the round-off in the largest, which must be small beside the prior's
+// N - 1 plus the least. That of the mean's direction is 0, and does not count.
+void Projection::require_sound(Time time) const {
+  if (!gram.allFinite() || !misfit.allFinite())
+    throw run_failed(
+        "the analysis at {} blew up: the forward operators' values are no longer finite",
+        format_duration(time));
   constexpr double widest = 1e12;
   const auto freedom = static_cast<double>(gram.rows() - 1);
   if (gram.trace() < widest * freedom) return;
   const Eigen::VectorXd values = eigensystem_of(gram).values;
   if (values.maxCoeff() < widest * (freedom + values[1])) return;
-  throw SharedError(
-      Error::Kind::run_failed,
-      fmt::format("the analysis at {} would be lost in round-off: an observation's error is under "
-                  "a millionth of its prior's spread; eakf and letkf can take that",
-                  format_duration(time)));
+  throw run_failed(
+      "the analysis at {} would be lost in round-off: an observation's error is under "
+      "a millionth of its prior's spread; eakf and letkf can take that",
+      format_duration(time));
 }
-
-}  // namespace
 
 Projection Projection::of(const ObservationSpace& observations) {
   const Rows& values = observations.member_values();
@@ -40,12 +39,6 @@ Projection Projection::of(const ObservationSpace& observations) {
           }
         }
       });
-  if (!all_finite(sums))
-    throw SharedError(
-        Error::Kind::run_failed,
-        fmt::format(
-            "the analysis at {} blew up: the forward operators' values are no longer finite",
-            format_duration(observations.time())));
   const auto size = static_cast<Eigen::Index>(members);
   Projection projection{Eigen::MatrixXd(size, size), Eigen::VectorXd(size)};
   auto sum = sums.begin();
@@ -53,7 +46,7 @@ Projection Projection::of(const ObservationSpace& observations) {
     for (Eigen::Index b = a; b < size; ++b) projection.gram(a, b) = projection.gram(b, a) = *sum++;
     projection.misfit[a] = *sum++;
   }
-  require_narrow_range(projection.gram, observations.time());
+  observations.comm().together([&] { projection.require_sound(observations.time()); });
   return projection;
 }
 
@@ -82,12 +75,12 @@ Eigen::MatrixXd matrix_with(const Eigensystem& system, const Eigen::ArrayXd& val
   return system.vectors * values.matrix().asDiagonal() * system.vectors.transpose();
 }
 
-Eigen::MatrixXd square_root_update(const Projection& projection, double inflation) {
-  const auto freedom = static_cast<double>(projection.misfit.size() - 1);
-  const Eigensystem system = eigensystem_of(projection.gram);
+Eigen::MatrixXd square_root_update(const Eigensystem& system, const Eigen::VectorXd& misfit,
+                                   double inflation) {
+  const auto freedom = static_cast<double>(misfit.size() - 1);
   const Eigen::ArrayXd variances = 1 / (system.values.array().max(0) + freedom / inflation);
   return matrix_with(system, (freedom * variances).sqrt()).colwise() +
-         matrix_with(system, variances) * projection.misfit;
+         matrix_with(system, variances) * misfit;
 }
 
 }  // namespace volley

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "assim_tools/ensemble_analysis.hpp"
 #include "core/numerics/linear_algebra.hpp"
 #include "core/numerics/simd.hpp"
+#include "obs_operators/observation_space.hpp"
 
-// Analyses in the space that the N anomalies span, with no localization. All ranks find the same
-// small matrices, from exact sums over their own observations.
+// Analyses in the space that the N anomalies span.
 
 namespace volley {
 
@@ -15,8 +14,11 @@ struct Projection {
   Eigen::MatrixXd gram;    ///< Y^T R^-1 Y
   Eigen::VectorXd misfit;  ///< Y^T R^-1 d
 
-  /// From the members' latest values. Collective.
+  /// That of all ranks' observations with no taper, from exact sums of the members' latest values.
+  /// Collective.
   static Projection of(const ObservationSpace& observations);
+  /// Throws if it is not finite, or if its eigenvalues are too far apart to be found.
+  void require_sound(Time time) const;
 };
 
 /// Member m becomes the mean plus the anomalies times column m of `weights`.
@@ -26,26 +28,8 @@ void transform(EnsembleComplete& ensemble, const Eigen::MatrixXd& weights, Simd 
 Eigen::MatrixXd matrix_with(const Eigensystem& system, const Eigen::ArrayXd& values);
 
 /// The weights of the ensemble transform Kalman filter, for a prior variance that is first
-/// multiplied by `inflation` (Hunt et al. 2007).
-Eigen::MatrixXd square_root_update(const Projection& projection, double inflation = 1);
-
-/// It has no use for the elements' positions, and no adaptive inflation.
-class GlobalAnalysis : public EnsembleAnalysis {
- public:
-  GlobalAnalysis(const StateSpace& space, Communicator& comm)
-      : EnsembleAnalysis(comm), size_(space.size()) {}
-
-  Distribution distribute(std::span<const Location> /*typical*/) override {
-    return Distribution::blocks(size_, comm_);
-  }
-  void settle(const Distribution& /*distribution*/) override {}
-  void adapt(TiledEnsemble& /*state*/, const ObservationSpace& /*observations*/,
-             const Moments& /*moments*/) override {
-    throw std::logic_error("a global analysis was given adaptive inflation");
-  }
-
- protected:
-  std::size_t size_;
-};
+/// multiplied by `inflation` (Hunt et al. 2007). The system and the misfit are a projection's.
+Eigen::MatrixXd square_root_update(const Eigensystem& system, const Eigen::VectorXd& misfit,
+                                   double inflation = 1);
 
 }  // namespace volley

@@ -24,7 +24,7 @@ Eigen::MatrixXd root_of_covariance(const Eigen::MatrixXd& a) {
 
 }  // namespace
 
-Jitter::Jitter(const TiledEnsemble& state, double width, Communicator& comm) {
+Jitter::Jitter(const AugmentedEnsemble& state, double width, Communicator& comm) {
   const std::vector<double>& weights = *state.weights;
   std::vector<std::size_t> heavy;  // Members with next to no weight add nothing.
   for (std::size_t m = 0; m < weights.size(); ++m) {
@@ -33,14 +33,14 @@ Jitter::Jitter(const TiledEnsemble& state, double width, Communicator& comm) {
     scales_.push_back(width * std::sqrt(weights[m]));
   }
   std::size_t elements = 0;
-  for (const EnsembleComplete* ensemble : state.all()) {
+  for (const auto& [ensemble, sites, shapes] : state.blocks) {
     const std::vector<double> means = moments_of(*ensemble, weights).mean;
     std::vector<double>& anomalies = directions_.emplace_back();
     for (const std::size_t m : heavy) {
       std::ranges::transform(ensemble->member(m), means, std::back_inserter(anomalies),
                              std::minus());
     }
-    if (ensemble != state.parameters || comm.is_root()) elements += means.size();
+    if (sites != nullptr || comm.is_root()) elements += means.size();
   }
   if (heavy.size() > very_many && elements_for_a_root(heavy.size()) >= comm.sum(elements))
     take_root(state, comm);
@@ -52,11 +52,11 @@ double Jitter::bytes_for(std::size_t members, std::size_t elements) {
 }
 
 // Every rank gets all the anomalies, in the order of their elements, and finds the same root.
-void Jitter::take_root(const TiledEnsemble& state, Communicator& comm) {
+void Jitter::take_root(const AugmentedEnsemble& state, Communicator& comm) {
   const std::size_t count = scales_.size();
   std::vector<double> all;
   std::vector<Range> my_rows;
-  for (std::size_t e = 0; const EnsembleComplete* ensemble : state.all()) {
+  for (std::size_t e = 0; const AugmentedEnsemble::Block& block : state.blocks) {
     const std::size_t slots = directions_[e].size() / count;
     std::vector<double> rows;
     for (std::size_t i = 0; i < slots * count; ++i) {
@@ -64,7 +64,7 @@ void Jitter::take_root(const TiledEnsemble& state, Communicator& comm) {
       rows.push_back(std::isnan(value) ? 0 : value);
     }
     std::size_t first = all.size() / count;
-    if (ensemble != state.parameters) {
+    if (block.sites != nullptr) {
       const std::vector<std::size_t> counts = comm.counts_of(slots);
       first = std::accumulate(counts.data(), counts.data() + comm.rank(), first);
       rows = comm.concatenate<double>(rows);
@@ -87,7 +87,7 @@ void Jitter::take_root(const TiledEnsemble& state, Communicator& comm) {
   }
 }
 
-void Jitter::add_to(TiledEnsemble& state, std::size_t member, const Random& random) const {
+void Jitter::add_to(AugmentedEnsemble& state, std::size_t member, const Random& random) const {
   std::vector<double> noise(scales_.size());
   random.normal(member, noise);
   std::ranges::transform(noise, scales_, noise.begin(), std::multiplies());

@@ -13,15 +13,15 @@ namespace volley {
 class Jitter {
  public:
   /// `width` multiplies the deviations. Collective.
-  Jitter(const TiledEnsemble& state, double width, Communicator& comm);
+  Jitter(const AugmentedEnsemble& state, double width, Communicator& comm);
 
-  void add_to(TiledEnsemble& state, std::size_t member, const Random& random) const;
+  void add_to(AugmentedEnsemble& state, std::size_t member, const Random& random) const;
 
   /// What each rank needs for the root, if there is to be one.
   static double bytes_for(std::size_t members, std::size_t elements);
 
  private:
-  void take_root(const TiledEnsemble& state, Communicator& comm);
+  void take_root(const AugmentedEnsemble& state, Communicator& comm);
 
   std::vector<double> scales_;  ///< Of the draw for each direction.
   /// For each of the state's ensembles, [direction][slot].

@@ -1,6 +1,7 @@
 #include "assim_tools/regression/adaptation.hpp"
 
 #include "assim_tools/neighbours.hpp"
+#include "assim_tools/regression/state_update.hpp"
 
 namespace volley {
 namespace {
@@ -14,20 +15,33 @@ class NoIncrements final : public IncrementRule {
 
 }  // namespace
 
-void adapt_inflation(TiledEnsemble& state, const ObservationSpace& observations,
-                     std::span<AcceptedObservation> accepted, const Rows& values,
-                     const AnalysisParts& parts) {
+void adapt_inflation(AdaptiveInflation& inflation, const AugmentedEnsemble& state,
+                     const ObservationSpace& observations, const Moments& moments,
+                     const AnalysisSettings& settings) {
   constexpr std::size_t longest_log = 8192;
+  Localization localization = settings.localization;
+  localization.groups = 1;
+  Communicator& comm = observations.comm();
+  std::vector<AcceptedObservation> mine =
+      accepted_of(observations, *settings.space, localization, &moments);
+  std::erase_if(mine, [](const AcceptedObservation& one) { return std::isnan(one.centre); });
+  Arrivals near(halo_delivery(mine, state.sites().neighbourhood(localization, comm), comm), mine,
+                observations.member_values());
+  const std::span<AcceptedObservation> accepted = near.accepted;
+
   const NoIncrements rule;
-  const UpdateFinder find_update(rule, observations, 1, parts.distributions);
+  const UpdateFinder find_update(rule, observations, 1, settings.distributions);
   find_update.mark(accepted);
-  const std::optional<Rows> probits = find_update.transformed(accepted, values);
-  const Rows& rows = probits ? *probits : values;
+  const std::optional<Rows> probits = find_update.transformed(accepted, near.rows);
+  const Rows& rows = probits ? *probits : near.rows;
   find_update.refer_to(rows);
-  TiledEnsemble present{state.tiles, state.inflation};
-  StateUpdate update(present, parts.sites, parts.kernel, parts.distributions.probit.get());
-  UpdateLog log(state.tiles.members(), std::min(accepted.size(), longest_log));
-  std::vector<double> prior(state.tiles.members());
+  const AugmentedEnsemble present{.blocks = {state.blocks.front()},
+                                  .distribution = state.distribution,
+                                  .inflation = &inflation};
+  RegressionKernel kernel(localization, settings.simd);
+  StateUpdate update(present, kernel);
+  UpdateLog log(settings.members, std::min(accepted.size(), longest_log));
+  std::vector<double> prior(settings.members);
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     for (std::size_t m = 0; m < prior.size(); ++m)
       prior[m] = rows[accepted[k].row][m] - accepted[k].origin();
@@ -36,19 +50,6 @@ void adapt_inflation(TiledEnsemble& state, const ObservationSpace& observations,
     update.apply(log);
     log.clear();
   }
-}
-
-void adapt_to_posterior(TiledEnsemble& state, const ObservationSpace& observations,
-                        const Moments& moments, const AnalysisParts& parts) {
-  const Localization& localization = parts.kernel.localization();
-  Communicator& comm = observations.comm();
-  std::vector<AcceptedObservation> accepted =
-      accepted_of(observations, parts.space, localization, &moments);
-  std::erase_if(accepted, [](const AcceptedObservation& one) { return std::isnan(one.centre); });
-  Neighbourhood neighbourhood(parts.sites.boxes(), localization, comm);
-  Arrivals near(halo_delivery(accepted, neighbourhood, comm), accepted,
-                observations.member_values());
-  adapt_inflation(state, observations, near.accepted, near.rows, parts);
 }
 
 }  // namespace volley

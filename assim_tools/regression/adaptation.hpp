@@ -1,26 +1,14 @@
 #pragma once
 
-#include "assim_tools/regression/state_update.hpp"
-
-// Updating adaptive inflation with the correlations of one ensemble, which does not move.
+#include "assim_tools/analysis_settings.hpp"
+#include "assim_tools/ensemble_analysis.hpp"
 
 namespace volley {
 
-/// What an analysis lends for that.
-struct AnalysisParts {
-  const StateSpace& space;
-  TileSites& sites;
-  RegressionKernel& kernel;
-  const Distributions& distributions;
-};
-
-/// `accepted` are all that reach this rank, in order, and `values` has their rows.
-void adapt_inflation(TiledEnsemble& state, const ObservationSpace& observations,
-                     std::span<AcceptedObservation> accepted, const Rows& values,
-                     const AnalysisParts& parts);
-
-/// As EnsembleAnalysis::adapt. Collective.
-void adapt_to_posterior(TiledEnsemble& state, const ObservationSpace& observations,
-                        const Moments& moments, const AnalysisParts& parts);
+/// Updates an adaptive inflation by the selected observations, whose values have these `moments`.
+/// It takes the correlations of the whole ensemble as it is, and moves no member. Collective.
+void adapt_inflation(AdaptiveInflation& inflation, const AugmentedEnsemble& state,
+                     const ObservationSpace& observations, const Moments& moments,
+                     const AnalysisSettings& settings);
 
 }  // namespace volley

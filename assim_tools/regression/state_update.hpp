@@ -9,57 +9,70 @@
 
 namespace volley {
 
-/// Regresses logged updates onto this rank's part of the state, which is centred for its lifetime,
-/// and in probit space if there are `shapes`.
+/// Regresses logged updates onto this rank's part of every block of an ensemble. For its lifetime,
+/// the blocks that have sites are centred, and are in probit space if they have shapes.
 class StateUpdate {
  public:
-  StateUpdate(TiledEnsemble& state, TileSites& sites, RegressionKernel& kernel,
-              const StateShapes* shapes = nullptr)
-      : state_(state), sites_(sites), kernel_(kernel), present_(state.tiles, shapes) {
-    for (EnsembleComplete& one : state.earlier) earlier_.emplace_back(one, shapes);
+  StateUpdate(const AugmentedEnsemble& state, RegressionKernel& kernel)
+      : state_(state), kernel_(kernel) {
+    for (const AugmentedEnsemble::Block& block : state.blocks) {
+      if (block.sites != nullptr) prepared_.emplace_back(block);
+    }
   }
 
-  [[nodiscard]] const EnsembleComplete& tiles() const { return state_.tiles; }
-  /// What has been taken from each slot.
-  [[nodiscard]] std::span<const double> offsets() const { return present_.centring.offsets(); }
+  [[nodiscard]] const EnsembleComplete& tiles() const { return state_.tiles(); }
+  /// What has been taken from each slot of the state.
+  [[nodiscard]] std::span<const double> offsets() const {
+    return prepared_.front().centring.offsets();
+  }
+  [[nodiscard]] TileSites& sites() { return state_.sites(); }
+  [[nodiscard]] const Distribution& distribution() const { return state_.distribution; }
 
-  [[nodiscard]] TileSites& sites() { return sites_; }
-
+  /// Applies some of a log to one tile of the state, at all its times.
   void apply(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby) {
-    SitedTile target = sites_.of(state_.tiles, tile);
-    if (state_.inflation != nullptr)
-      target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(tile)};
-    kernel_(target, log, nearby);
-    for (EnsembleComplete& one : state_.earlier) kernel_(sites_.of(one, tile), log, nearby);
+    for (const AugmentedEnsemble::Block& block : state_.blocks) {
+      if (!state_.is_a_state(block)) continue;
+      SitedTile target = block.sites->of(*block.members, tile);
+      if (state_.inflation != nullptr && block.members == &state_.tiles())
+        target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(tile)};
+      kernel_(target, log, nearby);
+    }
   }
-  /// The whole log, to every tile that it reaches, and to the parameters.
+  /// Applies the whole log to all that it reaches.
   void apply(const UpdateLog& log) {
-    sites_.tree().for_each_reached(
-        log.all(),
-        [&](std::size_t tile, std::span<const Station> nearby) { apply(log, tile, nearby); });
-    if (state_.parameters == nullptr) return;
-    std::vector<Station> everywhere(log.all().begin(), log.all().end());
-    for (Station& station : everywhere) station.scale = station.vertical_scale = 0;
-    const Tile tile = state_.parameters->tile(0);
-    const std::vector<double> sites(std::tuple_size_v<Site> * tile.lanes);
-    kernel_({tile, sites.data(), tile.slots.size(), true}, log, everywhere);
+    sites().tree().for_each_reached(
+        log.all(), [&](std::size_t tile, auto nearby) { apply(log, tile, nearby); });
+    for (const AugmentedEnsemble::Block& block : state_.blocks) {
+      if (block.sites == nullptr) apply_untapered(log, block.members->tile(0));
+      if (block.sites == nullptr || state_.is_a_state(block)) continue;
+      block.sites->tree().for_each_reached(log.all(), [&](std::size_t tile, auto nearby) {
+        kernel_(block.sites->of(*block.members, tile), log, nearby);
+      });
+    }
   }
 
  private:
   struct Prepared {
-    Prepared(EnsembleComplete& tiles, const StateShapes* shapes)
-        : probits(shapes == nullptr ? nullptr : std::make_unique<InProbitSpace>(tiles, *shapes)),
-          centring(tiles) {}
+    explicit Prepared(const AugmentedEnsemble::Block& block)
+        : probits(block.shapes == nullptr
+                      ? nullptr
+                      : std::make_unique<InProbitSpace>(*block.members, *block.shapes)),
+          centring(*block.members) {}
 
     std::unique_ptr<InProbitSpace> probits;
     Centring centring;
   };
 
-  TiledEnsemble& state_;
-  TileSites& sites_;
+  void apply_untapered(const UpdateLog& log, const Tile& tile) {
+    std::vector<Station> everywhere(log.all().begin(), log.all().end());
+    for (Station& station : everywhere) station.scale = station.vertical_scale = 0;
+    const std::vector<double> sites(std::tuple_size_v<Site> * tile.lanes);
+    kernel_({tile, sites.data(), tile.slots.size(), true}, log, everywhere);
+  }
+
+  const AugmentedEnsemble& state_;
   RegressionKernel& kernel_;
-  Prepared present_;
-  std::list<Prepared> earlier_;
+  std::list<Prepared> prepared_;
 };
 
 }  // namespace volley

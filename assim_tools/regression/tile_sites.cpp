@@ -51,6 +51,7 @@ std::vector<Box> TileSites::fill(const Layout& layout, const SiteOf& site_of) {
 void TileSites::move_to(std::span<const double> verticals, const Layout& layout,
                         const Localization& localization) {
   is_column_.clear();
+  neighbourhood_.reset();
   boxes_ = fill(layout, [&](std::size_t slot) {
     const Layout::Tile& tile = layout.tiles()[layout.tile_of(slot)];
     const double* const old = sites_.data() + coordinates * tile.offset + slot - tile.slots.begin;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "assim_tools/regression/regression_kernel.hpp"
-#include "localization/search/tile_tree.hpp"
+#include "localization/search/neighbourhood.hpp"
 
 namespace volley {
 
@@ -27,6 +27,10 @@ class TileSites {
   [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
   [[nodiscard]] std::span<const Box> boxes() const { return boxes_; }
   [[nodiscard]] TileTree& tree() { return tree_; }
+  /// Where all the ranks' elements are. The first call after they have moved is collective.
+  [[nodiscard]] Neighbourhood& neighbourhood(const Localization& localization, Communicator& comm) {
+    return neighbourhood_ ? *neighbourhood_ : neighbourhood_.emplace(boxes_, localization, comm);
+  }
 
  private:
   std::vector<Box> fill(const Layout& layout, const SiteOf& site_of);
@@ -36,6 +40,7 @@ class TileSites {
   std::vector<std::uint64_t> variables_;  ///< By slot, if any variable is ever excluded.
   std::vector<Box> boxes_;
   TileTree tree_;
+  std::optional<Neighbourhood> neighbourhood_;
 };
 
 }  // namespace volley

@@ -40,7 +40,9 @@ UpdateFinder::UpdateFinder(const IncrementRule& rule, const ObservationSpace& ob
       types_(observations.types()),
       groups_(groups),
       distributions_(distributions) {
-  if (distributions.probit) probit_.emplace(observations.member_values().length());
+  if (!distributions.probit) return;
+  probit_.emplace(observations.member_values().length());
+  group_probit_.emplace(observations.member_values().length() / groups);
 }
 
 const Shape& UpdateFinder::shape_of(const AcceptedObservation& observation) const {
@@ -119,32 +121,45 @@ double UpdateFinder::find_linear(std::span<const double> prior,
   return squares;
 }
 
-/// The probits go back through the transform of the first prior. A new one is fitted to the result,
-/// and takes both that and its posterior forward (Anderson 2023).
+/// The probits go back through the transform of the first prior. A new one is fitted to each group
+/// of the result, and takes both that and its posterior forward (Anderson 2023).
 double UpdateFinder::find_in_probit_space(std::span<const double> probits,
                                           const AcceptedObservation& observation,
                                           std::span<double> update) const {
   const std::size_t members = probits.size();
-  const std::span<double> anomalies = update.first(members);
-  const std::span<double> increments = update.subspan(members, members);
-  const auto nothing = [&] {
-    std::fill_n(update.begin(), 2 * members, 0.0);
-    return 0.0;
-  };
+  std::fill_n(update.begin(), 2 * members, 0.0);
   const std::span<const double> first = (*rows_)[observation.row].last(members);
   values_.assign(first.begin(), first.end());
-  if (!probit_->fit(shape_of(observation), values_)) return nothing();
+  if (!probit_->fit(shape_of(observation), values_)) return 0;
   values_.assign(probits.begin(), probits.end());
   probit_->backward(values_);
-  if (!probit_->fit(shape_of(observation), values_)) return nothing();
-  const double mean = centre(values_, anomalies);
-  const double variance = sum_of_squares(anomalies) / static_cast<double>(members - 1);
+  double squares = 0;
+  for (std::size_t group = 0; group < groups_; ++group)
+    squares = find_for_group(group, observation, update);
+  return squares;
+}
+
+double UpdateFinder::find_for_group(std::size_t group, const AcceptedObservation& observation,
+                                    std::span<double> update) const {
+  const Range members = share(values_.size(), groups_, group);
+  const std::span<double> values = members.of(values_);
+  const std::span<double> anomalies = members.of(update);
+  const std::span<double> increments =
+      update.subspan(values_.size() + members.begin, members.size());
+  const auto nothing = [&] {
+    std::ranges::fill(anomalies, 0.0);
+    std::ranges::fill(increments, 0.0);
+    return 0.0;
+  };
+  if (!group_probit_->fit(shape_of(observation), values)) return 0;
+  const double mean = centre(values, anomalies);
+  const double variance = sum_of_squares(anomalies) / static_cast<double>(members.size() - 1);
   if (!std::isnormal(variance)) return nothing();
-  rule_.posterior({anomalies, mean, variance, 0, values_}, scalar(observation), increments);
-  probit_->forward(increments);
-  probit_->forward(values_);
-  for (std::size_t m = 0; m < members; ++m) increments[m] -= values_[m];
-  centre(values_, anomalies);
+  rule_.posterior({anomalies, mean, variance, group, values}, scalar(observation), increments);
+  group_probit_->forward(increments);
+  group_probit_->forward(values);
+  for (std::size_t m = 0; m < values.size(); ++m) increments[m] -= values[m];
+  centre(values, anomalies);
   const double squares = sum_of_squares(anomalies);
   if (!std::isnormal(squares)) return nothing();
   for (double& value : anomalies) value /= squares;

@@ -69,6 +69,9 @@ class UpdateFinder {
                                             const AcceptedObservation& observation,
                                             std::span<double> update) const;
 
+  [[nodiscard]] double find_for_group(std::size_t group, const AcceptedObservation& observation,
+                                      std::span<double> update) const;
+
   const IncrementRule& rule_;
   Time time_;
   std::span<const ObservationType> types_;
@@ -76,6 +79,7 @@ class UpdateFinder {
   const Distributions& distributions_;
   mutable const Rows* rows_ = nullptr;
   mutable std::optional<Probit> probit_;
+  mutable std::optional<Probit> group_probit_;  ///< The same, for the members of one group.
   mutable std::vector<double> values_;
 };
 

@@ -34,6 +34,12 @@ Range number_turns(std::span<AcceptedObservation> accepted, std::size_t first = 
   return {first, first + accepted.size()};
 }
 
+Address address_of(std::size_t element, const Distribution& distribution) {
+  const std::optional<std::size_t> slot = distribution.slot_of(element);
+  return {slot ? distribution.comm().rank() : distribution.rule().owner_of(element),
+          slot.value_or(0)};
+}
+
 }  // namespace
 
 std::size_t SerialSettings::batch_on(const StateSpace& space, std::size_t observations,
@@ -52,7 +58,7 @@ std::size_t SerialSettings::batch_on(const StateSpace& space, std::size_t observ
 
 bool SerialSettings::relays(const StateSpace& space, std::size_t ranks) const {
   if (implementation != Implementation::low_latency || partition != Partition::tiles ||
-      localization.widest() == Localization::unlimited || ranks == 1 || has_parameters)
+      localization.widest() == Localization::unlimited || ranks == 1 || needs_all_updates)
     return false;
   if (batch != automatic_batch) return batch == to_neighbours;
   constexpr double most_ranks_reached = 0.4;
@@ -75,21 +81,10 @@ Distribution SerialFilter::distribute(std::span<const Location> typical) {
   return distribution_by(parts_, std::move(points), space_, localization, comm_);
 }
 
-void SerialFilter::settle(const Distribution& distribution) {
-  distribution_ = distribution;
-  sites_.emplace(distribution_->layout(), space_, settings_.localization);
-  if (settings_.implementation == Implementation::high_latency)
-    neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
-}
-
 /// Each subset but the first gets new priors from the state that the earlier ones have left
 /// (Anderson and Collins 2007, section 4d).
-std::vector<double> SerialFilter::update(TiledEnsemble& state,
+std::vector<double> SerialFilter::update(AugmentedEnsemble& state,
                                          const ObservationSpace& observations) {
-  if (settings_.localization.converted_depth > 0) {
-    sites_->move_to(state.verticals, distribution_->layout(), settings_.localization);
-    if (neighbourhood_) neighbourhood_.emplace(sites_->boxes(), settings_.localization, comm_);
-  }
   std::vector<AcceptedObservation> accepted =
       accepted_of(observations, space_, settings_.localization);
   take_turns(accepted, observations);
@@ -109,7 +104,7 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
       cost_.waiting -= comm_.traffic().waiting_seconds - waited;  // That belongs to other phases.
     }
     const std::optional<Rows> probits = find_update.transformed(mine, observations.member_values());
-    StateUpdate update(state, *sites_, kernel_, settings_.distributions.probit.get());
+    StateUpdate update(state, kernel_);
     const Subset subset{turns,        mine,
                         observations, probits ? *probits : observations.member_values(),
                         update,       find_update};
@@ -128,7 +123,7 @@ std::vector<double> SerialFilter::update(TiledEnsemble& state,
   rule_.throw_if_failed(comm_);
   // A regression is a dot product and an update: two multiplications and additions for each member.
   cost_.flops =
-      4 * static_cast<double>(state.tiles.members()) * static_cast<double>(kernel_.regressions());
+      4 * static_cast<double>(state.tiles().members()) * static_cast<double>(kernel_.regressions());
   return {};
 }
 
@@ -139,7 +134,7 @@ void SerialFilter::in_batches(const Subset& subset) {
   // A batch of 1 and the other partitions are there to be studied, so they keep the given order.
   std::vector<AcceptedObservation> swept;
   if (localization.domain.dimensions == 1 && batch > 1 && comm_.size() == 1 &&
-      settings_.partition == Partition::tiles && !settings_.has_parameters) {
+      settings_.partition == Partition::tiles && !settings_.needs_all_updates) {
     const Timer timer(cost_.serial);
     swept = in_sweep_order(mine, localization.domain.area);
     if (number_turns(swept, subset.turns.begin).size() > 0) mine = swept;
@@ -168,7 +163,8 @@ void SerialFilter::in_batches(const Subset& subset) {
 // A report must be whole on one rank. As a rule, each is already in the region that has its site.
 void SerialFilter::by_relay(const Subset& subset) {
   const auto rank_of = [&](std::size_t k) {
-    return distribution_->rule().rank_at(subset.observations[subset.mine[k].row].location);
+    return subset.state.distribution().rule().rank_at(
+        subset.observations[subset.mine[k].row].location);
   };
   std::size_t strays = 0;
   for (std::size_t k = 0; k < subset.mine.size(); ++k)
@@ -185,10 +181,13 @@ void SerialFilter::by_relay(const Subset& subset) {
 
 void SerialFilter::high_latency(const Subset& subset) {
   const ObservationSpace& observations = subset.observations;
-  const Delivery delivery = halo_delivery(subset.mine, *neighbourhood_, comm_);
+  const Distribution& distribution = subset.state.distribution();
+  TileSites& sites = subset.state.sites();
+  const Delivery delivery =
+      halo_delivery(subset.mine, sites.neighbourhood(settings_.localization, comm_), comm_);
   Arrivals near(delivery, subset.mine, subset.values);
   std::vector<AcceptedObservation> regressed =
-      reaching(std::exchange(near.accepted, {}), sites_->tree(), settings_.localization);
+      reaching(std::exchange(near.accepted, {}), sites.tree(), settings_.localization);
   std::vector<AcceptedObservation> local;
   std::optional<ForwardOperators> operators;
   if (settings_.local_operators) {
@@ -198,7 +197,7 @@ void SerialFilter::high_latency(const Subset& subset) {
     const auto is_local = [&](const AcceptedObservation& one) {
       const std::span<const Term> footprint = operators->footprint(one.row);
       return !footprint.empty() && std::ranges::all_of(footprint, [&](const Term& term) {
-        return distribution_->slot_of(term.index).has_value();
+        return distribution.slot_of(term.index).has_value();
       });
     };
     std::ranges::copy_if(regressed, std::back_inserter(local), is_local);
@@ -216,13 +215,8 @@ void SerialFilter::high_latency(const Subset& subset) {
             {turns.size() + local.size(), batch, space_.size() / comm_.size()}, cost_);
   pass.in_batches(priors, turns, batch, alone);
   if (!operators) return;
-  const auto here = [&](std::size_t element) { return Address{0, address_of(element).slot}; };
+  const auto here = [&](std::size_t element) { return Address{0, *distribution.slot_of(element)}; };
   comm_.together([&] { pass.sequentially(local, *operators, here, alone); });
-}
-
-Address SerialFilter::address_of(std::size_t element) const {
-  const std::optional<std::size_t> slot = distribution_->slot_of(element);
-  return {slot ? comm_.rank() : distribution_->rule().owner_of(element), slot.value_or(0)};
 }
 
 void SerialFilter::sequential(const Subset& subset) {
@@ -244,7 +238,8 @@ void SerialFilter::sequential(const Subset& subset) {
     }
     pass.sequentially(
         accepted, ForwardOperators(observations, subset.observations.types()),
-        [&](std::size_t element) { return address_of(element); }, comm_);
+        [&](std::size_t element) { return address_of(element, subset.state.distribution()); },
+        comm_);
   }
 }
 

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "assim_tools/ensemble_analysis.hpp"
-#include "assim_tools/regression/adaptation.hpp"
 #include "assim_tools/regression/state_update.hpp"
 #include "assim_tools/serial/guarded_rule.hpp"
 #include "assim_tools/serial/shared_rows.hpp"
@@ -38,7 +37,8 @@ struct SerialSettings {
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
   Distributions distributions{};
-  bool has_parameters = false;  ///< Every rank must then get all the updates, in their order.
+  /// Every rank must get all the updates, in their order, for blocks that are not the state.
+  bool needs_all_updates = false;
 
   /// The batch, or what `auto` stands for with so many observations and ranks.
   [[nodiscard]] std::size_t batch_on(const StateSpace& space, std::size_t observations,
@@ -59,13 +59,6 @@ class SerialFilter final : public EnsembleAnalysis {
         kernel_(settings.localization, settings.simd) {}
 
   Distribution distribute(std::span<const Location> typical) override;
-  void settle(const Distribution& distribution) override;
-
-  void adapt(TiledEnsemble& state, const ObservationSpace& observations,
-             const Moments& moments) override {
-    adapt_to_posterior(state, observations, moments,
-                       {space_, *sites_, kernel_, settings_.distributions});
-  }
 
  private:
   using Accepted = std::span<const AcceptedObservation>;
@@ -80,22 +73,19 @@ class SerialFilter final : public EnsembleAnalysis {
     const UpdateFinder& find_update;
   };
 
-  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override;
+  std::vector<double> update(AugmentedEnsemble& state,
+                             const ObservationSpace& observations) override;
   void in_batches(const Subset& subset);
   void by_relay(const Subset& subset);
   void high_latency(const Subset& subset);
   void sequential(const Subset& subset);
-  [[nodiscard]] Address address_of(std::size_t element) const;
 
   SerialSettings settings_;
   const StateSpace& space_;
   bool relays_;
   GuardedRule rule_;
   RegressionKernel kernel_;
-  std::optional<TileSites> sites_;
-  std::optional<Distribution> distribution_;
-  std::shared_ptr<const Cuts> parts_;           ///< If those are dealt round the ranks.
-  std::optional<Neighbourhood> neighbourhood_;  ///< For `high_latency`.
+  std::shared_ptr<const Cuts> parts_;  ///< If those are dealt round the ranks.
 };
 
 }  // namespace volley

@@ -46,7 +46,7 @@ Assimilator::Assimilator(const std::string& settings, std::shared_ptr<const Regi
 }
 
 void Assimilator::describe(std::int64_t first_member, std::size_t members, Points elements) {
-  if (experiment_.model) throw all_refuse("the state has already been described");
+  if (analysis_.space) throw all_refuse("the state has already been described");
   if (members == 0) elements.count = 0;
   Names variables;
   comm_.together([&] {
@@ -64,21 +64,21 @@ void Assimilator::describe(std::int64_t first_member, std::size_t members, Point
   comm_.together([&] { vertical_ = dimensions_ == 3 ? settings_->vertical() : Vertical::none; });
   state_.emplace(elements, variables, dimensions_ == 1 ? Geometry::ring : Geometry::sphere,
                  vertical_, *holders_, comm_);
-  Experiment experiment;
-  comm_.together([&] { experiment = settings_->experiment(state_->model(), holders_->members); });
-  experiment_ = std::move(experiment);
+  std::pair<AnalysisSettings, AnalysisPlan> read;
+  comm_.together([&] { read = settings_->read(state_->space(), holders_->members); });
+  std::tie(analysis_, plan_) = std::move(read);
   warnings_ = settings_->warnings();
 }
 
 void Assimilator::require_described() {
-  if (!experiment_.model) throw all_refuse("the state has not been described");
+  if (!analysis_.space) throw all_refuse("the state has not been described");
 }
 
 void Assimilator::check(std::int64_t cycle, const double* prior, const GivenObservations& given) {
   comm_.together([&] {
     if (cycle < 0) throw bad_input("the number of the cycle is {}; it may not be negative", cycle);
     state_->require_finite(prior);
-    const std::size_t types = experiment_.observations.types.size() - 1;
+    const std::size_t types = analysis_.types.size() - 1;
     if (types > 0 && given.points.count > 0 && given.points.kinds == nullptr)
       throw bad_input("the settings have observations.types, so each observation needs its type");
     given.check(types, holders_->members_on[comm_.rank()].size());
@@ -91,11 +91,11 @@ void Assimilator::check(std::int64_t cycle, const double* prior, const GivenObse
                      counted(dimensions, "coordinate"), dimensions_);
   if (given.observe) return;
   const char* const advice = "in place of the priors, give a function that works them out";
-  if (!can_inflate_priors(experiment_))
+  if (!can_inflate_priors(analysis_))
     throw all_refuse(
         "inflation.prior: noise or probit inflation cannot be added to finished priors; {}",
         advice);
-  if (experiment_.posterior_inflation.is_adaptive && !is_single_)
+  if (analysis_.posterior_inflation.is_adaptive && !is_single_)
     throw all_refuse(
         "inflation.posterior: it adapts to the forward operators' values after the analysis; {}",
         advice);
@@ -113,12 +113,12 @@ Time Assimilator::key_of(std::int64_t cycle, const double* prior) {
 }
 
 void Assimilator::start(std::span<const Location> typical) {
-  if (estimate_) return;
+  if (analyser_) return;
   const auto members = [&](const Distribution& distribution) {
     state_->hand_over_to(distribution);
     return EnsembleComplete(holders_->members, distribution.layout());
   };
-  estimate_ = experiment_.method.start({experiment_, comm_, clock_}, {{}, typical, members});
+  analyser_.emplace(analysis_, plan_, Analyser::Start{typical, members, comm_, clock_});
 }
 
 /// The caller's operators get a copy, so that a failure later on leaves its own state as it was.
@@ -126,7 +126,7 @@ void Assimilator::observe(const GivenObservations& given, const Handover& handov
   const std::size_t members = holders_->members_on[comm_.rank()].size();
   Buffer state(members * state_->count());
   std::vector<double> observed(members * given.points.count, missing);
-  state_->handover().from_tiles(estimate_->ensemble()->tiles(), state.data());
+  state_->handover().from_tiles(analyser_->ensemble().tiles(), state.data());
   comm_.together([&] { given.observe(state.data(), observed.data()); });
   handover.to_rows(observed.data(), values);
 }
@@ -152,47 +152,41 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
   if (holders_->members_on[comm_.rank()].size() == 0) given.points.count = 0;
   check(cycle, prior, given);
   const Time time = key_of(cycle, prior);
-  const std::vector<ObservationType>& types = experiment_.observations.types;
+  const std::vector<ObservationType>& types = analysis_.types;
   NumberedObservations numbered(given, types.size() - 1, vertical_, time, *holders_, comm_);
   start(numbered.typical());
-  state_->handover().to_tiles(prior, estimate_->ensemble()->tiles_to_change());
+  state_->handover().to_tiles(prior, analyser_->ensemble().tiles_to_change());
 
-  // A message counts cycles from 1, so it gives the caller's own number.
-  Cycle now{static_cast<std::size_t>(cycle) - 1,
-            time,
-            time,
-            ObservationSpace(numbered.hand_over_to(estimate_->distribution()), types,
-                             experiment_.quality_control, time, time, comm_),
-            {}};
+  ObservationSpace observations(numbered.hand_over_to(analyser_->ensemble().distribution()), types,
+                                analysis_.quality_control, time, time, comm_);
   WastedObservations wasted;
   const auto give = [&](Side side, Rows& values) {
     const bool is_prior = side == Side::prior;
-    if (given.observe && (is_prior || experiment_.posterior_inflation.is_adaptive))
+    if (given.observe && (is_prior || analysis_.posterior_inflation.is_adaptive))
       observe(given, numbered.handover(), values);
     if (!is_prior) return;
     if (!given.observe) numbered.handover().to_rows(given.priors, values);
     wasted.inspect(values);
-    if (!given.observe && estimate_->inflates(Side::prior) &&
-        now.observations.has_any_to_assimilate())
-      inflate_priors(values, now.observations, *estimate_, experiment_);
+    if (!given.observe && analyser_->inflates_prior() && observations.has_any_to_assimilate())
+      inflate_priors(values, observations, *analyser_, analysis_);
   };
-  now.observations.use(Route::given, std::make_unique<CallerEvaluator>(give));
-  run_analysis(now, *estimate_);
-  if (const auto warning = wasted.warning(now.observations, *holders_, is_single_))
+  observations.use(Route::given, std::make_unique<CallerEvaluator>(give));
+  run_analysis(static_cast<std::size_t>(cycle), observations, *analyser_);
+  if (const auto warning = wasted.warning(observations, *holders_, is_single_))
     warnings_.push_back(is_single_ ? *warning : fmt::format("cycle {}: {}", cycle, *warning));
 
-  state_->handover().from_tiles(estimate_->ensemble()->tiles(), posterior);
-  report_flags(now.observations, numbered.handover(), given.flags);
+  state_->handover().from_tiles(analyser_->ensemble().tiles(), posterior);
+  report_flags(observations, numbered.handover(), given.flags);
 }
 
 AdaptiveInflation& Assimilator::adaptive(Side side) {
   require_described();
   require_same(static_cast<std::uint64_t>(side), "which inflation they mean", comm_);
-  if (!experiment_.inflation(side).is_adaptive)
+  if (!analysis_.inflation(side).is_adaptive)
     throw all_refuse("the {} inflation is not adaptive",
                      side == Side::prior ? "prior" : "posterior");
   start({});
-  return dynamic_cast<AdaptiveInflation&>(*estimate_->inflation(side));
+  return dynamic_cast<AdaptiveInflation&>(*analyser_->inflation(side));
 }
 
 void Assimilator::get_inflation(Side side, double* factors, double* deviations) {

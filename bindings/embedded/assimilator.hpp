@@ -5,10 +5,10 @@
 #include <string>
 #include <utility>
 
-#include "bindings/embedded/analysis_settings.hpp"
+#include "assim_tools/analyser.hpp"
+#include "bindings/embedded/caller_settings.hpp"
 #include "bindings/embedded/given_observations.hpp"
 #include "bindings/embedded/scattered_state.hpp"
-#include "filter/estimator.hpp"
 
 namespace volley {
 
@@ -26,7 +26,7 @@ class Assimilator {
   void describe(std::int64_t first_member, std::size_t members, Points elements);
   /// Those that have arisen since the last time, which are the same on all ranks.
   [[nodiscard]] Names take_warnings() { return std::exchange(warnings_, {}); }
-  [[nodiscard]] const Experiment& experiment() const { return experiment_; }
+  [[nodiscard]] const AnalysisSettings& settings() const { return analysis_; }
   /// Says that there will be only one analysis, so that no inflation need learn from it.
   void expect_one_analysis() { is_single_ = true; }
 
@@ -50,12 +50,13 @@ class Assimilator {
   AdaptiveInflation& adaptive(Side side);
 
   Communicator& comm_;
-  std::optional<AnalysisSettings> settings_;
+  std::optional<CallerSettings> settings_;
   std::optional<Holders> holders_;
   std::optional<ScatteredState> state_;
   std::size_t dimensions_ = 0;
   Vertical vertical_ = Vertical::none;
-  Experiment experiment_;
+  AnalysisSettings analysis_;
+  AnalysisPlan plan_;
   bool is_single_ = false;
   Names warnings_;
   struct LastCall {
@@ -64,8 +65,7 @@ class Assimilator {
     std::uint64_t repeats = 0;  ///< Of the cycle, each with a new prior.
   } last_;
   PhaseClock clock_;
-  std::unique_ptr<Estimator>
-      estimate_;  ///< It waits for the first observations, to share the work.
+  std::optional<Analyser> analyser_;  ///< It waits for the first observations, to share the work.
 };
 
 }  // namespace volley

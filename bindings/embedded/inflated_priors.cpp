@@ -57,31 +57,31 @@ std::vector<double> nearest_factors(const ObservationSpace& observations,
   return nearest;
 }
 
-std::vector<double> factors_of(const ObservationSpace& observations, Estimator& estimate,
-                               const Experiment& experiment) {
-  const std::vector<FieldValues> fields = estimate.inflation(Side::prior)->fields();
+std::vector<double> factors_of(const ObservationSpace& observations, Analyser& analyser,
+                               const AnalysisSettings& analysis) {
+  const std::vector<FieldValues> fields = analyser.inflation(Side::prior)->fields();
   const auto everywhere = [&](double factor) { return std::vector(observations.size(), factor); };
-  if (fields.empty()) return everywhere(experiment.prior_inflation.uniform_factor);
+  if (fields.empty()) return everywhere(analysis.prior_inflation.uniform_factor);
   const std::vector<double>& factors = fields.front().values;
   std::array ends{0.0, -Localization::unlimited};
   for (const double factor : factors)
     ends = {std::max(ends[0], factor), std::max(ends[1], -factor)};
   observations.comm().take_largest(ends);
   if (ends[0] == -ends[1]) return everywhere(ends[0]);
-  return nearest_factors(observations, factors, estimate.distribution(), experiment.space(),
-                         experiment.localization);
+  return nearest_factors(observations, factors, analyser.ensemble().distribution(), *analysis.space,
+                         analysis.localization);
 }
 
 }  // namespace
 
-bool can_inflate_priors(const Experiment& experiment) {
-  const InflationPlan& plan = experiment.prior_inflation;
-  return !plan.is_active() || (!plan.adds_noise && !experiment.distributions.probit);
+bool can_inflate_priors(const AnalysisSettings& analysis) {
+  const InflationPlan& plan = analysis.prior_inflation;
+  return !plan.is_active() || (!plan.adds_noise && !analysis.distributions.probit);
 }
 
-void inflate_priors(Rows& priors, const ObservationSpace& observations, Estimator& estimate,
-                    const Experiment& experiment) {
-  const std::vector<double> factors = factors_of(observations, estimate, experiment);
+void inflate_priors(Rows& priors, const ObservationSpace& observations, Analyser& analyser,
+                    const AnalysisSettings& analysis) {
+  const std::vector<double> factors = factors_of(observations, analyser, analysis);
   const std::vector<double> means = moments_of(priors).mean;
   for (std::size_t k = 0; k < priors.size(); ++k) {
     for (double& value : priors[k]) value += (std::sqrt(factors[k]) - 1) * (value - means[k]);

@@ -7,20 +7,6 @@
 #include "localization/regions.hpp"
 
 namespace volley {
-namespace {
-
-class ModelElsewhere final : public Model {
- public:
-  explicit ModelElsewhere(StateSpace space) : Model(std::move(space), Duration(0)) {}
-  void step(std::span<double> /*state*/, Time /*time*/) const override {
-    throw std::logic_error("the model is another program's");
-  }
-  void initialise(std::span<double> state, const Random& /*random*/) const override {
-    step(state, {});
-  }
-};
-
-}  // namespace
 
 /// The locations that one rank knows: those of its block, and some others.
 class ScatteredState::Gazetteer {
@@ -116,7 +102,7 @@ ScatteredState::ScatteredState(const Points& points, const Names& variables, Geo
     fields.push_back({variables[fields.size()],
                       std::make_shared<PartialGrid>(gazetteer_, part, geometry, vertical)});
   }
-  comm.together([&] { model_ = std::make_shared<ModelElsewhere>(StateSpace(std::move(fields))); });
+  comm.together([&] { space_ = std::make_shared<StateSpace>(std::move(fields)); });
 }
 
 std::string ScatteredState::name_of(std::int64_t number, std::size_t variable) const {
@@ -150,10 +136,9 @@ void ScatteredState::require_finite(const double* values) const {
   if (all_finite(all)) return;
   const auto at = static_cast<std::size_t>(
       std::ranges::find_if(all, [](double value) { return !std::isfinite(value); }) - all.begin());
-  throw bad_input(
-      "{} is {} in member {}; leave out any element that has no value",
-      name_of(numbers_[at % count_], model_->space().number_of(mine_[at % count_].element)),
-      all[at], holders_.number_of(members.begin + at / count_));
+  throw bad_input("{} is {} in member {}; leave out any element that has no value",
+                  name_of(numbers_[at % count_], space_->number_of(mine_[at % count_].element)),
+                  all[at], holders_.number_of(members.begin + at / count_));
 }
 
 void ScatteredState::hand_over_to(const Distribution& distribution) {

@@ -6,8 +6,8 @@
 
 #include "bindings/embedded/handover.hpp"
 #include "bindings/embedded/points.hpp"
+#include "core/grids/state_space.hpp"
 #include "core/parallel/distribution.hpp"
-#include "models/model.hpp"
 
 namespace volley {
 
@@ -19,8 +19,7 @@ class ScatteredState {
   ScatteredState(const Points& points, const Names& variables, Geometry geometry, Vertical vertical,
                  const Holders& holders, Communicator& comm);
 
-  /// It has the variables, and no step.
-  [[nodiscard]] const std::shared_ptr<const Model>& model() const { return model_; }
+  [[nodiscard]] const std::shared_ptr<const StateSpace>& space() const { return space_; }
   /// Of each of this rank's members.
   [[nodiscard]] std::size_t count() const { return count_; }
   /// Throws, on this rank alone, if one of its values is not finite.
@@ -48,7 +47,7 @@ class ScatteredState {
   std::vector<std::int64_t> numbers_;
   std::vector<Located> mine_;  ///< In the caller's order.
   std::shared_ptr<Gazetteer> gazetteer_;
-  std::shared_ptr<const Model> model_;
+  std::shared_ptr<const StateSpace> space_;
   std::optional<Handover> handover_;
 };
 

@@ -38,8 +38,8 @@ class PythonFilter {
     return {warnings.begin(), warnings.end()};
   }
   [[nodiscard]] bool is_adaptive() const {
-    const Experiment& experiment = assimilator_->experiment();
-    return experiment.prior_inflation.is_adaptive || experiment.posterior_inflation.is_adaptive;
+    const AnalysisSettings& analysis = assimilator_->settings();
+    return analysis.prior_inflation.is_adaptive || analysis.posterior_inflation.is_adaptive;
   }
 
   /// `priors` is an array or a function. Returns the flags.

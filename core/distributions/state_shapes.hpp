@@ -15,9 +15,11 @@ class StateShapes {
   /// There is a shape for each variable. The space must outlive it.
   StateShapes(const StateSpace& space, std::vector<Shape> shapes)
       : space_(&space), shapes_(std::move(shapes)) {}
+  /// There is a shape for each element, and the elements are not a state's.
+  explicit StateShapes(std::vector<Shape> shapes) : space_(nullptr), shapes_(std::move(shapes)) {}
 
   [[nodiscard]] const Shape& of(std::size_t element) const {
-    return shapes_[space_->number_of(element)];
+    return shapes_[space_ != nullptr ? space_->number_of(element) : element];
   }
 
   /// Throws if a member lies further beyond its distribution's bounds than round-off explains.

@@ -7,6 +7,14 @@ namespace volley {
 // Eigen's solvers take long to compile, so only linear_algebra.cpp includes them. Those for
 // symmetric matrices read only the lower triangle.
 
+/// A view of a matrix whose rows lie `stride` apart.
+inline auto padded(double* values, std::size_t rows, std::size_t columns, std::size_t stride) {
+  using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  return Eigen::Map<RowMajor, 0, Eigen::OuterStride<>>(
+      values, static_cast<Eigen::Index>(rows), static_cast<Eigen::Index>(columns),
+      Eigen::OuterStride<>(static_cast<Eigen::Index>(stride)));
+}
+
 /// A matrix is `vectors` * diagonal(`values`) * transpose(`vectors`).
 struct Eigensystem {
   Eigen::VectorXd values;

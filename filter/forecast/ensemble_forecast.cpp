@@ -1,6 +1,7 @@
 #include "filter/forecast/ensemble_forecast.hpp"
 
 #include "filter/experiment.hpp"
+#include "filter/forecast/model_for_each.hpp"
 
 namespace volley {
 namespace {
@@ -18,94 +19,80 @@ void clamp_some(StateComplete& members, Range some, Clamps& clamps) {
 
 }  // namespace
 
-EnsembleForecast::EnsembleForecast(const Context& context, EnsembleStore& ensemble, Clamps& clamps,
-                                   const MemberParameters* parameters)
+EnsembleForecast::EnsembleForecast(const Context& context, EnsembleStore& ensemble, Role role,
+                                   const MemberParameters* parameters, Clamps* clamps)
     : experiment_(context.experiment),
       comm_(context.comm),
       ensemble_(ensemble),
-      clamps_(clamps),
       parameters_(parameters),
-      has_whole_members_(!experiment_.is_in_bands &&
-                         experiment_.needs_whole_states(*experiment_.model,
-                                                        experiment_.model_error.forecast.get())),
-      forecaster_(*experiment_.model, experiment_.incremental_update) {
-  const std::size_t members = experiment_.ensemble.members;
-  if (experiment_.is_in_bands)
-    bands_.emplace(*experiment_.model, ensemble.distribution(), members, context.clock);
+      clamps_(clamps),
+      model_(role == Role::truth ? *experiment_.truth->model : *experiment_.model),
+      error_(
+          (role == Role::truth ? experiment_.model_error.truth : experiment_.model_error.forecast)
+              .get()),
+      purpose_(role == Role::truth ? Purpose::truth_model_error : Purpose::model_error),
+      is_incremental_(role == Role::cycled && experiment_.incremental_update),
+      forecaster_(model_, is_incremental_) {
+  const std::size_t members = ensemble.tiles().members();
+  const std::optional<StoredEnsemble>& file =
+      role == Role::truth ? experiment_.truth->file : experiment_.ensemble.file;
+  if (experiment_.is_in_bands && dynamic_cast<const HasBands*>(&model_) != nullptr)
+    bands_.emplace(model_, ensemble.distribution(), members, context.clock);
   if (experiment_.program() != nullptr)
-    restarts_.emplace(context, *experiment_.ensemble.file, members, false);
+    restarts_.emplace(context, *file, members, role == Role::truth);
+  ensemble.files = {restarts_ ? &restarts_->files() : file ? &*file : nullptr, members};
 }
 
-void EnsembleForecast::run(const Cycle& cycle) {
-  const Distribution& distribution = ensemble_.distribution();
-  const bool moves_on = cycle.start < cycle.time;
-  const Covariance* error = moves_on ? experiment_.model_error.forecast.get() : nullptr;
-  const Random random(experiment_.seed, Purpose::model_error, cycle.time);
-  if (restarts_ && moves_on) restarts_->forecast(cycle, ensemble_.tiles_to_change(), distribution);
-  if (bands_) bands_->advance(ensemble_.tiles_to_change(), cycle.start, cycle.time);
-  if (!has_whole_members_) {
-    if (error != nullptr) error->add_draws(ensemble_.tiles_to_change(), distribution, random);
+void EnsembleForecast::run(const Cycle& cycle, ObservationSpace& observations) {
+  if (restarts_ && cycle.start < cycle.time)
+    restarts_->forecast(cycle, ensemble_.tiles_to_change(), ensemble_.distribution());
+  advance(cycle.start, cycle.time, &observations, cycle.start < cycle.time);
+}
+
+void EnsembleForecast::advance(Time from, Time to, ObservationSpace* observations,
+                               bool adds_error) {
+  const Covariance* const error = adds_error ? error_ : nullptr;
+  const Random random(experiment_.seed, purpose_, to);
+  if (bands_) bands_->advance(ensemble_.tiles_to_change(), from, to);
+  if (bands_ || !experiment_.needs_whole_states(model_, error_)) {
+    if (error != nullptr)
+      error->add_draws(ensemble_.tiles_to_change(), ensemble_.distribution(), random);
     return;
   }
-  renew_model();
-  StateComplete& members = advance_through(cycle.observations);
+  ensemble_.transpose_to_state_complete();
+  advance_whole(from, to, observations);
+  StateComplete& members = ensemble_.members_to_change();
   for (std::size_t m = members.mine().begin; m < members.mine().end && error != nullptr; ++m)
     error->add_draw(members.member(m), random, m);
   forecaster_.remember(members.all_mine());
+  ensemble_.transpose_to_ensemble_complete();
 }
 
-void EnsembleForecast::run_again(std::span<EnsembleComplete> earlier,
-                                 const ObservationSpace& observations) {
-  const Duration interval = experiment_.schedule.interval;
-  renew_model();
-  if (!earlier.empty()) ensemble_.tiles_to_change() = earlier.front().copy();
-  for (std::size_t left = earlier.size(); left > 0; --left) {
-    transpose_to_state_complete();
-    const Time from = observations.time() - static_cast<std::int64_t>(left) * interval;
-    if (has_whole_members_ && left == 1) advance_through(observations);
-    if (has_whole_members_ && left > 1)
-      comm_.together([&] {
-        advance(own_model_ ? *own_model_ : *experiment_.model,
-                ensemble_.members_to_change().all_mine(), from, from + interval);
-      });
-    ensemble_.transpose_to_ensemble_complete();
-    if (left > 1) earlier[earlier.size() - left + 1] = ensemble_.tiles().copy();
-  }
-}
-
-std::shared_ptr<const Model> EnsembleForecast::members_model() const {
-  if (parameters_ == nullptr) return nullptr;
-  const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
-  return parameters_->model_for(mine, *experiment_.model);
-}
-
-const StoredEnsemble* EnsembleForecast::files() const {
-  if (restarts_) return &restarts_->files();
-  return experiment_.ensemble.file ? &*experiment_.ensemble.file : nullptr;
+void EnsembleForecast::advance_whole(Time from, Time to, ObservationSpace* observations) {
+  StateComplete& members = ensemble_.members_to_change();
+  const ModelForEach each(
+      model_, [&](std::size_t s) { return parameters_->model_of(members.mine().begin + s); });
+  const Model& model = parameters_ != nullptr ? each : model_;
+  if (observations == nullptr)
+    return comm_.together([&] { volley::advance(model, members.all_mine(), from, to); });
+  forecaster_.use(model);
+  Rows in_window = forecaster_.advance(
+      members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
+      *observations, [&] { clamp_some(members, forecaster_.under_way(), *clamps_); });
+  forecaster_.use(model_);
+  if (in_window.length() > 0)
+    observations->use(Route::window, window_evaluator(std::move(in_window)));
 }
 
 void EnsembleForecast::checkpoint(Archive& archive) {
   if (restarts_) restarts_->checkpoint(archive);
-  if (!experiment_.incremental_update) return;
+  if (!is_incremental_) return;
   const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
   const std::size_t size = ensemble_.distribution().size();
   std::vector<double>& before = forecaster_.remembered();
   before.resize(mine.size() * size);
   archive.rows("forecast_members", mine, size, 1,
                [&](std::size_t m) { return &before[(m - mine.begin) * size]; });
-}
-
-void EnsembleForecast::renew_model() {
-  own_model_ = members_model();
-  if (own_model_) forecaster_.use(*own_model_);
-}
-
-StateComplete& EnsembleForecast::advance_through(const ObservationSpace& observations) {
-  StateComplete& members = ensemble_.members_to_change();
-  in_window_ = forecaster_.advance(
-      members.all_mine(), Strips::whole_members(members.members(), members.size(), comm_),
-      observations, [&] { clamp_some(members, forecaster_.under_way(), clamps_); });
-  return members;
 }
 
 }  // namespace volley

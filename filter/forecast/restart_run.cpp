@@ -124,9 +124,9 @@ void RestartRun::forecast(const Cycle& cycle, EnsembleComplete& members,
   const Experiment& experiment = context_.experiment;
   Communicator& comm = context_.comm;
   const fs::path folder = context_.work->path() / fmt::format("{}-{}", name(), cycle.number + 1);
-  write_restart_files(files_,
-                      {members, bounds_by_variable(experiment.bounds, experiment.space()), {}},
-                      folder, experiment.space(), distribution);
+  write_restart_files(
+      files_, {members, bounds_by_variable(experiment.analysis.bounds, experiment.space()), {}},
+      folder, experiment.space(), distribution);
   const std::vector<fs::path> paths = restart_paths(files_, members_, folder);
   std::vector<Progression> done;
   try {

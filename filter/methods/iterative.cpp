@@ -1,87 +1,199 @@
-#include "assim_tools/global/finite_size_prior.hpp"
+#include "assim_tools/local/solvers/iterative.hpp"
+
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
+#include "filter/forecast/ensemble_forecast.hpp"
 
 namespace volley {
 namespace {
 
-struct IterativeSettings {
-  std::size_t iterations;
-  double tolerance;
-  std::optional<double> certainty;
-  Simd simd;
-};
-
-/// Gauss-Newton steps in the weights of the anomalies at the start of a window. The members are run
-/// through it again after each, and stand in for the tangent linear (Sakov et al. 2012; Bocquet and
-/// Sakov 2014).
-class IterativeSmoother final : public GlobalAnalysis {
+/// Alternates the solver's steps with forecasts through the window. The steps change the controls:
+/// the oldest ensemble, the model's errors since then, and the blocks that are not states.
+class IterativeAnalyser final : public Analyser {
  public:
-  IterativeSmoother(const IterativeSettings& settings, const StateSpace& space, Communicator& comm)
-      : GlobalAnalysis(space, comm), settings_(settings) {}
+  struct Iterations {
+    std::shared_ptr<IterativeSolver> solver;
+    std::size_t most;
+    Duration interval;
+    bool has_model_error;
+  };
 
-  [[nodiscard]] std::vector<Column> columns() const override {
-    return {
-        {"iterations", {{"long_name", "Gauss-Newton steps that were longer than the tolerance"}}}};
+  IterativeAnalyser(const AnalysisSettings& settings, Iterations iterations, const Start& start)
+      : Analyser(settings, local_plan([&] { return iterations.solver; }, settings), start),
+        iterations_(std::move(iterations)),
+        clock_(start.clock) {
+    if (settings.lag == 0) lagged() = LaggedEnsembles(1);
+    for (const Side side : {Side::prior, Side::posterior}) {
+      const InflationPlan& plan = settings.inflation(side);
+      if (plan.is_active() && !plan.is_adaptive)
+        twins_[side] = plan.start(ensemble().distribution());
+    }
+  }
+
+  std::optional<EnsembleForecast> forecast;  ///< It must be set before the first analysis.
+
+  void assimilate(ObservationSpace& observations) override {
+    for (const EnsembleComplete& next : restarts(Side::posterior)) {
+      if (twins_.contains(Side::posterior))
+        twins_[Side::posterior]->remember_prior(next, moments_of(next));
+    }
+    Analyser::assimilate(observations);
   }
 
  private:
-  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override {
-    std::vector<EnsembleComplete*> controls{state.earlier.empty() ? &state.tiles
-                                                                  : &state.earlier.front()};
-    if (state.parameters != nullptr) controls.push_back(state.parameters);
-    std::vector<EnsembleComplete> priors;
-    for (const EnsembleComplete* control : controls) priors.push_back(control->copy());
+  /// The earlier ensembles from which forecasts start again after the inflation of a side. They
+  /// need it too, or it would be lost. After the analysis, that is the start of the next window.
+  std::span<EnsembleComplete> restarts(Side side) {
+    if (side == Side::prior) return lagged().all();
+    const std::span<EnsembleComplete> kept = lagged().all().subspan(lagged().is_full() ? 1 : 0);
+    return kept.first(std::min<std::size_t>(kept.size(), 1));
+  }
 
-    const auto members = static_cast<Eigen::Index>(state.tiles.members());
-    const auto freedom = static_cast<double>(members - 1);
-    Eigen::VectorXd weights = Eigen::VectorXd::Zero(members);
-    Eigen::MatrixXd widening =
-        Eigen::MatrixXd::Identity(members, members);  // To the prior's anomalies.
-    std::size_t steps = 0;
-    state.forecast_again();
-    while (steps < settings_.iterations) {
-      const Projection projection = Projection::of(observations);
-      const Eigensystem system = eigensystem_of(widening * projection.gram * widening);
-      const double precision =
-          freedom /
-          (settings_.certainty
-               ? FiniteSizePrior(system.values, *settings_.certainty).inflation_at(weights)
-               : 1);
-      const Eigen::ArrayXd hessian = system.values.array().max(0) + precision;
-      const Eigen::VectorXd step =
-          matrix_with(system, 1 / hessian) * (widening * projection.misfit - precision * weights);
-      if (steps > 0 && step.norm() < settings_.tolerance) break;
-      ++steps;
-      weights += step;
-      widening = matrix_with(system, (hessian / freedom).sqrt());
-      const Eigen::MatrixXd posterior =
-          matrix_with(system, (freedom / hessian).sqrt()).colwise() + weights;
-      for (std::size_t c = 0; c < controls.size(); ++c)
-        transform(*controls[c] = priors[c].copy(), posterior, settings_.simd);
-      state.forecast_again();
+  void apply_inflation(Side side, Time time) override {
+    Analyser::apply_inflation(side, time);
+    for (EnsembleComplete& earlier : restarts(side)) {
+      if (twins_.contains(side))
+        twins_[side]->apply(earlier, moments_of(earlier), time);
+      else
+        dynamic_cast<const AdaptiveInflation&>(*inflation(side))
+            .apply_again(earlier, moments_of(earlier));
     }
+  }
+
+  std::vector<double> update(AugmentedEnsemble& state, ObservationSpace& observations,
+                             IndependentErrors& independent) override {
+    Rows first_priors = observations.member_values().copy();
+    std::vector<EnsembleComplete> errors = model_errors(observations.time());
+    const auto observe_again = [&] {
+      forecast_window(errors, observations);
+      independent.renew();
+    };
+    AugmentedEnsemble controls{{state.blocks[lagged().all().empty() ? 0 : 1]}, state.distribution};
+    std::ranges::copy_if(state.blocks, std::back_inserter(controls.blocks),
+                         [&](const auto& block) { return !state.is_a_state(block); });
+    for (EnsembleComplete& error : errors) controls.blocks.push_back({&error, &state.sites()});
+    std::vector<EnsembleComplete> priors;
+    for (const EnsembleComplete* control : controls.all()) priors.push_back(control->copy());
+
+    observe_again();
+    std::size_t steps = 0;
+    for (; steps < iterations_.most; ++steps) {
+      for (std::size_t c = 0; c < priors.size(); ++c)
+        *controls.blocks[c].members = priors[c].copy();
+      iterations_.solver->begin_iteration(steps);
+      method()->assimilate(controls, independent.observations());
+      if (!observations.comm().any(iterations_.solver->has_moved())) break;
+      observe_again();
+    }
+    if (parameters() != nullptr) parameters()->clamp();
+    observations.member_values() = std::move(first_priors);
     return {static_cast<double>(steps)};
   }
 
-  IterativeSettings settings_;
+  [[nodiscard]] Time time_of(std::size_t earlier, Time now) {
+    return now - static_cast<std::int64_t>(lagged().all().size() - earlier) * iterations_.interval;
+  }
+
+  /// What each ensemble of the window has beyond the forecast of the one before it. With a perfect
+  /// model there are none.
+  std::vector<EnsembleComplete> model_errors(Time now) {
+    std::vector<EnsembleComplete> errors;
+    if (!iterations_.has_model_error) return errors;
+    const auto phase = clock_.during(Phase::forecast);
+    const std::span<EnsembleComplete> earlier = lagged().all();
+    EnsembleComplete present = ensemble().tiles().copy();
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+      ensemble().tiles_to_change() = earlier[i].copy();
+      forecast->advance(time_of(i, now), time_of(i + 1, now), nullptr, false);
+      const std::span<double> error =
+          errors.emplace_back((i + 1 < earlier.size() ? earlier[i + 1] : present).copy()).values();
+      std::ranges::transform(error, ensemble().tiles().values(), error.begin(), std::minus());
+    }
+    ensemble().tiles_to_change() = std::move(present);
+    return errors;
+  }
+
+  /// Runs the oldest members, as they now are, through all later times, and observes them anew.
+  void forecast_window(std::span<const EnsembleComplete> errors, ObservationSpace& observations) {
+    const auto phase = clock_.during(Phase::forecast);
+    const std::span<EnsembleComplete> earlier = lagged().all();
+    if (parameters() != nullptr) parameters()->clamp();
+    EnsembleComplete& present = ensemble().tiles_to_change();
+    if (!earlier.empty()) present = earlier.front().copy();
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+      const bool is_last = i + 1 == earlier.size();
+      forecast->advance(time_of(i, observations.time()), time_of(i + 1, observations.time()),
+                        is_last ? &observations : nullptr, false);
+      const std::span<double> values = ensemble().tiles_to_change().values();
+      if (!errors.empty())
+        std::ranges::transform(values, errors[i].values(), values.begin(), std::plus());
+      if (!is_last) earlier[i + 1] = present.copy();
+    }
+    observations.observe(ensemble().observed(Side::prior));
+  }
+
+  Iterations iterations_;
+  PhaseClock& clock_;
+  std::map<Side, std::unique_ptr<Inflation>> twins_;  ///< The inflations of the earlier ensembles.
 };
+
+/// It holds the solver's two matrices for each place, and copies of the window's ensembles.
+MemoryEstimate iterative_bytes(const AnalysisSettings& analysis, bool has_model_error) {
+  std::size_t places = 0;
+  for (const Variable& variable : analysis.space->variables()) {
+    const bool is_layered = analysis.localization.vertical_half_width != Localization::unlimited;
+    if (analysis.localization.is_active())
+      places += variable.size() / (is_layered ? 1 : variable.grid->thinned(variable.size()).size());
+  }
+  const std::size_t copies = 3 + (has_model_error ? 2 * std::max<std::size_t>(analysis.lag, 1) : 0);
+  const std::size_t rows = 2 * places * analysis.members + copies * analysis.space->size();
+  return [shared = static_cast<double>(rows * analysis.members * sizeof(double)),
+          local = local_plan({}, analysis).bytes](double observations, std::size_t ranks) {
+    return local(observations, ranks) + shared / static_cast<double>(ranks);
+  };
+}
+
+Method read_iterative(const Section& top, const Experiment& experiment) {
+  const Section filter = top.section("filter");
+  const AnalysisSettings& analysis = experiment.analysis;
+  if (experiment.program() != nullptr)
+    throw filter.error("method",
+                       "iterative needs a model that runs in Volley, and not model.advance");
+  for (const ObservationType& type : analysis.types) {
+    if (type.is_precomputed && type.use == Use::assimilate)
+      throw filter.error(
+          "method",
+          fmt::format("it applies forward operators again, but the priors of '{}' are precomputed",
+                      type.name));
+  }
+  if (analysis.lag > 1 && experiment.ensemble.file && experiment.ensemble.file->is_posterior())
+    filter.section("smoother")
+        .warn("lag",
+              "a posterior has no earlier ensembles, so the first windows are shorter; only "
+              "--resume goes on as an unbroken run would");
+  const std::size_t most = filter.count("iterations", 1);
+  if (most > 1000) throw filter.error("iterations", "there may be at most 1000");
+  const IterativeSolver solver(
+      filter.non_negative("tolerance"),
+      filter.is("certainty", "none") ? std::nullopt : std::optional(filter.positive("certainty")));
+  const bool has_model_error = experiment.model_error.forecast != nullptr;
+  const auto start = [=, interval = experiment.schedule.interval](const Context& context,
+                                                                  const Start& from) {
+    auto analyser = std::make_unique<IterativeAnalyser>(
+        context.experiment.analysis,
+        IterativeAnalyser::Iterations{std::make_shared<IterativeSolver>(solver), most, interval,
+                                      has_model_error},
+        ensemble_start(context, from));
+    analyser->forecast.emplace(context, analyser->ensemble(), EnsembleForecast::Role::copy,
+                               analyser->parameters());
+    return ensemble_filter(context, std::move(analyser));
+  };
+  return {start, iterative_bytes(analysis, has_model_error)};
+}
 
 }  // namespace
 
 MethodKind iterative_method() {
-  const auto make = [](const Section& top, const Experiment& experiment) {
-    const Section filter = top.section("filter");
-    IterativeSettings settings{filter.count("iterations", 1), filter.non_negative("tolerance"),
-                               std::nullopt, experiment.simd};
-    if (settings.iterations > 1000) throw filter.error("iterations", "there may be at most 1000");
-    if (!filter.is("certainty", "none")) settings.certainty = filter.positive("certainty");
-    return global_method(
-        [settings](const StateSpace& space, Communicator& comm) {
-          return std::make_unique<IterativeSmoother>(settings, space, comm);
-        },
-        experiment.ensemble.members);
-  };
   return {"iterative",
           "The iterative ensemble Kalman filter (Sakov et al. 2012), or with `smoother.lag` the "
           "iterative smoother (Bocquet and Sakov 2014).",
@@ -90,8 +202,8 @@ MethodKind iterative_method() {
             "They end when the next would change the anomalies' weights by less than this."},
            {"filter.certainty", "none",
             "The weight of a finite-size prior, which takes the place of inflation."}},
-          {.takes_incremental_update = false, .is_global = true, .forecasts_again = true},
-          make};
+          {.takes_incremental_update = false},
+          read_iterative};
 }
 
 }  // namespace volley

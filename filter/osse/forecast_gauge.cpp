@@ -34,7 +34,7 @@ class ForecastGauge final : public Gauge {
     const auto phase = context_.clock.during(Phase::forecast);
     FreeForecast forecast(context_, cycle, estimate);
     for (std::size_t lead = 0; lead < leads_; ++lead) {
-      if (lead > 0) forecast.advance(true);
+      if (lead > 0) forecast.advance(1, true);
       score(forecast, lead, truth_.later(cycle, lead));
     }
     ++launched_;

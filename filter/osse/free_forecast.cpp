@@ -13,31 +13,34 @@ EnsembleComplete members_of(Estimator& estimate) {
 
 FreeForecast::FreeForecast(const Context& context, const Cycle& cycle, Estimator& estimate)
     : experiment_(context.experiment),
-      comm_(context.comm),
       cycle_(cycle.number),
       time_(cycle.time),
-      model_(estimate.members_model()),
-      members_(estimate.distribution(), members_of(estimate), context.clock) {
-  if (!model_) model_ = experiment_.model;
+      is_truth_(false),
+      members_(estimate.distribution(), members_of(estimate), context.clock),
+      forecast_(context, members_, EnsembleForecast::Role::copy,
+                estimate.analyser() != nullptr ? estimate.analyser()->parameters() : nullptr) {
   if (estimate.ensemble() != nullptr) members_.weights() = estimate.ensemble()->weights();
 }
 
-void FreeForecast::advance(bool adds_model_error) {
-  const Time from = std::exchange(time_, time_ + experiment_.schedule.interval);
-  const Covariance* const error = experiment_.model_error.forecast.get();
-  members_.transpose_to_state_complete();
-  StateComplete& states = members_.members_to_change();
-  comm_.together([&] {
-    volley::advance(*model_, states.all_mine(), from, time_);
-    for (std::size_t m = states.mine().begin; m < states.mine().end; ++m) {
-      if (adds_model_error && error != nullptr && states.members() > 1)
-        error->add_draw(states.member(m), Random(experiment_.seed, Purpose::model_error, time_), m);
-      if (const Variable* variable = experiment_.space().first_not_finite(states.member(m)))
-        throw run_failed("the forecast from cycle {}: member {} blew up: '{}' is no longer finite",
-                         cycle_ + 1, m + 1, variable->name);
-    }
-  });
-  members_.transpose_to_ensemble_complete();
+FreeForecast::FreeForecast(const Context& context, const Cycle& cycle, const EnsembleStore& truth)
+    : experiment_(context.experiment),
+      cycle_(cycle.number),
+      time_(cycle.time),
+      is_truth_(true),
+      members_(truth.distribution(), truth.tiles().copy(), context.clock),
+      forecast_(context, members_, EnsembleForecast::Role::truth) {}
+
+void FreeForecast::advance(std::size_t cycles, bool adds_model_error) {
+  for (; cycles > 0; --cycles) {
+    const Time from = std::exchange(time_, time_ + experiment_.schedule.interval);
+    forecast_.advance(from, time_, nullptr,
+                      adds_model_error && (is_truth_ || members_.tiles().members() > 1));
+    members_.require_finite(
+        is_truth_ ? experiment_.truth->model->space() : experiment_.space(), [&](std::size_t m) {
+          return fmt::format("the forecast from cycle {}: {} blew up", cycle_ + 1,
+                             is_truth_ ? "the truth" : fmt::format("member {}", m + 1));
+        });
+  }
 }
 
 Moments FreeForecast::moments() {

@@ -13,7 +13,6 @@ class ImpactGauge final : public Gauge {
   ImpactGauge(const Context& context, const Distribution& distribution, Truth& truth)
       : context_(context),
         experiment_(context.experiment),
-        distribution_(distribution),
         truth_(truth),
         mean_over_(experiment_.space(), distribution) {}
 
@@ -22,7 +21,7 @@ class ImpactGauge final : public Gauge {
         {"impact_actual",
          {{"long_name", "change in the forecast's squared error by the analysis"}}},
         {"impact_estimated", {{"long_name", "sum of the observations' impacts on that error"}}}};
-    Names names = experiment_.observations.type_names();
+    Names names = experiment_.analysis.type_names();
     if (experiment_.observations.has_identity_observations) names.emplace_back("identity");
     for (const std::string& name : names)
       columns.push_back({"impact_of_" + name, {{"long_name", "summed impact of " + name}}});
@@ -34,8 +33,12 @@ class ImpactGauge final : public Gauge {
         cycle.observations.total() == 0)
       return;
     const auto phase = context_.clock.during(Phase::forecast);
-    if (stage == Stage::forecast) without_ = run_on(cycle, estimate).moments().mean;
-    if (stage == Stage::analysis) attribute(cycle, estimate);
+    if (stage != Stage::forecast && stage != Stage::analysis) return;
+    FreeForecast forecast(context_, cycle, estimate);
+    forecast.advance(lead(), false);
+    if (stage == Stage::forecast) without_ = forecast.moments().mean;
+    if (stage == Stage::analysis)
+      attribute(cycle, forecast, estimate.analyser()->posteriors_of(cycle.observations));
   }
 
   void add_to(CycleReport& report) override {
@@ -50,30 +53,15 @@ class ImpactGauge final : public Gauge {
                                     experiment_.schedule.interval);
   }
 
-  FreeForecast run_on(const Cycle& cycle, Estimator& estimate) const {
-    FreeForecast forecast(context_, cycle, estimate);
-    for (std::size_t step = 0; step < lead(); ++step) forecast.advance(false);
-    return forecast;
-  }
-
-  [[nodiscard]] Rows posteriors_of(const ObservationSpace& observations,
-                                   const EnsembleComplete& members) const {
-    Rows values(observations.size(), members.members());
-    observations.evaluate({members, distribution_, {}, Side::posterior}, {0, observations.total()},
-                          values);
-    return values;
-  }
-
   [[nodiscard]] std::vector<double> impacts_of(const ObservationSpace& observations,
                                                Rows posteriors,
                                                const EnsembleComplete& gradients) const {
     decorrelate(observations, posteriors);
     return observation_impacts(IndependentErrors(observations).observations(), posteriors,
-                               gradients, experiment_.space(), experiment_.localization);
+                               gradients, experiment_.space(), experiment_.analysis.localization);
   }
 
-  void attribute(const Cycle& cycle, Estimator& estimate) {
-    FreeForecast forecast = run_on(cycle, estimate);
+  void attribute(const Cycle& cycle, FreeForecast& forecast, Rows posteriors) {
     const std::vector<double> with = forecast.moments().mean;
     const std::span<const double> truth = truth_.later(cycle, lead());
     // The change in a squared error is the change in the error times this sum of the two.
@@ -92,8 +80,7 @@ class ImpactGauge final : public Gauge {
       }
     }
     const ObservationSpace& observations = cycle.observations;
-    impacts_ = impacts_of(observations, posteriors_of(observations, estimate.ensemble()->tiles()),
-                          gradients);
+    impacts_ = impacts_of(observations, std::move(posteriors), gradients);
     statistics_ = sums_over_ranks(columns().size(), context_.comm, [&](auto add) {
       for (std::size_t i = 0; i < slopes.size(); ++i) {
         if (slopes[i] != 0) add(0, slopes[i] * (with[i] - without_[i]));
@@ -109,7 +96,6 @@ class ImpactGauge final : public Gauge {
 
   Context context_;
   const Experiment& experiment_;
-  Distribution distribution_;
   Truth& truth_;
   SpatialMean mean_over_;
   std::vector<double> without_;  ///< The mean of the forecast from before the analysis.

@@ -1,5 +1,5 @@
+#include "assim_tools/ensemble/lagged_ensembles.hpp"
 #include "core/elementary.hpp"
-#include "filter/lagged_ensembles.hpp"
 #include "filter/osse/gauge.hpp"
 
 namespace volley {
@@ -12,7 +12,7 @@ class SmootherGauge final : public Gauge {
       : experiment_(experiment),
         distribution_(distribution),
         mean_over_(experiment.space(), distribution),
-        truths_(experiment.lag) {}
+        truths_(experiment.analysis.lag) {}
 
   [[nodiscard]] std::vector<Column> columns() const override {
     std::vector<Column> columns;
@@ -27,7 +27,10 @@ class SmootherGauge final : public Gauge {
 
   void after_cycle(const Cycle& cycle, Estimator& estimate) override {
     const std::vector<double> unknown(distribution_.elements().size(), missing);
-    smoothed_ = estimate.smoothed().value_or(Moments{unknown, unknown});
+    smoothed_ = estimate.analyser()
+                    ->lagged()
+                    .oldest(estimate.ensemble()->weights())
+                    .value_or(Moments{unknown, unknown});
     const std::vector<double> truth = truths_.is_full() ? truths_.all().front().member(0) : unknown;
     scores_ = mean_over_([&](std::size_t i) {
       return std::array{math::square(smoothed_.mean[i] - truth[i]), smoothed_.variance[i]};
@@ -40,7 +43,8 @@ class SmootherGauge final : public Gauge {
     for (const auto& [error, variance] : scores_)
       report.statistics.insert(report.statistics.end(), {std::sqrt(error), std::sqrt(variance)});
     if (!has_fields_) return;
-    const Duration lag = static_cast<std::int64_t>(experiment_.lag) * experiment_.schedule.interval;
+    const Duration lag =
+        static_cast<std::int64_t>(experiment_.analysis.lag) * experiment_.schedule.interval;
     std::ranges::move(smoothed_fields(smoothed_, lag), std::back_inserter(report.fields));
   }
 

@@ -19,7 +19,7 @@ void name_as_dart_does(const Experiment& experiment, ObservationSequence& sequen
   if (experiment.observations.instruments.empty() || sequence.domain.dimensions > 1) return;
   sequence.type_names.clear();
   std::vector<std::int64_t> numbers;
-  for (const ObservationType& type : experiment.observations.types) {
+  for (const ObservationType& type : experiment.analysis.types) {
     const bool is_raw = type.is_point_value() && type.accumulation == Duration::zero() &&
                         type.name.find("_state") != std::string::npos;
     numbers.push_back(sequence.number_of_type(is_raw ? "RAW_STATE_VARIABLE" : type.name));
@@ -32,7 +32,7 @@ void name_as_dart_does(const Experiment& experiment, ObservationSequence& sequen
 void count_levels(const Experiment& experiment, ObservationSequence& sequence) {
   LevelsByGrid levels;
   for (Observation& observation : sequence.observations) {
-    const Grid* const grid = experiment.observations.grid_of(observation, experiment.space());
+    const Grid* const grid = experiment.analysis.grid_of(observation);
     if (grid == nullptr || observation.location.vertical != Vertical::level ||
         grid->vertical().kind != Vertical::level)
       continue;

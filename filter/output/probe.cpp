@@ -7,10 +7,11 @@
 namespace volley {
 
 bool Probe::looks_at(Stage stage, const Experiment& experiment) {
-  if (!experiment.abilities.has_members())
+  if (!experiment.analysis.abilities.has_members())
     return stage == Stage::observations || stage == Stage::forecast || stage == Stage::analysis;
-  if (stage == Stage::prior_inflation) return experiment.prior_inflation.is_active();
-  if (stage == Stage::posterior_inflation) return experiment.posterior_inflation.is_active();
+  if (stage == Stage::prior_inflation) return experiment.analysis.prior_inflation.is_active();
+  if (stage == Stage::posterior_inflation)
+    return experiment.analysis.posterior_inflation.is_active();
   return stage == Stage::forecast ||
          (stage != Stage::posterior_operators && experiment.has_observations());
 }

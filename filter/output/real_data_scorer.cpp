@@ -6,7 +6,7 @@ namespace volley {
 
 RealDataScorer::RealDataScorer(const Experiment& experiment)
     : experiment_(experiment),
-      ranks_(experiment.observations.types, experiment.ensemble.members, experiment.seed) {}
+      ranks_(experiment.analysis.types, experiment.ensemble.members, experiment.seed) {}
 
 void RealDataScorer::after(Stage stage, const Cycle& cycle, Estimator& estimate) {
   if (stage == Stage::operators && estimate.ensemble() != nullptr &&

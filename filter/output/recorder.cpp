@@ -8,7 +8,7 @@ namespace {
 /// Whether any of the grid points round an observation, which are the nearest, is within its taper.
 bool reaches_state(const Observation& observation, double half_width, const Experiment& experiment,
                    std::vector<Term>& terms) {
-  const Localization& localization = experiment.localization;
+  const Localization& localization = experiment.analysis.localization;
   const Domain& domain = localization.domain;
   for (const Variable& variable : experiment.space().variables()) {
     if (domain.dimensions == 1 &&
@@ -30,7 +30,9 @@ bool reaches_state(const Observation& observation, double half_width, const Expe
 
 std::size_t count_reaching_nothing(const ObservationSpace& observations,
                                    const Experiment& experiment) {
-  if (!experiment.localization.is_active() || experiment.localization.converted_depth > 0) return 0;
+  if (!experiment.analysis.localization.is_active() ||
+      experiment.analysis.localization.converted_depth > 0)
+    return 0;
   std::size_t count = 0;
   std::vector<Term> terms;
   for (const std::size_t k : observations.selected()) {
@@ -38,7 +40,8 @@ std::size_t count_reaching_nothing(const ObservationSpace& observations,
     if (observations.diagnostics().flags[k] != Flag::assimilated || type == nullptr ||
         type->has_no_weights(observations[k].location.vertical) || type->reaches_the_surface)
       continue;
-    const double half_width = type->half_width.value_or(experiment.localization.half_width);
+    const double half_width =
+        type->half_width.value_or(experiment.analysis.localization.half_width);
     count += reaches_state(observations[k], half_width, experiment, terms) ? 0U : 1U;
   }
   return count;
@@ -53,13 +56,14 @@ Recorder::Recorder(const Experiment& experiment, const Distribution& distributio
       scorecard_(
           {.space = experiment.space(),
            .distribution = distribution,
-           .types = experiment.observations.types,
+           .types = experiment.analysis.types,
            .has_identity_observations = experiment.observations.has_identity_observations,
            .has_truth = experiment.truth.has_value(),
            .statistics = std::move(statistics),
            .burn_in = experiment.schedule.burn_in,
-           .members = experiment.abilities.has_members() ? experiment.ensemble.members : 0,
-           .may_diverge = experiment.abilities.assimilates && experiment.has_observations()}) {
+           .members = experiment.analysis.abilities.has_members() ? experiment.ensemble.members : 0,
+           .may_diverge =
+               experiment.analysis.abilities.assimilates && experiment.has_observations()}) {
   if (!folder.exists) return;
   const Schedule& schedule = experiment.schedule;
   const ObservingSystem& system = experiment.observations;
@@ -69,8 +73,8 @@ Recorder::Recorder(const Experiment& experiment, const Distribution& distributio
                          writers.diagnostics);
     observations_.emplace(
         folder.draft("observations.nc"),
-        ObservationFile::Contents{experiment.space().domain(), system.type_names(), system.axis,
-                                  system.total(schedule), system.most_in_a_cycle(),
+        ObservationFile::Contents{experiment.space().domain(), experiment.analysis.type_names(),
+                                  system.axis, system.total(schedule), system.most_in_a_cycle(),
                                   experiment.impact.has_value()},
         writers.observations, comm_);
   });

@@ -18,14 +18,15 @@ std::size_t write_restart_files(const Context& context, Estimator& estimator, Sh
         .to_tiles(members.all_mine(), fitted.emplace(members.members(), distribution.layout()));
   }
   RestartContents contents{fitted ? *fitted : estimator.ensemble()->tiles(),
-                           bounds_by_variable(experiment.bounds, experiment.space()),
+                           bounds_by_variable(experiment.analysis.bounds, experiment.space()),
                            {}};
   for (FieldValues& own : fitted ? std::vector<FieldValues>() : estimator.fields())
     contents.companions.push_back({own.field.suffix, std::move(own.values)});
   std::string path = folder.draft("restart").string();
   comm.broadcast(path);
-  return write_restart_files(fitted ? *experiment.ensemble.file : *estimator.files(), contents,
-                             path, experiment.space(), distribution);
+  return write_restart_files(
+      fitted ? *experiment.ensemble.file : *estimator.ensemble()->files.stored, contents, path,
+      experiment.space(), distribution);
 }
 
 }  // namespace volley

@@ -35,6 +35,8 @@ Neighbourhood::Neighbourhood(std::span<const Box> my_tiles, const Localization& 
   for (const Box& tile : my_tiles) centres.push_back({tile.centre(), centres.size()});
   std::vector<OwnedBox> covers;
   add_covers(centres, my_tiles, ranks_ <= 16 ? 64 : ranks_ <= 1024 ? 8 : 2, covers);
+  // Without localization, a rank that has no elements may still have parameters to update.
+  if (covers.empty() && !localization.is_active()) covers.emplace_back();
   for (OwnedBox& cover : covers) cover.rank = comm.rank();
   std::vector<Box> boxes;
   for (const auto& [box, rank] : comm.concatenate<OwnedBox>(covers)) {

@@ -85,7 +85,7 @@ TEST_CASE("an error names the file, the line, the key and the cause") {
 TEST_CASE("aliases are expanded, but not without limit") {
   CHECK(read_text(
             changed("- {kind", "- &a {kind: grid, error_variance: 2}\n    - {<<: *a, every: 2}\n#"))
-            .experiment.observations.type_names() == Names{"grid_state", "grid_state_2"});
+            .experiment.analysis.type_names() == Names{"grid_state", "grid_state_2"});
   std::string bomb = "a0: &a0 [x, x]\n";
   for (int i = 1; i < 30; ++i) bomb += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}]\n", i, i - 1);
   CHECK(complaint(bomb) == Has{"too large"});
@@ -104,9 +104,9 @@ TEST_CASE("--set changes, creates and removes keys") {
                  "observations.networks[0].every=10", "localization=null"})
           .experiment;
   CHECK(experiment.ensemble.members == 9);
-  CHECK(experiment.prior_inflation.uniform_factor == 2);
+  CHECK(experiment.analysis.prior_inflation.uniform_factor == 2);
   CHECK(experiment.observations.total(experiment.schedule) == 12);
-  CHECK_FALSE(experiment.localization.is_active());
+  CHECK_FALSE(experiment.analysis.localization.is_active());
 
   CHECK(complaint_about("model.time_step=0h") ==
         Has{"--set: model.time_step: expected a positive time"});
@@ -130,7 +130,7 @@ TEST_CASE("a half-width on the sphere needs a unit, and all units agree") {
   const auto half_width = [](const std::string& text) {
     return read_experiment(source("tests/data/dart/sphere_vertical/experiment.yaml"),
                            {{"localization.half_width=" + text}})
-        .experiment.localization.half_width;
+        .experiment.analysis.localization.half_width;
   };
   CHECK(half_width("1274.2 km") == near(0.2));
   CHECK(half_width("90deg") == near(std::numbers::pi / 2));

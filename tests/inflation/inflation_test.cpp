@@ -19,7 +19,7 @@ Values inflated(const std::string& keys, Values members, const Values& prior = {
   Communicator alone = Communicator::alone();
   EnsembleComplete ensemble = one_element(members);
   const auto inflation = experiment_from(ring + "inflation: {posterior: {" + keys + "}}")
-                             .posterior_inflation.start(Distribution::blocks(1, alone));
+                             .analysis.posterior_inflation.start(Distribution::blocks(1, alone));
   inflation->remember_prior(one_element(prior), moments_of(one_element(prior)));
   inflation->apply(ensemble, moments_of(ensemble), Time(0));
   for (std::size_t m = 0; m < members.size(); ++m) members[m] = ensemble.tile(0).at(m, 0);

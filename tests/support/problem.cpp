@@ -1,13 +1,17 @@
 #include "tests/support/problem.hpp"
 
-#include "assim_tools/local/letkf.hpp"
+#include "assim_tools/local/local_solver.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/ring_grid.hpp"
+#include "core/keys/document.hpp"
 #include "core/parallel/moments.hpp"
 #include "core/parallel/transpose.hpp"
 #include "core/random.hpp"
 
 namespace volley {
+
+SolverKind letkf_solver();
+
 namespace {
 
 Problem random_problem(std::vector<Variable> variables, const ProblemSize& size) {
@@ -108,15 +112,20 @@ std::vector<Observation> placed_at(const Network& network, Time time) {
 }
 
 Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
+  AnalysisSettings local;
+  local.space = std::make_shared<StateSpace>(problem.space);
+  local.members = problem.prior.size();
+  local.localization = settings.localization;
+  local.simd = settings.simd;
+  Document no_keys;
   std::unique_ptr<EnsembleAnalysis> analysis =
-      std::make_unique<Letkf>(settings.localization, settings.simd, problem.space, comm);
+      local_analysis(letkf_solver()).make(Section(no_keys), local).make(comm);
   if (settings.rule) analysis = std::make_unique<SerialFilter>(settings, problem.space, comm);
   const std::vector<Observation>& all = problem.observations;
   std::vector<Location> typical;
   for (const Observation& one : share(all.size(), comm.size(), comm.rank()).of(all))
     typical.push_back(one.location);
   const Distribution distribution = analysis->distribute(typical);
-  analysis->settle(distribution);
   EnsembleComplete tiles = tiles_of(problem.prior, distribution);
 
   // Any rank may have any observation, but it is quickest with the one that has the state round it.
@@ -130,7 +139,8 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
   }
   ObservationSpace observations(std::move(mine), problem.types, {}, Time(0), Time(0), comm);
   observations.check(moments_of(observations.observe({tiles, distribution})));
-  TiledEnsemble state{tiles};
+  TileSites sites(distribution.layout(), problem.space, settings.localization);
+  AugmentedEnsemble state{{{&tiles, &sites}}, distribution};
   analysis->assimilate(state, observations);
 
   Members posterior;

@@ -46,8 +46,9 @@ void conclude(const Summary& summary, const Experiment& experiment,
   const auto has_no_spread = [](const auto& one) {
     return one.value.forecast_spread() == 0 && one.value.analysis_spread() == 0;
   };
-  if (experiment.abilities.updates_members() && summary.skill.flags.contains(Flag::assimilated) &&
-      summary.skill.divergence.empty() && std::ranges::all_of(summary.skill.scores, has_no_spread))
+  if (experiment.analysis.abilities.updates_members() &&
+      summary.skill.flags.contains(Flag::assimilated) && summary.skill.divergence.empty() &&
+      std::ranges::all_of(summary.skill.scores, has_no_spread))
     host.warn({"the members are all the same, so the observations have changed nothing"});
   for (const auto& [name, value] : summary.skill.statistics) {
     if (name == "values_clamped_by_packing")

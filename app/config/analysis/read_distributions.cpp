@@ -1,12 +1,12 @@
 #include <map>
 
-#include "app/config/experiment/sections.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "core/keys/quantities.hpp"
 
 namespace volley {
 namespace {
 
-Shape read_shape(const Section& section, const Registry& registry, Experiment& experiment) {
+Shape read_shape(const Section& section, const Registry& registry, AnalysisSettings& analysis) {
   Shape shape{section.choice<Shape::Kind>("kind", Shape::names)};
   const bool is_positive =
       shape.kind == Shape::Kind::gamma || shape.kind == Shape::Kind::log_normal;
@@ -18,17 +18,16 @@ Shape read_shape(const Section& section, const Registry& registry, Experiment& e
   if (!section.has("method")) return shape;
   Names names;
   for (const RuleKind& rule : registry.plain_rules) names.push_back(rule.name);
-  experiment.distributions.rules.push_back(
-      registry.plain_rules[section.index("method", names)].make(section, experiment.seed));
-  shape.rule = experiment.distributions.rules.size();
+  analysis.distributions.rules.push_back(
+      registry.plain_rules[section.index("method", names)].make(section, analysis.seed));
+  shape.rule = analysis.distributions.rules.size();
   return shape;
 }
 
 /// Warns of what a variable's or a type's entry says to no purpose.
-void warn_of_idle_keys(const Section& section, const Shape& shape, const Experiment& experiment,
+void warn_of_idle_keys(const Section& section, const Shape& shape, const AnalysisSettings& analysis,
                        bool is_probit) {
-  const std::string method =
-      section.has("method") ? section.text("method") : experiment.method_name;
+  const std::string method = section.has("method") ? section.text("method") : analysis.method_name;
   const bool heeds_bounds = !contains({"eakf", "perturbed_obs", "gamma"}, method);
   if (shape.is_bounded() && heeds_bounds) return;
   if (shape.kind != Shape::Kind::normal && !is_probit)
@@ -58,37 +57,35 @@ Keys distribution_keys() {
        "`eakf`, `rank_histogram` or `gamma` for its observations, in place of `filter.method`."}};
 }
 
-void read_distributions(const Section& top, const Registry& registry, Experiment& experiment) {
-  const Section filter = top.section("filter").owned_by(experiment.method_name);
+void read_distributions(const Section& top, const Registry& registry, AnalysisSettings& analysis) {
+  const Section filter = top.section("filter").owned_by(analysis.method_name);
   const Section section = top.section("distributions");
   const bool is_probit = filter.index("regression", {"linear", "probit"}) == 1;
-  const StateSpace& space = experiment.space();
+  const StateSpace& space = *analysis.space;
   // A type may be named although the file has none of it.
-  const Names known = concatenate(concatenate(space.names(), experiment.observations.type_names()),
+  const Names known = concatenate(concatenate(space.names(), analysis.type_names()),
                                   top.section("observations").section("types").keys());
   std::map<std::string, Shape> named;
   for (const std::string& name : section.keys()) {
     if (!contains(known, name))
       throw section.error(name, "no such variable or type; " + suggest(name, known));
-    named[name] = read_shape(section.section(name), registry, experiment);
-    warn_of_idle_keys(section.section(name), named[name], experiment, is_probit);
+    named[name] = read_shape(section.section(name), registry, analysis);
+    warn_of_idle_keys(section.section(name), named[name], analysis, is_probit);
   }
   const bool has_transforms = std::ranges::any_of(
       named, [](const auto& entry) { return entry.second.kind != Shape::Kind::normal; });
   if (is_probit && !has_transforms)
     filter.warn("regression", "has no effect, since all the distributions are normal");
-  if (is_probit && experiment.localization.groups > 1)
-    throw filter.error("regression", "probit cannot be combined with localization.groups");
   if (named.empty()) return;
-  std::vector<Shape>& shapes = experiment.distributions.of_variables;
+  std::vector<Shape>& shapes = analysis.distributions.of_variables;
   for (const Variable& variable : space.variables()) shapes.push_back(named[variable.name]);
-  for (ObservationType& type : experiment.observations.types) {
+  for (ObservationType& type : analysis.types) {
     if (observes_its_variable(type)) type.shape = named[type.variable->name];
     if (named.contains(type.name) && space.find(type.name) == nullptr)
       type.shape = named[type.name];
   }
   if (is_probit && has_transforms)
-    experiment.distributions.probit = std::make_shared<StateShapes>(space, shapes);
+    analysis.distributions.probit = std::make_shared<StateShapes>(space, shapes);
 }
 
 }  // namespace volley

@@ -1,34 +1,25 @@
-#include "app/config/experiment/sections.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "core/keys/quantities.hpp"
 
 namespace volley {
 namespace {
 
 InflationPlan read_inflation(Section section, Side side, const Registry& registry,
-                             const Experiment& experiment) {
+                             const AnalysisInput& input, const AnalysisSettings& analysis) {
   const std::vector<InflationKind> kinds = registry.inflations_of(side);
   if (section.keys().empty()) section.imply("kind", kinds.front().name);
   for (const InflationKind& kind : kinds) {
     if (!kind.implied_by.empty() && section.has(kind.implied_by)) section.imply("kind", kind.name);
   }
   const InflationKind& kind = section.choose("kind", kinds);
-  if (kind.abilities.needs_members && !experiment.abilities.has_members()) {
-    const std::string reason = "with filter.method: " + experiment.method_name;
+  if (kind.abilities.needs_members && !analysis.abilities.has_members()) {
+    const std::string reason = "with filter.method: " + analysis.method_name;
     section.warn("kind", "has no effect " + reason);
     for (const std::string& key : section.keys()) section.unused_because(reason, key);
     return {};
   }
-  if (!kind.abilities.takes_groups && experiment.localization.groups > 1) {
-    throw section.error("kind",
-                        kind.name + " inflation cannot be combined with localization.groups");
-  }
-  InflationPlan plan = kind.make(section, {side, experiment.model, experiment.ensemble.file,
-                                           experiment.seed, experiment.distributions.probit});
-  if ((plan.is_adaptive && experiment.abilities.is_global) ||
-      (kind.abilities.needs_members && experiment.abilities.forecasts_again))
-    throw section.error("kind", fmt::format("filter.method: {} cannot take {} inflation",
-                                            experiment.method_name, kind.name));
-  return plan;
+  return kind.make(section, {side, analysis.space, input.model, input.file, analysis.seed,
+                             analysis.distributions.probit});
 }
 
 }  // namespace
@@ -39,19 +30,19 @@ Keys bounds_keys() {
 }
 
 void read_inflation_and_bounds(const Section& top, const Registry& registry,
-                               Experiment& experiment) {
+                               const AnalysisInput& input, AnalysisSettings& analysis) {
   const Section inflation = top.section("inflation");
-  experiment.prior_inflation =
-      read_inflation(inflation.section("prior"), Side::prior, registry, experiment);
-  experiment.posterior_inflation =
-      read_inflation(inflation.section("posterior"), Side::posterior, registry, experiment);
-  if (!experiment.abilities.has_members()) return;
+  analysis.prior_inflation =
+      read_inflation(inflation.section("prior"), Side::prior, registry, input, analysis);
+  analysis.posterior_inflation =
+      read_inflation(inflation.section("posterior"), Side::posterior, registry, input, analysis);
+  if (!analysis.abilities.has_members()) return;
 
   const Section bounds = top.section("bounds");
   for (const std::string& name : bounds.keys()) {
-    const Variable& variable = variable_of_key(bounds, name, experiment.space());
+    const Variable& variable = variable_of_key(bounds, name, *analysis.space);
     const auto [lowest, highest] = read_interval(bounds, name);
-    experiment.bounds.push_back(
+    analysis.bounds.push_back(
         {name, {variable.offset, variable.offset + variable.size()}, lowest, highest});
   }
 }

@@ -1,4 +1,4 @@
-#include "app/config/experiment/sections.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
 
@@ -25,7 +25,7 @@ double usual_depth(Upright upright) {
   return upright == Upright::height ? 1e4 : 3;
 }
 
-void read_converted(const Section& section, Upright upright, Experiment& experiment) {
+void read_converted(const Section& section, Upright upright, AnalysisSettings& analysis) {
   const Vertical basis = basis_of(upright, Vertical::none);
   const bool has_units = upright == Upright::pressure || upright == Upright::height;
   const std::optional<Quantity> given = parse_quantity(section.text("vertical_half_width"));
@@ -33,19 +33,18 @@ void read_converted(const Section& section, Upright upright, Experiment& experim
     throw section.mismatch(
         "vertical_half_width",
         has_units ? "a number with a unit, such as 200 hPa or 3 km" : "a plain number");
-  Localization& localization = experiment.localization;
+  Localization& localization = analysis.localization;
   localization.vertical = basis;
   localization.vertical_half_width =
       read_vertical_distance(section, "vertical_half_width", {basis});
   localization.converted_depth = usual_depth(upright) / localization.vertical_half_width;
-  experiment.vertical_positions = section.blame("vertical", [&] {
-    return std::make_shared<VerticalPositions>(upright, basis, *experiment.fields,
-                                               experiment.space());
+  analysis.vertical_positions = section.blame("vertical", [&] {
+    return std::make_shared<VerticalPositions>(upright, basis, *analysis.fields, *analysis.space);
   });
 }
 
-void read_vertical(const Section& section, Experiment& experiment) {
-  const StateSpace& space = experiment.space();
+void read_vertical(const Section& section, AnalysisSettings& analysis) {
+  const StateSpace& space = *analysis.space;
   const bool has_levels = std::ranges::any_of(space.variables(), [](const Variable& one) {
     return one.grid->vertical().kind != Vertical::none;
   });
@@ -53,26 +52,24 @@ void read_vertical(const Section& section, Experiment& experiment) {
   const Upright upright = has_levels && !section.is("vertical_half_width", "none")
                               ? section.choice<Upright>("vertical", upright_names)
                               : Upright::own;
-  if (upright != Upright::own && experiment.fields)
-    return read_converted(section, upright, experiment);
+  if (upright != Upright::own && analysis.fields) return read_converted(section, upright, analysis);
   const auto own = read_vertical_half_width(section, space);
   if (!own) return;
   if (basis_of(upright, own->kind) != own->kind || upright == Upright::log_pressure ||
       upright == Upright::scale_height)
     throw section.error("vertical",
                         "the model gives no other vertical coordinate than that of its levels");
-  experiment.localization.vertical = own->kind;
-  experiment.localization.vertical_half_width = own->distance;
-  if (std::ranges::any_of(experiment.observations.types,
-                          [](const auto& type) { return type.column != nullptr; }))
-    experiment.vertical_positions =
-        std::make_shared<VerticalPositions>(Upright::own, own->kind, *experiment.fields, space);
+  analysis.localization.vertical = own->kind;
+  analysis.localization.vertical_half_width = own->distance;
+  if (std::ranges::any_of(analysis.types, [](const auto& type) { return type.column != nullptr; }))
+    analysis.vertical_positions =
+        std::make_shared<VerticalPositions>(Upright::own, own->kind, *analysis.fields, space);
 }
 
 /// In the units of a Location. A plain number is in the same unit as a plain common one would be.
 double own_depth_of(const ObservationType& type, const Section& section,
-                    const Experiment& experiment) {
-  const Localization& localization = experiment.localization;
+                    const AnalysisSettings& analysis) {
+  const Localization& localization = analysis.localization;
   const auto& [value, unit] = *type.own_depth;
   const Quantity common = *parse_quantity(section.text("vertical_half_width"));
   if (unit.empty() && common.unit.empty())
@@ -88,17 +85,17 @@ double own_depth_of(const ObservationType& type, const Section& section,
 }
 
 /// The search takes the widest, and each observation then narrows its own.
-void read_own_depths(const Section& section, Experiment& experiment) {
-  Localization& localization = experiment.localization;
+void read_own_depths(const Section& section, AnalysisSettings& analysis) {
+  Localization& localization = analysis.localization;
   double widest = localization.vertical_half_width;
-  for (ObservationType& type : experiment.observations.types) {
+  for (ObservationType& type : analysis.types) {
     if (!type.own_depth) continue;
     if (widest == Localization::unlimited)
       throw section.error(
           "vertical_half_width",
           fmt::format("it is needed, with levels, since {} has one of its own", type.name));
     widest =
-        std::max(widest, type.vertical_half_width.emplace(own_depth_of(type, section, experiment)));
+        std::max(widest, type.vertical_half_width.emplace(own_depth_of(type, section, analysis)));
     localization.usual_vertical_half_width = localization.vertical_half_width;
   }
   localization.vertical_half_width = widest;
@@ -172,21 +169,21 @@ Keys localization_keys() {
        "An observation gets a narrower taper if more than this many others are within its reach."}};
 }
 
-void read_localization(const Section& section, Experiment& experiment) {
-  Localization& localization = experiment.localization;
-  localization.domain = experiment.space().domain();
+void read_localization(const Section& section, AnalysisSettings& analysis) {
+  Localization& localization = analysis.localization;
+  localization.domain = analysis.space->domain();
   localization.half_width = read_half_width(section, localization.domain);
-  read_vertical(section, experiment);
-  read_own_depths(section, experiment);
-  for (const ObservationType& type : experiment.observations.types) {
+  read_vertical(section, analysis);
+  read_own_depths(section, analysis);
+  for (const ObservationType& type : analysis.types) {
     if (type.half_width && *type.half_width != Localization::unlimited) {
       localization.widest_own = std::max(localization.widest_own, *type.half_width);
     }
     localization.excludes_variables = localization.excludes_variables || type.excluded != 0;
   }
-  if (experiment.abilities.regresses) {
-    localization.groups = read_groups(section, experiment.ensemble.members);
-    localization.sampling_errors = read_sampling_errors(section, experiment.ensemble.members);
+  if (analysis.abilities.regresses) {
+    localization.groups = read_groups(section, analysis.members);
+    localization.sampling_errors = read_sampling_errors(section, analysis.members);
     if (localization.sampling_errors && localization.groups > 1)
       throw section.error("groups", "they cannot be combined with sampling_error_correction");
   }

@@ -1,4 +1,4 @@
-#include "app/config/experiment/sections.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
 #include "obs_operators/columns/column_types.hpp"
@@ -17,8 +17,8 @@ std::uint64_t read_excluded(const Section& section, const StateSpace& space) {
   return excluded;
 }
 
-void read_timing(const Section& section, const Experiment& experiment, ObservationType& type) {
-  if (!experiment.model->can_advance()) {
+void read_timing(const Section& section, Duration interval, ObservationType& type) {
+  if (interval == Duration::zero()) {
     for (const char* key : {"own_time", "accumulate"}) {
       if (section.has(key))
         throw section.error(
@@ -29,7 +29,7 @@ void read_timing(const Section& section, const Experiment& experiment, Observati
   type.at_own_time = section.flag("own_time");
   if (section.is("accumulate", "none")) return;
   type.accumulation = section.positive_duration("accumulate");
-  if (type.accumulation > experiment.schedule.interval) {
+  if (type.accumulation > interval) {
     throw section.error("accumulate", "it must fit in one forecast, of cycles.interval");
   }
 }
@@ -123,23 +123,23 @@ Keys type_keys() {
            "counted in hours."}};
 }
 
-ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment) {
-  ObservationType type =
-      read_operator(section, registry, {experiment.space(), experiment.fields.get()});
+ObservationType read_type(const Section& section, const Registry& registry,
+                          const AnalysisSettings& analysis, Duration interval) {
+  ObservationType type = read_operator(section, registry, {*analysis.space, analysis.fields.get()});
   type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
-  read_timing(section, experiment, type);
+  read_timing(section, interval, type);
   if (type.is_in_window() && type.is_a_quantity)
     throw section.error("quantity",
                         "own_time and accumulate need fixed weights, so name a variable");
   if (type.is_in_window()) type.column = nullptr;
   if (section.has("error_correlation"))
     type.correlation = read_error_correlation(section.section("error_correlation"), type,
-                                              experiment.space().domain());
+                                              analysis.space->domain());
   for (const char* key : {"half_width", "vertical_half_width", "changes"})
     section.unused_because("unless an ensemble filter assimilates the type", key);
-  if (type.use != Use::assimilate || !experiment.abilities.localizes()) return type;
+  if (type.use != Use::assimilate || !analysis.abilities.localizes()) return type;
   if (section.has("half_width"))
-    type.half_width = read_half_width(section, experiment.space().domain());
+    type.half_width = read_half_width(section, analysis.space->domain());
   if (section.has("vertical_half_width")) {
     type.own_depth = parse_quantity(section.text("vertical_half_width"));
     if (!type.own_depth || type.own_depth->value <= 0)
@@ -148,7 +148,7 @@ ObservationType read_type(Section section, const Registry& registry, const Exper
   if (section.is_empty_list("changes"))
     throw section.error("changes",
                         "it is empty; for a type that changes nothing, say use: evaluate");
-  if (section.has("changes")) type.excluded = read_excluded(section, experiment.space());
+  if (section.has("changes")) type.excluded = read_excluded(section, *analysis.space);
   return type;
 }
 

@@ -6,15 +6,16 @@ namespace volley {
 namespace {
 
 bool is_estimated(const std::string& name, const Experiment& experiment) {
-  return experiment.parameters && std::ranges::count(experiment.parameters->parameters, name,
-                                                     &ParameterPlan::Parameter::name) > 0;
+  return experiment.analysis.parameters &&
+         std::ranges::count(experiment.analysis.parameters->parameters, name,
+                            &ParameterPlan::Parameter::name) > 0;
 }
 
 void warn_of_unused_member_values(const Section& ensemble, const Experiment& experiment) {
   const std::string key = ensemble.has("file") ? "file" : "files";
   for (const std::string& name : member_value_names(*experiment.ensemble.file)) {
     if (is_estimated(name, experiment)) continue;
-    if (name == "weight" && !experiment.abilities.weighs_members)
+    if (name == "weight" && !experiment.analysis.abilities.weighs_members)
       ensemble.warn(key, "its members have unequal weights, but are taken to count alike");
     if (name != "weight" && experiment.model->can_advance())
       ensemble.warn(key, fmt::format("its members have their own values of '{0}', but all get "
@@ -42,15 +43,10 @@ void warn_of_what_is_not_continued(Document& document, const Experiment& experim
   warn_of_unused_member_values(top.section("ensemble"), experiment);
   warn_of_unspun_climate(document, experiment);
   const Section filter = top.section("filter");
-  const char* const advice = "only --resume goes on as an unbroken run would";
   if (experiment.incremental_update && experiment.schedule.interval > experiment.model->time_step())
     filter.warn("incremental",
-                fmt::format("a posterior has had its last increment all at once; {}", advice));
-  if (experiment.abilities.forecasts_again && experiment.lag > 1)
-    filter.section("smoother")
-        .warn("lag", fmt::format("a posterior has no earlier ensembles, so the first windows are "
-                                 "shorter; {}",
-                                 advice));
+                "a posterior has had its last increment all at once; only --resume goes on as an "
+                "unbroken run would");
 }
 
 }  // namespace volley

@@ -62,7 +62,7 @@ class SettingsAsRead {
 bool is_for_the_analysis(const ObservationType& type) { return type.use == Use::assimilate; }
 
 void find_idle_model_keys(const SettingsAsRead& settings, const Experiment& experiment) {
-  const bool is_one_model = !settings.is_chosen("truth.model") && !experiment.parameters;
+  const bool is_one_model = !settings.is_chosen("truth.model") && !experiment.analysis.parameters;
   if (is_one_model && std::abs(settings.number("model.winds.axis_latitude")) == 90)
     settings.are_idle({"model.winds.axis_longitude"}, "while the axis is at a pole");
   if (is_one_model && settings.text("model.name") == "lorenz2005" &&
@@ -91,8 +91,9 @@ void find_idle_forecast_keys(const SettingsAsRead& settings, const Experiment& e
     settings.are_idle({"filter.incremental"}, "when cycles.interval is one step of the model");
 
   const bool reaches_truth = experiment.truth && experiment.model_error.truth;
-  const bool reaches_forecast = experiment.model_error.forecast &&
-                                experiment.abilities.estimate != Abilities::Estimate::single_state;
+  const bool reaches_forecast =
+      experiment.model_error.forecast &&
+      experiment.analysis.abilities.estimate != Abilities::Estimate::single_state;
   const bool stays =
       schedule.end() == schedule.start && experiment.longest_forecast() == Duration::zero();
   // A posterior's members may bring parameters that have already acted on them.
@@ -101,14 +102,14 @@ void find_idle_forecast_keys(const SettingsAsRead& settings, const Experiment& e
   if (stays)
     settings.are_idle({"model_error"}, "in a run that makes no forecast");
   else if (!reaches_truth && !reaches_forecast)
-    settings.are_idle({"model_error"},
-                      experiment.model_error.forecast
-                          ? "on the single state of filter.method: " + experiment.method_name
-                          : "with applies_to: truth, since there is no truth");
+    settings.are_idle({"model_error"}, experiment.model_error.forecast
+                                           ? "on the single state of filter.method: " +
+                                                 experiment.analysis.method_name
+                                           : "with applies_to: truth, since there is no truth");
 }
 
 void find_idle_method_keys(const SettingsAsRead& settings, const Experiment& experiment) {
-  if (experiment.abilities.forecasts_again && settings.number("filter.iterations") == 1)
+  if (settings.number("filter.iterations") == 1)
     settings.are_idle({"filter.tolerance"}, "with iterations: 1");
   if (settings.number("filter.resample_below") == 0)
     settings.are_idle({"filter.regularisation"}, "with resample_below: 0, which never resamples");
@@ -121,16 +122,16 @@ void find_idle_method_keys(const SettingsAsRead& settings, const Experiment& exp
 
 /// Whether every observation that is assimilated is of a type for which `holds`.
 template <typename Predicate>
-bool all_assimilated(const ObservingSystem& system, Predicate holds) {
-  return !system.has_identity_observations &&
-         std::ranges::all_of(system.types, [&](const ObservationType& type) {
+bool all_assimilated(const Experiment& experiment, Predicate holds) {
+  return !experiment.observations.has_identity_observations &&
+         std::ranges::all_of(experiment.analysis.types, [&](const ObservationType& type) {
            return !is_for_the_analysis(type) || holds(type);
          });
 }
 
 /// An entry's method, and without probits all of it, acts only through the observations.
 void find_idle_distributions(const SettingsAsRead& settings, const Experiment& experiment) {
-  const std::vector<ObservationType>& types = experiment.observations.types;
+  const std::vector<ObservationType>& types = experiment.analysis.types;
   for (const ObservationType& type : types) {
     if (type.use == Use::evaluate && experiment.space().find(type.name) == nullptr)
       settings.are_idle({"distributions." + type.name}, "on a type that is only evaluated");
@@ -141,33 +142,34 @@ void find_idle_distributions(const SettingsAsRead& settings, const Experiment& e
     const auto is_of_another = [&](const ObservationType& type) {
       return type.variable != &variable;
     };
-    if (!all_assimilated(experiment.observations, is_of_another)) continue;
-    settings.are_idle(
-        {"distributions." + variable.name + (experiment.distributions.probit ? ".method" : "")},
-        "since no network that is assimilated observes that variable");
+    if (!all_assimilated(experiment, is_of_another)) continue;
+    settings.are_idle({"distributions." + variable.name +
+                       (experiment.analysis.distributions.probit ? ".method" : "")},
+                      "since no network that is assimilated observes that variable");
   }
 }
 
 void find_idle_analysis_keys(const SettingsAsRead& settings, const Experiment& experiment) {
   const ObservingSystem& system = experiment.observations;
-  if (all_assimilated(system, [](const ObservationType&) { return false; })) {
+  if (all_assimilated(experiment, [](const ObservationType&) { return false; })) {
     const char* const reason = "since no type of observation is assimilated";
     settings.are_idle({"localization", "inflation", "distributions", "filter.rotate",
                        "filter.incremental", "filter.solver", "impact"},
                       reason);
-    if (!experiment.distributions.probit) settings.are_idle({"bounds"}, reason);
+    if (!experiment.analysis.distributions.probit) settings.are_idle({"bounds"}, reason);
     return;
   }
   find_idle_distributions(settings, experiment);
   const auto has_own_width = [](const ObservationType& type) {
     return type.half_width.has_value();
   };
-  if (!system.instruments.empty() && all_assimilated(system, has_own_width))
+  if (!system.instruments.empty() && all_assimilated(experiment, has_own_width))
     settings.are_idle({"localization.half_width"}, "since every network has its own");
   const auto has_no_posterior = [](const ObservationType& type) {
     return type.is_in_window() || type.is_precomputed;
   };
-  if (experiment.posterior_inflation.is_adaptive && all_assimilated(system, has_no_posterior))
+  if (experiment.analysis.posterior_inflation.is_adaptive &&
+      all_assimilated(experiment, has_no_posterior))
     settings.are_idle({"inflation.posterior.kind"},
                       "on the factors, since no observation has a posterior for them to adapt to");
 }

@@ -163,7 +163,7 @@ class TypeMisfits {
   /// An inflated state would be regressed on priors that are not inflated, and so would overshoot.
   void warn_of_uninflated_priors() const {
     if (!observes_a_quantity(type_) || type_.use != Use::assimilate ||
-        !experiment_.prior_inflation.is_active())
+        !experiment_.analysis.prior_inflation.is_active())
       return;
     // Those without levels, such as the sea's surface, only place the ones that have some.
     Names stale;
@@ -186,7 +186,7 @@ class TypeMisfits {
   [[nodiscard]] std::size_t count(Test test) const {
     const ObservingSystem& system = experiment_.observations;
     const auto mine = std::ranges::count_if(system.stored, [&](const Observation& one) {
-      return system.type_of(one) == &type_ && test(one);
+      return experiment_.analysis.type_of(one) == &type_ && test(one);
     });
     return sum_over(comm_, static_cast<std::size_t>(mine));
   }
@@ -236,7 +236,7 @@ void warn_of_model_misfits(const Section& top, const Experiment& experiment, Com
     if (!misfit.empty()) top.section("truth").warn("file", misfit);
   }
   if (system.files.empty()) return;
-  for (const ObservationType& type : system.types) {
+  for (const ObservationType& type : experiment.analysis.types) {
     if (type.use == Use::ignore || type.is_precomputed) continue;
     const TypeMisfits misfits(type, experiment, top.section("observations").section("types"), comm);
     misfits.warn_of_negative_depths();

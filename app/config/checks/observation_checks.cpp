@@ -24,9 +24,9 @@ bool takes(const ObservationType& type, Vertical kind) {
 
 bool may_be_used(const Observation& observation, const Experiment& experiment) {
   const ObservingSystem& system = experiment.observations;
-  const ObservationType* const type = system.type_of(observation);
+  const ObservationType* const type = experiment.analysis.type_of(observation);
   return (system.simulated || std::isfinite(observation.value)) &&
-         !experiment.quality_control.is_flagged(observation) &&
+         !experiment.analysis.quality_control.is_flagged(observation) &&
          (type == nullptr || type->use != Use::ignore);
 }
 
@@ -81,7 +81,7 @@ void refuse_unfit_errors(const Section& observations, const Experiment& experime
   const ObservingSystem& system = experiment.observations;
   for (std::size_t k = 0; k < system.stored.size(); ++k) {
     const double variance = system.stored[k].error_variance;
-    const bool is_fit = variance == 0 ? experiment.abilities.takes_perfect_observations
+    const bool is_fit = variance == 0 ? experiment.analysis.abilities.takes_perfect_observations
                                       : variance > 0 && std::isfinite(variance);
     if (is_fit || !may_be_used(system.stored[k], experiment)) continue;
     throw observations.error(
@@ -94,8 +94,9 @@ void refuse_unfit_errors(const Section& observations, const Experiment& experime
   }
 }
 
-void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
-                  const StateSpace& space, Communicator& comm) {
+void place_levels(const Section& observations, bool are_counts, Experiment& experiment,
+                  Communicator& comm) {
+  ObservingSystem& system = experiment.observations;
   observations.unused_because("since no observation is on a model level", "levels");
   const auto is_on_a_level = [](const Observation& one) {
     return one.location.vertical == Vertical::level;
@@ -107,7 +108,7 @@ void place_levels(const Section& observations, bool are_counts, ObservingSystem&
   bool is_in_doubt = false;
   for (Observation& observation : system.stored) {
     const Grid* const grid =
-        is_on_a_level(observation) ? system.grid_of(observation, space) : nullptr;
+        is_on_a_level(observation) ? experiment.analysis.grid_of(observation) : nullptr;
     if (grid == nullptr || grid->vertical().kind == Vertical::none) continue;
     const bool has_model_levels = grid->vertical().kind == Vertical::level;
     if (has_model_levels && levels(*grid).are_counts()) continue;
@@ -123,14 +124,16 @@ void place_levels(const Section& observations, bool are_counts, ObservingSystem&
       "1 that an obs_seq has; set observations.levels to coordinate or counts");
 }
 
-void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
-                              const StateSpace& space, Communicator& comm) {
+void warn_of_vertical_misfits(const Section& observations, const Experiment& experiment,
+                              Communicator& comm) {
+  const ObservingSystem& system = experiment.observations;
   const std::size_t kinds = vertical_kinds.size();
-  std::vector<std::uint64_t> misfits(system.types.size() * kinds);
+  std::vector<std::uint64_t> misfits(experiment.analysis.types.size() * kinds);
   for (const Observation& observation : system.stored) {
     const Grid* const grid =
-        observation.is_identity() ? nullptr : system.grid_of(observation, space);
-    if (grid == nullptr || takes(*system.type_of(observation), observation.location.vertical))
+        observation.is_identity() ? nullptr : experiment.analysis.grid_of(observation);
+    if (grid == nullptr ||
+        takes(*experiment.analysis.type_of(observation), observation.location.vertical))
       continue;
     const auto kind =
         std::ranges::find(vertical_kinds, observation.location.vertical) - vertical_kinds.begin();
@@ -141,7 +144,7 @@ void warn_of_vertical_misfits(const Section& observations, const ObservingSystem
   for (std::size_t i = 0; i < misfits.size(); ++i) {
     const std::uint64_t count = misfits[i];
     if (count == 0) continue;
-    const ObservationType& type = system.types[i / kinds];
+    const ObservationType& type = experiment.analysis.types[i / kinds];
     const Vertical given = vertical_kinds[i % kinds];
     const Variable& variable = *type.variable;
     const Vertical own = variable.grid->vertical().kind;
@@ -162,12 +165,13 @@ void warn_of_vertical_misfits(const Section& observations, const ObservingSystem
   }
 }
 
-void warn_of_broken_chains(const Section& observations, const ObservingSystem& system,
+void warn_of_broken_chains(const Section& observations, const Experiment& experiment,
                            Communicator& comm) {
-  for (const ObservationType& type : system.types) {
+  const ObservingSystem& system = experiment.observations;
+  for (const ObservationType& type : experiment.analysis.types) {
     if (type.correlation.length == 0) continue;
     comm.check_in();
-    const Chained count = count_chained(system.stored, type, system.types, comm);
+    const Chained count = count_chained(system.stored, type, experiment.analysis.types, comm);
     if (2 * count.alone <= count.all) continue;
     observations.section("types").warn(
         type.name,

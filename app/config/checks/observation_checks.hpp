@@ -19,16 +19,16 @@ void refuse_unfit_errors(const Section& observations, const Experiment& experime
 
 /// Places observations whose model levels are counts on their grids' own level coordinates. Those
 /// of an obs_seq are counts, unless the key `levels` says otherwise.
-void place_levels(const Section& observations, bool are_counts, ObservingSystem& system,
-                  const StateSpace& space, Communicator& comm);
+void place_levels(const Section& observations, bool are_counts, Experiment& experiment,
+                  Communicator& comm);
 
 /// Warns if observations of a type have another vertical coordinate than their variable.
-void warn_of_vertical_misfits(const Section& observations, const ObservingSystem& system,
-                              const StateSpace& space, Communicator& comm);
+void warn_of_vertical_misfits(const Section& observations, const Experiment& experiment,
+                              Communicator& comm);
 
 /// Warns if most observations of a type with an error correlation have no other to be correlated
 /// with.
-void warn_of_broken_chains(const Section& observations, const ObservingSystem& system,
+void warn_of_broken_chains(const Section& observations, const Experiment& experiment,
                            Communicator& comm);
 
 }  // namespace volley

@@ -57,16 +57,16 @@ EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& exper
   EnsembleSettings settings;
   settings.draw = ensemble.choice<Draw>("draw", draw_names);
   ensemble.unused_because("for a filter that starts from the spun-up state", "members");
-  if (experiment.abilities.has_members() || settings.draw == Draw::long_run ||
-      (experiment.abilities.estimate == Abilities::Estimate::mean_and_covariance &&
-       top.section("filter").owned_by(experiment.method_name).is("start", "members"))) {
+  if (experiment.analysis.abilities.has_members() || settings.draw == Draw::long_run ||
+      (experiment.analysis.abilities.estimate == Abilities::Estimate::mean_and_covariance &&
+       top.section("filter").owned_by(experiment.analysis.method_name).is("start", "members"))) {
     ensemble.imply("members", "20");
     settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
   }
   ensemble.unused_because("with draw: " + ensemble.text("draw"));
   if (settings.draw != Draw::long_run) {
     // A single state needs no draw, unless it is for the truth.
-    if (experiment.abilities.estimate == Abilities::Estimate::single_state &&
+    if (experiment.analysis.abilities.estimate == Abilities::Estimate::single_state &&
         settings.draw == Draw::round_truth)
       return settings;
     settings.covariance = read_covariance(ensemble, experiment.model);
@@ -140,7 +140,7 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
   for (const std::string& warning : settings.file->warnings()) ensemble.warn(key, warning);
   const std::size_t stored = settings.file->members();
   const std::size_t least =
-      experiment.abilities.estimate == Abilities::Estimate::single_state ? 1 : 2;
+      experiment.analysis.abilities.estimate == Abilities::Estimate::single_state ? 1 : 2;
   if (stored < least)
     throw ensemble.error(
         key,
@@ -155,18 +155,17 @@ EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesy
 
 bool read_is_in_bands(const Section& ensemble, const Experiment& experiment) {
   ensemble.unused_because("without members of a model that runs in Volley", "decomposition");
-  if (!ensemble.has("decomposition") || !experiment.abilities.has_members() ||
+  if (!ensemble.has("decomposition") || !experiment.analysis.abilities.has_members() ||
       !experiment.model->can_advance() ||
       ensemble.index("decomposition", {"members", "bands"}) == 0)
     return false;
   if (dynamic_cast<const HasBands*>(experiment.model.get()) == nullptr)
     throw ensemble.error("decomposition", "only transport can be advanced in bands");
-  const bool is_observed_on_the_way = any_in_window(experiment.observations.types);
-  const char* const clash = is_observed_on_the_way                 ? "own_time and accumulate need"
-                            : experiment.incremental_update        ? "filter.incremental needs"
-                            : experiment.parameters                ? "parameters need"
-                            : experiment.abilities.forecasts_again ? "the iterative filter needs"
-                                                                   : nullptr;
+  const bool is_observed_on_the_way = any_in_window(experiment.analysis.types);
+  const char* const clash = is_observed_on_the_way           ? "own_time and accumulate need"
+                            : experiment.incremental_update  ? "filter.incremental needs"
+                            : experiment.analysis.parameters ? "parameters need"
+                                                             : nullptr;
   if (clash != nullptr)
     throw ensemble.error("decomposition", fmt::format("{} whole members", clash));
   return true;
@@ -183,8 +182,10 @@ ModelError read_model_error(const Section& section, const Experiment& experiment
   }
   const Names models = experiment.space().names();
   const Names truths = experiment.truth->own_space->names();
-  const auto forecast = read_covariance(section, experiment.model, models, truths);
-  return {read_covariance(section, experiment.truth->model, truths, where == 1 ? Names() : models),
+  const auto forecast =
+      read_covariance(section, experiment.model->space(), experiment.model, models, truths);
+  return {read_covariance(section, experiment.truth->model->space(), experiment.truth->model,
+                          truths, where == 1 ? Names() : models),
           where == 1 ? nullptr : forecast};
 }
 

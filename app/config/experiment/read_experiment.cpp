@@ -77,25 +77,29 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
       ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
   experiment.model =
       read_model(top.section("model"), registry, {simd, ensemble_paths, &comm, ensemble_time});
-  experiment.fields = top.blame("model", [&] { return fields_of(experiment.model); });
+  AnalysisSettings& analysis = experiment.analysis;
+  analysis.space = {experiment.model, &experiment.space()};
+  analysis.fields = top.blame("model", [&] { return fields_of(experiment.model); });
+  analysis.simd = simd;
   experiment.seed = top.count("seed", 0);
   const MethodKind& method = top.section("filter").choose("method", registry.methods);
-  experiment.method_name = method.name;
-  experiment.abilities = method.abilities;
+  analysis.method_name = method.name;
+  analysis.abilities = method.abilities;
   experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
+  analysis.members = experiment.ensemble.members;
   experiment.schedule = read_start_and_interval(top, experiment);
   experiment.truth = read_truth_model(top, registry, experiment);
   experiment.model_error = read_model_error(top.section("model_error"), experiment);
-  experiment.observations =
-      read_observations(top.section("observations"), registry, experiment, comm);
+  read_observations(top.section("observations"), registry, experiment, comm);
   read_length(top, experiment, comm);
   experiment.truth = read_truth(top, experiment);
-  experiment.seed = seed_of_the_cycle(top, experiment, comm);
-  experiment.parameters = read_parameters(top, registry, experiment);
-  read_filter(top, registry, method, experiment);
+  analysis.seed = experiment.seed = seed_of_the_cycle(top, experiment, comm);
+  analysis.parameters = read_parameters(top, registry, experiment);
+  read_filter(top, registry, experiment);
   refuse_unfit_errors(top.section("observations"), experiment, registry);
   experiment.is_in_bands = read_is_in_bands(top.section("ensemble"), experiment);
   read_forecasts(top, experiment);
+  read_method(top, registry, method, experiment);
   check_times(top, experiment);
   experiment.interconnect = read_parallel(top.section("parallel"));
   experiment.output = read_output(top, experiment);

@@ -26,16 +26,6 @@ ForecastSettings read_launches(const Section& section, const Schedule& schedule)
 }
 
 ImpactSettings read_impact(const Section& section, const Experiment& experiment) {
-  if (experiment.abilities.has_background)
-    throw section.error(
-        "", fmt::format("it takes the gain from the members, but {} also has a fixed covariance",
-                        experiment.method_name));
-  for (const ObservationType& type : experiment.observations.types) {
-    if (type.use == Use::assimilate && (type.is_in_window() || type.is_precomputed))
-      throw section.error("", fmt::format("it needs the observations' posteriors, and '{}' has "
-                                          "none, being precomputed or observed during the forecast",
-                                          type.name));
-  }
   const StateSpace& space = experiment.space();
   if (space.variables().size() == 1) section.imply("weights", "1");
   ImpactSettings settings{read_launches(section, experiment.schedule),
@@ -69,11 +59,12 @@ Keys forecast_keys() {
 void read_forecasts(const Section& top, Experiment& experiment) {
   if (is_asked_for(top, "forecasts", experiment))
     experiment.forecasts = read_launches(top.section("forecasts"), experiment.schedule);
-  const Abilities& can = experiment.abilities;
+  const Abilities& can = experiment.analysis.abilities;
   top.unused_because("without observations that an ensemble Kalman filter assimilates", "impact");
   if (can.updates_members() && !can.weighs_members && experiment.has_observations() &&
       is_asked_for(top, "impact", experiment))
     experiment.impact = read_impact(top.section("impact"), experiment);
+  experiment.analysis.needs_posteriors = experiment.impact.has_value();
 }
 
 }  // namespace volley

@@ -100,8 +100,9 @@ Duration read_lead(const Section& network, const std::string& kind, const Observ
   return lead;
 }
 
-void add_network(Section network, const Registry& registry, const Experiment& experiment,
-                 NetworkNames& names, ObservingSystem& system, Communicator& comm) {
+void add_network(Section network, const Registry& registry, Experiment& experiment,
+                 NetworkNames& names, Communicator& comm) {
+  ObservingSystem& system = experiment.observations;
   const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
                                                    "radiosondes", "stations", "limb_sounder"});
   ObservationType type = read_type(network, registry, experiment);
@@ -112,7 +113,7 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
   type.name = read_network_name(network, type_name(kind + "_" + type.name), names);
   system.instruments.push_back({read_positions(network, kind, type.variable->grid, experiment,
                                                system.instruments.size(), comm),
-                                experiment.abilities.takes_perfect_observations
+                                experiment.analysis.abilities.takes_perfect_observations
                                     ? network.non_negative("error_variance")
                                     : network.positive("error_variance"),
                                 read_lead(network, kind, type, experiment.schedule)});
@@ -131,9 +132,8 @@ void add_network(Section network, const Registry& registry, const Experiment& ex
     system.instruments.back().gross_size = gross.positive("size");
     if (gross.number("share") > 1) throw gross.error("share", "expected a fraction from 0 to 1");
   }
-  add_true_type(type, std::bind_front(read_operator, network, std::cref(registry)), experiment,
-                system);
-  system.types.push_back(std::move(type));
+  add_true_type(type, std::bind_front(read_operator, network, std::cref(registry)), experiment);
+  experiment.analysis.types.push_back(std::move(type));
 }
 
 }  // namespace
@@ -171,15 +171,14 @@ Keys network_keys() {
       {"gross_errors.size", "", "A gross error is one to two times this size, with either sign."}};
 }
 
-ObservingSystem read_networks(const Section& observations, const Registry& registry,
-                              const Experiment& experiment, Communicator& comm) {
-  ObservingSystem system;
+void read_networks(const Section& observations, const Registry& registry, Experiment& experiment,
+                   Communicator& comm) {
+  ObservingSystem& system = experiment.observations;
   system.axis = experiment.schedule.axis.plain();
   NetworkNames names;
   for (const Section& network : observations.list("networks"))
-    add_network(network, registry, experiment, names, system, comm);
+    add_network(network, registry, experiment, names, comm);
   system.simulated = !system.instruments.empty();
-  return system;
 }
 
 }  // namespace volley

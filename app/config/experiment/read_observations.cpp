@@ -14,16 +14,16 @@ namespace volley {
 namespace {
 
 ObservationType read_mapping(const Section& types, const std::string& key, const std::string& name,
-                             const Registry& registry, const Experiment& experiment,
-                             ObservingSystem& system) {
+                             const Registry& registry, Experiment& experiment) {
   const auto read = [&](const ObservedModel& model) {
     return types.is_map(key) ? read_operator(types.section(key), registry, model)
                              : interpolating(read_variable(types, key, model.space), model);
   };
-  ObservationType type = types.is_map(key) ? read_type(types.section(key), registry, experiment)
-                                           : read({experiment.space(), experiment.fields.get()});
+  ObservationType type = types.is_map(key)
+                             ? read_type(types.section(key), registry, experiment)
+                             : read({experiment.space(), experiment.analysis.fields.get()});
   type.name = name;
-  add_true_type(type, read, experiment, system);
+  add_true_type(type, read, experiment);
   return type;
 }
 
@@ -60,8 +60,8 @@ void warn_of_other_units(const Section& types, const std::string& key, const Obs
 }
 
 std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
-                                        const Registry& registry, const Experiment& experiment,
-                                        ObservingSystem& system, Communicator& comm) {
+                                        const Registry& registry, Experiment& experiment,
+                                        Communicator& comm) {
   std::vector<std::uint64_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
@@ -80,10 +80,9 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
     const auto units = sequence.value_units.find(std::ssize(result));
     const auto key = keys.find(name);
     const bool is_mapped = key != keys.end() && types.has(key->second);
-    result.push_back(is_mapped
-                         ? read_mapping(types, key->second, name, registry, experiment, system)
-                         : ObservationType{name});
-    system.true_types.resize(result.size());
+    result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
+                               : ObservationType{name});
+    experiment.observations.true_types.resize(result.size());
     if (is_mapped && units != sequence.value_units.end()) {
       warn_of_other_units(types, key->second, result.back(), units->second);
       warn_of_quantity_units(types, key->second, result.back(), units->second, experiment);
@@ -122,29 +121,32 @@ TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& seque
                                    : axis.plain();
 }
 
-void read_priors(const Section& observations, std::size_t members, ObservingSystem& system) {
-  if (std::ranges::none_of(system.types, &ObservationType::is_precomputed)) return;
+void read_priors(const Section& observations, Experiment& experiment) {
+  ObservingSystem& system = experiment.observations;
+  if (std::ranges::none_of(experiment.analysis.types, &ObservationType::is_precomputed)) return;
   if (system.simulated)
     throw observations.error("file",
                              "it has no values, and none can be drawn for a precomputed type");
   const auto is_wanted = [&](std::size_t k) {
-    const ObservationType* const type = system.type_of(system.stored[k]);
+    const ObservationType* const type = experiment.analysis.type_of(system.stored[k]);
     return type != nullptr && type->is_precomputed;
   };
   const Range mine{system.first_stored, system.first_stored + system.stored.size()};
   system.priors = observations.blame("file", [&] {
-    return std::make_shared<Rows>(
-        read_precomputed_priors(system.files, system.date_order, mine, members, is_wanted));
+    return std::make_shared<Rows>(read_precomputed_priors(system.files, system.date_order, mine,
+                                                          experiment.ensemble.members, is_wanted));
   });
 }
 
-void read_named_columns(const Section& observations, ObservingSystem& system) {
+void read_named_columns(const Section& observations, Experiment& experiment) {
+  ObservingSystem& system = experiment.observations;
   std::size_t length = 0;
-  for (const ObservationType& type : system.types) length = std::max(length, type.metadata.size());
+  for (const ObservationType& type : experiment.analysis.types)
+    length = std::max(length, type.metadata.size());
   if (length == 0) return;
   const Names none;
   const auto names_of = [&](std::size_t k) -> const Names& {
-    const ObservationType* const type = system.type_of(system.stored[k]);
+    const ObservationType* const type = experiment.analysis.type_of(system.stored[k]);
     return type != nullptr ? type->metadata : none;
   };
   const Range mine{system.first_stored, system.first_stored + system.stored.size()};
@@ -154,10 +156,10 @@ void read_named_columns(const Section& observations, ObservingSystem& system) {
   });
 }
 
-ObservingSystem read_file(const Section& observations, const Registry& registry,
-                          const Experiment& experiment, Communicator& comm) {
+void read_file(const Section& observations, const Registry& registry, Experiment& experiment,
+               Communicator& comm) {
   const StateSpace& space = experiment.space();
-  ObservingSystem system;
+  ObservingSystem& system = experiment.observations;
   system.files = observations.files("file");
   std::set<std::filesystem::path> seen;
   for (const std::filesystem::path& path : system.files) {
@@ -178,28 +180,27 @@ ObservingSystem read_file(const Section& observations, const Registry& registry,
   system.axis = fit_to_calendar(observations, sequence, experiment);
   for (const std::string& warning : sequence.warnings) observations.warn("file", warning);
 
-  system.types =
-      read_types(observations.section("types"), sequence, registry, experiment, system, comm);
+  experiment.analysis.types =
+      read_types(observations.section("types"), sequence, registry, experiment, comm);
   system.stored = std::move(sequence.observations);
   system.simulated = !sequence.has_values;
-  read_priors(observations, experiment.ensemble.members, system);
-  read_named_columns(observations, system);
-  place_levels(observations, sequence.counts_levels, system, space, comm);
-  warn_of_vertical_misfits(observations, system, space, comm);
-  warn_of_broken_chains(observations, system, comm);
+  read_priors(observations, experiment);
+  read_named_columns(observations, experiment);
+  place_levels(observations, sequence.counts_levels, experiment, comm);
+  warn_of_vertical_misfits(observations, experiment, comm);
+  warn_of_broken_chains(observations, experiment, comm);
   system.has_identity_observations =
       sum_over(comm, std::ranges::any_of(system.stored, &Observation::is_identity) ? 1 : 0) > 0;
-  return system;
 }
 
 }  // namespace
 
 void add_true_type(const ObservationType& type,
                    const std::function<ObservationType(const ObservedModel&)>& read,
-                   const Experiment& experiment, ObservingSystem& system) {
+                   Experiment& experiment) {
   if (!experiment.truth || !experiment.truth->own_space) return;
   try {
-    ObservationType& own = system.true_types.emplace_back(
+    ObservationType& own = experiment.observations.true_types.emplace_back(
         read({*experiment.truth->own_space, fields_of(experiment.truth->model).get()}));
     own.at_own_time = type.at_own_time;
     own.accumulation = type.accumulation;
@@ -234,15 +235,15 @@ Keys observation_keys() {
            .borrows = "observations.networks[]"}};
 }
 
-ObservingSystem read_observations(const Section& observations, const Registry& registry,
-                                  const Experiment& experiment, Communicator& comm) {
+void read_observations(const Section& observations, const Registry& registry,
+                       Experiment& experiment, Communicator& comm) {
   if (observations.has("file") && observations.has("networks")) {
     throw observations.error("file", "give either a file or networks, not both");
   }
   if (observations.has("file")) return read_file(observations, registry, experiment, comm);
   for (const char* key : {"types", "date_order", "levels", "window"})
     observations.unused_because("without observations.file", key);
-  return read_networks(observations, registry, experiment, comm);
+  read_networks(observations, registry, experiment, comm);
 }
 
 }  // namespace volley

@@ -57,7 +57,7 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
   const Section output = top.section("output");
   const Schedule& schedule = experiment.schedule;
   OutputSettings settings;
-  output.unused_because("with filter.method: " + experiment.method_name);
+  output.unused_because("with filter.method: " + experiment.analysis.method_name);
   if (!output.is("fields", "none")) {
     settings.field_interval =
         output.positive_duration("fields", std::max(schedule.interval, Duration(1)));
@@ -72,7 +72,7 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
   if (!experiment.model->can_advance()) {
     settings.restart_files =
         output.is("restart", "auto")
-            ? (!experiment.abilities.has_members() && experiment.ensemble.members > 1) ||
+            ? (!experiment.analysis.abilities.has_members() && experiment.ensemble.members > 1) ||
                   needs_restart_files(*experiment.ensemble.file, experiment.space())
             : output.flag("restart");
     const StoredEnsemble& file = *experiment.ensemble.file;

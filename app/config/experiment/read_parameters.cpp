@@ -142,7 +142,7 @@ Keys parameter_keys() {
 std::optional<ParameterPlan> read_parameters(const Section& top, const Registry& registry,
                                              const Experiment& experiment) {
   top.unused_because("without members of a model that runs in Volley", "parameters");
-  if (!top.has("parameters") || !experiment.abilities.has_members() ||
+  if (!top.has("parameters") || !experiment.analysis.abilities.has_members() ||
       !experiment.model->can_advance())
     return std::nullopt;
   const Section parameters = top.section("parameters");
@@ -161,7 +161,7 @@ std::optional<ParameterPlan> read_parameters(const Section& top, const Registry&
         plan.parameters.emplace_back(read_parameter(section, name, number->value.value));
     require_continuous(section, plan, *experiment.model);
     section.unused_because("since nothing is assimilated");
-    if (!experiment.abilities.assimilates || !experiment.has_observations()) continue;
+    if (!experiment.analysis.abilities.assimilates || !experiment.has_observations()) continue;
     one.inflation = section.positive("inflation");
     one.least_spread = section.non_negative("least_spread");
   }

@@ -22,7 +22,7 @@ std::size_t count_in_cycles(const Experiment& experiment, Communicator& comm,
   const ObservingSystem& system = experiment.observations;
   return sum_over(comm, static_cast<std::size_t>(
                             std::ranges::count_if(system.stored, [&](const Observation& one) {
-                              return is_counted(system.cycle_of(one, experiment.schedule));
+                              return is_counted(experiment.cycle_of(one));
                             })));
 }
 
@@ -34,7 +34,7 @@ std::size_t most_stored_in_a_cycle(const Experiment& experiment, Communicator& c
   };
   std::vector<Count> mine;
   for (const Observation& one : experiment.observations.stored) {
-    const std::int64_t cycle = experiment.observations.cycle_of(one, experiment.schedule);
+    const std::int64_t cycle = experiment.cycle_of(one);
     if (mine.empty() || mine.back().cycle != cycle) mine.push_back({cycle, 0});
     ++mine.back().observations;
   }
@@ -68,12 +68,14 @@ void warn_of_distant_times(const Section& observations, const ObservingSystem& s
 }
 
 /// Up to the last analysis that has an observation.
-std::int64_t cycles_needed(const Section& observations, const ObservingSystem& system,
-                           const Schedule& schedule, Communicator& comm) {
+std::int64_t cycles_needed(const Section& observations, const Experiment& experiment,
+                           Communicator& comm) {
+  const ObservingSystem& system = experiment.observations;
+  const Schedule& schedule = experiment.schedule;
   if (system.stored_count == 0) return 1;
   std::int64_t count = 0;
   for (const Observation& one : system.stored)
-    count = std::max(count, system.cycle_of(one, schedule) + 1);
+    count = std::max(count, experiment.cycle_of(one) + 1);
   count = static_cast<std::int64_t>(largest_over(comm, static_cast<double>(count)));
   const Time first = -longest(system, comm, [](const Observation& one) { return -one.time; });
   const Time last = longest(system, comm, [](const Observation& one) { return one.time; });
@@ -222,8 +224,7 @@ void read_length(const Section& top, Experiment& experiment, Communicator& comm)
     return warn_of_distant_times(observations, experiment.observations, schedule, comm);
   }
   if (observations.has("file") && !cycles.has("count")) {
-    cycles.imply("count", std::to_string(cycles_needed(observations, experiment.observations,
-                                                       schedule, comm)));
+    cycles.imply("count", std::to_string(cycles_needed(observations, experiment, comm)));
   }
   schedule.count = cycles.count("count", 1);
   if (static_cast<double>(schedule.count) * static_cast<double>(schedule.interval.count()) >

@@ -149,8 +149,8 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
   if (experiment.ensemble.draw == Draw::with_truth)
     settings.departure =
         settings.own_space
-            ? read_covariance(top.section("ensemble"), settings.model, settings.own_space->names(),
-                              experiment.space().names())
+            ? read_covariance(top.section("ensemble"), settings.model->space(), settings.model,
+                              settings.own_space->names(), experiment.space().names())
             : experiment.ensemble.covariance;
   const std::optional<StoredEnsemble>& members = experiment.ensemble.file;
   if (truth.has("file") || !experiment.model->can_advance()) {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "app/config/registry.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "filter/experiment.hpp"
 
 namespace volley {
@@ -35,33 +35,26 @@ Schedule read_start_and_interval(const Section& top, const Experiment& experimen
 void read_length(const Section& top, Experiment& experiment, Communicator& comm);
 
 Keys observation_keys();
-ObservingSystem read_observations(const Section& observations, const Registry& registry,
-                                  const Experiment& experiment, Communicator& comm);
+/// Reads the observing system, and the analysis's types.
+void read_observations(const Section& observations, const Registry& registry,
+                       Experiment& experiment, Communicator& comm);
 
 /// These keys and those of a type are relative to an item of `observations.networks`.
 Keys network_keys();
-ObservingSystem read_networks(const Section& observations, const Registry& registry,
-                              const Experiment& experiment, Communicator& comm);
+void read_networks(const Section& observations, const Registry& registry, Experiment& experiment,
+                   Communicator& comm);
 
-/// The keys that a network and a file's type share.
-Keys type_keys();
-/// Its name is that of the quantity that it observes.
-ObservationType read_type(Section section, const Registry& registry, const Experiment& experiment);
-/// The model, or the truth, as an operator sees it.
-struct ObservedModel {
-  const StateSpace& space;
-  const ModelFields* fields;  ///< Null if it has none.
-};
-/// A type that has only its operator so far.
-ObservationType read_operator(Section section, const Registry& registry,
-                              const ObservedModel& model);
-/// The same for one that interpolates a variable, in every vertical coordinate that the model has.
-ObservationType interpolating(const Variable& variable, const ObservedModel& model);
+/// The whole of a type, which may be observed during the forecast if the model runs in Volley.
+inline ObservationType read_type(const Section& section, const Registry& registry,
+                                 const Experiment& experiment) {
+  return read_type(section, registry, experiment.analysis,
+                   experiment.model->can_advance() ? experiment.schedule.interval : Duration(0));
+}
 /// If the truth has its own grids, adds the type as it is on those. `read(truth)` gives its
 /// operator.
 void add_true_type(const ObservationType& type,
                    const std::function<ObservationType(const ObservedModel&)>& read,
-                   const Experiment& experiment, ObservingSystem& system);
+                   Experiment& experiment);
 
 Keys truth_keys();
 /// Nothing unless it has one of its own. It comes before the model error and the observations.
@@ -78,20 +71,11 @@ Keys parameter_keys();
 std::optional<ParameterPlan> read_parameters(const Section& top, const Registry& registry,
                                              const Experiment& experiment);
 
-Keys filter_keys();
-/// Reads the sections filter, quality_control, localization, inflation and bounds.
-void read_filter(const Section& top, const Registry& registry, const MethodKind& kind,
+/// Reads the analysis, and those of the section filter's keys that need forecasts.
+void read_filter(const Section& top, const Registry& registry, Experiment& experiment);
+/// Reads the keys of the method and of any reference. It comes after the forecasts.
+void read_method(const Section& top, const Registry& registry, const MethodKind& kind,
                  Experiment& experiment);
-
-Keys localization_keys();
-void read_localization(const Section& section, Experiment& experiment);
-
-Keys distribution_keys();
-void read_distributions(const Section& top, const Registry& registry, Experiment& experiment);
-
-Keys bounds_keys();
-void read_inflation_and_bounds(const Section& top, const Registry& registry,
-                               Experiment& experiment);
 
 Keys forecast_keys();
 /// Reads the sections forecasts and impact.

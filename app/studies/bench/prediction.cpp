@@ -16,18 +16,19 @@ ScalingModel::Choice as_set(const Experiment& experiment, double observations, s
                            sharing);
   };
   if (serial.implementation == Implementation::high_latency)
-    return {ranks,
-            batch_for(observations * share_reaching_a_region(experiment.space(),
-                                                             experiment.localization, ranks),
-                      1),
-            serial.subsets, Design::high_latency};
+    return {
+        ranks,
+        batch_for(observations * share_reaching_a_region(experiment.space(),
+                                                         experiment.analysis.localization, ranks),
+                  1),
+        serial.subsets, Design::high_latency};
   return {ranks, batch_for(observations, ranks), serial.subsets,
           serial.relays(experiment.space(), ranks) ? Design::relay : Design::batches};
 }
 
 ScalingModel::Problem::Reaching reaching_in(const Experiment& experiment) {
   return [&experiment](std::size_t regions) {
-    return share_reaching_a_region(experiment.space(), experiment.localization, regions);
+    return share_reaching_a_region(experiment.space(), experiment.analysis.localization, regions);
   };
 }
 
@@ -94,9 +95,8 @@ TextTable table_of(const ScalingModel& model, const Experiment& experiment,
 
 bool can_predict(const Experiment& experiment, const StoredSummary& run) {
   const std::optional<SerialSettings>& serial = experiment.method.serial;
-  return run.assimilated > 0 && experiment.abilities.localizes() &&
-         !experiment.abilities.has_background &&
-         (!serial || serial->implementation != Implementation::sequential);
+  return run.assimilated > 0 && (serial ? serial->implementation != Implementation::sequential
+                                        : experiment.analysis.method_name == "letkf");
 }
 
 Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link,

@@ -5,7 +5,7 @@
 namespace volley {
 
 std::vector<Override> enlarge(const ExperimentFile& file, double factor) {
-  const Localization& localization = file.experiment.localization;
+  const Localization& localization = file.experiment.analysis.localization;
   if (file.inputs.size() > 1 || localization.half_width == Localization::unlimited) return {};
   Node settings = parse_yaml(file.settings, "settings");
   std::vector<Override> changes;

@@ -76,15 +76,17 @@ Gaussian initial_gaussian(const KalmanSettings& settings, const Context& context
 
 KalmanFilter::KalmanFilter(KalmanSettings settings, const Context& context, const Start& start)
     : settings_(std::move(settings)),
-      experiment_(context.experiment),
+      analysis_settings_(context.experiment.analysis),
+      model_(*context.experiment.model),
+      model_error_(context.experiment.model_error.forecast.get()),
       comm_(context.comm),
       clock_(context.clock),
-      blocks_(Distribution::blocks(experiment_.space().size(), comm_)),
-      mean_over_(experiment_.space(), blocks_),
+      blocks_(Distribution::blocks(model_.space().size(), comm_)),
+      mean_over_(model_.space(), blocks_),
       state_(initial_gaussian(settings_, context, start)),
       moments_(state_.moments()),
       initial_total_variance_(total_variance()),
-      analysis_({settings_.form, experiment_.simd, moments_.variance}, comm_) {}
+      analysis_({settings_.form, analysis_settings_.simd, moments_.variance}, comm_) {}
 
 void KalmanFilter::forecast(Cycle& cycle) {
   const ObservationSpace* observed = nullptr;
@@ -96,20 +98,19 @@ void KalmanFilter::forecast(Cycle& cycle) {
   if (cycle.start == cycle.time) return;
   comm_.require_agreement(hash_of(state_.state(), 0), "the Kalman filter's forecast");
   // An unstable model would amplify the round-off in P - P^T, which no analysis damps.
-  if (!experiment_.model->is_linear()) state_.covariance.symmetrise();
-  if (experiment_.model_error.forecast)
-    add_to(state_.covariance, *experiment_.model_error.forecast, state_.state().size(), clock_);
+  if (!model_.is_linear()) state_.covariance.symmetrise();
+  if (model_error_ != nullptr)
+    add_to(state_.covariance, *model_error_, state_.state().size(), clock_);
 }
 
 void KalmanFilter::advance_through(const Cycle& cycle, const ObservationSpace* observed) {
-  const Model& model = *experiment_.model;
   // Several steps share one transpose, and one trip of each column through the cache.
   constexpr std::size_t most_steps_together = 16;
   std::vector<std::unique_ptr<Propagator>> steps;
   Time time = cycle.start;
   const auto observe = [&] {
     if (observed == nullptr) return;
-    if (auto step = observe_in_window(state_, *observed, time, model.time_step()))
+    if (auto step = observe_in_window(state_, *observed, time, model_.time_step()))
       steps.push_back(std::move(step));
   };
   comm_.together(observe);
@@ -117,10 +118,10 @@ void KalmanFilter::advance_through(const Cycle& cycle, const ObservationSpace* o
     comm_.together([&] {
       while (time < cycle.time && steps.size() < most_steps_together) {
         steps.push_back(settings_.one_column_at_a_time
-                            ? model.Model::linearise(state_.state(), time)
-                            : model.linearise(state_.state(), time));
-        model.step(state_.state(), time);
-        time += model.time_step();
+                            ? model_.Model::linearise(state_.state(), time)
+                            : model_.linearise(state_.state(), time));
+        model_.step(state_.state(), time);
+        time += model_.time_step();
         observe();
       }
     });
@@ -129,14 +130,14 @@ void KalmanFilter::advance_through(const Cycle& cycle, const ObservationSpace* o
   }
 }
 
-void KalmanFilter::require_finite(const Cycle& cycle, std::string_view step) {
+void KalmanFilter::require_finite(std::size_t cycle, std::string_view step) {
   moments_ = state_.moments();
   comm_.together([&] {
-    const Variable* variable = experiment_.space().first_not_finite(moments_.variance);
-    if (variable == nullptr) variable = experiment_.space().first_not_finite(moments_.mean);
+    const Variable* variable = model_.space().first_not_finite(moments_.variance);
+    if (variable == nullptr) variable = model_.space().first_not_finite(moments_.mean);
     if (variable == nullptr) return;
     throw run_failed("cycle {}: the Kalman filter blew up in the {}: '{}' is no longer finite",
-                     cycle.number + 1, step, variable->name);
+                     cycle, step, variable->name);
   });
 }
 
@@ -147,7 +148,7 @@ double KalmanFilter::total_variance() const {
   for (const auto& mean : mean_over_(
            [&](std::size_t slot) { return std::array{variances[blocks_.elements()[slot]]}; }))
     sum += mean[0];
-  return experiment_.space().domain().area * sum;
+  return model_.space().domain().area * sum;
 }
 
 std::vector<Column> KalmanFilter::columns() const {

@@ -27,17 +27,17 @@ struct KalmanSettings {
 
 /// A mean and its full covariance, and the steps of their cycle. With a nonlinear model or operator
 /// it is the extended Kalman filter.
-class KalmanFilter final : public Estimator {
+class KalmanFilter final : public Estimator, public AnalysisSteps {
  public:
   /// The centre is the initial mean, unless that comes from the members.
   KalmanFilter(KalmanSettings settings, const Context& context, const Start& start);
 
   void forecast(Cycle& cycle) override;
-  [[nodiscard]] bool inflates(Side side) const override {
-    return !settings_.is_reference && experiment_.inflation(side).is_active();
-  }
+  AnalysisSteps& analysis() override { return *this; }
+
+  [[nodiscard]] bool inflates_prior() const override { return inflates(Side::prior); }
   void inflate(Side side, Time /*time*/) override {
-    state_.covariance.scale(experiment_.inflation(side).uniform_factor);
+    if (inflates(side)) state_.covariance.scale(analysis_settings_.inflation(side).uniform_factor);
   }
   Moments observe(Side /*side*/, ObservationSpace& observations) override {
     return observations.part_of(state_.moments_of(observations.whole()));
@@ -46,7 +46,7 @@ class KalmanFilter final : public Estimator {
     chi_square_ = analysis_.assimilate(state_, observations.whole());
     state_.keep_in_window(0);
   }
-  void require_finite(const Cycle& cycle, std::string_view step) override;
+  void require_finite(std::size_t cycle, std::string_view step) override;
 
   [[nodiscard]] const Distribution& distribution() const override { return blocks_; }
   Moments moments(Side /*side*/) override {
@@ -68,9 +68,14 @@ class KalmanFilter final : public Estimator {
   /// `observed` is null unless some are observed on the way.
   void advance_through(const Cycle& cycle, const ObservationSpace* observed);
   [[nodiscard]] double total_variance() const;
+  [[nodiscard]] bool inflates(Side side) const {
+    return !settings_.is_reference && analysis_settings_.inflation(side).is_active();
+  }
 
   KalmanSettings settings_;
-  const Experiment& experiment_;
+  const AnalysisSettings& analysis_settings_;
+  const Model& model_;
+  const Covariance* model_error_;
   Communicator& comm_;
   PhaseClock& clock_;
   Distribution blocks_;

@@ -21,7 +21,7 @@ void read_covariance_forecast(const Section& filter, const Experiment& experimen
   if (settings.decomposition == Decomposition::by_operator) {
     if (banded == nullptr)
       throw filter.error("decomposition", "only transport can be advanced in bands");
-    if (any_in_window(experiment.observations.types))
+    if (any_in_window(experiment.analysis.types))
       throw filter.error("decomposition", "own_time and accumulate need the one by covariance");
     settings.column_unit = banded->row_length();
   } else if (banded != nullptr) {
@@ -47,7 +47,7 @@ Named<std::size_t> read_correlation_point(const Section& point, const StateSpace
 Method read_kalman(const Section& top, const Experiment& experiment) {
   const Section filter = top.section("filter");
   KalmanSettings settings;
-  settings.is_reference = experiment.abilities.has_members();
+  settings.is_reference = experiment.analysis.abilities.has_members();
   read_covariance_forecast(filter, experiment, settings);
   settings.starts_from_members =
       !experiment.ensemble.covariance || filter.index("start", {"covariance", "members"}) == 1;
@@ -61,7 +61,7 @@ Method read_kalman(const Section& top, const Experiment& experiment) {
   const std::size_t size = experiment.space().size();
   const auto column_bytes = static_cast<double>(size * sizeof(double));
   // The matrix is copied to make room for the values in the window, and to balance a covariance.
-  const bool grows = any_in_window(experiment.observations.types);
+  const bool grows = any_in_window(experiment.analysis.types);
   const double copies =
       grows || dynamic_cast<const HasBalance*>(experiment.model.get()) != nullptr ? 2 : 1;
   return {[settings](const Context& context, const Start& start) {
@@ -100,7 +100,7 @@ MethodKind kalman_method() {
       {.estimate = Abilities::Estimate::mean_and_covariance,
        .takes_perfect_observations = true,
        .takes_incremental_update = false,
-       .needs_tangent_linears = true,
+       .needs_jacobians = true,
        .is_optimal = true},
       read_kalman};
 }

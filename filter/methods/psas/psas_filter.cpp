@@ -8,7 +8,7 @@ namespace volley {
 namespace {
 
 /// One state, which every rank has, analysed with a fixed background covariance.
-class PsasFilter final : public Estimator {
+class PsasFilter final : public Estimator, public AnalysisSteps {
  public:
   /// It starts from the centre, or else from the mean of stored members or of a long run.
   PsasFilter(const PsasSettings& settings, const Context& context, const Start& start)
@@ -34,6 +34,8 @@ class PsasFilter final : public Estimator {
     forecaster_.remember(state_);
   }
 
+  AnalysisSteps& analysis() override { return *this; }
+
   Moments observe(Side side, ObservationSpace& mine) override {
     return mine.part_of(analysis_.observe(side, mine.whole(), state_, in_window_));
   }
@@ -42,11 +44,11 @@ class PsasFilter final : public Estimator {
     statistics_ = analysis_.assimilate(state_, observations.whole());
   }
 
-  void require_finite(const Cycle& cycle, std::string_view step) override {
+  void require_finite(std::size_t cycle, std::string_view step) override {
     comm_.together([&] {
       const Variable* variable = space_.first_not_finite(state_);
       if (variable == nullptr) return;
-      throw run_failed("cycle {}: the {} blew up: '{}' is no longer finite", cycle.number + 1, step,
+      throw run_failed("cycle {}: the {} blew up: '{}' is no longer finite", cycle, step,
                        variable->name);
     });
   }
@@ -126,8 +128,7 @@ MethodKind psas_method() {
           psas_keys(),
           {.estimate = Abilities::Estimate::single_state,
 
-           .needs_tangent_linears = true,
-           .has_background = true},
+           .needs_jacobians = true},
           read_psas};
 }
 

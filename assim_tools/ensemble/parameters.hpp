@@ -33,8 +33,9 @@ class MemberParameters {
   MemberParameters(const ParameterPlan& plan, std::size_t members, std::uint64_t seed);
 
   [[nodiscard]] EnsembleComplete& values() { return values_; }
-  /// One whose `step_all` takes these members, each with its own values as they now are.
-  [[nodiscard]] std::shared_ptr<const Model> model_for(Range members, const Model& usual) const;
+  /// The model that has one member's values. Throws if the model refuses them.
+  [[nodiscard]] std::shared_ptr<const Model> model_of(std::size_t member) const;
+
   /// After an analysis: widens them, and moves any that are beyond their bounds back.
   void inflate(std::span<const double> weights);
   void clamp();

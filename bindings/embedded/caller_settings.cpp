@@ -1,6 +1,6 @@
-#include "bindings/embedded/analysis_settings.hpp"
+#include "bindings/embedded/caller_settings.hpp"
 
-#include "app/config/experiment/sections.hpp"
+#include "app/config/analysis/readers.hpp"
 #include "app/config/yaml/read_document.hpp"
 #include "core/keys/quantities.hpp"
 
@@ -9,10 +9,10 @@ namespace {
 
 /// One that names its variable observes that, and so has its distribution by default.
 ObservationType given_type(const Section& types, const std::string& name, const Registry& registry,
-                           const Experiment& experiment) {
+                           const AnalysisSettings& analysis) {
   ObservationType type{name, Use::assimilate};
   if (types.has(name) && !types.is_map(name)) {
-    type.variable = &read_variable(types, name, experiment.space());
+    type.variable = &read_variable(types, name, *analysis.space);
     type.forward_operator = interpolation(*type.variable);
   } else {
     const Section section = types.section(name);
@@ -20,7 +20,7 @@ ObservationType given_type(const Section& types, const std::string& name, const 
     section.imply("operator", precomputed_name);
     if (!section.is("operator", precomputed_name))
       throw section.error("operator", "the calling program gives the priors, so it has no use");
-    type = read_type(section, registry, experiment);
+    type = read_type(section, registry, analysis, Duration(0));
     type.name = name;
     if (is_of_a_variable) type.forward_operator = interpolation(*type.variable);
   }
@@ -39,16 +39,15 @@ ObservationType usual_type(const StateSpace& space) {
 
 }  // namespace
 
-AnalysisSettings::AnalysisSettings(const std::string& text,
-                                   std::shared_ptr<const Registry> registry)
+CallerSettings::CallerSettings(const std::string& text, std::shared_ptr<const Registry> registry)
     : registry_(std::move(registry)), document_(document_from(text, {}, registry_->keys)) {}
 
-Names AnalysisSettings::variables() {
+Names CallerSettings::variables() {
   const Section model = Section(document_).section("model");
   return model.has("variables") ? model.names("variables") : Names{"state"};
 }
 
-Vertical AnalysisSettings::vertical() {
+Vertical CallerSettings::vertical() {
   const Section localization = Section(document_).section("localization");
   if (!localization.has("vertical")) return Vertical::level;
   return localization.choice<Upright>("vertical", upright_names) == Upright::pressure
@@ -57,35 +56,33 @@ Vertical AnalysisSettings::vertical() {
                                                  : Vertical::level;
 }
 
-Experiment AnalysisSettings::experiment(std::shared_ptr<const Model> model, std::size_t members) {
+std::pair<AnalysisSettings, AnalysisPlan> CallerSettings::read(
+    std::shared_ptr<const StateSpace> space, std::size_t members) {
   const Section top(document_);
   const Section filter = top.section("filter");
-  Experiment experiment;
-  experiment.model = std::move(model);
-  experiment.seed = top.count("seed", 0);
-  experiment.ensemble.members = members;
   const MethodKind& method = top.section("filter").choose("method", registry_->methods);
-  if (const Abilities& can = method.abilities;
-      !can.updates_members() || can.forecasts_again || can.weighs_members || can.has_background)
+  if (!method.analysis || method.abilities.weighs_members)
     throw filter.error("method",
                        method.name + " is no analysis of an ensemble by its priors alone");
   if (!filter.is("reference", "none"))
     throw filter.error("reference", "it needs a model that runs in Volley");
-  experiment.method_name = method.name;
-  experiment.abilities = method.abilities;
-
-  ObservingSystem& system = experiment.observations;
-  system.is_given = true;
+  AnalysisSettings analysis;
+  analysis.space = std::move(space);
+  analysis.members = members;
+  analysis.seed = top.count("seed", 0);
+  analysis.method_name = method.name;
+  analysis.abilities = method.abilities;
   const Section types = top.section("observations").section("types");
   for (const std::string& name : types.keys())
-    system.types.push_back(given_type(types, name, *registry_, experiment));
-  system.types.push_back(usual_type(experiment.space()));
-  read_filter(top, *registry_, method, experiment);
+    analysis.types.push_back(given_type(types, name, *registry_, analysis));
+  analysis.types.push_back(usual_type(*analysis.space));
+  read_analysis(top, *registry_, {}, analysis);
+  AnalysisPlan plan = method.analysis(filter.owned_by(method.name), analysis);
   top.unused_because("in an analysis that another program calls");
   top.section("quality_control")
       .unused_because("since these observations have no flags", "input_threshold");
   report_unused(document_);
-  return experiment;
+  return {std::move(analysis), std::move(plan)};
 }
 
 }  // namespace volley

@@ -1,9 +1,8 @@
-#include "filter/parameters.hpp"
+#include "assim_tools/ensemble/parameters.hpp"
 
 #include <numeric>
 
 #include "core/parallel/moments.hpp"
-#include "filter/forecast/model_for_each.hpp"
 
 namespace volley {
 namespace {
@@ -37,19 +36,14 @@ void MemberParameters::stretch(std::size_t p, double from, double factor, double
   }
 }
 
-std::shared_ptr<const Model> MemberParameters::model_for(Range members, const Model& usual) const {
+std::shared_ptr<const Model> MemberParameters::model_of(std::size_t member) const {
   const ConstTile tile = values_.tile(0);
-  std::vector<std::vector<double>> values;
-  for (std::size_t m = members.begin; m < members.end; ++m)
-    values.emplace_back(tile.row(m), tile.row(m) + tile.slots.size());
-  return std::make_shared<ModelForEach>(usual, [members, values, make = plan_.make](std::size_t s) {
-    try {
-      return make(values[s]);
-    } catch (const Error& error) {
-      throw run_failed("the model refuses the parameters of member {}, so give them bounds: {}",
-                       members.begin + s + 1, error.what());
-    }
-  });
+  try {
+    return plan_.make({tile.row(member), tile.slots.size()});
+  } catch (const Error& error) {
+    throw run_failed("the model refuses the parameters of member {}, so give them bounds: {}",
+                     member + 1, error.what());
+  }
 }
 
 void MemberParameters::inflate(std::span<const double> weights) {

@@ -5,23 +5,24 @@
 
 #include "app/config/registry.hpp"
 #include "core/keys/document.hpp"
-#include "filter/experiment.hpp"
 
 namespace volley {
 
 /// Those sections of an experiment that an analysis inside another program needs. Any other has no
 /// effect, and draws a warning. Nothing here communicates.
-class AnalysisSettings {
+class CallerSettings {
  public:
   /// Throws if the text is no YAML, or has an unknown key.
-  AnalysisSettings(const std::string& text, std::shared_ptr<const Registry> registry);
+  CallerSettings(const std::string& text, std::shared_ptr<const Registry> registry);
 
   /// `model.variables`, or else the one variable `state`.
   [[nodiscard]] Names variables();
   /// What the third coordinate of a position is.
   [[nodiscard]] Vertical vertical();
-  /// Its observation types are those of `observations.types`, and then one for all others.
-  [[nodiscard]] Experiment experiment(std::shared_ptr<const Model> model, std::size_t members);
+  /// The analysis's observation types are those of `observations.types`, and then one for all
+  /// others.
+  [[nodiscard]] std::pair<AnalysisSettings, AnalysisPlan> read(
+      std::shared_ptr<const StateSpace> space, std::size_t members);
   [[nodiscard]] const Names& warnings() const { return document_.warnings; }
 
  private:

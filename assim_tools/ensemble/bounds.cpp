@@ -1,4 +1,4 @@
-#include "filter/bounds.hpp"
+#include "assim_tools/ensemble/bounds.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -19,7 +19,7 @@ class LaggedEnsembles {
  public:
   explicit LaggedEnsembles(std::size_t lag) : lag_(lag) {}
 
-  /// Before a forecast leaves these behind.
+  /// Keeps a copy of the members, before a forecast leaves them behind.
   void keep(const EnsembleComplete& members) {
     if (lag_ == 0) return;
     if (is_full()) kept_.erase(kept_.begin());
@@ -28,6 +28,11 @@ class LaggedEnsembles {
   [[nodiscard]] std::span<EnsembleComplete> all() { return kept_; }
   /// Whether the oldest is a whole lag ago.
   [[nodiscard]] bool is_full() const { return lag_ > 0 && kept_.size() == lag_; }
+
+  /// The moments of the ensemble of a whole lag ago, once there is one.
+  [[nodiscard]] std::optional<Moments> oldest(std::span<const double> weights) const {
+    return is_full() ? std::optional(moments_of(kept_.front(), weights)) : std::nullopt;
+  }
 
   /// Collective.
   void checkpoint(Archive& archive, const std::string& name, std::size_t members,

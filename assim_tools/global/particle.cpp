@@ -1,9 +1,7 @@
-#include "assim_tools/global/ensemble_space.hpp"
+#include "assim_tools/analysis_kind.hpp"
 #include "assim_tools/global/jitter.hpp"
 #include "core/elementary.hpp"
 #include "core/parallel/sums.hpp"
-#include "filter/ensemble_filter.hpp"
-#include "filter/experiment.hpp"
 
 namespace volley {
 namespace {
@@ -34,10 +32,14 @@ void copy_member(const EnsembleComplete& from, std::size_t parent, EnsembleCompl
 
 /// The bootstrap particle filter. The copies that resampling makes are jittered (Musso et al.
 /// 2001).
-class ParticleFilter final : public GlobalAnalysis {
+class ParticleFilter final : public EnsembleAnalysis {
  public:
-  ParticleFilter(const ParticleSettings& settings, const StateSpace& space, Communicator& comm)
-      : GlobalAnalysis(space, comm), settings_(settings) {}
+  ParticleFilter(const ParticleSettings& settings, std::size_t size, Communicator& comm)
+      : EnsembleAnalysis(comm), settings_(settings), size_(size) {}
+
+  Distribution distribute(std::span<const Location> /*typical*/) override {
+    return Distribution::blocks(size_, comm_);
+  }
 
   [[nodiscard]] std::vector<Column> columns() const override {
     return {{"effective_members", {{"long_name", "one over the sum of the squared weights"}}},
@@ -69,14 +71,17 @@ class ParticleFilter final : public GlobalAnalysis {
     for (double& weight : weights) weight /= sum;
   }
 
-  void resample(TiledEnsemble& state, double effective, const Random& random) const {
+  void resample(AugmentedEnsemble& state, double effective, const Random& random) const {
     std::vector<double>& weights = *state.weights;
     const std::size_t members = weights.size();
     const auto count = static_cast<double>(members);
     const std::vector<std::size_t> parents = survivors(weights, random.uniform(members)[0]);
     if (effective < 1.01) weights.assign(members, 1 / count);  // One member has no spread.
-    const double dimensions = static_cast<double>(
-        size_ + (state.parameters != nullptr ? state.parameters->tile(0).slots.size() : 0));
+    auto dimensions = static_cast<double>(size_);
+    for (const AugmentedEnsemble::Block& block : state.blocks)
+      dimensions += block.sites == nullptr
+                        ? static_cast<double>(block.members->layout().elements().size())
+                        : 0;
     const double width = settings_.regularisation * math::pow(count, -1 / (dimensions + 4)) /
                          std::sqrt(1 - 1 / (effective < 1.01 ? count : effective));
     const Jitter jitter(state, width, comm_);
@@ -92,10 +97,11 @@ class ParticleFilter final : public GlobalAnalysis {
     weights.clear();
   }
 
-  std::vector<double> update(TiledEnsemble& state, const ObservationSpace& observations) override {
+  std::vector<double> update(AugmentedEnsemble& state,
+                             const ObservationSpace& observations) override {
     std::vector<double>& weights = *state.weights;
-    const auto count = static_cast<double>(state.tiles.members());
-    weights.resize(state.tiles.members(), 1 / count);
+    const auto count = static_cast<double>(state.tiles().members());
+    weights.resize(state.tiles().members(), 1 / count);
     weigh(weights, observations);
     double squares = 0;
     for (const double weight : weights) squares += weight * weight;
@@ -106,31 +112,36 @@ class ParticleFilter final : public GlobalAnalysis {
   }
 
   ParticleSettings settings_;
+  std::size_t size_;
 };
 
 }  // namespace
 
-MethodKind particle_method() {
-  const auto make = [](const Section& top, const Experiment& experiment) {
-    const Section filter = top.section("filter");
+AnalysisKind particle_analysis() {
+  const auto make = [](const Section& filter, const AnalysisSettings& analysis) {
     const ParticleSettings settings{filter.non_negative("resample_below"),
-                                    filter.non_negative("regularisation"), experiment.seed};
+                                    filter.non_negative("regularisation"), analysis.seed};
     if (settings.threshold > 1) throw filter.mismatch("resample_below", "a fraction from 0 to 1");
-    Method method = ensemble_method([settings](const StateSpace& space, Communicator& comm) {
-      return std::make_unique<ParticleFilter>(settings, space, comm);
-    });
-    method.bytes = [bytes = Jitter::bytes_for(experiment.ensemble.members,
-                                              experiment.space().size() * (1 + experiment.lag))](
-                       double, std::size_t) { return bytes; };
-    return method;
+    if (analysis.prior_inflation.is_adaptive || analysis.posterior_inflation.is_adaptive)
+      throw filter.error("method",
+                         "particle cannot take adaptive inflation, whose correlations are those of "
+                         "members that count alike");
+    const std::size_t size = analysis.space->size();
+    return AnalysisPlan{
+        [=](Communicator& comm) { return std::make_unique<ParticleFilter>(settings, size, comm); },
+        [root = Jitter::bytes_for(analysis.members, size * (1 + analysis.lag)),
+         copies = static_cast<double>(2 * (1 + analysis.lag) * size * analysis.members *
+                                      sizeof(double))](double, std::size_t ranks) {
+          return root + copies / static_cast<double>(ranks);
+        }};
   };
   return {"particle",
           "The regularised bootstrap particle filter, for small models.",
-          {{"filter.resample_below", "0.5",
+          {{"resample_below", "0.5",
             "It resamples when the effective share of the members falls to this."},
-           {"filter.regularisation", "1",
+           {"regularisation", "1",
             "The jitter of duplicates, as a multiple of the usual bandwidth times the spread."}},
-          {.takes_incremental_update = false, .is_global = true, .weighs_members = true},
+          {.takes_incremental_update = false, .weighs_members = true},
           make};
 }
 

@@ -5,9 +5,11 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/grids/state_space.hpp"
 #include "core/parallel/moments.hpp"
 #include "core/parallel/transpose.hpp"
 #include "core/process/stopwatch.hpp"
+#include "obs_operators/evaluator.hpp"
 
 namespace volley {
 
@@ -61,6 +63,17 @@ class EnsembleStore {
     if (!std::exchange(has_moments_, true)) moments_ = moments_of(tiles(), weights_);
     return moments_;
   }
+
+  [[nodiscard]] ObservedEnsemble observed(Side side) const {
+    return {tiles(), distribution_, files, side};
+  }
+
+  /// Throws on all ranks if a value that is not masked is infinite or NaN. The message starts with
+  /// what `blame` gives for the first such member. Collective.
+  void require_finite(const StateSpace& space,
+                      const std::function<std::string(std::size_t)>& blame);
+
+  MemberFiles files{};  ///< Where the rest of the members' variables now are.
 
  private:
   enum class Stale : std::uint8_t { neither, members, tiles };
