@@ -37,13 +37,13 @@ Analyser::Analyser(const AnalysisSettings& settings, AnalysisPlan plan, const St
 }
 
 AugmentedEnsemble Analyser::augmented() {
-  const StateShapes* const shapes = settings_.distributions.probit.get();
-  AugmentedEnsemble state{{{&ensemble_.tiles_to_change(), &*sites_, shapes}},
+  const StateMarginals* const marginals = settings_.marginals.probit.get();
+  AugmentedEnsemble state{{{&ensemble_.tiles_to_change(), &*sites_, marginals}},
                           ensemble_.distribution(),
                           ensemble_.files,
                           &ensemble_.weights()};
   for (EnsembleComplete& earlier : lagged_.all())
-    state.blocks.push_back({&earlier, &*sites_, shapes});
+    state.blocks.push_back({&earlier, &*sites_, marginals});
   if (parameters_) state.blocks.push_back({&parameters_->values(), nullptr});
   return state;
 }
@@ -66,8 +66,8 @@ void Analyser::apply_inflation(Side side, Time time) {
 void Analyser::rotate(Time time) {
   const AugmentedEnsemble state = augmented();
   std::list<InProbitSpace> transformed;
-  for (const auto& [members, sites, shapes] : state.blocks) {
-    if (shapes != nullptr) transformed.emplace_back(*members, *shapes);
+  for (const auto& [members, sites, marginals] : state.blocks) {
+    if (marginals != nullptr) transformed.emplace_back(*members, *marginals);
   }
   rotate_members(state.all(), {settings_.seed, Purpose::rotation, time}, settings_.simd);
 }
@@ -82,9 +82,9 @@ void Analyser::clamp() {
 
 /// A probit transform needs the members within their bounds, which a forecast may have left.
 void Analyser::require_within_bounds() {
-  if (!settings_.distributions.probit) return;
+  if (!settings_.marginals.probit) return;
   clamp();
-  comm_.together([&] { settings_.distributions.probit->require_within_bounds(ensemble_.tiles()); });
+  comm_.together([&] { settings_.marginals.probit->require_within_bounds(ensemble_.tiles()); });
 }
 
 Moments Analyser::observe(Side side, ObservationSpace& observations) {

@@ -48,7 +48,7 @@ struct AnalysisSettings {
   QualityControl quality_control;
   Localization localization;
   std::shared_ptr<const VerticalPositions> vertical_positions;  ///< Null unless any are converted.
-  Distributions distributions;
+  Marginals marginals;
   InflationPlan prior_inflation;
   InflationPlan posterior_inflation;
   std::vector<Bounds> bounds;

@@ -48,7 +48,7 @@ inline void run_analysis(
     steps.inflate(Side::prior, observations.time());
   }
   begin(Stage::operators);
-  observations.check(steps.observe(Side::prior, observations));
+  observations.quality_control(steps.observe(Side::prior, observations));
   begin(Stage::analysis);
   steps.assimilate(observations);
   if (is_analysed) {

@@ -17,7 +17,8 @@ struct AugmentedEnsemble {
     /// Where its elements are. If this is null, no taper applies, and every rank has the whole
     /// block.
     TileSites* sites;
-    const StateShapes* shapes = nullptr;  ///< Null unless it is to be regressed in probit space.
+    const StateMarginals* marginals =
+        nullptr;  ///< Null unless it is to be regressed in probit space.
   };
 
   /// The state is first. Any others are the state at earlier times, the model's parameters, and

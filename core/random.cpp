@@ -1,6 +1,5 @@
 #include "core/random.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 

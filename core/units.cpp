@@ -10,7 +10,6 @@
 
 #include "core/error.hpp"
 #include "core/grids/geometry.hpp"
-#include "core/text.hpp"
 
 namespace volley {
 namespace {

@@ -20,7 +20,7 @@ double Background::deviation_of(std::size_t variable, std::span<const Term> term
 }
 
 // The wind of a stream function is its slope towards the right.
-void Background::couple_wind(const StateSpace& space, Location where, Sample& wind) const {
+void Background::couple_wind(const StateSpace& space, Location where, CovariancePoint& wind) const {
   const Variable& height = space.variables()[balance->height];
   std::vector<Term> terms;
   where.vertical = height.grid->vertical().kind;
@@ -45,13 +45,13 @@ void Background::couple_wind(const StateSpace& space, Location where, Sample& wi
   }
 }
 
-Sample Background::sample(const StateSpace& space, const Location& where,
-                          std::span<const Term> terms) const {
+CovariancePoint Background::sample(const StateSpace& space, const Location& where,
+                                   std::span<const Term> terms) const {
   const std::size_t element = terms.front().index;
   const std::size_t v = space.number_of(element);
   const bool has_levels = space.variables()[v].grid->vertical().kind != Vertical::none;
-  Sample one{space.domain().point_of(where), has_levels ? where.z / vertical_half_width : 0,
-             modes ? 0 : v};
+  CovariancePoint one{space.domain().point_of(where),
+                      has_levels ? where.z / vertical_half_width : 0, modes ? 0 : v};
   for (double& coordinate : one.point) coordinate /= half_width;
   if (modes) {
     one.take_modes({(*modes)[element].begin(), (*modes)[element].end()});
@@ -59,7 +59,7 @@ Sample Background::sample(const StateSpace& space, const Location& where,
     one.deviation = deviation_of(v, terms);
   }
   if (balance && (v == balance->height || v == balance->eastward || v == balance->northward)) {
-    one.kind = Sample::Kind::gradients;
+    one.kind = CovariancePoint::Kind::gradients;
     one.features.resize(Gradients().size());
     one.features[0] = v == balance->height ? 1 : 0;
     if (v != balance->height) couple_wind(space, where, one);

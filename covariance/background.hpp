@@ -7,7 +7,7 @@
 
 #include "core/grids/state_space.hpp"
 #include "core/parallel/rows.hpp"
-#include "covariance/sample.hpp"
+#include "covariance/covariance_point.hpp"
 
 namespace volley {
 
@@ -43,16 +43,16 @@ struct Background {
   double factor = 1;  ///< On all deviations.
 
   /// For a point of one variable, to which `terms` interpolate the state.
-  [[nodiscard]] Sample sample(const StateSpace& space, const Location& where,
-                              std::span<const Term> terms) const;
-  [[nodiscard]] Sample sample(const StateSpace& space, std::size_t element) const {
+  [[nodiscard]] CovariancePoint sample(const StateSpace& space, const Location& where,
+                                       std::span<const Term> terms) const;
+  [[nodiscard]] CovariancePoint sample(const StateSpace& space, std::size_t element) const {
     return sample(space, space.location(element), std::array{Term{element, 1}});
   }
 
  private:
   [[nodiscard]] double deviation_of(std::size_t variable, std::span<const Term> terms,
                                     std::size_t offset = 0) const;
-  void couple_wind(const StateSpace& space, Location where, Sample& wind) const;
+  void couple_wind(const StateSpace& space, Location where, CovariancePoint& wind) const;
 };
 
 }  // namespace volley

@@ -58,7 +58,7 @@ double Experiment::memory_needed(std::size_t ranks) const {
   // The ranks share the tiles and the priors, and what goes with each element and observation.
   const double copies = 1 + analysis.prior_inflation.ensemble_copies +
                         analysis.posterior_inflation.ensemble_copies +
-                        (analysis.distributions.probit ? 1 : 0) + copies_for_studies(*this);
+                        (analysis.marginals.probit ? 1 : 0) + copies_for_studies(*this);
   const double shared = elements * (copies * member_bytes + 3 * bytes_for_an_element) +
                         observed * (2 * member_bytes + bytes_for_an_observation) +
                         static_cast<double>(observations.stored_count * sizeof(Observation));

@@ -5,7 +5,6 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
-#include <string>
 #include <utility>
 #include <vector>
 
@@ -72,7 +71,7 @@ struct Instrument {
   Duration lead{0};        ///< How long before the analysis it observes.
   double gross_share = 0;  ///< Of its observations that are off by one to two times `gross_size`.
   double gross_size = 0;
-  Shape range{};                             ///< Its errors are cut off at these bounds.
+  Marginal range{};                          ///< Its errors are cut off at these bounds.
   double assumed_variance = error_variance;  ///< What the filter is told.
 };
 

@@ -3,10 +3,10 @@
 #include "core/process/memory.hpp"
 #include "filter/forecast/restart_run.hpp"
 #include "filter/observer.hpp"
-#include "filter/osse/gauge.hpp"
+#include "filter/osse/diagnostic.hpp"
 #include "filter/osse/reference.hpp"
+#include "filter/output/checksum_listener.hpp"
 #include "filter/output/dart_output.hpp"
-#include "filter/output/probe.hpp"
 #include "filter/output/real_data_scorer.hpp"
 #include "filter/output/recorder.hpp"
 #include "filter/output/restart_output.hpp"
@@ -27,12 +27,12 @@ class Run {
         options_(options),
         traffic_before_(comm_.traffic()),
         folder_{options.folder, comm_.any(options.folder != nullptr)},
-        probe_(experiment_, folder_, comm_),
+        checksums_(experiment_, folder_, comm_),
         observer_(experiment_, comm_),
         timer_(clock_),
         scorer_(experiment_),
         listeners_{&timer_, &scorer_} {
-    if (probe_.is_active()) listeners_.push_back(&probe_);
+    if (checksums_.is_active()) listeners_.push_back(&checksums_);
     if (experiment_.external() != nullptr) listeners_.push_back(&real_data_.emplace(experiment_));
     if (experiment_.truth) truth_.emplace(context);
     const std::vector<Location> typical = observer_.typical();
@@ -48,12 +48,15 @@ class Run {
 
     std::vector<Column> columns = estimator_->columns();
     if (reference_) reference_->add_columns(columns);
-    if (experiment_.analysis.lag > 0) gauges_.push_back(smoother_gauge(context, distribution()));
-    if (experiment_.forecasts) gauges_.push_back(forecast_gauge(context, distribution(), *truth_));
-    if (experiment_.impact) gauges_.push_back(impact_gauge(context, distribution(), *truth_));
-    for (const auto& gauge : gauges_) {
-      listeners_.push_back(gauge.get());
-      std::ranges::move(gauge->columns(), std::back_inserter(columns));
+    if (experiment_.analysis.lag > 0)
+      diagnostics_.push_back(smoother_diagnostic(context, distribution()));
+    if (experiment_.forecasts)
+      diagnostics_.push_back(forecast_diagnostic(context, distribution(), *truth_));
+    if (experiment_.impact)
+      diagnostics_.push_back(impact_diagnostic(context, distribution(), *truth_));
+    for (const auto& diagnostic : diagnostics_) {
+      listeners_.push_back(diagnostic.get());
+      std::ranges::move(diagnostic->columns(), std::back_inserter(columns));
     }
     recorder_.emplace(experiment_, distribution(), std::move(columns), folder_, options_.writers);
   }
@@ -67,7 +70,7 @@ class Run {
 
     CycleReport report = scorer_.take_report();
     if (reference_) reference_->add_distances(report);
-    for (const auto& gauge : gauges_) gauge->add_to(report);
+    for (const auto& diagnostic : diagnostics_) diagnostic->add_to(report);
     if (real_data_) real_data_->note(cycle, report);
     recorder_->record(cycle, report);
     if (options_.after_cycle)
@@ -81,8 +84,8 @@ class Run {
     estimator_->checkpoint(archive);
     if (reference_) reference_->estimator().checkpoint(archive);
     if (real_data_) real_data_->checkpoint(archive, distribution());
-    for (const auto& gauge : gauges_) gauge->checkpoint(archive);
-    probe_.checkpoint(archive);
+    for (const auto& diagnostic : diagnostics_) diagnostic->checkpoint(archive);
+    checksums_.checkpoint(archive);
     recorder_->checkpoint(archive);
   }
 
@@ -100,13 +103,13 @@ class Run {
       recorder_->record_outside(observer_.outside_the_run());
     }
     recorder_->close();
-    comm_.on_root([&] { probe_.close(); });
+    comm_.on_root([&] { checksums_.close(); });
     if (failure.empty() && experiment_.output.obs_seq) {
       write_unless_it_fails({"obs_seq.out", "obs_seq.final"}, summary,
                             [&] { write_dart_sequences(experiment_, folder_, comm_); });
     }
     summary.skill = recorder_->scorecard().skill();
-    for (const auto& gauge : gauges_) gauge->conclude(summary.skill);
+    for (const auto& diagnostic : diagnostics_) diagnostic->conclude(summary.skill);
     if (real_data_) summary.skill.observation_ranks = real_data_->ranks().histograms();
     for (const Named<double>& constant : estimator_->constants())
       summary.skill.statistics.push_back(constant);
@@ -192,7 +195,7 @@ class Run {
   const RunOptions& options_;
   Traffic traffic_before_;
   SharedFolder folder_;
-  Probe probe_;
+  ChecksumListener checksums_;
   Observer observer_;
   StageTimer timer_;
   Scorer scorer_;
@@ -201,7 +204,7 @@ class Run {
   std::optional<Truth> truth_;
   std::unique_ptr<Estimator> estimator_;
   std::optional<Reference> reference_;
-  std::vector<std::unique_ptr<Gauge>> gauges_;
+  std::vector<std::unique_ptr<Diagnostic>> diagnostics_;
   std::optional<Recorder> recorder_;
 };
 

@@ -36,20 +36,20 @@ class InflationUpdate {
     Vectors roots;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) roots[v] = hn::Sqrt(factor(v));
     const double unit = 1 / (statistics.prior_variance + statistics.error_variance);
-    std::array<Evidence, Width> evidence;
-    std::array<Pull, Width> pulls;
+    std::array<UninflatedMoments, Width> moments;
+    std::array<LikelihoodGradient, Width> gradients;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      evidence[v] =
-          evidence_of(fma(gamma[v], load(applied_ + v * vec_lanes), splat(1)), statistics, unit);
-      pulls[v] = pull(gamma[v], roots[v], evidence[v]);
+      moments[v] =
+          uninflated(fma(gamma[v], load(applied_ + v * vec_lanes), splat(1)), statistics, unit);
+      gradients[v] = gradient_of(gamma[v], roots[v], moments[v]);
     }
     Vectors shapes = roots;
-    Vectors moved = settings_.is_gamma ? gamma_steps(pulls, shapes) : gaussian_steps(pulls);
+    Vectors moved = settings_.is_gamma ? gamma_steps(gradients, shapes) : gaussian_steps(gradients);
     for (std::size_t v = 0; v < Width; ++v) {
       moved[v] += factor(v);
       if (settings_.is_gamma) moved[v] = hn::IfThenElse(moved[v] > splat(0), moved[v], factor(v));
     }
-    if (settings_.evolves()) evolve(gamma, evidence, moved, shapes);
+    if (settings_.evolves()) evolve(gamma, moments, moved, shapes);
     for (std::size_t v = 0; v < Width; ++v) {
       const Vec bounded =
           hn::Min(hn::Max(moved[v], splat(settings_.lowest)), splat(settings_.highest));
@@ -60,13 +60,13 @@ class InflationUpdate {
 
  private:
   /// An observation's moments as they would be with no inflation, all times a common factor.
-  struct Evidence {
+  struct UninflatedMoments {
     Vec variance;
     Vec error_variance;
     Vec innovation_squared;
   };
   /// Twice the factor times g, the derivative of the log-likelihood by the factor.
-  struct Pull {
+  struct LikelihoodGradient {
     Vec numerator;
     Vec denominator;
   };
@@ -80,11 +80,12 @@ class InflationUpdate {
   }
 
   /// `d` is how much the inflation has stretched the observation's prior.
-  [[nodiscard]] HWY_INLINE Evidence evidence_of(Vec d, const InnovationStatistics& statistics,
-                                                double unit) const {
-    const Evidence seen{splat(unit * statistics.prior_variance),
-                        splat(unit * statistics.error_variance) * (d * d),
-                        splat(unit * statistics.innovation_squared) * (d * d)};
+  [[nodiscard]] HWY_INLINE UninflatedMoments uninflated(Vec d,
+                                                        const InnovationStatistics& statistics,
+                                                        double unit) const {
+    const UninflatedMoments seen{splat(unit * statistics.prior_variance),
+                                 splat(unit * statistics.error_variance) * (d * d),
+                                 splat(unit * statistics.innovation_squared) * (d * d)};
     if (settings_.side == Side::prior) return seen;
     // The posterior already holds the observation, which is taken out (El Gharamti et al. 2019).
     const Vec margin = seen.error_variance - seen.variance;
@@ -95,32 +96,33 @@ class InflationUpdate {
   }
 
   /// theta^2, the variance of the innovation, when the prior is stretched by f.
-  [[nodiscard]] HWY_INLINE Vec expected(Vec f, const Evidence& evidence) const {
+  [[nodiscard]] HWY_INLINE Vec expected(Vec f, const UninflatedMoments& moments) const {
     const Vec growth = hn::IfThenElse(f * f < splat(sampling_), f * f, f * f - splat(sampling_));
-    return fma(growth, evidence.variance, evidence.error_variance);
+    return fma(growth, moments.variance, moments.error_variance);
   }
 
-  [[nodiscard]] HWY_INLINE Pull pull(Vec gamma, Vec root, const Evidence& evidence) const {
+  [[nodiscard]] HWY_INLINE LikelihoodGradient gradient_of(Vec gamma, Vec root,
+                                                          const UninflatedMoments& moments) const {
     const Vec f = fma(gamma, root - splat(1), splat(1));
-    const Vec theta = expected(f, evidence);
-    return {evidence.variance * gamma * f * root * (evidence.innovation_squared - theta),
+    const Vec theta = expected(f, moments);
+    return {moments.variance * gamma * f * root * (moments.innovation_squared - theta),
             theta * theta};
   }
 
   /// Fits the deviation to how far the log-posterior falls, one deviation above its new mode.
-  HWY_INLINE void evolve(const Vectors& gamma, const std::array<Evidence, Width>& evidence,
+  HWY_INLINE void evolve(const Vectors& gamma, const std::array<UninflatedMoments, Width>& moments,
                          const Vectors& modes, const Vectors& shapes) const {
     Vectors near;
     Vectors far;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      near[v] = expected(fma(gamma[v], hn::Sqrt(modes[v]) - splat(1), splat(1)), evidence[v]);
+      near[v] = expected(fma(gamma[v], hn::Sqrt(modes[v]) - splat(1), splat(1)), moments[v]);
       far[v] = expected(fma(gamma[v], hn::Sqrt(modes[v] + deviation(v)) - splat(1), splat(1)),
-                        evidence[v]);
+                        moments[v]);
     }
     Vectors falls;  // Of the log-likelihood, and twice over.
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) falls[v] =
         log_of_ratio(far[v], near[v]) +
-        evidence[v].innovation_squared * (near[v] - far[v]) / (near[v] * far[v]);
+        moments[v].innovation_squared * (near[v] - far[v]) / (near[v] * far[v]);
     const Vectors found = settings_.is_gamma ? gamma_deviations(falls, modes, shapes)
                                              : gaussian_deviations(falls, modes);
     const Vec floor = splat(settings_.least_deviation);
@@ -162,19 +164,20 @@ class InflationUpdate {
     return b;
   }
 
-  [[nodiscard]] HWY_INLINE Vectors gaussian_steps(const std::array<Pull, Width>& pulls) const {
+  [[nodiscard]] HWY_INLINE Vectors
+  gaussian_steps(const std::array<LikelihoodGradient, Width>& gradients) const {
     Vectors steps;
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      const Vec scaled = pulls[v].numerator * deviation(v);
-      const Vec one = pulls[v].denominator * factor(v);
+      const Vec scaled = gradients[v].numerator * deviation(v);
+      const Vec one = gradients[v].denominator * factor(v);
       steps[v] = scaled * deviation(v) / (one + hn::Sqrt(fma(scaled, scaled, one * one)));
     }
     return steps;
   }
 
   /// `shapes` gets each distribution's b.
-  [[nodiscard]] HWY_INLINE Vectors gamma_steps(const std::array<Pull, Width>& pulls,
-                                               Vectors& shapes) const {
+  [[nodiscard]] HWY_INLINE Vectors
+  gamma_steps(const std::array<LikelihoodGradient, Width>& gradients, Vectors& shapes) const {
     // With r = (factor / deviation)^2, b - 2 is the root above 1 of x^2 (x - 1) = r (x + 2)^2. The
     // first guess is within 17% for any r, and each of Halley's steps cubes the error. If r is at
     // least 1, two leave less than 1e-11.
@@ -199,11 +202,11 @@ class InflationUpdate {
       }
     }
     VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-      const Vec pull = pulls[v].numerator;
+      const Vec g = gradients[v].numerator;
       shapes[v] = x[v] + splat(2);
-      const Vec linear = shapes[v] * pulls[v].denominator - pull;
-      const Vec root = hn::Sqrt(fma(pull * pull, x[v] + splat(1), linear * linear));
-      x[v] = pull * factor(v) / (linear + hn::CopySign(root, linear));
+      const Vec linear = shapes[v] * gradients[v].denominator - g;
+      const Vec root = hn::Sqrt(fma(g * g, x[v] + splat(1), linear * linear));
+      x[v] = g * factor(v) / (linear + hn::CopySign(root, linear));
     }
     return x;
   }

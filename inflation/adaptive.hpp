@@ -41,10 +41,10 @@ struct AdaptiveSettings {
 class AdaptiveInflation final : public Inflation {
  public:
   AdaptiveInflation(const AdaptiveSettings& settings, const Distribution& distribution,
-                    std::shared_ptr<const StateShapes> shapes = nullptr)
+                    std::shared_ptr<const StateMarginals> marginals = nullptr)
       : settings_(settings),
         distribution_(distribution),
-        shapes_(std::move(shapes)),
+        marginals_(std::move(marginals)),
         values_(3, distribution.layout()) {}
 
   /// It must be called first. Each has a value or NaN for each slot, or is empty. Collective.
@@ -53,7 +53,7 @@ class AdaptiveInflation final : public Inflation {
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time time) override;
   /// Gives another ensemble the factors that the last call of that has applied.
   void apply_again(EnsembleComplete& ensemble, const Moments& moments) const {
-    stretch(ensemble, moments.mean, values_.member(1), shapes_.get());
+    inflate_anomalies(ensemble, moments.mean, values_.member(1), marginals_.get());
   }
   void set_factors_in_window(ObservationSpace& observations,
                              std::span<double> factors) const override;
@@ -75,7 +75,7 @@ class AdaptiveInflation final : public Inflation {
 
   AdaptiveSettings settings_;
   Distribution distribution_;
-  std::shared_ptr<const StateShapes> shapes_;
+  std::shared_ptr<const StateMarginals> marginals_;
   EnsembleComplete values_;
   std::array<double, 3> uniform_{};  ///< The same three, on every rank, if they are uniform.
 };

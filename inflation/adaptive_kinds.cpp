@@ -83,7 +83,7 @@ InflationPlan plan_adaptive(const Section& section, const InflationContext& cont
   }
   const auto start = [=](const Distribution& distribution) {
     const StateSpace& space = *context.space;
-    auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution, context.shapes);
+    auto inflation = std::make_unique<AdaptiveInflation>(settings, distribution, context.marginals);
     const std::vector<double> first = factors.read(space, distribution);
     inflation->start_from(first, deviations.read(space, distribution));
     return inflation;

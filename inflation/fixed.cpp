@@ -5,12 +5,12 @@ namespace {
 
 class FixedInflation final : public Inflation {
  public:
-  FixedInflation(double factor, std::shared_ptr<const StateShapes> shapes)
-      : factor_(factor), shapes_(std::move(shapes)) {}
+  FixedInflation(double factor, std::shared_ptr<const StateMarginals> marginals)
+      : factor_(factor), marginals_(std::move(marginals)) {}
 
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
-    stretch(ensemble, moments.mean, std::vector(moments.mean.size(), std::sqrt(factor_) - 1),
-            shapes_.get());
+    inflate_anomalies(ensemble, moments.mean,
+                      std::vector(moments.mean.size(), std::sqrt(factor_) - 1), marginals_.get());
   }
   void set_factors_in_window(ObservationSpace& /*observations*/,
                              std::span<double> factors) const override {
@@ -19,7 +19,7 @@ class FixedInflation final : public Inflation {
 
  private:
   double factor_;
-  std::shared_ptr<const StateShapes> shapes_;
+  std::shared_ptr<const StateMarginals> marginals_;
 };
 
 }  // namespace
@@ -37,8 +37,8 @@ InflationKind fixed_inflation() {
     const double factor = section.positive("value");
     if (factor < 1)
       section.warn("value", "it multiplies the variance, so under 1 it shrinks the ensemble");
-    return InflationPlan{[factor, shapes = context.shapes](const Distribution&) {
-                           return std::make_unique<FixedInflation>(factor, shapes);
+    return InflationPlan{[factor, marginals = context.marginals](const Distribution&) {
+                           return std::make_unique<FixedInflation>(factor, marginals);
                          },
                          factor};
   };

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "core/distributions/state_shapes.hpp"
+#include "core/distributions/state_marginals.hpp"
 #include "core/keys/section.hpp"
 #include "io/archive.hpp"
 #include "io/ensembles/stored_ensemble.hpp"
@@ -62,7 +62,7 @@ struct InflationContext {
   std::shared_ptr<const Model> model;  ///< Null if the model is another program's.
   std::optional<StoredEnsemble> file;  ///< The one that the members come from.
   std::uint64_t seed;
-  std::shared_ptr<const StateShapes> shapes{};  ///< If it is to work in probit space.
+  std::shared_ptr<const StateMarginals> marginals{};  ///< If it is to work in probit space.
 };
 
 /// A kind of inflation as the registry knows it.
@@ -94,8 +94,8 @@ void add_to_values(EnsembleComplete& ensemble, Change change) {
 }
 
 /// Multiplies each slot's anomalies by 1 plus its growth, or those of its probits if there are
-/// `shapes`. A growth of 0 keeps their bits.
-void stretch(EnsembleComplete& ensemble, std::span<const double> means,
-             std::span<const double> growths, const StateShapes* shapes = nullptr);
+/// `marginals`. A growth of 0 keeps their bits.
+void inflate_anomalies(EnsembleComplete& ensemble, std::span<const double> means,
+                       std::span<const double> growths, const StateMarginals* marginals = nullptr);
 
 }  // namespace volley

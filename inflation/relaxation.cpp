@@ -18,7 +18,7 @@ class RelaxationToSpread final : public Inflation {
       if (moments.variance[i] > 0)
         growths[i] = weight_ * (std::sqrt(prior_.variance[i] / moments.variance[i]) - 1);
     }
-    stretch(ensemble, moments.mean, growths);
+    inflate_anomalies(ensemble, moments.mean, growths);
   }
 
  private:

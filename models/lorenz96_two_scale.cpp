@@ -1,4 +1,3 @@
-#include <numeric>
 
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"

@@ -140,7 +140,7 @@ void ObservationSpace::select() {
   total_selected_ = comm_->sum(selected_.size());
 }
 
-void ObservationSpace::check(Moments prior) {
+void ObservationSpace::quality_control(Moments prior) {
   std::vector<Flag> flags(size());
   for (std::size_t k = 0; k < size(); ++k)
     flags[k] = control_.flag_of(all()[k], use_of(k), prior.mean[k], prior.variance[k]);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -32,8 +31,8 @@ struct ObservationShare {
 };
 
 /// A rank's own observations of one analysis, with their forward operators, priors and flags. Every
-/// method takes them along one path: it applies the operators, calls `check` with the prior,
-/// assimilates those that are `selected`, applies the operators again, and calls
+/// method takes them along one path: it applies the operators, calls `quality_control` with the
+/// prior, assimilates those that are `selected`, applies the operators again, and calls
 /// `record_posterior`. Throughout, k is a place among this rank's.
 class ObservationSpace {
  public:
@@ -105,13 +104,13 @@ class ObservationSpace {
   [[nodiscard]] std::span<const double> verticals() const { return verticals_; }
 
   /// A copy with the observations of all ranks, for the methods in which each holds a whole state.
-  /// It gets the outcome of `check` too. The first call is collective.
+  /// It gets the outcome of `quality_control` too. The first call is collective.
   const ObservationSpace& whole();
   /// This rank's, from the moments of all of those.
   [[nodiscard]] Moments part_of(Moments whole) const;
 
   /// Quality control: flags each observation, given the moments of its prior. Collective.
-  void check(Moments prior);
+  void quality_control(Moments prior);
   /// The places of the observations to assimilate, in order.
   [[nodiscard]] std::span<const std::size_t> selected() const { return selected_; }
   [[nodiscard]] std::size_t total_selected() const { return total_selected_; }

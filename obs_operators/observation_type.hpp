@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "core/distributions/shape.hpp"
+#include "core/distributions/marginal.hpp"
 #include "obs_operators/operator.hpp"
 #include "observations/error_correlation.hpp"
 #include "observations/observation.hpp"
@@ -31,7 +31,7 @@ struct ObservationType {
   bool at_own_time = false;  ///< It is observed at its own time, and not at that of the analysis.
   Duration accumulation{0};  ///< If not zero, the value is the integral over so long, in hours.
   ErrorCorrelation correlation{};
-  Shape shape{};  ///< The distribution of its priors.
+  Marginal marginal{};  ///< The distribution of its priors.
 
   std::optional<double> half_width{};   ///< Its own, in place of the common one.
   std::optional<Quantity> own_depth{};  ///< Its vertical half-width, as the user has written it.

@@ -1,6 +1,5 @@
 #include "observations/observation.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 

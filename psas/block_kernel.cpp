@@ -44,7 +44,8 @@ class Factors {
     storage.resize(
         std::max(storage.size(), (3 + (has_table_ ? rows.level_count : 0)) * columns.lanes));
     horizontal_ = storage.data();
-    own_ = horizontal_ + (rows.kind == Sample::Kind::scalar ? 0 : storage.size() - columns.lanes);
+    own_ = horizontal_ +
+           (rows.kind == CovariancePoint::Kind::scalar ? 0 : storage.size() - columns.lanes);
     for (std::size_t row = 0; row < rows.places.size() && has_table_; ++row) {
       if (row == 0 || rows.level_numbers[row] != rows.level_numbers[row - 1])
         fill_vertical(row, {0, columns.lanes});
@@ -58,7 +59,7 @@ class Factors {
     for (const Range& profile : rows_.profiles) {
       const std::span<const std::size_t> members = profile.of(rows_.by_profile);
       if (!may_reach(rows_, members.front(), columns_)) continue;
-      if (rows_.kind != Sample::Kind::gradients)
+      if (rows_.kind != CovariancePoint::Kind::gradients)
         fill_horizontal(members.front(), {lanes_in_reach(rows_, members.front(), columns_).begin,
                                           lanes_in_reach(rows_, members.back(), columns_).end});
       for (const std::size_t row : members) {
@@ -101,7 +102,8 @@ class Factors {
   }
 
   HWY_NOINLINE void fill_own(std::size_t row, Range lanes) const {
-    rows_.kind == Sample::Kind::modes ? fill_modes(row, lanes) : fill_gradients(row, lanes);
+    rows_.kind == CovariancePoint::Kind::modes ? fill_modes(row, lanes)
+                                               : fill_gradients(row, lanes);
   }
 
   void fill_modes(std::size_t row, Range lanes) const {
@@ -192,11 +194,11 @@ namespace volley {
 namespace {
 
 void multiply_plainly(const BlockProduct& product) {
-  std::vector<Sample> columns;
+  std::vector<CovariancePoint> columns;
   for (std::size_t column = 0; column < product.columns.places.size(); ++column)
     columns.push_back(product.columns.sample(column));
   for (std::size_t row = 0; row < product.rows.places.size(); ++row) {
-    const Sample from = product.rows.sample(row);
+    const CovariancePoint from = product.rows.sample(row);
     double sum = 0;
     for (std::size_t column = 0; column < product.columns.places.size(); ++column) {
       const double value = correlation_between(from, columns[column]);

@@ -1,7 +1,5 @@
 #include "psas/hybrid_analysis.hpp"
 
-#include <numeric>
-
 #include "assim_tools/accepted.hpp"
 #include "core/error.hpp"
 #include "core/parallel/transpose.hpp"
@@ -20,10 +18,10 @@ HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight,
       space_(space) {}
 
 // The members' errors are one more family, after those of the variables.
-Sample HybridAnalysis::sample_of(const Location& where, double level,
-                                 std::vector<double> anomalies) const {
-  Sample sample{space_.domain().point_of(where), level == no_level ? 0 : level,
-                space_.variables().size()};
+CovariancePoint HybridAnalysis::sample_of(const Location& where, double level,
+                                          std::vector<double> anomalies) const {
+  CovariancePoint sample{space_.domain().point_of(where), level == no_level ? 0 : level,
+                         space_.variables().size()};
   for (double& coordinate : sample.point)
     coordinate /= std::min(localization_.half_width, Background::widest);
   const double scale = std::sqrt(weight_ / static_cast<double>(anomalies.size() - 1));
@@ -37,7 +35,7 @@ std::vector<double> HybridAnalysis::increments(const AugmentedEnsemble::Block& b
                                                std::span<const double> means,
                                                const ObservationMatrix& h,
                                                const Solution& solution) const {
-  std::vector<Sample> samples;
+  std::vector<CovariancePoint> samples;
   const Layout& layout = block.members->layout();
   for (std::size_t slot = 0; slot < means.size(); ++slot) {
     const SitedTile sited = block.sites->of(*block.members, layout.tile_of(slot));

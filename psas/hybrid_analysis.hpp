@@ -25,8 +25,8 @@ class HybridAnalysis final : public EnsembleAnalysis {
   std::vector<double> update(AugmentedEnsemble& state,
                              const ObservationSpace& observations) override;
   Solution solve(const ObservationSpace& mine, ObservedState mean, ObservationMatrix& h);
-  [[nodiscard]] Sample sample_of(const Location& where, double level,
-                                 std::vector<double> anomalies) const;
+  [[nodiscard]] CovariancePoint sample_of(const Location& where, double level,
+                                          std::vector<double> anomalies) const;
   [[nodiscard]] std::vector<double> increments(const AugmentedEnsemble::Block& block,
                                                std::span<const double> means,
                                                const ObservationMatrix& h,

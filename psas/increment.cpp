@@ -7,8 +7,8 @@
 namespace volley {
 namespace {
 
-std::vector<Sample> grid_samples(const StateSpace& space, const Background& background) {
-  std::vector<Sample> samples;
+std::vector<CovariancePoint> grid_samples(const StateSpace& space, const Background& background) {
+  std::vector<CovariancePoint> samples;
   for (std::size_t i = 0; i < space.size(); ++i) samples.push_back(background.sample(space, i));
   return samples;
 }
@@ -78,9 +78,9 @@ class CirculantIncrement final : public Increment {
 
 }  // namespace
 
-Targets::Targets(std::span<const Sample> samples, Simd simd) : kernel_(simd, false) {
+Targets::Targets(std::span<const CovariancePoint> samples, Simd simd) : kernel_(simd, false) {
   std::vector<std::size_t> wanted;
-  for (const Sample& sample : samples) {
+  for (const CovariancePoint& sample : samples) {
     if (sample.deviation > 0) wanted.push_back(deviations_.size());
     deviations_.push_back(sample.deviation);
   }

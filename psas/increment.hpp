@@ -19,7 +19,7 @@ class Increment {
 class Targets {
  public:
   /// Those without a deviation get nothing.
-  Targets(std::span<const Sample> samples, Simd simd);
+  Targets(std::span<const CovariancePoint> samples, Simd simd);
 
   /// Gives P H^T x for those in every `stride`-th segment from the `first`, and zero for the rest.
   /// A target's bits do not depend on which others there are.

@@ -42,7 +42,7 @@ void ObservationMatrix::add(const Location& where, bool is_point_value,
   on_state_.columns = space_.size();
 }
 
-void ObservationMatrix::add_sample(std::size_t observation, Sample sample) {
+void ObservationMatrix::add_sample(std::size_t observation, CovariancePoint sample) {
   on_samples_.rows[observation].push_back({on_samples_.columns++, sample.deviation});
   samples_.push_back(std::move(sample));
 }

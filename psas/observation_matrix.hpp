@@ -29,11 +29,11 @@ class ObservationMatrix {
   /// `jacobian` is the observation's row of H, on the state.
   void add(const Location& where, bool is_point_value, std::vector<Term> jacobian);
   /// Has an observation read one more error, of another family than the background's.
-  void add_sample(std::size_t observation, Sample sample);
+  void add_sample(std::size_t observation, CovariancePoint sample);
   /// Takes the steps with its rows, and with their innovations.
   void decorrelate(std::span<const Decorrelation> steps, std::span<double> innovations);
 
-  [[nodiscard]] std::span<const Sample> samples() const { return samples_; }
+  [[nodiscard]] std::span<const CovariancePoint> samples() const { return samples_; }
   [[nodiscard]] std::span<const Point> positions() const { return positions_; }
   [[nodiscard]] const SparseMatrix& on_samples() const { return on_samples_; }
   /// H itself.
@@ -44,7 +44,7 @@ class ObservationMatrix {
  private:
   const StateSpace& space_;
   const Background& background_;
-  std::vector<Sample> samples_;
+  std::vector<CovariancePoint> samples_;
   std::vector<Point> positions_;
   std::unordered_map<std::size_t, std::size_t> sample_of_element_;
   SparseMatrix on_samples_;

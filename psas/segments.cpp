@@ -9,8 +9,8 @@
 namespace volley {
 namespace {
 
-void find_profiles_and_levels(std::span<const Sample> samples, Segment& segment) {
-  const auto sample = [&](std::size_t lane) -> const Sample& {
+void find_profiles_and_levels(std::span<const CovariancePoint> samples, Segment& segment) {
+  const auto sample = [&](std::size_t lane) -> const CovariancePoint& {
     return samples[segment.places[lane]];
   };
   for (std::size_t lane = 0; lane < segment.places.size(); ++lane) {
@@ -28,9 +28,10 @@ void find_profiles_and_levels(std::span<const Sample> samples, Segment& segment)
   }
 }
 
-Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_t>& places) {
+Segment segment_of(std::span<const CovariancePoint> samples,
+                   const std::vector<std::size_t>& places) {
   const std::size_t lanes = round_up(places.size(), lane_multiple);
-  const Sample& first = samples[places[0]];
+  const CovariancePoint& first = samples[places[0]];
   Segment segment{places,
                   lanes,
                   std::vector<double>((4 + first.features.size()) * lanes),
@@ -39,7 +40,7 @@ Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_
                   {},
                   0};
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const Sample& sample = samples[places[std::min(lane, places.size() - 1)]];
+    const CovariancePoint& sample = samples[places[std::min(lane, places.size() - 1)]];
     for (std::size_t c = 0; c < 3; ++c) {
       segment.coordinates[c * lanes + lane] = sample.point[c];
       segment.centre[c] += sample.point[c] / static_cast<double>(lanes);
@@ -56,8 +57,8 @@ Segment segment_of(std::span<const Sample> samples, const std::vector<std::size_
 
 }  // namespace
 
-Sample Segment::sample(std::size_t lane) const {
-  Sample one{{at(0, lane), at(1, lane), at(2, lane)}, at(3, lane), family, 1, kind};
+CovariancePoint Segment::sample(std::size_t lane) const {
+  CovariancePoint one{{at(0, lane), at(1, lane), at(2, lane)}, at(3, lane), family, 1, kind};
   for (std::size_t f = 0; f < features(); ++f) one.features.push_back(at(4 + f, lane));
   return one;
 }
@@ -68,7 +69,7 @@ std::vector<double> Segment::part_of(std::span<const double> values) const {
   return part;
 }
 
-std::vector<Segment> segments_of(std::span<const Sample> samples,
+std::vector<Segment> segments_of(std::span<const CovariancePoint> samples,
                                  const std::vector<std::vector<std::size_t>>& regions) {
   constexpr std::size_t longest = 256;
   std::vector<Segment> segments;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/range.hpp"
-#include "covariance/sample.hpp"
+#include "covariance/covariance_point.hpp"
 
 namespace volley {
 
@@ -14,7 +14,7 @@ struct Segment {
   std::size_t lanes;                ///< Their number, padded for the kernel.
   std::vector<double> coordinates;  ///< Stored [x, y, z, level, features][lane], by rising level.
   std::size_t family;
-  Sample::Kind kind;
+  CovariancePoint::Kind kind;
   Point centre;
   double radius;
   std::vector<std::size_t> by_profile{};     ///< The lanes, with those at one position together.
@@ -28,7 +28,7 @@ struct Segment {
 
   [[nodiscard]] std::size_t features() const { return coordinates.size() / lanes - 4; }
   /// Without its deviation.
-  [[nodiscard]] Sample sample(std::size_t lane) const;
+  [[nodiscard]] CovariancePoint sample(std::size_t lane) const;
 
   /// False only if all their correlations are zero. The cutoff itself is applied point by point.
   [[nodiscard]] bool may_reach(const Segment& other) const {
@@ -40,7 +40,7 @@ struct Segment {
 
 /// Each region, which lists the places of its samples, gets a segment for each family, or several
 /// if it is large.
-std::vector<Segment> segments_of(std::span<const Sample> samples,
+std::vector<Segment> segments_of(std::span<const CovariancePoint> samples,
                                  const std::vector<std::vector<std::size_t>>& regions);
 
 }  // namespace volley

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <filesystem>
-
 #include "app/config/experiment/read_experiment.hpp"
 #include "filter/checkpoints.hpp"
 

@@ -23,11 +23,11 @@ CarriedPriors::CarriedPriors(const ObservationSpace& observations, const Analysi
   sites_.emplace(
       layout, [&](std::size_t slot) { return at(slot).site; },
       [&](std::size_t slot) { return at(slot).variable; }, settings.localization);
-  if (!settings.distributions.probit) return;
-  std::vector<Shape> shapes;
+  if (!settings.marginals.probit) return;
+  std::vector<Marginal> marginals;
   for (const AcceptedObservation& one : accepted_)
-    shapes.push_back(observations.type_of(one.row)->shape);
-  shapes_.emplace(std::move(shapes));
+    marginals.push_back(observations.type_of(one.row)->marginal);
+  marginals_.emplace(std::move(marginals));
 }
 
 void CarriedPriors::copy_to(Rows& values) const {

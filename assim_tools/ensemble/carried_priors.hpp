@@ -14,7 +14,7 @@ class CarriedPriors {
   CarriedPriors(const ObservationSpace& observations, const AnalysisSettings& settings);
 
   [[nodiscard]] AugmentedEnsemble::Block block() {
-    return {&*members_, &*sites_, shapes_ ? &*shapes_ : nullptr};
+    return {&*members_, &*sites_, marginals_ ? &*marginals_ : nullptr};
   }
   /// Puts their values, as they now are, in their observations' rows.
   void copy_to(Rows& values) const;
@@ -23,7 +23,7 @@ class CarriedPriors {
   std::vector<AcceptedObservation> accepted_;
   std::optional<EnsembleComplete> members_;
   std::optional<TileSites> sites_;
-  std::optional<StateShapes> shapes_;
+  std::optional<StateMarginals> marginals_;
 };
 
 }  // namespace volley

@@ -24,11 +24,11 @@ MemberParameters::MemberParameters(const ParameterPlan& plan, std::size_t member
   values_.clear_padding();
   const Moments drawn = moments_of(values_);
   for (std::size_t p = 0; p < tile.slots.size(); ++p)
-    stretch(p, drawn.mean[p], plan.parameters[p].spread / std::sqrt(drawn.variance[p]),
+    rescale(p, drawn.mean[p], plan.parameters[p].spread / std::sqrt(drawn.variance[p]),
             plan.parameters[p].first);
 }
 
-void MemberParameters::stretch(std::size_t p, double from, double factor, double to) {
+void MemberParameters::rescale(std::size_t p, double from, double factor, double to) {
   const Tile tile = values_.tile(0);
   for (std::size_t m = 0; m < tile.members; ++m) {
     tile.at(m, p) = std::clamp(to + factor * (tile.at(m, p) - from), plan_.parameters[p].lowest,
@@ -51,12 +51,12 @@ void MemberParameters::inflate(std::span<const double> weights) {
   for (std::size_t p = 0; p < now.mean.size(); ++p) {
     const ParameterPlan::Parameter& one = plan_.parameters[p];
     const double least = now.variance[p] > 0 ? one.least_spread / std::sqrt(now.variance[p]) : 0;
-    stretch(p, now.mean[p], std::max(std::sqrt(one.inflation), least), now.mean[p]);
+    rescale(p, now.mean[p], std::max(std::sqrt(one.inflation), least), now.mean[p]);
   }
 }
 
 void MemberParameters::clamp() {
-  for (std::size_t p = 0; p < plan_.parameters.size(); ++p) stretch(p, 0, 1, 0);
+  for (std::size_t p = 0; p < plan_.parameters.size(); ++p) rescale(p, 0, 1, 0);
 }
 
 std::vector<Column> MemberParameters::columns() const {

@@ -47,7 +47,7 @@ class MemberParameters {
   void checkpoint(Archive& archive);
 
  private:
-  void stretch(std::size_t p, double from, double factor, double to);
+  void rescale(std::size_t p, double from, double factor, double to);
 
   const ParameterPlan& plan_;
   EnsembleComplete values_;

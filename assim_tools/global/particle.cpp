@@ -13,7 +13,7 @@ struct ParticleSettings {
 };
 
 /// Systematic resampling: evenly spaced draws from the weights.
-std::vector<std::size_t> survivors(std::span<const double> weights, double offset) {
+std::vector<std::size_t> systematic_resample(std::span<const double> weights, double offset) {
   std::vector<std::size_t> parents;
   double below = weights[0];
   for (std::size_t parent = 0; parents.size() < weights.size(); parents.push_back(parent)) {
@@ -75,7 +75,8 @@ class ParticleFilter final : public EnsembleAnalysis {
     std::vector<double>& weights = *state.weights;
     const std::size_t members = weights.size();
     const auto count = static_cast<double>(members);
-    const std::vector<std::size_t> parents = survivors(weights, random.uniform(members)[0]);
+    const std::vector<std::size_t> parents =
+        systematic_resample(weights, random.uniform(members)[0]);
     if (effective < 1.01) weights.assign(members, 1 / count);  // One member has no spread.
     auto dimensions = static_cast<double>(size_);
     for (const AugmentedEnsemble::Block& block : state.blocks)

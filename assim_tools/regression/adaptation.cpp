@@ -30,7 +30,7 @@ void adapt_inflation(AdaptiveInflation& inflation, const AugmentedEnsemble& stat
   const std::span<AcceptedObservation> accepted = near.accepted;
 
   const NoIncrements rule;
-  const UpdateFinder find_update(rule, observations, 1, settings.distributions);
+  const UpdateFinder find_update(rule, observations, 1, settings.marginals);
   find_update.mark(accepted);
   const std::optional<Rows> probits = find_update.transformed(accepted, near.rows);
   const Rows& rows = probits ? *probits : near.rows;

@@ -10,7 +10,7 @@
 namespace volley {
 
 /// Regresses logged updates onto this rank's part of every block of an ensemble. For its lifetime,
-/// the blocks that have sites are centred, and are in probit space if they have shapes.
+/// the blocks that have sites are centred, and are in probit space if they have marginals.
 class StateUpdate {
  public:
   StateUpdate(const AugmentedEnsemble& state, RegressionKernel& kernel)
@@ -54,9 +54,9 @@ class StateUpdate {
  private:
   struct Prepared {
     explicit Prepared(const AugmentedEnsemble::Block& block)
-        : probits(block.shapes == nullptr
+        : probits(block.marginals == nullptr
                       ? nullptr
-                      : std::make_unique<InProbitSpace>(*block.members, *block.shapes)),
+                      : std::make_unique<InProbitSpace>(*block.members, *block.marginals)),
           centring(*block.members) {}
 
     std::unique_ptr<InProbitSpace> probits;

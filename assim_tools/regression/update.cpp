@@ -1,7 +1,6 @@
 #include "assim_tools/regression/update.hpp"
 
 #include <array>
-#include <cstring>
 
 namespace volley {
 namespace {
@@ -34,31 +33,31 @@ double sum_of_squares(std::span<const double> values) {
 }  // namespace
 
 UpdateFinder::UpdateFinder(const IncrementRule& rule, const ObservationSpace& observations,
-                           std::size_t groups, const Distributions& distributions)
+                           std::size_t groups, const Marginals& marginals)
     : rule_(rule),
       time_(observations.time()),
       types_(observations.types()),
       groups_(groups),
-      distributions_(distributions) {
-  if (!distributions.probit) return;
+      marginals_(marginals) {
+  if (!marginals.probit) return;
   probit_.emplace(observations.member_values().length());
   group_probit_.emplace(observations.member_values().length() / groups);
 }
 
-const Shape& UpdateFinder::shape_of(const AcceptedObservation& observation) const {
+const Marginal& UpdateFinder::marginal_of(const AcceptedObservation& observation) const {
   return observation.type < 0
-             ? distributions_.of_variables[static_cast<std::size_t>(-1 - observation.type)]
-             : types_[static_cast<std::size_t>(observation.type)].shape;
+             ? marginals_.of_variables[static_cast<std::size_t>(-1 - observation.type)]
+             : types_[static_cast<std::size_t>(observation.type)].marginal;
 }
 
 bool UpdateFinder::is_transformed(const AcceptedObservation& observation) const {
-  return probit_ && shape_of(observation).kind != Shape::Kind::normal;
+  return probit_ && marginal_of(observation).kind != Marginal::Kind::normal;
 }
 
 void UpdateFinder::mark(std::span<AcceptedObservation> accepted) const {
-  if (distributions_.of_variables.empty()) return;
+  if (marginals_.of_variables.empty()) return;
   for (AcceptedObservation& one : accepted)
-    one.is_centred = !is_transformed(one) && !shape_of(one).is_bounded();
+    one.is_centred = !is_transformed(one) && !marginal_of(one).is_bounded();
 }
 
 std::optional<Rows> UpdateFinder::transformed(std::span<const AcceptedObservation> accepted,
@@ -70,22 +69,22 @@ std::optional<Rows> UpdateFinder::transformed(std::span<const AcceptedObservatio
     const std::span<double> probits = rows[one.row].first(members);
     std::ranges::copy(values[one.row], probits.begin());
     std::ranges::copy(values[one.row], probits.end());
-    if (is_transformed(one) && probit_->fit(shape_of(one), probits)) probit_->forward(probits);
+    if (is_transformed(one) && probit_->fit(marginal_of(one), probits)) probit_->forward(probits);
   }
   return rows;
 }
 
 ScalarObservation UpdateFinder::scalar(const AcceptedObservation& observation) const {
-  const Shape shape = distributions_.of_variables.empty() ? Shape() : shape_of(observation);
+  const Marginal marginal = marginals_.of_variables.empty() ? Marginal() : marginal_of(observation);
   return {
       observation.is_centred ? observation.innovation : observation.centre + observation.innovation,
       observation.error_variance,
       observation.origin(),
       observation.index,
       time_,
-      shape.lowest,
-      shape.highest,
-      shape.rule};
+      marginal.lowest,
+      marginal.highest,
+      marginal.rule};
 }
 
 // These two return the sum of the squared anomalies.
@@ -130,7 +129,7 @@ double UpdateFinder::find_in_probit_space(std::span<const double> probits,
   std::fill_n(update.begin(), 2 * members, 0.0);
   const std::span<const double> first = (*rows_)[observation.row].last(members);
   values_.assign(first.begin(), first.end());
-  if (!probit_->fit(shape_of(observation), values_)) return 0;
+  if (!probit_->fit(marginal_of(observation), values_)) return 0;
   values_.assign(probits.begin(), probits.end());
   probit_->backward(values_);
   double squares = 0;
@@ -151,7 +150,7 @@ double UpdateFinder::find_for_group(std::size_t group, const AcceptedObservation
     std::ranges::fill(increments, 0.0);
     return 0.0;
   };
-  if (!group_probit_->fit(shape_of(observation), values)) return 0;
+  if (!group_probit_->fit(marginal_of(observation), values)) return 0;
   const double mean = centre(values, anomalies);
   const double variance = sum_of_squares(anomalies) / static_cast<double>(members.size() - 1);
   if (!std::isnormal(variance)) return nothing();

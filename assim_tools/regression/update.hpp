@@ -5,7 +5,7 @@
 
 #include "assim_tools/accepted.hpp"
 #include "assim_tools/increment_rule.hpp"
-#include "core/distributions/state_shapes.hpp"
+#include "core/distributions/state_marginals.hpp"
 #include "inflation/adaptive.hpp"
 
 namespace volley {
@@ -32,10 +32,12 @@ struct UpdateView {
 };
 
 /// What the experiment says of the distributions of variables and observations.
-struct Distributions {
-  std::vector<Shape> of_variables{};            ///< Empty if no variable or observation has any.
-  std::shared_ptr<const StateShapes> probit{};  ///< Null unless the regression is in probit space.
-  std::vector<std::shared_ptr<const IncrementRule>> rules{};  ///< Those that shapes name, from 1.
+struct Marginals {
+  std::vector<Marginal> of_variables{};  ///< Empty if no variable or observation has any.
+  std::shared_ptr<const StateMarginals>
+      probit{};  ///< Null unless the regression is in probit space.
+  std::vector<std::shared_ptr<const IncrementRule>>
+      rules{};  ///< Those that marginals name, from 1.
 };
 
 /// Turns the prior ensembles of one analysis's observations into updates.
@@ -43,7 +45,7 @@ class UpdateFinder {
  public:
   /// Each of the `groups` of consecutive members gets its own regressor and increments.
   UpdateFinder(const IncrementRule& rule, const ObservationSpace& observations, std::size_t groups,
-               const Distributions& distributions);
+               const Marginals& marginals);
 
   /// Marks the observations whose priors must not be centred.
   void mark(std::span<AcceptedObservation> accepted) const;
@@ -59,7 +61,7 @@ class UpdateFinder {
                   std::span<double> update) const;
 
  private:
-  [[nodiscard]] const Shape& shape_of(const AcceptedObservation& observation) const;
+  [[nodiscard]] const Marginal& marginal_of(const AcceptedObservation& observation) const;
   [[nodiscard]] bool is_transformed(const AcceptedObservation& observation) const;
   [[nodiscard]] ScalarObservation scalar(const AcceptedObservation& observation) const;
   [[nodiscard]] double find_linear(std::span<const double> prior,
@@ -76,7 +78,7 @@ class UpdateFinder {
   Time time_;
   std::span<const ObservationType> types_;
   std::size_t groups_;
-  const Distributions& distributions_;
+  const Marginals& marginals_;
   mutable const Rows* rows_ = nullptr;
   mutable std::optional<Probit> probit_;
   mutable std::optional<Probit> group_probit_;  ///< The same, for the members of one group.

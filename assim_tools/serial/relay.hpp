@@ -4,7 +4,7 @@
 
 #include "assim_tools/serial/backlog.hpp"
 #include "assim_tools/serial/small_filter.hpp"
-#include "assim_tools/serial/update_post.hpp"
+#include "assim_tools/serial/update_exchange.hpp"
 #include "core/process/stopwatch.hpp"
 
 namespace volley {
@@ -22,13 +22,13 @@ class Relay {
 
  private:
   /// Observations with consecutive turns at one site, which travel in one message.
-  struct Bulletin {
+  struct UpdateMessage {
     Station station;  ///< Its `first` is a place among its own rank's observations.
     std::size_t turn;
     std::size_t rank;
-    std::size_t number;  ///< Among its own rank's bulletins.
+    std::size_t number;  ///< Among its own rank's messages.
   };
-  /// A bulletin of the current batch.
+  /// A message of the current batch.
   struct Entry {
     std::span<double> updates;
     std::vector<std::uint32_t> needs{};  ///< If it is this rank's, the earlier ones that reach it.
@@ -41,16 +41,16 @@ class Relay {
   void announce(std::span<const Box> state);
   void choose_window();
   [[nodiscard]] Range next_batch(std::size_t first) const;
-  void begin(std::span<const Bulletin> batch);
-  void find_needs(const Bulletin& bulletin, std::uint32_t entry);
+  void begin(std::span<const UpdateMessage> batch);
+  void find_needs(const UpdateMessage& message, std::uint32_t entry);
   void release(std::size_t entry);
-  void assimilate(const Bulletin& bulletin, std::size_t entry);
-  void find_updates(std::span<const Bulletin> batch);
+  void assimilate(const UpdateMessage& message, std::size_t entry);
+  void find_updates(std::span<const UpdateMessage> batch);
 
   PendingPriors& priors_;
   RegressionKernel& kernel_;
   Communicator& comm_;
-  std::vector<Bulletin> bulletins_;                    ///< All that may reach this rank, in turn.
+  std::vector<UpdateMessage> messages_;                ///< All that may reach this rank, in turn.
   std::vector<std::vector<std::uint32_t>> listeners_;  ///< The other ranks, for each of its own.
   std::size_t window_ = 1;                             ///< Batches end after so many turns.
   Backlog backlog_;
@@ -58,7 +58,7 @@ class Relay {
   std::vector<Entry> entries_;  ///< For each of the log's stations.
   std::vector<std::uint32_t> ready_;
   std::size_t unknown_ = 0;  ///< The entries whose updates are still to be found or to come.
-  UpdatePost post_;
+  UpdateExchange exchange_;
   std::vector<Station> near_;
   SmallFilter small_;
   std::vector<double> prior_;

@@ -91,7 +91,7 @@ std::vector<double> SerialFilter::update(AugmentedEnsemble& state,
   for (std::size_t k = 0; k < accepted.size(); ++k)
     cost_.stations += k == 0 || accepted[k].site != accepted[k - 1].site ? 1 : 0;
   const UpdateFinder find_update(rule_, observations, settings_.localization.groups,
-                                 settings_.distributions);
+                                 settings_.marginals);
   find_update.mark(accepted);
   const std::size_t subsets = std::min(settings_.subsets, observations.total_selected());
   for (std::size_t s = 0; s < subsets; ++s) {

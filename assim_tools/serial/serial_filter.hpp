@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -36,7 +35,7 @@ struct SerialSettings {
   Partition partition = Partition::tiles;
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
-  Distributions distributions{};
+  Marginals marginals{};
   /// Every rank must get all the updates, in their order, for blocks that are not the state.
   bool needs_all_updates = false;
 
@@ -55,7 +54,7 @@ class SerialFilter final : public EnsembleAnalysis {
         settings_(settings),
         space_(space),
         relays_(settings.relays(space, comm.size())),
-        rule_(settings.rule, settings.distributions.rules),
+        rule_(settings.rule, settings.marginals.rules),
         kernel_(settings.localization, settings.simd) {}
 
   Distribution distribute(std::span<const Location> typical) override;

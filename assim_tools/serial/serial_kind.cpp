@@ -46,7 +46,7 @@ void refuse_partial_views(const Section& filter, const SerialSettings& settings,
 /// Why a rank cannot apply the operators one at a time to the state as it holds that. It is empty
 /// if it can.
 std::string obstacle_to_operators(const AnalysisSettings& analysis) {
-  if (analysis.distributions.probit) return "probit regression has transformed that";
+  if (analysis.marginals.probit) return "probit regression has transformed that";
   for (const ObservationType& type : analysis.types) {
     if (type.is_decorrelated())
       return fmt::format("the observations of '{}' are decorrelated first", type.name);
@@ -81,11 +81,11 @@ AnalysisPlan plan_serial(const RuleKind& rule, const Section& filter,
       .localization = analysis.localization,
       .seed = analysis.seed,
       .simd = analysis.simd,
-      .distributions = analysis.distributions};
+      .marginals = analysis.marginals};
   if (!settings.rule) throw filter.error("method", "its factory made no rule");
   for (const ObservationType& type : analysis.types) {
     if (type.is_decorrelated() &&
-        (type.shape.is_bounded() || type.shape.kind > Shape::Kind::rank_histogram))
+        (type.marginal.is_bounded() || type.marginal.kind > Marginal::Kind::rank_histogram))
       throw filter.error(
           "method",
           fmt::format(

@@ -122,18 +122,19 @@ void Assimilator::start(std::span<const Location> typical) {
 }
 
 /// The caller's operators get a copy, so that a failure later on leaves its own state as it was.
-void Assimilator::observe(const GivenObservations& given, const Handover& handover, Rows& values) {
+void Assimilator::observe(const GivenObservations& given, const CallerTranspose& transpose,
+                          Rows& values) {
   const std::size_t members = holders_->members_on[comm_.rank()].size();
   Buffer state(members * state_->count());
   std::vector<double> observed(members * given.points.count, missing);
-  state_->handover().from_tiles(analyser_->ensemble().tiles(), state.data());
+  state_->transpose().from_tiles(analyser_->ensemble().tiles(), state.data());
   comm_.together([&] { given.observe(state.data(), observed.data()); });
-  handover.to_rows(observed.data(), values);
+  transpose.to_rows(observed.data(), values);
 }
 
 /// Without a function there are no posteriors, which is no failure.
-void Assimilator::report_flags(const ObservationSpace& observations, const Handover& handover,
-                               int* flags) const {
+void Assimilator::report_flags(const ObservationSpace& observations,
+                               const CallerTranspose& transpose, int* flags) const {
   if (!comm_.any(flags != nullptr)) return;
   std::vector<double> by_row;
   for (Flag flag : observations.diagnostics().flags) {
@@ -141,7 +142,7 @@ void Assimilator::report_flags(const ObservationSpace& observations, const Hando
     by_row.push_back(
         static_cast<double>(flag == Flag::evaluated_posterior_failed ? Flag::evaluated : flag));
   }
-  const std::vector<double> mine = handover.from_slots(by_row);
+  const std::vector<double> mine = transpose.from_slots(by_row);
   for (std::size_t k = 0; k < mine.size() && flags != nullptr; ++k)
     flags[k] = static_cast<int>(mine[k]);
 }
@@ -155,7 +156,7 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
   const std::vector<ObservationType>& types = analysis_.types;
   NumberedObservations numbered(given, types.size() - 1, vertical_, time, *holders_, comm_);
   start(numbered.typical());
-  state_->handover().to_tiles(prior, analyser_->ensemble().tiles_to_change());
+  state_->transpose().to_tiles(prior, analyser_->ensemble().tiles_to_change());
 
   ObservationSpace observations(numbered.hand_over_to(analyser_->ensemble().distribution()), types,
                                 analysis_.quality_control, time, time, comm_);
@@ -163,9 +164,9 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
   const auto give = [&](Side side, Rows& values) {
     const bool is_prior = side == Side::prior;
     if (given.observe && (is_prior || analysis_.posterior_inflation.is_adaptive))
-      observe(given, numbered.handover(), values);
+      observe(given, numbered.transpose(), values);
     if (!is_prior) return;
-    if (!given.observe) numbered.handover().to_rows(given.priors, values);
+    if (!given.observe) numbered.transpose().to_rows(given.priors, values);
     wasted.inspect(values);
     if (!given.observe && analyser_->inflates_prior() && observations.has_any_to_assimilate())
       inflate_priors(values, observations, *analyser_, analysis_);
@@ -175,8 +176,8 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
   if (const auto warning = wasted.warning(observations, *holders_, is_single_))
     warnings_.push_back(is_single_ ? *warning : fmt::format("cycle {}: {}", cycle, *warning));
 
-  state_->handover().from_tiles(analyser_->ensemble().tiles(), posterior);
-  report_flags(observations, numbered.handover(), given.flags);
+  state_->transpose().from_tiles(analyser_->ensemble().tiles(), posterior);
+  report_flags(observations, numbered.transpose(), given.flags);
 }
 
 AdaptiveInflation& Assimilator::adaptive(Side side) {
@@ -191,8 +192,8 @@ AdaptiveInflation& Assimilator::adaptive(Side side) {
 
 void Assimilator::get_inflation(Side side, double* factors, double* deviations) {
   const std::vector<FieldValues> fields = adaptive(side).fields();
-  const std::vector<double> my_factors = state_->handover().from_slots(fields[0].values);
-  const std::vector<double> my_deviations = state_->handover().from_slots(fields[1].values);
+  const std::vector<double> my_factors = state_->transpose().from_slots(fields[0].values);
+  const std::vector<double> my_deviations = state_->transpose().from_slots(fields[1].values);
   if (factors != nullptr) std::copy(my_factors.begin(), my_factors.end(), factors);
   if (deviations != nullptr) std::copy(my_deviations.begin(), my_deviations.end(), deviations);
 }
@@ -214,9 +215,9 @@ void Assimilator::set_inflation(Side side, const double* factors, const double* 
     }
   });
   std::vector<FieldValues> fields = inflation.fields();
-  state_->handover().to_slots(factors, fields[0].values);
-  state_->handover().to_slots(deviations != nullptr ? deviations : unknown.data(),
-                              fields[1].values);
+  state_->transpose().to_slots(factors, fields[0].values);
+  state_->transpose().to_slots(deviations != nullptr ? deviations : unknown.data(),
+                               fields[1].values);
   inflation.start_from(fields[0].values, fields[1].values);
 }
 

@@ -44,8 +44,8 @@ class Assimilator {
   void check(std::int64_t cycle, const double* prior, const GivenObservations& given);
   Time key_of(std::int64_t cycle, const double* prior);
   void start(std::span<const Location> typical);
-  void observe(const GivenObservations& given, const Handover& handover, Rows& values);
-  void report_flags(const ObservationSpace& observations, const Handover& handover,
+  void observe(const GivenObservations& given, const CallerTranspose& transpose, Rows& values);
+  void report_flags(const ObservationSpace& observations, const CallerTranspose& transpose,
                     int* flags) const;
   AdaptiveInflation& adaptive(Side side);
 

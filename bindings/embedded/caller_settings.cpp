@@ -50,7 +50,8 @@ Names CallerSettings::variables() {
 Vertical CallerSettings::vertical() {
   const Section localization = Section(document_).section("localization");
   if (!localization.has("vertical")) return Vertical::level;
-  return localization.choice<Upright>("vertical", upright_names) == Upright::pressure
+  return localization.choice<VerticalCoordinate>("vertical", vertical_coordinate_names) ==
+                 VerticalCoordinate::pressure
              ? Vertical::pressure
          : localization.is("vertical", "height") ? Vertical::height
                                                  : Vertical::level;

@@ -49,7 +49,7 @@ NumberedObservations::NumberedObservations(const GivenObservations& given, std::
         hash_of(std::array{x, y, z, static_cast<double>(kind), one.value, one.error_variance},
                 static_cast<std::uint64_t>(one.type))};
   };
-  roll_ = call_roll(
+  numbering_ = global_numbering(
       points.count, listed, 1, holders,
       [](const Listed& one) { return fmt::format("observation {}", one.number); }, comm);
 }
@@ -62,13 +62,14 @@ std::vector<Location> NumberedObservations::typical() const {
 }
 
 ObservationShare NumberedObservations::hand_over_to(const Distribution& state) {
-  ObservationShare share{{}, {}, roll_.sizes[0]};
+  ObservationShare share{{}, {}, numbering_.sizes[0]};
   const auto rank_of = [&](std::size_t k) {
     return state.rule().rank_at ? state.rule().rank_at(mine_[k].location)
-                                : part_with(roll_.places[k], share.total, comm_.size());
+                                : part_with(numbering_.places[k], share.total, comm_.size());
   };
   Delivery delivery(mine_.size(), rank_of, comm_);
-  std::vector<std::size_t> rows = delivery.send([&](std::size_t k) { return roll_.places[k]; });
+  std::vector<std::size_t> rows =
+      delivery.send([&](std::size_t k) { return numbering_.places[k]; });
   const std::vector<Observation> arrived = delivery.send([&](std::size_t k) { return mine_[k]; });
   std::vector<std::size_t>& numbers = share.numbers = rows;
   std::ranges::sort(numbers);
@@ -79,7 +80,7 @@ ObservationShare NumberedObservations::hand_over_to(const Distribution& state) {
         static_cast<std::size_t>(std::ranges::lower_bound(numbers, rows[a]) - numbers.begin());
     share.observations[rows[a]] = arrived[a];
   }
-  handover_.emplace(mine_.size(), std::move(delivery), std::move(rows), holders_, comm_);
+  transpose_.emplace(mine_.size(), std::move(delivery), std::move(rows), holders_, comm_);
   return share;
 }
 

@@ -2,10 +2,9 @@
 
 #include <functional>
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "bindings/embedded/handover.hpp"
+#include "bindings/embedded/caller_transpose.hpp"
 #include "bindings/embedded/points.hpp"
 #include "obs_operators/observation_space.hpp"
 
@@ -37,14 +36,14 @@ class NumberedObservations {
   [[nodiscard]] std::vector<Location> typical() const;
   /// Sends each to the rank that holds the state round it, and returns this one's.
   ObservationShare hand_over_to(const Distribution& state);
-  [[nodiscard]] const Handover& handover() const { return *handover_; }
+  [[nodiscard]] const CallerTranspose& transpose() const { return *transpose_; }
 
  private:
   const Holders& holders_;
   Communicator& comm_;
   std::vector<Observation> mine_;
-  Roll roll_;
-  std::optional<Handover> handover_;
+  Numbering numbering_;
+  std::optional<CallerTranspose> transpose_;
 };
 
 }  // namespace volley

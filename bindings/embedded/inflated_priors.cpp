@@ -76,7 +76,7 @@ std::vector<double> factors_of(const ObservationSpace& observations, Analyser& a
 
 bool can_inflate_priors(const AnalysisSettings& analysis) {
   const InflationPlan& plan = analysis.prior_inflation;
-  return !plan.is_active() || (!plan.adds_noise && !analysis.distributions.probit);
+  return !plan.is_active() || (!plan.adds_noise && !analysis.marginals.probit);
 }
 
 void inflate_priors(Rows& priors, const ObservationSpace& observations, Analyser& analyser,

@@ -9,9 +9,10 @@
 namespace volley {
 
 /// The locations that one rank knows: those of its block, and some others.
-class ScatteredState::Gazetteer {
+class ScatteredState::KnownLocations {
  public:
-  Gazetteer(Range block, std::span<const Located> known) : block_(block), in_block_(block.size()) {
+  KnownLocations(Range block, std::span<const Located> known)
+      : block_(block), in_block_(block.size()) {
     for (const Located& one : known) in_block_[one.element - block.begin] = one.location;
   }
 
@@ -40,9 +41,9 @@ class ScatteredState::Gazetteer {
 /// Points in no order, which can be located and nothing more.
 class ScatteredState::PartialGrid final : public Grid {
  public:
-  PartialGrid(std::shared_ptr<const Gazetteer> gazetteer, Range elements, Geometry geometry,
+  PartialGrid(std::shared_ptr<const KnownLocations> locations, Range elements, Geometry geometry,
               Vertical vertical)
-      : gazetteer_(std::move(gazetteer)),
+      : locations_(std::move(locations)),
         elements_(elements),
         geometry_(geometry),
         vertical_(vertical) {}
@@ -51,7 +52,7 @@ class ScatteredState::PartialGrid final : public Grid {
   [[nodiscard]] std::size_t size() const override { return elements_.size(); }
   [[nodiscard]] VerticalScale vertical() const override { return {vertical_}; }
   [[nodiscard]] Location location(std::size_t point) const override {
-    return (*gazetteer_)[elements_.begin + point];
+    return (*locations_)[elements_.begin + point];
   }
 
   [[nodiscard]] std::vector<Axis> axes() const override { throw no_grid(); }
@@ -69,7 +70,7 @@ class ScatteredState::PartialGrid final : public Grid {
  private:
   static Error no_grid() { return bad_input("it needs a grid, and Volley has only positions"); }
 
-  std::shared_ptr<const Gazetteer> gazetteer_;
+  std::shared_ptr<const KnownLocations> locations_;
   Range elements_;
   Geometry geometry_;
   Vertical vertical_;
@@ -90,17 +91,17 @@ ScatteredState::ScatteredState(const Points& points, const Names& variables, Geo
         numbers_[i], points.kind_of(i, 0),
         comm.size() == 1 ? 0 : hash_of(std::array{x, y, z}, static_cast<std::uint64_t>(kind))};
   };
-  const Roll roll = call_roll(
+  const Numbering numbering = global_numbering(
       count_, listed, variables.size(), holders,
       [&](const Listed& one) { return name_of(one.number, one.group); }, comm);
-  for (std::size_t i = 0; i < count_; ++i) mine_[i].element = roll.places[i];
-  share_blocks(std::reduce(roll.sizes.begin(), roll.sizes.end()));
+  for (std::size_t i = 0; i < count_; ++i) mine_[i].element = numbering.places[i];
+  share_blocks(std::reduce(numbering.sizes.begin(), numbering.sizes.end()));
 
   std::vector<Variable> fields;
-  for (Range part; const std::size_t size : roll.sizes) {
+  for (Range part; const std::size_t size : numbering.sizes) {
     part = {part.end, part.end + size};
     fields.push_back({variables[fields.size()],
-                      std::make_shared<PartialGrid>(gazetteer_, part, geometry, vertical)});
+                      std::make_shared<PartialGrid>(locations_, part, geometry, vertical)});
   }
   comm.together([&] { space_ = std::make_shared<StateSpace>(std::move(fields)); });
 }
@@ -114,19 +115,19 @@ std::string ScatteredState::name_of(std::int64_t number, std::size_t variable) c
 void ScatteredState::share_blocks(std::size_t size) {
   const Range block = share(size, comm_.size(), comm_.rank());
   if (comm_.size() == 1) {
-    gazetteer_ = std::make_shared<Gazetteer>(block, mine_);
+    locations_ = std::make_shared<KnownLocations>(block, mine_);
     return;
   }
   const Delivery delivery(
       count_, [&](std::size_t i) { return part_with(mine_[i].element, size, comm_.size()); },
       comm_);
-  gazetteer_ =
-      std::make_shared<Gazetteer>(block, delivery.send([&](std::size_t i) { return mine_[i]; }));
+  locations_ = std::make_shared<KnownLocations>(
+      block, delivery.send([&](std::size_t i) { return mine_[i]; }));
   std::vector<Located> known;
   for (const std::size_t element : landmarks(size)) {
-    if (block.contains(element)) known.push_back({element, (*gazetteer_)[element]});
+    if (block.contains(element)) known.push_back({element, (*locations_)[element]});
   }
-  gazetteer_->add(comm_.concatenate<Located>(known));
+  locations_->add(comm_.concatenate<Located>(known));
 }
 
 void ScatteredState::require_finite(const double* values) const {
@@ -147,10 +148,10 @@ void ScatteredState::hand_over_to(const Distribution& distribution) {
     return rule.rank_at ? rule.rank_at(mine_[i].location) : rule.owner_of(mine_[i].element);
   };
   Delivery delivery(count_, rank_of, comm_);
-  if (comm_.size() > 1) gazetteer_->add(delivery.send([&](std::size_t i) { return mine_[i]; }));
+  if (comm_.size() > 1) locations_->add(delivery.send([&](std::size_t i) { return mine_[i]; }));
   std::vector<std::size_t> slots = delivery.send([&](std::size_t i) { return mine_[i].element; });
   for (std::size_t& slot : slots) slot = distribution.slot_of(slot).value();
-  handover_.emplace(count_, std::move(delivery), std::move(slots), holders_, comm_);
+  transpose_.emplace(count_, std::move(delivery), std::move(slots), holders_, comm_);
 }
 
 }  // namespace volley

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "bindings/embedded/handover.hpp"
+#include "bindings/embedded/caller_transpose.hpp"
 #include "bindings/embedded/points.hpp"
 #include "core/grids/state_space.hpp"
 #include "core/parallel/distribution.hpp"
@@ -27,14 +27,14 @@ class ScatteredState {
 
   /// Tells each rank where its own elements of a distribution are, and plans their transposes.
   void hand_over_to(const Distribution& distribution);
-  [[nodiscard]] const Handover& handover() const { return *handover_; }
+  [[nodiscard]] const CallerTranspose& transpose() const { return *transpose_; }
 
  private:
   struct Located {
     std::size_t element;
     Location location;
   };
-  class Gazetteer;
+  class KnownLocations;
   class PartialGrid;
 
   [[nodiscard]] std::string name_of(std::int64_t number, std::size_t variable) const;
@@ -46,9 +46,9 @@ class ScatteredState {
   Communicator& comm_;
   std::vector<std::int64_t> numbers_;
   std::vector<Located> mine_;  ///< In the caller's order.
-  std::shared_ptr<Gazetteer> gazetteer_;
+  std::shared_ptr<KnownLocations> locations_;
   std::shared_ptr<const StateSpace> space_;
-  std::optional<Handover> handover_;
+  std::optional<CallerTranspose> transpose_;
 };
 
 }  // namespace volley

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "bindings/embedded/roll_call.hpp"
+#include "bindings/embedded/global_numbering.hpp"
 #include "obs_operators/observation_space.hpp"
 
 namespace volley {

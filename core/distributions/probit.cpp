@@ -14,20 +14,21 @@ Probit::Probit(std::size_t members) : histogram_(members) {
     of_half_ranks_.push_back(probit_of(static_cast<double>(half) / 2 / regions));
 }
 
-bool Probit::fit(const Shape& shape, std::span<double> members) {
-  shape_ = shape;
-  const double lowest =
-      shape.kind == Shape::Kind::log_normal ? std::numeric_limits<double>::min() : shape.lowest;
+bool Probit::fit(const Marginal& marginal, std::span<double> members) {
+  marginal_ = marginal;
+  const double lowest = marginal.kind == Marginal::Kind::log_normal
+                            ? std::numeric_limits<double>::min()
+                            : marginal.lowest;
   bool has_spread = false;
   for (double& value : members) {
     if (!std::isfinite(value)) return false;
-    value = std::clamp(value, lowest, shape.highest);
+    value = std::clamp(value, lowest, marginal.highest);
     has_spread = has_spread || value != members[0];
   }
   if (!has_spread) return false;
-  if (shape.kind == Shape::Kind::rank_histogram)
-    histogram_.fit(members, shape.lowest, shape.highest);
-  if (shape.kind != Shape::Kind::gamma) return true;
+  if (marginal.kind == Marginal::Kind::rank_histogram)
+    histogram_.fit(members, marginal.lowest, marginal.highest);
+  if (marginal.kind != Marginal::Kind::gamma) return true;
   const auto [mean, variance] = mean_and_variance(members);
   gamma_ = Gamma::with(mean, variance);
   return std::isnormal(gamma_->shape());
@@ -36,15 +37,15 @@ bool Probit::fit(const Shape& shape, std::span<double> members) {
 void Probit::forward(std::span<double> values) const {
   const auto regions = static_cast<double>(histogram_.sorted().size() + 1);
   for (double& value : values) {
-    value = std::clamp(value, shape_.lowest, shape_.highest);
-    if (shape_.kind == Shape::Kind::rank_histogram && !std::isnan(value)) {
+    value = std::clamp(value, marginal_.lowest, marginal_.highest);
+    if (marginal_.kind == Marginal::Kind::rank_histogram && !std::isnan(value)) {
       const double rank = histogram_.rank_of(value);
       const auto half = static_cast<std::size_t>(2 * rank);
       value =
           static_cast<double>(half) == 2 * rank ? of_half_ranks_[half] : probit_of(rank / regions);
-    } else if (shape_.kind == Shape::Kind::gamma) {
+    } else if (marginal_.kind == Marginal::Kind::gamma) {
       value = gamma_->probit_at(value);
-    } else if (shape_.kind == Shape::Kind::log_normal) {
+    } else if (marginal_.kind == Marginal::Kind::log_normal) {
       value = math::log(std::max(value, std::numeric_limits<double>::min()));
     }
   }
@@ -53,11 +54,11 @@ void Probit::forward(std::span<double> values) const {
 void Probit::backward(std::span<double> probits) const {
   const auto regions = static_cast<double>(histogram_.sorted().size() + 1);
   for (double& value : probits) {
-    if (shape_.kind == Shape::Kind::rank_histogram) {
+    if (marginal_.kind == Marginal::Kind::rank_histogram) {
       value = histogram_.value_at(std::min(normal_probability(value), 1 - 1e-15) * regions);
-    } else if (shape_.kind == Shape::Kind::gamma) {
+    } else if (marginal_.kind == Marginal::Kind::gamma) {
       value = gamma_->value_at(value);
-    } else if (shape_.kind == Shape::Kind::log_normal) {
+    } else if (marginal_.kind == Marginal::Kind::log_normal) {
       value = math::exp(value);
     }
   }

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/distributions/gamma.hpp"
+#include "core/distributions/marginal.hpp"
 #include "core/distributions/rank_histogram.hpp"
-#include "core/distributions/shape.hpp"
 
 namespace volley {
 
@@ -16,16 +16,16 @@ class Probit {
  public:
   explicit Probit(std::size_t members);
 
-  /// Moves the members onto any bound that they are beyond, and fits the shape to them. Returns
+  /// Moves the members onto any bound that they are beyond, and fits the marginal to them. Returns
   /// false if they are then all equal, or are not all numbers. There is then no transform.
-  bool fit(const Shape& shape, std::span<double> members);
+  bool fit(const Marginal& marginal, std::span<double> members);
 
   // These change the values in place.
   void forward(std::span<double> values) const;
   void backward(std::span<double> probits) const;
 
  private:
-  Shape shape_;
+  Marginal marginal_;
   RankHistogram histogram_;
   std::optional<Gamma> gamma_;
   std::vector<double> of_half_ranks_;  ///< The probits that members themselves can have.

@@ -1,8 +1,5 @@
 #include "core/grids/geometry.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/grids/domain.hpp"
 
 namespace volley {

@@ -2,7 +2,6 @@
 
 #include <muParser.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>

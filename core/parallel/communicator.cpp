@@ -3,7 +3,6 @@
 #include <mpi.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdio>
@@ -11,7 +10,6 @@
 #include <limits>
 #include <new>
 #include <numeric>
-#include <optional>
 #include <thread>
 #include <utility>
 

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
-#include <memory>
 #include <sstream>
 
 namespace volley {

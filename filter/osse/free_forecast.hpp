@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "filter/experiment.hpp"
 #include "filter/forecast/ensemble_forecast.hpp"
 

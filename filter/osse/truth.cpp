@@ -142,7 +142,7 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
                             : &instruments[static_cast<std::size_t>(cycle.observations[k].type)];
     const double deviation = std::sqrt(
         instrument != nullptr ? instrument->error_variance : cycle.observations[k].error_variance);
-    const Shape range = instrument != nullptr ? instrument->range : Shape();
+    const Marginal range = instrument != nullptr ? instrument->range : Marginal();
     const double value = range.is_bounded() ? cut_off_normal(exact[k][0], deviation, noise[k],
                                                              range.lowest, range.highest)
                                             : exact[k][0] + deviation * noise[k];

@@ -3,7 +3,6 @@
 #include <deque>
 #include <optional>
 #include <span>
-#include <string_view>
 #include <vector>
 
 #include "filter/osse/free_forecast.hpp"

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <set>
-#include <utility>
 
 #include "core/error.hpp"
 #include "core/parallel/moments.hpp"

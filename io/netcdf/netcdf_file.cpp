@@ -7,9 +7,7 @@
 #include <array>
 #include <cerrno>
 #include <cmath>
-#include <functional>
 #include <limits>
-#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -17,7 +15,6 @@
 #include "core/range.hpp"
 #include "core/version.hpp"
 #include "io/netcdf/hdf5.hpp"
-#include "io/netcdf/packing.hpp"
 
 namespace volley {
 namespace {

@@ -1,6 +1,5 @@
 #include "localization/search/bisection.hpp"
 
-#include <algorithm>
 #include <bit>
 #include <functional>
 #include <unordered_map>

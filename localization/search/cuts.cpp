@@ -1,6 +1,5 @@
 #include "localization/search/cuts.hpp"
 
-#include <cstdint>
 #include <limits>
 #include <numeric>
 

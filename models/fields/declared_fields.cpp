@@ -35,24 +35,24 @@ class DeclaredFields final : public ModelFields {
                             listed(columns.levels->axis.values, {nullptr, columns.levels}));
     }
     for (const auto& [name, text] : derived) {
-      Recipe recipe{Formula(text), {}, name};
-      for (const std::string& operand : recipe.formula.operands())
-        recipe.operands.push_back(field(operand));
-      fields_[name] = computed(recipe.formula, recipe.operands);
-      quantities_.insert_or_assign(name, std::move(recipe));
+      BoundFormula bound{Formula(text), {}, name};
+      for (const std::string& operand : bound.formula.operands())
+        bound.operands.push_back(field(operand));
+      fields_[name] = computed(bound.formula, bound.operands);
+      quantities_.insert_or_assign(name, std::move(bound));
     }
   }
 
   [[nodiscard]] const Columns& columns_of(const Variable& variable) const override {
     return by_offset_.at(variable.offset)->columns;
   }
-  [[nodiscard]] Recipe just(const Variable& variable) const override {
+  [[nodiscard]] BoundFormula just(const Variable& variable) const override {
     return {Formula("x"), {by_offset_.at(variable.offset)}};
   }
   [[nodiscard]] bool has_quantity(const std::string& name) const override {
     return quantities_.contains(name);
   }
-  [[nodiscard]] Recipe quantity(const std::string& name) const override {
+  [[nodiscard]] BoundFormula quantity(const std::string& name) const override {
     if (has_quantity(name)) return quantities_.at(name);
     Names known;
     for (const auto& entry : quantities_) known.push_back(entry.first);
@@ -100,7 +100,7 @@ class DeclaredFields final : public ModelFields {
 
   std::map<std::string, FieldPtr> fields_;
   std::map<std::size_t, FieldPtr> by_offset_;  ///< The variables, which a truth may have renamed.
-  std::map<std::string, Recipe> quantities_;
+  std::map<std::string, BoundFormula> quantities_;
 };
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "models/fields/model_field.hpp"
 
-#include <algorithm>
-
 #include "core/error.hpp"
 #include "core/grids/lonlat_grid.hpp"
 #include "core/grids/mesh/layered_grid.hpp"

@@ -14,7 +14,7 @@ struct ModelField;
 using FieldPtr = std::shared_ptr<const ModelField>;
 
 /// How one of a model's fields is had: from the state, from its files, or from other fields. It
-/// holds only the rule. A Sampler gives its values.
+/// holds only the rule. A ColumnReader gives its values.
 struct ModelField {
   struct Analysed {
     std::size_t offset;  ///< In the state.
@@ -56,7 +56,7 @@ struct ModelField {
 };
 
 /// A formula, and the fields that its names stand for.
-struct Recipe {
+struct BoundFormula {
   Formula formula;
   std::vector<FieldPtr> operands;
   std::string name{};  ///< Of the field or the quantity, if it has one.

@@ -19,10 +19,10 @@ class ModelFields {
 
   [[nodiscard]] virtual const Columns& columns_of(const Variable& variable) const = 0;
   /// An analysed variable, as a quantity.
-  [[nodiscard]] virtual Recipe just(const Variable& variable) const = 0;
+  [[nodiscard]] virtual BoundFormula just(const Variable& variable) const = 0;
   [[nodiscard]] virtual bool has_quantity(const std::string& name) const = 0;
   /// Throws, and says what is lacking, unless the model has the quantity.
-  [[nodiscard]] virtual Recipe quantity(const std::string& name) const = 0;
+  [[nodiscard]] virtual BoundFormula quantity(const std::string& name) const = 0;
 
   /// The count, pressure or height of some levels, or of those staggered with them if the model has
   /// it there. It is on `plane`, unless that is null. Throws if the model does not give it.

@@ -1,6 +1,5 @@
 #include "models/shallow_water/shallow_water.hpp"
 
-#include <cmath>
 #include <utility>
 
 #include "core/elementary.hpp"

@@ -1,5 +1,4 @@
 #include <array>
-#include <cmath>
 
 #include "core/elementary.hpp"
 #include "models/transport/winds.hpp"

@@ -4,17 +4,17 @@
 namespace volley {
 namespace {
 
-void load(Sampler& sampler, const ObservationSpace& observations,
+void load(ColumnReader& reader, const ObservationSpace& observations,
           const ObservedEnsemble& ensemble) {
   for (const std::size_t k : observations.places_on(Route::columns, {0, observations.total()}))
-    observations.type_of(k)->column->need(observations[k].location, sampler);
-  sampler.load(ensemble.distribution, ensemble.files);
+    observations.type_of(k)->column->need(observations[k].location, reader);
+  reader.load(ensemble.distribution, ensemble.files);
 }
 
-void apply_to(const ObservationSpace& observations, std::size_t k, Sampler& sampler,
+void apply_to(const ObservationSpace& observations, std::size_t k, ColumnReader& reader,
               std::span<double> values) {
-  observations.type_of(k)->column->apply(observations[k].location, observations.metadata(k),
-                                         sampler, values);
+  observations.type_of(k)->column->apply(observations[k].location, observations.metadata(k), reader,
+                                         values);
 }
 
 /// Finds the Jacobian by finite differences, so that it holds for any formula, and allows for the
@@ -25,7 +25,7 @@ class FiniteDifferences {
 
   explicit FiniteDifferences(std::span<const double> state) : state_(state) {}
 
-  /// The sampler calls this for each element that it reads.
+  /// The reader calls this for each element that it reads.
   void nudge(const ModelField& field, std::size_t element, std::span<double> values) {
     const auto i =
         static_cast<std::size_t>(std::ranges::find(steps_, element, &Term::index) - steps_.begin());
@@ -79,10 +79,10 @@ class ColumnEvaluator final : public Evaluator {
   // The columns are loaded once for the truth, which is one member, and once for the ensemble.
   void evaluate(const ObservationSpace& observations, Places which,
                 const ObservedEnsemble& ensemble, Rows& values) override {
-    if (!sampler_ || sampler_->members() != values.length())
-      load(sampler_.emplace(values.length()), observations, ensemble);
-    sampler_->look_into(ensemble.members);
-    for (const std::size_t k : which) apply_to(observations, k, *sampler_, values[k]);
+    if (!reader_ || reader_->members() != values.length())
+      load(reader_.emplace(values.length()), observations, ensemble);
+    reader_->look_into(ensemble.members);
+    for (const std::size_t k : which) apply_to(observations, k, *reader_, values[k]);
   }
 
   void linearise(const ObservationSpace& observations, Places which, const ObservedState& state,
@@ -91,15 +91,15 @@ class ColumnEvaluator final : public Evaluator {
     const Distribution whole = Distribution::blocks(state.values.size(), alone);
     const EnsembleComplete member = EnsembleComplete::of({state.values}, whole.layout());
     FiniteDifferences differences(state.values);
-    Sampler sampler(FiniteDifferences::members,
-                    std::bind_front(&FiniteDifferences::nudge, &differences));
-    load(sampler, observations, {member, whole, state.files});
-    sampler.look_into(member);
-    std::vector<double> values(sampler.members());
+    ColumnReader reader(FiniteDifferences::members,
+                        std::bind_front(&FiniteDifferences::nudge, &differences));
+    load(reader, observations, {member, whole, state.files});
+    reader.look_into(member);
+    std::vector<double> values(reader.members());
     for (const std::size_t k : which) {
       const auto apply = [&] {
-        sampler.forget();
-        apply_to(observations, k, sampler, values);
+        reader.forget();
+        apply_to(observations, k, reader, values);
         return std::span<const double>(values);
       };
       rows[k] = differences.linearise(apply, state.needs_jacobian);
@@ -107,7 +107,7 @@ class ColumnEvaluator final : public Evaluator {
   }
 
  private:
-  std::optional<Sampler> sampler_;
+  std::optional<ColumnReader> reader_;
 };
 
 }  // namespace

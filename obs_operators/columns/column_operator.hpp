@@ -1,6 +1,6 @@
 #pragma once
 
-#include "obs_operators/columns/sampler.hpp"
+#include "obs_operators/columns/column_reader.hpp"
 
 namespace volley {
 
@@ -11,10 +11,10 @@ class ColumnOperator {
   virtual ~ColumnOperator() = default;
   /// Whether it can place an observation that has this kind of vertical position.
   [[nodiscard]] virtual bool takes(Vertical kind) const = 0;
-  /// Tells the sampler of the columns that it will read for an observation.
-  virtual void need(const Location& where, Sampler& sampler) const = 0;
+  /// Tells the reader of the columns that it will read for an observation.
+  virtual void need(const Location& where, ColumnReader& reader) const = 0;
   /// Sets a value for each member, or NaN. `metadata` has the numbers that its type names.
-  virtual void apply(const Location& where, std::span<const double> metadata, Sampler& sampler,
+  virtual void apply(const Location& where, std::span<const double> metadata, ColumnReader& reader,
                      std::span<double> values) const = 0;
 };
 

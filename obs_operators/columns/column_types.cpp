@@ -53,11 +53,11 @@ bool reads(const FieldPtr& field, const Variable& variable) {
   });
 }
 
-/// One that the recipe reads, as early as can be, or else any on its levels.
-const Variable* variable_for(const Recipe& recipe, const ModelFields::Levels& levels,
+/// One that the formula reads, as early as can be, or else any on its levels.
+const Variable* variable_for(const BoundFormula& bound, const ModelFields::Levels& levels,
                              const ModelFields& fields, const StateSpace& space) {
   const auto fits = [&](const Variable& one) { return fields.columns_of(one).levels == levels; };
-  for (const FieldPtr& operand : recipe.operands) {
+  for (const FieldPtr& operand : bound.operands) {
     for (const Variable& variable : space.variables()) {
       if (fits(variable) && reads(operand, variable)) return &variable;
     }
@@ -70,15 +70,15 @@ const Variable* variable_for(const Recipe& recipe, const ModelFields::Levels& le
 
 void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type) {
-  const Recipe recipe = fields.quantity(name);
+  const BoundFormula bound = fields.quantity(name);
   // Any other that has no levels may be a field near the ground, which is no use higher up.
   const bool is_at_ground =
       name.find("surface") != std::string::npos || name.ends_with("_2m") || name.ends_with("_10m");
-  const auto column = std::make_shared<QuantityOperator>(fields, recipe, is_at_ground,
+  const auto column = std::make_shared<QuantityOperator>(fields, bound, is_at_ground,
                                                          near_the_ground(name, fields));
   type.column = column;
   type.is_a_quantity = true;
-  type.variable = variable_for(recipe, column->levels(), fields, space);
+  type.variable = variable_for(bound, column->levels(), fields, space);
   if (type.variable == nullptr)
     throw bad_input("{} is on the levels '{}', and none of model.variables is", name,
                     column->levels()->axis.name);

@@ -11,8 +11,8 @@ namespace {
 /// A vertical coordinate above one place. It works out a level only when that is looked at.
 class Sounding {
  public:
-  Sounding(const ModelField& field, std::span<const Term> columns, Sampler& sampler)
-      : field_(field), columns_(columns), sampler_(sampler), depth_(field.columns.depth()) {}
+  Sounding(const ModelField& field, std::span<const Term> columns, ColumnReader& reader)
+      : field_(field), columns_(columns), reader_(reader), depth_(field.columns.depth()) {}
 
   /// Bisects the first member's column. The others then need only the levels round the result.
   void prepare(double target) {
@@ -52,24 +52,24 @@ class Sounding {
 
   double of_first_member(std::size_t level) {
     double value = 0;
-    sampler_.get(field_, columns_, level, {&value, 1});
+    reader_.get(field_, columns_, level, {&value, 1});
     return value;
   }
 
   double at(std::size_t level, std::size_t member) {
-    const std::size_t members = sampler_.members();
+    const std::size_t members = reader_.members();
     const auto row = static_cast<std::size_t>(std::ranges::find(known_, level) - known_.begin());
     if (row == known_.size()) {
       known_.push_back(level);
       rows_.resize(known_.size() * members);
-      sampler_.get(field_, columns_, level, std::span(rows_).last(members));
+      reader_.get(field_, columns_, level, std::span(rows_).last(members));
     }
     return rows_[row * members + member];
   }
 
   const ModelField& field_;
   std::span<const Term> columns_;
-  Sampler& sampler_;
+  ColumnReader& reader_;
   std::size_t depth_;
   bool is_rising_ = true;
   std::size_t guess_ = 0;
@@ -118,17 +118,17 @@ double LevelFinder::common_position(const Location& where) const {
 }
 
 void LevelFinder::need(const Location& where, std::optional<std::size_t> column,
-                       Sampler& sampler) const {
+                       ColumnReader& reader) const {
   const ModelField* const ground =
       where.vertical == Vertical::scale_height ? ground_pressure_.get() : nullptr;
   for (const ModelField* field :
        {field_for(where.vertical), ground, sea_top_.get(), sea_floor_.get()}) {
-    if (field != nullptr) column ? sampler.need(*field, *column) : sampler.need(*field, where);
+    if (field != nullptr) column ? reader.need(*field, *column) : reader.need(*field, where);
   }
 }
 
-void LevelFinder::find(const Location& where, std::optional<std::size_t> column, Sampler& sampler,
-                       std::span<double> positions) const {
+void LevelFinder::find(const Location& where, std::optional<std::size_t> column,
+                       ColumnReader& reader, std::span<double> positions) const {
   const ModelField* const field = field_for(where.vertical);
   if (field == nullptr) {
     std::ranges::fill(positions, common_position(where));
@@ -136,21 +136,21 @@ void LevelFinder::find(const Location& where, std::optional<std::size_t> column,
   }
   const std::array own{Term{column.value_or(0), 1}};
   const auto columns_of = [&](const ModelField& one) {
-    return column ? std::span<const Term>(own) : sampler.across(one, where);
+    return column ? std::span<const Term>(own) : reader.across(one, where);
   };
   // The positions start as the members' targets.
   std::ranges::fill(positions, where.vertical == Vertical::surface ? -1e3 : where.z);
   if (where.vertical == Vertical::scale_height) {
-    sampler.get(*ground_pressure_, columns_of(*ground_pressure_), 0, positions);
+    reader.get(*ground_pressure_, columns_of(*ground_pressure_), 0, positions);
     for (double& target : positions) target *= math::exp(-where.z);
   }
   const bool is_a_depth = reaches_surface_ && field == height_.get();
   double floor = missing;
-  if (is_a_depth && sea_floor_) sampler.get(*sea_floor_, columns_of(*sea_floor_), 0, {&floor, 1});
+  if (is_a_depth && sea_floor_) reader.get(*sea_floor_, columns_of(*sea_floor_), 0, {&floor, 1});
   if (positions[0] > floor) return std::fill(positions.begin(), positions.end(), missing);
   std::vector<double> tops(reaches_surface_ ? positions.size() : 0);
-  if (is_a_depth && sea_top_) sampler.get(*sea_top_, columns_of(*sea_top_), 0, tops);
-  Sounding sounding(*field, columns_of(*field), sampler);
+  if (is_a_depth && sea_top_) reader.get(*sea_top_, columns_of(*sea_top_), 0, tops);
+  Sounding sounding(*field, columns_of(*field), reader);
   sounding.prepare(positions[0]);
   for (std::size_t m = 0; m < positions.size(); ++m) {
     double top = tops.empty() ? missing : tops[m];

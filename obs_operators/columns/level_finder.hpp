@@ -4,7 +4,7 @@
 
 #include "core/grids/coordinate.hpp"
 #include "models/fields/model_fields.hpp"
-#include "obs_operators/columns/sampler.hpp"
+#include "obs_operators/columns/column_reader.hpp"
 
 namespace volley {
 
@@ -27,10 +27,10 @@ class LevelFinder {
   // With a `column` of its plane, these look there alone. Otherwise they interpolate the coordinate
   // to the observation's place.
 
-  void need(const Location& where, std::optional<std::size_t> column, Sampler& sampler) const;
+  void need(const Location& where, std::optional<std::size_t> column, ColumnReader& reader) const;
   /// NaN where it is beyond the first or the last level, unless that is between an ocean's top
   /// level and its surface, and where it is under the sea floor.
-  void find(const Location& where, std::optional<std::size_t> column, Sampler& sampler,
+  void find(const Location& where, std::optional<std::size_t> column, ColumnReader& reader,
             std::span<double> positions) const;
 
  private:

@@ -20,8 +20,8 @@ bool comes_near_a_pole(const Grid& plane) {
 /// Null unless the quantity is one field.
 FieldPtr sole_field_of(const std::string& quantity, const ModelFields& fields) {
   if (!fields.has_quantity(quantity)) return nullptr;
-  const Recipe recipe = fields.quantity(quantity);
-  return recipe.operands.size() == 1 ? computed(recipe.formula, recipe.operands) : nullptr;
+  const BoundFormula bound = fields.quantity(quantity);
+  return bound.operands.size() == 1 ? computed(bound.formula, bound.operands) : nullptr;
 }
 
 }  // namespace
@@ -42,16 +42,15 @@ bool is_beside_pole(const Grid& plane, const Location& where) {
   return !corners.empty() && math::hypot(along, across) > 0.02;
 }
 
-std::shared_ptr<const PolarVector> PolarVector::of(const Recipe& recipe, const ModelFields& fields,
-                                                   bool is_at_ground) {
+std::shared_ptr<const PolarVector> PolarVector::of(const BoundFormula& bound,
+                                                   const ModelFields& fields, bool is_at_ground) {
   PolarVector vector;
-  vector.is_eastward_ = recipe.name.starts_with("eastward_");
-  if ((!vector.is_eastward_ && !recipe.name.starts_with("northward_")) ||
-      recipe.operands.size() != 1)
+  vector.is_eastward_ = bound.name.starts_with("eastward_");
+  if ((!vector.is_eastward_ && !bound.name.starts_with("northward_")) || bound.operands.size() != 1)
     return nullptr;
-  vector.plane_ = recipe.operands[0]->columns.plane;
+  vector.plane_ = bound.operands[0]->columns.plane;
   if (!vector.plane_ || !comes_near_a_pole(*vector.plane_)) return nullptr;
-  const std::string what = recipe.name.substr(recipe.name.find('_'));
+  const std::string what = bound.name.substr(bound.name.find('_'));
   const FieldPtr east = sole_field_of("eastward" + what, fields);
   const FieldPtr north = sole_field_of("northward" + what, fields);
   if (east && north && east->columns.levels == north->columns.levels) {
@@ -62,21 +61,22 @@ std::shared_ptr<const PolarVector> PolarVector::of(const Recipe& recipe, const M
     for (const char* formula : {"-u * sin(lon) - v * cos(lon) * (lat > 0 ? 1 : -1)",
                                 "u * cos(lon) - v * sin(lon) * (lat > 0 ? 1 : -1)"}) {
       const FieldPtr along = computed(Formula(formula), {east, lon, north, lat}, vector.plane_);
-      vector.along_axes_.emplace_back(fields, Recipe{Formula("x"), {along}}, is_at_ground);
+      vector.along_axes_.emplace_back(fields, BoundFormula{Formula("x"), {along}}, is_at_ground);
     }
   }
   return std::make_shared<PolarVector>(std::move(vector));
 }
 
-void PolarVector::need(const Location& where, Sampler& sampler) const {
-  for (const QuantityOperator& along : along_axes_) along.need(where, sampler);
+void PolarVector::need(const Location& where, ColumnReader& reader) const {
+  for (const QuantityOperator& along : along_axes_) along.need(where, reader);
 }
 
-void PolarVector::apply(const Location& where, Sampler& sampler, std::span<double> values) const {
+void PolarVector::apply(const Location& where, ColumnReader& reader,
+                        std::span<double> values) const {
   if (along_axes_.empty()) return std::fill(values.begin(), values.end(), missing);
   std::vector<double> y(values.size());
-  along_axes_[0].apply(where, {}, sampler, values);
-  along_axes_[1].apply(where, {}, sampler, y);
+  along_axes_[0].apply(where, {}, reader, values);
+  along_axes_[1].apply(where, {}, reader, y);
   const double sine = math::sin(where.x);
   const double cosine = math::cos(where.x);
   const double side = where.y > 0 ? 1 : -1;

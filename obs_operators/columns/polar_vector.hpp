@@ -12,16 +12,16 @@ bool is_beside_pole(const Grid& plane, const Location& where);
 /// components along two axes that do not turn, in the plane of the equator.
 class PolarVector {
  public:
-  /// Null unless the recipe is just such a component, on a mesh that comes near a pole.
-  static std::shared_ptr<const PolarVector> of(const Recipe& recipe, const ModelFields& fields,
+  /// Null unless the formula is just such a component, on a mesh that comes near a pole.
+  static std::shared_ptr<const PolarVector> of(const BoundFormula& bound, const ModelFields& fields,
                                                bool is_at_ground);
 
   [[nodiscard]] bool is_needed_at(const Location& where) const {
     return is_beside_pole(*plane_, where);
   }
-  void need(const Location& where, Sampler& sampler) const;
+  void need(const Location& where, ColumnReader& reader) const;
   /// NaN if the files lack the other component.
-  void apply(const Location& where, Sampler& sampler, std::span<double> values) const;
+  void apply(const Location& where, ColumnReader& reader, std::span<double> values) const;
 
  private:
   ModelFields::Plane plane_;

@@ -6,17 +6,17 @@
 
 namespace volley {
 
-QuantityOperator::QuantityOperator(const ModelFields& fields, Recipe recipe, bool is_at_ground,
+QuantityOperator::QuantityOperator(const ModelFields& fields, BoundFormula bound, bool is_at_ground,
                                    std::shared_ptr<const QuantityOperator> near_ground)
-    : recipe_(std::move(recipe)),
+    : bound_(std::move(bound)),
       is_at_ground_(is_at_ground),
       near_ground_(std::move(near_ground)),
-      polar_(PolarVector::of(recipe_, fields, is_at_ground)),
+      polar_(PolarVector::of(bound_, fields, is_at_ground)),
       is_wet_(fields.surface_field("is_wet", nullptr)),
-      finders_(recipe_.operands.size()) {
+      finders_(bound_.operands.size()) {
   Columns first;
   for (std::size_t i = 0; i < finders_.size(); ++i) {
-    FieldPtr& operand = recipe_.operands[i];
+    FieldPtr& operand = bound_.operands[i];
     if (!operand->columns.levels) continue;
     if (!levels_) levels_ = (first = operand->columns).levels;
     operand = relevelled(operand, levels_);
@@ -37,70 +37,70 @@ bool QuantityOperator::takes(Vertical kind) const {
   return std::ranges::all_of(finders_, [&](const auto& one) { return !one || one->takes(kind); });
 }
 
-void QuantityOperator::need(const Location& where, Sampler& sampler) const {
-  if (passes_on(where)) return near_ground_->need(where, sampler);
-  if (polar_ && polar_->is_needed_at(where)) return polar_->need(where, sampler);
-  if (is_wet_) sampler.need(*is_wet_, where);
-  if (common_) common_->need(where, std::nullopt, sampler);
+void QuantityOperator::need(const Location& where, ColumnReader& reader) const {
+  if (passes_on(where)) return near_ground_->need(where, reader);
+  if (polar_ && polar_->is_needed_at(where)) return polar_->need(where, reader);
+  if (is_wet_) reader.need(*is_wet_, where);
+  if (common_) common_->need(where, std::nullopt, reader);
   for (std::size_t i = 0; i < finders_.size(); ++i) {
-    sampler.need(*recipe_.operands[i], where);
+    reader.need(*bound_.operands[i], where);
     if (common_ || !finders_[i]) continue;
-    for (const Term& corner : sampler.across(*recipe_.operands[i], where))
-      finders_[i]->need(where, corner.index, sampler);
+    for (const Term& corner : reader.across(*bound_.operands[i], where))
+      finders_[i]->need(where, corner.index, reader);
   }
 }
 
 void QuantityOperator::apply(const Location& where, std::span<const double> metadata,
-                             Sampler& sampler, std::span<double> values) const {
-  if (passes_on(where)) return near_ground_->apply(where, metadata, sampler, values);
-  if (polar_ && polar_->is_needed_at(where)) return polar_->apply(where, sampler, values);
-  if ((!levels_ && !takes(where.vertical)) || is_dry(where, sampler))
+                             ColumnReader& reader, std::span<double> values) const {
+  if (passes_on(where)) return near_ground_->apply(where, metadata, reader, values);
+  if (polar_ && polar_->is_needed_at(where)) return polar_->apply(where, reader, values);
+  if ((!levels_ && !takes(where.vertical)) || is_dry(where, reader))
     return std::fill(values.begin(), values.end(), missing);
-  if (common_) return across_first(where, sampler, values);
+  if (common_) return across_first(where, reader, values);
   std::vector<double> rows(finders_.size() * values.size());
   for (std::size_t i = 0; i < finders_.size(); ++i)
-    columns_first(i, where, sampler, {&rows[i * values.size()], values.size()});
-  recipe_.formula.evaluate(rows, values);
+    columns_first(i, where, reader, {&rows[i * values.size()], values.size()});
+  bound_.formula.evaluate(rows, values);
 }
 
 /// Whether any point round the place is, in any member.
-bool QuantityOperator::is_dry(const Location& where, Sampler& sampler) const {
+bool QuantityOperator::is_dry(const Location& where, ColumnReader& reader) const {
   if (!is_wet_) return false;
-  std::vector<double> wet(sampler.members());
-  return std::ranges::any_of(sampler.across(*is_wet_, where), [&](const Term& corner) {
-    sampler.get(*is_wet_, corner.index, 0, wet);
+  std::vector<double> wet(reader.members());
+  return std::ranges::any_of(reader.across(*is_wet_, where), [&](const Term& corner) {
+    reader.get(*is_wet_, corner.index, 0, wet);
     return std::ranges::any_of(wet, [](double one) { return one < 0.5; });
   });
 }
 
 /// One column is made at the observation's place, and the formula is applied on its levels.
-void QuantityOperator::across_first(const Location& where, Sampler& sampler,
+void QuantityOperator::across_first(const Location& where, ColumnReader& reader,
                                     std::span<double> values) const {
   std::vector<double> positions(values.size());
   std::vector<double> rows(finders_.size() * values.size());
-  common_->find(where, std::nullopt, sampler, positions);
+  common_->find(where, std::nullopt, reader, positions);
   const auto row_on = [&](std::size_t level, std::span<double> row) {
     for (std::size_t i = 0; i < finders_.size(); ++i) {
-      sampler.get(*recipe_.operands[i], where, level, {&rows[i * row.size()], row.size()});
+      reader.get(*bound_.operands[i], where, level, {&rows[i * row.size()], row.size()});
     }
-    recipe_.formula.evaluate(rows, row);
+    bound_.formula.evaluate(rows, row);
   };
   interpolate_levels(positions, levels_->axis.values.size(), row_on, values);
 }
 
 /// One field is interpolated in each column round the observation, and then across.
-void QuantityOperator::columns_first(std::size_t operand, const Location& where, Sampler& sampler,
-                                     std::span<double> values) const {
-  const ModelField& field = *recipe_.operands[operand];
-  const std::span<const Term> corners = sampler.across(field, where);
-  if (!finders_[operand] || corners.empty()) return sampler.get(field, where, 0, values);
+void QuantityOperator::columns_first(std::size_t operand, const Location& where,
+                                     ColumnReader& reader, std::span<double> values) const {
+  const ModelField& field = *bound_.operands[operand];
+  const std::span<const Term> corners = reader.across(field, where);
+  if (!finders_[operand] || corners.empty()) return reader.get(field, where, 0, values);
   std::vector<double> positions(values.size());
   std::vector<double> in_column(values.size());
   std::ranges::fill(values, 0.0);
   for (const Term& corner : corners) {
-    finders_[operand]->find(where, corner.index, sampler, positions);
+    finders_[operand]->find(where, corner.index, reader, positions);
     const auto row_on = [&](std::size_t level, std::span<double> row) {
-      sampler.get(field, corner.index, level, row);
+      reader.get(field, corner.index, level, row);
     };
     interpolate_levels(positions, field.columns.depth(), row_on, in_column);
     for (std::size_t m = 0; m < values.size(); ++m) values[m] += corner.weight * in_column[m];

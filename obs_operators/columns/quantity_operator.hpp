@@ -14,30 +14,30 @@ class QuantityOperator final : public ColumnOperator {
  public:
   /// One that `is_at_ground` takes observations at any height, though it has no levels.
   /// An observation at the surface goes to `near_ground` instead, if there is one.
-  QuantityOperator(const ModelFields& fields, Recipe recipe, bool is_at_ground = false,
+  QuantityOperator(const ModelFields& fields, BoundFormula bound, bool is_at_ground = false,
                    std::shared_ptr<const QuantityOperator> near_ground = nullptr);
 
-  [[nodiscard]] const Recipe& recipe() const { return recipe_; }
+  [[nodiscard]] const BoundFormula& bound() const { return bound_; }
   /// Null if its fields have none.
   [[nodiscard]] const ModelFields::Levels& levels() const { return levels_; }
   [[nodiscard]] bool takes(Vertical kind) const override;
 
-  void need(const Location& where, Sampler& sampler) const override;
+  void need(const Location& where, ColumnReader& reader) const override;
   /// The values are NaN off the grid, over land or a dry cell, and beyond the
   /// levels.
-  void apply(const Location& where, std::span<const double> metadata, Sampler& sampler,
+  void apply(const Location& where, std::span<const double> metadata, ColumnReader& reader,
              std::span<double> values) const override;
 
  private:
   [[nodiscard]] bool passes_on(const Location& where) const {
     return near_ground_ && where.vertical == Vertical::surface;
   }
-  [[nodiscard]] bool is_dry(const Location& where, Sampler& sampler) const;
-  void across_first(const Location& where, Sampler& sampler, std::span<double> values) const;
-  void columns_first(std::size_t operand, const Location& where, Sampler& sampler,
+  [[nodiscard]] bool is_dry(const Location& where, ColumnReader& reader) const;
+  void across_first(const Location& where, ColumnReader& reader, std::span<double> values) const;
+  void columns_first(std::size_t operand, const Location& where, ColumnReader& reader,
                      std::span<double> values) const;
 
-  Recipe recipe_;
+  BoundFormula bound_;
   ModelFields::Levels levels_;
   bool is_at_ground_;
   std::shared_ptr<const QuantityOperator> near_ground_;

@@ -7,30 +7,30 @@
 namespace volley {
 namespace {
 
-double value_at(const ModelField* field, const Location& where, Sampler& sampler) {
+double value_at(const ModelField* field, const Location& where, ColumnReader& reader) {
   double value = missing;
-  if (field != nullptr) sampler.get(*field, where, 0, {&value, 1});
+  if (field != nullptr) reader.get(*field, where, 0, {&value, 1});
   return value;
 }
 
 }  // namespace
 
-Vertical basis_of(Upright upright, Vertical own) {
-  if (upright == Upright::own) return own;
-  if (upright == Upright::level) return Vertical::level;
-  return upright == Upright::height ? Vertical::height : Vertical::pressure;
+Vertical basis_of(VerticalCoordinate coordinate, Vertical own) {
+  if (coordinate == VerticalCoordinate::own) return own;
+  if (coordinate == VerticalCoordinate::level) return Vertical::level;
+  return coordinate == VerticalCoordinate::height ? Vertical::height : Vertical::pressure;
 }
 
-VerticalPositions::VerticalPositions(Upright upright, Vertical own, const ModelFields& fields,
-                                     const StateSpace& space)
-    : upright_(upright),
-      basis_(basis_of(upright, own)),
+VerticalPositions::VerticalPositions(VerticalCoordinate coordinate, Vertical own,
+                                     const ModelFields& fields, const StateSpace& space)
+    : coordinate_(coordinate),
+      basis_(basis_of(coordinate, own)),
       space_(space),
-      ground_(upright == Upright::own || basis_ == Vertical::level
+      ground_(coordinate == VerticalCoordinate::own || basis_ == Vertical::level
                   ? nullptr
                   : fields.ground(basis_, nullptr)),
-      ground_pressure_(upright == Upright::scale_height ? ground_ : nullptr) {
-  if (upright == Upright::scale_height && !ground_)
+      ground_pressure_(coordinate == VerticalCoordinate::scale_height ? ground_ : nullptr) {
+  if (coordinate == VerticalCoordinate::scale_height && !ground_)
     throw bad_input("a scale height needs the surface pressure, which the files do not give");
   for (const Variable& variable : space.variables())
     placings_.push_back(placing_of(variable, fields));
@@ -52,7 +52,7 @@ VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variabl
   }
   placing.is_in_the_sea = basis_ == Vertical::height && fields.reach_the_surface(placing.columns);
   placing.finder.emplace(fields, placing.columns, nullptr);
-  if (upright_ == Upright::own && basis_ == Vertical::level) {
+  if (coordinate_ == VerticalCoordinate::own && basis_ == Vertical::level) {
     placing.native = listed(levels->axis.values, {nullptr, levels});
     return placing;
   }
@@ -70,14 +70,16 @@ const VerticalPositions::Placing& VerticalPositions::placing_of(
 }
 
 double VerticalPositions::from_basis(double value, double ground_pressure) const {
-  if (upright_ == Upright::log_pressure) return math::log(value);
-  return upright_ == Upright::scale_height ? -math::log(value / ground_pressure) : value;
+  if (coordinate_ == VerticalCoordinate::log_pressure) return math::log(value);
+  return coordinate_ == VerticalCoordinate::scale_height ? -math::log(value / ground_pressure)
+                                                         : value;
 }
 
 template <typename Use>
 void VerticalPositions::for_each_point(const Distribution& distribution, Use use) const {
   const std::span<const std::size_t> elements = distribution.elements();
-  for (std::size_t slot = 0; slot < elements.size() && upright_ != Upright::own; ++slot) {
+  for (std::size_t slot = 0; slot < elements.size() && coordinate_ != VerticalCoordinate::own;
+       ++slot) {
     const std::size_t v = space_.number_of(elements[slot]);
     const Placing& placing = placings_[v];
     const std::size_t point = elements[slot] - space_.variables()[v].offset;
@@ -87,21 +89,22 @@ void VerticalPositions::for_each_point(const Distribution& distribution, Use use
 }
 
 void VerticalPositions::need(const Location& where, const Placing& placing,
-                             Sampler& sampler) const {
-  if (ground_) sampler.need(*ground_, where);
+                             ColumnReader& reader) const {
+  if (ground_) reader.need(*ground_, where);
   if (!placing.finder || !has_a_level(where.vertical)) return;
-  placing.finder->need(where, std::nullopt, sampler);
-  sampler.need(*placing.native, where);
+  placing.finder->need(where, std::nullopt, reader);
+  reader.need(*placing.native, where);
 }
 
 /// Nothing if the observation should have none, and NaN if it cannot be found.
 std::optional<double> VerticalPositions::position_of(const Location& where, const Placing& placing,
-                                                     Sampler& sampler) const {
+                                                     ColumnReader& reader) const {
   if (where.vertical == Vertical::none) return std::nullopt;
-  if (where.vertical == Vertical::scale_height && upright_ == Upright::scale_height) return where.z;
-  const double ground_pressure = value_at(ground_pressure_.get(), where, sampler);
+  if (where.vertical == Vertical::scale_height && coordinate_ == VerticalCoordinate::scale_height)
+    return where.z;
+  const double ground_pressure = value_at(ground_pressure_.get(), where, reader);
   // An observation's level is a value of the level coordinate, which need not be a count.
-  if (where.vertical == basis_ && upright_ != Upright::level)
+  if (where.vertical == basis_ && coordinate_ != VerticalCoordinate::level)
     return from_basis(where.z, ground_pressure);
   if (placing.is_in_the_sea && where.vertical == Vertical::surface) return 0;
   if (!placing.finder || where.vertical == Vertical::surface) {
@@ -109,18 +112,19 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
     const bool has_elevation = basis_ == Vertical::height && where.vertical == Vertical::surface &&
                                where.z != dart_missing;
     return has_elevation ? where.z
-                         : from_basis(value_at(ground_.get(), where, sampler), ground_pressure);
+                         : from_basis(value_at(ground_.get(), where, reader), ground_pressure);
   }
-  if (upright_ == Upright::own && !placing.finder->takes(where.vertical)) return std::nullopt;
+  if (coordinate_ == VerticalCoordinate::own && !placing.finder->takes(where.vertical))
+    return std::nullopt;
   const ModelField& native = *placing.native;
   double level = 0;
-  placing.finder->find(where, std::nullopt, sampler, {&level, 1});
+  placing.finder->find(where, std::nullopt, reader, {&level, 1});
   level +=
       (static_cast<double>(native.columns.depth()) - static_cast<double>(placing.columns.depth())) /
       2;
   double value = 0;
   const auto row_on = [&](std::size_t k, std::span<double> row) {
-    sampler.get(native, where, k, row);
+    reader.get(native, where, k, row);
   };
   interpolate_levels({&level, 1}, native.columns.depth(), row_on, {&value, 1});
   return from_basis(value, ground_pressure);
@@ -130,36 +134,36 @@ VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
                                                  const Distribution& distribution,
                                                  const ObservationSpace& observations,
                                                  const MemberFiles& files) const {
-  Sampler sampler(1);
+  ColumnReader reader(1);
   std::vector<std::size_t> used;
   for (std::size_t k = 0; k < observations.size(); ++k) {
     if (observations.use_of(k) != Use::assimilate) continue;
-    need(observations[used.emplace_back(k)].location, placing_of(observations, k), sampler);
+    need(observations[used.emplace_back(k)].location, placing_of(observations, k), reader);
   }
   for_each_point(distribution,
                  [&](std::size_t, const Placing& one, std::size_t column, std::size_t) {
-                   sampler.need(*one.at_points, column);
-                   if (one.ground_pressure) sampler.need(*one.ground_pressure, column);
+                   reader.need(*one.at_points, column);
+                   if (one.ground_pressure) reader.need(*one.ground_pressure, column);
                  });
-  sampler.load(distribution, files);
+  reader.load(distribution, files);
   const EnsembleComplete state = EnsembleComplete::of({mean}, distribution.layout());
-  sampler.look_into(state);
+  reader.look_into(state);
 
-  Found found{std::vector(upright_ == Upright::own ? 0 : mean.size(), missing),
+  Found found{std::vector(coordinate_ == VerticalCoordinate::own ? 0 : mean.size(), missing),
               std::vector(observations.size(), missing),
               {}};
   for_each_point(distribution,
                  [&](std::size_t slot, const Placing& one, std::size_t column, std::size_t level) {
                    double value = 0;
                    double ground_pressure = 0;
-                   sampler.get(*one.at_points, column, level, {&value, 1});
+                   reader.get(*one.at_points, column, level, {&value, 1});
                    if (one.ground_pressure)
-                     sampler.get(*one.ground_pressure, column, 0, {&ground_pressure, 1});
+                     reader.get(*one.ground_pressure, column, 0, {&ground_pressure, 1});
                    found.state[slot] = from_basis(value + one.above_ground, ground_pressure);
                  });
   for (const std::size_t k : used) {
     const auto position =
-        position_of(observations[k].location, placing_of(observations, k), sampler);
+        position_of(observations[k].location, placing_of(observations, k), reader);
     found.observations[k] = position.value_or(missing);
     if (position && !std::isfinite(*position)) found.failures.push_back(k);
   }

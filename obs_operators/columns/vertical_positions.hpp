@@ -8,19 +8,26 @@
 namespace volley {
 
 /// The vertical coordinate of the localization. `own` is that of the variables' own levels.
-enum class Upright : std::uint8_t { own, level, pressure, log_pressure, scale_height, height };
-inline constexpr std::array upright_names{"auto",         "level",        "pressure",
-                                          "log_pressure", "scale_height", "height"};
+enum class VerticalCoordinate : std::uint8_t {
+  own,
+  level,
+  pressure,
+  log_pressure,
+  scale_height,
+  height
+};
+inline constexpr std::array vertical_coordinate_names{"auto",         "level",        "pressure",
+                                                      "log_pressure", "scale_height", "height"};
 
 /// The kind of position from which such a coordinate is worked out, given that of the levels.
-Vertical basis_of(Upright upright, Vertical own);
+Vertical basis_of(VerticalCoordinate coordinate, Vertical own);
 
 /// Puts the state and the observations in that coordinate, by the columns of the ensemble's mean.
 /// A position is NaN where there is none, and then only the horizontal distance counts.
 class VerticalPositions {
  public:
   /// `own` is the kind of the variables' levels. Throws if the files do not give the coordinate.
-  VerticalPositions(Upright upright, Vertical own, const ModelFields& fields,
+  VerticalPositions(VerticalCoordinate coordinate, Vertical own, const ModelFields& fields,
                     const StateSpace& space);
 
   struct Found {
@@ -57,11 +64,11 @@ class VerticalPositions {
   [[nodiscard]] double from_basis(double value, double ground_pressure) const;
   template <typename Use>
   void for_each_point(const Distribution& distribution, Use use) const;
-  void need(const Location& where, const Placing& placing, Sampler& sampler) const;
+  void need(const Location& where, const Placing& placing, ColumnReader& reader) const;
   [[nodiscard]] std::optional<double> position_of(const Location& where, const Placing& placing,
-                                                  Sampler& sampler) const;
+                                                  ColumnReader& reader) const;
 
-  Upright upright_;
+  VerticalCoordinate coordinate_;
   Vertical basis_;
   const StateSpace& space_;
   FieldPtr ground_;  ///< Its pressure or its height, as the basis is. It may be null.

@@ -1,7 +1,5 @@
 #include "obs_operators/weights/forward_operators.hpp"
 
-#include <algorithm>
-#include <array>
 #include <numeric>
 
 namespace volley {

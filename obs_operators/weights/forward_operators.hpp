@@ -1,13 +1,9 @@
 #pragma once
 
 #include <array>
-#include <memory>
-#include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include <algorithm>
 #include "core/parallel/halo.hpp"
 #include "obs_operators/observation_type.hpp"
 

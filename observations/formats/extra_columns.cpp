@@ -5,7 +5,6 @@
 #include "io/text_file.hpp"
 #include "observations/formats/obs_seq/list_reader.hpp"
 #include "observations/formats/obs_seq/obs_seq.hpp"
-#include "observations/formats/observation_files.hpp"
 #include "observations/formats/table/table_stretch.hpp"
 
 namespace volley {

@@ -11,7 +11,7 @@ using namespace volley;
 
 namespace {
 
-constexpr Shape unit_histogram{Shape::Kind::rank_histogram, 0, 1};
+constexpr Marginal unit_histogram{Marginal::Kind::rank_histogram, 0, 1};
 
 /// Members from 0 to 1 in tenths, so that many are tied and many lie on a bound.
 Values tied_members(std::uint64_t seed) {
@@ -21,7 +21,7 @@ Values tied_members(std::uint64_t seed) {
 }
 
 Values posterior_of(const std::string& method, const Values& members, double value,
-                    const Shape& shape) {
+                    const Marginal& shape) {
   const double mean = mean_of(members);
   Values anomalies = members;
   for (double& x : anomalies) x -= mean;
@@ -53,18 +53,18 @@ TEST_CASE("the normal distribution function is the C library's") {
 
 TEST_CASE("a normal that is cut off at its mean is a half-normal") {
   Values draws = normal_draws(20000, 3);
-  for (double& x : draws) x = cut_off_normal(0, 2, x, 0, Shape::endless);
+  for (double& x : draws) x = cut_off_normal(0, 2, x, 0, Marginal::endless);
   CHECK(std::ranges::min(draws) >= 0);
   CHECK(mean_of(draws) == near(2 * std::sqrt(2 / std::numbers::pi), 0.02));
   // Ten deviations out, the tail is nearly exponential.
-  CHECK(cut_off_normal(-10, 1, 0, 0, Shape::endless) == near(std::numbers::ln2 / 10, 0.02));
+  CHECK(cut_off_normal(-10, 1, 0, 0, Marginal::endless) == near(std::numbers::ln2 / 10, 0.02));
 }
 
 TEST_CASE("any number of members is sorted and ranked") {
   for (std::size_t count = 2; count < 140; ++count) {
     Values members = normal_draws(count, count);
     RankHistogram histogram(count);
-    histogram.fit(members, -Shape::endless, Shape::endless);
+    histogram.fit(members, -Marginal::endless, Marginal::endless);
     std::ranges::sort(members);
     CHECK(same_bits(histogram.sorted(), members));
     for (std::size_t m = 0; m < count; ++m)
@@ -102,7 +102,7 @@ TEST_CASE("a probit transform comes back to its members, and never leaves the bo
 TEST_CASE("members with no spread have no transform, even if round-off hides that") {
   Probit probit(7);
   for (const auto kind :
-       {Shape::Kind::rank_histogram, Shape::Kind::gamma, Shape::Kind::log_normal}) {
+       {Marginal::Kind::rank_histogram, Marginal::Kind::gamma, Marginal::Kind::log_normal}) {
     Values members(7, 0.1);
     CHECK_FALSE(probit.fit({kind, 0}, members));
   }
@@ -127,7 +127,8 @@ TEST_CASE("the bounded filter keeps ties, order and bounds, however far off the 
 }
 
 TEST_CASE(
-    "the gamma distribution is right for small shapes, and for those that overflow a factorial") {
+    "the gamma distribution is right for small shapes, and for those that overflow a "
+    "factorial") {
   CHECK(normal_probability(Gamma(1, 2).probit_at(3)) == near(1 - std::exp(-1.5)));
   CHECK(normal_probability(Gamma(0.5, 1).probit_at(0.3)) == near(std::erf(std::sqrt(0.3))));
   for (const double shape : {0.1, 1.0, 7.5, 200.0, 5000.0, 1e7}) {

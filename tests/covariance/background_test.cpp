@@ -14,7 +14,7 @@ TEST_CASE("a balanced covariance is positive semidefinite, at the poles and the 
                                 0.05 + 2 * width,
                                 1.5,
                                 Geostrophy{0, 1, 2, 1, 0.02 + rest / 2, share, 9.8}};
-    std::vector<Sample> samples;
+    std::vector<CovariancePoint> samples;
     for (std::size_t place = 0; place < 40; ++place) {
       const auto [x, y, z] = random.uniform(place);
       const double pole = std::numbers::pi / 2;
@@ -25,8 +25,8 @@ TEST_CASE("a balanced covariance is positive semidefinite, at the poles and the 
       }
     }
     Eigen::MatrixXd p(std::ssize(samples), std::ssize(samples));
-    for (double* entry = p.data(); const Sample& a : samples) {
-      for (const Sample& b : samples)
+    for (double* entry = p.data(); const CovariancePoint& a : samples) {
+      for (const CovariancePoint& b : samples)
         *entry++ = a.deviation * b.deviation * correlation_between(a, b);
     }
     const Eigen::VectorXd values = eigensystem_of(p).values;

@@ -138,7 +138,7 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
     mine.numbers.push_back(k);
   }
   ObservationSpace observations(std::move(mine), problem.types, {}, Time(0), Time(0), comm);
-  observations.check(moments_of(observations.observe({tiles, distribution})));
+  observations.quality_control(moments_of(observations.observe({tiles, distribution})));
   TileSites sites(distribution.layout(), problem.space, settings.localization);
   AugmentedEnsemble state{{{&tiles, &sites}}, distribution};
   analysis->assimilate(state, observations);

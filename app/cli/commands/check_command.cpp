@@ -36,20 +36,20 @@ std::string kind_of_grid(const Grid& grid) {
 
 /// What has been made of an external model's files.
 std::string recognition_of(const External& model) {
-  const Atlas& atlas = model.atlas();
-  std::string text = "Format: " + atlas.format().name + "\n";
+  const FileFields& fields = model.fields();
+  std::string text = "Format: " + fields.format().name + "\n";
   for (const Variable& variable : model.space().variables()) {
-    const Atlas::Levels& levels = atlas.columns_of(variable).levels;
+    const FileFields::Levels& levels = fields.columns_of(variable).levels;
     Names known;
-    if (atlas.coordinate_if_any(Vertical::pressure, levels)) known.emplace_back("pressures");
-    if (atlas.coordinate_if_any(Vertical::height, levels))
-      known.emplace_back(atlas.reach_the_surface(atlas.columns_of(variable)) ? "depths"
-                                                                             : "heights");
+    if (fields.coordinate_if_any(Vertical::pressure, levels)) known.emplace_back("pressures");
+    if (fields.coordinate_if_any(Vertical::height, levels))
+      known.emplace_back(fields.reach_the_surface(fields.columns_of(variable)) ? "depths"
+                                                                               : "heights");
     text += fmt::format("  {}: {}{}\n", variable.name, kind_of_grid(*variable.grid),
                         known.empty() ? "" : "; its levels have " + join(known, " and "));
   }
   if (!model.masks().empty()) text += "Land is marked by: " + join(model.masks()) + "\n";
-  const Names quantities = atlas.quantities();
+  const Names quantities = fields.quantities();
   return text + "Quantities: " + (quantities.empty() ? "none" : join(quantities)) + "\n";
 }
 

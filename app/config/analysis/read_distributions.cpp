@@ -6,33 +6,34 @@
 namespace volley {
 namespace {
 
-Shape read_shape(const Section& section, const Registry& registry, AnalysisSettings& analysis) {
-  Shape shape{section.choice<Shape::Kind>("kind", Shape::names)};
+Marginal read_marginal(const Section& section, const Registry& registry,
+                       AnalysisSettings& analysis) {
+  Marginal marginal{section.choice<Marginal::Kind>("kind", Marginal::names)};
   const bool is_positive =
-      shape.kind == Shape::Kind::gamma || shape.kind == Shape::Kind::log_normal;
+      marginal.kind == Marginal::Kind::gamma || marginal.kind == Marginal::Kind::log_normal;
   section.imply("bounds", is_positive ? "[0, none]" : "[none, none]");
-  std::tie(shape.lowest, shape.highest) = read_interval(section, "bounds");
-  if (is_positive && (shape.lowest != 0 || shape.highest != Shape::endless))
+  std::tie(marginal.lowest, marginal.highest) = read_interval(section, "bounds");
+  if (is_positive && (marginal.lowest != 0 || marginal.highest != Marginal::endless))
     throw section.error("bounds",
                         "those of a " + section.text("kind") + " distribution are [0, none]");
-  if (!section.has("method")) return shape;
+  if (!section.has("method")) return marginal;
   Names names;
   for (const RuleKind& rule : registry.plain_rules) names.push_back(rule.name);
-  analysis.distributions.rules.push_back(
+  analysis.marginals.rules.push_back(
       registry.plain_rules[section.index("method", names)].make(section, analysis.seed));
-  shape.rule = analysis.distributions.rules.size();
-  return shape;
+  marginal.rule = analysis.marginals.rules.size();
+  return marginal;
 }
 
 /// Warns of what a variable's or a type's entry says to no purpose.
-void warn_of_idle_keys(const Section& section, const Shape& shape, const AnalysisSettings& analysis,
-                       bool is_probit) {
+void warn_of_idle_keys(const Section& section, const Marginal& marginal,
+                       const AnalysisSettings& analysis, bool is_probit) {
   const std::string method = section.has("method") ? section.text("method") : analysis.method_name;
   const bool heeds_bounds = !contains({"eakf", "perturbed_obs", "gamma"}, method);
-  if (shape.is_bounded() && heeds_bounds) return;
-  if (shape.kind != Shape::Kind::normal && !is_probit)
+  if (marginal.is_bounded() && heeds_bounds) return;
+  if (marginal.kind != Marginal::Kind::normal && !is_probit)
     section.warn("kind", "has no effect unless filter.regression is probit");
-  if (shape.kind == Shape::Kind::normal && shape.is_bounded())
+  if (marginal.kind == Marginal::Kind::normal && marginal.is_bounded())
     section.warn("bounds",
                  "has no effect on a normal distribution, unless the method is rank_histogram");
 }
@@ -65,27 +66,27 @@ void read_distributions(const Section& top, const Registry& registry, AnalysisSe
   // A type may be named although the file has none of it.
   const Names known = concatenate(concatenate(space.names(), analysis.type_names()),
                                   top.section("observations").section("types").keys());
-  std::map<std::string, Shape> named;
+  std::map<std::string, Marginal> named;
   for (const std::string& name : section.keys()) {
     if (!contains(known, name))
       throw section.error(name, "no such variable or type; " + suggest(name, known));
-    named[name] = read_shape(section.section(name), registry, analysis);
+    named[name] = read_marginal(section.section(name), registry, analysis);
     warn_of_idle_keys(section.section(name), named[name], analysis, is_probit);
   }
   const bool has_transforms = std::ranges::any_of(
-      named, [](const auto& entry) { return entry.second.kind != Shape::Kind::normal; });
+      named, [](const auto& entry) { return entry.second.kind != Marginal::Kind::normal; });
   if (is_probit && !has_transforms)
     filter.warn("regression", "has no effect, since all the distributions are normal");
   if (named.empty()) return;
-  std::vector<Shape>& shapes = analysis.distributions.of_variables;
-  for (const Variable& variable : space.variables()) shapes.push_back(named[variable.name]);
+  std::vector<Marginal>& marginals = analysis.marginals.of_variables;
+  for (const Variable& variable : space.variables()) marginals.push_back(named[variable.name]);
   for (ObservationType& type : analysis.types) {
-    if (observes_its_variable(type)) type.shape = named[type.variable->name];
+    if (observes_its_variable(type)) type.marginal = named[type.variable->name];
     if (named.contains(type.name) && space.find(type.name) == nullptr)
-      type.shape = named[type.name];
+      type.marginal = named[type.name];
   }
   if (is_probit && has_transforms)
-    analysis.distributions.probit = std::make_shared<StateShapes>(space, shapes);
+    analysis.marginals.probit = std::make_shared<StateMarginals>(space, marginals);
 }
 
 }  // namespace volley

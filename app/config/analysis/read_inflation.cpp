@@ -19,7 +19,7 @@ InflationPlan read_inflation(Section section, Side side, const Registry& registr
     return {};
   }
   return kind.make(section, {side, analysis.space, input.model, input.file, analysis.seed,
-                             analysis.distributions.probit});
+                             analysis.marginals.probit});
 }
 
 }  // namespace

@@ -19,15 +19,17 @@ std::size_t read_groups(const Section& section, std::size_t members) {
 }
 
 /// Roughly, from the first level to the last. It need only be right to a factor of a few.
-double usual_depth(Upright upright) {
-  if (upright == Upright::level) return 50;
-  if (upright == Upright::pressure) return 1e5;
-  return upright == Upright::height ? 1e4 : 3;
+double usual_depth(VerticalCoordinate coordinate) {
+  if (coordinate == VerticalCoordinate::level) return 50;
+  if (coordinate == VerticalCoordinate::pressure) return 1e5;
+  return coordinate == VerticalCoordinate::height ? 1e4 : 3;
 }
 
-void read_converted(const Section& section, Upright upright, AnalysisSettings& analysis) {
-  const Vertical basis = basis_of(upright, Vertical::none);
-  const bool has_units = upright == Upright::pressure || upright == Upright::height;
+void read_converted(const Section& section, VerticalCoordinate coordinate,
+                    AnalysisSettings& analysis) {
+  const Vertical basis = basis_of(coordinate, Vertical::none);
+  const bool has_units =
+      coordinate == VerticalCoordinate::pressure || coordinate == VerticalCoordinate::height;
   const std::optional<Quantity> given = parse_quantity(section.text("vertical_half_width"));
   if (given && given->unit.empty() == has_units)
     throw section.mismatch(
@@ -37,9 +39,10 @@ void read_converted(const Section& section, Upright upright, AnalysisSettings& a
   localization.vertical = basis;
   localization.vertical_half_width =
       read_vertical_distance(section, "vertical_half_width", {basis});
-  localization.converted_depth = usual_depth(upright) / localization.vertical_half_width;
+  localization.converted_depth = usual_depth(coordinate) / localization.vertical_half_width;
   analysis.vertical_positions = section.blame("vertical", [&] {
-    return std::make_shared<VerticalPositions>(upright, basis, *analysis.fields, *analysis.space);
+    return std::make_shared<VerticalPositions>(coordinate, basis, *analysis.fields,
+                                               *analysis.space);
   });
 }
 
@@ -49,21 +52,24 @@ void read_vertical(const Section& section, AnalysisSettings& analysis) {
     return one.grid->vertical().kind != Vertical::none;
   });
   section.unused_because("without levels and a vertical_half_width", "vertical");
-  const Upright upright = has_levels && !section.is("vertical_half_width", "none")
-                              ? section.choice<Upright>("vertical", upright_names)
-                              : Upright::own;
-  if (upright != Upright::own && analysis.fields) return read_converted(section, upright, analysis);
+  const VerticalCoordinate coordinate =
+      has_levels && !section.is("vertical_half_width", "none")
+          ? section.choice<VerticalCoordinate>("vertical", vertical_coordinate_names)
+          : VerticalCoordinate::own;
+  if (coordinate != VerticalCoordinate::own && analysis.fields)
+    return read_converted(section, coordinate, analysis);
   const auto own = read_vertical_half_width(section, space);
   if (!own) return;
-  if (basis_of(upright, own->kind) != own->kind || upright == Upright::log_pressure ||
-      upright == Upright::scale_height)
+  if (basis_of(coordinate, own->kind) != own->kind ||
+      coordinate == VerticalCoordinate::log_pressure ||
+      coordinate == VerticalCoordinate::scale_height)
     throw section.error("vertical",
                         "the model gives no other vertical coordinate than that of its levels");
   analysis.localization.vertical = own->kind;
   analysis.localization.vertical_half_width = own->distance;
   if (std::ranges::any_of(analysis.types, [](const auto& type) { return type.column != nullptr; }))
-    analysis.vertical_positions =
-        std::make_shared<VerticalPositions>(Upright::own, own->kind, *analysis.fields, space);
+    analysis.vertical_positions = std::make_shared<VerticalPositions>(
+        VerticalCoordinate::own, own->kind, *analysis.fields, space);
 }
 
 /// In the units of a Location. A plain number is in the same unit as a plain common one would be.

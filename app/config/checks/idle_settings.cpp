@@ -144,7 +144,7 @@ void find_idle_distributions(const SettingsAsRead& settings, const Experiment& e
     };
     if (!all_assimilated(experiment, is_of_another)) continue;
     settings.are_idle({"distributions." + variable.name +
-                       (experiment.analysis.distributions.probit ? ".method" : "")},
+                       (experiment.analysis.marginals.probit ? ".method" : "")},
                       "since no network that is assimilated observes that variable");
   }
 }
@@ -156,7 +156,7 @@ void find_idle_analysis_keys(const SettingsAsRead& settings, const Experiment& e
     settings.are_idle({"localization", "inflation", "distributions", "filter.rotate",
                        "filter.incremental", "filter.solver", "impact"},
                       reason);
-    if (!experiment.analysis.distributions.probit) settings.are_idle({"bounds"}, reason);
+    if (!experiment.analysis.marginals.probit) settings.are_idle({"bounds"}, reason);
     return;
   }
   find_idle_distributions(settings, experiment);

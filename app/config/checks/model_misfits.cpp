@@ -15,17 +15,17 @@ const QuantityOperator* quantity_of(const ObservationType& type) {
 }
 
 /// The names of the variables that a recipe reads.
-Names variables_in(const Recipe& recipe, const Atlas& atlas) {
+Names variables_in(const BoundFormula& bound, const FileFields& fields) {
   Names names;
-  for (const ModelField* part : parts_of(recipe.operands)) {
-    if (std::string name = atlas.variable_name(*part); !name.empty())
+  for (const ModelField* part : parts_of(bound.operands)) {
+    if (std::string name = fields.variable_name(*part); !name.empty())
       names.push_back(std::move(name));
   }
   return names;
 }
 
 bool observes_a_quantity(const ObservationType& type) {
-  return quantity_of(type) != nullptr && !quantity_of(type)->recipe().name.empty();
+  return quantity_of(type) != nullptr && !quantity_of(type)->bound().name.empty();
 }
 
 /// Whether it interpolates its variable, alone or as the first component of a speed.
@@ -34,29 +34,29 @@ bool interpolates(const ObservationType& type) {
 }
 
 /// The quantity that a type observes, or that its variable is. Empty if there is none.
-std::string quantity_of(const ObservationType& type, const Atlas& atlas) {
-  if (observes_a_quantity(type)) return quantity_of(type)->recipe().name;
+std::string quantity_of(const ObservationType& type, const FileFields& fields) {
+  if (observes_a_quantity(type)) return quantity_of(type)->bound().name;
   if (!interpolates(type)) return "";
   const std::string& variable = type.variable->name;
-  const std::string standard = standard_name_of(atlas.grids().files().member(), variable);
-  for (const auto& [name, formulas] : atlas.format().quantities) {
+  const std::string standard = standard_name_of(fields.grids().files().member(), variable);
+  for (const auto& [name, formulas] : fields.format().quantities) {
     if (contains(formulas, variable) || contains(formulas, standard)) return name;
   }
   return "";
 }
 
 /// Empty if nothing says.
-std::string unit_of_quantity(const Recipe& recipe, const Atlas& atlas) {
-  const ModelFiles& files = atlas.grids().files();
-  const std::string& name = recipe.name;
+std::string unit_of_quantity(const BoundFormula& bound, const FileFields& fields) {
+  const ModelFiles& files = fields.grids().files();
+  const std::string& name = bound.name;
   const std::string variable =
-      recipe.formula.is_just_a_name() ? atlas.variable_name(*recipe.operands[0]) : "";
+      bound.formula.is_just_a_name() ? fields.variable_name(*bound.operands[0]) : "";
   std::string stored = variable.empty() ? "" : files.attributes(variable)["units"];
-  if (!stored.empty() && (!atlas.format().is_built_in || name == "sea_surface_height"))
+  if (!stored.empty() && (!fields.format().is_built_in || name == "sea_surface_height"))
     return stored;
   const bool is_in_the_sea =
-      atlas.format().is_ocean ||
-      std::ranges::any_of(variables_in(recipe, atlas), [&](const std::string& one) {
+      fields.format().is_ocean ||
+      std::ranges::any_of(variables_in(bound, fields), [&](const std::string& one) {
         return files.attributes(one)["standard_name"].starts_with("sea_");
       });
   if (contains({"temperature", "potential_temperature", "temperature_2m"}, name))
@@ -80,8 +80,8 @@ class TypeMisfits {
               Communicator& comm)
       : type_(type),
         experiment_(experiment),
-        atlas_(experiment.external()->atlas()),
-        quantity_(quantity_of(type, atlas_)),
+        fields_(experiment.external()->fields()),
+        quantity_(quantity_of(type, fields_)),
         types_(std::move(types)),
         comm_(comm) {}
 
@@ -94,12 +94,12 @@ class TypeMisfits {
               (is_pressure && where.vertical == Vertical::height)) &&
              where.z != 0 && where.z != dart_missing;
     };
-    if (atlas_.format().is_ocean ||
+    if (fields_.format().is_ocean ||
         count([&](const Observation& one) { return has_elevation(one.location); }) == 0)
       return;
-    const FieldPtr described = atlas_.surface_field("terrain_height", nullptr);
+    const FieldPtr described = fields_.surface_field("terrain_height", nullptr);
     const auto terrain =
-        SurfaceMap::of(described ? described : atlas_.ground(Vertical::height, nullptr), atlas_);
+        SurfaceMap::of(described ? described : fields_.ground(Vertical::height, nullptr), fields_);
     if (!terrain) return;
     const double change_in_a_metre = is_pressure ? 11 / pascals_in_unit() : 0.0065;
     const std::size_t far = count([&](const Observation& one) {
@@ -115,14 +115,15 @@ class TypeMisfits {
   }
 
   void warn_of_negative_depths() const {
-    if (!atlas_.format().is_ocean || !atlas_.reach_the_surface(atlas_.columns_of(*type_.variable)))
+    if (!fields_.format().is_ocean ||
+        !fields_.reach_the_surface(fields_.columns_of(*type_.variable)))
       return;
     constexpr double highest_tide = 5;
     const auto is_high = [](const Observation& one) {
       return one.location.vertical == Vertical::height && one.location.z < -highest_tide;
     };
     if (count(is_high) == 0) return;
-    const auto top = SurfaceMap::of(atlas_.surface_field("sea_top_depth", nullptr), atlas_);
+    const auto top = SurfaceMap::of(fields_.surface_field("sea_top_depth", nullptr), fields_);
     const std::size_t high = count([&](const Observation& one) {
       return is_high(one) && (!top || one.location.z < top->at(one.location) - highest_tide);
     });
@@ -134,11 +135,11 @@ class TypeMisfits {
   }
 
   void warn_of_directions() const {
-    const ModelFiles& files = atlas_.grids().files();
+    const ModelFiles& files = fields_.grids().files();
     const bool is_a_quantity = observes_a_quantity(type_);
     if (!is_a_quantity && !interpolates(type_)) return;
     for (const std::string& name : is_a_quantity
-                                       ? variables_in(quantity_of(type_)->recipe(), atlas_)
+                                       ? variables_in(quantity_of(type_)->bound(), fields_)
                                        : Names{type_.variable->name}) {
       if (!may_follow_grid_axes(files.file_of(name), name)) continue;
       return warn(fmt::format(
@@ -150,7 +151,7 @@ class TypeMisfits {
     if (is_a_quantity ||
         (!quantity_.starts_with("eastward_") && !quantity_.starts_with("northward_")))
       return;
-    const Grid& plane = *atlas_.columns_of(*type_.variable).plane;
+    const Grid& plane = *fields_.columns_of(*type_.variable).plane;
     const std::size_t polar =
         count([&](const Observation& one) { return is_beside_pole(plane, one.location); });
     if (polar > 0)
@@ -167,11 +168,11 @@ class TypeMisfits {
       return;
     // Those without levels, such as the sea's surface, only place the ones that have some.
     Names stale;
-    for (const ModelField* part : parts_of(quantity_of(type_)->recipe().operands)) {
+    for (const ModelField* part : parts_of(quantity_of(type_)->bound().operands)) {
       if (part->columns.levels == nullptr && quantity_of(type_)->levels() != nullptr) continue;
       if (std::holds_alternative<ModelField::Analysed>(part->rule)) return;
       if (std::holds_alternative<ModelField::Stored>(part->rule) && !part->is_fixed)
-        stale.push_back(atlas_.variable_name(*part));
+        stale.push_back(fields_.variable_name(*part));
     }
     if (!stale.empty())
       warn(
@@ -201,7 +202,7 @@ class TypeMisfits {
 
   const ObservationType& type_;
   const Experiment& experiment_;
-  const Atlas& atlas_;
+  const FileFields& fields_;
   std::string quantity_;
   Section types_;
   Communicator& comm_;
@@ -213,26 +214,26 @@ void warn_of_quantity_units(const Section& types, const std::string& key,
                             const ObservationType& type, const std::string& units,
                             const Experiment& experiment) {
   if (!observes_a_quantity(type) || units.empty()) return;
-  const Recipe& recipe = quantity_of(type)->recipe();
-  std::string own = unit_of_quantity(recipe, experiment.external()->atlas());
-  if (recipe.name == "salinity") {
+  const BoundFormula& bound = quantity_of(type)->bound();
+  std::string own = unit_of_quantity(bound, experiment.external()->fields());
+  if (bound.name == "salinity") {
     if (own.empty()) own = "psu";
     if (are_alike_salinities(units, own)) return;
   }
   if (own.empty() || are_one_unit(units, own)) return;
   types.warn(key, fmt::format("its values are in {} and the quantity {} is in {}, and Volley does "
                               "not convert them",
-                              excerpt(units), recipe.name, excerpt(own)));
+                              excerpt(units), bound.name, excerpt(own)));
 }
 
 void warn_of_model_misfits(const Section& top, const Experiment& experiment, Communicator& comm) {
   const ObservingSystem& system = experiment.observations;
   if (experiment.external() == nullptr) return;
   if (experiment.truth && experiment.truth->file && !experiment.truth->own_space) {
-    const Atlas& atlas = experiment.external()->atlas();
+    const FileFields& fields = experiment.external()->fields();
     const std::string misfit =
-        members_misfit({atlas.grids().files().member().path(), experiment.truth->file->path_of(0)},
-                       atlas, experiment.space(), comm);
+        members_misfit({fields.grids().files().member().path(), experiment.truth->file->path_of(0)},
+                       fields, experiment.space(), comm);
     if (!misfit.empty()) top.section("truth").warn("file", misfit);
   }
   if (system.files.empty()) return;

@@ -123,7 +123,7 @@ void add_network(Section network, const Registry& registry, Experiment& experime
                         "without profiles, no two observations share a position or a level");
   if (network.has("assumed_error_variance"))
     system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
-  Shape& range = system.instruments.back().range;
+  Marginal& range = system.instruments.back().range;
   if (network.has("bounds"))
     std::tie(range.lowest, range.highest) = read_interval(network, "bounds");
   if (network.has("gross_errors")) {

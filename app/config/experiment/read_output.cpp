@@ -1,7 +1,7 @@
 #include "app/config/experiment/sections.hpp"
 #include "core/time/calendar.hpp"
 #include "core/units.hpp"
-#include "filter/output/probe.hpp"
+#include "filter/output/checksum_listener.hpp"
 #include "io/ensembles/restart_files.hpp"
 
 namespace volley {
@@ -89,7 +89,7 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
     const std::size_t cycle = snapshot.count("cycle", 1);
     if (cycle > schedule.count) throw snapshot.error("cycle", "the run ends before it");
     settings.snapshot = {cycle - 1, snapshot.choice<Stage>("stage", stage_names)};
-    if (!Probe::looks_at(settings.snapshot->second, experiment))
+    if (!ChecksumListener::looks_at(settings.snapshot->second, experiment))
       snapshot.warn("stage", "has no effect, since this experiment has no such stage");
   }
   // So that a forecast that fails always leaves one to resume from.

@@ -1,7 +1,6 @@
 #include "core/distributions/rank_histogram.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "assim_tools/serial/rules/quantile_conserving.hpp"
 #include "core/elementary.hpp"

@@ -1,7 +1,6 @@
 #include "observations/formats/obs_seq/sequence_builder.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/error.hpp"
 #include "core/process/memory.hpp"

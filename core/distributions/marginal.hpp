@@ -7,7 +7,7 @@
 namespace volley {
 
 /// The kind of distribution that is fitted to the members of a variable or an observation.
-struct Shape {
+struct Marginal {
   enum class Kind : std::uint8_t { normal, rank_histogram, gamma, log_normal };
   static constexpr std::array names{"normal", "rank_histogram", "gamma", "log_normal"};
   static constexpr double endless = std::numeric_limits<double>::infinity();

@@ -9,7 +9,7 @@
 namespace volley {
 
 /// A listener with scores of its own, which only some experiments ask for. Calls are collective.
-class Gauge : public Listener {
+class Diagnostic : public Listener {
  public:
   /// The meaning of the statistics that it adds to each cycle's report.
   [[nodiscard]] virtual std::vector<Column> columns() const { return {}; }
@@ -20,10 +20,11 @@ class Gauge : public Listener {
 };
 
 // The run's estimate is on `distribution`.
-std::unique_ptr<Gauge> smoother_gauge(const Context& context, const Distribution& distribution);
-std::unique_ptr<Gauge> forecast_gauge(const Context& context, const Distribution& distribution,
-                                      Truth& truth);
-std::unique_ptr<Gauge> impact_gauge(const Context& context, const Distribution& distribution,
-                                    Truth& truth);
+std::unique_ptr<Diagnostic> smoother_diagnostic(const Context& context,
+                                                const Distribution& distribution);
+std::unique_ptr<Diagnostic> forecast_diagnostic(const Context& context,
+                                                const Distribution& distribution, Truth& truth);
+std::unique_ptr<Diagnostic> impact_diagnostic(const Context& context,
+                                              const Distribution& distribution, Truth& truth);
 
 }  // namespace volley

@@ -1,14 +1,14 @@
 #include "assim_tools/ensemble/lagged_ensembles.hpp"
 #include "core/elementary.hpp"
-#include "filter/osse/gauge.hpp"
+#include "filter/osse/diagnostic.hpp"
 
 namespace volley {
 namespace {
 
 /// Scores the estimate of a lag ago against the truth of that time.
-class SmootherGauge final : public Gauge {
+class SmootherDiagnostic final : public Diagnostic {
  public:
-  SmootherGauge(const Experiment& experiment, const Distribution& distribution)
+  SmootherDiagnostic(const Experiment& experiment, const Distribution& distribution)
       : experiment_(experiment),
         distribution_(distribution),
         mean_over_(experiment.space(), distribution),
@@ -64,8 +64,9 @@ class SmootherGauge final : public Gauge {
 
 }  // namespace
 
-std::unique_ptr<Gauge> smoother_gauge(const Context& context, const Distribution& distribution) {
-  return std::make_unique<SmootherGauge>(context.experiment, distribution);
+std::unique_ptr<Diagnostic> smoother_diagnostic(const Context& context,
+                                                const Distribution& distribution) {
+  return std::make_unique<SmootherDiagnostic>(context.experiment, distribution);
 }
 
 }  // namespace volley

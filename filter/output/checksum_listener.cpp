@@ -1,4 +1,4 @@
-#include "filter/output/probe.hpp"
+#include "filter/output/checksum_listener.hpp"
 
 #include "core/grids/ring_grid.hpp"
 #include "core/parallel/checksums.hpp"
@@ -6,7 +6,7 @@
 
 namespace volley {
 
-bool Probe::looks_at(Stage stage, const Experiment& experiment) {
+bool ChecksumListener::looks_at(Stage stage, const Experiment& experiment) {
   if (!experiment.analysis.abilities.has_members())
     return stage == Stage::observations || stage == Stage::forecast || stage == Stage::analysis;
   if (stage == Stage::prior_inflation) return experiment.analysis.prior_inflation.is_active();
@@ -16,7 +16,7 @@ bool Probe::looks_at(Stage stage, const Experiment& experiment) {
          (stage != Stage::posterior_operators && experiment.has_observations());
 }
 
-void Probe::after(Stage stage, const Cycle& cycle, Estimator& estimate) {
+void ChecksumListener::after(Stage stage, const Cycle& cycle, Estimator& estimate) {
   const EnsembleStore* const ensemble = estimate.ensemble();
   if (stage == Stage::observations) {
     Rows values(cycle.observations.size(), 1);
@@ -30,12 +30,12 @@ void Probe::after(Stage stage, const Cycle& cycle, Estimator& estimate) {
 }
 
 /// For a method without members, the analysis stage takes in any posterior inflation.
-void Probe::after_cycle(const Cycle& cycle, Estimator& estimate) {
+void ChecksumListener::after_cycle(const Cycle& cycle, Estimator& estimate) {
   if (estimate.ensemble() == nullptr) look(cycle, Stage::analysis, estimate);
 }
 
-void Probe::look(const Cycle& cycle, Stage stage, const StateSpace& space,
-                 const Distribution& distribution, const EnsembleComplete& values) {
+void ChecksumListener::look(const Cycle& cycle, Stage stage, const StateSpace& space,
+                            const Distribution& distribution, const EnsembleComplete& values) {
   if (experiment_.output.checksums) {
     const std::vector<std::uint64_t> sums = checksums_of(values, space, comm_);
     for (std::size_t v = 0; v < sums.size() && comm_.is_root(); ++v) {
@@ -49,7 +49,7 @@ void Probe::look(const Cycle& cycle, Stage stage, const StateSpace& space,
       {&values}, space, distribution);
 }
 
-void Probe::look(const Cycle& cycle, Stage stage, const Rows& values) {
+void ChecksumListener::look(const Cycle& cycle, Stage stage, const Rows& values) {
   const ObservationSpace& observations = cycle.observations;
   if (observations.total() == 0) return;
   Tiling mine{{observations.numbers().begin(), observations.numbers().end()}, {}};
@@ -65,14 +65,14 @@ void Probe::look(const Cycle& cycle, Stage stage, const Rows& values) {
        distribution, tiles);
 }
 
-void Probe::look(const Cycle& cycle, Stage stage, Estimator& estimate) {
+void ChecksumListener::look(const Cycle& cycle, Stage stage, Estimator& estimate) {
   const Moments moments =
       estimate.moments(stage == Stage::forecast ? Side::prior : Side::posterior);
   look(cycle, stage, experiment_.space(), estimate.distribution(),
        EnsembleComplete::of({moments.mean, moments.variance}, estimate.distribution().layout()));
 }
 
-void Probe::checkpoint(Archive& archive) {
+void ChecksumListener::checkpoint(Archive& archive) {
   if (!experiment_.output.checksums) return;
   if (archive.has("checksums")) return archive.entry("checksums", checksums_);  // Version 1.
   if (archive.is_restoring()) checksums_.clear();
@@ -88,7 +88,7 @@ void Probe::checkpoint(Archive& archive) {
       });
 }
 
-void Probe::close() const {
+void ChecksumListener::close() const {
   if (!folder_.exists || !experiment_.output.checksums) return;
   write_text_file(folder_.draft("checksums.csv"), checksums_);
 }

@@ -1,7 +1,7 @@
 #include "core/elementary.hpp"
 #include "diagnostics/ensemble_scores.hpp"
+#include "filter/osse/diagnostic.hpp"
 #include "filter/osse/free_forecast.hpp"
-#include "filter/osse/gauge.hpp"
 
 namespace volley {
 namespace {
@@ -10,9 +10,9 @@ namespace {
 ///
 /// Anomalies are from the truth's mean over the scored cycles, which is known only at the end. So
 /// it keeps the sums of the forecasts' means f and of their truths t, and of their products.
-class ForecastGauge final : public Gauge {
+class ForecastDiagnostic final : public Diagnostic {
  public:
-  ForecastGauge(const Context& context, const Distribution& distribution, Truth& truth)
+  ForecastDiagnostic(const Context& context, const Distribution& distribution, Truth& truth)
       : context_(context),
         experiment_(context.experiment),
         distribution_(distribution),
@@ -122,9 +122,9 @@ class ForecastGauge final : public Gauge {
 
 }  // namespace
 
-std::unique_ptr<Gauge> forecast_gauge(const Context& context, const Distribution& distribution,
-                                      Truth& truth) {
-  return std::make_unique<ForecastGauge>(context, distribution, truth);
+std::unique_ptr<Diagnostic> forecast_diagnostic(const Context& context,
+                                                const Distribution& distribution, Truth& truth) {
+  return std::make_unique<ForecastDiagnostic>(context, distribution, truth);
 }
 
 }  // namespace volley

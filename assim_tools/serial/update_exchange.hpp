@@ -10,12 +10,12 @@ namespace volley {
 
 /// Carries updates to other ranks. Those for one rank that are ready together go in one message, in
 /// which each has its turn and its length before it.
-class UpdatePost {
+class UpdateExchange {
  public:
   using Take = std::function<void(std::size_t turn, std::span<const double> updates)>;
 
   /// No more than `longest` values are ever added at once.
-  UpdatePost(std::size_t longest, Communicator& comm);
+  UpdateExchange(std::size_t longest, Communicator& comm);
 
   void add(std::size_t rank, std::size_t turn, std::span<const double> updates);
   /// Starts to send all that has been added.
@@ -31,7 +31,7 @@ class UpdatePost {
  private:
   void unpack(std::span<const double> message, std::size_t end, const Take& take);
 
-  struct Letter {
+  struct SendBuffer {
     std::size_t to;
     std::vector<double> values;
   };
@@ -39,8 +39,8 @@ class UpdatePost {
   Communicator& comm_;
   std::vector<double> room_;
   std::vector<double> kept_;
-  std::vector<Letter> letters_;  ///< They are used again, with the memory that they have.
-  Range open_;                   ///< Those that are being filled. The earlier ones have been sent.
+  std::vector<SendBuffer> buffers_;  ///< They are used again, with the memory that they have.
+  Range open_;  ///< Those that are being filled. The earlier ones have been sent.
   std::vector<Communicator::Message> messages_;
 };
 

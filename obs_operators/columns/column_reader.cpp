@@ -1,4 +1,4 @@
-#include "obs_operators/columns/sampler.hpp"
+#include "obs_operators/columns/column_reader.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -45,7 +45,7 @@ void read_scattered(const NetcdfFile& file, const std::string& name, std::size_t
 
 }  // namespace
 
-Sampler::Node& Sampler::node_of(const ModelField& field) {
+ColumnReader::Node& ColumnReader::node_of(const ModelField& field) {
   const auto [entry, is_new] = nodes_.try_emplace(&field, Node{&field});
   Node& node = entry->second;
   if (!is_new) return node;
@@ -55,10 +55,10 @@ Sampler::Node& Sampler::node_of(const ModelField& field) {
   return node;
 }
 
-std::span<const Term> Sampler::across(const ModelField& field, const Location& where) {
+std::span<const Term> ColumnReader::across(const ModelField& field, const Location& where) {
   static constexpr std::array everywhere{Term{0, 1}};
   if (!field.columns.plane) return everywhere;
-  Footing& last = footings_[field.columns.plane.get()];
+  Stencil& last = stencils_[field.columns.plane.get()];
   if (last.where.x != where.x || last.where.y != where.y) {
     last.where = where;
     last.terms.clear();
@@ -67,12 +67,12 @@ std::span<const Term> Sampler::across(const ModelField& field, const Location& w
   return last.terms;
 }
 
-void Sampler::need(const ModelField& field, const Location& where) {
+void ColumnReader::need(const ModelField& field, const Location& where) {
   Node& node = node_of(field);
   for (const Term& term : across(field, where)) need(node, term.index);
 }
 
-void Sampler::need(Node& node, std::size_t column) {
+void ColumnReader::need(Node& node, std::size_t column) {
   if (!node.field->columns.plane) column = 0;
   if (node.places[column] != 0) return;
   node.needed.push_back(column);
@@ -84,7 +84,7 @@ void Sampler::need(Node& node, std::size_t column) {
   }
 }
 
-void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) const {
+void ColumnReader::read(Node& node, const StoredEnsemble& files, std::size_t stored) const {
   const auto& [name, own_file] = std::get<ModelField::Stored>(node.field->rule);
   const Columns& columns = node.field->columns;
   std::vector<std::pair<std::size_t, std::size_t>> points;
@@ -112,7 +112,7 @@ void Sampler::read(Node& node, const StoredEnsemble& files, std::size_t stored) 
   for (double& value : node.values) value /= static_cast<double>(copies);
 }
 
-void Sampler::load(const Distribution& distribution, const MemberFiles& files) {
+void ColumnReader::load(const Distribution& distribution, const MemberFiles& files) {
   std::vector<std::size_t> elements;
   distribution.comm().together([&] {
     for (auto& [field, node] : nodes_) {
@@ -130,7 +130,7 @@ void Sampler::load(const Distribution& distribution, const MemberFiles& files) {
   halo_.emplace(distribution, elements.size(), [&](std::size_t i) { return elements[i]; });
 }
 
-void Sampler::look_into(const EnsembleComplete& ensemble) {
+void ColumnReader::look_into(const EnsembleComplete& ensemble) {
   state_.emplace(halo_.value(), ensemble);
   for (auto& [field, node] : nodes_) {
     if (!is_worth_keeping(*field)) continue;
@@ -147,8 +147,8 @@ void Sampler::look_into(const EnsembleComplete& ensemble) {
   }
 }
 
-void Sampler::get(const ModelField& field, std::span<const Term> columns, std::size_t level,
-                  std::span<double> values) {
+void ColumnReader::get(const ModelField& field, std::span<const Term> columns, std::size_t level,
+                       std::span<double> values) {
   Node& node = node_of(field);
   row_.resize(values.size());
   std::ranges::fill(values, columns.empty() ? missing : 0);
@@ -159,8 +159,8 @@ void Sampler::get(const ModelField& field, std::span<const Term> columns, std::s
 }
 
 // East turns from one point to the next, and near a pole it turns a long way.
-void Sampler::get(const ModelField& field, const Location& where, std::size_t level,
-                  std::span<double> values) {
+void ColumnReader::get(const ModelField& field, const Location& where, std::size_t level,
+                       std::span<double> values) {
   const std::span<const Term> corners = across(field, where);
   if (!field.is_direction || !field.columns.plane || corners.empty())
     return get(field, corners, level, values);
@@ -179,7 +179,8 @@ void Sampler::get(const ModelField& field, const Location& where, std::size_t le
     values[m] = m < count ? math::atan2(sums[m].north, sums[m].east) : values[0];
 }
 
-void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+void ColumnReader::get(Node& node, std::size_t column, std::size_t level,
+                       std::span<double> values) {
   const ModelField& field = *node.field;
   if (!field.columns.plane) column = 0;
   if (!field.columns.levels) level = 0;
@@ -205,7 +206,8 @@ void Sampler::get(Node& node, std::size_t column, std::size_t level, std::span<d
   }
 }
 
-void Sampler::recall(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+void ColumnReader::recall(Node& node, std::size_t column, std::size_t level,
+                          std::span<double> values) {
   Kept& kept = node.field->is_fixed || values.size() == members_ ? node.of_all : node.of_first;
   const std::size_t point = epoch_ + column * node.field->columns.depth() + level;
   const std::size_t place =
@@ -223,15 +225,16 @@ void Sampler::recall(Node& node, std::size_t column, std::size_t level, std::spa
   std::ranges::copy(values, row);
 }
 
-void Sampler::evaluate(Node& node, std::size_t column, std::size_t level,
-                       std::span<double> values) {
+void ColumnReader::evaluate(Node& node, std::size_t column, std::size_t level,
+                            std::span<double> values) {
   for (std::size_t i = 0; i < node.operands.size(); ++i)
     get(*node.operands[i], column, level, {&node.scratch[i * values.size()], values.size()});
   std::get<Formula>(node.field->rule).evaluate(node.scratch, values);
 }
 
 /// For the fields that are weighted sums of their operand's points.
-void Sampler::combine(Node& node, std::size_t column, std::size_t level, std::span<double> values) {
+void ColumnReader::combine(Node& node, std::size_t column, std::size_t level,
+                           std::span<double> values) {
   const ModelField& field = *node.field;
   const auto* const relevelled = std::get_if<ModelField::Relevelled>(&field.rule);
   const bool is_logarithmic = relevelled != nullptr && relevelled->is_logarithmic;

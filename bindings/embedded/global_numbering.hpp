@@ -32,14 +32,15 @@ struct Listed {
 };
 
 /// The things of all ranks, counted off by group and then by number.
-struct Roll {
+struct Numbering {
   std::vector<std::size_t> places;  ///< Of this rank's.
   std::vector<std::size_t> sizes;   ///< Of each group.
 };
 
 /// Throws unless each member of each thing is held exactly once. `name_of` is for that message.
-Roll call_roll(std::size_t count, const std::function<Listed(std::size_t)>& listed,
-               std::size_t groups, const Holders& holders,
-               const std::function<std::string(const Listed&)>& name_of, Communicator& comm);
+Numbering global_numbering(std::size_t count, const std::function<Listed(std::size_t)>& listed,
+                           std::size_t groups, const Holders& holders,
+                           const std::function<std::string(const Listed&)>& name_of,
+                           Communicator& comm);
 
 }  // namespace volley

@@ -1,4 +1,4 @@
-#include "covariance/sample.hpp"
+#include "covariance/covariance_point.hpp"
 
 #include <numeric>
 
@@ -19,7 +19,7 @@ std::array<double, 2> gaspari_cohn_slopes(double r) {
 
 }  // namespace
 
-void Sample::take_modes(std::vector<double> values) {
+void CovariancePoint::take_modes(std::vector<double> values) {
   kind = Kind::modes;
   deviation = std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
   for (double& value : values) value = deviation > 0 ? value / deviation : 0;
@@ -48,15 +48,15 @@ double correlation_of_gradients(const Point& gap, const double* a, const double*
   return sum;
 }
 
-double correlation_between(const Sample& a, const Sample& b) {
+double correlation_between(const CovariancePoint& a, const CovariancePoint& b) {
   if (a.family != b.family) return 0;
-  double across = a.kind == Sample::Kind::gradients
+  double across = a.kind == CovariancePoint::Kind::gradients
                       ? correlation_of_gradients({a.point[0] - b.point[0], a.point[1] - b.point[1],
                                                   a.point[2] - b.point[2]},
                                                  a.features.data(), b.features.data())
                       : gaspari_cohn(chord(a.point, b.point));
   if (across == 0) return 0;
-  if (a.kind == Sample::Kind::modes)
+  if (a.kind == CovariancePoint::Kind::modes)
     across *= std::inner_product(a.features.begin(), a.features.end(), b.features.begin(), 0.0);
   return across * gaspari_cohn(std::abs(a.level - b.level));
 }

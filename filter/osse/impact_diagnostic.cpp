@@ -1,6 +1,6 @@
 #include "assim_tools/sensitivity.hpp"
+#include "filter/osse/diagnostic.hpp"
 #include "filter/osse/free_forecast.hpp"
-#include "filter/osse/gauge.hpp"
 #include "obs_operators/correlated_errors.hpp"
 
 namespace volley {
@@ -8,9 +8,9 @@ namespace {
 
 /// Runs the members on from before and after an analysis, and shares the difference in their errors
 /// out among the observations.
-class ImpactGauge final : public Gauge {
+class ImpactDiagnostic final : public Diagnostic {
  public:
-  ImpactGauge(const Context& context, const Distribution& distribution, Truth& truth)
+  ImpactDiagnostic(const Context& context, const Distribution& distribution, Truth& truth)
       : context_(context),
         experiment_(context.experiment),
         truth_(truth),
@@ -105,9 +105,9 @@ class ImpactGauge final : public Gauge {
 
 }  // namespace
 
-std::unique_ptr<Gauge> impact_gauge(const Context& context, const Distribution& distribution,
-                                    Truth& truth) {
-  return std::make_unique<ImpactGauge>(context, distribution, truth);
+std::unique_ptr<Diagnostic> impact_diagnostic(const Context& context,
+                                              const Distribution& distribution, Truth& truth) {
+  return std::make_unique<ImpactDiagnostic>(context, distribution, truth);
 }
 
 }  // namespace volley

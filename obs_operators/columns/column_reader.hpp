@@ -15,13 +15,13 @@ namespace volley {
 /// Gives a rank the members' values of fields, in the columns that it needs. First it is told of
 /// those, then it is loaded, and then it looks into an ensemble. It reads each stored column once,
 /// and works out a formula only at the points that are asked for.
-class Sampler {
+class ColumnReader {
  public:
   /// Changes the members' values of one element of an analysed field.
   using Perturb = std::function<void(const ModelField&, std::size_t element, std::span<double>)>;
 
   /// With `perturb`, it looks into one state, and its members are copies of that, as perturbed.
-  explicit Sampler(std::size_t members, Perturb perturb = {})
+  explicit ColumnReader(std::size_t members, Perturb perturb = {})
       : members_(members), perturb_(std::move(perturb)) {}
 
   [[nodiscard]] std::size_t members() const { return members_; }
@@ -70,7 +70,7 @@ class Sampler {
     Kept of_first{};  ///< For the first member alone.
     std::vector<double> scratch{};
   };
-  struct Footing {
+  struct Stencil {
     Location where{missing};
     std::vector<Term> terms;
   };
@@ -91,7 +91,7 @@ class Sampler {
   Perturb perturb_;
   std::size_t epoch_ = 0;  ///< It is added to the number of each kept point.
   std::unordered_map<const ModelField*, Node> nodes_;
-  std::map<const Grid*, Footing> footings_;
+  std::map<const Grid*, Stencil> stencils_;
   std::vector<double> row_;
   std::optional<Halo> halo_;
   std::optional<Halo::Values> state_;

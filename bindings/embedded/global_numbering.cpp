@@ -1,4 +1,4 @@
-#include "bindings/embedded/roll_call.hpp"
+#include "bindings/embedded/global_numbering.hpp"
 
 #include <array>
 #include <numeric>
@@ -30,20 +30,20 @@ Delivery by_number(std::size_t count, const std::function<Listed(std::size_t)>& 
 }
 
 /// A lone rank's things as a rule come in order, and there is then nothing to find out.
-std::optional<Roll> roll_if_in_order(std::size_t count,
-                                     const std::function<Listed(std::size_t)>& listed,
-                                     std::size_t groups) {
-  Roll roll{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
+std::optional<Numbering> roll_if_in_order(std::size_t count,
+                                          const std::function<Listed(std::size_t)>& listed,
+                                          std::size_t groups) {
+  Numbering numbering{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
   Listed last{};
   for (std::size_t i = 0; i < count; ++i) {
     const Listed next = listed(i);
     if (i > 0 && std::tie(next.group, next.number) <= std::tie(last.group, last.number))
       return std::nullopt;
     last = next;
-    roll.places[i] = i;
-    ++roll.sizes[next.group];
+    numbering.places[i] = i;
+    ++numbering.sizes[next.group];
   }
-  return roll;
+  return numbering;
 }
 
 /// What has come to one rank, and from whom.
@@ -63,18 +63,18 @@ class Register {
   [[nodiscard]] std::size_t group_of(std::size_t arrival) const { return listed_[arrival].group; }
 
   /// Gives each arrival its place within this rank's part of its group.
-  [[nodiscard]] Roll count_off(std::size_t groups,
-                               const std::function<std::string(const Listed&)>& name_of) const {
-    Roll roll{std::vector<std::size_t>(order_.size()), std::vector<std::size_t>(groups)};
+  [[nodiscard]] Numbering count_off(
+      std::size_t groups, const std::function<std::string(const Listed&)>& name_of) const {
+    Numbering numbering{std::vector<std::size_t>(order_.size()), std::vector<std::size_t>(groups)};
     for (Range run; run.end < order_.size(); run.begin = run.end) {
       const Listed& first = listed_[order_[run.begin]];
       while (run.end < order_.size() && listed_[order_[run.end]].number == first.number &&
              group_of(order_[run.end]) == first.group)
-        roll.places[order_[run.end++]] = roll.sizes[first.group];
-      ++roll.sizes[first.group];
+        numbering.places[order_[run.end++]] = numbering.sizes[first.group];
+      ++numbering.sizes[first.group];
       require_whole(run.of(order_), name_of);
     }
-    return roll;
+    return numbering;
   }
 
  private:
@@ -124,24 +124,26 @@ Holders::Holders(std::int64_t my_first, std::size_t my_count, Communicator& comm
   }
 }
 
-Roll call_roll(std::size_t count, const std::function<Listed(std::size_t)>& listed,
-               std::size_t groups, const Holders& holders,
-               const std::function<std::string(const Listed&)>& name_of, Communicator& comm) {
+Numbering global_numbering(std::size_t count, const std::function<Listed(std::size_t)>& listed,
+                           std::size_t groups, const Holders& holders,
+                           const std::function<std::string(const Listed&)>& name_of,
+                           Communicator& comm) {
   if (comm.size() == 1) {
-    if (std::optional<Roll> roll = roll_if_in_order(count, listed, groups)) return std::move(*roll);
+    if (std::optional<Numbering> numbering = roll_if_in_order(count, listed, groups))
+      return std::move(*numbering);
   }
   const Delivery delivery = by_number(count, listed, comm);
   const Register arrived(delivery.send(listed), delivery, holders);
-  Roll here;
+  Numbering here;
   comm.together([&] { here = arrived.count_off(groups, name_of); });
 
   const std::vector<std::size_t> sizes = comm.concatenate<std::size_t>(here.sizes);
-  Roll roll{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
+  Numbering numbering{std::vector<std::size_t>(count), std::vector<std::size_t>(groups)};
   std::vector<std::size_t> starts(groups);
-  for (std::size_t group = 0, total = 0; group < groups; total += roll.sizes[group++]) {
+  for (std::size_t group = 0, total = 0; group < groups; total += numbering.sizes[group++]) {
     for (std::size_t rank = 0; rank < comm.size(); ++rank) {
-      if (rank == comm.rank()) starts[group] = total + roll.sizes[group];
-      roll.sizes[group] += sizes[rank * groups + group];
+      if (rank == comm.rank()) starts[group] = total + numbering.sizes[group];
+      numbering.sizes[group] += sizes[rank * groups + group];
     }
   }
   const Rows places = delivery.reply(1, [&](std::size_t a, std::span<double> row) {
@@ -149,9 +151,9 @@ Roll call_roll(std::size_t count, const std::function<Listed(std::size_t)>& list
   });
   for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
     for (const std::size_t item : delivery.items_for(rank))
-      roll.places[item] = static_cast<std::size_t>(places[next++][0]);
+      numbering.places[item] = static_cast<std::size_t>(places[next++][0]);
   }
-  return roll;
+  return numbering;
 }
 
 }  // namespace volley

@@ -1,4 +1,4 @@
-#include "bindings/embedded/handover.hpp"
+#include "bindings/embedded/caller_transpose.hpp"
 
 #include <type_traits>
 
@@ -18,9 +18,9 @@ void pass(A& a, B& b) {
 }  // namespace
 
 /// The messages for a few of each rank's members.
-class Handover::Round {
+class CallerTranspose::Round {
  public:
-  Round(const Handover& plan, std::size_t first) : plan_(plan), first_(first) {
+  Round(const CallerTranspose& plan, std::size_t first) : plan_(plan), first_(first) {
     for (std::size_t rank = 0; rank < plan.comm_.size(); ++rank) {
       const std::size_t other = rank == plan.comm_.rank() ? 0 : 1;
       theirs_.emplace_back(other * members_on(plan.comm_.rank()) *
@@ -66,14 +66,15 @@ class Handover::Round {
         .size();
   }
 
-  const Handover& plan_;
+  const CallerTranspose& plan_;
   std::size_t first_;
   std::vector<std::vector<double>> theirs_;  ///< By rank.
   std::vector<std::vector<double>> ours_;
 };
 
-Handover::Handover(std::size_t count, Delivery delivery, std::vector<std::size_t> slots,
-                   const Holders& holders, Communicator& comm)
+CallerTranspose::CallerTranspose(std::size_t count, Delivery delivery,
+                                 std::vector<std::size_t> slots, const Holders& holders,
+                                 Communicator& comm)
     : count_(count),
       delivery_(std::move(delivery)),
       slots_(std::move(slots)),
@@ -91,7 +92,7 @@ Handover::Handover(std::size_t count, Delivery delivery, std::vector<std::size_t
 }
 
 template <typename Theirs, typename Ours>
-void Handover::move(Theirs* theirs, Ours* ours, const Locate& locate) const {
+void CallerTranspose::move(Theirs* theirs, Ours* ours, const Locate& locate) const {
   // Runs of slots that lie side by side, as those of a tile do.
   struct Run {
     Range links;
@@ -136,32 +137,32 @@ void Handover::move(Theirs* theirs, Ours* ours, const Locate& locate) const {
   }
 }
 
-Handover::Locate Handover::within(const EnsembleComplete& tiles) {
+CallerTranspose::Locate CallerTranspose::within(const EnsembleComplete& tiles) {
   return [&tiles](std::size_t slot) {
     const Layout::Tile& tile = tiles.layout().tiles()[tiles.layout().tile_of(slot)];
     return Address{tile.offset * tiles.members() + slot - tile.slots.begin, tile.lanes};
   };
 }
 
-void Handover::to_tiles(const double* theirs, EnsembleComplete& tiles) const {
+void CallerTranspose::to_tiles(const double* theirs, EnsembleComplete& tiles) const {
   move(theirs, tiles.values().data(), within(tiles));
   tiles.clear_padding();
 }
 
-void Handover::from_tiles(const EnsembleComplete& tiles, double* theirs) const {
+void CallerTranspose::from_tiles(const EnsembleComplete& tiles, double* theirs) const {
   move(theirs, tiles.values().data(), within(tiles));
 }
 
-void Handover::to_rows(const double* theirs, Rows& rows) const {
+void CallerTranspose::to_rows(const double* theirs, Rows& rows) const {
   move(theirs, rows[0].data(), [&](std::size_t row) { return Address{row * rows.length(), 1}; });
 }
 
-void Handover::to_slots(const double* theirs, std::span<double> by_slot) const {
+void CallerTranspose::to_slots(const double* theirs, std::span<double> by_slot) const {
   const std::vector<double> arrived = delivery_.send([&](std::size_t i) { return theirs[i]; });
   for (std::size_t a = 0; a < arrived.size(); ++a) by_slot[slots_[a]] = arrived[a];
 }
 
-std::vector<double> Handover::from_slots(std::span<const double> by_slot) const {
+std::vector<double> CallerTranspose::from_slots(std::span<const double> by_slot) const {
   const Rows answers = delivery_.reply(
       1, [&](std::size_t a, std::span<double> row) { row[0] = by_slot[slots_[a]]; });
   std::vector<double> values(count_);

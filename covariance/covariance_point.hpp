@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "core/grids/geometry.hpp"
@@ -11,7 +10,7 @@ namespace volley {
 
 /// A place at which a background error is wanted. The errors of one family are correlated, and
 /// those of different families are not.
-struct Sample {
+struct CovariancePoint {
   /// The correlation is GC(vertical gap) times:
   enum class Kind : std::uint8_t {
     scalar,    ///< GC(chord).
@@ -42,6 +41,6 @@ inline constexpr double slope_variance = 10.0 / 3;
 double correlation_of_gradients(const Point& gap, const double* a, const double* b,
                                 std::size_t stride = 1);
 
-double correlation_between(const Sample& a, const Sample& b);
+double correlation_between(const CovariancePoint& a, const CovariancePoint& b);
 
 }  // namespace volley

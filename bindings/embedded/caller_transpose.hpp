@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "bindings/embedded/roll_call.hpp"
+#include "bindings/embedded/global_numbering.hpp"
 #include "core/parallel/delivery.hpp"
 #include "core/parallel/ensemble.hpp"
 
@@ -13,12 +13,12 @@ namespace volley {
 /// The transpose between another program's arrays and the analysis's own storage (Anderson and
 /// Collins 2007, section 4). A caller's array has this rank's items of one member, then those of
 /// the next. Calls are collective.
-class Handover {
+class CallerTranspose {
  public:
   /// Each of this rank's `count` items goes to one rank, which `delivery` says. There it has one
   /// of `slots`, by arrival.
-  Handover(std::size_t count, Delivery delivery, std::vector<std::size_t> slots,
-           const Holders& holders, Communicator& comm);
+  CallerTranspose(std::size_t count, Delivery delivery, std::vector<std::size_t> slots,
+                  const Holders& holders, Communicator& comm);
 
   void to_tiles(const double* theirs, EnsembleComplete& tiles) const;
   void from_tiles(const EnsembleComplete& tiles, double* theirs) const;

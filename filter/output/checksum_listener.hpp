@@ -10,9 +10,9 @@ namespace volley {
 
 /// Looks at a run after each stage of each cycle, so that two runs can be compared: it writes
 /// checksums.csv and snapshot.nc. Calls are collective.
-class Probe final : public Listener {
+class ChecksumListener final : public Listener {
  public:
-  Probe(const Experiment& experiment, SharedFolder folder, Communicator& comm)
+  ChecksumListener(const Experiment& experiment, SharedFolder folder, Communicator& comm)
       : experiment_(experiment), folder_(folder), comm_(comm) {}
 
   /// Whether it has anything to write, and so must listen.
