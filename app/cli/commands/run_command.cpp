@@ -1,13 +1,50 @@
+#include <nlohmann/json.hpp>
+
+#include <fstream>
+
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
-#include "app/cli/resumption.hpp"
 #include "app/config/identity.hpp"
 #include "core/time/calendar.hpp"
 #include "io/ensembles/restart_files.hpp"
 
 namespace volley {
 namespace {
+
+/// Throws if the output folder holds a checkpoint that is not asked for.
+OutputFolder::Request resumable_folder(const Arguments& arguments, const ExperimentFile& file) {
+  OutputFolder::Request request =
+      output_request(arguments, "run", file.inputs, results_of(file.experiment));
+  if (!arguments.has("resume")) {
+    if (request.overwrite || checkpoints_in(request.path).empty()) return request;
+    throw bad_input("--output: {} holds a checkpoint; add --resume or --overwrite",
+                    request.path.string());
+  }
+  if (request.overwrite || request.path.empty())
+    throw bad_input("--resume needs --output, and no --overwrite");
+  request.overwrite = true;
+  return request;
+}
+
+/// Checks a run that resumes with no checkpoint, and so starts afresh. Throws if it would replace
+/// the results of another experiment, or of a longer one. If their inputs are not recorded, returns
+/// the digest with which the run must end to show that they are the same, if that is known.
+std::optional<std::string> require_repetition(const OutputFolder& folder, const RunRecord& record,
+                                              const ExperimentFile& file) {
+  const std::optional<RunRecord> earlier = folder.earlier_run();
+  if (!earlier || !checkpoints_in(folder.path()).empty()) return std::nullopt;
+  if (earlier->settings.empty())
+    throw bad_input("--resume: the folder's results have no experiment.yaml; use --overwrite");
+  require_same_or_longer(*earlier, record, file.defaults);
+  const auto summary =
+      nlohmann::json::parse(std::ifstream(folder.path() / "summary.json"), nullptr, false);
+  const bool is_comparable = summary.is_object() && summary.value("status", "") == "complete" &&
+                             summary.value("format_version", 0) == Summary::format_version &&
+                             summary.value("cycles", 0U) == file.experiment.schedule.count;
+  if (!earlier->inputs.empty() || record.inputs.empty() || !is_comparable) return std::nullopt;
+  return summary.value("digest", "");
+}
 
 /// Volley keeps the time itself, so an outside program need not have put it in its files.
 void warn_of_stale_times(const Experiment& experiment, const std::filesystem::path& folder,

@@ -5,8 +5,8 @@
 #include "app/cli/launch_environment.hpp"
 #include "app/cli/preparation.hpp"
 #include "app/cli/text_table.hpp"
+#include "app/config/yaml/yaml_tree.hpp"
 #include "app/studies/bench/prediction.hpp"
-#include "app/studies/bench/weak_scaling.hpp"
 #include "app/studies/launcher.hpp"
 #include "core/numerics/peak_kernel.hpp"
 #include "io/text_file.hpp"
@@ -120,6 +120,36 @@ class Bench {
                     "analysis", "T", "norm. T", "norm. analysis", "imbalance %", "Gflop/s",
                     "peak MiB", "network", "whole", "% of peak"}};
 };
+
+/// The changes that make an experiment `factor` times as large at the same density: more variables
+/// and observations, each with as many neighbours. None if its size is fixed by its files or model.
+std::vector<Override> enlarge(const ExperimentFile& file, double factor) {
+  const Localization& localization = file.experiment.analysis.localization;
+  if (file.inputs.size() > 1 || localization.half_width == Localization::unlimited) return {};
+  Node settings = parse_yaml(file.settings, "settings");
+  std::vector<Override> changes;
+  const auto multiply = [&](Node& section, const std::string& path, const char* key, double by) {
+    const Node* count = section.find(key);
+    if (count == nullptr) return;
+    const double larger = parse_number(count->text).value_or(0) * by;
+    changes.push_back({fmt::format("{}.{}={}", path, key, std::max(1LL, std::llround(larger)))});
+  };
+  const auto units = localization.domain.metric->distance_units();
+  const double refinement = localization.domain.dimensions == 1 ? factor : std::sqrt(factor);
+  for (const char* key : {"size", "longitudes", "latitudes"}) {
+    multiply(*settings.find("model"), "model", key, refinement);
+  }
+  if (changes.empty()) return {};
+
+  std::size_t index = 0;
+  for (Node& network : settings.find("observations")->find("networks")->children) {
+    multiply(network, fmt::format("observations.networks.{}", index++), "count", factor);
+  }
+  changes.push_back(
+      {fmt::format("localization.half_width={}{}", localization.half_width / refinement,
+                   units.empty() ? "" : " " + units[0].first)});
+  return changes;
+}
 
 constexpr std::string_view needs_of_growth =
     "it needs localization, a model whose size is a key, and no input files";
