@@ -8,8 +8,7 @@ namespace volley {
 /// process, so only the program's commands make it.
 void expect_reuse_of_memory(bool reuse);
 
-/// For simulated ranks, which share one heap: it gets room for so many bytes at once, and never
-/// shrinks.
+/// Gives the heap that simulated ranks share room for so many bytes at once. It never shrinks.
 void share_the_heap(double bytes);
 
 }  // namespace volley

@@ -111,9 +111,10 @@ std::size_t Arguments::count(const std::string& option, std::size_t fallback) co
   return given.front();
 }
 
-std::vector<Override> Arguments::overrides() const {
+std::vector<Override> Arguments::overrides(const std::vector<Override>& further) const {
   std::vector<Override> overrides;
   for (const std::string& assignment : all("set")) overrides.push_back({assignment});
+  overrides.insert(overrides.end(), further.begin(), further.end());
   return overrides;
 }
 

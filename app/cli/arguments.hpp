@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <string>
@@ -13,7 +14,7 @@ namespace volley {
 
 struct Option {
   const char* name;
-  const char* value;  ///< What stands for its value in the help, or null if it takes none.
+  const char* value;  ///< What stands for the value in the help, or null if there is none.
   const char* help;
   bool repeatable = false;
 };
@@ -21,10 +22,10 @@ struct Option {
 /// How a command is called.
 struct Syntax {
   std::string name;
-  Names operands;  ///< Those in brackets may be left out.
+  Names operands;  ///< An operand in brackets may be left out.
   std::string summary;
   std::vector<Option> options;
-  /// What stands in the help for further words that it hands to another command, if it takes any.
+  /// What stands in the help for any further words that this command hands to another.
   std::string passes_on{};
 
   [[nodiscard]] std::string help() const;
@@ -48,7 +49,7 @@ class Arguments {
     return source;
   }
 
-  /// Empty if it was left out.
+  /// An operand that was left out is empty.
   [[nodiscard]] std::string operand(std::size_t index) const {
     return index < operands_.size() ? operands_[index] : "";
   }
@@ -60,8 +61,8 @@ class Arguments {
                                                 const std::string& fallback) const;
   [[nodiscard]] std::size_t count(const std::string& option, std::size_t fallback) const;
   [[nodiscard]] const Names& passed_on() const { return passed_on_; }
-  /// Those of `--set`.
-  [[nodiscard]] std::vector<Override> overrides() const;
+  /// The changes that `--set` makes, followed by `further` ones.
+  [[nodiscard]] std::vector<Override> overrides(const std::vector<Override>& further = {}) const;
 
  private:
   std::shared_ptr<const Registry> registry_;
@@ -74,5 +75,15 @@ class Arguments {
 
 /// Splits at the commas that are outside brackets and braces.
 Names split_list(std::string_view text);
+
+/// The enumerator whose name is the `value` of an option, in any letter case. Throws if none is.
+template <typename Enum, typename List>
+Enum option_choice(std::string_view option, const std::string& value, const List& names) {
+  const Names known(names.begin(), names.end());
+  const auto found = std::ranges::find(known, lower_case(value));
+  if (found == known.end())
+    throw bad_input("--{}: {} is not known; {}", option, excerpt(value), suggest(value, known));
+  return static_cast<Enum>(found - known.begin());
+}
 
 }  // namespace volley

@@ -10,7 +10,7 @@ struct Command {
   Syntax syntax;
   /// Returns the exit status.
   std::function<int(const Arguments&, Communicator&)> action;
-  /// If not, it gets a communicator of one rank and MPI is never started.
+  /// A command that does not use MPI gets a communicator of one rank and MPI is never started.
   bool uses_mpi = true;
 };
 

@@ -47,19 +47,12 @@ int dispatch(const Commands& commands, const Names& words, const Plugins& plugin
   Terminal terminal;
   std::optional<Arguments> arguments;
   comm.together([&] {
-    if (command != nullptr && command->uses_mpi) refuse_lone_copies(comm);
     if (command == nullptr) throw no_such_command(commands, words);
+    if (command->uses_mpi) refuse_lone_copies(comm);
     arguments.emplace(command->syntax, Names(words.begin() + 1, words.end()),
                       std::make_shared<Registry>(plugins), terminal);
   });
   return command->action(*arguments, comm);
-}
-
-/// An error that only this rank knows of must end the others too, or they would wait for ever.
-int give_up(const Error& error, const Communicator& comm) {
-  print_error(error.what());
-  if (comm.size() > 1) comm.abort(static_cast<int>(error.kind()));
-  return static_cast<int>(error.kind());
 }
 
 int dispatch_and_report(const Commands& commands, const Names& words, const Plugins& plugins,
@@ -70,7 +63,11 @@ int dispatch_and_report(const Commands& commands, const Names& words, const Plug
     if (comm.is_root()) print_error(error.what());
     return static_cast<int>(error.kind());
   } catch (...) {
-    return give_up(current_error(), comm);
+    // An error that only this rank knows of must end the others too, or they would wait for ever.
+    const Error error = current_error();
+    print_error(error.what());
+    if (comm.size() > 1) comm.abort(static_cast<int>(error.kind()));
+    return static_cast<int>(error.kind());
   }
 }
 
@@ -103,7 +100,7 @@ int carry_out(const Commands& commands, const Plugins& plugins, const Names& wor
   return dispatch_and_report(commands, words, plugins, Communicator::alone());
 }
 
-/// If so, what it prints is only a log.
+/// Whether a command writes its results to a folder, so that what it prints is only a log.
 bool keeps_its_results(const Command* command) {
   return command != nullptr && std::ranges::any_of(command->syntax.options, [](const Option& one) {
            return one.name == std::string_view(output_option.name);

@@ -14,10 +14,10 @@ class Host {
  public:
   virtual ~Host() = default;
 
-  /// What is being done, and what came of it.
+  /// Tells the user what is being done, and what came of it.
   virtual void say(std::string_view text) = 0;
   virtual void warn(const Names& warnings) = 0;
-  /// It is offered a line at every step, and makes it only when it is time to show one.
+  /// The host is offered a line at every step, and makes it only when it is time to show one.
   virtual void show_progress(const std::function<std::string()>& line, bool is_last) = 0;
 
   /// From now on, the work will stop in good order if it is asked to.
@@ -26,7 +26,7 @@ class Host {
   /// Whether large blocks that are freed will soon be wanted again.
   virtual void expect_reuse(bool /*reuse*/) {}
 
-  /// Leaves out those that it has been given in this way before.
+  /// Gives only the warnings that have not been given in this way before.
   void warn_once(const Names& warnings) {
     for (const std::string& warning : warnings) {
       if (contains(warned_, warning)) continue;

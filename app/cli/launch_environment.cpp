@@ -10,7 +10,7 @@ namespace volley {
 namespace {
 
 struct Launch {
-  const char* sign = "";  ///< The variable that tells of it.
+  const char* sign = "";  ///< The variable that tells of the launch.
   std::int64_t size = 1;
   std::int64_t rank = 0;
 };

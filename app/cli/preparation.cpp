@@ -48,6 +48,12 @@ ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd) {
   return file;
 }
 
+Names Study::keys() const {
+  Names names;
+  for (const Variation& variation : variations) names.push_back(variation.key);
+  return names;
+}
+
 Experiment Study::experiment(const Setting& setting, Communicator& comm, std::size_t repeat) const {
   Experiment experiment;
   std::vector<Override> overrides = setting.overrides;
@@ -57,10 +63,9 @@ Experiment Study::experiment(const Setting& setting, Communicator& comm, std::si
   comm.together(read);
   overrides.push_back({fmt::format("seed={}", experiment.seed + repeat)});
   if (repeat > 0) comm.together(read);
-  const bool truth_varies =
-      std::any_of(variations.begin(), variations.end(), [](const Variation& one) {
-        return one.key == "truth" || one.key.starts_with("truth.model");
-      });
+  const bool truth_varies = std::ranges::any_of(variations, [](const Variation& one) {
+    return one.key == "truth" || one.key.starts_with("truth.model");
+  });
   if (!experiment.truth || !truth_model || !truth_model->can_advance() || truth_varies)
     return experiment;
   const auto divides = [&](Duration time) {
@@ -185,12 +190,7 @@ void require_memory(const Experiment& experiment, Communicator& comm) {
 }
 
 Simd simd_named(const std::string& name) {
-  const Names known(simd_names.begin(), simd_names.end());
-  const auto found = std::find(known.begin(), known.end(), lower_case(name));
-  if (found == known.end()) {
-    throw bad_input("--simd: {} is not known; {}", excerpt(name), suggest(name, known));
-  }
-  return resolve(static_cast<Simd>(found - known.begin()));
+  return resolve(option_choice<Simd>("simd", name, simd_names));
 }
 
 }  // namespace volley

@@ -22,15 +22,17 @@ struct Study {
   std::vector<Setting> settings{};
   std::vector<std::filesystem::path> inputs{};
   std::shared_ptr<const Model> truth_model{};
-  std::string record{};  ///< Of its settings, as YAML.
+  std::string record{};  ///< The settings, as YAML.
   bool has_programs = false;
-  std::filesystem::path scratch{};  ///< Under which those outside programs work.
+  std::filesystem::path scratch{};  ///< The folder under which outside programs work.
 
+  /// The keys that are varied.
+  [[nodiscard]] Names keys() const;
   /// Opens the folder on rank 0, and makes `scratch` in it. Collective.
   void open(std::optional<OutputFolder>& folder, const OutputFolder::Request& request,
             Communicator& comm);
-  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. It is to
-  /// be run on the ranks of `comm`. Each `repeat` has the next seed. Collective.
+  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. The
+  /// experiment is for the ranks of `comm`. Each `repeat` has the next seed. Collective.
   [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm,
                                       std::size_t repeat = 0) const;
 };
@@ -39,20 +41,20 @@ Study load_study(const Arguments& arguments, Communicator& comm);
 /// What every command wants of a run: that a signal stops it, and that the allocator suits it.
 RunOptions usual_options(const Experiment& experiment, Host& host);
 
-/// For the settings that only `volley run` carries out.
+/// Warns of the settings that only `volley run` carries out.
 Names warnings_for_a_study(const Experiment& experiment);
 
-/// For settings that only matter when there are messages.
+/// Warns of the settings that only matter when there are messages.
 Names warnings_for_one_rank(const Experiment& experiment);
 
-/// From `--output` and `--overwrite`.
+/// The folder that `--output` and `--overwrite` ask for.
 OutputFolder::Request output_request(const Arguments& arguments, const std::string& command,
                                      std::vector<std::filesystem::path> inputs, Names results);
 
-/// For a command that launches its own runs.
+/// Throws if a command that launches its own runs was itself started on several ranks.
 void require_no_launcher(const std::string& command, Communicator& comm);
 
-/// Says how large it is, and how many ranks would hold it.
+/// Says how large the covariance matrix is, and how many ranks would hold it.
 std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node);
 
 /// Throws if a run on `ranks` ranks would not fit in the memory of this node.

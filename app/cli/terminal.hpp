@@ -22,7 +22,7 @@ class Terminal final : public Host {
   /// On a screen, one line that is rewritten. In a log, a new line now and then.
   void show_progress(const std::function<std::string()>& line, bool is_last) override;
 
-  /// SIGTERM, SIGHUP or SIGINT then only asks the work to stop. A second SIGINT ends it at once.
+  /// Makes SIGTERM, SIGHUP or SIGINT only ask the work to stop. A second SIGINT ends it at once.
   void allow_interruption() override;
   [[nodiscard]] bool is_interrupted() override;
   void expect_reuse(bool reuse) override;

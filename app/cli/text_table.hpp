@@ -11,7 +11,6 @@ namespace volley {
 /// Rows of text under a heading, for the terminal or a spreadsheet.
 class TextTable {
  public:
-  TextTable() = default;
   explicit TextTable(Names heading) : rows_{std::move(heading)} {}
   void add(Names row) { rows_.push_back(std::move(row)); }
 
@@ -23,7 +22,7 @@ class TextTable {
   std::vector<Names> rows_;
 };
 
-/// To so many significant digits, or "-" for NaN.
+/// A number to so many significant digits, or "-" for NaN.
 std::string figure(double value, int digits = 4);
 
 }  // namespace volley

@@ -42,21 +42,19 @@ Regions regions_of(const Experiment& experiment, Communicator& comm) {
   };
 }
 
-/// This rank's part of a sum of the hashes of a cycle's truth, or of its observed values.
-std::uint64_t checksum_of_inputs(const Progress& progress, bool of_the_truth) {
+/// Adds this rank's part of the sums of the hashes of a cycle's truth and of its observed values.
+void add_to_checksums(const Progress& progress, ComparedRun& run) {
   const Cycle& cycle = progress.cycle;
-  std::uint64_t sum = 0;
-  const auto add = [&](double kind, std::size_t number, double value) {
-    sum += hash_of(std::array{kind, static_cast<double>(number), value}, cycle.number);
+  const auto hash = [&](double kind, std::size_t number, double value) {
+    return hash_of(std::array{kind, static_cast<double>(number), value}, cycle.number);
   };
-  for (std::size_t slot = 0; of_the_truth && cycle.truth && slot < cycle.truth->size(); ++slot)
-    add(0, progress.distribution.elements()[slot], (*cycle.truth)[slot]);
-  for (std::size_t k = 0; !of_the_truth && k < cycle.observations.size(); ++k)
-    add(1, cycle.observations.numbers()[k], cycle.observations[k].value);
-  return sum;
+  for (std::size_t slot = 0; cycle.truth && slot < cycle.truth->size(); ++slot)
+    run.truth += hash(0, progress.distribution.elements()[slot], (*cycle.truth)[slot]);
+  for (std::size_t k = 0; k < cycle.observations.size(); ++k)
+    run.observations += hash(1, cycle.observations.numbers()[k], cycle.observations[k].value);
 }
 
-/// Of the members if both have as many, and otherwise of the means.
+/// The largest difference between the members if both have as many, or else between the means.
 double final_difference(const FinalState& a, const FinalState& b, Communicator& comm) {
   const bool by_member = a.members == b.members && a.members > 0;
   const std::vector<double>& first = by_member ? a.my_members : a.mean;
@@ -74,8 +72,7 @@ ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Ru
   for (const std::string& name : experiment.space().names()) run.curves.push_back({name, false});
   std::optional<BoundaryJump> jump;
   options.after_cycle = [&](const Progress& progress) {
-    run.truth += checksum_of_inputs(progress, true);
-    run.observations += checksum_of_inputs(progress, false);
+    add_to_checksums(progress, run);
     for (std::size_t v = 0; v < run.curves.size() && comm.is_root(); ++v) {
       run.curves[v].seconds.push_back(
           static_cast<double>((progress.cycle.time - experiment.schedule.start).count()));
@@ -100,7 +97,7 @@ ComparedRun run_setting(const Experiment& experiment, const Regions& regions, Ru
   return run;
 }
 
-/// Nothing if a signal stops it. A run that fails, even before its first cycle, is only a result.
+/// Gives nothing if a signal stops the run. A failure, even before the first cycle, is a result.
 std::optional<ComparedRun> run_unless_stopped(const Study& study, const Experiment& experiment,
                                               const Regions& regions, Host& host,
                                               Communicator& comm) {
@@ -154,7 +151,7 @@ void publish(const Study& study, const Comparison& comparison, bool is_whole,
   print(comparison.text() + "Results: " + (path / "comparison.csv").string() + "\n");
 }
 
-/// Finds its difference from the reference, and warns if their inputs differ.
+/// Finds a run's difference from the reference, and warns if their inputs differ.
 void compare_with(ComparedRun& run, const ComparedRun& against, Communicator& comm) {
   if (!run.summary.failure.empty() || !against.summary.failure.empty()) return;
   const bool is_alike = run.ending.model->space().is_like(against.ending.model->space());
@@ -206,7 +203,7 @@ int compare(const Arguments& arguments, Communicator& comm) {
                      {"comparison.csv", "comparison-series.csv", "comparison-settings.yaml"}),
       comm);
 
-  Comparison comparison(study.variations, *measures);
+  Comparison comparison(study.keys(), *measures);
   std::optional<ComparedRun> reference;
   int status = 0;
   std::size_t done = 0;

@@ -2,11 +2,6 @@
 
 namespace volley {
 
-Comparison::Comparison(const std::vector<Variation>& variations, const Measures& measures)
-    : scores_(measures) {
-  for (const Variation& variation : variations) keys_.push_back(variation.key);
-}
-
 void Comparison::add(const Setting& setting, std::vector<PairedScores::Errors> errors,
                      const Summary& summary, double difference, double boundary_jump) {
   scores_.add(setting.name(), std::move(errors));
@@ -74,8 +69,7 @@ std::string Comparison::text() const {
         "The boundary jump is the step in the increment between neighbours in different\n"
         "high_latency regions, over the step within a region. Compare it between rows.\n";
   }
-  if (std::any_of(rows_.begin(), rows_.end(), std::mem_fn(&Row::emulated)))
-    notes += "* Timed on an emulated network.\n";
+  if (std::ranges::any_of(rows_, &Row::emulated)) notes += "* Timed on an emulated network.\n";
   if (rows_.front().simulated) notes += "All times are simulated.\n";
   const auto marked_cost = [](const Row& row) {
     Cells cost = row.cost;

@@ -14,7 +14,7 @@ namespace volley {
 /// The tables of a comparison: two for the terminal, and one with all columns for a spreadsheet.
 class Comparison {
  public:
-  Comparison(const std::vector<Variation>& variations, const Measures& measures);
+  Comparison(Names keys, const Measures& measures) : keys_(std::move(keys)), scores_(measures) {}
 
   [[nodiscard]] const PairedScores& scores() const { return scores_; }
   /// `errors` has one for each seed, and the rest is of the first. `boundary_jump` may be NaN.
@@ -34,7 +34,7 @@ class Comparison {
     bool simulated;
   };
 
-  /// It has each column that any row has.
+  /// The table has each column that any row has.
   [[nodiscard]] TextTable table(const std::function<Cells(const Row&)>& cells_of) const;
 
   Names keys_;

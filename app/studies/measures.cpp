@@ -7,7 +7,7 @@
 namespace volley {
 namespace {
 
-/// NaN if there is none of that name.
+/// A part of the value that has some name, or NaN if none has it.
 template <typename Value, typename Part>
 double part_named(const std::vector<Named<Value>>& all, const std::string& name, Part part) {
   const auto found = std::ranges::find(all, name, &Named<Value>::name);
@@ -55,7 +55,7 @@ void Measures::include(const Experiment& experiment) {
   const std::optional<ForecastSettings>& forecasts = experiment.forecasts;
   if (forecasts && rank_by_ != "lead")
     lead_ = std::min(lead_.value_or(forecasts->length), forecasts->length);
-  if (rank_by_ != "lead" && rank_by_ != "forecast") return;
+  if (!by_forecast()) return;
   if (!forecasts) throw bad_input("--rank-by: every setting then needs a section 'forecasts'");
   if (*lead_ > forecasts->length || *lead_ % experiment.schedule.interval != Duration::zero())
     throw bad_input("--rank-by: the forecasts are scored every {} up to {}, and not at {}",
@@ -65,9 +65,7 @@ void Measures::include(const Experiment& experiment) {
 
 std::string Measures::ranking() const {
   if (!has_truth_) return "innovation RMS";
-  return (rank_by_ == "lead" || rank_by_ == "forecast" ? format_duration(*lead_) + " forecast"
-                                                       : rank_by_) +
-         " RMSE";
+  return (by_forecast() ? format_duration(*lead_) + " forecast" : rank_by_) + " RMSE";
 }
 
 void Measures::add_scores(const std::string& name, std::vector<Measure>& all) const {
@@ -87,8 +85,7 @@ void Measures::add_scores(const std::string& name, std::vector<Measure>& all) co
     return found == skill.leads.end() ? missing : found->rmse;
   };
   all.push_back({fmt::format("{} {} forecast RMSE", name, format_duration(*lead_)), true,
-                 rank_by_ == "lead" || rank_by_ == "forecast",
-                 [name, at_the_lead](const Skill& skill) {
+                 by_forecast(), [name, at_the_lead](const Skill& skill) {
                    return part_named(skill.forecasts, name, at_the_lead);
                  }});
 }

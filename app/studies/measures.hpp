@@ -26,19 +26,20 @@ class Measures {
   };
 
   explicit Measures(const Arguments& arguments);
-  /// It must be shown each setting. Throws if that lacks the error that they are ranked by.
+  /// Every setting must be included. Throws if one lacks the error that they are ranked by.
   void include(const Experiment& experiment);
 
-  /// Each subject's in turn.
+  /// The measures of each subject in turn.
   [[nodiscard]] std::vector<Measure> list() const;
-  /// Such as "analysis RMSE".
+  /// The name of the error that ranks the settings, such as "analysis RMSE".
   [[nodiscard]] std::string ranking() const;
 
  private:
+  [[nodiscard]] bool by_forecast() const { return rank_by_ == "lead" || rank_by_ == "forecast"; }
   void add_scores(const std::string& name, std::vector<Measure>& all) const;
 
   std::string rank_by_;
-  std::optional<Duration> lead_;  ///< Of the forecasts that are measured.
+  std::optional<Duration> lead_;  ///< The lead at which forecasts are measured.
   Names subjects_;
   bool has_truth_ = false;
   bool has_smoother_ = false;

@@ -3,17 +3,17 @@
 namespace volley {
 namespace {
 
-/// Of `value(run)`, over the seeds, and of its difference from `base(run)`.
-template <typename Value, typename Base>
-std::pair<double, Estimate> mean_and_change(std::size_t seeds, Value value, Base base) {
+/// The mean of `value(run)` over the seeds, and its change from the `first` runs with those seeds.
+template <typename Runs, typename Value>
+std::pair<double, Estimate> mean_and_change(const Runs& runs, const Runs& first, Value value) {
   std::vector<double> values;
   std::vector<double> changes;
-  for (std::size_t seed = 0; seed < seeds; ++seed)
-    changes.push_back(values.emplace_back(value(seed)) - base(seed));
+  for (std::size_t seed = 0; seed < runs.size(); ++seed)
+    changes.push_back(values.emplace_back(value(runs[seed])) - value(first[seed]));
   return {estimate_from(values).mean, estimate_from(changes)};
 }
 
-/// NaN if the run has none then.
+/// The value at some time of a run's curve that is `like` another, or NaN if it has none then.
 double value_at(const PairedScores::Errors& run, const PairedScores::Errors::Curve& like,
                 double seconds) {
   for (const auto& curve : run.curves) {
@@ -50,12 +50,10 @@ PairedScores::Errors PairedScores::errors_of(const Summary& summary,
 }
 
 void PairedScores::add_curve(const std::string& name, const std::vector<Errors>& runs,
-                             std::size_t c) {
-  const Errors::Curve& curve = runs.front().curves[c];
+                             const Errors::Curve& curve) {
   for (const double seconds : curve.seconds) {
     const auto [mean, change] = mean_and_change(
-        runs.size(), [&](std::size_t s) { return value_at(runs[s], curve, seconds); },
-        [&](std::size_t s) { return value_at(first_[s], curve, seconds); });
+        runs, first_, [&](const Errors& run) { return value_at(run, curve, seconds); });
     if (std::isnan(mean)) continue;
     curves_.add({name, curve.variable, curve.is_by_lead ? "lead" : "time",
                  fmt::format("{:.0f}", seconds), figure(mean, 6), figure(change.mean, 6),
@@ -68,13 +66,12 @@ void PairedScores::add(const std::string& name, std::vector<Errors> runs) {
   Row& row = rows_.emplace_back(Row{name});
   row.unsound = static_cast<std::size_t>(std::ranges::count(runs, false, &Errors::is_sound));
   for (std::size_t m = 0; m < measures_.size(); ++m) {
-    const auto [mean, change] = mean_and_change(
-        runs.size(), [&](std::size_t s) { return runs[s].measured[m]; },
-        [&](std::size_t s) { return first_[s].measured[m]; });
+    const auto [mean, change] =
+        mean_and_change(runs, first_, [&](const Errors& run) { return run.measured[m]; });
     row.means.push_back(mean);
     row.changes.push_back(change);
   }
-  for (std::size_t c = 0; c < runs.front().curves.size(); ++c) add_curve(name, runs, c);
+  for (const Errors::Curve& curve : runs.front().curves) add_curve(name, runs, curve);
 }
 
 std::optional<std::size_t> PairedScores::best() const {

@@ -13,7 +13,7 @@ namespace volley {
 /// The errors of a comparison's settings, and how they differ from the first's with the same seed.
 class PairedScores {
  public:
-  /// Of one run. Each curve is a variable's error against the time or against the lead.
+  /// The errors of one run. Each curve is a variable's error against the time or against the lead.
   struct Errors {
     struct Curve {
       std::string variable;
@@ -31,7 +31,7 @@ class PairedScores {
 
   /// `analyses` has a curve for each variable.
   [[nodiscard]] Errors errors_of(const Summary& summary, std::vector<Errors::Curve> analyses) const;
-  /// With one run for each seed.
+  /// Adds a setting, with one run for each seed.
   void add(const std::string& name, std::vector<Errors> runs);
 
   /// A setting's mean of each measure, and the mean and margin of each error's change.
@@ -48,7 +48,8 @@ class PairedScores {
     std::size_t unsound = 0;
   };
 
-  void add_curve(const std::string& name, const std::vector<Errors>& runs, std::size_t c);
+  void add_curve(const std::string& name, const std::vector<Errors>& runs,
+                 const Errors::Curve& curve);
 
   std::vector<Measures::Measure> measures_;
   std::string ranking_;

@@ -39,9 +39,7 @@ void enter_run(const Study& study, std::size_t run, std::size_t repeats, SweepRe
 void publish(const Study& study, const SweepResults& results, std::size_t runs,
              OutputFolder& folder, Host& host) {
   if (results.entered() == 0) throw run_failed("stopped before any run had ended");
-  Names keys;
-  for (const Variation& variation : study.variations) keys.push_back(variation.key);
-  write_text_file(folder.draft("sweep.csv"), results.csv(keys));
+  write_text_file(folder.draft("sweep.csv"), results.csv(study.keys()));
   write_text_file(folder.draft("sweep-settings.yaml"), study.record);
   const bool is_whole = results.entered() == runs;
   const bool succeeded = is_whole && !results.all_failed();
@@ -52,7 +50,7 @@ void publish(const Study& study, const SweepResults& results, std::size_t runs,
     host.warn(
         {"the settings have different truths, so the best may only have the easiest; "
          "model_error.applies_to and ensemble.draw say what the truth shares"});
-  host.say(results.text(keys) + "Results: " + (path / "sweep.csv").string() + "\n");
+  host.say(results.text(study.keys()) + "Results: " + (path / "sweep.csv").string() + "\n");
   if (!is_whole)
     throw run_failed("stopped after {} of {}", results.entered(), counted(runs, "run"));
 }

@@ -66,12 +66,12 @@ bool SweepResults::truths_differ() const {
   return false;
 }
 
-/// Over the repeats that reached their end.
-Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
+/// Only the repeats that reached their end count towards an estimate.
+Estimate SweepResults::estimate(std::size_t setting, std::size_t measure) const {
   std::vector<double> found;
   for (std::size_t run = setting * repeats_; run < (setting + 1) * repeats_; ++run) {
     if (values_[run * width()] < static_cast<double>(blew_up))
-      found.push_back(values_[run * width() + column]);
+      found.push_back(values_[run * width() + 1 + measure]);
   }
   return estimate_from(found);
 }
@@ -79,21 +79,21 @@ Estimate SweepResults::estimate(std::size_t setting, std::size_t column) const {
 std::optional<std::size_t> SweepResults::best() const {
   std::vector<std::vector<double>> means(settings_.size());
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
-    for (std::size_t column = 1; column < width() && count(setting, sound) == repeats_; ++column)
-      means[setting].push_back(estimate(setting, column).mean);
+    for (std::size_t m = 0; m < measures_.size() && count(setting, sound) == repeats_; ++m)
+      means[setting].push_back(estimate(setting, m).mean);
   }
   return best_of(means, measures_);
 }
 
 std::string SweepResults::text(const Names& keys) const {
   Names top = keys;
-  for (std::size_t column = 1; column < width(); ++column) top.push_back(heading(column));
+  for (const Measures::Measure& measure : measures_) top.push_back(measure.heading);
   TextTable table(concatenate(top, {""}));
   const std::optional<std::size_t> winner = best();
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     Names row = settings_[setting].values;
-    for (std::size_t column = 1; column < width(); ++column) {
-      const auto [mean, margin] = estimate(setting, column);
+    for (std::size_t m = 0; m < measures_.size(); ++m) {
+      const auto [mean, margin] = estimate(setting, m);
       row.push_back(figure(mean) + (std::isnan(margin) ? "" : " +- " + figure(margin, 2)));
     }
     Names marks;
@@ -116,15 +116,15 @@ std::string SweepResults::text(const Names& keys) const {
 
 std::string SweepResults::csv(const Names& keys) const {
   Names top = keys;
-  for (std::size_t column = 1; column < width(); ++column)
-    top.insert(top.end(), {heading(column), heading(column) + " margin"});
+  for (const Measures::Measure& measure : measures_)
+    top.insert(top.end(), {measure.heading, measure.heading + " margin"});
   TextTable table(concatenate(top, {"repeats", "diverged", "blew up", "best"}));
   const std::optional<std::size_t> winner = best();
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     Names row = settings_[setting].values;
-    for (std::size_t column = 1; column < width(); ++column) {
-      row.insert(row.end(), {figure(estimate(setting, column).mean, 6),
-                             figure(estimate(setting, column).margin)});
+    for (std::size_t m = 0; m < measures_.size(); ++m) {
+      const auto [mean, margin] = estimate(setting, m);
+      row.insert(row.end(), {figure(mean, 6), figure(margin)});
     }
     table.add(concatenate(
         row, {std::to_string(entered(setting)), std::to_string(count(setting, diverged)),

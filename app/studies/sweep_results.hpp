@@ -35,16 +35,13 @@ class SweepResults {
  private:
   enum Fate : std::uint8_t { sound, diverged, blew_up };
 
-  /// A run's fate, then each measure.
+  /// A run's row in `values_` holds its fate, and then each measure.
   [[nodiscard]] std::size_t width() const { return 1 + measures_.size(); }
   [[nodiscard]] std::size_t count(std::size_t setting, Fate fate) const;
   [[nodiscard]] std::size_t entered(std::size_t setting) const {
     return count(setting, sound) + count(setting, diverged) + count(setting, blew_up);
   }
-  [[nodiscard]] Estimate estimate(std::size_t setting, std::size_t column) const;
-  [[nodiscard]] const std::string& heading(std::size_t column) const {
-    return measures_[column - 1].heading;
-  }
+  [[nodiscard]] Estimate estimate(std::size_t setting, std::size_t measure) const;
   [[nodiscard]] std::optional<std::size_t> best() const;
 
   const std::vector<Setting>& settings_;
@@ -52,7 +49,7 @@ class SweepResults {
   std::vector<Measures::Measure> measures_;
   std::string ranking_;
   std::vector<double> values_;
-  std::vector<double> truths_;  ///< For each run.
+  std::vector<double> truths_;  ///< Each run has one.
 };
 
 }  // namespace volley

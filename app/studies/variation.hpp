@@ -12,7 +12,7 @@ struct Setting {
   Names values;
   std::vector<Override> overrides;
 
-  /// "a=1 b=x"
+  /// The setting in words, such as "a=1 b=x".
   [[nodiscard]] std::string name() const;
 };
 
@@ -22,7 +22,7 @@ inline constexpr Option vary_option{"vary", "KEY=A,B", "give a key each of these
 /// The number of seeds that `--repeats` asks for.
 std::size_t repeats_of(const Arguments& arguments, std::size_t usual);
 
-/// Those of `--vary`, after those of the file that they do not replace.
+/// The variations of `--vary`, after those of the file that they do not replace.
 std::vector<Variation> variations_of(const Arguments& arguments,
                                      std::vector<Variation> from_file = {});
 

@@ -81,7 +81,7 @@ Names first_difference(const std::string& ours, const std::string& theirs) {
   return {};
 }
 
-/// One member at a time, since an ensemble may not fit on this node.
+/// Compares two snapshots one member at a time, since an ensemble may not fit on this node.
 std::string describe_difference(const std::filesystem::path& ours,
                                 const std::filesystem::path& theirs, const std::string& variable) {
   if (!exists(theirs)) return "the other run has no such stage";
@@ -115,7 +115,7 @@ std::string describe_difference(const std::filesystem::path& ours,
                      where);
 }
 
-/// Runs both again as far as their first difference, to measure it.
+/// Runs two trials again as far as their first difference, to measure it.
 std::string investigate(const Launcher& launcher, const Trial& first, const Trial& odd,
                         const Names& place) {
   if (place.empty())

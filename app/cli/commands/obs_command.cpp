@@ -10,22 +10,14 @@
 namespace volley {
 namespace {
 
-DateOrder date_order_named(const std::string& name) {
-  const Names known(date_order_names.begin(), date_order_names.end());
-  const auto found = std::ranges::find(known, lower_case(name));
-  if (found == known.end())
-    throw bad_input("--date-order: {} is not known; {}", excerpt(name), suggest(name, known));
-  return static_cast<DateOrder>(found - known.begin());
-}
-
 void print_info(const ObservationSequence& sequence, bool as_json) {
   const std::vector<Observation>& all = sequence.observations;
   std::map<std::string, std::size_t> counts;
   for (const Observation& one : all)
     ++counts[one.is_identity() ? "identity"
                                : sequence.type_names[static_cast<std::size_t>(one.type)]];
-  const auto without = std::count_if(
-      all.begin(), all.end(), [](const Observation& one) { return !std::isfinite(one.value); });
+  const auto without =
+      std::ranges::count_if(all, [](const Observation& one) { return !std::isfinite(one.value); });
   nlohmann::ordered_json json{{"count", all.size()},
                               {"types", counts},
                               {"geometry", sequence.domain.name},
@@ -38,9 +30,7 @@ void print_info(const ObservationSequence& sequence, bool as_json) {
   };
   std::string span;
   if (!all.empty()) {
-    const auto [first, last] = std::minmax_element(
-        all.begin(), all.end(),
-        [](const Observation& a, const Observation& b) { return a.time < b.time; });
+    const auto [first, last] = std::ranges::minmax_element(all, {}, &Observation::time);
     json["first_time"] = time_text(first->time);
     json["last_time"] = time_text(last->time);
     span = fmt::format(", from {} to {}", time_text(first->time), time_text(last->time));
@@ -97,9 +87,10 @@ int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
   const ObservationFormat& format = format_to_read(arguments.operand(1));
   if (arguments.has("date-order") && !format.takes_date_order)
     throw bad_input("--date-order: it is for tables, and {} is none", arguments.operand(1));
-  ObservationSequence sequence =
-      read_observation_file(arguments.operand(1), converts ? Detail::all : Detail::essentials,
-                            date_order_named(arguments.text("date-order", "auto")));
+  ObservationSequence sequence = read_observation_file(
+      arguments.operand(1), converts ? Detail::all : Detail::essentials,
+      option_choice<DateOrder>("date-order", arguments.text("date-order", "auto"),
+                               date_order_names));
   print_warnings(sequence.warnings);
   if (converts) {
     convert(std::move(sequence), arguments);

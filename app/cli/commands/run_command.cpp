@@ -156,7 +156,7 @@ std::size_t count_output_ranks(const Arguments& arguments, Communicator& world) 
   return count;
 }
 
-/// The last ranks are those for output.
+/// Any ranks that only write output are the last ones.
 int run_file(const Arguments& arguments, Communicator& world) {
   const std::size_t computing = world.size() - count_output_ranks(arguments, world);
   if (computing == world.size()) {

@@ -62,8 +62,7 @@ class Bench {
 
   /// The fastest of the repeats: other work on the machine can only slow a run.
   StoredSummary measure(std::size_t ranks, const std::vector<Override>& changes) {
-    std::vector<Override> overrides = arguments_.overrides();
-    overrides.insert(overrides.end(), changes.begin(), changes.end());
+    const std::vector<Override> overrides = arguments_.overrides(changes);
     print("Running " + outline(read_experiment(arguments_.source(), overrides).experiment, ranks));
     StoredSummary fastest;
     for (std::size_t repeat = 0; repeat < repeats_; ++repeat) {
@@ -78,8 +77,8 @@ class Bench {
   /// `growth` is the size of the run's problem over that of the base's.
   void add(const std::string& scaling, const StoredSummary& run, const StoredSummary& base,
            double growth) {
-    const double share =
-        static_cast<double>(run.costs.size()) / static_cast<double>(base.costs.size()) / growth;
+    const auto ranks = static_cast<double>(run.costs.size());
+    const double share = ranks / static_cast<double>(base.costs.size()) / growth;
     const Cost cost = overall(run.costs);
     const double seconds = time_of(run);
     const double analysis = slowest_analysis(run.costs);
@@ -97,13 +96,11 @@ class Bench {
          : run.emulated ? "emulated"
                         : "real",
          figure(whole_seconds(run.costs), 3),
-         figure(
-             100 * cost.analysis.flops / analysis / peak_ / static_cast<double>(run.costs.size()),
-             2)});
+         figure(100 * cost.analysis.flops / analysis / peak_ / ranks, 2)});
   }
 
   [[nodiscard]] const TextTable& table() const { return table_; }
-  /// Of one core, in operations a second.
+  /// The peak rate of one core, in operations a second.
   [[nodiscard]] double peak() const { return peak_; }
 
  private:
@@ -160,9 +157,7 @@ std::optional<ExperimentFile> grown(const ExperimentFile& file, const Arguments&
   const std::vector<Override> changes =
       enlarge(file, static_cast<double>(arguments.count("grow", 1)));
   if (changes.empty()) throw bad_input("--grow: {}", needs_of_growth);
-  std::vector<Override> overrides = arguments.overrides();
-  overrides.insert(overrides.end(), changes.begin(), changes.end());
-  return read_experiment(arguments.source(), overrides);
+  return read_experiment(arguments.source(), arguments.overrides(changes));
 }
 
 void add_weak_runs(Bench& bench, const ExperimentFile& file, const std::vector<std::size_t>& counts,

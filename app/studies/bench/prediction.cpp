@@ -8,6 +8,12 @@ namespace {
 
 using Design = ScalingModel::Design;
 
+ScalingModel::Problem::Reaching reaching_in(const Experiment& experiment) {
+  return [&experiment](std::size_t regions) {
+    return share_reaching_a_region(experiment.space(), experiment.analysis.localization, regions);
+  };
+}
+
 ScalingModel::Choice as_set(const Experiment& experiment, double observations, std::size_t ranks) {
   if (!experiment.method.serial) return {ranks, 1, 1, Design::letkf};
   const SerialSettings& serial = *experiment.method.serial;
@@ -15,21 +21,12 @@ ScalingModel::Choice as_set(const Experiment& experiment, double observations, s
     return serial.batch_on(experiment.space(), static_cast<std::size_t>(count) / serial.subsets,
                            sharing);
   };
-  if (serial.implementation == Implementation::high_latency)
-    return {
-        ranks,
-        batch_for(observations * share_reaching_a_region(experiment.space(),
-                                                         experiment.analysis.localization, ranks),
-                  1),
-        serial.subsets, Design::high_latency};
+  if (serial.implementation == Implementation::high_latency) {
+    const double reaching = observations * reaching_in(experiment)(ranks);
+    return {ranks, batch_for(reaching, 1), serial.subsets, Design::high_latency};
+  }
   return {ranks, batch_for(observations, ranks), serial.subsets,
           serial.relays(experiment.space(), ranks) ? Design::relay : Design::batches};
-}
-
-ScalingModel::Problem::Reaching reaching_in(const Experiment& experiment) {
-  return [&experiment](std::size_t regions) {
-    return share_reaching_a_region(experiment.space(), experiment.analysis.localization, regions);
-  };
 }
 
 ScalingModel model_of(const Experiment& experiment, const StoredSummary& base, const Link& link) {

@@ -148,7 +148,7 @@ double ScalingModel::batch_work(const Choice& choice) const {
   return 1 + batch_length(choice) / 1024;
 }
 
-/// The truth is one more, unless no member need be whole.
+/// The truth counts as one more member, unless no member need be whole.
 double ScalingModel::member_work(std::size_t ranks) const {
   if (!problem_.has_whole_members) return 1 / static_cast<double>(ranks);
   return static_cast<double>(divide_up(problem_.members, ranks) + 1);
@@ -163,7 +163,7 @@ double ScalingModel::partners(std::size_t ranks) const {
   return seconds_for_a_partner * std::min(count - 1, problem_.observations / count);
 }
 
-/// In which a rank sends so many values, to all others, sixteen at a time.
+/// The time of an exchange in which a rank sends so many values, to all others, sixteen at a time.
 double ScalingModel::exchange(double doubles, std::size_t ranks) const {
   const auto others = static_cast<double>(ranks - 1);
   return collectives(1, ranks) + std::ceil(others / 16) * link_.latency +

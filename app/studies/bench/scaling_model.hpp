@@ -37,7 +37,7 @@ class ScalingModel {
     double observations;  ///< Assimilated in a cycle.
     std::size_t members;
     double cycles;
-    bool has_whole_members = false;  ///< They are transposed for each forecast.
+    bool has_whole_members = false;  ///< Members are transposed for each forecast.
     Reaching reaching = [](std::size_t) { return 1.0; };
   };
   struct Choice {
@@ -51,15 +51,15 @@ class ScalingModel {
   ScalingModel(Problem problem, const Link& link, const Choice& measured,
                const std::vector<Cost>& costs);
 
-  /// For `factor` times the elements and observations, each with as many neighbours as before.
+  /// The model for `factor` times the elements and observations, each with as many neighbours.
   [[nodiscard]] ScalingModel enlarged(double factor, Problem::Reaching reaching) const;
 
-  /// In a cycle.
+  /// The number of observations that are assimilated in a cycle.
   [[nodiscard]] double observations() const { return problem_.observations; }
 
-  /// Of the operators, transposes and analysis.
+  /// The time of the operators, transposes and analysis.
   [[nodiscard]] double seconds(const Choice& choice) const;
-  /// With the set-up, the forecasts and all output.
+  /// The time of the whole run, with the set-up, the forecasts and all output.
   [[nodiscard]] double whole_seconds(const Choice& choice) const;
   /// For shared batches: the batch and number of subsets with the least predicted time.
   [[nodiscard]] Choice best(std::size_t ranks) const;
@@ -89,7 +89,7 @@ class ScalingModel {
   double operators_ = 0;
   double copies_ = 0;
   double forecast_ = 0;
-  double regression_ = 0;  ///< Of one element on one observation.
+  double regression_ = 0;  ///< The time to regress one element on one observation.
   // Seconds in the whole run, for its set-up and output.
   double unshared_ = 0;
   double shared_ = 0;
