@@ -44,11 +44,11 @@ void translate_list(Translation& t, NamelistGroup& filter, const std::string& li
     if (std::ranges::any_of(names, [](const path& name) { return name.is_relative(); }))
       t.set_list({"ensemble", "files"}, names);
   } catch (const Error& cause) {
-    t.warnings.push_back(filter.about(
-        "input_state_file_list",
+    t.warn(
+        filter, "input_state_file_list",
         fmt::format("{}. Volley will start any relative paths in that list's folder, and DART in "
                     "the namelist's, so translate again once it is there",
-                    cause.what())));
+                    cause.what()));
   }
 }
 
@@ -59,15 +59,14 @@ void translate_perturbation(Translation& t, NamelistGroup& filter, const std::st
                     "Volley takes this model's members from files, and does not perturb one");
   t.set({"truth", "file"}, file);
   t.set({"ensemble", "spread", t.variables[0].name}, filter.number("perturbation_amplitude", 0.2));
-  t.warnings.push_back(
-      filter.about(key, "Volley draws other random numbers, and starts at that file's own time"));
+  t.warn(filter, key, "Volley draws other random numbers, and starts at that file's own time");
 }
 
 void translate_start(Translation& t, NamelistGroup& filter, bool is_drawn) {
   const double days = filter.number("init_time_days", 0);
   const double seconds = filter.number("init_time_seconds", 0);
   if (days < 0 || is_drawn) return;
-  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
+  if (t.is_air_or_sea())
     return t.refuse(filter, "init_time_days",
                     "make it -1, and give a date in cycles.start if the files' own is wrong");
   t.set({"cycles", "start"}, 86400 * days + seconds, "s");
@@ -107,11 +106,9 @@ void translate_ensemble(Translation& t) {
             "Volley needs a point to be missing in all members or in none");
   t.pass_over(filter,
               "adv_ens_command tasks_per_model_advance perturbation_amplitude distributed_state "
-              "stages_to_write "
-              "single_file_out output_state_files output_state_file_list output_members "
-              "output_mean output_sd "
-              "output_interval num_output_state_members num_output_obs_members "
-              "obs_sequence_out_name compute_posterior "
+              "stages_to_write single_file_out output_state_files output_state_file_list "
+              "output_members output_mean output_sd output_interval num_output_state_members "
+              "num_output_obs_members obs_sequence_out_name compute_posterior "
               "write_all_stages_at_end write_obs_every_cycle output_forward_op_errors "
               "output_timestamps trace_execution silence");
 }

@@ -20,8 +20,8 @@ class DartInflation {
     t_.require_off(filter_, "num_groups", 1, 2,
                    "DART inflates each group about its own mean, and Volley does not");
     if (column_ == 0 && t_.experiment.find("bounds") != nullptr)
-      t_.warnings.push_back(filter_.about(
-          "inf_flavor", "Volley clamps the inflated prior too, and DART only what it writes"));
+      t_.warn(filter_, "inf_flavor",
+              "Volley clamps the inflated prior too, and DART only what it writes");
     if (!flag("inf_deterministic", true))
       t_.refuse(filter_, "inf_deterministic", "Volley's inflation is deterministic");
     if (flavor == 4 && column_ == 1) {
@@ -77,9 +77,8 @@ class DartInflation {
     if (lowest >= highest)
       t_.refuse(filter_, "inf_upper_bound", "it must be above inf_lower_bound");
     if (flavor == 3 && stores_factors())
-      t_.warnings.push_back(
-          filter_.about("inf_initial_from_restart",
-                        "Volley starts the whole state from the first element's factor"));
+      t_.warn(filter_, "inf_initial_from_restart",
+              "Volley starts the whole state from the first element's factor");
     set("sd", deviation);
     set("sd_lower_bound", floor);
     if (flavor == 5 && (floor != deviation || stores_deviations()))
@@ -103,8 +102,8 @@ void translate_inflation(Translation& t) {
   DartInflation(t, 1).translate();
   t.pass_over(t.group("filter"),
               "inf_initial inf_sd_initial inf_sd_lower_bound inf_sd_max_change inf_lower_bound "
-              "inf_upper_bound "
-              "inf_damping inf_deterministic inf_initial_from_restart inf_sd_initial_from_restart");
+              "inf_upper_bound inf_damping inf_deterministic inf_initial_from_restart "
+              "inf_sd_initial_from_restart");
 }
 
 }  // namespace volley

@@ -48,9 +48,9 @@ void translate_vertical(Translation& t, double cutoff,
           unit);
   }
   if (t.realm == DartRealm::plain_grid)
-    t.warnings.push_back(location.about(
-        "horiz_dist_only",
-        "DART localizes surface pressure as if it were at level 1, and Volley only horizontally"));
+    t.warn(
+        location, "horiz_dist_only",
+        "DART localizes surface pressure as if it were at level 1, and Volley only horizontally");
 }
 
 void translate_distances(Translation& t, double cutoff,
@@ -59,16 +59,14 @@ void translate_distances(Translation& t, double cutoff,
   if (t.realm != DartRealm::ring) {
     translate_vertical(t, cutoff, cutoffs);
     if (location.flag("approximate_distance", false))
-      t.warnings.push_back(location.about("approximate_distance", "Volley's distances are exact"));
+      t.warn(location, "approximate_distance", "Volley's distances are exact");
   }
   t.pass_over(location,
               "horiz_dist_only approximate_distance nlon nlat output_box_info print_box_level "
-              "vert_normalization_pressure "
-              "vert_normalization_height vert_normalization_level vert_normalization_scale_height "
-              "special_vert_normalization_obs_types "
+              "vert_normalization_pressure vert_normalization_height vert_normalization_level "
+              "vert_normalization_scale_height special_vert_normalization_obs_types "
               "special_vert_normalization_pressures special_vert_normalization_heights "
-              "special_vert_normalization_levels "
-              "special_vert_normalization_scale_heights");
+              "special_vert_normalization_levels special_vert_normalization_scale_heights");
 }
 
 /// The quantities that each type spares. Each line of the file has a type, a quantity and a factor.
@@ -92,7 +90,7 @@ std::map<std::string, std::set<std::string>> read_impacts(Translation& t, Nameli
 }
 
 void translate_impacts(Translation& t, NamelistGroup& tools) {
-  if (t.realm == DartRealm::air || t.realm == DartRealm::sea)
+  if (t.is_air_or_sea())
     throw bad_input(
         "DART spares quantities, and a type's `changes` spares variables, which differs in this "
         "model");
@@ -118,8 +116,8 @@ void translate_corrections(Translation& t, NamelistGroup& tools) {
     t.set({"localization", "sampling_error_correction", "table"}, table);
   } else if (corrects) {
     t.set({"localization", "sampling_error_correction"}, "true");
-    t.warnings.push_back(tools.about("sampling_error_correction",
-                                     table + " is not there, so Volley works out its own"));
+    t.warn(tools, "sampling_error_correction",
+           table + " is not there, so Volley works out its own");
   }
   NamelistGroup& factors = t.group("reg_factor");
   if (const double groups = t.group("filter").number("num_groups", 1); groups != 1) {
@@ -153,9 +151,8 @@ void translate_localization(Translation& t) {
   if (const double most = tools.number("adaptive_localization_threshold", -1); most > 0) {
     t.set({"localization", "most_neighbours"}, most);
     if (t.at({"localization"}).find("vertical") != nullptr)
-      t.warnings.push_back(
-          tools.about("adaptive_localization_threshold",
-                      "with a vertical conversion, the answer can differ from DART's"));
+      t.warn(tools, "adaptive_localization_threshold",
+             "with a vertical conversion, the answer can differ from DART's");
     t.require_off(tools, "adaptive_cutoff_floor", 0, 1e-300,
                   "Volley narrows the taper with no floor");
   }
@@ -167,9 +164,8 @@ void translate_localization(Translation& t) {
   translate_corrections(t, tools);
   t.pass_over(tools,
               "special_localization_cutoffs adaptive_cutoff_floor obs_impact_filename "
-              "allow_any_impact_values print_every_nth_obs "
-              "output_localization_diagnostics localization_diagnostics_file distribute_mean "
-              "close_obs_caching "
+              "allow_any_impact_values print_every_nth_obs output_localization_diagnostics "
+              "localization_diagnostics_file distribute_mean close_obs_caching "
               "convert_all_state_verticals_first convert_all_obs_verticals_first");
 }
 

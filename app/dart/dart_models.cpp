@@ -213,9 +213,8 @@ void from_roms(Translation& t, NamelistGroup& model) {
   if (t.vertical != "height")
     t.refuse(model, "vert_localization_coord", "Volley localizes ROMS in height");
   set_window(t, model, 1, 0);
-  if (model.flag("use_mean_ssh_from_template", false))
-    t.refuse(model, "use_mean_ssh_from_template",
-             "Volley takes the sea surface from the members, not from a template");
+  t.require(model, "use_mean_ssh_from_template", false, false,
+            "Volley takes the sea surface from the members, not from a template");
 }
 
 void from_mom6(Translation& t, NamelistGroup& model) {
@@ -234,9 +233,9 @@ void from_mom6(Translation& t, NamelistGroup& model) {
 
 struct DartModel {
   std::string name;
-  std::string marks;   ///< Settings of which one is enough to tell it.
-  std::string others;  ///< The rest of those that are translated.
-  std::string idle;    ///< Those that do not bear on the answer.
+  std::string marks;   ///< Settings of which one is enough to tell the model.
+  std::string others;  ///< The other settings that are translated.
+  std::string idle;    ///< Settings that do not bear on the answer.
   void (*translate)(Translation&, NamelistGroup&);
 
   [[nodiscard]] Names foreign_in(const NamelistGroup& model) const {

@@ -9,13 +9,13 @@ namespace {
 /// A quantity whose types DART observes by plain interpolation.
 struct PlainQuantity {
   const char* in_dart;
-  const char* endings;  ///< Of the types' names.
+  const char* endings;  ///< How the names of its types end.
   const char* in_air;   ///< Volley's name for it, if it has one.
   const char* in_sea;
   const char* sources = "";  ///< Other quantities in the state from which DART can work it out.
 };
 
-/// The first that fits counts. Those with no name keep a type from being taken for a later one.
+/// The first quantity that fits counts. A nameless one keeps a type from fitting a later one.
 constexpr std::array<PlainQuantity, 15> plain_quantities{{
     {"state_variable", "raw_state_variable", "", ""},
     {"tracer_concentration", "tracer_concentration", "", ""},
@@ -52,17 +52,21 @@ const PlainQuantity& quantity_of_type(const std::string& type) {
   return plain_quantities.back();
 }
 
+/// The setting of &obs_kind_nml that lists a type.
+const char* setting_that_lists(const DartType& type) {
+  return type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types";
+}
+
 /// Writes how Volley observes the type, or else returns why it cannot.
 std::string map_type(Translation& t, DartType& type) {
   const PlainQuantity& quantity = quantity_of_type(type.name);
   const auto unusable = std::ranges::find(t.unusable, type.quantity, &Named<std::string>::name);
   if (unusable != t.unusable.end()) return unusable->value;
-  const bool is_derived = t.realm == DartRealm::air || t.realm == DartRealm::sea;
   const std::string name = t.realm == DartRealm::air ? quantity.in_air : quantity.in_sea;
   const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
   // DART compares a current with the one along the grid's own axis, whatever the grid's angle.
   const bool is_as_stored = name.ends_with("_current") && variable != t.variables.end();
-  if (is_derived && !name.empty() && !is_as_stored) {
+  if (t.is_air_or_sea() && !name.empty() && !is_as_stored) {
     t.set({"observations", "types", type.name, "quantity"}, name);
   } else if (!type.quantity.empty() && variable != t.variables.end()) {
     type.variable = variable->name;
@@ -105,8 +109,8 @@ void judge_unmapped(Translation& t, const std::vector<Named<std::string>>& unmap
     } else if (contains(*present, lower_case(type))) {
       t.refuse(kinds, key, cause);
     } else {
-      t.warnings.push_back(kinds.about(
-          key, fmt::format("{}. It is left out, since {} has none", cause, printable(file))));
+      t.warn(kinds, key,
+             fmt::format("{}. It is left out, since {} has none", cause, printable(file)));
     }
   }
 }
@@ -127,13 +131,10 @@ void warn_of_absent_quantities(Translation& t, const Names& precomputed, const s
   const std::optional<Names> present = types_in(t.folder / file);
   for (const DartType& type : absent) {
     if (present && !contains(*present, lower_case(type.name))) continue;
-    t.warnings.push_back(
-        t.group("obs_kind")
-            .about(type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types",
-                   fmt::format(
-                       "the state has no QTY_{}, so DART would reject {}, but Volley works it out "
+    t.warn(t.group("obs_kind"), setting_that_lists(type),
+           fmt::format("the state has no QTY_{}, so DART would reject {}, but Volley works it out "
                        "from the members' files",
-                       upper_case(type.quantity), printable(type.name))));
+                       upper_case(type.quantity), printable(type.name)));
   }
 }
 
@@ -162,16 +163,14 @@ void translate_observations(Translation& t) {
   NamelistGroup& kinds = t.group("obs_kind");
   const Names assimilated = dart_types(kinds, "assimilate_these_obs_types");
   const Names evaluated = dart_types(kinds, "evaluate_these_obs_types");
-  const Names precomputed = precomputed_types(t, concatenate(assimilated, evaluated));
+  const Names listed = concatenate(assimilated, evaluated);
+  const Names precomputed = precomputed_types(t, listed);
   std::vector<Named<std::string>> unmapped;
-  for (const std::string& name : concatenate(assimilated, evaluated)) {
+  for (const std::string& name : listed) {
     DartType type{name, quantity_of_type(name).in_dart, "", contains(assimilated, name)};
     if (type.is_assimilated && contains(evaluated, name))
       return t.refuse(kinds, "evaluate_these_obs_types", printable(name) + " is assimilated too");
-    if (name == "ALL")
-      t.refuse(kinds,
-               type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types",
-               "name the types, in place of ALL");
+    if (name == "ALL") t.refuse(kinds, setting_that_lists(type), "name the types, in place of ALL");
     if (contains(precomputed, name))
       t.set({"observations", "types", name, "operator"}, "precomputed");
     const std::string why = contains(precomputed, name) ? "" : map_type(t, type);
@@ -181,16 +180,15 @@ void translate_observations(Translation& t) {
     } else if (type.is_assimilated) {
       unmapped.push_back({name, why});
     } else {
-      t.warnings.push_back(
-          kinds.about("evaluate_these_obs_types",
-                      fmt::format("{} is not evaluated: {}", printable(name), why)));
+      t.warn(kinds, "evaluate_these_obs_types",
+             fmt::format("{} is not evaluated: {}", printable(name), why));
     }
   }
   judge_unmapped(t, unmapped, file);
   warn_of_absent_quantities(t, precomputed, file);
   // Volley would otherwise observe it unasked.
   if (t.variables.size() == 1 && t.variables[0].name == "state" &&
-      !contains(concatenate(assimilated, evaluated), "RAW_STATE_VARIABLE")) {
+      !contains(listed, "RAW_STATE_VARIABLE")) {
     t.set({"observations", "types", "RAW_STATE_VARIABLE", "variable"}, "state");
     t.set({"observations", "types", "RAW_STATE_VARIABLE", "use"}, "evaluate");
   }

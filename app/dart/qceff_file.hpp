@@ -26,13 +26,13 @@ struct QceffRow {
   QceffChoice observation{"normal"};
   QceffChoice filter{"eakf"};
 };
-/// By quantity, in the form of a DartVariable's.
+/// The rows by their quantities, whose names have the form that a DartVariable has.
 using QceffTable = std::map<std::string, QceffRow>;
 
 /// DART's table of the distributions and the filter for each quantity.
 struct QceffFile {
-  QceffTable rows;   ///< Only those that are wanted.
-  Names quantities;  ///< Of all the rows, as DART writes them.
+  QceffTable rows;   ///< Only the rows that are wanted.
+  Names quantities;  ///< The quantities of all the rows, as DART writes them.
 };
 
 /// `wanted` are quantities such as QTY_TEMPERATURE. `name` stands for the text in errors.

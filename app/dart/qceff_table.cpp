@@ -72,7 +72,7 @@ std::string common_method(const Translation& t, QceffTable& table) {
   return contains(methods, "perturbed_obs") ? "perturbed_obs" : methods[0];
 }
 
-/// Returns whether any is to be transformed.
+/// Returns whether any variable or type is to be transformed.
 bool set_distributions(Translation& t, QceffTable& table, const std::string& method) {
   NamelistGroup& filter = t.group("filter");
   const double posterior = filter.number("inf_flavor", 0, 1, 2);

@@ -32,7 +32,7 @@ bool is_slip_of(std::string_view typed, std::string_view meant, std::size_t shor
          (typed.size() == 2 && typed == std::string(meant.rbegin(), meant.rend()));
 }
 
-/// The first so many, and then how many more there are.
+/// The first `most` items, and then how many more there are.
 Names abridged(Names items, std::size_t most) {
   if (items.size() <= most) return items;
   const std::size_t more = items.size() - most;
@@ -136,9 +136,8 @@ void Translation::pass_over_unused(const NamelistGroup& from, const std::string&
         unnamed, [&](const std::string& other) { return is_slip_of(one, other, shortest_word); });
     one = printable(one);
     if (meant != unnamed.end())
-      warnings.push_back(from.about(
-          name,
-          fmt::format("{} is not in use, and is passed over; did you mean {}?", one, *meant)));
+      warn(from, name,
+           fmt::format("{} is not in use, and is passed over; did you mean {}?", one, *meant));
   }
   remarks.push_back(
       fmt::format("Of the names in {}, these are not in use: {}", name, join(unused)));
@@ -156,6 +155,10 @@ Names Translation::quantities() const {
     names.push_back("QTY_" + upper_case(variable.quantity));
   for (const DartType& type : types) names.push_back("QTY_" + upper_case(type.quantity));
   return names;
+}
+
+void Translation::warn(const NamelistGroup& from, const std::string& name, const std::string& why) {
+  warnings.push_back(from.about(name, why));
 }
 
 void Translation::refuse(const NamelistGroup& from, const std::string& name,

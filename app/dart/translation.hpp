@@ -28,24 +28,24 @@ enum class DartRealm : std::uint8_t { ring, plain_grid, air, sea };
 
 struct Translation {
   Namelist namelist;
-  std::filesystem::path folder;  ///< In which the namelist's paths start.
+  std::filesystem::path folder;  ///< The namelist's paths start here.
 
   DartRealm realm = DartRealm::ring;
-  std::string
-      vertical{};  ///< DART's coordinate for localization: level, pressure, height or scale_height.
+  /// DART's coordinate for localization: level, pressure, height or scale_height.
+  std::string vertical{};
   std::vector<DartVariable> variables{};
   std::vector<DartType> types{};
-  std::string single_file{};                   ///< That of the ensemble, if it has only one.
+  std::string single_file{};                   ///< The ensemble's file, if it has only one.
   std::vector<Named<std::string>> unusable{};  ///< Quantities that cannot be observed, and why.
 
   Node experiment{Node::Kind::map};
   Names refusals{};
-  Names warnings{};                ///< Of where the answer may differ a little.
+  Names warnings{};                ///< They say where the answer may differ a little.
   Names passed_over{};             ///< Settings that do not bear on the answer.
-  Names remarks{};                 ///< For the file's comments alone.
-  std::set<std::string> groups{};  ///< Those that have been read.
+  Names remarks{};                 ///< They go only into the file's comments.
+  std::set<std::string> groups{};  ///< The groups that have been read.
 
-  /// `&NAME_nml`.
+  /// The group `&NAME_nml`, which then counts as read.
   NamelistGroup& group(const std::string& name);
   /// Marks settings, parted by blanks, as having no bearing on the answer.
   void pass_over(NamelistGroup& from, const std::string& names);
@@ -53,6 +53,7 @@ struct Translation {
   /// slip of the pen from a name in use draws a warning, since DART would have stopped at it.
   void pass_over_unused(const NamelistGroup& from, const std::string& name, const Names& given,
                         const Names& in_use);
+  void warn(const NamelistGroup& from, const std::string& name, const std::string& why);
   void refuse(const NamelistGroup& from, const std::string& name, const std::string& why);
   /// Refuses the flag unless it has the value that Volley keeps to.
   void require(NamelistGroup& from, const std::string& name, bool in_dart, bool in_volley,
@@ -61,8 +62,11 @@ struct Translation {
   void require_off(NamelistGroup& from, const std::string& name, double in_dart, double least,
                    const std::string& why);
 
+  [[nodiscard]] bool is_air_or_sea() const {
+    return realm == DartRealm::air || realm == DartRealm::sea;
+  }
   [[nodiscard]] Names type_names() const;
-  /// Those of the variables and the types, as DART writes them.
+  /// The quantities of the variables and the types, as DART writes them.
   [[nodiscard]] Names quantities() const;
 
   [[nodiscard]] Node& at(const Names& path);
@@ -75,13 +79,13 @@ struct Translation {
 
 /// The elements of an array of names, up to the first that is blank or 'null'.
 Names dart_names(NamelistGroup& from, const std::string& name);
-/// The same for observation types, in upper case.
+/// The `dart_names` of an array of observation types, in upper case.
 Names dart_types(NamelistGroup& from, const std::string& name);
-/// The same for the rows of a table.
+/// The rows of a table, up to the first that starts with a blank or 'null'.
 std::vector<Names> dart_rows(NamelistGroup& from, const std::string& name, std::size_t width);
 /// One of DART's small text files, of at most 4 MiB.
 std::string read_dart_file(const std::filesystem::path& path);
-/// In the form of a DartVariable's.
+/// A quantity's name in the form that a DartVariable has.
 std::string dart_quantity(const std::string& written);
 
 /// `name` is DART's folder for the model, or empty if its settings are to tell.
@@ -92,12 +96,12 @@ void translate_qceff_table(Translation& t);
 void translate_localization(Translation& t);
 void translate_inflation(Translation& t);
 
-/// An experiment file that does what DART's `filter` would with the namelist at `path`. Throws an
-/// error that lists every setting for which there is none.
 struct Translated {
   std::string text;
   Names warnings;
 };
+/// An experiment file that does what DART's `filter` would with the namelist at `path`. Throws an
+/// error that lists every setting for which there is none.
 Translated translate_dart(const std::filesystem::path& path, const std::string& model);
 
 }  // namespace volley
