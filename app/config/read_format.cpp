@@ -10,7 +10,7 @@
 namespace volley {
 namespace {
 
-/// Those that a variant may have too.
+/// The keys of a format that its variants may have too.
 Keys amendable_keys() {
   return {{"fixed", "", "Variables that are the same in all members."},
           {"fields.*", "", "A formula, or a list of alternatives."},
@@ -159,7 +159,7 @@ Format format_from(Node root, const std::filesystem::path& file, bool is_built_i
   return format;
 }
 
-/// The one that any file has comes last.
+/// The format that fits any file comes last.
 std::vector<Format> read_built_in_formats() {
   std::vector<Format> formats;
   for (const auto& [file, text] : built_in_formats)

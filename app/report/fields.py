@@ -16,7 +16,7 @@ class NoSuchLevel(ValueError):
 
 
 def stored_fields(folder: Path, diagnostics: Any, name: str) -> dict[str, Any]:
-    """By title: those of each time if there are any, and otherwise those of the final state."""
+    """A variable's fields by title: those of each time if any, or else of the final state."""
     found = {}
     if "field_time" in diagnostics.variables:
         found = {title: diagnostics.variables.get(f"{name}_{suffix}") for title, suffix in (
@@ -68,7 +68,7 @@ def picture_of(name: str, shown: dict[str, Any], unit: str, height: Callable[[in
 
 
 def ring(name: str, stored: dict[str, Any]) -> Part:
-    """Against time, if there are several."""
+    """Draws the fields of a ring, against time if there are several times."""
     mean = stored["mean"]
     shown = shown_fields(stored, lambda one: np.ma.filled(one[-HOVMOLLER_TIMES:], np.nan))
     places = values(mean.group(), mean.dimensions[-1])

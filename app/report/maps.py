@@ -14,7 +14,7 @@ MOST_POINTS = 250_000
 
 @lru_cache
 def coastlines() -> list[Any]:
-    """The finest that Cartopy has on this machine. It is never asked to download any."""
+    """The finest coastlines that Cartopy has installed. It is never asked to download any."""
     try:
         import cartopy
         from cartopy.io.shapereader import Reader
@@ -32,7 +32,7 @@ def coastlines() -> list[Any]:
 
 
 def in_one_piece(longitudes: Any) -> Any:
-    """Cuts the globe in the widest gap between them, or else at Greenwich."""
+    """Cuts the globe in the widest gap between the longitudes, or else at Greenwich."""
     known = np.unique(np.round(longitudes[np.isfinite(longitudes)] % 360, 1))
     if len(known) == 0:
         return longitudes
@@ -54,7 +54,7 @@ def frame(axes: Any, east: Any, north: Any) -> None:
 
 
 def triangles(east: Any, north: Any) -> Any:
-    """Without those that are much longer than the smallest at each of their corners."""
+    """A mesh without the triangles that are much longer than the smallest at each corner."""
     mesh = Triangulation(east, north)
     lon, lat = np.radians([east, north])
     points = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)
@@ -91,14 +91,14 @@ class Chart:
             self.mesh = triangles(self.east, self.north)
 
     def shape(self) -> float:
-        """Roughly its height over its width."""
+        """Roughly the chart's height over its width."""
         return float(np.ptp(self.north) / (np.ptp(self.east) or 1))
 
     def has_level(self, value: float) -> bool:
         return self.levels is not None and min(self.levels[:]) <= value <= max(self.levels[:])
 
     def level_near(self, value: Optional[float]) -> tuple[int, str]:
-        """Its place, and words for it. With no value, it is the middle one."""
+        """The nearest level's place, and words for it. With no value, it is the middle one."""
         if self.levels is None:
             return 0, ""
         known = self.levels[:]
@@ -108,7 +108,7 @@ class Chart:
             "" if unit in ("level", "1") else f" {unit}")
 
     def plane(self, variable: Any, level: int) -> Any:
-        """At its last time."""
+        """One level of a variable, at its last time."""
         field = variable[(-1, *(slice(None) if name in self.across else level
                                 for name in self.dimensions))]
         stored = [name for name in self.dimensions if name in self.across]

@@ -47,5 +47,5 @@ def in_blocks(series: Any) -> Any:
 
 
 def in_days(seconds: Any, longest: float) -> tuple[Any, str]:
-    """Or in hours, if the longest is under four days."""
+    """Times in days, or in hours if the longest is under four days, and that unit."""
     return (seconds / 86400, "day") if longest >= 4 * 86400 else (seconds / 3600, "hour")

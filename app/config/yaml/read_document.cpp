@@ -72,7 +72,7 @@ void check_keys(Node& node, const std::string& shown, const std::string& path, c
   refuse_repeats(node, shown);
 }
 
-/// Only after the keys are checked, so that a misspelt one is not taken for removed.
+/// Nulls are removed only after the keys are checked, so that a misspelt key is still reported.
 void remove_nulls(Node& node) {
   node.children.remove_if(
       [](const Node& child) { return child.from_command_line && child.kind == Node::Kind::null; });

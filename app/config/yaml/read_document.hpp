@@ -18,7 +18,7 @@ struct Override {
 Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
                        const Keys& keys);
 
-/// The same for text that stands in no file. Its paths are relative to the working directory.
+/// Reads a document from text that is in no file. Its paths start in the working directory.
 Document document_from(const std::string& text, const std::vector<Override>& overrides,
                        const Keys& keys);
 

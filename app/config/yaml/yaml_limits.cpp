@@ -82,7 +82,7 @@ class Census final : public YAML::EventHandler {
                       deepest_yaml);
   }
 
-  /// With the likely reason why the first document ended before this.
+  /// The error for text beyond the first document, with the likely reason why that ended.
   [[nodiscard]] Error leftover(const YAML::Mark& mark) const {
     std::istringstream lines(text_);
     std::size_t number = 1;

@@ -203,7 +203,7 @@ void for_each_node(const Node& node, const std::string& path,
   std::size_t index = 0;
   for (const Node& child : node.children) {
     const std::string key = node.kind == Node::Kind::list ? std::to_string(index++) : child.key;
-    for_each_node(child, path.empty() ? key : fmt::format("{}.{}", path, key), use);
+    for_each_node(child, join_path(path, key), use);
   }
 }
 

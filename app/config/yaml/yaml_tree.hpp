@@ -12,10 +12,10 @@ namespace volley {
 /// Parses a whole document. `name` stands for the text in errors.
 Node parse_yaml(const std::string& text, const std::string& name);
 
-/// The same for another program's text. If that is one line, it is taken as a `--set` value is.
+/// Parses another program's text. If that is one line, it is taken as a `--set` value is.
 Node parse_settings(const std::string& text, const std::string& name);
 
-/// The same for what Volley has emitted, which needs no advice on typing.
+/// Parses what Volley has emitted, which needs no advice on typing.
 Node parse_emitted(const std::string& text, const std::string& name);
 
 Node read_yaml_file(const std::filesystem::path& path);
