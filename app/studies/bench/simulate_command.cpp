@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Hosts as fast as this machine, each with a link to one switch that is never the limit.
+/// Hosts as fast as the real one, each with a link to one switch that is never the limit.
 struct SimulatedCluster {
   static constexpr std::int64_t most_ranks = 4096;
 
