@@ -24,6 +24,8 @@ class MatrixProduct {
   };
 
   explicit MatrixProduct(Simd simd);
+  /// Makes a multiplier that adds to `product`: each entry's sum starts from its stored value.
+  static MatrixProduct adding(Simd simd);
 
   /// The rows of `right` and `product` must be padded to a multiple of eight.
   void operator()(const Shape& shape, const Strided<const double>& left,
