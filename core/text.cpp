@@ -89,8 +89,8 @@ bool contains(const Names& names, std::string_view name) {
 std::string printable(std::string_view text) {
   constexpr std::size_t longest = 48;
   std::string shown(text.substr(0, longest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  std::ranges::replace_if(
+      shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
   return text.size() > longest ? shown + "..." : shown;
 }
 

@@ -103,33 +103,24 @@ std::string with_degrees_joined(std::string text) {
   return text;
 }
 
-/// UDUNITS-2 reads numbers in the locale of its caller, who may be a program that has set one with
-/// a decimal comma. This gives the calling thread the plain one for a while.
-class PlainLocale {
+/// For its lifetime, UDUNITS-2 prints no messages of its own, and the calling thread has the plain
+/// locale. UDUNITS-2 reads numbers in the locale of its caller, who may be a program that has set
+/// one with a decimal comma.
+class UdunitsCall {
  public:
-  PlainLocale() = default;
-  PlainLocale(const PlainLocale&) = delete;
-  PlainLocale& operator=(const PlainLocale&) = delete;
-  ~PlainLocale() {
-    uselocale(usual_);
-    freelocale(plain_);
+  UdunitsCall() = default;
+  UdunitsCall(const UdunitsCall&) = delete;
+  UdunitsCall& operator=(const UdunitsCall&) = delete;
+  ~UdunitsCall() {
+    uselocale(usual_locale_);
+    freelocale(plain_locale_);
+    ut_set_error_message_handler(usual_handler_);
   }
 
  private:
-  locale_t plain_ = newlocale(LC_ALL_MASK, "C", nullptr);
-  locale_t usual_ = uselocale(plain_);
-};
-
-/// Keeps UDUNITS-2 from printing its own messages.
-class Quiet {
- public:
-  Quiet() = default;
-  Quiet(const Quiet&) = delete;
-  Quiet& operator=(const Quiet&) = delete;
-  ~Quiet() { ut_set_error_message_handler(usual_); }
-
- private:
-  ut_error_message_handler usual_ = ut_set_error_message_handler(ut_ignore);
+  ut_error_message_handler usual_handler_ = ut_set_error_message_handler(ut_ignore);
+  locale_t plain_locale_ = newlocale(LC_ALL_MASK, "C", nullptr);
+  locale_t usual_locale_ = uselocale(plain_locale_);
 };
 
 std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
@@ -153,8 +144,7 @@ std::unique_ptr<ut_unit, void (*)(ut_unit*)> parse_unit(std::string_view unit) {
 }  // namespace
 
 std::optional<Conversion> conversion(std::string_view from, std::string_view to) {
-  const Quiet quiet;
-  const PlainLocale plain;
+  const UdunitsCall call;
   const std::array units{parse_unit(from), parse_unit(to)};
   if (!units[0] || !units[1]) return std::nullopt;
   const std::unique_ptr<cv_converter, void (*)(cv_converter*)> converter(

@@ -14,8 +14,8 @@ Correlation read_correlation(Section section, const Domain& domain) {
   Correlation correlation{section.choice<Correlation::Kind>("kind", Correlation::names)};
   if (correlation.kind == Correlation::Kind::none) return correlation;
   correlation.length = read_distance(section, "length", domain);
-  if (correlation.kind != Correlation::Kind::cosine_hill) return correlation;
-  correlation.centre = read_location(section, domain);
+  if (correlation.kind == Correlation::Kind::cosine_hill)
+    correlation.centre = read_location(section, domain);
   return correlation;
 }
 

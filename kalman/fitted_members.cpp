@@ -19,8 +19,8 @@ MatrixXd all_anomalies(const StateComplete& members, Communicator& comm) {
   for (std::size_t rank = 0; rank < comm.size(); ++rank)
     counts.push_back(share(members.members(), comm.size(), rank).size() * members.size());
   comm.all_gather({all.data(), members.size() * members.members()}, counts);
-  for (int pass = 0; pass < 2; ++pass)
-    all.colwise() -= all.rowwise().mean().eval();  // The second takes the first's round-off.
+  // The second pass takes out the first's round-off.
+  for (int pass = 0; pass < 2; ++pass) all.colwise() -= all.rowwise().mean().eval();
   return all.array().isNaN().select(0, all);
 }
 

@@ -30,13 +30,17 @@ class BandedBundles {
                 Communicator& comm, PhaseClock& clock);
 
   /// The element must be in this rank's band.
-  [[nodiscard]] double& operator()(std::size_t field, std::size_t element);
+  [[nodiscard]] double& operator()(std::size_t field, std::size_t element) {
+    return at(field / lane_multiple, element)[field % lane_multiple];
+  }
   /// Takes one part of a step. The ranks that have a band must all call it.
   void advance(BandedPropagator& step, std::size_t part);
 
  private:
   [[nodiscard]] Range with_guards(std::size_t rank) const;
-  double* at(std::size_t bundle, std::size_t element);
+  double* at(std::size_t bundle, std::size_t element) {
+    return fields_.data() + (bundle * padded_.size() + element - padded_.begin) * lane_multiple;
+  }
   void swap_guards();
 
   std::vector<Range> bands_;
@@ -49,13 +53,5 @@ class BandedBundles {
   std::vector<std::vector<double>> sent_;
   std::vector<std::vector<double>> received_;
 };
-
-inline double* BandedBundles::at(std::size_t bundle, std::size_t element) {
-  return fields_.data() + (bundle * padded_.size() + element - padded_.begin) * lane_multiple;
-}
-
-inline double& BandedBundles::operator()(std::size_t field, std::size_t element) {
-  return at(field / lane_multiple, element)[field % lane_multiple];
-}
 
 }  // namespace volley

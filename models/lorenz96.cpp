@@ -19,7 +19,7 @@ class Lorenz96 final : public Model {
         dt_(keys.positive("dt")) {}
 
   void step(std::span<double> state, Time /*time*/) const override {
-    runge_kutta_step(state, dt_, [&](auto x, auto dxdt) { tendency(x, dxdt); });
+    runge_kutta_step(state, dt_, [&](auto x, auto dxdt) { lorenz96_tendency(x, forcing_, dxdt); });
   }
 
   void initialise(std::span<double> state, const Random& random) const override {
@@ -30,7 +30,7 @@ class Lorenz96 final : public Model {
   [[nodiscard]] std::unique_ptr<Propagator> linearise(std::span<const double> state,
                                                       Time /*time*/) const override {
     return runge_kutta_tangent(
-        state, dt_, [this](auto x, auto dxdt) { tendency(x, dxdt); }, tangent);
+        state, dt_, [this](auto x, auto dxdt) { lorenz96_tendency(x, forcing_, dxdt); }, tangent);
   }
 
  private:
@@ -42,10 +42,6 @@ class Lorenz96 final : public Model {
       const std::size_t ahead = (i + 1) % n;
       dpdt[i] = (p[ahead] - p[two_back]) * x[back] + (x[ahead] - x[two_back]) * p[back] - p[i];
     }
-  }
-
-  void tendency(std::span<const double> x, std::span<double> dxdt) const {
-    lorenz96_tendency(x, forcing_, dxdt);
   }
 
   double forcing_;

@@ -21,8 +21,8 @@ enum class Simd : std::uint8_t;
 struct ModelContext {
   Simd simd;  ///< The instruction set that `--simd` asks for.
   std::vector<std::filesystem::path> ensemble_files;  ///< Empty if the members are drawn.
-  Communicator* comm =
-      nullptr;  ///< The ranks that are making it together, for Volley's own models.
+  /// The ranks that are making the model together, for Volley's own models.
+  Communicator* comm = nullptr;
   /// It chooses among the records of those files, if it is given.
   std::optional<ValidTime> ensemble_time{};
 };

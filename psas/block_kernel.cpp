@@ -131,8 +131,8 @@ class Factors {
   const Segment& rows_;
   const Segment& columns_;
   bool has_table_;
-  double*
-      own_;  ///< A row's horizontal factor, if its features make that differ from its profile's.
+  /// A row's horizontal factor, if its features make that differ from its profile's.
+  double* own_;
   double* horizontal_;
 };
 

@@ -18,8 +18,7 @@ BlockMatrix::BlockMatrix(std::vector<Segment> segments, const BlockKernel& kerne
         blocks_.push_back({i, j, segments_[i].places.size() * segments_[j].lanes});
     }
   }
-  std::stable_sort(blocks_.begin(), blocks_.end(),
-                   [](const Pair& a, const Pair& b) { return a.entries > b.entries; });
+  std::ranges::stable_sort(blocks_, std::greater<>(), &Pair::entries);
   const std::vector<std::size_t> owners = share_among(comm.size()).owners;
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
     if (owners[b] == comm.rank()) mine_.push_back(blocks_[b]);
@@ -56,7 +55,7 @@ BlockMatrix::Share BlockMatrix::share_among(std::size_t ranks) const {
 
 double BlockMatrix::imbalance_on(std::size_t ranks) const {
   const std::vector<std::size_t> loads = share_among(ranks).loads;
-  return static_cast<double>(*std::max_element(loads.begin(), loads.end()) * ranks) /
+  return static_cast<double>(std::ranges::max(loads) * ranks) /
              static_cast<double>(std::reduce(loads.begin(), loads.end())) -
          1;
 }

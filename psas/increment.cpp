@@ -1,5 +1,7 @@
 #include "psas/increment.hpp"
 
+#include <optional>
+
 #include "core/elementary.hpp"
 #include "core/numerics/gaspari_cohn.hpp"
 #include "covariance/circulant.hpp"
@@ -33,16 +35,13 @@ class DirectIncrement final : public Increment {
 class CirculantIncrement final : public Increment {
  public:
   CirculantIncrement(const StateSpace& space, const Background& background)
-      : space_(space), background_(background) {
-    for (std::size_t v = 0; v < space.variables().size(); ++v) {
-      const auto correlation = [&](double chord) {
-        return gaspari_cohn(chord / background.half_width);
-      };
-      horizontal_.push_back(background.deviations[v] == 0
-                                ? nullptr
-                                : std::make_unique<Circulant>(*space.variables()[v].grid,
-                                                              correlation,
-                                                              Circulant::Power::whole));
+      : space_(space), background_(background), horizontal_(space.variables().size()) {
+    const auto correlation = [&](double chord) {
+      return gaspari_cohn(chord / background.half_width);
+    };
+    for (std::size_t v = 0; v < horizontal_.size(); ++v) {
+      if (background.deviations[v] == 0) continue;
+      horizontal_[v].emplace(*space.variables()[v].grid, correlation, Circulant::Power::whole);
     }
   }
 
@@ -73,7 +72,7 @@ class CirculantIncrement final : public Increment {
  private:
   StateSpace space_;
   Background background_;
-  std::vector<std::unique_ptr<Circulant>> horizontal_;  ///< By variable.
+  std::vector<std::optional<Circulant>> horizontal_;  ///< By variable.
 };
 
 }  // namespace

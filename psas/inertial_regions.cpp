@@ -28,8 +28,7 @@ void sort_along_principal_axis(std::span<Profile> profiles) {
   }
   const Eigen::Vector3d axis = principal_axis(squares - sum * sum.transpose() / count);
   for (Profile& profile : profiles) profile.along = profile.position.dot(axis);
-  std::stable_sort(profiles.begin(), profiles.end(),
-                   [](const Profile& a, const Profile& b) { return a.along < b.along; });
+  std::ranges::stable_sort(profiles, {}, &Profile::along);
 }
 
 /// Each side gets points in proportion to its regions, and at least a profile for each.
@@ -60,8 +59,8 @@ std::vector<std::vector<std::size_t>> inertial_regions(std::span<const Point> po
   if (points.empty()) return {};
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return points[a] < points[b]; });
+  std::ranges::stable_sort(order,
+                           [&](std::size_t a, std::size_t b) { return points[a] < points[b]; });
   std::vector<Profile> profiles;
   for (std::size_t i = 0; i < order.size(); ++i) {
     if (i == 0 || points[order[i]] != points[order[i - 1]])

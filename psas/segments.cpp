@@ -32,13 +32,8 @@ Segment segment_of(std::span<const CovariancePoint> samples,
                    const std::vector<std::size_t>& places) {
   const std::size_t lanes = round_up(places.size(), lane_multiple);
   const CovariancePoint& first = samples[places[0]];
-  Segment segment{places,
-                  lanes,
-                  std::vector<double>((4 + first.features.size()) * lanes),
-                  first.family,
-                  first.kind,
-                  {},
-                  0};
+  Segment segment{places, lanes, std::vector<double>((4 + first.features.size()) * lanes),
+                  first.family, first.kind};
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     const CovariancePoint& sample = samples[places[std::min(lane, places.size() - 1)]];
     for (std::size_t c = 0; c < 3; ++c) {
@@ -84,9 +79,7 @@ std::vector<Segment> segments_of(std::span<const CovariancePoint> samples,
            inertial_regions(points, divide_up(places.size(), longest))) {
         for (std::size_t& place : part) place = places[place];
         // By level, so that the kernel can pass over whole vectors that are too high or low.
-        std::stable_sort(part.begin(), part.end(), [&](std::size_t a, std::size_t b) {
-          return samples[a].level < samples[b].level;
-        });
+        std::ranges::stable_sort(part, {}, [&](std::size_t i) { return samples[i].level; });
         segments.push_back(segment_of(samples, part));
       }
     }

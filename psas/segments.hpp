@@ -15,8 +15,8 @@ struct Segment {
   std::vector<double> coordinates;  ///< Stored [x, y, z, level, features][lane], by rising level.
   std::size_t family;
   CovariancePoint::Kind kind;
-  Point centre;
-  double radius;
+  Point centre{};
+  double radius = 0;
   std::vector<std::size_t> by_profile{};     ///< The lanes, with those at one position together.
   std::vector<Range> profiles{};             ///< Within `by_profile`.
   std::vector<std::size_t> level_numbers{};  ///< Of each lane, among the distinct levels.

@@ -39,8 +39,8 @@ class Preconditioner {
   Preconditioner(const ObservationMatrix& h, std::span<const double> error_variances,
                  const Regions& regions, Communicator& comm)
       : comm_(comm) {
-    constexpr std::size_t largest =
-        2048;  // A larger region is taken in pieces, to bound the memory.
+    // A larger region is taken in pieces, to bound the memory.
+    constexpr std::size_t largest = 2048;
     std::size_t number = 0;
     for (const std::vector<std::size_t>& region : regions) {
       const std::size_t pieces = divide_up(region.size(), largest);

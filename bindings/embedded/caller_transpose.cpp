@@ -163,12 +163,10 @@ void CallerTranspose::to_slots(const double* theirs, std::span<double> by_slot) 
 }
 
 std::vector<double> CallerTranspose::from_slots(std::span<const double> by_slot) const {
-  const Rows answers = delivery_.reply(
-      1, [&](std::size_t a, std::span<double> row) { row[0] = by_slot[slots_[a]]; });
   std::vector<double> values(count_);
-  for (std::size_t rank = 0, next = 0; rank < comm_.size(); ++rank) {
-    for (const std::size_t item : delivery_.items_for(rank)) values[item] = answers[next++][0];
-  }
+  delivery_.reply(
+      1, [&](std::size_t a, std::span<double> row) { row[0] = by_slot[slots_[a]]; },
+      [&](std::size_t, std::size_t item, std::span<const double> row) { values[item] = row[0]; });
   return values;
 }
 

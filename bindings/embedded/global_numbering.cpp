@@ -146,13 +146,12 @@ Numbering global_numbering(std::size_t count, const std::function<Listed(std::si
       numbering.sizes[group] += sizes[rank * groups + group];
     }
   }
-  const Rows places = delivery.reply(1, [&](std::size_t a, std::span<double> row) {
+  const auto find_place = [&](std::size_t a, std::span<double> row) {
     row[0] = static_cast<double>(starts[arrived.group_of(a)] + here.places[a]);
+  };
+  delivery.reply(1, find_place, [&](std::size_t, std::size_t item, std::span<const double> row) {
+    numbering.places[item] = static_cast<std::size_t>(row[0]);
   });
-  for (std::size_t rank = 0, next = 0; rank < comm.size(); ++rank) {
-    for (const std::size_t item : delivery.items_for(rank))
-      numbering.places[item] = static_cast<std::size_t>(places[next++][0]);
-  }
   return numbering;
 }
 

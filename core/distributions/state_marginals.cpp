@@ -44,11 +44,7 @@ void StateMarginals::change_each(EnsembleComplete& ensemble, const Change& chang
 }
 
 InProbitSpace::InProbitSpace(EnsembleComplete& ensemble, const StateMarginals& marginals)
-    : ensemble_(ensemble), marginals_(marginals), original_(ensemble.members(), ensemble.layout()) {
-  for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
-    const Tile tile = ensemble.tile(t);
-    std::copy_n(tile.values, tile.lanes * tile.members, original_.tile(t).values);
-  }
+    : ensemble_(ensemble), marginals_(marginals), original_(ensemble.copy()) {
   marginals.change_each(ensemble, [](std::size_t, std::span<double> members, const Probit& probit) {
     probit.forward(members);
   });
@@ -58,19 +54,18 @@ InProbitSpace::InProbitSpace(EnsembleComplete& ensemble, const StateMarginals& m
 InProbitSpace::~InProbitSpace() {
   const Layout& layout = ensemble_.layout();
   std::vector<double> after(ensemble_.members());
-  marginals_.change_each(original_,
-                         [&](std::size_t slot, std::span<double> members, const Probit& probit) {
-                           const Tile tile = ensemble_.tile(layout.tile_of(slot));
-                           for (std::size_t m = 0; m < after.size(); ++m)
-                             after[m] = tile.at(m, slot);
-                           const auto is_unchanged = [&](double member, double found) {
-                             probit.forward({&member, 1});
-                             return member == found;
-                           };
-                           if (std::ranges::equal(members, after, is_unchanged)) return;
-                           probit.backward(after);
-                           std::ranges::copy(after, members.begin());
-                         });
+  const auto take_back = [&](std::size_t slot, std::span<double> members, const Probit& probit) {
+    const Tile tile = ensemble_.tile(layout.tile_of(slot));
+    for (std::size_t m = 0; m < after.size(); ++m) after[m] = tile.at(m, slot);
+    const auto is_unchanged = [&](double member, double found) {
+      probit.forward({&member, 1});
+      return member == found;
+    };
+    if (std::ranges::equal(members, after, is_unchanged)) return;
+    probit.backward(after);
+    std::ranges::copy(after, members.begin());
+  };
+  marginals_.change_each(original_, take_back);
   for (std::size_t t = 0; t < ensemble_.tile_count(); ++t) {
     const Tile tile = ensemble_.tile(t);
     const Tile found = original_.tile(t);

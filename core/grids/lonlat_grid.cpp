@@ -169,10 +169,8 @@ std::optional<Bracket> LonLatGrid::bracket_latitude(double degrees) const {
 }
 
 std::optional<Bracket> LonLatGrid::bracket_level(const Location& where) const {
-  const bool at_no_height = where.vertical == Vertical::none || where.vertical == Vertical::surface;
-  if (vertical_.kind == Vertical::none || (at_no_height && level_.coordinate.size() == 1)) {
-    return Bracket{0, 0, 0};
-  }
+  if (vertical_.kind == Vertical::none) return Bracket{0, 0, 0};
+  if (!has_a_level(where.vertical) && level_.coordinate.size() == 1) return Bracket{0, 0, 0};
   if (where.vertical != vertical_.kind) return std::nullopt;
   return level_.coordinate.bracket(where.z / vertical_.unit);
 }

@@ -50,10 +50,8 @@ bool StateSpace::is_like(const StateSpace& other) const {
 }
 
 const Variable* StateSpace::find(std::string_view name) const {
-  for (const Variable& variable : variables_) {
-    if (variable.name == name) return &variable;
-  }
-  return nullptr;
+  const auto found = std::ranges::find(variables_, name, &Variable::name);
+  return found == variables_.end() ? nullptr : &*found;
 }
 
 const Variable& StateSpace::variable_at(std::size_t element) const {

@@ -196,8 +196,7 @@ std::size_t Section::count(const std::string& key, std::size_t least) const {
   return static_cast<std::size_t>(*value);
 }
 
-double Section::quantity(const std::string& key,
-                         const std::vector<std::pair<std::string, double>>& units) const {
+double Section::quantity(const std::string& key, const UnitFactors& units) const {
   if (const std::optional<double> value = parse_with_unit(text(key), units)) return *value;
   Names known;
   for (const auto& unit : units) known.push_back(unit.first);
@@ -235,8 +234,7 @@ std::vector<Node*> Section::scalars(const std::string& key) const {
   if (node.kind == Node::Kind::scalar) items.push_back(&node);
   for (Node& item : node.children) items.push_back(&item);
   const auto is_scalar = [](const Node* item) { return item->kind == Node::Kind::scalar; };
-  if (node.kind == Node::Kind::map || items.empty() ||
-      !std::all_of(items.begin(), items.end(), is_scalar)) {
+  if (node.kind == Node::Kind::map || items.empty() || !std::ranges::all_of(items, is_scalar)) {
     throw error(key, "expected a list of one or more plain values in brackets");
   }
   for (Node* item : items) item->used = true;
@@ -250,11 +248,10 @@ Names Section::words(const std::string& key) const {
 }
 
 Names Section::names(const std::string& key) const {
-  Names names;
+  Names names = words(key);
   std::set<std::string> seen;
-  for (const Node* item : scalars(key)) {
-    if (!seen.insert(item->text).second) throw error(key, excerpt(item->text) + " is repeated");
-    names.push_back(item->text);
+  for (const std::string& name : names) {
+    if (!seen.insert(name).second) throw error(key, excerpt(name) + " is repeated");
   }
   return names;
 }
@@ -283,12 +280,8 @@ void Section::replace(const std::string& key, const Names& words) const {
 
 std::size_t Section::index(const std::string& key, const Names& choices) const {
   const std::string word = text(key);
-  auto found = std::find(choices.begin(), choices.end(), word);
-  if (found == choices.end()) {
-    found = std::find_if(choices.begin(), choices.end(), [&](const std::string& choice) {
-      return lower_case(choice) == lower_case(word);
-    });
-  }
+  auto found = std::ranges::find(choices, word);
+  if (found == choices.end()) found = std::ranges::find(choices, lower_case(word), lower_case);
   if (found == choices.end()) {
     throw error(key, fmt::format("{} is not known; {}", excerpt(word), suggest(word, choices)));
   }

@@ -75,11 +75,8 @@ std::filesystem::path Section::resolve(const std::string& key, Node& node) const
   }
   if (std::error_code cause; !fs::exists(path, cause) && cause)
     throw error(key, fmt::format("cannot reach {}: {}", path.string(), cause.message()));
-  if (!fs::is_regular_file(path, ignored)) {
-    throw error(key, fmt::format(fmt::runtime(fs::exists(path, ignored) ? "{} is not a file"
-                                                                        : "there is no file {}"),
-                                 path.string()));
-  }
+  if (!fs::exists(path, ignored)) throw error(key, "there is no file " + path.string());
+  if (!fs::is_regular_file(path, ignored)) throw error(key, path.string() + " is not a file");
   node.text = fs::canonical(path).string();
   document_->inputs.push_back(path);
   return path;

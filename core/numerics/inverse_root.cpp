@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/range.hpp"
@@ -16,9 +17,7 @@ double frobenius_norm(const double* a, std::size_t size, std::size_t stride) {
   for (std::size_t i = 0; i < size * stride; i += sums.size()) {
     for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += a[i + j] * a[i + j];
   }
-  double total = 0;
-  for (const double sum : sums) total += sum;
-  return std::sqrt(total);
+  return std::sqrt(std::accumulate(sums.begin(), sums.end(), 0.0));
 }
 
 }  // namespace

@@ -113,9 +113,7 @@ double student_margin(double probability, std::size_t degrees_of_freedom) {
 std::vector<std::size_t> rank_order(std::span<const double> values) {
   std::vector<std::size_t> order(values.size());
   std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
-    return std::pair(values[a], a) < std::pair(values[b], b);
-  });
+  std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(values[i], i); });
   return order;
 }
 

@@ -59,15 +59,6 @@ void in_pieces(std::span<Byte> bytes, std::size_t largest, Post post) {
   }
 }
 
-std::optional<Error> attempt(const std::function<void()>& work) {
-  try {
-    work();
-    return std::nullopt;
-  } catch (...) {
-    return current_error();
-  }
-}
-
 /// A library that a program has loaded first takes over our calls. Open MPI's handles are pointers,
 /// and those of the others integers, so mixing the two would crash.
 void require_our_own_mpi() {
@@ -350,7 +341,12 @@ void Communicator::reduce(std::span<T> values, Type type, Operation operation) {
 void Communicator::together(const std::function<void()>& work) {
   const std::size_t errors_before = shared_errors_;
   const auto depth = static_cast<double>(++depth_);
-  const std::optional<Error> error = attempt(work);
+  std::optional<Error> error;
+  try {
+    work();
+  } catch (...) {
+    error = current_error();
+  }
   --depth_;
   if (error && shared_errors_ > errors_before) throw SharedError(error->kind(), error->what());
   std::array found{-static_cast<double>(error ? rank_ : size_), depth, -depth};

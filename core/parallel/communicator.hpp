@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
@@ -38,8 +39,8 @@ bool is_simulated();
 struct Interconnect {
   double added_latency = 0;  ///< Seconds added to each operation.
   double bandwidth = 0;      ///< Bytes a second that a rank may send or receive; 0 is no limit.
-  std::size_t largest_message = std::size_t{1}
-                                << 30U;  ///< Longer ones are split: MPI counts in int.
+  /// Longer messages are split, since MPI counts in int.
+  std::size_t largest_message = std::size_t{1} << 30U;
 
   [[nodiscard]] bool emulated() const { return added_latency > 0 || bandwidth > 0; }
 };
@@ -115,13 +116,9 @@ class Communicator {
   template <typename T>
   [[nodiscard]] std::vector<T> concatenate(std::span<const T> mine) {
     static_assert(std::is_trivially_copyable_v<T>);
-    std::vector<std::size_t> bytes = counts_of(mine.size_bytes());
-    std::size_t before = 0;
-    std::size_t total = 0;
-    for (std::size_t rank = 0; rank < size_; total += bytes[rank++]) {
-      if (rank == rank_) before = total;
-    }
-    std::vector<T> all(total / sizeof(T));
+    const std::vector<std::size_t> bytes = counts_of(mine.size_bytes());
+    const std::size_t before = std::reduce(bytes.data(), bytes.data() + rank_);
+    std::vector<T> all(std::reduce(bytes.begin(), bytes.end()) / sizeof(T));
     std::copy(mine.begin(), mine.end(), all.data() + before / sizeof(T));
     all_gather_bytes(std::as_writable_bytes(std::span(all)), bytes);
     return all;

@@ -8,8 +8,8 @@ namespace volley {
 Halo::Halo(const Distribution& distribution, std::size_t count,
            const std::function<std::size_t(std::size_t)>& element_of)
     : slots_(count) {
-  std::vector<std::pair<std::size_t, std::size_t>>
-      foreign;  // An element, and its place in the list.
+  // Each pair is another rank's element, and its place in the list.
+  std::vector<std::pair<std::size_t, std::size_t>> foreign;
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t element = element_of(i);
     if (const std::optional<std::size_t> slot = distribution.slot_of(element)) {

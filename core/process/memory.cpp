@@ -13,8 +13,8 @@ namespace volley {
 
 double control_group_limit(const std::string& membership, const std::filesystem::path& root) {
   double least = std::numeric_limits<double>::infinity();
-  std::istringstream lines("0::/\n0:memory:/\n" +
-                           membership);  // A container sees its own as the root.
+  // A container sees its own group as the root.
+  std::istringstream lines("0::/\n0:memory:/\n" + membership);
   for (std::string line; std::getline(lines, line);) {
     const bool is_unified = line.find("::/") != std::string::npos;
     if (!is_unified && line.find("memory") > line.find(":/")) continue;

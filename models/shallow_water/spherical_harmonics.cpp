@@ -102,10 +102,6 @@ void SphericalHarmonics::add_wave(std::size_t wave) {
   add_functions(first_mode + 1, by_parity[1]);
 }
 
-std::size_t SphericalHarmonics::padded_half() const {
-  return round_up(sines_.size() / 2, band_rows);
-}
-
 void SphericalHarmonics::add_functions(std::size_t first_mode,
                                        const std::vector<std::vector<double>>& functions) {
   const std::size_t half = sines_.size() / 2;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/numerics/product_kernel.hpp"
+#include "core/range.hpp"
 #include "models/shallow_water/band_kernel.hpp"
 
 namespace volley {
@@ -71,7 +72,9 @@ class SphericalHarmonics {
     Buffer by_latitude;  ///< The transpose, times the weights of the quadrature.
   };
 
-  [[nodiscard]] std::size_t padded_half() const;
+  [[nodiscard]] std::size_t padded_half() const {
+    return round_up(sines_.size() / 2, BandedFields::band_rows);
+  }
   void to_waves(std::initializer_list<const Spectrum*> spectra, BandedFields& fields) const;
   void from_waves(BandedFields& fields, std::initializer_list<Spectrum*> spectra) const;
   void band_to_grid(BandedFields& fields, std::size_t count, std::size_t b) const;

@@ -5,6 +5,7 @@
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
+#include "core/grids/state_space.hpp"
 #include "core/process/memory.hpp"
 #include "core/time/calendar.hpp"
 #include "core/units.hpp"
@@ -87,8 +88,7 @@ class Component {
   [[nodiscard]] std::vector<double> flow(std::size_t record) const {
     std::vector<double> field(grid_->size());
     read_field(file_, name_, copy_, field, record);
-    if (!std::all_of(field.begin(), field.end(),
-                     [](double value) { return std::isfinite(value); })) {
+    if (!all_finite(field)) {
       throw bad_input("{}: '{}' has missing values at time {}", file_.path().string(), name_,
                       record + 1);
     }
@@ -168,7 +168,7 @@ class StoredWinds final : public Winds {
       throw bad_input("{}: its winds need {} on each rank, and a rank may have {}", name_,
                       format_bytes(bytes), format_bytes(memory_for_this_rank()));
     if (times != times_of(file, source.northward, source, warnings) ||
-        std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end()) {
+        std::ranges::adjacent_find(times, std::greater_equal<>()) != times.end()) {
       throw bad_input("{}: both winds must have the same, rising times", name_);
     }
     for (std::size_t record = 0; record < times.size(); ++record) {

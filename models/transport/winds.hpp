@@ -32,8 +32,8 @@ std::shared_ptr<const Winds> deformational_flow(const TransportMesh& mesh, Durat
 
 struct WindFile {
   std::filesystem::path path;
-  std::string
-      eastward;  ///< The names of its variables, which are in m/s unless they say otherwise.
+  /// The file's two variables are in m/s unless they say otherwise.
+  std::string eastward;
   std::string northward;
   bool starts_at_zero;  ///< Its first time is model time 0, whatever it says.
   /// The date of an ensemble from files, and the model time that it has. Calendars drift apart, so

@@ -60,13 +60,9 @@ Mesh::Mesh(Nodes nodes, std::vector<Cell> cells)
     : nodes_(std::move(nodes)),
       points_(points_of(nodes_)),
       cells_(sound_cells(std::move(cells), nodes_, points_)),
-      tree_(cells_, points_) {
-  measure_cells();
-}
-
-void Mesh::measure_cells() {
-  areas_.resize(size());
-  area_before_.push_back(0);
+      tree_(cells_, points_),
+      areas_(points_.size()),
+      area_before_{0.0} {
   for (const Cell& cell : cells_) {
     const double whole = area_of(cell, points_);
     const std::size_t corners = cell[2] == cell[3] ? 3 : 4;

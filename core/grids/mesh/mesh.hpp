@@ -36,8 +36,6 @@ class Mesh final : public Grid {
   [[nodiscard]] Location sample(const std::array<double, 3>& uniform) const override;
 
  private:
-  void measure_cells();
-
   Nodes nodes_;
   std::vector<Point> points_;
   std::vector<Cell> cells_;
