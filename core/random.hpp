@@ -41,7 +41,7 @@ class Random {
   [[nodiscard]] std::array<double, 3> uniform(std::uint64_t item) const;
   /// Fills `values` with standard normal draws. A longer span starts with the same values.
   void normal(std::uint64_t item, std::span<double> values) const { normal(item, 0, values); }
-  /// The same draws, from the one numbered `first` on.
+  /// Fills `values` with the item's normal draws, from the one numbered `first` on.
   void normal(std::uint64_t item, std::size_t first, std::span<double> values) const;
 
  private:

@@ -28,7 +28,7 @@ bool contains(const Names& names, std::string_view name);
 
 /// The start of `text`, safe to put in a one-line message.
 std::string printable(std::string_view text);
-/// The same in quotes.
+/// Returns `printable(text)` in quotes.
 std::string excerpt(std::string_view text);
 
 /// "did you mean 'x'?" if a known name is close to `name`, otherwise a list of the known ones.

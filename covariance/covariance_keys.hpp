@@ -18,8 +18,8 @@ Keys correlation_keys();
 std::shared_ptr<const Covariance> read_covariance(const Section& section,
                                                   const std::shared_ptr<const Model>& model);
 
-/// The same for the model or the truth of a fraternal twin. A map of spreads knows its variables by
-/// `names`, and may also have the `others`, which only its twin has. `model` may be null.
+/// Reads the covariance of a fraternal twin's model or truth. A map of spreads knows its variables
+/// by `names`, and may also have the `others`, which only its twin has. `model` may be null.
 std::shared_ptr<const Covariance> read_covariance(const Section& section, const StateSpace& space,
                                                   const std::shared_ptr<const Model>& model,
                                                   const Names& names, const Names& others);

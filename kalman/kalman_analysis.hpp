@@ -52,14 +52,14 @@ struct Gaussian {
   MemberFiles files{};
 
   [[nodiscard]] std::span<double> state() { return std::span(mean).first(mean.size() - in_window); }
-  /// Makes room for so many such values. Collective.
+  /// Makes room for so many values in the window. Collective.
   void keep_in_window(std::size_t count);
   /// All the observations' operators, linearised about the mean. Collective.
   [[nodiscard]] std::vector<Linearised> linearise(const ObservationSpace& observations) const;
 
   /// Of the state, on every rank. Collective.
   [[nodiscard]] Moments moments() const;
-  /// Those of the observed values, with the operators linearised about the mean. Collective.
+  /// Returns the moments of the observed values, linearised about the mean. Collective.
   [[nodiscard]] Moments moments_of(const ObservationSpace& observations) const;
 };
 

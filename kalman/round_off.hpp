@@ -27,7 +27,7 @@ class RoundOff {
     return sum * sum;
   }
 
-  /// After that row's observation, in the Joseph form.
+  /// Takes note that a row's observation has been assimilated in the Joseph form.
   void note_joseph_update(std::span<const Term> row) {
     const double whole = std::sqrt(floor_of(row));
     for (const auto& [index, weight] : row) {

@@ -24,7 +24,7 @@ class Model {
 
   /// Advances `state`, which is valid at `time`, by one time step.
   virtual void step(std::span<double> state, Time time) const = 0;
-  /// The same for several states that lie one after another. A model overrides it to share work
+  /// Advances several states that lie one after another. A model overrides it to share work
   /// among them, but each must get the bits that it would alone.
   virtual void step_all(std::span<double> states, Time time) const {
     for (; !states.empty(); states = states.subspan(space_.size()))

@@ -23,7 +23,7 @@ struct ModelContext {
   std::vector<std::filesystem::path> ensemble_files;  ///< Empty if the members are drawn.
   /// The ranks that are making the model together, for Volley's own models.
   Communicator* comm = nullptr;
-  /// It chooses among the records of those files, if it is given.
+  /// This time, if it is given, chooses among the records of the `ensemble_files`.
   std::optional<ValidTime> ensemble_time{};
 };
 

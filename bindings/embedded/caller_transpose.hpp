@@ -25,7 +25,7 @@ class CallerTranspose {
   /// A slot is a row.
   void to_rows(const double* theirs, Rows& rows) const;
 
-  // The same for one value of each item, which all of its holders have.
+  // These two move one value of each item, which all of its holders have.
   void to_slots(const double* theirs, std::span<double> by_slot) const;
   [[nodiscard]] std::vector<double> from_slots(std::span<const double> by_slot) const;
 

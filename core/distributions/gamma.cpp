@@ -10,8 +10,8 @@
 namespace volley {
 namespace {
 
-/// Beyond it the cube root is normal to about 1e-7 (Wilson and Hilferty 1931), and the sums are
-/// long.
+/// Beyond this shape the cube root is normal to about 1e-7 (Wilson and Hilferty 1931), and the sums
+/// are long.
 constexpr double largest_exact_shape = 1e6;
 
 /// Abramowitz and Stegun (1964), 6.5.29, without its leading factor.
@@ -21,7 +21,7 @@ double lower_series(double shape, double x) {
   return sum;
 }
 
-/// Their 6.5.31, contracted, by Lentz's method.
+/// Abramowitz and Stegun (1964), 6.5.31, contracted, by Lentz's method.
 double upper_fraction(double shape, double x) {
   double b = x + 1 - shape;
   double c = 1e300;

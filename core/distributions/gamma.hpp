@@ -19,7 +19,7 @@ class Gamma {
 
   /// Whether its deviation is under a thousandth of its mean.
   [[nodiscard]] bool is_narrow() const;
-  /// The same two for a narrow one, with a value given as value / mean - 1, which keeps its digits.
+  /// For a narrow distribution, these give a value as value / mean - 1, which keeps its digits.
   [[nodiscard]] double probit_at_relative(double anomaly) const;
   [[nodiscard]] double relative_anomaly_at(double probit) const;
 

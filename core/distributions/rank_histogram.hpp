@@ -19,7 +19,7 @@ class RankHistogram {
   [[nodiscard]] std::span<const double> sorted() const { return sorted_; }
   /// Equal members share the mean of their ranks, and on a bound that bound's too.
   [[nodiscard]] double rank_of(double value) const;
-  /// The inverse. Equal members hold the probability of the regions between them.
+  /// Inverts `rank_of`. Equal members hold the probability of the regions between them.
   [[nodiscard]] double value_at(double rank) const;
 
  private:
@@ -36,8 +36,8 @@ class RankHistogram {
   [[nodiscard]] double value_in(const Tail& tail, double rank) const;
 
   std::vector<double> sorted_;
-  double share_;       ///< Of each region.
-  double tail_start_;  ///< The normal quantile of that.
+  double share_;       ///< The probability of each region.
+  double tail_start_;  ///< The normal quantile of `share_`.
   double deviation_ = 0;
   Tail lower_{};
   Tail upper_{};

@@ -11,7 +11,7 @@ namespace volley {
 /// Stands for a value that is absent: a masked point, a failed operator.
 inline constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
-/// What stands for that in DART's files.
+/// Stands for an absent value in DART's files.
 inline constexpr double dart_missing = -888888;
 
 inline constexpr double earth_radius_km = 6371;

@@ -64,7 +64,7 @@ class LonLatGrid final : public Grid {
   Dimension level_;
   bool periodic_ = false;
   double widest_step_ = 0;      ///< Of longitude, within the domain.
-  double widest_row_step_ = 0;  ///< Of latitude, likewise.
+  double widest_row_step_ = 0;  ///< Of latitude, within the domain.
   double south_ = 0;  ///< The domain's edges in degrees: the poles, if those are within 1.5 rows.
   double north_ = 0;
   std::vector<double> row_areas_;

@@ -53,7 +53,7 @@ class StateSpace {
   /// Null if there is no such variable.
   [[nodiscard]] const Variable* find(std::string_view name) const;
   [[nodiscard]] const Variable& variable_at(std::size_t element) const;
-  /// The place of that among the variables.
+  /// Returns the place of an element's variable among the variables.
   [[nodiscard]] std::size_t number_of(std::size_t element) const {
     return static_cast<std::size_t>(&variable_at(element) - variables_.data());
   }

@@ -70,7 +70,7 @@ class Section {
                                            Duration step = Duration(1)) const;
   /// One word counts as a list of one.
   [[nodiscard]] Names words(const std::string& key) const;
-  /// The same, with no repeats.
+  /// Reads a list of words, and refuses any repeat.
   [[nodiscard]] Names names(const std::string& key) const;
   /// One number counts as a list of one.
   [[nodiscard]] std::vector<double> numbers(const std::string& key) const;

@@ -21,10 +21,10 @@ struct Eigensystem {
   Eigen::MatrixXd vectors;
 };
 
-/// Of a symmetric matrix, with the values in rising order.
+/// Decomposes a symmetric matrix, with the values in rising order.
 Eigensystem eigensystem_of(const Eigen::MatrixXd& matrix);
 
-/// Of the symmetric root of A A^T. It comes from the singular values of A, which is never squared.
+/// Decomposes the symmetric root of A A^T, by the singular values of A, which is never squared.
 Eigensystem symmetric_root_from(const Eigen::MatrixXd& a);
 
 /// The eigenvector of a symmetric matrix's largest eigenvalue.

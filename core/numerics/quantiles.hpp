@@ -11,9 +11,9 @@ namespace volley {
 /// The standard normal distribution function.
 double normal_probability(double x);
 
-/// Its inverse, for a probability strictly between 0 and 1.
+/// Inverts `normal_probability`, for a probability strictly between 0 and 1.
 double normal_quantile(double probability);
-/// The same for any probability, which is kept between the least normal number and 1 - 1e-15.
+/// Returns the quantile of any probability, kept between the least normal number and 1 - 1e-15.
 double probit_of(double probability);
 
 /// The value at the quantile of `probit` in a normal distribution that is cut off at two bounds.

@@ -14,7 +14,7 @@ namespace volley {
 std::vector<std::uint64_t> checksums_of(const EnsembleComplete& ensemble, const StateSpace& space,
                                         Communicator& comm);
 
-/// The sum of those, in sixteen hexadecimal digits.
+/// Returns the sum of the checksums, in sixteen hexadecimal digits.
 std::string digest_of(const EnsembleComplete& ensemble, const StateSpace& space,
                       Communicator& comm);
 

@@ -131,7 +131,7 @@ class Communicator {
   /// Replaces `values` by their sums over the ranks. The order of addition is up to MPI, so the
   /// caller must know that every addition is exact.
   void add_exactly(std::span<double> values);
-  /// The same for sums that wrap round at 2^64.
+  /// Replaces `values` by their sums over the ranks, which wrap round at 2^64.
   void add_exactly(std::span<std::uint64_t> values);
   [[nodiscard]] std::size_t sum(std::size_t mine);
   /// Replaces `values`, none of which is NaN, by the largest on any rank.
@@ -186,7 +186,7 @@ class Communicator {
   Traffic traffic_;
   std::size_t bytes_in_broadcast_ = 0;
   std::size_t depth_ = 0;          ///< Of the calls to `together` that are under way.
-  std::size_t shared_errors_ = 0;  ///< That `together` has thrown.
+  std::size_t shared_errors_ = 0;  ///< Counts the errors that `together` has thrown.
 };
 
 }  // namespace volley

@@ -28,7 +28,7 @@ Delivery::Delivery(std::size_t count, const std::function<std::size_t(std::size_
                    Communicator& comm)
     : Delivery(items_by_rank(count, rank_of, comm.size()), comm) {}
 
-/// To other ranks.
+/// Counts the items that go to other ranks.
 std::size_t Delivery::departures() const {
   std::size_t count = 0;
   for (const std::vector<std::size_t>& list : items_) count += list.size();

@@ -51,7 +51,7 @@ class Delivery {
   /// Sends a row back for each arrival, which `fill` is given the number of. They come back in the
   /// order in which the items are listed, rank after rank.
   [[nodiscard]] Rows reply(std::size_t length, const Fill& fill) const;
-  /// The same, but it calls `take(rank, item, row)` with each row that comes back.
+  /// Replies to each arrival, and calls `take(rank, item, row)` with each row that comes back.
   template <typename Take>
   void reply(std::size_t length, const Fill& fill, Take take) const {
     const Rows rows = reply(length, fill);

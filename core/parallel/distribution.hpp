@@ -42,9 +42,9 @@ class Distribution {
   /// By slot.
   [[nodiscard]] std::span<const std::size_t> elements() const { return layout_.elements(); }
   [[nodiscard]] std::span<const Run> runs() const { return order_->runs; }
-  /// Of each slot.
+  /// Gives each slot's position among this rank's elements in ascending order.
   [[nodiscard]] std::span<const std::uint32_t> positions() const { return order_->positions; }
-  /// Those of the elements within a range.
+  /// Returns the positions of this rank's elements within a range.
   [[nodiscard]] Range positions_of(Range wanted) const;
   /// Nothing if the element is another rank's.
   [[nodiscard]] std::optional<std::size_t> slot_of(std::size_t element) const;

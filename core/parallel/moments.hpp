@@ -17,11 +17,11 @@ struct Moments {
 /// Of each of this rank's slots. Identical members give exactly their value and zero.
 Moments moments_of(const EnsembleComplete& ensemble);
 
-/// The same for members whose weights add up to 1. With none, they count alike.
+/// These weigh the members by `weights`, which add up to 1. With none, the members count alike.
 Moments moments_of(const EnsembleComplete& ensemble, std::span<const double> weights);
 Moments moments_of(const Rows& rows, std::span<const double> weights);
 
-/// Of each row.
+/// Returns the moments of each row.
 Moments moments_of(const Rows& rows);
 
 /// Of all elements, in their own order, on every rank. It is for the methods that hold a whole

@@ -84,7 +84,7 @@ class Transpose {
 
 /// From its values by slot, those of this rank's `share` of the elements.
 std::vector<double> block_of(std::span<const double> by_slot, const Distribution& distribution);
-/// The reverse.
+/// Returns a field's values by slot, from those of this rank's `share` of the elements.
 std::vector<double> by_slot_from(std::span<const double> block, const Distribution& distribution);
 /// All its values, on every rank.
 std::vector<double> whole_of(std::span<const double> by_slot, const Distribution& distribution);

@@ -9,7 +9,7 @@ namespace volley {
 /// The bytes that this machine, or the control groups that this process runs in, can hold.
 double memory_of_this_node();
 
-/// The most that one process may hold: that, or less under `ulimit -v` or `ulimit -d`.
+/// One process may hold the node's memory, or less under `ulimit -v` or `ulimit -d`.
 double memory_for_this_rank();
 
 /// The least limit on a control group and on those above it, or infinity. `membership` is the text

@@ -31,13 +31,13 @@ bool exists_in(const Date& date, Calendar calendar);
 /// day beyond the end of its month runs on into the next.
 Time count_of(const Date& date, Calendar calendar = Calendar::gregorian);
 
-/// The reverse. Any real day gets its Gregorian date. Throws if the year is beyond 32,000.
+/// Inverts `count_of`. Any real day gets its Gregorian date. Throws if the year is beyond 32,000.
 Date date_of(Time time, Calendar calendar = Calendar::gregorian);
 
 /// "2003-01-31T06:00:00Z"
 std::string format_date(const Date& date);
 
-/// That for a time on an axis with dates, and otherwise such as "day 1.5".
+/// Formats a time as a date if its axis has dates, and otherwise like "day 1.5".
 std::string describe(Time time, const TimeAxis& axis);
 
 /// An obs_seq does not say whether it has a calendar. Times from 1700 to 9999 are taken to.

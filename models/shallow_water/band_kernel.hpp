@@ -9,7 +9,7 @@ namespace volley {
 struct BandKernel {
   explicit BandKernel(Simd simd);
 
-  /// Sets those from the parts that are even and odd about the equator.
+  /// Sets `wave` and `mirror` from the parts that are even and odd about the equator.
   void (*join)(Sequences even, Sequences odd, Sequences wave, Sequences mirror);
   /// Gives twice the sum and twice the difference of the hemispheres' coefficients.
   void (*split)(Sequences wave, Sequences mirror, Sequences even, Sequences odd);
@@ -18,7 +18,7 @@ struct BandKernel {
   /// the latitude, and the fluxes go over it.
   void (*find_fluxes)(double* const* fields, std::size_t longitudes, const double* sines,
                       double rotation);
-  /// Its tangent linear, about the first four fields of `base`, which lie one after another.
+  /// Linearises `find_fluxes` about the first four fields of `base`, which lie one after another.
   void (*change_fluxes)(double* const* fields, const double* base, std::size_t longitudes,
                         const double* sines, double rotation);
 };

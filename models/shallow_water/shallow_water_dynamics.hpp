@@ -42,7 +42,7 @@ class ShallowWaterDynamics {
 
   /// It fills in the `trajectory`, if there is one.
   void step(SpectralFlow& flow, double seconds, Trajectory* trajectory = nullptr);
-  /// The tangent linear of that step.
+  /// Applies the tangent linear of the step that filled in the `trajectory`.
   void step_change(SpectralFlow& change, double seconds, const Trajectory& trajectory);
   /// Sets the height, all but its mean, so that the divergence does not change.
   void balance(SpectralFlow& flow);

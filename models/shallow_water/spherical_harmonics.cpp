@@ -22,7 +22,7 @@ std::pair<double, double> legendre_polynomial(std::size_t degree, double x) {
   return {value, static_cast<double>(degree) * (before - x * value) / ((1 - x) * (1 + x))};
 }
 
-/// The zeros of that polynomial, by Newton's method. `count` is even.
+/// Finds the zeros of Legendre's polynomial, by Newton's method. `count` is even.
 std::vector<double> gaussian_sines(std::size_t count) {
   std::vector<double> sines(count);
   for (std::size_t j = 0; j < count / 2; ++j) {

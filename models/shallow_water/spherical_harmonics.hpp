@@ -48,7 +48,7 @@ class SphericalHarmonics {
   void to_grid(std::initializer_list<const Spectrum*> spectra, BandedFields& fields) const;
   /// It spoils the fields.
   void to_spectra(BandedFields& fields, std::initializer_list<Spectrum*> spectra) const;
-  /// Both in turn, with a call of `change(band)` between them, while that band is in the cache.
+  /// Goes to the grid and back, and calls `change(band)` between, while that band is in the cache.
   void through_grid(std::initializer_list<const Spectrum*> from, BandedFields& fields,
                     const std::function<void(std::size_t)>& change,
                     std::initializer_list<Spectrum*> to) const;

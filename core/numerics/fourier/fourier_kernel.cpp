@@ -94,7 +94,7 @@ HWY_INLINE std::array<ComplexLanes<D>, 4> butterfly(Sequences from, std::size_t 
   return {even + odd, Lanes{a.re + b.im, a.im - b.re}, even - odd, Lanes{a.re - b.im, a.im + b.re}};
 }
 
-/// The same for eight. `eighths` are the first three eighth roots of unity after 1.
+/// Transforms eight points. `eighths` are the first three eighth roots of unity after 1.
 template <typename D>
 HWY_INLINE std::array<ComplexLanes<D>, 8> butterfly(Sequences from, std::size_t step,
                                                     const std::array<Complex, 3>& eighths) {
