@@ -172,9 +172,8 @@ int months_in(std::string_view unit) {
 
 std::optional<double> size_of_unit(std::string_view unit, Measure measure) {
   if (measure == Measure::angle) return size_of_angle(unit);
-  if (const Spelling* known = find_spelling(unit)) {
+  if (const Spelling* known = find_spelling(unit))
     return known->measure == measure ? std::optional(known->size) : std::nullopt;
-  }
   const std::string text = lower_case(trim(unit));
   const bool is_of_the_calendar = text.find("month") != std::string::npos ||
                                   text.find("year") != std::string::npos ||

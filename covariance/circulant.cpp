@@ -59,9 +59,8 @@ Circulant::Circulant(const Grid& grid, const std::function<double(double)>& corr
   std::vector<double> values(points.size());
   std::vector<Complex> spectrum(rows_ * fourier_.waves());
   for (std::size_t column = 0; column < rows_; ++column) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    for (std::size_t i = 0; i < values.size(); ++i)
       values[i] = correlation(chord(points[column * length_], points[i]));
-    }
     table_.insert(table_.end(), values.begin(), values.end());
     fourier_.forward(values.data(), spectrum.data());
     for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
@@ -73,9 +72,8 @@ Circulant::Circulant(const Grid& grid, const std::function<double(double)>& corr
   }
   if (power == Power::whole) return;
   const auto size = static_cast<Eigen::Index>(rows_);
-  for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {
+  for (std::size_t wave = 0; wave < fourier_.waves(); ++wave)
     take_root({&matrices_[wave * rows_ * rows_], size, size});
-  }
 }
 
 void Circulant::multiply(std::span<double> field) const {

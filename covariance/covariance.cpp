@@ -54,9 +54,8 @@ void Covariance::draw(std::span<double> values, const Random& random, std::uint6
     if (noise_[v]) noise_[v]->multiply(field);
     if (correlation_.kind == Correlation::Kind::cosine_hill) {
       const double height = field[0];
-      for (std::size_t point = 0; point < field.size(); ++point) {
+      for (std::size_t point = 0; point < field.size(); ++point)
         field[point] = height * correlation_.hill(variable.grid->location(point), space_.domain());
-      }
     }
     for (double& value : field) value *= deviations_[v];
   }

@@ -73,9 +73,8 @@ std::shared_ptr<const Covariance> read_covariance(const Section& section, const 
   Covariance::Balance balance;
   section.unused_because("without a correlation and a model that has a balance", "balanced");
   const auto flow = std::dynamic_pointer_cast<const HasBalance>(model);
-  if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced")) {
+  if (flow && correlation.kind != Correlation::Kind::none && section.flag("balanced"))
     balance = [flow](std::span<double> draw) { flow->balance(draw); };
-  }
   const std::vector<double> deviations = read_spreads(
       section, space, balance ? flow->drawn_variables() : space.names(), names, others);
   return section.blame("correlation", [&] {

@@ -25,9 +25,8 @@ template <typename Use>
 void in_blocks(Range outer, Range inner, Use use) {
   for (std::size_t run = outer.begin; run < outer.end; run += side * side) {
     for (std::size_t b = inner.begin; b < inner.end; b += side) {
-      for (std::size_t a = run; a < std::min(run + side * side, outer.end); a += side) {
+      for (std::size_t a = run; a < std::min(run + side * side, outer.end); a += side)
         use(piece_of(outer, a, side), piece_of(inner, b, side));
-      }
     }
   }
 }

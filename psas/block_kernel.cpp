@@ -82,9 +82,8 @@ class Factors {
     const Vec level = splat(rows_.at(3, row));
     const double* const levels = &columns_.coordinates[3 * columns_.lanes];
     double* const values = vertical(row);
-    for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes) {
+    for (std::size_t lane = lanes.begin; lane < lanes.end; lane += vec_lanes)
       store(gaspari_cohn(hn::Abs(load(levels + lane) - level)), values + lane);
-    }
   }
 
   HWY_INLINE void fill_horizontal(std::size_t row, Range lanes) const {

@@ -153,9 +153,8 @@ double LonLatGrid::area(std::size_t point) const {
 std::optional<Bracket> LonLatGrid::bracket_longitude(double degrees) const {
   const Coordinate& lon = longitude_.coordinate;
   degrees -= 360 * std::floor((degrees - lon.lowest()) / 360);
-  if (periodic_ && degrees > lon.highest()) {
+  if (periodic_ && degrees > lon.highest())
     return lon.seam((degrees - lon.highest()) / (lon.lowest() + 360 - lon.highest()));
-  }
   const std::optional<Bracket> inside = lon.bracket(degrees);
   return inside ? outside_holes(inside, lon, widest_step_) : lon.bracket(degrees - 360);
 }

@@ -13,9 +13,8 @@ namespace volley {
 bool all_finite(std::span<const double> values) {
   constexpr std::uint64_t exponent = 0x7FFULL << 52U;
   std::uint64_t carries = 0;
-  for (const double value : values) {
+  for (const double value : values)
     carries |= (std::bit_cast<std::uint64_t>(value) & exponent) + (1ULL << 52U);
-  }
   return carries >> 63U == 0;
 }
 

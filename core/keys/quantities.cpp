@@ -73,9 +73,8 @@ std::vector<double> read_by_variable(const Section& section, const std::string& 
                                      const StateSpace& space, const Names& names) {
   std::vector<double> deviations;
   if (!section.is_map(key)) {
-    for (const std::string& name : space.names()) {
+    for (const std::string& name : space.names())
       deviations.push_back(contains(names, name) ? section.non_negative(key) : 0);
-    }
     return deviations;
   }
   const Section by_variable = section.section(key);

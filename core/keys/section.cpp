@@ -46,9 +46,8 @@ Section::Section(Document& document, Node& node, std::string shown, const std::s
   if (node.kind == Node::Kind::scalar && lower_case(node.text) == "none")
     node.kind = Node::Kind::null;
   if (node.kind == Node::Kind::null) node.kind = Node::Kind::map;
-  if (node.kind != Node::Kind::map) {
+  if (node.kind != Node::Kind::map)
     throw error("", "expected keys and values, but found " + description_of(node));
-  }
 }
 
 Section Section::owned_by(const std::string& owner) const {
@@ -190,9 +189,8 @@ std::size_t Section::count(const std::string& key, std::size_t least) const {
   std::optional<std::int64_t> value = parse_integer(word);
   const double real = parse_number(word).value_or(missing);  // Such as 1e6.
   if (!value && real == std::floor(real) && std::abs(real) < 1e15) value = std::llround(real);
-  if (!value || *value < static_cast<std::int64_t>(least)) {
+  if (!value || *value < static_cast<std::int64_t>(least))
     throw mismatch(key, fmt::format("a whole number of at least {}", least));
-  }
   return static_cast<std::size_t>(*value);
 }
 
@@ -214,12 +212,10 @@ double Section::seconds(const std::string& key) const {
 Duration Section::duration(const std::string& key, Duration step) const {
   const double exact = seconds(key);
   const Duration value(std::llround(exact));
-  if (std::abs(exact - static_cast<double>(value.count())) > 1e-9 * exact) {
+  if (std::abs(exact - static_cast<double>(value.count())) > 1e-9 * exact)
     throw mismatch(key, "a whole number of seconds");
-  }
-  if (value % step != Duration::zero()) {
+  if (value % step != Duration::zero())
     throw mismatch(key, "a multiple of " + format_duration(step));
-  }
   return value;
 }
 
@@ -234,9 +230,8 @@ std::vector<Node*> Section::scalars(const std::string& key) const {
   if (node.kind == Node::Kind::scalar) items.push_back(&node);
   for (Node& item : node.children) items.push_back(&item);
   const auto is_scalar = [](const Node* item) { return item->kind == Node::Kind::scalar; };
-  if (node.kind == Node::Kind::map || items.empty() || !std::ranges::all_of(items, is_scalar)) {
+  if (node.kind == Node::Kind::map || items.empty() || !std::ranges::all_of(items, is_scalar))
     throw error(key, "expected a list of one or more plain values in brackets");
-  }
   for (Node* item : items) item->used = true;
   return items;
 }
@@ -282,9 +277,8 @@ std::size_t Section::index(const std::string& key, const Names& choices) const {
   const std::string word = text(key);
   auto found = std::ranges::find(choices, word);
   if (found == choices.end()) found = std::ranges::find(choices, lower_case(word), lower_case);
-  if (found == choices.end()) {
+  if (found == choices.end())
     throw error(key, fmt::format("{} is not known; {}", excerpt(word), suggest(word, choices)));
-  }
   value(key).text = *found;
   return static_cast<std::size_t>(found - choices.begin());
 }

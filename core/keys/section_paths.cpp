@@ -70,9 +70,8 @@ std::filesystem::path Section::resolve(const std::string& key, Node& node) const
   std::error_code ignored;
   fs::path path = document_->file.parent_path() / node.text;
   // A shell completes paths from the working directory.
-  if (node.from_command_line && !fs::exists(path, ignored) && fs::exists(node.text, ignored)) {
+  if (node.from_command_line && !fs::exists(path, ignored) && fs::exists(node.text, ignored))
     path = node.text;
-  }
   if (std::error_code cause; !fs::exists(path, cause) && cause)
     throw error(key, fmt::format("cannot reach {}: {}", path.string(), cause.message()));
   if (!fs::exists(path, ignored)) throw error(key, "there is no file " + path.string());

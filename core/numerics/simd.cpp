@@ -15,9 +15,8 @@ bool is_supported(Simd simd) {
 }
 
 Simd resolve(Simd simd) {
-  if (!is_supported(simd)) {
+  if (!is_supported(simd))
     throw bad_input("--simd: this processor lacks {}", simd_names[static_cast<std::size_t>(simd)]);
-  }
   if (simd != Simd::automatic) return simd;
   if (is_supported(Simd::avx512)) return Simd::avx512;
   return is_supported(Simd::avx2) ? Simd::avx2 : Simd::scalar;

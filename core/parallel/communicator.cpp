@@ -54,9 +54,8 @@ bool wait_for(MPI_Request& request, MPI_Status* status = MPI_STATUS_IGNORE) {
 /// Calls `post(data, count)` for pieces of `bytes` that are no longer than `largest`.
 template <typename Byte, typename Post>
 void in_pieces(std::span<Byte> bytes, std::size_t largest, Post post) {
-  for (std::size_t first = 0; first < bytes.size(); first += largest) {
+  for (std::size_t first = 0; first < bytes.size(); first += largest)
     post(&bytes[first], static_cast<int>(std::min(largest, bytes.size() - first)));
-  }
 }
 
 /// A library that a program has loaded first takes over our calls. Open MPI's handles are pointers,
@@ -410,9 +409,8 @@ void Communicator::broadcast(std::string& text, std::size_t from) {
 void Communicator::all_gather_bytes(std::span<std::byte> all, std::span<const std::size_t> counts) {
   if (size_ == 1 || all.empty()) return;
   if (all.size() > interconnect_.largest_message) {
-    for (std::size_t from = 0, first = 0; from < size_; first += counts[from++]) {
+    for (std::size_t from = 0, first = 0; from < size_; first += counts[from++])
       broadcast_bytes(all.subspan(first, counts[from]), from);
-    }
     return;
   }
   const std::vector<int> lengths(counts.begin(), counts.end());

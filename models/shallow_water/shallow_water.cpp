@@ -139,9 +139,8 @@ void ShallowWater::balance(std::span<double> perturbation) const {
   SpectralFlow given = dynamics.rest();
   dynamics.to_spectral(perturbation, given);
   SpectralFlow flow = dynamics.rest();
-  for (std::size_t k = 0; k < flow.vorticity.size(); ++k) {
+  for (std::size_t k = 0; k < flow.vorticity.size(); ++k)
     flow.vorticity[k] = scale * harmonics_.modes()[k].laplacian * given.height[k];
-  }
   dynamics.balance(flow);
   dynamics.to_grid(flow, perturbation);
   for (double& value : perturbation) value /= weakness;

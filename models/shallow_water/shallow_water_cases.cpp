@@ -46,9 +46,8 @@ FlowPoint galewsky_jet(const Location& p) {
   constexpr double north = pi / 2 - south;
   FlowPoint point{.bump = 120 * math::cos(p.y) * bell(3 * std::remainder(p.x, 2 * pi)) *
                           bell(15 * (pi / 4 - p.y))};
-  if (p.y > south && p.y < north) {
+  if (p.y > south && p.y < north)
     point.u = 80 * math::exp(1 / ((p.y - south) * (p.y - north)) + 4 / math::square(north - south));
-  }
   return point;
 }
 

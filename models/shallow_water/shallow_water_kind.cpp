@@ -7,9 +7,8 @@ namespace volley {
 namespace {
 
 std::shared_ptr<const Model> read_shallow_water(const Section& model, const ModelContext& context) {
-  if (model.has("truncation") && lower_case(model.text("truncation")).starts_with('t')) {
+  if (model.has("truncation") && lower_case(model.text("truncation")).starts_with('t'))
     throw model.error("truncation", "give the number alone, such as 42");
-  }
   const std::size_t truncation = model.count("truncation", 5);
   if (truncation > SphericalHarmonics::highest_truncation) {
     throw model.error("truncation",

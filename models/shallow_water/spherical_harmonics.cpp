@@ -81,9 +81,8 @@ void SphericalHarmonics::add_wave(std::size_t wave) {
   std::vector<double> before(half);
   std::vector<double> current(half, 1);
   for (std::size_t j = 0; j < half; ++j) {
-    for (std::size_t k = 1; k <= wave; ++k) {
+    for (std::size_t k = 1; k <= wave; ++k)
       current[j] *= std::sqrt((1 + 0.5 / static_cast<double>(k)) * (1 - sines_[j] * sines_[j]));
-    }
   }
   const std::size_t first_mode = modes_.size();
   std::array<std::vector<std::vector<double>>, 2> by_parity;
@@ -93,9 +92,8 @@ void SphericalHarmonics::add_wave(std::size_t wave) {
     modes_.push_back({m, n, -n * (n + 1), is_kept && degree > 0 ? -1 / (n * (n + 1)) : 0,
                       recurrence(m, n), is_kept ? recurrence(m, n + 1) : 0, is_kept});
     by_parity[(degree - wave) % 2].push_back(current);
-    for (std::size_t j = 0; j < half; ++j) {
+    for (std::size_t j = 0; j < half; ++j)
       before[j] = (sines_[j] * current[j] - recurrence(m, n) * before[j]) / recurrence(m, n + 1);
-    }
     std::swap(before, current);
   }
   add_functions(first_mode, by_parity[0]);

@@ -96,9 +96,8 @@ void Transport::step_all(std::span<double> states, Time time) const {
   while (states.size() > size) {
     const std::size_t count = std::min(lane_multiple, states.size() / size);
     for (std::size_t i = 0; i < size; ++i) {
-      for (std::size_t f = 0; f < lane_multiple; ++f) {
+      for (std::size_t f = 0; f < lane_multiple; ++f)
         bundle.data()[i * lane_multiple + f] = f < count ? states[f * size + i] : 0;
-      }
     }
     advance({bundle.data(), lane_multiple});
     for (std::size_t i = 0; i < size; ++i) {

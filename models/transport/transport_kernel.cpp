@@ -120,9 +120,7 @@ class Step {
   void reflect(Index pole, Index outward) const {
     for (Index g = 1; g <= ghosts; ++g) {
       const Vec* const source = crossed_ + (pole - g * outward) * n_;
-      for (Index i = 0; i < n_; ++i) {
-        crossed_[(pole + g * outward) * n_ + i] = opposite(source, i);
-      }
+      for (Index i = 0; i < n_; ++i) crossed_[(pole + g * outward) * n_ + i] = opposite(source, i);
     }
   }
 

@@ -12,9 +12,8 @@ std::array<double, 5> weights_of(const Scheme& scheme, double amount, double fra
   const double left = amount > 0 ? far : near;
   const double right = amount > 0 ? near : far;
   if (scheme.limited) return {amount, left, right, 0, 0};
-  if (scheme.shape == Scheme::Shape::van_leer) {
+  if (scheme.shape == Scheme::Shape::van_leer)
     return {0, (left - right) / 4, amount, (right - left) / 4, 0};
-  }
   // An edge value is (7 (q0 + q1) - (q-1 + q2)) / 12.
   return {-left / 12, (7 * left - right) / 12, amount - 5 * (left + right) / 12,
           (7 * right - left) / 12, -right / 12};

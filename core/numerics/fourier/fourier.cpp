@@ -15,9 +15,8 @@ constexpr std::size_t most_lanes = 8;
 template <typename Use>
 void in_groups(std::size_t rows, const ComplexFourier& transform, Use use) {
   SequenceStore work(2, transform.room() * std::min(most_lanes, divide_up(rows, 2)));
-  for (std::size_t first = 0; first < rows; first += 2 * most_lanes) {
+  for (std::size_t first = 0; first < rows; first += 2 * most_lanes)
     use(first, std::min(most_lanes, divide_up(rows - first, 2)), work);
-  }
 }
 
 }  // namespace
@@ -31,9 +30,8 @@ void RealFourier::forward(const double* values, Complex* coefficients) const {
   in_groups(rows_, *transform_, [&](std::size_t first, std::size_t lanes, SequenceStore& work) {
     for (std::size_t lane = 0, row = first; lane < lanes; ++lane, row += 2) {
       const double* const pair = values + row * length_;
-      for (std::size_t i = 0; i < length_; ++i) {
+      for (std::size_t i = 0; i < length_; ++i)
         work[0].set(i * lanes + lane, {pair[i], row + 1 < rows_ ? pair[length_ + i] : 0});
-      }
     }
     transform_->forward(work[0], work[1], lanes);
     for (std::size_t lane = 0, row = first; lane < lanes; ++lane, row += 2) {
