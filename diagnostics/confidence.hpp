@@ -1,6 +1,11 @@
 #pragma once
 
+#include <cmath>
+#include <numeric>
 #include <span>
+
+#include "core/grids/geometry.hpp"
+#include "core/numerics/quantiles.hpp"
 
 namespace volley {
 
@@ -10,7 +15,15 @@ struct Estimate {
   double margin;  ///< NaN for a single repeat.
 };
 
-/// By Student's t.
-Estimate estimate_from(std::span<const double> repeats);
+/// The margin comes from Student's t distribution.
+inline Estimate estimate_from(std::span<const double> repeats) {
+  const auto count = static_cast<double>(repeats.size());
+  const double mean = std::accumulate(repeats.begin(), repeats.end(), 0.0) / count;
+  if (repeats.size() < 2) return {mean, missing};
+  double squares = 0;
+  for (const double value : repeats) squares += (value - mean) * (value - mean);
+  return {mean,
+          student_margin(0.95, repeats.size() - 1) * std::sqrt(squares / (count - 1) / count)};
+}
 
 }  // namespace volley

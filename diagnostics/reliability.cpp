@@ -12,7 +12,7 @@ class FilledBins {
   explicit FilledBins(std::size_t bins) : bits_(bins / 64), before_(bits_.size()) {}
 
   void mark(std::size_t bin) { bits_[bin / 64] |= std::uint64_t{1} << (bin % 64); }
-  /// Returns them, in order. Collective.
+  /// Returns the bins that any rank has marked, in order. Collective.
   std::vector<std::size_t> list(Communicator& comm) {
     comm.unite(bits_);
     std::vector<std::size_t> bins;
@@ -23,7 +23,7 @@ class FilledBins {
     }
     return bins;
   }
-  /// In that list.
+  /// The place of a bin in what `list` has returned.
   [[nodiscard]] std::size_t place_of(std::size_t bin) const {
     const std::uint64_t lower = bits_[bin / 64] & ((std::uint64_t{1} << (bin % 64)) - 1);
     return before_[bin / 64] + static_cast<std::size_t>(std::popcount(lower));
@@ -88,8 +88,8 @@ void Reliability::checkpoint(Archive& archive, const std::string& name) {
 
 std::vector<Reliability::Bin> Reliability::spread_against_error() const {
   std::vector<Bin> filled;
-  std::copy_if(bins_.begin(), bins_.end(), std::back_inserter(filled),
-               [](const Bin& bin) { return bin.count > 0; });
+  std::ranges::copy_if(bins_, std::back_inserter(filled),
+                       [](const Bin& bin) { return bin.count > 0; });
   return filled;
 }
 
@@ -145,7 +145,8 @@ std::string DivergenceWatch::verdict(std::size_t first, std::size_t cycles,
           : "check the covariances of the background, the model error and the observations");
 }
 
-std::string DivergenceWatch::verdict_on_recent() const {
+std::string DivergenceWatch::warning() const {
+  if (!warning_.empty()) return warning_;
   Signs all;
   double with_excess = 0;
   for (const Signs& one : recent_) {
@@ -160,11 +161,6 @@ std::string DivergenceWatch::verdict_on_recent() const {
   return verdict(end_ - recent_.size(), recent_.size(), all);
 }
 
-std::string DivergenceWatch::verdict_on_means(std::size_t first, std::size_t cycles,
-                                              double excess) const {
-  return verdict(first, cycles, {.excess = excess});
-}
-
 void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double excess,
                           double far_off) {
   constexpr std::size_t stretch = 100;
@@ -175,10 +171,6 @@ void DivergenceWatch::add(std::size_t cycle, double count, double ratio, double 
   if (++unjudged_ < stretch) return;
   unjudged_ = 0;
   warning_ = warning();
-}
-
-std::string DivergenceWatch::warning() const {
-  return warning_.empty() ? verdict_on_recent() : warning_;
 }
 
 }  // namespace volley

@@ -54,7 +54,9 @@ class DivergenceWatch {
   [[nodiscard]] std::string warning() const;
   /// The verdict on some cycles from `first` on, whose mean error was `excess` times their spread.
   [[nodiscard]] std::string verdict_on_means(std::size_t first, std::size_t cycles,
-                                             double excess) const;
+                                             double excess) const {
+    return verdict(first, cycles, {.excess = excess});
+  }
 
  private:
   struct Signs {
@@ -66,7 +68,6 @@ class DivergenceWatch {
 
   [[nodiscard]] std::string verdict(std::size_t first, std::size_t cycles,
                                     const Signs& signs) const;
-  [[nodiscard]] std::string verdict_on_recent() const;
   void restore_without_recent(Archive& archive);
 
   bool has_members_;

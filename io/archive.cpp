@@ -91,7 +91,6 @@ void Archive::inherit(const std::string& name) const {
 }
 
 /// Each checkpoint knows its own length of the journal, so adding to it spoils no earlier one.
-
 void Archive::journal(const std::string& name, const std::function<void(Journal&)>& save,
                       const Journal::Reader& restore) {
   if (!comm_.is_root()) return;

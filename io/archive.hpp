@@ -94,8 +94,8 @@ class Archive {
   std::optional<NetcdfFile> stored_;  ///< When restoring.
   std::optional<OutputFile> output_;  ///< When saving, on rank 0.
   std::optional<Error> failure_;
-  std::vector<Named<std::vector<double>>>
-      unwritten_;  ///< netCDF is slow to go between defining and writing.
+  /// These wait until `close`, since netCDF is slow to go between defining and writing.
+  std::vector<Named<std::vector<double>>> unwritten_;
 };
 
 }  // namespace volley

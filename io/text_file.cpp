@@ -46,8 +46,8 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
 
 void sync_one(const std::filesystem::path& path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool failed =
-      descriptor < 0 || (fsync(descriptor) != 0 && errno != EINVAL);  // Some file systems cannot.
+  // EINVAL comes from a file system that cannot sync.
+  const bool failed = descriptor < 0 || (fsync(descriptor) != 0 && errno != EINVAL);
   const std::string cause = last_system_error();
   if (descriptor >= 0) close(descriptor);
   if (failed) throw run_failed("cannot write {}: {}", path.string(), cause);

@@ -41,8 +41,8 @@ struct ObservationSequence {
   /// If it has a model's calendar, the times count on in that one. Otherwise they are Gregorian.
   TimeAxis axis;
   std::map<std::int64_t, std::string> value_units;  ///< By type, where the file says.
-  bool counts_levels =
-      false;  ///< A model level is a count from 1, not a value of the level coordinate.
+  /// Whether a model level is a count from 1, and not a value of the level coordinate.
+  bool counts_levels = false;
 
   struct Details {
     std::vector<double> columns;  ///< An obs_seq's copies, then its flags.

@@ -1,14 +1,9 @@
 #include "diagnostics/files/diagnostics_file.hpp"
 
-#include <numeric>
+#include "core/grids/lonlat_grid.hpp"
 
 namespace volley {
 namespace {
-
-std::vector<Column> with_time(std::vector<Column> series, const TimeAxis& axis) {
-  series.insert(series.begin(), {"time", time_attributes(axis)});
-  return series;
-}
 
 /// A file from the checkpoint of an earlier version has smoothed fields in its `records` so far,
 /// but not their times.
@@ -36,7 +31,8 @@ DiagnosticsFile::DiagnosticsFile(const std::filesystem::path& path, const StateS
     : space_(space), distribution_(distribution), axis_(axis) {
   if (!distribution.comm().is_root()) return;
   file_.emplace(path, "Diagnostics of each cycle", writer, series.size());
-  table_.emplace(*file_, "time", with_time(std::move(series), axis), cycles);
+  series.insert(series.begin(), {"time", time_attributes(axis)});
+  table_.emplace(*file_, "time", std::move(series), cycles);
 }
 
 void DiagnosticsFile::write_series(Time time, std::span<const double> values) {
@@ -81,11 +77,9 @@ void DiagnosticsFile::write_fields(Time time, const CycleReport& report, const T
 void DiagnosticsFile::write_rank_histogram(const std::string& variable,
                                            std::span<const double> counts) {
   if (counts.empty()) return;
-  Axis ranks{"rank",
-             std::vector<double>(counts.size()),
-             {{"long_name", "forecast members below the truth"}}};
-  std::iota(ranks.values.begin(), ranks.values.end(), 0);
-  file_->here().define(ranks);
+  file_->here().define({"rank",
+                        evenly_spaced(counts.size(), 0, 1),
+                        {{"long_name", "forecast members below the truth"}}});
   const std::string name = variable + "_rank_histogram";
   file_->here().define(name, NetcdfFile::Type::real, {"rank"},
                        {{"long_name", "count over points and scored cycles"}});

@@ -12,16 +12,12 @@ namespace {
 /// Rank 0 writes fewer sooner than it could make room for them.
 constexpr std::size_t least_rows_to_share = std::size_t{1} << 15U;
 
-Names flag_names() {
-  Names names;
-  for (const FlagMeaning& meaning : flag_meanings) names.emplace_back(meaning.name);
-  return names;
-}
-
 /// The position comes last, since its columns depend on the domain.
 std::vector<Column> observation_columns(const Domain& domain, const Names& type_names,
                                         const TimeAxis& axis, bool has_impacts) {
   constexpr auto integer = NetcdfFile::Type::integer;
+  Names flags;
+  for (const FlagMeaning& meaning : flag_meanings) flags.emplace_back(meaning.name);
   std::vector<Column> columns{
       {"time", time_attributes(axis)},
       {"type",
@@ -36,9 +32,7 @@ std::vector<Column> observation_columns(const Domain& domain, const Names& type_
       {"prior_spread", {{"long_name", "standard deviation of the prior"}}},
       {"posterior_mean", {{"long_name", "mean of the posterior"}}},
       {"posterior_spread", {{"long_name", "standard deviation of the posterior"}}},
-      {"qc",
-       {{"long_name", "quality control"}, {"flag_meanings", join(flag_names(), " ")}},
-       integer}};
+      {"qc", {{"long_name", "quality control"}, {"flag_meanings", join(flags, " ")}}, integer}};
   if (!type_names.empty()) columns[1].attributes["flag_meanings"] = join(type_names, " ");
   if (has_impacts)
     columns.push_back({"impact", {{"long_name", "change in the forecast's squared error"}}});
@@ -66,11 +60,10 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, const Conten
   if (!comm.is_root()) return;
   const Names& type_names = contents.type_names;
   file_.emplace(path, "Observations", writer);
-  table_.emplace(
-      *file_, "observation", observation_columns(domain_, type_names, axis_, has_impacts_),
-      contents.expected_count,
-      comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share ? contents.most_in_a_cycle
-                                                                         : 0);
+  const bool may_share = comm.size() > 1 && contents.most_in_a_cycle >= least_rows_to_share;
+  table_.emplace(*file_, "observation",
+                 observation_columns(domain_, type_names, axis_, has_impacts_),
+                 contents.expected_count, may_share ? contents.most_in_a_cycle : 0);
   std::vector<int> values;
   for (const FlagMeaning& meaning : flag_meanings) values.push_back(static_cast<int>(meaning.flag));
   file_->here().set_attribute("qc", "flag_values", values);
@@ -109,12 +102,10 @@ ObservationFile::Row ObservationFile::row_of(const Observation& observation,
 
 /// Each rank gets its share of the rows, and writes its stretch of every column.
 void ObservationFile::write_jointly(Range rows) {
-  const Delivery delivery(
-      waiting_.size(),
-      [&](std::size_t k) {
-        return part_with(waiting_[k].place - rows.begin, rows.size(), comm_.size());
-      },
-      comm_);
+  const auto rank_of = [&](std::size_t k) {
+    return part_with(waiting_[k].place - rows.begin, rows.size(), comm_.size());
+  };
+  const Delivery delivery(waiting_.size(), rank_of, comm_);
   const Range block = share(rows.size(), comm_.size(), comm_.rank());
   Rows columns(observation_columns(domain_, {}, axis_, has_impacts_).size(), block.size());
   for (const auto& [place, row] : delivery.send([&](std::size_t k) { return waiting_[k]; })) {

@@ -110,10 +110,9 @@ void write_on_root(const Experiment& experiment, std::span<const Location> locat
 
 void write_dart_sequences(const Experiment& experiment, SharedFolder folder, Communicator& comm) {
   const std::vector<Observation>& stored = experiment.observations.stored;
+  const auto root = [](std::size_t) { return 0; };
   const std::vector<Location> locations =
-      Delivery(
-          stored.size(), [](std::size_t) { return 0; }, comm)
-          .send([&](std::size_t k) { return stored[k].location; });
+      Delivery(stored.size(), root, comm).send([&](std::size_t k) { return stored[k].location; });
   comm.on_root([&] { write_on_root(experiment, locations, *folder.on_root); });
 }
 

@@ -30,9 +30,8 @@ bool reaches_state(const Observation& observation, double half_width, const Expe
 
 std::size_t count_reaching_nothing(const ObservationSpace& observations,
                                    const Experiment& experiment) {
-  if (!experiment.analysis.localization.is_active() ||
-      experiment.analysis.localization.converted_depth > 0)
-    return 0;
+  const Localization& localization = experiment.analysis.localization;
+  if (!localization.is_active() || localization.converted_depth > 0) return 0;
   std::size_t count = 0;
   std::vector<Term> terms;
   for (const std::size_t k : observations.selected()) {
@@ -40,8 +39,7 @@ std::size_t count_reaching_nothing(const ObservationSpace& observations,
     if (observations.diagnostics().flags[k] != Flag::assimilated || type == nullptr ||
         type->has_no_weights(observations[k].location.vertical) || type->reaches_the_surface)
       continue;
-    const double half_width =
-        type->half_width.value_or(experiment.analysis.localization.half_width);
+    const double half_width = type->half_width.value_or(localization.half_width);
     count += reaches_state(observations[k], half_width, experiment, terms) ? 0U : 1U;
   }
   return count;

@@ -1,15 +1,54 @@
 #include "io/ensembles/restart_files.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <set>
 
 #include "core/error.hpp"
 #include "core/parallel/moments.hpp"
 #include "core/parallel/transpose.hpp"
-#include "io/netcdf/fms_checksum.hpp"
 
 namespace volley {
 namespace {
+
+/// The sum of the values' bits, modulo 2^64. Nothing if any is missing.
+std::optional<std::uint64_t> sum_of_bits(const NetcdfFile& file, const std::string& variable) {
+  constexpr std::size_t piece = std::size_t{1} << 20U;
+  const Slab whole = file.whole_slab(variable);
+  std::uint64_t sum = 0;
+  std::vector<double> values;
+  for (std::size_t first = 0; first < whole.size(); first += piece) {
+    values.resize(std::min(piece, whole.size() - first));
+    file.read(variable, whole, first, values);
+    for (const double value : values) {
+      if (std::isnan(value)) return std::nullopt;
+      sum += std::bit_cast<std::uint64_t>(value);
+    }
+  }
+  return sum;
+}
+
+/// The models of GFDL, such as MOM6, give each variable of a restart file the attribute `checksum`,
+/// and stop if it does not match. This makes it right again for a variable that has been changed.
+/// Where the sum would depend on how the model was built or run, it removes the attribute.
+void renew_checksum(NetcdfFile& file, const std::string& variable) {
+  Attributes attributes = file.text_attributes(variable);
+  if (!attributes.contains("checksum")) return;
+  constexpr std::size_t digits = 16;
+  const std::string& old = attributes["checksum"];
+  const bool is_plain = file.holds_doubles(variable) && old.size() <= digits &&
+                        old.find_first_not_of("0123456789ABCDEFabcdef") == std::string::npos &&
+                        !file.number_attribute(variable, "scale_factor") &&
+                        !file.number_attribute(variable, "add_offset");
+  const std::optional<std::uint64_t> sum = is_plain ? sum_of_bits(file, variable) : std::nullopt;
+  try {
+    if (sum) return file.set_attributes(variable, {{"checksum", fmt::format("{:16X}", *sum)}});
+  } catch (const Error&) {
+    // A classic file has no room for a longer text than it had.
+  }
+  file.remove_attribute(variable, "checksum");
+}
 
 /// The copies that this rank writes. It gets a piece of the state at a time.
 class RestartFiles {
@@ -48,8 +87,7 @@ class RestartFiles {
       const Copies copies = copies_of(file, variable);
       if (const auto copy = suffix == "_mean" ? copies.mean : copies.spread)
         replace(file, variable, *copy, part);
-      // In any other file than DART's or Volley's, such a name may be the model's own mean over
-      // time.
+      // In a file that is not DART's or Volley's, such a name may be the model's own time mean.
       const bool is_of_members = source_.is_posterior() || file.has_variable("MemberMetadata");
       if (is_of_members && file.has_variable(variable + suffix) &&
           spatial_dimensions(file, variable + suffix) == spatial_dimensions(file, variable))

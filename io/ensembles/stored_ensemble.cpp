@@ -51,7 +51,8 @@ void check_positions(const NetcdfFile& file, const Axis& positions) {
   }
 }
 
-void check_grid(const NetcdfFile& file, const Variable& variable, const std::vector<Axis>& axes) {
+void check_grid(const NetcdfFile& file, const Variable& variable) {
+  const std::vector<Axis> axes = variable.grid->axes();
   const std::vector<NetcdfFile::Dimension> dimensions = spatial_dimensions(file, variable.name);
   Names found;
   Names wanted;
@@ -137,7 +138,7 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
     if (!seen.insert(canonical(path)).second) throw bad_input("{} is listed twice", path.string());
     is_posterior_ = file.text_attributes("")["title"] == "Posterior";
     for (const Variable& variable : space.variables()) {
-      check_grid(file, variable, variable.grid->axes());
+      check_grid(file, variable);
       check_units(file, variable, units);
       is_compressed_ = is_compressed_ || file.is_compressed(variable.name);
     }
@@ -212,7 +213,7 @@ void StoredEnsemble::for_each_companion(
     std::erase_if(left, [&](const Variable& variable) {
       if (!file.has_variable(variable.name)) return false;
       if (copies_.empty()) file.select(records_at(file, variable.name, std::nullopt));
-      check_grid(file, variable, variable.grid->axes());
+      check_grid(file, variable);
       use(file, variable);
       return true;
     });
@@ -265,8 +266,7 @@ void StoredEnsemble::check(std::size_t member, const StateSpace& space) const {
 }
 
 // Blocks of elements need the fewest messages. But each rank would then open every file, or unpack
-// every member's chunks, so for those a member is cut into as few parts as will keep all ranks
-// busy.
+// every member's chunks, so for those a member is cut into the fewest parts that occupy all ranks.
 void StoredEnsemble::read(EnsembleComplete& ensemble, const StateSpace& space,
                           const Distribution& distribution) const {
   const std::size_t ranks = distribution.comm().size();

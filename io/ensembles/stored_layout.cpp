@@ -109,7 +109,7 @@ Copies copies_of(const NetcdfFile& file, const std::string& variable) {
   std::erase_if(along, [&](const NetcdfFile::Dimension& one) {
     return !is_member_dimension(file, one.name);
   });
-  if (along.empty()) return {.members = {0}, .mean = {}, .spread = {}};
+  if (along.empty()) return {.members = {0}};
   constexpr std::size_t most_members = 10'000'000;
   if (along.size() > 1 || along[0].size > most_members) {
     throw bad_input("{}: '{}' must have one dimension of members, of at most {}",
@@ -125,10 +125,8 @@ Copies copies_of(const NetcdfFile& file, const std::string& variable) {
       throw bad_input("{}: '{}' names no member", file.path().string(), name);
     return copies;
   }
-  Copies copies{std::vector<std::size_t>(along[0].size),
-                {},
-                {},
-                lower_case(along[0].name) == "copy" && along[0].size > 1};
+  Copies copies{.members = std::vector<std::size_t>(along[0].size),
+                .are_in_doubt = lower_case(along[0].name) == "copy" && along[0].size > 1};
   std::iota(copies.members.begin(), copies.members.end(), 0);
   return copies;
 }

@@ -28,8 +28,8 @@ std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
 /// the inflation there too, and name each copy in `CopyMetaData`.
 struct Copies {
   std::vector<std::size_t> members;
-  std::optional<std::size_t> mean;
-  std::optional<std::size_t> spread;
+  std::optional<std::size_t> mean{};
+  std::optional<std::size_t> spread{};
   bool are_in_doubt = false;  ///< The dimension is `copy`, and nothing says what they are.
 };
 

@@ -15,8 +15,8 @@ struct StoredTimes {
   std::vector<Time> times;
   /// The dimensions along which the records lie. With none, all have the last of the times.
   std::vector<NetcdfFile::Dimension> along{};
-  Duration precision{
-      1};  ///< Two times that are nearer than this are the same. Single precision may blur minutes.
+  /// Two times that are nearer than this are the same. Single precision may blur minutes.
+  Duration precision{1};
 
   /// The last record that has the latest time. A model that recycles records restarts from it.
   [[nodiscard]] std::size_t latest() const;

@@ -69,10 +69,7 @@ bool find_chunks(const NetcdfFile& file, const Target& target, std::size_t numbe
   const Slab& slab = target.slab;
   std::vector<std::size_t> chunk = file.chunk_of(target.variable);
   const bool is_chunked = !chunk.empty();
-  if (!is_chunked) {
-    for (const NetcdfFile::Dimension& dimension : file.dimensions(target.variable))
-      chunk.push_back(dimension.size);
-  }
+  if (!is_chunked) chunk = file.whole_slab(target.variable).count;
   std::size_t along = 0;
   while (along + 1 < chunk.size() && chunk[along] == 1) ++along;
   std::size_t inner = 1;

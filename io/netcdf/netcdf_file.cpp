@@ -21,11 +21,6 @@ namespace {
 
 using NameBuffer = std::array<char, NC_MAX_NAME + 1>;
 
-nc_type external_type(NetcdfFile::Type type) {
-  if (type == NetcdfFile::Type::real) return NC_DOUBLE;
-  return type == NetcdfFile::Type::integer ? NC_INT : NC_INT64;
-}
-
 double default_fill(nc_type type) {
   if (type == NC_DOUBLE) return NC_FILL_DOUBLE;
   if (type == NC_FLOAT) return NC_FILL_FLOAT;
@@ -59,7 +54,7 @@ std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool ma
 }
 
 /// The bytes that a name or an attribute's values take in a classic file's header.
-std::size_t padded(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
+std::size_t padded(std::size_t bytes) { return round_up(bytes, 4); }
 
 /// A process cannot have one file open both with HDF5's lock and without it, and a program that has
 /// Volley inside it may have opened this one in the usual way.
@@ -273,6 +268,13 @@ std::vector<NetcdfFile::Dimension> NetcdfFile::dimensions(const std::string& var
   return dimensions;
 }
 
+Slab NetcdfFile::whole_slab(const std::string& variable) const {
+  Slab whole;
+  for (const Dimension& dimension : dimensions(variable)) whole.count.push_back(dimension.size);
+  whole.start.resize(whole.count.size());
+  return whole;
+}
+
 std::size_t NetcdfFile::attribute_count(const std::string& variable) const {
   int count = 0;
   check(nc_inq_varnatts(id_, id_of(variable), &count));
@@ -399,8 +401,7 @@ void NetcdfFile::narrow_to_valid_range(const std::string& variable, Packing& pac
   for (const std::string name : {"valid_range", "valid_min", "valid_max"}) {
     std::vector<double> ends = numbers(variable, name);
     if (ends.empty()) continue;
-    // By the rules a packed variable's range is in stored numbers, but a range of reals is in
-    // values.
+    // By the rules a packed variable's range is in stored numbers, but one of reals is in values.
     nc_type type = NC_NAT;
     check(nc_inq_atttype(id_, id_of(variable), name.c_str(), &type));
     if (type == NC_CHAR || type == NC_STRING) continue;
@@ -442,14 +443,8 @@ void NetcdfFile::read(const std::string& variable, const Slab& slab, std::size_t
 }
 
 std::vector<double> NetcdfFile::read(const std::string& variable) const {
-  Slab whole;
-  std::size_t size = 1;
-  for (const Dimension& dimension : dimensions(variable)) {
-    whole.start.push_back(0);
-    whole.count.push_back(dimension.size);
-    size *= dimension.size;
-  }
-  std::vector<double> values(size);
+  const Slab whole = whole_slab(variable);
+  std::vector<double> values(whole.size());
   read(variable, whole, values);
   return values;
 }
@@ -466,8 +461,8 @@ void NetcdfFile::define(const std::string& variable, Type type, const Names& dim
     check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
   }
   int id = 0;
-  check(nc_def_var(id_, variable.c_str(), external_type(type), static_cast<int>(ids.size()),
-                   ids.data(), &id),
+  check(nc_def_var(id_, variable.c_str(), type == Type::real ? NC_DOUBLE : NC_INT,
+                   static_cast<int>(ids.size()), ids.data(), &id),
         variable);
   if (!chunk.empty()) {
     limit_chunk(chunk);

@@ -30,7 +30,7 @@ class NetcdfFile {
   };
   /// A place along each of some dimensions.
   using Selection = std::map<std::string, std::size_t>;
-  enum class Type : std::uint8_t { real, integer, long_integer };
+  enum class Type : std::uint8_t { real, integer };
   static constexpr std::size_t unlimited = 0;
 
   /// The version of the layout of the netCDF results.
@@ -66,6 +66,7 @@ class NetcdfFile {
   [[nodiscard]] bool has_groups() const;
   [[nodiscard]] bool has_dimension(const std::string& name) const;
   [[nodiscard]] std::vector<Dimension> dimensions(const std::string& variable) const;
+  [[nodiscard]] Slab whole_slab(const std::string& variable) const;
   /// An empty `variable` means the file itself.
   [[nodiscard]] Attributes text_attributes(const std::string& variable) const;
   [[nodiscard]] std::size_t attribute_count(const std::string& variable) const;

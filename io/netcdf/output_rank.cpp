@@ -27,13 +27,10 @@ std::vector<Piece> parse_pieces(const std::string& text) {
   std::vector<Piece> pieces;
   for (std::size_t dimensions = 0, first = 0; in >> dimensions; first = pieces.back().values.end) {
     Piece& piece = pieces.emplace_back();
-    std::size_t length = 1;
-    for (std::size_t d = 0; d < dimensions; ++d) {
+    for (std::size_t d = 0; d < dimensions; ++d)
       in >> piece.slab.start.emplace_back() >> piece.slab.count.emplace_back();
-      length *= piece.slab.count.back();
-    }
     std::getline(in >> std::ws, piece.variable);
-    piece.values = {first, first + length};
+    piece.values = {first, first + piece.slab.size()};
   }
   return pieces;
 }
@@ -82,8 +79,7 @@ void OutputRank::write(const std::string& variable, const Slab& slab,
 }
 
 void OutputRank::send() {
-  if (pieces_.empty()) return;
-  order(write_order, std::exchange(pieces_, ""));
+  if (!pieces_.empty()) order(write_order, std::exchange(pieces_, ""));
 }
 
 void OutputRank::close() {

@@ -1,8 +1,9 @@
 #include "io/netcdf/state_file.hpp"
 
 #include <array>
-#include <numeric>
 #include <optional>
+
+#include "core/grids/lonlat_grid.hpp"
 
 namespace volley {
 namespace {
@@ -18,9 +19,7 @@ void define_time(NetcdfFile& file, const TimeAxis& axis, Time time) {
 }
 
 void define_members(NetcdfFile& file, std::size_t members, const StateSpace& space) {
-  Axis axis{"member", std::vector<double>(members), {{"standard_name", "realization"}}};
-  std::iota(axis.values.begin(), axis.values.end(), 1);
-  file.define(axis);
+  file.define({"member", evenly_spaced(members, 1, 1), {{"standard_name", "realization"}}});
   Field().define(file, space, {"time", "member"});
 }
 

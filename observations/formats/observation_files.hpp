@@ -59,7 +59,6 @@ std::string format_observation_table(const ObservationSequence& sequence);
 /// Gives a finished file of observations the attributes by which CF ties them to their places.
 void describe_as_points(NetcdfFile& file);
 
-/// DART's vertical kinds, as these formats name them.
 /// The names of the columns that give an observation's position.
 inline Names position_names(const Domain& domain) {
   Names names;
@@ -67,6 +66,7 @@ inline Names position_names(const Domain& domain) {
   return domain.has_vertical ? concatenate(names, {"vertical", "vertical_kind"}) : names;
 }
 
+/// DART's vertical kinds, and the names that these formats give them.
 inline constexpr std::array vertical_kinds{Vertical::none,   Vertical::surface,
                                            Vertical::level,  Vertical::pressure,
                                            Vertical::height, Vertical::scale_height};

@@ -113,9 +113,8 @@ std::vector<Location> read_locations(const Columns& column, const Domain& domain
   const std::vector<double> codes =
       column("vertical_kind", has_vertical ? std::nullopt : std::optional(-2.0));
   for (std::size_t k = 0; k < locations.size(); ++k) {
-    const auto* kind =
-        std::find_if(vertical_kinds.begin(), vertical_kinds.end(),
-                     [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
+    const auto* kind = std::ranges::find_if(
+        vertical_kinds, [&](Vertical one) { return static_cast<double>(one) == codes[k]; });
     if (kind == vertical_kinds.end())
       throw bad_input("{} is not one of DART's vertical kinds", codes[k]);
     locations[k] = {locations[k].x, locations[k].y, z[k], *kind};
@@ -271,8 +270,6 @@ std::optional<ObservationSequence> read_netcdf_stretch(const std::filesystem::pa
   return sequence;
 }
 
-}  // namespace
-
 ObservationSequence read_observation_netcdf(const std::filesystem::path& path, Detail /*detail*/,
                                             DateOrder /*order*/) {
   const NetcdfFile file = NetcdfFile::open(path);
@@ -285,19 +282,7 @@ ObservationSequence read_observation_netcdf(const std::filesystem::path& path, D
   }
 }
 
-void describe_as_points(NetcdfFile& file) {
-  Names coordinates = concatenate({"time"}, position_names(domain_in(file)));
-  std::erase(coordinates, "vertical_kind");
-  if (contains(coordinates, "latitude"))
-    file.set_attributes("", {{"featureType", "point"}});  // It needs a place on the Earth.
-  for (const std::string& name : file.variables()) {
-    if (!contains(coordinates, name))
-      file.set_attributes(name, {{"coordinates", join(coordinates, " ")}});
-  }
-}
-
-void write_observation_netcdf(const std::filesystem::path& path,
-                              const ObservationSequence& sequence) {
+void write_observation_netcdf(const std::filesystem::path& path, ObservationSequence&& sequence) {
   const std::vector<Observation>& all = sequence.observations;
   NetcdfFile file = NetcdfFile::create(path, "Observations");
   file.define_dimension("observation", all.size());
@@ -356,13 +341,24 @@ void write_observation_netcdf(const std::filesystem::path& path,
   file.close();
 }
 
+}  // namespace
+
+void describe_as_points(NetcdfFile& file) {
+  Names coordinates = concatenate({"time"}, position_names(domain_in(file)));
+  std::erase(coordinates, "vertical_kind");
+  if (contains(coordinates, "latitude"))
+    file.set_attributes("", {{"featureType", "point"}});  // It needs a place on the Earth.
+  for (const std::string& name : file.variables()) {
+    if (!contains(coordinates, name))
+      file.set_attributes(name, {{"coordinates", join(coordinates, " ")}});
+  }
+}
+
 ObservationFormat netcdf_format() {
   return {.extensions = {".nc", ".nc4"},
           .read = read_observation_netcdf,
           .read_stretch = read_netcdf_stretch,
-          .write = [](const std::filesystem::path& path, ObservationSequence&& sequence) {
-            write_observation_netcdf(path, sequence);
-          }};
+          .write = write_observation_netcdf};
 }
 
 }  // namespace volley

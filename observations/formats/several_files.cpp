@@ -3,16 +3,11 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "core/parallel/delivery.hpp"
 #include "core/units.hpp"
+#include "observations/formats/stretches.hpp"
 
 namespace volley {
 namespace {
-
-struct InPlace {
-  std::size_t place;
-  Observation observation;
-};
 
 /// Gives the types of `one` their numbers in `all`, and its times that calendar.
 void adopt(ObservationSequence& one, ObservationSequence& all) {
@@ -44,27 +39,13 @@ bool any_is_on_a_level(const ObservationSequence& one, Communicator& comm) {
   }));
 }
 
-/// Each rank gets its share of consecutive ones.
-std::vector<Observation> in_shares(std::span<const InPlace> held, std::size_t total,
-                                   Communicator& comm) {
-  comm.check_in();
-  const Range mine = share(total, comm.size(), comm.rank());
-  const Delivery delivery(
-      held.size(), [&](std::size_t k) { return part_with(held[k].place, total, comm.size()); },
-      comm);
-  std::vector<Observation> observations(mine.size());
-  for (const InPlace& one : delivery.send([&](std::size_t k) { return held[k]; }))
-    observations[one.place - mine.begin] = one.observation;
-  return observations;
-}
-
 }  // namespace
 
 ObservationSequence read_share(std::span<const std::filesystem::path> paths, DateOrder order,
                                Communicator& comm) {
   if (paths.size() == 1) return read_share(format_to_read(paths[0]), paths[0], order, comm);
   ObservationSequence all;
-  std::vector<InPlace> held;
+  std::vector<PlacedObservation> held;
   std::size_t total = 0;
   bool has_levels = false;
   for (const std::filesystem::path& path : paths) {
@@ -92,7 +73,9 @@ ObservationSequence read_share(std::span<const std::filesystem::path> paths, Dat
     for (const Observation& observation : one.observations) held.push_back({place++, observation});
     total = std::reduce(counts.begin(), counts.end(), total);
   }
-  all.observations = in_shares(held, total, comm);
+  comm.check_in();
+  all.observations =
+      deliver_to_shares(held.size(), total, comm, [&](std::size_t k) { return held[k]; });
   return all;
 }
 

@@ -8,8 +8,7 @@
 namespace volley {
 
 /// Fixed random stations, dense over North America, Europe and East Asia and sparse over the
-/// oceans.
-/// The ranks share the search for its stations. Collective.
+/// oceans. The ranks share the search for them. Collective.
 std::shared_ptr<Network> radiosonde_network(const Grid& grid, std::size_t count, NetworkSeed seed,
                                             Communicator& comm);
 

@@ -41,10 +41,6 @@ bool OutputFolder::is_intact(const Entry& entry) const {
 /// Why files of these `names` cannot take the place of the results of `owners`. Empty if they can.
 std::string OutputFolder::obstacle_to(const Names& names, const Names& owners) const {
   constexpr std::string_view advice = "move it, or choose another folder";
-  const auto is_behind_a_link = [&](const fs::path& name) {
-    const fs::path top = path() / *name.begin();
-    return name.has_parent_path() && is_taken(top) && !is_directory(symlink_status(top));
-  };
   std::map<std::string, Entry> earlier;
   Names touched = names;
   for (const Entry& entry : results_of(owners)) {
@@ -52,9 +48,10 @@ std::string OutputFolder::obstacle_to(const Names& names, const Names& owners) c
     touched.push_back(entry.name);
   }
   for (const fs::path name : touched) {
-    if (is_behind_a_link(name))
-      return fmt::format("{} is in the way, and is no result of Volley's; {}",
-                         (path() / *name.begin()).string(), advice);
+    const fs::path top = path() / *name.begin();  // A link may stand in the place of its folder.
+    if (name.has_parent_path() && is_taken(top) && !is_directory(symlink_status(top)))
+      return fmt::format("{} is in the way, and is no result of Volley's; {}", top.string(),
+                         advice);
     if (!is_replaceable(path() / name))
       return "there is no permission to replace " + (path() / name).string();
   }

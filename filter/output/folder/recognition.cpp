@@ -38,6 +38,17 @@ bool is_netcdf(const fs::path& file) {
   return magic.starts_with("\x89HDF") || magic.starts_with("CDF");
 }
 
+bool is_netcdf_of_volleys(const fs::path& file) {
+  if (!is_netcdf(file)) return false;
+  try {
+    return NetcdfFile::open(file, std::numeric_limits<int>::max())
+        .number_attribute("", "volley_format_version")
+        .has_value();
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 /// As the releases that kept no manifest named them.
 bool is_named_as_a_figure(const std::string& stem) {
   return contains({"history", "reliability", "observations", "forecasts", "parameters", "impact",
@@ -182,17 +193,6 @@ Manifest recognise_results(const fs::path& folder) { return Recogniser(folder).m
 bool can_be_set_aside(const Manifest::Entry& entry, const fs::path& folder) {
   return fs::path(entry.name).has_parent_path() || entry.owner == "report" ||
          entry.name == "experiment.yaml" || is_netcdf_of_volleys(folder / entry.name);
-}
-
-bool is_netcdf_of_volleys(const fs::path& file) {
-  if (!is_netcdf(file)) return false;
-  try {
-    return NetcdfFile::open(file, std::numeric_limits<int>::max())
-        .number_attribute("", "volley_format_version")
-        .has_value();
-  } catch (const Error&) {
-    return false;
-  }
 }
 
 bool StoredCheckpoint::includes(const fs::path& entry) {

@@ -16,8 +16,6 @@ Manifest recognise_results(const std::filesystem::path& folder);
 /// set aside. Any other that has changed may be another program's, and stays where it is.
 bool can_be_set_aside(const Manifest::Entry& entry, const std::filesystem::path& folder);
 
-bool is_netcdf_of_volleys(const std::filesystem::path& file);
-
 /// A checkpoint is in no manifest, so that it can be copied from one folder to another.
 struct StoredCheckpoint {
   std::filesystem::path path;

@@ -188,6 +188,24 @@ bool has_last_line_end(std::string_view text) {
   return std::isspace(static_cast<unsigned char>(text.back())) != 0;
 }
 
+bool starts_as_obs_seq(std::string_view start, std::string_view extension) {
+  std::string text = lower_case(start);  // Without blanks, a byte-order mark or UTF-16's zeros.
+  std::erase_if(text, [](unsigned char c) { return c <= ' ' || c > 127; });
+  return is_binary_obs_seq(start) || (extension == ".txt" && (text.starts_with("obs_sequence") ||
+                                                              text.starts_with("num_copies:")));
+}
+
+ObservationSequence read_obs_seq(const std::filesystem::path& path, Detail detail, DateOrder) {
+  std::string bytes = read_bytes(path);
+  if (is_binary_obs_seq(bytes)) return parse_binary_obs_seq(bytes, path.string(), detail);
+  return parse_obs_seq(decode_text(std::move(bytes), path.string()), path.string(), detail);
+}
+
+void write_obs_seq(const std::filesystem::path& path, ObservationSequence&& sequence) {
+  sequence.move_to(TimeAxis());
+  write_text_file(path, format_obs_seq(sequence));
+}
+
 }  // namespace
 
 LinkedRecords read_text_records(FilePieces& file, std::size_t parts, std::size_t part) {
@@ -211,36 +229,14 @@ ObservationSequence parse_obs_seq(std::string_view text, const std::string& name
   return sequence;
 }
 
-namespace {
-
-bool starts_as_obs_seq(std::string_view start, std::string_view extension) {
-  std::string text = lower_case(start);  // Without blanks, a byte-order mark or UTF-16's zeros.
-  std::erase_if(text, [](unsigned char c) { return c <= ' ' || c > 127; });
-  return is_binary_obs_seq(start) || (extension == ".txt" && (text.starts_with("obs_sequence") ||
-                                                              text.starts_with("num_copies:")));
-}
-
-}  // namespace
-
 ObservationFormat obs_seq_format() {
   return {.extensions = {},
           .counts_levels = true,
           .keeps_every_copy = true,
           .recognises = starts_as_obs_seq,
-          .read =
-              [](const std::filesystem::path& path, Detail detail, DateOrder) {
-                std::string bytes = read_bytes(path);
-                if (is_binary_obs_seq(bytes))
-                  return parse_binary_obs_seq(bytes, path.string(), detail);
-                return parse_obs_seq(decode_text(std::move(bytes), path.string()), path.string(),
-                                     detail);
-              },
+          .read = read_obs_seq,
           .read_stretch = read_obs_seq_stretch,
-          .write =
-              [](const std::filesystem::path& path, ObservationSequence&& sequence) {
-                sequence.move_to(TimeAxis());
-                write_text_file(path, format_obs_seq(sequence));
-              }};
+          .write = write_obs_seq};
 }
 
 }  // namespace volley

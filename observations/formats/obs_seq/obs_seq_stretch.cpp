@@ -26,7 +26,7 @@ std::vector<std::size_t> places_along(std::span<const std::int64_t> next, std::i
   return places;
 }
 
-/// The same for this rank's records. Rank 0 follows the links, since they may lead anywhere.
+/// The places of this rank's records. Rank 0 follows the links, since they may lead anywhere.
 std::optional<Rows> ask_for_places(const LinkedRecords& records, Communicator& comm) {
   const Delivery to_root(
       records.next.size(), [](std::size_t) { return std::size_t{0}; }, comm);
@@ -37,27 +37,6 @@ std::optional<Rows> ask_for_places(const LinkedRecords& records, Communicator& c
   if (comm.any(places.size() < next.size())) return std::nullopt;
   return to_root.reply(
       1, [&](std::size_t k, std::span<double> row) { row[0] = static_cast<double>(places[k]); });
-}
-
-/// Sends each observation to the rank whose share holds its place, and returns this rank's share.
-std::vector<Observation> deliver_to_places(std::span<const Observation> observations,
-                                           const Rows& places, std::size_t total,
-                                           Communicator& comm) {
-  struct Placed {
-    std::size_t place = 0;
-    Observation observation;
-  };
-  const auto place_of = [&](std::size_t k) { return static_cast<std::size_t>(places[k][0]); };
-  const Delivery delivery(
-      observations.size(),
-      [&](std::size_t k) { return part_with(place_of(k), total, comm.size()); }, comm);
-  const std::vector<Placed> arrived = delivery.send([&](std::size_t k) {
-    return Placed{place_of(k), observations[k]};
-  });
-  const Range mine = share(total, comm.size(), comm.rank());
-  std::vector<Observation> in_order(mine.size());
-  for (const Placed& one : arrived) in_order[one.place - mine.begin] = one.observation;
-  return in_order;
 }
 
 }  // namespace
@@ -79,7 +58,9 @@ std::optional<ObservationSequence> read_obs_seq_stretch(const std::filesystem::p
     const std::optional<Rows> places = ask_for_places(records, comm);
     if (!places) return std::nullopt;
     std::vector<Observation>& observations = records.sequence.observations;
-    observations = deliver_to_places(observations, *places, records.total, comm);
+    observations = deliver_to_shares(observations.size(), records.total, comm, [&](std::size_t k) {
+      return PlacedObservation{static_cast<std::size_t>((*places)[k][0]), observations[k]};
+    });
   }
   return std::move(records.sequence);
 }

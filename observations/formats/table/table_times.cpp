@@ -86,13 +86,9 @@ void TableTimes::settle_order(Names& warnings) {
         *doubtful, main_,
         fmt::format("{} is ambiguous, since it may have the day or the month first; {}", date,
                     remedy));
-  warnings.emplace_back(
-      file_
-          .error(
-              *doubtful, main_,
-              fmt::format("dates with dots, such as {}, are read with the day first; to say so, {}",
-                          date, remedy))
-          .what());
+  const std::string doubt = fmt::format(
+      "dates with dots, such as {}, are read with the day first; to say so, {}", date, remedy);
+  warnings.emplace_back(file_.error(*doubtful, main_, doubt).what());
 }
 
 std::string TableTimes::inferences() const {
