@@ -9,7 +9,7 @@
 
 namespace volley {
 
-/// By slot. Nothing if the run has no truth.
+/// The true value of each slot, or nothing if the run has no truth.
 using TrueState = std::optional<std::span<const double>>;
 
 /// What a method made of one cycle. Its fields have a value for each of a rank's slots.

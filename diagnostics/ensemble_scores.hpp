@@ -15,7 +15,7 @@ namespace volley {
 std::vector<double> ranks_of_truth(const EnsembleComplete& ensemble, std::span<const double> truth,
                                    std::span<const double> weights = {});
 
-/// The same for a histogram: the truth takes a random place among the members that equal it
+/// The truth's ranks for a histogram: it takes a random place among the members that equal it
 /// (Hamill 2001). Each element has a draw of its own, whichever rank holds it.
 std::vector<double> drawn_ranks_of_truth(const EnsembleComplete& ensemble,
                                          std::span<const double> truth,
@@ -28,7 +28,7 @@ double place_in_tie(double tied, double draw);
 std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
                             std::span<const double> weights = {});
 
-/// That of a normal distribution whose mean is off by `error`.
+/// The CRPS of a normal distribution whose mean is off by `error`.
 double gaussian_crps(double error, double variance);
 
 }  // namespace volley

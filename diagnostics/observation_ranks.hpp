@@ -20,7 +20,7 @@ class ObservationRanks {
   void add(const ObservationSpace& observations);
   void checkpoint(Archive& archive);
 
-  /// For each type that has any.
+  /// Returns a histogram for each type that has had an observation counted.
   [[nodiscard]] std::vector<Named<std::vector<double>>> histograms() const;
 
  private:

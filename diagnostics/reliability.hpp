@@ -31,7 +31,7 @@ class Reliability {
 
   /// How often so many members were below the truth.
   [[nodiscard]] const std::vector<double>& rank_histogram() const { return ranks_; }
-  /// Those that are not empty, from the least spread up.
+  /// Returns the bins that are not empty, from the least spread up.
   [[nodiscard]] std::vector<Bin> spread_against_error() const;
 
  private:

@@ -34,7 +34,7 @@ class Scorecard {
   void count(std::span<const Flag> flags, std::size_t reaching_nothing = 0);
   void checkpoint(Archive& archive);
 
-  /// Of the latest cycle, by variable.
+  /// The scores of the latest cycle, by variable.
   [[nodiscard]] std::span<const Scores> latest() const { return latest_; }
   [[nodiscard]] Skill skill() const;
 

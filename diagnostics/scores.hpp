@@ -63,7 +63,7 @@ class SpatialMean {
   std::vector<double> areas_;  ///< Of each variable.
 };
 
-/// By variable. `truth` is by slot, if there is one. Collective.
+/// Returns each variable's scores. `truth` is by slot, if there is one. Collective.
 std::vector<Scores> scores_of(const SpatialMean& mean_over, const CycleReport& report,
                               const TrueState& truth);
 

@@ -25,7 +25,7 @@ class CsvFile {
   [[nodiscard]] std::size_t columns() const { return heading_.size(); }
   [[nodiscard]] std::size_t rows() const { return rows_.size(); }
 
-  /// Of rows that could have been meant otherwise than they were taken.
+  /// The warnings are about rows that could have been meant otherwise than they were taken.
   [[nodiscard]] const Names& warnings() const { return warnings_; }
 
   /// Whether some number surely has that decimal mark, in a table not parted by commas.
@@ -36,15 +36,15 @@ class CsvFile {
   /// with any unit in brackets after it.
   [[nodiscard]] std::optional<std::size_t> find(const Names& names) const;
 
-  /// The same, but it must be there.
+  /// Finds a column as `find` does, and throws if there is none.
   [[nodiscard]] std::size_t column(const Names& names) const;
 
   [[nodiscard]] const std::string& heading(std::size_t column) const { return heading_[column]; }
 
-  /// What stands in brackets in its heading, if anything.
+  /// What stands in brackets in a column's heading, if anything.
   [[nodiscard]] const std::string& unit(std::size_t column) const { return units_[column]; }
 
-  /// The size of that unit, or `otherwise` if it has none. Throws if it is not understood.
+  /// The size of a column's unit, or `otherwise` if it has none. Throws if it is not understood.
   [[nodiscard]] double unit_size(std::size_t column, Measure measure, double otherwise) const;
 
   [[nodiscard]] std::string_view text(std::size_t row, std::size_t column) const {

@@ -10,7 +10,7 @@ namespace volley {
 /// and Windows-1252 become UTF-8, and Windows and classic Mac line ends are converted.
 std::string read_text_file(const std::filesystem::path& path);
 
-/// The two halves of that. `name` stands for the text in errors.
+/// These are the two steps of `read_text_file`. `name` stands for the text in errors.
 std::string read_bytes(const std::filesystem::path& path);
 std::string decode_text(std::string text, const std::string& name);
 
@@ -24,7 +24,7 @@ std::string as_utf8(std::string text);
 /// Returns once a file, or a folder and all that is in it, is on the disk.
 void write_through(const std::filesystem::path& path);
 
-/// The same for a folder's list of names alone.
+/// Returns once a folder's list of names is on the disk.
 void write_names_through(const std::filesystem::path& folder);
 
 /// Throws unless all of the text reached the file.

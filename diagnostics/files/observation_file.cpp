@@ -9,7 +9,7 @@
 namespace volley {
 namespace {
 
-/// Rank 0 writes fewer sooner than it could make room for them.
+/// Rank 0 writes fewer rows than this sooner than it could make room for them.
 constexpr std::size_t least_rows_to_share = std::size_t{1} << 15U;
 
 /// The position comes last, since its columns depend on the domain.

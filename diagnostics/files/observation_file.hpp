@@ -29,7 +29,7 @@ class ObservationFile {
   void write(std::span<const Observation> observations, std::span<const std::size_t> places,
              const ObservationDiagnostics& diagnostics, std::size_t total,
              std::span<const double> impacts = {});
-  // These two are collective too.
+  // Checkpointing and closing are collective.
   void checkpoint(Archive& archive);
   void close();
 

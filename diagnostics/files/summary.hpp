@@ -14,7 +14,7 @@
 
 namespace volley {
 
-/// Of one variable: means over the forecasts that were launched.
+/// One variable's scores, as means over the forecasts that were launched.
 struct ForecastSkill {
   struct Lead {
     Duration time;

@@ -125,7 +125,7 @@ class RestartFiles {
   }
 
  private:
-  /// Of one field.
+  /// A stretch of one variable's field.
   struct Part {
     const Variable& variable;
     Range points;

@@ -13,7 +13,7 @@ struct Statistic {
   bool says_so;      ///< Otherwise only its name does.
 };
 
-/// Those that stand out among members' files. A label that several have counts for nothing, since
+/// Finds the statistics among members' files. A label that several have counts for nothing, since
 /// members may be made from copies of a mean.
 std::vector<Statistic> statistics_among(const std::vector<std::filesystem::path>& paths);
 

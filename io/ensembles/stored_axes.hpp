@@ -10,15 +10,15 @@
 
 namespace volley {
 
-/// In lower case, and empty if it is absent.
+/// Returns an attribute in lower case, or an empty text if it is absent.
 std::string attribute_of(const Attributes& attributes, const std::string& name);
 
 /// The attributes that stay true in Volley's output; others may name variables that it lacks.
 Attributes descriptive_attributes(const NetcdfFile& file, const std::string& variable);
 
-/// By the CF units or standard name, or else by the usual names.
+/// Tells what a coordinate measures by its CF units or standard name, or else by the usual names.
 LonLatGrid::Role role_of(const std::string& name, const Attributes& attributes);
-/// By its name alone, for a field in plain degrees such as `lat_rho` or `XLONG`.
+/// Tells a role by the name alone, for a field in plain degrees such as `lat_rho` or `XLONG`.
 LonLatGrid::Role role_in_name(const std::string& name);
 
 /// Whether it is a longitude or a latitude about a rotated pole.

@@ -43,7 +43,7 @@ class StoredEnsemble {
   [[nodiscard]] bool has_time() const { return time_.has_value(); }
   /// Whether it has a time, which is that one, as nearly as the files can say.
   [[nodiscard]] bool is_at(const ValidTime& time) const;
-  /// Those of all the first file's records, among which its own was chosen.
+  /// The times of all the first file's records, among which its own was chosen.
   [[nodiscard]] const std::vector<Time>& record_times() const { return record_times_; }
   /// Whether it is the result of an analysis by Volley.
   [[nodiscard]] bool is_posterior() const { return is_posterior_; }
@@ -86,7 +86,7 @@ class StoredEnsemble {
   [[nodiscard]] std::size_t count_companions(const std::string& suffix,
                                              const StateSpace& space) const;
 
-  /// Some elements of those fields, each from the first file that has it, and NaN where none does.
+  /// Reads elements of the fields VAR + `suffix`, each from the first file that has it, or NaN.
   [[nodiscard]] std::vector<double> read_companion(const std::string& suffix,
                                                    const StateSpace& space, Range elements) const;
 

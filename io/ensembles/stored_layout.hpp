@@ -40,11 +40,11 @@ Copies copies_of(const NetcdfFile& file, const std::string& variable);
 Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t copy,
              std::optional<std::size_t> record = {});
 
-/// Reads that. DART's mark for a missing value counts as one.
+/// Reads the field that `slab_of` locates. DART's mark for a missing value counts as one.
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                 std::span<double> field, std::optional<std::size_t> record = {});
 
-/// The same for a part of the selected one, from the point `first` on.
+/// Reads a part of the selected record as `read_field` does, from the point `first` on.
 void read_points(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                  std::size_t first, std::span<double> values);
 

@@ -32,7 +32,7 @@ struct StoredTimes {
 /// time is not understood, or if it is not clear when the fields are valid.
 std::optional<StoredTimes> valid_times(const NetcdfFile& file, const std::string& variable);
 
-/// The same, with nothing for a time that is not understood.
+/// Returns what `valid_times` does, but nothing for a time that is not understood.
 std::optional<StoredTimes> understood_times(const NetcdfFile& file, const std::string& variable);
 
 /// What to select in a file for the record of `variable` at the `wanted` time, or else for its

@@ -25,7 +25,7 @@ class Hdf5File {
     if (file_ >= 0) call_hdf5<int>("H5Fclose", file_);
   }
 
-  /// Of the chunk that starts at `origin`. With no origin, of a variable that is in one piece.
+  /// Finds the chunk that starts at `origin`, or with no origin a variable that is in one piece.
   std::uint64_t address(const std::string& variable, const std::vector<std::size_t>& origin) {
     select(variable);
     if (dataset_ < 0) return nowhere;

@@ -17,7 +17,7 @@
 namespace volley {
 namespace {
 
-/// Fewer are written by rank 0 sooner than it could make room for them.
+/// Fewer values than this are written by rank 0 sooner than it could make room for them.
 constexpr std::size_t least_values_to_share = std::size_t{1} << 18U;
 
 /// Two clients of a file system such as NFS that write in one page may undo each other's work.

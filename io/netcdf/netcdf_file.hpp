@@ -42,9 +42,8 @@ class NetcdfFile {
   static NetcdfFile create(const std::filesystem::path& path, const std::string& title,
                            int layout = format_version);
 
-  /// The same for thousands of variables along one dimension. HDF5 takes time in the square of
-  /// their number to attach the dimension to each, so that is left out where netCDF can do without
-  /// it.
+  /// Creates a file for thousands of variables along one dimension. Attaching it to each takes HDF5
+  /// time in the square of their number, so that is left out where netCDF can do without it.
   static NetcdfFile create_wide(const std::filesystem::path& path, const std::string& title);
 
   /// A file that exists, to be changed.
@@ -107,7 +106,7 @@ class NetcdfFile {
                      std::span<const int> values);
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
   void set_attributes(const std::string& variable, const Attributes& attributes);
-  /// Of a file that is being updated, whatever its format.
+  /// Removes an attribute from a file that is being updated, whatever its format.
   void remove_attribute(const std::string& variable, const std::string& name);
   /// The reverse of `read`: it packs the values, and leaves what is there in place of a NaN.
   /// Returns how many had to be clamped to the variable's range.

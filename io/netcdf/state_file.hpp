@@ -19,7 +19,7 @@ struct States {
 /// VAR_mean and VAR_sd.
 std::vector<FieldValues> fields_of(const Moments& moments);
 
-/// A file of them, in DART's single-file layout.
+/// A file of states, in DART's single-file layout.
 struct StateFile {
   std::filesystem::path path;  ///< Only rank 0 need know it.
   std::string title;

@@ -37,7 +37,7 @@ ObservationFormat table_format();
 
 /// A name with an extension that no format has stands for an obs_seq.
 const ObservationFormat& format_to_write(const std::filesystem::path& path);
-/// The same, but the start of the file counts first.
+/// Tells the format by the start of the file, or else by its extension.
 const ObservationFormat& format_to_read(const std::filesystem::path& path);
 
 ObservationSequence read_observation_file(const std::filesystem::path& path,

@@ -16,7 +16,7 @@ class Network {
 
   /// How many observations it makes in a cycle, at most.
   [[nodiscard]] virtual std::size_t size() const = 0;
-  /// In the cycle that ends at `time`.
+  /// How many observations it makes in the cycle that ends at `time`.
   [[nodiscard]] virtual std::size_t count_at(Time /*time*/) const { return size(); }
   /// Gives the k-th of a cycle its place, and any time of its own. It comes with the cycle's end.
   virtual void place(std::size_t k, Observation& observation) const = 0;

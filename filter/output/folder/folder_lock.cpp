@@ -22,7 +22,7 @@ std::string name_of_this_host() {
 
 enum class Holder : std::uint8_t { gone, alive, elsewhere };
 
-/// Of the process that a lock file names.
+/// Finds out what has become of the process that a lock file names.
 Holder holder_of(const std::filesystem::path& lock) {
   pid_t process = 0;
   std::string host;

@@ -77,7 +77,7 @@ OutputFolder::~OutputFolder() {
   if (created_) fs::remove(path(), ignored);  // Only if it is empty.
 }
 
-/// Those that are still there.
+/// Returns the results of these owners that are still in the folder.
 std::vector<Manifest::Entry> OutputFolder::results_of(const Names& owners) const {
   std::vector<Entry> found;
   std::ranges::copy_if(manifest_.entries, std::back_inserter(found), [&](const Entry& entry) {

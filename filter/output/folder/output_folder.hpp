@@ -40,7 +40,7 @@ class OutputFolder {
   ~OutputFolder();
 
   [[nodiscard]] const std::filesystem::path& path() const { return request_.path; }
-  /// Of the run whose results it holds, if it holds any.
+  /// The record of the run whose results the folder holds, if it holds any.
   [[nodiscard]] std::optional<RunRecord> earlier_run() const;
 
   /// Where to write the file or folder of results called `name`.
@@ -52,7 +52,7 @@ class OutputFolder {
 
   /// Gives the drafts their names, in place of the command's earlier results. Returns warnings.
   Names publish(const RunRecord& record = {});
-  /// The same for work that failed or was stopped. If the folder holds complete results, as the
+  /// Publishes work that failed or was stopped. If the folder holds complete results, as the
   /// file `sign` shows, the drafts go in a folder beside those. Returns where they are.
   std::filesystem::path publish_failure(const std::string& sign, const RunRecord& record = {});
   /// Moves the drafts to a new folder within this one, which Volley never touches again.

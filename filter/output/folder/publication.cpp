@@ -101,7 +101,7 @@ bool OutputFolder::has_been_touched(const Entry& entry) const {
       [&](const Entry& one) { return one.role == Role::result && one.owner == entry.owner; }));
 }
 
-/// Returns a warning if there are any.
+/// Moves aside the results that have changed since they were written, and warns if there are any.
 Names OutputFolder::set_aside_changed(const Names& owners) {
   const fs::path aside = free_name(path() / "changed");
   Names moved;
@@ -149,7 +149,7 @@ Names OutputFolder::replace(const Names& owners, std::vector<Entry> arrivals,
   return warnings;
 }
 
-/// It can be repeated from any point at which it was cut short.
+/// A replacement can be taken up from any point at which it was cut short.
 void OutputFolder::complete_replacement() {
   std::vector<Entry>& entries = manifest_.entries;
   if (std::ranges::count(entries, Role::arriving, &Entry::role) == 0) return;

@@ -49,7 +49,7 @@ bool is_netcdf_of_volleys(const fs::path& file) {
   }
 }
 
-/// As the releases that kept no manifest named them.
+/// Whether the releases that kept no manifest gave a figure such a name.
 bool is_named_as_a_figure(const std::string& stem) {
   return contains({"history", "reliability", "observations", "forecasts", "parameters", "impact",
                    "impact_map", "scaling", "profiles", "series", "coverage", "observation_ranks"},
@@ -57,7 +57,7 @@ bool is_named_as_a_figure(const std::string& stem) {
          contains({"field", "sweep", "compare"}, stem.substr(0, stem.find('_')));
 }
 
-/// Of whole groups of three bytes.
+/// Encodes only the whole groups of three bytes.
 std::string base64_of(std::string_view bytes) {
   constexpr std::string_view digits =
       "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";

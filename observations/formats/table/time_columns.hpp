@@ -12,7 +12,7 @@ class TimeColumns {
  public:
   explicit TimeColumns(const CsvFile& file);
 
-  /// Of all the columns that it may read.
+  /// The names of all the columns that it may read.
   static Names names();
 
   /// The one with the date, or else the year.
