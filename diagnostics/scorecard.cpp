@@ -63,16 +63,14 @@ std::vector<Column> Scorecard::columns() const {
       std::replace(words.begin(), words.end(), '_', ' ');
       Column column{variable.name + "_" + Scores::names[i],
                     {{"long_name", words + " of " + variable.name}}};
-      if (variable.attributes.contains("units")) {
+      if (variable.attributes.contains("units"))
         column.attributes["units"] = variable.attributes.at("units");
-      }
       columns.push_back(std::move(column));
     }
   }
   for (const auto& type : types_) {
-    for (const auto& [name, description] : Innovations::statistics) {
+    for (const auto& [name, description] : Innovations::statistics)
       columns.push_back({type.name + "_" + name, {{"long_name", type.name + ": " + description}}});
-    }
   }
   columns.push_back(
       {"innovation_ratio",
@@ -194,9 +192,8 @@ Skill Scorecard::skill() const {
     skill.divergence =
         watch_.verdict_on_means(contents_.burn_in, skill.scored_cycles, largest_excess(means));
   }
-  for (std::size_t s = 0; s < skill.statistics.size(); ++s) {
+  for (std::size_t s = 0; s < skill.statistics.size(); ++s)
     skill.statistics[s].value /= statistic_counts_[s];
-  }
   return skill;
 }
 

@@ -79,9 +79,8 @@ std::string plain_number(std::string_view cell) {
   if (cell.size() > longest) return "";
   std::string text(cell);
   for (const auto& [odd, plain] : {std::pair{"\u00A0", ""}, {"\u2212", "-"}}) {
-    for (std::size_t at = text.find(odd); at != std::string::npos; at = text.find(odd)) {
+    for (std::size_t at = text.find(odd); at != std::string::npos; at = text.find(odd))
       text.replace(at, std::string_view(odd).size(), plain);
-    }
   }
   return text;
 }

@@ -102,9 +102,8 @@ std::string read_bytes(const std::filesystem::path& path) {
   prefer_huge_pages(bytes.data(), size);
   bytes.resize(size);
   std::ifstream file(path, std::ios::binary);
-  if (!file.read(bytes.data(), static_cast<std::streamsize>(size))) {
+  if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
     throw bad_input("{}: {}", path.string(), last_system_error());
-  }
   return bytes;
 }
 

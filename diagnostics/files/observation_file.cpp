@@ -70,9 +70,8 @@ ObservationFile::ObservationFile(const std::filesystem::path& path, const Conten
   values.resize(type_names.size());
   std::iota(values.begin(), values.end(), 0);
   if (!values.empty()) file_->here().set_attribute("type", "flag_values", values);
-  if (domain_.has_vertical) {
+  if (domain_.has_vertical)
     file_->here().set_attribute("vertical_kind", "flag_values", std::array{-2, -1, 1, 2, 3, 4});
-  }
 }
 
 ObservationFile::Row ObservationFile::row_of(const Observation& observation,

@@ -69,13 +69,10 @@ Json json_of(const Skill& skill) {
   Json json{{"cycles", skill.cycles},
             {"scored_cycles", skill.scored_cycles},
             {"diverged", !skill.divergence.empty()}};
-  for (const char* part : skill_parts) {
-    json[part] = Json::object();
-  }
+  for (const char* part : skill_parts) json[part] = Json::object();
   for (const auto& [name, scores] : skill.scores) {
-    for (std::size_t i = 0; i < Scores::names.size(); ++i) {
+    for (std::size_t i = 0; i < Scores::names.size(); ++i)
       json["scores"][name][Scores::names[i]] = scores.values[i];
-    }
     if (std::isnan(skill.statistic(name + "_smoothed_spread"))) continue;
     for (const char* score : {"smoothed_rmse", "smoothed_spread"})
       json["scores"][name][score] = skill.statistic(fmt::format("{}_{}", name, score));
@@ -99,9 +96,8 @@ Json json_of(const Skill& skill) {
       histograms[name] = std::vector<std::uint64_t>(counts.begin(), counts.end());
   }
   json["observations_reaching_nothing"] = skill.reaching_nothing;
-  for (const auto& [flag, count] : skill.flags) {
+  for (const auto& [flag, count] : skill.flags)
     json["observations"][std::to_string(static_cast<int>(flag))] = count;
-  }
   // Their names differ, and looking each one up would take time in the square of their number.
   auto& by_type = json["innovations"].get_ref<Json::object_t&>();
   by_type.reserve(skill.innovations.size());

@@ -82,9 +82,8 @@ void add_results(const NetcdfFile& results, ObservationSequence& sequence) {
         std::ranges::all_of(values, [](double value) { return std::isnan(value); }))
       continue;
     add(sequence.copy_names, name, values);
-    for (std::size_t k = 0; k < flags.size() && variable.starts_with("posterior"); ++k) {
+    for (std::size_t k = 0; k < flags.size() && variable.starts_with("posterior"); ++k)
       flags[k] = static_cast<double>(after_posterior(static_cast<Flag>(flags[k]), values[k]));
-    }
   }
   std::ranges::transform(flags, flags.begin(), dart_flag);
   add(sequence.flag_names, "Data QC", results.read("input_flag"));

@@ -138,9 +138,8 @@ void write_fields(OutputFile* file, std::size_t record, const EnsembleComplete* 
 }
 
 Attributes time_attributes(const TimeAxis& axis) {
-  if (axis.has_dates()) {
+  if (axis.has_dates())
     return {{"standard_name", "time"}, {"units", axis.units()}, {"calendar", axis.calendar()}};
-  }
   // In the singular, which xarray leaves as a number that it can plot against.
   std::string unit = axis.units();
   if (unit.size() > 3 && unit.ends_with('s')) unit.pop_back();

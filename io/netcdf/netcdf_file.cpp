@@ -38,9 +38,8 @@ double default_fill(nc_type type) {
 void limit_chunk(std::vector<std::size_t>& chunk) {
   constexpr std::size_t most_values = std::size_t{1} << 27U;
   std::size_t values = 1;
-  for (auto length = chunk.rbegin(); length != chunk.rend(); values *= *length++) {
+  for (auto length = chunk.rbegin(); length != chunk.rend(); values *= *length++)
     *length = divide_up(*length, divide_up(*length, most_values / values));
-  }
 }
 
 /// The whole numbers that a type can hold, as far as a double can too.
@@ -115,9 +114,8 @@ NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
   NetcdfFile file(path, false);
   file.check(open_to_read(path, file.id_));
   file.check_complete();
-  if (file.number_attribute("", "volley_format_version") > newest) {
+  if (file.number_attribute("", "volley_format_version") > newest)
     throw bad_input("{}: it was written by a newer version of Volley", path.string());
-  }
   return file;
 }
 
@@ -335,9 +333,8 @@ Names NetcdfFile::read_text(const std::string& variable) const {
   const bool holds_strings = type_of(variable) == NC_STRING;
   constexpr std::size_t most_bytes = std::size_t{1} << 26U;
   const std::size_t width = holds_strings || along.empty() ? sizeof(char*) : along.back().size;
-  if (along.size() != (holds_strings ? 1 : 2) || width == 0 || along[0].size > most_bytes / width) {
+  if (along.size() != (holds_strings ? 1 : 2) || width == 0 || along[0].size > most_bytes / width)
     throw bad_input("{}: '{}' is not a list of names", path_.string(), variable);
-  }
   Names texts;
   if (holds_strings) {
     std::vector<char*> strings(along[0].size);
@@ -457,9 +454,8 @@ void NetcdfFile::define_dimension(const std::string& name, std::size_t size) {
 void NetcdfFile::define(const std::string& variable, Type type, const Names& dimensions,
                         const Attributes& attributes, std::vector<std::size_t> chunk) {
   std::vector<int> ids;
-  for (const std::string& name : dimensions) {
+  for (const std::string& name : dimensions)
     check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
-  }
   int id = 0;
   check(nc_def_var(id_, variable.c_str(), type == Type::real ? NC_DOUBLE : NC_INT,
                    static_cast<int>(ids.size()), ids.data(), &id),
@@ -491,9 +487,8 @@ void NetcdfFile::allow_missing(const std::string& variable) {
 }
 
 void NetcdfFile::set_attributes(const std::string& variable, const Attributes& attributes) {
-  for (const auto& [name, text] : attributes) {
+  for (const auto& [name, text] : attributes)
     check(nc_put_att_text(id_, id_of(variable), name.c_str(), text.size(), text.data()), name);
-  }
 }
 
 void NetcdfFile::remove_attribute(const std::string& variable, const std::string& name) {

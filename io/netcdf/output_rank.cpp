@@ -109,9 +109,8 @@ void serve_output(Communicator& pair) {
       pair.broadcast(values);
     }
     pair.broadcast(failure, 1);  // Rank 0 is free from here on.
-    for (const Piece& piece : pieces) {
+    for (const Piece& piece : pieces)
       attempt([&] { file->write(piece.variable, piece.slab, piece.values.of(values)); });
-    }
   }
 }
 

@@ -20,9 +20,8 @@ Table::Table(OutputFile& file, const std::string& dimension, std::vector<Column>
       column.name = fmt::format("{}_{}", stem, n);
     file.here().define(column.name, column.type, {dimension}, column.attributes,
                        {std::max(run_length_, rows_left_at_once)});
-    if (column.type == NetcdfFile::Type::real && column.name != dimension) {
+    if (column.type == NetcdfFile::Type::real && column.name != dimension)
       file.here().allow_missing(column.name);
-    }
   }
 }
 

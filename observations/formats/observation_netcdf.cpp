@@ -22,9 +22,8 @@ class Columns {
     const std::vector<NetcdfFile::Dimension> along = file.dimensions("error_variance");
     if (along.size() != 1) throw bad_input("'error_variance' must have one dimension");
     along_ = along[0];
-    if (static_cast<double>(along_.size) > 1000 * static_cast<double>(file_size(file.path()))) {
+    if (static_cast<double>(along_.size) > 1000 * static_cast<double>(file_size(file.path())))
       throw bad_input("it claims {} observations, which the file cannot hold", along_.size);
-    }
     stretch_ = share(along_.size, parts, part);
   }
 
@@ -37,9 +36,8 @@ class Columns {
       std::vector all_alike(stretch_.size(), *otherwise);
       return all_alike;
     }
-    if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_}) {
+    if (!file_.has_variable(name) || file_.dimensions(name) != std::vector{along_})
       throw bad_input("it needs a variable '{}' along '{}'", name, along_.name);
-    }
     return read(name, stretch_);
   }
 
@@ -243,9 +241,8 @@ ObservationSequence read_sequence(const NetcdfFile& file, const Columns& column)
   }
   for (std::size_t k = 0; k < locations.size(); ++k) {
     const double type = types[k];
-    if (std::isnan(type) || (!type_of.contains(type) && !(type <= -1 && type > -0x1p31))) {
+    if (std::isnan(type) || (!type_of.contains(type) && !(type <= -1 && type > -0x1p31)))
       throw bad_input("type {} is not among the flag_values and flag_meanings of 'type'", type);
-    }
     sequence.add({locations[k], times[k], values[0][k], values[1][k], values[2][k], values[3][k],
                   type_of.contains(type) ? type_of[type] : static_cast<std::int64_t>(type)});
   }

@@ -64,9 +64,8 @@ class Parser {
   /// A count of items, each of which takes at least `bytes` of the file.
   std::size_t count(std::string_view what, std::size_t bytes) {
     const std::int64_t value = in_.integer(what);
-    if (value < 0 || static_cast<std::size_t>(value) > file_size_ / bytes) {
+    if (value < 0 || static_cast<std::size_t>(value) > file_size_ / bytes)
       throw in_.error(fmt::format("{} is {}, which the file cannot hold", what, value));
-    }
     return static_cast<std::size_t>(value);
   }
 
@@ -142,9 +141,8 @@ class Parser {
   void read_location(SequenceBuilder::Record& record) {
     const std::string_view kind = in_.word("a location");
     const bool is_1d = kind == "loc1d" || kind == "loc1D";
-    if (!is_1d && kind != "loc3d" && kind != "loc3D") {
+    if (!is_1d && kind != "loc3d" && kind != "loc3D")
       throw in_.error(fmt::format("Volley reads loc1d and loc3d locations, not {}", excerpt(kind)));
-    }
     record.location.x = in_.real("a position");
     if (!is_1d) {
       record.domain = sphere_domain();

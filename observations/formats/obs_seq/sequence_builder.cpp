@@ -96,9 +96,8 @@ void SequenceBuilder::add(const Record& record) {
   const std::size_t number = next_.size() + 1;
   if (number > 1 && record.domain != sequence_.domain)
     throw bad_input("loc1d and loc3d locations are mixed");
-  if (record.vertical_code < -2 || record.vertical_code == 0 || record.vertical_code > 4) {
+  if (record.vertical_code < -2 || record.vertical_code == 0 || record.vertical_code > 4)
     throw bad_input("{} is not one of DART's vertical kinds", record.vertical_code);
-  }
   if (names_types_ && record.type_number >= 0 && !type_of_.contains(record.type_number))
     define_type(record.type_number, fmt::format("KIND_{}", record.type_number));
   const auto type = type_of_.find(record.type_number);
