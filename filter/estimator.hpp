@@ -11,6 +11,7 @@
 
 namespace volley {
 
+struct Cycle;
 struct Experiment;
 class WorkFolder;
 

@@ -7,6 +7,18 @@
 
 using namespace volley;
 
+namespace {
+
+Values values_at(const Values& state, const std::vector<Observation>& observations,
+                 const std::vector<ObservationType>& types) {
+  const ForwardOperators operators(observations, types);
+  Values values;
+  for (std::size_t k = 0; k < operators.size(); ++k) values.push_back(operators.value_at(k, state));
+  return values;
+}
+
+}  // namespace
+
 TEST_CASE("each observation gets its own type's operator, on its own variable") {
   const auto ring = std::make_shared<RingGrid>(2);
   const StateSpace space({{"a", ring}, {"b", ring}});
@@ -20,8 +32,7 @@ TEST_CASE("each observation gets its own type's operator, on its own variable") 
     observations.push_back({.location = {.x = 0.25}, .type = type});
   observations.push_back({.location = {.x = 7}, .type = 1});
 
-  Values values(6);
-  ForwardOperators(observations, types).apply(Values{-2, -6, 10, 20}, {0, 6}, values);
+  const Values values = values_at({-2, -6, 10, 20}, observations, types);
   CHECK(largest_difference(values, Values{15, 16, -2, missing, 10, missing}) == 0);
 }
 
@@ -33,8 +44,7 @@ TEST_CASE("an area average of a spherical harmonic is its value at the centre, d
   const std::vector<ObservationType> types{
       {"", Use::assimilate, area_average(space.variables()[0], 0.6)}};
   for (const Location& where : {Location{1.5, 0.1}, Location{6.2, -0.9}, Location{2, 1.4}}) {
-    Values value(1);
-    ForwardOperators(std::vector<Observation>{{where}}, types).apply(state, {0, 1}, value);
+    const Values value = values_at(state, {{where}}, types);
     CHECK(value[0] == near(5 + (field(where) - 5) * (1 + std::cos(0.6)) / 2, 1e-4));
   }
 }
@@ -45,10 +55,9 @@ TEST_CASE("an area average on the ring crosses the seam, and wind speed takes tw
   const std::vector<ObservationType> types{
       {"", Use::assimilate, area_average(*space.find("v"), 0.25)},
       {"", Use::assimilate, wind_speed(*space.find("u"), *space.find("v"))}};
-  Values values(2);
-  ForwardOperators(
-      std::vector<Observation>{{.location = {}, .type = 0}, {.location = {}, .type = 1}}, types)
-      .apply(Values{-3, 0, 0, 0, 4, 8, 100, 16}, {0, 2}, values);
+  const Values values =
+      values_at({-3, 0, 0, 0, 4, 8, 100, 16},
+                {{.location = {}, .type = 0}, {.location = {}, .type = 1}}, types);
   CHECK(largest_difference(values, Values{8, 5}) < 1e-14);
 }
 
@@ -56,10 +65,10 @@ TEST_CASE("operators in the window interpolate and integrate in time") {
   using namespace std::chrono_literals;
   const StateSpace space({{"x", std::make_shared<RingGrid>(1)}});
   const auto forward = interpolation(space.variables()[0]);
-  const std::vector<ObservationType> types{{"at the end", Use::assimilate, forward},
-                                           {"timed", Use::assimilate, forward, {}, true},
-                                           {"summed", Use::assimilate, forward, {}, false, 6h},
-                                           {"both", Use::assimilate, forward, {}, true, 3h}};
+  std::vector<ObservationType> types(4, {"", Use::assimilate, forward});
+  types[1].at_own_time = types[3].at_own_time = true;
+  types[2].accumulation = 6h;
+  types[3].accumulation = 3h;
   std::vector<Observation> observations;
   for (const int type : {0, 1, 2, 3})
     observations.push_back({.location = {}, .time = 210min, .type = type});

@@ -17,7 +17,8 @@ import volley
 matplotlib.use("Agg")
 
 ROOT = Path(__file__).resolve().parents[2]
-LORENZ = ROOT / "experiments/lorenz96_localized.yaml"
+EXPERIMENTS = ROOT / "experiments"
+LORENZ = EXPERIMENTS / "lorenz96_localized.yaml"
 SHORT = {"cycles": {"count": 20}}
 
 

@@ -9,6 +9,12 @@ namespace {
 
 double plain_distance(const Location& a, const Location& b, const Domain& domain) {
   if (domain == ring_domain()) return std::min(std::abs(a.x - b.x), 1 - std::abs(a.x - b.x));
+  if (domain != sphere_domain()) {
+    const auto gap = [&](double direct, std::size_t axis) {
+      return std::min(std::abs(direct), domain.horizontal[axis].period - std::abs(direct));
+    };
+    return std::hypot(gap(a.x - b.x, 0), gap(a.y - b.y, 1));
+  }
   const double haversine = std::pow(std::sin((a.y - b.y) / 2), 2) +
                            std::cos(a.y) * std::cos(b.y) * std::pow(std::sin((a.x - b.x) / 2), 2);
   return 2 * std::asin(std::min(1.0, std::sqrt(haversine)));
@@ -66,9 +72,13 @@ double plain_gaspari_cohn(double rho) {
 
 double plain_taper(const Location& a, const Location& b, const Localization& localization) {
   const bool both_have_levels = a.vertical != Vertical::none && b.vertical != Vertical::none;
-  return plain_gaspari_cohn(
+  const double rho =
       std::hypot(plain_distance(a, b, localization.domain) / localization.half_width,
-                 both_have_levels ? (a.z - b.z) / localization.vertical_half_width : 0));
+                 both_have_levels ? (a.z - b.z) / localization.vertical_half_width : 0);
+  const std::string& name = localization.taper.name;
+  if (name == "gaspari_cohn" || rho >= 2) return plain_gaspari_cohn(rho);
+  if (name == "gaussian") return std::exp(-std::pow(1.82 * rho, 2) / 2);
+  return name == "ramped_boxcar" && rho > 1 ? 2 - rho : 1;
 }
 
 double plain_weight(const Problem& problem, std::size_t k, const Location& where,
@@ -88,23 +98,26 @@ double plain_weight(const Problem& problem, std::size_t k, const Location& where
   return plain_taper(from, where, localization);
 }
 
-Members plain_letkf(const Problem& problem, const Localization& localization) {
+Members plain_letkf(const Problem& problem, const Localization& localization,
+                    const PlainInflation& inflation) {
   const Members priors = problem.observed(problem.prior);
   const Eigen::Index count = std::ssize(priors);
   const auto freedom = static_cast<double>(count - 1);
   Members state = problem.prior;
   for (std::size_t i = 0; i < problem.space.size(); ++i) {
-    Eigen::MatrixXd precision = freedom * Eigen::MatrixXd::Identity(count, count);
+    Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
     Eigen::VectorXd pull = Eigen::VectorXd::Zero(count);
     for (std::size_t k = 0; k < problem.observations.size(); ++k) {
       const Values h = across_members(priors, k);
       const double weight = plain_weight(problem, k, problem.space.location(i),
                                          variable_number(problem, i), localization) /
                             problem.observations[k].error_variance;
-      precision += weight * anomalies_of(h) * anomalies_of(h).transpose();
+      gram += weight * anomalies_of(h) * anomalies_of(h).transpose();
       pull += weight * (problem.observations[k].value - mean_of(h)) * anomalies_of(h);
     }
-    const Eigen::MatrixXd covariance = precision.inverse();
+    const double factor = inflation && !gram.isZero(0) ? inflation(gram, pull) : 1;
+    const Eigen::MatrixXd covariance =
+        (gram + freedom / factor * Eigen::MatrixXd::Identity(count, count)).inverse();
     const Eigen::MatrixXd root =
         Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(freedom * covariance).operatorSqrt();
     const Values x = across_members(problem.prior, i);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <optional>
 
 #include "tests/support/problem.hpp"
@@ -16,8 +17,12 @@ double plain_taper(const Location& a, const Location& b, const Localization& loc
 double plain_weight(const Problem& problem, std::size_t k, const Location& where,
                     std::size_t variable, Localization localization);
 
+/// The factor on a place's prior variance, from Y^T R^-1 Y and Y^T R^-1 d there.
+using PlainInflation = std::function<double(const Eigen::MatrixXd&, const Eigen::VectorXd&)>;
+
 /// The LETKF of Hunt et al. (2007), section 2.3, for each element on its own.
-Members plain_letkf(const Problem& problem, const Localization& localization);
+Members plain_letkf(const Problem& problem, const Localization& localization,
+                    const PlainInflation& inflation = {});
 
 struct PlainFilter {
   Localization localization;

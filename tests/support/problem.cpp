@@ -14,6 +14,12 @@ SolverKind letkf_solver();
 
 namespace {
 
+Axis even_axis(const std::string& name, std::size_t count, double first, double step) {
+  return {name, evenly_spaced(count, first, step), {}};
+}
+
+}  // namespace
+
 Problem random_problem(std::vector<Variable> variables, const ProblemSize& size) {
   Problem problem{StateSpace(std::move(variables)), {}, {}, {}};
   const std::vector<Variable>& all = problem.space.variables();
@@ -42,12 +48,6 @@ Problem random_problem(std::vector<Variable> variables, const ProblemSize& size)
   }
   return problem;
 }
-
-Axis even_axis(const std::string& name, std::size_t count, double first, double step) {
-  return {name, evenly_spaced(count, first, step), {}};
-}
-
-}  // namespace
 
 Values flattened(const Members& members) {
   Values all;
@@ -111,21 +111,30 @@ std::vector<Observation> placed_at(const Network& network, Time time) {
   return observations;
 }
 
-Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
-  AnalysisSettings local;
-  local.space = std::make_shared<StateSpace>(problem.space);
-  local.members = problem.prior.size();
-  local.localization = settings.localization;
-  local.simd = settings.simd;
-  Document no_keys;
-  std::unique_ptr<EnsembleAnalysis> analysis =
-      local_analysis(letkf_solver()).make(Section(no_keys), local).make(comm);
-  if (settings.rule) analysis = std::make_unique<SerialFilter>(settings, problem.space, comm);
+AnalysisSettings settings_for(const Problem& problem, const Localization& localization) {
+  AnalysisSettings settings;
+  settings.space = std::make_shared<StateSpace>(problem.space);
+  settings.members = problem.prior.size();
+  settings.localization = localization;
+  return settings;
+}
+
+AnalysisPlan plan_for(const AnalysisKind& kind, const Problem& problem,
+                      const Localization& localization,
+                      const std::map<std::string, std::string>& keys) {
+  Document document{"", kind.keys, {Node::Kind::map}, {}};
+  for (const auto& [key, text] : keys)
+    document.root.children.push_back({.kind = Node::Kind::scalar, .key = key, .text = text});
+  return kind.make(Section(document), settings_for(problem, localization));
+}
+
+Members analyse(const Problem& problem, const Localization& localization,
+                EnsembleAnalysis& analysis, Communicator& comm, Values* weights) {
   const std::vector<Observation>& all = problem.observations;
   std::vector<Location> typical;
   for (const Observation& one : share(all.size(), comm.size(), comm.rank()).of(all))
     typical.push_back(one.location);
-  const Distribution distribution = analysis->distribute(typical);
+  const Distribution distribution = analysis.distribute(typical);
   EnsembleComplete tiles = tiles_of(problem.prior, distribution);
 
   // Any rank may have any observation, but it is quickest with the one that has the state round it.
@@ -139,14 +148,27 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
   }
   ObservationSpace observations(std::move(mine), problem.types, {}, Time(0), Time(0), comm);
   observations.quality_control(moments_of(observations.observe({tiles, distribution})));
-  TileSites sites(distribution.layout(), problem.space, settings.localization);
-  AugmentedEnsemble state{{{&tiles, &sites}}, distribution};
-  analysis->assimilate(state, observations);
+  TileSites sites(distribution.layout(), problem.space, localization);
+  AugmentedEnsemble state{{{&tiles, &sites}}, distribution, {}, weights};
+  analysis.assimilate(state, observations);
 
   Members posterior;
   for (std::size_t m = 0; m < tiles.members(); ++m)
     posterior.push_back(whole_of(tiles.member(m), distribution));
   return posterior;
+}
+
+Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm) {
+  if (settings.rule) {
+    SerialFilter filter(settings, problem.space, comm);
+    return analyse(problem, settings.localization, filter, comm);
+  }
+  AnalysisSettings local = settings_for(problem, settings.localization);
+  local.simd = settings.simd;
+  const Keys none;
+  Document document{"", none, {}, {}};
+  const AnalysisPlan plan = local_analysis(letkf_solver()).make(Section(document), local);
+  return analyse(problem, settings.localization, *plan.make(comm), comm);
 }
 
 Members analyse(const Problem& problem, const SerialSettings& settings) {

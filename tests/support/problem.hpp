@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "assim_tools/local/local_solver.hpp"
 #include "tests/support/workspace.hpp"
 
 namespace volley {
@@ -45,6 +46,18 @@ EnsembleComplete tiles_of(const Members& members, const Distribution& distributi
 /// All of a network's observations in the cycle that ends at `time`.
 std::vector<Observation> placed_at(const Network& network, Time time);
 
+/// Random members of any variables, observed at random positions.
+Problem random_problem(std::vector<Variable> variables, const ProblemSize& size);
+
+/// A method whose keys have their defaults, except for `keys`.
+AnalysisPlan plan_for(const AnalysisKind& kind, const Problem& problem,
+                      const Localization& localization,
+                      const std::map<std::string, std::string>& keys = {});
+AnalysisSettings settings_for(const Problem& problem, const Localization& localization);
+
+/// The posterior from an analysis, on every rank. `weights` are those of the members.
+Members analyse(const Problem& problem, const Localization& localization,
+                EnsembleAnalysis& analysis, Communicator& comm, Values* weights = nullptr);
 /// The posterior from the product's analysis, on every rank. Without a rule, it is the LETKF's.
 Members analyse(const Problem& problem, const SerialSettings& settings, Communicator& comm);
 Members analyse(const Problem& problem, const SerialSettings& settings);

@@ -65,8 +65,9 @@ void warn_of_stale_times(const Experiment& experiment, const std::filesystem::pa
 void publish(const Summary& summary, const RunRecord& record, const std::optional<std::string>& due,
              OutputFolder& folder, Host& host) {
   if (!summary.failure.empty()) {
+    const std::filesystem::path kept = folder.publish_failure("posterior.nc", {record.settings});
     throw run_failed("{}; the diagnostics so far are in {}", summary.failure,
-                     folder.publish_failure("posterior.nc", {record.settings}).string());
+                     kept == folder.path() ? "the output folder" : kept.string());
   }
   if (due && summary.digest != *due) {
     throw run_failed(

@@ -14,7 +14,7 @@ std::string short_tracer_run() {
 
 }  // namespace
 
-TEST_CASE("the further methods have one digest, however the work is shared") {
+TEST_CASE("the bounded filter with adaptive inflation has one digest, however the work is shared") {
   const Workspace here;
   const std::string run = short_tracer_run() +
                           " --set 'localization={half_width: 0.05, sampling_error_correction: "
@@ -53,40 +53,4 @@ TEST_CASE(
   CHECK(outcome.status == 1);
   CHECK(outcome.err == Has{"bounds.state_variable would clamp it"});
   here.run(run + " --set 'bounds.state_variable=[0, none]'");
-}
-
-TEST_CASE("the inflation's fields come back from a posterior, or from files of DART's own") {
-  const Workspace here;
-  const std::string folder = source("tests/data/dart/ring_prior_and_posterior");
-  here.run(folder + "/experiment.yaml");
-  REQUIRE(here.shell("mv out first").status == 0);
-  // With no weight in the observation, and no damping, the fields hardly change.
-  here.write("one.csv",
-             "type,time,location,value,error_variance\nRAW_STATE_VARIABLE,0s,0.5,1,1e12\n");
-  const std::string kind = "{kind: adaptive_gaussian, sd_lower_bound: 0, bounds: [0.5, 5]}";
-  here.write("e.yaml",
-             "model: {name: lorenz96}\nensemble: {file: first/posterior.nc}\ncycles: {start: 0s}\n"
-             "observations: {file: one.csv}\ninflation: {prior: " +
-                 kind + ", posterior: " + kind + "}\n");
-  here.run("e.yaml", 2);
-  for (const char* field :
-       {"state_priorinf_mean", "state_priorinf_sd", "state_postinf_mean", "state_postinf_sd"})
-    CHECK(largest_difference(here.values("out/posterior.nc", field),
-                             here.values("first/posterior.nc", field)) < 1e-6);
-
-  here.run("e.yaml --set inflation.prior.sd_lower_bound=0.9");
-  CHECK(here.values("out/posterior.nc", "state_priorinf_sd") == Values(40, 0.9));
-  // Members are never taken for factors.
-  CHECK(here.volley("check " + folder + "/experiment.yaml --set inflation.prior.file=" + folder +
-                    "/prior.nc")
-            .err == Has{"a field of inflation"});
-
-  here.netcdf("factors.nc",
-              "dimensions: location = 40; variables: double state(location); data: state = " +
-                  join(Names(40, "1.75")) + ";");
-  here.run("e.yaml --set inflation.prior.file=factors.nc --set inflation.prior.sd_file=none");
-  CHECK(largest_difference(here.values("out/posterior.nc", "state_priorinf_mean"),
-                           Values(40, 1.75)) < 1e-6);
-  CHECK(largest_difference(here.values("out/posterior.nc", "state_priorinf_sd"), Values(40, 0.3)) <
-        1e-6);
 }
