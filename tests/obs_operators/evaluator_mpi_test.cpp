@@ -55,14 +55,23 @@ class Amplified final : public Operator {
   std::shared_ptr<const Operator> plain_;
 };
 
-Experiment soundings_experiment(const std::string& table, const std::string& more,
-                                Communicator& comm) {
-  const Workspace here;
+Experiment soundings_experiment(const Workspace& here, const std::string& table,
+                                const std::string& more, Communicator& comm) {
   here.write("o.csv",
              "type,time,longitude,latitude,vertical,vertical_kind,value,error_variance" + table);
+  const Values noise = normal_draws(96, 1);
+  Names ps;
+  Names t;
+  for (std::size_t i = 0; i < 24; ++i) ps.push_back(std::to_string(1e5 + 2000 * noise[i]));
+  for (std::size_t i = 0; i < 72; ++i)
+    t.push_back(std::to_string(220 + 5 * static_cast<double>(i % 12) + 2 * noise[24 + i]));
+  here.netcdf(
+      "m.nc",
+      fmt::format("dimensions: member = 6, sigma = 3, lat = 2, lon = 2; variables: double "
+                  "ps(member, lat, lon), t(member, sigma, lat, lon); data: ps = {}; t = {};",
+                  join(ps), join(t)));
   here.write("e.yaml",
-             "model: {name: soundings}\ncycles: {start: 0s}\nensemble: {members: 6, spread: {ps: "
-             "2000, t: 2}}\n"
+             "model: {name: soundings}\ncycles: {start: 0s}\nensemble: {file: m.nc}\n"
              "observations: {file: o.csv, types: {T: {quantity: square}, P: {variable: ps, "
              "operator: amplified}}}\n" +
                  more);
@@ -94,7 +103,9 @@ Members posterior_by(const std::string& filter, Communicator comm) {
     for (std::size_t m = 0; m < store.tiles().members(); ++m)
       members.push_back(whole_of(store.tiles().member(m), store.distribution()));
   };
-  run_experiment(soundings_experiment(two_observations, filter, comm), {.at_end = keep}, comm);
+  const Workspace here;
+  run_experiment(soundings_experiment(here, two_observations, filter, comm), {.at_end = keep},
+                 comm);
   return members;
 }
 
@@ -150,7 +161,8 @@ TEST_CASE("each method takes those, with a declared vertical, and has the bits o
 
 TEST_CASE("a column operator's Jacobian is the derivative of its value") {
   Communicator alone = Communicator::alone();
-  const Experiment experiment = soundings_experiment(two_observations, "", alone);
+  const Workspace here;
+  const Experiment experiment = soundings_experiment(here, two_observations, "", alone);
   const auto type = std::ranges::find(experiment.analysis.types, "T", &ObservationType::name);
   const ObservationSpace observations(
       ObservationShare::of({{.location = {0, 0, 70000, Vertical::pressure},
@@ -173,6 +185,7 @@ TEST_CASE("a column operator's Jacobian is the derivative of its value") {
 
 TEST_CASE("a file that lacks an operator's metadata is refused") {
   Communicator world = Communicator::world();
-  CHECK(error_of([&] { soundings_experiment("\nP,0s,10,0,,none,250000,1e6\n", "", world); }) ==
-        Has{"it has no 'gain', which an operator needs"});
+  CHECK(error_of([&] {
+          soundings_experiment(Workspace(), "\nP,0s,10,0,,none,250000,1e6\n", "", world);
+        }) == Has{"it has no 'gain', which an operator needs"});
 }
