@@ -33,7 +33,10 @@ class Run {
         scorer_(experiment_),
         listeners_{&timer_, &scorer_} {
     if (checksums_.is_active()) listeners_.push_back(&checksums_);
-    if (experiment_.external() != nullptr) listeners_.push_back(&real_data_.emplace(experiment_));
+    if (experiment_.external() != nullptr) {
+      real_data_ = std::make_unique<RealDataScorer>(experiment_);
+      listeners_.push_back(real_data_.get());
+    }
     if (experiment_.truth) truth_.emplace(context);
     const std::vector<Location> typical = observer_.typical();
     const Start start{[&](const Distribution& on) {
@@ -199,7 +202,7 @@ class Run {
   Observer observer_;
   StageTimer timer_;
   Scorer scorer_;
-  std::optional<RealDataScorer> real_data_;
+  std::unique_ptr<RealDataScorer> real_data_;
   std::vector<Listener*> listeners_;
   std::optional<Truth> truth_;
   std::unique_ptr<Estimator> estimator_;

@@ -39,9 +39,9 @@ double read_vertical_distance(const Section& section, const std::string& key,
     throw section.error(
         key,
         "the variables are on model levels, such as hybrid or sigma ones, so give a plain number" +
-            std::string(key == "vertical_half_width"
-                            ? ", or name another coordinate in localization.vertical"
-                            : ""));
+            std::string(key == "vertical_half_width" ? "; the localization alone may name another "
+                                                       "coordinate in localization.vertical"
+                                                     : ""));
   const bool is_pressure = scale.kind == Vertical::pressure;
   if (const auto size =
           size_of_unit(given->unit, is_pressure ? Measure::pressure : Measure::length))

@@ -1,5 +1,6 @@
 #include "assim_tools/local/solvers/iterative.hpp"
 
+#include "assim_tools/local/trace_back.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
 #include "filter/forecast/ensemble_forecast.hpp"
@@ -21,7 +22,8 @@ class IterativeAnalyser final : public Analyser {
   IterativeAnalyser(const AnalysisSettings& settings, Iterations iterations, const Start& start)
       : Analyser(settings, local_plan([&] { return iterations.solver; }, settings), start),
         iterations_(std::move(iterations)),
-        clock_(start.clock) {
+        clock_(start.clock),
+        simd_(settings.simd) {
     if (settings.lag == 0) lagged() = LaggedEnsembles(1);
     for (const Side side : {Side::prior, Side::posterior}) {
       const InflationPlan& plan = settings.inflation(side);
@@ -64,9 +66,9 @@ class IterativeAnalyser final : public Analyser {
                              IndependentErrors& independent) override {
     Rows first_priors = observations.member_values().copy();
     std::vector<EnsembleComplete> errors = model_errors(observations.time());
-    const auto observe_again = [&] {
+    const auto observe = [&] {
       forecast_window(errors, observations);
-      independent.renew();
+      return observations.member_values().copy();
     };
     AugmentedEnsemble controls{{state.blocks[lagged().all().empty() ? 0 : 1]}, state.distribution};
     std::ranges::copy_if(state.blocks, std::back_inserter(controls.blocks),
@@ -75,15 +77,18 @@ class IterativeAnalyser final : public Analyser {
     std::vector<EnsembleComplete> priors;
     for (const EnsembleComplete* control : controls.all()) priors.push_back(control->copy());
 
-    observe_again();
+    forecast_window(errors, observations);
     std::size_t steps = 0;
     for (; steps < iterations_.most; ++steps) {
+      independent.renew();
       for (std::size_t c = 0; c < priors.size(); ++c)
         *controls.blocks[c].members = priors[c].copy();
       iterations_.solver->begin_iteration(steps);
       method()->assimilate(controls, independent.observations());
       if (!observations.comm().any(iterations_.solver->has_moved())) break;
-      observe_again();
+      const bool traces = iterations_.solver->is_traced_back() && steps + 1 < iterations_.most;
+      observations.member_values() =
+          traces ? trace_back(controls, priors, observe, simd_) : observe();
     }
     if (parameters() != nullptr) parameters()->clamp();
     observations.member_values() = std::move(first_priors);
@@ -134,6 +139,7 @@ class IterativeAnalyser final : public Analyser {
 
   Iterations iterations_;
   PhaseClock& clock_;
+  Simd simd_;
   std::map<Side, std::unique_ptr<Inflation>> twins_;  ///< The inflations of the earlier ensembles.
 };
 
@@ -145,7 +151,7 @@ MemoryEstimate iterative_bytes(const AnalysisSettings& analysis, bool has_model_
     if (analysis.localization.is_active())
       places += variable.size() / (is_layered ? 1 : variable.grid->thinned(variable.size()).size());
   }
-  const std::size_t copies = 3 + (has_model_error ? 2 * std::max<std::size_t>(analysis.lag, 1) : 0);
+  const std::size_t copies = 4 + (has_model_error ? 3 * std::max<std::size_t>(analysis.lag, 1) : 0);
   const std::size_t rows = 2 * places * analysis.members + copies * analysis.space->size();
   return [shared = static_cast<double>(rows * analysis.members * sizeof(double)),
           local = local_plan({}, analysis).bytes](double observations, std::size_t ranks) {
@@ -175,7 +181,8 @@ Method read_iterative(const Section& top, const Experiment& experiment) {
   if (most > 1000) throw filter.error("iterations", "there may be at most 1000");
   const IterativeSolver solver(
       filter.non_negative("tolerance"),
-      filter.is("certainty", "none") ? std::nullopt : std::optional(filter.positive("certainty")));
+      filter.is("certainty", "none") ? std::nullopt : std::optional(filter.positive("certainty")),
+      analysis.localization.is_active() || analysis.localization.excludes_variables);
   const bool has_model_error = experiment.model_error.forecast != nullptr;
   const auto start = [=, interval = experiment.schedule.interval](const Context& context,
                                                                   const Start& from) {

@@ -40,6 +40,35 @@ def test_on_a_linear_model_the_iterative_filter_is_the_letkf(changes):
     assert np.abs(iterative["state"] - letkf["state"]).max() < 1e-9
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("variance", [0.5, 1e-4])
+@pytest.mark.parametrize("network, localization", [
+    ({}, {"half_width": 0.1}), ({}, {"half_width": 0.1, "taper": "boxcar"}),
+    ({"changes": ["b"]}, {})])
+def test_with_local_weights_it_still_takes_one_step_to_the_letkf(network, localization, variance):
+    def run(method):
+        return volley.run({
+            "model": {"name": volley.Model(lambda states: states, size=20, variables=["a", "b"])},
+            "cycles": {"count": 3}, "ensemble": {"members": 7}, "localization": localization,
+            "observations": {"networks": [{"kind": "random_stations", "count": 9, "variable": "a",
+                                           "error_variance": variance, **network}]},
+            "filter": {"method": method}})
+
+    iterative, letkf = run("iterative"), run("letkf")
+    assert list(iterative.diagnostics["iterations"]) == [1] * 3
+    assert np.abs(iterative.posterior["b"] - letkf.posterior["b"]).max() < 1e-8
+
+
+@pytest.mark.parametrize("method", [{"method": "finite_size"}, {"method": "iterative"},
+                                    {"method": "iterative", "certainty": 1}])
+def test_a_taper_that_is_one_everywhere_changes_nothing(method):
+    plain, wide = (volley.run(EXPERIMENTS / "lorenz96_finite_size.yaml", {
+        "filter": method, "ensemble": {"members": 12, "spread": 1},
+        "cycles": {"count": 3, "interval": "4h"}, **more}).posterior["state"]
+        for more in ({}, {"localization": {"half_width": 0.3, "taper": "boxcar"}}))
+    assert np.abs(wide - plain).max() < 1e-6
+
+
 @pytest.mark.parametrize("method", [{"method": "finite_size"},
                                     {"method": "iterative", "certainty": 1}])
 def test_eight_members_follow_lorenz96_with_localization(method):

@@ -24,8 +24,8 @@ void require_abilities(const Section& filter, const std::string& key, const Meth
     if (can.needs_jacobians && !type.is_a_quantity &&
         (type.is_precomputed || !type.forward_operator->has_slopes()))
       throw filter.error(
-          key,
-          fmt::format("the operator of '{}' is not linear, and has no tangent linear", type.name));
+          key, fmt::format("the operator of '{}' is {}, and has no tangent linear", type.name,
+                           type.is_precomputed ? "precomputed" : "not linear"));
   }
 }
 

@@ -13,9 +13,12 @@ namespace volley {
 /// and stand in for the tangent linear. Each place has its own weights (Bocquet 2016).
 class IterativeSolver final : public LocalSolver {
  public:
-  /// With a `certainty`, the prior is the finite-size one.
-  IterativeSolver(double tolerance, std::optional<double> certainty)
-      : tolerance_(tolerance), certainty_(certainty) {}
+  /// With a `certainty`, the prior is the finite-size one. If `is_traced_back`, the observations'
+  /// values are those that the prior's members would have, and not those of the last iteration's.
+  IterativeSolver(double tolerance, std::optional<double> certainty, bool is_traced_back = false)
+      : tolerance_(tolerance), certainty_(certainty), is_traced_back_(is_traced_back) {}
+
+  [[nodiscard]] bool is_traced_back() const { return is_traced_back_; }
 
   [[nodiscard]] std::vector<Column> columns() const override {
     return {
@@ -59,17 +62,20 @@ class IterativeSolver final : public LocalSolver {
     const double zeta =
         freedom / (certainty_ ? FiniteSizePrior(system.values, *certainty_).inflation_at(w) : 1);
     const Eigen::ArrayXd hessian = system.values.array().max(0) + zeta;
+    Eigen::VectorXd misfit = projection.misfit;
+    if (is_traced_back_) misfit -= projection.gram * w;
     const Eigen::VectorXd dw =
-        matrix_with(system, 1 / hessian) * (inverse_transform * projection.misfit - zeta * w);
+        matrix_with(system, 1 / hessian) * (inverse_transform * misfit - zeta * w);
     if (!is_first && dw.norm() < tolerance_) return;
     has_moved_ = true;
     w += dw;
-    inverse_transform = matrix_with(system, (hessian / freedom).sqrt());
+    if (!is_traced_back_) inverse_transform = matrix_with(system, (hessian / freedom).sqrt());
     weights = matrix_with(system, (freedom / hessian).sqrt()).colwise() + w;
   }
 
   double tolerance_;
   std::optional<double> certainty_;
+  bool is_traced_back_;
   std::map<std::optional<Place>, Estimate> estimates_;
   std::size_t iteration_ = 0;
   bool has_moved_ = false;
