@@ -20,7 +20,8 @@ from cases import LORENZ
     ({"filter.method": "particle", "inflation.prior": {"kind": "adaptive_gamma"}}, "cannot take"),
     ({"filter": {"method": "hybrid", "background": {"sd": 1, "half_width": 0.1}},
       "localization.taper": "boxcar"}, "cannot take the taper boxcar"),
-    ({"filter.rotate": True, "localization.groups": 2}, "cannot be combined"),
+    ({"filter.rotate": True, "localization.groups": 2, "ensemble.members": 8},
+     "cannot be combined"),
     ({"forecasts.length": "90min"}, "a multiple of 1h"),
     ({"truth.model.name": "shallow_water"}, "the truth must be on a ring")])
 def test_what_cannot_work_is_refused(changes, words):

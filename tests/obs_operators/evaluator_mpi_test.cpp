@@ -95,7 +95,7 @@ Experiment soundings_experiment(const Workspace& here, const std::string& table,
 }
 
 constexpr const char* two_observations =
-    ",gain\nT,0s,0,0,70000,pressure_Pa,230,1,\nP,0s,10,0,,none,250000,1e6,2.5\n";
+    ",gain\nT,0s,0,0,70000,pressure_Pa,230,1,\nP,0s,10,0,0,surface,250000,1e6,2.5\n";
 
 Members posterior_by(const std::string& filter, Communicator comm) {
   Members members;
@@ -104,16 +104,15 @@ Members posterior_by(const std::string& filter, Communicator comm) {
       members.push_back(whole_of(store.tiles().member(m), store.distribution()));
   };
   const Workspace here;
-  run_experiment(soundings_experiment(here, two_observations, filter, comm), {.at_end = keep},
-                 comm);
+  const Experiment experiment = soundings_experiment(here, two_observations, filter, comm);
+  REQUIRE(run_experiment(experiment, {.at_end = keep}, comm).failure == "");
   return members;
 }
 
-/// The first column's temperature at 700 hPa, linearly in the logarithm of pressure, and its
-/// square.
+/// That field of the first column at 700 hPa, linearly in the logarithm of pressure.
 double plain_square(const Values& state) {
   const double share = std::log(70000 / (0.5 * state[0])) / std::log(0.9 / 0.5);
-  return std::pow(state[8] + share * (state[12] - state[8]), 2) / 300;
+  return ((1 - share) * state[8] * state[8] + share * state[12] * state[12]) / 300;
 }
 
 }  // namespace
