@@ -63,6 +63,8 @@ EnsembleSettings read_drawn_ensemble(const Section& top, const Experiment& exper
     ensemble.imply("members", "20");
     settings.members = affordable_count(ensemble, "members", 2, bytes_for_a_member);
   }
+  if (settings.draw != Draw::long_run)
+    ensemble.unused_because("for a filter that starts from the spun-up state", "spread");
   ensemble.unused_because("with draw: " + ensemble.text("draw"));
   if (settings.draw != Draw::long_run) {
     // A single state needs no draw, unless it is for the truth.
