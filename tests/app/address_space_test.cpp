@@ -8,5 +8,5 @@ TEST_CASE("a run that ulimit has no room for is refused before it starts") {
       "ensemble.members=7000 " +
       source("experiments/lorenz96_localized.yaml"));
   CHECK(outcome.status == 2);
-  CHECK(outcome.err == Has{"the experiment needs about 3.0 GiB on each rank"});
+  CHECK(outcome.err == Has{"the experiment needs about 5.2 GiB on each rank"});
 }

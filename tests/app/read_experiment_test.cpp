@@ -146,5 +146,5 @@ TEST_CASE("files that do not fit the model are refused") {
   CHECK(complaint_with("model.size=41") == Has{"'state' has 40 points, but the model has 41"});
   CHECK(complaint_with("ensemble.members=500") == Has{"are stored"});
   CHECK(complaint_with("observations.file=../sphere_vertical/obs_seq.out") ==
-        Has{"the model is a ring"});
+        Has{"the model is on a ring"});
 }

@@ -146,7 +146,7 @@ def test_perturbations_follow_the_seed_and_differ_between_analyses():
     ({"settings": {"filter": {"method": "eafk"}}}, "filter.method: 'eafk' is not known"),
     ({"settings": {"localisation": {}}}, "did you mean 'localization'"),
     ({"settings": {"filter": {"method": "kalman"}}}, "no analysis of an ensemble"),
-    ({"settings": {"filter": {"subsets": 2}}}, "precomputed"),
+    ({"settings": {"filter": {"method": "particle"}}}, "by its priors alone"),
     ({"settings": {"inflation": {"prior": {"kind": "additive", "spread": 1}}}}, "a function"),
     ({"observation_types": ["a"] * 30}, "'a' is not among")])
 def test_bad_input_names_its_cause(change, words):

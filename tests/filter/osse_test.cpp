@@ -49,7 +49,8 @@ TEST_CASE("observations in the window keep a filter on track") {
     CHECK(here.number("/scores/state/analysis_rmse") < 0.45);
   }
   CHECK(here.volley("check " + base +
-                    "--set observations.networks.0.accumulate=1h --set filter.subsets=2")
+                    "--set observations.networks.0.accumulate=1h --set localization.half_width=0.1 "
+                    "--set filter.implementation=high_latency --set filter.local_operators=true")
             .err == Has{"evaluated during the forecast"});
 }
 

@@ -234,7 +234,7 @@ TEST_CASE("variables whose axes share a name but not their points get their own 
         "day");  // xarray takes "days" for a duration.
   CHECK(error_of([] {
           StateSpace({{"x", std::make_shared<RingGrid>(3)}, {"y", global_grid(4, {0})}});
-        }) == Has{"not both on the ring"});
+        }) == Has{"'x' is on a ring, but 'y' is on a sphere"});
   CHECK_FALSE(StateSpace({{"t", global_grid(4, {0, 1})}})
                   .is_like(StateSpace({{"t", global_grid(2, {0, 1, 2, 3})}})));
 }

@@ -112,7 +112,8 @@ def test_the_bits_are_the_same_on_any_ranks(case, tmp_path):
 
 
 @pytest.mark.parametrize("changes, words", [
-    ({"filter.subsets": 2}, "decorrelated first"),
+    ({"filter.implementation": "high_latency", "filter.local_operators": True,
+      "localization.half_width": 0.1}, "decorrelated first"),
     ({"observations.networks.0.error_correlation.vertical": 1}, "either vertical or"),
     ({"observations.networks.0.error_correlation": {"vertical": 1}}, "no levels")])
 def test_what_cannot_work_is_refused(changes, words):

@@ -67,8 +67,10 @@ TEST_CASE("precomputed priors give the analysis that the operator's own would, f
   here.write("records", sequence_with("", "", "external_FO 2 1\n1 2\n"));
   CHECK(here.volley("check " + precomputed + " --set observations.file=records").err ==
         Has{"has 2 precomputed priors for 3 members"});
-  CHECK(here.volley("check " + precomputed + " --set filter.subsets=2").err ==
-        Has{"are precomputed"});
+  CHECK(here.volley("check " + precomputed +
+                    " --set localization.half_width=0.1 --set filter.implementation=high_latency"
+                    " --set filter.local_operators=true")
+            .err == Has{"are precomputed"});
 }
 
 TEST_CASE("several files are taken one after another, and a window leaves out the rest") {

@@ -191,5 +191,5 @@ TEST_CASE("a netCDF file's units, flags and calendar count") {
   CHECK(here.volley("obs info again.nc").out == Has{"to 2000-02-30"});
   CHECK(NetcdfFile::open(here / "again.nc").text_attributes("")["featureType"] == "point");
   CHECK(NetcdfFile::open(here / "again.nc").text_attributes("value")["coordinates"] ==
-        "time latitude longitude vertical");
+        "time longitude latitude vertical");
 }

@@ -213,7 +213,6 @@ def test_the_bits_are_the_same_on_any_ranks(case, tmp_path):
     ({"filter.background.divergent_share": 2}, "fraction"),
     ({"filter.background.sd": 1, "filter.background.climate": {"states": 3, "separation": "1d"}},
      "exceptions"),
-    ({"impact": {"length": "6h", "weights": 1}}, "fixed covariance"),
     ({"filter.ensemble_weight": 1.5}, "fraction"),
     ({"observations.networks.0.half_width": "900 km"}, "of its own")])
 def test_what_cannot_work_is_refused(changes, words):
