@@ -5,6 +5,7 @@
 #include "assim_tools/ensemble/bounds.hpp"
 #include "assim_tools/ensemble/parameters.hpp"
 #include "assim_tools/regression/update.hpp"
+#include "core/numerics/precision.hpp"
 #include "core/numerics/simd.hpp"
 #include "obs_operators/columns/vertical_positions.hpp"
 
@@ -23,6 +24,7 @@ struct Abilities {
   bool takes_incremental_update = true;
   bool regresses =
       false;  ///< It regresses on one observation at a time, as groups and probits need.
+  bool has_single_precision = false;
   bool needs_jacobians = false;  ///< It linearises the forward operators.
   bool is_optimal = false;  ///< It is exact for a linear problem, and may be `filter.reference`.
   bool weighs_members = false;  ///< It gives whole members weights, and so cannot localize.
@@ -41,6 +43,7 @@ struct AnalysisSettings {
   std::size_t members = 0;
   std::uint64_t seed = 1;
   Simd simd = Simd::automatic;
+  Precision precision = Precision::doubles;
 
   std::string method_name;
   Abilities abilities;

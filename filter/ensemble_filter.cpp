@@ -79,7 +79,7 @@ class EnsembleFilter final : public Estimator {
     forecast_.checkpoint(archive);
     analyser_->clamps().checkpoint(archive);
     analyser_->lagged().checkpoint(archive, "lagged_members", experiment_.ensemble.members,
-                                   distribution());
+                                   distribution(), members_.tiles().precision());
     if (experiment_.analysis.abilities.weighs_members) archive.entry("weights", members_.weights());
     if (parameters_ != nullptr) parameters_->checkpoint(archive);
     for (const Side side : {Side::prior, Side::posterior}) {

@@ -50,6 +50,13 @@ Time Experiment::earliest_time() const {
          static_cast<std::int64_t>(ensemble.members) * ensemble.separation;
 }
 
+// Probits would not come back from floats exactly, and nor would a forecast that Volley makes.
+Precision Experiment::storage() const {
+  const bool fits = ensemble.file && ensemble.file->holds_floats() && !model->can_advance() &&
+                    !analysis.marginals.probit;
+  return fits ? analysis.precision : Precision::doubles;
+}
+
 double Experiment::memory_needed(std::size_t ranks) const {
   const auto elements = static_cast<double>(space().size());
   const auto observed = static_cast<double>(observations.most_in_a_cycle());
@@ -59,9 +66,11 @@ double Experiment::memory_needed(std::size_t ranks) const {
   const double copies = 1 + analysis.prior_inflation.ensemble_copies +
                         analysis.posterior_inflation.ensemble_copies +
                         (analysis.marginals.probit ? 1 : 0) + copies_for_studies(*this);
-  const double shared = elements * (copies * member_bytes + 3 * bytes_for_an_element) +
-                        observed * (2 * member_bytes + bytes_for_an_observation) +
-                        static_cast<double>(observations.stored_count * sizeof(Observation));
+  const double shared =
+      elements * (copies * member_bytes / (storage() == Precision::floats ? 2 : 1) +
+                  3 * bytes_for_an_element) +
+      observed * (2 * member_bytes + bytes_for_an_observation) +
+      static_cast<double>(observations.stored_count * sizeof(Observation));
   // A model may need whole members, and a rank holds those of one transpose twice.
   double whole = 0;
   if (!analysis.abilities.has_members() || ensemble.draw == Draw::long_run ||

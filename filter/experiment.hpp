@@ -162,6 +162,8 @@ struct Experiment {
   [[nodiscard]] bool needs_whole_states(const Model& stepped, const Covariance* error) const;
   /// Where the spin-up starts, or the long run for the ensemble.
   [[nodiscard]] Time earliest_time() const;
+  /// The type in which the members are held. It is floats only where that changes none of them.
+  [[nodiscard]] Precision storage() const;
   /// An estimate of the bytes that the largest of `ranks` ranks needs.
   [[nodiscard]] double memory_needed(std::size_t ranks) const;
   /// The bytes of a whole covariance matrix, if a method keeps one.

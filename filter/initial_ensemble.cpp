@@ -34,7 +34,7 @@ EnsembleComplete initial_ensemble(const Context& context, const Start& start,
                                    Random(experiment.seed, Purpose::ensemble));
     return ensemble;
   }
-  EnsembleComplete ensemble(settings.members, distribution.layout());
+  EnsembleComplete ensemble(settings.members, distribution.layout(), experiment.storage());
   if (settings.file) {
     settings.file->read(ensemble, experiment.space(), distribution);
     return ensemble;

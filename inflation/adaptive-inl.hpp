@@ -17,13 +17,14 @@ namespace volley::HWY_NAMESPACE {
 
 /// Each stage goes through all `Width` vectors before the next starts, since its divisions and
 /// roots are slow to finish but can overlap. They set the pace, so there are as few as may be.
-template <std::size_t Width>
+template <typename Real, std::size_t Width>
 class InflationUpdate {
  public:
+  using Vec = VecOf<Real>;
   using Vectors = std::array<Vec, Width>;
 
   /// `lanes` are those of AdaptiveInflation::lanes_of, whose rows lie `stride` apart.
-  InflationUpdate(const AdaptiveSettings& settings, std::size_t members, double* lanes,
+  InflationUpdate(const AdaptiveSettings& settings, std::size_t members, Real* lanes,
                   std::size_t stride)
       : settings_(settings),
         sampling_(settings.is_gamma ? 1 / static_cast<double>(members) : 0),
@@ -34,23 +35,23 @@ class InflationUpdate {
   /// `gamma` is the taper times the absolute correlation.
   HWY_INLINE void operator()(const Vectors& gamma, InnovationStatistics statistics) const {
     Vectors roots;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) roots[v] = hn::Sqrt(factor(v));
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) roots[v] = hn::Sqrt(factor(v));
     const double unit = 1 / (statistics.prior_variance + statistics.error_variance);
     std::array<UninflatedMoments, Width> moments;
     std::array<LikelihoodGradient, Width> gradients;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       moments[v] =
           uninflated(fma(gamma[v], load(applied_ + v * vec_lanes), splat(1)), statistics, unit);
       gradients[v] = gradient_of(gamma[v], roots[v], moments[v]);
     }
     Vectors shapes = roots;
     Vectors moved = settings_.is_gamma ? gamma_steps(gradients, shapes) : gaussian_steps(gradients);
-    for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       moved[v] += factor(v);
       if (settings_.is_gamma) moved[v] = hn::IfThenElse(moved[v] > splat(0), moved[v], factor(v));
     }
     if (settings_.evolves()) evolve(gamma, moments, moved, shapes);
-    for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec bounded =
           hn::Min(hn::Max(moved[v], splat(settings_.lowest)), splat(settings_.highest));
       const auto adapts = hn::And(gamma[v] > splat(0), deviation(v) > splat(0));
@@ -59,6 +60,11 @@ class InflationUpdate {
   }
 
  private:
+  static constexpr std::size_t vec_lanes = lanes_of<Real>;
+  static HWY_INLINE Vec splat(double value) {
+    return HWY_NAMESPACE::splat<Real>(static_cast<Real>(value));
+  }
+
   /// An observation's moments as they would be with no inflation, all times a common factor.
   struct UninflatedMoments {
     Vec variance;
@@ -114,19 +120,19 @@ class InflationUpdate {
                          const Vectors& modes, const Vectors& shapes) const {
     Vectors near;
     Vectors far;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       near[v] = expected(fma(gamma[v], hn::Sqrt(modes[v]) - splat(1), splat(1)), moments[v]);
       far[v] = expected(fma(gamma[v], hn::Sqrt(modes[v] + deviation(v)) - splat(1), splat(1)),
                         moments[v]);
     }
     Vectors falls;  // Of the log-likelihood, and twice over.
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) falls[v] =
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) falls[v] =
         log_of_ratio(far[v], near[v]) +
         moments[v].innovation_squared * (near[v] - far[v]) / (near[v] * far[v]);
     const Vectors found = settings_.is_gamma ? gamma_deviations(falls, modes, shapes)
                                              : gaussian_deviations(falls, modes);
     const Vec floor = splat(settings_.least_deviation);
-    for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const auto changes = hn::And(gamma[v] > splat(0), deviation(v) > splat(0));
       const Vec raised = hn::IfThenElse(deviation(v) > floor, hn::Max(found[v], floor), floor);
       store(hn::IfThenElse(changes, raised, deviation(v)), deviations_ + v * vec_lanes);
@@ -134,7 +140,7 @@ class InflationUpdate {
   }
 
   [[nodiscard]] HWY_INLINE Vectors gaussian_deviations(Vectors falls, const Vectors& modes) const {
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec fall = falls[v] + splat(1) + splat(2) * (modes[v] - factor(v)) / deviation(v);
       falls[v] = hn::IfThenElse(hn::And(fall > splat(1), modes[v] >= splat(0)),
                                 deviation(v) / hn::Sqrt(fall), deviation(v));
@@ -146,16 +152,16 @@ class InflationUpdate {
   [[nodiscard]] HWY_INLINE Vectors gamma_deviations(const Vectors& falls, const Vectors& modes,
                                                     const Vectors& shapes) const {
     Vectors logs;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) logs[v] =
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) logs[v] =
         log_of_ratio(modes[v] + deviation(v), modes[v]);
     Vectors b;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec both = modes[v] * (modes[v] + deviation(v));
       const Vec fall =
           fma(shapes[v], logs[v] * both - factor(v) * deviation(v), splat(0.5) * falls[v] * both);
       b[v] = fall / (logs[v] * both - modes[v] * deviation(v));
     }
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec found = b[v] * modes[v] / ((b[v] - splat(2)) * hn::Sqrt(b[v] - splat(3)));
       const auto is_taken =
           hn::And(b[v] > splat(3), found <= splat(settings_.most_growth) * deviation(v));
@@ -167,7 +173,7 @@ class InflationUpdate {
   [[nodiscard]] HWY_INLINE Vectors
   gaussian_steps(const std::array<LikelihoodGradient, Width>& gradients) const {
     Vectors steps;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec scaled = gradients[v].numerator * deviation(v);
       const Vec one = gradients[v].denominator * factor(v);
       steps[v] = scaled * deviation(v) / (one + hn::Sqrt(fma(scaled, scaled, one * one)));
@@ -186,13 +192,13 @@ class InflationUpdate {
     const Vec usual_precision = splat(1 / (settings_.deviation * settings_.deviation));
     Vectors r;
     Vectors x;
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       r[v] = settings_.evolves() ? factor(v) * factor(v) / (deviation(v) * deviation(v))
                                  : factor(v) * factor(v) * usual_precision;
       x[v] = splat(1) + r[v] + splat(4) * r[v] / (r[v] + splat(2));
     }
     for (int step = 0; step < halley_steps; ++step) {
-      VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+      VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
         const Vec p = splat(-1) - r[v];
         const Vec q = splat(-4) * r[v];
         const Vec value = fma(fma(x[v] + p, x[v], q), x[v], q);
@@ -201,7 +207,7 @@ class InflationUpdate {
         x[v] = x[v] - value * first / (first * first - value * half_second);
       }
     }
-    VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       const Vec g = gradients[v].numerator;
       shapes[v] = x[v] + splat(2);
       const Vec linear = shapes[v] * gradients[v].denominator - g;
@@ -213,9 +219,9 @@ class InflationUpdate {
 
   AdaptiveSettings settings_;
   double sampling_;
-  double* factors_;
-  const double* applied_;
-  double* deviations_;
+  Real* factors_;
+  const Real* applied_;
+  Real* deviations_;
 };
 
 }  // namespace volley::HWY_NAMESPACE

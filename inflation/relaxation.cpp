@@ -34,13 +34,13 @@ class RelaxationToAnomalies final : public Inflation {
 
   void remember_prior(const EnsembleComplete& prior, const Moments& moments) override {
     prior_mean_ = moments.mean;
-    if (!prior_) prior_.emplace(prior.members(), prior.layout());
-    std::ranges::copy(prior.values(), prior_->values().begin());
+    prior_.reset();
+    prior_ = prior.copy();
   }
   void apply(EnsembleComplete& ensemble, const Moments& moments, Time /*time*/) override {
     for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
       const Tile tile = ensemble.tile(t);
-      const Tile before = prior_->tile(t);
+      const ConstTile before = std::as_const(*prior_).tile(t);
       for (std::size_t m = 0; m < tile.members; ++m) {
         for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
           double& x = tile.at(m, slot);

@@ -69,6 +69,7 @@ struct Localization {
   /// their own, and its levels span roughly so many half-widths. That only shapes the tiles.
   double converted_depth = 0;
   Taper taper{};
+  std::size_t tile_width = 32;  ///< That of the state, which fills a few of the kernel's vectors.
 
   static constexpr std::size_t most_groups = 32;
   static double scale_of(double width) { return 1 / (width * width); }

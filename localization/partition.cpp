@@ -27,7 +27,8 @@ Distribution partitioned(Partition partition, std::uint64_t seed, const StateSpa
                  points.size(), [&](std::size_t i) { return owner_of(points[i].element); }, comm)
                  .send([&](std::size_t i) { return points[i]; });
   }
-  return {space.size(), compact_tiles(points, state_tile_width, localization), {owner_of}, comm};
+  return {
+      space.size(), compact_tiles(points, localization.tile_width, localization), {owner_of}, comm};
 }
 
 }  // namespace volley

@@ -133,7 +133,7 @@ Distribution distribution_by(std::shared_ptr<const Cuts> cuts, std::vector<Place
   points = dealt_by(*cuts, points, comm);
   // The points of a line make tiles just as they come, if they are in order.
   if (localization.domain.dimensions == 1) std::ranges::stable_sort(points, {}, &Placed::element);
-  Tiling mine = tiles_by_part(points, *cuts, state_tile_width, localization);
+  Tiling mine = tiles_by_part(points, *cuts, localization.tile_width, localization);
   const auto rank_at = [cuts = std::move(cuts), localization,
                         ranks = comm.size()](const Location& where) {
     return cuts->part_at(localization.site(where)) % ranks;
@@ -182,7 +182,7 @@ Distribution balanced_regions(const StateSpace& space, std::span<const Location>
   elements = dealt_by(even, elements, comm);
   const std::vector<Placed> observed = placed_observations(typical, localization);
   std::vector<double> work =
-      count_reaching(elements, state_tile_width / step, observed, localization, comm);
+      count_reaching(elements, localization.tile_width / step, observed, localization, comm);
   for (double& one : work) one = (one + std::round(workload.upkeep)) * static_cast<double>(step);
   limit_shares(work, divide_up(space.size(), step), comm);
 
@@ -191,7 +191,7 @@ Distribution balanced_regions(const StateSpace& space, std::span<const Location>
     constexpr double upkeep_of_a_prior = 600;
     // A prior is updated only by the observations before it: half, on average.
     for (const double reaching :
-         count_reaching(priors, state_tile_width, observed, localization, comm))
+         count_reaching(priors, localization.tile_width, observed, localization, comm))
       work.push_back(std::floor(reaching / 2) + upkeep_of_a_prior);
     elements.insert(elements.end(), priors.begin(), priors.end());
   }

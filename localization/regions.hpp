@@ -15,8 +15,6 @@ namespace volley {
 /// About one in `step`, picked in step with no grid.
 std::vector<Placed> thinned(std::span<const Placed> points, std::size_t step);
 
-inline constexpr std::size_t state_tile_width = 32;
-
 /// This rank's `share` of the state's elements.
 std::vector<Placed> placed_block(const StateSpace& space, const Localization& localization,
                                  const Communicator& comm);

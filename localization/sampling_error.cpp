@@ -71,9 +71,14 @@ SamplingErrorTable::SamplingErrorTable(std::span<const double> expected,
     if (k == 0 || k >= 2 * bins) return k == 0 ? first : 1;
     return (values[(k - 1) / 2] + values[k / 2]) / 2;
   };
+  auto& [doubles, floats] = pieces_;
   for (std::size_t k = 0; k <= 2 * bins; ++k) {
-    pieces_.push_back({knot(expected, k, -1), knot(expected, k + 1, -1) - knot(expected, k, -1),
+    doubles.push_back({knot(expected, k, -1), knot(expected, k + 1, -1) - knot(expected, k, -1),
                        knot(alpha, k, 1), knot(alpha, k + 1, 1) - knot(alpha, k, 1)});
+  }
+  for (const auto& [e, e_change, a, a_change] : doubles) {
+    floats.push_back({static_cast<float>(e), static_cast<float>(e_change), static_cast<float>(a),
+                      static_cast<float>(a_change)});
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace volley {
@@ -14,12 +15,14 @@ class SamplingErrorTable {
   static constexpr std::size_t fewest_members = 4;
 
   /// E and A at the start of a stretch of correlations, and how they change across it.
-  struct Piece {
-    double expected;
-    double expected_change;
-    double alpha;
-    double alpha_change;
+  template <typename Real>
+  struct alignas(4 * sizeof(Real)) PieceOf {
+    Real expected;
+    Real expected_change;
+    Real alpha;
+    Real alpha_change;
   };
+  using Piece = PieceOf<double>;
 
   /// From E and A for each bin.
   SamplingErrorTable(std::span<const double> expected, std::span<const double> alpha);
@@ -27,10 +30,13 @@ class SamplingErrorTable {
   static SamplingErrorTable for_members(std::size_t members);
 
   /// Each is half a bin long, from -1 on. The last starts at 1.
-  [[nodiscard]] const Piece* pieces() const { return pieces_.data(); }
+  template <typename Real = double>
+  [[nodiscard]] const PieceOf<Real>* pieces() const {
+    return std::get<std::vector<PieceOf<Real>>>(pieces_).data();
+  }
 
  private:
-  std::vector<Piece> pieces_;
+  std::tuple<std::vector<Piece>, std::vector<PieceOf<float>>> pieces_;
 };
 
 }  // namespace volley

@@ -12,7 +12,8 @@ CarriedPriors::CarriedPriors(const ObservationSpace& observations, const Analysi
            observations.route_of(one.row) != Route::given;
   });
   std::vector<Placed> points = placed(accepted_);
-  const Layout layout(compact_tiles(points, state_tile_width, settings.localization));
+  const Layout layout(
+      compact_tiles(points, settings.localization.tile_width, settings.localization));
   const auto at = [&](std::size_t slot) { return accepted_[layout.elements()[slot]]; };
   members_.emplace(settings.members, layout).clear_padding();
   for (std::size_t slot = 0; slot < accepted_.size(); ++slot) {

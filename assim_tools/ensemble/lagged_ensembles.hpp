@@ -36,11 +36,12 @@ class LaggedEnsembles {
 
   /// Collective.
   void checkpoint(Archive& archive, const std::string& name, std::size_t members,
-                  const Distribution& distribution) {
+                  const Distribution& distribution, Precision precision = Precision::doubles) {
     if (lag_ == 0) return;
     std::size_t count = kept_.size();
     archive.numbers(name + "_count", count);
-    while (kept_.size() < std::min(count, lag_)) kept_.emplace_back(members, distribution.layout());
+    while (kept_.size() < std::min(count, lag_))
+      kept_.emplace_back(members, distribution.layout(), precision);
     if (!archive.has(name + "_0")) return archive.members(name + "_rows", kept_, distribution);
     for (std::size_t i = 0; i < kept_.size(); ++i)  // As version 2 stored them.
       archive.members(fmt::format("{}_{}", name, i), kept_[i], distribution);

@@ -1,4 +1,5 @@
 #include "assim_tools/local/local_solver.hpp"
+#include "assim_tools/local/local_update.hpp"
 #include "assim_tools/neighbours.hpp"
 #include "core/parallel/sums.hpp"
 #include "localization/regions.hpp"
@@ -21,44 +22,19 @@ ScaledObservations scaled_from(std::span<const AcceptedObservation> accepted, co
   return scaled;
 }
 
-/// Runs of tiles that have about as many sites as the Gram kernel takes at a time.
-struct TileRuns {
-  std::vector<Range> runs;
-  std::optional<TileTree> tree;  ///< Of the box round each run.
-
-  TileRuns(const AugmentedEnsemble::Block& block, const Localization& localization) {
-    const std::span<const Box> tiles = block.sites->boxes();
-    std::vector<Box> boxes;
-    for (std::size_t t = 0, sites = 0; t < tiles.size(); ++t) {
-      const bool is_same_site =
-          t > 0 && tiles[t - 1].is_point() && tiles[t - 1].low == tiles[t].low;
-      const std::size_t more = !tiles[t].is_point() ? block.members->tile(t).slots.size()
-                               : is_same_site       ? 0
-                                                    : 1;
-      if (t == 0 || sites + more > most_places_together) {
-        runs.push_back({t, t});
-        boxes.push_back(tiles[t]);
-        sites = 0;
-      }
-      sites += more;
-      ++runs.back().end;
-      boxes.back().include(tiles[t]);
-    }
-    tree.emplace(boxes, localization);
-  }
-};
-
 /// The driver of the local solvers. A rank takes a compact region, and all the observations that
 /// reach it. The taper divides each error variance, and the elements at one place share their
 /// weights.
 class LocalFilter final : public EnsembleAnalysis {
  public:
   LocalFilter(std::shared_ptr<LocalSolver> solver, std::shared_ptr<const StateSpace> space,
-              Localization localization, Simd simd, Communicator& comm)
+              Localization localization, std::optional<Spacing> spacing, Simd simd,
+              Communicator& comm)
       : EnsembleAnalysis(comm),
         solver_(std::move(solver)),
         space_(std::move(space)),
         localization_(std::move(localization)),
+        spacing_(spacing),
         simd_(simd),
         is_local_(localization_.is_active() || localization_.excludes_variables ||
                   solver_->needs_observations()) {}
@@ -88,42 +64,51 @@ class LocalFilter final : public EnsembleAnalysis {
     return statistics;
   }
 
-  /// Analyses the blocks that have sites, and returns the mean of the solver's statistic.
-  double update_locally(const AugmentedEnsemble& state, const ObservationSpace& observations) {
-    const auto elsewhere = std::ranges::find_if(state.blocks, [&](const auto& block) {
-      return block.sites != nullptr && !state.is_a_state(block);
-    });
-    const bool has_two_layouts = elsewhere != state.blocks.end();
-    std::vector<Station> stations;
-    const ScaledObservations scaled =
-        fetch(observations, state.sites(), has_two_layouts ? elsewhere->sites : nullptr, stations);
-    PlaceBlock places(scaled, state.tiles().members(), localization_, simd_, observations.time());
-    const auto analyse = [&](TileRuns& tiles, TileSites& sites) {
-      tiles.tree->for_each_reached(stations, [&](std::size_t run, std::span<const Station> nearby) {
-        for (std::size_t t = tiles.runs[run].begin; t < tiles.runs[run].end; ++t) {
-          for (const AugmentedEnsemble::Block& block : state.blocks) {
-            if (block.sites == &sites)
-              places.add(sites.of(*block.members, t), block.members == &state.tiles());
-          }
-        }
-        places.solve_with(nearby, [&] { solver_->solve_block(places); });
-      });
-    };
-    if (!runs_ || localization_.converted_depth > 0)
-      runs_.emplace(state.blocks.front(), localization_);
-    comm_.together([&] {
-      analyse(*runs_, state.sites());
-      if (!has_two_layouts) return;
-      TileRuns others(*elsewhere, localization_);
-      analyse(others, *elsewhere->sites);
-    });
-    cost_.flops += places.flops;
-    return columns().empty() ? missing : mean_of(places.statistics);
+  [[nodiscard]] std::unique_ptr<LocalUpdate> plan(const AugmentedEnsemble::Block& block) const {
+    const Layout& layout = block.members->layout();
+    return spacing_ ? update_on_lattice(layout, *block.sites, localization_, *spacing_,
+                                        block.members->members())
+                    : update_at_sites(layout, *block.sites, localization_);
   }
 
-  /// The observations that may reach this rank's sites, and their stations.
-  ScaledObservations fetch(const ObservationSpace& observations, TileSites& sites,
-                           const TileSites* more, std::vector<Station>& stations) {
+  /// Analyses the blocks that have sites, and returns the mean of the solver's statistic.
+  double update_locally(const AugmentedEnsemble& state, const ObservationSpace& observations) {
+    std::vector<EnsembleComplete*> states;
+    std::vector<EnsembleComplete*> others;
+    std::unique_ptr<LocalUpdate> of_others;
+    for (const AugmentedEnsemble::Block& block : state.blocks) {
+      if (block.sites == nullptr) continue;
+      (state.is_a_state(block) ? states : others).push_back(block.members);
+      if (!state.is_a_state(block)) of_others = plan(block);
+    }
+    if (!of_the_state_ || localization_.converted_depth > 0 || of_others) neighbourhood_.reset();
+    if (!of_the_state_ || localization_.converted_depth > 0) {
+      of_the_state_.reset();
+      of_the_state_ = plan(state.blocks.front());
+    }
+    std::vector<Station> stations;
+    const ScaledObservations scaled = fetch(observations, of_others.get(), stations);
+    PlaceBlock block(scaled, state.tiles().members(), localization_, simd_, observations.time());
+    ElementBatch batch(state.tiles().members(), simd_);
+    const auto solve = [&](std::span<const Place> places, std::span<const Station> nearby,
+                           PlaceBlock::Apply apply) {
+      block.move_to(places, nearby, std::move(apply));
+      solver_->solve_block(block);
+    };
+    std::vector<std::pair<double, std::size_t>> statistics;
+    comm_.together([&] {
+      (*of_the_state_)({states, stations, solve, batch, [&](double value, std::size_t elements) {
+                          if (!std::isnan(value)) statistics.emplace_back(value, elements);
+                        }});
+      if (of_others) (*of_others)({others, stations, solve, batch, [](double, std::size_t) {}});
+    });
+    cost_.flops += block.flops + batch.flops;
+    return columns().empty() ? missing : mean_of(statistics);
+  }
+
+  /// The observations that may reach this rank's places, and their stations.
+  ScaledObservations fetch(const ObservationSpace& observations, const LocalUpdate* of_others,
+                           std::vector<Station>& stations) {
     const Moments moments = moments_of(observations.member_values());
     const std::vector<AcceptedObservation> mine =
         accepted_of(observations, *space_, localization_, &moments);
@@ -131,15 +116,13 @@ class LocalFilter final : public EnsembleAnalysis {
       stations = stations_of(mine);
       return scaled_from(mine, observations.member_values());
     }
-    std::optional<Neighbourhood> of_both;
-    if (more != nullptr) {
-      std::vector<Box> boxes(sites.boxes().begin(), sites.boxes().end());
-      boxes.insert(boxes.end(), more->boxes().begin(), more->boxes().end());
-      of_both.emplace(boxes, localization_, comm_);
+    if (!neighbourhood_) {
+      std::vector<Box> boxes(of_the_state_->boxes().begin(), of_the_state_->boxes().end());
+      if (of_others != nullptr) std::ranges::copy(of_others->boxes(), std::back_inserter(boxes));
+      neighbourhood_.emplace(boxes, localization_, comm_);
     }
-    const Arrivals near(
-        halo_delivery(mine, of_both ? *of_both : sites.neighbourhood(localization_, comm_), comm_),
-        mine, observations.member_values());
+    const Arrivals near(halo_delivery(mine, *neighbourhood_, comm_), mine,
+                        observations.member_values());
     stations = stations_of(near.accepted);
     return scaled_from(near.accepted, near.rows);
   }
@@ -157,9 +140,11 @@ class LocalFilter final : public EnsembleAnalysis {
   std::shared_ptr<LocalSolver> solver_;
   std::shared_ptr<const StateSpace> space_;
   Localization localization_;
+  std::optional<Spacing> spacing_;
   Simd simd_;
   bool is_local_;
-  std::optional<TileRuns> runs_;  ///< Those of the state.
+  std::unique_ptr<LocalUpdate> of_the_state_;
+  std::optional<Neighbourhood> neighbourhood_;  ///< Of its places.
 };
 
 }  // namespace
@@ -182,10 +167,11 @@ void LocalSolver::solve_block(PlaceBlock& block) {
   });
 }
 
-AnalysisPlan local_plan(const MakeSolver& make_solver, const AnalysisSettings& settings) {
+AnalysisPlan local_plan(const MakeSolver& make_solver, const AnalysisSettings& settings,
+                        std::optional<Spacing> spacing) {
   const auto make = [make_solver, space = settings.space, localization = settings.localization,
-                     simd = settings.simd](Communicator& comm) {
-    return std::make_unique<LocalFilter>(make_solver(), space, localization, simd, comm);
+                     spacing, simd = settings.simd](Communicator& comm) {
+    return std::make_unique<LocalFilter>(make_solver(), space, localization, spacing, simd, comm);
   };
   const auto matrix = static_cast<double>(settings.members * settings.members * sizeof(double));
   return {make,
@@ -194,13 +180,38 @@ AnalysisPlan local_plan(const MakeSolver& make_solver, const AnalysisSettings& s
           }};
 }
 
+Key spacing_key() {
+  return {"spacing", "none",
+          "The distance, in half-widths, between the nodes of a lattice. The weights are found "
+          "there, and are interpolated to the state (Yang et al. 2009)."};
+}
+
+// Where types have their own half-widths, the lattice must resolve the narrowest.
+std::optional<Spacing> read_spacing(const Section& filter, const AnalysisSettings& settings) {
+  const Localization& localization = settings.localization;
+  filter.unused_because("without a half_width", "spacing");
+  if (!localization.is_active() || filter.is("spacing", "none")) return std::nullopt;
+  const double spacing = filter.positive("spacing");
+  if (spacing < 0.001 || spacing > 1)
+    throw filter.mismatch("spacing", "a number of half-widths from 0.001 to 1");
+  double across = localization.half_width;
+  double up = localization.usual_vertical_half_width > 0 ? localization.usual_vertical_half_width
+                                                         : localization.vertical_half_width;
+  for (const ObservationType& type : settings.types) {
+    if (type.use != Use::assimilate) continue;
+    across = std::min(across, type.half_width.value_or(across));
+    up = std::min(up, type.vertical_half_width.value_or(up));
+  }
+  return Spacing{spacing * std::min(across, localization.widest()),
+                 spacing * up / localization.vertical_half_width};
+}
+
 AnalysisKind local_analysis(const SolverKind& solver) {
-  return {solver.name,
-          solver.help,
-          solver.keys,
-          {},
+  Keys keys = solver.keys;
+  keys.push_back(spacing_key());
+  return {solver.name, solver.help, keys, solver.abilities,
           [make = solver.make](const Section& filter, const AnalysisSettings& settings) {
-            return local_plan(make(filter, settings), settings);
+            return local_plan(make(filter, settings), settings, read_spacing(filter, settings));
           }};
 }
 

@@ -2,7 +2,7 @@
 
 #include "assim_tools/analysis_kind.hpp"
 #include "assim_tools/global/ensemble_space.hpp"
-#include "assim_tools/local/place_block.hpp"
+#include "assim_tools/local/local_update.hpp"
 
 namespace volley {
 
@@ -41,10 +41,16 @@ struct SolverKind {
   std::string help;
   Keys keys;  ///< They stand beside `filter.method`.
   std::function<MakeSolver(const Section& filter, const AnalysisSettings&)> make;
+  Abilities abilities{};
 };
 
-/// The local filter that has a solver.
-AnalysisPlan local_plan(const MakeSolver& make_solver, const AnalysisSettings& settings);
+/// `filter.spacing`, which every local filter has.
+Key spacing_key();
+std::optional<Spacing> read_spacing(const Section& filter, const AnalysisSettings& settings);
+
+/// The local filter that has a solver. With a spacing, it solves on a lattice.
+AnalysisPlan local_plan(const MakeSolver& make_solver, const AnalysisSettings& settings,
+                        std::optional<Spacing> spacing = {});
 AnalysisKind local_analysis(const SolverKind& solver);
 
 }  // namespace volley

@@ -1,25 +1,28 @@
 #pragma once
 
-#include <map>
+#include <functional>
 
 #include "assim_tools/local/gram_kernel.hpp"
-#include "assim_tools/regression/regression_kernel.hpp"
-#include "core/numerics/product_kernel.hpp"
+#include "assim_tools/local/weight_change.hpp"
 #include "core/time.hpp"
 
 namespace volley {
 
-/// Neighbouring places, which share most of their observations, with the elements at each. A solver
+/// Neighbouring places, which share most of their observations. A solver
 /// asks for what reaches a place, sets the change that it makes there, and applies that.
 class PlaceBlock {
  public:
   PlaceBlock(const ScaledObservations& observations, std::size_t members,
              const Localization& localization, Simd simd, Time time);
 
-  // These two are for the driver.
-  void add(const SitedTile& target, bool is_present_state);
-  /// Calls `solve` with the elements that have been added since the last time.
-  void solve_with(std::span<const Station> nearby, const std::function<void()>& solve);
+  /// It gets the change at a place, and the solver's statistic there.
+  using Apply = std::function<void(const Place&, const WeightChange&, double statistic)>;
+  /// For the driver: takes these places, and the stations that may reach them.
+  void move_to(std::span<const Place> places, std::span<const Station> nearby, Apply apply) {
+    places_ = places;
+    nearby_ = nearby;
+    apply_ = std::move(apply);
+  }
 
   [[nodiscard]] std::span<const Place> places() const { return places_; }
   [[nodiscard]] const ScaledObservations& observations() const { return observations_; }
@@ -34,49 +37,23 @@ class PlaceBlock {
   void with_sums(std::span<const Place> places,
                  const std::function<void(const Place&, double* rows)>& use);
 
-  /// An element gains its anomalies times `left` times `right`, which have `terms` columns and
-  /// rows. With no terms, it gains its anomalies times `right` alone. All rows are padded to whole
-  /// vectors.
-  struct Change {
-    Buffer left;
-    Buffer right;
-    std::size_t terms = 0;
-  };
-  [[nodiscard]] Change& change() { return change_; }
-  /// Makes that change to all the elements at a place.
-  void apply(const Place& place, double statistic = missing);
+  [[nodiscard]] WeightChange& change() { return change_; }
+  /// Makes that change at a place.
+  void apply(const Place& place, double statistic = missing) { apply_(place, change_, statistic); }
 
-  /// The solver's statistic at each place that has one, and the number of the state's elements
-  /// there.
-  std::vector<std::pair<double, std::size_t>> statistics;
   double flops = 0;
 
  private:
-  /// The members of one element, `stride` apart.
-  struct Element {
-    double* values;
-    std::size_t stride;
-  };
-  struct Elements {
-    std::vector<Element> all;
-    std::size_t of_the_state = 0;
-  };
-
-  void apply_together(std::span<const Element> elements);
-
   const ScaledObservations& observations_;
   std::size_t members_;
   Time time_;
   GramKernel gram_;
-  MatrixProduct multiply_;
-  std::map<Place, Elements> elements_;
-  std::map<Place, Elements>::iterator last_ = elements_.end();
-  std::vector<Place> places_;
+  std::span<const Place> places_;
   std::span<const Station> nearby_;
+  Apply apply_;
   std::vector<WeightedRow> reaching_;
-  Change change_;
+  WeightChange change_;
   Buffer sums_;
-  Buffer work_;
 };
 
 }  // namespace volley

@@ -16,26 +16,32 @@ class StateUpdate {
   StateUpdate(const AugmentedEnsemble& state, RegressionKernel& kernel)
       : state_(state), kernel_(kernel) {
     for (const AugmentedEnsemble::Block& block : state.blocks) {
-      if (block.sites != nullptr) prepared_.emplace_back(block);
+      if (block.sites == nullptr) continue;
+      Prepared& prepared = prepared_.emplace_back(
+          block, state.is_a_state(block) ? kernel.precision() : Precision::doubles);
+      const bool adapts = state.inflation != nullptr && block.members == &state.tiles();
+      if (state.is_a_state(block) && (adapts || kernel.localization().sampling_errors))
+        prepared.keep_spreads();
     }
   }
 
   [[nodiscard]] const EnsembleComplete& tiles() const { return state_.tiles(); }
-  /// What has been taken from each slot of the state.
-  [[nodiscard]] std::span<const double> offsets() const {
-    return prepared_.front().centring.offsets();
-  }
+  [[nodiscard]] const Centring& centring() const { return prepared_.front().centring; }
   [[nodiscard]] TileSites& sites() { return state_.sites(); }
   [[nodiscard]] const Distribution& distribution() const { return state_.distribution; }
 
   /// Applies some of a log to one tile of the state, at all its times.
   void apply(const UpdateLog& log, std::size_t tile, std::span<const Station> nearby) {
-    for (const AugmentedEnsemble::Block& block : state_.blocks) {
+    for (Prepared& prepared : prepared_) {
+      const AugmentedEnsemble::Block& block = prepared.block;
       if (!state_.is_a_state(block)) continue;
       SitedTile target = block.sites->of(*block.members, tile);
-      if (state_.inflation != nullptr && block.members == &state_.tiles())
-        target.inflation = {&state_.inflation->settings(), state_.inflation->lanes_of(tile)};
-      kernel_(target, log, nearby);
+      if (prepared.spreads) target.spreads = prepared.spreads->tile(tile).values;
+      if (state_.inflation != nullptr && block.members == &state_.tiles()) {
+        target.inflation = &state_.inflation->settings();
+        target.factors = state_.inflation->lanes_of(tile);
+      }
+      kernel_.onto_state(target, log, nearby);
     }
   }
   /// Applies the whole log to all that it reaches.
@@ -53,14 +59,25 @@ class StateUpdate {
 
  private:
   struct Prepared {
-    explicit Prepared(const AugmentedEnsemble::Block& block)
-        : probits(block.marginals == nullptr
+    Prepared(const AugmentedEnsemble::Block& of, Precision precision)
+        : block(of),
+          probits(of.marginals == nullptr
                       ? nullptr
-                      : std::make_unique<InProbitSpace>(*block.members, *block.marginals)),
-          centring(*block.members) {}
+                      : std::make_unique<InProbitSpace>(*of.members, *of.marginals)),
+          centring(*of.members, precision) {}
 
+    void keep_spreads() {
+      spreads.emplace(2, block.members->layout());
+      for (std::size_t t = 0; t < spreads->tile_count(); ++t) {
+        const Tile tile = spreads->tile(t);
+        std::fill_n(std::fill_n(tile.values, tile.lanes, SitedTile::unmeasured), tile.lanes, 0.0);
+      }
+    }
+
+    const AugmentedEnsemble::Block& block;
     std::unique_ptr<InProbitSpace> probits;
     Centring centring;
+    std::optional<EnsembleComplete> spreads;  ///< Those of SitedTile, if correlations are needed.
   };
 
   void apply_untapered(const UpdateLog& log, const Tile& tile) {

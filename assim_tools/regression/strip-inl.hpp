@@ -11,8 +11,7 @@
 #include <span>
 
 #include "assim_tools/regression/regression_kernel.hpp"
-#include "inflation/adaptive-inl.hpp"
-#include "localization/sampling_error-inl.hpp"
+#include "core/numerics/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
@@ -20,26 +19,35 @@ namespace volley::HWY_NAMESPACE {
 /// As many vectors as there are registers for, with three sums for each.
 inline constexpr std::size_t widest_strip = vec_lanes == lane_multiple ? 6 : 4;
 
-/// Adaptive inflation's long chains of divisions need so many vectors to overlap.
-inline constexpr std::size_t widest_inflated_strip = 6;
-
 /// The observations of a station that reaches a strip.
-struct Reach {
-  const double* updates;
-  std::size_t count;
-  const double* weights;
+template <typename Real>
+struct ReachOf {
+  std::uint32_t first;  ///< Their first row in the log.
+  std::uint32_t count;
+  const Real* weights;
 };
 
 /// `Width` vectors of a tile's lanes, side by side.
-template <std::size_t Width>
+template <typename Real, std::size_t Width>
 class Strip {
  public:
-  /// In a column, one weight serves all lanes.
-  Strip(const Tile& tile, std::size_t first_lane, bool is_column)
-      : values_(tile.values + first_lane),
-        stride_(tile.lanes),
-        members_(tile.members),
-        is_column_(is_column) {}
+  using Vec = VecOf<Real>;
+  using Vectors = std::array<Vec, Width>;
+  using Reach = ReachOf<Real>;
+  static constexpr std::size_t vec_lanes = lanes_of<Real>;
+  static HWY_INLINE Vec splat(Real value) { return HWY_NAMESPACE::splat<Real>(value); }
+
+  /// Each lane is to gain its coefficient times the increments.
+  struct Move {
+    Vectors coefficients;
+    const Real* increments;
+  };
+
+  /// The rows of `values` lie `stride` apart. In a column, one weight serves all lanes.
+  Strip(Real* values, std::size_t stride, std::size_t members, bool is_column, const Real* log)
+      : values_(values), stride_(stride), members_(members), is_column_(is_column), log_(log) {}
+
+  [[nodiscard]] std::size_t members() const { return members_; }
 
   void apply(std::span<const Reach> reaches) const {
     while (!reaches.empty()) {
@@ -54,46 +62,13 @@ class Strip {
     }
   }
 
-  /// For what needs each lane's correlation with an observation: to update its inflation before it
-  /// moves, or to correct its regression. Either may be null.
-  HWY_NOINLINE void apply_with_correlations(std::span<const Reach> reaches,
-                                            const InflationUpdate<Width>* inflate,
-                                            const SamplingErrorTable* table) const {
-    Move last{zeros(), reaches.front().updates};
-    const double share_of_a_member = 1 / static_cast<double>(members_);
-    for (const Reach& reach : reaches) {
-      const Vectors weights = weights_of(reach);
-      for (std::size_t r = 0; r < reach.count; ++r) {
-        const UpdateView update = update_of(reach, r);
-        Vectors sums;
-        Vectors squares;
-        constexpr std::size_t half =
-            vec_lanes < lane_multiple && Width > 3 ? Width / 2 : 0;  // For want of registers.
-        if constexpr (half > 0)
-          move_and_measure<0, half>(last, update.regressor(), share_of_a_member, sums, squares);
-        move_and_measure<half, Width>(last, update.regressor(), share_of_a_member, sums, squares);
-        last = {product(sums, weights), update.increments()};
-        Vectors gamma;
-        VOLLEY_IN_STEP for (std::size_t v = 0; v < Width; ++v) {
-          const Vec ratio = hn::IfThenElseZero(
-              squares[v] > splat(0), hn::Sqrt(splat(update.statistics().squares) / squares[v]));
-          gamma[v] = hn::Abs(last.coefficients[v]) * ratio;
-          sums[v] *= ratio;
-        }
-        if (inflate != nullptr) (*inflate)(gamma, update.statistics());
-        if (table != nullptr) correct_sampling_errors(*table, sums, last.coefficients);
-      }
-    }
-    move(std::array{last}, {0, members_});
-  }
-
   /// The hierarchical filter (Anderson 2007): the weight is at most the groups' confidence in their
   /// regression coefficients.
   HWY_NOINLINE void apply_by_groups(std::span<const Reach> reaches, std::size_t groups) const {
     std::array<Vectors, Localization::most_groups> slopes;
     for (const Reach& reach : reaches) {
       for (std::size_t r = 0; r < reach.count; ++r) {
-        const UpdateView update = update_of(reach, r);
+        const UpdateView<Real> update = update_of(reach, r);
         for (std::size_t g = 0; g < groups; ++g)
           slopes[g] = dots(std::array{update.regressor()}, share(members_, groups, g))[0];
         Vectors weights = weights_of(reach);
@@ -105,15 +80,6 @@ class Strip {
       }
     }
   }
-
- private:
-  using Vectors = std::array<Vec, Width>;
-
-  /// Each lane is to gain its coefficient times the increments.
-  struct Move {
-    Vectors coefficients;
-    const double* increments;
-  };
 
   static HWY_INLINE Vectors zeros() {
     Vectors result;
@@ -133,17 +99,17 @@ class Strip {
     return weights;
   }
 
-  [[nodiscard]] HWY_INLINE UpdateView update_of(const Reach& reach, std::size_t r) const {
-    return {reach.updates + r * update_length(members_), members_};
+  [[nodiscard]] HWY_INLINE UpdateView<Real> update_of(const Reach& reach, std::size_t r) const {
+    return {log_ + (reach.first + r) * update_length<Real>(members_), members_};
   }
 
   template <std::size_t Count>
   [[nodiscard]] HWY_INLINE std::array<Vectors, Count> dots(
-      const std::array<const double*, Count>& regressors, Range members) const {
+      const std::array<const Real*, Count>& regressors, Range members) const {
     std::array<Vectors, Count> sums;
     VOLLEY_UNROLL for (Vectors& sum : sums) sum = zeros();
     const std::size_t stride = stride_;
-    const double* row = values_ + members.begin * stride;
+    const Real* row = values_ + members.begin * stride;
     for (std::size_t m = members.begin; m < members.end; ++m, row += stride) {
       std::array<Vec, Count> anomalies;
       VOLLEY_UNROLL for (std::size_t r = 0; r < Count; ++r) anomalies[r] = splat(regressors[r][m]);
@@ -160,7 +126,7 @@ class Strip {
   HWY_INLINE void move(const std::array<Move, Count> moves, Range members,
                        std::size_t step = 1) const {
     const std::size_t stride = stride_ * step;
-    double* row = values_ + members.begin * stride_;
+    Real* row = values_ + members.begin * stride_;
     for (std::size_t m = members.begin; m < members.end; m += step, row += stride) {
       std::array<Vec, Count> increments;
       VOLLEY_UNROLL for (std::size_t r = 0; r < Count; ++r) increments[r] =
@@ -174,17 +140,42 @@ class Strip {
     }
   }
 
+  /// A dot product, and the sum of each lane's squared anomalies. Centring has taken away any large
+  /// mean, but in floats the spread may since have become small beside what was left.
+  [[nodiscard]] HWY_INLINE std::array<Vectors, 2> dot_and_squares(const Real* regressor) const {
+    Vectors sums = zeros();
+    Vectors totals = zeros();
+    Vectors powers = zeros();
+    const std::size_t stride = stride_;
+    const Real* row = values_;
+    for (std::size_t m = 0; m < members_; ++m, row += stride) {
+      const Vec anomaly = splat(regressor[m]);
+      VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
+        Vec x = in_register(load(row + v * vec_lanes));
+        sums[v] = fma(x, anomaly, sums[v]);
+        if constexpr (std::is_same_v<Real, float>) x -= load(afresh(values_) + v * vec_lanes);
+        totals[v] += x;
+        powers[v] = fma(x, x, powers[v]);
+      }
+    }
+    const Vec share_of_a_member = splat(1 / static_cast<Real>(members_));
+    VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) powers[v] -=
+        totals[v] * totals[v] * share_of_a_member;
+    return {sums, powers};
+  }
+
+ private:
   /// All the dot products come from the lanes as they are, and each is corrected for the moves
   /// before it. That takes one store for a whole report, and stores are what limit the speed.
   template <std::size_t Count>
   HWY_INLINE void apply_report(const Reach& reach, std::size_t first) const {
-    std::array<const double*, Count> regressors{};
+    std::array<const Real*, Count> regressors{};
     VOLLEY_UNROLL for (std::size_t r = 0; r < Count; ++r) regressors[r] =
         update_of(reach, first + r).regressor();
     std::array<Vectors, Count> sums = dots(regressors, {0, members_});
     std::array<Move, Count> moves;
     VOLLEY_UNROLL for (std::size_t r = 0; r < Count; ++r) {
-      const UpdateView update = update_of(reach, first + r);
+      const UpdateView<Real> update = update_of(reach, first + r);
       VOLLEY_UNROLL for (std::size_t earlier = 0; earlier < r; ++earlier) {
         VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) sums[r][v] =
             fma(moves[earlier].coefficients[v], splat(update.couplings()[earlier]), sums[r][v]);
@@ -204,8 +195,8 @@ class Strip {
 
   /// Adds one member's terms to the dot products, after the moves that it is due.
   template <bool Stored>
-  HWY_INLINE void visit(double* row, std::size_t m, const Move& older, const Move& last,
-                        const double* regressor, Vectors& sums) const {
+  HWY_INLINE void visit(Real* row, std::size_t m, const Move& older, const Move& last,
+                        const Real* regressor, Vectors& sums) const {
     const Vec older_increment = splat(Stored ? older.increments[m] : 0);
     const Vec increment = splat(last.increments[m]);
     const Vec anomaly = splat(regressor[m]);
@@ -220,11 +211,11 @@ class Strip {
 
   template <bool StoresEven>
   [[nodiscard]] HWY_INLINE Vectors sweep(const Move& older, const Move& last,
-                                         const double* regressor) const {
+                                         const Real* regressor) const {
     Vectors sums = zeros();
     const std::size_t stride = stride_;
     const std::size_t members = members_;
-    double* row = values_;
+    Real* row = values_;
     std::size_t m = 0;
     for (; m + 1 < members; m += 2, row += 2 * stride) {
       visit<StoresEven>(row, m, older, last, regressor, sums);
@@ -240,46 +231,19 @@ class Strip {
     const auto move_for = [&](const Reach& reach, const Vectors& sums) HWY_ATTR {
       return Move{product(sums, weights_of(reach)), update_of(reach, 0).increments()};
     };
-    Move last = move_for(reaches[0], dots(std::array{reaches[0].updates}, {0, members_})[0]);
+    Move last = move_for(reaches[0],
+                         dots(std::array{update_of(reaches[0], 0).regressor()}, {0, members_})[0]);
     if (reaches.size() == 1) return move(std::array{last}, {0, members_});
     Move older{zeros(), last.increments};
     for (std::size_t k = 1; k < reaches.size(); ++k) {
-      const Vectors sums = k % 2 == 0 ? sweep<true>(older, last, reaches[k].updates)
-                                      : sweep<false>(older, last, reaches[k].updates);
+      const Real* const regressor = update_of(reaches[k], 0).regressor();
+      const Vectors sums =
+          k % 2 == 0 ? sweep<true>(older, last, regressor) : sweep<false>(older, last, regressor);
       older = last;
       last = move_for(reaches[k], sums);
     }
     move(std::array{older, last}, {reaches.size() % 2, members_}, 2);
     move(std::array{last}, {1 - reaches.size() % 2, members_}, 2);
-  }
-
-  /// Makes a move in some of the vectors, and takes their dot products. `squares` gets the sum of
-  /// each lane's squared anomalies, for which centring has taken away any large mean.
-  template <std::size_t Begin, std::size_t End>
-  HWY_INLINE void move_and_measure(const Move& last, const double* regressor,
-                                   double share_of_a_member, Vectors& products,
-                                   Vectors& squares) const {
-    Vectors sums = zeros();
-    Vectors totals = zeros();
-    Vectors powers = zeros();
-    const std::size_t stride = stride_;
-    const std::size_t members = members_;
-    double* row = values_;
-    for (std::size_t m = 0; m < members; ++m, row += stride) {
-      const Vec increment = splat(last.increments[m]);
-      const Vec anomaly = splat(regressor[m]);
-      VOLLEY_UNROLL for (std::size_t v = Begin; v < End; ++v) {
-        const Vec x = fma(last.coefficients[v], increment, in_register(load(row + v * vec_lanes)));
-        store(x, row + v * vec_lanes);
-        sums[v] = fma(x, anomaly, sums[v]);
-        totals[v] += x;
-        powers[v] = fma(x, x, powers[v]);
-      }
-    }
-    VOLLEY_UNROLL for (std::size_t v = Begin; v < End; ++v) {
-      products[v] = sums[v];
-      squares[v] = powers[v] - totals[v] * totals[v] * splat(share_of_a_member);
-    }
   }
 
   static HWY_INLINE Vec confidence(std::span<const Vectors> slopes, std::size_t v) {
@@ -290,14 +254,15 @@ class Strip {
       squares = fma(group[v], group[v], squares);
     }
     const Vec excess =
-        (sum * sum / squares - splat(1)) / splat(static_cast<double>(slopes.size() - 1));
+        (sum * sum / squares - splat(1)) / splat(static_cast<Real>(slopes.size() - 1));
     return hn::IfThenElseZero(excess > splat(0), excess);
   }
 
-  double* values_;
+  Real* values_;
   std::size_t stride_;
   std::size_t members_;
   bool is_column_;
+  const Real* log_;
 };
 
 }  // namespace volley::HWY_NAMESPACE

@@ -53,12 +53,16 @@ void TileSites::move_to(std::span<const double> verticals, const Layout& layout,
   is_column_.clear();
   neighbourhood_.reset();
   boxes_ = fill(layout, [&](std::size_t slot) {
-    const Layout::Tile& tile = layout.tiles()[layout.tile_of(slot)];
-    const double* const old = sites_.data() + coordinates * tile.offset + slot - tile.slots.begin;
-    return Site{old[0], old[tile.lanes], old[2 * tile.lanes],
-                localization.level_at(verticals[slot])};
+    const Site old = site(layout, slot);
+    return Site{old[0], old[1], old[2], localization.level_at(verticals[slot])};
   });
   tree_ = TileTree(boxes_, localization);
+}
+
+Site TileSites::site(const Layout& layout, std::size_t slot) const {
+  const Layout::Tile& tile = layout.tiles()[layout.tile_of(slot)];
+  const double* const first = sites_.data() + coordinates * tile.offset + slot - tile.slots.begin;
+  return {first[0], first[tile.lanes], first[2 * tile.lanes], first[3 * tile.lanes]};
 }
 
 SitedTile TileSites::of(EnsembleComplete& ensemble, std::size_t t) const {

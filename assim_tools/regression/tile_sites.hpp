@@ -25,6 +25,12 @@ class TileSites {
                const Localization& localization);
 
   [[nodiscard]] SitedTile of(EnsembleComplete& ensemble, std::size_t t) const;
+  /// The site of a slot of the layout that it was made with.
+  [[nodiscard]] Site site(const Layout& layout, std::size_t slot) const;
+  /// The bit of a slot's variable, or 0 if no variable is ever excluded.
+  [[nodiscard]] std::uint64_t variable(std::size_t slot) const {
+    return variables_.empty() ? 0 : variables_[slot];
+  }
   [[nodiscard]] std::span<const Box> boxes() const { return boxes_; }
   [[nodiscard]] TileTree& tree() { return tree_; }
   /// Where all the ranks' elements are. The first call after they have moved is collective.

@@ -10,20 +10,22 @@
 
 namespace volley {
 
-inline std::size_t update_length(std::size_t members) {
-  return 2 * members + longest_report - 1 + sizeof(InnovationStatistics) / sizeof(double);
+template <typename Real = double>
+std::size_t update_length(std::size_t members) {
+  return 2 * members + longest_report - 1 + sizeof(InnovationStatistics) / sizeof(Real);
 }
 
-/// The parts of an observation's update, which is one row of doubles.
+/// The parts of an observation's update, which is one row of numbers.
+template <typename Real>
 struct UpdateView {
-  const double* row;
+  const Real* row;
   std::size_t members;
 
   /// Its dot product with any x is the regression coefficient of x on the observation.
-  [[nodiscard]] const double* regressor() const { return row; }
-  [[nodiscard]] const double* increments() const { return row + members; }
+  [[nodiscard]] const Real* regressor() const { return row; }
+  [[nodiscard]] const Real* increments() const { return row + members; }
   /// The regressor's dot products with the increments of the earlier observations of its report.
-  [[nodiscard]] const double* couplings() const { return row + 2 * members; }
+  [[nodiscard]] const Real* couplings() const { return row + 2 * members; }
   [[nodiscard]] InnovationStatistics statistics() const {
     InnovationStatistics statistics{};
     std::memcpy(&statistics, couplings() + longest_report - 1, sizeof statistics);

@@ -3,7 +3,8 @@
 namespace volley {
 namespace {
 
-void prefetch(const double* values, std::size_t count) {
+template <typename Real>
+void prefetch(const Real* values, std::size_t count) {
   for (std::size_t i = 0; i < count; i += lane_multiple) __builtin_prefetch(values + i, 0, 2);
 }
 
@@ -66,9 +67,10 @@ void Backlog::run(Batch& batch, std::size_t job) {
   for (const Station& station : nearby_)
     prefetch(batch.log.row(station.first), station.count * batch.log.row_length());
   if (job + 1 < batch.jobs.size()) {
-    const ConstTile next = (job + 1 < batch.prior_jobs ? priors_.ensemble() : state_.tiles())
-                               .tile(batch.jobs[job + 1].tile);
-    prefetch(next.values, next.members * next.lanes);
+    (job + 1 < batch.prior_jobs ? priors_.ensemble() : state_.tiles()).as_stored([&](auto tiles) {
+      const auto next = tiles[batch.jobs[job + 1].tile];
+      prefetch(next.values, next.members * next.lanes);
+    });
   }
   if (job >= batch.prior_jobs) return state_.apply(batch.log, batch.jobs[job].tile, nearby_);
   const Timer timer(prior_seconds_);

@@ -76,7 +76,7 @@ void Pass::filter_batch(std::span<const AcceptedObservation> batch, const Shared
   for (std::size_t first = 0; first < batch.size();) {
     const auto reports = first_reports(batch.subspan(first), short_batch);
     filter_short(reports, [&](std::size_t k) {
-      copy_members(priors.ensemble(), priors.slot_of(first + k), 0, prior_);
+      copy_members(priors.ensemble(), priors.slot_of(first + k), prior_);
       return std::span<const double>(prior_);
     });
     priors.regress(log_, log_.this_batch(), reports.back().turn + 1, kernel_);
@@ -120,7 +120,7 @@ void Pass::broadcast_report(PendingPriors& priors, std::span<const AcceptedObser
     const AcceptedObservation& observation = report[earlier.count];
     const auto [owner, slot] = addresses[earlier.count];
     if (owner == comm.rank()) {
-      copy_members(priors.ensemble(), slot, 0, prior_);
+      copy_members(priors.ensemble(), slot, prior_);
       small_.put(0, observation, prior_);
       small_.regress(1, log_, last);
       small_.find(0, observation, earlier, log_);
@@ -159,7 +159,7 @@ void Pass::sequentially(std::span<const AcceptedObservation> accepted,
     const std::span<const Term> footprint = operators.footprint(observation.row);
     addresses.clear();
     for (const Term& term : footprint) addresses.push_back(address_of(term.index));
-    rows.gather(state_.tiles(), addresses, comm, state_.offsets());
+    rows.gather(state_.tiles(), addresses, comm, &state_.centring());
     if (failure) continue;
     try {
       for (std::size_t m = 0; m < prior_.size(); ++m) {

@@ -127,7 +127,7 @@ void Relay::assimilate(const UpdateMessage& message, std::size_t entry) {
   const std::span<const AcceptedObservation> accepted =
       priors_.accepted().subspan(message.station.first, count);
   for (std::size_t i = 0; i < count; ++i) {
-    copy_members(priors_.ensemble(), priors_.slot_of(message.station.first + i), 0, prior_);
+    copy_members(priors_.ensemble(), priors_.slot_of(message.station.first + i), prior_);
     small_.put(i, accepted[i], prior_);
   }
   near_.clear();

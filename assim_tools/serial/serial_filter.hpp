@@ -35,6 +35,7 @@ struct SerialSettings {
   Partition partition = Partition::tiles;
   std::uint64_t seed = 0;
   Simd simd = Simd::automatic;
+  Precision precision = Precision::doubles;  ///< That of the regression onto the state.
   Marginals marginals{};
   /// Every rank must get all the updates, in their order, for blocks that are not the state.
   bool needs_all_updates = false;
@@ -55,7 +56,7 @@ class SerialFilter final : public EnsembleAnalysis {
         space_(space),
         relays_(settings.relays(space, comm.size())),
         rule_(settings.rule, settings.marginals.rules),
-        kernel_(settings.localization, settings.simd) {}
+        kernel_(settings.localization, settings.simd, settings.precision) {}
 
   Distribution distribute(std::span<const Location> typical) override;
 

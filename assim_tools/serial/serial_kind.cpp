@@ -81,6 +81,7 @@ AnalysisPlan plan_serial(const RuleKind& rule, const Section& filter,
       .localization = analysis.localization,
       .seed = analysis.seed,
       .simd = analysis.simd,
+      .precision = analysis.precision,
       .marginals = analysis.marginals};
   if (!settings.rule) throw filter.error("method", "its factory made no rule");
   for (const ObservationType& type : analysis.types) {
@@ -140,7 +141,11 @@ AnalysisKind serial_analysis(const RuleKind& rule) {
              "own variables, and applies their operators to the updated state."}};
   keys.insert(keys.end(), rule.keys.begin(), rule.keys.end());
 
-  return {rule.name, rule.help, keys, {.regresses = true}, std::bind_front(plan_serial, rule)};
+  return {rule.name,
+          rule.help,
+          keys,
+          {.regresses = true, .has_single_precision = true},
+          std::bind_front(plan_serial, rule)};
 }
 
 }  // namespace volley

@@ -4,14 +4,13 @@
 
 namespace volley {
 
-void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double offset,
-                  std::span<double> row) {
-  const ConstTile tile = ensemble.tile(ensemble.layout().tile_of(slot));
-  for (std::size_t m = 0; m < tile.members; ++m) row[m] = tile.at(m, slot) + offset;
+void copy_members(const EnsembleComplete& ensemble, std::size_t slot, std::span<double> row) {
+  const ConstElement element = ensemble.element(slot);
+  for (std::size_t m = 0; m < ensemble.members(); ++m) row[m] = element[m];
 }
 
 void SharedRows::gather(const EnsembleComplete& ensemble, std::span<const Address> addresses,
-                        Communicator& comm, std::span<const double> offsets) {
+                        Communicator& comm, const Centring* centring) {
   members_ = ensemble.members();
   std::vector<std::size_t> counts(comm.size());
   for (const Address& address : addresses) counts[address.rank] += members_;
@@ -24,8 +23,10 @@ void SharedRows::gather(const EnsembleComplete& ensemble, std::span<const Addres
     starts_.push_back(next[rank]);
     next[rank] += members_;
     if (rank != comm.rank()) continue;
-    copy_members(ensemble, slot, offsets.empty() ? 0 : offsets[slot],
-                 {&values_[starts_.back()], members_});
+    const std::span<double> row(&values_[starts_.back()], members_);
+    copy_members(ensemble, slot, row);
+    for (std::size_t m = 0; m < members_ && centring != nullptr; ++m)
+      row[m] = centring->restored(slot, row[m]);
   }
   comm.all_gather(values_, counts);
 }

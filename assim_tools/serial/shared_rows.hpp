@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/parallel/ensemble.hpp"
+#include "assim_tools/regression/centring.hpp"
 
 namespace volley {
 
@@ -13,16 +13,15 @@ struct Address {
   std::size_t slot;
 };
 
-/// Copies all members of one of this rank's slots to `row`, adding `offset`.
-void copy_members(const EnsembleComplete& ensemble, std::size_t slot, double offset,
-                  std::span<double> row);
+/// Copies all members of one of this rank's slots to `row`.
+void copy_members(const EnsembleComplete& ensemble, std::size_t slot, std::span<double> row);
 
 /// All members of a few elements, brought to every rank by one collective.
 class SharedRows {
  public:
-  /// `offsets`, if given, has a value to add for each of this rank's slots.
+  /// A `centring`, if given, is undone in the copies.
   void gather(const EnsembleComplete& ensemble, std::span<const Address> addresses,
-              Communicator& comm, std::span<const double> offsets = {});
+              Communicator& comm, const Centring* centring = nullptr);
 
   /// The members of the element at `addresses[i]`.
   [[nodiscard]] std::span<const double> operator[](std::size_t i) const {

@@ -16,7 +16,8 @@ void SmallFilter::find(std::size_t place, const AcceptedObservation& observation
   const std::span<double> update = log[earlier.first + earlier.count];
   find_update_(prior, observation, update);
   for (std::size_t r = 0; r < earlier.count; ++r) {
-    const double* const increments = UpdateView{log.row(earlier.first + r), members}.increments();
+    const double* const increments =
+        UpdateView<double>{log.row(earlier.first + r), members}.increments();
     update[2 * members + r] =
         std::inner_product(increments, increments + members, update.begin(), 0.0);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/buffer.hpp"
+#include "core/numerics/precision.hpp"
 #include "core/numerics/product_kernel.hpp"
 
 namespace volley {
@@ -10,8 +11,9 @@ namespace volley {
 /// several times as fast as an eigensystem. The error is about the round-off in the norm of A.
 class InverseRoot {
  public:
-  /// Of matrices with up to so many rows.
-  InverseRoot(std::size_t largest, Simd simd);
+  /// Of matrices with up to so many rows. If floats are allowed, they serve wherever the norm of A
+  /// is small enough for them to keep four digits.
+  InverseRoot(std::size_t largest, Simd simd, Precision allowed = Precision::doubles);
 
   /// The rows of `a` and of the result are padded with zeros to `stride`, the next multiple of
   /// eight. The result is valid until the next call.
@@ -19,6 +21,8 @@ class InverseRoot {
 
  private:
   MatrixProduct multiply_;
+  MatrixProductOf<float> multiply_floats_;
+  Precision allowed_;
   Buffer storage_;
 };
 

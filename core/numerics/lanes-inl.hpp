@@ -11,7 +11,9 @@
 
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <numbers>
+#include <type_traits>
 
 /// The version of a kernel for a resolved `Simd`.
 #define VOLLEY_KERNEL(simd, name)                 \
@@ -21,23 +23,45 @@
 
 /// For a loop over vectors that are to stay in registers.
 #define VOLLEY_UNROLL _Pragma("GCC unroll 16")
-/// For a loop that is one stage of a long chain. Unrolled, the stages would be put end to end.
-#define VOLLEY_IN_STEP _Pragma("GCC unroll 1")
 
 HWY_BEFORE_NAMESPACE();
 namespace volley::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Vec = hn::Vec<Tag>;
-inline constexpr std::size_t vec_lanes = hn::MaxLanes(Tag());
+template <typename Real>
+using TagOf = hn::ScalableTag<Real>;
+template <typename Real>
+using VecOf = hn::Vec<TagOf<Real>>;
+template <typename Real>
+inline constexpr std::size_t lanes_of = hn::MaxLanes(TagOf<Real>());
 
-HWY_INLINE Vec splat(double value) { return hn::Set(Tag(), value); }
-HWY_INLINE Vec load(const double* from) { return hn::LoadU(Tag(), from); }
-HWY_INLINE void store(Vec value, double* to) { hn::StoreU(value, Tag(), to); }
+// Most kernels work only in double.
+using Tag = TagOf<double>;
+using Vec = VecOf<double>;
+inline constexpr std::size_t vec_lanes = lanes_of<double>;
+
+template <typename Real = double>
+HWY_INLINE VecOf<Real> splat(std::type_identity_t<Real> value) {
+  return hn::Set(TagOf<Real>(), value);
+}
+template <typename Real>
+HWY_INLINE VecOf<Real> load(const Real* from) {
+  return hn::LoadU(TagOf<Real>(), from);
+}
+/// Doubles may be stored as floats.
+template <typename V, typename Real>
+HWY_INLINE void store(V value, Real* to) {
+  const hn::Rebind<Real, hn::DFromV<V>> tag;
+  if constexpr (std::is_same_v<V, VecOf<Real>>) {
+    hn::StoreU(value, tag, to);
+  } else {
+    hn::StoreU(hn::DemoteTo(tag, value), tag, to);
+  }
+}
 
 /// Keeps the compiler from loading a value again for each of its uses.
-HWY_INLINE Vec in_register(Vec value) {
+template <typename V>
+HWY_INLINE V in_register(V value) {
 #if HWY_TARGET != HWY_SCALAR
   asm("" : "+v"(value.raw));
 #endif
@@ -53,9 +77,10 @@ HWY_INLINE T* afresh(T* pointer) {
 }
 
 /// a * b + c with one rounding on every instruction set. Highway's scalar version rounds twice.
-HWY_INLINE Vec fma(Vec a, Vec b, Vec c) {
+template <typename V>
+HWY_INLINE V fma(V a, V b, V c) {
 #if HWY_TARGET == HWY_SCALAR
-  return splat(std::fma(hn::GetLane(a), hn::GetLane(b), hn::GetLane(c)));
+  return splat<hn::TFromV<V>>(std::fma(hn::GetLane(a), hn::GetLane(b), hn::GetLane(c)));
 #else
   return hn::MulAdd(a, b, c);
 #endif
@@ -63,26 +88,33 @@ HWY_INLINE Vec fma(Vec a, Vec b, Vec c) {
 
 /// ln(a / b) for positive a and b, with the same bits on every instruction set. The exponent of b
 /// is moved to bring it near a, and the rest is the series for twice an inverse hyperbolic tangent.
-HWY_INLINE Vec log_of_ratio(Vec a, Vec b) {
-  const hn::RebindToUnsigned<Tag> bits;
-  const auto constant = [&](std::uint64_t value) HWY_ATTR { return hn::Set(bits, value); };
-  constexpr std::uint64_t one = std::uint64_t{1} << 52U;  // In the exponent.
+template <typename V>
+HWY_INLINE V log_of_ratio(V a, V b) {
+  using Real = hn::TFromV<V>;
+  using Bits = hwy::MakeUnsigned<Real>;
+  const TagOf<Real> reals;
+  const TagOf<Bits> bits;
+  const auto constant = [&](Bits value) HWY_ATTR { return hn::Set(bits, value); };
+  const auto real = [](double value) HWY_ATTR { return splat<Real>(static_cast<Real>(value)); };
+  constexpr int digits = std::numeric_limits<Real>::digits - 1;
+  constexpr Bits one = Bits{1} << digits;  // In the exponent.
+  constexpr Bits bias = 2 * std::numeric_limits<Real>::max_exponent;
   const auto shift = hn::And(hn::BitCast(bits, a) - hn::BitCast(bits, b) + constant(one / 2),
                              constant(~(one - 1)));
-  const auto biased = hn::ShiftRight<52>(shift + constant(2048 * one));
-  const Vec doublings =
-      hn::BitCast(Tag(), hn::Or(biased, hn::BitCast(bits, splat(0x1p52)))) - splat(0x1p52 + 2048);
-  b = hn::BitCast(Tag(), hn::BitCast(bits, b) + shift);
-  const Vec s = (a - b) / (a + b);
-  const Vec square = s * s;
-  const Vec fourth = square * square;
-  Vec even = splat(2.0 / 17);
-  Vec odd = splat(2.0 / 19);
+  const auto biased = hn::ShiftRight<digits>(shift + constant(bias * one));
+  const V doublings =
+      hn::BitCast(reals, hn::Or(biased, hn::BitCast(bits, real(one)))) - real(one + bias);
+  b = hn::BitCast(reals, hn::BitCast(bits, b) + shift);
+  const V s = (a - b) / (a + b);
+  const V square = s * s;
+  const V fourth = square * square;
+  V even = real(2.0 / 17);
+  V odd = real(2.0 / 19);
   VOLLEY_UNROLL for (int power = 13; power > 0; power -= 4) {
-    even = fma(even, fourth, splat(2.0 / power));
-    odd = fma(odd, fourth, splat(2.0 / (power + 2)));
+    even = fma(even, fourth, real(2.0 / power));
+    odd = fma(odd, fourth, real(2.0 / (power + 2)));
   }
-  return fma(doublings, splat(std::numbers::ln2), s * fma(odd, square, even));
+  return fma(doublings, real(std::numbers::ln2), s * fma(odd, square, even));
 }
 
 }  // namespace volley::HWY_NAMESPACE

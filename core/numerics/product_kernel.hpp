@@ -13,29 +13,33 @@ struct Strided {
   std::size_t row_stride;
 };
 
+struct ProductShape {
+  std::size_t rows;
+  std::size_t terms;
+  std::size_t columns;
+};
+
 /// Multiplies small matrices. Each entry sums its terms in order, so that neither the vector width
 /// nor the other rows and columns change a bit of it, as they would in a BLAS.
-class MatrixProduct {
+template <typename Real>
+class MatrixProductOf {
  public:
-  struct Shape {
-    std::size_t rows;
-    std::size_t terms;
-    std::size_t columns;
-  };
+  using Shape = ProductShape;
 
-  explicit MatrixProduct(Simd simd);
+  explicit MatrixProductOf(Simd simd);
   /// Makes a multiplier that adds to `product`: each entry's sum starts from its stored value.
-  static MatrixProduct adding(Simd simd);
+  static MatrixProductOf adding(Simd simd);
 
-  /// The rows of `right` and `product` must be padded to a multiple of eight.
-  void operator()(const Shape& shape, const Strided<const double>& left,
-                  const Strided<const double>& right, const Strided<double>& product) const {
+  /// The rows of `right` and `product` must be padded to a multiple of 64 bytes.
+  void operator()(const Shape& shape, const Strided<const Real>& left,
+                  const Strided<const Real>& right, const Strided<Real>& product) const {
     function_(shape, left, right, product);
   }
 
  private:
-  void (*function_)(const Shape&, const Strided<const double>&, const Strided<const double>&,
-                    const Strided<double>&);
+  void (*function_)(const Shape&, const Strided<const Real>&, const Strided<const Real>&,
+                    const Strided<Real>&);
 };
+using MatrixProduct = MatrixProductOf<double>;
 
 }  // namespace volley

@@ -45,9 +45,8 @@ Halo::Values::Values(const Halo& halo, const EnsembleComplete& ensemble)
     : halo_(halo), ensemble_(ensemble), own_(ensemble.layout().elements().size()) {
   if (!halo.requests_) return;
   fetched_ = halo.requests_->reply(ensemble.members(), [&](std::size_t r, std::span<double> row) {
-    const std::size_t slot = halo.requested_[r];
-    const ConstTile tile = ensemble.tile(ensemble.layout().tile_of(slot));
-    for (std::size_t m = 0; m < row.size(); ++m) row[m] = tile.at(m, slot);
+    const ConstElement element = ensemble.element(halo.requested_[r]);
+    for (std::size_t m = 0; m < row.size(); ++m) row[m] = element[m];
   });
 }
 

@@ -14,14 +14,6 @@ namespace volley {
 /// copied, and each of them once.
 class Halo {
  public:
-  /// The members of one element.
-  struct Members {
-    const double* first;
-    std::size_t stride;
-
-    double operator[](std::size_t member) const { return first[member * stride]; }
-  };
-
   /// The listed elements of one ensemble, which must outlive it.
   class Values {
    public:
@@ -29,11 +21,10 @@ class Halo {
     Values(const Halo& halo, const EnsembleComplete& ensemble);
 
     /// Of the i-th in the list.
-    [[nodiscard]] Members operator[](std::size_t i) const {
+    [[nodiscard]] ConstElement operator[](std::size_t i) const {
       const std::size_t slot = halo_.slots_[i];
       if (slot >= own_) return {fetched_[slot - own_].data(), 1};
-      const ConstTile tile = ensemble_.tile(ensemble_.layout().tile_of(slot));
-      return {&tile.at(0, slot), tile.lanes};
+      return ensemble_.element(slot);
     }
 
    private:

@@ -8,7 +8,9 @@
 namespace volley {
 namespace {
 
-constexpr auto assign_first = [](double& first, double second) { first = second; };
+constexpr auto assign_first = []<typename Real>(Real& first, double second) {
+  first = static_cast<Real>(second);
+};
 constexpr auto assign_second = [](double first, double& second) { second = first; };
 
 /// Tells each rank which elements of its strip this one holds, and returns what it is told.
@@ -37,6 +39,25 @@ std::vector<std::vector<Range>> exchange_runs(const Distribution& distribution,
   return runs;
 }
 
+/// Calls `use(value, slot)` for one member, whose rows lie too far apart for the processor to
+/// foresee.
+template <typename Tiled, typename Use>
+void pair_one_member(const Tiled& tiled, std::size_t member, Use use) {
+  constexpr std::size_t ahead = 8;
+  const std::span<const Layout::Tile> tiles = tiled.layout.tiles();
+  const auto row_of = [&](const Layout::Tile& tile) {
+    return tiled.values + tile.offset * tiled.members + member * tile.lanes;
+  };
+  for (std::size_t t = 0; t < tiles.size(); ++t) {
+    const Layout::Tile& later = tiles[std::min(t + ahead, tiles.size() - 1)];
+    for (std::size_t i = 0; i < later.lanes; i += lane_multiple)
+      __builtin_prefetch(row_of(later) + i);
+    auto* const row = row_of(tiles[t]);
+    const Range slots = tiles[t].slots;
+    for (std::size_t i = 0; i < slots.size(); ++i) use(row[i], slots.begin + i);
+  }
+}
+
 // These three are kept out of line, since their inner loops run short of registers in a caller.
 
 /// Calls `copy(value in the strip, value in the parcel)` for all that a parcel holds.
@@ -44,6 +65,11 @@ template <typename T, typename Copy>
 [[gnu::noinline]] void pair_with_strip(T* rows, Range elements, std::size_t members,
                                        std::span<const Range> runs, double* parcel, Copy copy) {
   for (const Range& run : runs) {
+    if (members == 1) {
+      T* const row = rows + (run.begin - elements.begin);
+      for (std::size_t i = 0; i < run.size(); ++i) copy(row[i], *parcel++);
+      continue;
+    }
     for (std::size_t m = 0; m < members; ++m) {
       T* const row = rows + m * elements.size() + (run.begin - elements.begin);
       for (std::size_t i = 0; i < run.size(); ++i) copy(row[i], parcel[i * members + m]);
@@ -54,19 +80,18 @@ template <typename T, typename Copy>
 
 /// Calls `copy(value in a tile, value in the parcels)` for the slots at the positions `moving`.
 template <typename Tiled, typename Copy>
-[[gnu::noinline]] void pair_with_tiles(Tiled& tiled, std::span<const std::uint32_t> positions,
+[[gnu::noinline]] void pair_with_tiles(const Tiled& tiled, std::span<const std::uint32_t> positions,
                                        Range moving, Range members, double* parcels, Copy copy) {
   if (members.size() == 0) return;
-  for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
-    const auto tile = tiled.tile(t);
+  if (members.size() == 1)
+    return pair_one_member(tiled, members.begin, [=](auto& value, std::size_t slot) {
+      const std::size_t place = positions[slot] - moving.begin;
+      if (place < moving.size()) copy(value, parcels[place]);
+    });
+  for (std::size_t t = 0; t < tiled.count(); ++t) {
+    const auto tile = tiled[t];
     const std::span<const std::uint32_t> own = tile.slots.of(positions);
     auto* const rows = tile.row(members.begin);
-    // One member's rows lie too far apart for the processor to foresee.
-    if (constexpr std::size_t ahead = 4; members.size() == 1 && t + ahead < tiled.tile_count()) {
-      const auto later = tiled.tile(t + ahead);
-      for (std::size_t i = 0; i < later.lanes; i += lane_multiple)
-        __builtin_prefetch(later.row(members.begin) + i);
-    }
     for (std::size_t i = 0; i < own.size(); ++i) {
       const std::size_t place = own[i] - moving.begin;
       if (place >= moving.size()) continue;
@@ -79,11 +104,16 @@ template <typename Tiled, typename Copy>
 
 /// Calls `copy(value in a tile, value in a member)` for whole members of `size`.
 template <typename Tiled, typename T, typename Copy>
-[[gnu::noinline]] void pair_at_home(Tiled& tiled, Range members, T* rows, std::size_t size,
+[[gnu::noinline]] void pair_at_home(const Tiled& tiled, Range members, T* rows, std::size_t size,
                                     Copy copy) {
-  for (std::size_t t = 0; t < tiled.tile_count(); ++t) {
-    const auto tile = tiled.tile(t);
-    const std::span<const std::size_t> indices = tile.slots.of(tiled.layout().elements());
+  if (members.size() == 1)
+    return pair_one_member(tiled, members.begin,
+                           [=, elements = tiled.layout.elements()](auto& value, std::size_t slot) {
+                             copy(value, rows[elements[slot]]);
+                           });
+  for (std::size_t t = 0; t < tiled.count(); ++t) {
+    const auto tile = tiled[t];
+    const std::span<const std::size_t> indices = tile.slots.of(tiled.layout.elements());
     for (std::size_t m = 0; m < members.size(); ++m) {
       auto* const row = tile.row(members.begin + m);
       T* const member = rows + m * size;
@@ -138,8 +168,10 @@ class Transpose::Parcels {
   void pair_with(Tiled& tiled, Copy copy) {
     for (std::size_t group = 0; group < plan_.strips_.groups; ++group) {
       const std::size_t first = group * plan_.strips_.parts;
-      pair_with_tiles(tiled, plan_.distribution_.positions(), moving_, members_of(first),
-                      of_my_tiles[first].data(), copy);
+      tiled.as_stored([&](const auto& tiles) {
+        pair_with_tiles(tiles, plan_.distribution_.positions(), moving_, members_of(first),
+                        of_my_tiles[first].data(), copy);
+      });
     }
   }
 
@@ -197,7 +229,10 @@ void Transpose::move_to_tiles(const Source& source, EnsembleComplete& tiles,
   for (std::size_t round = 0; round < rounds_; ++round) {
     const Range members = members_in(round, comm_.rank());
     const double* const rows = source(members);
-    if (has_whole_members_) pair_at_home(tiles, members, rows, distribution_.size(), combine);
+    if (has_whole_members_)
+      tiles.as_stored([&](const auto& stored) {
+        pair_at_home(stored, members, rows, distribution_.size(), combine);
+      });
     if (!parcels) continue;
     parcels->begin_round(round);
     parcels->pair_with_rows(rows, assign_second);
@@ -213,7 +248,10 @@ void Transpose::move_from_tiles(const EnsembleComplete& tiles, const Place& plac
   for (std::size_t round = 0; round < rounds_; ++round) {
     const Range members = members_in(round, comm_.rank());
     double* const rows = place(members);
-    if (has_whole_members_) pair_at_home(tiles, members, rows, distribution_.size(), assign_second);
+    if (has_whole_members_)
+      tiles.as_stored([&](const auto& stored) {
+        pair_at_home(stored, members, rows, distribution_.size(), assign_second);
+      });
     if (parcels) {
       parcels->begin_round(round);
       parcels->pair_with(tiles, assign_second);
@@ -232,7 +270,7 @@ void Transpose::to_tiles(std::span<const double> strip, EnsembleComplete& tiles)
 
 void Transpose::add_to_tiles(std::span<const double> strip, EnsembleComplete& tiles) const {
   move_to_tiles([&](Range members) { return strip.data() + start_of(members); }, tiles,
-                [](double& sum, double term) { sum += term; });
+                []<typename Real>(Real& sum, double term) { sum = static_cast<Real>(sum + term); });
 }
 
 void Transpose::from_tiles(const EnsembleComplete& tiles, std::span<double> strip) const {

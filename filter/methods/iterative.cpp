@@ -1,6 +1,7 @@
 #include "assim_tools/local/solvers/iterative.hpp"
 
 #include "assim_tools/local/trace_back.hpp"
+#include "core/keys/document.hpp"
 #include "filter/ensemble_filter.hpp"
 #include "filter/experiment.hpp"
 #include "filter/forecast/ensemble_forecast.hpp"
@@ -17,10 +18,13 @@ class IterativeAnalyser final : public Analyser {
     std::size_t most;
     Duration interval;
     bool has_model_error;
+    std::optional<Spacing> spacing;
   };
 
   IterativeAnalyser(const AnalysisSettings& settings, Iterations iterations, const Start& start)
-      : Analyser(settings, local_plan([&] { return iterations.solver; }, settings), start),
+      : Analyser(settings,
+                 local_plan([&] { return iterations.solver; }, settings, iterations.spacing),
+                 start),
         iterations_(std::move(iterations)),
         clock_(start.clock),
         simd_(settings.simd) {
@@ -184,12 +188,13 @@ Method read_iterative(const Section& top, const Experiment& experiment) {
       filter.is("certainty", "none") ? std::nullopt : std::optional(filter.positive("certainty")),
       analysis.localization.is_active() || analysis.localization.excludes_variables);
   const bool has_model_error = experiment.model_error.forecast != nullptr;
-  const auto start = [=, interval = experiment.schedule.interval](const Context& context,
-                                                                  const Start& from) {
+  const auto start = [=, spacing = read_spacing(filter, analysis),
+                      interval = experiment.schedule.interval](const Context& context,
+                                                               const Start& from) {
     auto analyser = std::make_unique<IterativeAnalyser>(
         context.experiment.analysis,
         IterativeAnalyser::Iterations{std::make_shared<IterativeSolver>(solver), most, interval,
-                                      has_model_error},
+                                      has_model_error, spacing},
         ensemble_start(context, from));
     analyser->forecast.emplace(context, analyser->ensemble(), EnsembleForecast::Role::copy,
                                analyser->parameters());
@@ -208,7 +213,8 @@ MethodKind iterative_method() {
            {"filter.tolerance", "0.001",
             "They end when the next would change the anomalies' weights by less than this."},
            {"filter.certainty", "none",
-            "The weight of a finite-size prior, which takes the place of inflation."}},
+            "The weight of a finite-size prior, which takes the place of inflation."},
+           under("filter.", {spacing_key()}).front()},
           {.takes_incremental_update = false},
           read_iterative};
 }

@@ -215,9 +215,8 @@ std::size_t write_restart_files(const StoredEnsemble& source, const RestartConte
   const bool has_moments = source.paths().size() == 1;
   const Moments moments = has_moments ? moments_of(contents.members) : Moments();
 
-  constexpr std::size_t most_in_a_piece = std::size_t{1} << 22U;
-  const std::size_t pieces =
-      std::max(std::min<std::size_t>(comm.size(), 2), divide_up(space.size(), most_in_a_piece));
+  constexpr std::size_t most_in_a_piece = std::size_t{1} << 21U;
+  const std::size_t pieces = divide_up(space.size(), most_in_a_piece);
   for (std::size_t p = 0; p < pieces; ++p) {
     const Range piece = share(space.size(), pieces, p);
     if (has_moments) {

@@ -89,6 +89,7 @@ void check_units(const NetcdfFile& file, const Variable& variable, Attributes& f
 /// Land becomes NaN.
 void check_values(const NetcdfFile& file, const Variable& variable,
                   std::optional<std::size_t> member, std::size_t first, std::span<double> values) {
+  if (variable.mask.empty() && all_finite(values)) return;
   for (std::size_t point = first; point < first + values.size(); ++point) {
     double& value = values[point - first];
     if (variable.has_numbers_on_land && variable.masked(point)) value = missing;
@@ -154,6 +155,7 @@ void StoredEnsemble::add_members(const NetcdfFile& file, const StateSpace& space
   const Copies first = copies_of(file, space.variables().front().name);
   const std::size_t expected = paths_.size() > 1 ? 1 : first.members.size();
   for (const Variable& variable : space.variables()) {
+    holds_floats_ = holds_floats_ && file.holds_floats(variable.name);
     const std::vector<std::size_t> own = copies_of(file, variable.name).members;
     if (own.size() == expected && own == first.members) continue;
     throw bad_input("{}: '{}' has {}, where {} expected", file.path().string(), variable.name,

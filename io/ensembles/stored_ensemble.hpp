@@ -47,6 +47,8 @@ class StoredEnsemble {
   [[nodiscard]] const std::vector<Time>& record_times() const { return record_times_; }
   /// Whether it is the result of an analysis by Volley.
   [[nodiscard]] bool is_posterior() const { return is_posterior_; }
+  /// Whether floats can hold all its values exactly.
+  [[nodiscard]] bool holds_floats() const { return holds_floats_; }
   /// Why its time was not understood, if so. It then has none.
   [[nodiscard]] const std::string& time_problem() const { return time_problem_; }
 
@@ -110,6 +112,7 @@ class StoredEnsemble {
   std::vector<Time> record_times_;
   bool is_posterior_ = false;
   bool is_compressed_ = false;
+  bool holds_floats_ = true;
   std::string time_problem_;
 };
 

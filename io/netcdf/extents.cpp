@@ -76,7 +76,10 @@ bool find_chunks(const NetcdfFile& file, const Target& target, std::size_t numbe
   for (std::size_t d = along + 1; d < chunk.size(); inner *= chunk[d++]) {
     if (slab.start[d] != 0 || slab.count[d] != chunk[d]) return false;
   }
-  const std::size_t bytes = file.holds_doubles(target.variable) ? sizeof(double) : sizeof(int);
+  using enum NetcdfFile::Type;
+  const auto type = file.holds_doubles(target.variable)  ? real
+                    : file.holds_floats(target.variable) ? single
+                                                         : integer;
   for (std::size_t first = 0; first < slab.size(); first = found.back().extent.values.end) {
     std::vector<std::size_t> origin = slab.indices_of(first);
     const std::size_t within = origin[along] % chunk[along];
@@ -84,8 +87,9 @@ bool find_chunks(const NetcdfFile& file, const Target& target, std::size_t numbe
         std::min(chunk[along] - within, slab.start[along] + slab.count[along] - origin[along]);
     origin[along] -= within;
     if (!is_chunked) origin.clear();
-    found.push_back({{number, {first, first + length * inner}, within * inner * bytes, bytes},
-                     std::move(origin)});
+    Extent extent{number, {first, first + length * inner}, 0, type};
+    extent.address = within * inner * extent.value_bytes();
+    found.push_back({extent, std::move(origin)});
   }
   return true;
 }

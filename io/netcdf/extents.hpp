@@ -19,8 +19,13 @@ struct Target {
 struct Extent {
   std::size_t target;
   Range values;
-  std::size_t address;      ///< Of the first, in bytes.
-  std::size_t value_bytes;  ///< That of a double, or of an int.
+  std::size_t address;  ///< Of the first, in bytes.
+  NetcdfFile::Type type;
+
+  [[nodiscard]] std::size_t value_bytes() const {
+    static_assert(sizeof(int) == sizeof(float));
+    return type == NetcdfFile::Type::real ? sizeof(double) : sizeof(int);
+  }
 };
 
 /// Has the file make room for the targets, closes it, and says where their values belong, in order.

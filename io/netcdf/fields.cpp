@@ -76,7 +76,8 @@ void write_blocks(const EnsembleComplete& ensemble, const StateSpace& space,
 
 }  // namespace
 
-void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading) const {
+void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leading,
+                   NetcdfFile::Type type) const {
   std::map<std::string, std::vector<double>> named{
       {"time", {}}, {"field_time", {}}, {"member", {}}, {"rank", {}}, {smoothed_time, {}}};
   for (const std::string& name : space.names()) named[name];
@@ -106,7 +107,7 @@ void Field::define(NetcdfFile& file, const StateSpace& space, const Names& leadi
       attributes["long_name"] = description + " of " + attributes["long_name"];
     }
     if (!has_units) attributes["units"] = "1";
-    file.define(variable.name + suffix, NetcdfFile::Type::real, dimensions, attributes, chunk);
+    file.define(variable.name + suffix, type, dimensions, attributes, chunk);
     if (!variable.mask.empty()) file.allow_missing(variable.name + suffix);
   }
 }

@@ -21,7 +21,8 @@ struct Field {
   Duration lag{0};  ///< How long before the time of its record it is valid, if it is smoothed.
 
   /// Its dimensions are `leading` and then those of each variable's grid. The first is unlimited.
-  void define(NetcdfFile& file, const StateSpace& space, const Names& leading) const;
+  void define(NetcdfFile& file, const StateSpace& space, const Names& leading,
+              NetcdfFile::Type type = NetcdfFile::Type::real) const;
 };
 
 struct FieldValues {

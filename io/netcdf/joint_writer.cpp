@@ -48,6 +48,12 @@ bool write_all(int descriptor, std::span<const std::byte> bytes, std::size_t add
   return true;
 }
 
+template <typename Number>
+bool write_as(int descriptor, std::span<const double> values, std::size_t address) {
+  const std::vector<Number> numbers(values.begin(), values.end());
+  return write_all(descriptor, std::as_bytes(std::span(numbers)), address);
+}
+
 }  // namespace
 
 JointWriter::JointWriter(OutputFile* file, std::vector<Target> targets, Communicator& comm)
@@ -105,13 +111,11 @@ void JointWriter::write_here(const Piece& piece) const {
     const Range part = overlap(extent->values, wanted);
     const std::span<const double> values = piece.values.subspan(next - wanted.begin, part.size());
     const std::size_t address =
-        extent->address + (next - extent->values.begin) * extent->value_bytes;
-    std::vector<int> whole_numbers;
-    if (extent->value_bytes != sizeof(double)) whole_numbers.assign(values.begin(), values.end());
-    if (!write_all(
-            descriptor_,
-            whole_numbers.empty() ? std::as_bytes(values) : std::as_bytes(std::span(whole_numbers)),
-            address))
+        extent->address + (next - extent->values.begin) * extent->value_bytes();
+    using enum NetcdfFile::Type;
+    if (!(extent->type == real     ? write_all(descriptor_, std::as_bytes(values), address)
+          : extent->type == single ? write_as<float>(descriptor_, values, address)
+                                   : write_as<int>(descriptor_, values, address)))
       fail();
   }
 }

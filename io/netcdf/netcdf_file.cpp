@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/grids/state_space.hpp"
 #include "core/range.hpp"
 #include "core/version.hpp"
 #include "io/netcdf/hdf5.hpp"
@@ -217,9 +218,19 @@ void NetcdfFile::check_complete() const {
   }
 }
 
+/// Returns the library's status.
+int NetcdfFile::find_id(const std::string& variable, int& id) const {
+  const auto known = variable_ids_.find(variable);
+  if (known != variable_ids_.end()) id = known->second;
+  const int status =
+      known != variable_ids_.end() ? NC_NOERR : nc_inq_varid(id_, variable.c_str(), &id);
+  if (status == NC_NOERR) variable_ids_.try_emplace(variable, id);
+  return status;
+}
+
 int NetcdfFile::id_of(const std::string& variable) const {
   int id = NC_GLOBAL;
-  if (!variable.empty()) check(nc_inq_varid(id_, variable.c_str(), &id), variable);
+  if (!variable.empty()) check(find_id(variable, id), variable);
   return id;
 }
 
@@ -237,7 +248,7 @@ Names NetcdfFile::variables() const {
 
 bool NetcdfFile::has_variable(const std::string& name) const {
   int id = 0;
-  return nc_inq_varid(id_, name.c_str(), &id) == NC_NOERR;
+  return find_id(name, id) == NC_NOERR;
 }
 
 bool NetcdfFile::has_groups() const {
@@ -457,7 +468,10 @@ void NetcdfFile::define(const std::string& variable, Type type, const Names& dim
   for (const std::string& name : dimensions)
     check(nc_inq_dimid(id_, name.c_str(), &ids.emplace_back()), name);
   int id = 0;
-  check(nc_def_var(id_, variable.c_str(), type == Type::real ? NC_DOUBLE : NC_INT,
+  check(nc_def_var(id_, variable.c_str(),
+                   type == Type::real     ? NC_DOUBLE
+                   : type == Type::single ? NC_FLOAT
+                                          : NC_INT,
                    static_cast<int>(ids.size()), ids.data(), &id),
         variable);
   if (!chunk.empty()) {
@@ -483,7 +497,8 @@ void NetcdfFile::define(const Axis& axis) {
 }
 
 void NetcdfFile::allow_missing(const std::string& variable) {
-  check(nc_put_att_double(id_, id_of(variable), "_FillValue", NC_DOUBLE, 1, &missing), variable);
+  check(nc_put_att_double(id_, id_of(variable), "_FillValue", type_of(variable), 1, &missing),
+        variable);
 }
 
 void NetcdfFile::set_attributes(const std::string& variable, const Attributes& attributes) {
@@ -521,6 +536,11 @@ bool NetcdfFile::holds_doubles(const std::string& variable) const {
   return type_of(variable) == NC_DOUBLE;
 }
 
+bool NetcdfFile::holds_floats(const std::string& variable) const {
+  const Packing packing = packing_of(variable);
+  return packing.is_single && packing.scale == 1 && packing.offset == 0;
+}
+
 bool NetcdfFile::is_compressed(const std::string& variable) const {
   std::size_t filters = 0;
   return nc_inq_var_filter_ids(id_, id_of(variable), &filters, nullptr) == NC_NOERR && filters > 0;
@@ -547,9 +567,10 @@ std::size_t NetcdfFile::replace(const std::string& variable, const Slab& slab,
                                 std::span<const double> values, Interval bounds) {
   check_fits(variable, slab, values.size());
   std::vector<double> stored(values.size());
-  check(
-      nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(), stored.data()),
-      variable);
+  if (!all_finite(values))
+    check(nc_get_vara_double(id_, id_of(variable), slab.start.data(), slab.count.data(),
+                             stored.data()),
+          variable);
   const std::size_t moved = packing_of(variable).pack(values, stored, bounds);
   write(variable, slab, stored);
   return moved;

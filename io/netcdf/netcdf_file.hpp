@@ -30,7 +30,7 @@ class NetcdfFile {
   };
   /// A place along each of some dimensions.
   using Selection = std::map<std::string, std::size_t>;
-  enum class Type : std::uint8_t { real, integer };
+  enum class Type : std::uint8_t { real, single, integer };
   static constexpr std::size_t unlimited = 0;
 
   /// The version of the layout of the netCDF results.
@@ -74,6 +74,8 @@ class NetcdfFile {
   [[nodiscard]] std::vector<double> numbers(const std::string& variable,
                                             const std::string& name) const;
   [[nodiscard]] bool holds_doubles(const std::string& variable) const;
+  /// Whether its values are floats, with no scale or offset.
+  [[nodiscard]] bool holds_floats(const std::string& variable) const;
   [[nodiscard]] bool is_compressed(const std::string& variable) const;
   /// The lengths of the pieces in which it is stored, or nothing if it is in one.
   [[nodiscard]] std::vector<std::size_t> chunk_of(const std::string& variable) const;
@@ -120,6 +122,7 @@ class NetcdfFile {
   void check_complete() const;
   void check_fits(const std::string& variable, const Slab& slab, std::size_t values) const;
   [[nodiscard]] double fill_of(const std::string& variable) const;
+  [[nodiscard]] int find_id(const std::string& variable, int& id) const;
   [[nodiscard]] int id_of(const std::string& variable) const;
 
   [[nodiscard]] int type_of(const std::string& variable) const;
@@ -130,6 +133,7 @@ class NetcdfFile {
   bool writing_;
   int id_ = -1;
   Selection selected_;
+  mutable std::map<std::string, int> variable_ids_;  ///< The library is slow to find a name.
 };
 
 }  // namespace volley

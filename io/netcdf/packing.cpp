@@ -6,6 +6,17 @@
 #include "core/grids/geometry.hpp"
 
 namespace volley {
+namespace {
+
+constexpr double largest_single = std::numeric_limits<float>::max();
+
+/// A NaN is not.
+bool all_within(std::span<const double> values, Interval range) {
+  return std::ranges::all_of(
+      values, [range](double value) { return value >= range.lowest && value <= range.highest; });
+}
+
+}  // namespace
 
 void Packing::unpack(std::span<double> numbers) const {
   if (wrap > 0) {
@@ -28,7 +39,6 @@ void Packing::unpack(std::span<double> numbers) const {
 /// The stored number nearest to `exact`, or the next if that would unpack to a value out of bounds.
 /// A model may well unpack in single precision.
 double Packing::rounded_within(double exact, Interval bounds) const {
-  static constexpr double largest_single = std::numeric_limits<float>::max();
   const auto single = [](double x) {
     return static_cast<float>(std::clamp(x, -largest_single, largest_single));
   };
@@ -51,6 +61,14 @@ double Packing::rounded_within(double exact, Interval bounds) const {
 
 std::size_t Packing::pack(std::span<const double> values, std::span<double> numbers,
                           Interval bounds) const {
+  const bool is_plain = !is_integer && scale == 1 && offset == 0 && bounds.lowest == -endless &&
+                        bounds.highest == endless;
+  // Then only the type itself rounds them, as they are written.
+  if (is_plain && all_within(values, {lowest, highest}) &&
+      (!is_single || (lowest <= -largest_single && highest >= largest_single))) {
+    std::ranges::copy(values, numbers.begin());
+    return 0;
+  }
   std::size_t moved = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::isnan(values[i])) continue;

@@ -18,9 +18,12 @@ void define_time(NetcdfFile& file, const TimeAxis& axis, Time time) {
   file.write("time", {{0}, {1}}, std::array{axis.encode(time)});
 }
 
-void define_members(NetcdfFile& file, std::size_t members, const StateSpace& space) {
-  file.define({"member", evenly_spaced(members, 1, 1), {{"standard_name", "realization"}}});
-  Field().define(file, space, {"time", "member"});
+void define_members(NetcdfFile& file, const EnsembleComplete& members, const StateSpace& space) {
+  file.define(
+      {"member", evenly_spaced(members.members(), 1, 1), {{"standard_name", "realization"}}});
+  Field().define(
+      file, space, {"time", "member"},
+      members.precision() == Precision::floats ? NetcdfFile::Type::single : NetcdfFile::Type::real);
 }
 
 }  // namespace
@@ -36,7 +39,7 @@ void StateFile::write(const States& states, const StateSpace& space,
   distribution.comm().on_root([&] {
     NetcdfFile& open = file.emplace(path, title).here();
     define_time(open, axis, time);
-    if (states.members != nullptr) define_members(open, states.members->members(), space);
+    if (states.members != nullptr) define_members(open, *states.members, space);
     for (const FieldValues& one : states.fields) one.field.define(open, space, {"time"});
     if (const Duration lag = lag_of(states.fields); lag > Duration::zero()) {
       define_smoothed_time(open, axis, "time");

@@ -20,15 +20,16 @@ namespace volley::HWY_NAMESPACE {
 
 /// Gaspari and Cohn (1999), equation 4.10, for rho = distance / half-width. The outer piece is
 /// factored, so that it falls to exactly zero at 2 with no cancellation.
-HWY_INLINE Vec gaspari_cohn(Vec rho) {
-  rho = hn::Min(rho, splat(2));
-  const Vec cubic =
-      fma(fma(fma(splat(-0.25), rho, splat(0.5)), rho, splat(0.625)), rho, splat(-5.0 / 3));
-  const Vec inner = fma(cubic, rho * rho, splat(1));
-  const Vec gap_squared = (splat(2) - rho) * (splat(2) - rho);
-  const Vec outer =
-      gap_squared * gap_squared * fma(rho + splat(2), rho, splat(-0.5)) / (splat(12) * rho);
-  return hn::IfThenElse(rho > splat(1), outer, inner);
+template <typename V>
+HWY_INLINE V gaspari_cohn(V rho) {
+  using Real = hn::TFromV<V>;
+  const auto all = [](double value) HWY_ATTR { return splat<Real>(static_cast<Real>(value)); };
+  rho = hn::Min(rho, all(2));
+  const V cubic = fma(fma(fma(all(-0.25), rho, all(0.5)), rho, all(0.625)), rho, all(-5.0 / 3));
+  const V inner = fma(cubic, rho * rho, all(1));
+  const V gap_squared = (all(2) - rho) * (all(2) - rho);
+  const V outer = gap_squared * gap_squared * fma(rho + all(2), rho, all(-0.5)) / (all(12) * rho);
+  return hn::IfThenElse(rho > all(1), outer, inner);
 }
 
 class VectorTaper {
@@ -85,13 +86,15 @@ class VectorTaper {
   }
 
   // The taper is a long chain of operations, which overlap only if each half goes through many
-  // pairs in a loop of its own. The first gives distances in half-widths, and `weigh` the weights.
+  // pairs in a loop of its own. The first gives squared distances in half-widths, and `weigh` the
+  // weights.
 
+  template <typename Real>
   HWY_INLINE void measure(const Station& station, const double* sites, std::size_t stride,
-                          std::size_t count, double* distances) const {
+                          std::size_t count, Real* distances) const {
     for (std::size_t i = 0; i < count; i += vec_lanes) {
-      store(distance(separation(station.site, sites + i, stride), splat(station.scale),
-                     splat(station.vertical_scale)),
+      store(distance_squared(separation(station.site, sites + i, stride), splat(station.scale),
+                             splat(station.vertical_scale)),
             distances + i);
     }
   }
@@ -99,8 +102,9 @@ class VectorTaper {
   static constexpr std::size_t measured_together = 32;
 
   /// From one site to at most so many stations.
+  template <typename Real>
   HWY_INLINE void measure(const Site& site, std::span<const Station> stations,
-                          double* distances) const {
+                          Real* distances) const {
     std::array<double, 6 * measured_together> columns;
     for (std::size_t s = 0; s < round_up(stations.size(), vec_lanes); ++s) {
       const Station& station = stations[std::min(s, stations.size() - 1)];
@@ -109,20 +113,32 @@ class VectorTaper {
       columns[5 * measured_together + s] = station.vertical_scale;
     }
     for (std::size_t s = 0; s < stations.size(); s += vec_lanes) {
-      store(distance(separation(site, &columns[s], measured_together),
-                     load(&columns[4 * measured_together + s]),
-                     load(&columns[5 * measured_together + s])),
+      store(distance_squared(separation(site, &columns[s], measured_together),
+                             load(&columns[4 * measured_together + s]),
+                             load(&columns[5 * measured_together + s])),
             distances + s);
     }
   }
 
-  HWY_INLINE void weigh(double* values, std::size_t count) const {
-    if (taper_->weigh) return taper_->weigh({values, count});
-    for (std::size_t i = 0; i < count; i += vec_lanes)
-      store(gaspari_cohn(load(values + i)), values + i);
+  template <typename Real>
+  HWY_INLINE void weigh(Real* values, std::size_t count) const {
+    if (taper_->weigh) return weigh_by_function(std::span(values, count));
+    for (std::size_t i = 0; i < count; i += lanes_of<Real>)
+      store(gaspari_cohn(hn::Sqrt(load(values + i))), values + i);
   }
 
  private:
+  template <typename Real>
+  HWY_NOINLINE void weigh_by_function(std::span<Real> values) const {
+    std::array<double, 1024> block;
+    for (std::size_t count = 0; !values.empty(); values = values.subspan(count)) {
+      count = std::min(block.size(), values.size());
+      for (std::size_t i = 0; i < count; ++i) block[i] = std::sqrt(static_cast<double>(values[i]));
+      taper_->weigh({block.data(), count});
+      for (std::size_t i = 0; i < count; ++i) values[i] = static_cast<Real>(block[i]);
+    }
+  }
+
   /// Up to this angle, eleven terms of the series are exact to round-off. Beyond the taper's reach
   /// they fall short but still rise, which is all that matters there.
   static constexpr double widest_series_angle = 0.41;
@@ -142,9 +158,10 @@ class VectorTaper {
     return shortest * shortest;
   }
 
-  [[nodiscard]] HWY_INLINE Vec distance(const Separation& s, Vec scale, Vec vertical_scale) const {
+  [[nodiscard]] HWY_INLINE Vec distance_squared(const Separation& s, Vec scale,
+                                                Vec vertical_scale) const {
     const Vec across = is_curved_ ? arc_squared(s.straight_squared) : s.straight_squared;
-    return hn::Sqrt(fma(across, scale, s.vertical_squared * vertical_scale));
+    return fma(across, scale, s.vertical_squared * vertical_scale);
   }
 
   [[nodiscard]] HWY_INLINE Vec arc_squared(Vec chord_squared) const {

@@ -189,7 +189,7 @@ void ColumnReader::get(Node& node, std::size_t column, std::size_t level,
     get(node, column, level, values.first(1));
     std::ranges::fill(values, double{values[0]});
   } else if (const auto* analysed = std::get_if<ModelField::Analysed>(&field.rule)) {
-    Halo::Members members = (*state_)[node.first_in_halo + number()];
+    ConstElement members = (*state_)[node.first_in_halo + number()];
     if (perturb_) members.stride = 0;
     for (std::size_t m = 0; m < values.size(); ++m) values[m] = members[m];
     if (perturb_ && values.size() > 1)

@@ -6,7 +6,7 @@ namespace volley {
 namespace {
 
 struct WeightedMembers {
-  Halo::Members members;
+  ConstElement members;
   double weight;
 };
 
@@ -15,8 +15,7 @@ template <std::size_t Count>
 void add_up(std::span<const WeightedMembers> terms, std::size_t first, double* values) {
   std::array<double, Count> sums{};
   for (const auto& [members, weight] : terms) {
-    const double* value = members.first + first * members.stride;
-    for (std::size_t i = 0; i < Count; ++i, value += members.stride) sums[i] += weight * *value;
+    for (std::size_t i = 0; i < Count; ++i) sums[i] += weight * members[first + i];
   }
   std::ranges::copy(sums, values);
 }

@@ -35,6 +35,9 @@ FEATURES = {
     "groups": (SERIAL, {"localization.groups": 2}),
     "sampling_error": (SERIAL, {"localization.sampling_error_correction": True}),
     "subsets": (SERIAL, {"filter.subsets": 2}),
+    "single": ({**SERIAL, "letkf": {}}, {"precision": "single"}),
+    "lattice": ({"letkf": {}, "finite_size": {}, "iterative": {}},
+                {"localization.half_width": 0.15, "filter.spacing": 0.7}),
     "probit": (SERIAL, {"filter.regression": "probit",
                         "distributions.state.kind": "rank_histogram"}),
     "adaptive": (ENSEMBLE, {"inflation.prior": ADAPTIVE}),
@@ -61,7 +64,8 @@ REFUSED = [{"hybrid", "taper"}, {"hybrid", "crowding"}, {"groups", "sampling_err
 def mixtures():
     """Draws mixtures until each feature has met each other feature that shares a method with it."""
     draw = random.Random(1)
-    unmet = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
+    unmet = {frozenset((a, b)) for a, b in itertools.combinations(FEATURES, 2)
+             if FEATURES[a][0].keys() & FEATURES[b][0].keys()}
     unmet |= {frozenset((method, name)) for name in FEATURES for method in FEATURES[name][0]}
     unmet -= set(map(frozenset, REFUSED))
 
@@ -110,7 +114,7 @@ def test_a_mixture_runs_resumes_on_other_ranks_and_heeds_its_settings(chosen, tm
     assert whole[0] == 0, whole[1]
     assert run(tmp_path / "broken", method, features, "--set=cycles.count=2")[0] == 0
     assert run(tmp_path / "broken", method, features, "--resume", ranks=3) == whole
-    idle = {"localization"} if {"taper", "crowding"} & set(features) else set()
+    idle = {"localization"} if {"taper", "crowding", "lattice"} & set(features) else set()
     for dropped in [name for name in features if name not in idle][:2]:
         rest = [name for name in features if name != dropped]
         assert run(tmp_path / dropped, method, rest) != whole, f"{dropped} had no effect"

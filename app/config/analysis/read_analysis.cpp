@@ -29,6 +29,16 @@ QualityControl read_quality_control(const Section& section, bool has_flags,
   return control;
 }
 
+void read_precision(const Section& top, AnalysisSettings& analysis) {
+  if (top.choice<Precision>("precision", precision_names) == Precision::doubles) return;
+  if (!analysis.abilities.has_single_precision) {
+    top.warn("precision", "filter.method: " + analysis.method_name + " stays in double precision");
+    return;
+  }
+  analysis.precision = Precision::floats;
+  analysis.localization.tile_width *= 2;
+}
+
 }  // namespace
 
 Keys filter_keys() {
@@ -63,8 +73,8 @@ void read_analysis(const Section& top, const Registry& registry, const AnalysisI
   const Section filter = top.section("filter");
   const std::string reason = input.has_observations ? "with filter.method: " + analysis.method_name
                                                     : "without observations";
-  for (const char* key :
-       {"filter", "localization", "inflation", "bounds", "distributions", "quality_control"})
+  for (const char* key : {"filter", "localization", "inflation", "bounds", "distributions",
+                          "quality_control", "precision"})
     top.unused_because(reason, key);
   if (!input.has_observations) return;
   if (!input.model || !input.model->can_advance())
@@ -72,6 +82,7 @@ void read_analysis(const Section& top, const Registry& registry, const AnalysisI
   if (can.updates_members())
     filter.unused_because("without forecasts between the analyses", "smoother");
   if (can.localizes()) read_localization(top.section("localization"), analysis);
+  if (can.assimilates) read_precision(top, analysis);
   if (can.regresses) read_distributions(top, registry, analysis);
   analysis.quality_control =
       read_quality_control(top.section("quality_control"), input.has_flags, analysis);

@@ -43,6 +43,9 @@ std::vector<Variation> take_variations(Document& document) {
 
 Keys experiment_keys() {
   return {{"seed", "1", "The seed of every random number."},
+          {"precision", "double",
+           "`single` lets the serial filters and the LETKF compute in floats, and hold in floats "
+           "the members whose files do."},
           {"vary", "",
            "A map from key paths to lists of values. It stands for the `--vary` options of `volley "
            "compare` and `volley sweep`."}};

@@ -11,11 +11,11 @@ namespace {
 /// too many digits.
 class Letkf final : public LocalSolver {
  public:
-  Letkf(std::size_t members, Simd simd)
+  Letkf(std::size_t members, Simd simd, Precision precision)
       : members_(members),
         length_(round_up(members, lane_multiple)),
         multiply_(simd),
-        inverse_root_(members, simd),
+        inverse_root_(members, simd, precision),
         work_((members + 2) * length_) {}
 
   EnsembleTransform solve(const Projection& projection, const Place* /*place*/) override {
@@ -48,7 +48,7 @@ class Letkf final : public LocalSolver {
 
   /// With A = I + Y^T W Y / (N - 1), the anomalies are multiplied by the inverse root of A
   /// (equation 24), and the mean moves by their product with A^-1 Y^T W d / (N - 1) (equation 20).
-  bool in_ensemble_space(double* sums, PlaceBlock::Change& change) {
+  bool in_ensemble_space(double* sums, WeightChange& change) {
     padded(sums, members_ + 1, members_, length_) *= 1 / freedom();
     if (!(padded(sums, members_, members_, length_).trace() < widest_range)) return false;
     const double* const root = inverse_root_(sums, members_, length_);
@@ -141,10 +141,12 @@ SolverKind letkf_solver() {
           "The local ensemble transform Kalman filter (Hunt et al. 2007).",
           {},
           [](const Section&, const AnalysisSettings& settings) {
-            return [members = settings.members, simd = settings.simd] {
-              return std::make_shared<Letkf>(members, simd);
-            };
-          }};
+            return
+                [members = settings.members, simd = settings.simd, precision = settings.precision] {
+                  return std::make_shared<Letkf>(members, simd, precision);
+                };
+          },
+          {.has_single_precision = true}};
 }
 
 }  // namespace volley

@@ -6,7 +6,7 @@ namespace volley {
 namespace {
 
 /// A curvilinear grid, with either of its axes as the rows.
-struct Lattice {
+struct CornerRows {
   std::span<const Point> points;
   std::size_t rows;
   std::size_t length;
@@ -28,7 +28,7 @@ struct Lattice {
 };
 
 /// Returns whether there is a seam.
-bool close_seam(const Lattice& grid, std::vector<Cell>& cells) {
+bool close_seam(const CornerRows& grid, std::vector<Cell>& cells) {
   const std::size_t before = cells.size();
   const std::size_t last = grid.length - 1;
   for (std::size_t j = 0; j + 1 < grid.rows && grid.length > 3; ++j) {
@@ -40,7 +40,8 @@ bool close_seam(const Lattice& grid, std::vector<Cell>& cells) {
 
 /// The last row of a tripolar grid runs out and back along one line, so that each of its points
 /// faces another. Staggering shifts which one by up to a place.
-void close_fold(const Lattice& grid, std::size_t row, std::size_t inner, std::vector<Cell>& cells) {
+void close_fold(const CornerRows& grid, std::size_t row, std::size_t inner,
+                std::vector<Cell>& cells) {
   const std::size_t probe = grid.length / 4;
   const auto facing = [&](std::size_t i, std::size_t shift) {
     return grid.at(row, 2 * grid.length - 2 + shift - i);
@@ -67,14 +68,14 @@ double diameter_of(const Cell& cell, std::span<const Point> points) {
 
 std::vector<Cell> quadrilaterals(std::span<const Point> points, std::size_t length) {
   const std::size_t rows = points.size() / length;
-  const Lattice stored{points, rows, length, length, 1};
+  const CornerRows stored{points, rows, length, length, 1};
   std::vector<Cell> cells;
   for (std::size_t j = 0; j + 1 < rows; ++j) {
     for (std::size_t i = 0; i + 1 < length; ++i)
       cells.push_back(
           {stored.at(j, i), stored.at(j, i + 1), stored.at(j + 1, i + 1), stored.at(j + 1, i)});
   }
-  for (const Lattice& grid : {stored, Lattice{points, length, rows, 1, length}}) {
+  for (const CornerRows& grid : {stored, CornerRows{points, length, rows, 1, length}}) {
     if (!close_seam(grid, cells)) continue;
     close_fold(grid, grid.rows - 1, grid.rows - 2, cells);
     close_fold(grid, 0, 1, cells);
