@@ -6,14 +6,13 @@
 
 namespace volley {
 
-HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight,
-                               const Localization& localization,
+HybridAnalysis::HybridAnalysis(PsasSettings settings, double weight, Localization localization,
                                std::unique_ptr<EnsembleAnalysis> of_anomalies,
                                const StateSpace& space, Communicator& comm)
     : EnsembleAnalysis(comm),
       settings_(std::move(settings)),
       weight_(weight),
-      localization_(localization),
+      localization_(std::move(localization)),
       of_anomalies_(std::move(of_anomalies)),
       space_(space) {}
 

@@ -12,7 +12,7 @@ namespace volley {
 class HybridAnalysis final : public EnsembleAnalysis {
  public:
   /// The background must have been scaled by the rest of the `weight`, which is the members'.
-  HybridAnalysis(PsasSettings settings, double weight, const Localization& localization,
+  HybridAnalysis(PsasSettings settings, double weight, Localization localization,
                  std::unique_ptr<EnsembleAnalysis> of_anomalies, const StateSpace& space,
                  Communicator& comm);
 

@@ -13,6 +13,20 @@ double clamp_one(double& value, const Bounds& bounds) {
   return 1;
 }
 
+/// The nearest floats within them, if there are any.
+Bounds in_floats(const Bounds& bounds) {
+  constexpr float largest = std::numeric_limits<float>::max();
+  const auto inwards = [&](double bound, float way) {
+    if (!(std::abs(bound) < largest)) return bound;
+    const auto near = static_cast<float>(bound);
+    return double{(near - bound) * way < 0 ? std::nextafter(near, way) : near};
+  };
+  Bounds narrowed = bounds;
+  narrowed.lowest = inwards(bounds.lowest, largest);
+  narrowed.highest = inwards(bounds.highest, -largest);
+  return narrowed.lowest <= narrowed.highest ? narrowed : bounds;
+}
+
 }  // namespace
 
 double Bounds::clamp(StateComplete& ensemble) const {
@@ -24,12 +38,13 @@ double Bounds::clamp(StateComplete& ensemble) const {
 }
 
 double Bounds::clamp(EnsembleComplete& ensemble) const {
+  const Bounds held = ensemble.precision() == Precision::floats ? in_floats(*this) : *this;
   double count = 0;
   for (std::size_t t = 0; t < ensemble.tile_count(); ++t) {
     const Tile tile = ensemble.tile(t);
     for (std::size_t slot = tile.slots.begin; slot < tile.slots.end; ++slot) {
       if (!elements.contains(ensemble.layout().elements()[slot])) continue;
-      for (std::size_t m = 0; m < tile.members; ++m) count += clamp_one(tile.at(m, slot), *this);
+      for (std::size_t m = 0; m < tile.members; ++m) count += clamp_one(tile.at(m, slot), held);
     }
   }
   return count;

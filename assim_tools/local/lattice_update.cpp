@@ -58,7 +58,7 @@ class LatticeUpdate final : public LocalUpdate {
     std::optional<std::int64_t> level;
     std::uint64_t variable;
 
-    auto operator<=>(const Key&) const = default;
+    auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr)
   };
   /// An element, and the fractions of the way across its cell.
   struct Within {

@@ -194,6 +194,10 @@ std::optional<Spacing> read_spacing(const Section& filter, const AnalysisSetting
   const double spacing = filter.positive("spacing");
   if (spacing < 0.001 || spacing > 1)
     throw filter.mismatch("spacing", "a number of half-widths from 0.001 to 1");
+  if (localization.most_neighbours > 0)
+    filter.warn(
+        "spacing",
+        "the lattice may be too coarse for the tapers that localization.most_neighbours narrows");
   double across = localization.half_width;
   double up = localization.usual_vertical_half_width > 0 ? localization.usual_vertical_half_width
                                                          : localization.vertical_half_width;

@@ -77,7 +77,8 @@ struct Domain {
   }
   /// The period of a site's first or second coordinate, which is infinite if it has none.
   [[nodiscard]] double period(std::size_t axis) const {
-    return is_curved ? DomainAxis::closed : horizontal[axis].period;
+    if (is_curved) return DomainAxis::closed;
+    return horizontal[axis].period;
   }
 
   /// The squared length of the shortest straight line between two sites. It is quick to work out,

@@ -117,3 +117,5 @@ def test_a_spacing_that_cannot_serve_is_named():
             volley.run(LORENZ, {**SHORT, "filter": {"method": "letkf", "spacing": spacing}})
     with pytest.warns(UserWarning, match="spacing: has no effect without a half_width"):
         letkf(problem()[0], {}, spacing=0.5)
+    with pytest.warns(UserWarning, match="too coarse"):
+        letkf(problem()[0], {"half_width": 0.2, "most_neighbours": 3}, spacing=0.5)

@@ -219,7 +219,7 @@ def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values
     error_variances: (k,), or one for all.
     observation_positions: As `positions`, for the observations.
     settings: An experiment's sections filter, localization, inflation, quality_control, bounds,
-        distributions and observations.types, and its seed.
+        distributions and observations.types, and its seed and precision.
     variables, observation_types: A name for each element or observation, if the settings use them.
     comm: As for `run`. All its ranks give the same arrays, and share the work.
     """

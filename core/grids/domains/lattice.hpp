@@ -19,7 +19,7 @@ class Lattice {
     std::int64_t row;
     std::array<std::int64_t, 2> columns;  ///< In each row, the first of the two.
 
-    auto operator<=>(const Cell&) const = default;
+    auto operator<=>(const Cell&) const = default;  // NOLINT(modernize-use-nullptr)
   };
   struct Position {
     Cell cell;
