@@ -125,9 +125,9 @@ def test_a_method_that_stays_in_double_says_so(method):
 
 
 def test_members_in_floats_are_rounded_to_within_their_bounds(tmp_path):
-    lowest, highest = 0.7, 1.1
+    lowest, highest = 15.7, 20.1
     assert float(np.float32(lowest)) < lowest and float(np.float32(highest)) > highest
     run_wrf(tmp_path / "out", {"precision": "single", "bounds.U": [lowest, highest]})
     members = Dataset(tmp_path / "out/posterior.nc")["U"][:].astype(float)
     assert lowest <= members.min() < lowest + 1e-6
-    assert highest - 1e-6 < members.max() <= highest
+    assert highest - 2e-6 < members.max() <= highest

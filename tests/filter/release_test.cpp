@@ -30,6 +30,21 @@ void check_same_files(const Workspace& here, const std::string& found,
   }
 }
 
+/// That release's analysis with adaptive inflation has other last bits than this one's, so the sums
+/// are the same up to the first analysis after the checkpoint, and the rows are the same
+/// throughout.
+void check_same_checksums(const Workspace& here) {
+  const std::string found = here.text("stopped/checksums.csv");
+  const std::string expected = here.text("unbroken/checksums.csv");
+  const std::size_t first_analysis = expected.find("\n5,analysis,");
+  REQUIRE(first_analysis != std::string::npos);
+  CHECK(found.substr(0, first_analysis) == expected.substr(0, first_analysis));
+  const auto rows = [&](const std::string& folder) {
+    return here.shell("cut -d, -f1-3 " + folder + "/checksums.csv").out;
+  };
+  CHECK(rows("stopped") == rows("unbroken"));
+}
+
 }  // namespace
 
 TEST_CASE("a checkpoint of each release resumes, to what that release would have reached") {
@@ -44,8 +59,7 @@ TEST_CASE("a checkpoint of each release resumes, to what that release would have
     CHECK_MESSAGE(first.out == Has{"Resuming after cycle 4"}, first.err);
     CHECK(here.volley("run e.yaml --output stopped --resume").out == Has{"Resuming after cycle 6"});
     check_same_files(here, "stopped", "unbroken");
-    if (name == "2/ensemble")  // The first release had other checksums.
-      CHECK(here.text("stopped/checksums.csv") == here.text("unbroken/checksums.csv"));
+    if (name == "2/ensemble") check_same_checksums(here);  // The first release had other sums.
   }
 }
 

@@ -68,7 +68,7 @@ TEST_CASE("precomputed priors give the analysis that the operator's own would, f
   CHECK(here.volley("check " + precomputed + " --set observations.file=records").err ==
         Has{"has 2 precomputed priors for 3 members"});
   CHECK(here.volley("check " + precomputed +
-                    " --set localization.half_width=0.1 --set filter.implementation=high_latency"
+                    " --set localization.half_width=1rad --set filter.implementation=high_latency"
                     " --set filter.local_operators=true")
             .err == Has{"are precomputed"});
 }

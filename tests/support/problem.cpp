@@ -165,9 +165,9 @@ Members analyse(const Problem& problem, const SerialSettings& settings, Communic
   }
   AnalysisSettings local = settings_for(problem, settings.localization);
   local.simd = settings.simd;
-  const Keys none;
-  Document document{"", none, {}, {}};
-  const AnalysisPlan plan = local_analysis(letkf_solver()).make(Section(document), local);
+  const AnalysisKind letkf = local_analysis(letkf_solver());
+  Document document{"", letkf.keys, {}, {}};
+  const AnalysisPlan plan = letkf.make(Section(document), local);
   return analyse(problem, settings.localization, *plan.make(comm), comm);
 }
 
