@@ -95,17 +95,22 @@ class RestartFiles {
     });
   }
 
+  /// Gives the first file the companions that it lacks, and finds the files that have any.
+  void find_companions(const RestartContents& contents) {
+    for (std::size_t f = mine_.begin; f < mine_.end && !contents.companions.empty(); ++f) {
+      NetcdfFile& file = open(f);
+      const std::vector<Named<Names>> lacking = companions_lacking(file, contents);
+      if (f == 0) file.add(lacking, {{"units", "1"}});
+      if (f == 0 || lacking.size() < contents.companions.size() * space_.variables().size())
+        with_companions_.push_back(f);
+    }
+  }
+
   void write_companion(const std::string& suffix, std::span<const double> field, Range piece) {
     stream_to_all(field, piece, [&](std::size_t /*writer*/, const Part& part) {
       const std::string name = part.variable.name + suffix;
-      for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
+      for (const std::size_t f : with_companions_) {
         NetcdfFile& file = open(f);
-        if (f == 0 && !file.has_variable(name)) {
-          Names dimensions;
-          for (const auto& dimension : spatial_dimensions(file, part.variable.name))
-            dimensions.push_back(dimension.name);
-          file.add(name, dimensions, {{"units", "1"}});
-        }
         if (file.has_variable(name)) clamped_ += replace(file, name, 0, part);
       }
     });
@@ -139,6 +144,22 @@ class RestartFiles {
     close();
     file_.emplace(NetcdfFile::update(path)).select(source_.records_of(number));
     return *file_;
+  }
+
+  /// With the dimensions that each would have.
+  [[nodiscard]] std::vector<Named<Names>> companions_lacking(
+      const NetcdfFile& file, const RestartContents& contents) const {
+    std::vector<Named<Names>> lacking;
+    for (const auto& [suffix, field] : contents.companions) {
+      for (const Variable& variable : space_.variables()) {
+        if (file.has_variable(variable.name + suffix)) continue;
+        Names dimensions;
+        for (const auto& dimension : spatial_dimensions(file, variable.name))
+          dimensions.push_back(dimension.name);
+        lacking.push_back({variable.name + suffix, dimensions});
+      }
+    }
+    return lacking;
   }
 
   static std::size_t replace(NetcdfFile& file, const std::string& name, std::size_t copy,
@@ -183,6 +204,7 @@ class RestartFiles {
   std::size_t writers_;
   Range mine_;
   std::vector<std::filesystem::path> copies_;
+  std::vector<std::size_t> with_companions_;
   std::optional<NetcdfFile> file_;
   std::size_t clamped_ = 0;
 };
@@ -211,7 +233,10 @@ std::size_t write_restart_files(const StoredEnsemble& source, const RestartConte
     create_directory(folder);
   });
   RestartFiles files(source, contents.members.members(), space, distribution);
-  comm.together([&] { files.copy_to(folder); });
+  comm.together([&] {
+    files.copy_to(folder);
+    files.find_companions(contents);
+  });
   const bool has_moments = source.paths().size() == 1;
   const Moments moments = has_moments ? moments_of(contents.members) : Moments();
 

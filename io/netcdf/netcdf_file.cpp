@@ -56,14 +56,16 @@ std::pair<double, double> integer_range(nc_type type, std::size_t bytes, bool ma
 /// The bytes that a name or an attribute's values take in a classic file's header.
 std::size_t padded(std::size_t bytes) { return round_up(bytes, 4); }
 
+int open_with(int mode, const std::filesystem::path& path, int& id) {
+  std::size_t buffer_size = std::size_t{1} << 18U;
+  // An absolute path, because the library takes some relative ones for addresses on the web.
+  return nc__open(absolute(path).c_str(), mode, &buffer_size, &id);
+}
+
 /// A process cannot have one file open both with HDF5's lock and without it, and a program that has
 /// Volley inside it may have opened this one in the usual way.
 int open_to_read(const std::filesystem::path& path, int& id) {
-  const auto attempt = [&] {
-    std::size_t buffer_size = std::size_t{1} << 18U;
-    // An absolute path, because the library takes some relative ones for addresses on the web.
-    return nc__open(absolute(path).c_str(), NC_NOWRITE, &buffer_size, &id);
-  };
+  const auto attempt = [&] { return open_with(NC_NOWRITE, path, id); };
   const int status = [&] {
     const WithoutFileLocks unlocked;
     return attempt();
@@ -151,7 +153,7 @@ void NetcdfFile::start(int mode, const std::string& title, int layout) {
 NetcdfFile NetcdfFile::update(const std::filesystem::path& path) {
   NetcdfFile file(path, true);
   const WithoutFileLocks unlocked;
-  file.check(nc_open(absolute(path).c_str(), NC_WRITE, &file.id_));
+  file.check(open_with(NC_WRITE, path, file.id_));
   return file;
 }
 
@@ -482,11 +484,11 @@ void NetcdfFile::define(const std::string& variable, Type type, const Names& dim
   set_attributes(variable, attributes);
 }
 
-void NetcdfFile::add(const std::string& variable, const Names& dimensions,
-                     const Attributes& attributes) {
-  check(nc_redef(id_), variable);
-  define(variable, Type::real, dimensions, attributes);
-  check(nc_enddef(id_), variable);
+void NetcdfFile::add(std::span<const Named<Names>> variables, const Attributes& attributes) {
+  if (variables.empty()) return;
+  check(nc_redef(id_));
+  for (const auto& [name, dimensions] : variables) define(name, Type::real, dimensions, attributes);
+  check(nc_enddef(id_));
 }
 
 void NetcdfFile::define(const Axis& axis) {

@@ -98,8 +98,9 @@ class NetcdfFile {
   void define(const std::string& variable, Type type, const Names& dimensions,
               const Attributes& attributes, std::vector<std::size_t> chunk = {});
 
-  /// Adds a variable of doubles to a file that is being updated, whatever its format.
-  void add(const std::string& variable, const Names& dimensions, const Attributes& attributes);
+  /// Adds variables of doubles, each with its dimensions, to a file that is being updated. Each
+  /// call moves all the data of a classic file.
+  void add(std::span<const Named<Names>> variables, const Attributes& attributes);
   /// A dimension and its coordinate variable, unless the file has them already.
   void define(const Axis& axis);
   /// Declares that NaN in a real variable stands for a missing value.
