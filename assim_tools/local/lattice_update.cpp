@@ -24,9 +24,9 @@ class LatticeUpdate final : public LocalUpdate {
           patches_.empty() || patches_.back().front().key->cell.patch != key.cell.patch;
       if (is_new) patches_.emplace_back();
       const Cell& cell = patches_.back().emplace_back(Cell{&key, elements});
-      if (is_new) boxes_.emplace_back(corner(key, 0).site);
+      if (is_new) boxes_.emplace_back(place_of(key, {}).site);
       for_each_corner(cell,
-                      [&](std::size_t, const Place& node) { boxes_.back().include(node.site); });
+                      [&](const Corner&, const Place& node) { boxes_.back().include(node.site); });
     }
   }
 
@@ -49,8 +49,13 @@ class LatticeUpdate final : public LocalUpdate {
   }
 
  private:
-  /// A corner's number has a bit for the next level, the next column and the next row.
-  static constexpr std::size_t corners = 8;
+  /// One of the nodes that an element takes its weights from: two of each of two rows, on the two
+  /// levels below it and the two above.
+  struct Corner {
+    std::int64_t row;
+    std::int64_t column;
+    std::int64_t level;  ///< From -1 to 2.
+  };
 
   /// Elements that have the same one have the same corners.
   struct Key {
@@ -67,11 +72,16 @@ class LatticeUpdate final : public LocalUpdate {
     std::array<double, 2> along;
     double up;
 
-    [[nodiscard]] double share_of(std::size_t corner) const {
-      const auto part = [&](double fraction, std::size_t bit) {
-        return (corner & bit) != 0 ? fraction : 1 - fraction;
+    /// It is linear across the lattice, and Lagrange's cubic in the vertical.
+    [[nodiscard]] double share_of(const Corner& corner) const {
+      const auto part = [](double fraction, std::int64_t side) {
+        return side == 1 ? fraction : 1 - fraction;
       };
-      return part(across, 4) * part(along[corner / 4], 2) * part(up, 1);
+      const double vertical = corner.level == 0 || corner.level == 1
+                                  ? part(up, corner.level) * (1 + up * (1 - up) / 2)
+                                  : -up * (1 - up) * (1 + part(up, corner.level / 2)) / 6;
+      return part(across, corner.row) * part(along[corner.row == 1 ? 1 : 0], corner.column) *
+             vertical;
     }
   };
   struct Cell {
@@ -102,26 +112,25 @@ class LatticeUpdate final : public LocalUpdate {
     }
   }
 
-  [[nodiscard]] Place corner(const Key& key, std::size_t number) const {
-    const auto bit = [&](std::size_t place) {
-      return static_cast<std::int64_t>(number >> place & 1U);
-    };
+  [[nodiscard]] Place place_of(const Key& key, const Corner& corner) const {
     const auto [x, y, z] =
         localization_.widest() == Localization::unlimited
             ? Point{}
-            : lattice_.node(key.cell.row + bit(2), key.cell.columns[number / 4] + bit(1));
+            : lattice_.node(key.cell.row + corner.row,
+                            key.cell.columns[corner.row == 1 ? 1 : 0] + corner.column);
     const double level =
-        key.level ? static_cast<double>(*key.level + bit(0)) * spacing_.vertical : no_level;
+        key.level ? static_cast<double>(*key.level + corner.level) * spacing_.vertical : no_level;
     return {{x, y, z, level}, key.variable};
   }
 
   /// Visits those corners that have a share in any of a cell's elements.
   template <typename Visit>
   void for_each_corner(const Cell& cell, Visit visit) const {
-    for (std::size_t c = 0; c < corners; ++c) {
+    for (std::int64_t c = 0; c < 16; ++c) {
+      const Corner corner{c / 8, c / 4 % 2, c % 4 - 1};
       if (std::ranges::any_of(cell.elements,
-                              [&](const Within& one) { return one.share_of(c) > 0; }))
-        visit(c, corner(*cell.key, c));
+                              [&](const Within& one) { return one.share_of(corner) != 0; }))
+        visit(corner, place_of(*cell.key, corner));
     }
   }
 
@@ -132,7 +141,7 @@ class LatticeUpdate final : public LocalUpdate {
     std::vector<Place> wanted;
     std::vector<Placed> points;
     for (const Cell& cell : cells) {
-      for_each_corner(cell, [&](std::size_t, const Place& place) {
+      for_each_corner(cell, [&](const Corner&, const Place& place) {
         if (nodes.insert(known.extract(place)).inserted || !nodes.try_emplace(place).second) return;
         points.push_back({place.site, wanted.size()});
         wanted.push_back(place);
@@ -156,8 +165,8 @@ class LatticeUpdate final : public LocalUpdate {
   }
 
   void interpolate(const Cell& cell, const Nodes& nodes, const Work& work) const {
-    std::vector<std::pair<std::size_t, const Node*>> solved;
-    for_each_corner(cell, [&](std::size_t c, const Place& place) {
+    std::vector<std::pair<Corner, const Node*>> solved;
+    for_each_corner(cell, [&](const Corner& c, const Place& place) {
       if (const std::optional<Node>& node = nodes.at(place)) solved.emplace_back(c, &*node);
     });
     std::vector<Element> elements;

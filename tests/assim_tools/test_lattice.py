@@ -23,6 +23,13 @@ def between(position, step):
     return (first, 1 - fraction), (first + 1, fraction)
 
 
+def among_four(position, step):
+    """The four nodes round a position, with their shares in the cubic that passes through them."""
+    first, fraction = divmod(position / step, 1)
+    nodes = np.arange(-1, 3)
+    return zip(first + nodes, np.polyval(np.polyfit(nodes, np.eye(4), 3), fraction))
+
+
 def interpolated(given, changes):
     prior = given["ensemble"]
     return prior + np.transpose([anomalies @ change for anomalies, change
@@ -77,7 +84,7 @@ def test_on_the_sphere_the_nodes_lie_on_circles_of_latitude_and_on_levels():
             for column, part in between(x, step):
                 chords = unit_vectors(east, north) - unit_vectors(column * step, latitude)
                 arcs = 2 * np.arcsin(np.minimum(1, np.linalg.norm(chords, axis=1) / 2))
-                for level, piece in between(z, spacing * up):
+                for level, piece in among_four(z, spacing * up):
                     yield share * part * piece * plain_change(
                         given, np.hypot(arcs / across, (levels - level * spacing * up) / up))
 
