@@ -186,16 +186,19 @@ class InflationUpdate {
   gamma_steps(const std::array<LikelihoodGradient, Width>& gradients, Vectors& shapes) const {
     // With r = (factor / deviation)^2, b - 2 is the root above 1 of x^2 (x - 1) = r (x + 2)^2. The
     // first guess is within 17% for any r, and each of Halley's steps cubes the error. If r is at
-    // least 1, two leave less than 1e-11.
-    const int halley_steps =
-        !settings_.evolves() && settings_.lowest >= settings_.deviation ? 2 : 3;
+    // least 1, two leave less than 1e-11. Floats then start within 1%, and one step leaves 1e-6.
+    const bool is_narrow = !settings_.evolves() && settings_.lowest >= settings_.deviation;
+    const bool starts_near = is_narrow && std::is_same_v<Real, float>;
+    const int halley_steps = starts_near ? 1 : is_narrow ? 2 : 3;
     const Vec usual_precision = splat(1 / (settings_.deviation * settings_.deviation));
     Vectors r;
     Vectors x;
     VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
       r[v] = settings_.evolves() ? factor(v) * factor(v) / (deviation(v) * deviation(v))
                                  : factor(v) * factor(v) * usual_precision;
-      x[v] = splat(1) + r[v] + splat(4) * r[v] / (r[v] + splat(2));
+      x[v] = splat(1) + r[v] +
+             (starts_near ? fma(splat(4), r[v], splat(3.7)) / (r[v] + splat(4.1))
+                          : splat(4) * r[v] / (r[v] + splat(2)));
     }
     for (int step = 0; step < halley_steps; ++step) {
       VOLLEY_UNROLL for (std::size_t v = 0; v < Width; ++v) {
