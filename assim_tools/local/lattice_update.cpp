@@ -190,8 +190,10 @@ class LatticeUpdate final : public LocalUpdate {
     for (const Within& one : cell.elements) {
       double sum = 0;
       double whole = 0;
-      for (const auto& [c, node] : solved)
-        sum += one.share_of(c) * node->statistic, whole += one.share_of(c);
+      for (const auto& [c, node] : solved) {
+        const double share = std::abs(one.share_of(c));  // Shares of both signs might cancel.
+        sum += share * node->statistic, whole += share;
+      }
       work.count(sum / whole, 1);
     }
   }
