@@ -20,3 +20,12 @@ endfunction()
 volley_embed(report_scripts app/report/*.py)
 volley_embed(built_in_formats models/external/formats/*.yaml)
 target_include_directories(volley_app SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
+
+# Each build looks up its commit, and a new one costs only the one small file that includes it.
+set(commit_header ${PROJECT_BINARY_DIR}/generated/commit.hpp)
+set(find_commit ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${commit_header}
+                -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake)
+execute_process(COMMAND ${find_commit})
+add_custom_target(volley_commit COMMAND ${find_commit} BYPRODUCTS ${commit_header} COMMENT "Finding the commit")
+add_dependencies(volley_app volley_commit)
+set_source_files_properties(app/cli/built_commit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -13,6 +13,11 @@ void Digest::add(std::span<const double> values) {
   XXH3_64bits_update(state_.get(), values.data(), values.size_bytes());
 }
 
+void Digest::add_text(std::string_view text) {
+  XXH3_64bits_update(state_.get(), text.data(), text.size());
+  XXH3_64bits_update(state_.get(), "", 1);  // So that it matters where one text ends.
+}
+
 void Digest::add_file(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   std::string piece(std::size_t{1} << 20U, '\0');

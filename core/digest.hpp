@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 
 struct XXH3_state_s;
 
@@ -15,6 +16,7 @@ class Digest {
  public:
   Digest();
   void add(std::span<const double> values);
+  void add_text(std::string_view text);
   void add_file(const std::filesystem::path& path);
   /// Sixteen hexadecimal digits.
   [[nodiscard]] std::string text() const;

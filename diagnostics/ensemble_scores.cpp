@@ -120,6 +120,22 @@ std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const do
   });
 }
 
+// The CRPS is the mean absolute error less half the mean gap between two members. The fair one
+// takes that mean only over pairs of different members.
+std::vector<double> fair_crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
+                                 std::span<const double> weights) {
+  const std::vector<double> crps = crps_of(ensemble, truth, weights);
+  const std::vector<double> alike(ensemble.members(), 1 / static_cast<double>(ensemble.members()));
+  if (weights.empty()) weights = alike;
+  double different_pairs = 1;
+  for (const double weight : weights) different_pairs -= weight * weight;
+  return score_errors(ensemble, truth, [&](std::size_t slot, std::span<const double> errors) {
+    double absolute = 0;
+    for (std::size_t m = 0; m < errors.size(); ++m) absolute += weights[m] * std::abs(errors[m]);
+    return different_pairs > 1e-9 ? absolute - (absolute - crps[slot]) / different_pairs : absolute;
+  });
+}
+
 double gaussian_crps(double error, double variance) {
   if (variance == 0) return std::abs(error);
   const double z = error / std::sqrt(2 * variance);

@@ -28,6 +28,10 @@ double place_in_tie(double tied, double draw);
 std::vector<double> crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
                             std::span<const double> weights = {});
 
+/// The CRPS that infinitely many such members are expected to have (Ferro 2014).
+std::vector<double> fair_crps_of(const EnsembleComplete& ensemble, std::span<const double> truth,
+                                 std::span<const double> weights = {});
+
 /// The CRPS of a normal distribution whose mean is off by `error`.
 double gaussian_crps(double error, double variance);
 

@@ -7,18 +7,30 @@
 
 namespace volley {
 
-SpatialMean::SpatialMean(const StateSpace& space, const Distribution& distribution)
+SpatialMean::SpatialMean(const StateSpace& space, const Distribution& distribution,
+                         const ScoredRegion& region)
+    : SpatialMean(
+          space, distribution, space.variables().size(), [&](std::size_t v, std::size_t point) {
+            const bool is_inside =
+                region.spans.empty() || region.contains(space.variables()[v].grid->location(point));
+            return is_inside ? std::optional(v) : std::nullopt;
+          }) {}
+
+SpatialMean::SpatialMean(const StateSpace& space, const Distribution& distribution,
+                         std::size_t groups, const GroupOf& group_of)
     : comm_(distribution.comm()) {
   weights_.reserve(distribution.elements().size());
   variables_.reserve(distribution.elements().size());
   for (const std::size_t element : distribution.elements()) {
-    variables_.push_back(static_cast<std::uint32_t>(space.number_of(element)));
-    const Variable& variable = space.variables()[variables_.back()];
+    const std::size_t v = space.number_of(element);
+    const Variable& variable = space.variables()[v];
     const std::size_t point = element - variable.offset;
-    weights_.push_back(variable.masked(point) ? 0 : variable.grid->area(point));
+    const std::optional<std::size_t> group = group_of(v, point);
+    variables_.push_back(static_cast<std::uint32_t>(group.value_or(0)));
+    weights_.push_back(!group || variable.masked(point) ? 0 : variable.grid->area(point));
   }
-  areas_ = sums_over_ranks(space.variables().size(), comm_, [&](auto add) {
-    for (std::size_t slot = 0; slot < weights_.size(); ++slot)
+  areas_ = sums_over_ranks(groups, comm_, [&](auto add) {
+    for (std::size_t slot = 0; slot < weights_.size() && groups > 0; ++slot)
       add(variables_[slot], weights_[slot]);
   });
 }

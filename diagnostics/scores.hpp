@@ -5,6 +5,7 @@
 
 #include "core/parallel/sums.hpp"
 #include "diagnostics/cycle_report.hpp"
+#include "diagnostics/scored_region.hpp"
 
 namespace volley {
 
@@ -26,7 +27,13 @@ struct Scores {
 class SpatialMean {
  public:
   /// Collective.
-  SpatialMean(const StateSpace& space, const Distribution& distribution);
+  SpatialMean(const StateSpace& space, const Distribution& distribution,
+              const ScoredRegion& region = {});
+  /// Other groups of points take the place of the variables. A point may be in none. Collective.
+  using GroupOf =
+      std::function<std::optional<std::size_t>(std::size_t variable, std::size_t point)>;
+  SpatialMean(const StateSpace& space, const Distribution& distribution, std::size_t groups,
+              const GroupOf& group_of);
 
   [[nodiscard]] Communicator& comm() const { return comm_; }
   /// The number of a slot's variable.

@@ -1,6 +1,7 @@
-# Does a satellite improve a T21 model's three-day forecast of a T42 truth? See docs/studies.md.
+# Which helps a T21 model's forecast of a T42 truth more: a satellite, or twice the radiosondes?
+# See docs/studies.md.
 #
-#     volley compare experiments/satellite_study.yaml --repeats 5 --rank-by 3d
+#     mpiexec -n 2 volley sweep experiments/satellite_study.yaml --repeats 5 --rank-by 3d
 model: {name: shallow_water, truncation: 21}
 truth: {spin_up: 40d, model: {truncation: 42}}
 cycles: {count: 80, interval: 6h, burn_in: 20}
@@ -18,5 +19,17 @@ localization: {half_width: 2000 km}
 inflation:
   prior: {kind: adaptive_gamma}
 forecasts: {every: 1d, length: 3d}
+scores:
+  regions:
+    north: {latitudes: [0, 90]}
+    south: {latitudes: [-90, 0]}
+arms:
+  sondes: {observations.networks.satellite.use: evaluate}
+  satellite: {}
+  twice_the_sondes:
+    observations.networks.satellite.use: evaluate
+    observations.networks.sonde_u.count: 600
+    observations.networks.sonde_v.count: 600
+    observations.networks.sonde_h.count: 600
 vary:
-  observations.networks.3.use: [evaluate, assimilate]
+  localization.half_width: [1000 km, 2000 km, 3000 km]

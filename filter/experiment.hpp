@@ -10,6 +10,7 @@
 
 #include "core/time/date_text.hpp"
 #include "covariance/covariance.hpp"
+#include "diagnostics/scored_region.hpp"
 #include "filter/cycle.hpp"
 #include "filter/method.hpp"
 #include "filter/schedule.hpp"
@@ -27,6 +28,7 @@ struct TruthSettings {
   /// If it has other grids or variables than the model: those, under the model's names for them.
   std::shared_ptr<const StateSpace> own_space{};
   std::shared_ptr<const Covariance> departure{};  ///< From the spun-up state, if it is a draw too.
+  std::optional<std::uint64_t> seed{};            ///< Of its own draws, if not the experiment's.
 };
 
 struct ForecastSettings {
@@ -71,6 +73,7 @@ struct Instrument {
   Duration lead{0};        ///< How long before the analysis it observes.
   double gross_share = 0;  ///< Of its observations that are off by one to two times `gross_size`.
   double gross_size = 0;
+  double bias = 0;
   Marginal range{};                          ///< Its errors are cut off at these bounds.
   double assumed_variance = error_variance;  ///< What the filter is told.
 };
@@ -99,9 +102,26 @@ struct ObservingSystem {
   [[nodiscard]] std::size_t most_in_a_cycle() const;
 };
 
+/// The scores that are asked for beyond the usual ones.
+struct ScoreSettings {
+  std::vector<ScoredRegion> regions{};
+  bool levels = false;
+  bool maps = false;
+  bool fair_crps = false;
+
+  /// The whole domain, which has no name, and then the regions.
+  [[nodiscard]] std::vector<ScoredRegion> with_the_whole() const {
+    std::vector<ScoredRegion> all(1);
+    all.insert(all.end(), regions.begin(), regions.end());
+    return all;
+  }
+};
+
 struct OutputSettings {
-  Duration field_interval{0};  ///< Between the fields in diagnostics.nc; 0 for none.
+  Duration member_interval{0};  ///< Between the records of members.nc; 0 for none.
+  Duration field_interval{0};   ///< Between the fields in diagnostics.nc; 0 for none.
   bool checksums = false;
+  bool checksums_of_all = false;  ///< They cover what is handed on beside the members too.
   bool obs_seq = false;
   bool restart_files = false;
   std::size_t checkpoint_cycles = 0;                        ///< Between checkpoints; 0 for none.
@@ -123,11 +143,13 @@ struct Experiment {
   bool is_in_bands = false;  ///< The ranks share the forecast by latitudes, and not by members.
   std::optional<ForecastSettings> forecasts;
   std::optional<ImpactSettings> impact;
+  ScoreSettings scores;
   Simd simd = Simd::automatic;
   Interconnect interconnect;
   OutputSettings output;
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
+  [[nodiscard]] std::uint64_t truth_seed() const { return truth->seed.value_or(seed); }
   /// Null unless the model is external.
   [[nodiscard]] const External* external() const {
     return dynamic_cast<const External*>(model.get());
@@ -138,6 +160,11 @@ struct Experiment {
   }
   [[nodiscard]] bool makes_forecasts() const {
     return model->can_advance() || program() != nullptr;
+  }
+  /// Whether its bits depend on the number of ranks, as with high_latency and localization.
+  [[nodiscard]] bool is_regional() const {
+    return method.serial && method.serial->implementation == Implementation::high_latency &&
+           method.serial->localization.is_active();
   }
   [[nodiscard]] bool has_observations() const { return observations.total(schedule) > 0; }
   /// The cycle to which a stored observation belongs, which may lie outside the run.

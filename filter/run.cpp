@@ -51,12 +51,7 @@ class Run {
 
     std::vector<Column> columns = estimator_->columns();
     if (reference_) reference_->add_columns(columns);
-    if (experiment_.analysis.lag > 0)
-      diagnostics_.push_back(smoother_diagnostic(context, distribution()));
-    if (experiment_.forecasts)
-      diagnostics_.push_back(forecast_diagnostic(context, distribution(), *truth_));
-    if (experiment_.impact)
-      diagnostics_.push_back(impact_diagnostic(context, distribution(), *truth_));
+    add_diagnostics();
     for (const auto& diagnostic : diagnostics_) {
       listeners_.push_back(diagnostic.get());
       std::ranges::move(diagnostic->columns(), std::back_inserter(columns));
@@ -99,10 +94,15 @@ class Run {
     summary.failure = failure;
     summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
     summary.simulated = is_simulated();
+    summary.provenance = options_.provenance;
     if (failure.empty()) {
       summary.digest = estimator_->digest();
+      States posterior = estimator_->final_states();
+      for (const auto& [name, sum] :
+           checksums_beside_members(posterior, experiment_.space(), distribution()))
+        summary.handed_on.push_back({name, fmt::format("{:016x}", sum)});
       write_unless_it_fails({"posterior.nc", "truth.nc", "nature.nc"}, summary,
-                            [&] { write_states(); });
+                            [&] { write_states(std::move(posterior)); });
       recorder_->record_outside(observer_.outside_the_run());
     }
     recorder_->close();
@@ -131,6 +131,21 @@ class Run {
 
  private:
   [[nodiscard]] const Distribution& distribution() const { return estimator_->distribution(); }
+
+  void add_diagnostics() {
+    const ScoreSettings& scores = experiment_.scores;
+    if (experiment_.analysis.lag > 0)
+      diagnostics_.push_back(smoother_diagnostic(context_, distribution()));
+    if (experiment_.forecasts)
+      diagnostics_.push_back(forecast_diagnostic(context_, distribution(), *truth_));
+    if (experiment_.impact)
+      diagnostics_.push_back(impact_diagnostic(context_, distribution(), *truth_));
+    if (!scores.regions.empty() || scores.levels || scores.fair_crps)
+      diagnostics_.push_back(regional_diagnostic(context_, distribution()));
+    if (scores.maps) diagnostics_.push_back(time_mean_diagnostic(context_, distribution()));
+    if (experiment_.output.member_interval > Duration::zero() && folder_.exists)
+      diagnostics_.push_back(member_recorder(context_, folder_));
+  }
 
   Cycle observe(std::size_t number) {
     const auto phase = clock_.during(Phase::operators);
@@ -165,15 +180,15 @@ class Run {
     });
   }
 
-  void write_states() {
+  void write_states(States posterior) {
     const Schedule& schedule = experiment_.schedule;
     const auto write = [&](const std::string& name, const std::string& title,
                            const States& states) {
       StateFile{folder_.draft(name), title, schedule.axis, schedule.end()}.write(
           states, experiment_.space(), distribution());
     };
-    States posterior = estimator_->final_states();
     if (real_data_) real_data_->add_fields(posterior);
+    for (const auto& diagnostic : diagnostics_) diagnostic->add_fields(posterior);
     write("posterior.nc", "Posterior", posterior);
     if (truth_) write("truth.nc", "Truth", {.fields = {{Field(), truth_->on(distribution())}}});
     if (!truth_ || !experiment_.truth->own_space) return;
@@ -264,6 +279,7 @@ Names results_of(const Experiment& experiment) {
   Names names{"summary.json",    "posterior.nc", "diagnostics.nc",
               "observations.nc", "truth.nc",     "experiment.yaml"};
   if (experiment.truth && experiment.truth->own_space) names.emplace_back("nature.nc");
+  if (output.member_interval > Duration::zero()) names.emplace_back("members.nc");
   if (output.checksums) names.emplace_back("checksums.csv");
   if (output.snapshot) names.emplace_back("snapshot.nc");
   if (output.obs_seq) names.insert(names.end(), {"obs_seq.out", "obs_seq.final"});

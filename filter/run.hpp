@@ -27,7 +27,8 @@ struct RunOptions {
   OutputFolder* folder = nullptr;
   std::filesystem::path scratch = ".";
   OutputRanks writers{};
-  std::string settings{};                 ///< The text of experiment.yaml.
+  std::string settings{};  ///< The text of experiment.yaml.
+  Provenance provenance{};
   std::function<void()> before_cycles{};  ///< Called on all ranks, when the run is set up.
   std::function<void(const Progress&)> after_cycle{};  ///< Called on all ranks.
   std::function<void(const EnsembleStore&)>

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <fstream>
 #include <sstream>
 #include <thread>
 
@@ -111,6 +112,33 @@ std::optional<int> status_of(pid_t child, const std::string& name, int options =
   return ended == 0 ? std::nullopt : std::optional(status);
 }
 
+/// Waits for the status of a child, and gives nothing if `must_stop` says so first.
+std::optional<int> status_unless(const std::function<bool()>& must_stop, pid_t child,
+                                 const std::string& name) {
+  for (std::chrono::microseconds pause(200);;) {
+    if (const std::optional<int> status = status_of(child, name, WNOHANG)) return status;
+    if (must_stop()) return std::nullopt;
+    std::this_thread::sleep_for(pause);
+    if (pause < std::chrono::milliseconds(50)) pause += pause / 16;
+  }
+}
+
+/// A launcher may be a script, which would not pass a signal on.
+void signal_with_descendants(pid_t process, int signal) {
+  std::vector<pid_t> children;
+  std::error_code ignored;
+  for (const std::filesystem::path& entry : std::filesystem::directory_iterator("/proc", ignored)) {
+    const std::optional<std::int64_t> other = parse_integer(entry.filename().string());
+    std::string line;  // Its number, its name in brackets, its state, and then its parent.
+    if (!other || !std::getline(std::ifstream(entry / "stat"), line)) continue;
+    const Names fields = split_words(line.substr(line.rfind(')') + 1));
+    if (fields.size() > 1 && parse_integer(fields[1]) == process)
+      children.push_back(static_cast<pid_t>(*other));
+  }
+  kill(process, signal);
+  for (const pid_t child : children) signal_with_descendants(child, signal);
+}
+
 }  // namespace
 
 void become(Names words) {
@@ -121,12 +149,24 @@ void become(Names words) {
 std::filesystem::path this_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
 std::optional<int> run_process(Names words, const std::filesystem::path& out,
-                               const std::filesystem::path& err) {
+                               const std::filesystem::path& err,
+                               const std::function<bool()>& must_stop) {
   const KeptStatuses kept;
   const pid_t child = spawn(words, out, err, environ);
   if (child == 0) return std::nullopt;
-  const int status = status_of(child, words[0]).value();
-  return WIFEXITED(status) ? WEXITSTATUS(status) : 128;
+  std::optional<int> status =
+      must_stop ? status_unless(must_stop, child, words[0]) : status_of(child, words[0]);
+  if (!status) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(10);
+    signal_with_descendants(child, SIGTERM);
+    status =
+        status_unless([&] { return std::chrono::steady_clock::now() > deadline; }, child, words[0]);
+  }
+  if (!status) {
+    signal_with_descendants(child, SIGKILL);
+    status = status_of(child, words[0]);
+  }
+  return status && WIFEXITED(*status) ? WEXITSTATUS(*status) : 128;
 }
 
 Ending run_apart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
@@ -137,18 +177,12 @@ Ending run_apart(Names words, const std::filesystem::path& folder, const std::fi
   if (child == 0)
     throw run_failed("cannot start {}: {}; a script must begin with #! and have Unix line ends",
                      words[0], std::generic_category().message(errno));
-  for (std::chrono::microseconds pause(200);;) {
-    if (const std::optional<int> status = status_of(child, words[0], WNOHANG))
-      return WIFEXITED(*status) ? Ending{.status = WEXITSTATUS(*status)}
-                                : Ending{.signal = WTERMSIG(*status)};
-    if (must_stop()) {
-      kill(-child, SIGKILL);
-      status_of(child, words[0]);
-      return {.was_stopped = true};
-    }
-    std::this_thread::sleep_for(pause);
-    if (pause < std::chrono::milliseconds(50)) pause += pause / 16;
-  }
+  if (const std::optional<int> status = status_unless(must_stop, child, words[0]))
+    return WIFEXITED(*status) ? Ending{.status = WEXITSTATUS(*status)}
+                              : Ending{.signal = WTERMSIG(*status)};
+  kill(-child, SIGKILL);
+  status_of(child, words[0]);
+  return {.was_stopped = true};
 }
 
 bool can_be_started(const std::string& program, const std::filesystem::path& folder) {

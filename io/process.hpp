@@ -10,8 +10,10 @@ namespace volley {
 
 /// Runs a program from the PATH, with no shell, and waits. Its output goes to the files `out` and
 /// `err`. Returns its exit status, 128 if a signal ended it, or nothing if it cannot be started.
+/// If `must_stop` says so meanwhile, it and its descendants get SIGTERM, and later SIGKILL.
 std::optional<int> run_process(Names words, const std::filesystem::path& out,
-                               const std::filesystem::path& err);
+                               const std::filesystem::path& err,
+                               const std::function<bool()>& must_stop = {});
 
 struct Ending {
   int status = 0;

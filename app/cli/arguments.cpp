@@ -73,7 +73,9 @@ Arguments::Arguments(const Syntax& syntax, const Names& words,
       throw bad_input("--{} needs a value", option.name);
     }
   }
-  if (operands_.size() > syntax.operands.size()) {
+  const bool takes_any_number =
+      !syntax.operands.empty() && syntax.operands.back().ends_with("...]");
+  if (operands_.size() > syntax.operands.size() && !takes_any_number) {
     throw bad_input("{} is one word too many; see 'volley {} --help'",
                     excerpt(operands_[syntax.operands.size()]), syntax.name);
   }

@@ -22,7 +22,7 @@ struct Option {
 /// How a command is called.
 struct Syntax {
   std::string name;
-  Names operands;  ///< An operand in brackets may be left out.
+  Names operands;  ///< An operand in brackets may be left out. The last may end in "...".
   std::string summary;
   std::vector<Option> options;
   /// What stands in the help for any further words that this command hands to another.
@@ -53,6 +53,7 @@ class Arguments {
   [[nodiscard]] std::string operand(std::size_t index) const {
     return index < operands_.size() ? operands_[index] : "";
   }
+  [[nodiscard]] const Names& operands() const { return operands_; }
   [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
   [[nodiscard]] Names all(const std::string& option) const;
   [[nodiscard]] std::string text(const std::string& option, const std::string& fallback = "") const;

@@ -28,6 +28,11 @@ std::string score_table(const Skill& skill) {
   for (const auto& [name, value] : skill.statistics) {
     text += fmt::format("{}: {}\n", name, figure(value));
   }
+  for (const auto& [region, path, value] : skill.details) {
+    if (path[0] == "scores" && (region.empty() || path[2] == "analysis_rmse"))
+      text += fmt::format("{}_{}{}: {}\n", path[1], path[2], region.empty() ? "" : "_in_" + region,
+                          figure(std::get<double>(value)));
+  }
   return text;
 }
 

@@ -102,7 +102,8 @@ int carry_out(const Commands& commands, const Plugins& plugins, const Names& wor
 
 /// Whether a command writes its results to a folder, so that what it prints is only a log.
 bool keeps_its_results(const Command* command) {
-  return command != nullptr && std::ranges::any_of(command->syntax.options, [](const Option& one) {
+  return command != nullptr && command->syntax.name != "verify" &&
+         std::ranges::any_of(command->syntax.options, [](const Option& one) {
            return one.name == std::string_view(output_option.name);
          });
 }
@@ -112,6 +113,7 @@ bool keeps_its_results(const Command* command) {
 int run_program_with(const Plugins& plugins, const Names& words) {
   const Commands commands{run_command(),      check_command(),     verify_command(),
                           compare_command(),  sweep_command(),     bench_command(),
+                          collect_command(),  repeat_command(),    diff_command(),
                           simulate_command(), report_command(),    obs_command(),
                           network_command(),  from_dart_command(), keys_command()};
   // A limit on the size of files, or a pipe with no reader, is then a failed write like any other.

@@ -26,6 +26,9 @@ class Host {
   /// Whether large blocks that are freed will soon be wanted again.
   virtual void expect_reuse(bool /*reuse*/) {}
 
+  /// The words that start the program `volley`, unless this process is that program.
+  [[nodiscard]] virtual Names program() { return {}; }
+
   /// Gives only the warnings that have not been given in this way before.
   void warn_once(const Names& warnings) {
     for (const std::string& warning : warnings) {

@@ -5,21 +5,11 @@
 #include "core/version.hpp"
 
 namespace volley {
-namespace {
 
 void require_same_settings(const std::string& settings, Communicator& comm) {
   comm.require_agreement(std::hash<std::string>()(std::string(version) + settings),
                          "the experiment's settings");
 }
-
-std::string text_of_study(const std::string& first, const std::vector<Variation>& variations) {
-  std::string text = "# The first setting in full, and what varies.\n" + first + "vary:\n";
-  for (const auto& [key, values] : variations)
-    text += fmt::format("  {}: [{}]\n", key, join(values));
-  return text;
-}
-
-}  // namespace
 
 std::string covariance_too_large(const Experiment& experiment, std::size_t ranks_on_a_node) {
   const auto fits = [&](std::size_t nodes) {
@@ -48,84 +38,11 @@ ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd) {
   return file;
 }
 
-Names Study::keys() const {
-  Names names;
-  for (const Variation& variation : variations) names.push_back(variation.key);
-  return names;
-}
-
-Experiment Study::experiment(const Setting& setting, Communicator& comm, std::size_t repeat) const {
-  Experiment experiment;
-  std::vector<Override> overrides = setting.overrides;
-  const auto read = [&] {
-    experiment = read_experiment(source, overrides, Simd::automatic, comm).experiment;
-  };
-  comm.together(read);
-  overrides.push_back({fmt::format("seed={}", experiment.seed + repeat)});
-  if (repeat > 0) comm.together(read);
-  const bool truth_varies = std::ranges::any_of(variations, [](const Variation& one) {
-    return one.key == "truth" || one.key.starts_with("truth.model");
-  });
-  if (!experiment.truth || !truth_model || !truth_model->can_advance() || truth_varies)
-    return experiment;
-  const auto divides = [&](Duration time) {
-    return time % truth_model->time_step() == Duration::zero();
-  };
-  if (truth_model->space().is_like(experiment.truth->model->space()) &&
-      divides(experiment.schedule.interval) && divides(experiment.truth->spin_up)) {
-    experiment.truth->model = truth_model;
-  }
-  return experiment;
-}
-
-Study load_study(const Arguments& arguments, Communicator& comm) {
-  Study study{arguments.source()};
-  const Source& source = study.source;
-  Names warnings;
-  std::string hashes;
-  comm.together([&] {
-    study.variations = variations_of(arguments, read_variations(source, arguments.overrides()));
-    if (study.variations.empty()) throw bad_input("nothing varies; add --vary key.path=a,b");
-    study.settings = settings_of(study.variations, arguments.overrides());
-    for (const Setting& setting : study.settings) {
-      const ExperimentFile file = read_experiment(source, setting.overrides, Simd::automatic, comm);
-      warnings = concatenate(std::move(warnings), file.warnings);
-      if (hashes.empty()) study.record = text_of_study(file.settings, study.variations);
-      hashes += std::to_string(std::hash<std::string>()(file.settings));
-      study.has_programs = study.has_programs || file.experiment.program() != nullptr;
-      study.inputs.insert(study.inputs.end(), file.inputs.begin(), file.inputs.end());
-    }
-    // The file's own model, in the first setting of all that is not the model's.
-    std::vector<Override> unvaried = study.settings.front().overrides;
-    std::erase_if(unvaried, [](const Override& change) {
-      return change.option == "--vary" && change.assignment.starts_with("model.");
-    });
-    if (const auto truth =
-            read_experiment(source, unvaried, Simd::automatic, comm).experiment.truth)
-      study.truth_model = truth->model;
-  });
-  require_same_settings(hashes, comm);
-  if (comm.is_root()) arguments.host().warn_once(warnings);
-  return study;
-}
-
 RunOptions usual_options(const Experiment& experiment, Host& host) {
   return {
       .before_cycles = [&host, reuse = experiment.schedule.count > 1] { host.expect_reuse(reuse); },
       .is_interrupted = [&host] { return host.is_interrupted(); },
       .warn = [&host](const std::string& warning) { host.warn({warning}); }};
-}
-
-Names warnings_for_a_study(const Experiment& experiment) {
-  const OutputSettings& output = experiment.output;
-  Names warnings;
-  if (output.field_interval > Duration::zero() || output.obs_seq || output.snapshot ||
-      output.checksums) {
-    warnings.emplace_back("output: has no effect, since only 'run' writes those files");
-  }
-  if (output.checkpoint_cycles > (experiment.program() != nullptr ? 1 : 0))
-    warnings.emplace_back("checkpoint: has no effect, since only 'run' can resume");
-  return warnings;
 }
 
 Names warnings_for_one_rank(const Experiment& experiment) {
@@ -138,17 +55,6 @@ OutputFolder::Request output_request(const Arguments& arguments, const std::stri
   return {arguments.text("output"),   std::filesystem::path(arguments.operand(0)).stem().string(),
           arguments.has("overwrite"), std::move(inputs),
           std::move(results),         command};
-}
-
-void Study::open(std::optional<OutputFolder>& folder, const OutputFolder::Request& request,
-                 Communicator& comm) {
-  std::string name = ".";
-  comm.on_root([&] {
-    folder.emplace(request);
-    if (has_programs) name = folder->scratch("forecasts");
-  });
-  comm.broadcast(name);
-  scratch = name;
 }
 
 void require_no_launcher(const std::string& command, Communicator& comm) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "app/studies/variation.hpp"
+#include "app/cli/arguments.hpp"
 #include "filter/run.hpp"
 
 // The steps that the commands which run experiments have in common.
@@ -15,34 +15,11 @@ namespace volley {
 /// Reads the experiment on every rank, and gives its warnings once.
 ExperimentFile load(const Arguments& arguments, Communicator& comm, Simd simd = Simd::automatic);
 
-/// An experiment with variations, all of whose settings are valid.
-struct Study {
-  Source source;
-  std::vector<Variation> variations{};
-  std::vector<Setting> settings{};
-  std::vector<std::filesystem::path> inputs{};
-  std::shared_ptr<const Model> truth_model{};
-  std::string record{};  ///< The settings, as YAML.
-  bool has_programs = false;
-  std::filesystem::path scratch{};  ///< The folder under which outside programs work.
-
-  /// The keys that are varied.
-  [[nodiscard]] Names keys() const;
-  /// Opens the folder on rank 0, and makes `scratch` in it. Collective.
-  void open(std::optional<OutputFolder>& folder, const OutputFolder::Request& request,
-            Communicator& comm);
-  /// A key of `model` that is varied is the ensemble's: the truth keeps the file's model. The
-  /// experiment is for the ranks of `comm`. Each `repeat` has the next seed. Collective.
-  [[nodiscard]] Experiment experiment(const Setting& setting, Communicator& comm,
-                                      std::size_t repeat = 0) const;
-};
-Study load_study(const Arguments& arguments, Communicator& comm);
+/// Throws on all ranks unless they have read the same.
+void require_same_settings(const std::string& settings, Communicator& comm);
 
 /// What every command wants of a run: that a signal stops it, and that the allocator suits it.
 RunOptions usual_options(const Experiment& experiment, Host& host);
-
-/// Warns of the settings that only `volley run` carries out.
-Names warnings_for_a_study(const Experiment& experiment);
 
 /// Warns of the settings that only matter when there are messages.
 Names warnings_for_one_rank(const Experiment& experiment);

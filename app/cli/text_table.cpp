@@ -2,13 +2,32 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 
 #include "core/elementary.hpp"
 #include "io/csv.hpp"
 
 namespace volley {
+
+TextTable TextTable::of(const std::vector<Cells>& rows) {
+  TextTable table({});
+  std::map<std::string, std::size_t> columns;
+  for (const Cells& row : rows) {
+    for (const Named<std::string>& cell : row) {
+      if (columns.try_emplace(cell.name, columns.size()).second)
+        table.rows_.front().push_back(cell.name);
+    }
+  }
+  for (const Cells& row : rows) {
+    Names& line = table.rows_.emplace_back(columns.size(), "-");
+    for (const auto& [name, text] : row) line[columns[name]] = text;
+  }
+  return table;
+}
+
 std::string TextTable::aligned() const {
+  if (rows_.front().empty()) return "";
   std::vector<std::size_t> widths(rows_.front().size());
   for (const Names& row : rows_) {
     for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());

@@ -8,10 +8,15 @@
 
 namespace volley {
 
+/// A row's cells, under their headings.
+using Cells = std::vector<Named<std::string>>;
+
 /// Rows of text under a heading, for the terminal or a spreadsheet.
 class TextTable {
  public:
   explicit TextTable(Names heading) : rows_{std::move(heading)} {}
+  /// It has each column that any of the rows has.
+  static TextTable of(const std::vector<Cells>& rows);
   void add(Names row) { rows_.push_back(std::move(row)); }
 
   /// The first column is set to the left and the others to the right.

@@ -95,22 +95,41 @@ void require_same(const std::string& then, const std::string& now, const Names& 
 
 }  // namespace
 
-RunRecord record_of(const ExperimentFile& file, Communicator& comm) {
-  const std::span inputs = std::span(file.inputs).subspan(1);
-  std::string lines;
+std::vector<std::filesystem::path> files_read_by(const ExperimentFile& file) {
+  std::vector<std::filesystem::path> files(file.inputs.begin() + 1, file.inputs.end());
+  if (const OutsideProgram* program = file.experiment.program())
+    std::ranges::move(program->files(), std::back_inserter(files));
+  return files;
+}
+
+void InputDigests::read(std::span<const std::filesystem::path> files, Communicator& comm) {
+  std::vector<std::filesystem::path> unread;
+  for (const std::filesystem::path& file : files) {
+    if (digests_.try_emplace(file).second) unread.push_back(file);
+  }
+  if (unread.empty()) return;
+  std::string mine;
   comm.together([&] {
-    for (const std::filesystem::path& input :
-         share(inputs.size(), comm.size(), comm.rank()).of(inputs)) {
+    for (const auto& file : share(unread.size(), comm.size(), comm.rank()).of(unread)) {
       Digest digest;
-      digest.add_file(input);
-      std::string name = input.filename().string();
-      std::ranges::replace(name, '\n', ' ');
-      lines += fmt::format("{}{}{}\n", name, digest_mark, digest.text());
+      digest.add_file(file);
+      mine += digest.text();
     }
   });
-  if (inputs.empty()) return {file.settings};
-  const std::vector<char> all = comm.concatenate<char>(lines);
-  return {file.settings, {all.begin(), all.end()}};
+  const std::vector<char> all = comm.concatenate<char>(mine);
+  const std::size_t length = all.size() / unread.size();
+  for (std::size_t f = 0; f < unread.size(); ++f)
+    digests_[unread[f]].assign(&all[f * length], length);
+}
+
+RunRecord record_of(const ExperimentFile& file, const InputDigests& digests) {
+  std::string lines;
+  for (const std::filesystem::path& input : std::span(file.inputs).subspan(1)) {
+    std::string name = input.filename().string();
+    std::ranges::replace(name, '\n', ' ');
+    lines += fmt::format("{}{}{}\n", name, digest_mark, digests.of(input));
+  }
+  return {file.settings, lines};
 }
 
 Identity identity_of(const RunRecord& record, const Names& defaults) {

@@ -8,9 +8,24 @@
 
 namespace volley {
 
-/// The settings of a run, and the digests of its files as they are now. The ranks share the
-/// reading.
-RunRecord record_of(const ExperimentFile& file, Communicator& comm);
+/// The files that an experiment reads, and those of any outside program.
+std::vector<std::filesystem::path> files_read_by(const ExperimentFile& file);
+
+/// The digests of some files, as they are when they are read.
+class InputDigests {
+ public:
+  /// The ranks share the reading of those that are new. Collective.
+  void read(std::span<const std::filesystem::path> files, Communicator& comm);
+  [[nodiscard]] const std::string& of(const std::filesystem::path& file) const {
+    return digests_.at(file);
+  }
+
+ private:
+  std::map<std::filesystem::path, std::string> digests_;
+};
+
+/// The settings of a run, and the digests of its files.
+RunRecord record_of(const ExperimentFile& file, const InputDigests& digests);
 
 /// All that must stay the same for a run to resume: its settings but for its length, and its files.
 /// It refers to both arguments.

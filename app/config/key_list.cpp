@@ -59,7 +59,7 @@ Keys all_keys(const Registry& registry) {
             registry.inflations_of(Side::prior), "inflation.prior.", keys);
   add_kinds({"inflation.posterior.kind", "", "The inflation after each analysis"},
             registry.inflations_of(Side::posterior), "inflation.posterior.", keys);
-  add({bounds_keys(), parameter_keys(), forecast_keys(), output_keys()});
+  add({bounds_keys(), parameter_keys(), forecast_keys(), score_keys(), output_keys()});
 
   // A method's key in another section goes with that section's own.
   Names sections;

@@ -6,7 +6,7 @@ import numpy as np
 
 from .maps import Chart
 from .parts import Part, Picture, panels
-from .reading import opened, time_axis, values
+from .reading import opened, time_axis, values, with_unit
 
 HOVMOLLER_TIMES = 150
 
@@ -34,7 +34,17 @@ def stored_fields(folder: Path, diagnostics: Any, name: str) -> dict[str, Any]:
     return {title: variable for title, variable in found.items() if variable is not None}
 
 
+def time_means(folder: Path, name: str) -> dict[str, Any]:
+    """The fields that `scores.maps` asks for, if it did."""
+    final = opened(folder / "posterior.nc").variables if (folder / "posterior.nc").exists() else {}
+    return {title: final[f"{name}_{suffix}"] for title, suffix in (
+        ("mean error", "time_mean_error"), ("RMS error", "time_rms_error"),
+        ("RMS spread", "time_rms_spread")) if f"{name}_{suffix}" in final}
+
+
 def shown_fields(stored: dict[str, Any], read: Callable[[Any], Any]) -> dict[str, Any]:
+    if "mean" not in stored:
+        return {title: read(variable) for title, variable in stored.items()}
     mean = read(stored["mean"])
     shown = {"mean": mean}
     if "truth" in stored:
@@ -46,7 +56,7 @@ def shown_fields(stored: dict[str, Any], read: Callable[[Any], Any]) -> dict[str
 
 
 def style_of(title: str, field: Any) -> dict[str, Any]:
-    if title not in ("error", "increment", "correlation"):
+    if title not in ("error", "mean error", "increment", "correlation"):
         return {"rasterized": True}
     reach = np.abs(np.nan_to_num(field)).max() or 1
     return {"rasterized": True, "cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
@@ -67,15 +77,16 @@ def picture_of(name: str, shown: dict[str, Any], unit: str, height: Callable[[in
     return figure
 
 
-def ring(name: str, stored: dict[str, Any]) -> Part:
+def ring(name: str, stored: dict[str, Any]) -> Picture:
     """Draws the fields of a ring, against time if there are several times."""
-    mean = stored["mean"]
+    mean = next(iter(stored.values()))
     shown = shown_fields(stored, lambda one: np.ma.filled(one[-HOVMOLLER_TIMES:], np.nan))
     places = values(mean.group(), mean.dimensions[-1])
     times, label = time_axis(mean.group(), mean.dimensions[0])
 
     def draw(axes: Any, field: Any, **style: Any) -> Any:
-        axes.set(xlabel="fraction of the ring", ylabel=label if len(field) > 1 else name)
+        axes.set(xlabel="fraction of the ring",
+                 ylabel=label if len(field) > 1 else with_unit(name, mean))
         if len(field) > 1:
             return axes.pcolormesh(places, times[-len(field):], field, shading="nearest", **style)
         axes.plot(places, field[0])
@@ -86,10 +97,10 @@ def ring(name: str, stored: dict[str, Any]) -> Part:
                    f"The {'' if len(times) > 1 else 'last '}analysis of {name}", figure)
 
 
-def sphere(name: str, stored: dict[str, Any], chart: Chart, level: Optional[float]) -> Part:
+def sphere(name: str, stored: dict[str, Any], chart: Chart, level: Optional[float]) -> Picture:
     place, words = chart.level_near(level)
     shown = shown_fields(stored, lambda one: chart.plane(one, place))
-    figure = picture_of(name, shown, getattr(stored["mean"], "units", "1"),
+    figure = picture_of(name, shown, getattr(next(iter(stored.values())), "units", "1"),
                         lambda columns: 0.8 + min(7 / columns * chart.shape(), 3.5), chart.draw)
     return Picture(f"field_{name}", f"The last analysis of {name}{words}", figure)
 
@@ -105,4 +116,8 @@ def fields(folder: Path, diagnostics: Any, names: list[str],
         raise NoSuchLevel("; ".join([f"level: no variable has a level at {level:g}",
                                      *sorted(spans)]))
     for name, found in stored.items():
-        yield sphere(name, found, charts[name], level) if name in charts else ring(name, found)
+        for one in filter(None, (found, time_means(folder, name))):
+            picture = sphere(name, one, charts[name], level) if name in charts else ring(name, one)
+            yield picture if one is found else Picture(
+                f"time_mean_{name}", picture.caption.replace("last analysis", "time-mean error"),
+                picture.figure)

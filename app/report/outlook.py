@@ -6,12 +6,12 @@ import numpy as np
 
 from .maps import frame, in_one_piece
 from .parts import Part, Picture, Table, panels, shown
-from .reading import in_blocks, in_days, opened, time_axis, values
+from .reading import in_blocks, in_days, opened, time_axis, values, with_unit
 
 BOXES = 40
 
 
-def forecasts(summary: dict[str, Any]) -> Iterator[Part]:
+def forecasts(summary: dict[str, Any], file: Any) -> Iterator[Part]:
     skill = {name: one for name, one in summary.get("forecasts", {}).items() if one["count"]}
     if not skill:
         return
@@ -22,7 +22,8 @@ def forecasts(summary: dict[str, Any]) -> Iterator[Part]:
                                    ("crps", "CRPS", "tab:green")):
             left.plot(leads, np.array(one[key], float), color=colour, label=label)
         right.plot(leads, np.array(one["anomaly_correlation"], float), color="black")
-        left.set(xlabel=f"lead ({unit})", ylabel=name, ylim=(0, None))
+        left.set(xlabel=f"lead ({unit})", ylim=(0, None),
+                 ylabel=with_unit(name, file[f"{name}_analysis_spread"]))
         right.set(xlabel=f"lead ({unit})", ylabel="anomaly correlation")
     axes[0, 0].legend()
     yield Picture("forecasts", f"The mean skill of {one['count']} forecasts", figure)

@@ -14,6 +14,7 @@ def styled() -> Any:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "legend.frameon": False,
+        "pdf.fonttype": 42,  # Journals ask for fonts that can be edited.
         "text.parse_math": False,  # A user's name for something may hold a dollar sign.
     })
 
@@ -30,6 +31,7 @@ class Table:
     caption: str
     rows: Sequence[Sequence[str]]  # The first is the heading.
     names: int = 1  # So many columns say what a row is.
+    is_text: bool = False  # Its cells are set to the left and wrapped, and it is never cut.
 
 
 Part = Union[Picture, Table]

@@ -49,7 +49,8 @@ std::string find_python() {
 int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
   const fs::path folder = arguments.operand(0);
   bool has_results = false;
-  for (const char* name : {"summary.json", "sweep.csv", "comparison.csv", "benchmark.csv"})
+  for (const char* name :
+       {"summary.json", "sweep.csv", "comparison.csv", "benchmark.csv", "verification.csv"})
     has_results = has_results || exists(folder / name);
   if (!has_results)
     throw bad_input("{} holds no results of a run, sweep, comparison or benchmark",
@@ -57,12 +58,18 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
   const std::string level = arguments.text("level", "");
   if (arguments.has("level") && !parse_number(level))
     throw bad_input("--level: expected a number, but found {}", excerpt(level));
+  Names formats;
+  for (const std::string& format : split_list(arguments.text("format", "png"))) {
+    if (option_choice<int>("format", format, Names{"png", "pdf", "svg"}) > 0)
+      formats.push_back(lower_case(format));
+  }
   const std::string python = find_python();
   const Scripts scripts;
   const fs::path log = scripts.folder / "log";
   print_warnings(write_report(folder, [&](const fs::path& page, const fs::path& figures) {
-    if (run_process({python, scripts.folder / "main.py", absolute(folder), level, absolute(page),
-                     absolute(figures)},
+    if (run_process(concatenate({python, scripts.folder / "main.py", absolute(folder), level,
+                                 absolute(page), absolute(figures)},
+                                formats),
                     "/dev/null", log) == 0)
       return;
     const std::string said(trim(read_text_file(log)));
@@ -78,8 +85,9 @@ int draw_report(const Arguments& arguments, Communicator& /*comm*/) {
 Command report_command() {
   return {{"report",
            {"DIR"},
-           "Draw a run, sweep, comparison or benchmark as one HTML page",
-           {{"level", "VALUE", "draw the maps on the level whose coordinate is nearest to this"}}},
+           "Draw a run or a study as one HTML page",
+           {{"level", "VALUE", "draw the maps on the level whose coordinate is nearest to this"},
+            {"format", "LIST", "pdf, svg or both: save each figure so too, beside its PNG"}}},
           draw_report,
           false};
 }

@@ -7,10 +7,13 @@ import numpy as np
 
 from .by_type import parts_by_type
 from .fields import fields
+from .lorenz63 import parts_of_lorenz63
 from .maps import in_one_piece
 from .outlook import forecasts, impact, parameters
 from .parts import Part, Picture, Table, in_words, panels, shown
+from .provenance import provenance
 from .reading import SERIES_POINTS, in_blocks, opened, time_axis, values, with_unit
+from .regions import parts_by_region
 
 
 def tables(summary: dict[str, Any]) -> Iterator[Part]:
@@ -113,7 +116,7 @@ class Run:
         return history(self.diagnostics, self.variables)
 
     def forecasts(self) -> Iterator[Part]:
-        return forecasts(self.summary)
+        return forecasts(self.summary, self.diagnostics)
 
     def impact(self) -> Iterator[Part]:
         return impact(self.folder, self.diagnostics)
@@ -131,10 +134,13 @@ class Run:
     def parts(self, level: Optional[float]) -> Iterator[Part]:
         yield from tables(self.summary)
         yield from self.history()
+        yield from parts_by_region(self.summary, self.diagnostics)
         yield from parameters(self.diagnostics)
         yield from self.forecasts()
         yield from self.impact()
         yield from self.reliability()
+        yield from parts_of_lorenz63(self.folder)
         yield from self.fields(level, self.variables)
         yield from self.observations()
         yield from parts_by_type(self.folder, self.summary)
+        yield from provenance([self.summary])

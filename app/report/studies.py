@@ -1,73 +1,50 @@
-"""The tables and pictures of sweeps, comparisons and benchmarks."""
-import csv
-import io
+"""The tables and pictures of sweeps and comparisons."""
 from pathlib import Path
-from typing import Any, Iterator, Union
+from typing import Any, Iterator
 
 import numpy as np
 from matplotlib.patches import Rectangle
 
-from .parts import Part, Picture, Table, panels
+from .arms import parts_of_arms
+from .parts import Part, Picture, panels
 from .reading import in_blocks, in_days
+from .sheets import Sheet
 
 UNSOUND = {"facecolor": "0.45", "edgecolor": "0.2", "hatch": "///"}
 
 
-class Sheet:
-    def __init__(self, source: Union[Path, str]) -> None:
-        """From a CSV file, or its text."""
-        text = source if isinstance(source, str) else source.read_bytes().decode()
-        self.rows = list(csv.reader(io.StringIO(text, newline="")))
-        self.heading = self.rows[0]
-
-    def texts(self, name: str) -> list[str]:
-        return [row[self.heading.index(name)] for row in self.rows[1:]]
-
-    def numbers(self, name: str) -> Any:
-        return np.array([float("nan" if text in ("", "-") else text) for text in self.texts(name)])
-
-    def errors(self) -> list[str]:
-        return [name for name in self.heading if name.endswith((" RMSE", " innovation RMS"))]
-
-    def keys(self) -> list[str]:
-        """The columns of the settings, which come before the scores."""
-        return self.heading[:self.heading.index(self.errors()[0])]
-
-    def unsound(self) -> Any:
-        """Whether any of a row's runs diverged or failed."""
-        return sum((self.numbers(name) for name in ("diverged", "blew up") if name in self.heading),
-                   np.zeros(len(self.rows) - 1)) > 0
-
-    def table(self, caption: str) -> Table:
-        return Table(caption, self.rows, len(self.keys()))
-
-    def settings(self, keys: list[str]) -> list[str]:
-        return [", ".join(cells) for cells in zip(*map(self.texts, keys))]
+def marks(sheet: Sheet, score: str) -> list[str]:
+    """What is to be said of each row, beside its score."""
+    return ["not run" if runs == 0 else "blew up" if bad and np.isnan(value) else
+            "diverged" if bad else "best" if best > 0 else ""
+            for runs, bad, value, best in zip(sheet.numbers("repeats"), sheet.unsound(),
+                                              sheet.numbers(score), sheet.numbers("best"))]
 
 
 def heat_map(sheet: Sheet, score: str) -> Any:
     """The last key runs across, and all the others down."""
     *others, last = sheet.keys()
-    columns = list(dict.fromkeys(sheet.texts(last)))
-    rows = sheet.settings(others)[::len(columns)]
-    grid = sheet.numbers(score).reshape(len(rows), len(columns))
-    unsound = sheet.unsound().reshape(grid.shape)
-    best = sheet.numbers("best").reshape(grid.shape) > 0
+    labels = sheet.settings(others), sheet.labels(last)
+    rows, columns = ({text: n for n, text in enumerate(dict.fromkeys(one))} for one in labels)
+    places = [(rows[down], columns[across]) for down, across in zip(*labels)]
+    grid = np.full((len(rows), len(columns)), np.nan)
     figure, axes = panels(1, 1, 1.2 + 0.45 * len(rows))
-    image = axes[0, 0].imshow(np.where(unsound, np.nan, grid), aspect="auto", cmap="YlOrRd")
-    for row, column in np.argwhere(unsound | np.isnan(grid)):
-        axes[0, 0].add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **UNSOUND))
-    for row, column in np.argwhere(best):
-        axes[0, 0].add_patch(Rectangle((column - 0.48, row - 0.46), 0.96, 0.92, fill=False,
-                                       edgecolor="tab:blue", linewidth=2.5))
-    for (row, column), value in np.ndenumerate(grid):
-        mark = " (diverged)" if unsound[row, column] else " (best)" if best[row, column] else ""
-        axes[0, 0].text(column, row, "blew up" if np.isnan(value) else f"{value:.3g}{mark}",
-                        ha="center", va="center", bbox={"color": "white", "alpha": 0.85, "pad": 1})
-    axes[0, 0].set_xticks(range(len(columns)), columns)
-    axes[0, 0].set_yticks(range(len(rows)), rows)
-    axes[0, 0].set(xlabel=last, ylabel=", ".join(others))
-    figure.colorbar(image, label=score)
+    for (row, column), value, mark in zip(places, sheet.numbers(score), marks(sheet, score)):
+        if mark in ("blew up", "diverged"):
+            axes[0, 0].add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **UNSOUND))
+        else:
+            grid[row, column] = value
+        if mark == "best":
+            axes[0, 0].add_patch(Rectangle((column - 0.48, row - 0.46), 0.96, 0.92, fill=False,
+                                           edgecolor="tab:blue", linewidth=2.5))
+        words = mark if np.isnan(value) else f"{value:.3g}" + f" ({mark})" * bool(mark)
+        axes[0, 0].text(column, row, words, ha="center", va="center",
+                        bbox={"color": "white", "alpha": 0.85, "pad": 1})
+    image = axes[0, 0].imshow(grid, aspect="auto", cmap="YlOrRd")
+    axes[0, 0].set_xticks(range(len(columns)), list(columns))
+    axes[0, 0].set_yticks(range(len(rows)), list(rows))
+    axes[0, 0].set(xlabel=last, ylabel="\n".join(others))
+    figure.colorbar(image, label=sheet.with_unit(score))
     return figure
 
 
@@ -75,13 +52,14 @@ def bars(sheet: Sheet, score: str) -> Any:
     labels = sheet.settings(sheet.keys())
     figure, axes = panels(1, 1, 1 + 0.3 * len(labels))
     margin = f"{score} margin"
-    labels = [f"{text} (diverged)" if bad else text for text, bad in zip(labels, sheet.unsound())]
+    labels = [text + f" ({mark})" * bool(mark) for text, mark in zip(labels, marks(sheet, score))]
     drawn = axes[0, 0].barh(range(len(labels)), sheet.numbers(score), tick_label=labels,
                             xerr=np.nan_to_num(sheet.numbers(margin))
                             if margin in sheet.heading else None)
     for row in np.flatnonzero(sheet.unsound()):
         drawn[row].set(**UNSOUND)
-    axes[0, 0].set(xlabel=score, ylabel=", ".join(sheet.keys()), ylim=(len(labels) - 0.5, -0.5))
+    axes[0, 0].set(xlabel=sheet.with_unit(score), ylim=(len(labels) - 0.5, -0.5))
+    axes[0, 0].set_title(", ".join(sheet.keys())[:120], loc="left", fontsize=9)
     return figure
 
 
@@ -92,6 +70,8 @@ def picture_of_sweep(sheet: Sheet, score: str) -> Picture:
 
 def parts_of_sweep(path: Path) -> Iterator[Part]:
     sheet = Sheet(path)
+    yield from parts_of_arms(path.with_name("sweep-arms.csv"))
+    yield from sheet.legends(sheet.keys()[:-1] or sheet.keys(), sheet.keys())
     for score in sheet.errors():
         if np.isfinite(sheet.numbers(score)).any():
             yield picture_of_sweep(sheet, score)
@@ -107,7 +87,7 @@ def changes(sheet: Sheet) -> Iterator[Part]:
     scores = [name for name in sheet.errors()
               if f"{name} change" in sheet.heading and sheet.numbers(name)[0] > 0]
     labels = sheet.settings(sheet.keys())
-    if not scores or len(labels) < 2:
+    if not scores or len(labels) < 2 or "arm" in sheet.keys():
         return
     figure, axes = panels(1, 1, 1.2 + 0.22 * len(scores) * (len(labels) - 1))
     for row, label in list(enumerate(labels))[1:]:
@@ -131,20 +111,29 @@ def curves(sheet: Sheet, path: Path) -> Iterator[Part]:
     series = Sheet(path)
     setting, variable, along = (np.array(series.texts(name)) for name in series.heading[:3])
     columns = np.array([series.numbers(name) for name in series.heading[3:]])
-    for kind in dict.fromkeys(along):
+    has_arms = "arm" in sheet.keys()
+    # A setting has a series unless all its runs failed. Of an arm, only the best is drawn.
+    scored = [(label, best) for label, best, errors in zip(
+        sheet.settings(sheet.keys()), sheet.numbers("best"),
+        zip(*map(sheet.texts, sheet.errors()))) if any(errors)]
+    drawn = {text: label for text, (label, best) in zip(dict.fromkeys(setting), scored)
+             if best > 0 or not has_arms}
+    for kind in dict.fromkeys(along if drawn else []):
         names = list(dict.fromkeys(variable[along == kind]))
-        figure, axes = panels(len(names), 2, 2.3)
-        for (left, right), name in zip(axes, names):
-            for number, label in enumerate(dict.fromkeys(setting)):
-                own = columns[:, (setting == label) & (variable == name) & (along == kind)]
+        figure, axes = panels(len(names), 1 if has_arms else 2, 2.3)
+        for row, name in zip(axes, names):
+            for number, (text, label) in enumerate(drawn.items()):
+                own = columns[:, (setting == text) & (variable == name) & (along == kind)]
                 seconds, error, change, margin = map(in_blocks, own)
                 times, unit = in_days(seconds, columns[0, along == kind].max())
-                left.plot(times, error, color=f"C{number}", label=label)
-                right.plot(times, change, color=f"C{number}")
-                right.fill_between(times, change - margin, change + margin, color=f"C{number}",
-                                   alpha=0.25, linewidth=0)
-            left.set(xlabel=f"{kind} ({unit})", ylabel=f"RMSE of {name}", ylim=(0, None))
-            right.set(xlabel=f"{kind} ({unit})", ylabel="change from the first")
+                row[0].plot(times, error, color=f"C{number}", label=label)
+                for right in row[1:]:
+                    right.plot(times, change, color=f"C{number}")
+                    right.fill_between(times, change - margin, change + margin,
+                                       color=f"C{number}", alpha=0.25, linewidth=0)
+            for panel, words in zip(row, (f"RMSE of {name}", "change from the first")):
+                panel.set(xlabel=f"{kind} ({unit})", ylabel=sheet.with_unit(words, name))
+            row[0].set_ylim(0, None)
         axes[0, 0].legend(fontsize=7)
         what = "forecasts' error against their lead" if kind == "lead" else "error against time"
         yield Picture(f"compare_by_{kind}", f"The {what}, {interval_of(sheet)}", figure)
@@ -152,6 +141,8 @@ def curves(sheet: Sheet, path: Path) -> Iterator[Part]:
 
 def parts_of_comparison(path: Path) -> Iterator[Part]:
     sheet = Sheet(path)
+    yield from parts_of_arms(path.with_name("comparison-arms.csv"))
+    yield from sheet.legends(sheet.keys())
     yield from changes(sheet)
     yield from curves(sheet, path.with_name("comparison-series.csv"))
     for score in sheet.errors() + [name for name in sheet.heading if name.endswith("_distance")]:
@@ -171,30 +162,3 @@ def parts_of_comparison(path: Path) -> Iterator[Part]:
     axes[0, 0].legend()
     yield Picture("compare_time", "Time by phase", figure)
     yield sheet.table("The comparison. A margin is half of a 95% confidence interval")
-
-
-def parts_of_benchmark(path: Path) -> Iterator[Part]:
-    sheet = Sheet(path)
-    figure, axes = panels(1, 2, 3.2)
-    kinds = np.array(sheet.texts("scaling"))
-    how = "simulated" if "simulated" in sheet.texts("network") else "measured"
-    for kind in dict.fromkeys(kinds):
-        for panel, column in zip(axes[0], ("T", "norm. T")):
-            panel.plot(sheet.numbers("ranks")[kinds == kind], sheet.numbers(column)[kinds == kind],
-                       "o-", label=f"{kind}, {how}")
-    forecast = path.with_name("prediction.csv")
-    if forecast.exists():
-        model = Sheet(forecast)
-        axes[0, 0].plot(model.numbers("ranks"), model.numbers("predicted T"), ":", color="black",
-                        label="strong, predicted")
-    axes[0, 1].axhline(1, color="grey", linestyle=":")
-    axes[0, 0].set(xscale="log", yscale="log", xlabel="ranks", ylabel="T (s)")
-    axes[0, 1].set(xlabel="ranks", ylabel="normalised time (1 is perfect)", ylim=(0, None))
-    for axis in (axes[0, 0].xaxis, axes[0, 0].yaxis):
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
-    axes[0, 0].legend()
-    yield Picture("scaling", "Scaling", figure)
-    yield Table(how.capitalize(), sheet.rows, 2)
-    if forecast.exists():
-        yield Table("Predicted", Sheet(forecast).rows)

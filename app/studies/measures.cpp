@@ -1,33 +1,25 @@
 #include "app/studies/measures.hpp"
 
-#include <set>
-
-#include "core/elementary.hpp"
+#include "diagnostics/innovations.hpp"
 
 namespace volley {
 namespace {
 
-/// A part of the value that has some name, or NaN if none has it.
-template <typename Value, typename Part>
-double part_named(const std::vector<Named<Value>>& all, const std::string& name, Part part) {
-  const auto found = std::ranges::find(all, name, &Named<Value>::name);
-  return found == all.end() ? missing : std::invoke(part, found->value);
-}
-
-Names subjects_of(const Experiment& experiment) {
-  Names names;
+std::vector<Named<std::string>> subjects_of(const Experiment& experiment) {
+  std::vector<Named<std::string>> subjects;
   if (experiment.truth) {
     const auto& own = experiment.truth->own_space;
-    std::ranges::copy_if(
-        experiment.space().names(), std::back_inserter(names),
-        [&](const std::string& name) { return !own || own->find(name) != nullptr; });
-    return names;
+    for (const Variable& variable : experiment.space().variables()) {
+      if (own && own->find(variable.name) == nullptr) continue;
+      subjects.push_back({variable.name, Attributes(variable.attributes)["units"]});
+    }
+    return subjects;
   }
   for (const ObservationType& type : experiment.analysis.types) {
-    if (type.use != Use::ignore) names.push_back(type.name);
+    if (type.use != Use::ignore) subjects.push_back({type.name, ""});
   }
-  if (experiment.observations.has_identity_observations) names.emplace_back("identity");
-  return names;
+  if (experiment.observations.has_identity_observations) subjects.push_back({"identity", ""});
+  return subjects;
 }
 
 }  // namespace
@@ -49,6 +41,10 @@ void Measures::include(const Experiment& experiment) {
     subjects_ = subjects_of(experiment);
     has_truth_ = experiment.truth.has_value();
   }
+  for (const ScoredRegion& region : experiment.scores.regions) {
+    if (!contains(regions_, region.name)) regions_.push_back(region.name);
+  }
+  has_fair_crps_ = has_fair_crps_ || experiment.scores.fair_crps;
   has_smoother_ = has_smoother_ || experiment.analysis.lag > 0;
   if (rank_by_ == "smoothed" && (experiment.analysis.lag == 0 || !has_truth_))
     throw bad_input("--rank-by: every setting then needs a filter.smoother and a truth");
@@ -68,60 +64,43 @@ std::string Measures::ranking() const {
   return (by_forecast() ? format_duration(*lead_) + " forecast" : rank_by_) + " RMSE";
 }
 
-void Measures::add_scores(const std::string& name, std::vector<Measure>& all) const {
-  const auto score = [name](auto part) {
-    return [name, part](const Skill& skill) { return part_named(skill.scores, name, part); };
+void Measures::add_scores(const Named<std::string>& subject, const std::string& region,
+                          std::vector<StudyMeasure>& all) const {
+  const auto add = [&](const std::string& words, const char* part, const std::string& key,
+                       bool ranks = false) -> StudyMeasure& {
+    const std::string path = fmt::format("{}/{}/{}", part, subject.name, key);
+    return all.emplace_back(StudyMeasure{
+        subject.name + " " + words, region.empty() ? path : "regions/" + region + "/" + path,
+        subject.value, region, words.ends_with("RMSE"), ranks && region.empty()});
   };
-  all.push_back({name + " RMSE", true, rank_by_ == "analysis", score(&Scores::analysis_rmse)});
-  all.push_back({name + " spread", false, false, score(&Scores::analysis_spread)});
-  all.push_back({name + " CRPS", false, false, score(&Scores::analysis_crps)});
-  if (has_smoother_)
-    all.push_back(
-        {name + " smoothed RMSE", true, rank_by_ == "smoothed",
-         [name](const Skill& skill) { return skill.statistic(name + "_smoothed_rmse"); }});
-  if (!lead_) return;
-  const auto at_the_lead = [lead = *lead_](const ForecastSkill& skill) {
-    const auto found = std::ranges::find(skill.leads, lead, &ForecastSkill::Lead::time);
-    return found == skill.leads.end() ? missing : found->rmse;
-  };
-  all.push_back({fmt::format("{} {} forecast RMSE", name, format_duration(*lead_)), true,
-                 by_forecast(), [name, at_the_lead](const Skill& skill) {
-                   return part_named(skill.forecasts, name, at_the_lead);
-                 }});
+  add("RMSE", "scores", "analysis_rmse", rank_by_ == "analysis");
+  add("spread", "scores", "analysis_spread");
+  add("CRPS", "scores", "analysis_crps");
+  if (has_fair_crps_) add("fair CRPS", "scores", "analysis_fair_crps");
+  if (has_smoother_ && region.empty())
+    add("smoothed RMSE", "scores", "smoothed_rmse", rank_by_ == "smoothed");
+  if (lead_)
+    add(format_duration(*lead_) + " forecast RMSE", "forecasts",
+        fmt::format("rmse/{}", lead_->count()), by_forecast());
+  add("prior RMSE", "scores", "forecast_rmse").is_averaged = false;
+  add("prior spread", "scores", "forecast_spread").is_averaged = false;
 }
 
-std::vector<Measures::Measure> Measures::list() const {
-  std::vector<Measure> all;
-  for (const std::string& name : subjects_) {
-    const auto statistic = [name](std::size_t which) {
-      return [name, which](const Skill& skill) {
-        return part_named(skill.innovations, name,
-                          [which](const Innovations& one) { return one.values()[which]; });
+std::vector<StudyMeasure> Measures::list() const {
+  std::vector<StudyMeasure> all;
+  for (const std::string& region : regions_) {
+    for (const Named<std::string>& subject : subjects_) {
+      if (has_truth_) add_scores(subject, region, all);
+      if (has_truth_ || !region.empty()) continue;
+      const auto path = [&](std::size_t statistic) {
+        return fmt::format("innovations/{}/{}", subject.name,
+                           Innovations::statistics[statistic].name);
       };
-    };
-    if (has_truth_) {
-      add_scores(name, all);
-      continue;
+      all.push_back({subject.name + " innovation RMS", path(2), "", "", true, true});
+      all.push_back({subject.name + " expected RMS", path(3)});
     }
-    all.push_back({name + " innovation RMS", true, true, statistic(2)});
-    all.push_back({name + " expected RMS", false, false, statistic(3)});
   }
   return all;
-}
-
-std::optional<std::size_t> best_of(const std::vector<std::vector<double>>& rows,
-                                   const std::vector<Measures::Measure>& measures) {
-  std::multiset<std::pair<double, std::size_t>> candidates;
-  for (std::size_t r = 0; r < rows.size(); ++r) {
-    double sum = 0;
-    for (std::size_t m = 0; m < rows[r].size(); ++m)
-      sum += measures[m].ranks ? math::log(rows[r][m] + 1e-300) : 0;
-    if (!rows[r].empty() && !std::isnan(sum)) candidates.emplace(sum, r);
-  }
-  if (candidates.empty() ||
-      (candidates.size() > 1 && candidates.begin()->first == candidates.rbegin()->first))
-    return std::nullopt;
-  return candidates.begin()->second;
 }
 
 }  // namespace volley

@@ -30,6 +30,11 @@ class PythonHost final : public Host {
     return static_cast<bool>(*raised_);
   }
 
+  Names program() override {
+    const py::gil_scoped_acquire lock;
+    return py::module_::import("volley._studies").attr("program")().cast<Names>();
+  }
+
  private:
   void with_the_lock(const std::function<void()>& work) {
     const py::gil_scoped_acquire lock;
@@ -48,9 +53,14 @@ class PythonHost final : public Host {
 };
 
 /// `words` are those of the command line, so that the checks and messages are the program's.
-std::vector<py::bytes> carry_out(const Command& command, Session& session, const Names& words,
+std::vector<py::bytes> carry_out(Session& session, const std::string& name, const Names& words,
                                  const std::optional<std::string>& experiment,
                                  const py::object& watcher) {
+  const std::vector commands{run_command(), sweep_command(), compare_command(), verify_command(),
+                             bench_command()};
+  const Command& command = commands.at(static_cast<std::size_t>(
+      std::ranges::find(commands, name, [](const Command& one) { return one.syntax.name; }) -
+      commands.begin()));
   Names warnings;
   PythonHost host(watcher, session.raised, warnings);
   session.attempt([&] {
@@ -66,13 +76,7 @@ std::vector<py::bytes> carry_out(const Command& command, Session& session, const
 }  // namespace
 
 void bind_commands(py::class_<Session>& session) {
-  for (const Command& command : {run_command(), sweep_command()}) {
-    session.def(command.syntax.name.c_str(),
-                [command](Session& self, const Names& words,
-                          const std::optional<std::string>& experiment, const py::object& watcher) {
-                  return carry_out(command, self, words, experiment, watcher);
-                });
-  }
+  session.def("carry_out", carry_out);
   session.def("write_report", [](Session&, const std::string& folder, const py::object& draw) {
     const Names warnings = write_report(folder, [&](const auto& page, const auto& figures) {
       draw(py::bytes(page.string()), py::bytes(figures.string()));

@@ -1,5 +1,6 @@
 #include "bindings/python/core.hpp"
 
+#include "app/program.hpp"
 #include "bindings/c/volley.h"
 #include "bindings/embedded/callers_ranks.hpp"
 #include "core/error.hpp"
@@ -105,6 +106,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = std::string(version);
   module.attr("ALONE") = static_cast<int>(VOLLEY_ALONE);
   module.attr("WORLD") = static_cast<int>(VOLLEY_WORLD);
+  module.def("main", [](const Names& words) { return run_program(words); });
   module.def("mpi_library", mpi_library);
   module.def("silence_hdf5", silence_hdf5);
 

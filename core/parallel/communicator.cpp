@@ -288,6 +288,18 @@ std::size_t Communicator::ranks_on_this_node() const {
   return static_cast<std::size_t>(ranks);
 }
 
+std::string Communicator::host_name() const {
+  std::string name(MPI_MAX_PROCESSOR_NAME + 1, '\0');
+  int length = 0;
+  if (size_ == 1) {
+    gethostname(name.data(), MPI_MAX_PROCESSOR_NAME);
+  } else {
+    const MpiCall call;
+    MPI_Get_processor_name(name.data(), &length);
+  }
+  return name.substr(0, name.find('\0'));
+}
+
 void Communicator::count_sent(std::size_t bytes) {
   if (bytes == 0) return;
   ++traffic_.messages;

@@ -75,6 +75,9 @@ class Communicator {
   /// How many of the ranks share this one's memory.
   [[nodiscard]] std::size_t ranks_on_this_node() const;
 
+  /// The name of the real or simulated host that this rank is on. It is not collective.
+  [[nodiscard]] std::string host_name() const;
+
   /// A group of the ranks that say they belong, in the same order. The others get nothing.
   [[nodiscard]] std::optional<Communicator> subset(bool belongs) const;
 

@@ -5,6 +5,7 @@
 #include <bit>
 #include <numeric>
 
+#include "core/error.hpp"
 #include "core/version.hpp"
 #include "io/text_file.hpp"
 
@@ -65,6 +66,20 @@ Json json_of(const ForecastSkill& skill) {
   return json;
 }
 
+void add_detail(const ScoreDetail& detail, Json& summary) {
+  Json* place = detail.region.empty() ? &summary : &summary["regions"][detail.region];
+  for (const std::string& key : detail.path) place = &(*place)[key];
+  std::visit(
+      [&]<typename Value>(const Value& value) {
+        if constexpr (std::is_same_v<Value, ForecastSkill>) {
+          *place = json_of(value);
+        } else {
+          *place = value;
+        }
+      },
+      detail.value);
+}
+
 Json json_of(const Skill& skill) {
   Json json{{"cycles", skill.cycles},
             {"scored_cycles", skill.scored_cycles},
@@ -79,6 +94,7 @@ Json json_of(const Skill& skill) {
   }
   for (const auto& [name, forecasts] : skill.forecasts)
     json["forecasts"][name] = json_of(forecasts);
+  for (const ScoreDetail& detail : skill.details) add_detail(detail, json);
   for (const auto& [name, value] : skill.statistics) json["statistics"][name] = value;
   for (const auto& [name, reliability] : skill.reliability) {
     for (const double count : reliability.rank_histogram())
@@ -108,6 +124,81 @@ Json json_of(const Skill& skill) {
     by_type.emplace_back(name, std::move(row));
   }
   return json;
+}
+
+constexpr std::array provenance_texts{std::pair("commit", &Provenance::commit),
+                                      std::pair("compiler", &Provenance::compiler),
+                                      std::pair("mpi", &Provenance::mpi),
+                                      std::pair("machine", &Provenance::machine),
+                                      std::pair("processor", &Provenance::processor),
+                                      std::pair("simd", &Provenance::simd)};
+constexpr std::array provenance_counts{std::pair("nodes", &Provenance::nodes),
+                                       std::pair("ranks_per_node", &Provenance::ranks_per_node),
+                                       std::pair("cores_per_node", &Provenance::cores_per_node)};
+
+Json json_of(const Provenance& provenance) {
+  Json json;
+  for (const auto& [key, part] : provenance_texts) json[key] = provenance.*part;
+  for (const auto& [key, part] : provenance_counts) json[key] = provenance.*part;
+  if (const auto& link = provenance.link)
+    json["simulated_link"] = {{"latency_seconds", link->latency},
+                              {"bytes_per_second", link->bandwidth}};
+  json["inputs"] = Json::array();
+  for (const auto& [path, relative, digest] : provenance.inputs)
+    json["inputs"].push_back({{"path", path}, {"relative", relative}, {"digest", digest}});
+  return json;
+}
+
+Provenance provenance_from(const Json& json) {
+  Provenance provenance;
+  for (const auto& [key, part] : provenance_texts) provenance.*part = json.at(key);
+  for (const auto& [key, part] : provenance_counts) provenance.*part = json.at(key);
+  if (const auto link = json.find("simulated_link"); link != json.end())
+    provenance.link = {link->at("latency_seconds"), link->at("bytes_per_second")};
+  for (const Json& input : json.at("inputs"))
+    provenance.inputs.push_back({input.at("path"), input.at("relative"), input.at("digest")});
+  return provenance;
+}
+
+double number_from(const Json& json) { return json.is_null() ? missing : json.get<double>(); }
+
+/// `leads` name the items of the lists within a forecast's scores.
+void flatten(const Json& json, const std::string& path, std::map<std::string, double>& numbers,
+             const Json* leads = nullptr) {
+  if (json.is_number() || json.is_null()) numbers[path] = number_from(json);
+  if (!json.is_structured()) return;
+  if (json.contains("lead_seconds")) leads = &json["lead_seconds"];
+  for (std::size_t i = 0; const auto& item : json.items()) {
+    const bool is_a_lead = json.is_array() && leads != nullptr;
+    flatten(item.value(), path + "/" + (is_a_lead ? leads->at(i++).dump() : item.key()), numbers,
+            leads);
+  }
+}
+
+StoredSummary summary_from(const Json& json) {
+  StoredSummary summary;
+  summary.format_version = json.at("format_version");
+  if (summary.format_version > Summary::format_version) return summary;
+  summary.version = json.at("version");
+  summary.digest = json.value("digest", "");
+  summary.failure = json.value("error", "");
+  summary.diverged = json.value("diverged", false);
+  for (const auto& item : json.at("scores").items()) summary.variables.push_back(item.key());
+  summary.handed_on = json.value("handed_on", summary.handed_on);
+  for (const std::string& part :
+       concatenate({skill_parts.begin(), skill_parts.end()},
+                   {"forecasts", "regions", "levels", "observation_rank_histograms"})) {
+    if (json.contains(part)) flatten(json[part], part, summary.scores);
+  }
+  for (const auto& item : json.at("statistics").items())
+    summary.statistics.push_back({item.key(), number_from(item.value())});
+  summary.elements = json.at("state_size");
+  summary.assimilated = json.at("observations").value("0", 0.0);
+  for (const Json& rank : json.at("by_rank")) summary.costs.push_back(cost_from(rank));
+  summary.emulated = json.at("emulated_network");
+  summary.simulated = json.value("simulated", false);
+  if (json.contains("provenance")) summary.provenance = provenance_from(json["provenance"]);
+  return summary;
 }
 
 }  // namespace
@@ -156,28 +247,35 @@ std::string Summary::json() const {
             {"version", version},
             {"status", failure.empty() ? "complete" : "failed"}};
   json[failure.empty() ? "digest" : "error"] = failure.empty() ? digest : failure;
+  for (const auto& [name, value] : handed_on) json["handed_on"][name] = value;
   json["ranks"] = costs.size();
   json["state_size"] = elements;
   json.update(json_of(skill));
   json["emulated_network"] = emulated;
   json["simulated"] = simulated;
+  json["provenance"] = json_of(provenance);
   json.update(json_of(overall(costs)));
   for (const Cost& cost : costs) json["by_rank"].push_back(json_of(cost));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
+double StoredSummary::score(const std::string& path) const {
+  const auto found = scores.find(path);
+  return found == scores.end() ? missing : found->second;
+}
+
+StoredSummary as_stored(const Summary& summary) {
+  return summary_from(Json::parse(summary.json()));
+}
+
 StoredSummary read_summary(const std::filesystem::path& path) {
-  const Json json = Json::parse(read_text_file(path));
-  StoredSummary summary;
-  summary.digest = json.at("digest");
-  for (const char* part : skill_parts) summary.skill += json.at(part).dump();
-  summary.skill += json.value("forecasts", Json()).dump();
-  summary.elements = json.at("state_size");
-  summary.assimilated = json.at("observations").value("0", 0.0);
-  for (const Json& rank : json.at("by_rank")) summary.costs.push_back(cost_from(rank));
-  summary.emulated = json.at("emulated_network");
-  summary.simulated = json.value("simulated", false);
-  return summary;
+  try {
+    StoredSummary summary = summary_from(Json::parse(read_text_file(path)));
+    if (summary.format_version <= Summary::format_version) return summary;
+  } catch (const Json::exception&) {
+    throw bad_input("{} is damaged, or is no summary of Volley's", path.string());
+  }
+  throw bad_input("{} was written by a later version of Volley", path.string());
 }
 
 }  // namespace volley

@@ -5,9 +5,11 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "core/process/stopwatch.hpp"
+#include "diagnostics/files/provenance.hpp"
 #include "diagnostics/innovations.hpp"
 #include "diagnostics/reliability.hpp"
 #include "diagnostics/scores.hpp"
@@ -28,6 +30,15 @@ struct ForecastSkill {
   std::vector<Lead> leads{};  ///< From the analysis itself, cycle by cycle.
 };
 
+/// A score that only some experiments ask for, and its place in summary.json.
+struct ScoreDetail {
+  using Value = std::variant<double, std::vector<double>, std::string, ForecastSkill>;
+
+  std::string region;  ///< Empty for the whole domain.
+  Names path;
+  Value value;
+};
+
 /// What a run achieved. All but `flags` leave out the burn-in.
 struct Skill {
   std::size_t cycles = 0;
@@ -37,6 +48,7 @@ struct Skill {
   std::vector<Named<double>> statistics;        ///< Time means of the method's own.
   std::vector<Named<Reliability>> reliability;  ///< By variable, if there is a truth.
   std::vector<Named<ForecastSkill>> forecasts;  ///< By variable, if any are asked for.
+  std::vector<ScoreDetail> details;
   /// Histograms by type, for an external model.
   std::optional<std::vector<Named<std::vector<double>>>> observation_ranks;
   std::string divergence;              ///< A warning, if the filter diverged.
@@ -72,25 +84,43 @@ struct Summary {
 
   std::size_t elements = 0;
   std::string digest;
+  /// The digests of all else that a next run would start from, such as inflation factors.
+  std::vector<Named<std::string>> handed_on;
   std::string failure;  ///< Why the run stopped early, if it did.
   Skill skill;
   std::vector<Cost> costs;
   bool emulated = false;   ///< The times include an emulated network's.
   bool simulated = false;  ///< They are those of simulated hosts.
+  Provenance provenance;
 
   [[nodiscard]] std::string json() const;
 };
 
-/// What one run needs of another's summary.json.
+/// A summary.json of any release, as other commands read it.
 struct StoredSummary {
+  int format_version = Summary::format_version;
+  std::string version;
   std::string digest;
-  std::string skill;  ///< All its scores and counts, as text.
+  std::string failure;
+  bool diverged = false;
+  Names variables;
+  std::map<std::string, std::string> handed_on;
+  /// All its scores and counts, by paths such as "scores/h/analysis_rmse". A forecast's scores go
+  /// by the seconds of their lead, as in "forecasts/h/rmse/3600".
+  std::map<std::string, double> scores;
+  std::vector<Named<double>> statistics;
   std::size_t elements = 0;
   double assimilated = 0;
   std::vector<Cost> costs;
   bool emulated = false;
   bool simulated = false;
+  Provenance provenance;  ///< It has no commit if the release recorded none.
+
+  /// NaN if it has none at that path.
+  [[nodiscard]] double score(const std::string& path) const;
 };
+/// Throws if the file is damaged, or of a later version.
 StoredSummary read_summary(const std::filesystem::path& path);
+StoredSummary as_stored(const Summary& summary);
 
 }  // namespace volley

@@ -52,7 +52,9 @@ void EnsembleForecast::run(const Cycle& cycle, ObservationSpace& observations) {
 void EnsembleForecast::advance(Time from, Time to, ObservationSpace* observations,
                                bool adds_error) {
   const Covariance* const error = adds_error ? error_ : nullptr;
-  const Random random(experiment_.seed, purpose_, to);
+  const Random random(
+      purpose_ == Purpose::truth_model_error ? experiment_.truth_seed() : experiment_.seed,
+      purpose_, to);
   if (bands_) bands_->advance(ensemble_.tiles_to_change(), from, to);
   if (bands_ || !experiment_.needs_whole_states(model_, error_)) {
     if (error != nullptr)

@@ -17,13 +17,15 @@ class ForecastDiagnostic final : public Diagnostic {
         experiment_(context.experiment),
         distribution_(distribution),
         truth_(truth),
-        mean_over_(experiment_.space(), distribution),
+        regions_(experiment_.scores.with_the_whole()),
         leads_(static_cast<std::size_t>(experiment_.forecasts->length /
                                         experiment_.schedule.interval) +
                1),
-        sums_(leads_ * experiment_.space().variables().size() * sum_count),
+        sums_(regions_.size() * leads_ * experiment_.space().variables().size() * sum_count),
         fields_(2 * leads_ + 1, distribution.layout()) {
     std::ranges::fill(fields_.values(), 0.0);
+    for (const ScoredRegion& region : regions_)
+      means_over_.emplace_back(experiment_.space(), distribution, region);
   }
 
   void after_cycle(const Cycle& cycle, Estimator& estimate) override {
@@ -41,28 +43,10 @@ class ForecastDiagnostic final : public Diagnostic {
   }
 
   void conclude(Skill& skill) override {
-    for (const std::string& name : experiment_.space().names())
-      skill.forecasts.push_back({name, {.count = launched_}});
-    const auto count = static_cast<double>(launched_);
-    const std::vector<double> truths = fields_.member(2 * leads_);
-    for (std::size_t lead = 0; lead < leads_; ++lead) {
-      const std::array of_lead{fields_.member(2 * lead), fields_.member(2 * lead + 1)};
-      const auto with_climate = mean_over_([&](std::size_t i) {
-        const double climate = truths[i] / static_cast<double>(cycles_);
-        return std::array{climate * of_lead[0][i] / count, climate * of_lead[1][i] / count,
-                          climate * climate};
-      });
-      for (std::size_t v = 0; v < with_climate.size(); ++v) {
-        const auto mean = [&](Sum sum) { return sums_[place_of(lead, v) + sum] / count; };
-        const auto [fc, tc, cc] = with_climate[v];
-        const double scale = (mean(ff) - 2 * fc + cc) * (mean(tt) - 2 * tc + cc);
-        // A truth that stands still has no anomalies, but for round-off.
-        const bool varies = mean(tt) - 2 * tc + cc > 1e-13 * cc;
-        skill.forecasts[v].value.leads.push_back(
-            {static_cast<std::int64_t>(lead) * experiment_.schedule.interval, mean(rmse),
-             mean(spread), mean(crps),
-             varies ? (mean(ft) - fc - tc + cc) / std::sqrt(scale) : missing});
-      }
+    skill.forecasts = skill_in(0);
+    for (std::size_t r = 1; r < regions_.size(); ++r) {
+      for (const auto& [name, forecasts] : skill_in(r))
+        skill.details.push_back({regions_[r].name, {"forecasts", name}, forecasts});
     }
   }
 
@@ -75,8 +59,38 @@ class ForecastDiagnostic final : public Diagnostic {
  private:
   enum Sum : std::uint8_t { rmse, spread, crps, ff, tt, ft, sum_count };
 
-  [[nodiscard]] std::size_t place_of(std::size_t lead, std::size_t variable) const {
-    return (variable * leads_ + lead) * sum_count;
+  [[nodiscard]] std::size_t place_of(std::size_t region, std::size_t lead,
+                                     std::size_t variable) const {
+    return ((region * experiment_.space().variables().size() + variable) * leads_ + lead) *
+           sum_count;
+  }
+
+  [[nodiscard]] std::vector<Named<ForecastSkill>> skill_in(std::size_t region) const {
+    std::vector<Named<ForecastSkill>> skill;
+    for (const std::string& name : experiment_.space().names())
+      skill.push_back({name, {.count = launched_}});
+    const auto count = static_cast<double>(launched_);
+    const std::vector<double> truths = fields_.member(2 * leads_);
+    for (std::size_t lead = 0; lead < leads_; ++lead) {
+      const std::array of_lead{fields_.member(2 * lead), fields_.member(2 * lead + 1)};
+      const auto with_climate = means_over_[region]([&](std::size_t i) {
+        const double climate = truths[i] / static_cast<double>(cycles_);
+        return std::array{climate * of_lead[0][i] / count, climate * of_lead[1][i] / count,
+                          climate * climate};
+      });
+      for (std::size_t v = 0; v < with_climate.size(); ++v) {
+        const auto mean = [&](Sum sum) { return sums_[place_of(region, lead, v) + sum] / count; };
+        const auto [fc, tc, cc] = with_climate[v];
+        const double scale = (mean(ff) - 2 * fc + cc) * (mean(tt) - 2 * tc + cc);
+        // A truth that stands still has no anomalies, but for round-off.
+        const bool varies = mean(tt) - 2 * tc + cc > 1e-13 * cc;
+        skill[v].value.leads.push_back(
+            {static_cast<std::int64_t>(lead) * experiment_.schedule.interval, mean(rmse),
+             mean(spread), mean(crps),
+             varies ? (mean(ft) - fc - tc + cc) / std::sqrt(scale) : missing});
+      }
+    }
+    return skill;
   }
 
   void add_field(std::size_t number, std::span<const double> values) {
@@ -92,17 +106,20 @@ class ForecastDiagnostic final : public Diagnostic {
     const std::vector<double>& f = moments.mean;
     const std::vector<double> ranked =
         crps_of(forecast.members().tiles(), t, forecast.members().weights());
-    const auto means = mean_over_([&](std::size_t i) {
+    const auto terms_of = [&](std::size_t i) {
       return std::array{math::square(f[i] - t[i]),
                         moments.variance[i],
                         ranked[i],
                         f[i] * f[i],
                         t[i] * t[i],
                         f[i] * t[i]};
-    });
-    for (std::size_t v = 0; v < means.size(); ++v) {
-      for (std::size_t s = 0; s < sum_count; ++s)
-        sums_[place_of(lead, v) + s] += s < crps ? std::sqrt(means[v][s]) : means[v][s];
+    };
+    for (std::size_t r = 0; r < regions_.size(); ++r) {
+      for (std::size_t v = 0; const auto& means : means_over_[r](terms_of)) {
+        for (std::size_t s = 0; s < sum_count; ++s)
+          sums_[place_of(r, lead, v) + s] += s < crps ? std::sqrt(means[s]) : means[s];
+        ++v;
+      }
     }
     add_field(2 * lead, f);
     add_field(2 * lead + 1, t);
@@ -112,7 +129,8 @@ class ForecastDiagnostic final : public Diagnostic {
   const Experiment& experiment_;
   Distribution distribution_;
   Truth& truth_;
-  SpatialMean mean_over_;
+  std::vector<ScoredRegion> regions_;  ///< The first is the whole domain.
+  std::vector<SpatialMean> means_over_;
   std::size_t leads_;
   std::size_t cycles_ = 0;
   std::size_t launched_ = 0;

@@ -19,7 +19,7 @@ EnsembleStore spun_up(const Context& context) {
   std::vector<double> held(mine.size());
   context.comm.together([&] {
     if (held.empty()) return;
-    const Random random(context.experiment.seed, Purpose::truth);
+    const Random random(context.experiment.truth_seed(), Purpose::truth);
     if (settings.file)
       StoredEnsemble::Reader(*settings.file, model.space())(0, mine.begin, held);
     else
@@ -64,8 +64,9 @@ std::vector<double> Truth::centre_on(const Distribution& distribution) const {
   const auto is_shared = [&](const Variable& one) { return own->find(one.name) != nullptr; };
   if (!own || std::ranges::all_of(experiment_.space().variables(), is_shared)) return centre;
   std::vector<double> first(distribution.size());
-  context_.comm.together(
-      [&] { experiment_.model->initialise(first, Random(experiment_.seed, Purpose::truth)); });
+  context_.comm.together([&] {
+    experiment_.model->initialise(first, Random(experiment_.truth_seed(), Purpose::truth));
+  });
   for (std::size_t slot = 0; slot < centre.size(); ++slot) {
     if (std::isnan(centre[slot])) centre[slot] = first[distribution.elements()[slot]];
   }
@@ -75,7 +76,7 @@ std::vector<double> Truth::centre_on(const Distribution& distribution) const {
 void Truth::depart() {
   if (const auto& departure = experiment_.truth->departure)
     departure->add_draws(state_.tiles_to_change(), state_.distribution(),
-                         Random(experiment_.seed, Purpose::initial_error));
+                         Random(experiment_.truth_seed(), Purpose::initial_error));
 }
 
 void Truth::require_finite(const std::string& when) {
@@ -143,9 +144,10 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
     const double deviation = std::sqrt(
         instrument != nullptr ? instrument->error_variance : cycle.observations[k].error_variance);
     const Marginal range = instrument != nullptr ? instrument->range : Marginal();
-    const double value = range.is_bounded() ? cut_off_normal(exact[k][0], deviation, noise[k],
+    const double centre = exact[k][0] + (instrument != nullptr ? instrument->bias : 0);
+    const double value = range.is_bounded() ? cut_off_normal(centre, deviation, noise[k],
                                                              range.lowest, range.highest)
-                                            : exact[k][0] + deviation * noise[k];
+                                            : centre + deviation * noise[k];
     cycle.observations.set_value(k, with_gross_error(value, cycle, k), exact[k][0]);
   }
 }

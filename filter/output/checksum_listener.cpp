@@ -1,10 +1,26 @@
 #include "filter/output/checksum_listener.hpp"
 
+#include "core/digest.hpp"
 #include "core/grids/ring_grid.hpp"
 #include "core/parallel/checksums.hpp"
 #include "io/text_file.hpp"
 
 namespace volley {
+
+std::vector<Named<std::uint64_t>> checksums_beside_members(const States& states,
+                                                           const StateSpace& space,
+                                                           const Distribution& distribution) {
+  std::vector<Named<std::uint64_t>> all;
+  for (const auto& [field, values] : states.fields) {
+    if (contains({"", "_mean", "_sd"}, field.suffix)) continue;
+    const std::vector<std::uint64_t> sums = checksums_of(
+        EnsembleComplete::of({values}, distribution.layout()), space, distribution.comm());
+    for (std::size_t v = 0; v < sums.size(); ++v)
+      all.push_back({space.variables()[v].name + field.suffix, sums[v]});
+  }
+  for (const auto& [name, values] : states.by_member) all.push_back({name, hash_of(values, 0)});
+  return all;
+}
 
 bool ChecksumListener::looks_at(Stage stage, const Experiment& experiment) {
   if (!experiment.analysis.abilities.has_members())
@@ -26,7 +42,7 @@ void ChecksumListener::after(Stage stage, const Cycle& cycle, Estimator& estimat
   if (ensemble == nullptr && stage == Stage::forecast) return look(cycle, stage, estimate);
   if (ensemble == nullptr || (stage > Stage::analysis && !looks_at(stage, experiment_))) return;
   if (stage == Stage::operators) return look(cycle, stage, cycle.observations.member_values());
-  look(cycle, stage, experiment_.space(), ensemble->distribution(), ensemble->tiles());
+  look(cycle, stage, experiment_.space(), ensemble->distribution(), estimate.final_states());
 }
 
 /// For a method without members, the analysis stage takes in any posterior inflation.
@@ -35,18 +51,24 @@ void ChecksumListener::after_cycle(const Cycle& cycle, Estimator& estimate) {
 }
 
 void ChecksumListener::look(const Cycle& cycle, Stage stage, const StateSpace& space,
-                            const Distribution& distribution, const EnsembleComplete& values) {
+                            const Distribution& distribution, const States& states) {
+  const auto add = [&](const std::string& name, std::uint64_t sum) {
+    if (!comm_.is_root()) return;
+    checksums_ += fmt::format("{},{},{},{:013x}\n", cycle.number + 1,
+                              stage_names[static_cast<std::size_t>(stage)], name,
+                              sum % (std::uint64_t{1} << 52U));
+  };
   if (experiment_.output.checksums) {
-    const std::vector<std::uint64_t> sums = checksums_of(values, space, comm_);
-    for (std::size_t v = 0; v < sums.size() && comm_.is_root(); ++v) {
-      checksums_ += fmt::format("{},{},{},{:013x}\n", cycle.number + 1,
-                                stage_names[static_cast<std::size_t>(stage)],
-                                space.variables()[v].name, sums[v] % (std::uint64_t{1} << 52U));
-    }
+    for (std::size_t v = 0; const std::uint64_t sum : checksums_of(*states.members, space, comm_))
+      add(space.variables()[v++].name, sum);
+  }
+  if (experiment_.output.checksums_of_all) {
+    for (const auto& [name, sum] : checksums_beside_members(states, space, distribution))
+      add(name, sum);
   }
   if (experiment_.output.snapshot != std::pair(cycle.number, stage) || !folder_.exists) return;
   StateFile{folder_.draft("snapshot.nc"), "Snapshot", experiment_.schedule.axis, cycle.time}.write(
-      {&values}, space, distribution);
+      states, space, distribution);
 }
 
 void ChecksumListener::look(const Cycle& cycle, Stage stage, const Rows& values) {
@@ -62,14 +84,15 @@ void ChecksumListener::look(const Cycle& cycle, Stage stage, const Rows& values)
   }
   look(cycle, stage,
        StateSpace({{"observations", std::make_shared<RingGrid>(observations.total())}}),
-       distribution, tiles);
+       distribution, {&tiles});
 }
 
 void ChecksumListener::look(const Cycle& cycle, Stage stage, Estimator& estimate) {
   const Moments moments =
       estimate.moments(stage == Stage::forecast ? Side::prior : Side::posterior);
-  look(cycle, stage, experiment_.space(), estimate.distribution(),
-       EnsembleComplete::of({moments.mean, moments.variance}, estimate.distribution().layout()));
+  const EnsembleComplete both =
+      EnsembleComplete::of({moments.mean, moments.variance}, estimate.distribution().layout());
+  look(cycle, stage, experiment_.space(), estimate.distribution(), {&both});
 }
 
 void ChecksumListener::checkpoint(Archive& archive) {

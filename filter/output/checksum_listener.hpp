@@ -8,6 +8,12 @@
 
 namespace volley {
 
+/// The checksums of what a run hands on beside its members, under their names in posterior.nc:
+/// inflation factors, smoothed states, parameters and weights. Collective.
+std::vector<Named<std::uint64_t>> checksums_beside_members(const States& states,
+                                                           const StateSpace& space,
+                                                           const Distribution& distribution);
+
 /// Looks at a run after each stage of each cycle, so that two runs can be compared: it writes
 /// checksums.csv and snapshot.nc. Calls are collective.
 class ChecksumListener final : public Listener {
@@ -30,7 +36,7 @@ class ChecksumListener final : public Listener {
 
  private:
   void look(const Cycle& cycle, Stage stage, const StateSpace& space,
-            const Distribution& distribution, const EnsembleComplete& values);
+            const Distribution& distribution, const States& states);
   /// For values that belong to the cycle's observations, under the name "observations".
   void look(const Cycle& cycle, Stage stage, const Rows& values);
   /// For a method without members: its mean and variance, as members 1 and 2.

@@ -26,6 +26,13 @@ void define_members(NetcdfFile& file, const EnsembleComplete& members, const Sta
       members.precision() == Precision::floats ? NetcdfFile::Type::single : NetcdfFile::Type::real);
 }
 
+void define_states(NetcdfFile& file, const TimeAxis& axis, Time time, const States& states,
+                   const StateSpace& space) {
+  define_time(file, axis, time);
+  if (states.members != nullptr) define_members(file, *states.members, space);
+  for (const FieldValues& one : states.fields) one.field.define(file, space, {"time"});
+}
+
 }  // namespace
 
 std::vector<FieldValues> fields_of(const Moments& moments) {
@@ -33,14 +40,27 @@ std::vector<FieldValues> fields_of(const Moments& moments) {
           {{"_sd", "standard deviation"}, standard_deviations(moments.variance)}};
 }
 
+// The members' own values get other names than in a file of one time, whose shape they lack.
+void StateFile::append(OutputFile* file, std::size_t record, const States& states,
+                       const StateSpace& space, const Distribution& distribution) const {
+  distribution.comm().on_root([&] {
+    if (record == 0) define_states(file->here(), axis, time, states, space);
+    file->write("time", {{record}, {1}}, std::array{axis.encode(time)});
+    for (const auto& [name, values] : states.by_member) {
+      if (record == 0)
+        file->here().define(name + "_by_time", NetcdfFile::Type::real, {"time", "member"}, {});
+      file->write(name + "_by_time", {{record, 0}, {1, values.size()}}, values);
+    }
+  });
+  write_fields(file, record, states.members, states.fields, space, distribution);
+}
+
 void StateFile::write(const States& states, const StateSpace& space,
                       const Distribution& distribution) const {
   std::optional<OutputFile> file;
   distribution.comm().on_root([&] {
     NetcdfFile& open = file.emplace(path, title).here();
-    define_time(open, axis, time);
-    if (states.members != nullptr) define_members(open, *states.members, space);
-    for (const FieldValues& one : states.fields) one.field.define(open, space, {"time"});
+    define_states(open, axis, time, states, space);
     if (const Duration lag = lag_of(states.fields); lag > Duration::zero()) {
       define_smoothed_time(open, axis, "time");
       open.write(smoothed_time, {{0}, {1}}, std::array{axis.encode(time - lag)});

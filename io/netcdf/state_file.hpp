@@ -28,6 +28,9 @@ struct StateFile {
 
   /// Collective.
   void write(const States& states, const StateSpace& space, const Distribution& distribution) const;
+  /// Writes one record of a file that has many, which rank 0 holds open. Collective.
+  void append(OutputFile* file, std::size_t record, const States& states, const StateSpace& space,
+              const Distribution& distribution) const;
 };
 
 }  // namespace volley

@@ -84,7 +84,31 @@ class Profiles final : public Network {
   std::vector<Location> levels_;
 };
 
+class PartTimeNetwork final : public Network {
+ public:
+  PartTimeNetwork(std::shared_ptr<const Network> network, std::vector<Duration> times)
+      : network_(std::move(network)), times_(std::move(times)) {}
+
+  [[nodiscard]] std::size_t size() const override { return network_->size(); }
+  [[nodiscard]] std::size_t count_at(Time time) const override {
+    const Duration clock = time - std::chrono::floor<std::chrono::days>(time);
+    return std::ranges::count(times_, clock) > 0 ? network_->count_at(time) : 0;
+  }
+  void place(std::size_t k, Observation& observation) const override {
+    network_->place(k, observation);
+  }
+
+ private:
+  std::shared_ptr<const Network> network_;
+  std::vector<Duration> times_;
+};
+
 }  // namespace
+
+std::shared_ptr<Network> at_times_of_day(std::shared_ptr<const Network> network,
+                                         std::vector<Duration> times) {
+  return std::make_shared<PartTimeNetwork>(std::move(network), std::move(times));
+}
 
 std::shared_ptr<Network> fixed_stations(std::vector<Location> stations) {
   return std::make_shared<FixedStations>(std::move(stations));

@@ -37,6 +37,10 @@ std::shared_ptr<Network> fixed_stations(std::vector<Location> stations);
 /// Each of another network's observations, on every level of the grid.
 std::shared_ptr<Network> profiles_of(std::shared_ptr<const Network> network, const Grid& grid);
 
+/// Another network, which observes only at these times of the day.
+std::shared_ptr<Network> at_times_of_day(std::shared_ptr<const Network> network,
+                                         std::vector<Duration> times);
+
 /// Every `stride`-th grid point along each horizontal axis, on all levels.
 std::shared_ptr<Network> grid_network(std::shared_ptr<const Grid> grid, std::size_t stride);
 

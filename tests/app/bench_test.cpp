@@ -39,13 +39,13 @@ TEST_CASE("the scaling model gives Amdahl's law, and the batch that balances its
   Cost cost{.analysis = {.priors = 40, .batch = 2}};
   cost.seconds[static_cast<std::size_t>(Phase::analysis)] = 100;
   const ScalingModel::Problem problem{1e6, 65536, 32, 1};
-  const ScalingModel free(problem, {0, 1e300}, {1, 1024, 1}, {cost});
+  const ScalingModel free(problem, {.between = Link{0, 1e300}}, {1, 1024, 1}, {cost});
   CHECK(free.seconds({49, 1024, 1}) == near(2 + 98.0 / 49, 1e-3));
   CHECK(free.seconds({1, 1024, 4}) == near(70));
   CHECK(free.enlarged(10, problem.reaching).seconds({49, 1024, 1}) == near(40, 0.01));
 
   // On two ranks, B / 1024 + 65536 latency / B is least at B = sqrt(2^26 latency).
-  const ScalingModel slow(problem, {1.0 / 1024, 1e300}, {1, 1024, 1}, {cost});
+  const ScalingModel slow(problem, {.between = Link{1.0 / 1024, 1e300}}, {1, 1024, 1}, {cost});
   CHECK(slow.best(2).batch == 256);
 }
 
@@ -57,7 +57,7 @@ TEST_CASE("in the scaling model, latency holds up a relay by its chain, and hard
       1e6, 1e6,   32,
       1,   false, [](std::size_t regions) { return 1 / static_cast<double>(regions) + 0.01; }};
   const auto seconds = [&](Design design, double latency) {
-    return ScalingModel(problem, {latency, 1e300}, {1, 1024, 1, design}, {cost})
+    return ScalingModel(problem, {.between = Link{latency, 1e300}}, {1, 1024, 1, design}, {cost})
         .seconds({10000, 1024, 1, design});
   };
   // 10,000 observations are within reach, and nearly every step of the chain crosses to another
@@ -65,4 +65,13 @@ TEST_CASE("in the scaling model, latency holds up a relay by its chain, and hard
   CHECK(seconds(Design::relay, 1) == near(16000, 0.2));
   CHECK(seconds(Design::high_latency, 1) < 3000);
   CHECK(seconds(Design::letkf, 0) < 0.02);
+}
+
+TEST_CASE("the first steps of a collective stay within a node, whose ranks share its bandwidth") {
+  const Links links{Link{1, 1000}, Link{100, 80}, 8};
+  CHECK(links.collective_seconds(8) == 3);
+  CHECK(links.collective_seconds(32) == 203);
+  CHECK(links.to_all(8).bandwidth == near(1000));
+  CHECK(links.to_all(1U << 20U).bandwidth == near(10, 1e-4));
+  CHECK(links.to_neighbours(64).latency < links.to_all(64).latency);
 }

@@ -86,3 +86,22 @@ TEST_CASE("bad input on simulated hosts is one line") {
     CHECK(std::ranges::count(outcome.err, '\n') == 1);
   }
 }
+
+TEST_CASE("benchmarks of three machines end in one table, which tells a node's links from others") {
+  const Workspace here;
+  const std::string bench = "bench " + small_globe() + " --strong-only --output ";
+  REQUIRE(here.volley(bench + "real --ranks 1").status == 0);
+  REQUIRE(here.volley("simulate 1,4 " + bench + "slow --latency 1s --ranks-per-host 4").status ==
+          0);
+  REQUIRE(here.volley("simulate 2 " + bench + "fast --latency 2us").status == 0);
+  REQUIRE(here.volley("simulate 1 " + bench + "fast --latency 2us --resume").status == 0);
+  const Outcome outcome = here.volley("collect real slow fast --output all");
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  CHECK(here.column("all/benchmark.csv", "ranks") == Values{1, 4, 1, 2, 1});
+  CHECK(outcome.out == Has{"simulated: 1e+06 us, 3000 MB/s, 4 ranks on a host"});
+  CHECK(outcome.out == Has{"simulated: 2 us, 3000 MB/s, 1 rank on a host"});
+  // Four ranks stay on their host, and sixteen wait a second for each of many messages.
+  const Values predicted = here.column("slow/prediction.csv", "predicted T");
+  CHECK(predicted[1] < 2);
+  CHECK(predicted[2] > 20);
+}

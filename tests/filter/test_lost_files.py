@@ -251,7 +251,7 @@ def test_a_study_in_which_all_failed_replaces_nothing(command):
     before = contents()
     volley(study + "--set model.dt=5", 1)
     assert before.items() <= contents().items()
-    volley(study + "--set seed=2 --repeats 1")
+    volley(study + "--set seed=4 --repeats 1")
     assert not before.items() & contents().items() and not os.path.exists("out/failed")
     volley("report out")
 

@@ -3,6 +3,7 @@
 #include "app/cli/preparation.hpp"
 #include "app/cli/text_table.hpp"
 #include "app/config/key_list.hpp"
+#include "app/studies/study.hpp"
 #include "core/grids/mesh/layered_grid.hpp"
 #include "core/process/memory.hpp"
 #include "core/time/calendar.hpp"
@@ -73,7 +74,7 @@ int check_file(const Arguments& arguments, Communicator& comm) {
   comm.together([&] { ranks = arguments.count("ranks", comm.size()); });
   const ExperimentFile file = load(arguments, comm);
   const Experiment& experiment = file.experiment;
-  if (!file.variations.empty()) load_study(arguments, comm);
+  if (!file.study_sections.empty()) check_study(arguments, comm);
   comm.together([&] { check_stored_values(experiment, comm); });
   if (!comm.is_root()) return 0;
 

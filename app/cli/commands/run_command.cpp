@@ -5,7 +5,7 @@
 #include "app/cli/command.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
-#include "app/config/identity.hpp"
+#include "app/cli/provenance.hpp"
 #include "core/time/calendar.hpp"
 #include "io/ensembles/restart_files.hpp"
 
@@ -110,14 +110,18 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   require_memory(experiment, comm);
   if (comm.size() == 1) host.warn(warnings_for_one_rank(experiment));
 
-  const RunRecord record = record_of(file, comm);
+  InputDigests digests;
+  digests.read(files_read_by(file), comm);
+  const RunRecord record = record_of(file, digests);
+  Provenance provenance = provenance_of(comm, simd);
   if (experiment.schedule.count > 1) host.allow_interruption();
   std::optional<OutputFolder> folder;
   std::optional<std::string> due;
   comm.on_root([&] {
-    if (!file.variations.empty())
-      host.warn({arguments.operand(0) + ": vary: has no effect with 'run'"});
+    for (const std::string& section : file.study_sections)
+      host.warn({fmt::format("{}: {}: has no effect with 'run'", arguments.operand(0), section)});
     folder.emplace(resumable_folder(arguments, file));
+    provenance.inputs = inputs_of(file, digests, folder->path());
     if (arguments.has("resume")) due = require_repetition(*folder, record, file);
     host.say(outline(experiment, comm.size()));
   });
@@ -126,6 +130,7 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   options.folder = folder ? &*folder : nullptr;
   options.writers = writers;
   options.settings = file.settings;
+  options.provenance = provenance;
   options.after_cycle = [&](const Progress& done) {
     if (comm.is_root()) progress.show(done.cycle.number + 1, done.scores);
   };

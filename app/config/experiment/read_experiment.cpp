@@ -25,30 +25,39 @@ void check_times(const Section& top, const Experiment& experiment) {
   }
 }
 
-/// Removes the section `vary` from a document, of whose experiment it is no part.
-std::vector<Variation> take_variations(Document& document) {
-  const Section vary = Section(document).section("vary");
-  std::vector<Variation> variations;
-  for (const Node& list : document.root.find("vary")->children) {
-    if (list.kind != Node::Kind::list || list.children.empty())
-      throw vary.mismatch(list.key, "a list of values, such as [a, b]");
-    variations.push_back({list.key, {}});
-    for (const Node& item : list.children) variations.back().values.push_back(emit_line(item));
-  }
-  document.root.children.remove_if([](const Node& node) { return node.key == "vary"; });
-  return variations;
+/// Removes the sections that make a study of an experiment, and returns their names.
+Names take_study_sections(Document& document) {
+  Names names;
+  document.root.children.remove_if([&](const Node& node) {
+    const bool is_of_a_study = node.key == "arms" || node.key == "vary";
+    if (is_of_a_study && Section(document).has(node.key)) names.push_back(node.key);
+    return is_of_a_study;
+  });
+  return names;
 }
 
 }  // namespace
+
+Node Source::tree(const std::vector<Override>& overrides) const {
+  if (parsed) return overridden(*parsed, path, overrides);
+  if (text) return overridden(parse_settings(*text, path), path, overrides);
+  Node root = read_yaml_file(path);
+  if (root.kind == Node::Kind::null && overrides.empty())
+    throw bad_input("{}: the file is empty", path.string());
+  return overridden(std::move(root), path, overrides);
+}
 
 Keys experiment_keys() {
   return {{"seed", "1", "The seed of every random number."},
           {"precision", "double",
            "`single` lets the serial filters and the LETKF compute in floats, and hold in floats "
            "the members whose files do."},
+          {"arms", "",
+           "A study's named settings, each a map from key paths to values. The first is the "
+           "control."},
           {"vary", "",
-           "A map from key paths to lists of values. It stands for the `--vary` options of `volley "
-           "compare` and `volley sweep`."}};
+           "A map from key paths to lists of values, which a study gives them in turn within each "
+           "arm."}};
 }
 
 std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
@@ -69,7 +78,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
                                Simd simd, Communicator& comm) {
   const Registry& registry = *source.registry;
   Document document = source.document(overrides);
-  std::vector<Variation> variations = take_variations(document);
+  Names study_sections = take_study_sections(document);
   const Section top(document);
   const std::vector<std::filesystem::path> ensemble_paths =
       read_ensemble_paths(top.section("ensemble"));
@@ -104,6 +113,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   read_forecasts(top, experiment);
   read_method(top, registry, method, experiment);
   check_times(top, experiment);
+  experiment.scores = read_scores(top, experiment);
   experiment.interconnect = read_parallel(top.section("parallel"));
   experiment.output = read_output(top, experiment);
 
@@ -113,13 +123,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   report_unused(document);
   return {
       std::move(experiment),        emit_used(document.root),   paths_of_defaults(document.root),
-      std::move(document.warnings), std::move(document.inputs), std::move(variations)};
-}
-
-std::vector<Variation> read_variations(const Source& source,
-                                       const std::vector<Override>& overrides) {
-  Document document = source.document(overrides);
-  return take_variations(document);
+      std::move(document.warnings), std::move(document.inputs), std::move(study_sections)};
 }
 
 }  // namespace volley

@@ -22,17 +22,14 @@ struct Source {
   std::filesystem::path path;
   std::shared_ptr<const Registry> registry;
   std::optional<std::string> text{};  ///< In place of the file's, if another program has given it.
+  std::shared_ptr<const Node> parsed{};  ///< In place of either, if it is to be read many times.
 
+  /// Its keys have not been checked.
+  [[nodiscard]] Node tree(const std::vector<Override>& overrides) const;
+  /// Throws if a key is unknown or repeated.
   [[nodiscard]] Document document(const std::vector<Override>& overrides) const {
-    return text ? document_from(*text, overrides, registry->keys)
-                : read_document(path, overrides, registry->keys);
+    return checked_document(tree(overrides), path, registry->keys);
   }
-};
-
-/// A key, and the values that it is to take in turn.
-struct Variation {
-  std::string key;
-  Names values;  ///< As YAML.
 };
 
 /// An experiment, and what else its file tells.
@@ -42,7 +39,7 @@ struct ExperimentFile {
   Names defaults;        ///< The paths of the keys that have their default values.
   Names warnings;
   std::vector<std::filesystem::path> inputs;
-  std::vector<Variation> variations;
+  Names study_sections;  ///< Those of `arms` and `vary` that it has. They are no part of it.
 };
 
 /// Checks all that can be checked without reading the members' values. It does not communicate.
@@ -52,9 +49,5 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
 /// must then be run on these ranks. Collective, and to be called within Communicator::together.
 ExperimentFile read_experiment(const Source& source, const std::vector<Override>& overrides,
                                Simd simd, Communicator& comm);
-
-/// The section `vary` alone, since a file may be incomplete without its values.
-std::vector<Variation> read_variations(const Source& source,
-                                       const std::vector<Override>& overrides);
 
 }  // namespace volley

@@ -14,7 +14,6 @@ struct NetworkNames {
   std::map<std::string, int> last_numbers;  ///< That were put after each default name.
 };
 
-/// It becomes part of the names of netCDF variables.
 std::string read_network_name(const Section& network, const std::string& usual,
                               NetworkNames& names) {
   int& number = names.last_numbers.try_emplace(usual, 1).first->second;
@@ -23,14 +22,7 @@ std::string read_network_name(const Section& network, const std::string& usual,
   const std::string unique = numbered();
   network.imply("name", unique);
   std::string name = network.text("name");
-  const auto is_plain = [](unsigned char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
-           c == '-';
-  };
-  if (name != unique && (name.empty() || name.size() > 64 || name.front() == '-' ||
-                         !std::all_of(name.begin(), name.end(), is_plain))) {
-    throw network.error("name", "expected one word of up to 64 letters, digits and underscores");
-  }
+  if (name != unique) require_plain_name(network, "name", name);
   if (!names.taken.insert(name).second)
     throw network.error("name", "another network has this name");
   return name;
@@ -100,6 +92,20 @@ Duration read_lead(const Section& network, const std::string& kind, const Observ
   return lead;
 }
 
+/// Each hour must be one at which the network would otherwise observe.
+std::vector<Duration> read_hours(const Section& network, Duration lead, const Schedule& schedule) {
+  constexpr Duration day = std::chrono::days(1);
+  const Duration step(std::gcd(schedule.interval.count(), day.count()));
+  std::vector<Duration> times;
+  for (const double hour : network.numbers("hours")) {
+    if (hour < 0 || hour >= 24) throw network.error("hours", "each must be from 0 to under 24");
+    times.emplace_back(std::llround(3600 * hour));
+    if ((schedule.time_of(0) - lead - times.back()) % step != Duration::zero())
+      throw network.error("hours", fmt::format("no cycle observes at hour {:g}", hour));
+  }
+  return times;
+}
+
 void add_network(Section network, const Registry& registry, Experiment& experiment,
                  NetworkNames& names, Communicator& comm) {
   ObservingSystem& system = experiment.observations;
@@ -123,6 +129,11 @@ void add_network(Section network, const Registry& registry, Experiment& experime
                         "without profiles, no two observations share a position or a level");
   if (network.has("assumed_error_variance"))
     system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
+  Instrument& instrument = system.instruments.back();
+  if (network.has("bias")) instrument.bias = network.number("bias");
+  if (network.has("hours"))
+    instrument.network = at_times_of_day(instrument.network,
+                                         read_hours(network, instrument.lead, experiment.schedule));
   Marginal& range = system.instruments.back().range;
   if (network.has("bounds"))
     std::tie(range.lowest, range.highest) = read_interval(network, "bounds");
@@ -137,6 +148,16 @@ void add_network(Section network, const Registry& registry, Experiment& experime
 }
 
 }  // namespace
+
+void require_plain_name(const Section& section, const std::string& key, const std::string& name) {
+  const auto is_plain = [](unsigned char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+           c == '-';
+  };
+  if (name.empty() || name.size() > 64 || name.front() == '-' ||
+      !std::all_of(name.begin(), name.end(), is_plain))
+    throw section.error(key, "expected one word of up to 64 letters, digits and underscores");
+}
 
 Keys network_keys() {
   return {
@@ -162,6 +183,9 @@ Keys network_keys() {
       {"error_variance", "",
        "The variance of the Gaussian observation errors. Only the Kalman filter can assimilate a "
        "variance of 0."},
+      {"bias", "", "What is added to each of its values. The filter is not told of it."},
+      {"hours", "",
+       "The hours of the day at which it observes, such as `[0, 12]`. The default is every cycle."},
       {"assumed_error_variance", "",
        "The variance that the filter is told, if that is not the true one."},
       {"bounds", "",

@@ -28,6 +28,15 @@ void require_obs_seq_times(const Section& output, const Experiment& experiment) 
     require(time);
 }
 
+Duration read_output_interval(const Section& output, const std::string& key,
+                              const Schedule& schedule) {
+  if (output.is(key, "none")) return Duration(0);
+  const Duration interval = output.positive_duration(key, std::max(schedule.interval, Duration(1)));
+  if (!schedule.starts_with_analysis && interval > schedule.end() - schedule.start)
+    output.warn(key, "has no effect, since the run is shorter");
+  return interval;
+}
+
 }  // namespace
 
 Keys output_keys() {
@@ -38,12 +47,15 @@ Keys output_keys() {
        "An emulated limit on each rank's bandwidth, such as `100 MB/s`."},
       {"output.fields", "none",
        "The time between the fields that are written to `diagnostics.nc`."},
+      {"output.members", "none",
+       "The time between the analyses whose members are written to `members.nc`."},
       {"output.obs_seq", "false", "Whether to write DART's `obs_seq.out` and `obs_seq.final`."},
       {"output.restart", "auto",
        "With an `external` model, whether to write the posterior into copies of the input files. "
        "`auto` does so if `posterior.nc` would lose anything."},
       {"output.checksums", "false",
-       "Whether to write `checksums.csv`, with a row for each cycle, stage and variable."},
+       "Whether to write `checksums.csv`, with a row for each cycle, stage and variable. With "
+       "`all`, inflation factors, smoothed states, parameters and weights get rows too."},
       {"output.snapshot.cycle", "", "The cycle in which the members are written to `snapshot.nc`."},
       {"output.snapshot.stage", "",
        "The stage after which they are written: `observations`, `forecast`, `prior_inflation`, "
@@ -58,14 +70,9 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
   const Schedule& schedule = experiment.schedule;
   OutputSettings settings;
   output.unused_because("with filter.method: " + experiment.analysis.method_name);
-  if (!output.is("fields", "none")) {
-    settings.field_interval =
-        output.positive_duration("fields", std::max(schedule.interval, Duration(1)));
-    if (!schedule.starts_with_analysis &&
-        settings.field_interval > schedule.end() - schedule.start) {
-      output.warn("fields", "has no effect, since the run is shorter");
-    }
-  }
+  settings.field_interval = read_output_interval(output, "fields", schedule);
+  if (output.has("members") && experiment.analysis.abilities.has_members())
+    settings.member_interval = read_output_interval(output, "members", schedule);
   settings.obs_seq = output.flag("obs_seq");
   if (settings.obs_seq) require_obs_seq_times(output, experiment);
   output.unused_because("without an external model", "restart");
@@ -83,7 +90,8 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
           "the members beyond ensemble.members keep their prior values in the restart file");
     }
   }
-  settings.checksums = output.flag("checksums");
+  settings.checksums_of_all = output.is("checksums", "all");
+  settings.checksums = settings.checksums_of_all || output.flag("checksums");
   if (output.has("snapshot")) {
     const Section snapshot = output.section("snapshot");
     const std::size_t cycle = snapshot.count("cycle", 1);

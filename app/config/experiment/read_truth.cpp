@@ -87,6 +87,8 @@ StoredEnsemble read_truth_file(const Section& truth, const Model& model,
 Keys truth_keys() {
   return {
       {"truth.spin_up", "0s", "How long the truth runs before the experiment starts."},
+      {"truth.seed", "",
+       "The seed of the truth's first state and of its model error. The default is `seed`."},
       {"truth.file", "", "A netCDF state from which the truth starts, such as a run's `truth.nc`."},
       {.path = "truth.model",
        .fallback = "",
@@ -164,6 +166,9 @@ std::optional<TruthSettings> read_truth(const Section& top, const Experiment& ex
   } else {
     settings.spin_up = truth.duration("spin_up", settings.model->time_step());
   }
+  truth.unused_because("since nothing of a truth from a file is drawn", "seed");
+  if (truth.has("seed") && (!settings.file || settings.departure || experiment.model_error.truth))
+    settings.seed = truth.count("seed", 0);
   return settings;
 }
 

@@ -43,6 +43,9 @@ Keys network_keys();
 void read_networks(const Section& observations, const Registry& registry, Experiment& experiment,
                    Communicator& comm);
 
+/// Throws unless a name, which `key` gives, can be a part of the names of netCDF variables.
+void require_plain_name(const Section& section, const std::string& key, const std::string& name);
+
 /// The whole of a type, which may be observed during the forecast if the model runs in Volley.
 inline ObservationType read_type(const Section& section, const Registry& registry,
                                  const Experiment& experiment) {
@@ -79,6 +82,9 @@ void read_method(const Section& top, const Registry& registry, const MethodKind&
 Keys forecast_keys();
 /// Reads the sections forecasts and impact.
 void read_forecasts(const Section& top, Experiment& experiment);
+
+Keys score_keys();
+ScoreSettings read_scores(const Section& top, const Experiment& experiment);
 
 Keys output_keys();
 OutputSettings read_output(const Section& top, const Experiment& experiment);

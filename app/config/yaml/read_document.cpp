@@ -94,31 +94,22 @@ void collect_unused(const Node& node, const std::string& shown, const std::strin
   }
 }
 
-Document overridden(Node root, const std::filesystem::path& file,
-                    const std::vector<Override>& overrides, const Keys& keys) {
+}  // namespace
+
+Node overridden(Node root, const std::filesystem::path& file,
+                const std::vector<Override>& overrides) {
   if (root.kind == Node::Kind::scalar || root.kind == Node::Kind::list) {
     throw bad_input("{}: expected sections such as 'model:' and 'ensemble:'", root.origin);
   }
   root.origin = file.string();
   for (const Override& change : overrides) assign(root, change.assignment, change.option);
-  return checked_document(std::move(root), file, keys);
-}
-
-}  // namespace
-
-Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
-                       const Keys& keys) {
-  Node root = read_yaml_file(file);
-  if (root.kind == Node::Kind::null && overrides.empty()) {
-    throw bad_input("{}: the file is empty", file.string());
-  }
-  return overridden(std::move(root), file, overrides, keys);
+  return root;
 }
 
 Document document_from(const std::string& text, const std::vector<Override>& overrides,
                        const Keys& keys) {
   const std::string name = "settings";
-  return overridden(parse_settings(text, name), name, overrides, keys);
+  return checked_document(overridden(parse_settings(text, name), name, overrides), name, keys);
 }
 
 Document checked_document(Node root, const std::filesystem::path& file, const Keys& keys) {

@@ -14,9 +14,9 @@ struct Override {
   std::string option = "--set";
 };
 
-/// Reads a YAML file and applies the overrides. Throws if a key is repeated, or not among `keys`.
-Document read_document(const std::filesystem::path& file, const std::vector<Override>& overrides,
-                       const Keys& keys);
+/// Applies the overrides to the tree of a file.
+Node overridden(Node root, const std::filesystem::path& file,
+                const std::vector<Override>& overrides);
 
 /// Reads a document from text that is in no file. Its paths start in the working directory.
 Document document_from(const std::string& text, const std::vector<Override>& overrides,

@@ -128,12 +128,17 @@ Names split_path(std::string_view path) {
 
 Node& child_to_set(Node& parent, const std::string& key, const std::string& option) {
   if (parent.kind == Node::Kind::list) {
-    const std::int64_t index = parse_integer(key).value_or(-1);
-    if (index < 0 || static_cast<std::size_t>(index) >= parent.children.size()) {
-      throw bad_input("{}: '{}' is a list of {}, numbered from 0, and has no {}", option,
-                      parent.key, counted(parent.children.size(), "item"), excerpt(key));
+    if (const std::int64_t index = parse_integer(key).value_or(-1);
+        index >= 0 && static_cast<std::size_t>(index) < parent.children.size())
+      return *std::next(parent.children.begin(), index);
+    Names names;
+    for (Node& item : parent.children) {
+      const Node* const name = item.find("name");
+      if (name != nullptr && names.emplace_back(name->text) == key) return item;
     }
-    return *std::next(parent.children.begin(), index);
+    throw bad_input("{}: '{}' is a list of {}, numbered from 0, and has no {}{}", option,
+                    parent.key, counted(parent.children.size(), "item"), excerpt(key),
+                    names.empty() ? "" : "; " + suggest(key, names));
   }
   parent.kind = Node::Kind::map;
   if (Node* child = parent.find(key)) return *child;
@@ -207,6 +212,31 @@ void for_each_node(const Node& node, const std::string& path,
   }
 }
 
+std::map<std::string, std::string> values_of(const Node& root) {
+  std::map<std::string, std::string> values;
+  for_each_node(root, "", [&](const std::string& path, const Node& node) {
+    if (node.children.empty() && !path.empty()) values[path] = node.text;
+  });
+  return values;
+}
+
+Names changes_between(const std::map<std::string, std::string>& one,
+                      const std::map<std::string, std::string>& other) {
+  std::map<std::string, std::string> paths = one;
+  paths.insert(other.begin(), other.end());
+  Names changes;
+  for (const auto& entry : paths) {
+    const std::string& path = entry.first;
+    if (one.contains(path) && other.contains(path) && one.at(path) == other.at(path)) continue;
+    const auto shown = [&](const auto& values) {
+      return values.contains(path) ? excerpt(values.at(path)) : "not given";
+    };
+    changes.push_back(
+        fmt::format("{} is {} in one, and {} in the other", path, shown(one), shown(other)));
+  }
+  return changes;
+}
+
 Names paths_of_defaults(const Node& root) {
   Names paths;
   for_each_node(root, "", [&](const std::string& path, const Node& node) {
@@ -241,6 +271,20 @@ std::string emit_used(const Node& root) {
   YAML::Emitter out;
   emit(root, true, out);
   return std::string(out.c_str()) + "\n";
+}
+
+std::string emit_sections(const Node& root) {
+  const auto key_of = [](const Node& node) {
+    return emit_line({.kind = Node::Kind::scalar, .text = node.key});
+  };
+  std::string text;
+  for (const Node& section : root.children) {
+    const bool has_keys = section.kind == Node::Kind::map && !section.children.empty();
+    text += key_of(section) + (has_keys ? ":\n" : ": " + emit_line(section) + "\n");
+    for (const Node& entry : has_keys ? section.children : std::list<Node>())
+      text += fmt::format("  {}: {}\n", key_of(entry), emit_line(entry));
+  }
+  return text;
 }
 
 std::string emit_line(const Node& node) {

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "app/cli/text_table.hpp"
 #include "app/studies/bench/scaling_model.hpp"
 #include "filter/experiment.hpp"
 
@@ -10,14 +11,14 @@ namespace volley {
 
 struct Prediction {
   std::string text;
-  std::string csv;
+  std::vector<Cells> rows{};
 };
 
 bool can_predict(const Experiment& experiment, const StoredSummary& run);
 
 /// Extrapolates from the first of `runs`, and sets the others beside their predictions. With
 /// `larger`, which is the experiment enlarged as for weak scaling, the predictions are for that.
-Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs, Link link,
-                   const Experiment* larger);
+Prediction predict(const Experiment& experiment, const std::vector<StoredSummary>& runs,
+                   Links links, const Experiment* larger);
 
 }  // namespace volley

@@ -38,7 +38,37 @@ double typical_seconds(std::size_t repeats, Operation operation) {
   return seconds[repeats / 2];
 }
 
+/// The mean link, if a `share` of the traffic leaves its node.
+Link mixed_link(const Links& links, double share) {
+  if (!links.between) return links.within.value_or(Link());
+  const Link within = links.within.value_or(*links.between);
+  const auto sharing = static_cast<double>(links.ranks_per_node);
+  return {(1 - share) * within.latency + share * links.between->latency,
+          1 / ((1 - share) / within.bandwidth + share * sharing / links.between->bandwidth)};
+}
+
+double share_on_other_nodes(std::size_t ranks, std::size_t ranks_per_node) {
+  if (ranks <= ranks_per_node) return 0;
+  return static_cast<double>(ranks - ranks_per_node) / static_cast<double>(ranks - 1);
+}
+
 }  // namespace
+
+double Links::collective_seconds(std::size_t ranks) const {
+  const double inner = steps_among(std::min(ranks, ranks_per_node));
+  return inner * mixed_link(*this, 0).latency +
+         (steps_among(ranks) - inner) * mixed_link(*this, 1).latency;
+}
+
+Link Links::to_all(std::size_t ranks) const {
+  return mixed_link(*this, share_on_other_nodes(ranks, ranks_per_node));
+}
+
+// A node's regions lie together, so only those on its rim have neighbours on other nodes.
+Link Links::to_neighbours(std::size_t ranks) const {
+  return mixed_link(*this, share_on_other_nodes(ranks, ranks_per_node) /
+                               std::sqrt(static_cast<double>(ranks_per_node)));
+}
 
 Link measure_link(Communicator& comm) {
   const auto gather = [&](std::size_t values, std::size_t repeats) {
@@ -70,9 +100,9 @@ double whole_seconds(const std::vector<Cost>& costs) {
   return slowest;
 }
 
-ScalingModel::ScalingModel(Problem problem, const Link& link, const Choice& measured,
+ScalingModel::ScalingModel(Problem problem, const Links& links, const Choice& measured,
                            const std::vector<Cost>& costs)
-    : problem_(std::move(problem)), link_(link) {
+    : problem_(std::move(problem)), links_(links) {
   const Cost mean = overall(costs);
   const AnalysisCost& parts = mean.analysis;
   const auto ranks = static_cast<double>(measured.ranks);
@@ -155,7 +185,7 @@ double ScalingModel::member_work(std::size_t ranks) const {
 }
 
 double ScalingModel::collectives(double count, std::size_t ranks) const {
-  return count * steps_among(ranks) * link_.latency;
+  return count * links_.collective_seconds(ranks);
 }
 
 double ScalingModel::partners(std::size_t ranks) const {
@@ -164,10 +194,10 @@ double ScalingModel::partners(std::size_t ranks) const {
 }
 
 /// The time of an exchange in which a rank sends so many values, to all others, sixteen at a time.
-double ScalingModel::exchange(double doubles, std::size_t ranks) const {
+double ScalingModel::exchange(double doubles, std::size_t ranks, const Link& link) const {
   const auto others = static_cast<double>(ranks - 1);
-  return collectives(1, ranks) + std::ceil(others / 16) * link_.latency +
-         doubles * others / (others + 1) * sizeof(double) / link_.bandwidth;
+  return collectives(1, ranks) + std::ceil(others / 16) * links_.to_all(ranks).latency +
+         doubles * others / (others + 1) * sizeof(double) / link.bandwidth;
 }
 
 /// The longest chain of observations that wait for one another overlaps with the ranks' own work.
@@ -178,11 +208,12 @@ double ScalingModel::relay_seconds(const Choice& choice, double regressions) con
   const double work =
       piecemeal * regressions + regression_ * (cost_of_an_update * own * problem_.observations +
                                                cost_of_hearing * (halo - own) * stations);
+  const Link link = links_.to_neighbours(choice.ranks);
   const double message = station_size_ *
                          static_cast<double>((2 * problem_.members + 6) * sizeof(double)) /
-                         link_.bandwidth;
-  const double hop = link_.latency + (halo - own) / own * message +
-                     station_size_ * cost_of_an_update * regression_;
+                         link.bandwidth;
+  const double hop =
+      link.latency + (halo - own) / own * message + station_size_ * cost_of_an_update * regression_;
   const double in_reach = stations * problem_.reaching(std::size_t{1} << 40U);
   const double chain = 1.6 * in_reach * (1 - own / halo) * hop + (halo - own) * stations * message;
   return math::hypot(work, chain);
@@ -197,47 +228,53 @@ double ScalingModel::analysis_seconds(const Choice& choice) const {
   if (choice.design == Design::batches) {
     return regressions + batch_ * batch_work(choice) +
            collectives(problem_.observations / batch_length(choice), ranks) +
-           values * sizeof(double) / link_.bandwidth * static_cast<double>(ranks - 1) /
-               static_cast<double>(ranks);
+           values * sizeof(double) / links_.to_all(ranks).bandwidth *
+               static_cast<double>(ranks - 1) / static_cast<double>(ranks);
   }
   const double halo = halo_share(ranks, 1.6);
   const double foreign = halo - 1 / static_cast<double>(ranks);
   const double copying = choice.design == Design::letkf
                              ? 0
                              : cost_of_copying * regression_ * halo * problem_.observations;
-  return regressions + batch_ * batch_work(choice) + copying + exchange(foreign * values, ranks);
+  return regressions + batch_ * batch_work(choice) + copying +
+         exchange(foreign * values, ranks, links_.to_neighbours(ranks));
 }
 
 double ScalingModel::seconds(const Choice& choice) const {
   const std::size_t ranks = choice.ranks;
+  const Link to_all = links_.to_all(ranks);
   const double own = 1 / static_cast<double>(ranks);
   const auto members = static_cast<double>(problem_.members);
   // The observations go to their regions. Then each time that they are observed, the elements
   // beyond the edge of a region are fetched: about the root of the number within it, on each side.
   const double edge = 4 * std::sqrt(problem_.elements * own) * members;
-  const double operators = operators_ * own + exchange(13 * problem_.observations * own, ranks) +
-                           static_cast<double>(choice.subsets + 1) * exchange(edge, ranks) +
-                           collectives(16, ranks);
+  const double operators =
+      operators_ * own + exchange(13 * problem_.observations * own, ranks, to_all) +
+      static_cast<double>(choice.subsets + 1) * exchange(edge, ranks, links_.to_neighbours(ranks)) +
+      collectives(16, ranks);
   double transposes = 0;
   if (problem_.has_whole_members) {
     const auto held = static_cast<double>(divide_up(problem_.members, ranks));
-    transposes = copies_ * member_work(ranks) + 2 * exchange(held * problem_.elements, ranks) +
-                 exchange(problem_.elements, ranks);
+    transposes = copies_ * member_work(ranks) +
+                 2 * exchange(held * problem_.elements, ranks, to_all) +
+                 exchange(problem_.elements, ranks, to_all);
   }
   return problem_.cycles * (operators + transposes + analysis_seconds(choice) + partners(ranks));
 }
 
 double ScalingModel::whole_seconds(const Choice& choice) const {
   const std::size_t ranks = choice.ranks;
+  const Link to_all = links_.to_all(ranks);
   const double own = 1 / static_cast<double>(ranks);
   const double elements = problem_.elements * own;
   const double observations = problem_.observations * own;
   // The regions take two bisections, and the positions move for each. The members are written once.
-  const double once = unshared_ + shared_ * own + collectives(60 + 6 * steps_among(ranks), ranks) +
-                      2 * exchange(5 * (elements + observations), ranks) +
-                      exchange((static_cast<double>(problem_.members) + 4) * elements, ranks);
+  const double once =
+      unshared_ + shared_ * own + collectives(60 + 6 * steps_among(ranks), ranks) +
+      2 * exchange(5 * (elements + observations), ranks, to_all) +
+      exchange((static_cast<double>(problem_.members) + 4) * elements, ranks, to_all);
   const double each_cycle = 2 * partners(ranks) + forecast_ * member_work(ranks) +
-                            exchange(16 * observations, ranks) + collectives(30, ranks);
+                            exchange(16 * observations, ranks, to_all) + collectives(30, ranks);
   return seconds(choice) + once + problem_.cycles * each_cycle;
 }
 

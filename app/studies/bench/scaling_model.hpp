@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 
 #include "diagnostics/files/summary.hpp"
 
@@ -11,6 +12,19 @@ namespace volley {
 struct Link {
   double latency;    ///< Seconds for one step of a collective.
   double bandwidth;  ///< Bytes a second.
+};
+
+/// The links of a cluster. One that has not been timed is taken to be like the other.
+struct Links {
+  std::optional<Link> within{};   ///< A node.
+  std::optional<Link> between{};  ///< Nodes. All the ranks of a node share its bandwidth.
+  std::size_t ranks_per_node = 1;
+
+  /// The latencies of a collective by recursive doubling, whose first steps stay within a node.
+  [[nodiscard]] double collective_seconds(std::size_t ranks) const;
+  /// The mean link from a rank to any other, or to those that hold the regions round its own.
+  [[nodiscard]] Link to_all(std::size_t ranks) const;
+  [[nodiscard]] Link to_neighbours(std::size_t ranks) const;
 };
 
 /// Times an exchange of tiny messages and one of large messages. It needs at least two ranks.
@@ -48,7 +62,7 @@ class ScalingModel {
   };
 
   /// `costs` are those of a run with the choice `measured`.
-  ScalingModel(Problem problem, const Link& link, const Choice& measured,
+  ScalingModel(Problem problem, const Links& links, const Choice& measured,
                const std::vector<Cost>& costs);
 
   /// The model for `factor` times the elements and observations, each with as many neighbours.
@@ -74,12 +88,12 @@ class ScalingModel {
   [[nodiscard]] double batch_length(const Choice& choice) const;
   [[nodiscard]] double collectives(double count, std::size_t ranks) const;
   [[nodiscard]] double partners(std::size_t ranks) const;
-  [[nodiscard]] double exchange(double doubles, std::size_t ranks) const;
+  [[nodiscard]] double exchange(double doubles, std::size_t ranks, const Link& link) const;
   [[nodiscard]] double relay_seconds(const Choice& choice, double regressions) const;
   [[nodiscard]] double analysis_seconds(const Choice& choice) const;
 
   Problem problem_;
-  Link link_;
+  Links links_;
   double station_size_ = 1;  ///< The observations at one site.
   double reach_ = 0;         ///< The share of all elements that an observation changes.
   // Seconds in a cycle, each with its dependence on the measured choice taken out.

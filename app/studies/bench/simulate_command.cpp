@@ -3,6 +3,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/preparation.hpp"
+#include "app/cli/provenance.hpp"
 #include "core/units.hpp"
 #include "io/process.hpp"
 #include "io/text_file.hpp"
@@ -119,6 +120,9 @@ int simulate(const Arguments& arguments, Communicator& /*comm*/) {
     throw bad_input("simulate: expected a number of ranks from 1 to {}, but found {}",
                     SimulatedCluster::most_ranks, excerpt(arguments.operand(0)));
   }
+  const std::string link =
+      fmt::format("{} {} {}", cluster.latency, cluster.bandwidth, cluster.ranks_per_host);
+  setenv(simulated_link_variable, link.c_str(), 1);
   become(concatenate(simulator_line(cluster, static_cast<std::size_t>(ranks)), words));
 }
 

@@ -1,15 +1,17 @@
 """Ensemble data assimilation, with the answers of DART and the bits of the `volley` program.
 
-`run` and `sweep` carry out experiments. `analyse` and `Filter` update an ensemble of your own.
+`run` carries out an experiment, and `sweep`, `compare`, `verify` and `bench` a study of many.
+`analyse` and `Filter` update an ensemble of your own.
 A Python function can be a `Model`, an `Operator` or a `Rule`. `figures` draws the results.
 Bad input raises ValueError, and a run that fails raises RuntimeError.
 """
 from . import figures
 from ._analysis import Filter, analyse
 from ._core import version as __version__
-from ._experiments import Result, run, sweep
+from ._experiments import Result, run
 from ._observations import read_observations
 from ._plugins import Model, Operator, Rule
+from ._studies import bench, compare, sweep, verify
 
-__all__ = ["Filter", "Model", "Operator", "Result", "Rule", "__version__", "analyse", "figures",
-           "read_observations", "run", "sweep"]
+__all__ = ["Filter", "Model", "Operator", "Result", "Rule", "__version__", "analyse", "bench",
+           "compare", "figures", "read_observations", "run", "sweep", "verify"]

@@ -1,5 +1,4 @@
-"""The commands `run` and `sweep`."""
-import io
+"""The command `run`, and what the other commands share with it."""
 import json
 import os
 import shutil
@@ -7,7 +6,7 @@ import tempfile
 import weakref
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Iterable, Mapping, Optional, Union
+from typing import TYPE_CHECKING, Any, Callable, Iterable, Mapping, Optional, Union
 
 from ._plugins import Plugin
 from ._session import session_on, together, using_files, warn
@@ -15,7 +14,6 @@ from ._settings import Settings
 from ._watcher import Watcher
 
 if TYPE_CHECKING:
-    import pandas
     import xarray
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -115,6 +113,13 @@ class Result:
             raise AttributeError("the experiment has no truth")
         return self._dataset("truth.nc")
 
+    @cached_property
+    def members(self) -> "xarray.Dataset":
+        """The members through time, if `output.members` asks for them."""
+        if not (self.folder / "members.nc").exists():
+            raise AttributeError("the experiment has no output.members")
+        return self._dataset("members.nc")
+
     def _dataset(self, name: str) -> "xarray.Dataset":
         import xarray
 
@@ -128,10 +133,24 @@ class Result:
             return stored
 
 
-def _carry_out(command: str, result: str, experiment: Experiment, changes: Any,
-               output: Optional[PathLike], options: list[str], plugins: Iterable[Plugin],
-               comm: Any, progress: Optional[bool]) -> tuple[bytes, _Folder]:
-    """Returns, on all ranks, the contents of the file `result`."""
+def _words_for(changes: Mapping[str, Any], settings: Settings) -> list[bytes]:
+    """`changes` has "set", and may have the sections "vary" and "arms", or the option "--vary"."""
+    for name, given in changes.items():
+        if given is not None and not isinstance(given, Mapping):
+            raise ValueError(f"{name.lstrip('-')}: expected a dict whose keys are paths such as "
+                             f"'ensemble.members', but found {given!r:.60}")
+    sections = {name: changes[name] for name in ("vary", "arms") if changes.get(name)}
+    return [f"--set={key}=".encode() + settings.yaml(value, str(key))
+            for key, value in {**(changes["set"] or {}), **sections}.items()] + [
+        f"--vary={key}=".encode() + settings.yaml(list(values), str(key))[1:-1]
+        for key, values in (changes.get("--vary") or {}).items()]
+
+
+def carry_out(command: str, read: Callable[[Path], bytes], experiment: Experiment,
+              changes: Mapping[str, Any], output: Optional[PathLike], options: list[str],
+              plugins: Iterable[Plugin], comm: Any,
+              progress: Optional[bool]) -> tuple[bytes, _Folder]:
+    """Returns, on all ranks, what `read` finds in the folder of results."""
     session = session_on(comm)
 
     def prepare() -> tuple[list[bytes], Optional[bytes], _Folder]:
@@ -139,14 +158,7 @@ def _carry_out(command: str, result: str, experiment: Experiment, changes: Any,
         if not isinstance(experiment, (str, os.PathLike, Mapping)):
             raise ValueError(f"expected a file's name or a dict, but found {experiment!r:.60}")
         text = settings.yaml(experiment) if isinstance(experiment, Mapping) else None
-        words = [option.encode() for option in options]
-        for name, given in changes.items():
-            if given is not None and not isinstance(given, Mapping):
-                raise ValueError(f"{name}: expected a dict whose keys are paths such as "
-                                 f"'ensemble.members', but found {given!r:.60}")
-        for key, value in {**(changes["set"] or {}), **(
-                {"vary": changes["vary"]} if changes.get("vary") else {})}.items():
-            words.append(f"--set={key}=".encode() + settings.yaml(value, str(key)))
+        words = [*map(os.fsencode, options), *_words_for(changes, settings)]
         folder = _Folder(output, session.rank == 0)
         words.append(b"--output=" + os.fsencode(folder.path or "elsewhere"))
         source = "settings" if isinstance(experiment, Mapping) else os.path.expanduser(experiment)
@@ -155,14 +167,14 @@ def _carry_out(command: str, result: str, experiment: Experiment, changes: Any,
     words, text, folder = together(session, prepare)
     try:
         with using_files(), Watcher(progress) as watcher:
-            messages = getattr(session, command)(words, text, watcher)
+            messages = session.carry_out(command, words, text, watcher)
     except RuntimeError as error:
         if not folder.is_temporary or error.__traceback__ and error.__traceback__.tb_next:
             raise
         raise RuntimeError(str(error).partition("; the diagnostics so far")[0]) from None
-    contents = session.broadcast(together(session, lambda: (
-        (folder.path / result).read_bytes() if session.rank == 0 and folder.path else b"")))
     warn(messages)
+    contents = session.broadcast(together(session, lambda: (
+        read(folder.path) if session.rank == 0 and folder.path else b"")))
     return contents, folder
 
 
@@ -184,28 +196,6 @@ def run(experiment: Experiment, set: Optional[Mapping[str, Any]] = None,
     if resume and output is None:
         raise ValueError("resume needs an output folder")
     options = ["--overwrite"] * bool(overwrite) + ["--resume"] * bool(resume)
-    summary, folder = _carry_out("run", "summary.json", experiment, {"set": set}, output, options,
-                                 plugins, comm, progress)
+    summary, folder = carry_out("run", lambda path: (path / "summary.json").read_bytes(),
+                                experiment, {"set": set}, output, options, plugins, comm, progress)
     return Result(json.loads(summary), folder)
-
-
-def sweep(experiment: Experiment, vary: Optional[Mapping[str, Iterable[Any]]] = None,
-          set: Optional[Mapping[str, Any]] = None, output: Optional[PathLike] = None, *,
-          repeats: int = 3, rank_by: str = "analysis", overwrite: bool = False,
-          plugins: Iterable[Plugin] = (), comm: Any = None,
-          progress: Optional[bool] = None) -> "pandas.DataFrame":
-    """Scores every combination of some settings over `repeats` seeds, as `volley sweep` does.
-
-    vary: The values of each key, such as {"inflation.prior.value": [1.02, 1.05]}. It takes the
-        place of the experiment's own section `vary`.
-    rank_by: The error that decides the best: "analysis", "smoothed", "forecast" or a lead time.
-
-    The other arguments are those of `run`. The table is sweep.csv: a row for each setting, with
-    each mean score and the margin of its 95% confidence interval.
-    """
-    import pandas
-    options = [f"--repeats={repeats}", f"--rank-by={rank_by}"] + ["--overwrite"] * bool(overwrite)
-    table, _ = _carry_out("sweep", "sweep.csv", experiment, {"set": set, "vary": vary}, output,
-                          options, plugins, comm, progress)
-    return pandas.read_csv(io.BytesIO(table), keep_default_na=False, na_values=["", "-"],
-                           float_precision="round_trip")

@@ -4,7 +4,7 @@ Each function takes a `Result`, or the folder that a command has written.
 """
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Optional, Union
+from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence, Union
 
 from ._experiments import Result
 from ._session import session_on, using_files, warn
@@ -69,8 +69,9 @@ def observations(results: Results) -> "Figure":
 
 def sweep(table: Any, score: Optional[str] = None) -> "Figure":
     """A column of the table that `volley.sweep` returns. The default is its first error."""
-    from ._report.studies import Sheet, picture_of_sweep
-    sheet = Sheet(table.to_csv(index=False))
+    from ._report.sheets import Sheet
+    from ._report.studies import picture_of_sweep
+    sheet = Sheet(table.to_csv(index=False), table.attrs.get("units"))
     if not sheet.errors() or "best" not in sheet.heading:
         raise ValueError("expected the table that volley.sweep returns")
     if score is not None and score not in sheet.heading:
@@ -86,15 +87,22 @@ def every(results: Results, level: Optional[float] = None) -> dict[str, "Figure"
     return _drawn(lambda: parts_in(folder, level))
 
 
-def report(results: Results, level: Optional[float] = None) -> Path:
-    """Writes report.html in the folder, and returns its path."""
+def report(results: Results, level: Optional[float] = None, formats: Sequence[str] = ()) -> Path:
+    """Writes report.html in the folder, and returns its path.
+
+    formats: "pdf", "svg" or both, to save each figure so too, beside its PNG.
+    """
     from ._report.page import write_page
+    formats = [formats] if isinstance(formats, str) else formats
+    if not set(formats) <= {"png", "pdf", "svg"}:
+        raise ValueError(f"formats: expected 'pdf' or 'svg', but found {formats!r:.60}")
     if isinstance(results, Result) and not results.is_kept:
         raise ValueError("a report is written beside the results, so give the run an output folder")
     folder = _folder(results)
 
     def draw(page: bytes, figures: bytes) -> None:
-        write_page(folder, level, Path(os.fsdecode(page)), Path(os.fsdecode(figures)))
+        write_page(folder, level, Path(os.fsdecode(page)), Path(os.fsdecode(figures)),
+                   [ending for ending in formats if ending != "png"])
 
     with using_files():
         warn(session_on(None).write_report(os.fsencode(folder), draw))

@@ -85,11 +85,10 @@ class Recogniser {
 
   Manifest manifest() && {
     find_run();
-    find_study("sweep", "sweep.csv", "repeats,diverged,blew up,best", {"sweep-settings.yaml"});
-    find_study("compare", "comparison.csv", ",messages,MB sent",
-               {"comparison-series.csv", "comparison-settings.yaml"});
-    find_study("bench", "benchmark.csv", "scaling,ranks,variables,",
-               {"benchmark-steps.csv", "prediction.csv", "benchmark-settings.yaml"});
+    find_study("sweep", "sweep", "repeats,diverged,blew up,best");
+    find_study("compare", "comparison", ",messages,MB sent");
+    find_study("bench", "benchmark", "scaling,ranks,variables,");
+    find_study("verify", "verification", ",digest,same");
     find_report();
     find_drafts();
     return std::move(manifest_);
@@ -124,6 +123,7 @@ class Recogniser {
     for (const char* name : {"posterior.nc", "diagnostics.nc", "observations.nc"})
       add_netcdf(name, true);
     for (const char* name : {"truth.nc", "nature.nc"}) add_netcdf(name, asks_for("\ntruth:"));
+    add_netcdf("members.nc", asks_for("\noutput:"));
     add_netcdf("snapshot.nc", asks_for(" snapshot:"));
     if (beginning_of(folder_ / "checksums.csv").starts_with("cycle,stage,variable,checksum"))
       add("run", "checksums.csv");
@@ -150,12 +150,17 @@ class Recogniser {
     }
   }
 
-  void find_study(const char* command, const char* table, const char* headings,
-                  const Names& companions) {
-    const std::string text = beginning_of(folder_ / table);
+  /// runs.csv belongs to the study whose kept runs it names.
+  void find_study(const char* command, const std::string& stem, const char* headings) {
+    const std::string text = beginning_of(folder_ / (stem + ".csv"));
     if (!mentions(text.substr(0, text.find('\n')), headings)) return;
-    for (const std::string& name : companions) add(command, name);
-    add(command, table);
+    for (const char* ending :
+         {"-settings.yaml", "-series.csv", "-steps.csv", "-arms.csv", "-runs.csv"})
+      add(command, stem + ending);
+    if (stem == "benchmark") add(command, "prediction.csv");
+    if (mentions(beginning_of(folder_ / "runs.csv"), "," + stem + "-runs/"))
+      add(command, "runs.csv");
+    add(command, stem + ".csv");
   }
 
   /// The page has each of its figures within it.
@@ -198,7 +203,7 @@ bool can_be_set_aside(const Manifest::Entry& entry, const fs::path& folder) {
 bool StoredCheckpoint::includes(const fs::path& entry) {
   return entry.extension() == ".journal" ||
          contains({"experiment.txt", "state.nc", "diagnostics.nc", "observations.nc", "members",
-                   "truth"},
+                   "members.nc", "truth"},
                   entry.filename().string());
 }
 

@@ -1,0 +1,82 @@
+#include "app/config/experiment/sections.hpp"
+
+namespace volley {
+namespace {
+
+ScoredRegion::Span read_span(const Section& region, const std::string& key,
+                             const DomainAxis& axis) {
+  const std::vector<double> ends = region.numbers(key);
+  const double period = axis.period / axis.unit();
+  const auto is_on_the_axis = [&](double end) { return end >= axis.lowest && end <= axis.highest; };
+  if (ends.size() != 2 || !std::ranges::all_of(ends, is_on_the_axis))
+    throw region.error(key, fmt::format("expected [first, last], each from {:g} to {:g}",
+                                        axis.lowest, axis.highest));
+  const double length = ends[1] - ends[0] + (ends[1] < ends[0] ? period : 0);
+  if (!std::isfinite(length) || length <= 0) throw region.error(key, "the first must be the lower");
+  if (length > period * (1 + 1e-12)) throw region.error(key, "it goes more than once round");
+  return {axis, ends[0] * axis.unit(), length * axis.unit()};
+}
+
+bool has_a_point(const ScoredRegion& region, const Variable& variable) {
+  for (std::size_t point = 0; point < variable.size(); ++point) {
+    if (!variable.masked(point) && region.contains(variable.grid->location(point))) return true;
+  }
+  return false;
+}
+
+ScoredRegion read_scored_region(const Section& regions, const std::string& name,
+                                const StateSpace& space) {
+  require_plain_name(regions, name, name);
+  const Section section = regions.section(name);
+  ScoredRegion region{name};
+  Names keys;
+  for (const DomainAxis& axis : space.domain().axes()) {
+    keys.push_back(std::string(axis.name) + "s");
+    if (section.has(keys.back())) region.spans.push_back(read_span(section, keys.back(), axis));
+  }
+  if (region.spans.empty() || region.spans.size() < section.keys().size())
+    throw section.error("", fmt::format("a region on a {} is given by {}", space.domain().name,
+                                        join(keys, " or ")));
+  if (std::ranges::none_of(space.variables(), std::bind_front(has_a_point, std::cref(region))))
+    throw section.error("", "none of the model's points is in it");
+  return region;
+}
+
+}  // namespace
+
+Keys score_keys() {
+  return {{"scores.regions.*.latitudes", "",
+           "The southern and northern edges of the region `*`, which gets scores of its own."},
+          {"scores.regions.*.longitudes", "", "Its western and eastern edges, in degrees."},
+          {"scores.regions.*.locations", "", "On the ring, its first and last positions."},
+          {"scores.levels", "false", "Whether each level gets scores of its own."},
+          {"scores.maps", "false",
+           "Whether `posterior.nc` gets each point's error and spread over the scored cycles."},
+          {"scores.fair_crps", "false",
+           "Whether to give the fair CRPS (Ferro 2014), which does not favour a larger ensemble."}};
+}
+
+ScoreSettings read_scores(const Section& top, const Experiment& experiment) {
+  constexpr std::size_t most_regions = 100;
+  if (!top.has("scores")) return {};
+  const Section scores = top.section("scores");
+  scores.unused_because("without a truth");
+  if (!experiment.truth) return {};
+  ScoreSettings settings{.maps = scores.flag("maps")};
+  const Section regions = scores.section("regions");
+  if (regions.keys().size() > most_regions)
+    throw regions.error("", fmt::format("there may be at most {}", most_regions));
+  for (const std::string& name : regions.keys())
+    settings.regions.push_back(read_scored_region(regions, name, experiment.space()));
+  scores.unused_because("since no variable has levels", "levels");
+  settings.levels = std::ranges::any_of(experiment.space().variables(),
+                                        [](const Variable& one) {
+                                          return has_a_level(one.grid->vertical().kind);
+                                        }) &&
+                    scores.flag("levels");
+  scores.unused_because("without an ensemble", "fair_crps");
+  settings.fair_crps = experiment.analysis.abilities.has_members() && scores.flag("fair_crps");
+  return settings;
+}
+
+}  // namespace volley
