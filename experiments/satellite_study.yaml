@@ -32,4 +32,4 @@ arms:
     observations.networks.sonde_v.count: 600
     observations.networks.sonde_h.count: 600
 vary:
-  localization.half_width: [1000 km, 2000 km, 3000 km]
+  localization.half_width: [1000 km, 2000 km, 3000 km, 4000 km]

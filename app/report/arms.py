@@ -8,6 +8,7 @@ from .parts import Part, Picture, Table, panels
 from .sheets import Sheet, short
 
 MOST_PAIRS_DRAWN = 10
+MARKS = {"better": "*", "worse": "*", "a run diverged": ", but a run diverged"}
 
 
 def table_of_pairs(lines: list[dict[str, str]]) -> Table:
@@ -17,10 +18,11 @@ def table_of_pairs(lines: list[dict[str, str]]) -> Table:
     for line in lines:
         unit = f" ({line['units']})" if line["units"] not in ("", "1") else ""
         margin = f" ± {float(line['margin']):.2g}" if line["margin"] else ""
-        verdict = f", {line['verdict']}" if line["verdict"] else ""
+        verdict = MARKS.get(line["verdict"], "")
         rows.setdefault((line["pair"], line["error"] + unit), {})[line["region"]] = (
-            f"{float(line['change']):+.3g}{margin} ({float(line['change %']):+.0f}%{verdict})")
-    return Table("The change from one arm's best to another's, with its 95% confidence interval",
+            f"{float(line['change']):+.3g}{margin} ({float(line['change %']):+.0f}%){verdict}")
+    return Table("The change from one arm's best to another's. A * marks a 95% confidence "
+                 "interval that excludes zero",
                  [["arms", "error", *regions],
                   *([*name, *(cells.get(region, "") for region in regions)]
                     for name, cells in rows.items())], is_text=True)

@@ -71,7 +71,7 @@ def parts_of_lorenz63(folder: Path) -> Iterator[Part]:
     path = folder / "members.nc"
     has_members = path.exists() and "state" in opened(path).variables
     if not has_members and (len(opened(folder / "observations.nc")["time"]) == 0
-                            or "operator: interpolation" not in text):
+                            or set(re.findall(r"operator: (.*)", text)) != {"interpolation"}):
         return
     times, label, truth, members = (from_members(path) if has_members
                                     else from_observations(folder / "observations.nc"))

@@ -43,7 +43,7 @@ struct ArmPairs {
                                    {"against mean", figure(against.mean(m).mean, 6)},
                                    {"change", figure(change.mean, 6)},
                                    {"margin", figure(change.margin)},
-                                   {"change %", figure(percent, 3)},
+                                   {"change %", figure(percent, 5)},
                                    {"verdict", verdict},
                                    {"setting", table.name(row)},
                                    {"against setting", table.name(against)},
@@ -58,14 +58,31 @@ struct ArmPairs {
   }
 };
 
-/// The best row of each arm that has one. `text` names them.
+/// What to bear in mind of an arm's best row. A better value may lie beyond those that were tried.
+std::string doubt_about(const StudyRow& best, std::span<const StudyRow> rows) {
+  if (!best.is_sound()) return " (not all its runs were sound)";
+  for (const auto& [key, value] : best.setting.values) {
+    const std::optional<Quantity> own = parse_quantity(value);
+    std::set<double> tried;
+    for (const StudyRow& row : rows) {
+      const std::optional<Quantity> other = parse_quantity(row.setting.value_of(key));
+      if (own && other && other->unit == own->unit && row.setting.arm == best.setting.arm)
+        tried.insert(other->value);
+    }
+    if (own && tried.size() > 1 && (own->value == *tried.begin() || own->value == *tried.rbegin()))
+      return " (at an end of the values of " + key + ")";
+  }
+  return "";
+}
+
+/// The best row of each arm that has one. Their names are added to the text.
 std::vector<const StudyRow*> best_of_each_arm(const StudyTable& table,
                                               std::span<const StudyRow> rows, Tables& tables) {
   std::vector<const StudyRow*> best;
   for (const StudyRow& row : rows) {
     if (row.is_best) {
       best.push_back(&row);
-      tables.text += "Best of " + table.name(row) + (row.is_sound() ? "\n" : " (not sound)\n");
+      tables.text += "Best of " + table.name(row) + doubt_about(row, rows) + "\n";
     }
     const bool ends_its_arm = &row == &rows.back() || (&row + 1)->setting.arm != row.setting.arm;
     if (ends_its_arm && (best.empty() || best.back()->setting.arm != row.setting.arm))
