@@ -46,10 +46,47 @@ void require_own_keys(const Node& arm, const std::vector<Variation>& variations)
     if (key.starts_with("arms.") || key.starts_with("vary."))
       throw bad_input("{}: {}: an arm can have a whole `vary` of its own, but no arms",
                       change.origin, printable(change.key));
+    if (key == "seed.")
+      throw bad_input("{}: an arm cannot set the seed, by which runs are paired", change.origin);
     for (const Variation& variation : variations) {
       if (!key.starts_with(lower_case(variation.key) + ".")) continue;
       throw bad_input("{}: the arm {} sets {}, which is varied too; give the arm its own `vary`",
                       change.origin, excerpt(arm.key), printable(change.key));
+    }
+  }
+}
+
+/// The paths of the values, null ones too, that have come from `origin`.
+std::set<std::string> paths_from(const Node& root, const std::string& origin) {
+  std::set<std::string> paths;
+  for_each_node(root, "", [&](const std::string& path, const Node& node) {
+    if (node.origin == origin && node.children.empty()) paths.insert(path);
+  });
+  return paths;
+}
+
+/// Lays a case's changes over the settings. Throws if a variation undoes an earlier one.
+void lay_over(Node& root, const Case& one) {
+  const std::size_t first_varied = one.overrides.size() - one.setting.values.size();
+  std::vector<std::set<std::string>> given;
+  for (std::size_t o = 0; o < one.overrides.size(); ++o) {
+    try {
+      assign(root, one.overrides[o].assignment, std::to_string(o));
+    } catch (const Error&) {
+      return;  // Reading the case says why, and where.
+    }
+    for (std::size_t earlier = 0; earlier <= o; ++earlier) {
+      const std::set<std::string> left = paths_from(root, std::to_string(earlier));
+      given.resize(o + 1);
+      const bool is_undone = earlier < first_varied ? left.size() < given[earlier].size()
+                                                    : left.empty() && !given[earlier].empty();
+      if (o >= first_varied && is_undone)
+        throw bad_input("{} undoes {}, which {}", excerpt(one.overrides[o].assignment),
+                        excerpt(one.overrides[earlier].assignment),
+                        earlier < first_varied ? "the arm " + excerpt(one.setting.arm) +
+                                                     " sets; give it its own `vary`"
+                                               : "is varied too");
+      given[earlier] = left;
     }
   }
 }
@@ -145,6 +182,20 @@ std::vector<Case> Design::cases() const {
     std::ranges::move(varied({plain}, arm.variations), std::back_inserter(all));
   }
   return all;
+}
+
+Names Design::check_overlaps(const std::vector<Case>& cases) const {
+  std::set<std::string> idle = paths_from(*source_.parsed, "--set");
+  for (const Case& one : cases) {
+    Node root = *source_.parsed;
+    lay_over(root, one);
+    for (const std::string& path : paths_from(root, "--set")) idle.erase(path);
+  }
+  Names warnings;
+  for (const std::string& path : idle)
+    warnings.push_back(
+        fmt::format("--set: {}: has no effect, since every setting changes it", path));
+  return warnings;
 }
 
 void Design::describe(Plan& plan, const std::set<fs::path>& inputs) const {

@@ -42,6 +42,9 @@ class Design {
   [[nodiscard]] const Source& source() const { return source_; }
   /// Each arm with each combination of its values. There is one if nothing varies.
   [[nodiscard]] std::vector<Case> cases() const;
+  /// Throws if a variation undoes a change of an arm or another variation, so that a case would not
+  /// be what its label says. Returns a warning for each value of `--set` that no case keeps.
+  [[nodiscard]] Names check_overlaps(const std::vector<Case>& cases) const;
   /// Gives a plan its record, its keys and its arms. The record names `inputs` by absolute paths.
   void describe(Plan& plan, const std::set<std::filesystem::path>& inputs) const;
 

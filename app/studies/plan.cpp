@@ -58,11 +58,15 @@ std::string Plan::difference_from(const Plan& other) const {
   return "";
 }
 
-void Plan::merge(const Plan& later) {
+bool Plan::has_the_settings_of(const Plan& other) const {
   std::set<std::string> codes;
-  for (const Setting& setting : later.settings) codes.insert(setting.code());
-  const bool takes_over = std::ranges::all_of(
-      settings, [&](const Setting& setting) { return codes.contains(setting.code()); });
+  for (const Setting& setting : settings) codes.insert(setting.code());
+  return std::ranges::all_of(other.settings,
+                             [&](const Setting& one) { return codes.contains(one.code()); });
+}
+
+void Plan::merge(const Plan& later) {
+  const bool takes_over = later.has_the_settings_of(*this);
   settings.insert(takes_over ? settings.begin() : settings.end(), later.settings.begin(),
                   later.settings.end());
   if (takes_over) record = later.record;

@@ -65,6 +65,7 @@ struct Plan {
 
   /// Why `other` is of another experiment. It is empty if their runs can share a table.
   [[nodiscard]] std::string difference_from(const Plan& other) const;
+  [[nodiscard]] bool has_the_settings_of(const Plan& other) const;
   /// Adds the settings of a later plan. If that has all of these, its order is taken.
   void merge(const Plan& later);
   /// This plan, with places for the runs that an earlier one has left, though it asks for no more.

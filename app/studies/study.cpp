@@ -24,12 +24,20 @@ std::vector<Study::Slot> Study::runs_to_make(const RunStore& store) {
   Names warnings;
   std::set<std::string> kept;
   for (const KeptRun& run : store.runs(plan_, warnings)) {
-    if (!run.is_settled()) continue;
+    const bool lacks_files =
+        keeps_all_ && !run.has_failed() && !exists(run.folder / "diagnostics.nc");
+    if (!run.is_settled() || lacks_files) continue;
     kept.insert(run.name());
-    if (run.setting.is_regional && kind_.runs == StudyKind::Runs::together &&
-        run.summary.costs.size() != comm_.size())
+    const std::size_t ranks = run.summary.costs.size();
+    if (kind_.runs != StudyKind::Runs::together) continue;
+    if (run.setting.is_regional && ranks != comm_.size())
       throw bad_input("the folder's runs of high_latency were on {}, and their bits depend on that",
-                      counted(run.summary.costs.size(), "rank"));
+                      counted(ranks, "rank"));
+    if (ranks != comm_.size() || run.summary.simulated != is_simulated())
+      warnings.push_back(fmt::format(
+          "the folder's runs on {}{} are not made again; for other times, use another folder and "
+          "'volley collect'",
+          counted(ranks, "rank"), run.summary.simulated ? " (simulated)" : ""));
   }
   host_.warn_once(warnings);
   const Range mine = part_ ? share(runs_, part_->second, part_->first) : Range{0, runs_};
@@ -103,6 +111,7 @@ int Study::carry_out(const Runner& runner, const Remarks& remarks) {
   comm_.broadcast(path);
   slots = comm_.concatenate<Slot>(slots);
   const RunStore store(path);
+  const std::shared_ptr<void> in_use = part_ ? store.use() : nullptr;
 
   const bool is_shared = kind_.runs == StudyKind::Runs::shared;
   const auto loop = [&] {
@@ -138,7 +147,7 @@ int conclude_study(StudyFolder& folder, const Arguments& arguments, const Remark
   const StudyTable table(plan, std::move(runs), arguments.source().registry);
   Tables tables = kind.tabulate(table);
   if (remarks) tables.text += remarks(table, store);
-  host.warn(concatenate(table.warnings(), tables.warnings));
+  host.warn_once(concatenate(table.warnings(), tables.warnings));
   // Without --output, what verify prints is all its result.
   if (remarks && !arguments.has("output")) {
     if (table.failed_runs() == 0) store.clear();
@@ -150,7 +159,7 @@ int conclude_study(StudyFolder& folder, const Arguments& arguments, const Remark
   const auto whole = std::ranges::count_if(
       table.rows(), [](const StudyTable::Row& row) { return row.runs.size() == row.planned; });
   throw run_failed("{} {} of {}, and {} of {}; '{} --resume' makes the rest",
-                   host.is_interrupted() ? "stopped after" : "the tables have only", whole,
+                   host.is_interrupted() ? "stopped after" : "the tables are whole for only", whole,
                    counted(table.rows().size(), "setting"),
                    table.planned_runs() - table.missing_runs(),
                    counted(table.planned_runs(), "run"), kind.command);

@@ -64,6 +64,7 @@ class Study {
     return kind_.runs == StudyKind::Runs::together ? comm_ : alone_;
   }
   void keep_the_truth(Case& one, ExperimentFile& file);
+  void warn_of_other_scoring(const Node& settings);
   void warn_of_idle_output(const Experiment& experiment);
   void complete_the_plan();
   [[nodiscard]] RunStore open(std::optional<StudyFolder>& folder) const;
@@ -86,6 +87,7 @@ class Study {
   std::vector<std::vector<std::filesystem::path>> files_;  ///< That each case reads.
   std::set<std::filesystem::path> inputs_;                 ///< Of all, as absolute paths.
   std::map<std::string, std::size_t> copies_;              ///< Of each setting so far.
+  std::map<std::string, std::string> scoring_;  ///< Where and when the first setting is scored.
   std::size_t runs_ = 0;
   InputDigests digests_;
   Plan plan_;

@@ -78,7 +78,12 @@ Study::Study(const std::string& command, const Arguments& arguments, Communicato
 
 std::vector<Case> Study::design(const std::vector<Variation>& options) {
   std::vector<Case> cases;
-  comm_.together([&] { cases = design_.emplace(arguments_, options).cases(); });
+  Names warnings;
+  comm_.together([&] {
+    cases = design_.emplace(arguments_, options).cases();
+    warnings = design_->check_overlaps(cases);
+  });
+  if (comm_.is_root()) host_.warn_once(warnings);
   return cases;
 }
 
@@ -141,6 +146,17 @@ void Study::keep_the_truth(Case& one, ExperimentFile& file) {
   file = read(one);
 }
 
+void Study::warn_of_other_scoring(const Node& settings) {
+  std::map<std::string, std::string> scoring = values_of(settings);
+  std::erase_if(scoring, [](const auto& entry) {
+    return !entry.first.starts_with("scores.regions.") && entry.first != "cycles.burn_in";
+  });
+  if (cases_.empty()) scoring_ = scoring;
+  const Names changes = changes_between(scoring_, scoring);
+  if (!changes.empty() && comm_.is_root() && kind_.runs != StudyKind::Runs::launched)
+    host_.warn_once({"the settings are not scored alike: " + changes[0]});
+}
+
 void Study::warn_of_idle_output(const Experiment& experiment) {
   const OutputSettings& output = experiment.output;
   const bool has_files = output.field_interval + output.member_interval > Duration::zero() ||
@@ -169,6 +185,7 @@ ExperimentFile Study::add(Case one, std::size_t repeats) {
     warn_of_idle_output(file.experiment);
   }
   Node settings = parse_emitted(file.settings, "settings");
+  warn_of_other_scoring(settings);
   one.seed = seed_in(settings);
   Setting& setting = one.setting;
   if (const std::size_t copy = ++copies_[setting.code()]; copy > 1)

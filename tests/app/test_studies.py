@@ -305,3 +305,66 @@ def test_a_studys_record_repeats_it_and_the_truth_keeps_its_model():
     assert program("repeat", "a").returncode == 0
     assert list(volley.compare("e.yaml", {"model.forcing": [6, 8]})["digest"]) == list(
         table("a/runs.csv")["digest"])
+
+
+def test_a_stopped_overwrite_is_not_taken_up_by_a_command_that_extends_the_old_study():
+    do(SWEEP + "--output a")
+    do("sweep e.yaml --vary ensemble.members=8,9 --repeats 1 --output b --part 1/2")
+    shutil.move("b/sweep-runs", "a/sweep-runs.new")
+    assert "with 3 to make" in do("sweep e.yaml --vary ensemble.members=10 --output a --resume")
+    assert list(table("a/sweep.csv")["ensemble.members"]) == [5, 6, 7, 10]
+    assert "with 1 to make" in do("sweep e.yaml --vary ensemble.members=8,9 --repeats 1 --output a "
+                                  "--resume")
+
+
+def test_settings_are_ranked_and_paired_on_the_seeds_that_they_share():
+    do("sweep arms.yaml --repeats 2 --output a")
+    before = table("a/sweep-arms.csv")
+    best = list(table("a/sweep.csv")["best"])
+    said = do("sweep arms.yaml --set 'arms={both: {}}' --vary localization.half_width=0.2 "
+              "--repeats 6 --output a --resume")
+    assert "ranked on the 2 seeds" in said
+    assert list(table("a/sweep.csv")["best"]) == best
+    pandas.testing.assert_frame_equal(table("a/sweep-arms.csv"), before)
+
+
+@pytest.mark.parametrize("options, said", [
+    ("--set 'arms={x: {}, y: {localization: null}}' --vary localization.half_width=0.1", "undoes"),
+    ("--set 'arms={y: {inflation.prior: {kind: fixed, value: 1.5}}}' "
+     "--vary inflation.prior.value=1,1.1", "undoes"),
+    ("--set 'arms={y: {observations.networks.1.count: 9}}' "
+     "--vary observations.networks.extra.count=1,2", "undoes"),
+    ("--vary inflation.prior.value=1,1.3 --vary 'inflation.prior={kind: fixed}'", "undoes"),
+    ("--set 'arms={x: {}, y: {seed: 7}}'", "cannot set the seed"),
+    ("--vary ensemble.members=5,6 --set observations.networks.0.hours=[]", "lists none")])
+def test_a_setting_that_would_not_be_what_its_label_says_is_refused(options, said):
+    assert said in do("sweep e.yaml " + options, 2)
+
+
+def test_what_has_no_effect_or_cannot_be_compared_is_named():
+    assert "has no effect" in do("sweep arms.yaml --repeats 1 --set localization.half_width=0.3")
+    assert "not scored alike" in do("sweep e.yaml --vary cycles.burn_in=0,9")
+    compare = "compare e.yaml --vary ensemble.members=5,6 --output c "
+    do(compare)
+    assert "are not made again" in do(compare + "--resume", ranks=2)
+    assert "with 2 to make" in do(compare + "--resume --keep all")
+    assert "with 0 to make" in do(compare + "--resume --keep all")
+
+
+def test_a_kept_run_is_not_run_over_and_an_edit_or_a_running_part_is_not_lost():
+    do(SWEEP + "--output a")
+    run = Path("a") / table("a/runs.csv")["folder"][0]
+    assert "a study keeps" in do(f"run e.yaml --output {run} --overwrite", 2)
+    with open(run / "experiment.yaml", "a") as file:
+        file.write("# mine\n")
+    do(SWEEP + "--output a --overwrite")
+    assert [path.name for path in Path("a").glob("*.earlier*/*/*")] == ["experiment.yaml"]
+    part = subprocess.Popen([os.environ["VOLLEY_PROGRAM"], *SWEEP.split(), "--part=1/1",
+                             "--repeats=10000", "--output=p"], stdout=subprocess.DEVNULL)
+    try:
+        while part.poll() is None and not list(Path("p").glob("*/*/label.json")):
+            time.sleep(0.01)
+        assert "a part of a sweep is running" in do(SWEEP + "--output p --overwrite", 2)
+    finally:
+        part.kill()
+        part.wait()

@@ -6,6 +6,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/preparation.hpp"
 #include "app/cli/provenance.hpp"
+#include "app/studies/kept/run_store.hpp"
 #include "core/time/calendar.hpp"
 #include "io/ensembles/restart_files.hpp"
 
@@ -16,6 +17,7 @@ namespace {
 OutputFolder::Request resumable_folder(const Arguments& arguments, const ExperimentFile& file) {
   OutputFolder::Request request =
       output_request(arguments, "run", file.inputs, results_of(file.experiment));
+  require_no_kept_run(request.path);
   if (!arguments.has("resume")) {
     if (request.overwrite || checkpoints_in(request.path).empty()) return request;
     throw bad_input("--output: {} holds a checkpoint; add --resume or --overwrite",

@@ -131,6 +131,7 @@ void add_network(Section network, const Registry& registry, Experiment& experime
     system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
   Instrument& instrument = system.instruments.back();
   if (network.has("bias")) instrument.bias = network.number("bias");
+  if (network.is_empty_list("hours")) throw network.error("hours", "it lists none");
   if (network.has("hours"))
     instrument.network = at_times_of_day(instrument.network,
                                          read_hours(network, instrument.lead, experiment.schedule));

@@ -1,5 +1,7 @@
 #include "app/studies/kept/run_store.hpp"
 
+#include <dirent.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <nlohmann/json.hpp>
@@ -18,7 +20,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StudyMeasure, name, path, units, region, is_a
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, command, settings, measures, ranking, record, growth, keys,
                                    parts)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunNotes, truth, observations, reference, figures)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunLabel, setting, number, seed, notes, origin)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunLabel, setting, number, seed, notes, files, origin)
 
 namespace {
 
@@ -67,9 +69,17 @@ bool is_a_kept_run(const fs::path& entry) {
 void remove_kept_run(const fs::path& folder) {
   std::error_code ignored;
   if (is_symlink(folder, ignored)) return;
+  std::map<std::string, std::string> written;
+  try {
+    written = read_json<RunLabel>(folder / label_file).files;
+  } catch (const Error&) {
+    // Then nothing shows that a file has been edited.
+  }
   for (const char* name :
-       {label_file, "summary.json", "experiment.yaml", "scores.csv", "checksums.csv"})
-    fs::remove(folder / name, ignored);
+       {label_file, "summary.json", "experiment.yaml", "scores.csv", "checksums.csv"}) {
+    if (!written.contains(name) || written[name] == fingerprint_of(folder / name))
+      fs::remove(folder / name, ignored);
+  }
   remove_results(folder);
   fs::remove(folder, ignored);
 }
@@ -94,6 +104,21 @@ bool RunStore::exists() const { return is_taken(path_ / plan_file); }
 
 bool RunStore::has_runs() const {
   return std::ranges::any_of(sorted_entries(path_), is_a_kept_run);
+}
+
+std::shared_ptr<void> RunStore::use() const {
+  DIR* const folder = opendir(path_.c_str());
+  if (folder == nullptr) return nullptr;
+  flock(dirfd(folder), LOCK_SH);
+  return {folder, closedir};
+}
+
+bool RunStore::is_in_use() const {
+  DIR* const folder = opendir(path_.c_str());
+  if (folder == nullptr) return false;
+  const bool is_locked = flock(dirfd(folder), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  closedir(folder);
+  return is_locked;
 }
 
 void RunStore::require_no_obstacle() const {
@@ -149,6 +174,8 @@ fs::path RunStore::draft(const std::string& name) const {
 void RunStore::keep(const fs::path& draft, const RunLabel& label) const {
   RunLabel finite = label;
   std::erase_if(finite.notes.figures, [](const auto& one) { return !std::isfinite(one.second); });
+  for (const char* name : {"experiment.yaml", "scores.csv", "checksums.csv"})
+    finite.files[name] = fingerprint_of(draft / name);
   write_json(draft / label_file, finite);
   const fs::path folder = path_ / label.name();
   if (is_taken(folder)) remove_kept_run(folder);
@@ -184,6 +211,12 @@ void RunStore::clear() const {
   fs::remove(path_ / plan_file);
   std::error_code is_not_empty;
   if (!fs::remove(path_, is_not_empty)) rename(path_, free_name(path_.string() + ".earlier"));
+}
+
+void require_no_kept_run(const fs::path& folder) {
+  if (!folder.empty() && is_taken(folder / label_file) && is_taken(folder / ".." / plan_file))
+    throw bad_input("--output: {} is a run that a study keeps; choose another folder",
+                    folder.string());
 }
 
 fs::path origin_of(const fs::path& folder) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,8 @@ struct RunLabel {
   std::uint64_t number = 1;  ///< Of its repeat.
   std::uint64_t seed = 1;
   RunNotes notes{};
+  /// The fingerprints of the files that a user might edit.
+  std::map<std::string, std::string> files{};
   std::string origin{"."};  ///< The way to where it was made, from which its inputs are found.
 
   [[nodiscard]] std::string name() const { return fmt::format("{}-{}", setting.code(), number); }
@@ -59,6 +62,9 @@ class RunStore {
   /// Whether it has a plan.
   [[nodiscard]] bool exists() const;
   [[nodiscard]] bool has_runs() const;
+  /// Marks it as in use for as long as the result lives, where the file system has locks.
+  [[nodiscard]] std::shared_ptr<void> use() const;
+  [[nodiscard]] bool is_in_use() const;
   /// Throws if something else has its name.
   void require_no_obstacle() const;
 
@@ -82,6 +88,9 @@ class RunStore {
  private:
   std::filesystem::path path_;
 };
+
+/// Throws if the folder is that of a kept run, whose label would no longer be true of it.
+void require_no_kept_run(const std::filesystem::path& folder);
 
 /// The way from a run's folder to where it was made. It is "." unless it has been collected.
 std::filesystem::path origin_of(const std::filesystem::path& folder);

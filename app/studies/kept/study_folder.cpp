@@ -17,6 +17,14 @@ std::string name_for_the_list(const fs::path& folder, const StudyKind& kind) {
   return kind.file("-runs.csv");
 }
 
+/// Whether a plan goes on with a study that was stopped before it could replace the folder's. One
+/// that fits both must ask for all the settings of the new one, since the old is then lost.
+bool is_taken_up(const RunStore& next, const RunStore& current, const Plan& plan) {
+  if (!next.exists() || !next.plan().difference_from(plan).empty()) return false;
+  return plan.has_the_settings_of(next.plan()) || !current.exists() ||
+         !current.plan().difference_from(plan).empty();
+}
+
 }  // namespace
 
 RunStore store_in(const fs::path& folder, const StudyKind& kind) {
@@ -65,11 +73,13 @@ StudyFolder::StudyFolder(const StudyKind& kind, const OutputFolder::Request& req
   const RunStore next(current_.path().string() + ".new");
   current_.require_no_obstacle();
   if (joining != Joining::nothing) {
-    const bool goes_on =
-        joining == Joining::latest && next.exists() && next.plan().difference_from(plan).empty();
+    const bool goes_on = joining == Joining::latest && is_taken_up(next, current_, plan);
     store_ = goes_on ? next : store_to_continue(folder_.path(), kind, plan);
     return;
   }
+  if (current_.is_in_use())
+    throw bad_input("--output: a part of a {} is running in {}", kind.stem,
+                    folder_.path().string());
   if (!current_.has_runs() && !is_taken(folder_.path() / kind.file(".csv"))) return;
   if (!request.overwrite)
     throw bad_input("--output: {} holds the runs of a {}; add --resume or --overwrite",

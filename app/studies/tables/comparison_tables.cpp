@@ -118,21 +118,23 @@ std::string changes_from_the_first(const StudyTable& table, std::span<const Comp
   const ComparedRow& first = rows.front();
   TextTable changes({"setting", "error", "change", "of the first", ""});
   std::string winner;
+  bool has_changes = false;
   for (const ComparedRow& row : rows) {
     if (row.is_best) winner = fmt::format("Least {}: {}\n", table.plan().ranking, table.name(row));
     for (std::size_t m = 0; m < table.plan().measures.size() && &row != &first; ++m) {
       const StudyMeasure& measure = table.plan().measures[m];
       const Estimate change = row.change_from(first, m);
       if (!measure.is_an_error || !measure.is_averaged || std::isnan(change.mean)) continue;
+      has_changes = true;
       changes.add({row.setting.name(), measure.heading(), with_margin(change, 3),
                    change.mean == 0
                        ? "0%"
-                       : fmt::format("{:+.1f}%", 100 * change.mean / first.mean(m).mean),
+                       : fmt::format("{:+.1f}%", 100 * change.mean / first.mean_beside(row, m)),
                    verdict_on(row, first, change)});
     }
   }
   return fmt::format(
-      "{}\nChanges are from the first setting{}\n{}", rows.size() > 1 ? changes.aligned() : "",
+      "{}\nChanges are from the first setting{}\n{}", has_changes ? changes.aligned() : "",
       first.runs.size() > 1
           ? fmt::format(" with the same seed: means of {}, with 95% confidence intervals.",
                         counted(first.runs.size(), "seed"))

@@ -32,15 +32,15 @@ struct ArmPairs {
       if (!measure.is_averaged || measure.name.ends_with("spread") ||
           measure.name.ends_with("expected RMS") || std::isnan(change.mean))
         continue;
-      const double percent = change.mean == 0 ? 0 : 100 * change.mean / against.mean(m).mean;
+      const double percent = change.mean == 0 ? 0 : 100 * change.mean / against.mean_beside(row, m);
       const std::string verdict = verdict_on(row, against, change);
       const std::string region = measure.region.empty() ? "whole domain" : measure.region;
       const Cells pair{
           {"arm", row.setting.arm}, {"against", against.setting.arm}, {"error", measure.name}};
       lines.push_back(pair + Cells{{"region", region},
                                    {"units", measure.units},
-                                   {"mean", figure(row.mean(m).mean, 6)},
-                                   {"against mean", figure(against.mean(m).mean, 6)},
+                                   {"mean", figure(row.mean_beside(against, m), 6)},
+                                   {"against mean", figure(against.mean_beside(row, m), 6)},
                                    {"change", figure(change.mean, 6)},
                                    {"margin", figure(change.margin)},
                                    {"change %", figure(percent, 5)},
@@ -57,23 +57,6 @@ struct ArmPairs {
     }
   }
 };
-
-/// What to bear in mind of an arm's best row. A better value may lie beyond those that were tried.
-std::string doubt_about(const StudyRow& best, std::span<const StudyRow> rows) {
-  if (!best.is_sound()) return " (not all its runs were sound)";
-  for (const auto& [key, value] : best.setting.values) {
-    const std::optional<Quantity> own = parse_quantity(value);
-    std::set<double> tried;
-    for (const StudyRow& row : rows) {
-      const std::optional<Quantity> other = parse_quantity(row.setting.value_of(key));
-      if (own && other && other->unit == own->unit && row.setting.arm == best.setting.arm)
-        tried.insert(other->value);
-    }
-    if (own && tried.size() > 1 && (own->value == *tried.begin() || own->value == *tried.rbegin()))
-      return " (at an end of the values of " + key + ")";
-  }
-  return "";
-}
 
 /// The best row of each arm that has one. Their names are added to the text.
 std::vector<const StudyRow*> best_of_each_arm(const StudyTable& table,
@@ -92,6 +75,22 @@ std::vector<const StudyRow*> best_of_each_arm(const StudyTable& table,
 }
 
 }  // namespace
+
+std::string doubt_about(const StudyRow& best, std::span<const StudyRow> rows) {
+  if (!best.is_sound()) return " (not all its runs were sound)";
+  for (const auto& [key, value] : best.setting.values) {
+    const std::optional<Quantity> own = parse_quantity(value);
+    std::set<double> tried;
+    for (const StudyRow& row : rows) {
+      const std::optional<Quantity> other = parse_quantity(row.setting.value_of(key));
+      if (own && other && other->unit == own->unit && row.setting.arm == best.setting.arm)
+        tried.insert(other->value);
+    }
+    if (own && tried.size() > 1 && (own->value == *tried.begin() || own->value == *tried.rbegin()))
+      return " (at an end of the values of " + key + ")";
+  }
+  return "";
+}
 
 std::string verdict_on(const StudyRow& row, const StudyRow& against, const Estimate& change) {
   if (row.failed() + row.diverged() + against.failed() + against.diverged() > 0)

@@ -45,6 +45,18 @@ std::vector<std::span<Row>> stretches_of(std::span<Row> rows, Key key) {
   return stretches;
 }
 
+/// A row that has those runs of the first sound row whose numbers all the sound rows have.
+StudyTable::Row shared_runs(std::span<const StudyTable::Row> rows) {
+  std::optional<StudyTable::Row> shared;
+  for (const StudyTable::Row& row : rows) {
+    if (!row.is_sound()) continue;
+    if (!shared) shared = row;
+    std::erase_if(shared->runs,
+                  [&](const KeptRun& run) { return row.run_numbered(run.number) == nullptr; });
+  }
+  return shared.value_or(StudyTable::Row());
+}
+
 }  // namespace
 
 std::size_t StudyTable::Row::failed() const {
@@ -67,6 +79,15 @@ Estimate StudyTable::Row::mean(std::size_t measure) const {
 const KeptRun* StudyTable::Row::run_numbered(std::uint64_t number) const {
   const auto found = std::ranges::lower_bound(runs, number, {}, &KeptRun::number);
   return found == runs.end() || found->number != number || found->has_failed() ? nullptr : &*found;
+}
+
+double StudyTable::Row::mean_beside(const Row& other, std::size_t measure) const {
+  std::vector<double> values;
+  for (const KeptRun& run : runs) {
+    if (other.run_numbered(run.number) != nullptr && !run.has_failed())
+      values.push_back(run.measured[measure]);
+  }
+  return estimate_from(values).mean;
 }
 
 Estimate StudyTable::Row::change_from(const Row& other, std::size_t measure) const {
@@ -156,12 +177,24 @@ void StudyTable::drop_second_copies(Row& row) {
 
 /// The best has the least product of the errors that rank, to which their units make no difference.
 /// An arm needs one to stand for it, but otherwise none is best if all tie.
-void StudyTable::mark_the_best(std::span<Row> arm) const {
+/// Seeds differ in how hard they are, so only those count that all the sound rows have.
+void StudyTable::mark_the_best(std::span<Row> arm) {
+  const Row shared = shared_runs(arm);
   std::multimap<double, Row*> candidates;
   for (Row& row : arm) {
+    if (row.is_sound() && row.runs.size() > shared.runs.size() &&
+        !row.setting.launch.contains("ranks"))
+      warnings_.push_back(
+          shared.runs.empty()
+              ? "the settings have no seed in common, so the best may only have the easiest"
+              : fmt::format("the settings are ranked on the {} that they all have, though some "
+                            "means are of more",
+                            counted(shared.runs.size(), "seed")));
     double sum = 0;
     for (std::size_t m = 0; m < plan_.measures.size(); ++m)
-      sum += plan_.measures[m].ranks ? math::log(row.mean(m).mean + 1e-300) : 0;
+      sum += plan_.measures[m].ranks
+                 ? math::log(row.mean_beside(shared.runs.empty() ? row : shared, m) + 1e-300)
+                 : 0;
     if (!std::isnan(sum) && (row.is_sound() || (has_arms_ && arm.size() == 1)))
       candidates.emplace(sum, &row);
   }

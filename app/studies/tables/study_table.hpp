@@ -29,7 +29,8 @@ class StudyTable {
     }
     /// Over the runs that reached their end.
     [[nodiscard]] Estimate mean(std::size_t measure) const;
-    /// Over the pairs of runs that both reached their end.
+    // These two are over the pairs of runs that both reached their end.
+    [[nodiscard]] double mean_beside(const Row& other, std::size_t measure) const;
     [[nodiscard]] Estimate change_from(const Row& other, std::size_t measure) const;
     /// Null if it has no such run, or if that failed.
     [[nodiscard]] const KeptRun* run_numbered(std::uint64_t number) const;
@@ -61,7 +62,7 @@ class StudyTable {
   void fill(std::vector<KeptRun> runs, const std::vector<Row>& planned,
             const std::map<std::string, std::size_t>& places);
   void drop_second_copies(Row& row);
-  void mark_the_best(std::span<Row> arm) const;
+  void mark_the_best(std::span<Row> arm);
 
   Plan plan_;
   std::shared_ptr<const Registry> registry_;

@@ -18,7 +18,10 @@ std::string winners_of(const StudyTable& table) {
   if (table.has_arms()) return "";
   std::string text;
   for (const StudyTable::Row& row : table.rows()) {
-    if (row.is_best) text += "Best: " + table.name(row) + "\n";
+    if (!row.is_best) continue;
+    text += "Best: " + table.name(row) + "\n";
+    if (const std::string doubt = doubt_about(row, table.rows()); !doubt.empty())
+      text += "     " + doubt + "\n";
   }
   return text.empty() ? "None is best: the scores are all the same, or no setting was sound and "
                         "scored in all its runs.\n"
@@ -51,7 +54,7 @@ Tables sweep_tables(const StudyTable& table) {
                                  {"diverged", std::to_string(row.diverged())},
                                  {"blew up", std::to_string(row.failed())},
                                  {"best", row.is_best ? "1" : "0"}});
-    seeds.insert(row.planned);
+    if (!row.runs.empty()) seeds.insert(row.runs.size());
   }
   Tables tables{.text = fmt::format("\n{}\nMeans of {}{}{}, ranked by the {}.\n{}",
                                     TextTable::of(shown).aligned(),

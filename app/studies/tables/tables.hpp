@@ -29,6 +29,10 @@ std::string list_of_runs(const StudyTable& table, const std::string& store);
 /// earlier one's, in the file `name`. It warns if the settings' truths differ.
 void add_pairs(const StudyTable& table, const std::string& name, Tables& tables);
 
+/// What to bear in mind of a best row, in brackets, or nothing. A better value may lie beyond those
+/// that were tried.
+std::string doubt_about(const StudyTable::Row& best, std::span<const StudyTable::Row> rows);
+
 /// "better", "worse" or "not clear". It is empty if there is no interval.
 std::string verdict_on(const StudyTable::Row& row, const StudyTable::Row& against,
                        const Estimate& change);

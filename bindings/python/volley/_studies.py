@@ -56,7 +56,8 @@ def _study(command: str, experiment: Experiment, changes: Mapping[str, Any],
                             progress)
     units, _, text = contents.partition(b"\n")
     frame = pandas.read_csv(io.BytesIO(text), keep_default_na=False, na_values=["", "-"],
-                            float_precision="round_trip", dtype={"digest": str, "commit": str})
+                            float_precision="round_trip",
+                            dtype={"digest": str, "commit": str, "arm": str, "against": str})
     frame.attrs["units"] = json.loads(units)
     return frame
 
