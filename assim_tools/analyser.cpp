@@ -151,7 +151,7 @@ void Analyser::assimilate(ObservationSpace& observations) {
 }
 
 Rows Analyser::posteriors_of(const ObservationSpace& observations) const {
-  Rows values(observations.size(), settings_.members);
+  Rows values(observations.size(), ensemble_.tiles().members());
   observations.evaluate(ensemble_.observed(Side::posterior), {0, observations.total()}, values);
   if (carried_) carried_->copy_to(values);
   return values;

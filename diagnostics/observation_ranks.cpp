@@ -6,6 +6,7 @@
 namespace volley {
 
 void ObservationRanks::add(const ObservationSpace& observations) {
+  if (observations.member_values().length() < members_) return;  // Some have been dropped.
   const Random random(seed_, Purpose::observation_rank, observations.time());
   std::vector<double> counts(counts_.size());
   std::vector<double> noise(members_);

@@ -51,7 +51,7 @@ void Reliability::add(std::span<Named<Reliability>> by_variable, const SpatialMe
   std::vector<double> ranks(by_variable.size() * places);
   for_each_point([&](std::size_t i, std::size_t bin, double /*error*/) {
     filled.mark(bin);
-    if (places > 0)
+    if (places > 0 && !report.ranks.empty())
       ranks[bin / exponents * places + static_cast<std::size_t>(report.ranks[i])] += 1;
   });
   slots.comm().add_exactly(ranks);

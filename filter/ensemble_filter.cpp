@@ -75,8 +75,8 @@ class EnsembleFilter final : public Estimator {
   }
 
   void checkpoint(Archive& archive) override {
+    forecast_.checkpoint(archive);  // It says how many members are left.
     archive.members("members", members_.tiles_to_change(), distribution());
-    forecast_.checkpoint(archive);
     analyser_->clamps().checkpoint(archive);
     analyser_->lagged().checkpoint(archive, "lagged_members", experiment_.ensemble.members,
                                    distribution(), members_.tiles().precision());

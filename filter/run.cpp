@@ -83,6 +83,7 @@ class Run {
     if (reference_) reference_->estimator().checkpoint(archive);
     if (real_data_) real_data_->checkpoint(archive, distribution());
     for (const auto& diagnostic : diagnostics_) diagnostic->checkpoint(archive);
+    checkpoint_failures(archive, *context_.failed_forecasts);
     checksums_.checkpoint(archive);
     recorder_->checkpoint(archive);
   }
@@ -92,6 +93,7 @@ class Run {
     Summary summary;
     summary.elements = experiment_.space().size();
     summary.failure = failure;
+    summary.failed_forecasts = *context_.failed_forecasts;
     summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
     summary.simulated = is_simulated();
     summary.provenance = options_.provenance;
@@ -169,10 +171,11 @@ class Run {
   void write_restart(Skill& skill) {
     const auto clamped = static_cast<double>(write_restart_files(context_, *estimator_, folder_));
     if (clamped > 0) skill.statistics.push_back({"values_clamped_by_packing", clamped});
+    const EnsembleStore* const ensemble = estimator_->ensemble();
+    const MemberFiles files = ensemble != nullptr ? ensemble->files : experiment_.ensemble.files();
     comm_.on_root([&] {
       for (const std::filesystem::path& file :
-           restart_paths(*experiment_.ensemble.file, experiment_.ensemble.members,
-                         folder_.draft("restart"))) {
+           restart_paths(*files.stored, files.members, folder_.draft("restart"))) {
         if (!exists(file))
           throw run_failed("{} is missing; all ranks must see the same output folder",
                            file.string());
@@ -295,7 +298,9 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
   comm.set_interconnect(experiment.interconnect);
   std::optional<WorkFolder> work;
   if (experiment.program() != nullptr) work.emplace(options.folder, options.scratch, comm);
-  Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr, options.warn},
+  std::vector<FailedForecast> failed_forecasts;
+  Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr, options.warn,
+           &failed_forecasts},
           options);
   if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);

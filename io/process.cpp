@@ -23,16 +23,17 @@ std::vector<char*> pointers_to(Names& words) {
   return pointers;
 }
 
-/// With no input. Returns the process, or 0 with `errno` set. A process with a `folder` of its own
+/// Returns the process, or 0 with `errno` set. A process with a `folder` of its own
 /// also gets a group of its own, and none of this one's open files.
 pid_t spawn(Names& words, const std::filesystem::path& out, const std::filesystem::path& err,
-            char* const* environment, const std::filesystem::path& folder = {}) {
+            char* const* environment, const std::filesystem::path& folder = {},
+            const std::filesystem::path& input = "/dev/null") {
   constexpr int writing = O_WRONLY | O_CREAT | O_TRUNC | O_APPEND;
   posix_spawn_file_actions_t actions;
   posix_spawnattr_t attributes;
   posix_spawn_file_actions_init(&actions);
   posix_spawnattr_init(&attributes);
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, input.c_str(), O_RDONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out.c_str(), writing, 0644);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err.c_str(), writing, 0644);
   if (!folder.empty()) {
@@ -115,11 +116,9 @@ std::optional<int> status_of(pid_t child, const std::string& name, int options =
 /// Waits for the status of a child, and gives nothing if `must_stop` says so first.
 std::optional<int> status_unless(const std::function<bool()>& must_stop, pid_t child,
                                  const std::string& name) {
-  for (std::chrono::microseconds pause(200);;) {
+  for (Patience patience;; patience.wait()) {
     if (const std::optional<int> status = status_of(child, name, WNOHANG)) return status;
     if (must_stop()) return std::nullopt;
-    std::this_thread::sleep_for(pause);
-    if (pause < std::chrono::milliseconds(50)) pause += pause / 16;
   }
 }
 
@@ -169,20 +168,50 @@ std::optional<int> run_process(Names words, const std::filesystem::path& out,
   return status && WIFEXITED(*status) ? WEXITSTATUS(*status) : 128;
 }
 
-Ending run_apart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
-                 const std::function<bool()>& must_stop) {
-  const KeptStatuses kept;
+void Patience::wait() {
+  std::this_thread::sleep_for(pause_);
+  if (pause_ < std::chrono::milliseconds(50)) pause_ += pause_ / 16;
+}
+
+ProcessApart::ProcessApart(Names words, const std::filesystem::path& folder,
+                           const std::filesystem::path& log, const std::filesystem::path& input)
+    : name_(words[0]) {
+  // They end in any order, so all share one.
+  static std::weak_ptr<void> shared;
+  if (keeps_statuses_ = shared.lock(); !keeps_statuses_)
+    shared = keeps_statuses_ = std::make_shared<KeptStatuses>();
   Names environment = environment_without_launcher();
-  const pid_t child = spawn(words, log, log, pointers_to(environment).data(), folder);
-  if (child == 0)
+  process_ = spawn(words, log, log, pointers_to(environment).data(), folder, input);
+  if (process_ == 0)
     throw run_failed("cannot start {}: {}; a script must begin with #! and have Unix line ends",
-                     words[0], std::generic_category().message(errno));
-  if (const std::optional<int> status = status_unless(must_stop, child, words[0]))
-    return WIFEXITED(*status) ? Ending{.status = WEXITSTATUS(*status)}
-                              : Ending{.signal = WTERMSIG(*status)};
-  kill(-child, SIGKILL);
-  status_of(child, words[0]);
-  return {.was_stopped = true};
+                     name_, std::generic_category().message(errno));
+}
+
+ProcessApart::~ProcessApart() {
+  try {
+    if (process_ != 0) stop();
+    for (Patience patience; process_ != 0 && !ending();) patience.wait();
+  } catch (const std::exception&) {
+    // It is no longer a child of this process.
+  }
+}
+
+void ProcessApart::stop() {
+  if (stopped_at_) return;
+  stopped_at_ = seconds();
+  kill(-process_, SIGTERM);
+}
+
+std::optional<Ending> ProcessApart::ending() {
+  constexpr double seconds_of_grace = 5;
+  const std::optional<int> status = status_of(process_, name_, WNOHANG);
+  if (stopped_at_ && (status || seconds() > *stopped_at_ + seconds_of_grace))
+    kill(-process_, SIGKILL);
+  if (!status) return std::nullopt;
+  process_ = 0;
+  if (stopped_at_) return Ending{.was_stopped = true};
+  return WIFEXITED(*status) ? Ending{.status = WEXITSTATUS(*status)}
+                            : Ending{.signal = WTERMSIG(*status)};
 }
 
 bool can_be_started(const std::string& program, const std::filesystem::path& folder) {

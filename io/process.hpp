@@ -1,7 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "core/text.hpp"
@@ -21,11 +23,42 @@ struct Ending {
   bool was_stopped = false;
 };
 
-/// Runs a program in a folder, with no shell, as if no MPI launcher had started this one. If
-/// `must_stop` says so meanwhile, it is killed, with its process group. Throws if it cannot
-/// be started.
-Ending run_apart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
-                 const std::function<bool()>& must_stop);
+/// A program that runs in a folder, with no shell, as if no MPI launcher had started this one. If
+/// it still runs at the end, it is killed, with its process group.
+class ProcessApart {
+ public:
+  /// Throws if it cannot be started. All that it prints goes to `log`.
+  ProcessApart(Names words, const std::filesystem::path& folder, const std::filesystem::path& log,
+               const std::filesystem::path& input);
+  ProcessApart(const ProcessApart&) = delete;
+  ProcessApart& operator=(const ProcessApart&) = delete;
+  ~ProcessApart();
+
+  /// Since its start.
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+  }
+  /// Its group gets SIGTERM, so that a script can cancel a job in a queue, and later SIGKILL.
+  void stop();
+  /// Nothing while it runs.
+  std::optional<Ending> ending();
+
+ private:
+  std::shared_ptr<void> keeps_statuses_;
+  std::string name_;
+  int process_ = 0;  ///< 0 once it has ended.
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  std::optional<double> stopped_at_;
+};
+
+/// Pauses that grow longer, between looks at something that may take a moment or an hour.
+class Patience {
+ public:
+  void wait();
+
+ private:
+  std::chrono::microseconds pause_{200};
+};
 
 /// Whether such a program is on the PATH, or in that folder if its name has a slash.
 bool can_be_started(const std::string& program, const std::filesystem::path& folder);

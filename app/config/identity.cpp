@@ -25,7 +25,8 @@ Settings settings_in(const std::string& text) {
     for (const Node& entry : section.children) {
       if (section.key == "cycles" && entry.key == "count") {
         settings.cycles = parse_integer(emit_line(entry)).value_or(0);
-      } else if (section.key != "model" || entry.key != "time_limit") {
+      } else if (section.key != "model" ||
+                 !contains({"time_limit", "at_once", "failures"}, entry.key)) {
         settings.but_for_length +=
             fmt::format("{}.{}: {}\n", section.key, entry.key, emit_line(entry));
       }

@@ -17,7 +17,12 @@ Keys amendable_keys() {
           {"quantities.*", "", "A formula, or a list of alternatives."},
           {"expected.*.units", "", "The unit in which the formulas take this variable."},
           {"expected.*.range", "", "The lowest and highest value of this coefficient."},
-          {"restart.starts_from.*", "", "The variables that the model reads in place of this."}};
+          {"restart.starts_from.*", "", "The variables that the model reads in place of this."},
+          {"restart.follows[].variable", "", "A variable that must change with others."},
+          {"restart.follows[].from", "", "Those others."},
+          {"restart.follows[].formula", "", "It changes as this does."},
+          {"restart.follows[].across_edges", "false", "Whether it is their wind across the edges."},
+          {"restart.lowest.*", "", "A formula for this variable's lower limit."}};
 }
 
 const Keys& format_keys() {
@@ -93,6 +98,31 @@ Expectation read_expectation(const Section& section, bool must_be_checked) {
   return expected;
 }
 
+Format::Follower read_follower(const Section& section) {
+  Format::Follower rule{section.text("variable"), section.names("from"), "",
+                        section.flag("across_edges")};
+  if (rule.is_across_edges) {
+    if (rule.from.size() == 2 && !section.has("formula")) return rule;
+    throw section.error("across_edges",
+                        "it takes an eastward and a northward wind, and no formula");
+  }
+  if (rule.from.size() != 1 && !section.has("formula"))
+    throw section.error("from", "several need a formula");
+  rule.formula = section.has("formula") ? section.text("formula") : rule.from[0];
+  section.blame(section.has("formula") ? "formula" : "from", [&] { return Formula(rule.formula); });
+  return rule;
+}
+
+void read_restart(const Section& restart, Format& part) {
+  const Section starts_from = restart.section("starts_from");
+  for (const std::string& name : starts_from.keys())
+    part.starts_from[name] = starts_from.names(name);
+  for (const Section& rule : restart.list("follows")) part.follows.push_back(read_follower(rule));
+  const Section lowest = restart.section("lowest");
+  for (const std::string& name : lowest.keys())
+    lowest.blame(name, [&] { return Formula(part.lowest[name] = lowest.text(name)); });
+}
+
 /// `part` is the `whole` format, or one of its variants.
 void read_amendable(const Section& section, const Format& whole, Format& part) {
   part.fixed = names_if_any(section, "fixed");
@@ -109,9 +139,7 @@ void read_amendable(const Section& section, const Format& whole, Format& part) {
   const Section expected = section.section("expected");
   for (const std::string& name : expected.keys())
     part.expected[name] = read_expectation(expected.section(name), !whole.is_built_in);
-  const Section starts_from = section.section("restart").section("starts_from");
-  for (const std::string& name : starts_from.keys())
-    part.starts_from[name] = starts_from.names(name);
+  read_restart(section.section("restart"), part);
 }
 
 std::vector<Format> read_variants(const Section& top, const Format& whole) {

@@ -23,6 +23,10 @@ def tables(summary: dict[str, Any]) -> Iterator[Part]:
              **summary["statistics"]}
     yield Table("The run", [["fact", "value"]] + [[in_words(key), shown(value)]
                                                   for key, value in facts.items()])
+    if failures := summary.get("failed_forecasts"):
+        keys = ["cycle", "member", "try", "outcome", "cause"]
+        yield Table("Forecasts that failed",
+                    [keys] + [[shown(one[key]) for key in keys] for one in failures])
     for caption, key in (("Mean scores after the burn-in", "scores"),
                          ("Innovations after the burn-in", "innovations")):
         if summary[key]:

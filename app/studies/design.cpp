@@ -231,8 +231,8 @@ std::map<std::string, std::string> decisive_values(const Node& settings) {
   std::map<std::string, std::string> values = values_of(settings);
   std::erase_if(values, [](const auto& entry) {
     const std::string& path = entry.first;
-    return path == "seed" || path == "model.time_limit" || path == "model.folder" ||
-           path.starts_with("output.") || path.starts_with("checkpoint.");
+    return path == "seed" || path == "model.time_limit" || path == "model.at_once" ||
+           path == "model.folder" || path.starts_with("output.") || path.starts_with("checkpoint.");
   });
   for (auto& [path, value] : values)
     value = as_utf8(value.starts_with('/') ? fs::path(value).filename().string() : value);

@@ -15,7 +15,7 @@ CarriedPriors::CarriedPriors(const ObservationSpace& observations, const Analysi
   const Layout layout(
       compact_tiles(points, settings.localization.tile_width, settings.localization));
   const auto at = [&](std::size_t slot) { return accepted_[layout.elements()[slot]]; };
-  members_.emplace(settings.members, layout).clear_padding();
+  members_.emplace(observations.member_values().length(), layout).clear_padding();
   for (std::size_t slot = 0; slot < accepted_.size(); ++slot) {
     const Tile tile = members_->tile(layout.tile_of(slot));
     for (std::size_t m = 0; const double prior : observations.member_values()[at(slot).row])

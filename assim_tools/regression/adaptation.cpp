@@ -40,8 +40,8 @@ void adapt_inflation(AdaptiveInflation& inflation, const AugmentedEnsemble& stat
                                   .inflation = &inflation};
   RegressionKernel kernel(localization, settings.simd);
   StateUpdate update(present, kernel);
-  UpdateLog log(settings.members, std::min(accepted.size(), longest_log));
-  std::vector<double> prior(settings.members);
+  UpdateLog log(state.tiles().members(), std::min(accepted.size(), longest_log));
+  std::vector<double> prior(state.tiles().members());
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     for (std::size_t m = 0; m < prior.size(); ++m)
       prior[m] = rows[accepted[k].row][m] - accepted[k].origin();

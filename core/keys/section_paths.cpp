@@ -1,32 +1,16 @@
 #include <fmt/format.h>
-#include <glob.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <set>
 
 #include "core/keys/document.hpp"
+#include "core/keys/file_patterns.hpp"
 
 // The keys that name files and folders.
 
 namespace volley {
 namespace {
-
-/// The absolute paths, with member9 before member10.
-Names files_matching(const std::filesystem::path& folder, const std::string& pattern) {
-  std::string start;
-  for (const char c : absolute(folder / ".").string())
-    start += std::string_view("*?[\\").find(c) == std::string::npos ? std::string{c}
-                                                                    : std::string{'\\', c};
-  glob_t found{};
-  glob((std::filesystem::path(start) / pattern).c_str(), GLOB_NOSORT, nullptr, &found);
-  Names paths(found.gl_pathv, found.gl_pathv + found.gl_pathc);
-  globfree(&found);
-  std::ranges::sort(paths, [](const std::string& a, const std::string& b) {
-    return strverscmp(a.c_str(), b.c_str()) < 0;
-  });
-  return paths;
-}
 
 std::string without_digits(std::string name) {
   std::erase_if(name, [](char c) { return c >= '0' && c <= '9'; });

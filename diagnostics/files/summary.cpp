@@ -248,6 +248,13 @@ std::string Summary::json() const {
             {"status", failure.empty() ? "complete" : "failed"}};
   json[failure.empty() ? "digest" : "error"] = failure.empty() ? digest : failure;
   for (const auto& [name, value] : handed_on) json["handed_on"][name] = value;
+  for (const auto& [cycle, member, attempt, cause, outcome, log] : failed_forecasts)
+    json["failed_forecasts"].push_back({{"cycle", cycle},
+                                        {"member", member},
+                                        {"try", attempt},
+                                        {"outcome", outcome},
+                                        {"cause", cause},
+                                        {"log", log}});
   json["ranks"] = costs.size();
   json["state_size"] = elements;
   json.update(json_of(skill));

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/process/stopwatch.hpp"
+#include "diagnostics/files/failed_forecast.hpp"
 #include "diagnostics/files/provenance.hpp"
 #include "diagnostics/innovations.hpp"
 #include "diagnostics/reliability.hpp"
@@ -87,6 +88,7 @@ struct Summary {
   /// The digests of all else that a next run would start from, such as inflation factors.
   std::vector<Named<std::string>> handed_on;
   std::string failure;  ///< Why the run stopped early, if it did.
+  std::vector<FailedForecast> failed_forecasts;
   Skill skill;
   std::vector<Cost> costs;
   bool emulated = false;   ///< The times include an emulated network's.

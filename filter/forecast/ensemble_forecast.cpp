@@ -44,8 +44,10 @@ EnsembleForecast::EnsembleForecast(const Context& context, EnsembleStore& ensemb
 }
 
 void EnsembleForecast::run(const Cycle& cycle, ObservationSpace& observations) {
-  if (restarts_ && cycle.start < cycle.time)
+  if (restarts_ && cycle.start < cycle.time) {
     restarts_->forecast(cycle, ensemble_.tiles_to_change(), ensemble_.distribution());
+    ensemble_.files.members = ensemble_.tiles().members();
+  }
   advance(cycle.start, cycle.time, &observations, cycle.start < cycle.time);
 }
 
@@ -87,7 +89,10 @@ void EnsembleForecast::advance_whole(Time from, Time to, ObservationSpace* obser
 }
 
 void EnsembleForecast::checkpoint(Archive& archive) {
-  if (restarts_) restarts_->checkpoint(archive);
+  if (restarts_) {
+    restarts_->checkpoint(archive, ensemble_.tiles_to_change());
+    ensemble_.files.members = ensemble_.tiles().members();
+  }
   if (!is_incremental_) return;
   const Range mine = share(experiment_.ensemble.members, comm_.size(), comm_.rank());
   const std::size_t size = ensemble_.distribution().size();

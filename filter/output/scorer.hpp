@@ -18,6 +18,9 @@ class Scorer final : public Listener {
   void after(Stage stage, const Cycle& cycle, Estimator& estimate) override {
     if (stage != Stage::forecast) return;
     report_.forecast = estimate.moments(Side::prior);
+    // The histogram has no place for the ranks among fewer members.
+    const EnsembleStore* const ensemble = estimate.ensemble();
+    if (ensemble != nullptr && ensemble->tiles().members() < experiment_.ensemble.members) return;
     const Random random(experiment_.seed, Purpose::observation_rank, cycle.time);
     report_.ranks = against_truth(drawn_ranks_of_truth, cycle, estimate.ensemble(), random);
   }

@@ -116,9 +116,17 @@ class RestartFiles {
     });
   }
 
-  void renew_checksums() {
+  void complete(const RestartContents& contents) {
     for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
-      for (const Variable& variable : space_.variables()) renew_checksum(open(f), variable.name);
+      Names changed = space_.names();
+      if (contents.complete) {
+        NetcdfFile before = NetcdfFile::open(source_.paths()[f]);
+        before.select(source_.records_of(f));
+        const Range members = files_ == 1 ? Range{0, contents.members.members()} : Range{f, f + 1};
+        for (std::size_t m = members.begin; m < members.end; ++m)
+          changed = contents.complete(before, open(f), source_.copy_of(m));
+      }
+      for (const std::string& variable : changed) renew_checksum(open(f), variable);
     }
   }
 
@@ -254,7 +262,7 @@ std::size_t write_restart_files(const StoredEnsemble& source, const RestartConte
   }
   std::size_t clamped = 0;
   comm.together([&] {
-    files.renew_checksums();
+    files.complete(contents);
     clamped = files.close();
   });
   return comm.sum(clamped);

@@ -13,7 +13,10 @@ struct RestartContents {
   std::vector<Interval> bounds;  ///< For each variable. No rounding takes a value beyond them.
   /// By suffix: fields that the next analysis starts from. The first file gets them if it lacks
   /// them.
-  std::vector<Named<std::vector<double>>> companions;
+  std::vector<Named<std::vector<double>>> companions{};
+  /// Changes what must follow from a member's analysis, given its file before and after that and
+  /// its place in them. Returns the variables that it has changed.
+  std::function<Names(const NetcdfFile&, NetcdfFile&, std::size_t)> complete{};
 };
 
 /// Where the copies of the first `members` of an ensemble go in a folder. If any two files have the

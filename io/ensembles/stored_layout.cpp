@@ -15,6 +15,27 @@ bool is_incidental(const NetcdfFile::Dimension& dimension) {
           contains({"expver", "reftime", "record"}, lower_case(dimension.name)));
 }
 
+/// The variable that says which of a dimension's time levels is the current one, if it has such.
+std::string index_of_time_levels(const NetcdfFile& file, const NetcdfFile::Dimension& dimension) {
+  const std::string index = dimension == NetcdfFile::Dimension{"two", 2}     ? "nstp"
+                            : dimension == NetcdfFile::Dimension{"three", 3} ? "kstp"
+                                                                             : "";
+  return !index.empty() && file.has_variable(index) ? index : "";
+}
+
+std::size_t current_level(const NetcdfFile& file, const NetcdfFile::Dimension& dimension,
+                          std::size_t copy, std::optional<std::size_t> record) {
+  const std::string index = index_of_time_levels(file, dimension);
+  double level = 0;
+  if (std::ranges::all_of(file.dimensions(index), [&](const auto& one) {
+        return is_time_dimension(file, one.name) || is_member_dimension(file, one.name);
+      }))
+    read_field(file, index, copy, {&level, 1}, record);
+  if (!(level >= 1 && level <= static_cast<double>(dimension.size)))
+    throw bad_input("{}: '{}' names none of the time levels", file.path().string(), index);
+  return static_cast<std::size_t>(level) - 1;
+}
+
 /// Its runs of letters, in lower case.
 Names words_of(const std::string& label) {
   std::string text = lower_case(label);
@@ -97,7 +118,7 @@ std::vector<NetcdfFile::Dimension> spatial_dimensions(const NetcdfFile& file,
                       variable, dimension.name);
     }
     if (!is_member_dimension(file, dimension.name) && !is_time_dimension(file, dimension.name) &&
-        !is_incidental(dimension)) {
+        !is_incidental(dimension) && index_of_time_levels(file, dimension).empty()) {
       spatial.push_back(dimension);
     }
   }
@@ -135,6 +156,11 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
              std::optional<std::size_t> record) {
   Slab slab;
   for (const NetcdfFile::Dimension& dimension : file.dimensions(variable)) {
+    if (!index_of_time_levels(file, dimension).empty()) {
+      slab.start.push_back(current_level(file, dimension, copy, record));
+      slab.count.push_back(1);
+      continue;
+    }
     const bool is_member = is_member_dimension(file, dimension.name);
     const bool is_time = is_time_dimension(file, dimension.name);
     const auto selected = file.selected().find(dimension.name);
@@ -146,6 +172,21 @@ Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t co
     slab.count.push_back(is_member || is_time ? 1 : dimension.size);
   }
   return slab;
+}
+
+std::vector<Slab> other_time_levels(const NetcdfFile& file, const std::string& variable,
+                                    std::size_t copy) {
+  std::vector<Slab> others;
+  const std::vector<NetcdfFile::Dimension> dimensions = file.dimensions(variable);
+  for (std::size_t d = 0; d < dimensions.size(); ++d) {
+    if (index_of_time_levels(file, dimensions[d]).empty()) continue;
+    Slab slab = slab_of(file, variable, copy);
+    for (std::size_t step = 1; step < dimensions[d].size; ++step) {
+      slab.start[d] = (slab.start[d] + 1) % dimensions[d].size;
+      others.push_back(slab);
+    }
+  }
+  return others;
 }
 
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,

@@ -40,6 +40,11 @@ Copies copies_of(const NetcdfFile& file, const std::string& variable);
 Slab slab_of(const NetcdfFile& file, const std::string& variable, std::size_t copy,
              std::optional<std::size_t> record = {});
 
+/// A perfect restart file of ROMS has each field at two or three time steps, and `slab_of` gives
+/// the current one. These are the others.
+std::vector<Slab> other_time_levels(const NetcdfFile& file, const std::string& variable,
+                                    std::size_t copy);
+
 /// Reads the field that `slab_of` locates. DART's mark for a missing value counts as one.
 void read_field(const NetcdfFile& file, const std::string& variable, std::size_t copy,
                 std::span<double> field, std::optional<std::size_t> record = {});

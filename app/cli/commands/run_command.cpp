@@ -51,8 +51,10 @@ std::optional<std::string> require_repetition(const OutputFolder& folder, const 
 /// Volley keeps the time itself, so an outside program need not have put it in its files.
 void warn_of_stale_times(const Experiment& experiment, const std::filesystem::path& folder,
                          Host& host) {
-  const StoredEnsemble last(restart_paths(*experiment.ensemble.file, 1, folder),
-                            experiment.space());
+  std::vector<std::filesystem::path> paths =
+      restart_paths(*experiment.ensemble.file, experiment.ensemble.members, folder);
+  std::erase_if(paths, [](const std::filesystem::path& path) { return !exists(path); });
+  const StoredEnsemble last({paths.at(0)}, experiment.space());
   const Schedule& schedule = experiment.schedule;
   if (!last.has_time() || last.time() != experiment.ensemble.file->time() ||
       last.time() == schedule.end())

@@ -4,6 +4,7 @@
 #include "app/config/checks/idle_settings.hpp"
 #include "app/config/checks/model_misfits.hpp"
 #include "app/config/checks/observation_checks.hpp"
+#include "app/config/experiment/check_program.hpp"
 #include "app/config/experiment/sections.hpp"
 #include "app/config/yaml/yaml_tree.hpp"
 
@@ -116,6 +117,7 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.scores = read_scores(top, experiment);
   experiment.interconnect = read_parallel(top.section("parallel"));
   experiment.output = read_output(top, experiment);
+  check_program(top, experiment);
 
   warn_of_what_is_not_continued(document, experiment);
   warn_of_idle_settings(document, experiment);

@@ -12,7 +12,9 @@ namespace {
 class Letkf final : public LocalSolver {
  public:
   Letkf(std::size_t members, Simd simd, Precision precision)
-      : members_(members),
+      : simd_(simd),
+        precision_(precision),
+        members_(members),
         length_(round_up(members, lane_multiple)),
         multiply_(simd),
         inverse_root_(members, simd, precision),
@@ -25,6 +27,7 @@ class Letkf final : public LocalSolver {
   [[nodiscard]] bool needs_observations() const override { return true; }
 
   void solve_block(PlaceBlock& block) override {
+    if (block.members() != members_) *this = Letkf(block.members(), simd_, precision_);
     const std::size_t few = members_ / 2;  // Up to so many, observation space is the quicker.
     crowded_.clear();
     for (const Place& place : block.places()) {
@@ -126,6 +129,8 @@ class Letkf final : public LocalSolver {
     block.change().terms = 0;
   }
 
+  Simd simd_;
+  Precision precision_;
   std::size_t members_;
   std::size_t length_;  ///< The length of a padded row.
   MatrixProduct multiply_;

@@ -32,6 +32,8 @@ restart:
     velocityZonal: normalVelocity
     velocityMeridional: normalVelocity
     ssh: layerThickness
+  follows:
+    - {variable: u, from: [uReconstructZonal, uReconstructMeridional], across_edges: true}
 
 fields:
   pressure:
@@ -57,7 +59,7 @@ variants:
   # A restart file has both the plain variables and the coupled ones, and this option chooses.
   - when: config_do_DAcycling=NO
     restart:
-      starts_from: {theta: theta_m, rho: rho_zz}
+      starts_from: {theta: theta_m, rho: rho_zz, u: ru}
   - when: config_do_DAcycling=YES
     restart:
       starts_from: {theta_m: theta, rho_zz: rho, ru: u, rw: w}

@@ -30,6 +30,9 @@ expected:
 # In three dimensions, the model replaces the barotropic currents by the vertical means of u and v.
 restart:
   starts_from: {ubar: u, vbar: v, u_eastward: u, v_northward: v, rho: temp}
+  follows:
+    - {variable: u, from: ubar}
+    - {variable: v, from: vbar}
 
 fields:
   s: [s_rho, sc_r]
@@ -38,6 +41,14 @@ fields:
     Vtransform == 1 ? -zeta - (1 + zeta / h) * (hc * s + (h - hc) * stretching)
     : -zeta - (zeta + h) * (hc * s + h * stretching) / (hc + h)
   sea_top_depth: min(-zeta, 0)
+  water: h
+  # The part of its column that a layer fills.
+  s_of_faces: [s_w, sc_w]
+  share: >-
+    Vtransform == 1 ? (hc * s_of_faces_step + (water - hc) * Cs_w_step) / water
+    : (hc * s_of_faces_step + water * Cs_w_step) / (hc + water)
+  u_share: u * share
+  v_share: v * share
   is_wet: [wetdry_mask_rho, rmask_wet]
   rotation: [angle, grid_angle]
 
@@ -54,6 +65,16 @@ variants:
   - when: ["!Vtransform", VertCoordType=NEW]
     fields:
       Vtransform: 2
+  # A perfect restart, and any of CROCO's, takes the barotropic currents as it finds them.
+  - when: three|scrum_time
+    restart:
+      follows:
+        - {variable: ubar, from: u, formula: u_share_total}
+        - {variable: vbar, from: v, formula: v_share_total}
+  # The files do not have the depth at which a cell falls dry. This is the model's usual one.
+  - when: wetdry_mask_rho|rmask_wet
+    restart:
+      lowest: {zeta: 0.1 - water}
   # Under an ice shelf, the levels fill the water between its base and the floor.
   - when: zice
     fixed: [zice]

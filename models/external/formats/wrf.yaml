@@ -40,12 +40,24 @@ restart:
     T_1: T_2
     MU_1: MU_2
     TKE_1: TKE_2
+  follows:
+    - {variable: U_2, from: U_1}
+    - {variable: V_2, from: V_1}
+    - {variable: W_2, from: W_1}
+    - {variable: PH_2, from: PH_1}
+    - {variable: THM_2, from: THM_1}
+    - {variable: T_2, from: T_1}
+    - {variable: MU_2, from: MU_1}
+    - {variable: TKE_2, from: TKE_1}
+    - {variable: THM, from: T, formula: thm_from_t}
+    - {variable: THM_2, from: T, formula: thm_from_t}
 
 fields:
   # From version 4 on, THM may be the moist potential temperature. T is always the dry one.
   theta:
     - (THM + 300) / (1 + USE_THETA_M * 461.6 / 287 * QVAPOR)
     - T + 300
+  thm_from_t: (T + 300) * (1 + USE_THETA_M * 461.6 / 287 * QVAPOR)
   geopotential: PH + PHB
   dry_density:
     - -(C1H * (MU + MUB) + C2H) * DNW / geopotential_step
@@ -87,6 +99,14 @@ variants:
       THM: [THM_2, THM]
       T: [T_2, T]
       MU: [MU_2, MU]
+    # A restart, unlike a start from a wrfinput, takes the pressure and the volume as it finds them.
+    restart:
+      follows:
+        - {variable: AL, from: [PH_2, MU_2], formula: 1 / dry_density}
+        - {variable: ALT, from: [PH_2, MU_2], formula: 1 / dry_density}
+        - variable: P
+          from: [PH_2, MU_2, THM_2, T_2, QVAPOR]
+          formula: 1e5 * pow(287e-5 * dry_density * theta * (1 + 461.6 / 287 * QVAPOR), 1.4)
   # On hybrid levels, the formulas for sigma levels are no alternative.
   - when: HYBRID_OPT=2|HYBRID_OPT=3
     fields:
