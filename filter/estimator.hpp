@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "assim_tools/analyser.hpp"
-#include "diagnostics/files/failed_forecast.hpp"
 #include "filter/forecast/forecast.hpp"
 #include "inflation/inflation.hpp"
 #include "io/netcdf/state_file.hpp"
@@ -14,6 +13,7 @@ namespace volley {
 
 struct Cycle;
 struct Experiment;
+struct ProgramRecord;
 class WorkFolder;
 
 /// What all the parts of a run share.
@@ -24,7 +24,7 @@ struct Context {
   Interruption is_interrupted{};
   WorkFolder* work = nullptr;                      ///< If an outside program makes the forecasts.
   std::function<void(const std::string&)> warn{};  ///< For rank 0 to call, if it is set.
-  std::vector<FailedForecast>* failed_forecasts = nullptr;  ///< That program's, so far.
+  ProgramRecord* program_record = nullptr;
 };
 
 /// A method's current estimate of the state, which `run_cycle` forecasts and analyses. Calls are

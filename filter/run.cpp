@@ -83,7 +83,7 @@ class Run {
     if (reference_) reference_->estimator().checkpoint(archive);
     if (real_data_) real_data_->checkpoint(archive, distribution());
     for (const auto& diagnostic : diagnostics_) diagnostic->checkpoint(archive);
-    checkpoint_failures(archive, *context_.failed_forecasts);
+    checkpoint_failures(archive, context_.program_record->failures);
     checksums_.checkpoint(archive);
     recorder_->checkpoint(archive);
   }
@@ -93,7 +93,7 @@ class Run {
     Summary summary;
     summary.elements = experiment_.space().size();
     summary.failure = failure;
-    summary.failed_forecasts = *context_.failed_forecasts;
+    summary.failed_forecasts = context_.program_record->failures;
     summary.emulated = experiment_.interconnect.emulated() && comm_.size() > 1;
     summary.simulated = is_simulated();
     summary.provenance = options_.provenance;
@@ -298,9 +298,9 @@ Summary run_experiment(const Experiment& experiment, const RunOptions& options, 
   comm.set_interconnect(experiment.interconnect);
   std::optional<WorkFolder> work;
   if (experiment.program() != nullptr) work.emplace(options.folder, options.scratch, comm);
-  std::vector<FailedForecast> failed_forecasts;
+  ProgramRecord program_record;
   Run run({experiment, comm, clock, options.is_interrupted, work ? &*work : nullptr, options.warn,
-           &failed_forecasts},
+           &program_record},
           options);
   if (options.before_cycles) options.before_cycles();
   const std::string failure = run_cycles(run, experiment, options, comm);

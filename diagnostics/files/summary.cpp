@@ -183,6 +183,8 @@ StoredSummary summary_from(const Json& json) {
   summary.digest = json.value("digest", "");
   summary.failure = json.value("error", "");
   summary.diverged = json.value("diverged", false);
+  for (const Json& one : json.value("failed_forecasts", Json::array()))
+    summary.lost_members += one.value("outcome", "") == "retried" ? 0 : 1;
   for (const auto& item : json.at("scores").items()) summary.variables.push_back(item.key());
   summary.handed_on = json.value("handed_on", summary.handed_on);
   for (const std::string& part :

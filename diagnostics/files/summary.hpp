@@ -105,6 +105,7 @@ struct StoredSummary {
   std::string digest;
   std::string failure;
   bool diverged = false;
+  std::size_t lost_members = 0;  ///< That were dropped or replaced.
   Names variables;
   std::map<std::string, std::string> handed_on;
   /// All its scores and counts, by paths such as "scores/h/analysis_rmse". A forecast's scores go

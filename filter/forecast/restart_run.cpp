@@ -116,12 +116,13 @@ void RestartRun::give_up(const Cycle& cycle, const Places& failed,
   const std::string& cause = outcomes[failed.front()].failure;
   Places alike = failed;
   std::erase_if(alike, [&](std::size_t place) { return outcomes[place].failure != cause; });
-  const bool has_borne_some = !is_truth_ && context_.experiment.program()->failures().most > 0;
-  throw SharedError(
-      Error::Kind::run_failed,
-      account_of(cycle, alike,
-                 cause + (has_borne_some ? ", and model.failures allows no further loss" : ""),
-                 log_of(failed.front())));
+  const std::size_t most = is_truth_ ? 0 : context_.experiment.program()->failures().most;
+  const char* const limit = most == 0 ? ""
+                            : losses_ + failed.size() > most
+                                ? ", and model.failures allows no further loss"
+                                : ", and no more than half of the members can be replaced at once";
+  throw SharedError(Error::Kind::run_failed,
+                    account_of(cycle, alike, cause + limit, log_of(failed.front())));
 }
 
 // The next forecast writes to the same log, so one that is to be kept gets the cycle's number.
@@ -129,7 +130,7 @@ void RestartRun::note_failure(const Cycle& cycle, std::size_t place, std::size_t
                               const std::string& cause, const std::string& outcome) {
   const fs::path log = log_of(place).replace_extension(
       fmt::format("try_{}.cycle_{}.log", attempt + 1, cycle.number + 1));
-  context_.failed_forecasts->push_back(
+  context_.program_record->failures.push_back(
       {cycle.number + 1, number_of(place), attempt + 1, cause, outcome, log});
   if (!context_.comm.is_root()) return;
   std::error_code ignored;
@@ -150,6 +151,21 @@ void RestartRun::warn_of(const Cycle& cycle, const ForecastDoubt& doubt) {
   }
   if (is_new && context_.warn)
     context_.warn(account_of(cycle, doubt.members, doubt.cause, kept_log(doubt.members.front())));
+}
+
+void RestartRun::judge_the_truth(const Cycle& cycle, std::span<const JobOutcome> outcomes) const {
+  bool& is_left = context_.program_record->has_left_the_truth;
+  if (is_truth_) {
+    const Progression& done = outcomes.front().progression;
+    is_left = done.clock == Progression::Clock::unused && !done.values_have_changed;
+  } else if (is_left && std::ranges::any_of(outcomes, [](const JobOutcome& one) {
+               return one.progression.clock == Progression::Clock::right;
+             })) {
+    throw SharedError(Error::Kind::run_failed,
+                      fmt::format("cycle {}: the truth: the program ended well, but has not moved "
+                                  "the file's time as it did for the members",
+                                  cycle.number + 1));
+  }
 }
 
 // Each round tries again those that have failed in the one before.
@@ -191,6 +207,7 @@ RestartRun::Places RestartRun::advance(const Cycle& cycle, const fs::path& folde
         warn_of(cycle, doubt);
     });
   }
+  judge_the_truth(cycle, outcomes);
   return due;
 }
 
@@ -214,8 +231,9 @@ void RestartRun::forecast(const Cycle& cycle, EnsembleComplete& members,
   const Experiment& experiment = context_.experiment;
   const fs::path folder = context_.work->path() / fmt::format("{}-{}", name(), cycle.number + 1);
   context_.comm.on_root([&] { create_directory(folder); });
-  write_restart_files(files_, restart_contents(experiment, members), folder / "analyses",
-                      experiment.space(), distribution);
+  warn_of_unfollowed(context_,
+                     write_restart_files(files_, restart_contents(experiment, members),
+                                         folder / "analyses", experiment.space(), distribution));
   Places lost;
   try {
     lost = advance(cycle, folder);

@@ -11,6 +11,13 @@
 
 namespace volley {
 
+/// How an outside program has fared, with the truth and with the members.
+struct ProgramRecord {
+  std::vector<FailedForecast> failures;
+  bool has_left_the_truth =
+      false;  ///< In the last forecast, neither its time nor its values moved.
+};
+
 /// The restart files of an external model's members, or of its truth, as its program advances them.
 /// They carry the variables that are not analysed from cycle to cycle. All calls are collective.
 class RestartRun {
@@ -53,6 +60,8 @@ class RestartRun {
                             std::span<const JobOutcome> outcomes) const;
   void note_failure(const Cycle& cycle, std::size_t place, std::size_t attempt,
                     const std::string& cause, const std::string& outcome);
+  /// The truth goes first, so only the members show that the program should have moved its time.
+  void judge_the_truth(const Cycle& cycle, std::span<const JobOutcome> outcomes) const;
   void warn_of(const Cycle& cycle, const ForecastDoubt& doubt);
   void move_on_to(const std::filesystem::path& folder);
 

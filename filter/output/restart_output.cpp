@@ -10,7 +10,8 @@ RestartContents restart_contents(const Experiment& experiment, const EnsembleCom
                            bounds_by_variable(experiment.analysis.bounds, experiment.space())};
   const External* const external = experiment.external();
   if (external != nullptr && !external->restart_rules().is_idle())
-    contents.complete = std::bind_front(&RestartRules::complete, &external->restart_rules());
+    contents.complete =
+        std::bind_front(&RestartRules::complete, &external->restart_rules(), contents.bounds);
   return contents;
 }
 
@@ -31,9 +32,18 @@ std::size_t write_restart_files(const Context& context, Estimator& estimator, Sh
     contents.companions.push_back({own.field.suffix, std::move(own.values)});
   std::string path = folder.draft("restart").string();
   comm.broadcast(path);
-  return write_restart_files(
-      fitted ? *experiment.ensemble.file : *estimator.ensemble()->files.stored, contents, path,
-      experiment.space(), distribution);
+  const RestartFaults faults =
+      write_restart_files(fitted ? *experiment.ensemble.file : *estimator.ensemble()->files.stored,
+                          contents, path, experiment.space(), distribution);
+  warn_of_unfollowed(context, faults);
+  return faults.clamped;
+}
+
+void warn_of_unfollowed(const Context& context, const RestartFaults& faults) {
+  if (faults.unfollowed == 0 || !context.comm.is_root() || !context.warn) return;
+  context.warn(fmt::format(
+      "{} in the restart files could not follow the analysis, since a formula is not finite there",
+      counted(faults.unfollowed, "value")));
 }
 
 }  // namespace volley

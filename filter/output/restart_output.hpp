@@ -13,4 +13,6 @@ RestartContents restart_contents(const Experiment& experiment, const EnsembleCom
 /// Collective.
 std::size_t write_restart_files(const Context& context, Estimator& estimator, SharedFolder folder);
 
+void warn_of_unfollowed(const Context& context, const RestartFaults& faults);
+
 }  // namespace volley

@@ -75,8 +75,8 @@ class RestartFiles {
   void write_members(const RestartContents& contents, Range piece) {
     stream(contents.members, piece, [&](std::size_t member, const Part& part) {
       NetcdfFile& file = open(files_ == 1 ? 0 : member);
-      clamped_ += replace(file, part.variable.name, source_.copy_of(member), part,
-                          contents.bounds[space_.number_of(part.variable.offset)]);
+      faults_.clamped += replace(file, part.variable.name, source_.copy_of(member), part,
+                                 contents.bounds[space_.number_of(part.variable.offset)]);
     });
   }
 
@@ -111,7 +111,7 @@ class RestartFiles {
       const std::string name = part.variable.name + suffix;
       for (const std::size_t f : with_companions_) {
         NetcdfFile& file = open(f);
-        if (file.has_variable(name)) clamped_ += replace(file, name, 0, part);
+        if (file.has_variable(name)) faults_.clamped += replace(file, name, 0, part);
       }
     });
   }
@@ -124,17 +124,17 @@ class RestartFiles {
         before.select(source_.records_of(f));
         const Range members = files_ == 1 ? Range{0, contents.members.members()} : Range{f, f + 1};
         for (std::size_t m = members.begin; m < members.end; ++m)
-          changed = contents.complete(before, open(f), source_.copy_of(m));
+          changed = contents.complete(before, open(f), source_.copy_of(m), faults_);
       }
       for (const std::string& variable : changed) renew_checksum(open(f), variable);
     }
   }
 
-  /// Returns how many values this rank has clamped.
-  std::size_t close() {
+  /// Returns this rank's faults.
+  RestartFaults close() {
     if (file_) file_->close();
     file_.reset();
-    return clamped_;
+    return faults_;
   }
 
  private:
@@ -214,7 +214,7 @@ class RestartFiles {
   std::vector<std::filesystem::path> copies_;
   std::vector<std::size_t> with_companions_;
   std::optional<NetcdfFile> file_;
-  std::size_t clamped_ = 0;
+  RestartFaults faults_;
 };
 
 }  // namespace
@@ -232,9 +232,9 @@ std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, s
   return paths;
 }
 
-std::size_t write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
-                                const std::filesystem::path& folder, const StateSpace& space,
-                                const Distribution& distribution) {
+RestartFaults write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
+                                  const std::filesystem::path& folder, const StateSpace& space,
+                                  const Distribution& distribution) {
   Communicator& comm = distribution.comm();
   comm.on_root([&] {
     remove_all(folder);
@@ -260,12 +260,12 @@ std::size_t write_restart_files(const StoredEnsemble& source, const RestartConte
       files.write_companion(suffix, field, piece);
     files.write_members(contents, piece);
   }
-  std::size_t clamped = 0;
+  RestartFaults faults;
   comm.together([&] {
     files.complete(contents);
-    clamped = files.close();
+    faults = files.close();
   });
-  return comm.sum(clamped);
+  return {comm.sum(faults.clamped), comm.sum(faults.unfollowed)};
 }
 
 bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) {

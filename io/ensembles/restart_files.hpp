@@ -7,6 +7,12 @@
 
 namespace volley {
 
+/// How many values in restart files are not what they should be.
+struct RestartFaults {
+  std::size_t clamped = 0;     ///< They lay beyond what their packing can hold.
+  std::size_t unfollowed = 0;  ///< The formula by which they follow others was not finite.
+};
+
 /// What goes into restart files. All but the bounds is by slot.
 struct RestartContents {
   const EnsembleComplete& members;
@@ -16,7 +22,7 @@ struct RestartContents {
   std::vector<Named<std::vector<double>>> companions{};
   /// Changes what must follow from a member's analysis, given its file before and after that and
   /// its place in them. Returns the variables that it has changed.
-  std::function<Names(const NetcdfFile&, NetcdfFile&, std::size_t)> complete{};
+  std::function<Names(const NetcdfFile&, NetcdfFile&, std::size_t, RestartFaults&)> complete{};
 };
 
 /// Where the copies of the first `members` of an ensemble go in a folder. If any two files have the
@@ -27,10 +33,10 @@ std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, s
 /// Fills `folder` with copies of an ensemble's own files, in which the analysed variables are
 /// replaced, and so are a single file's mean and spread. Their format, layout, attributes and other
 /// variables stay, so that the user's model can restart from them. The ranks share the files.
-/// Returns how many values lay beyond what their packing can hold, and were clamped. Collective.
-std::size_t write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
-                                const std::filesystem::path& folder, const StateSpace& space,
-                                const Distribution& distribution);
+/// Collective.
+RestartFaults write_restart_files(const StoredEnsemble& source, const RestartContents& contents,
+                                  const std::filesystem::path& folder, const StateSpace& space,
+                                  const Distribution& distribution);
 
 /// Whether the ensemble has anything that posterior.nc would lose: several files, groups, other
 /// fields or attributes, another order of dimensions, or values that are not doubles.

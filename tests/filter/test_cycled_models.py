@@ -217,3 +217,30 @@ def test_a_template_gets_each_form_and_a_link_its_own_target():
     ("", {"output": "other.nc"}, 1, "wrote no 'other.nc'; among its files are in, job.sh, out.nc")])
 def test_a_folder_that_cannot_be_right_is_refused(text, more, status, said):
     assert said in do(with_a_folder(text, **more), status)
+
+
+@pytest.mark.parametrize("calendar, start, end", [
+    ("julian", "2020-02-28", "2020-02-29_060 7364"), ("julian", "1900-12-31", "1901-01-01_001 -36159"),
+    ("360_day", "2020-02-29", "2020-02-30_060 7259"), ("standard", "1582-10-03", "1582-10-04_277 -152385")])
+def test_dates_are_those_of_the_files_calendar(calendar, start, end):
+    run = with_a_folder("{end:%Y-%m-%d_%j} {end:days since 2000-01-01}")
+    for member in range(1, 5):
+        with Dataset(f"m{member}.nc", "a") as file:
+            file["time"].setncatts({"units": f"hours since {start} 18:00", "calendar": calendar})
+    do(run + " --set observations=null --set cycles.count=1")
+    assert Path("seen").read_text().splitlines()[0] == end
+
+
+def test_a_truth_that_stays_behind_the_members_stops_the_run():
+    ring("[ $member != 0 ] || exit 0")
+    Path("truth.nc").write_bytes(Path("m1.nc").read_bytes())
+    assert "cycle 1: the truth: the program ended well, but has not moved" in do(
+        "run e.yaml --output out --set truth.file=truth.nc "
+        "--set 'observations={networks: [{kind: grid, error_variance: 1}]}'", 1)
+
+
+def test_a_study_names_the_runs_that_have_lost_members():
+    ring("[ $member != 2 ] || exit 1")
+    sweep = "sweep e.yaml --vary model.failures.most=1,2 --set model.failures.then=drop --output a "
+    do(sweep + "--repeats 1")
+    assert "most=2, seed 1: the run lost 1 member" in do("collect a")

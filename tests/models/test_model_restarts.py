@@ -110,10 +110,11 @@ def test_an_analysis_does_not_drain_a_cell_that_can_fall_dry(tmp_path):
     write_members(tmp_path, lambda offset: {
         **roms(offset), "h": ("eta_rho xi_rho", floor),
         "wetdry_mask_rho": ("eta_rho xi_rho", 1 + 0 * floor),
-        "zeta": ("eta_rho xi_rho", 0.01 * offset + 0 * floor)})
+        "kstp": ("", 1), "zeta": ("three eta_rho xi_rho", [
+            0.01 * offset + level + 0 * floor for level in (0, -0.5, 0)])})
     Analysis(tmp_path, ["zeta"], "zeta", [(0, 1, 0, "surface", -5)], variance=1e-12)
-    assert read(tmp_path / "out/restart/member_2.nc", "zeta")[0] == pytest.approx(
-        [-5, -5, -1.9, 0], abs=1e-5)
+    assert read(tmp_path / "out/restart/member_2.nc", "zeta")[:2, 0] == pytest.approx(
+        np.array([[-5, -5, -1.9, 0], [-5.5, -5.5, -1.9, -0.5]]), abs=1e-5)
 
 
 @pytest.mark.parametrize("has_normals", [True, False])
@@ -136,7 +137,7 @@ def test_mpas_edges_get_the_wind_of_a_rotation_about_any_axis(tmp_path, has_norm
     normals = np.cos(angle)[:, None] * edge_east + np.sin(angle)[:, None] * edge_north
     wind = np.cross([1, 2, 3], up)
     mesh = {"edgeNormalVectors": ("nEdges R3", normals)} if has_normals else {
-        "angleEdge": ("nEdges", angle), "lonEdge": ("nEdges", edge_lon),
+        "edgeNormalVectors": ("nEdges R3", 0 * normals), "angleEdge": ("nEdges", angle), "lonEdge": ("nEdges", edge_lon),
         "latEdge": ("nEdges", edge_lat)}
     write_members(tmp_path, lambda offset: {
         "lonCell": ("nCells", lon), "latCell": ("nCells", lat), "u": ("nEdges", np.ones(4)),
@@ -152,7 +153,8 @@ def test_mpas_edges_get_the_wind_of_a_rotation_about_any_axis(tmp_path, has_norm
 
 def test_a_users_format_makes_one_variable_follow_another(tmp_path):
     write_members(tmp_path, lambda offset: {
-        **roms(offset), "content": (*roms(0)["zeta"], {"checksum": "0"}), "idle": roms(0)["zeta"]})
+        **roms(offset), "content": (*roms(0)["zeta"], {"checksum": "0"}), "idle": roms(0)["zeta"],
+        "odd": roms(0)["h"], "tight": (*roms(0)["zeta"], {"valid_range": [-1.0, 1.0]})})
     (tmp_path / "mine.yaml").write_text("""
         coordinates: {longitude: lon_rho, latitude: lat_rho, units: degree}
         levels: [s_rho]
@@ -160,9 +162,14 @@ def test_a_users_format_makes_one_variable_follow_another(tmp_path):
         restart:
           follows:
             - {variable: content, from: salt, formula: weighed_total}
+            - {variable: odd, from: salt, formula: log(-weighed_total)}
+            - {variable: tight, from: content}
+            - {variable: misspelt, from: salt}
             - {variable: idle, from: salt, formula: absent}""")
     said = Analysis(tmp_path, ["salt"], "salt", [(1, 1, ROMS_S[1], "level")],
                     {"format": "mine.yaml"}).said
+    assert "36 values in the restart files could not follow" in said and "were clamped" in said
+    assert "names 'misspelt'" in said
     assert "'idle' cannot follow 'salt' in the restart files: the files have no 'absent'" in said
     assert change_of(tmp_path, "content") == pytest.approx(90 * change_of(tmp_path, "salt").sum(0))
     with Dataset(tmp_path / "out/restart/member_1.nc") as file:

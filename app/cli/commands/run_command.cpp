@@ -118,7 +118,7 @@ void compute(const Arguments& arguments, const OutputRanks& writers, Communicato
   digests.read(files_read_by(file), comm);
   const RunRecord record = record_of(file, digests);
   Provenance provenance = provenance_of(comm, simd);
-  if (experiment.schedule.count > 1) host.allow_interruption();
+  if (experiment.schedule.count > 1 || experiment.program() != nullptr) host.allow_interruption();
   std::optional<OutputFolder> folder;
   std::optional<std::string> due;
   comm.on_root([&] {

@@ -8,7 +8,7 @@ namespace {
 /// The setting that needs the same number of members throughout, if any does.
 std::string needing_all_members(const Section& top, const Experiment& experiment) {
   const AnalysisSettings& analysis = experiment.analysis;
-  if (analysis.lag > 0) return "filter.lag";
+  if (analysis.lag > 0) return "filter.smoother";
   if (analysis.localization.groups > 1) return "localization.groups";
   if (analysis.localization.sampling_errors) return "localization.sampling_error_correction";
   if (experiment.observations.priors) return "precomputed priors";

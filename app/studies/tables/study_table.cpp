@@ -123,6 +123,12 @@ StudyTable::StudyTable(Plan plan, std::vector<KeptRun> runs,
   fill(std::move(runs), planned, places);
   for (Row& row : rows_) {
     drop_second_copies(row);
+    for (const KeptRun& run : row.runs) {
+      if (run.summary.lost_members > 0)
+        warnings_.push_back(
+            fmt::format("{}, seed {}: the run lost {}, so its scores may not compare",
+                        row.setting.name(), run.seed, counted(run.summary.lost_members, "member")));
+    }
     has_arms_ = has_arms_ || !row.setting.arm.empty();
     for (const auto& [key, value] : row.setting.values) {
       if (!contains(keys_, key)) keys_.push_back(key);
