@@ -101,7 +101,7 @@ std::vector<Provenance::Input> inputs_of(const ExperimentFile& file, const Input
 }
 
 std::string machine_of(const Provenance& provenance) {
-  const std::string real = fmt::format("{} ({})", provenance.machine, provenance.processor);
+  std::string real = fmt::format("{} ({})", provenance.machine, provenance.processor);
   if (!provenance.link) return real;
   return fmt::format("simulated: {:g} us, {:g} MB/s, {} on a host, from {}",
                      provenance.link->latency * 1e6, provenance.link->bandwidth / 1e6,

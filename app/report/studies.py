@@ -118,7 +118,7 @@ def curves(sheet: Sheet, path: Path) -> Iterator[Part]:
         zip(*map(sheet.texts, sheet.errors()))) if any(errors)]
     drawn = {text: label for text, (label, best) in zip(dict.fromkeys(setting), scored)
              if best > 0 or not has_arms}
-    for kind in dict.fromkeys(along if drawn else []):
+    for kind in dict.fromkeys(list(along) if drawn else []):
         names = list(dict.fromkeys(variable[along == kind]))
         figure, axes = panels(len(names), 1 if has_arms else 2, 2.3)
         for row, name in zip(axes, names):

@@ -55,6 +55,14 @@ std::vector<ForecastDoubt> judge_together(std::span<JobOutcome> outcomes, Durati
   return doubts;
 }
 
+std::vector<std::size_t> failures_among(std::span<const JobOutcome> outcomes) {
+  std::vector<std::size_t> places;
+  for (std::size_t place = 0; place < outcomes.size(); ++place) {
+    if (!outcomes[place].failure.empty()) places.push_back(place);
+  }
+  return places;
+}
+
 void make_room_for(std::size_t count, EnsembleComplete& members) {
   if (count == members.members()) return;
   members = EnsembleComplete(count, members.layout(), members.precision());
@@ -168,45 +176,46 @@ void RestartRun::judge_the_truth(const Cycle& cycle, std::span<const JobOutcome>
   }
 }
 
+std::vector<ForecastJob> RestartRun::jobs_for(const Cycle& cycle, const fs::path& folder,
+                                              const Places& places, std::size_t attempt) const {
+  const std::vector<fs::path> analyses = paths_in(folder / "analyses");
+  const std::vector<fs::path> results = paths_in(folder);
+  std::vector<ForecastJob> jobs;
+  for (const std::size_t place : places) {
+    const std::size_t member = number_of(place);
+    jobs.push_back(
+        {{analyses[place], member, cycle.start, cycle.time, context_.experiment.schedule.axis},
+         folder / "tries" / fmt::format("member_{}.try_{}", member, attempt + 1),
+         results[place],
+         log_of(place)});
+  }
+  return jobs;
+}
+
 // Each round tries again those that have failed in the one before.
 RestartRun::Places RestartRun::advance(const Cycle& cycle, const fs::path& folder) {
   const FailurePolicy& policy = context_.experiment.program()->failures();
+  const char* const loss = policy.then == FailurePolicy::Then::drop ? "dropped" : "replaced";
   const JobSetting setting{context_, first_, cycle.number, own_time_at(cycle.start),
                            own_time_at(cycle.time)};
-  const std::vector<fs::path> analyses = paths_in(folder / "analyses");
-  const std::vector<fs::path> results = paths_in(folder);
   std::vector<JobOutcome> outcomes(left_.size());
   std::vector<ForecastDoubt> doubts;
   Places due(left_.size());
   std::iota(due.begin(), due.end(), 0);
   for (std::size_t attempt = 0; attempt <= policy.retries && !due.empty(); ++attempt) {
     const bool is_last = attempt == policy.retries;
-    std::vector<ForecastJob> jobs;
-    for (const std::size_t place : due)
-      jobs.push_back(
-          {{analyses[place], number_of(place), cycle.start, cycle.time,
-            context_.experiment.schedule.axis},
-           folder / "tries" / fmt::format("member_{}.try_{}", number_of(place), attempt + 1),
-           results[place],
-           log_of(place)});
-    for (std::size_t job = 0;
-         JobOutcome & outcome : run_jobs(jobs, setting, is_last ? bearable_losses() : jobs.size()))
-      outcomes[due[job++]] = std::move(outcome);
+    const std::vector<JobOutcome> latest = run_jobs(jobs_for(cycle, folder, due, attempt), setting,
+                                                    is_last ? bearable_losses() : due.size());
+    for (std::size_t job = 0; job < due.size(); ++job) outcomes[due[job]] = latest[job];
     doubts = judge_together(outcomes, cycle.time - cycle.start);
-    due.clear();
-    for (std::size_t place = 0; place < outcomes.size(); ++place) {
-      if (!outcomes[place].failure.empty()) due.push_back(place);
-    }
+    due = failures_among(outcomes);
     if (is_last && due.size() > bearable_losses()) give_up(cycle, due, outcomes);
-    const char* const loss = policy.then == FailurePolicy::Then::drop ? "dropped" : "replaced";
     for (const std::size_t place : due)
       note_failure(cycle, place, attempt, outcomes[place].failure, is_last ? loss : "retried");
-    context_.comm.on_root([&] {
-      for (const ForecastDoubt& doubt :
-           due.empty() || is_last ? doubts : std::vector<ForecastDoubt>())
-        warn_of(cycle, doubt);
-    });
   }
+  context_.comm.on_root([&] {
+    for (const ForecastDoubt& doubt : doubts) warn_of(cycle, doubt);
+  });
   judge_the_truth(cycle, outcomes);
   return due;
 }

@@ -52,6 +52,9 @@ class RestartRun {
                                        const std::string& cause,
                                        const std::filesystem::path& log) const;
 
+  [[nodiscard]] std::vector<ForecastJob> jobs_for(const Cycle& cycle,
+                                                  const std::filesystem::path& folder,
+                                                  const Places& places, std::size_t attempt) const;
   /// Advances the files in a folder, and returns the members that it has had to give up.
   Places advance(const Cycle& cycle, const std::filesystem::path& folder);
   [[nodiscard]] std::size_t bearable_losses() const;

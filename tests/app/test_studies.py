@@ -234,7 +234,8 @@ def test_diff_finds_one_bit_and_what_is_handed_on():
     said = do("diff a b", 1)
     assert "1 of 72 values" in said and "at point 10 of member 4 (location 0.75)" in said
     for name, deviation in (("c", 0.3), ("d", 0.6)):
-        do(f"{run} --set 'cycles={{count: 1}}' --set inflation.prior.sd={deviation} --output {name}")
+        do(f"{run} --set 'cycles={{count: 1}}' --set inflation.prior.sd={deviation} "
+           f"--output {name}")
     assert "state_priorinf_mean differs" in do("diff c d", 1)
     do("diff a .", 2)
 

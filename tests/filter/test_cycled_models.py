@@ -99,7 +99,7 @@ def test_a_stand_in_for_roms_starts_from_the_analysis_of_the_barotropic_current(
 STEP = r"""
 file=$1 member=$2 hour=$3
 ncdump -p 17,17 -n m "$file" |
-  awk '/^ time =/ { $3 += 6 } /^ state =/ { $3 = sprintf("%.17g,", 1.5 * $3) } { print }' >"$file.cdl"
+  awk '/^ time =/ { $3 += 6 } /^ state =/ { $3 = sprintf("%.17g,", 1.5 * $3) } 1' >"$file.cdl"
 . ./trouble.sh
 ncgen -o "$file" "$file.cdl"
 """
@@ -116,7 +116,8 @@ def ring(trouble=""):
     Path("o.csv").write_text("type,location,time,value,error_variance\n" + "".join(
         f"X,0,2020-03-01T{hour:02}:00Z,1,4\n" for hour in (6, 12, 18)))
     Path("e.yaml").write_text("""
-model: {name: external, variables: [state], advance: [sh, step.sh, "{file}", "{member}", "{end:%H}"]}
+model: {name: external, variables: [state],
+        advance: [sh, step.sh, "{file}", "{member}", "{end:%H}"]}
 ensemble: {files: m*.nc}
 observations: {file: o.csv, types: {X: state}}
 cycles: {count: 4, interval: 6h}
@@ -211,7 +212,8 @@ def test_a_template_gets_each_form_and_a_link_its_own_target():
 @pytest.mark.parametrize("text, more, status, said", [
     ("{days}", {}, 2, "no whole number"), ("{steps:7s}", {}, 2, "no whole number"),
     ("{strat:%Y}", {}, 2, "{strat} is none of"), ("{end:%y}", {}, 2, "a date's codes"),
-    ("", {"input": "../m1.nc"}, 2, "within the folder"), ("", {"output": "step.sh"}, 2, "two files"),
+    ("", {"input": "../m1.nc"}, 2, "within the folder"),
+    ("", {"output": "step.sh"}, 2, "two files"),
     ("", {"named_links": {"in": "."}}, 2, "would lie within"),
     ("", {"named_links": {"a": "edge_{member}"}}, 2, "edge_1 to link"),
     ("", {"output": "other.nc"}, 1, "wrote no 'other.nc'; among its files are in, job.sh, out.nc")])
@@ -220,8 +222,10 @@ def test_a_folder_that_cannot_be_right_is_refused(text, more, status, said):
 
 
 @pytest.mark.parametrize("calendar, start, end", [
-    ("julian", "2020-02-28", "2020-02-29_060 7364"), ("julian", "1900-12-31", "1901-01-01_001 -36159"),
-    ("360_day", "2020-02-29", "2020-02-30_060 7259"), ("standard", "1582-10-03", "1582-10-04_277 -152385")])
+    ("julian", "2020-02-28", "2020-02-29_060 7364"),
+    ("julian", "1900-12-31", "1901-01-01_001 -36159"),
+    ("360_day", "2020-02-29", "2020-02-30_060 7259"),
+    ("standard", "1582-10-03", "1582-10-04_277 -152385")])
 def test_dates_are_those_of_the_files_calendar(calendar, start, end):
     run = with_a_folder("{end:%Y-%m-%d_%j} {end:days since 2000-01-01}")
     for member in range(1, 5):

@@ -91,7 +91,8 @@ def test_a_perfect_restart_gets_the_increment_at_each_time_level(tmp_path, trans
         variables = roms(offset, transform=transform)
         x, y = np.meshgrid(np.arange(3) + 0.5, np.arange(3.0))
         return {**variables, "nstp": ("", 2), "kstp": ("", 3), "s_w": ("s_w", faces),
-                "Cs_w": ("s_w", -faces ** 2), "lon_u": ("eta_u xi_u", x), "lat_u": ("eta_u xi_u", y),
+                "Cs_w": ("s_w", -faces ** 2),
+                "lon_u": ("eta_u xi_u", x), "lat_u": ("eta_u xi_u", y),
                 "u": ("two s_rho eta_u xi_u", [shear + 7, shear * offset]),
                 "ubar": ("three eta_u xi_u", np.arange(27.0).reshape(3, 3, 3))}
 
@@ -137,8 +138,8 @@ def test_mpas_edges_get_the_wind_of_a_rotation_about_any_axis(tmp_path, has_norm
     normals = np.cos(angle)[:, None] * edge_east + np.sin(angle)[:, None] * edge_north
     wind = np.cross([1, 2, 3], up)
     mesh = {"edgeNormalVectors": ("nEdges R3", normals)} if has_normals else {
-        "edgeNormalVectors": ("nEdges R3", 0 * normals), "angleEdge": ("nEdges", angle), "lonEdge": ("nEdges", edge_lon),
-        "latEdge": ("nEdges", edge_lat)}
+        "edgeNormalVectors": ("nEdges R3", 0 * normals), "angleEdge": ("nEdges", angle),
+        "lonEdge": ("nEdges", edge_lon), "latEdge": ("nEdges", edge_lat)}
     write_members(tmp_path, lambda offset: {
         "lonCell": ("nCells", lon), "latCell": ("nCells", lat), "u": ("nEdges", np.ones(4)),
         "cellsOnEdge": ("nEdges TWO", pairs + 1), "theta": ("nCells", offset + 0 * lon), **mesh,

@@ -166,6 +166,12 @@ class Repetition {
   Communicator& comm_;
 };
 
+std::string verdict_on_repeats(std::size_t differing, std::size_t runs) {
+  return differing == 0
+             ? fmt::format("\nThe bits are the same in {} of {}.\n", runs, counted(runs, "run"))
+             : fmt::format("\nThe bits differ in {} of {}.\n", differing, counted(runs, "run"));
+}
+
 int repeat_runs(const Arguments& arguments, Communicator& comm) {
   Names faults;
   std::vector<Original> originals;
@@ -195,12 +201,7 @@ int repeat_runs(const Arguments& arguments, Communicator& comm) {
   };
   is_shared ? comm.together(loop) : loop();
   differing = comm.sum(differing);
-  if (comm.is_root())
-    arguments.host().say(differing == 0
-                             ? fmt::format("\nThe bits are the same in {} of {}.\n",
-                                           originals.size(), counted(originals.size(), "run"))
-                             : fmt::format("\nThe bits differ in {} of {}.\n", differing,
-                                           counted(originals.size(), "run")));
+  if (comm.is_root()) arguments.host().say(verdict_on_repeats(differing, originals.size()));
   return differing == 0 ? 0 : 1;
 }
 

@@ -26,11 +26,28 @@ Curves curves_of(const KeptRun& run, const Names& variables) {
   return curves;
 }
 
+/// At each point of the curves, each run's error and its change from the first row's.
+using Points = std::map<Curves::key_type, std::array<std::vector<double>, 2>>;
+
+void add_points(const std::string& setting, const Names& variables, const Points& points,
+                TextTable& series) {
+  for (const char* along : {"time", "lead"}) {
+    for (const auto& [point, samples] : points) {
+      const double mean = estimate_from(samples[0]).mean;
+      if (std::get<0>(point) != along || std::isnan(mean)) continue;
+      const Estimate change = estimate_from(samples[1]);
+      series.add({setting, variables[std::get<1>(point)], along,
+                  fmt::format("{:.0f}", std::get<2>(point)), figure(mean, 6),
+                  figure(change.mean, 6), figure(change.margin)});
+    }
+  }
+}
+
 /// The errors of each row against the time and the lead, and their changes from the first row's.
 void add_series(const StudyTable& table, std::span<const ComparedRow> rows, TextTable& series) {
   std::map<std::uint64_t, Curves> first;
   for (const ComparedRow& row : rows) {
-    std::map<Curves::key_type, std::array<std::vector<double>, 2>> points;
+    Points points;
     Names variables;
     for (const KeptRun& run : row.runs) {
       if (!run.has_failed()) variables = run.summary.variables;
@@ -41,16 +58,7 @@ void add_series(const StudyTable& table, std::span<const ComparedRow> rows, Text
         if (pair.contains(point)) points[point][1].push_back(error - pair.at(point));
       }
     }
-    for (const char* along : {"time", "lead"}) {
-      for (const auto& [point, samples] : points) {
-        const double mean = estimate_from(samples[0]).mean;
-        if (std::get<0>(point) != along || std::isnan(mean)) continue;
-        const Estimate change = estimate_from(samples[1]);
-        series.add({table.name(row), variables[std::get<1>(point)], along,
-                    fmt::format("{:.0f}", std::get<2>(point)), figure(mean, 6),
-                    figure(change.mean, 6), figure(change.margin)});
-      }
-    }
+    add_points(table.name(row), variables, points, series);
   }
 }
 

@@ -57,6 +57,15 @@ StudyTable::Row shared_runs(std::span<const StudyTable::Row> rows) {
   return shared.value_or(StudyTable::Row());
 }
 
+void warn_of_lost_members(const StudyTable::Row& row, Names& warnings) {
+  for (const KeptRun& run : row.runs) {
+    if (run.summary.lost_members == 0) continue;
+    warnings.push_back(fmt::format("{}, seed {}: the run lost {}, so its scores may not compare",
+                                   row.setting.name(), run.seed,
+                                   counted(run.summary.lost_members, "member")));
+  }
+}
+
 }  // namespace
 
 std::size_t StudyTable::Row::failed() const {
@@ -123,12 +132,7 @@ StudyTable::StudyTable(Plan plan, std::vector<KeptRun> runs,
   fill(std::move(runs), planned, places);
   for (Row& row : rows_) {
     drop_second_copies(row);
-    for (const KeptRun& run : row.runs) {
-      if (run.summary.lost_members > 0)
-        warnings_.push_back(
-            fmt::format("{}, seed {}: the run lost {}, so its scores may not compare",
-                        row.setting.name(), run.seed, counted(run.summary.lost_members, "member")));
-    }
+    warn_of_lost_members(row, warnings_);
     has_arms_ = has_arms_ || !row.setting.arm.empty();
     for (const auto& [key, value] : row.setting.values) {
       if (!contains(keys_, key)) keys_.push_back(key);
