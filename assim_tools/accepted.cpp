@@ -8,13 +8,18 @@
 namespace volley {
 namespace {
 
-/// As in DART, all observations of the assimilated types count as neighbours, even rejected ones.
+/// As in DART, all observations of the assimilated types count as neighbours, even rejected ones,
+/// unless they could not be placed in the vertical.
 std::vector<Placed> crowd_of(const ObservationSpace& observations,
                              const Localization& localization) {
   std::vector<Placed> crowd;
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const Site site = site_of(observations, k, localization);
-    const bool has_a_place = std::isfinite(site[0] + site[3] + observations[k].location.y);
+    const Location& where = observations[k].location;
+    const bool has_lost_its_level =
+        !observations.verticals().empty() && std::isnan(observations.verticals()[k]) &&
+        where.vertical != Vertical::none && std::isnan(observations.diagnostics().prior.mean[k]);
+    const bool has_a_place = std::isfinite(site[0] + site[3] + where.y) && !has_lost_its_level;
     if (has_a_place && observations.use_of(k) == Use::assimilate)
       crowd.push_back({site, crowd.size()});
   }

@@ -53,7 +53,7 @@ void Analyser::inflate(Side side, Time time) {
   if (inflation(side) != nullptr) apply_inflation(side, time);
   if (side == Side::posterior && settings_.rotates) rotate(time);
   if (side == Side::posterior && parameters_) parameters_->inflate(ensemble_.weights());
-  clamp();
+  if (side == Side::posterior || settings_.clamps_prior) clamp();
 }
 
 void Analyser::apply_inflation(Side side, Time time) {

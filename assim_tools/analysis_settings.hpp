@@ -55,6 +55,7 @@ struct AnalysisSettings {
   InflationPlan prior_inflation;
   InflationPlan posterior_inflation;
   std::vector<Bounds> bounds;
+  bool clamps_prior = true;
   bool rotates = false;  ///< The members get a random rotation after each analysis.
 
   // These augment the ensemble.

@@ -98,7 +98,8 @@ void translate_ensemble(Translation& t) {
   }
   t.set({"ensemble", "members"}, members);
   translate_start(t, filter, is_drawn);
-  if (filter.number("async", 0) != 0)
+  if (t.is_air_or_sea()) t.pass_over(filter, "async");  // Nothing is forecast.
+  if (!t.is_air_or_sea() && filter.number("async", 0) != 0)
     t.refuse(filter, "async",
              "adv_ens_command reads DART's control files; make it 0, and name the model's program "
              "in model.advance");

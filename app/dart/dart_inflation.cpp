@@ -20,8 +20,7 @@ class DartInflation {
     t_.require_off(filter_, "num_groups", 1, 2,
                    "DART inflates each group about its own mean, and Volley does not");
     if (column_ == 0 && t_.experiment.find("bounds") != nullptr)
-      t_.warn(filter_, "inf_flavor",
-              "Volley clamps the inflated prior too, and DART only what it writes");
+      t_.set({"filter", "clamp_prior"}, "false");
     if (!flag("inf_deterministic", true))
       t_.refuse(filter_, "inf_deterministic", "Volley's inflation is deterministic");
     if (flavor == 4 && column_ == 1) {

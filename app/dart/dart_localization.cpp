@@ -150,9 +150,6 @@ void translate_localization(Translation& t) {
                 "Volley has only the taper of Gaspari and Cohn");
   if (const double most = tools.number("adaptive_localization_threshold", -1); most > 0) {
     t.set({"localization", "most_neighbours"}, most);
-    if (t.at({"localization"}).find("vertical") != nullptr)
-      t.warn(tools, "adaptive_localization_threshold",
-             "with a vertical conversion, the answer can differ from DART's");
     t.require_off(tools, "adaptive_cutoff_floor", 0, 1e-300,
                   "Volley narrows the taper with no floor");
   }

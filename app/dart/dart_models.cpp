@@ -151,8 +151,8 @@ void from_wrf(Translation& t, NamelistGroup& model) {
   set_numbered_vertical(t, model);
   set_window(t, model, 0, 21600);
   t.require_off(model, "num_domains", 1, 2, "Volley analyses one nest at a time");
-  t.require_off(model, "sfc_elev_max_diff", -1, 0,
-                "Volley does not reject stations for their elevation");
+  t.has_derived_quantities = true;
+  t.elevation_limit = model.number("sfc_elev_max_diff", -1);
   t.require(model, "allow_obs_below_vol", false, false,
             "Volley does not extrapolate below the lowest level");
   for (const char* name : {"polar", "periodic_x", "periodic_y", "scm"})

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <fstream>
 
 #include "app/dart/translation.hpp"
 #include "observations/formats/observation_files.hpp"
@@ -6,17 +7,18 @@
 namespace volley {
 namespace {
 
-/// A quantity whose types DART observes by plain interpolation.
+/// A quantity of DART's, and how to know the types that observe it.
 struct PlainQuantity {
   const char* in_dart;
   const char* endings;  ///< How the names of its types end.
   const char* in_air;   ///< Volley's name for it, if it has one.
   const char* in_sea;
   const char* sources = "";  ///< Other quantities in the state from which DART can work it out.
+  bool is_derived = false;   ///< DART applies a formula to other quantities.
 };
 
 /// The first quantity that fits counts. A nameless one keeps a type from fitting a later one.
-constexpr std::array<PlainQuantity, 15> plain_quantities{{
+constexpr std::array<PlainQuantity, 19> plain_quantities{{
     {"state_variable", "raw_state_variable", "", ""},
     {"tracer_concentration", "tracer_concentration", "", ""},
     {"tracer_source", "tracer_source", "", ""},
@@ -35,6 +37,12 @@ constexpr std::array<PlainQuantity, 15> plain_quantities{{
     {"specific_humidity", "specific_humidity specific_humidity_2_meter", "specific_humidity", "",
      "vapor_mixing_ratio 2m_specific_humidity"},
     {"surface_pressure", "surface_pressure sfc_pressure", "surface_pressure", ""},
+    {"surface_pressure", "altimeter", "altimeter_setting", "", "", true},
+    {"dewpoint", "dewpoint dewpoint_2_meter dew_point_2_meter", "dew_point", "",
+     "vapor_mixing_ratio", true},
+    {"relative_humidity", "relative_humidity relative_humidity_2_meter", "relative_humidity", "",
+     "vapor_mixing_ratio", true},
+    {"gpsro", "gpsro_refractivity", "refractivity", "", "vapor_mixing_ratio", true},
     {"salinity", "salinity sss", "", "salinity"},
     {"u_current_component", "u_current_component", "", "eastward_current"},
     {"v_current_component", "v_current_component", "", "northward_current"},
@@ -62,12 +70,16 @@ std::string map_type(Translation& t, DartType& type) {
   const PlainQuantity& quantity = quantity_of_type(type.name);
   const auto unusable = std::ranges::find(t.unusable, type.quantity, &Named<std::string>::name);
   if (unusable != t.unusable.end()) return unusable->value;
+  if (quantity.is_derived && !t.has_derived_quantities)
+    return "Volley has no forward operator for it in this model";
   const std::string name = t.realm == DartRealm::air ? quantity.in_air : quantity.in_sea;
   const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
   // DART compares a current with the one along the grid's own axis, whatever the grid's angle.
   const bool is_as_stored = name.ends_with("_current") && variable != t.variables.end();
   if (t.is_air_or_sea() && !name.empty() && !is_as_stored) {
     t.set({"observations", "types", type.name, "quantity"}, name);
+    if (t.elevation_limit >= 0)
+      t.set({"observations", "types", type.name, "elevation_limit"}, t.elevation_limit, " m");
   } else if (!type.quantity.empty() && variable != t.variables.end()) {
     type.variable = variable->name;
     t.set({"observations", "types", type.name, "variable"}, variable->name);
@@ -138,6 +150,16 @@ void warn_of_absent_quantities(Translation& t, const Names& precomputed, const s
   }
 }
 
+/// An occultation's metadata has this word if DART is to integrate along its ray.
+bool has_excess_phases(const std::filesystem::path& path) {
+  constexpr std::string_view word = "GPSEXC";
+  std::ifstream in(path, std::ios::binary);
+  std::size_t matched = 0;
+  for (std::istreambuf_iterator<char> c(in), end; c != end && matched < word.size(); ++c)
+    matched = *c == word[matched] ? matched + 1 : (*c == word[0] ? 1 : 0);
+  return matched == word.size();
+}
+
 /// The types whose priors are in the file.
 Names precomputed_types(Translation& t, const Names& listed) {
   NamelistGroup& kinds = t.group("obs_kind");
@@ -165,6 +187,10 @@ void translate_observations(Translation& t) {
   const Names evaluated = dart_types(kinds, "evaluate_these_obs_types");
   const Names listed = concatenate(assimilated, evaluated);
   const Names precomputed = precomputed_types(t, listed);
+  if (contains(listed, "GPSRO_REFRACTIVITY") && is_regular_file(t.folder / file) &&
+      has_excess_phases(t.folder / file))
+    t.unusable.push_back(
+        {"gpsro", "the file has excess phases, and Volley only the local operator"});
   std::vector<Named<std::string>> unmapped;
   for (const std::string& name : listed) {
     DartType type{name, quantity_of_type(name).in_dart, "", contains(assimilated, name)};

@@ -33,6 +33,8 @@ struct Translation {
   DartRealm realm = DartRealm::ring;
   /// DART's coordinate for localization: level, pressure, height or scale_height.
   std::string vertical{};
+  bool has_derived_quantities = false;  ///< Volley's give DART's answers in this model.
+  double elevation_limit = -1;          ///< In m. Negative if there is none.
   std::vector<DartVariable> variables{};
   std::vector<DartType> types{};
   std::string single_file{};                   ///< The ensemble's file, if it has only one.

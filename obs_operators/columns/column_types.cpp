@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "models/fields/surface_map.hpp"
-#include "obs_operators/columns/quantity_operator.hpp"
+#include "obs_operators/columns/derived/derived_operator.hpp"
 
 namespace volley {
 namespace {
@@ -70,18 +70,26 @@ const Variable* variable_for(const BoundFormula& bound, const ModelFields::Level
 
 void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type) {
-  const BoundFormula bound = fields.quantity(name);
-  // Any other that has no levels may be a field near the ground, which is no use higher up.
-  const bool is_at_ground =
-      name.find("surface") != std::string::npos || name.ends_with("_2m") || name.ends_with("_10m");
-  const auto column = std::make_shared<QuantityOperator>(fields, bound, is_at_ground,
-                                                         near_the_ground(name, fields));
-  type.column = column;
+  const QuantityOperator* first = nullptr;
+  const std::optional<DerivedQuantity> derived = derived_quantity(name);
+  if (derived && !fields.has_quantity(name)) {
+    const auto column = std::make_shared<DerivedOperator>(*derived, fields);
+    first = &column->first();
+    type.column = column;
+  } else {
+    // Any other that has no levels may be a field near the ground, which is no use higher up.
+    const bool is_at_ground = name.find("surface") != std::string::npos || name.ends_with("_2m") ||
+                              name.ends_with("_10m");
+    const auto column = std::make_shared<QuantityOperator>(
+        fields, fields.quantity(name), is_at_ground, near_the_ground(name, fields));
+    first = column.get();
+    type.column = column;
+  }
   type.is_a_quantity = true;
-  type.variable = variable_for(bound, column->levels(), fields, space);
+  type.variable = variable_for(first->bound(), first->levels(), fields, space);
   if (type.variable == nullptr)
     throw bad_input("{} is on the levels '{}', and none of model.variables is", name,
-                    column->levels()->axis.name);
+                    first->levels()->axis.name);
 }
 
 void widen_interpolation(const ModelFields& fields, ObservationType& type) {

@@ -2,9 +2,18 @@
 
 #include <algorithm>
 
+#include "core/error.hpp"
 #include "obs_operators/columns/polar_vector.hpp"
 
 namespace volley {
+
+FieldPtr terrain_of(const ModelFields& fields) {
+  for (FieldPtr terrain : {fields.surface_field("terrain_height", nullptr),
+                           fields.ground(Vertical::height, nullptr)}) {
+    if (terrain) return terrain;
+  }
+  throw bad_input("the files do not give the height of the model's terrain");
+}
 
 QuantityOperator::QuantityOperator(const ModelFields& fields, BoundFormula bound, bool is_at_ground,
                                    std::shared_ptr<const QuantityOperator> near_ground)

@@ -9,6 +9,9 @@ namespace volley {
 
 class PolarVector;
 
+/// The height of the model's ground, in m. Throws if it has none.
+FieldPtr terrain_of(const ModelFields& fields);
+
 /// Interpolates the fields of a formula to an observation, and applies the formula to them.
 class QuantityOperator final : public ColumnOperator {
  public:

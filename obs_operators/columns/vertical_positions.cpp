@@ -130,6 +130,20 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
   return from_basis(value, ground_pressure);
 }
 
+/// As in DART, a pressure beyond the mean column's levels has none. That matters only to how its
+/// neighbours are counted, so one that has priors keeps its own.
+bool VerticalPositions::has_no_scale_height(const ObservationSpace& observations, std::size_t k,
+                                            ColumnReader& reader) const {
+  const Location& where = observations[k].location;
+  const Placing& placing = placing_of(observations, k);
+  if (coordinate_ != VerticalCoordinate::scale_height || where.vertical != Vertical::pressure ||
+      !placing.finder || all_finite(observations.member_values()[k]))
+    return false;
+  double level = 0;
+  placing.finder->find(where, std::nullopt, reader, {&level, 1});
+  return std::isnan(level);
+}
+
 VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
                                                  const Distribution& distribution,
                                                  const ObservationSpace& observations,
@@ -163,7 +177,9 @@ VerticalPositions::Found VerticalPositions::find(std::span<const double> mean,
                  });
   for (const std::size_t k : used) {
     const auto position =
-        position_of(observations[k].location, placing_of(observations, k), reader);
+        has_no_scale_height(observations, k, reader)
+            ? missing
+            : position_of(observations[k].location, placing_of(observations, k), reader);
     found.observations[k] = position.value_or(missing);
     if (position && !std::isfinite(*position)) found.failures.push_back(k);
   }

@@ -68,6 +68,9 @@ class VerticalPositions {
   [[nodiscard]] std::optional<double> position_of(const Location& where, const Placing& placing,
                                                   ColumnReader& reader) const;
 
+  [[nodiscard]] bool has_no_scale_height(const ObservationSpace& observations, std::size_t k,
+                                         ColumnReader& reader) const;
+
   VerticalCoordinate coordinate_;
   Vertical basis_;
   const StateSpace& space_;

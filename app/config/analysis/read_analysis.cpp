@@ -53,6 +53,8 @@ Keys filter_keys() {
           {"filter.rotate", "false",
            "Whether the members get a random rotation, which keeps their mean and covariance, "
            "after each analysis."},
+          {"filter.clamp_prior", "true",
+           "Whether `bounds` apply to the inflated prior too. In DART they do not."},
           {"quality_control.input_threshold", "3", "The largest incoming flag that is accepted."},
           {"quality_control.outlier_threshold", "none",
            "An observation is rejected if its innovation is more than this many times the expected "
@@ -90,6 +92,9 @@ void read_analysis(const Section& top, const Registry& registry, const AnalysisI
   if (analysis.rotates && analysis.localization.groups > 1)
     throw filter.error("rotate", "it cannot be combined with localization.groups");
   if (can.inflates()) read_inflation_and_bounds(top, registry, input, analysis);
+  filter.unused_because("without both bounds and a prior inflation", "clamp_prior");
+  if (!analysis.bounds.empty() && analysis.prior_inflation.is_active())
+    analysis.clamps_prior = filter.flag("clamp_prior");
 }
 
 }  // namespace volley

@@ -2,6 +2,7 @@
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
 #include "obs_operators/columns/column_types.hpp"
+#include "obs_operators/columns/elevation_test.hpp"
 
 namespace volley {
 namespace {
@@ -67,6 +68,16 @@ ObservationType read_quantity(const Section& section, const ObservedModel& model
     throw section.error("quantity", "this model declares no quantities; name a variable");
   ObservationType type{lower_case(section.text("quantity"))};
   section.blame("quantity", [&] { observe_quantity(type.name, *model.fields, model.space, type); });
+  if (!section.has("elevation_limit")) return type;
+  const std::optional<Quantity> limit = parse_quantity(section.text("elevation_limit"));
+  const std::optional<double> metres =
+      limit ? size_of_unit(limit->unit, Measure::length) : std::nullopt;
+  if (!metres || limit->value < 0)
+    throw section.mismatch("elevation_limit", "a length such as 100 m");
+  section.blame("elevation_limit", [&] {
+    type.column =
+        std::make_shared<ElevationTest>(type.column, *model.fields, limit->value * *metres);
+  });
   return type;
 }
 
@@ -81,6 +92,7 @@ ObservationType interpolating(const Variable& variable, const ObservedModel& mod
 ObservationType read_operator(Section section, const Registry& registry,
                               const ObservedModel& model) {
   if (section.has("quantity")) return read_quantity(section, model);
+  section.unused_because("without a quantity", "elevation_limit");
   const OperatorKind& kind = section.choose("operator", registry.operators);
   section.unused_because("with operator: " + kind.name, "variable");
   const auto [forward, variable, quantity] =
@@ -98,29 +110,33 @@ ObservationType read_operator(Section section, const Registry& registry,
 }
 
 Keys type_keys() {
-  return {{"variable", "",
-           "The variable that is observed. It may be left out if the model has only one."},
-          {"quantity", "",
-           "What is observed, such as `temperature`, if the model has quantities. It is worked out "
-           "from the model's variables, and stands in place of `variable`."},
-          {"use", "assimilate",
-           "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
-          {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
-          {"vertical_half_width", "",
-           "The same for `localization.vertical_half_width`, which must be set too."},
-          {"changes", "",
-           "A list of the variables that this type may change. The default is all of them."},
-          {"error_correlation.vertical", "",
-           "The errors within a sounding are correlated, by exp(−gap / this length)."},
-          {"error_correlation.along_track", "",
-           "The same for those on one level, by the distance along their track."},
-          {"error_correlation.ignored", "false",
-           "Whether the filter takes them to be independent all the same."},
-          {"own_time", "false",
-           "Whether the operator is applied during the forecast, at the observation's own time."},
-          {"accumulate", "none",
-           "A length of time. The observed value is then the integral over that time, which is "
-           "counted in hours."}};
+  return {
+      {"variable", "",
+       "The variable that is observed. It may be left out if the model has only one."},
+      {"quantity", "",
+       "What is observed, such as `temperature`, if the model has quantities. It is worked out "
+       "from the model's variables, and stands in place of `variable`."},
+      {"elevation_limit", "",
+       "With a quantity, a surface observation is rejected if its elevation is further than this "
+       "from the model's terrain."},
+      {"use", "assimilate",
+       "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
+      {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
+      {"vertical_half_width", "",
+       "The same for `localization.vertical_half_width`, which must be set too."},
+      {"changes", "",
+       "A list of the variables that this type may change. The default is all of them."},
+      {"error_correlation.vertical", "",
+       "The errors within a sounding are correlated, by exp(−gap / this length)."},
+      {"error_correlation.along_track", "",
+       "The same for those on one level, by the distance along their track."},
+      {"error_correlation.ignored", "false",
+       "Whether the filter takes them to be independent all the same."},
+      {"own_time", "false",
+       "Whether the operator is applied during the forecast, at the observation's own time."},
+      {"accumulate", "none",
+       "A length of time. The observed value is then the integral over that time, which is "
+       "counted in hours."}};
 }
 
 ObservationType read_type(const Section& section, const Registry& registry,

@@ -5,13 +5,20 @@
 #include "models/external/fields/standard_names.hpp"
 #include "models/external/file_agreement.hpp"
 #include "models/fields/surface_map.hpp"
+#include "obs_operators/columns/derived/derived_operator.hpp"
+#include "obs_operators/columns/elevation_test.hpp"
 #include "obs_operators/columns/polar_vector.hpp"
 
 namespace volley {
 namespace {
 
+const ColumnOperator* untested_column(const ObservationType& type) {
+  const auto* const test = dynamic_cast<const ElevationTest*>(type.column.get());
+  return test != nullptr ? &test->inner() : type.column.get();
+}
+
 const QuantityOperator* quantity_of(const ObservationType& type) {
-  return dynamic_cast<const QuantityOperator*>(type.column.get());
+  return dynamic_cast<const QuantityOperator*>(untested_column(type));
 }
 
 /// The names of the variables that a recipe reads.
@@ -94,7 +101,7 @@ class TypeMisfits {
               (is_pressure && where.vertical == Vertical::height)) &&
              where.z != 0 && where.z != dart_missing;
     };
-    if (fields_.format().is_ocean ||
+    if (fields_.format().is_ocean || untested_column(type_) != type_.column.get() ||
         count([&](const Observation& one) { return has_elevation(one.location); }) == 0)
       return;
     const FieldPtr described = fields_.surface_field("terrain_height", nullptr);
@@ -213,17 +220,21 @@ class TypeMisfits {
 void warn_of_quantity_units(const Section& types, const std::string& key,
                             const ObservationType& type, const std::string& units,
                             const Experiment& experiment) {
-  if (!observes_a_quantity(type) || units.empty()) return;
-  const BoundFormula& bound = quantity_of(type)->bound();
-  std::string own = unit_of_quantity(bound, experiment.external()->fields());
-  if (bound.name == "salinity") {
+  const auto* const derived = dynamic_cast<const DerivedOperator*>(untested_column(type));
+  if ((derived == nullptr && !observes_a_quantity(type)) || units.empty()) return;
+  const std::string& name =
+      derived != nullptr ? derived->quantity().name : quantity_of(type)->bound().name;
+  std::string own = derived != nullptr ? derived->quantity().units
+                                       : unit_of_quantity(quantity_of(type)->bound(),
+                                                          experiment.external()->fields());
+  if (name == "salinity") {
     if (own.empty()) own = "psu";
     if (are_alike_salinities(units, own)) return;
   }
   if (own.empty() || are_one_unit(units, own)) return;
   types.warn(key, fmt::format("its values are in {} and the quantity {} is in {}, and Volley does "
                               "not convert them",
-                              excerpt(units), bound.name, excerpt(own)));
+                              excerpt(units), name, excerpt(own)));
 }
 
 void warn_of_model_misfits(const Section& top, const Experiment& experiment, Communicator& comm) {
