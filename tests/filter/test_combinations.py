@@ -46,6 +46,8 @@ FEATURES = {
     "rotate": (LOCAL, {"filter.rotate": True}),
     "incremental": ({**SERIAL, "letkf": {}, "psas": {}}, {"filter.incremental": True}),
     "bounds": (ENSEMBLE, {"bounds.state": [0, "none"]}),
+    "spared_prior": (LOCAL, {"bounds.state": [0, "none"], "inflation.prior": ADAPTIVE,
+                             "filter.clamp_prior": False}),
     "parameters": (ENSEMBLE, {"parameters.forcing.spread": 0.5}),
     "impact": (LOCAL, {"impact.length": "2h"}),
     "forecasts": (METHODS, {"forecasts": {"length": "2h", "every": "2h"}}),
