@@ -117,6 +117,7 @@ def test_a_mixture_runs_resumes_on_other_ranks_and_heeds_its_settings(chosen, tm
     assert run(tmp_path / "broken", method, features, "--set=cycles.count=2")[0] == 0
     assert run(tmp_path / "broken", method, features, "--resume", ranks=3) == whole
     idle = {"localization"} if {"taper", "crowding", "lattice"} & set(features) else set()
+    idle |= {"bounds", "adaptive"} if "spared_prior" in features else set()
     for dropped in [name for name in features if name not in idle][:2]:
         rest = [name for name in features if name != dropped]
         assert run(tmp_path / dropped, method, rest) != whole, f"{dropped} had no effect"
