@@ -7,11 +7,13 @@
 
 namespace volley {
 
+FieldPtr terrain_if_any(const ModelFields& fields) {
+  const FieldPtr described = fields.surface_field("terrain_height", nullptr);
+  return described ? described : fields.ground(Vertical::height, nullptr);
+}
+
 FieldPtr terrain_of(const ModelFields& fields) {
-  for (FieldPtr terrain : {fields.surface_field("terrain_height", nullptr),
-                           fields.ground(Vertical::height, nullptr)}) {
-    if (terrain) return terrain;
-  }
+  if (FieldPtr terrain = terrain_if_any(fields)) return terrain;
   throw bad_input("the files do not give the height of the model's terrain");
 }
 

@@ -9,7 +9,9 @@ namespace volley {
 
 class PolarVector;
 
-/// The height of the model's ground, in m. Throws if it has none.
+/// The height of the model's ground, in m, or null.
+FieldPtr terrain_if_any(const ModelFields& fields);
+/// The same, but it throws if there is none.
 FieldPtr terrain_of(const ModelFields& fields);
 
 /// Interpolates the fields of a formula to an observation, and applies the formula to them.

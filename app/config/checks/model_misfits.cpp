@@ -104,9 +104,7 @@ class TypeMisfits {
     if (fields_.format().is_ocean || untested_column(type_) != type_.column.get() ||
         count([&](const Observation& one) { return has_elevation(one.location); }) == 0)
       return;
-    const FieldPtr described = fields_.surface_field("terrain_height", nullptr);
-    const auto terrain =
-        SurfaceMap::of(described ? described : fields_.ground(Vertical::height, nullptr), fields_);
+    const auto terrain = SurfaceMap::of(terrain_if_any(fields_), fields_);
     if (!terrain) return;
     const double change_in_a_metre = is_pressure ? 11 / pascals_in_unit() : 0.0065;
     const std::size_t far = count([&](const Observation& one) {

@@ -5,20 +5,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <fstream>
 
 #include "core/error.hpp"
+#include "core/parallel/communicator.hpp"
 
 namespace volley {
 namespace {
 
-std::string name_of_this_host() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return name.data();
-}
+std::string name_of_this_host() { return Communicator::alone().host_name(); }
 
 enum class Holder : std::uint8_t { gone, alive, elsewhere };
 
