@@ -6,6 +6,7 @@ project(volley VERSION ${volley_version} LANGUAGES C CXX)
 
 option(VOLLEY_TESTS "Build the tests" ON)
 option(VOLLEY_PYTHON_PACKAGE "Build the Python package, which needs pybind11" OFF)
+option(VOLLEY_BUFR "Read BUFR, if ecCodes is found" ON)
 option(VOLLEY_FUZZ "Build for libFuzzer, with clang" OFF)
 option(VOLLEY_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -35,7 +36,7 @@ set_source_files_properties(core/grids/mesh/cell_tree.cpp core/grids/mesh/triang
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 volley_layer(io USES core HIDES Iconv::Iconv PkgConfig::netcdf)
 volley_layer(models USES io HIDES volley_highway)
-volley_layer(observations USES io HIDES Eigen3::Eigen volley_nanoflann)
+volley_layer(observations USES io HIDES Eigen3::Eigen volley_eccodes volley_nanoflann)
 volley_layer(obs_operators USES models observations)
 volley_layer(localization USES core)
 volley_layer(covariance USES models HIDES Eigen3::Eigen)

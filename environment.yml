@@ -23,6 +23,7 @@ dependencies:
   - nanoflann
   - muparser
   - qhull
+  - eccodes
   - doctest
   # Other versions of these two change the last bits of some results.
   - eigen=3.4.0

@@ -40,6 +40,7 @@ struct Abilities {
 struct AnalysisSettings {
   std::shared_ptr<const StateSpace> space;
   std::shared_ptr<const ModelFields> fields;  ///< Null if the model has none.
+  std::vector<Nest> nests;                    ///< With any, those are the outer domain's fields.
   std::size_t members = 0;
   std::uint64_t seed = 1;
   Simd simd = Simd::automatic;

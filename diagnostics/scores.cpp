@@ -8,7 +8,7 @@
 namespace volley {
 
 SpatialMean::SpatialMean(const StateSpace& space, const Distribution& distribution,
-                         const ScoredRegion& region)
+                         const Area& region)
     : SpatialMean(
           space, distribution, space.variables().size(), [&](std::size_t v, std::size_t point) {
             const bool is_inside =

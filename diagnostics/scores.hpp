@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
+#include "core/grids/area.hpp"
 #include "core/parallel/sums.hpp"
 #include "diagnostics/cycle_report.hpp"
-#include "diagnostics/scored_region.hpp"
 
 namespace volley {
 
@@ -27,8 +27,7 @@ struct Scores {
 class SpatialMean {
  public:
   /// Collective.
-  SpatialMean(const StateSpace& space, const Distribution& distribution,
-              const ScoredRegion& region = {});
+  SpatialMean(const StateSpace& space, const Distribution& distribution, const Area& region = {});
   /// Other groups of points take the place of the variables. A point may be in none. Collective.
   using GroupOf =
       std::function<std::optional<std::size_t>(std::size_t variable, std::size_t point)>;

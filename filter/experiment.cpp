@@ -18,6 +18,15 @@ double copies_for_studies(const Experiment& experiment) {
 
 }  // namespace
 
+std::vector<const External*> Experiment::domains() const {
+  std::vector<const External*> all;
+  if (const auto* const one = dynamic_cast<const External*>(model.get())) all.push_back(one);
+  if (const auto* const nested = dynamic_cast<const Nested*>(model.get())) {
+    for (const auto& domain : nested->domains()) all.push_back(domain.get());
+  }
+  return all;
+}
+
 std::int64_t Experiment::cycle_of(const Observation& observation) const {
   const ObservationType* type = analysis.type_of(observation);
   const std::int64_t cycle = type != nullptr && type->at_own_time

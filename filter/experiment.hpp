@@ -8,13 +8,13 @@
 #include <utility>
 #include <vector>
 
+#include "core/grids/area.hpp"
 #include "core/time/date_text.hpp"
 #include "covariance/covariance.hpp"
-#include "diagnostics/scored_region.hpp"
 #include "filter/cycle.hpp"
 #include "filter/method.hpp"
 #include "filter/schedule.hpp"
-#include "models/external/external.hpp"
+#include "models/external/nested.hpp"
 #include "observations/networks/network.hpp"
 
 // The typed and checked form of an experiment file.
@@ -78,6 +78,13 @@ struct Instrument {
   double assumed_variance = error_variance;  ///< What the filter is told.
 };
 
+/// What is known of observations that have been prepared, and so are not in their files' order.
+struct PreparedInput {
+  std::vector<std::size_t> origins;  ///< The places in the files of this rank's.
+  Names stations;                    ///< Only rank 0 has these, for the observations of all ranks.
+  Names skipped;                     ///< It alone has these too: a line for each kind.
+};
+
 /// Either instruments that observe the truth, or the observations of a file.
 struct ObservingSystem {
   std::vector<Instrument> instruments;
@@ -96,7 +103,12 @@ struct ObservingSystem {
   DateOrder date_order = DateOrder::unknown;
   bool counted_levels = false;  ///< That file's model levels were counts from 1.
   TimeAxis axis{};              ///< On which the results give their times.
+  std::shared_ptr<const PreparedInput> prepared{};
 
+  /// The place among the files' observations of this rank's k-th.
+  [[nodiscard]] std::size_t origin_of(std::size_t k) const {
+    return prepared ? prepared->origins[k] : first_stored + k;
+  }
   /// An upper bound on the run's number of observations.
   [[nodiscard]] std::size_t total(const Schedule& schedule) const;
   [[nodiscard]] std::size_t most_in_a_cycle() const;
@@ -104,14 +116,14 @@ struct ObservingSystem {
 
 /// The scores that are asked for beyond the usual ones.
 struct ScoreSettings {
-  std::vector<ScoredRegion> regions{};
+  std::vector<Area> regions{};
   bool levels = false;
   bool maps = false;
   bool fair_crps = false;
 
   /// The whole domain, which has no name, and then the regions.
-  [[nodiscard]] std::vector<ScoredRegion> with_the_whole() const {
-    std::vector<ScoredRegion> all(1);
+  [[nodiscard]] std::vector<Area> with_the_whole() const {
+    std::vector<Area> all(1);
     all.insert(all.end(), regions.begin(), regions.end());
     return all;
   }
@@ -150,9 +162,12 @@ struct Experiment {
 
   [[nodiscard]] const StateSpace& space() const { return model->space(); }
   [[nodiscard]] std::uint64_t truth_seed() const { return truth->seed.value_or(seed); }
-  /// Null unless the model is external.
+  /// Those of an external model, with the outer one first.
+  [[nodiscard]] std::vector<const External*> domains() const;
+  /// Null unless the model is external. Of one with nests, it is the outer domain.
   [[nodiscard]] const External* external() const {
-    return dynamic_cast<const External*>(model.get());
+    const std::vector<const External*> all = domains();
+    return all.empty() ? nullptr : all[0];
   }
   /// Null unless one makes the forecasts.
   [[nodiscard]] const OutsideProgram* program() const {

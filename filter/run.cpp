@@ -7,6 +7,7 @@
 #include "filter/osse/reference.hpp"
 #include "filter/output/checksum_listener.hpp"
 #include "filter/output/dart_output.hpp"
+#include "filter/output/observation_extras.hpp"
 #include "filter/output/real_data_scorer.hpp"
 #include "filter/output/recorder.hpp"
 #include "filter/output/restart_output.hpp"
@@ -109,6 +110,9 @@ class Run {
     }
     recorder_->close();
     comm_.on_root([&] { checksums_.close(); });
+    if (failure.empty())
+      write_unless_it_fails({}, summary,
+                            [&] { add_observation_extras(experiment_, folder_, comm_); });
     if (failure.empty() && experiment_.output.obs_seq) {
       write_unless_it_fails({"obs_seq.out", "obs_seq.final"}, summary,
                             [&] { write_dart_sequences(experiment_, folder_, comm_); });

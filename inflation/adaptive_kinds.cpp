@@ -30,8 +30,18 @@ StoredField read_stored_field(const Section& section, const std::string& key,
   StoredField field{context.file, adaptive_suffix(context.side, of_deviations)};
   if (section.is(key, "none")) return {};
   if (!section.is(key, "auto")) {
-    const std::filesystem::path path = section.file(key);
-    field.files = section.blame(key, [&] { return StoredEnsemble::of_fields(path); });
+    const std::vector<StoredEnsemble::Part> nests =
+        context.file ? context.file->nests() : std::vector<StoredEnsemble::Part>();
+    const std::vector paths = nests.empty() ? std::vector{section.file(key)} : section.files(key);
+    if (paths.size() != nests.size() + 1)
+      throw section.error(key, "it needs a file for each domain");
+    const std::filesystem::path& path = paths[0];
+    field.files = StoredEnsemble::of_fields(path);
+    for (std::size_t n = 0; n < nests.size(); ++n)
+      section.blame(key, [&] {
+        field.files->add_nest(StoredEnsemble::of_fields(paths[n + 1]), nests[n].space,
+                              nests[n].offset);
+      });
     // DART's own files of inflation name each field after its variable.
     const auto is_same = [&](const std::filesystem::path& other) {
       return equivalent(path, other);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 
 #include "core/grids/domain.hpp"
 #include "localization/sampling_error.hpp"
@@ -46,6 +47,12 @@ inline double half_widths_to(const Site& site, const Station& station, const Dom
   return std::sqrt(station.scale * across * across + vertical_squared(site, station));
 }
 
+/// Increments fade towards a model's top, since targets there count as further away.
+struct Damping {
+  double end;       ///< Where none is left, in the units of a Location.
+  double downward;  ///< The sign of a step down.
+};
+
 /// How far observations reach. An infinite half-width means none in that direction.
 struct Localization {
   static constexpr double unlimited = std::numeric_limits<double>::infinity();
@@ -69,6 +76,7 @@ struct Localization {
   /// their own, and its levels span roughly so many half-widths. That only shapes the tiles.
   double converted_depth = 0;
   Taper taper{};
+  std::optional<Damping> damping{};
   std::size_t tile_width = 32;  ///< That of the state, which fills a few of the kernel's vectors.
 
   static constexpr std::size_t most_groups = 32;

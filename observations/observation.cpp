@@ -52,6 +52,12 @@ void ObservationSequence::add(const Observation& observation) {
   observations.push_back(observation);
 }
 
+void ObservationSequence::select(std::span<const std::size_t> places) {
+  observations = selected(std::move(observations), places);
+  details = selected(std::move(details), places);
+  stations = selected(std::move(stations), places);
+}
+
 std::vector<std::size_t> ObservationSequence::time_order() const {
   std::vector<std::size_t> order(observations.size());
   std::iota(order.begin(), order.end(), 0);

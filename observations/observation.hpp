@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "core/grids/domain.hpp"
@@ -51,6 +52,9 @@ struct ObservationSequence {
   Names copy_names;
   Names flag_names;
   std::vector<Details> details;  ///< For each observation, or none.
+  Names stations;                ///< The same.
+  /// How much of the input has been left out, by kinds such as "values with no level".
+  std::map<std::string, std::size_t> skipped;
 
   static constexpr std::size_t most_types = 10000;
   /// Adds the name, as `type_name` gives it, if it is new.
@@ -61,6 +65,9 @@ struct ObservationSequence {
   /// calendar. Throws if that lacks one of the dates.
   void move_to(const TimeAxis& other);
 
+  /// Keeps the observations at these places, in this order, with all that goes with them.
+  void select(std::span<const std::size_t> places);
+
   /// The places of the observations by time, and then by place.
   [[nodiscard]] std::vector<std::size_t> time_order() const;
   [[nodiscard]] bool has_own_lines() const {
@@ -68,6 +75,16 @@ struct ObservationSequence {
                        [](const Details& one) { return !one.own_lines.empty(); });
   }
 };
+
+/// The items at these places, none of which is repeated. No items stay none.
+template <typename T>
+std::vector<T> selected(std::vector<T> items, std::span<const std::size_t> places) {
+  std::vector<T> chosen;
+  if (items.empty()) return chosen;
+  chosen.reserve(places.size());
+  for (const std::size_t place : places) chosen.push_back(std::move(items[place]));
+  return chosen;
+}
 
 /// One word of UTF-8, as every format needs: blanks become underscores.
 std::string type_name(std::string_view text);

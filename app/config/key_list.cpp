@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "app/config/experiment/read_preparation.hpp"
 #include "app/config/experiment/sections.hpp"
 #include "core/keys/document.hpp"
 #include "covariance/covariance_keys.hpp"
@@ -49,7 +50,8 @@ Keys all_keys(const Registry& registry) {
   add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(),
        under("ensemble.", covariance_keys("the perturbations", "1.0")), correlation_keys(),
        under("model_error.", covariance_keys("the error that is added after each forecast")),
-       observation_keys(), under(network_path, network_keys()), under(network_path, type_keys())});
+       observation_keys(), preparation_keys(), under(network_path, network_keys()),
+       under(network_path, type_keys()), under(network_path, quantity_keys())});
   add_kinds({network_path + "operator", registry.operators.front().name, "The forward operator"},
             registry.operators, network_path, keys);
   add_kinds({"filter.method", registry.methods.front().name, "The method"}, registry.methods, "",

@@ -34,21 +34,37 @@ std::string only_file(Translation& t, NamelistGroup& filter, const Names& files,
 
 /// Volley starts a list's paths in the list's own folder, so one that lies elsewhere is written
 /// out.
-void translate_list(Translation& t, NamelistGroup& filter, const std::string& list,
-                    double members) {
+Node files_of_list(Translation& t, NamelistGroup& filter, const std::string& list, double members) {
   using std::filesystem::path;
-  t.set({"ensemble", "files"}, list);
-  if (!path(list).lexically_normal().has_parent_path()) return;
+  const auto word = [](const std::string& text) {
+    return Node{.kind = Node::Kind::scalar, .key = "files", .text = text, .used = true};
+  };
+  Node files = word(list);
+  if (!path(list).lexically_normal().has_parent_path()) return files;
   try {
     const Names names = files_in_dart_list(t, list, std::min(members, 1e5));
-    if (std::ranges::any_of(names, [](const path& name) { return name.is_relative(); }))
-      t.set_list({"ensemble", "files"}, names);
+    if (std::ranges::none_of(names, [](const path& name) { return name.is_relative(); }))
+      return files;
+    files.kind = Node::Kind::list;
+    std::ranges::transform(names, std::back_inserter(files.children), word);
   } catch (const Error& cause) {
     t.warn(
         filter, "input_state_file_list",
         fmt::format("{}. Volley will start any relative paths in that list's folder, and DART in "
                     "the namelist's, so translate again once it is there",
                     cause.what()));
+  }
+  return files;
+}
+
+void translate_lists(Translation& t, NamelistGroup& filter, const Names& lists, double members) {
+  t.at({"ensemble", "files"}) = files_of_list(t, filter, lists[0], members);
+  for (std::size_t d = 1; d < t.domains; ++d) {
+    Node& nests = t.at({"ensemble", "nests"});
+    nests.kind = Node::Kind::list;
+    nests.children.push_back({.kind = Node::Kind::map,
+                              .children = {files_of_list(t, filter, lists[d], members)},
+                              .used = true});
   }
 }
 
@@ -84,8 +100,11 @@ void translate_ensemble(Translation& t) {
   if (files.empty() == lists.empty()) {
     t.refuse(filter, "input_state_files",
              "exactly one of it and input_state_file_list must name the ensemble");
-  } else if (lists.size() > 1) {
-    t.refuse(filter, "input_state_file_list", "Volley analyses one domain at a time");
+  } else if (std::max<std::size_t>(lists.size(), 1) != t.domains || (t.domains > 1 && is_single)) {
+    t.refuse(
+        filter, "input_state_file_list",
+        fmt::format("it must name a list of members' files for each domain, and the model has {}",
+                    t.domains));
   } else if (is_drawn) {
     translate_perturbation(t, filter, only_file(t, filter, files, lists));
   } else if (is_single) {
@@ -94,7 +113,7 @@ void translate_ensemble(Translation& t) {
   } else if (lists.empty()) {
     t.set_list({"ensemble", "files"}, files);
   } else {
-    translate_list(t, filter, lists[0], members);
+    translate_lists(t, filter, lists, members);
   }
   t.set({"ensemble", "members"}, members);
   translate_start(t, filter, is_drawn);

@@ -52,9 +52,14 @@ class DartInflation {
   }
 
   /// `what` is mean or sd.
-  [[nodiscard]] std::string file_of(const std::string& what) const {
-    if (!t_.single_file.empty()) return t_.single_file;
-    return fmt::format("input_{}inf_{}.nc", column_ == 0 ? "prior" : "post", what);
+  void set_files(const std::string& key, const std::string& what, bool is_stored) {
+    const std::string stem = fmt::format("input_{}inf_{}", column_ == 0 ? "prior" : "post", what);
+    if (!is_stored) return set(key, "none");
+    if (t_.domains == 1) return set(key, t_.single_file.empty() ? stem + ".nc" : t_.single_file);
+    Names files;
+    for (std::size_t d = 1; d <= t_.domains; ++d)
+      files.push_back(fmt::format("{}_d{:02}.nc", stem, d));
+    t_.set_list({"inflation", side_, key}, files);
   }
 
   void translate_adaptive(double flavor) {
@@ -84,8 +89,8 @@ class DartInflation {
       set("sd_max_change", number("inf_sd_max_change", 1.05));
     t_.set_bounds({"inflation", side_, "bounds"}, lowest, highest);
     set("damping", number("inf_damping", 1));
-    set("file", stores_factors() ? file_of("mean") : "none");
-    set("sd_file", stores_deviations() ? file_of("sd") : "none");
+    set_files("file", "mean", stores_factors());
+    set_files("sd_file", "sd", stores_deviations());
   }
 
   Translation& t_;

@@ -39,6 +39,7 @@ void translate_vertical(Translation& t, double cutoff,
                            "special_vert_normalization_" + coordinate + "s");
   if (t.realm != DartRealm::plain_grid) t.set({"localization", "vertical"}, t.vertical);
   t.set({"localization", "vertical_half_width"}, cutoff * common, unit);
+  if (!t.damped_above.empty()) t.set({"localization", "damped_above"}, t.damped_above);
   for (const DartType& type : t.types) {
     if (!type.is_assimilated || (!own.contains(type.name) && !cutoffs.contains(type.name)))
       continue;

@@ -138,6 +138,28 @@ void from_bgrid_solo(Translation& t, NamelistGroup& model) {
       "time");
 }
 
+/// The last cell of a row is 999, or has the digit of each domain that has the variable.
+void keep_those_in_all_domains(Translation& t, NamelistGroup& model, std::vector<Names>& rows) {
+  const auto domains_of = [&](const Names& row) {
+    if (row.size() < 5 || row[4].empty() || row[4] == "999") return t.domains;
+    std::size_t count = 0;
+    for (std::size_t d = 1; d <= t.domains; ++d)
+      count += row[4].find(std::to_string(d)) != std::string::npos ? 1U : 0U;
+    return count;
+  };
+  std::erase_if(rows, [&](const Names& row) { return domains_of(row) == 0; });
+  for (const Names& row : rows) {
+    if (domains_of(row) < t.domains)
+      t.refuse(model, "wrf_state_variables",
+               "Volley analyses the same variables in each domain, and " + printable(row[0]) +
+                   " is not in all");
+  }
+}
+
+void set_pressure_interpolation(Translation& t, bool is_logarithmic) {
+  if (!is_logarithmic) t.set({"model", "pressure_interpolation"}, "linear");
+}
+
 void from_wrf(Translation& t, NamelistGroup& model) {
   std::vector<Names> rows = dart_rows(model, "wrf_state_variables", 5);
   if (model.flag("default_state_variables", true)) {
@@ -146,12 +168,12 @@ void from_wrf(Translation& t, NamelistGroup& model) {
             {"THM", "potential_temperature"}, {"MU", "pressure"},
             {"QVAPOR", "vapor_mixing_ratio"}};
   }
+  t.domains = static_cast<std::size_t>(std::clamp(model.number("num_domains", 1), 1.0, 99.0));
+  keep_those_in_all_domains(t, model, rows);
   set_external(t, DartRealm::air, "wrf", model, "wrf_state_variables", rows, 3);
   set_bounds_table(t, model, "wrf_state_bounds");
   set_numbered_vertical(t, model);
   set_window(t, model, 0, 21600);
-  t.require_off(model, "num_domains", 1, 2, "Volley analyses one nest at a time");
-  t.has_derived_quantities = true;
   t.elevation_limit = model.number("sfc_elev_max_diff", -1);
   t.require(model, "allow_obs_below_vol", false, false,
             "Volley does not extrapolate below the lowest level");
@@ -170,13 +192,25 @@ void from_cam(Translation& t, NamelistGroup& model) {
              "Volley localizes CAM in LEVEL, PRESSURE or SCALEHEIGHT");
   set_scale_heights(t, model);
   set_window(t, model, 0, 21600);
-  t.require(model, "use_log_vertical_scale", false, true,
-            "Volley interpolates in the logarithm of pressure");
-  t.require_off(model, "no_obs_assim_above_level", -1, 1,
-                "Volley does not reject observations near the lid");
-  t.require_off(model, "model_damping_ends_at_level", -1, 1,
-                "Volley does not damp increments near the lid");
-  t.require(model, "use_variable_mean_mass", false, false, "Volley does not convert CAM's heights");
+  set_pressure_interpolation(t, model.flag("use_log_vertical_scale", false));
+  if (const double level = model.number("no_obs_assim_above_level", -1); level > 0)
+    t.lid = fmt::format("level {}", level);
+  if (const double level = model.number("model_damping_ends_at_level", -1); level > 0)
+    t.damped_above = fmt::format("level {}", level);
+  if (!t.damped_above.empty() && t.vertical == "log_pressure")
+    t.warn(
+        model, "model_damping_ends_at_level",
+        "DART's damping does nothing with no_normalization_of_scale_heights, but Volley's works");
+  const std::string surface = model.text("cam_phis_filename", "cam_phis.nc");
+  std::error_code ignored;
+  if (exists(t.folder / surface, ignored))
+    t.set({"model", "grid_file"}, surface);
+  else
+    t.remarks.push_back(printable(surface) +
+                        " is not there; observations on heights need it as model.grid_file, unless "
+                        "the members have PHIS");
+  t.require(model, "use_variable_mean_mass", false, false,
+            "Volley's heights are those of air with one mean mass");
   t.require(model, "using_chemistry", false, false, "Volley does not convert chemical species");
 }
 
@@ -195,16 +229,19 @@ void from_mpas(Translation& t, NamelistGroup& model) {
   set_numbered_vertical(t, model);
   set_scale_heights(t, model);
   set_window(t, model, 0, 21600);
-  t.require(model, "log_p_vert_interp", true, true,
-            "Volley interpolates in the logarithm of pressure");
+  set_pressure_interpolation(t, model.flag("log_p_vert_interp", true));
+  t.set({"model", "surface"}, "lowest_level");
   t.require(model, "use_u_for_wind", false, false, "Volley observes the reconstructed winds");
   t.require(model, "extrapolate", false, false, "Volley does not extrapolate beyond the levels");
   t.require_off(model, "outside_grid_level_tolerance", -1, 1e-9,
                 "Volley does not extrapolate beyond the levels");
-  t.require_off(model, "highest_obs_pressure_mb", 100, 1e-9,
-                "Volley does not reject observations near the lid");
-  t.require_off(model, "sfc_elev_max_diff", -1, 0,
-                "Volley does not reject stations for their elevation");
+  if (const double lid = model.number("highest_obs_pressure_mb", 100); lid > 0)
+    t.lid = fmt::format("{} hPa", lid);
+  t.elevation_limit = model.number("sfc_elev_max_diff", -1);
+  t.exempts_barometers = true;
+  if (t.elevation_limit >= 0 && model.number("debug", 0) <= 0)
+    t.warn(model, "sfc_elev_max_diff",
+           "DART forgets this test unless debug is positive, but Volley makes it");
 }
 
 void from_roms(Translation& t, NamelistGroup& model) {
@@ -226,7 +263,7 @@ void from_mom6(Translation& t, NamelistGroup& model) {
   // MOM6's time has no origin, so no window can be placed. DART stops at an observation outside it.
   t.pass_over(model, "assimilation_period_days assimilation_period_seconds");
   t.require(model, "use_pseudo_depth", false, true,
-            "Volley takes the layers at their nominal depths, not from their thicknesses");
+            "DART puts each layer's value at its bottom, and Volley at its middle");
   t.unusable.push_back(
       {"salinity", "DART compares it with MOM6's salinity divided by 1,000, and Volley does not"});
 }

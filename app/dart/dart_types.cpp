@@ -14,11 +14,10 @@ struct PlainQuantity {
   const char* in_air;   ///< Volley's name for it, if it has one.
   const char* in_sea;
   const char* sources = "";  ///< Other quantities in the state from which DART can work it out.
-  bool is_derived = false;   ///< DART applies a formula to other quantities.
 };
 
 /// The first quantity that fits counts. A nameless one keeps a type from fitting a later one.
-constexpr std::array<PlainQuantity, 19> plain_quantities{{
+constexpr std::array<PlainQuantity, 21> plain_quantities{{
     {"state_variable", "raw_state_variable", "", ""},
     {"tracer_concentration", "tracer_concentration", "", ""},
     {"tracer_source", "tracer_source", "", ""},
@@ -37,12 +36,15 @@ constexpr std::array<PlainQuantity, 19> plain_quantities{{
     {"specific_humidity", "specific_humidity specific_humidity_2_meter", "specific_humidity", "",
      "vapor_mixing_ratio 2m_specific_humidity"},
     {"surface_pressure", "surface_pressure sfc_pressure", "surface_pressure", ""},
-    {"surface_pressure", "altimeter", "altimeter_setting", "", "", true},
+    {"surface_pressure", "altimeter", "altimeter_setting", ""},
     {"dewpoint", "dewpoint dewpoint_2_meter dew_point_2_meter", "dew_point", "",
-     "vapor_mixing_ratio", true},
+     "vapor_mixing_ratio"},
     {"relative_humidity", "relative_humidity relative_humidity_2_meter", "relative_humidity", "",
-     "vapor_mixing_ratio", true},
-    {"gpsro", "gpsro_refractivity", "refractivity", "", "vapor_mixing_ratio", true},
+     "vapor_mixing_ratio"},
+    {"gpsro", "gpsro_refractivity", "refractivity", "", "vapor_mixing_ratio"},
+    {"velocity", "doppler_radial_velocity", "radial_velocity", "", "u_wind_component"},
+    {"radar_reflectivity", "radar_reflectivity radar_clearair_reflectivity", "reflectivity", "",
+     "rainwater_mixing_ratio"},
     {"salinity", "salinity sss", "", "salinity"},
     {"u_current_component", "u_current_component", "", "eastward_current"},
     {"v_current_component", "v_current_component", "", "northward_current"},
@@ -65,21 +67,30 @@ const char* setting_that_lists(const DartType& type) {
   return type.is_assimilated ? "assimilate_these_obs_types" : "evaluate_these_obs_types";
 }
 
+std::string map_to_quantity(Translation& t, const DartType& type, const std::string& name) {
+  const auto at = [&](const char* key) { return Names{"observations", "types", type.name, key}; };
+  if (name == "radial_velocity" || name == "reflectivity") {
+    if (std::string why = translate_radar(t, type.name, name); !why.empty()) return why;
+  }
+  t.set(at("quantity"), name);
+  const bool is_a_barometer = type.quantity == "surface_pressure";
+  if (t.elevation_limit >= 0 && !(is_a_barometer && t.exempts_barometers))
+    t.set(at("elevation_limit"), t.elevation_limit, " m");
+  if (!t.lid.empty() && !is_a_barometer) t.set(at("lid"), t.lid);
+  return "";
+}
+
 /// Writes how Volley observes the type, or else returns why it cannot.
 std::string map_type(Translation& t, DartType& type) {
   const PlainQuantity& quantity = quantity_of_type(type.name);
   const auto unusable = std::ranges::find(t.unusable, type.quantity, &Named<std::string>::name);
   if (unusable != t.unusable.end()) return unusable->value;
-  if (quantity.is_derived && !t.has_derived_quantities)
-    return "Volley has no forward operator for it in this model";
   const std::string name = t.realm == DartRealm::air ? quantity.in_air : quantity.in_sea;
   const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
   // DART compares a current with the one along the grid's own axis, whatever the grid's angle.
   const bool is_as_stored = name.ends_with("_current") && variable != t.variables.end();
   if (t.is_air_or_sea() && !name.empty() && !is_as_stored) {
-    t.set({"observations", "types", type.name, "quantity"}, name);
-    if (t.elevation_limit >= 0)
-      t.set({"observations", "types", type.name, "elevation_limit"}, t.elevation_limit, " m");
+    return map_to_quantity(t, type, name);
   } else if (!type.quantity.empty() && variable != t.variables.end()) {
     type.variable = variable->name;
     t.set({"observations", "types", type.name, "variable"}, variable->name);

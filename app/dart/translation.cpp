@@ -262,6 +262,7 @@ Translated translate_dart(const std::filesystem::path& path, const std::string& 
   translate_model(t, model);
   translate_ensemble(t);
   translate_observations(t);
+  pass_over_radar(t);
   translate_qceff_table(t);
   translate_quality_control(t);
   translate_localization(t);

@@ -33,8 +33,11 @@ struct Translation {
   DartRealm realm = DartRealm::ring;
   /// DART's coordinate for localization: level, pressure, height or scale_height.
   std::string vertical{};
-  bool has_derived_quantities = false;  ///< Volley's give DART's answers in this model.
-  double elevation_limit = -1;          ///< In m. Negative if there is none.
+  double elevation_limit = -1;      ///< In m. Negative if there is none.
+  bool exempts_barometers = false;  ///< From that limit.
+  std::string lid{};                ///< As each type's key is to have it, if there is one.
+  std::size_t domains = 1;
+  std::string damped_above{};
   std::vector<DartVariable> variables{};
   std::vector<DartType> types{};
   std::string single_file{};                   ///< The ensemble's file, if it has only one.
@@ -94,6 +97,9 @@ std::string dart_quantity(const std::string& written);
 void translate_model(Translation& t, const std::string& name);
 void translate_ensemble(Translation& t);
 void translate_observations(Translation& t);
+/// Writes the keys of a type that observes a radar's `quantity`, or else returns why it cannot.
+std::string translate_radar(Translation& t, const std::string& type, const std::string& quantity);
+void pass_over_radar(Translation& t);
 void translate_qceff_table(Translation& t);
 void translate_localization(Translation& t);
 void translate_inflation(Translation& t);

@@ -136,34 +136,49 @@ def rank_histograms(histograms: list[tuple[str, Any]]) -> Iterator[Part]:
                        histograms, 3, 2.2, draw)
 
 
-def parts_by_type(folder: Path, summary: dict[str, Any]) -> Iterator[Part]:
+def columns_by_type(file: Any) -> dict[str, Columns]:
+    """The numbers of observations.nc, for each type that has any."""
+    columns = {name: values(file, name) for name in file.variables if name != "station"}
+    if "flag_meanings" not in file["type"].ncattrs() or len(columns["qc"]) == 0:
+        return {}
+    columns["time"] = time_axis(file, "time")[0]
+    if "longitude" in columns and np.isfinite(columns["longitude"]).any():
+        columns["longitude"] = in_one_piece(columns["longitude"])
+    order = np.argsort(columns["type"], kind="stable")
+    names = file["type"].flag_meanings.split()
+    starts = np.searchsorted(columns["type"][order], np.arange(len(names) + 1))
+    return {name: part_of(columns, order[start:end])
+            for name, start, end in zip(names, starts, starts[1:]) if end > start}
+
+
+def table_of_fits(types: dict[str, Columns], is_whole: bool) -> Table:
+    heading = [f"{stage} {name}" for stage in STAGES for name in STATISTICS]
+    return Table("The fit to the observations. Bias is the ensemble's mean minus the observation"
+                 + ("" if is_whole else f". These are the {MOST_TYPES} commonest types"),
+                 [["", "given", "used", *heading]]
+                 + [[name, str(len(one["qc"])), str(len(used(one)["qc"])),
+                     *(shown(None if np.isnan(value) else value) for stage in STAGES
+                       for value in statistics(used(one), stage))]
+                    for name, one in types.items()])
+
+
+def parts_by_type(folder: Path, summary: dict[str, Any], with_table: bool) -> Iterator[Part]:
     """Only the summary of an external model has the observations' ranks."""
     if "observation_rank_histograms" not in summary:
         return
     file = opened(folder / "observations.nc")
-    columns = {name: values(file, name) for name in file.variables}
-    if "flag_meanings" not in file["type"].ncattrs() or len(columns["qc"]) == 0:
+    every = {name: one for name, one in columns_by_type(file).items()
+             if (one["qc"] != 5).all()}
+    commonest = sorted(every, key=lambda name: -len(every[name]["qc"]))[:MOST_TYPES]
+    types = {name: one for name, one in every.items() if name in commonest}
+    if not types:
         return
-    columns["time"], label = time_axis(file, "time")
-    on_sphere = "longitude" in columns and np.isfinite(columns["longitude"]).any()
-    if on_sphere:
-        columns["longitude"] = in_one_piece(columns["longitude"])
-    names = file["type"].flag_meanings.split()
-    counts = np.bincount(columns["type"][(columns["type"] >= 0) & (columns["qc"] != 5)].astype(int))
-    commonest = sorted(t for t in np.argsort(-counts, kind="stable")[:MOST_TYPES] if counts[t])
-    types = {names[t]: part_of(columns, columns["type"] == t) for t in commonest}
-    heading = [f"{stage} {name}" for stage in STAGES for name in STATISTICS]
-    yield Table("The fit to the observations. Bias is the ensemble's mean minus the observation"
-                + (f". These are the {MOST_TYPES} commonest types"
-                   if np.count_nonzero(counts) > MOST_TYPES else ""),
-                [["", "given", "used", *heading]]
-                + [[name, str(len(one["qc"])), str(len(used(one)["qc"])),
-                    *(shown(None if np.isnan(value) else value) for stage in STAGES
-                      for value in statistics(used(one), stage))]
-                   for name, one in types.items()])
-    if on_sphere:
+    if with_table:
+        yield table_of_fits(types, len(types) == len(every))
+    if any(np.isfinite(one.get("longitude", np.nan)).any() for one in types.values()):
         yield from profiles(types, has_depths(folder))
         yield from coverage(types)
-    yield from series(types, label.replace("analysis", "observation"), summary["cycles"])
+    label = time_axis(file, "time")[1].replace("analysis", "observation")
+    yield from series(types, label, summary["cycles"])
     yield from rank_histograms([one for one in summary["observation_rank_histograms"].items()
                                 if one[0] in types])

@@ -13,6 +13,7 @@ from .outlook import forecasts, impact, parameters
 from .parts import Part, Picture, Table, in_words, panels, shown
 from .provenance import provenance
 from .reading import SERIES_POINTS, in_blocks, opened, time_axis, values, with_unit
+from .real_data import opening
 from .regions import parts_by_region
 
 
@@ -29,10 +30,12 @@ def tables(summary: dict[str, Any]) -> Iterator[Part]:
                     [keys] + [[shown(one[key]) for key in keys] for one in failures])
     for caption, key in (("Mean scores after the burn-in", "scores"),
                          ("Innovations after the burn-in", "innovations")):
-        if summary[key]:
-            heading = [in_words(name) for name in next(iter(summary[key].values()))]
-            yield Table(caption, [["", *heading]] + [[name, *map(shown, row.values())]
-                                                     for name, row in summary[key].items()])
+        rows = {name: row for name, row in summary[key].items() if row.get("count") != 0}
+        known = [score for score in next(iter(rows.values()), {})
+                 if any(row[score] is not None for row in rows.values())]
+        if known:
+            yield Table(caption, [["", *map(in_words, known)]] + [
+                [name, *(shown(row[score]) for score in known)] for name, row in rows.items()])
 
 
 def draw_series(axes: Any, times: Any, series: Any, **style: Any) -> None:
@@ -116,6 +119,9 @@ class Run:
         self.diagnostics = opened(folder / "diagnostics.nc")
         self.variables = list(self.summary["scores"])
 
+    def is_of_real_data(self) -> bool:
+        return all(one["analysis_rmse"] is None for one in self.summary["scores"].values())
+
     def history(self) -> Iterator[Part]:
         return history(self.diagnostics, self.variables)
 
@@ -136,6 +142,10 @@ class Run:
         return observations(opened(self.folder / "observations.nc"))
 
     def parts(self, level: Optional[float]) -> Iterator[Part]:
+        is_real = self.is_of_real_data()
+        if is_real:
+            yield from opening(self.folder)
+            yield from parts_by_type(self.folder, self.summary, with_table=False)
         yield from tables(self.summary)
         yield from self.history()
         yield from parts_by_region(self.summary, self.diagnostics)
@@ -146,5 +156,6 @@ class Run:
         yield from parts_of_lorenz63(self.folder)
         yield from self.fields(level, self.variables)
         yield from self.observations()
-        yield from parts_by_type(self.folder, self.summary)
+        if not is_real:
+            yield from parts_by_type(self.folder, self.summary, with_table=True)
         yield from provenance([self.summary])

@@ -41,7 +41,7 @@ void Measures::include(const Experiment& experiment) {
     subjects_ = subjects_of(experiment);
     has_truth_ = experiment.truth.has_value();
   }
-  for (const ScoredRegion& region : experiment.scores.regions) {
+  for (const Area& region : experiment.scores.regions) {
     if (!contains(regions_, region.name)) regions_.push_back(region.name);
   }
   has_fair_crps_ = has_fair_crps_ || experiment.scores.fair_crps;

@@ -3,6 +3,7 @@
 #include "bindings/python/core.hpp"
 #include "core/time/calendar.hpp"
 #include "observations/formats/observation_files.hpp"
+#include "observations/preparation/preparation.hpp"
 
 namespace volley {
 namespace {
@@ -61,7 +62,10 @@ py::dict read_observations(const std::string& path, const std::string& date_orde
   const auto order = static_cast<DateOrder>(std::ranges::find(orders, date_order) - orders.begin());
   if (order != DateOrder::unknown && !format_to_read(path).takes_date_order)
     throw bad_input("date_order: it is for tables, and {} is none", path);
-  const ObservationSequence sequence = read_observation_file(path, Detail::all, order);
+  const ObservationSequence sequence =
+      format_to_read(path).is_published
+          ? read_prepared(std::array{std::filesystem::path(path)}, order, {}).sequence
+          : read_observation_file(path, Detail::all, order);
 
   const bool has_own_calendar = sequence.axis.has_model_calendar();
   std::map<std::int64_t, std::string> dates;
@@ -76,7 +80,7 @@ py::dict read_observations(const std::string& path, const std::string& date_orde
   return py::dict(
       "columns"_a = columns_of(sequence), "copies"_a = copies_of(sequence),
       "types"_a = sequence.type_names, "dates"_a = dates, "own_calendar"_a = has_own_calendar,
-      "verticals"_a = verticals,
+      "verticals"_a = verticals, "stations"_a = sequence.stations, "skipped"_a = sequence.skipped,
       "warnings"_a = std::vector<py::bytes>(sequence.warnings.begin(), sequence.warnings.end()));
 }
 

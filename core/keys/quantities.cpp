@@ -6,6 +6,22 @@
 #include "core/units.hpp"
 
 namespace volley {
+namespace {
+
+Area::Span read_span(const Section& region, const std::string& key, const DomainAxis& axis) {
+  const std::vector<double> ends = region.numbers(key);
+  const double period = axis.period / axis.unit();
+  const auto is_on_the_axis = [&](double end) { return end >= axis.lowest && end <= axis.highest; };
+  if (ends.size() != 2 || !std::ranges::all_of(ends, is_on_the_axis))
+    throw region.error(key, fmt::format("expected [first, last], each from {:g} to {:g}",
+                                        axis.lowest, axis.highest));
+  const double length = ends[1] - ends[0] + (ends[1] < ends[0] ? period : 0);
+  if (!std::isfinite(length) || length <= 0) throw region.error(key, "the first must be the lower");
+  if (length > period * (1 + 1e-12)) throw region.error(key, "it goes more than once round");
+  return {axis, ends[0] * axis.unit(), length * axis.unit()};
+}
+
+}  // namespace
 
 double read_distance(const Section& section, const std::string& key, const Domain& domain) {
   if (const auto units = domain.metric->distance_units(); !units.empty())
@@ -23,6 +39,15 @@ Location read_location(const Section& section, const Domain& domain) {
     where.*axis.coordinate =
         axis.is_angle ? read_angle(section, axis.name, axis.highest) : section.number(axis.name);
   return where;
+}
+
+Area read_area(const Section& section, const Domain& domain) {
+  Area area;
+  for (const DomainAxis& axis : domain.axes()) {
+    const std::string key = std::string(axis.name) + "s";
+    if (section.has(key)) area.spans.push_back(read_span(section, key, axis));
+  }
+  return area;
 }
 
 double read_half_width(const Section& section, const Domain& domain) {

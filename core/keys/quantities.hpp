@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/grids/area.hpp"
 #include "core/grids/state_space.hpp"
 #include "core/keys/section.hpp"
 
@@ -15,6 +16,9 @@ double read_distance(const Section& section, const std::string& key, const Domai
 
 /// A horizontal position, from the keys that have the names of the domain's axes.
 Location read_location(const Section& section, const Domain& domain);
+
+/// From those keys, such as `latitudes`, that the section has for the ends along each axis.
+Area read_area(const Section& section, const Domain& domain);
 
 /// The distance `half_width`, or infinity for "none".
 double read_half_width(const Section& section, const Domain& domain);

@@ -24,6 +24,13 @@ double sea_pressure(double depth) {
 }
 
 // One Runge-Kutta step down from the surface.
+double sea_depth(double pressure, double latitude) {
+  const double x = math::square(math::sin(latitude));
+  const double gravity = 9.780318 * (1 + (5.2788e-3 + 2.36e-5 * x) * x) + 1.092e-6 * pressure;
+  return (((-1.82e-15 * pressure + 2.279e-10) * pressure - 2.2512e-5) * pressure + 9.72659) *
+         pressure / gravity;
+}
+
 double in_situ_temperature(double potential, double salinity, double pressure) {
   if (!(potential > -10 && potential < 60)) return missing;
   const auto warming = [&](double so_far, double share) {

@@ -24,7 +24,7 @@ class ForecastDiagnostic final : public Diagnostic {
         sums_(regions_.size() * leads_ * experiment_.space().variables().size() * sum_count),
         fields_(2 * leads_ + 1, distribution.layout()) {
     std::ranges::fill(fields_.values(), 0.0);
-    for (const ScoredRegion& region : regions_)
+    for (const Area& region : regions_)
       means_over_.emplace_back(experiment_.space(), distribution, region);
   }
 
@@ -129,7 +129,7 @@ class ForecastDiagnostic final : public Diagnostic {
   const Experiment& experiment_;
   Distribution distribution_;
   Truth& truth_;
-  std::vector<ScoredRegion> regions_;  ///< The first is the whole domain.
+  std::vector<Area> regions_;  ///< The first is the whole domain.
   std::vector<SpatialMean> means_over_;
   std::size_t leads_;
   std::size_t cycles_ = 0;

@@ -37,7 +37,7 @@ class RegionalDiagnostic final : public Diagnostic {
         levels_(levels_of_each_variable(space_)),
         names_(Scores::names.begin(), Scores::names.end()) {
     if (experiment.scores.fair_crps) names_.emplace_back("analysis_fair_crps");
-    for (const ScoredRegion& region : experiment.scores.with_the_whole()) {
+    for (const Area& region : experiment.scores.with_the_whole()) {
       if (!region.name.empty() || experiment.scores.fair_crps)
         parts_.push_back({region.name, false, SpatialMean(space_, distribution, region)});
       if (experiment.scores.levels)
@@ -106,7 +106,7 @@ class RegionalDiagnostic final : public Diagnostic {
     std::vector<double> sums{};  ///< Over the scored cycles: each score of each group in turn.
   };
 
-  [[nodiscard]] SpatialMean mean_by_level(const ScoredRegion& region,
+  [[nodiscard]] SpatialMean mean_by_level(const Area& region,
                                           const Distribution& distribution) const {
     return {space_, distribution, levels_.back().first + levels_.back().axis.values.size(),
             [&](std::size_t v, std::size_t point) -> std::optional<std::size_t> {

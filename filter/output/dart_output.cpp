@@ -2,6 +2,7 @@
 
 #include "observations/formats/observation_files.hpp"
 #include "observations/levels.hpp"
+#include "observations/preparation/preparation.hpp"
 
 namespace volley {
 namespace {
@@ -12,6 +13,16 @@ double dart_flag(double value) {
   if (flag == Flag::missing_value) return static_cast<double>(Flag::bad_input_flag);
   if (flag == Flag::outside_the_run) return static_cast<double>(Flag::type_not_in_use);
   return flag == Flag::contradicted ? static_cast<double>(Flag::outlier) : value;
+}
+
+/// Only for a file whose flags tell the withheld observations from the others.
+void join_withheld_types(ObservationSequence& sequence) {
+  std::vector<std::int64_t> numbers;
+  for (const std::string& name : std::exchange(sequence.type_names, {}))
+    numbers.push_back(sequence.number_of_type(without_withheld_ending(name)));
+  for (Observation& one : sequence.observations) {
+    if (!one.is_identity()) one.type = numbers[static_cast<std::size_t>(one.type)];
+  }
 }
 
 /// Networks that read a ring's state at points are all of the one type that DART has for that.
@@ -40,8 +51,14 @@ void count_levels(const Experiment& experiment, ObservationSequence& sequence) {
   }
 }
 
+/// Where an observation is, and which of those in the files it is.
+struct AsRead {
+  Location location;
+  std::size_t origin;
+};
+
 /// Puts back what observations.nc lacks of the input file, or has only to round-off.
-void restore_from_file(const ObservingSystem& system, std::span<const Location> locations,
+void restore_from_file(const ObservingSystem& system, std::span<const AsRead> as_read,
                        ObservationSequence& sequence) {
   ObservationSequence original;
   for (const std::filesystem::path& file : system.files) {
@@ -50,12 +67,17 @@ void restore_from_file(const ObservingSystem& system, std::span<const Location> 
     std::ranges::move(one.observations, std::back_inserter(original.observations));
     std::ranges::move(one.details, std::back_inserter(original.details));
   }
-  if (original.observations.size() != locations.size())
+  const auto is_gone = [&](const AsRead& one) {
+    return one.origin >= original.observations.size();
+  };
+  if (system.prepared ? std::ranges::any_of(as_read, is_gone)
+                      : original.observations.size() != as_read.size())
     throw run_failed("observations.file has changed during the run");
-  sequence.details = std::move(original.details);
-  for (std::size_t k = 0; k < locations.size(); ++k) {
-    Location& where = sequence.observations[k].location = locations[k];
-    const Location& given = original.observations[k].location;
+  sequence.details.resize(as_read.size());
+  for (std::size_t k = 0; k < as_read.size(); ++k) {
+    sequence.details[k] = std::move(original.details[as_read[k].origin]);
+    Location& where = sequence.observations[k].location = as_read[k].location;
+    const Location& given = original.observations[as_read[k].origin].location;
     if (system.counted_levels && given.vertical == Vertical::level)
       where = {where.x, where.y, given.z, given.vertical};
   }
@@ -90,29 +112,32 @@ void add_results(const NetcdfFile& results, ObservationSequence& sequence) {
   add(sequence.flag_names, "DART quality control", flags);
 }
 
-void write_on_root(const Experiment& experiment, std::span<const Location> locations,
+void write_on_root(const Experiment& experiment, std::span<const AsRead> as_read,
                    OutputFolder& folder) {
   const std::filesystem::path results = folder.draft("observations.nc");
   ObservationSequence sequence = netcdf_format().read(results, Detail::all, {});
   const ObservingSystem& system = experiment.observations;
-  if (!system.files.empty()) restore_from_file(system, locations, sequence);
+  if (!system.files.empty()) restore_from_file(system, as_read, sequence);
   if (!system.counted_levels) count_levels(experiment, sequence);
   name_as_dart_does(experiment, sequence);
   sequence.details.resize(sequence.observations.size());
   const ObservationFormat format = obs_seq_format();
   format.write(folder.draft("obs_seq.out"), ObservationSequence(sequence));
   add_results(NetcdfFile::open(results), sequence);
+  join_withheld_types(sequence);
   format.write(folder.draft("obs_seq.final"), std::move(sequence));
 }
 
 }  // namespace
 
 void write_dart_sequences(const Experiment& experiment, SharedFolder folder, Communicator& comm) {
-  const std::vector<Observation>& stored = experiment.observations.stored;
+  const ObservingSystem& system = experiment.observations;
   const auto root = [](std::size_t) { return 0; };
-  const std::vector<Location> locations =
-      Delivery(stored.size(), root, comm).send([&](std::size_t k) { return stored[k].location; });
-  comm.on_root([&] { write_on_root(experiment, locations, *folder.on_root); });
+  const std::vector<AsRead> as_read =
+      Delivery(system.stored.size(), root, comm).send([&](std::size_t k) {
+        return AsRead{system.stored[k].location, system.origin_of(k)};
+      });
+  comm.on_root([&] { write_on_root(experiment, as_read, *folder.on_root); });
 }
 
 }  // namespace volley

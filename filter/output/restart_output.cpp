@@ -8,10 +8,15 @@ namespace volley {
 RestartContents restart_contents(const Experiment& experiment, const EnsembleComplete& members) {
   RestartContents contents{members,
                            bounds_by_variable(experiment.analysis.bounds, experiment.space())};
-  const External* const external = experiment.external();
-  if (external != nullptr && !external->restart_rules().is_idle())
-    contents.complete =
-        std::bind_front(&RestartRules::complete, &external->restart_rules(), contents.bounds);
+  auto first = contents.bounds.begin();
+  for (const External* domain : experiment.domains()) {
+    const std::vector own(first, first + std::ssize(domain->space().variables()));
+    first += std::ssize(own);
+    contents.complete.emplace_back();
+    if (!domain->restart_rules().is_idle())
+      contents.complete.back() =
+          std::bind_front(&RestartRules::complete, &domain->restart_rules(), own);
+  }
   return contents;
 }
 

@@ -50,33 +50,37 @@ void renew_checksum(NetcdfFile& file, const std::string& variable) {
   file.remove_attribute(variable, "checksum");
 }
 
-/// The copies that this rank writes. It gets a piece of the state at a time.
+/// The copies of one domain's files that this rank writes. It gets a piece of the state at a time.
 class RestartFiles {
  public:
   RestartFiles(const StoredEnsemble& source, std::size_t members, const StateSpace& space,
-               const Distribution& distribution)
+               std::size_t offset, const Distribution& distribution)
       : source_(source),
         space_(space),
+        offset_(offset),
         distribution_(distribution),
         comm_(distribution.comm()),
         files_(source.paths().size() == 1 ? 1 : members),
         writers_(std::min(files_, comm_.size())),
         mine_(Strips{{}, files_, writers_, 1}.members_on(comm_.rank())) {}
 
-  void copy_to(const std::filesystem::path& folder) {
+  [[nodiscard]] std::size_t files() const { return files_; }
+  [[nodiscard]] bool has_all_in_one() const { return source_.paths().size() == 1; }
+
+  void copy_to(std::span<const std::filesystem::path> paths) {
     namespace fs = std::filesystem;
-    const std::vector<fs::path> paths = restart_paths(source_, files_, folder);
     for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
       copy_file(source_.paths()[f], copies_.emplace_back(paths[f]));
       permissions(copies_.back(), fs::perms::owner_write, fs::perm_options::add);
     }
   }
 
-  void write_members(const RestartContents& contents, Range piece) {
-    stream(contents.members, piece, [&](std::size_t member, const Part& part) {
+  void write_members(const EnsembleComplete& members, std::span<const Interval> bounds,
+                     Range piece) {
+    stream(members, piece, [&](std::size_t member, const Part& part) {
       NetcdfFile& file = open(files_ == 1 ? 0 : member);
       faults_.clamped += replace(file, part.variable.name, source_.copy_of(member), part,
-                                 contents.bounds[space_.number_of(part.variable.offset)]);
+                                 bounds[space_.number_of(part.variable.offset)]);
     });
   }
 
@@ -116,15 +120,15 @@ class RestartFiles {
     });
   }
 
-  void complete(const RestartContents& contents) {
+  void complete(const RestartContents::Complete& follow, std::size_t count) {
     for (std::size_t f = mine_.begin; f < mine_.end; ++f) {
       Names changed = space_.names();
-      if (contents.complete) {
+      if (follow) {
         NetcdfFile before = NetcdfFile::open(source_.paths()[f]);
         before.select(source_.records_of(f));
-        const Range members = files_ == 1 ? Range{0, contents.members.members()} : Range{f, f + 1};
+        const Range members = files_ == 1 ? Range{0, count} : Range{f, f + 1};
         for (std::size_t m = members.begin; m < members.end; ++m)
-          changed = contents.complete(before, open(f), source_.copy_of(m), faults_);
+          changed = follow(before, open(f), source_.copy_of(m), faults_);
       }
       for (const std::string& variable : changed) renew_checksum(open(f), variable);
     }
@@ -194,7 +198,8 @@ class RestartFiles {
         }
       }
     };
-    Transpose(distribution_, {piece, ensemble.members(), writers_, 1})
+    Transpose(distribution_,
+              {{offset_ + piece.begin, offset_ + piece.end}, ensemble.members(), writers_, 1})
         .stream_out(ensemble, [&](Range members, std::span<const double> rows) {
           comm_.together([&] { use_all(members, rows); });
         });
@@ -206,6 +211,7 @@ class RestartFiles {
 
   const StoredEnsemble& source_;
   const StateSpace& space_;
+  std::size_t offset_;  ///< Of its space in the state.
   const Distribution& distribution_;
   Communicator& comm_;
   std::size_t files_;
@@ -217,17 +223,48 @@ class RestartFiles {
   RestartFaults faults_;
 };
 
+Names restart_names(const StoredEnsemble& source, std::size_t members) {
+  std::set<std::filesystem::path> distinct;
+  for (const std::filesystem::path& path : source.paths()) distinct.insert(path.filename());
+  Names names;
+  for (std::size_t f = 0; f < std::min(members, source.paths().size()); ++f) {
+    const std::string prefix =
+        distinct.size() == source.paths().size() ? "" : fmt::format("{:04}_", f + 1);
+    names.push_back(prefix + source.paths()[f].filename().string());
+  }
+  return names;
+}
+
+void write_pieces(RestartFiles& files, std::size_t size, const RestartContents& contents,
+                  std::span<const Interval> bounds) {
+  const bool has_moments = files.has_all_in_one();
+  const Moments moments = has_moments ? moments_of(contents.members) : Moments();
+  constexpr std::size_t most_in_a_piece = std::size_t{1} << 21U;
+  const std::size_t pieces = divide_up(size, most_in_a_piece);
+  for (std::size_t p = 0; p < pieces; ++p) {
+    const Range piece = share(size, pieces, p);
+    if (has_moments) {
+      files.write_moment("_mean", moments.mean, piece);
+      files.write_moment("_sd", standard_deviations(moments.variance), piece);
+    }
+    for (const auto& [suffix, field] : contents.companions)
+      files.write_companion(suffix, field, piece);
+    files.write_members(contents.members, bounds, piece);
+  }
+}
+
 }  // namespace
 
 std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, std::size_t members,
                                                  const std::filesystem::path& folder) {
-  std::set<std::filesystem::path> names;
-  for (const std::filesystem::path& path : source.paths()) names.insert(path.filename());
   std::vector<std::filesystem::path> paths;
-  for (std::size_t f = 0; f < std::min(members, source.paths().size()); ++f) {
-    const std::string prefix =
-        names.size() == source.paths().size() ? "" : fmt::format("{:04}_", f + 1);
-    paths.push_back(folder / (prefix + source.paths()[f].filename().string()));
+  for (std::size_t d = 0; d <= source.nests().size(); ++d) {
+    const Names names = restart_names(source.domain(d), members);
+    const std::set<std::filesystem::path> taken(paths.begin(), paths.end());
+    const bool clashes = std::ranges::any_of(
+        names, [&](const std::string& name) { return taken.contains(folder / name); });
+    for (const std::string& name : names)
+      paths.push_back(folder / (clashes ? fmt::format("d{:02}_{}", d + 1, name) : name));
   }
   return paths;
 }
@@ -240,36 +277,37 @@ RestartFaults write_restart_files(const StoredEnsemble& source, const RestartCon
     remove_all(folder);
     create_directory(folder);
   });
-  RestartFiles files(source, contents.members.members(), space, distribution);
-  comm.together([&] {
-    files.copy_to(folder);
-    files.find_companions(contents);
-  });
-  const bool has_moments = source.paths().size() == 1;
-  const Moments moments = has_moments ? moments_of(contents.members) : Moments();
-
-  constexpr std::size_t most_in_a_piece = std::size_t{1} << 21U;
-  const std::size_t pieces = divide_up(space.size(), most_in_a_piece);
-  for (std::size_t p = 0; p < pieces; ++p) {
-    const Range piece = share(space.size(), pieces, p);
-    if (has_moments) {
-      files.write_moment("_mean", moments.mean, piece);
-      files.write_moment("_sd", standard_deviations(moments.variance), piece);
-    }
-    for (const auto& [suffix, field] : contents.companions)
-      files.write_companion(suffix, field, piece);
-    files.write_members(contents, piece);
-  }
+  const std::size_t members = contents.members.members();
+  const std::vector<std::filesystem::path> paths = restart_paths(source, members, folder);
+  const std::span<const Variable> outer = source.own_variables(space);
+  const std::optional<StateSpace> outer_space =
+      source.nests().empty() ? std::nullopt
+                             : std::optional(StateSpace({outer.begin(), outer.end()}));
   RestartFaults faults;
-  comm.together([&] {
-    files.complete(contents);
-    faults = files.close();
-  });
+  for (std::size_t d = 0, written = 0, offset = 0; d <= source.nests().size(); ++d) {
+    const StateSpace& own = d > 0         ? *source.nests()[d - 1].space
+                            : outer_space ? *outer_space
+                                          : space;
+    RestartFiles files(source.domain(d), members, own, offset, distribution);
+    comm.together([&] {
+      files.copy_to(std::span(paths).subspan(written));
+      files.find_companions(contents);
+    });
+    write_pieces(files, own.size(), contents,
+                 std::span(contents.bounds).subspan(space.number_of(offset)));
+    comm.together([&] {
+      files.complete(d < contents.complete.size() ? contents.complete[d] : nullptr, members);
+      const RestartFaults found = files.close();
+      faults = {faults.clamped + found.clamped, faults.unfollowed + found.unfollowed};
+    });
+    written += files.files();
+    offset += own.size();
+  }
   return {comm.sum(faults.clamped), comm.sum(faults.unfollowed)};
 }
 
 bool needs_restart_files(const StoredEnsemble& source, const StateSpace& space) {
-  if (source.paths().size() > 1) return true;
+  if (source.paths().size() > 1 || !source.nests().empty()) return true;
   const NetcdfFile file = NetcdfFile::open(source.paths().front());
   const bool is_own = source.is_posterior() && file.number_attribute("", "volley_format_version");
   constexpr std::size_t own_attributes = 4;

@@ -22,11 +22,14 @@ struct RestartContents {
   std::vector<Named<std::vector<double>>> companions{};
   /// Changes what must follow from a member's analysis, given its file before and after that and
   /// its place in them. Returns the variables that it has changed.
-  std::function<Names(const NetcdfFile&, NetcdfFile&, std::size_t, RestartFaults&)> complete{};
+  using Complete =
+      std::function<Names(const NetcdfFile&, NetcdfFile&, std::size_t, RestartFaults&)>;
+  std::vector<Complete> complete{};  ///< For each domain. Any may be null.
 };
 
 /// Where the copies of the first `members` of an ensemble go in a folder. If any two files have the
-/// same name, each gets its number in front.
+/// same name, each gets its number in front. Those of any nests follow, and get their domain's too
+/// if they need it.
 std::vector<std::filesystem::path> restart_paths(const StoredEnsemble& source, std::size_t members,
                                                  const std::filesystem::path& folder);
 

@@ -151,6 +151,23 @@ StoredEnsemble::StoredEnsemble(std::vector<std::filesystem::path> paths, const S
   }
 }
 
+void StoredEnsemble::add_nest(StoredEnsemble nest, std::shared_ptr<const StateSpace> space,
+                              std::size_t offset) {
+  if (nest.members() != members())
+    throw bad_input("a nest has {}, and the outer domain {}", counted(nest.members(), "member"),
+                    members());
+  if (time_ && nest.time_ && !is_at(ValidTime(nest.time(), nest.time_axis_)))
+    throw bad_input("{}: its time differs from the outer domain's; it is {}",
+                    nest.paths_[0].string(), describe(nest.time(), nest.time_axis_));
+  for (std::size_t d = 0; d <= nests_.size(); ++d) {
+    if (equivalent(domain(d).paths_[0], nest.paths_[0]))
+      throw bad_input("{} is listed for two domains", nest.paths_[0].string());
+  }
+  holds_floats_ = holds_floats_ && nest.holds_floats_;
+  is_compressed_ = is_compressed_ || nest.is_compressed_;
+  nests_.push_back({std::make_shared<StoredEnsemble>(std::move(nest)), std::move(space), offset});
+}
+
 void StoredEnsemble::add_members(const NetcdfFile& file, const StateSpace& space) {
   const Copies first = copies_of(file, space.variables().front().name);
   const std::size_t expected = paths_.size() > 1 ? 1 : first.members.size();
@@ -207,7 +224,7 @@ bool StoredEnsemble::is_at(const ValidTime& time) const {
 void StoredEnsemble::for_each_companion(
     const std::string& suffix, const StateSpace& space,
     const std::function<void(const NetcdfFile&, const Variable&)>& use) const {
-  std::vector<Variable> left = space.variables();
+  std::vector left(own_variables(space).begin(), own_variables(space).end());
   for (Variable& variable : left) variable.name += suffix;
   for (std::size_t f = 0; f < paths_.size() && !left.empty(); ++f) {
     NetcdfFile file = NetcdfFile::open(paths_[f]);
@@ -226,6 +243,7 @@ std::size_t StoredEnsemble::count_companions(const std::string& suffix,
                                              const StateSpace& space) const {
   std::size_t count = 0;
   for_each_companion(suffix, space, [&](const NetcdfFile&, const Variable&) { ++count; });
+  for (const Part& nest : nests_) count += nest.files->count_companions(suffix, *nest.space);
   return count;
 }
 
@@ -238,6 +256,13 @@ std::vector<double> StoredEnsemble::read_companion(const std::string& suffix,
     read_points(file, variable.name, 0, part.begin - variable.offset,
                 std::span(values).subspan(part.begin - elements.begin, part.size()));
   });
+  for (const Part& nest : nests_) {
+    const Range part = overlap({nest.offset, nest.offset + nest.space->size()}, elements);
+    if (part.size() == 0) continue;
+    std::ranges::copy(nest.files->read_companion(
+                          suffix, *nest.space, {part.begin - nest.offset, part.end - nest.offset}),
+                      &values[part.begin - elements.begin]);
+  }
   return values;
 }
 
@@ -246,7 +271,14 @@ void StoredEnsemble::Reader::operator()(std::size_t member, std::size_t first,
   const std::filesystem::path& path = stored_.path_of(member);
   if (!file_ || file_->path() != path)
     file_.emplace(NetcdfFile::open(path)).select(stored_.records_of(member));
-  for (const Variable& variable : space_.variables()) {
+  for (const Part& nest : stored_.nests_) {
+    const Range part =
+        overlap({nest.offset, nest.offset + nest.space->size()}, {first, first + values.size()});
+    if (part.size() > 0)
+      Reader(*nest.files, *nest.space)(member, part.begin - nest.offset,
+                                       values.subspan(part.begin - first, part.size()));
+  }
+  for (const Variable& variable : stored_.own_variables(space_)) {
     const Range part = overlap(variable.elements(), {first, first + values.size()});
     if (part.size() == 0) continue;
     const std::span<double> field = values.subspan(part.begin - first, part.size());

@@ -35,6 +35,27 @@ class StoredEnsemble {
     return fields;
   }
 
+  /// Adds the files of a nest, whose variables are the next in the state. From then on, a `space`
+  /// that this is given is that of all the domains. Throws if its members or its time differ.
+  void add_nest(StoredEnsemble nest, std::shared_ptr<const StateSpace> space, std::size_t offset);
+  /// The files of one domain alone. The outer one is 0, and the nests follow.
+  [[nodiscard]] const StoredEnsemble& domain(std::size_t number) const {
+    return number == 0 ? *this : *nests_[number - 1].files;
+  }
+  struct Part {
+    std::shared_ptr<const StoredEnsemble> files;
+    std::shared_ptr<const StateSpace>
+        space;  ///< With the names in those files, and offsets from 0.
+    std::size_t offset;
+  };
+  [[nodiscard]] const std::vector<Part>& nests() const { return nests_; }
+  /// The variables that are in its own files.
+  [[nodiscard]] std::span<const Variable> own_variables(const StateSpace& space) const {
+    return std::span(space.variables())
+        .first(nests_.empty() ? space.variables().size() : space.number_of(nests_[0].offset));
+  }
+
+  /// Of the outer domain, as is all else that names a file.
   [[nodiscard]] const std::vector<std::filesystem::path>& paths() const { return paths_; }
   [[nodiscard]] std::size_t members() const { return copies_.size(); }
   [[nodiscard]] const TimeAxis& time_axis() const { return time_axis_; }
@@ -105,6 +126,7 @@ class StoredEnsemble {
   std::vector<std::filesystem::path> paths_;
   std::vector<NetcdfFile::Selection> records_;  ///< For each file.
   std::vector<std::size_t> copies_;
+  std::vector<Part> nests_;
   Names warnings_;
   TimeAxis time_axis_;
   std::optional<Time> time_;

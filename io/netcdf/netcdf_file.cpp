@@ -107,10 +107,11 @@ NetcdfFile::NetcdfFile(NetcdfFile&& other) noexcept
     : path_(std::move(other.path_)),
       writing_(other.writing_),
       id_(std::exchange(other.id_, -1)),
+      is_a_group_(other.is_a_group_),
       selected_(std::move(other.selected_)) {}
 
 NetcdfFile::~NetcdfFile() {
-  if (id_ >= 0) nc_close(id_);
+  if (id_ >= 0 && !is_a_group_) nc_close(id_);
 }
 
 NetcdfFile NetcdfFile::open(const std::filesystem::path& path, int newest) {
@@ -253,10 +254,25 @@ bool NetcdfFile::has_variable(const std::string& name) const {
   return find_id(name, id) == NC_NOERR;
 }
 
-bool NetcdfFile::has_groups() const {
+Names NetcdfFile::groups() const {
   int count = 0;
   check(nc_inq_grps(id_, &count, nullptr));
-  return count > 0;
+  std::vector<int> ids(static_cast<std::size_t>(count));
+  check(nc_inq_grps(id_, &count, ids.data()));
+  Names names;
+  for (const int id : ids) {
+    NameBuffer name{};
+    check(nc_inq_grpname(id, name.data()));
+    names.emplace_back(name.data());
+  }
+  return names;
+}
+
+NetcdfFile NetcdfFile::group(const std::string& name) const {
+  NetcdfFile part(path_, false);
+  part.is_a_group_ = true;
+  check(nc_inq_grp_ncid(id_, name.c_str(), &part.id_), name);
+  return part;
 }
 
 bool NetcdfFile::has_dimension(const std::string& name) const {
@@ -344,7 +360,7 @@ double NetcdfFile::fill_of(const std::string& variable) const {
 Names NetcdfFile::read_text(const std::string& variable) const {
   const std::vector<Dimension> along = dimensions(variable);
   const bool holds_strings = type_of(variable) == NC_STRING;
-  constexpr std::size_t most_bytes = std::size_t{1} << 26U;
+  const std::size_t most_bytes = std::max<std::size_t>(1U << 26U, 8 * file_size(path_));
   const std::size_t width = holds_strings || along.empty() ? sizeof(char*) : along.back().size;
   if (along.size() != (holds_strings ? 1 : 2) || width == 0 || along[0].size > most_bytes / width)
     throw bad_input("{}: '{}' is not a list of names", path_.string(), variable);
@@ -356,12 +372,48 @@ Names NetcdfFile::read_text(const std::string& variable) const {
     nc_free_string(strings.size(), strings.data());
     return texts;
   }
-  std::string all(along[0].size * width, ' ');
-  check(nc_get_var_text(id_, id_of(variable), all.data()), variable);
-  std::replace(all.begin(), all.end(), '\0', ' ');
+  const std::string all = read_characters(variable);
   for (std::size_t first = 0; first < all.size(); first += width)
     texts.emplace_back(trim(std::string_view(all).substr(first, width)));
   return texts;
+}
+
+std::string NetcdfFile::read_characters(const std::string& variable) const {
+  require_room_for(variable);
+  std::string all(whole_slab(variable).size(), ' ');
+  check(nc_get_var_text(id_, id_of(variable), all.data()), variable);
+  std::replace(all.begin(), all.end(), '\0', ' ');
+  return all;
+}
+
+void NetcdfFile::require_room_for(const std::string& variable) const {
+  double count = 1;
+  for (const Dimension& dimension : dimensions(variable))
+    count *= static_cast<double>(dimension.size);
+  if (count > 1000 * static_cast<double>(file_size(path_)))
+    throw bad_input("{}: '{}' claims {:.0f} values, which the file cannot hold", path_.string(),
+                    variable, count);
+}
+
+void NetcdfFile::write_text(const std::string& variable, const std::string& dimension,
+                            const Names& texts) {
+  std::size_t width = 1;
+  for (const std::string& text : texts) width = std::max(width, text.size());
+  define_dimension(variable + "_length", width);
+  std::array<int, 2> ids{};
+  check(nc_inq_dimid(id_, dimension.c_str(), ids.data()), dimension);
+  check(nc_inq_dimid(id_, (variable + "_length").c_str(), &ids[1]));
+  int id = 0;
+  check(nc_def_var(id_, variable.c_str(), NC_CHAR, 2, ids.data(), &id), variable);
+  const std::array<std::size_t, 2> chunk{
+      std::clamp<std::size_t>(texts.size(), 1, 1 + (1U << 20U) / width), width};
+  check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()), variable);
+  set_attributes(variable, {{"_Encoding", "utf-8"}});
+  std::string all(texts.size() * width, '\0');
+  for (std::size_t k = 0; k < texts.size(); ++k) texts[k].copy(&all[k * width], width);
+  const std::array<std::size_t, 2> start{};
+  const std::array count{texts.size(), width};
+  check(nc_put_vara_text(id_, id, start.data(), count.data(), all.data()), variable);
 }
 
 std::optional<double> NetcdfFile::number_attribute(const std::string& variable,

@@ -62,7 +62,10 @@ class NetcdfFile {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] Names variables() const;
   [[nodiscard]] bool has_variable(const std::string& name) const;
-  [[nodiscard]] bool has_groups() const;
+  [[nodiscard]] Names groups() const;
+  [[nodiscard]] bool has_groups() const { return !groups().empty(); }
+  /// One of those, to be read as a file is. This file must outlive it.
+  [[nodiscard]] NetcdfFile group(const std::string& name) const;
   [[nodiscard]] bool has_dimension(const std::string& name) const;
   [[nodiscard]] std::vector<Dimension> dimensions(const std::string& variable) const;
   [[nodiscard]] Slab whole_slab(const std::string& variable) const;
@@ -85,6 +88,10 @@ class NetcdfFile {
 
   /// One for each place along the first dimension of a variable that holds text.
   [[nodiscard]] Names read_text(const std::string& variable) const;
+  /// All of a variable of characters.
+  [[nodiscard]] std::string read_characters(const std::string& variable) const;
+  /// Throws if a variable claims far more values than even a compressed file of this size holds.
+  void require_room_for(const std::string& variable) const;
   /// Unpacks by `scale_factor` and `add_offset`. Fill, missing and invalid values become NaN.
   void read(const std::string& variable, const Slab& slab, std::span<double> values) const;
   /// As many of a slab's values as `values` holds, from the one numbered `first` on.
@@ -108,6 +115,8 @@ class NetcdfFile {
   void set_attribute(const std::string& variable, const std::string& name,
                      std::span<const int> values);
   void write(const std::string& variable, const Slab& slab, std::span<const double> values);
+  /// Defines a variable of characters, with a text for each place along a dimension.
+  void write_text(const std::string& variable, const std::string& dimension, const Names& texts);
   void set_attributes(const std::string& variable, const Attributes& attributes);
   /// Removes an attribute from a file that is being updated, whatever its format.
   void remove_attribute(const std::string& variable, const std::string& name);
@@ -133,6 +142,7 @@ class NetcdfFile {
   std::filesystem::path path_;
   bool writing_;
   int id_ = -1;
+  bool is_a_group_ = false;
   Selection selected_;
   mutable std::map<std::string, int> variable_ids_;  ///< The library is slow to find a name.
 };

@@ -46,6 +46,8 @@ class VectorTaper {
         is_curved_(localization.domain.is_curved),
         is_line_(localization.domain.dimensions == 1),
         has_levels_(localization.vertical_half_width != Localization::unlimited) {
+    if (localization.damping)
+      damping_ = {localization.level_at(localization.damping->end), localization.damping->downward};
     double widest = std::min(2 * localization.widest(), std::numbers::pi);
     for (; is_curved_ && widest > widest_series_angle; widest /= 2) ++halvings_;
   }
@@ -97,6 +99,8 @@ class VectorTaper {
                              splat(station.vertical_scale)),
             distances + i);
     }
+    for (std::size_t i = 0; damping_ && i < count; ++i)
+      damp(distances[i], sites[3 * stride + i], station);
   }
 
   static constexpr std::size_t measured_together = 32;
@@ -118,6 +122,8 @@ class VectorTaper {
                              load(&columns[5 * measured_together + s])),
             distances + s);
     }
+    for (std::size_t s = 0; damping_ && s < stations.size(); ++s)
+      damp(distances[s], site[3], stations[s]);
   }
 
   template <typename Real>
@@ -128,6 +134,16 @@ class VectorTaper {
   }
 
  private:
+  /// A target that lies d vertical half-widths under the end of the damping gains 2 − d.
+  template <typename Real>
+  HWY_INLINE void damp(Real& distance_squared, double level, const Station& station) const {
+    const double d =
+        damping_->downward * (level - damping_->end) * std::sqrt(station.vertical_scale);
+    if (level == no_level || d >= 2) return;
+    const double distance = std::sqrt(static_cast<double>(distance_squared)) + 2 - std::max(d, 0.0);
+    distance_squared = static_cast<Real>(distance * distance);
+  }
+
   template <typename Real>
   HWY_NOINLINE void weigh_by_function(std::span<Real> values) const {
     std::array<double, 1024> block;
@@ -188,6 +204,7 @@ class VectorTaper {
   bool is_line_;
   bool has_levels_;
   int halvings_ = 0;
+  std::optional<Damping> damping_;  ///< With its end in vertical half-widths.
 };
 
 }  // namespace volley::HWY_NAMESPACE

@@ -49,6 +49,19 @@ bool are_faces_and_centres(const Grid& a, const Grid& b) {
          (ours[0].name == theirs[0].name || ours[1].name == theirs[1].name);
 }
 
+FieldPtr with_shifted_inputs(const FieldPtr& field, const std::shared_ptr<const Grid>& plane) {
+  if (field->operands.empty() || !field->columns.plane ||
+      std::holds_alternative<ModelField::Shifted>(field->rule))
+    return field->columns.plane ? derived({stagger_between(*field->columns.plane, *plane),
+                                           {plane, field->columns.levels},
+                                           {field}})
+                                : field;
+  ModelField moved{field->rule, {plane, field->columns.levels}};
+  for (const FieldPtr& operand : field->operands)
+    moved.operands.push_back(with_shifted_inputs(operand, plane));
+  return derived(std::move(moved));
+}
+
 }  // namespace
 
 std::array<Term, 2> staggered_sources(std::size_t i, std::size_t from, std::size_t to) {
@@ -107,6 +120,12 @@ FieldPtr as_direction(const FieldPtr& field) {
 FieldPtr shifted(const FieldPtr& field, const std::shared_ptr<const Grid>& plane) {
   const Columns& own = field->columns;
   if (!own.plane || !plane || own.plane == plane) return field;
+  // As in DART, a staggered column's heights are those of its own temperatures and pressures.
+  const auto is_hydrostatic = [](const ModelField* part) {
+    return std::holds_alternative<ModelField::Hydrostatic>(part->rule);
+  };
+  if (std::ranges::any_of(parts_of({field}), is_hydrostatic))
+    return with_shifted_inputs(field, plane);
   return derived({stagger_between(*own.plane, *plane), {plane, own.levels}, {field}});
 }
 
@@ -130,6 +149,27 @@ FieldPtr steps_of(const FieldPtr& field) {
 FieldPtr sums_of(const FieldPtr& field) {
   if (!field->columns.levels) throw bad_input("a field with no levels has no sum");
   return derived({ModelField::Sum{}, field->columns, {field}});
+}
+
+FieldPtr hydrostatic_height(const FieldPtr& scale_height, const FieldPtr& pressure,
+                            const FieldPtr& ground_pressure) {
+  const Columns& own = scale_height->columns;
+  if (!own.levels || pressure->columns.depth() != own.depth())
+    throw bad_input("the scale height and the pressure must be on the same levels");
+  return derived({ModelField::Hydrostatic{},
+                  {own.plane, own.levels},
+                  {scale_height,
+                   computed(Formula("log(ground / p)"), {ground_pressure, pressure}, own.plane)}});
+}
+
+FieldPtr first_level_of(const FieldPtr& field) {
+  if (!field->columns.levels) throw bad_input("a field with no levels has no first one");
+  return derived({Formula("+x"), {field->columns.plane}, {field}});
+}
+
+bool is_analysed(const BoundFormula& bound) {
+  return std::ranges::all_of(bound.operands,
+                             [](const FieldPtr& one) { return one->unanalysed.empty(); });
 }
 
 std::vector<const ModelField*> parts_of(const std::vector<FieldPtr>& fields) {

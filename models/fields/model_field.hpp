@@ -22,6 +22,7 @@ struct ModelField {
   struct Stored {
     std::string name;
     std::filesystem::path file;  ///< Empty if each member has its own.
+    std::size_t domain = 0;      ///< Whose files have it: 0 for the outer one, and then the nests.
   };
   /// Few enough values for every rank to keep.
   struct Listed {
@@ -41,8 +42,11 @@ struct ModelField {
   struct Step {};
   /// The sum of its operand from the first level to each.
   struct Sum {};
+  /// The geopotential height above the ground, of levels that count from the top. Its operands are
+  /// the scale height, and the logarithm of the ground's pressure over the level's.
+  struct Hydrostatic {};
 
-  std::variant<Analysed, Stored, Listed, Formula, Shifted, Relevelled, Step, Sum> rule;
+  std::variant<Analysed, Stored, Listed, Formula, Shifted, Relevelled, Step, Sum, Hydrostatic> rule;
   Columns columns;
   std::vector<FieldPtr> operands{};
   bool is_fixed = false;  ///< It is the same in all members.
@@ -80,6 +84,13 @@ FieldPtr relevelled(const FieldPtr& field, const std::shared_ptr<const LevelAxis
                     bool is_logarithmic = false);
 FieldPtr steps_of(const FieldPtr& field);
 FieldPtr sums_of(const FieldPtr& field);
+FieldPtr hydrostatic_height(const FieldPtr& scale_height, const FieldPtr& pressure,
+                            const FieldPtr& ground_pressure);
+/// Its values on the first level, as a field that has none.
+FieldPtr first_level_of(const FieldPtr& field);
+
+/// Whether all that it reads is either in the state or the same in all members.
+bool is_analysed(const BoundFormula& bound);
 
 /// These fields and all that they are made of, each once, and after its own operands.
 std::vector<const ModelField*> parts_of(const std::vector<FieldPtr>& fields);

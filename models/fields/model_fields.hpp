@@ -44,6 +44,12 @@ class ModelFields {
   [[nodiscard]] virtual bool have_nominal_heights(const Levels& /*levels*/) const { return false; }
   /// Whether one column is made at an observation's place before its level is looked for.
   [[nodiscard]] virtual bool interpolates_across_first() const { return true; }
+  /// Whether a position between two levels is linear in the logarithm of pressure, or in pressure.
+  [[nodiscard]] virtual bool interpolates_in_log_pressure() const { return true; }
+  /// Whether the first level stands for the surface, unless the state has a field at 2 or 10 m.
+  [[nodiscard]] virtual bool is_surface_first_level() const { return false; }
+  /// The levels' pressures in a standard column, from the top, or null.
+  [[nodiscard]] virtual FieldPtr reference_pressures() const { return nullptr; }
   [[nodiscard]] virtual double height_above_ground(const Variable& /*variable*/) const { return 0; }
   /// A field of the sea's top, floor or shore, on `plane` unless that is null. Null if it has none.
   [[nodiscard]] virtual FieldPtr surface_field(const std::string& /*name*/,
@@ -66,6 +72,9 @@ class ModelFields {
     }
   }
 };
+
+/// That of a level, from 0. Throws if the model has none.
+double reference_pressure(const ModelFields& fields, std::size_t level);
 
 /// Those of a model's `derived_fields`, or null if it has none. Throws if a formula is faulty.
 std::shared_ptr<const ModelFields> declared_fields(const Model& model);

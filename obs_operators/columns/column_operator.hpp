@@ -16,6 +16,8 @@ class ColumnOperator {
   /// Sets a value for each member, or NaN. `metadata` has the numbers that its type names.
   virtual void apply(const Location& where, std::span<const double> metadata, ColumnReader& reader,
                      std::span<double> values) const = 0;
+  /// Itself, unless it stands for one operator in each of a model's domains.
+  [[nodiscard]] virtual const ColumnOperator& in_outer_domain() const { return *this; }
 };
 
 }  // namespace volley

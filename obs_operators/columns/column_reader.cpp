@@ -20,7 +20,8 @@ void add_scaled(double weight, std::span<const double> row, std::span<double> su
 bool is_worth_keeping(const ModelField& field) {
   return std::holds_alternative<Formula>(field.rule) ||
          std::holds_alternative<ModelField::Step>(field.rule) ||
-         std::holds_alternative<ModelField::Sum>(field.rule);
+         std::holds_alternative<ModelField::Sum>(field.rule) ||
+         std::holds_alternative<ModelField::Hydrostatic>(field.rule);
 }
 
 /// Calls `use(number, value)` for each of some points, which are in ascending order.
@@ -84,8 +85,9 @@ void ColumnReader::need(Node& node, std::size_t column) {
   }
 }
 
-void ColumnReader::read(Node& node, const StoredEnsemble& files, std::size_t stored) const {
-  const auto& [name, own_file] = std::get<ModelField::Stored>(node.field->rule);
+void ColumnReader::read(Node& node, const StoredEnsemble& domains, std::size_t stored) const {
+  const auto& [name, own_file, domain] = std::get<ModelField::Stored>(node.field->rule);
+  const StoredEnsemble& files = domains.domain(domain);
   const Columns& columns = node.field->columns;
   std::vector<std::pair<std::size_t, std::size_t>> points;
   for (const std::size_t column : node.needed) {
@@ -219,6 +221,8 @@ void ColumnReader::recall(Node& node, std::size_t column, std::size_t level,
   }
   if (std::holds_alternative<Formula>(node.field->rule))
     evaluate(node, column, level, values);
+  else if (std::holds_alternative<ModelField::Hydrostatic>(node.field->rule))
+    integrate(node, column, level, values);
   else
     combine(node, column, level, values);
   kept.points[place] = point;
@@ -230,6 +234,19 @@ void ColumnReader::evaluate(Node& node, std::size_t column, std::size_t level,
   for (std::size_t i = 0; i < node.operands.size(); ++i)
     get(*node.operands[i], column, level, {&node.scratch[i * values.size()], values.size()});
   std::get<Formula>(node.field->rule).evaluate(node.scratch, values);
+}
+
+/// The lowest level's scale height holds down to the ground, and each layer has its two levels'
+/// mean.
+void ColumnReader::integrate(Node& node, std::size_t column, std::size_t level,
+                             std::span<double> values) {
+  const bool is_lowest = level + 1 == node.field->columns.depth();
+  Rows rows(4, values.size());
+  is_lowest ? std::fill(values.begin(), values.end(), 0.0) : get(node, column, level + 1, values);
+  for (std::size_t i = 0; i < 4; ++i)
+    get(*node.operands[i % 2], column, is_lowest ? level : level + i / 2, rows[i]);
+  for (std::size_t m = 0; m < values.size(); ++m)
+    values[m] += (rows[0][m] + rows[2][m]) / 2 * (rows[1][m] - (is_lowest ? 0 : rows[3][m]));
 }
 
 /// For the fields that are weighted sums of their operand's points.

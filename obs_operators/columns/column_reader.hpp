@@ -81,10 +81,11 @@ class ColumnReader {
   }
   Node& node_of(const ModelField& field);
   void need(Node& node, std::size_t column);
-  void read(Node& node, const StoredEnsemble& files, std::size_t stored) const;
+  void read(Node& node, const StoredEnsemble& domains, std::size_t stored) const;
   void get(Node& node, std::size_t column, std::size_t level, std::span<double> values);
   void recall(Node& node, std::size_t column, std::size_t level, std::span<double> values);
   void evaluate(Node& node, std::size_t column, std::size_t level, std::span<double> values);
+  void integrate(Node& node, std::size_t column, std::size_t level, std::span<double> values);
   void combine(Node& node, std::size_t column, std::size_t level, std::span<double> values);
 
   std::size_t members_;

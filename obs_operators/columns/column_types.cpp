@@ -37,15 +37,6 @@ class InTheSea final : public Operator {
   std::optional<SurfaceMap> is_wet_;
 };
 
-std::shared_ptr<const QuantityOperator> near_the_ground(const std::string& name,
-                                                        const ModelFields& fields) {
-  for (const std::string& other : {name + "_2m", name + "_10m"}) {
-    if (fields.has_quantity(other))
-      return std::make_shared<QuantityOperator>(fields, fields.quantity(other));
-  }
-  return nullptr;
-}
-
 bool reads(const FieldPtr& field, const Variable& variable) {
   return std::ranges::any_of(parts_of({field}), [&](const ModelField* part) {
     const auto* const analysed = std::get_if<ModelField::Analysed>(&part->rule);
@@ -66,30 +57,36 @@ const Variable* variable_for(const BoundFormula& bound, const ModelFields::Level
   return any != space.variables().end() ? &*any : levels ? nullptr : space.variables().data();
 }
 
+/// `first` is the part of the operator that says where the type lies.
+void give_operator(std::shared_ptr<const ColumnOperator> column, const QuantityOperator& first,
+                   const ModelFields& fields, const StateSpace& space, ObservationType& type) {
+  type.column = std::move(column);
+  type.is_a_quantity = true;
+  type.variable = variable_for(first.bound(), first.levels(), fields, space);
+  if (type.variable == nullptr)
+    throw bad_input("{} is on the levels '{}', and none of model.variables is", type.name,
+                    first.levels()->axis.name);
+}
+
 }  // namespace
+
+void observe_compound(const std::shared_ptr<const CompoundOperator>& column,
+                      const ModelFields& fields, const StateSpace& space, ObservationType& type) {
+  give_operator(column, column->first(), fields, space, type);
+}
 
 void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type) {
-  const QuantityOperator* first = nullptr;
-  const std::optional<DerivedQuantity> derived = derived_quantity(name);
-  if (derived && !fields.has_quantity(name)) {
-    const auto column = std::make_shared<DerivedOperator>(*derived, fields);
-    first = &column->first();
-    type.column = column;
-  } else {
-    // Any other that has no levels may be a field near the ground, which is no use higher up.
-    const bool is_at_ground = name.find("surface") != std::string::npos || name.ends_with("_2m") ||
-                              name.ends_with("_10m");
-    const auto column = std::make_shared<QuantityOperator>(
-        fields, fields.quantity(name), is_at_ground, near_the_ground(name, fields));
-    first = column.get();
-    type.column = column;
-  }
-  type.is_a_quantity = true;
-  type.variable = variable_for(first->bound(), first->levels(), fields, space);
-  if (type.variable == nullptr)
-    throw bad_input("{} is on the levels '{}', and none of model.variables is", name,
-                    first->levels()->axis.name);
+  if (const auto derived = derived_quantity(name); derived && !fields.has_quantity(name))
+    return observe_compound(operator_of(*derived, fields), fields, space, type);
+  // Any other that has no levels may be a field near the ground, which is no use higher up.
+  const bool is_at_ground =
+      name.find("surface") != std::string::npos || name.ends_with("_2m") || name.ends_with("_10m");
+  const std::optional<BoundFormula> low = near_the_ground(name, fields);
+  const auto column = std::make_shared<QuantityOperator>(
+      fields, fields.quantity(name), is_at_ground,
+      low ? std::make_shared<QuantityOperator>(fields, *low) : nullptr);
+  give_operator(column, *column, fields, space, type);
 }
 
 void widen_interpolation(const ModelFields& fields, ObservationType& type) {

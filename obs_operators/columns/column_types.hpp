@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/fields/model_fields.hpp"
+#include "obs_operators/columns/compound_operator.hpp"
 #include "obs_operators/observation_type.hpp"
 
 // The types of observation that need more than fixed weights.
@@ -11,6 +11,10 @@ namespace volley {
 /// the model's fields do not allow it.
 void observe_quantity(const std::string& name, const ModelFields& fields, const StateSpace& space,
                       ObservationType& type);
+
+/// The same, with this operator.
+void observe_compound(const std::shared_ptr<const CompoundOperator>& column,
+                      const ModelFields& fields, const StateSpace& space, ObservationType& type);
 
 /// Lets a type that interpolates its variable take observations above an ocean's top level, and
 /// those in the other vertical coordinates that the model has.

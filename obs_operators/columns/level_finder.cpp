@@ -84,6 +84,8 @@ LevelFinder::LevelFinder(const ModelFields& fields, const Columns& columns,
     : levels_(columns.levels),
       values_(coordinate_of(*levels_)),
       reaches_surface_(fields.reach_the_surface(columns)),
+      is_logarithmic_(fields.interpolates_in_log_pressure()),
+      is_surface_first_level_(fields.is_surface_first_level()),
       pressure_(fields.coordinate_if_any(Vertical::pressure, levels_, plane)),
       height_(fields.coordinate_if_any(Vertical::height, levels_, plane)) {
   if (height_) height_ = relevelled(height_, levels_);
@@ -106,10 +108,12 @@ const ModelField* LevelFinder::field_for(Vertical kind) const {
 
 bool LevelFinder::takes(Vertical kind) const {
   return field_for(kind) != nullptr || kind == levels_->scale.kind ||
-         (!has_a_level(kind) && values_.size() == 1);
+         (!has_a_level(kind) && values_.size() == 1) ||
+         (kind == Vertical::surface && is_surface_first_level_);
 }
 
 double LevelFinder::common_position(const Location& where) const {
+  if (where.vertical == Vertical::surface && is_surface_first_level_) return 0;
   if (!has_a_level(where.vertical)) return values_.size() == 1 ? 0 : missing;
   const std::optional<Bracket> found = values_.bracket(where.z / levels_->scale.unit);
   if (!found || where.vertical != levels_->scale.kind) return missing;
@@ -156,7 +160,8 @@ void LevelFinder::find(const Location& where, std::optional<std::size_t> column,
     double top = tops.empty() ? missing : tops[m];
     // Where the sea's top is not under ice, the surface is above any level.
     if (where.vertical == Vertical::surface && top <= sea_surface_slack) top = positions[m];
-    positions[m] = sounding.position_of(positions[m], m, field == pressure_.get(), top);
+    positions[m] =
+        sounding.position_of(positions[m], m, is_logarithmic_ && field == pressure_.get(), top);
   }
 }
 

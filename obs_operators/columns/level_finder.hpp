@@ -15,7 +15,7 @@ inline constexpr double sea_surface_slack = 1;
 using RowOnLevel = std::function<void(std::size_t level, std::span<double> row)>;
 
 /// Finds where an observation lies among some levels, in each member's own column. A position is a
-/// fractional level from 0. It is linear in height, and in the logarithm of pressure.
+/// fractional level from 0. It is linear in height, and as a rule in the logarithm of pressure.
 class LevelFinder {
  public:
   /// Its coordinates are on `plane`, or else wherever the model has them.
@@ -40,6 +40,8 @@ class LevelFinder {
   ModelFields::Levels levels_;
   Coordinate values_;
   bool reaches_surface_;
+  bool is_logarithmic_;
+  bool is_surface_first_level_;
   FieldPtr pressure_;
   FieldPtr height_;
   FieldPtr ground_pressure_;

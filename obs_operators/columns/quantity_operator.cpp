@@ -17,6 +17,23 @@ FieldPtr terrain_of(const ModelFields& fields) {
   throw bad_input("the files do not give the height of the model's terrain");
 }
 
+BoundFormula air_pressure_of(const ModelFields& fields) {
+  if (fields.has_quantity("air_pressure")) return fields.quantity("air_pressure");
+  const BoundFormula temperature = fields.quantity("temperature");
+  const Columns columns = computed(temperature.formula, temperature.operands)->columns;
+  if (!columns.levels) throw bad_input("the model's temperature has no levels");
+  return {Formula("x"), {fields.coordinate(Vertical::pressure, columns.levels, columns.plane)}};
+}
+
+std::optional<BoundFormula> near_the_ground(const std::string& name, const ModelFields& fields) {
+  for (const std::string& other : {name + "_2m", name + "_10m"}) {
+    if (fields.has_quantity(other) &&
+        (!fields.is_surface_first_level() || is_analysed(fields.quantity(other))))
+      return fields.quantity(other);
+  }
+  return std::nullopt;
+}
+
 QuantityOperator::QuantityOperator(const ModelFields& fields, BoundFormula bound, bool is_at_ground,
                                    std::shared_ptr<const QuantityOperator> near_ground)
     : bound_(std::move(bound)),
@@ -37,8 +54,14 @@ QuantityOperator::QuantityOperator(const ModelFields& fields, BoundFormula bound
     if (!operand->columns.plane) operand = computed(Formula("+x"), {operand}, plane);
     finders_[i].emplace(fields, Columns{plane, levels_}, plane);
   }
-  if (levels_ && (fields.interpolates_across_first() || !first.plane))
-    common_.emplace(fields, first, nullptr);
+  if (!levels_ || (!fields.interpolates_across_first() && first.plane)) return;
+  // As in DART, a quantity on the faces between the levels is placed among the levels themselves.
+  const FieldPtr pressure = fields.coordinate_if_any(Vertical::pressure, levels_);
+  if (!bound_.name.empty() && pressure && pressure->columns.depth() + 1 == first.depth()) {
+    first.levels = pressure->columns.levels;
+    level_shift_ = 0.5;
+  }
+  common_.emplace(fields, first, nullptr);
 }
 
 bool QuantityOperator::takes(Vertical kind) const {
@@ -90,6 +113,7 @@ void QuantityOperator::across_first(const Location& where, ColumnReader& reader,
   std::vector<double> positions(values.size());
   std::vector<double> rows(finders_.size() * values.size());
   common_->find(where, std::nullopt, reader, positions);
+  for (double& position : positions) position += level_shift_;
   const auto row_on = [&](std::size_t level, std::span<double> row) {
     for (std::size_t i = 0; i < finders_.size(); ++i) {
       reader.get(*bound_.operands[i], where, level, {&rows[i * row.size()], row.size()});

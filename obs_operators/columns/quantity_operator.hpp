@@ -14,6 +14,12 @@ FieldPtr terrain_if_any(const ModelFields& fields);
 /// The same, but it throws if there is none.
 FieldPtr terrain_of(const ModelFields& fields);
 
+/// The pressure of the air on the levels of its temperature, in Pa. Throws if there is none.
+BoundFormula air_pressure_of(const ModelFields& fields);
+
+/// The quantity that stands for another at the surface, or nothing.
+std::optional<BoundFormula> near_the_ground(const std::string& name, const ModelFields& fields);
+
 /// Interpolates the fields of a formula to an observation, and applies the formula to them.
 class QuantityOperator final : public ColumnOperator {
  public:
@@ -50,6 +56,13 @@ class QuantityOperator final : public ColumnOperator {
   FieldPtr is_wet_;
   std::optional<LevelFinder> common_;                ///< If the format interpolates across first.
   std::vector<std::optional<LevelFinder>> finders_;  ///< Otherwise, for each operand with levels.
+  double level_shift_ = 0;  ///< From a position among the finder's levels to one among its own.
 };
+
+/// That of one of the model's quantities, at any level that it has. Throws if there is none.
+inline std::shared_ptr<const QuantityOperator> interpolated(const std::string& quantity,
+                                                            const ModelFields& fields) {
+  return std::make_shared<QuantityOperator>(fields, fields.quantity(quantity));
+}
 
 }  // namespace volley

@@ -13,6 +13,12 @@ double value_at(const ModelField* field, const Location& where, ColumnReader& re
   return value;
 }
 
+BoundFormula heights_of_the_air(const ModelFields& fields) {
+  const ModelFields::Levels levels =
+      QuantityOperator(fields, fields.quantity("temperature")).levels();
+  return {Formula("x"), {relevelled(fields.coordinate(Vertical::height, levels, nullptr), levels)}};
+}
+
 }  // namespace
 
 Vertical basis_of(VerticalCoordinate coordinate, Vertical own) {
@@ -22,31 +28,42 @@ Vertical basis_of(VerticalCoordinate coordinate, Vertical own) {
 }
 
 VerticalPositions::VerticalPositions(VerticalCoordinate coordinate, Vertical own,
-                                     const ModelFields& fields, const StateSpace& space)
+                                     const ModelFields& fields, const StateSpace& space,
+                                     std::vector<Nest> nests)
     : coordinate_(coordinate),
       basis_(basis_of(coordinate, own)),
       space_(space),
-      ground_(coordinate == VerticalCoordinate::own || basis_ == Vertical::level
-                  ? nullptr
-                  : fields.ground(basis_, nullptr)),
-      ground_pressure_(coordinate == VerticalCoordinate::scale_height ? ground_ : nullptr) {
-  if (coordinate == VerticalCoordinate::scale_height && !ground_)
-    throw bad_input("a scale height needs the surface pressure, which the files do not give");
-  for (const Variable& variable : space.variables())
-    placings_.push_back(placing_of(variable, fields));
+      nests_(std::move(nests)) {
+  for (const Variable& variable : space.variables()) {
+    if (nests_.empty() || variable.offset < nests_[0].offset)
+      placings_.push_back(placing_of(variable, fields));
+  }
+  for (const Nest& nest : nests_) {
+    for (const Variable& variable : nest.space->variables())
+      placings_.push_back(placing_of(variable, *nest.fields));
+  }
 }
 
 VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variable,
                                                          const ModelFields& fields) const {
   Placing placing{fields.columns_of(variable)};
   const auto& [plane, levels, stride] = placing.columns;
-  if (ground_pressure_) placing.ground_pressure = shifted(ground_pressure_, plane);
+  if (coordinate_ != VerticalCoordinate::own && basis_ != Vertical::level)
+    placing.ground = fields.ground(basis_, nullptr);
+  if (coordinate_ == VerticalCoordinate::scale_height) {
+    if (!placing.ground)
+      throw bad_input("a scale height needs the surface pressure, which the files do not give");
+    placing.ground_pressure = shifted(placing.ground, plane);
+  }
+  placing.is_surface_first_level = fields.is_surface_first_level() && basis_ == Vertical::height;
+  if (placing.is_surface_first_level && !levels && fields.has_quantity("temperature"))
+    placing.by_columns.emplace(fields, heights_of_the_air(fields));
   const bool is_in_soil = levels && basis_ == Vertical::pressure &&
                           levels->scale.kind == Vertical::height &&
                           attribute_of(levels->axis.attributes, "positive") == "down" &&
                           !fields.reach_the_surface(placing.columns);
   if (!fields.is_vertical(levels) || is_in_soil) {
-    if (ground_) placing.at_points = shifted(ground_, plane);
+    if (placing.ground) placing.at_points = shifted(placing.ground, plane);
     if (basis_ == Vertical::height) placing.above_ground = fields.height_above_ground(variable);
     return placing;
   }
@@ -59,14 +76,22 @@ VerticalPositions::Placing VerticalPositions::placing_of(const Variable& variabl
   placing.native = fields.coordinate(basis_, levels, nullptr);
   placing.at_points =
       relevelled(fields.coordinate(basis_, levels, plane), levels, basis_ == Vertical::pressure);
+  const bool is_by_columns = !fields.interpolates_across_first() && basis_ != Vertical::level &&
+                             !fields.reach_the_surface(placing.columns);
+  if (is_by_columns || placing.is_surface_first_level)
+    placing.by_columns.emplace(
+        fields, BoundFormula{Formula("x"),
+                             {relevelled(placing.native, levels, basis_ == Vertical::pressure)}});
   return placing;
 }
 
 const VerticalPositions::Placing& VerticalPositions::placing_of(
     const ObservationSpace& observations, std::size_t k) const {
   const ObservationType* const type = observations.type_of(k);
-  return placings_[space_.number_of(type == nullptr ? observations[k].element()
-                                                    : type->variable->offset)];
+  if (type == nullptr) return placings_[space_.number_of(observations[k].element())];
+  const std::size_t in_a_domain = placings_.size() / (nests_.size() + 1);
+  return placings_[domain_at(observations[k].location, nests_) * in_a_domain +
+                   space_.number_of(type->variable->offset)];
 }
 
 double VerticalPositions::from_basis(double value, double ground_pressure) const {
@@ -90,7 +115,8 @@ void VerticalPositions::for_each_point(const Distribution& distribution, Use use
 
 void VerticalPositions::need(const Location& where, const Placing& placing,
                              ColumnReader& reader) const {
-  if (ground_) reader.need(*ground_, where);
+  if (placing.ground) reader.need(*placing.ground, where);
+  if (placing.goes_by_columns(where.vertical)) placing.by_columns->need(where, reader);
   if (!placing.finder || !has_a_level(where.vertical)) return;
   placing.finder->need(where, std::nullopt, reader);
   reader.need(*placing.native, where);
@@ -102,17 +128,24 @@ std::optional<double> VerticalPositions::position_of(const Location& where, cons
   if (where.vertical == Vertical::none) return std::nullopt;
   if (where.vertical == Vertical::scale_height && coordinate_ == VerticalCoordinate::scale_height)
     return where.z;
-  const double ground_pressure = value_at(ground_pressure_.get(), where, reader);
+  const double ground_pressure =
+      value_at(placing.ground_pressure ? placing.ground.get() : nullptr, where, reader);
   // An observation's level is a value of the level coordinate, which need not be a count.
   if (where.vertical == basis_ && coordinate_ != VerticalCoordinate::level)
     return from_basis(where.z, ground_pressure);
   if (placing.is_in_the_sea && where.vertical == Vertical::surface) return 0;
+  if (placing.goes_by_columns(where.vertical)) {
+    double value = 0;
+    placing.by_columns->apply(where, {}, reader, {&value, 1});
+    return from_basis(value, ground_pressure);
+  }
   if (!placing.finder || where.vertical == Vertical::surface) {
-    if (!ground_) return std::nullopt;
+    if (!placing.ground) return std::nullopt;
     const bool has_elevation = basis_ == Vertical::height && where.vertical == Vertical::surface &&
                                where.z != dart_missing;
-    return has_elevation ? where.z
-                         : from_basis(value_at(ground_.get(), where, reader), ground_pressure);
+    return has_elevation
+               ? where.z
+               : from_basis(value_at(placing.ground.get(), where, reader), ground_pressure);
   }
   if (coordinate_ == VerticalCoordinate::own && !placing.finder->takes(where.vertical))
     return std::nullopt;

@@ -2,7 +2,8 @@
 
 #include <array>
 
-#include "obs_operators/columns/level_finder.hpp"
+#include "models/fields/nest.hpp"
+#include "obs_operators/columns/quantity_operator.hpp"
 #include "obs_operators/observation_space.hpp"
 
 namespace volley {
@@ -28,7 +29,7 @@ class VerticalPositions {
  public:
   /// `own` is the kind of the variables' levels. Throws if the files do not give the coordinate.
   VerticalPositions(VerticalCoordinate coordinate, Vertical own, const ModelFields& fields,
-                    const StateSpace& space);
+                    const StateSpace& space, std::vector<Nest> nests);
 
   struct Found {
     std::vector<double> state;  ///< By slot. Empty if its own levels serve.
@@ -52,10 +53,21 @@ class VerticalPositions {
     Columns columns;
     FieldPtr at_points{};  ///< Null if it has no vertical position.
     FieldPtr ground_pressure{};
+    FieldPtr ground{};  ///< Its domain's pressure or height there, as the basis is. It may be null.
     double above_ground = 0;
     bool is_in_the_sea = false;  ///< Its levels are depths, so the surface is at 0.
     FieldPtr native{};           ///< The coordinate where the model has it.
     std::optional<LevelFinder> finder{};
+    /// That coordinate, if the model interpolates in each column before it goes across.
+    std::optional<QuantityOperator> by_columns{};
+    bool is_surface_first_level = false;
+
+    [[nodiscard]] bool goes_by_columns(Vertical kind) const {
+      return by_columns &&
+             (kind == Vertical::surface
+                  ? is_surface_first_level
+                  : finder && has_a_level(kind) && kind != Vertical::level && finder->takes(kind));
+    }
   };
 
   [[nodiscard]] Placing placing_of(const Variable& variable, const ModelFields& fields) const;
@@ -74,8 +86,7 @@ class VerticalPositions {
   VerticalCoordinate coordinate_;
   Vertical basis_;
   const StateSpace& space_;
-  FieldPtr ground_;  ///< Its pressure or its height, as the basis is. It may be null.
-  FieldPtr ground_pressure_;
+  std::vector<Nest> nests_;
   std::vector<Placing> placings_;
 };
 

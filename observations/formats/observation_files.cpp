@@ -11,7 +11,8 @@ namespace {
 
 /// The first is the one for any other extension.
 const std::vector<ObservationFormat>& formats() {
-  static const std::vector all{obs_seq_format(), netcdf_format(), table_format()};
+  static const std::vector all{obs_seq_format(), netcdf_format(), table_format(), ioda_format(),
+                               argo_format(),    bufr_format(),   grib_format()};
   return all;
 }
 
@@ -31,7 +32,7 @@ const ObservationFormat& format_to_read(const std::filesystem::path& path) {
   if (is_regular_file(path, ignored))
     std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
   for (const ObservationFormat& format : formats()) {
-    if (format.recognises != nullptr && format.recognises(start, extension)) return format;
+    if (format.recognises != nullptr && format.recognises(start, path)) return format;
   }
   for (const ObservationFormat& format : formats()) {
     if (contains(format.only_read, extension)) return format;
@@ -43,7 +44,7 @@ ObservationSequence read_observation_file(const std::filesystem::path& path, Det
                                           DateOrder order) {
   const ObservationFormat& format = format_to_read(path);
   ObservationSequence sequence = format.read(path, detail, order);
-  if (detail == Detail::all) adopt_prior_columns(path, format, sequence);
+  if (detail == Detail::all) adopt_columns(path, format, sequence);
   return sequence;
 }
 

@@ -16,24 +16,30 @@ namespace volley {
 
 /// A format of observation files. observation_files.cpp lists them all.
 struct ObservationFormat {
-  Names extensions;               ///< Of the files that are read and written in it.
+  Names extensions{};             ///< Of the files that are read and written in it.
   Names only_read{};              ///< Further extensions, of files that are only read in it.
   bool counts_levels = false;     ///< Its model levels are counts from 1.
   bool keeps_every_copy = false;  ///< It holds any number of copies and flags.
   bool takes_date_order = false;  ///< Its dates may be day-first or month-first.
+  /// It is one in which observations are published. Its own errors may be missing.
+  bool is_published = false;
   /// Whether a file that starts with these bytes is in it, despite its extension. It may be null.
-  bool (*recognises)(std::string_view start, std::string_view extension) = nullptr;
+  bool (*recognises)(std::string_view start, const std::filesystem::path&) = nullptr;
   ObservationSequence (*read)(const std::filesystem::path&, Detail, DateOrder);
   /// As `read_share`, with each rank reading only its own stretch. All get nothing if the file is
   /// faulty, or can be understood only as a whole. It may be null.
   std::optional<ObservationSequence> (*read_stretch)(const std::filesystem::path&, DateOrder,
                                                      Communicator&) = nullptr;
-  void (*write)(const std::filesystem::path&, ObservationSequence&&);
+  void (*write)(const std::filesystem::path&, ObservationSequence&&) = nullptr;
 };
 
 ObservationFormat obs_seq_format();
 ObservationFormat netcdf_format();
 ObservationFormat table_format();
+ObservationFormat bufr_format();
+ObservationFormat grib_format();  ///< It is known only to be refused.
+ObservationFormat ioda_format();
+ObservationFormat argo_format();
 
 /// A name with an extension that no format has stands for an obs_seq.
 const ObservationFormat& format_to_write(const std::filesystem::path& path);
@@ -53,7 +59,8 @@ ObservationSequence read_share(const ObservationFormat& format, const std::files
 
 // docs/observations.md describes the tables.
 ObservationSequence parse_observation_table(std::string_view text, const std::string& name,
-                                            DateOrder order = DateOrder::unknown);
+                                            DateOrder order = DateOrder::unknown,
+                                            Detail detail = Detail::essentials);
 std::string format_observation_table(const ObservationSequence& sequence);
 
 /// Gives a finished file of observations the attributes by which CF ties them to their places.

@@ -9,6 +9,7 @@
 #include "core/time/calendar.hpp"
 #include "core/units.hpp"
 #include "io/netcdf/netcdf_file.hpp"
+#include "io/text_file.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "observations/formats/stretches.hpp"
 
@@ -267,13 +268,28 @@ std::optional<ObservationSequence> read_netcdf_stretch(const std::filesystem::pa
   return sequence;
 }
 
-ObservationSequence read_observation_netcdf(const std::filesystem::path& path, Detail /*detail*/,
+/// Nothing unless it has one for each observation.
+Names stations_in(const NetcdfFile& file) {
+  if (!file.has_variable("station") || file.dimensions("station").empty() ||
+      file.dimensions("station")[0] != file.dimensions("error_variance")[0])
+    return {};
+  const bool is_text = file.holds_text("station");
+  Names names = is_text ? file.read_text("station") : Names();
+  for (std::string& name : names) name = as_utf8(std::move(name));
+  for (const double number : is_text ? std::vector<double>() : file.read("station"))
+    names.push_back(std::isnan(number) ? "" : fmt::format("{}", number));
+  return names.size() == file.dimensions("station")[0].size ? names : Names();
+}
+
+ObservationSequence read_observation_netcdf(const std::filesystem::path& path, Detail detail,
                                             DateOrder /*order*/) {
   const NetcdfFile file = NetcdfFile::open(path);
   if (!file.has_variable("error_variance"))
     throw bad_input("{}: it needs a variable 'error_variance'", path.string());
   try {
-    return read_sequence(file, Columns(file, 1, 0));
+    ObservationSequence sequence = read_sequence(file, Columns(file, 1, 0));
+    if (detail == Detail::all) sequence.stations = stations_in(file);
+    return sequence;
   } catch (const Error& cause) {
     throw bad_input("{}: {}", path.string(), cause.what());
   }
@@ -328,6 +344,7 @@ void write_observation_netcdf(const std::filesystem::path& path, ObservationSequ
     put("truth", {}, &Observation::truth);
     put("input_flag", {}, &Observation::input_flag);
   }
+  if (!sequence.stations.empty()) file.write_text("station", "observation", sequence.stations);
   std::string own;
   for (std::size_t k = 0; k < sequence.details.size(); ++k) {
     std::istringstream lines(sequence.details[k].own_lines);

@@ -32,14 +32,51 @@ void adopt(ObservationSequence& one, ObservationSequence& all) {
   one.move_to(all.axis);
 }
 
-bool any_is_on_a_level(const ObservationSequence& one, Communicator& comm) {
-  comm.check_in();
-  return comm.any(std::ranges::any_of(one.observations, [](const Observation& observation) {
+bool has_model_levels(const ObservationSequence& one) {
+  return std::ranges::any_of(one.observations, [](const Observation& observation) {
     return observation.location.vertical == Vertical::level;
-  }));
+  });
+}
+
+constexpr const char* levels_differ =
+    "an obs_seq counts model levels and other files give their coordinate, so convert the files "
+    "that "
+    "have levels to one format";
+
+/// Each of the two has an item for each of its observations, or none.
+template <typename T>
+void append_items(std::vector<T>& own, std::size_t count, std::vector<T>& all, std::size_t before) {
+  if (own.empty() && all.empty()) return;
+  own.resize(count);
+  all.resize(before);
+  if (before == 0) return all.swap(own);
+  all.insert(all.end(), std::make_move_iterator(own.begin()), std::make_move_iterator(own.end()));
 }
 
 }  // namespace
+
+void append(ObservationSequence one, ObservationSequence& all) {
+  all.warnings = concatenate(all.warnings, one.warnings);
+  for (const auto& [kind, count] : one.skipped) all.skipped[kind] += count;
+  const std::size_t before = all.observations.size();
+  const std::size_t count = one.observations.size();
+  // A file that has none left still names its types.
+  if (before == 0)
+    std::tie(all.domain, all.has_values, all.axis, all.copy_names, all.flag_names) =
+        std::tie(one.domain, one.has_values, one.axis, one.copy_names, one.flag_names);
+  if (count == 0) std::tie(one.domain, one.has_values) = std::tie(all.domain, all.has_values);
+  if (has_model_levels(one)) {
+    if (one.counts_levels != all.counts_levels && has_model_levels(all))
+      throw bad_input("{}", levels_differ);
+    all.counts_levels = one.counts_levels;
+  }
+  if (count > 0 && (one.copy_names != all.copy_names || one.flag_names != all.flag_names))
+    all.copy_names = all.flag_names = {};
+  adopt(one, all);
+  append_items(one.details, count, all.details, before);
+  append_items(one.stations, count, all.stations, before);
+  append_items(one.observations, count, all.observations, before);
+}
 
 ObservationSequence read_share(std::span<const std::filesystem::path> paths, DateOrder order,
                                Communicator& comm) {
@@ -51,12 +88,10 @@ ObservationSequence read_share(std::span<const std::filesystem::path> paths, Dat
   for (const std::filesystem::path& path : paths) {
     ObservationSequence one = read_share(format_to_read(path), path, order, comm);
     all.warnings = concatenate(all.warnings, one.warnings);
-    if (any_is_on_a_level(one, comm)) {
+    comm.check_in();
+    if (comm.any(has_model_levels(one))) {
       if (std::exchange(has_levels, true) && one.counts_levels != all.counts_levels)
-        throw bad_input(
-            "{}: an obs_seq counts model levels and other files give their coordinate, "
-            "so convert the files that have levels to one format",
-            path.string());
+        throw bad_input("{}: {}", path.string(), levels_differ);
       all.counts_levels = one.counts_levels;
     }
     const std::vector<std::size_t> counts = comm.counts_of(one.observations.size());

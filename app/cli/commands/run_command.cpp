@@ -99,7 +99,11 @@ void conclude(const Summary& summary, const Experiment& experiment,
   }
   if (experiment.program() != nullptr && experiment.output.restart_files)
     warn_of_stale_times(experiment, folder / "restart", host);
-  host.say(report(summary) + "Results: " + folder.string() + "\n");
+  const auto& prepared = experiment.observations.prepared;
+  const std::string skipped = prepared && !prepared->skipped.empty()
+                                  ? "Skipped on reading: " + join(prepared->skipped, "; ") + "\n"
+                                  : "";
+  host.say(report(summary) + skipped + "Results: " + folder.string() + "\n");
   if (experiment.output.restart_files)
     host.say("The posterior in the input's own layout: " + (folder / "restart").string() + "\n");
 }

@@ -79,7 +79,9 @@ void read_distributions(const Section& top, const Registry& registry, AnalysisSe
     filter.warn("regression", "has no effect, since all the distributions are normal");
   if (named.empty()) return;
   std::vector<Marginal>& marginals = analysis.marginals.of_variables;
-  for (const Variable& variable : space.variables()) marginals.push_back(named[variable.name]);
+  for (const Variable& variable : space.variables())
+    marginals.push_back(
+        named[named.contains(variable.name) ? variable.name : outer_name(variable)]);
   for (ObservationType& type : analysis.types) {
     if (observes_its_variable(type)) type.marginal = named[type.variable->name];
     if (named.contains(type.name) && space.find(type.name) == nullptr)

@@ -40,10 +40,12 @@ void read_inflation_and_bounds(const Section& top, const Registry& registry,
 
   const Section bounds = top.section("bounds");
   for (const std::string& name : bounds.keys()) {
-    const Variable& variable = variable_of_key(bounds, name, *analysis.space);
+    variable_of_key(bounds, name, *analysis.space);
     const auto [lowest, highest] = read_interval(bounds, name);
-    analysis.bounds.push_back(
-        {name, {variable.offset, variable.offset + variable.size()}, lowest, highest});
+    for (const Variable& one : analysis.space->variables()) {
+      if (one.name == name || (outer_name(one) == name && !contains(bounds.keys(), one.name)))
+        analysis.bounds.push_back({one.name, one.elements(), lowest, highest});
+    }
   }
 }
 

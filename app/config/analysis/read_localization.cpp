@@ -1,5 +1,7 @@
 #include "app/config/analysis/readers.hpp"
+#include "core/elementary.hpp"
 #include "core/keys/quantities.hpp"
+#include "core/numerics/standard_atmosphere.hpp"
 #include "core/units.hpp"
 
 namespace volley {
@@ -25,6 +27,21 @@ double usual_depth(VerticalCoordinate coordinate) {
   return coordinate == VerticalCoordinate::height ? 1e4 : 3;
 }
 
+/// A pressure is put in the other coordinates as the standard atmosphere would have it.
+Damping read_damping(const Section& section, VerticalCoordinate coordinate,
+                     const AnalysisSettings& analysis) {
+  const Lid lid = read_lid(section, "damped_above", analysis.fields.get());
+  if (coordinate == VerticalCoordinate::level && !lid.level)
+    throw section.mismatch("damped_above",
+                           "a model level such as 'level 5', since the localization is in levels");
+  if (coordinate == VerticalCoordinate::level) return {*lid.level, 1};
+  if (coordinate == VerticalCoordinate::pressure) return {lid.pressure, 1};
+  if (coordinate == VerticalCoordinate::log_pressure) return {math::log(lid.pressure), 1};
+  return {coordinate == VerticalCoordinate::height ? standard_height(lid.pressure)
+                                                   : math::log(1e5 / lid.pressure),
+          -1};
+}
+
 void read_converted(const Section& section, VerticalCoordinate coordinate,
                     AnalysisSettings& analysis) {
   const Vertical basis = basis_of(coordinate, Vertical::none);
@@ -41,9 +58,11 @@ void read_converted(const Section& section, VerticalCoordinate coordinate,
       read_vertical_distance(section, "vertical_half_width", {basis});
   localization.converted_depth = usual_depth(coordinate) / localization.vertical_half_width;
   analysis.vertical_positions = section.blame("vertical", [&] {
-    return std::make_shared<VerticalPositions>(coordinate, basis, *analysis.fields,
-                                               *analysis.space);
+    return std::make_shared<VerticalPositions>(coordinate, basis, *analysis.fields, *analysis.space,
+                                               analysis.nests);
   });
+  if (section.has("damped_above"))
+    localization.damping = read_damping(section, coordinate, analysis);
 }
 
 void read_vertical(const Section& section, AnalysisSettings& analysis) {
@@ -52,6 +71,7 @@ void read_vertical(const Section& section, AnalysisSettings& analysis) {
     return one.grid->vertical().kind != Vertical::none;
   });
   section.unused_because("without levels and a vertical_half_width", "vertical");
+  section.unused_because("without localization.vertical", "damped_above");
   const VerticalCoordinate coordinate =
       has_levels && !section.is("vertical_half_width", "none")
           ? section.choice<VerticalCoordinate>("vertical", vertical_coordinate_names)
@@ -69,7 +89,7 @@ void read_vertical(const Section& section, AnalysisSettings& analysis) {
   analysis.localization.vertical_half_width = own->distance;
   if (std::ranges::any_of(analysis.types, [](const auto& type) { return type.column != nullptr; }))
     analysis.vertical_positions = std::make_shared<VerticalPositions>(
-        VerticalCoordinate::own, own->kind, *analysis.fields, space);
+        VerticalCoordinate::own, own->kind, *analysis.fields, space, analysis.nests);
 }
 
 /// In the units of a Location. A plain number is in the same unit as a plain common one would be.
@@ -163,6 +183,9 @@ Keys localization_keys() {
       {"localization.vertical_half_width", "none",
        "The vertical half-width, in the vertical coordinate's units or with a unit of pressure or "
        "length."},
+      {"localization.damped_above", "",
+       "A pressure, or a model level such as `level 5`, above which nothing is changed. The "
+       "increments fade over the two vertical half-widths below it."},
       {"localization.sampling_error_correction", "false",
        "Whether a serial filter weakens each regression by what its sample correlation may owe to "
        "chance (Anderson 2012). It may also be a map with a `table`."},

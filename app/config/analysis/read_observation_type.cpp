@@ -2,7 +2,7 @@
 #include "core/keys/quantities.hpp"
 #include "core/units.hpp"
 #include "obs_operators/columns/column_types.hpp"
-#include "obs_operators/columns/elevation_test.hpp"
+#include "obs_operators/nested_types.hpp"
 
 namespace volley {
 namespace {
@@ -13,7 +13,10 @@ std::uint64_t read_excluded(const Section& section, const StateSpace& space) {
   const std::vector<const Variable*> changed = read_variables(section, "changes", space);
   std::uint64_t excluded = 0;
   for (const Variable& variable : space.variables()) {
-    if (std::ranges::count(changed, &variable) == 0) excluded |= space.bit_of(variable.offset);
+    const auto is_it = [&](const Variable* one) {
+      return one == &variable || one->name == outer_name(variable);
+    };
+    if (std::ranges::none_of(changed, is_it)) excluded |= space.bit_of(variable.offset);
   }
   return excluded;
 }
@@ -60,27 +63,6 @@ ErrorCorrelation read_error_correlation(const Section& section, const Observatio
   return correlation;
 }
 
-ObservationType read_quantity(const Section& section, const ObservedModel& model) {
-  for (const char* key : {"variable", "operator"}) {
-    if (section.has(key)) throw section.error(key, "give either this or a quantity, not both");
-  }
-  if (model.fields == nullptr)
-    throw section.error("quantity", "this model declares no quantities; name a variable");
-  ObservationType type{lower_case(section.text("quantity"))};
-  section.blame("quantity", [&] { observe_quantity(type.name, *model.fields, model.space, type); });
-  if (!section.has("elevation_limit")) return type;
-  const std::optional<Quantity> limit = parse_quantity(section.text("elevation_limit"));
-  const std::optional<double> metres =
-      limit ? size_of_unit(limit->unit, Measure::length) : std::nullopt;
-  if (!metres || limit->value < 0)
-    throw section.mismatch("elevation_limit", "a length such as 100 m");
-  section.blame("elevation_limit", [&] {
-    type.column =
-        std::make_shared<ElevationTest>(type.column, *model.fields, limit->value * *metres);
-  });
-  return type;
-}
-
 }  // namespace
 
 ObservationType interpolating(const Variable& variable, const ObservedModel& model) {
@@ -92,7 +74,8 @@ ObservationType interpolating(const Variable& variable, const ObservedModel& mod
 ObservationType read_operator(Section section, const Registry& registry,
                               const ObservedModel& model) {
   if (section.has("quantity")) return read_quantity(section, model);
-  section.unused_because("without a quantity", "elevation_limit");
+  for (const Key& key : quantity_keys())
+    section.unused_because("without a quantity", key.path.substr(0, key.path.find('.')));
   const OperatorKind& kind = section.choose("operator", registry.operators);
   section.unused_because("with operator: " + kind.name, "variable");
   const auto [forward, variable, quantity] =
@@ -109,39 +92,46 @@ ObservationType read_operator(Section section, const Registry& registry,
   return type;
 }
 
+ObservationType in_each_domain(const AnalysisSettings& analysis,
+                               const std::function<ObservationType(const ObservedModel&)>& read) {
+  if (analysis.nests.empty()) return read({*analysis.space, analysis.fields.get()});
+  const std::vector<Variable>& all = analysis.space->variables();
+  const auto outer = std::make_shared<StateSpace>(
+      std::vector(all.data(), &analysis.space->variable_at(analysis.nests[0].offset)));
+  std::vector types{read({*outer, analysis.fields.get()})};
+  for (const Nest& nest : analysis.nests) types.push_back(read({*nest.space, nest.fields.get()}));
+  types[0].variable = analysis.space->find(types[0].variable->name);
+  return across_domains(std::move(types), outer, analysis.nests);
+}
+
 Keys type_keys() {
-  return {
-      {"variable", "",
-       "The variable that is observed. It may be left out if the model has only one."},
-      {"quantity", "",
-       "What is observed, such as `temperature`, if the model has quantities. It is worked out "
-       "from the model's variables, and stands in place of `variable`."},
-      {"elevation_limit", "",
-       "With a quantity, a surface observation is rejected if its elevation is further than this "
-       "from the model's terrain."},
-      {"use", "assimilate",
-       "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
-      {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
-      {"vertical_half_width", "",
-       "The same for `localization.vertical_half_width`, which must be set too."},
-      {"changes", "",
-       "A list of the variables that this type may change. The default is all of them."},
-      {"error_correlation.vertical", "",
-       "The errors within a sounding are correlated, by exp(−gap / this length)."},
-      {"error_correlation.along_track", "",
-       "The same for those on one level, by the distance along their track."},
-      {"error_correlation.ignored", "false",
-       "Whether the filter takes them to be independent all the same."},
-      {"own_time", "false",
-       "Whether the operator is applied during the forecast, at the observation's own time."},
-      {"accumulate", "none",
-       "A length of time. The observed value is then the integral over that time, which is "
-       "counted in hours."}};
+  return {{"variable", "",
+           "The variable that is observed. It may be left out if the model has only one."},
+          {"use", "assimilate",
+           "`assimilate`, or `evaluate` to get statistics and leave the state unchanged."},
+          {"half_width", "", "This type's half-width, in place of `localization.half_width`."},
+          {"vertical_half_width", "",
+           "The same for `localization.vertical_half_width`, which must be set too."},
+          {"changes", "",
+           "A list of the variables that this type may change. The default is all of them."},
+          {"error_correlation.vertical", "",
+           "The errors within a sounding are correlated, by exp(−gap / this length)."},
+          {"error_correlation.along_track", "",
+           "The same for those on one level, by the distance along their track."},
+          {"error_correlation.ignored", "false",
+           "Whether the filter takes them to be independent all the same."},
+          {"own_time", "false",
+           "Whether the operator is applied during the forecast, at the observation's own time."},
+          {"accumulate", "none",
+           "A length of time. The observed value is then the integral over that time, which is "
+           "counted in hours."}};
 }
 
 ObservationType read_type(const Section& section, const Registry& registry,
                           const AnalysisSettings& analysis, Duration interval) {
-  ObservationType type = read_operator(section, registry, {*analysis.space, analysis.fields.get()});
+  ObservationType type = in_each_domain(analysis, [&](const ObservedModel& model) {
+    return read_operator(section, registry, model);
+  });
   type.use = section.choice<Use>("use", std::array{"assimilate", "evaluate"});
   read_timing(section, interval, type);
   if (type.is_in_window() && type.is_a_quantity)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/config/registry.hpp"
+#include "obs_operators/columns/screened_operator.hpp"
 
 // The readers of the sections that describe an analysis. An experiment and a calling program share
 // them. Each may use what the earlier ones have read, and its keys are declared beside it.
@@ -18,8 +19,18 @@ Keys type_keys();
 /// A type that has only its operator so far. Its name is that of the quantity that it observes.
 ObservationType read_operator(Section section, const Registry& registry,
                               const ObservedModel& model);
-/// The same for one that interpolates a variable, in every vertical coordinate that the model has.
+/// The same for one that has the key `quantity`, and the keys that only such a type has.
+ObservationType read_quantity(const Section& section, const ObservedModel& model);
+Keys quantity_keys();
+/// What becomes of the values of a file's type, or null.
+std::function<double(double)> read_value_floor(const Section& section);
+/// A pressure, or a model level that has a reference pressure.
+Lid read_lid(const Section& section, const std::string& key, const ModelFields* fields);
+/// A type that interpolates a variable, in every vertical coordinate that the model has.
 ObservationType interpolating(const Variable& variable, const ObservedModel& model);
+/// The type that `read` gives, joined with those that it gives for any nests.
+ObservationType in_each_domain(const AnalysisSettings& analysis,
+                               const std::function<ObservationType(const ObservedModel&)>& read);
 /// The whole of a type. `interval` is the length of a forecast, or 0 if Volley sees none of its
 /// steps.
 ObservationType read_type(const Section& section, const Registry& registry,

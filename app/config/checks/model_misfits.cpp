@@ -5,16 +5,21 @@
 #include "models/external/fields/standard_names.hpp"
 #include "models/external/file_agreement.hpp"
 #include "models/fields/surface_map.hpp"
-#include "obs_operators/columns/derived/derived_operator.hpp"
-#include "obs_operators/columns/elevation_test.hpp"
+#include "obs_operators/columns/compound_operator.hpp"
 #include "obs_operators/columns/polar_vector.hpp"
+#include "obs_operators/columns/screened_operator.hpp"
 
 namespace volley {
 namespace {
 
+const ScreenedOperator* screen_of(const ObservationType& type) {
+  return dynamic_cast<const ScreenedOperator*>(type.column ? &type.column->in_outer_domain()
+                                                           : nullptr);
+}
+
 const ColumnOperator* untested_column(const ObservationType& type) {
-  const auto* const test = dynamic_cast<const ElevationTest*>(type.column.get());
-  return test != nullptr ? &test->inner() : type.column.get();
+  if (!type.column) return nullptr;
+  return screen_of(type) != nullptr ? &screen_of(type)->inner() : &type.column->in_outer_domain();
 }
 
 const QuantityOperator* quantity_of(const ObservationType& type) {
@@ -101,7 +106,8 @@ class TypeMisfits {
               (is_pressure && where.vertical == Vertical::height)) &&
              where.z != 0 && where.z != dart_missing;
     };
-    if (fields_.format().is_ocean || untested_column(type_) != type_.column.get() ||
+    if (fields_.format().is_ocean ||
+        (screen_of(type_) != nullptr && screen_of(type_)->tests_elevations()) ||
         count([&](const Observation& one) { return has_elevation(one.location); }) == 0)
       return;
     const auto terrain = SurfaceMap::of(terrain_if_any(fields_), fields_);
@@ -218,11 +224,10 @@ class TypeMisfits {
 void warn_of_quantity_units(const Section& types, const std::string& key,
                             const ObservationType& type, const std::string& units,
                             const Experiment& experiment) {
-  const auto* const derived = dynamic_cast<const DerivedOperator*>(untested_column(type));
+  const auto* const derived = dynamic_cast<const CompoundOperator*>(untested_column(type));
   if ((derived == nullptr && !observes_a_quantity(type)) || units.empty()) return;
-  const std::string& name =
-      derived != nullptr ? derived->quantity().name : quantity_of(type)->bound().name;
-  std::string own = derived != nullptr ? derived->quantity().units
+  const std::string& name = derived != nullptr ? derived->name() : quantity_of(type)->bound().name;
+  std::string own = derived != nullptr ? derived->units()
                                        : unit_of_quantity(quantity_of(type)->bound(),
                                                           experiment.external()->fields());
   if (name == "salinity") {

@@ -94,6 +94,9 @@ Keys ensemble_keys() {
       {"ensemble.files", "",
        "The netCDF files, with one for each member: a list, a pattern such as `members/*.nc`, or a "
        "text file that has a name on each line."},
+      {"ensemble.nests[].files", "",
+       "In the same way, the members of each of an external model's nests, which are analysed with "
+       "it."},
       {"ensemble.draw", "round_truth",
        "How members are made. `round_truth` perturbs the truth. `with_truth` perturbs the spun-up "
        "state, for the members and the truth alike. `long_run` samples one long run of the model."},
@@ -110,7 +113,10 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
     throw ensemble.error("files", "give either file or files, not both");
   }
   if (ensemble.has("file")) return {ensemble.file("file")};
-  if (!ensemble.has("files")) return {};
+  return ensemble.has("files") ? read_member_paths(ensemble) : std::vector<std::filesystem::path>();
+}
+
+std::vector<std::filesystem::path> read_member_paths(const Section& ensemble) {
   const Names written = ensemble.words("files");
   std::vector<std::filesystem::path> paths = ensemble.files("files");
   const bool has_patterns = paths.size() > written.size();
@@ -122,16 +128,30 @@ std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble) 
 }
 
 EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
+                               std::span<const std::vector<std::filesystem::path>> nests,
                                const Experiment& experiment) {
   if (paths.empty()) return read_drawn_ensemble(top, experiment);
   const Section ensemble = top.section("ensemble");
   EnsembleSettings settings;
   const std::string key = ensemble.has("file") ? "file" : "files";
   ensemble.unused_because("when the members come from files");
-  settings.file = ensemble.blame(key, [&] {
-    return StoredEnsemble(paths, experiment.space(), StoredEnsemble::Times::read,
+  const auto open = [&](const std::vector<std::filesystem::path>& files, const StateSpace& space) {
+    return StoredEnsemble(files, space, StoredEnsemble::Times::read,
                           read_ensemble_time(top.section("cycles")));
+  };
+  settings.file = ensemble.blame(key, [&] {
+    return open(paths, nests.empty() ? experiment.space() : experiment.external()->space());
   });
+  for (std::size_t n = 0; n < nests.size(); ++n) {
+    const Nest& nest = experiment.analysis.nests[n];
+    ensemble.blame("nests", [&] {
+      settings.file->add_nest(open(nests[n], *nest.space), nest.space, nest.offset);
+    });
+  }
+  if (!nests.empty() && (!experiment.analysis.abilities.has_members() ||
+                         experiment.analysis.abilities.needs_jacobians))
+    throw ensemble.error("nests", "they need a pure ensemble filter, which filter.method: " +
+                                      experiment.analysis.method_name + " is not");
   if (const std::string& problem = settings.file->time_problem();
       !problem.empty() && !top.section("cycles").has("start")) {
     if (experiment.makes_forecasts()) throw ensemble.error(key, problem + "; or give cycles.start");

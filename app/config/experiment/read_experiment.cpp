@@ -88,22 +88,26 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.simd = simd;
   const std::optional<ValidTime> ensemble_time =
       ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
-  experiment.model =
-      read_model(top.section("model"), registry, {simd, ensemble_paths, &comm, ensemble_time});
+  const ModelContext context{simd, ensemble_paths, &comm, ensemble_time};
+  const std::shared_ptr<const Model> outer = read_model(top.section("model"), registry, context);
+  const auto nest_paths = read_nest_paths(top.section("ensemble"));
+  experiment.model = with_nests(top, outer, context, nest_paths);
   AnalysisSettings& analysis = experiment.analysis;
   analysis.space = {experiment.model, &experiment.space()};
-  analysis.fields = top.blame("model", [&] { return fields_of(experiment.model); });
+  analysis.fields = top.blame("model", [&] { return fields_of(outer); });
+  if (const auto* const nested = dynamic_cast<const Nested*>(experiment.model.get()))
+    analysis.nests = nested->nests();
   analysis.simd = simd;
   experiment.seed = top.count("seed", 0);
   const MethodKind& method = top.section("filter").choose("method", registry.methods);
   analysis.method_name = method.name;
   analysis.abilities = method.abilities;
-  experiment.ensemble = read_ensemble(top, ensemble_paths, experiment);
+  experiment.ensemble = read_ensemble(top, ensemble_paths, nest_paths, experiment);
   analysis.members = experiment.ensemble.members;
   experiment.schedule = read_start_and_interval(top, experiment);
   experiment.truth = read_truth_model(top, registry, experiment);
   experiment.model_error = read_model_error(top.section("model_error"), experiment);
-  read_observations(top.section("observations"), registry, experiment, comm);
+  read_observations(top, registry, experiment, comm);
   read_length(top, experiment, comm);
   experiment.truth = read_truth(top, experiment);
   analysis.seed = experiment.seed = seed_of_the_cycle(top, experiment, comm);

@@ -3,12 +3,14 @@
 
 #include "app/config/checks/model_misfits.hpp"
 #include "app/config/checks/observation_checks.hpp"
+#include "app/config/experiment/read_preparation.hpp"
 #include "app/config/experiment/sections.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/time/calendar.hpp"
 #include "core/units.hpp"
 #include "observations/formats/extra_columns.hpp"
 #include "observations/formats/several_files.hpp"
+#include "observations/preparation/prepared_share.hpp"
 
 namespace volley {
 namespace {
@@ -19,20 +21,20 @@ ObservationType read_mapping(const Section& types, const std::string& key, const
     return types.is_map(key) ? read_operator(types.section(key), registry, model)
                              : interpolating(read_variable(types, key, model.space), model);
   };
-  ObservationType type = types.is_map(key)
-                             ? read_type(types.section(key), registry, experiment)
-                             : read({experiment.space(), experiment.analysis.fields.get()});
+  ObservationType type = types.is_map(key) ? read_type(types.section(key), registry, experiment)
+                                           : in_each_domain(experiment.analysis, read);
   type.name = name;
   add_true_type(type, read, experiment);
   return type;
 }
 
 /// The key for each of the file's types that has one. Letter case counts only where it tells two
-/// apart.
+/// apart. A withheld type's plain name counts as one of the file's.
 std::map<std::string, std::string> keys_by_type(const Section& types, const Names& names) {
-  const std::set<std::string> exact(names.begin(), names.end());
+  std::set<std::string> exact(names.begin(), names.end());
+  for (const std::string& name : names) exact.insert(without_withheld_ending(name));
   std::multimap<std::string, std::string> alike;
-  for (const std::string& name : names) alike.emplace(lower_case(name), name);
+  for (const std::string& name : exact) alike.emplace(lower_case(name), name);
   std::map<std::string, std::string> keys;
   for (const std::string& key : types.keys()) {
     const std::string name = type_name(key);
@@ -59,7 +61,16 @@ void warn_of_other_units(const Section& types, const std::string& key, const Obs
                          excerpt(units), type.variable->name, excerpt(own->second)));
 }
 
-std::vector<ObservationType> read_types(const Section& types, const ObservationSequence& sequence,
+void apply_floor(const Section& section, std::int64_t type, ObservationSequence& sequence) {
+  const std::function<double(double)> floor =
+      sequence.has_values ? read_value_floor(section) : nullptr;
+  if (!floor) return;
+  for (Observation& one : sequence.observations) {
+    if (one.type == type) one.value = floor(one.value);
+  }
+}
+
+std::vector<ObservationType> read_types(const Section& types, ObservationSequence& sequence,
                                         const Registry& registry, Experiment& experiment,
                                         Communicator& comm) {
   std::vector<std::uint64_t> counts(sequence.type_names.size());
@@ -78,7 +89,7 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
   for (const std::string& name : sequence.type_names) {
     const std::size_t count = counts[result.size()];
     const auto units = sequence.value_units.find(std::ssize(result));
-    const auto key = keys.find(name);
+    const auto key = keys.find(keys.contains(name) ? name : without_withheld_ending(name));
     const bool is_mapped = key != keys.end() && types.has(key->second);
     result.push_back(is_mapped ? read_mapping(types, key->second, name, registry, experiment)
                                : ObservationType{name});
@@ -87,6 +98,9 @@ std::vector<ObservationType> read_types(const Section& types, const ObservationS
       warn_of_other_units(types, key->second, result.back(), units->second);
       warn_of_quantity_units(types, key->second, result.back(), units->second, experiment);
     }
+    if (is_mapped && types.is_map(key->second))
+      apply_floor(types.section(key->second), std::ssize(result) - 1, sequence);
+    if (is_mapped && key->first != name) result.back().use = Use::evaluate;
     if (count == 0) result.back().use = Use::ignore;
     if (count > 0 && !is_mapped) unmapped.push_back(fmt::format("{} {}", count, printable(name)));
   }
@@ -121,6 +135,13 @@ TimeAxis fit_to_calendar(const Section& observations, ObservationSequence& seque
                                    : axis.plain();
 }
 
+ChosenObservations stored_here(const ObservingSystem& system) {
+  ChosenObservations chosen{system.files, system.date_order, {}};
+  for (std::size_t k = 0; k < system.stored.size(); ++k)
+    chosen.places.push_back(system.origin_of(k));
+  return chosen;
+}
+
 void read_priors(const Section& observations, Experiment& experiment) {
   ObservingSystem& system = experiment.observations;
   if (std::ranges::none_of(experiment.analysis.types, &ObservationType::is_precomputed)) return;
@@ -131,10 +152,9 @@ void read_priors(const Section& observations, Experiment& experiment) {
     const ObservationType* const type = experiment.analysis.type_of(system.stored[k]);
     return type != nullptr && type->is_precomputed;
   };
-  const Range mine{system.first_stored, system.first_stored + system.stored.size()};
   system.priors = observations.blame("file", [&] {
-    return std::make_shared<Rows>(read_precomputed_priors(system.files, system.date_order, mine,
-                                                          experiment.ensemble.members, is_wanted));
+    return std::make_shared<Rows>(
+        read_precomputed_priors(stored_here(system), experiment.ensemble.members, is_wanted));
   });
 }
 
@@ -149,15 +169,57 @@ void read_named_columns(const Section& observations, Experiment& experiment) {
     const ObservationType* const type = experiment.analysis.type_of(system.stored[k]);
     return type != nullptr ? type->metadata : none;
   };
-  const Range mine{system.first_stored, system.first_stored + system.stored.size()};
   system.metadata = observations.blame("file", [&] {
-    return std::make_shared<Rows>(
-        read_metadata(system.files, system.date_order, mine, length, names_of));
+    return std::make_shared<Rows>(read_metadata(stored_here(system), length, names_of));
   });
 }
 
-void read_file(const Section& observations, const Registry& registry, Experiment& experiment,
+/// The boxes' periods are centred on the analyses, so that none holds the observations of two.
+UsualPeriod usual_period(const Experiment& experiment) {
+  const Schedule& schedule = experiment.schedule;
+  const Duration length = experiment.makes_forecasts()
+                              ? schedule.interval
+                              : experiment.observations.window.value_or(Duration(0));
+  return {length > Duration::zero() ? format_duration(length) : "none",
+          ValidTime(schedule.start, schedule.axis)};
+}
+
+/// A type's own columns are read from the files, which have none for a mean.
+void refuse_averaged_metadata(const Section& observations, const Experiment& experiment) {
+  const Section rules = observations.section("prepare").section("superobservations");
+  for (const std::string& pattern : rules.keys()) {
+    for (const ObservationType& type : experiment.analysis.types) {
+      if ((type.is_precomputed || !type.metadata.empty()) &&
+          (lower_case(pattern) == "all" ||
+           fits_pattern(without_withheld_ending(type.name), pattern)))
+        throw rules.error(pattern, type.name +
+                                       " has metadata or priors for each observation, which cannot "
+                                       "be averaged; thin it instead");
+    }
+  }
+}
+
+/// This rank's share. Plain files are read as they are, unless they are to be prepared.
+ObservationSequence read_stored(const Section& top, Experiment& experiment, Communicator& comm) {
+  ObservingSystem& system = experiment.observations;
+  const Section observations = top.section("observations");
+  const auto is_published = [](const auto& path) { return format_to_read(path).is_published; };
+  if (!observations.has("prepare") && std::ranges::none_of(system.files, is_published))
+    return read_share(system.files, system.date_order, comm);
+  Preparation preparation =
+      read_preparation(observations.section("prepare"), usual_period(experiment));
+  if (!preparation.averaging.empty())
+    preparation.highest_flag = top.section("quality_control").number("input_threshold");
+  auto [sequence, origins] =
+      read_prepared_share(system.files, system.date_order, preparation, comm);
+  system.prepared = std::make_shared<PreparedInput>(
+      PreparedInput{std::move(origins), std::move(sequence.stations), skipped_in(sequence)});
+  return std::move(sequence);
+}
+
+void read_file(const Section& top, const Registry& registry, Experiment& experiment,
                Communicator& comm) {
+  const Section observations = top.section("observations");
   const StateSpace& space = experiment.space();
   ObservingSystem& system = experiment.observations;
   system.files = observations.files("file");
@@ -171,7 +233,7 @@ void read_file(const Section& observations, const Registry& registry, Experiment
                           [](const auto& path) { return format_to_read(path).takes_date_order; }))
     system.date_order = observations.choice<DateOrder>("date_order", date_order_names);
   if (!observations.is("window", "none")) system.window = observations.positive_duration("window");
-  ObservationSequence sequence = read_share(system.files, system.date_order, comm);
+  ObservationSequence sequence = read_stored(top, experiment, comm);
   comm.check_in();
   const std::vector<std::size_t> counts = comm.counts_of(sequence.observations.size());
   system.first_stored = std::reduce(counts.data(), counts.data() + comm.rank());
@@ -184,6 +246,7 @@ void read_file(const Section& observations, const Registry& registry, Experiment
       read_types(observations.section("types"), sequence, registry, experiment, comm);
   system.stored = std::move(sequence.observations);
   system.simulated = !sequence.has_values;
+  if (system.prepared) refuse_averaged_metadata(observations, experiment);
   read_priors(observations, experiment);
   read_named_columns(observations, experiment);
   place_levels(observations, sequence.counts_levels, experiment, comm);
@@ -213,7 +276,8 @@ void add_true_type(const ObservationType& type,
 
 Keys observation_keys() {
   return {{"observations.file", "",
-           "A file of observations: a DART `obs_seq`, netCDF or CSV. It may also be a list of "
+           "A file of observations: BUFR, IODA, Argo's profiles, a DART `obs_seq`, netCDF or CSV. "
+           "It may also be a list of "
            "files, or a pattern such as `obs/*.csv`."},
           {"observations.window", "none",
            "The length of the time, centred on each analysis, in which an observation must lie to "
@@ -235,13 +299,14 @@ Keys observation_keys() {
            .borrows = "observations.networks[]"}};
 }
 
-void read_observations(const Section& observations, const Registry& registry,
-                       Experiment& experiment, Communicator& comm) {
+void read_observations(const Section& top, const Registry& registry, Experiment& experiment,
+                       Communicator& comm) {
+  const Section observations = top.section("observations");
   if (observations.has("file") && observations.has("networks")) {
     throw observations.error("file", "give either a file or networks, not both");
   }
-  if (observations.has("file")) return read_file(observations, registry, experiment, comm);
-  for (const char* key : {"types", "date_order", "levels", "window"})
+  if (observations.has("file")) return read_file(top, registry, experiment, comm);
+  for (const char* key : {"types", "date_order", "levels", "window", "prepare"})
     observations.unused_because("without observations.file", key);
   read_networks(observations, registry, experiment, comm);
 }

@@ -1,39 +1,23 @@
 #include "app/config/experiment/sections.hpp"
+#include "core/keys/quantities.hpp"
 
 namespace volley {
 namespace {
 
-ScoredRegion::Span read_span(const Section& region, const std::string& key,
-                             const DomainAxis& axis) {
-  const std::vector<double> ends = region.numbers(key);
-  const double period = axis.period / axis.unit();
-  const auto is_on_the_axis = [&](double end) { return end >= axis.lowest && end <= axis.highest; };
-  if (ends.size() != 2 || !std::ranges::all_of(ends, is_on_the_axis))
-    throw region.error(key, fmt::format("expected [first, last], each from {:g} to {:g}",
-                                        axis.lowest, axis.highest));
-  const double length = ends[1] - ends[0] + (ends[1] < ends[0] ? period : 0);
-  if (!std::isfinite(length) || length <= 0) throw region.error(key, "the first must be the lower");
-  if (length > period * (1 + 1e-12)) throw region.error(key, "it goes more than once round");
-  return {axis, ends[0] * axis.unit(), length * axis.unit()};
-}
-
-bool has_a_point(const ScoredRegion& region, const Variable& variable) {
+bool has_a_point(const Area& region, const Variable& variable) {
   for (std::size_t point = 0; point < variable.size(); ++point) {
     if (!variable.masked(point) && region.contains(variable.grid->location(point))) return true;
   }
   return false;
 }
 
-ScoredRegion read_scored_region(const Section& regions, const std::string& name,
-                                const StateSpace& space) {
+Area read_scored_region(const Section& regions, const std::string& name, const StateSpace& space) {
   require_plain_name(regions, name, name);
   const Section section = regions.section(name);
-  ScoredRegion region{name};
+  Area region = read_area(section, space.domain());
+  region.name = name;
   Names keys;
-  for (const DomainAxis& axis : space.domain().axes()) {
-    keys.push_back(std::string(axis.name) + "s");
-    if (section.has(keys.back())) region.spans.push_back(read_span(section, keys.back(), axis));
-  }
+  for (const DomainAxis& axis : space.domain().axes()) keys.push_back(std::string(axis.name) + "s");
   if (region.spans.empty() || region.spans.size() < section.keys().size())
     throw section.error("", fmt::format("a region on a {} is given by {}", space.domain().name,
                                         join(keys, " or ")));

@@ -20,7 +20,16 @@ std::shared_ptr<const Model> read_model(Section model, const Registry& registry,
 Keys ensemble_keys();
 /// Empty if the members are to be drawn.
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
+/// Those that the section's key `files` names.
+std::vector<std::filesystem::path> read_member_paths(const Section& section);
+/// The members of each nest.
+std::vector<std::vector<std::filesystem::path>> read_nest_paths(const Section& ensemble);
+/// The model with those nests, if there are any.
+std::shared_ptr<const Model> with_nests(const Section& top, std::shared_ptr<const Model> model,
+                                        ModelContext context,
+                                        std::span<const std::vector<std::filesystem::path>> nests);
 EnsembleSettings read_ensemble(const Section& top, const std::vector<std::filesystem::path>& paths,
+                               std::span<const std::vector<std::filesystem::path>> nests,
                                const Experiment& experiment);
 /// After the filter.
 bool read_is_in_bands(const Section& ensemble, const Experiment& experiment);
@@ -35,8 +44,8 @@ void read_length(const Section& top, Experiment& experiment, Communicator& comm)
 
 Keys observation_keys();
 /// Reads the observing system, and the analysis's types.
-void read_observations(const Section& observations, const Registry& registry,
-                       Experiment& experiment, Communicator& comm);
+void read_observations(const Section& top, const Registry& registry, Experiment& experiment,
+                       Communicator& comm);
 
 /// These keys and those of a type are relative to an item of `observations.networks`.
 Keys network_keys();

@@ -24,11 +24,11 @@ def _times(seconds: Any, dates: dict[int, str], has_own_calendar: bool) -> Any:
 
 def read_observations(path: Union[str, "os.PathLike[str]"],
                       date_order: str = "auto") -> "pandas.DataFrame":
-    """Reads a DART obs_seq, a netCDF file or a table, with a row for each observation.
+    """Reads any file that `volley obs` does, with a row for each observation.
 
     The columns are those of Volley's CSV files, and then any further copies of an obs_seq, such as
     "prior ensemble mean". Times are dates, or else durations. Those that pandas cannot hold, as in
-    a model's own calendar, are text.
+    a model's own calendar, are text. The table's `attrs["skipped"]` counts what was left out.
 
     date_order: "day_first" or "month_first", for a table's dates such as 01/02/2003.
     """
@@ -43,9 +43,13 @@ def read_observations(path: Union[str, "os.PathLike[str]"],
     columns["type"] = np.array([found["types"][one] if one >= 0 else str(one) for one in types],
                                dtype=object)[places]
     columns["time"] = _times(columns["time"], found["dates"], found["own_calendar"])
+    if found["stations"]:
+        columns["station"] = found["stations"]
     table = pandas.DataFrame(columns)
     if "vertical_kind" in table:
         table["vertical_kind"] = table["vertical_kind"].map(found["verticals"])
     copies = [pandas.Series(column, name=name.decode(errors="replace"))
               for name, column in found["copies"]]
-    return pandas.concat([table, *(one for one in copies if one.name not in table)], axis=1)
+    table = pandas.concat([table, *(one for one in copies if one.name not in table)], axis=1)
+    table.attrs["skipped"] = found["skipped"]
+    return table

@@ -1,10 +1,12 @@
 """Writes a made-up ensemble in the shape of WRF's files, its observations and an experiment."""
 import argparse
 import shutil
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from bufr_writer import SOUNDING, message, sounding
 from netCDF4 import Dataset
 
 LEVELS = 40
@@ -163,6 +165,26 @@ def write_observations(path: Path, side: int, count: int, is_plain: bool, random
     path.write_text("\n".join(rows[:count + 1]) + "\n")
 
 
+def write_soundings(path: Path, side: int) -> None:
+    """Sixty reports in BUFR, from the stations 72001 on. They see one more member, with errors."""
+    random = np.random.default_rng(2)
+    truth = {name: values for name, (_, values) in wrf_member(side, random).items()}
+    with path.open("wb") as file:
+        for station in range(72001, 72061):
+            j, i = random.integers(1, side - 1, 2)
+            pressure = TOP + MIDDLE * (truth["MU"] + truth["MUB"])[j, i]
+            warmth = (truth["THM"][:, j, i] + 300) * (pressure / 1e5) ** (2 / 7)
+            along = (truth["U"][:, j, i:i + 2].mean(1) + 1j * truth["V"][:, j:j + 2, i].mean(1))
+            wind = along * (truth["COSALPHA"] + 1j * truth["SINALPHA"])[j, i]
+            wind += random.normal(0, 2, LEVELS) + 1j * random.normal(0, 2, LEVELS)
+            levels = [(0, 0, pressure[k], 0, 0, warmth[k] + random.normal(), None,
+                       (270 - np.angle(wind[k], deg=True)) % 360, abs(wind[k]))
+                      for k in range(1, LEVELS - 2, 2)]
+            file.write(message(2, SOUNDING, [sounding(
+                station, datetime.fromisoformat(DATE.replace("_", "T")), truth["XLONG"][j, i],
+                truth["XLAT"][j, i], truth["HGT"][j, i], levels)]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -178,6 +200,8 @@ def main() -> None:
                      (plain_member if options.plain else wrf_member)(side, random))
     write_observations(options.folder / "observations.csv", side,
                        round(FULL_OBSERVATIONS * options.area), options.plain, random)
+    if not options.plain:
+        write_soundings(options.folder / "soundings.bufr", side)
     settings = Path(__file__).with_name("plain.yml" if options.plain else "wrf.yml")
     shutil.copyfile(settings, options.folder / "experiment.yaml")
 

@@ -13,6 +13,7 @@ void require_one_taper(const Section& filter, const AnalysisSettings& analysis) 
   const Localization& localization = analysis.localization;
   if (!localization.taper.is_positive_definite()) refuse("the taper " + localization.taper.name);
   if (localization.most_neighbours > 0) refuse("localization.most_neighbours");
+  if (localization.damping) refuse("localization.damped_above");
   const bool is_converted = localization.converted_depth > 0;
   if (is_converted && !analysis.vertical_positions->places_all())
     refuse("this localization.vertical, since the model does not give it for the ground");

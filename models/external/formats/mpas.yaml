@@ -41,10 +41,13 @@ fields:
     - pressure
     - pressure_p + pressure_base
   height: zgrid
-  surface_height: ter
+  surface_height: [ter, zgrid_first]
 
 quantities:
-  temperature: theta * pow(pressure / 1e5, 2 / 7)
+  temperature:
+    - theta * pow(287e-5 * rho * theta * (1 + 461.6 / 287 * qv), 0.4)
+    - theta * pow(pressure / 1e5, 2 / 7)
+  air_pressure: 1e5 * pow(287e-5 * rho * theta * (1 + 461.6 / 287 * qv), 1.4)
   potential_temperature: theta
   specific_humidity: qv / (1 + qv)
   eastward_wind: uReconstructZonal
@@ -54,6 +57,12 @@ quantities:
   specific_humidity_2m: q2 / (1 + q2)
   eastward_wind_10m: u10
   northward_wind_10m: v10
+  upward_wind: w
+  air_density: rho
+  rain_mixing_ratio: max(qr, 0)
+  snow_mixing_ratio: max(qs, 0)
+  graupel_mixing_ratio: max(qg, 0)
+  model_reflectivity: refl10cm
 
 variants:
   # A restart file has both the plain variables and the coupled ones, and this option chooses.

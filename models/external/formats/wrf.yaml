@@ -89,12 +89,20 @@ quantities:
   specific_humidity_2m: Q2 / (1 + Q2)
   eastward_wind_10m: U10 * cos(rotation) - V10 * sin(rotation)
   northward_wind_10m: V10 * cos(rotation) + U10 * sin(rotation)
+  upward_wind: W
+  air_density: [dry_density, "p / (287 * theta * pow(p / 1e5, 2 / 7) * (1 + 461.6 / 287 * QVAPOR))"]
+  rain_mixing_ratio: max(QRAIN, 0)
+  snow_mixing_ratio: max(QSNOW, 0)
+  graupel_mixing_ratio: max(QGRAUP, 0)
+  model_reflectivity: REFL_10CM
+  fall_speed: FALL_SPD_Z_WEIGHTED
 
 variants:
   - when: U_2|V_2|PH_2|THM_2|T_2|MU_2
     fields:
       U: [U_2, U]
       V: [V_2, V]
+      W: [W_2, W]
       PH: [PH_2, PH]
       THM: [THM_2, THM]
       T: [T_2, T]

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "obs_operators/columns/quantity_operator.hpp"
+#include "obs_operators/columns/compound_operator.hpp"
 
 namespace volley {
 
@@ -26,33 +26,13 @@ DerivedQuantity altimeter_setting();
 DerivedQuantity dew_point();
 DerivedQuantity relative_humidity();
 DerivedQuantity refractivity();
+DerivedQuantity virtual_temperature();
 
 /// Nothing if none has that name.
 std::optional<DerivedQuantity> derived_quantity(const std::string& name);
 
-/// Interpolates each property of the air to an observation, and only then applies a formula.
-class DerivedOperator final : public ColumnOperator {
- public:
-  /// Throws if the model lacks one of them.
-  DerivedOperator(DerivedQuantity quantity, const ModelFields& fields);
-
-  [[nodiscard]] const DerivedQuantity& quantity() const { return quantity_; }
-  /// Of the property whose place it shares.
-  [[nodiscard]] const QuantityOperator& first() const { return *inputs_.front().column; }
-
-  [[nodiscard]] bool takes(Vertical kind) const override;
-  void need(const Location& where, ColumnReader& reader) const override;
-  void apply(const Location& where, std::span<const double> metadata, ColumnReader& reader,
-             std::span<double> values) const override;
-
- private:
-  struct Input {
-    double Air::*property;
-    std::shared_ptr<const QuantityOperator> column;
-  };
-
-  DerivedQuantity quantity_;
-  std::vector<Input> inputs_;
-};
+/// It interpolates each property of the air. Throws if the model lacks one of them.
+std::shared_ptr<const CompoundOperator> operator_of(const DerivedQuantity& quantity,
+                                                    const ModelFields& fields);
 
 }  // namespace volley

@@ -186,7 +186,8 @@ bool has_last_line_end(std::string_view text) {
   return std::isspace(static_cast<unsigned char>(text.back())) != 0;
 }
 
-bool starts_as_obs_seq(std::string_view start, std::string_view extension) {
+bool starts_as_obs_seq(std::string_view start, const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
   std::string text = lower_case(start);  // Without blanks, a byte-order mark or UTF-16's zeros.
   std::erase_if(text, [](unsigned char c) { return c <= ' ' || c > 127; });
   return is_binary_obs_seq(start) || (extension == ".txt" && (text.starts_with("obs_sequence") ||

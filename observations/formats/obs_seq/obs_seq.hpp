@@ -36,4 +36,7 @@ struct BinaryForm {
   }
 };
 
+/// The reals of a record that such a line holds.
+std::vector<double> reals_in_binary_line(const std::string& line);
+
 }  // namespace volley

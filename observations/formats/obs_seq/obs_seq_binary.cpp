@@ -208,6 +208,23 @@ bool is_binary_obs_seq(std::string_view bytes) {
          bytes[2] == 0;
 }
 
+std::vector<double> reals_in_binary_line(const std::string& line) {
+  const std::size_t first = BinaryForm{}.mark().size();
+  const bool is_big_endian = line.starts_with("binary-be");
+  const std::size_t size = line.size() > first && line[first - 2] == '4' ? 4 : 8;
+  std::vector<double> reals;
+  for (std::size_t at = first; at + 2 * size <= line.size(); at += 2 * size) {
+    std::uint64_t bits = 0;
+    for (std::size_t byte = 0; byte < size; ++byte) {
+      const std::size_t place = is_big_endian ? byte : size - 1 - byte;
+      bits = bits << 8U | std::stoul(line.substr(at + 2 * place, 2), nullptr, 16);
+    }
+    reals.push_back(size == 8 ? std::bit_cast<double>(bits)
+                              : std::bit_cast<float>(static_cast<std::uint32_t>(bits)));
+  }
+  return reals;
+}
+
 LinkedRecords read_binary_records(FilePieces& file, std::size_t parts, std::size_t part) {
   constexpr std::size_t longest_header = std::size_t{1} << 16U;
   const std::string top = file.bytes({0, longest_header});

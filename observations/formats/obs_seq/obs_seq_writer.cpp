@@ -122,6 +122,8 @@ std::string as_text(const ObservationSequence& sequence) {
   std::string text =
       fmt::format(" obs_sequence\nobs_type_definitions\n  {}\n", sequence.type_names.size());
   auto out = std::back_inserter(text);
+  const auto refractivity = std::ranges::find(sequence.type_names, "GPSRO_REFRACTIVITY") -
+                            sequence.type_names.begin() + 1;
   for (std::size_t t = 0; t < sequence.type_names.size(); ++t)
     fmt::format_to(out, "  {} {}\n", t + 1, sequence.type_names[t]);
   fmt::format_to(out, "  num_copies: {0}  num_qc: {1}\n  num_obs: {2}  max_num_obs: {2}\n",
@@ -129,7 +131,11 @@ std::string as_text(const ObservationSequence& sequence) {
   for (const std::string& name : concatenate(contents.copies, contents.flags)) text += name + "\n";
   fmt::format_to(out, "  first: {}  last: {}\n", count == 0 ? -1 : 1, count == 0 ? -1 : count);
   for (std::int64_t key = 1; key <= count; ++key) {
-    const Entry entry = contents.entry(key);
+    Entry entry = contents.entry(key);
+    // DART cannot read a refractivity unless it says which operator it takes.
+    if (entry.type_number == refractivity && entry.own_lines.find("gpsroref") == std::string::npos)
+      entry.own_lines.insert(0, fmt::format("gpsroref{:8}\n 0.0 0.0 0.0 0.0 0.0 0.0 GPSREF{}",
+                                            key % 100000000, entry.own_lines.empty() ? "" : "\n"));
     fmt::format_to(out, " OBS {}\n", key);
     for (const double value : entry.columns) fmt::format_to(out, "  {}\n", real_text(value));
     fmt::format_to(out, "  {} {} -1\nobdef\n{}\nkind\n  {}\n{}{}  {} {}\n  {}\n", entry.previous,

@@ -16,15 +16,6 @@ std::optional<std::size_t> first_with(const Names& names, std::string_view word)
   return std::nullopt;
 }
 
-template <typename T>
-void rearrange(std::vector<T>& items, const std::vector<std::size_t>& order) {
-  if (items.empty()) return;
-  std::vector<T> arranged;
-  arranged.reserve(order.size());
-  for (const std::size_t place : order) arranged.push_back(std::move(items[place]));
-  items = std::move(arranged);
-}
-
 }  // namespace
 
 std::optional<std::size_t> observed_copy(const Names& copies) {
@@ -148,10 +139,8 @@ std::vector<std::size_t> SequenceBuilder::order_from(std::int64_t first, std::in
 
 ObservationSequence SequenceBuilder::finish(std::int64_t first, std::int64_t last) && {
   const std::vector<std::size_t> order = order_from(first, last);
-  if (order.size() < next_.size() || !std::is_sorted(order.begin(), order.end())) {
-    rearrange(sequence_.observations, order);
-    rearrange(sequence_.details, order);
-  }
+  if (order.size() < next_.size() || !std::is_sorted(order.begin(), order.end()))
+    sequence_.select(order);
   return std::move(sequence_);
 }
 

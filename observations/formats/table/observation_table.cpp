@@ -83,7 +83,9 @@ class TableReader {
           "truth");
   }
 
-  ObservationSequence read() && {
+  ObservationSequence read(Detail detail = Detail::essentials) && {
+    const std::optional<std::size_t> station =
+        detail == Detail::all ? station_column() : std::nullopt;
     for (std::size_t row = 0; row < file_.rows(); ++row) {
       const Observation observation{location(row),
                                     times_(row),
@@ -94,6 +96,7 @@ class TableReader {
                                     type(row)};
       file_.blame(row, error_, [&] { sequence_.add(observation); });
       note_unit(row, observation.type);
+      if (station) sequence_.stations.emplace_back(file_.text(row, *station));
       if (lines_) sequence_.details.push_back({{}, std::string(file_.text(row, *lines_))});
     }
     if (const std::optional<double> mark = likely_mark(sequence_.observations))
@@ -121,6 +124,10 @@ class TableReader {
  private:
   void warn(std::string_view cause) {
     sequence_.warnings.push_back(fmt::format("{}: {}", file_.name(), cause));
+  }
+
+  [[nodiscard]] std::optional<std::size_t> station_column() const {
+    return Heading{{"station"}, {"station_id"}}.in(file_);
   }
 
   /// Under another name than its own, the column may hold something else, such as letters.
@@ -289,8 +296,8 @@ TablePart parse_table_part(std::string_view text, const std::string& name, DateO
 }
 
 ObservationSequence parse_observation_table(std::string_view text, const std::string& name,
-                                            DateOrder order) {
-  return TableReader(text, name, order).read();
+                                            DateOrder order, Detail detail) {
+  return TableReader(text, name, order).read(detail);
 }
 
 ObservationFormat table_format() {
@@ -298,8 +305,8 @@ ObservationFormat table_format() {
           .only_read = {".tsv", ".txt"},
           .takes_date_order = true,
           .read =
-              [](const std::filesystem::path& path, Detail, DateOrder order) {
-                return parse_observation_table(read_text_file(path), path.string(), order);
+              [](const std::filesystem::path& path, Detail detail, DateOrder order) {
+                return parse_observation_table(read_text_file(path), path.string(), order, detail);
               },
           .read_stretch = read_table_stretch,
           .write =

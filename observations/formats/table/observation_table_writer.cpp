@@ -15,10 +15,10 @@ std::string format_observation_table(const ObservationSequence& sequence) {
   const bool has_lines = sequence.has_own_lines();
   const bool has_units = std::ranges::any_of(sequence.value_units,
                                              [](const auto& one) { return !one.second.empty(); });
-  std::string text =
-      fmt::format("type,time,{},error_variance{}{}{}\n", join(position_names(sequence.domain), ","),
-                  sequence.has_values ? ",value,truth,input_flag" : "", has_units ? ",units" : "",
-                  has_lines ? ",type_lines" : "");
+  std::string text = fmt::format(
+      "type,time,{},error_variance{}{}{}{}\n", join(position_names(sequence.domain), ","),
+      sequence.has_values ? ",value,truth,input_flag" : "", has_units ? ",units" : "",
+      sequence.stations.empty() ? "" : ",station", has_lines ? ",type_lines" : "");
   for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
     const Observation& one = sequence.observations[k];
     const Location& where = one.location;
@@ -35,6 +35,7 @@ std::string format_observation_table(const ObservationSequence& sequence) {
     if (has_units)
       row.push_back(sequence.value_units.contains(one.type) ? sequence.value_units.at(one.type)
                                                             : "");
+    if (!sequence.stations.empty()) row.push_back(sequence.stations[k]);
     if (has_lines) row.push_back(sequence.details[k].own_lines);
     text += csv_line(row);
   }

@@ -8,8 +8,8 @@
 
 namespace volley {
 
-/// A part of the domain that gets scores of its own. Its edges belong to it.
-struct ScoredRegion {
+/// A part of a domain. Its edges belong to it.
+struct Area {
   /// A stretch along one axis, in the units of a Location. It may cross the axis's seam.
   struct Span {
     DomainAxis axis;

@@ -1,0 +1,43 @@
+#include "app/config/experiment/sections.hpp"
+#include "app/config/read_format.hpp"
+#include "models/external/nested.hpp"
+
+namespace volley {
+
+std::vector<std::vector<std::filesystem::path>> read_nest_paths(const Section& ensemble) {
+  constexpr std::size_t most_nests = 20;
+  std::vector<std::vector<std::filesystem::path>> nests;
+  if (!ensemble.has("nests")) return nests;
+  for (const Section& nest : ensemble.list("nests")) {
+    if (nests.size() == most_nests)
+      throw ensemble.error("nests", fmt::format("there may be at most {}", most_nests));
+    if (!nest.has("files")) throw nest.error("files", "it is needed");
+    nests.push_back(read_member_paths(nest));
+  }
+  return nests;
+}
+
+std::shared_ptr<const Model> with_nests(const Section& top, std::shared_ptr<const Model> model,
+                                        ModelContext context,
+                                        std::span<const std::vector<std::filesystem::path>> nests) {
+  if (nests.empty()) return model;
+  const Section ensemble = top.section("ensemble");
+  std::vector domains{std::dynamic_pointer_cast<const External>(model)};
+  if (!domains[0]) throw ensemble.error("nests", "only an external model has nests");
+  const Section section = top.section("model").owned_by("external");
+  for (const auto& [key, is_given] : {std::pair{"model.advance", section.has("advance")},
+                                      {"model.grid_file", section.has("grid_file")},
+                                      {"a truth", top.has("truth")}}) {
+    if (is_given)
+      throw ensemble.error("nests", fmt::format("they cannot be combined with {}", key));
+  }
+  for (DomainPlace place; const auto& paths : nests) {
+    place = {place.number + 1, place.offset + domains.back()->space().size()};
+    context.ensemble_files = paths;
+    domains.push_back(ensemble.blame(
+        "nests", [&] { return read_domain(section, format_source(), context, place); }));
+  }
+  return std::make_shared<Nested>(std::move(domains));
+}
+
+}  // namespace volley
