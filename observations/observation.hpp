@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/grids/domain.hpp"
+#include "core/process/memory.hpp"
 #include "core/text.hpp"
 #include "core/time.hpp"
 
@@ -79,10 +80,19 @@ struct ObservationSequence {
 /// The items at these places, none of which is repeated. No items stay none.
 template <typename T>
 std::vector<T> selected(std::vector<T> items, std::span<const std::size_t> places) {
-  std::vector<T> chosen;
-  if (items.empty()) return chosen;
-  chosen.reserve(places.size());
-  for (const std::size_t place : places) chosen.push_back(std::move(items[place]));
+  if (items.empty()) return items;
+  if (std::ranges::is_sorted(places)) {
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      if (places[k] != k) items[k] = std::move(items[places[k]]);
+    }
+    items.resize(places.size());
+    return items;
+  }
+  std::vector<T> chosen = with_room_for<T>(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    __builtin_prefetch(&items[places[std::min(k + 8, places.size() - 1)]]);
+    chosen.push_back(std::move(items[places[k]]));
+  }
   return chosen;
 }
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 namespace volley {
 
@@ -32,5 +33,14 @@ inline constexpr double bytes_for_the_program = 45 << 20U;
 /// Advises the system that a block will be used whole. If it is large, huge pages make its first
 /// touch and long strides through it cheaper.
 void prefer_huge_pages(void* block, std::size_t bytes);
+
+/// An empty vector, with that advice for its room.
+template <typename T>
+std::vector<T> with_room_for(std::size_t count) {
+  std::vector<T> items;
+  items.reserve(count);
+  prefer_huge_pages(items.data(), count * sizeof(T));
+  return items;
+}
 
 }  // namespace volley

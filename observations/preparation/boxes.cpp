@@ -1,6 +1,7 @@
 #include "observations/preparation/boxes.hpp"
 
 #include <bit>
+#include <numeric>
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
@@ -29,8 +30,9 @@ std::int64_t cell_of(const Location& where, double width, double& offset) {
   const double rows = std::max(1.0, std::round(pi / width));
   const double northward = std::clamp((where.y / pi + 0.5) * rows - 0.5, -0.499999, rows - 0.5);
   const std::int64_t row = nearest_step(northward, offset);
-  const double cells =
-      std::max(1.0, std::round(2 * rows * math::sin(pi * (static_cast<double>(row) + 0.5) / rows)));
+  const double cells = std::max(
+      1.0,
+      std::round(2 * rows * math::quick_sincos(pi * (static_cast<double>(row) + 0.5) / rows).sin));
   const auto count = static_cast<std::int64_t>(cells);
   const std::int64_t cell = nearest_step(where.x / (2 * pi) * cells - 0.5, offset) % count;
   return (row << 32U) + (cell + count) % count;
@@ -77,6 +79,28 @@ bool can_be_boxed(const Observation& one) {
          (!has_a_level(where.vertical) || std::abs(where.z) < 1e9);
 }
 
+/// Puts each box's members together, in their order. The boxes are first dealt into piles that fit
+/// the cache, since a sort of them all would take several times as long.
+void group_by_box(std::vector<Boxed>& boxed) {
+  const std::size_t piles = std::bit_ceil(boxed.size() / 16 + 1);
+  const auto pile_of = [&](const Boxed& one) {
+    std::uint64_t hash = 0;
+    for (const std::int64_t part : one.box)
+      hash = (hash ^ hash >> 29U ^ static_cast<std::uint64_t>(part)) * 0x9E3779B97F4A7C15U;
+    return hash >> 32U & (piles - 1);
+  };
+  std::vector<std::size_t> ends(piles + 1);
+  for (const Boxed& one : boxed) ++ends[pile_of(one) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<Boxed> dealt = with_room_for<Boxed>(boxed.size());
+  dealt.resize(boxed.size());
+  for (const Boxed& one : boxed) dealt[ends[pile_of(one)]++] = one;
+  for (std::size_t p = 0; p < piles; ++p)
+    std::ranges::sort(dealt.data() + (p == 0 ? 0 : ends[p - 1]), dealt.data() + ends[p], {},
+                      [](const Boxed& one) { return std::tie(one.box, one.place); });
+  boxed.swap(dealt);
+}
+
 /// Calls `use(rule, members)` for each box that has several. It says which of them is to stay.
 template <typename Test, typename Use>
 void merge_boxes(PreparedObservations& all, std::span<const Boxes> rules, const std::string& others,
@@ -89,13 +113,13 @@ void merge_boxes(PreparedObservations& all, std::span<const Boxes> rules, const 
     centres.push_back(rule != nullptr && rule->centre
                           ? rule->centre->on(all.sequence.axis).value_or(Time())
                           : Time());
-  std::vector<Boxed> boxed;
+  std::vector<Boxed> boxed = with_room_for<Boxed>(observations.size());
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const auto type = static_cast<std::size_t>(observations[k].type);
     if (can_be_boxed(observations[k]) && by_type[type] != nullptr && takes_part(observations[k]))
       boxed.push_back(box_of(observations[k], k, *by_type[type], centres[type]));
   }
-  std::ranges::sort(boxed, {}, [](const Boxed& one) { return std::tie(one.box, one.place); });
+  group_by_box(boxed);
   std::vector<bool> stays(observations.size(), true);
   for (auto first = boxed.begin(), end = first; first != boxed.end(); first = end) {
     end = std::find_if(first, boxed.end(), [&](const Boxed& one) { return one.box != first->box; });

@@ -97,7 +97,7 @@ bool fits_pattern(const std::string& name, const std::string& pattern) {
 }
 
 double ErrorProfile::variance_of(const Observation& observation) const {
-  const double level = level_in(kind, observation.location);
+  const double level = rows.size() == 1 ? 0 : level_in(kind, observation.location);
   const auto after = std::ranges::lower_bound(rows, level, {}, &Row::level);
   const Row& low = after == rows.begin() ? rows.front() : *(after - 1);
   const Row& high = after == rows.end() ? rows.back() : *after;

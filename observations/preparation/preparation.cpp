@@ -106,7 +106,7 @@ std::size_t assign_errors(PreparedObservations& one, const Preparation& preparat
         users != nullptr);
   }
   std::size_t by_the_user = 0;
-  std::vector<std::size_t> kept;
+  std::vector<std::size_t> kept = with_room_for<std::size_t>(one.size());
   for (std::size_t k = 0; k < one.size(); ++k) {
     Observation& observation = sequence.observations[k];
     const auto type = static_cast<std::size_t>(observation.type);
@@ -161,19 +161,23 @@ void sort_types(ObservationSequence& sequence) {
 
 double sortable(double x) { return std::isnan(x) ? std::numeric_limits<double>::infinity() : x; }
 
-/// Two reports of one thing agree in this. Positions count to a thousandth of a degree.
-std::array<double, 6> subject_of(const Observation& one) {
+/// Two reports of one thing agree in this: the time, the position to a thousandth of a degree with
+/// the kind of level, the level, and the type.
+using Subject = std::tuple<std::int64_t, std::int64_t, double, std::int64_t>;
+
+Subject subject_of(const Observation& one) {
   const Location& where = one.location;
   const auto thousandths = [](double radians) {
-    return std::round(radians / radians_per_degree * 1000);
+    constexpr std::int64_t turn = 360000;
+    return std::abs(radians) < 7
+               ? static_cast<std::int64_t>(radians * (1000 / radians_per_degree) + 2 * turn + 0.5) %
+                     turn
+               : turn;
   };
-  const double east = thousandths(where.x);
-  return {static_cast<double>(one.time.count()),
-          sortable(thousandths(where.y)),
-          sortable(east < 0 ? east + 360000 : east),
-          static_cast<double>(where.vertical),
-          has_a_level(where.vertical) ? sortable(where.z) : 0,
-          static_cast<double>(one.type)};
+  return {one.time.count(),
+          (thousandths(where.y) << 24U) + (thousandths(where.x) << 3U) +
+              static_cast<int>(where.vertical),
+          has_a_level(where.vertical) ? sortable(where.z) : 0, one.type};
 }
 
 /// By time, place and type, so that the values of one report stay together, with the best first.
@@ -188,15 +192,14 @@ void sort_observations(PreparedObservations& all) {
         sortable(one.location.y), sortable(one.location.z), sortable(one.truth),
         sequence.details.empty() ? "" : std::string_view(sequence.details[k].own_lines));
   };
-  std::vector<std::pair<std::array<double, 6>, std::size_t>> keys;
-  keys.reserve(all.size());
+  auto keys = with_room_for<std::pair<Subject, std::size_t>>(all.size());
   for (const Observation& one : sequence.observations)
     keys.emplace_back(subject_of(one), keys.size());
   std::ranges::sort(keys, [&](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first < b.first : rest_of(a.second) < rest_of(b.second);
+    const auto order = a.first <=> b.first;
+    return order != 0 ? order < 0 : rest_of(a.second) < rest_of(b.second);
   });
-  std::vector<std::size_t> order;
-  order.reserve(keys.size());
+  std::vector<std::size_t> order = with_room_for<std::size_t>(keys.size());
   for (const auto& key : std::exchange(keys, {})) order.push_back(key.second);
   all.select(order);
 }

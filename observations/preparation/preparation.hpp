@@ -58,11 +58,14 @@ struct PreparedObservations {
   /// Keeps those for whose places it holds, and counts the others as skipped of that kind.
   template <typename Test>
   void keep_if(const std::string& others, Test holds) {
-    std::vector<std::size_t> places;
-    for (std::size_t k = 0; k < size(); ++k) {
+    std::size_t k = 0;
+    while (k < size() && holds(k)) ++k;
+    if (k == size()) return;
+    std::vector<std::size_t> places = with_room_for<std::size_t>(size());
+    while (places.size() < k) places.push_back(places.size());
+    while (++k < size()) {
       if (holds(k)) places.push_back(k);
     }
-    if (places.size() == size()) return;
     sequence.skipped[others] += size() - places.size();
     select(places);
   }

@@ -137,5 +137,5 @@ def test_every_method_and_every_key_that_they_share_is_in_the_tables():
     mixed = {key for _, settings in FEATURES.values() for key in settings}
     # These need levels, a linear model or a file.
     assert shared - mixed == {
-        "filter.method", "filter.reference", "localization.vertical",
+        "filter.method", "filter.reference", "localization.vertical", "localization.damped_above",
         "localization.vertical_half_width", "localization.sampling_error_correction.table"}

@@ -154,3 +154,21 @@ class ReferenceCase:
 
     def matches(self, posterior):
         return np.max(np.abs(posterior - self.expected) / self.prior.std(axis=0)) <= self.tolerance
+
+
+def run_on(ranks, *words, **options):
+    """The program under the launcher. It must succeed."""
+    launcher = [*shlex.split(os.environ["VOLLEY_LAUNCHER"]), "-n", str(ranks)] if ranks > 1 else []
+    done = subprocess.run([*launcher, os.environ["VOLLEY_PROGRAM"], *map(str, words)],
+                          capture_output=True, text=True, timeout=120, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def digest_in(folder):
+    return json.loads((Path(folder) / "summary.json").read_text())["digest"]
+
+
+def numbers_in(path, name):
+    with Dataset(path) as file:
+        return np.ma.filled(file[name][:].astype(float), np.nan)

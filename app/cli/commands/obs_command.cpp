@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "app/cli/allocator.hpp"
 #include "app/cli/command.hpp"
 #include "app/cli/commands/obs_preparation.hpp"
 #include "app/cli/console.hpp"
@@ -116,6 +117,7 @@ ObservationSequence read_inputs(std::span<const std::filesystem::path> paths,
 }
 
 int handle_observations(const Arguments& arguments, Communicator& /*comm*/) {
+  expect_reuse_of_memory(true);
   const std::string action = arguments.operand(0);
   std::vector<std::filesystem::path> paths(arguments.operands().begin() + 1,
                                            arguments.operands().end());

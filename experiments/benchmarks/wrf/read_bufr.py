@@ -1,5 +1,7 @@
 """Times the reading and thinning of made-up BUFR files, beside bufr_dump's printing of them."""
 import argparse
+import itertools
+import json
 import os
 import random
 import subprocess
@@ -13,6 +15,8 @@ from bufr_writer import AIRCRAFT, SOUNDING, message, sounding, when_and_where
 
 NOON = datetime(2019, 5, 17, 12)
 SIZES = (100_000, 1_000_000)
+
+Maker = Callable[[random.Random], tuple[bytes, int]]
 
 
 def soundings(draw: random.Random) -> tuple[bytes, int]:
@@ -34,13 +38,21 @@ def aircraft(draw: random.Random) -> tuple[bytes, int]:
     return message(4, AIRCRAFT, reports, is_compressed=True), 3 * len(reports)
 
 
-def write_file(path: Path, count: int, make: Callable[[random.Random], tuple[bytes, int]]) -> None:
-    draw = random.Random(1)
+def repeating(path: Path, volley: str) -> Maker:
+    info = subprocess.run([volley, "obs", "info", path, "--json"], capture_output=True, check=True)
+    whole = path.read_bytes(), json.loads(info.stdout)["count"]
+    return lambda _: whole
+
+
+def write_file(path: Path, least: int, make: Maker) -> int:
+    """Returns its number of observations."""
+    draw, count = random.Random(1), 0
     with path.open("wb") as file:
-        while count > 0:
+        while count < least:
             one, observations = make(draw)
             file.write(one)
-            count -= observations
+            count += observations
+    return count
 
 
 def cost(command: list[str], repeats: int) -> tuple[float, float]:
@@ -61,18 +73,21 @@ def main() -> None:
     parser.add_argument("volley", help="the program")
     parser.add_argument("--bufr-dump", default="bufr_dump", help="ecCodes's program")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--samples", nargs="*", default=[], type=Path,
+                        help="real files, which are repeated to the same sizes")
     options = parser.parse_args()
-    print("reports,observations,seconds,MiB,seconds of bufr_dump -p")
+    makers: dict[str, Maker] = {"soundings": soundings, "aircraft": aircraft}
+    makers |= {path.name: repeating(path, options.volley) for path in options.samples}
+    print("reports,observations,seconds,MiB,seconds of bufr_dump,and with -p")
     with tempfile.TemporaryDirectory() as folder:
-        for make in (soundings, aircraft):
-            for count in SIZES:
-                path = Path(folder, "reports.bufr")
-                write_file(path, count, make)
-                seconds, memory = cost([options.volley, "obs", "convert", str(path), "--overwrite",
-                                        f"{folder}/thin.nc", "--thin", "100km"], options.repeats)
-                printing = cost([options.bufr_dump, "-p", str(path)], options.repeats)[0]
-                print(f"{make.__name__},{count},{seconds:.2f},{memory:.0f},{printing:.2f}",
-                      flush=True)
+        path = Path(folder, "reports.bufr")
+        for (name, make), count in itertools.product(makers.items(), SIZES):
+            count = write_file(path, count, make)
+            seconds, memory = cost([options.volley, "obs", "convert", str(path), "--overwrite",
+                                    f"{folder}/thin.nc", "--thin", "100km"], options.repeats)
+            whole, plain = (cost([options.bufr_dump, *mode, str(path)], options.repeats)[0]
+                            for mode in ([], ["-p"]))
+            print(f"{name},{count},{seconds:.2f},{memory:.0f},{whole:.2f},{plain:.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -93,13 +93,15 @@ constexpr std::array<std::string_view, 18> station_keys{
     "nationalStationNumber",
     "stationOrSiteName",
     "satelliteIdentifier"};
-using StationParts = std::array<std::string, station_keys.size()>;
+using StationParts = std::array<Names, station_keys.size()>;  ///< Each by subset, or empty.
 
-std::string station_from(const StationParts& parts) {
+std::string station_from(const StationParts& all, std::size_t subset) {
+  Names parts;
+  for (const Names& part : all) parts.push_back(part.empty() ? "" : part[subset]);
   const auto has = [](const std::string& part) { return !part.empty(); };
   if (has(parts[0]) && has(parts[1])) return fmt::format("{:0>2}{:0>3}", parts[0], parts[1]);
   if (std::all_of(&parts[2], &parts[6], has)) return join(Names(&parts[2], &parts[6]), "-");
-  const auto* const other = std::find_if(&parts[6], parts.end(), has);
+  const auto other = std::find_if(parts.begin() + 6, parts.end(), has);
   return other == parts.end() ? "" : *other;
 }
 
@@ -165,12 +167,18 @@ class BufrMessage::Handle {
   /// has its subsets one after another.
   void for_each_subset(const std::function<void(const Subset&)>& use) {
     const auto count = static_cast<std::size_t>(header("numberOfSubsets"));
-    if (count == 0 || descriptors().empty()) return;
+    if (count == 0) return;
+    // A flat list of keys is quicker to make than a tree, but lacks the marks that bitmaps give.
+    const auto is_of_a_bitmap = [](long code) { return code >= 222000 && code < 238000; };
+    const long layout = std::ranges::any_of(descriptors(), is_of_a_bitmap) ? 1 : 2;
     check(codes_set_long(codes_.get(), "skipExtraKeyAttributes", 1));
-    check(codes_set_long(codes_.get(), "unpack", 1));
+    check(codes_set_long(codes_.get(), "unpack", layout));
     width_ = header("compressedData") == 1 ? count : 1;
     const std::unique_ptr<codes_bufr_keys_iterator, int (*)(codes_bufr_keys_iterator*)> keys(
-        codes_bufr_keys_iterator_new(codes_.get(), 0), codes_bufr_keys_iterator_delete);
+        // The quicker iterator does not say where a subset starts.
+        width_ == count ? codes_bufr_data_section_keys_iterator_new(codes_.get())
+                        : codes_bufr_keys_iterator_new(codes_.get(), 0),
+        codes_bufr_keys_iterator_delete);
     while (codes_bufr_keys_iterator_next(keys.get()) != 0) {
       const std::string_view key = codes_bufr_keys_iterator_get_name(keys.get());
       if (key == "subsetNumber") hand_over(use);
@@ -180,13 +188,6 @@ class BufrMessage::Handle {
   }
 
  private:
-  /// One element in each of the subsets that are being read.
-  struct Element {
-    Item item;
-    std::vector<double> values;
-    std::vector<double> flags{};
-  };
-
   static void check(int status) {
     if (status == CODES_MISSING_BUFR_ENTRY || status == CODES_HASH_ARRAY_NO_MATCH)
       throw UnknownDescriptor();
@@ -194,15 +195,36 @@ class BufrMessage::Handle {
       throw bad_input("ecCodes cannot decode it: {}", codes_get_error_message(status));
   }
 
-  /// A decimal scale leaves a trace of round-off, which is taken off.
+  /// A single value stands for all. A decimal scale leaves a trace of round-off, which is taken
+  /// off.
+  void read_numbers(const char* key, std::span<double> values) const {
+    std::size_t size = values.size();
+    check(codes_get_double_array(codes_.get(), key, values.data(), &size));
+    for (double& value : values.first(size))
+      value = value == CODES_MISSING_DOUBLE ? missing : std::nearbyint(value * 1e8) / 1e8;
+    if (size < values.size()) std::ranges::fill(values, double{values[0]});
+  }
+
   [[nodiscard]] std::vector<double> numbers(const char* key) const {
     std::vector<double> values(width_);
-    std::size_t size = width_;
-    check(codes_get_double_array(codes_.get(), key, values.data(), &size));
-    if (size < width_) std::ranges::fill(values, double{values[0]});
-    for (double& value : values)
-      value = value == CODES_MISSING_DOUBLE ? missing : std::round(value * 1e8) / 1e8;
+    read_numbers(key, values);
     return values;
+  }
+
+  /// `key` is like "#2#windSpeed", and `name` is its end.
+  void read_element(Item item, const char* key, const char* name) {
+    items_.push_back(item);
+    values_.resize(items_.size() * width_);
+    flags_.resize(values_.size());
+    if (width_ > 1) return read_numbers(key, std::span(values_).last(width_));
+    auto known = occurrences_.find(std::string_view(name));
+    if (known == occurrences_.end()) {
+      std::size_t count = 0;
+      check(codes_get_size(codes_.get(), name, &count));
+      known = occurrences_.emplace(name, std::vector<double>(count)).first;
+      read_numbers(name, known->second);
+    }
+    values_.back() = known->second.at(std::strtoul(key + 1, nullptr, 10) - 1);
   }
 
   [[nodiscard]] Names texts(const char* key) const {
@@ -234,8 +256,7 @@ class BufrMessage::Handle {
       return read_mark(key, name.substr(arrow + 2));
     const auto item = items_by_key().find(name);
     takes_marks_ = item != items_by_key().end() && item->second >= Item::latitude;
-    if (item != items_by_key().end())
-      return elements_.push_back({item->second, numbers(std::string(key).c_str())});
+    if (item != items_by_key().end()) return read_element(item->second, key.data(), name.data());
     const auto part =
         static_cast<std::size_t>(std::ranges::find(station_keys, name) - station_keys.begin());
     if (part < station_keys.size() && names_[part].empty())
@@ -251,8 +272,7 @@ class BufrMessage::Handle {
     const std::vector<double> marks = numbers(key.c_str());
     const std::vector<double> meanings =
         is_associated ? numbers((key + "->associatedFieldSignificance").c_str()) : marks;
-    std::vector<double>& flags = elements_.back().flags;
-    flags.resize(width_);
+    const std::span<double> flags = std::span(flags_).last(width_);
     for (std::size_t s = 0; s < width_; ++s) {
       const double plain = marks[s] >= 1 ? suspect_flag : 0;
       flags[s] = std::fmax(flags[s], is_associated ? flag_of_associated_field(meanings[s], marks[s])
@@ -263,18 +283,19 @@ class BufrMessage::Handle {
 
   void hand_over(const std::function<void(const Subset&)>& use) {
     Subset subset;
-    for (std::size_t s = 0; s < width_ && !elements_.empty(); ++s) {
-      StationParts parts;
-      for (std::size_t p = 0; p < parts.size(); ++p) {
-        if (!names_[p].empty()) parts[p] = names_[p][s];
-      }
-      subset.station = station_from(parts);
+    for (std::size_t s = 0; s < width_ && !items_.empty(); ++s) {
+      const auto has_changed = [&](const Names& part) {
+        return !part.empty() && (s == 0 || part[s] != part[s - 1]);
+      };
+      if (std::ranges::any_of(names_, has_changed)) subset.station = station_from(names_, s);
       subset.data.clear();
-      for (const Element& one : elements_)
-        subset.data.push_back({one.item, {one.values[s], one.flags.empty() ? 0 : one.flags[s]}});
+      for (std::size_t i = 0; i < items_.size(); ++i)
+        subset.data.push_back({items_[i], {values_[i * width_ + s], flags_[i * width_ + s]}});
       use(subset);
     }
-    elements_.clear();
+    items_.clear();
+    values_.clear();
+    flags_.clear();
     names_ = {};
     takes_marks_ = false;
   }
@@ -282,8 +303,12 @@ class BufrMessage::Handle {
   QuietEccodes quiet_;
   std::unique_ptr<codes_handle, int (*)(codes_handle*)> codes_;
   std::size_t width_ = 1;  ///< How many subsets are read together.
-  std::vector<Element> elements_;
-  std::array<Names, station_keys.size()> names_;
+  std::vector<Item> items_;
+  std::vector<double> values_;  ///< By item, and then by subset.
+  std::vector<double> flags_;
+  /// Without compression, all the values of each name, since one call fetches them.
+  std::map<std::string, std::vector<double>, std::less<>> occurrences_;
+  StationParts names_;
   bool takes_marks_ = false;  ///< The last key was that of the last element.
 };
 

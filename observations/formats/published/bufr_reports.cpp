@@ -150,7 +150,8 @@ Origin origin_aloft(std::string_view platform, const Readings& at, const Subset&
       Item::height, std::fmax(at.value(Item::geopotential) / 9.80665,
                               at.value(Item::elevation) + at.value(Item::height_above_station)));
   const bool is_a_flight_level = platform == "AIRCRAFT_";
-  origin.z = at.value_or(Item::pressure, is_a_flight_level ? standard_pressure(height) : missing);
+  origin.z = at.value(Item::pressure);
+  if (std::isnan(origin.z) && is_a_flight_level) origin.z = standard_pressure(height);
   origin.vertical = std::isnan(origin.z) ? Vertical::height : Vertical::pressure;
   if (std::isnan(origin.z)) origin.z = height;
   return origin;

@@ -16,9 +16,23 @@ const char* lack_of_place(const Origin& origin) {
   return has_a_level(origin.vertical) && !has_level ? "values with no level" : nullptr;
 }
 
+/// Growing by itself, a long vector would spend most of its time on faults of small pages.
+template <typename T>
+void make_room(std::vector<T>& items) {
+  if (items.size() < items.capacity()) return;
+  std::vector<T> larger = with_room_for<T>(4 * items.size() + 1024);
+  std::ranges::move(items, std::back_inserter(larger));
+  items.swap(larger);
+}
+
 }  // namespace
 
 std::int64_t Collector::type_of(std::string_view platform, const Measured& what) {
+  const auto is_it = [&](const Known& one) {
+    return one.ending == what.name && one.platform == platform;
+  };
+  if (const auto found = std::ranges::find_if(recent_, is_it); found != recent_.end())
+    return found->type;
   std::string name(what.name);
   // DART has LAND_SFC_PRESSURE, but RADIOSONDE_SURFACE_PRESSURE.
   if (platform.ends_with("_SFC_") && name == measured::surface_pressure.name) name = "PRESSURE";
@@ -27,7 +41,9 @@ std::int64_t Collector::type_of(std::string_view platform, const Measured& what)
     entry->second = sequence_.number_of_type(name);
     sequence_.value_units[entry->second] = what.units;
   }
-  return entry->second;
+  if (recent_.size() == 8) recent_.clear();
+  return recent_.emplace_back(Known{std::string(platform), std::string(what.name), entry->second})
+      .type;
 }
 
 void Collector::add(const Origin& origin, const Measured& what, const Reading& reading) {
@@ -39,6 +55,8 @@ void Collector::add(const Origin& origin, const Measured& what, const Reading& r
                             what.name, what.lowest, what.highest, what.units));
   const Location where{origin.longitude * radians_per_degree, origin.latitude * radians_per_degree,
                        std::isnan(origin.z) ? dart_missing : origin.z, origin.vertical};
+  make_room(sequence_.observations);
+  make_room(sequence_.stations);
   sequence_.observations.push_back({where, origin.time.value_or(Time()), reading.value,
                                     reading.error > 0 ? math::square(reading.error) : missing,
                                     missing, reading.flag, type_of(origin.platform, what)});
@@ -53,9 +71,9 @@ void Collector::add_wind(const Origin& origin, const Reading& direction, const R
     return skip("winds that lack a speed or a steady direction");
   }
   const double flag = std::max(direction.flag, speed.flag);
-  const double radians = angle * radians_per_degree;
-  add(origin, measured::eastward_wind, {0 - speed.value * math::sin(radians), flag, speed.error});
-  add(origin, measured::northward_wind, {0 - speed.value * math::cos(radians), flag, speed.error});
+  const auto [sin, cos] = math::quick_sincos(angle * radians_per_degree);
+  add(origin, measured::eastward_wind, {0 - speed.value * sin, flag, speed.error});
+  add(origin, measured::northward_wind, {0 - speed.value * cos, flag, speed.error});
 }
 
 void Collector::skip(const std::string& kind, std::size_t count) {

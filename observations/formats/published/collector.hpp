@@ -69,10 +69,17 @@ class Collector {
   ObservationSequence finish() && { return std::move(sequence_); }
 
  private:
+  struct Known {
+    std::string platform;
+    std::string ending;
+    std::int64_t type;
+  };
+
   std::int64_t type_of(std::string_view platform, const Measured& what);
 
   ObservationSequence sequence_;
   std::map<std::string, std::int64_t> types_;
+  std::vector<Known> recent_;  ///< A few of those, which are quicker to find.
   std::size_t readings_ = 0;
 };
 
