@@ -35,7 +35,8 @@ def tables(summary: dict[str, Any]) -> Iterator[Part]:
                  if any(row[score] is not None for row in rows.values())]
         if known:
             yield Table(caption, [["", *map(in_words, known)]] + [
-                [name, *(shown(row[score]) for score in known)] for name, row in rows.items()])
+                [name, *("" if row[score] is None else shown(row[score]) for score in known)]
+                for name, row in rows.items()])
 
 
 def draw_series(axes: Any, times: Any, series: Any, **style: Any) -> None:

@@ -176,7 +176,12 @@ Rows read_metadata(const ChosenObservations& chosen, std::size_t length,
 void adopt_columns(const std::filesystem::path& path, const ObservationFormat& format,
                    ObservationSequence& sequence) {
   const ExtraColumns extra(path, format);
-  if (extra.has("beam_east")) {
+  const auto beam = std::span(radar_columns).subspan(3, 3);
+  if (std::ranges::any_of(beam, [&](const auto& name) { return extra.has(name); })) {
+    for (const std::string name : beam) {
+      if (!extra.has(name))
+        throw bad_input("{}: it has no '{}', but the rest of a radar's beam", path.string(), name);
+    }
     for_each_with({radar_columns.begin(), radar_columns.end()}, extra, sequence,
                   [](std::size_t k, std::string& lines, const std::vector<double>& numbers) {
                     RadarRecord record{};

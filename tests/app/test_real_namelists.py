@@ -120,12 +120,14 @@ def as_binary(text):
     types = [line.split() for line in head.splitlines()[3:6]]
     count = len(entries)
     parts = [record("12s", b"obs_sequence"), record("20s", b"obs_type_definitions"),
-             record("i", 3), *(record("i32s", int(n), name.ljust(32).encode()) for n, name in types),
+             record("i", 3),
+             *(record("i32s", int(n), name.ljust(32).encode()) for n, name in types),
              record("4i", 1, 1, count, count), record("64s", b"observations".ljust(64)),
              record("64s", b"Quality Control".ljust(64)), record("2i", 1, count)]
     for entry in entries:
         lines = [line.split() for line in entry.splitlines()[1:] if not line[0].isalpha()]
-        forms = ["d", "d", "iii", "dddi", "i", *["dddi", "ddd", "d", "i"][:len(lines) - 7], "ii", "d"]
+        forms = ["d", "d", "iii", "dddi", "i", *["dddi", "ddd", "d", "i"][:len(lines) - 7], "ii",
+                 "d"]
         parts += [record(form, *(float(x) if f == "d" else int(x) for f, x in zip(form, line)))
                   for form, line in zip(forms, lines)]
     return b"".join(parts)

@@ -12,7 +12,8 @@ from netCDF4 import Dataset
 
 from cases import ROOT, digest_in, numbers_in, program, run_on
 
-COLUMNS = "type,time,longitude,latitude,vertical,vertical_kind,value,error_variance,input_flag,station"
+COLUMNS = ("type,time,longitude,latitude,vertical,vertical_kind,value,error_variance,input_flag,"
+           "station")
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +34,8 @@ def prepared(rows, *options):
 
 
 def test_a_window_a_region_and_lists_of_stations_choose_and_count():
-    Path("black.txt").write_bytes('\ufeffstation,name\r\n3772,Heathrow\r\n"EU*" # All.\r\nX9\r\n'.encode())
+    Path("black.txt").write_bytes(
+        '\ufeffstation,name\r\n3772,Heathrow\r\n"EU*" # All.\r\nX9\r\n'.encode())
     table, said = prepared(
         [row("early", clock="08:59"), row("first", clock="09:00"), row("last", clock="15:00"),
          row("east", east=20), row("seam", east=355), row("south", north=-5), row("03772"),
@@ -55,7 +57,8 @@ def test_the_best_of_a_stations_repeats_stays():
 
 
 def test_a_table_of_errors_is_interpolated_and_the_printed_one_reads_back():
-    Path("errors.csv").write_text("type;pressure (hPa);sd;percent\nT;800;1,0;\nT;400;3;\nQ*;;0,1;10\n")
+    Path("errors.csv").write_text(
+        "type;pressure (hPa);sd;percent\nT;800;1,0;\nT;400;3;\nQ*;;0,1;10\n")
     rows = [row(level=level, variance=9) for level in (300, 500, 900)] + [
         row(kind="Q1", value=value, east=value) for value in (0.5, 20)]
     table, _ = prepared(rows, "--errors", "errors.csv", "--own-errors", "replace")
@@ -78,7 +81,8 @@ def test_a_faulty_table_of_errors_is_refused(text, words):
 
 def test_thinning_leaves_one_in_each_square_of_the_sphere_and_keeps_pairs():
     random = np.random.default_rng(1)
-    places = zip(random.uniform(-180, 180, 20000), np.degrees(np.arcsin(random.uniform(-1, 1, 20000))))
+    places = zip(random.uniform(-180, 180, 20000),
+                 np.degrees(np.arcsin(random.uniform(-1, 1, 20000))))
     table, _ = prepared([row(east=east, north=north, kind=kind) for east, north in places
                          for kind in "UV"], "--thin", "1000km")
     assert len(table) / 2 == pytest.approx(4 * np.pi * 6.371 ** 2, rel=0.01)
@@ -101,7 +105,8 @@ def test_a_superobservation_is_a_mean_with_the_variance_of_one(correlation, vari
 
 
 @pytest.mark.parametrize("options, words", [
-    (["--thin", "100"], "--thin"), (["--thin", "100km,3kg"], "layer"), (["--from", "noon"], "--from"),
+    (["--thin", "100"], "--thin"), (["--thin", "100km,3kg"], "layer"),
+    (["--from", "noon"], "--from"),
     (["--latitudes", "60,10"], "the lower"), (["--superobservations", "1km,2"], "from 0 to 1"),
     (["--from", "2019-05-17T12:00", "--to", "2019-05-16T12:00"], "before the start")])
 def test_faulty_options_are_named(options, words):
@@ -116,7 +121,8 @@ def follow_the_manual():
     for language, text in re.findall(r"```(sh|yaml)\n(.*?)```", page, re.S):
         if language == "yaml":
             Path("case/analysis.yaml").write_text(text)
-        for words in (shlex.split(line, comments=True) for line in text.splitlines() if language == "sh"):
+        for words in (shlex.split(line, comments=True) for line in text.splitlines()
+                      if language == "sh"):
             if words[0] == "python3":
                 subprocess.run([sys.executable, "-B", ROOT / words[1], *words[2:]], check=True)
                 if "without ecCodes" in program("obs", "info", "case/soundings.bufr").stderr:

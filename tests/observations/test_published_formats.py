@@ -56,7 +56,8 @@ def ascent(station=3772, **options):
 
 @pytest.mark.parametrize("options", [{}, {"edition": 3}, {"is_compressed": True}, {"tables": 99}])
 def test_a_sounding_drifts_and_has_its_errors_from_the_table(options):
-    table, said = read(b"\x01\r\r\n052\r\r\nIUSK01 EGRR 171200\r\r\n", ascent(**options), b"\r\n\x03")
+    table, said = read(b"\x01\r\r\n052\r\r\nIUSK01 EGRR 171200\r\r\n", ascent(**options),
+                       b"\r\n\x03")
     assert set(table.station) == {"03772"} and len(table) == 8
     aloft = table[table.vertical == 50000]
     assert dict(aloft.value) == pytest.approx({
@@ -65,7 +66,8 @@ def test_a_sounding_drifts_and_has_its_errors_from_the_table(options):
     assert list(aloft.error_variance) == pytest.approx([0.8 ** 2, 2.1 ** 2, 2.1 ** 2])
     assert list(aloft.iloc[0][["time", "longitude", "latitude"]]) == [
         "2019-05-17T12:10:00Z", pytest.approx(-0.7), pytest.approx(51.6)]
-    assert list(table.loc["RADIOSONDE_SURFACE_PRESSURE", ["value", "vertical", "vertical_kind"]]) == [
+    assert list(table.loc["RADIOSONDE_SURFACE_PRESSURE",
+                          ["value", "vertical", "vertical_kind"]]) == [
         101000, 25, "surface"]
     assert "1 values with no level" in said and "1 winds that lack" in said
 
@@ -75,7 +77,8 @@ def test_flight_levels_are_standard_pressures_and_marks_are_flags(is_compressed)
     reports = [[(1008, name), *HERE, (7010, height), (11001, 90), (11002, 10), (31021, 8),
                 (MARK, mark), (12101, 250)]
                for name, height, mark in (("EU01", 5574, 0), ("EU02", 11784, 1))]
-    table, _ = read(message(4, [*AIRCRAFT[:-1], 204002, 31021, 12101, 204000], reports, is_compressed))
+    table, _ = read(message(4, [*AIRCRAFT[:-1], 204002, 31021, 12101, 204000], reports,
+                            is_compressed))
     warmth = table.loc["AIRCRAFT_TEMPERATURE"].set_index("station")
     assert dict(warmth.vertical) == pytest.approx({"EU01": 50000, "EU02": 20000}, abs=5)
     assert dict(warmth.input_flag) == {"EU01": 0, "EU02": 4}
@@ -84,7 +87,8 @@ def test_flight_levels_are_standard_pressures_and_marks_are_flags(is_compressed)
 
 def test_surface_reports_give_their_main_readings():
     land = [(1001, 10), (1002, 384), *HERE, (7030, 48), (10004, 100500), (10051, 101100),
-            (7032, 0.05), (12101, 279), (7032, 2), (12101, 283), (13003, 55), (11001, 0), (11002, 2)]
+            (7032, 0.05), (12101, 279), (7032, 2), (12101, 283), (13003, 55), (11001, 0),
+            (11002, 2)]
     ship = [(1011, "DBLK"), *HERE, (10004, 100900), (10051, 101200), (11001, 0), (11002, 0)]
     table, said = read(one(0, land), one(1, ship))
     assert dict(table.value) == {
@@ -104,7 +108,8 @@ def test_satellite_winds_and_occultations_keep_their_confidence_and_other_data_a
               for pair in zip((7007, 15036, 15036, 33007), level)]
     table, said = read(one(5, wind), one(3, [*HERE, (33039, 0), (10035, 6370000), *rays, *levels]),
                        one(3, [*HERE, (12163, 240)]), one(0, [*HERE[:6], (12101, 280)]))
-    assert list(table.loc["SAT_V_WIND_COMPONENT", ["value", "vertical", "input_flag"]]) == [-30, 30000, 5]
+    assert list(table.loc["SAT_V_WIND_COMPONENT",
+                          ["value", "vertical", "input_flag"]]) == [-30, 30000, 5]
     bent = table.loc["GPSRO_REFRACTIVITY"].sort_values("vertical")
     assert (list(bent.longitude), list(bent.input_flag)) == ([-78, -77], [0, 6])
     assert list(bent.error_variance) == [4, pytest.approx((90 * 0.00568) ** 2, rel=0.01)]
@@ -123,8 +128,13 @@ def test_damaged_files_name_their_message_and_other_codes_are_refused_by_name():
     assert "message 3," in refusal(whole, whole, too_many)
     assert "PREPBUFR" in refusal(one(11, HERE))
     assert "grib_to_netcdf" in refusal(b"GRIB\0\0\0\2" + bytes(50))
-    assert "1 reports from centre 7 that need tables" in read(
-        whole, message(0, [*WHEN_AND_WHERE, 63250], [HERE]))[1]
+
+
+def test_a_local_element_is_passed_over_only_where_the_message_gives_its_width():
+    report = [*HERE, (63250, 1), (12101, 250)]
+    table, said = read(*(message(0, [*WHEN_AND_WHERE, *local, 12101], [report])
+                         for local in ([63250], [363250], [206002, 63250])))
+    assert list(table.value) == [250] and "2 reports from centre 7 that need tables" in said
 
 
 def write_ioda(variables, is_flat=False, name="ioda.nc"):
@@ -150,7 +160,8 @@ def test_ioda_has_units_errors_marks_and_channels():
     write_ioda({**PLACES, "MetaData/pressure": ([850, 1000], "hPa"),
                 "MetaData/stationElevation": ([5, 60], "m"),
                 "MetaData/stationIdentification": (["72201", "KBOS"], ""),
-                "ObsValue/airTemperature": ([10, 20], "degC"), "ObsType/airTemperature": ([120, 187], ""),
+                "ObsValue/airTemperature": ([10, 20], "degC"),
+                "ObsType/airTemperature": ([120, 187], ""),
                 "ObsError/airTemperature": ([1e9, 1.5], "K"), "PreQC/airTemperature": ([2, 9], ""),
                 "ObsValue/brightnessTemperature": ([[240, 250], [241, -3.3e38]], "K"),
                 "ObsError/brightnessTemperature": ([[2, 3], [2, 3]], "K"),
@@ -175,7 +186,8 @@ def test_older_ioda_layouts_are_read(is_flat):
              "ObsValue/wind_direction": ([180, 270], "")}
     write_ioda(older, is_flat)
     table, _ = read(name="ioda.nc")
-    assert list(table.value) == pytest.approx([0, 10, 4, 0]) and table.time[-1].endswith("01:30:00Z")
+    assert list(table.value) == pytest.approx([0, 10, 4,
+                                               0]) and table.time[-1].endswith("01:30:00Z")
     write_ioda({**older, "MetaData/air_pressure": ([500, 300], "")}, is_flat)
     assert "could be in hPa" in program("obs", "info", "ioda.nc").stderr
     write_ioda({**older, "ObsValue/wind_speed": ([10, 4], "kg")}, is_flat)
@@ -204,6 +216,7 @@ def test_argo_gives_adjusted_values_at_depths():
         file["PRES"].units = "decibar"
     table, said = read(name="float.nc")
     assert list(table.value) == [19.5, 20, 2, 20, 2] and list(table.input_flag) == [0, 0, 4, 8, 8]
-    assert list(table.error_variance[:2]) == [0.0625, 0.25] and table.time[0] == "1950-01-01T12:00:00Z"
+    assert list(table.error_variance[:2]) == [0.0625,
+                                              0.25] and table.time[0] == "1950-01-01T12:00:00Z"
     assert table.vertical[2] == pytest.approx(9712.653, abs=1e-3)  # Fofonoff and Millard's check.
     assert set(table.index) == {"ARGO_TEMPERATURE"} and "1 values that the adjustment" in said

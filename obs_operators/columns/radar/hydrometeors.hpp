@@ -31,8 +31,7 @@ struct Echo {
 
 Echo echo_of(const Precipitation& here, const Microphysics& scheme);
 
-/// That of rain that has this reflectivity in dBZ (Foote and du Toit 1969, Joss and Waldvogel
-/// 1970).
+/// That of rain that has this reflectivity in dBZ, as DART has it.
 double fall_speed_of_rain(double reflectivity, double air_density);
 
 }  // namespace volley

@@ -154,12 +154,28 @@ class BufrMessage::Handle {
     return codes_get_long(codes_.get(), key, &value) == CODES_SUCCESS ? value : -1;
   }
 
-  [[nodiscard]] std::vector<long> descriptors() const {
+  [[nodiscard]] std::vector<long> list(const char* key) const {
     std::size_t size = 0;
-    if (codes_get_size(codes_.get(), "expandedDescriptors", &size) != CODES_SUCCESS)
-      throw UnknownDescriptor();
+    if (codes_get_size(codes_.get(), key, &size) != CODES_SUCCESS) throw UnknownDescriptor();
     std::vector<long> all(size);
-    check(codes_get_long_array(codes_.get(), "expandedDescriptors", all.data(), &size));
+    check(codes_get_long_array(codes_.get(), key, all.data(), &size));
+    return all;
+  }
+
+  /// ecCodes gives no bits to an element that it does not know, and would misread all after it,
+  /// unless the operator 2 06 Y goes before it with its width.
+  [[nodiscard]] std::vector<long> descriptors() const {
+    std::vector<long> all = list("expandedDescriptors");
+    std::erase(all, 999999);  // These stand for associated fields, which have no widths here.
+    const std::vector<long> widths = list("expandedOriginalWidths");
+    for (std::size_t d = 0; d < std::min(all.size(), widths.size()); ++d) {
+      if (all[d] >= 64000 || widths[d] != CODES_MISSING_LONG) continue;
+      const std::vector<long> given = list("unexpandedDescriptors");
+      const auto is_explained = [&](long one, long next) {
+        return one / 1000 == 206 && next == all[d];
+      };
+      if (std::ranges::adjacent_find(given, is_explained) == given.end()) throw UnknownDescriptor();
+    }
     return all;
   }
 
