@@ -15,6 +15,7 @@ class ValidTime {
   explicit ValidTime(const Date& date) : when_(date) {}
   explicit ValidTime(Time time, const TimeAxis& axis = {});
 
+  [[nodiscard]] bool is_a_date() const { return std::holds_alternative<Date>(when_); }
   /// Nothing if the axis's calendar has no such day.
   [[nodiscard]] std::optional<Time> on(const TimeAxis& axis) const;
 

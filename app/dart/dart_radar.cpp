@@ -37,7 +37,8 @@ std::string translate_radar_type(Translation& t, NamelistGroup& radar, bool is_a
   const bool has_hydrometeors = scheme == 1 || scheme == 2;
   const bool converts = scheme == 5 && radar.flag("allow_dbztowt_conv", false);
   if (!is_given && !has_hydrometeors && !(is_a_velocity && (scheme < 0 || converts)))
-    return "with this microphysics_type, DART needs it in the state";
+    return fmt::format("with this microphysics_type, DART needs QTY_{} in the state",
+                       is_a_velocity ? "POWER_WEIGHTED_FALL_SPEED" : "RADAR_REFLECTIVITY");
   if (!is_given && has_hydrometeors) translate_microphysics(t, radar, scheme, path);
   if (!is_given && !has_hydrometeors)
     t.set(concatenate(path, {"fall_speed"}), converts ? "reflectivity" : "none");

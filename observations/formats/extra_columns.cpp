@@ -114,7 +114,12 @@ void for_each_with(const Names& names, const ExtraColumns& extra, ObservationSeq
 class NamedNumbers {
  public:
   NamedNumbers(const std::filesystem::path& path, const ObservationSequence& sequence)
-      : path_(path), sequence_(sequence), extra_(path, format_to_read(path)) {}
+      : path_(path),
+        sequence_(sequence),
+        extra_(path, format_to_read(path)),
+        has_beams_(std::ranges::any_of(sequence.details, [](const auto& one) {
+          return radar_record_in(one.own_lines).has_value();
+        })) {}
 
   double operator()(std::size_t k, const std::string& name) {
     const auto place_in = [&](const auto& names) {
@@ -129,6 +134,7 @@ class NamedNumbers {
     if (place_in(radar_columns) < radar_columns.size() && !sequence_.details.empty()) {
       if (const auto record = radar_record_in(sequence_.details[k].own_lines))
         return (*record)[place_in(radar_columns)];
+      if (has_beams_) return missing;
     }
     throw bad_input("{}: it has no {}, which an operator needs", path_.string(), excerpt(name));
   }
@@ -137,6 +143,7 @@ class NamedNumbers {
   std::filesystem::path path_;
   const ObservationSequence& sequence_;
   ExtraColumns extra_;
+  bool has_beams_;
   std::map<std::string, std::vector<double>> known_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/elementary.hpp"
 #include "core/error.hpp"
+#include "core/numerics/standard_atmosphere.hpp"
 
 namespace volley {
 namespace {
@@ -36,6 +37,23 @@ std::int64_t cell_of(const Location& where, double width, double& offset) {
   const auto count = static_cast<std::int64_t>(cells);
   const std::int64_t cell = nearest_step(where.x / (2 * pi) * cells - 0.5, offset) % count;
   return (row << 32U) + (cell + count) % count;
+}
+
+bool lies_in(const Windows& windows, Duration late) {
+  const Duration rest = windows.interval > Duration::zero() ? late % windows.interval : late;
+  const auto is_within = [&](Duration one) {
+    return 2 * one > -windows.length && 2 * one <= windows.length;
+  };
+  return windows.length == Duration::zero() || is_within(rest) ||
+         is_within(rest - windows.interval) || is_within(rest + windows.interval);
+}
+
+/// Stations at very different elevations have no mean that describes any of them.
+std::int64_t layer_of_station(double elevation, const Boxes& rule) {
+  if (!(std::abs(elevation) < 1e4)) return std::numeric_limits<std::int64_t>::min();
+  if (rule.height_layer > 0) return std::llround(elevation / rule.height_layer);
+  return rule.pressure_layer > 0 ? std::llround(standard_pressure(elevation) / rule.pressure_layer)
+                                 : std::llround(elevation);
 }
 
 Boxed box_of(const Observation& one, std::size_t place, const Boxes& rule, Time centre) {
@@ -102,6 +120,7 @@ void group_by_box(std::vector<Boxed>& boxed) {
 }
 
 /// Calls `use(rule, members)` for each box that has several. It says which of them is to stay.
+/// `takes_part(rule, one)` may move an observation to another box.
 template <typename Test, typename Use>
 void merge_boxes(PreparedObservations& all, std::span<const Boxes> rules, const std::string& others,
                  Test takes_part, Use use) {
@@ -116,8 +135,10 @@ void merge_boxes(PreparedObservations& all, std::span<const Boxes> rules, const 
   std::vector<Boxed> boxed = with_room_for<Boxed>(observations.size());
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const auto type = static_cast<std::size_t>(observations[k].type);
-    if (can_be_boxed(observations[k]) && by_type[type] != nullptr && takes_part(observations[k]))
-      boxed.push_back(box_of(observations[k], k, *by_type[type], centres[type]));
+    const Boxes* const rule = can_be_boxed(observations[k]) ? by_type[type] : nullptr;
+    if (rule == nullptr || !lies_in(rule->windows, observations[k].time - centres[type])) continue;
+    Boxed one = box_of(observations[k], k, *rule, centres[type]);
+    if (takes_part(*rule, one)) boxed.push_back(one);
   }
   group_by_box(boxed);
   std::vector<bool> stays(observations.size(), true);
@@ -173,7 +194,7 @@ void thin(PreparedObservations& all, std::span<const Boxes> rules) {
     return std::tuple(std::isnan(observation.value), observation.input_flag, one.offset);
   };
   merge_boxes(
-      all, rules, "values that were thinned out", [](const Observation&) { return true; },
+      all, rules, "values that were thinned out", [](const Boxes&, const Boxed&) { return true; },
       [&](const Boxes&, std::span<const Boxed> members) {
         return std::ranges::min(members, {}, merit).place;
       });
@@ -181,7 +202,10 @@ void thin(PreparedObservations& all, std::span<const Boxes> rules) {
 
 void average(PreparedObservations& all, std::span<const Boxes> rules, double highest_flag) {
   ObservationSequence& sequence = all.sequence;
-  const auto is_sound = [&](const Observation& one) {
+  const auto is_sound = [&](const Boxes& rule, Boxed& boxed) {
+    const Observation& one = sequence.observations[boxed.place];
+    if (one.location.vertical == Vertical::surface)
+      boxed.box[2] = layer_of_station(one.location.z, rule);
     return (std::isfinite(one.value) || !sequence.has_values) && one.error_variance >= 0 &&
            std::round(one.input_flag) <= highest_flag;
   };
@@ -205,7 +229,7 @@ void average(PreparedObservations& all, std::span<const Boxes> rules, double hig
     sequence.flag_names.clear();
     return first;
   };
-  merge_boxes(all, rules, "values that went into superobservations", is_sound, merge);
+  merge_boxes(all, rules, "values that were averaged into others", is_sound, merge);
 }
 
 }  // namespace volley

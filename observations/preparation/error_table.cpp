@@ -2,6 +2,8 @@
 
 #include <fnmatch.h>
 
+#include <set>
+
 #include "core/elementary.hpp"
 #include "core/numerics/standard_atmosphere.hpp"
 #include "io/csv.hpp"
@@ -50,9 +52,11 @@ class ErrorRows {
     const auto fault = [&](std::string_view cause) {
       return file_.error(row, file_.column({"type"}), cause);
     };
+    if (profile.pattern.empty()) throw fault("each row needs its type");
     const double pressure = level(row, "pressure", Measure::pressure);
     const double height = level(row, "height", Measure::length);
     if (!std::isnan(pressure + height)) throw fault("give a pressure or a height, not both");
+    if (pressure < 0 || pressure > 120000) throw fault("its pressure is not from 0 to 1200 hPa");
     const Vertical kind = !std::isnan(pressure) ? Vertical::pressure
                           : !std::isnan(height) ? Vertical::height
                                                 : Vertical::none;
@@ -123,6 +127,18 @@ ErrorTable::ErrorTable(std::string_view text, const std::string& name) {
 const ErrorTable& ErrorTable::built_in() {
   static const ErrorTable table(built_in_text(), "the table of errors");
   return table;
+}
+
+Names ErrorTable::idle_for(const Names& types) const {
+  std::set<const Profile*> used;
+  for (const std::string& type : types) used.insert(find(type));
+  Names idle;
+  for (const Profile& one : profiles_) {
+    if (!used.contains(&one) &&
+        std::ranges::count(built_in().profiles_, one.pattern, &Profile::pattern) == 0)
+      idle.push_back(one.pattern);
+  }
+  return idle;
 }
 
 const ErrorProfile* ErrorTable::find(const std::string& type) const {

@@ -35,6 +35,8 @@ class ErrorTable {
   [[nodiscard]] bool is_empty() const { return profiles_.empty(); }
   /// That of this very name, or else the first whose pattern fits, or else null.
   [[nodiscard]] const Profile* find(const std::string& type) const;
+  /// Its patterns that serve none of these types, but for those of the built-in table.
+  [[nodiscard]] Names idle_for(const Names& types) const;
 
  private:
   std::vector<Profile> profiles_;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/error.hpp"
+#include "observations/formats/obs_seq/radar_record.hpp"
 #include "observations/formats/several_files.hpp"
 #include "observations/preparation/boxes.hpp"
 
@@ -66,8 +67,12 @@ class StationList {
   std::set<std::string> found_;
 };
 
-Time limit_on(const std::optional<ValidTime>& limit, const TimeAxis& axis, Time otherwise) {
-  const std::optional<Time> time = limit ? limit->on(axis) : otherwise;
+Time limit_on(const std::optional<ValidTime>& limit, const ObservationSequence& sequence,
+              Time otherwise) {
+  if (limit && !limit->is_a_date() && !sequence.observations.empty() &&
+      (sequence.axis.has_model_calendar() || looks_like_a_date(sequence.observations[0].time)))
+    throw bad_input("its times are dates, so the ends of the time window must be dates too");
+  const std::optional<Time> time = limit ? limit->on(sequence.axis) : otherwise;
   if (!time) throw bad_input("its calendar lacks the date of an end of the time window");
   return *time;
 }
@@ -80,8 +85,8 @@ void select_by_place(PreparedObservations& one, const Preparation& preparation,
           0)
     throw bad_input("regions and boxes need longitudes and latitudes, and it has locations on a {}",
                     sequence.domain.name);
-  const Time from = limit_on(preparation.from, sequence.axis, Time::min());
-  const Time to = limit_on(preparation.to, sequence.axis, Time::max());
+  const Time from = limit_on(preparation.from, sequence, Time::min());
+  const Time to = limit_on(preparation.to, sequence, Time::max());
   one.keep_if("values outside the time window", [&](std::size_t k) {
     return sequence.observations[k].time >= from && sequence.observations[k].time <= to;
   });
@@ -208,6 +213,12 @@ void sort_observations(PreparedObservations& all) {
 bool is_a_duplicate(const ObservationSequence& sequence, std::size_t k) {
   if (k == 0 || subject_of(sequence.observations[k]) != subject_of(sequence.observations[k - 1]))
     return false;
+  const auto beam_of = [&](std::size_t one) {
+    const auto radar =
+        sequence.details.empty() ? std::nullopt : radar_record_in(sequence.details[one].own_lines);
+    return radar ? std::tuple(sortable((*radar)[3]), sortable((*radar)[4])) : std::tuple(0.0, 0.0);
+  };
+  if (beam_of(k) != beam_of(k - 1)) return false;
   const bool has_stations = !sequence.stations.empty();
   if (has_stations && sequence.stations[k] != sequence.stations[k - 1]) return false;
   return (has_stations && !sequence.stations[k].empty()) ||
@@ -255,6 +266,11 @@ PreparedObservations read_prepared(std::span<const std::filesystem::path> paths,
     warnings.emplace_back(
         "the table of errors gave none, since its types are not there or bring their own; see "
         "own_errors");
+  Names plain_types;
+  std::ranges::transform(all.sequence.type_names, std::back_inserter(plain_types),
+                         without_withheld_ending);
+  if (const Names idle = preparation.errors.idle_for(plain_types); !idle.empty())
+    warnings.push_back("no type takes the errors of " + excerpt(join(idle)));
   sort_types(all.sequence);
   sort_observations(all);
   if (preparation.drops_duplicates)

@@ -10,6 +10,12 @@
 
 namespace volley {
 
+/// The times round the analyses whose observations are used. The others are in no box.
+struct Windows {
+  Duration length{0};    ///< With 0, all are used.
+  Duration interval{0};  ///< With 0, there is one window.
+};
+
 /// The boxes in which some types of observation are thinned or averaged.
 struct Boxes {
   std::string types;                  ///< A pattern.
@@ -18,6 +24,7 @@ struct Boxes {
   double height_layer = 0;            ///< In m, and likewise.
   Duration period{0};                 ///< With 0, a box holds all times.
   std::optional<ValidTime> centre{};  ///< Of one of the periods. The default is a midnight.
+  Windows windows{};                  ///< They too are placed by the centre.
   double error_correlation = 1;       ///< Between those that are averaged.
 };
 

@@ -158,3 +158,23 @@ def test_a_beam_survives_every_format(case):
     table.drop(columns="beam_up").to_csv("columns.csv", index=False)
     assert "no 'beam_up'" in program("check", "e.yaml", "--set",
                                      "observations.file=columns.csv").stderr
+
+
+@on("wrf_radar")
+def test_two_beams_are_no_duplicates_and_a_missing_one_spoils_no_other(case):
+    run_on(1, "obs", "convert", "obs_seq.out", "all.csv")
+    table = pandas.read_csv("all.csv").drop(columns="type_lines")
+    one = table[table.type == "DOPPLER_RADIAL_VELOCITY"].iloc[[3]]
+    pandas.concat([one.assign(beam_east=east, beam_north=1 - east, beam_up=0 * east)
+                   for east in (0, 1, np.nan)]).to_csv("three.csv", index=False)
+    run_on(1, "obs", "convert", "three.csv", "three", "--duplicates", "drop")
+    Path("e.yaml").write_text(Path("e.yaml").read_text().replace("obs_seq.out", "three"))
+    run()
+    assert sorted(numbers_in("out/observations.nc", "qc")) == [0, 0, 4]
+
+
+@on("wrf_nests")
+def test_nests_in_the_wrong_order_are_refused(case):
+    done = program("check", "e.yaml", "--set", "ensemble.files=input_list_d02.txt", "--set",
+                   "ensemble.nests=[{files: input_list_d01.txt}]")
+    assert "domain 2 covers domain 1" in done.stderr

@@ -72,7 +72,10 @@ def test_a_table_of_errors_is_interpolated_and_the_printed_one_reads_back():
 
 @pytest.mark.parametrize("text, words", [
     ("type,pressure,sd\nT,500,1\n", "must give a unit"), ("type,sd\nT,1\nT,2\n", "come twice"),
-    ("type,sd\nT,0\n", "above 0"), ("type,level,sd\nT,1,1\n", "is not known")])
+    ("type,sd\nT,0\n", "above 0"), ("type,pressure (hPa),sd\nT,850,1\n,500,2\n", "needs its type"),
+    ("type,pressure (hPa),sd\nT,50000,1\n", "1200 hPa"),
+    ("type,sd\nT,1\nTT,2\n", "no type takes the errors of 'TT'"),
+    ("type,level,sd\nT,1,1\n", "is not known")])
 def test_a_faulty_table_of_errors_is_refused(text, words):
     prepared([row()])
     Path("errors.csv").write_text(text)
@@ -113,6 +116,31 @@ def test_faulty_options_are_named(options, words):
     prepared([row()])
     done = program("obs", "info", "in.csv", *options)
     assert done.returncode == 2 and words in done.stderr
+
+
+def test_stations_are_averaged_only_with_those_of_a_like_elevation():
+    rows = [row(value=value, level=level).replace("pressure_hPa", "surface")
+            for value, level in ((700, 2964), (920, 720), (922, 704))]
+    for layer in ("100m", "25hPa"):
+        assert sorted(prepared(rows, "--superobservations", f"100km,{layer}")[0].value) == [700,
+                                                                                            921]
+    assert "must be dates too" in program("obs", "info", "in.csv", "--to", "6h").stderr
+
+
+@pytest.mark.parametrize("boxes", ["thin", "superobservations"])
+def test_what_lies_outside_the_window_is_in_no_box(boxes):
+    Path("in.csv").write_text("\n".join([COLUMNS, *(
+        f"h,{clock},10,50,,,{value},100,{flag},"
+        for clock, value, flag in (("6h", 5500, 2), ("7.5h", 5600, 0))), ""]))
+    Path("e.yaml").write_text(
+        "model: {name: shallow_water, truncation: 10}\ntruth: {spin_up: 6h}\n"
+        "ensemble: {members: 4, spread: {h: 60}}\n"
+        "cycles: {count: 2, interval: 6h}\n"
+        "observations: {file: in.csv, window: 2h, types: {h: {variable: h}},\n"
+        f"  prepare: {{{boxes}: {{all: {{box: 100 km}}}}}}}}\n")
+    run_on(1, "run", "e.yaml", "--output", "out")
+    flags, values = (numbers_in("out/observations.nc", name) for name in ("qc", "value"))
+    assert list(values[flags == 0]) == [5500]
 
 
 def follow_the_manual():

@@ -220,3 +220,24 @@ def test_argo_gives_adjusted_values_at_depths():
                                               0.25] and table.time[0] == "1950-01-01T12:00:00Z"
     assert table.vertical[2] == pytest.approx(9712.653, abs=1e-3)  # Fofonoff and Millard's check.
     assert set(table.index) == {"ARGO_TEMPERATURE"} and "1 values that the adjustment" in said
+
+
+def test_a_buoy_among_the_land_stations_and_a_station_with_no_number():
+    buoy = [(1005, 62023), *HERE, (10051, 101200), (7032, 0), (12101, 280)]
+    land = [(1001, 0), (1002, 0), (1011, "HILL"), *HERE, (12101, 283)]
+    table, said = read(one(0, buoy), one(0, land))
+    assert dict(table.station) == {"MARINE_SFC_PRESSURE": "62023", "LAND_SFC_TEMPERATURE": "HILL"}
+    assert "1 temperatures from a sensor under" in said
+
+
+def test_ioda_has_marks_that_quantities_share_and_no_surface_for_want_of_a_level():
+    write_ioda({**PLACES, "ObsValue/pressure": ([85000, -999], "Pa"),
+                "MetaData/stationElevation": ([5, 60], "m"),
+                "MetaData/reportIdentifier": (["DBLK", "DBLK"], ""),
+                "ObsValue/windEastward": ([1, 2], ""), "QualityMarker/wind": ([14, 0], ""),
+                "ObsValue/dewpointTemperature": ([270, 270], ""),
+                "QualityMarker/moisture": ([9, 0], ""), "ObsValue/airTemperature": ([280, 280], ""),
+                "QualityMarker/pressure": ([5, 0], "")})
+    table, said = read(name="ioda.nc")
+    assert dict(table.input_flag) == {"U_WIND_COMPONENT": 14, "DEWPOINT": 9, "TEMPERATURE": 5}
+    assert "3 values with no level" in said and set(table.station) == {"DBLK"}

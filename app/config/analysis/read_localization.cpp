@@ -184,8 +184,8 @@ Keys localization_keys() {
        "The vertical half-width, in the vertical coordinate's units or with a unit of pressure or "
        "length."},
       {"localization.damped_above", "",
-       "A pressure, or a model level such as `level 5`, above which nothing is changed. The "
-       "increments fade over the two vertical half-widths below it."},
+       "A pressure, or a model level such as `level 5`, above which there are no increments. The "
+       "increments fade over the two vertical half-widths below it. Inflation still acts there."},
       {"localization.sampling_error_correction", "false",
        "Whether a serial filter weakens each regression by what its sample correlation may owe to "
        "chance (Anderson 2012). It may also be a map with a `table`."},

@@ -3,6 +3,14 @@
 #include "models/external/nested.hpp"
 
 namespace volley {
+namespace {
+
+bool covers(const Nest& nest, const Variable& variable) {
+  const Grid& grid = *variable.grid;
+  return nest.holds(grid.location(0)) && nest.holds(grid.location(grid.size() - 1));
+}
+
+}  // namespace
 
 std::vector<std::vector<std::filesystem::path>> read_nest_paths(const Section& ensemble) {
   constexpr std::size_t most_nests = 20;
@@ -37,7 +45,18 @@ std::shared_ptr<const Model> with_nests(const Section& top, std::shared_ptr<cons
     domains.push_back(ensemble.blame(
         "nests", [&] { return read_domain(section, format_source(), context, place); }));
   }
-  return std::make_shared<Nested>(std::move(domains));
+  auto nested = std::make_shared<Nested>(domains);
+  for (std::size_t n = 0; const Nest& nest : nested->nests()) {
+    ++n;
+    for (std::size_t d = 0; d < n; ++d) {
+      if (covers(nest, domains[d]->space().variables()[0]))
+        throw ensemble.error(
+            "nests",
+            fmt::format("domain {} covers domain {}; each must come after those that it lies in",
+                        n + 1, d + 1));
+    }
+  }
+  return nested;
 }
 
 }  // namespace volley

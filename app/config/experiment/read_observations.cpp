@@ -177,11 +177,11 @@ void read_named_columns(const Section& observations, Experiment& experiment) {
 /// The boxes' periods are centred on the analyses, so that none holds the observations of two.
 UsualPeriod usual_period(const Experiment& experiment) {
   const Schedule& schedule = experiment.schedule;
-  const Duration length = experiment.makes_forecasts()
-                              ? schedule.interval
-                              : experiment.observations.window.value_or(Duration(0));
+  const Windows windows{experiment.observations.window.value_or(Duration(0)),
+                        experiment.makes_forecasts() ? schedule.interval : Duration(0)};
+  const Duration length = experiment.makes_forecasts() ? windows.interval : windows.length;
   return {length > Duration::zero() ? format_duration(length) : "none",
-          ValidTime(schedule.start, schedule.axis)};
+          ValidTime(schedule.start, schedule.axis), windows};
 }
 
 /// A type's own columns are read from the files, which have none for a mean.

@@ -68,7 +68,8 @@ std::vector<Boxes> read_boxes(const Section& prepare, const std::string& key,
     Boxes& boxes =
         rules.emplace_back(Boxes{.types = lower_case(types) == "all" ? "*" : type_name(types),
                                  .width = read_distance(section, "box", sphere_domain()),
-                                 .centre = usual.centre});
+                                 .centre = usual.centre,
+                                 .windows = usual.windows});
     if (boxes.width < 1e-3 / earth_radius_km) throw section.error("box", "it must be at least 1 m");
     read_layers(section, boxes);
     section.imply("period", usual.length);

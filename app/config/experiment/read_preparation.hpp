@@ -11,6 +11,7 @@ Keys preparation_keys();
 struct UsualPeriod {
   std::string length;  ///< As the key would have it.
   std::optional<ValidTime> centre{};
+  Windows windows{};
 };
 
 /// Reads the section observations.prepare.

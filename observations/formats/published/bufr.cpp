@@ -1,3 +1,4 @@
+#include "io/crash_note.hpp"
 #include "io/text_file.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "observations/formats/published/bufr_reports.hpp"
@@ -58,6 +59,7 @@ ObservationSequence read_bufr(const std::filesystem::path& path, Detail, DateOrd
   const std::string all = read_bytes(path);
   const std::string_view bytes = all;
   Collector collector;
+  const CrashNote note;
   for (std::size_t end = 0, number = 1;; ++number) {
     const std::size_t at = next_message(bytes, "BUFR", end);
     if (holds_a_lost_message(bytes.substr(end, at - end)))
@@ -67,6 +69,8 @@ ObservationSequence read_bufr(const std::filesystem::path& path, Detail, DateOrd
       throw bad_input("{}: it has no BUFR message; a compressed file must be unpacked",
                       path.string());
     if (at == std::string_view::npos) return std::move(collector).finish();
+    const std::string place = fmt::format("{}: message {}, at byte {}", path.string(), number, at);
+    CrashNote::blame(place);
     try {
       const std::string_view one = first_message(bytes.substr(at));
       const BufrMessage message(one);
@@ -74,13 +78,12 @@ ObservationSequence read_bufr(const std::filesystem::path& path, Detail, DateOrd
       if (message.header("dataCategory") == category_of_tables)
         throw bad_input(
             "this is NCEP's PREPBUFR, or another file that brings its own tables, and ecCodes "
-            "cannot "
-            "read those; turn it into an obs_seq with DART's prep_bufr, or into IODA with "
+            "cannot read those; turn it into an obs_seq with DART's prep_bufr, or into IODA with "
             "obs2ioda");
       collect_reports(message, collector);
       end = at + one.size();
     } catch (const Error& cause) {
-      throw bad_input("{}: message {}, at byte {}: {}", path.string(), number, at, cause.what());
+      throw bad_input("{}: {}", place, cause.what());
     }
   }
 }

@@ -99,7 +99,8 @@ std::string station_from(const StationParts& all, std::size_t subset) {
   Names parts;
   for (const Names& part : all) parts.push_back(part.empty() ? "" : part[subset]);
   const auto has = [](const std::string& part) { return !part.empty(); };
-  if (has(parts[0]) && has(parts[1])) return fmt::format("{:0>2}{:0>3}", parts[0], parts[1]);
+  if (has(parts[0]) && has(parts[1]) && parts[0] + parts[1] != "00")
+    return fmt::format("{:0>2}{:0>3}", parts[0], parts[1]);
   if (std::all_of(&parts[2], &parts[6], has)) return join(Names(&parts[2], &parts[6]), "-");
   const auto other = std::find_if(parts.begin() + 6, parts.end(), has);
   return other == parts.end() ? "" : *other;
@@ -154,28 +155,12 @@ class BufrMessage::Handle {
     return codes_get_long(codes_.get(), key, &value) == CODES_SUCCESS ? value : -1;
   }
 
-  [[nodiscard]] std::vector<long> list(const char* key) const {
-    std::size_t size = 0;
-    if (codes_get_size(codes_.get(), key, &size) != CODES_SUCCESS) throw UnknownDescriptor();
-    std::vector<long> all(size);
-    check(codes_get_long_array(codes_.get(), key, all.data(), &size));
-    return all;
-  }
-
-  /// ecCodes gives no bits to an element that it does not know, and would misread all after it,
-  /// unless the operator 2 06 Y goes before it with its width.
   [[nodiscard]] std::vector<long> descriptors() const {
-    std::vector<long> all = list("expandedDescriptors");
-    std::erase(all, 999999);  // These stand for associated fields, which have no widths here.
-    const std::vector<long> widths = list("expandedOriginalWidths");
-    for (std::size_t d = 0; d < std::min(all.size(), widths.size()); ++d) {
-      if (all[d] >= 64000 || widths[d] != CODES_MISSING_LONG) continue;
-      const std::vector<long> given = list("unexpandedDescriptors");
-      const auto is_explained = [&](long one, long next) {
-        return one / 1000 == 206 && next == all[d];
-      };
-      if (std::ranges::adjacent_find(given, is_explained) == given.end()) throw UnknownDescriptor();
-    }
+    std::size_t size = 0;
+    if (codes_get_size(codes_.get(), "expandedDescriptors", &size) != CODES_SUCCESS)
+      throw UnknownDescriptor();
+    std::vector<long> all(size);
+    check(codes_get_long_array(codes_.get(), "expandedDescriptors", all.data(), &size));
     return all;
   }
 
@@ -197,6 +182,8 @@ class BufrMessage::Handle {
         codes_bufr_keys_iterator_delete);
     while (codes_bufr_keys_iterator_next(keys.get()) != 0) {
       const std::string_view key = codes_bufr_keys_iterator_get_name(keys.get());
+      // ecCodes gives no name and no bits to an element that it lacks, and misreads all after it.
+      if (key.empty() || key.ends_with('#')) throw UnknownDescriptor();
       if (key == "subsetNumber") hand_over(use);
       if (key.starts_with('#')) read(key);
     }
@@ -240,7 +227,9 @@ class BufrMessage::Handle {
       known = occurrences_.emplace(name, std::vector<double>(count)).first;
       read_numbers(name, known->second);
     }
-    values_.back() = known->second.at(std::strtoul(key + 1, nullptr, 10) - 1);
+    const std::size_t place = std::strtoul(key + 1, nullptr, 10) - 1;
+    if (place >= known->second.size()) throw bad_input("its descriptors are damaged");
+    values_.back() = known->second[place];
   }
 
   [[nodiscard]] Names texts(const char* key) const {

@@ -124,6 +124,10 @@ void collect_surface(std::string_view platform, const Subset& subset, Collector&
                 at.placed(is_reduced ? Item::sea_level_pressure : Item::station_pressure, 0));
   collector.add(origin, measured::altimeter_setting, at.placed(Item::altimeter_setting, 0, 0.01));
   add_air(at, origin, 0, collector);
+  if (!at.has(Item::temperature) && std::ranges::any_of(subset.data, [](const Datum& one) {
+        return one.item == Item::temperature && !std::isnan(one.reading.value);
+      }))
+    collector.skip("temperatures from a sensor under 0.5 m");
   // In these reports north is 360, and 0 stands for a variable wind.
   Reading direction = at[Item::wind_direction];
   if (direction.value == 0) direction.value = missing;
@@ -279,8 +283,10 @@ std::string_view kind_of_sounding(const BufrMessage& message) {
 /// By the data category of table A.
 std::optional<ReportKind> kind_of(const BufrMessage& message) {
   const long category = message.header("dataCategory");
-  if (category == 0) return ReportKind{"LAND_SFC_", collect_surface};
-  if (category == 1) return ReportKind{"MARINE_SFC_", collect_surface};
+  // Some centres file their buoys with the land stations.
+  if (category == 0 && !message.has_element(1005) && !message.has_element(1087))
+    return ReportKind{"LAND_SFC_", collect_surface};
+  if (category == 0 || category == 1) return ReportKind{"MARINE_SFC_", collect_surface};
   if (category == 2) return ReportKind{kind_of_sounding(message), collect_levels};
   if (category == 3 && message.has_element(15036)) return ReportKind{"", collect_occultation};
   if (category == 4) return ReportKind{"AIRCRAFT_", collect_levels};

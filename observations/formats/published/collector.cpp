@@ -52,7 +52,8 @@ void Collector::add(const Origin& origin, const Measured& what, const Reading& r
   if (const char* const lack = lack_of_place(origin)) return skip(lack);
   if (!(reading.value >= what.lowest && reading.value <= what.highest))
     return skip(fmt::format("values of {}{} that are not from {:g} to {:g} {}", origin.platform,
-                            what.name, what.lowest, what.highest, what.units));
+                            what.name, what.lowest, what.highest,
+                            what.units == "1" ? "" : what.units));
   const Location where{origin.longitude * radians_per_degree, origin.latitude * radians_per_degree,
                        std::isnan(origin.z) ? dart_missing : origin.z, origin.vertical};
   make_room(sequence_.observations);

@@ -70,6 +70,12 @@ class IodaReader {
         heights_(file_.metadata({"height", "altitude", "geopotentialheight"}, "m")),
         depths_(file_.metadata({"depthbelowwatersurface", "depth"}, "m")),
         elevations_(file_.metadata({"stationelevation"}, "m")),
+        has_levels_(std::ranges::any_of(
+            Names{"MetaData", "ObsValue"},
+            [&](const auto& group) {
+              return file_.find(group, concatenate(pressure_keys(), {"height", "altitude"})) !=
+                     nullptr;
+            })),
         has_sondes_(file.has_dimension("RadiosondeReportLevelData")) {}
 
   ObservationSequence read() && {
@@ -119,11 +125,32 @@ class IodaReader {
     return values;
   }
 
+  /// NCEP has one mark for a wind, one for all kinds of moisture, and one for the level.
+  [[nodiscard]] std::vector<double> marks_of(const std::string& key, std::size_t count,
+                                             const IodaQuantity& quantity) const {
+    const Names groups{"PreQC", "QualityMarker"};
+    std::vector<double> marks = companion(groups, key, count);
+    if (!quantity.is_conventional || count != pressures_.size()) return marks;
+    Names others = quantity.realm == Realm::air ? pressure_keys() : Names();
+    if (key.find("wind") != std::string::npos)
+      others = concatenate(others, {"wind", "winddirection"});
+    if (key.find("humidity") != std::string::npos || key.starts_with("dew"))
+      others.emplace_back("moisture");
+    for (const std::string& other : others) {
+      const std::vector<double> more = companion(groups, other, count);
+      for (std::size_t k = 0; k < count; ++k) {
+        if (!(marks[k] < 0) && (!contains(pressure_keys(), other) || pressures_[k] > 0))
+          marks[k] = std::fmax(marks[k], more[k]);
+      }
+    }
+    return marks;
+  }
+
   [[nodiscard]] std::vector<Reading> readings(const std::string& key, const Variable& variable,
                                               const IodaQuantity& quantity) const {
     const std::vector<double> values = variable.read(quantity.what.units);
     const std::vector<double> errors = companion({"ObsError"}, key, values.size());
-    const std::vector<double> marks = companion({"PreQC", "QualityMarker"}, key, values.size());
+    const std::vector<double> marks = marks_of(key, values.size(), quantity);
     const Variable* const error = file_.find("ObsError", {key});
     const std::string units =
         error != nullptr && !error->units().empty() ? error->units() : variable.units();
@@ -151,9 +178,8 @@ class IodaReader {
     if (realm == Realm::sea) return at(Vertical::height, depths_[k]);
     if (realm == Realm::occultation) return at(Vertical::height, heights_[k]);
     // Without a report's type, a sensor at most 10 m above its station is taken to be one.
-    const bool has_no_level = std::isnan(pressures_[k]) && std::isnan(heights_[k]);
     const bool is_low = std::abs(heights_[k] - elevations_[k]) <= 10.5 ||
-                        (has_no_level && !std::isnan(elevations_[k]));
+                        (!has_levels_ && !std::isnan(elevations_[k]));
     if (realm == Realm::ground || platform.ends_with("_SFC_") || (platform.empty() && is_low))
       return at(Vertical::surface, std::isnan(elevations_[k]) ? heights_[k] : elevations_[k]);
     return std::isnan(pressures_[k]) ? at(Vertical::height, heights_[k])
@@ -226,6 +252,7 @@ class IodaReader {
   std::vector<double> heights_;
   std::vector<double> depths_;
   std::vector<double> elevations_;
+  bool has_levels_;
   bool has_sondes_;
   Collector collector_;
 };

@@ -116,7 +116,10 @@ std::vector<double> IodaFile::channels(const NetcdfFile::Dimension& dimension) c
 
 std::vector<std::optional<Time>> IodaFile::times() const {
   const Variable* const variable = find("MetaData", {"datetime", "time"});
-  if (variable == nullptr) throw bad_input("it has no MetaData/dateTime");
+  if (variable == nullptr)
+    throw bad_input(
+        "it has no MetaData/dateTime, and hours from a cycle are no dates; add one, in units such "
+        "as 'seconds since 1970-01-01T00:00:00Z'");
   std::vector<std::optional<Time>> times;
   if (variable->file->holds_text(variable->stored)) {
     for (const std::string& text : variable->file->read_text(variable->stored)) {
@@ -136,8 +139,9 @@ std::vector<std::optional<Time>> IodaFile::times() const {
 }
 
 Names IodaFile::stations() const {
-  const Variable* const variable = find("MetaData", {"stationidentification", "stationid",
-                                                     "aircraftidentifier", "satelliteidentifier"});
+  const Variable* const variable =
+      find("MetaData", {"stationidentification", "stationid", "aircraftidentifier",
+                        "reportidentifier", "satelliteidentifier"});
   if (variable == nullptr) return {};
   Names names;
   if (variable->file->holds_text(variable->stored)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/error.hpp"
+#include "io/crash_note.hpp"
 #include "observations/formats/observation_files.hpp"
 #include "observations/formats/published/collector.hpp"
 
@@ -13,11 +14,15 @@ ObservationFormat published_netcdf() {
       .is_published = true,
       .recognises =
           [](std::string_view start, const std::filesystem::path& path) {
+            const CrashNote note;
+            CrashNote::blame(path.string());
             return (start.starts_with("\x89HDF") || (start.starts_with("CDF") && start[3] < ' ')) &&
                    Test(NetcdfFile::open(path));
           },
       .read =
           [](const std::filesystem::path& path, Detail, DateOrder) {
+            const CrashNote note;
+            CrashNote::blame(path.string());
             try {
               return Read(NetcdfFile::open(path));
             } catch (const Error& cause) {
