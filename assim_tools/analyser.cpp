@@ -66,7 +66,7 @@ void Analyser::apply_inflation(Side side, Time time) {
 void Analyser::rotate(Time time) {
   const AugmentedEnsemble state = augmented();
   std::list<InProbitSpace> transformed;
-  for (const auto& [members, sites, marginals] : state.blocks) {
+  for (const auto& [members, sites, marginals, places] : state.blocks) {
     if (marginals != nullptr) transformed.emplace_back(*members, *marginals);
   }
   rotate_members(state.all(), {settings_.seed, Purpose::rotation, time}, settings_.simd);

@@ -19,6 +19,8 @@ struct AugmentedEnsemble {
     TileSites* sites;
     const StateMarginals* marginals =
         nullptr;  ///< Null unless it is to be regressed in probit space.
+    /// If its elements are priors, the places of their observations, by slot.
+    std::span<const std::size_t> observations{};
   };
 
   /// The state is first. Any others are the state at earlier times, the model's parameters, and

@@ -26,10 +26,10 @@ install(FILES ${PROJECT_BINARY_DIR}/volleyConfig.cmake ${PROJECT_BINARY_DIR}/vol
 
 # What a model, an operator or a filter needs, and no more: these must stay compatible.
 install(FILES bindings/c/volley.h bindings/fortran/volley.f90 DESTINATION ${headers})
-foreach(header app/extensions app/plugins app/program assim_tools/increment_rule
+foreach(header app/extensions app/plugins app/program assim_tools/increment_rule assim_tools/own_methods
                models/model models/model_kind models/propagator models/runge_kutta
                obs_operators/operator obs_operators/operator_kind
-               core/buffer core/elementary core/exceptions core/grids/domain
+               core/buffer core/elementary core/exceptions core/grids/domain core/grids/plane_grid
                core/keys/section core/random core/range core/text core/time
                core/valid_time)
   get_filename_component(folder ${header} DIRECTORY)

@@ -23,6 +23,9 @@ std::size_t rows_of(const Grid& grid) {
         regular && std::abs(turns - static_cast<double>(i) / static_cast<double>(length)) < 1e-5;
   }
   if (regular) return rows;
+  if (grid.domain().is_a_plane())
+    throw bad_input(
+        "on a plane it needs grids stored as (y, x), with x evenly spaced and periodic");
   throw bad_input("it needs grids stored as (latitude, longitude), with even longitudes all round");
 }
 
@@ -53,14 +56,19 @@ Circulant::Circulant(const Grid& grid, const std::function<double(double)>& corr
       fourier_(length_, rows_),
       matrices_(affordable_entries(rows_, fourier_.waves())) {
   table_.reserve(rows_ * rows_ * length_);
+  const Domain& domain = grid.domain();
   std::vector<Point> points(rows_ * length_);
-  for (std::size_t i = 0; i < points.size(); ++i)
-    points[i] = grid.domain().point_of(grid.location(i));
+  for (std::size_t i = 0; i < points.size() && !domain.is_a_plane(); ++i)
+    points[i] = domain.point_of(grid.location(i));
+  const auto apart = [&](std::size_t a, std::size_t b) {
+    return domain.is_a_plane() ? domain.metric->chord(grid.location(a), grid.location(b))
+                               : chord(points[a], points[b]);
+  };
   std::vector<double> values(points.size());
   std::vector<Complex> spectrum(rows_ * fourier_.waves());
   for (std::size_t column = 0; column < rows_; ++column) {
     for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = correlation(chord(points[column * length_], points[i]));
+      values[i] = correlation(apart(column * length_, i));
     table_.insert(table_.end(), values.begin(), values.end());
     fourier_.forward(values.data(), spectrum.data());
     for (std::size_t wave = 0; wave < fourier_.waves(); ++wave) {

@@ -15,6 +15,7 @@
 #include "filter/method.hpp"
 #include "filter/schedule.hpp"
 #include "models/external/nested.hpp"
+#include "observations/networks/error_shape.hpp"
 #include "observations/networks/network.hpp"
 
 // The typed and checked form of an experiment file.
@@ -76,6 +77,7 @@ struct Instrument {
   double bias = 0;
   Marginal range{};                          ///< Its errors are cut off at these bounds.
   double assumed_variance = error_variance;  ///< What the filter is told.
+  ErrorShape shape{};
 };
 
 /// What is known of observations that have been prepared, and so are not in their files' order.

@@ -36,6 +36,12 @@ Taper taper_from(std::string name, Weight weight) {
           }};
 }
 
+/// The taper that is linear between the weights which one call gives for some distances. Throws
+/// unless they are from 0 to 1.
+Taper tabulated_taper(
+    std::string name,
+    const std::function<std::vector<double>(std::span<const double>)>& weights_at);
+
 /// Those that `localization.taper` can name, with the default first.
 std::vector<Taper> built_in_tapers();
 

@@ -25,6 +25,8 @@ struct ModelContext {
   Communicator* comm = nullptr;
   /// This time, if it is given, chooses among the records of the `ensemble_files`.
   std::optional<ValidTime> ensemble_time{};
+  /// What the section `domain` says, for a model that takes its periods and unit from there.
+  std::optional<Domain> plane{};
 };
 
 /// A model as the registry knows it.

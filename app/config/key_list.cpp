@@ -47,7 +47,7 @@ Keys all_keys(const Registry& registry) {
     for (const Keys& list : lists) keys.insert(keys.end(), list.begin(), list.end());
   };
   add_kinds({"model.name", "", "The model"}, registry.models, "model.", keys);
-  add({experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(),
+  add({domain_keys(), experiment_keys(), schedule_keys(), truth_keys(), ensemble_keys(),
        under("ensemble.", covariance_keys("the perturbations", "1.0")), correlation_keys(),
        under("model_error.", covariance_keys("the error that is added after each forecast")),
        observation_keys(), preparation_keys(), under(network_path, network_keys()),
@@ -57,6 +57,10 @@ Keys all_keys(const Registry& registry) {
   add_kinds({"filter.method", registry.methods.front().name, "The method"}, registry.methods, "",
             keys);
   add({filter_keys(), distribution_keys(), localization_keys()});
+  for (const TaperKind& taper : registry.tapers) {
+    for (const Key& key : under("localization.", taper.keys))
+      keys.emplace_back(key).owners = {taper.name};
+  }
   add_kinds({"inflation.prior.kind", "", "The inflation before each analysis"},
             registry.inflations_of(Side::prior), "inflation.prior.", keys);
   add_kinds({"inflation.posterior.kind", "", "The inflation after each analysis"},

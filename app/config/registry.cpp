@@ -6,6 +6,7 @@
 #include "app/config/key_list.hpp"
 #include "app/config/read_format.hpp"
 #include "assim_tools/local/local_solver.hpp"
+#include "assim_tools/own/own_kinds.hpp"
 
 namespace volley {
 
@@ -18,6 +19,7 @@ ModelKind lorenz96_two_scale_model();
 ModelKind lorenz2005_model();
 ModelKind kuramoto_sivashinsky_model();
 ModelKind lorenz63_model();
+ModelKind quasi_geostrophic_model();
 ModelKind transport_model();
 ModelKind shallow_water_model();
 ModelKind persistence_model();
@@ -42,6 +44,7 @@ AnalysisKind particle_analysis();
 MethodKind iterative_method();
 MethodKind kalman_method();
 MethodKind psas_method();
+MethodKind four_d_var_method();
 MethodKind hybrid_method(const RuleKind& rule);
 MethodKind free_run_method();
 
@@ -84,6 +87,7 @@ Registry::Registry(const Plugins& plugins)
              lorenz2005_model(),
              kuramoto_sivashinsky_model(),
              lorenz63_model(),
+             quasi_geostrophic_model(),
              transport_model(),
              shallow_water_model(),
              persistence_model(),
@@ -101,6 +105,7 @@ Registry::Registry(const Plugins& plugins)
               cycled(particle_analysis()),
               kalman_method(),
               psas_method(),
+              four_d_var_method(),
               hybrid_method(eakf_rule()),
               free_run_method()},
       inflations{no_inflation(),
@@ -110,13 +115,17 @@ Registry::Registry(const Plugins& plugins)
                  adaptive_gamma_inflation(),
                  rtps_inflation(),
                  rtpp_inflation()} {
-  has_plugins =
-      !plugins.models.empty() || !plugins.operators.empty() || !plugins.increment_rules.empty();
+  has_plugins = !plugins.is_empty();
   Keys common = filter_keys();
   common.push_back({"filter.method", "", ""});
   for (const ModelKind& own : plugins.models) add_own(own, models);
   for (const OperatorKind& own : plugins.operators) add_own(own, operators);
   for (const RuleKind& own : plugins.increment_rules) add_own(serial_method(own), methods, common);
+  for (const auto& own : plugins.solvers) add_own(cycled(own_analysis(own)), methods, common);
+  for (const auto& own : plugins.analyses) add_own(cycled(own_analysis(own)), methods, common);
+  Keys beside_tapers = localization_keys();
+  for (Key& key : beside_tapers) key.path.erase(0, key.path.find('.') + 1);
+  for (const TaperKind& own : plugins.tapers) add_own(own, tapers, beside_tapers);
   keys = all_keys(*this);
 }
 

@@ -16,6 +16,7 @@ struct Registry {
   std::vector<RuleKind> plain_rules;  ///< The increment rules that have no keys.
   std::vector<MethodKind> methods;
   std::vector<InflationKind> inflations;
+  std::vector<TaperKind> tapers;  ///< Only those from outside the tree.
   Keys keys;
 
   [[nodiscard]] std::vector<InflationKind> inflations_of(Side side) const;

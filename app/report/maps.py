@@ -1,4 +1,4 @@
-"""Maps of fields on any grid, in longitude and latitude."""
+"""Maps of fields on any grid, in longitude and latitude or on a plane."""
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Optional
@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.tri import Triangulation
 
-from .reading import values
+from .reading import values, with_unit
 
 MOST_POINTS = 250_000
 
@@ -53,6 +53,18 @@ def frame(axes: Any, east: Any, north: Any) -> None:
              aspect=1 / max(np.cos(middle), 0.3))
 
 
+def positions_in(file: Any) -> tuple[Any, Any]:
+    """Those of observations on the sphere or a plane."""
+    if "longitude" in file.variables:
+        return in_one_piece(values(file, "longitude")), values(file, "latitude")
+    return values(file, "x"), values(file, "y")
+
+
+def frame_plane(axes: Any, file: Any, names: Any = ("x", "y")) -> None:
+    across, up = (with_unit(name, file[name]) for name in names)
+    axes.set(xlabel=across, ylabel=up, aspect=1)
+
+
 def triangles(east: Any, north: Any) -> Any:
     """A mesh without the triangles that are much longer than the smallest at each corner."""
     mesh = Triangulation(east, north)
@@ -73,7 +85,13 @@ class Chart:
         self.dimensions = variable.dimensions[1:]
         names = getattr(variable, "coordinates", "").split()
         self.is_plain = not names
-        if self.is_plain:
+        flat = {getattr(file[name], "axis", ""): name for name in self.dimensions
+                if "degree" not in getattr(file.variables.get(name), "units", "degree").lower()}
+        self.file = file
+        self.is_a_plane = self.is_plain and {"X", "Y"} <= flat.keys()
+        if self.is_a_plane:
+            names = [flat["X"], flat["Y"]]
+        elif self.is_plain:
             units = {name: getattr(file[name], "units", "").lower() for name in self.dimensions}
             names = [next((name for name in units if word in units[name]), self.dimensions[place])
                      for word, place in (("east", -1), ("north", -2))]
@@ -82,9 +100,9 @@ class Chart:
                            None)
         self.east, self.north = (values(file, name).ravel() for name in names)
         self.mesh: Any = None
-        if self.is_plain:
+        if self.is_plain and not self.is_a_plane:
             self.east = np.degrees(np.unwrap(np.radians(self.east)))
-        else:
+        elif not self.is_plain:
             placed = np.flatnonzero(np.isfinite(self.east + self.north))
             self.kept = np.random.default_rng(0).permutation(placed)[:MOST_POINTS]
             self.east, self.north = in_one_piece(self.east[self.kept]), self.north[self.kept]
@@ -122,5 +140,8 @@ class Chart:
             drawn = axes.tripcolor(self.mesh, np.ma.masked_invalid(field.ravel()[self.kept]),
                                    **style)
             axes.margins(0)
-        frame(axes, self.east, self.north)
+        if self.is_a_plane:
+            frame_plane(axes, self.file, self.across[::-1])
+        else:
+            frame(axes, self.east, self.north)
         return drawn

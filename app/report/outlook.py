@@ -4,7 +4,7 @@ from typing import Any, Iterator
 
 import numpy as np
 
-from .maps import frame, in_one_piece
+from .maps import frame, frame_plane, positions_in
 from .parts import Part, Picture, Table, panels, shown
 from .reading import in_blocks, in_days, opened, time_axis, values, with_unit
 
@@ -53,12 +53,15 @@ def draw_impact_map(figure: Any, axes: Any, file: Any, chosen: Any, shares: Any)
                  color=np.where(sums < 0, "tab:blue", "tab:red"))
         axes.set(xlabel="fraction of the ring", ylabel="impact in a cycle")
         return
-    east, north = in_one_piece(values(file, "longitude")[chosen]), values(file, "latitude")[chosen]
+    east, north = (one[chosen] for one in positions_in(file))
     sums, across, up = np.histogram2d(east, north, (BOXES, BOXES // 2), weights=shares)
     reach = np.percentile(np.abs(sums[sums != 0]), 98) if sums.any() else 1
     drawn = axes.pcolormesh(across, up, np.ma.masked_equal(sums.T, 0), cmap="RdBu_r",
                             vmin=-reach, vmax=reach)
-    frame(axes, east, north)
+    if "longitude" in file.variables:
+        frame(axes, east, north)
+    else:
+        frame_plane(axes, file)
     figure.colorbar(drawn, ax=axes, label="impact in a cycle", shrink=0.7, extend="both")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from .by_type import parts_by_type
 from .fields import fields
 from .lorenz63 import parts_of_lorenz63
-from .maps import in_one_piece
+from .maps import frame_plane, positions_in
 from .outlook import forecasts, impact, parameters
 from .parts import Part, Picture, Table, in_words, panels, shown
 from .provenance import provenance
@@ -99,8 +99,7 @@ def observations(file: Any) -> Iterator[Part]:
     figure, axes = panels(1, 2, 3)
     on_ring = "location" in file.variables
     times, label = time_axis(file, "time")
-    x = values(file, "location") if on_ring else in_one_piece(values(file, "longitude"))
-    y = times if on_ring else values(file, "latitude")
+    x, y = (values(file, "location"), times) if on_ring else positions_in(file)
     found = np.unique(flags[flags >= 0])
     for number, flag in enumerate(found):
         chosen = np.flatnonzero(flags == flag)
@@ -110,6 +109,8 @@ def observations(file: Any) -> Iterator[Part]:
     axes[0, 0].set(xlabel="observations", ylim=(max(len(found), 4) - 0.5, -0.5))
     axes[0, 1].set(title="The last 3,000 of each", ylabel=label if on_ring else "latitude (°N)",
                    xlabel="fraction of the ring" if on_ring else "longitude (°E)")
+    if not on_ring and "longitude" not in file.variables:
+        frame_plane(axes[0, 1], file)
     yield Picture("observations", "The observations by flag", figure)
 
 

@@ -18,7 +18,8 @@ CarriedPriors::CarriedPriors(const ObservationSpace& observations, const Analysi
   members_.emplace(observations.member_values().length(), layout).clear_padding();
   for (std::size_t slot = 0; slot < accepted_.size(); ++slot) {
     const Tile tile = members_->tile(layout.tile_of(slot));
-    for (std::size_t m = 0; const double prior : observations.member_values()[at(slot).row])
+    rows_.push_back(at(slot).row);
+    for (std::size_t m = 0; const double prior : observations.member_values()[rows_.back()])
       tile.at(m++, slot) = prior;
   }
   sites_.emplace(
@@ -35,8 +36,7 @@ void CarriedPriors::copy_to(Rows& values) const {
   const Layout& layout = members_->layout();
   for (std::size_t slot = 0; slot < accepted_.size(); ++slot) {
     const ConstTile tile = members_->tile(layout.tile_of(slot));
-    for (std::size_t m = 0; double& value : values[accepted_[layout.elements()[slot]].row])
-      value = tile.at(m++, slot);
+    for (std::size_t m = 0; double& value : values[rows_[slot]]) value = tile.at(m++, slot);
   }
 }
 

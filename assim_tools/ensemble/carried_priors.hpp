@@ -14,13 +14,14 @@ class CarriedPriors {
   CarriedPriors(const ObservationSpace& observations, const AnalysisSettings& settings);
 
   [[nodiscard]] AugmentedEnsemble::Block block() {
-    return {&*members_, &*sites_, marginals_ ? &*marginals_ : nullptr};
+    return {&*members_, &*sites_, marginals_ ? &*marginals_ : nullptr, rows_};
   }
   /// Puts their values, as they now are, in their observations' rows.
   void copy_to(Rows& values) const;
 
  private:
   std::vector<AcceptedObservation> accepted_;
+  std::vector<std::size_t> rows_;  ///< By slot.
   std::optional<EnsembleComplete> members_;
   std::optional<TileSites> sites_;
   std::optional<StateMarginals> marginals_;

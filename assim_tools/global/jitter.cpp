@@ -33,7 +33,7 @@ Jitter::Jitter(const AugmentedEnsemble& state, double width, Communicator& comm)
     scales_.push_back(width * std::sqrt(weights[m]));
   }
   std::size_t elements = 0;
-  for (const auto& [ensemble, sites, marginals] : state.blocks) {
+  for (const auto& [ensemble, sites, marginals, places] : state.blocks) {
     const std::vector<double> means = moments_of(*ensemble, weights).mean;
     std::vector<double>& anomalies = directions_.emplace_back();
     for (const std::size_t m : heavy) {

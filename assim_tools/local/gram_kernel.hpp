@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "assim_tools/accepted.hpp"
 #include "core/buffer.hpp"
 #include "core/numerics/simd.hpp"
 #include "localization/localization.hpp"
@@ -20,6 +21,9 @@ inline constexpr std::size_t slice_entries = 12;
 struct ScaledObservations {
   std::size_t length;
   Buffer rows{};
+  /// The same as they came. An observation's `row` is one of the `priors`.
+  std::span<const AcceptedObservation> accepted{};
+  const Rows* priors = nullptr;
 
   [[nodiscard]] std::size_t stride() const { return length + 1; }
   [[nodiscard]] const double* anomalies(std::size_t k) const { return rows.data() + k * stride(); }

@@ -8,7 +8,8 @@ namespace volley {
 namespace {
 
 ScaledObservations scaled_from(std::span<const AcceptedObservation> accepted, const Rows& priors) {
-  ScaledObservations scaled{.length = round_up(priors.length(), lane_multiple)};
+  ScaledObservations scaled{
+      .length = round_up(priors.length(), lane_multiple), .accepted = accepted, .priors = &priors};
   scaled.rows = Buffer(accepted.size() * scaled.stride());
   for (std::size_t k = 0; k < accepted.size(); ++k) {
     const std::span<const double> prior = priors[accepted[k].row];
@@ -54,10 +55,7 @@ class LocalFilter final : public EnsembleAnalysis {
     std::optional<EnsembleTransform> global;
     for (const AugmentedEnsemble::Block& block : state.blocks) {
       if (is_local_ && block.sites != nullptr) continue;
-      if (!global) {
-        const Projection projection = Projection::of(observations);
-        comm_.together([&] { global = solver_->solve(projection, nullptr); });
-      }
+      if (!global) global = solver_->solve_everywhere(observations);
       transform(*block.members, global->weights, simd_);
     }
     std::vector<double> statistics(columns().size(), is_local_ ? statistic : global->statistic);
@@ -86,8 +84,13 @@ class LocalFilter final : public EnsembleAnalysis {
       of_the_state_.reset();
       of_the_state_ = plan(state.blocks.front());
     }
-    std::vector<Station> stations;
-    const ScaledObservations scaled = fetch(observations, of_others.get(), stations);
+    const Moments moments = moments_of(observations.member_values());
+    const std::vector<AcceptedObservation> mine =
+        accepted_of(observations, *space_, localization_, &moments);
+    const std::optional<Arrivals> near = fetch(mine, observations, of_others.get());
+    const ScaledObservations scaled = near ? scaled_from(near->accepted, near->rows)
+                                           : scaled_from(mine, observations.member_values());
+    const std::vector<Station> stations = stations_of(scaled.accepted);
     PlaceBlock block(scaled, state.tiles().members(), localization_, simd_, observations.time());
     ElementBatch batch(state.tiles().members(), simd_);
     const auto solve = [&](std::span<const Place> places, std::span<const Station> nearby,
@@ -106,25 +109,18 @@ class LocalFilter final : public EnsembleAnalysis {
     return columns().empty() ? missing : mean_of(statistics);
   }
 
-  /// The observations that may reach this rank's places, and their stations.
-  ScaledObservations fetch(const ObservationSpace& observations, const LocalUpdate* of_others,
-                           std::vector<Station>& stations) {
-    const Moments moments = moments_of(observations.member_values());
-    const std::vector<AcceptedObservation> mine =
-        accepted_of(observations, *space_, localization_, &moments);
-    if (comm_.size() == 1) {
-      stations = stations_of(mine);
-      return scaled_from(mine, observations.member_values());
-    }
+  /// The observations that may reach this rank's places, unless it is the only one.
+  std::optional<Arrivals> fetch(std::span<const AcceptedObservation> mine,
+                                const ObservationSpace& observations,
+                                const LocalUpdate* of_others) {
+    if (comm_.size() == 1) return std::nullopt;
     if (!neighbourhood_) {
       std::vector<Box> boxes(of_the_state_->boxes().begin(), of_the_state_->boxes().end());
       if (of_others != nullptr) std::ranges::copy(of_others->boxes(), std::back_inserter(boxes));
       neighbourhood_.emplace(boxes, localization_, comm_);
     }
-    const Arrivals near(halo_delivery(mine, *neighbourhood_, comm_), mine,
-                        observations.member_values());
-    stations = stations_of(near.accepted);
-    return scaled_from(near.accepted, near.rows);
+    return Arrivals(halo_delivery(mine, *neighbourhood_, comm_), mine,
+                    observations.member_values());
   }
 
   /// Each element adds its own term, so that the sum does not depend on how they are shared.
@@ -148,6 +144,13 @@ class LocalFilter final : public EnsembleAnalysis {
 };
 
 }  // namespace
+
+EnsembleTransform LocalSolver::solve_everywhere(const ObservationSpace& observations) {
+  const Projection projection = Projection::of(observations);
+  EnsembleTransform found;
+  observations.comm().together([&] { found = solve(projection, nullptr); });
+  return found;
+}
 
 void LocalSolver::solve_block(PlaceBlock& block) {
   std::vector<Place> reached;

@@ -22,6 +22,10 @@ class LocalSolver {
   /// `place` is null if there is no taper. If it throws, the run fails with its message.
   virtual EnsembleTransform solve(const Projection& projection, const Place* place) = 0;
 
+  /// The weights that all the observations give with no taper. The default gives their projection
+  /// to `solve`. Collective.
+  virtual EnsembleTransform solve_everywhere(const ObservationSpace& observations);
+
   /// Analyses each place of a block that any observation reaches. The default gives their
   /// projections to `solve`.
   virtual void solve_block(PlaceBlock& block);

@@ -51,6 +51,7 @@ void Assimilator::describe(std::int64_t first_member, std::size_t members, Point
   Names variables;
   comm_.together([&] {
     variables = settings_->variables();
+    elements.plane = plane_ = settings_->plane();
     if (elements.kinds == nullptr && elements.count > 0 && variables.size() > 1)
       throw bad_input("model.variables names several, so each element needs its variable");
     elements.check("element", variables.size(), "model.variables");
@@ -62,8 +63,9 @@ void Assimilator::describe(std::int64_t first_member, std::size_t members, Point
                      counted(holders_->members, "member"));
   if (dimensions_ == 0) throw all_refuse("the state has no elements");
   comm_.together([&] { vertical_ = dimensions_ == 3 ? settings_->vertical() : Vertical::none; });
-  state_.emplace(elements, variables, dimensions_ == 1 ? Geometry::ring : Geometry::sphere,
-                 vertical_, *holders_, comm_);
+  state_.emplace(elements, variables,
+                 plane_.value_or(dimensions_ == 1 ? ring_domain() : sphere_domain()), vertical_,
+                 *holders_, comm_);
   std::pair<AnalysisSettings, AnalysisPlan> read;
   comm_.together([&] { read = settings_->read(state_->space(), holders_->members); });
   std::tie(analysis_, plan_) = std::move(read);
@@ -151,6 +153,7 @@ void Assimilator::analyse(std::int64_t cycle, const double* prior, double* poste
                           GivenObservations given) {
   require_described();
   if (holders_->members_on[comm_.rank()].size() == 0) given.points.count = 0;
+  given.points.plane = plane_;
   check(cycle, prior, given);
   const Time time = key_of(cycle, prior);
   const std::vector<ObservationType>& types = analysis_.types;

@@ -54,6 +54,7 @@ class Assimilator {
   std::optional<Holders> holders_;
   std::optional<ScatteredState> state_;
   std::size_t dimensions_ = 0;
+  std::optional<Domain> plane_;
   Vertical vertical_ = Vertical::none;
   AnalysisSettings analysis_;
   AnalysisPlan plan_;

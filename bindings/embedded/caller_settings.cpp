@@ -47,6 +47,8 @@ Names CallerSettings::variables() {
   return model.has("variables") ? model.names("variables") : Names{"state"};
 }
 
+std::optional<Domain> CallerSettings::plane() { return read_plane(Section(document_)); }
+
 Vertical CallerSettings::vertical() {
   const Section localization = Section(document_).section("localization");
   if (!localization.has("vertical")) return Vertical::level;

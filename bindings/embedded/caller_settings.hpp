@@ -17,6 +17,7 @@ class CallerSettings {
 
   /// `model.variables`, or else the one variable `state`.
   [[nodiscard]] Names variables();
+  [[nodiscard]] std::optional<Domain> plane();
   /// What the third coordinate of a position is.
   [[nodiscard]] Vertical vertical();
   /// The analysis's observation types are those of `observations.types`, and then one for all

@@ -8,6 +8,7 @@ namespace volley {
 
 Location Points::location(std::size_t i, Vertical vertical) const {
   if (y == nullptr) return {.x = x[i]};
+  if (plane) return {x[i], y[i]};
   const bool has_level = z != nullptr && !std::isnan(z[i]);
   return {x[i] * radians_per_degree, y[i] * radians_per_degree, has_level ? z[i] : 0,
           has_level ? vertical : Vertical::none};
@@ -22,15 +23,20 @@ void Points::check(const std::string& noun, std::size_t kind_count,
     throw bad_input("the {}s need their numbers and their positions", noun);
   if (z != nullptr && y == nullptr)
     throw bad_input("the {}s have a vertical position, so they need a latitude too", noun);
+  if (plane && (y == nullptr || z != nullptr))
+    throw bad_input("on a plane, each {} needs an x and a y, and no more", noun);
+  const bool is_on_the_sphere = y != nullptr && !plane;
   for (std::size_t i = 0; i < count; ++i) {
     const auto faulty = [&](const char* what, double value, const char* expected) {
       return bad_input("{} {}: its {} is {}; expected {}", noun, numbers[i], what, value, expected);
     };
+    if (plane && !plane->metric->contains({x[i], y[i]}))
+      throw faulty("position", x[i] + y[i], "finite numbers");
     if (y == nullptr && !(x[i] >= 0 && x[i] <= 1))
       throw faulty("position", x[i], "a fraction of the ring, from 0 to 1");
-    if (y != nullptr && !(std::abs(x[i]) <= 360))
+    if (is_on_the_sphere && !(std::abs(x[i]) <= 360))
       throw faulty("longitude", x[i], "degrees from -360 to 360");
-    if (y != nullptr && !(std::abs(y[i]) <= 90))
+    if (is_on_the_sphere && !(std::abs(y[i]) <= 90))
       throw faulty("latitude", y[i], "degrees from -90 to 90");
     if (z != nullptr && std::isinf(z[i]))
       throw faulty("vertical position", z[i], "a number, or NaN for none");

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/grids/geometry.hpp"
+#include "core/grids/domain.hpp"
 #include "core/parallel/communicator.hpp"
 
 namespace volley {
@@ -16,6 +16,7 @@ struct Points {
   const double* y = nullptr;   ///< Degrees north.
   const double* z = nullptr;   ///< NaN for a point that has no level.
   const int* kinds = nullptr;  ///< Of each, the place of its variable or type.
+  std::optional<Domain> plane{};  ///< If there is one, x and y are its coordinates.
 
   [[nodiscard]] std::size_t kind_of(std::size_t i, std::size_t otherwise) const {
     return kinds == nullptr ? otherwise : static_cast<std::size_t>(kinds[i]);

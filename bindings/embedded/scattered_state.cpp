@@ -41,14 +41,18 @@ class ScatteredState::KnownLocations {
 /// Points in no order, which can be located and nothing more.
 class ScatteredState::PartialGrid final : public Grid {
  public:
-  PartialGrid(std::shared_ptr<const KnownLocations> locations, Range elements, Geometry geometry,
+  PartialGrid(std::shared_ptr<const KnownLocations> locations, Range elements, const Domain& domain,
               Vertical vertical)
       : locations_(std::move(locations)),
         elements_(elements),
-        geometry_(geometry),
+        domain_(domain),
         vertical_(vertical) {}
 
-  [[nodiscard]] Geometry geometry() const override { return geometry_; }
+  [[nodiscard]] Geometry geometry() const override {
+    if (domain_.is_a_plane()) return Geometry::plane;
+    return domain_.is_curved ? Geometry::sphere : Geometry::ring;
+  }
+  [[nodiscard]] const Domain& domain() const override { return domain_; }
   [[nodiscard]] std::size_t size() const override { return elements_.size(); }
   [[nodiscard]] VerticalScale vertical() const override { return {vertical_}; }
   [[nodiscard]] Location location(std::size_t point) const override {
@@ -72,11 +76,11 @@ class ScatteredState::PartialGrid final : public Grid {
 
   std::shared_ptr<const KnownLocations> locations_;
   Range elements_;
-  Geometry geometry_;
+  Domain domain_;
   Vertical vertical_;
 };
 
-ScatteredState::ScatteredState(const Points& points, const Names& variables, Geometry geometry,
+ScatteredState::ScatteredState(const Points& points, const Names& variables, const Domain& domain,
                                Vertical vertical, const Holders& holders, Communicator& comm)
     : count_(points.count),
       variables_(variables),
@@ -101,7 +105,7 @@ ScatteredState::ScatteredState(const Points& points, const Names& variables, Geo
   for (Range part; const std::size_t size : numbering.sizes) {
     part = {part.end, part.end + size};
     fields.push_back({variables[fields.size()],
-                      std::make_shared<PartialGrid>(locations_, part, geometry, vertical)});
+                      std::make_shared<PartialGrid>(locations_, part, domain, vertical)});
   }
   comm.together([&] { space_ = std::make_shared<StateSpace>(std::move(fields)); });
 }

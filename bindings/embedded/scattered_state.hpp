@@ -16,8 +16,8 @@ namespace volley {
 class ScatteredState {
  public:
   /// `points` are checked already, and their kinds are places among `variables`.
-  ScatteredState(const Points& points, const Names& variables, Geometry geometry, Vertical vertical,
-                 const Holders& holders, Communicator& comm);
+  ScatteredState(const Points& points, const Names& variables, const Domain& domain,
+                 Vertical vertical, const Holders& holders, Communicator& comm);
 
   [[nodiscard]] const std::shared_ptr<const StateSpace>& space() const { return space_; }
   /// Of each of this rank's members.

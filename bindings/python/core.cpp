@@ -41,9 +41,7 @@ void together(Session& session, const py::object& work) {
 std::shared_ptr<const Registry> Session::registry() const {
   static const auto built_in =
       std::make_shared<const Registry>();  // It outweighs a small analysis.
-  const bool has_own =
-      !plugins.models.empty() || !plugins.operators.empty() || !plugins.increment_rules.empty();
-  return has_own ? std::make_shared<Registry>(plugins) : built_in;
+  return plugins.is_empty() ? built_in : std::make_shared<Registry>(plugins);
 }
 
 void Session::attempt(const std::function<void()>& work) {

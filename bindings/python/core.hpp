@@ -55,6 +55,7 @@ Array array_of(const double* values, const std::vector<std::size_t>& shape);
 void copy_from(const py::object& array, std::span<double> values);
 
 void bind_plugins(py::class_<Session>& session);
+void bind_methods(py::class_<Session>& session);
 void bind_commands(py::class_<Session>& session);
 void bind_filter(py::module_& module);
 void bind_observations(py::module_& module);

@@ -1,60 +1,13 @@
 #include "app/config/experiment/sections.hpp"
-#include "bindings/python/core.hpp"
+#include "bindings/python/keywords.hpp"
 #include "core/grids/lonlat_grid.hpp"
+#include "core/grids/plane_grid.hpp"
 #include "core/grids/ring_grid.hpp"
 #include "core/keys/quantities.hpp"
 #include "core/process/memory.hpp"
 
 namespace volley {
 namespace {
-
-/// A Python function's keyword arguments, each with its default as text, the name of its type, and
-/// what to tell a user who leaves it out.
-class Keywords {
- public:
-  using Declared = std::vector<std::array<std::string, 4>>;
-
-  explicit Keywords(Declared declared) : declared_(std::move(declared)) {}
-
-  [[nodiscard]] Keys keys(Keys others) const {
-    for (const auto& [name, fallback, type, help] : declared_)
-      others.push_back({name, fallback, help});
-    return others;
-  }
-
-  /// A copy of `function` that has the section's values for those that differ from their defaults.
-  [[nodiscard]] Callback given_to(const Callback& function, const Section& section) const {
-    return function.with([&](py::dict& values) {
-      for (const auto& [name, fallback, type, help] : declared_) {
-        if (section.text(name) != trim(fallback) || fallback.empty() ||
-            (type == "str" && section.words(name)[0] != fallback))
-          values[name.c_str()] = value_of(section, name, type);
-      }
-    });
-  }
-
- private:
-  static bool is_whole(std::string_view text) {
-    if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
-    return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
-  }
-
-  /// Without a default to go by, it is whatever it looks like.
-  static py::object value_of(const Section& section, const std::string& name,
-                             const std::string& type) {
-    if (type == "bool") return py::cast(section.flag(name));
-    if (type == "float") return py::cast(section.number(name));
-    if (type == "str") return py::cast(section.words(name)[0]);
-    const std::string text = section.text(name);
-    if (is_whole(text)) return py::int_(py::str(text));
-    if (type == "int") return py::cast(section.number(name));
-    if (const auto number = parse_number(text)) return py::cast(*number);
-    return text == "true" || text == "false" ? py::cast(text == "true")
-                                             : py::cast(section.words(name)[0]);
-  }
-
-  Declared declared_;
-};
 
 class PythonModel final : public Model {
  public:
@@ -147,35 +100,13 @@ class PythonOperator final : public Operator {
   Callback function_;
 };
 
-class PythonRule final : public IncrementRule {
- public:
-  PythonRule(Callback function, std::optional<std::uint64_t> seed)
-      : function_(std::move(function)), seed_(seed) {}
+using AxisPair = std::optional<std::pair<std::vector<double>, std::vector<double>>>;
 
-  void increments(const ScalarPrior& prior, const ScalarObservation& observation,
-                  std::span<double> increments) const override {
-    std::vector<double> members(prior.members.begin(), prior.members.end());
-    for (double& value : members) value += observation.origin;
-    std::vector<double> noise(seed_ ? members.size() : 0);
-    if (seed_)
-      Random(*seed_, Purpose::perturbed_observation, observation.time)
-          .normal(observation.index + (prior.group << 48U), noise);
-    function_([&](const py::object& function) {
-      copy_from(function(array_of(members.data(), {members.size()}),
-                         observation.origin + observation.value, observation.error_variance,
-                         array_of(noise.data(), {noise.size()})),
-                increments);
-    });
-  }
-
- private:
-  Callback function_;
-  std::optional<std::uint64_t> seed_;  ///< If the function wants random numbers.
-};
-
-using Degrees = std::optional<std::pair<std::vector<double>, std::vector<double>>>;
-
-std::shared_ptr<const Grid> grid_from(const Section& model, const Degrees& degrees) {
+std::shared_ptr<const Grid> grid_from(const Section& model, const AxisPair& degrees,
+                                      const AxisPair& lines, const ModelContext& context) {
+  if (lines)
+    return std::make_shared<PlaneGrid>(Axis{"x", lines->first, {}}, Axis{"y", lines->second, {}},
+                                       context.plane.value_or(plane_domain()));
   if (!degrees)
     return std::make_shared<RingGrid>(affordable_count(model, "size", 1, bytes_for_an_element));
   return std::make_shared<LonLatGrid>(
@@ -201,14 +132,15 @@ void require_linear(const Model& model) {
 
 void add_model(Session& session, const std::string& name, const Keywords::Declared& declared,
                const py::object& step, const py::object& start, const Names& variables,
-               const std::string& size, const Degrees& degrees, bool is_linear) {
+               const std::string& size, const AxisPair& degrees, const AxisPair& lines,
+               bool is_linear) {
   Keys keys{{"time_step", "1h", "The time that a step stands for."}};
-  if (!degrees) keys.push_back({"size", size, "The number of points round the ring."});
+  if (!degrees && !lines) keys.push_back({"size", size, "The number of points round the ring."});
   const Keywords keywords(declared);
   const auto make = [=, step = Callback(step, name, session.raised),
                      start = Callback(start, name, session.raised)](const Section& model,
-                                                                    const ModelContext&) {
-    const std::shared_ptr<const Grid> grid = grid_from(model, degrees);
+                                                                    const ModelContext& context) {
+    const std::shared_ptr<const Grid> grid = grid_from(model, degrees, lines, context);
     std::vector<Variable> fields;
     for (const std::string& variable : variables) fields.push_back({variable, grid});
     auto made = std::make_shared<PythonModel>(
@@ -257,23 +189,13 @@ void add_operator(Session& session, const std::string& name, const Keywords::Dec
   session.plugins.operators.push_back({name, "A Python function.", keywords.keys({}), make});
 }
 
-void add_rule(Session& session, const std::string& name, const Keywords::Declared& declared,
-              const py::object& function, bool wants_noise) {
-  const Keywords keywords(declared);
-  const auto make = [=, function = Callback(function, name, session.raised)](const Section& filter,
-                                                                             std::uint64_t seed) {
-    return std::make_shared<PythonRule>(keywords.given_to(function, filter),
-                                        wants_noise ? std::optional(seed) : std::nullopt);
-  };
-  session.plugins.increment_rules.push_back({name, "A Python function.", keywords.keys({}), make});
-}
-
 Names built_in_names() {
   const std::shared_ptr<const Registry> registry = Session{Communicator::alone()}.registry();
   Names names;
   for (const ModelKind& kind : registry->models) names.push_back(kind.name);
   for (const OperatorKind& kind : registry->operators) names.push_back(kind.name);
   for (const MethodKind& kind : registry->methods) names.push_back(kind.name);
+  for (const Taper& taper : built_in_tapers()) names.push_back(taper.name);
   return names;
 }
 
@@ -282,8 +204,8 @@ Names built_in_names() {
 void bind_plugins(py::class_<Session>& session) {
   session.def("add_model", add_model)
       .def("add_operator", add_operator)
-      .def("add_rule", add_rule)
       .def_static("built_in_names", built_in_names);
+  bind_methods(session);
   session.attr("MOST_READINGS") = Operator::most_readings;
 }
 

@@ -21,6 +21,8 @@ std::string Domain::describe(const Location& where) const {
 }
 
 const Domain& domain_of(Geometry geometry) {
+  static const Domain plane = plane_domain();
+  if (geometry == Geometry::plane) return plane;
   return geometry == Geometry::ring ? ring_domain() : sphere_domain();
 }
 

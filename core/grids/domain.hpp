@@ -52,6 +52,10 @@ class Metric {
   /// The units that a distance may have, with their sizes, and with a Location's own first.
   /// If there are none, it is a plain number.
   [[nodiscard]] virtual std::vector<std::pair<std::string, double>> distance_units() const = 0;
+  /// The distance between two positions' points.
+  [[nodiscard]] virtual double chord(const Location& a, const Location& b) const {
+    return volley::chord(point_of(a), point_of(b));
+  }
 };
 
 /// The space in which a model's points and its observations lie.
@@ -75,6 +79,7 @@ struct Domain {
   [[nodiscard]] bool has_axis(std::string_view axis) const {
     return std::ranges::any_of(axes(), [&](const DomainAxis& one) { return one.name == axis; });
   }
+  [[nodiscard]] bool is_a_plane() const { return dimensions == 2 && !is_curved; }
   /// The period of a site's first or second coordinate, which is infinite if it has none.
   [[nodiscard]] double period(std::size_t axis) const {
     if (is_curved) return DomainAxis::closed;
@@ -104,6 +109,10 @@ struct Domain {
 const Domain& ring_domain();
 /// The unit sphere, with longitudes and latitudes.
 const Domain& sphere_domain();
+/// A plane that is periodic or closed along x and along y. Their `units` count only if they are a
+/// length.
+Domain plane_domain(std::array<double, 2> periods = {DomainAxis::closed, DomainAxis::closed},
+                    const std::string& units = "");
 const Domain& domain_of(Geometry geometry);
 
 }  // namespace volley

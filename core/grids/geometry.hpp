@@ -18,7 +18,7 @@ inline constexpr double earth_radius_km = 6371;
 inline constexpr double radians_per_degree = std::numbers::pi / 180;
 
 /// The name by which a grid chooses one of the built-in domains of core/grids/domain.hpp.
-enum class Geometry : std::uint8_t { ring, sphere };
+enum class Geometry : std::uint8_t { ring, sphere, plane };
 
 /// What a vertical value measures, with DART's codes. Pressure is in Pa and height in m.
 enum class Vertical : std::int8_t {
@@ -35,8 +35,8 @@ inline bool has_a_level(Vertical kind) {
 }
 
 struct Location {
-  double x = 0;  ///< The fraction of the ring, or the longitude in radians.
-  double y = 0;  ///< The latitude in radians.
+  double x = 0;  ///< The fraction of the ring, the longitude in radians, or a plane's x.
+  double y = 0;  ///< The latitude in radians, or a plane's y.
   double z = 0;
   Vertical vertical = Vertical::none;
 };

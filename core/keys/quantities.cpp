@@ -27,7 +27,12 @@ double read_distance(const Section& section, const std::string& key, const Domai
   if (const auto units = domain.metric->distance_units(); !units.empty())
     return section.quantity(key, units);
   const double distance = section.positive(key);
-  if (distance >= 2 * domain.diameter)
+  if (domain.is_a_plane() && distance >= 2 * domain.diameter)
+    section.warn(
+        key,
+        fmt::format("no two points of the plane are more than {:g} apart, so this spans all of it",
+                    domain.diameter));
+  else if (distance >= 2 * domain.diameter)
     section.warn(key, fmt::format("the whole {} is {:g} round, so this spans all of it",
                                   domain.name, 2 * domain.diameter));
   return distance;

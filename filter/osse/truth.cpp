@@ -143,6 +143,8 @@ void Truth::draw_values(Cycle& cycle, const Rows& exact) const {
                             : &instruments[static_cast<std::size_t>(cycle.observations[k].type)];
     const double deviation = std::sqrt(
         instrument != nullptr ? instrument->error_variance : cycle.observations[k].error_variance);
+    if (instrument != nullptr && instrument->shape)
+      noise[k] = instrument->shape(noise[k], random, 1 + numbers[k]);
     const Marginal range = instrument != nullptr ? instrument->range : Marginal();
     const double centre = exact[k][0] + (instrument != nullptr ? instrument->bias : 0);
     const double value = range.is_bounded() ? cut_off_normal(centre, deviation, noise[k],

@@ -94,8 +94,13 @@ void convert_heights(const Columns& column, std::span<Location> locations) {
   }
 }
 
-const Domain& domain_in(const NetcdfFile& file) {
-  return file.has_variable(ring_domain().axes()[0].name) ? ring_domain() : sphere_domain();
+Domain domain_in(const NetcdfFile& file) {
+  if (file.has_variable(ring_domain().axes()[0].name)) return ring_domain();
+  if (file.has_variable("latitude") || !file.has_variable("x") || !file.has_variable("y"))
+    return sphere_domain();
+  const std::string units = file.text_attributes("x")["units"];
+  if (units != file.text_attributes("y")["units"]) throw bad_input("x and y must have one unit");
+  return plane_domain({DomainAxis::closed, DomainAxis::closed}, units);
 }
 
 std::vector<Location> read_locations(const Columns& column, const Domain& domain,

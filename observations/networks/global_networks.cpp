@@ -39,13 +39,23 @@ Names headings_of(const DomainAxis& axis) {
   return concatenate({axis.name}, others.contains(axis.name) ? others.at(axis.name) : Names());
 }
 
+/// The size of a column's unit in that of an axis which is no angle.
+double length_in(const CsvFile& file, std::size_t column, const DomainAxis& axis) {
+  const std::optional<double> metres = size_of_unit(axis.units, Measure::length);
+  if (metres) return file.unit_size(column, Measure::length, *metres) / *metres;
+  if (!file.unit(column).empty() && size_of_unit(file.unit(column), Measure::length))
+    throw bad_input("{}: its positions are lengths, but the model's have no unit", file.name());
+  return 1;
+}
+
 Location read_station(const CsvFile& file, std::size_t row, const Grid& grid) {
   Location station;
   for (const DomainAxis& axis : grid.domain().axes()) {
     const std::size_t column = file.column(headings_of(axis));
     const double value =
         file.number(row, column) *
-        (axis.is_angle ? file.unit_size(column, Measure::angle, axis.unit()) / axis.unit() : 1);
+        (axis.is_angle ? file.unit_size(column, Measure::angle, axis.unit()) / axis.unit()
+                       : length_in(file, column, axis));
     if (!(value >= axis.lowest && value <= axis.highest))
       throw file.error(
           row, column,
@@ -133,7 +143,7 @@ std::shared_ptr<Network> listed_stations(const Grid& grid, const std::filesystem
                                          Names* warnings) {
   const CsvFile file(
       read_text_file(path), path.string(), {headings_of(grid.domain().axes().back())},
-      {"location", "longitude", "lon", "long", "lng", "latitude", "lat", "level", "lev"});
+      {"location", "longitude", "lon", "long", "lng", "latitude", "lat", "level", "lev", "x", "y"});
   if (warnings != nullptr) *warnings = file.warnings();
   if (file.rows() == 0) throw bad_input("{}: it lists no stations", path.string());
   std::vector<Location> stations;

@@ -60,6 +60,27 @@ class RandomPositions final : public Network {
   bool moves_;
 };
 
+class Tracks final : public Network {
+ public:
+  Tracks(std::shared_ptr<const Grid> grid, std::size_t count, NetworkSeed seed)
+      : grid_(std::move(grid)), count_(count), seed_(seed) {}
+
+  [[nodiscard]] std::size_t size() const override { return count_; }
+
+  void place(std::size_t k, Observation& observation) const override {
+    const double draw =
+        Random(seed_.seed, Purpose::position, observation.time).uniform(seed_.item(0))[0];
+    const std::size_t gap = grid_->size() / count_;
+    observation.location = grid_->location(
+        k * grid_->size() / count_ + static_cast<std::size_t>(draw * static_cast<double>(gap)));
+  }
+
+ private:
+  std::shared_ptr<const Grid> grid_;
+  std::size_t count_;
+  NetworkSeed seed_;
+};
+
 class Profiles final : public Network {
  public:
   Profiles(std::shared_ptr<const Network> network, const Grid& grid)
@@ -108,6 +129,11 @@ class PartTimeNetwork final : public Network {
 std::shared_ptr<Network> at_times_of_day(std::shared_ptr<const Network> network,
                                          std::vector<Duration> times) {
   return std::make_shared<PartTimeNetwork>(std::move(network), std::move(times));
+}
+
+std::shared_ptr<Network> tracks(std::shared_ptr<const Grid> grid, std::size_t count,
+                                NetworkSeed seed) {
+  return std::make_shared<Tracks>(std::move(grid), count, seed);
 }
 
 std::shared_ptr<Network> fixed_stations(std::vector<Location> stations) {

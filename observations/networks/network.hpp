@@ -48,6 +48,11 @@ std::shared_ptr<Network> grid_network(std::shared_ptr<const Grid> grid, std::siz
 std::shared_ptr<Network> random_stations(std::shared_ptr<const Grid> grid, std::size_t count,
                                          NetworkSeed seed);
 
+/// Grid points that are evenly spaced in the order of storage, and are all moved along it by one
+/// random step in each cycle. They look like a satellite's tracks (Sakov and Oke 2008).
+std::shared_ptr<Network> tracks(std::shared_ptr<const Grid> grid, std::size_t count,
+                                NetworkSeed seed);
+
 /// Positions drawn anew for each cycle.
 std::shared_ptr<Network> random_positions(std::shared_ptr<const Grid> grid, std::size_t count,
                                           NetworkSeed seed);

@@ -12,6 +12,7 @@ std::optional<BuddyCheck> read_buddy_check(const Section& control, const StateSp
     section.unused_because("without an outlier_threshold, which finds the suspects");
     return std::nullopt;
   }
+  section.blame("", [&] { return space.domain().point_of({}); });
   const auto vertical = read_vertical_half_width(section, space);
   return BuddyCheck{space.domain(), read_distance(section, "half_width", space.domain()),
                     vertical ? vertical->distance : 0, section.positive("threshold"),
@@ -83,7 +84,7 @@ void read_analysis(const Section& top, const Registry& registry, const AnalysisI
     filter.unused_because("with a model that Volley cannot step", "incremental");
   if (can.updates_members())
     filter.unused_because("without forecasts between the analyses", "smoother");
-  if (can.localizes()) read_localization(top.section("localization"), analysis);
+  if (can.localizes()) read_localization(top.section("localization"), registry.tapers, analysis);
   if (can.assimilates) read_precision(top, analysis);
   if (can.regresses) read_distributions(top, registry, analysis);
   analysis.quality_control =

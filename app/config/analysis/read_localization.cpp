@@ -168,13 +168,24 @@ Names taper_names() {
   return names;
 }
 
+Taper read_taper(const Section& section, std::span<const TaperKind> own_tapers) {
+  Names names;
+  for (const TaperKind& own : own_tapers) names.push_back(own.name);
+  const std::size_t place = section.index("taper", concatenate(names, taper_names()));
+  if (place >= own_tapers.size()) return built_in_tapers()[place - own_tapers.size()];
+  const TaperKind& own = own_tapers[place];
+  return section.blame("taper", [&] {
+    return tabulated_taper(own.name, std::bind_front(own.make, section.owned_by(own.name)));
+  });
+}
+
 }  // namespace
 
 Keys localization_keys() {
   return {
       {"localization.half_width", "none",
        "The half-width of the taper. It is a fraction of the ring, or a distance in "
-       "`rad`, `deg` or `km`."},
+       "`rad`, `deg` or `km`. On a plane it is in the unit of x and y."},
       {"localization.taper", "gaspari_cohn",
        "The taper's shape, which ends at two half-widths: " + join(taper_names(), ", ") + "."},
       {"localization.vertical", "auto",
@@ -198,7 +209,8 @@ Keys localization_keys() {
        "An observation gets a narrower taper if more than this many others are within its reach."}};
 }
 
-void read_localization(const Section& section, AnalysisSettings& analysis) {
+void read_localization(const Section& section, std::span<const TaperKind> own_tapers,
+                       AnalysisSettings& analysis) {
   Localization& localization = analysis.localization;
   localization.domain = analysis.space->domain();
   localization.half_width = read_half_width(section, localization.domain);
@@ -218,8 +230,7 @@ void read_localization(const Section& section, AnalysisSettings& analysis) {
   }
   for (const char* key : {"taper", "most_neighbours"})
     section.unused_because("without a half_width", key);
-  if (localization.is_active())
-    localization.taper = built_in_tapers()[section.index("taper", taper_names())];
+  if (localization.is_active()) localization.taper = read_taper(section, own_tapers);
   if (localization.widest() != Localization::unlimited && !section.is("most_neighbours", "none")) {
     localization.most_neighbours = section.count("most_neighbours", 1);
   }

@@ -52,7 +52,12 @@ void read_analysis(const Section& top, const Registry& registry, const AnalysisI
 
 // These are its parts.
 Keys localization_keys();
-void read_localization(const Section& section, AnalysisSettings& analysis);
+void read_localization(const Section& section, std::span<const TaperKind> own_tapers,
+                       AnalysisSettings& analysis);
+
+Keys domain_keys();
+/// The section `domain`, if there is one.
+std::optional<Domain> read_plane(const Section& top);
 Keys distribution_keys();
 void read_distributions(const Section& top, const Registry& registry, AnalysisSettings& analysis);
 Keys bounds_keys();

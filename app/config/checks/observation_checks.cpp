@@ -1,6 +1,7 @@
 #include "app/config/checks/observation_checks.hpp"
 
 #include "app/config/experiment/sections.hpp"
+#include "core/units.hpp"
 #include "obs_operators/columns/column_operator.hpp"
 #include "obs_operators/correlated_errors.hpp"
 #include "observations/formats/observation_files.hpp"
@@ -41,9 +42,30 @@ Names takers_of_perfect_observations(const Registry& registry) {
 
 }  // namespace
 
+namespace {
+
+/// Positions with no unit are in the model's.
+void move_to_plane(ObservationSequence& sequence, const Domain& plane) {
+  const auto metres_in = [](const Domain& one) {
+    return size_of_unit(one.axes()[0].units, Measure::length).value_or(missing);
+  };
+  const double own = metres_in(std::exchange(sequence.domain, plane));
+  if (std::isnan(own)) return;
+  if (std::isnan(metres_in(plane)))
+    throw bad_input("its positions are lengths, but the model's have no unit; see domain.units");
+  for (Observation& one : sequence.observations) {
+    for (const DomainAxis& axis : plane.axes())
+      one.location.*axis.coordinate *= own / metres_in(plane);
+  }
+}
+
+}  // namespace
+
 void fit_to_domain(const Section& observations, ObservationSequence& sequence, std::size_t first,
                    const StateSpace& space, Communicator& comm) {
   const Domain& domain = space.domain();
+  if (domain.is_a_plane() && sequence.domain.is_a_plane())
+    observations.blame("file", [&] { move_to_plane(sequence, domain); });
   if (!sequence.observations.empty() && sequence.domain != domain)
     throw observations.error("file",
                              fmt::format("it has locations on a {}, but the model is on a {}",

@@ -88,8 +88,13 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
   experiment.simd = simd;
   const std::optional<ValidTime> ensemble_time =
       ensemble_paths.empty() ? std::nullopt : read_ensemble_time(top.section("cycles"));
-  const ModelContext context{simd, ensemble_paths, &comm, ensemble_time};
+  const ModelContext context{simd, ensemble_paths, &comm, ensemble_time, read_plane(top)};
   const std::shared_ptr<const Model> outer = read_model(top.section("model"), registry, context);
+  if (const Domain& own = outer->space().domain();
+      context.plane && (!own.is_a_plane() || own.period(0) != context.plane->period(0) ||
+                        own.period(1) != context.plane->period(1) ||
+                        (top.section("domain").has("units") && own != *context.plane)))
+    throw top.error("domain", fmt::format("the model has its own {}, which is another", own.name));
   const auto nest_paths = read_nest_paths(top.section("ensemble"));
   experiment.model = with_nests(top, outer, context, nest_paths);
   AnalysisSettings& analysis = experiment.analysis;

@@ -58,7 +58,7 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
     for (const std::string& warning : warnings) network.warn("file", warning);
     return stations;
   }
-  if (!grid->domain().has_axis("latitude") && !kind.starts_with("random")) {
+  if (!grid->domain().has_axis("latitude") && !kind.starts_with("random") && kind != "tracks") {
     throw network.error("kind", "it needs a model on the sphere");
   }
   if (kind == "limb_sounder") {
@@ -71,6 +71,9 @@ std::shared_ptr<const Network> read_positions(const Section& network, const std:
       network, "count", 1, bytes_for_an_observation / (kind == "radiosondes" ? 1 : most_ranks));
   network.imply("sites", std::to_string(number));
   const NetworkSeed seed{experiment.seed, network.count("sites", 0)};
+  if (kind == "tracks" && count > grid->size())
+    throw network.error("count", fmt::format("the variable has only {} points", grid->size()));
+  if (kind == "tracks") return tracks(grid, count, seed);
   const std::shared_ptr<const Network> positions =
       kind == "radiosondes"       ? radiosonde_network(*grid, count, seed, comm)
       : kind == "random_stations" ? random_stations(grid, count, seed)
@@ -109,8 +112,9 @@ std::vector<Duration> read_hours(const Section& network, Duration lead, const Sc
 void add_network(Section network, const Registry& registry, Experiment& experiment,
                  NetworkNames& names, Communicator& comm) {
   ObservingSystem& system = experiment.observations;
-  const std::string kind = network.select("kind", {"grid", "random_stations", "random_positions",
-                                                   "radiosondes", "stations", "limb_sounder"});
+  const std::string kind =
+      network.select("kind", {"grid", "random_stations", "random_positions", "radiosondes",
+                              "stations", "limb_sounder", "tracks"});
   ObservationType type = read_type(network, registry, experiment);
   if (type.is_precomputed)
     throw network.error("operator", "its priors must come from an observation file");
@@ -130,6 +134,7 @@ void add_network(Section network, const Registry& registry, Experiment& experime
   if (network.has("assumed_error_variance"))
     system.instruments.back().assumed_variance = network.positive("assumed_error_variance");
   Instrument& instrument = system.instruments.back();
+  instrument.shape = read_error_shape(network);
   if (network.has("bias")) instrument.bias = network.number("bias");
   if (network.is_empty_list("hours")) throw network.error("hours", "it lists none");
   if (network.has("hours"))
@@ -161,20 +166,23 @@ void require_plain_name(const Section& section, const std::string& key, const st
 }
 
 Keys network_keys() {
-  return {
+  Keys keys{
       {"kind", "",
        "Where the network observes: `grid`, `random_stations`, `random_positions` (new ones in "
-       "each cycle), `radiosondes`, `stations` or `limb_sounder`."},
+       "each cycle), `radiosondes`, `stations`, `limb_sounder` or `tracks` (grid points that are "
+       "evenly spaced in storage, from a new one in each cycle)."},
       {"every", "1", "The stride between observed points, along each horizontal axis.", "grid"},
       {"longitude", "", "A meridian, in degrees. Only the points on it are observed.", "grid"},
-      {"count", "", "The number of random stations, positions or radiosondes."},
+      {"count", "",
+       "The number of random stations, positions, radiosondes or points of the tracks."},
       {"profiles", "false",
        "Whether each random position observes every level. Otherwise it observes one random "
        "height."},
       {"sites", "",
        "Random networks that have the same number here share their positions. The default is the "
        "network's place in the list, from 0."},
-      {"file", "", "A CSV file with the columns `longitude` and `latitude`, or `location`.",
+      {"file", "",
+       "A CSV file with the columns `longitude` and `latitude`, `x` and `y`, or `location`.",
        "stations"},
       {"period", "100min", "The time of one orbit.", "limb_sounder"},
       {"inclination", "98", "The orbit's inclination, in degrees.", "limb_sounder"},
@@ -182,7 +190,7 @@ Keys network_keys() {
       {"lead", "0s", "With `own_time`, how long before each analysis the network observes."},
       {"name", "", "The type's name in the output. The default is KIND_VARIABLE."},
       {"error_variance", "",
-       "The variance of the Gaussian observation errors. Only the Kalman filter can assimilate a "
+       "The variance of the observation errors. Only the Kalman filter can assimilate a "
        "variance of 0."},
       {"bias", "", "What is added to each of its values. The filter is not told of it."},
       {"hours", "",
@@ -194,6 +202,8 @@ Keys network_keys() {
        "from a Gaussian that is cut off there."},
       {"gross_errors.share", "", "The fraction of the observations that get a gross error."},
       {"gross_errors.size", "", "A gross error is one to two times this size, with either sign."}};
+  std::ranges::move(error_shape_keys(), std::back_inserter(keys));
+  return keys;
 }
 
 void read_networks(const Section& observations, const Registry& registry, Experiment& experiment,

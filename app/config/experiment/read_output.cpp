@@ -74,6 +74,8 @@ OutputSettings read_output(const Section& top, const Experiment& experiment) {
   if (output.has("members") && experiment.analysis.abilities.has_members())
     settings.member_interval = read_output_interval(output, "members", schedule);
   settings.obs_seq = output.flag("obs_seq");
+  if (settings.obs_seq && experiment.space().domain().is_a_plane())
+    throw output.error("obs_seq", "an obs_seq cannot hold positions on a plane");
   if (settings.obs_seq) require_obs_seq_times(output, experiment);
   output.unused_because("without an external model", "restart");
   if (!experiment.model->can_advance()) {

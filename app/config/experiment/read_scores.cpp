@@ -33,6 +33,8 @@ Keys score_keys() {
            "The southern and northern edges of the region `*`, which gets scores of its own."},
           {"scores.regions.*.longitudes", "", "Its western and eastern edges, in degrees."},
           {"scores.regions.*.locations", "", "On the ring, its first and last positions."},
+          {"scores.regions.*.xs", "", "On a plane, its first and last x."},
+          {"scores.regions.*.ys", "", "Its first and last y."},
           {"scores.levels", "false", "Whether each level gets scores of its own."},
           {"scores.maps", "false",
            "Whether `posterior.nc` gets each point's error and spread over the scored cycles."},

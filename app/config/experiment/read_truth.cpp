@@ -15,7 +15,9 @@ std::shared_ptr<const Model> model_with_changes(const Section& top, const Regist
     const Section changes = root.section("truth").section("model");
     if (!changes.has("name") || changes.is("name", lower_case(root.section("model").text("name"))))
       changes.inherit(root.section("model"), with_defaults);
-    return read_model(changes, registry, {experiment.simd, {}});
+    ModelContext context{experiment.simd, {}};
+    if (experiment.space().domain().is_a_plane()) context.plane = experiment.space().domain();
+    return read_model(changes, registry, context);
   };
   Document trial = top.document();
   return read(top, read(Section(trial), false)->space().is_like(experiment.space()));

@@ -25,7 +25,7 @@ def _points(prefix: str, positions: ArrayLike, numbers: Optional[ArrayLike],
     array = array_of(f"{prefix}positions", positions)
     if array.ndim not in (1, 2) or array.ndim == 2 and array.shape[1] not in (1, 2, 3):
         raise ValueError(f"{prefix}positions: its shape is {array.shape}; expected (n,) round a "
-                         "ring, or (n, 2) or (n, 3) on the sphere")
+                         "ring, (n, 2) or (n, 3) on the sphere, or (n, 2) on a plane")
     count = len(array)
     whole = np.arange(count) if numbers is None else np.asarray(numbers)
     if whole.shape != (count,) or count and whole.dtype.kind not in "iu":
@@ -212,14 +212,14 @@ def analyse(ensemble: ArrayLike, *, positions: ArrayLike, priors: Priors, values
 
     ensemble: (members, n). It is not changed.
     positions: (n,) round a ring from 0 to 1, or (n, 2) or (n, 3): degrees east, degrees north and
-        the vertical position, which is NaN where there is none.
+        the vertical position, which is NaN where there is none. On a plane, (n, 2): x and y.
     priors: (members, k), the forward operators' values. Or a function that works them out from an
         ensemble, which is called after the prior inflation.
     values: (k,), in the order in which they are assimilated. One that is NaN is skipped.
     error_variances: (k,), or one for all.
     observation_positions: As `positions`, for the observations.
     settings: An experiment's sections filter, localization, inflation, quality_control, bounds,
-        distributions and observations.types, and its seed and precision.
+        distributions, domain and observations.types, and its seed and precision.
     variables, observation_types: A name for each element or observation, if the settings use them.
     comm: As for `run`. All its ranks give the same arrays, and share the work.
     """

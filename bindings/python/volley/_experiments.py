@@ -189,7 +189,8 @@ def run(experiment: Experiment, set: Optional[Mapping[str, Any]] = None,
     set: Changes to it, such as {"ensemble.members": 40}. None removes a key.
     output: A folder in which to keep the results. If it has some, give `overwrite`, or `resume` to
         go on from its checkpoint. Ctrl-C leaves one.
-    plugins: Any `Model`, `Operator` or `Rule` that the settings name in words.
+    plugins: Any `Model`, `Operator`, `Rule`, `Solver`, `Analysis` or `Taper` that
+        the settings name in words.
     comm: An mpi4py communicator, its Fortran handle or "world". All its ranks make the same call.
     progress: Whether to show it on stderr. By default, only a long run does.
     """

@@ -1,4 +1,4 @@
-"""Python functions as models, forward operators and increment rules."""
+"""Python functions as models and forward operators, and what all plugins share."""
 import inspect
 import numbers
 import re
@@ -18,9 +18,6 @@ _EMPTY = inspect.Parameter.empty
 
 _MODEL_CALL = "A model is called as function(states), and returns them one step later."
 _START_CALL = "A start is called as function(noise), and returns a state."
-_RULE_CALL = ("A function in filter.method is a rule for one observation, not a whole analysis. It "
-              "is called as function(prior, value, error_variance), and returns each member's "
-              "increment.")
 
 
 class _Signature:
@@ -131,6 +128,7 @@ class Model(Plugin):
 
     size: The default number of points round the ring.
     longitudes, latitudes: The degrees of a grid, in place of the ring. Longitude varies fastest.
+    x, y: The same for a plane, whose periods are in the settings' `domain`. x varies fastest.
     variables: Their names. A state has all of the first, then all of the second, and so on.
     start: The state that the truth is spun up from, or a function that makes it from n standard
         normal draws. The default is those draws.
@@ -142,6 +140,8 @@ class Model(Plugin):
     variables: Sequence[str] = ("state",)
     start: Union[ArrayLike, Function, None] = None
     linear: bool = False
+    x: Optional[ArrayLike] = None
+    y: Optional[ArrayLike] = None
 
     def add_to(self, session: _core.Session, name: str) -> None:
         def fixed(noise: Array) -> Any:
@@ -168,19 +168,24 @@ class Model(Plugin):
             state = first(noise, **starting.chosen(keywords))
             return array_of(f"the start of {name}", state, len(noise))
 
-        degrees = None
-        if self.longitudes is not None or self.latitudes is not None:
-            if self.size is not None:
-                raise ValueError(f"{name}: give either a size, or longitudes and latitudes")
-            degrees = (array_of("longitudes", self.longitudes, None).tolist(),
-                       array_of("latitudes", self.latitudes, None).tolist())
+        degrees, lines = self._axes("longitudes", "latitudes"), self._axes("x", "y")
+        if sum(one is not None for one in (self.size, degrees, lines)) > 1:
+            raise ValueError(f"{name}: give either a size, or longitudes and latitudes, or x and y")
         variables = _names(self.variables)
+        axes = _AXES + (("x", "y") if lines else ())
         for one in variables:
-            if not one.isidentifier() or one in _AXES or re.sub("_(mean|sd)$", "", one) in (
+            if not one.isidentifier() or one in axes or re.sub("_(mean|sd)$", "", one) in (
                     set(variables) - {one}):
                 raise ValueError(f"{name}: '{one}' cannot name a variable in the results' files")
         session.add_model(name, _keywords(stepping, starting), step, start, variables,
-                          "" if self.size is None else str(self.size), degrees, bool(self.linear))
+                          "" if self.size is None else str(self.size), degrees, lines,
+                          bool(self.linear))
+
+    def _axes(self, first: str, second: str) -> Optional[tuple[list[float], list[float]]]:
+        if getattr(self, first) is None and getattr(self, second) is None:
+            return None
+        return (array_of(first, getattr(self, first), None).tolist(),
+                array_of(second, getattr(self, second), None).tolist())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -219,29 +224,6 @@ class Operator(Plugin):
             return array_of(f"the result of {name}", values, rows.shape[1])
 
         session.add_operator(name, _keywords(signature), combine, readings)
-
-
-@dataclass(frozen=True, eq=False)
-class Rule(Plugin):
-    """A serial filter, for `filter.method`. `function(prior, value, error_variance)` returns how
-    far each member's value of one observation moves. Volley does the regression and the rest.
-
-    `prior` is (members,). A parameter named `noise` gets a standard normal draw for each member,
-    which is the same on any number of ranks. Any other becomes a key beside `filter.method`.
-    """
-
-    def add_to(self, session: _core.Session, name: str) -> None:
-        signature = _Signature(self.function, name, _RULE_CALL, 3, ["noise"])
-        if signature.inputs[1:2] == ["priors"]:
-            raise ValueError(f"{name}: its second argument is the value, not priors. {_RULE_CALL}")
-
-        def increments(prior: Array, value: float, error_variance: float, noise: Array, /,
-                       **keywords: Any) -> Array:
-            moves = self.function(prior, value, error_variance,
-                                  **signature.chosen(keywords, noise=noise))
-            return array_of(f"the result of {name}", moves, len(prior))
-
-        session.add_rule(name, _keywords(signature), increments, bool(signature.takes))
 
 
 def _names(given: Sequence[str]) -> list[str]:

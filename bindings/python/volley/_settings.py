@@ -5,14 +5,18 @@ import itertools
 import json
 import numbers
 import os
-from typing import Any, Iterable, Mapping, Optional, Type
+from typing import Any, Iterable, Mapping, Type
 
 import numpy as np
 
 from . import _core
-from ._plugins import Model, Operator, Plugin, Rule
+from ._methods import Analysis, Rule, Solver, Taper
+from ._plugins import Model, Operator, Plugin
 
-_KINDS: dict[str, Type[Plugin]] = {"name": Model, "operator": Operator, "method": Rule}
+# A plain function is taken for the first.
+_KINDS: dict[str, tuple[Type[Plugin], ...]] = {
+    "name": (Model,), "operator": (Operator,), "method": (Rule, Solver, Analysis),
+    "taper": (Taper,)}
 _DEEPEST = 50
 _LONGEST = 1_000_000  # The reader refuses a list long before this, so an endless one is no hang.
 _JSON = json.JSONEncoder(ensure_ascii=False)
@@ -26,8 +30,8 @@ class Settings:
         self._named: list[tuple[Any, str]] = []
         for plugin in plugins:
             if not isinstance(plugin, Plugin):
-                raise ValueError("plugins: expected a volley.Model, Operator or Rule, but found "
-                                 f"{plugin!r:.60}")
+                raise ValueError("plugins: expected a volley.Model, Operator, Rule, Solver, "
+                                 f"Analysis or Taper, but found {plugin!r:.60}")
             if any(name == plugin.name for _, name in self._named):
                 raise ValueError(f"plugins: two are named '{plugin.name}'")
             plugin.add_to(session, plugin.name)
@@ -63,19 +67,20 @@ class Settings:
             return f"{value.total_seconds()!r}s"
         if isinstance(value, datetime.date):
             return value.isoformat()
-        kind = _KINDS.get(key.rpartition(".")[2])
+        kinds = _KINDS.get(key.rpartition(".")[2], ())
         if not callable(value):
             raise ValueError(f"{key}: a {type(value).__name__} cannot be a setting")
-        return self._name_of(value, kind, key)
+        return self._name_of(value, kinds, key)
 
-    def _name_of(self, function: Any, kind: Optional[Type[Plugin]], key: str) -> str:
-        if kind is None or isinstance(function, Plugin) and not isinstance(function, kind):
+    def _name_of(self, function: Any, kinds: tuple[Type[Plugin], ...], key: str) -> str:
+        if not kinds or isinstance(function, Plugin) and not isinstance(function, kinds):
             raise ValueError(f"{key}: a model goes in model.name, a forward operator in operator, "
-                             "and an increment rule in filter.method")
+                             "an increment rule, a solver or an analysis in filter.method, and a "
+                             "taper in localization.taper")
         for known, name in self._named:
             if known is function:
                 return name
-        plugin = function if isinstance(function, Plugin) else kind(function)
+        plugin = function if isinstance(function, Plugin) else kinds[0](function)
         # It may be compared with the built-in one of its name, or with another lambda.
         built_in = self._session.built_in_names()
         stem = f"own_{plugin.name}" if plugin.name.lower() in built_in else plugin.name

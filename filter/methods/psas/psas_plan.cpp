@@ -102,6 +102,7 @@ PsasPlan::PsasPlan(const Section& filter, const Experiment& experiment, double w
       size_(static_cast<double>(experiment.space().size())) {
   const Section section = filter.section("background");
   const StateSpace& space = experiment.space();
+  filter.blame("method", [&] { return space.domain().point_of({}); });
   Background& background = settings_.background;
   background.factor = std::sqrt(weight);
   climate_ = read_climate(section.section("climate"), experiment);

@@ -117,6 +117,8 @@ std::string location_text(const Location& where, const Domain& domain) {
 }
 
 std::string as_text(const ObservationSequence& sequence) {
+  if (sequence.domain.is_a_plane())
+    throw bad_input("an obs_seq cannot hold positions on a plane; write a table or netCDF");
   const Contents contents(sequence);
   const std::int64_t count = contents.count();
   std::string text =

@@ -39,8 +39,8 @@ struct Headings {
   Heading x{{"longitude", "lon", "long"}, {"lng"}};
 
   [[nodiscard]] Names all() const {
-    Names names = concatenate(TimeColumns::names(),
-                              {"location", "truth", "type_lines", "vertical", "vertical_kind"});
+    Names names = concatenate(TimeColumns::names(), {"location", "x", "y", "truth", "type_lines",
+                                                     "vertical", "vertical_kind"});
     for (const Heading* one : {&type, &variance, &deviation, &value, &flag, &y, &x})
       names = concatenate(names, one->all());
     return names;
@@ -62,7 +62,8 @@ class TableReader {
         vertical_(file_.find({"vertical"})),
         unit_(file_.find({"unit", "units"})),
         y_(headings.y.in(file_)),
-        x_(file_.column(!y_                            ? Names{"location", "latitude"}
+        x_(file_.column(!y_ && is_on_a_plane()         ? Names{"x"}
+                        : !y_                          ? Names{"location", "latitude"}
                         : file_.find(headings.x.usual) ? headings.x.usual
                                                        : headings.x.all())) {
     if (value_ && file_.heading(*value_) == "obs" && numbers_the_rows(file_, *value_))
@@ -75,6 +76,7 @@ class TableReader {
       y_unit_ = file_.unit_size(*y_, Measure::angle, radians_per_degree);
     }
     sequence_.domain = y_ ? sphere_domain() : ring_domain();
+    if (!y_ && is_on_a_plane()) find_plane();
     sequence_.has_values = value_.has_value();
     sequence_.warnings = concatenate(file_.warnings(), sequence_.warnings);
     if (!value_)
@@ -124,6 +126,24 @@ class TableReader {
  private:
   void warn(std::string_view cause) {
     sequence_.warnings.push_back(fmt::format("{}: {}", file_.name(), cause));
+  }
+
+  [[nodiscard]] bool is_on_a_plane() const {
+    return !file_.find({"location"}) && file_.find({"x"}) && file_.find({"y"});
+  }
+
+  /// It takes the unit of x, and has no periods until it meets its model.
+  void find_plane() {
+    y_ = file_.column({"y"});
+    if (vertical_) throw bad_input("{}: a plane has no vertical positions", file_.name());
+    const double metres = file_.unit_size(x_, Measure::length, missing);
+    const double of_y = file_.unit_size(*y_, Measure::length, missing);
+    if (std::isnan(metres) != std::isnan(of_y))
+      throw bad_input("{}: x and y must both have a unit, or neither", file_.name());
+    x_unit_ = 1;
+    y_unit_ = std::isnan(metres) ? 1 : of_y / metres;
+    sequence_.domain =
+        plane_domain({DomainAxis::closed, DomainAxis::closed}, std::string(file_.unit(x_)));
   }
 
   [[nodiscard]] std::optional<std::size_t> station_column() const {
