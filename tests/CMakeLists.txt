@@ -101,7 +101,8 @@ endif()
 
 # These are only compiled here, so that the compiler and the linter see them.
 add_library(volley_outsiders OBJECT fuzz/parsers.cpp ../examples/own_model/own_model.cpp
-                                   ../examples/own_filter/own_filter.cpp)
+                                   ../examples/own_filter/own_filter.cpp
+                                   ../examples/own_solver/own_solver.cpp)
 target_link_libraries(volley_outsiders PRIVATE volley_app)
 set_target_properties(volley_outsiders PROPERTIES UNITY_BUILD OFF)
 volley_compile(volley_outsiders)

@@ -40,6 +40,12 @@ foreach(source ${shared}/examples/own_filter ${data}/version_2/own_filter)
   expect("\n0\\.5 +0\\.1[6-9].*Best: filter.gain_share=0.5") # Sakov and Oke (2008) give 0.18.
 endforeach()
 
+set(source ${shared}/examples/own_solver)
+build(${source} solver)
+must(solver/own_solver verify ${source}/experiment.yaml --ranks 1,3 --set "cycles={count: 20}" --launcher "${LAUNCHER}")
+must(solver/own_solver run ${source}/experiment.yaml --output solved)
+expect("\nstate +[0-9.]+ +0\\.2[0-4]") # The LETKF has 0.22.
+
 build(${CMAKE_CURRENT_LIST_DIR}/bindings/callers c -DLANGUAGE=C)
 must(c/caller)
 expect("^mean 2.000000")

@@ -2,6 +2,7 @@
 #include "core/grids/plane_grid.hpp"
 #include "models/model_kind.hpp"
 #include "models/quasi_geostrophic/helmholtz.hpp"
+#include "models/quasi_geostrophic/vorticity_kernel.hpp"
 
 namespace volley {
 namespace {
@@ -29,50 +30,41 @@ class QuasiGeostrophic final : public Model {
   QuasiGeostrophic(const Section& keys, Simd simd)
       : Model(unit_square(read_side(keys)), keys.positive_duration("time_step")),
         side_(read_side(keys)),
-        cells_(static_cast<double>(side_ - 1)),
-        f_(keys.non_negative("froude")),
-        epsilon_(keys.non_negative("rossby")),
-        friction_(keys.non_negative("friction")),
-        beta_(keys.number("beta")),
         dt_(keys.positive("dt")),
-        helmholtz_(side_, f_, simd) {
+        wind_(side_, keys.number("wind")),
+        equation_{side_,
+                  keys.non_negative("froude"),
+                  keys.non_negative("rossby"),
+                  keys.non_negative("friction"),
+                  keys.number("beta"),
+                  wind_.data(),
+                  resolve(simd)},
+        helmholtz_(side_, equation_.f, simd) {
     constexpr double turn = 2 * std::numbers::pi;
     for (std::size_t j = 0; j < side_; ++j)
-      wind_.push_back(keys.number("wind") * turn *
-                      math::sin(turn * static_cast<double>(j) / cells_));
+      wind_[j] *= turn * math::sin(turn * static_cast<double>(j) / static_cast<double>(side_ - 1));
   }
 
   /// The classical Runge-Kutta step.
   void step(std::span<double> state, Time /*time*/) const override {
-    const std::size_t size = state.size();
-    const std::size_t padded = round_up(size, std::size_t{8});
+    const std::size_t padded = round_up(state.size(), std::size_t{8});
     Buffer store(6 * padded + helmholtz_.room());
     const auto field = [&](std::size_t number) { return store.data() + number * padded; };
+    for (std::size_t number = 0; number < 6; ++number) clear_walls(field(number));
     double* const psi = state.data();
-    for (double* const one : {psi, field(0), field(1), field(2), field(3), field(4), field(5)})
-      clear_walls(one);
     double* const first = field(0);
-    double* const q = field(1);
-    double* const next = field(2);
-    double* const vorticity = field(3);
-    double* const second = field(4);
-    double* const rate = field(5);
-    set_within(first, [&](std::size_t i, std::size_t) { return laplacian(psi, i) - f_ * psi[i]; });
-    for (const auto& [stage, reach, weight] :
-         {std::tuple{0, 0.5, 1.0}, {1, 0.5, 2.0}, {2, 1.0, 2.0}, {3, 0.0, 1.0}}) {
-      const double* const now = stage == 0 ? first : q;
-      const double* const sum = stage == 0 ? first : next;
-      for (std::size_t i = 0; i < size; ++i) vorticity[i] = now[i] + f_ * psi[i];
-      set_within(second, [&](std::size_t i, std::size_t) { return laplacian(vorticity, i); });
-      set_within(rate, [&](std::size_t i, std::size_t j) {
-        return -beta_ * cells_ / 2 * (psi[i + 1] - psi[i - 1]) - epsilon_ * jacobian(psi, now, i) -
-               friction_ * laplacian(second, i) - wind_[j];
-      });
-      const double part = weight * dt_ / 6;
-      const double ahead = reach * dt_;
-      for (std::size_t i = 0; i < size; ++i) next[i] = sum[i] + part * rate[i];
-      for (std::size_t i = 0; stage < 3 && i < size; ++i) q[i] = first[i] + ahead * rate[i];
-      helmholtz_.solve(stage < 3 ? q : next, psi, field(6));
+    double* const sum = field(1);
+    clear_walls(psi);
+    equation_.find_q(psi, first);
+    std::copy_n(first, state.size(), sum);
+    const double* q = first;
+    for (const auto& [next, reach, weight] : {std::tuple{field(2), 0.5, 1.0},
+                                              {field(3), 0.5, 2.0},
+                                              {field(2), 1.0, 2.0},
+                                              {field(3), 0.0, 1.0}}) {
+      equation_.take({psi, q, first, reach * dt_, next, weight * dt_ / 6, sum, field(4), field(5)});
+      q = reach > 0 ? next : sum;
+      helmholtz_.solve(q, psi, field(6));
     }
   }
 
@@ -90,41 +82,11 @@ class QuasiGeostrophic final : public Model {
           0;
   }
 
-  /// Sets each point within the walls to `value(point, row)`, which must not read the `field`.
-  template <typename Value>
-  void set_within(double* __restrict field, Value value) const {
-    for (std::size_t j = 1; j + 1 < side_; ++j) {
-      const std::size_t end = (j + 1) * side_ - 1;
-      for (std::size_t i = j * side_ + 1; i < end; ++i) field[i] = value(i, j);
-    }
-  }
-
-  [[nodiscard]] double laplacian(const double* a, std::size_t i) const {
-    return cells_ * cells_ * (a[i - 1] + a[i + 1] + a[i - side_] + a[i + side_] - 4 * a[i]);
-  }
-
-  /// Arakawa's (1966), which conserves energy and enstrophy, gathered by the neighbours of q.
-  [[nodiscard]] double jacobian(const double* p, const double* q, std::size_t i) const {
-    const std::size_t n = i + side_;
-    const std::size_t s = i - side_;
-    const double sum = q[n] * (p[i + 1] - p[i - 1] + p[n + 1] - p[n - 1]) -
-                       q[s] * (p[i + 1] - p[i - 1] + p[s + 1] - p[s - 1]) -
-                       q[i + 1] * (p[n] - p[s] + p[n + 1] - p[s + 1]) +
-                       q[i - 1] * (p[n] - p[s] + p[n - 1] - p[s - 1]) +
-                       q[n + 1] * (p[i + 1] - p[n]) + q[n - 1] * (p[n] - p[i - 1]) +
-                       q[s - 1] * (p[i - 1] - p[s]) + q[s + 1] * (p[s] - p[i + 1]);
-    return cells_ * cells_ / 12 * sum;
-  }
-
   std::size_t side_;
-  double cells_;
-  double f_;
-  double epsilon_;
-  double friction_;
-  double beta_;
   double dt_;
+  std::vector<double> wind_;
+  VorticityEquation equation_;
   Helmholtz helmholtz_;
-  std::vector<double> wind_;  ///< Its curl on each row.
 };
 
 }  // namespace

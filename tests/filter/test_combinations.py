@@ -23,7 +23,7 @@ STATIC = {"filter.background": {"sd": 1, "half_width": 0.15}}
 SERIAL = {"eakf": {}, "perturbed_obs": {}, "rank_histogram": {}}
 LOCAL = {**SERIAL, "letkf": {}, "finite_size": {}, "iterative": {}, "hybrid": STATIC}
 ENSEMBLE = {**LOCAL, "particle": {"filter.resample_below": 1}}
-METHODS = {**ENSEMBLE, "psas": STATIC, "kalman": {}}
+METHODS = {**ENSEMBLE, "psas": STATIC, "kalman": {}, "4dvar": {**STATIC, "filter.lag": 2}}
 NETWORK = "observations.networks.0."
 ADAPTIVE = {"kind": "adaptive_gamma", "value": 1.1, "sd": 0.4}
 
@@ -60,7 +60,8 @@ FEATURES = {
 
 # The manual gives the reason for each of these.
 REFUSED = [{"hybrid", "taper"}, {"hybrid", "crowding"}, {"groups", "sampling_error"},
-           {"groups", "rotate"}, {"rotate", "incremental"}, {"particle", "adaptive"}]
+           {"groups", "rotate"}, {"rotate", "incremental"}, {"particle", "adaptive"},
+           {"4dvar", "correlated"}]
 
 
 def mixtures():

@@ -128,7 +128,8 @@ TEST_CASE("every model conforms") {
   for (const std::string keys :
        {"name: lorenz96", "name: lorenz63", "name: lorenz63, order: 2", "name: lorenz96_two_scale",
         "name: lorenz96_two_scale, scales: 1", "name: lorenz2005", "name: kuramoto_sivashinsky",
-        "name: kuramoto_sivashinsky, size: 67", "name: lorenz96_tracer, diffusion: 0.5",
+        "name: kuramoto_sivashinsky, size: 67", "name: quasi_geostrophic, size: 18",
+        "name: lorenz96_tracer, diffusion: 0.5",
         "name: persistence, longitudes: 8, latitudes: 6, levels: 2", "name: shallow_water",
         "name: transport, longitudes: 36, latitudes: 23, winds: {axis_latitude: 10, period: 1d}",
         "name: transport, scheme: van_leer, winds: {kind: deformational}",
