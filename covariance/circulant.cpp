@@ -24,8 +24,7 @@ std::size_t rows_of(const Grid& grid) {
   }
   if (regular) return rows;
   if (grid.domain().is_a_plane())
-    throw bad_input(
-        "on a plane it needs grids stored as (y, x), with x evenly spaced and periodic");
+    throw bad_input("on a plane it needs an x that is periodic, evenly spaced and stored last");
   throw bad_input("it needs grids stored as (latitude, longitude), with even longitudes all round");
 }
 

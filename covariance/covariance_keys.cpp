@@ -58,7 +58,9 @@ Keys correlation_keys() {
            "The scale of `soar`, the half-width of `gaspari_cohn` or the hill's radius."},
           {in + "longitude", "0", "The longitude of the hill's centre, in degrees.", "cosine_hill"},
           {in + "latitude", "0", "The latitude of the hill's centre, in degrees.", "cosine_hill"},
-          {in + "location", "0", "The hill's centre on a ring, from 0 to 1.", "cosine_hill"}};
+          {in + "location", "0", "The hill's centre on a ring, from 0 to 1.", "cosine_hill"},
+          {in + "x", "0", "The x of its centre on a plane.", "cosine_hill"},
+          {in + "y", "0", "The y of its centre.", "cosine_hill"}};
 }
 
 std::shared_ptr<const Covariance> read_covariance(const Section& section,

@@ -95,7 +95,9 @@ AnalysisKind own_analysis(const WholeAnalysisKind& analysis) {
   const auto make = [analysis](const Section& filter, const AnalysisSettings& settings) {
     const auto own = filter.blame("", [&] { return analysis.make(filter, settings.seed); });
     if (!own) throw filter.error("method", "its factory made no analysis");
-    if (settings.localization.is_active() || settings.localization.excludes_variables)
+    if (settings.localization.excludes_variables)
+      throw filter.error("method", "a whole analysis cannot heed a type's `changes`; a solver can");
+    if (settings.localization.is_active())
       filter.warn("method",
                   "a whole analysis does its own localization, so Volley's serves only an adaptive "
                   "inflation");

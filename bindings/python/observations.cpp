@@ -24,7 +24,7 @@ py::dict columns_of(const ObservationSequence& sequence) {
   add("type", [](const Observation& one) { return one.type; });
   add("time", [](const Observation& one) { return one.time.count(); });
   for (const DomainAxis& axis : sequence.domain.axes())
-    add(axis.name, [&](const Observation& one) { return axis.of(one.location); });
+    add(heading_of(axis).c_str(), [&](const Observation& one) { return axis.of(one.location); });
   if (sequence.domain.has_vertical) {
     add("vertical", [](const Observation& one) {
       return one.location.vertical == Vertical::none ? missing : one.location.z;

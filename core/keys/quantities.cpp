@@ -24,7 +24,8 @@ Area::Span read_span(const Section& region, const std::string& key, const Domain
 }  // namespace
 
 double read_distance(const Section& section, const std::string& key, const Domain& domain) {
-  if (const auto units = domain.metric->distance_units(); !units.empty())
+  const bool is_plain = domain.is_a_plane() && parse_number(section.text(key));
+  if (const auto units = domain.metric->distance_units(); !units.empty() && !is_plain)
     return section.quantity(key, units);
   const double distance = section.positive(key);
   if (domain.is_a_plane() && distance >= 2 * domain.diameter)

@@ -21,6 +21,8 @@ class FourDVar final : public Estimator, public AnalysisSteps {
  public:
   FourDVar(VariationalSettings settings, const Context& context, const Start& start)
       : settings_(std::move(settings)),
+        deviations_(settings_.root.rowwise().norm()),
+        warn_(context.comm.is_root() ? context.warn : nullptr),
         model_(*context.experiment.model),
         interval_(context.experiment.schedule.interval),
         comm_(context.comm),
@@ -65,6 +67,13 @@ class FourDVar final : public Estimator, public AnalysisSteps {
     if (observations.selected().empty()) return;
     comm_.together([&] { minimise(observations); });
     state_ = run_.state;
+    // At the minimum, twice the cost should be about the number of observations.
+    const std::size_t count = observations.selected().size();
+    if (!warn_ || statistics_[0] < 5 * static_cast<double>(count) + 25) return;
+    std::exchange(warn_, nullptr)(fmt::format(
+        "at {}, 4D-Var's cost is {:.3g} where {:g} is expected, so it has missed the minimum or "
+        "lost the truth; try a shorter filter.lag, or another filter.background.sd",
+        format_duration(observations.time()), statistics_[0], static_cast<double>(count) / 2));
   }
 
   void require_finite(std::size_t cycle, std::string_view step) override {
@@ -130,11 +139,28 @@ class FourDVar final : public Estimator, public AnalysisSteps {
            std::max<std::int64_t>(static_cast<std::int64_t>(window_[0]) - 1, 0) * interval_;
   }
 
+  /// In standard deviations. It must stand out from the round-off, which is far larger if the model
+  /// or an operator works in single precision.
+  [[nodiscard]] double nudge_for(const Trajectory& plain) const {
+    const auto are_floats = [](const std::vector<double>& values) {
+      return !values.empty() && std::ranges::all_of(values, [](double x) {
+        return std::isnan(x) || static_cast<float>(x) == x;
+      });
+    };
+    const double round_off = are_floats(plain.state) || are_floats(plain.values) ? 1e-7 : 2e-16;
+    double size = 0;
+    for (Eigen::Index i = 0; const double x : plain.state) {
+      if (const double deviation = deviations_[i++]; deviation > 0)
+        size = std::fmax(size, std::abs(x) / deviation);
+    }
+    return std::clamp(std::sqrt(round_off * size), 1e-5, 1.0);
+  }
+
   /// The tangent linear model is taken from nearby runs, so that any model and operator will do.
   [[nodiscard]] Trajectory run_from(std::span<const double> first,
                                     const ObservationSpace& observations,
                                     Eigen::Index columns) const {
-    constexpr double nudge = 1e-5;
+    const double nudge = columns > 0 ? nudge_for(run_from(first, observations, 0)) : 1;
     const auto size = static_cast<Eigen::Index>(size_);
     Eigen::MatrixXd states =
         Eigen::Map<const Eigen::VectorXd>(first.data(), size).replicate(1, columns + 1);
@@ -178,8 +204,10 @@ class FourDVar final : public Estimator, public AnalysisSteps {
                              slopes.transpose() * slopes);
       const Eigen::VectorXd step = hessian.solve(slopes.transpose() * misfits - v);
       if (!hessian.exists() || !step.allFinite())
-        throw run_failed("4D-Var's iterations blew up at {}; try a shorter filter.lag",
-                         format_duration(observations.time()));
+        throw run_failed(
+            "4D-Var's iterations blew up at {}; filter.lag may be too long, or an error variance "
+            "too small",
+            format_duration(observations.time()));
       v += step;
       first = background + settings_.root * v;
       const bool is_last = iteration == settings_.iterations || step.norm() < 1e-7;
@@ -189,6 +217,8 @@ class FourDVar final : public Estimator, public AnalysisSteps {
   }
 
   VariationalSettings settings_;
+  Eigen::VectorXd deviations_;
+  std::function<void(const std::string&)> warn_;  ///< It is used once at most.
   const Model& model_;
   Duration interval_;
   Communicator& comm_;
@@ -238,6 +268,11 @@ Method read_four_d_var(const Section& top, const Experiment& experiment) {
   if (std::ranges::any_of(experiment.analysis.types,
                           [](const ObservationType& type) { return type.is_decorrelated(); }))
     throw filter.error("method", "4dvar cannot take observation errors that are correlated");
+  if (filter.count("lag", 1) > 1 && experiment.ensemble.file &&
+      experiment.ensemble.file->is_posterior())
+    filter.warn("lag",
+                "a posterior has no earlier states, so the first windows are shorter; only "
+                "--resume goes on as an unbroken run would");
   const VariationalSettings settings{
       read_background_root(filter.section("background"), experiment.space()),
       filter.count("lag", 1), filter.count("iterations", 1)};
@@ -260,7 +295,8 @@ MethodKind four_d_var_method() {
             "The standard deviation of the background error at the window's start, or a map from "
             "variables to theirs."},
            {"filter.background.half_width", "none",
-            "The half-width of its Gaspari-Cohn correlation. Without one, it has none."}},
+            "The half-width of its Gaspari-Cohn correlation, measured along the chord. Without "
+            "one, it has none."}},
           {.estimate = Abilities::Estimate::single_state, .takes_incremental_update = false},
           read_four_d_var};
 }

@@ -66,6 +66,12 @@ std::string format_observation_table(const ObservationSequence& sequence);
 /// Gives a finished file of observations the attributes by which CF ties them to their places.
 void describe_as_points(NetcdfFile& file);
 
+/// In a table. A plane's axis has its unit there, if it has one.
+inline std::string heading_of(const DomainAxis& axis) {
+  const std::string units = axis.units;
+  return axis.name + (axis.is_angle || units == "1" ? "" : " (" + units + ")");
+}
+
 /// The names of the columns that give an observation's position.
 inline Names position_names(const Domain& domain) {
   Names names;

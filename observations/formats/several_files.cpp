@@ -11,6 +11,9 @@ namespace {
 
 /// Gives the types of `one` their numbers in `all`, and its times that calendar.
 void adopt(ObservationSequence& one, ObservationSequence& all) {
+  if (one.domain != all.domain && one.domain.is_a_plane() && all.domain.is_a_plane())
+    throw bad_input("x and y must have one unit in all the files, but have '{}' and '{}'",
+                    all.domain.axes()[0].units, one.domain.axes()[0].units);
   if (one.domain != all.domain)
     throw bad_input("one file has locations on a {}, and another on a {}", all.domain.name,
                     one.domain.name);

@@ -50,6 +50,8 @@ ErrorShape read_error_shape(const Section& network) {
       network.index("error_distribution", {"gaussian", "laplace", "student_t", "log_normal"});
   if (kind == 0) return {};
   if (network.has("bounds")) throw network.error("bounds", "only Gaussian errors can be cut off");
+  if (network.has("error_correlation"))
+    throw network.error("error_correlation", "only Gaussian errors can be correlated");
   if (kind == 1) return laplace_from;
   if (kind == 2) {
     const std::size_t freedom = network.count("degrees_of_freedom", 3);

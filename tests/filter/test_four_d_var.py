@@ -68,3 +68,20 @@ def test_lorenz96_has_the_published_score_and_a_large_model_is_refused():
         0.37, rel=0.1)
     with pytest.raises(ValueError, match="at most 1000, and this model has 1001"):
         volley.run(experiment, {"model.size": 1001})
+
+
+def test_a_model_in_single_precision_is_analysed_as_well():
+    scores = [volley.run({
+        "model": {"name": volley.Model(lambda x: np.roll(x, 1, 1).astype(kind), size=8,
+                                       start=lambda noise: noise + 280)},
+        "cycles": {"count": 10}, "ensemble": {"draw": "with_truth"},
+        "observations": {"networks": [{"kind": "grid", "error_variance": 1}]},
+        "filter": {"method": "4dvar", "background": {"sd": 0.5}}}
+    ).summary["scores"]["state"]["analysis_rmse"] for kind in ("f4", "f8")]
+    assert scores[0] == pytest.approx(scores[1], rel=0.02)
+
+
+def test_a_missed_minimum_draws_a_warning():
+    with pytest.warns(UserWarning, match="missed the minimum"):
+        volley.run(EXPERIMENTS / "lorenz96_4dvar.yaml", {
+            "cycles": {"count": 40, "interval": "4h"}, "filter.lag": 6, "filter.background.sd": 3})

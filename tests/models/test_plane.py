@@ -78,6 +78,10 @@ def test_files_on_a_plane_are_analysed_in_their_own_units(periods, order):
     assert np.abs(found.reshape(9, -1) - serial_eakf(*case(periods), periods, 7)).max() < 1e-10
     run_on(1, "report", "out")
     assert "The last analysis of h" in Path("out/report.html").read_text()
+    run_on(1, "run", "e.yaml", "--output", "plain", "--set", "localization.half_width=7")
+    assert numbers_in("plain/posterior.nc",
+                      "h") == pytest.approx(numbers_in("out/posterior.nc", "h"))
+    assert "x (m)" in volley.read_observations("o.nc")
     assert "cannot hold" in program("obs", "convert", "o.csv", "obs_seq.out").stderr
     assert "one step more" in program("check", "e.yaml", "--set", "domain.periods=[60, 30]").stderr
     assert "kind: plane" in program("check", "e.yaml", "--set", "domain=null").stderr
@@ -105,6 +109,14 @@ def test_a_python_model_has_correlated_draws_networks_and_regions(periods):
     assert list(result.observations.x[:2]) == [62, 10.5] and not result.observations.qc.any()
     axes = volley.figures.field(result, "state").axes[0]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("x", "y")
+
+
+def test_a_hill_of_errors_stands_where_it_is_put():
+    spread = volley.run({
+        "model": {"name": volley.Model(lambda x: x, x=X, y=Y)}, "cycles": {"count": 1},
+        "ensemble": {"correlation": {"kind": "cosine_hill", "length": 10, "x": 20, "y": 85}}}
+    ).posterior.state_sd.squeeze()
+    assert spread.sel(x=20, y=85) == spread.max() > 0 == spread.sel(x=32, y=85)
 
 
 def test_a_model_that_has_its_own_domain_refuses_another():

@@ -25,6 +25,8 @@ def test_errors_have_their_shape_on_any_ranks(keys, shape, tmp_path):
     assert len(digests(case(30, **keys), tmp_path)) == 1
     with pytest.raises(ValueError, match="only Gaussian"):
         volley.run(case(30, **keys, bounds=[0, "none"]))
+    with pytest.raises(ValueError, match="only Gaussian"):
+        volley.run(case(30, **keys, error_correlation={"along_track": 0.1}))
 
 
 def test_the_letkf_has_the_published_score_with_laplace_errors():

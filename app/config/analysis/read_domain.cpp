@@ -4,12 +4,14 @@
 namespace volley {
 
 Keys domain_keys() {
-  return {{"domain.kind", "",
-           "`plane` says that the positions of an external model, or of a program that calls "
-           "Volley, are x and y."},
-          {"domain.periods", "[none, none]",
-           "The periods of a plane along x and y, in their unit. `none` stands for a closed axis."},
-          {"domain.units", "", "The unit of x and y, such as `km`, if they are lengths."}};
+  return {
+      {"domain.kind", "",
+       "`plane` says that the positions of an external or Python model, or of a program that calls "
+       "Volley, are x and y."},
+      {"domain.periods", "[none, none]",
+       "The periods of a plane along x and y, as plain numbers in their unit. `none` stands for a "
+       "closed axis."},
+      {"domain.units", "", "The unit of x and y, such as `km`, if they are lengths."}};
 }
 
 std::optional<Domain> read_plane(const Section& top) {

@@ -93,7 +93,8 @@ void fit_to_domain(const Section& observations, ObservationSequence& sequence, s
       "file",
       fmt::format("{} of its positions are missing or are not on the {}, {}, so they are not used",
                   astray, domain.name,
-                  first_axis.is_angle
+                  domain.is_a_plane() ? "where any finite x and y would be"
+                  : first_axis.is_angle
                       ? "in an obs_seq's radians or another file's degrees"
                       : fmt::format("from {} to {}", first_axis.lowest, first_axis.highest)));
 }

@@ -94,7 +94,8 @@ ExperimentFile read_experiment(const Source& source, const std::vector<Override>
       context.plane && (!own.is_a_plane() || own.period(0) != context.plane->period(0) ||
                         own.period(1) != context.plane->period(1) ||
                         (top.section("domain").has("units") && own != *context.plane)))
-    throw top.error("domain", fmt::format("the model has its own {}, which is another", own.name));
+    throw top.error("domain",
+                    fmt::format("the model has its own {}, so leave this section out", own.name));
   const auto nest_paths = read_nest_paths(top.section("ensemble"));
   experiment.model = with_nests(top, outer, context, nest_paths);
   AnalysisSettings& analysis = experiment.analysis;

@@ -85,8 +85,8 @@ def main() -> None:
             count = write_file(path, count, make)
             seconds, memory = cost([options.volley, "obs", "convert", str(path), "--overwrite",
                                     f"{folder}/thin.nc", "--thin", "100km"], options.repeats)
-            whole, plain = (cost([options.bufr_dump, *mode, str(path)], options.repeats)[0]
-                            for mode in ([], ["-p"]))
+            whole = cost([options.bufr_dump, str(path)], options.repeats)[0]
+            plain = cost([options.bufr_dump, "-p", str(path)], options.repeats)[0]
             print(f"{name},{count},{seconds:.2f},{memory:.0f},{whole:.2f},{plain:.2f}", flush=True)
 
 

@@ -63,7 +63,7 @@ class TableReader {
         unit_(file_.find({"unit", "units"})),
         y_(headings.y.in(file_)),
         x_(file_.column(!y_ && is_on_a_plane()         ? Names{"x"}
-                        : !y_                          ? Names{"location", "latitude"}
+                        : !y_                          ? Names{"location", "latitude", "x with y"}
                         : file_.find(headings.x.usual) ? headings.x.usual
                                                        : headings.x.all())) {
     if (value_ && file_.heading(*value_) == "obs" && numbers_the_rows(file_, *value_))

@@ -15,12 +15,10 @@ std::string format_observation_table(const ObservationSequence& sequence) {
   const bool has_lines = sequence.has_own_lines();
   const bool has_units = std::ranges::any_of(sequence.value_units,
                                              [](const auto& one) { return !one.second.empty(); });
-  const std::string unit = sequence.domain.axes()[0].units;
-  const std::string positions = sequence.domain.is_a_plane() && unit != "1"
-                                    ? fmt::format("x ({0}),y ({0})", unit)
-                                    : join(position_names(sequence.domain), ",");
+  Names positions;
+  std::ranges::transform(sequence.domain.axes(), std::back_inserter(positions), heading_of);
   std::string text =
-      fmt::format("type,time,{},error_variance{}{}{}{}\n", positions,
+      fmt::format("type,time,{},error_variance{}{}{}{}\n", join(positions, ","),
                   sequence.has_values ? ",value,truth,input_flag" : "", has_units ? ",units" : "",
                   sequence.stations.empty() ? "" : ",station", has_lines ? ",type_lines" : "");
   for (std::size_t k = 0; k < sequence.observations.size(); ++k) {
