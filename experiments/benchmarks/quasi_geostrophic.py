@@ -14,7 +14,7 @@ STEPS_IN_A_CYCLE = 4
 MEMBERS = 25
 
 PEER = """
-import json, sys, time
+import json, sys, time, timeit
 import dapper, dapper.da_methods
 from dapper.mods.QG.sakov2008 import HMM, model
 model.mp = False
@@ -24,12 +24,12 @@ HMM.tseq.Ko = cycles - 1
 dapper.set_seed(1)
 start = time.perf_counter()
 truth, observations = HMM.simulate()
-simulated = time.perf_counter()
 method = dapper.da_methods.LETKF(N=25, infl=1.04, loc_rad=10)
 method.assimilate(HMM, truth, observations, liveplots=False)
 end = time.perf_counter()
 method.stats.average_in_time()
-print(json.dumps([(simulated - start) / cycles / 4, end - start, method.avrgs.err.rms.a.val]))
+step = timeit.timeit(lambda: model.step_1(truth[-1], 0.0, 5.0), number=50) / 50 / 4
+print(json.dumps([step, end - start, method.avrgs.err.rms.a.val]))
 """
 
 
