@@ -89,14 +89,11 @@ std::string map_type(Translation& t, DartType& type) {
   const auto variable = std::ranges::find(t.variables, type.quantity, &DartVariable::quantity);
   // DART compares a current with the one along the grid's own axis, whatever the grid's angle.
   const bool is_as_stored = name.ends_with("_current") && variable != t.variables.end();
-  if (t.is_air_or_sea() && !name.empty() && !is_as_stored) {
-    return map_to_quantity(t, type, name);
-  } else if (!type.quantity.empty() && variable != t.variables.end()) {
-    type.variable = variable->name;
-    t.set({"observations", "types", type.name, "variable"}, variable->name);
-  } else {
+  if (t.is_air_or_sea() && !name.empty() && !is_as_stored) return map_to_quantity(t, type, name);
+  if (type.quantity.empty() || variable == t.variables.end())
     return "Volley has no forward operator for it in this model";
-  }
+  type.variable = variable->name;
+  t.set({"observations", "types", type.name, "variable"}, variable->name);
   return "";
 }
 

@@ -5,6 +5,30 @@
 #include "core/error.hpp"
 
 namespace volley {
+namespace {
+
+void check_position(const Points& points, std::size_t i, const std::string& noun) {
+  const auto require = [&](bool holds, const char* what, double value, const char* expected) {
+    if (!holds)
+      throw bad_input("{} {}: its {} is {}; expected {}", noun, points.numbers[i], what, value,
+                      expected);
+  };
+  const double x = points.x[i];
+  if (points.y == nullptr)
+    return require(x >= 0 && x <= 1, "position", x, "a fraction of the ring, from 0 to 1");
+  const double y = points.y[i];
+  if (points.plane) {
+    require(std::isfinite(x), "x", x, "a number");
+    return require(std::isfinite(y), "y", y, "a number");
+  }
+  require(std::abs(x) <= 360, "longitude", x, "degrees from -360 to 360");
+  require(std::abs(y) <= 90, "latitude", y, "degrees from -90 to 90");
+  if (points.z != nullptr)
+    require(!std::isinf(points.z[i]), "vertical position", points.z[i],
+            "a number, or NaN for none");
+}
+
+}  // namespace
 
 Location Points::location(std::size_t i, Vertical vertical) const {
   if (y == nullptr) return {.x = x[i]};
@@ -25,21 +49,8 @@ void Points::check(const std::string& noun, std::size_t kind_count,
     throw bad_input("the {}s have a vertical position, so they need a latitude too", noun);
   if (plane && (y == nullptr || z != nullptr))
     throw bad_input("on a plane, each {} needs an x and a y, and no more", noun);
-  const bool is_on_the_sphere = y != nullptr && !plane;
   for (std::size_t i = 0; i < count; ++i) {
-    const auto faulty = [&](const char* what, double value, const char* expected) {
-      return bad_input("{} {}: its {} is {}; expected {}", noun, numbers[i], what, value, expected);
-    };
-    if (plane && !plane->metric->contains({x[i], y[i]}))
-      throw faulty("position", x[i] + y[i], "finite numbers");
-    if (y == nullptr && !(x[i] >= 0 && x[i] <= 1))
-      throw faulty("position", x[i], "a fraction of the ring, from 0 to 1");
-    if (is_on_the_sphere && !(std::abs(x[i]) <= 360))
-      throw faulty("longitude", x[i], "degrees from -360 to 360");
-    if (is_on_the_sphere && !(std::abs(y[i]) <= 90))
-      throw faulty("latitude", y[i], "degrees from -90 to 90");
-    if (z != nullptr && std::isinf(z[i]))
-      throw faulty("vertical position", z[i], "a number, or NaN for none");
+    check_position(*this, i, noun);
     if (kinds != nullptr && kind_of(i, 0) >= kind_count)
       throw bad_input("{} {}: it is not one of the {} that {} names", noun, numbers[i], kind_count,
                       kinds_key);

@@ -113,8 +113,7 @@ void VerticalPositions::for_each_point(const Distribution& distribution, Use use
   }
 }
 
-void VerticalPositions::need(const Location& where, const Placing& placing,
-                             ColumnReader& reader) const {
+void VerticalPositions::need(const Location& where, const Placing& placing, ColumnReader& reader) {
   if (placing.ground) reader.need(*placing.ground, where);
   if (placing.goes_by_columns(where.vertical)) placing.by_columns->need(where, reader);
   if (!placing.finder || !has_a_level(where.vertical)) return;

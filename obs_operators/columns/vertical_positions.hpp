@@ -76,7 +76,7 @@ class VerticalPositions {
   [[nodiscard]] double from_basis(double value, double ground_pressure) const;
   template <typename Use>
   void for_each_point(const Distribution& distribution, Use use) const;
-  void need(const Location& where, const Placing& placing, ColumnReader& reader) const;
+  static void need(const Location& where, const Placing& placing, ColumnReader& reader);
   [[nodiscard]] std::optional<double> position_of(const Location& where, const Placing& placing,
                                                   ColumnReader& reader) const;
 

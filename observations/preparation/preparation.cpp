@@ -174,10 +174,8 @@ Subject subject_of(const Observation& one) {
   const Location& where = one.location;
   const auto thousandths = [](double radians) {
     constexpr std::int64_t turn = 360000;
-    return std::abs(radians) < 7
-               ? static_cast<std::int64_t>(radians * (1000 / radians_per_degree) + 2 * turn + 0.5) %
-                     turn
-               : turn;
+    const double steps = radians * (1000 / radians_per_degree) + 2 * turn + 0.5;  // It is positive.
+    return std::abs(radians) < 7 ? static_cast<std::int64_t>(steps) % turn : turn;
   };
   return {one.time.count(),
           (thousandths(where.y) << 24U) + (thousandths(where.x) << 3U) +
@@ -202,7 +200,7 @@ void sort_observations(PreparedObservations& all) {
     keys.emplace_back(subject_of(one), keys.size());
   std::ranges::sort(keys, [&](const auto& a, const auto& b) {
     const auto order = a.first <=> b.first;
-    return order != 0 ? order < 0 : rest_of(a.second) < rest_of(b.second);
+    return std::is_neq(order) ? std::is_lt(order) : rest_of(a.second) < rest_of(b.second);
   });
   std::vector<std::size_t> order = with_room_for<std::size_t>(keys.size());
   for (const auto& key : std::exchange(keys, {})) order.push_back(key.second);

@@ -70,15 +70,20 @@ void apply_floor(const Section& section, std::int64_t type, ObservationSequence&
   }
 }
 
-std::vector<ObservationType> read_types(const Section& types, ObservationSequence& sequence,
-                                        const Registry& registry, Experiment& experiment,
-                                        Communicator& comm) {
+std::vector<std::uint64_t> counts_by_type(const ObservationSequence& sequence, Communicator& comm) {
   std::vector<std::uint64_t> counts(sequence.type_names.size());
   for (const Observation& observation : sequence.observations) {
     if (!observation.is_identity()) ++counts[static_cast<std::size_t>(observation.type)];
   }
   comm.check_in();
   comm.add_exactly(counts);
+  return counts;
+}
+
+std::vector<ObservationType> read_types(const Section& types, ObservationSequence& sequence,
+                                        const Registry& registry, Experiment& experiment,
+                                        Communicator& comm) {
+  const std::vector<std::uint64_t> counts = counts_by_type(sequence, comm);
   if (contains(sequence.type_names, "RAW_STATE_VARIABLE") &&
       experiment.space().find("state") != nullptr)
     types.imply("RAW_STATE_VARIABLE", "state");

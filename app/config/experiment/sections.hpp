@@ -21,7 +21,7 @@ Keys ensemble_keys();
 /// Empty if the members are to be drawn.
 std::vector<std::filesystem::path> read_ensemble_paths(const Section& ensemble);
 /// Those that the section's key `files` names.
-std::vector<std::filesystem::path> read_member_paths(const Section& section);
+std::vector<std::filesystem::path> read_member_paths(const Section& ensemble);
 /// The members of each nest.
 std::vector<std::vector<std::filesystem::path>> read_nest_paths(const Section& ensemble);
 /// The model with those nests, if there are any.

@@ -16,8 +16,9 @@ class IodaFile {
     std::string stored;  ///< Its name in that file or group.
     std::string name;    ///< The same, without any group.
 
-    /// Converted to `units`, unless either has none. The marks of missing values become NaN.
-    [[nodiscard]] std::vector<double> read(std::string_view units = "") const;
+    /// Converted to the `wanted` unit, unless either has none. The marks of missing values become
+    /// NaN.
+    [[nodiscard]] std::vector<double> read(std::string_view wanted = "") const;
     [[nodiscard]] std::string units() const;
   };
 
