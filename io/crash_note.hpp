@@ -1,29 +1,26 @@
 #pragma once
 
-#include <array>
-#include <csignal>
-#include <string_view>
-#include <vector>
+#include <string>
 
 namespace volley {
 
-/// ecCodes and HDF5 crash on a few damaged files. While this lives, a crash ends the program as bad
-/// input does, with the last text that it was given. There may be only one at a time.
+/// ecCodes and HDF5 crash on a few damaged files. While this lives, it tells the program's handler
+/// of crashes what this thread is decoding.
 class CrashNote {
  public:
-  CrashNote();
+  /// Such as "temp.bufr: message 3".
+  explicit CrashNote(std::string place) : place_(std::move(place)), before_(current) {
+    current = &place_;
+  }
   CrashNote(const CrashNote&) = delete;
   CrashNote& operator=(const CrashNote&) = delete;
-  ~CrashNote();
+  ~CrashNote() { current = before_; }
 
-  /// Such as "temp.bufr: message 3".
-  static void blame(std::string_view place);
+  static inline thread_local const std::string* current = nullptr;
 
  private:
-  static constexpr std::array signals{SIGSEGV, SIGBUS, SIGFPE, SIGABRT};
-  std::array<struct sigaction, signals.size()> usual_{};
-  std::vector<char> stack_;  ///< For the handler, since the usual one may have overflowed.
-  stack_t usual_stack_{};
+  std::string place_;
+  const std::string* before_;
 };
 
 }  // namespace volley

@@ -65,6 +65,11 @@ void check_continuity(const Grid& grid) {
     CHECK(std::abs(at(1 - step, 0) - at(step, 0)) < 1e-7);
     return;
   }
+  if (grid.domain().is_a_plane()) {
+    CHECK(std::abs(at(0.31, 0.77) - (0.31 + 2 * 0.77)) < 1e-12);
+    CHECK(std::isnan(at(1.01, 0.5)));
+    return;
+  }
   for (const double seam : {0.0, pi, -pi, 2 * pi})
     CHECK(std::abs(at(seam - step, 0.7) - at(seam + step, 0.7)) < 1e-7);
   for (const double pole : {-pi / 2, pi / 2}) {

@@ -59,7 +59,6 @@ ObservationSequence read_bufr(const std::filesystem::path& path, Detail, DateOrd
   const std::string all = read_bytes(path);
   const std::string_view bytes = all;
   Collector collector;
-  const CrashNote note;
   for (std::size_t end = 0, number = 1;; ++number) {
     const std::size_t at = next_message(bytes, "BUFR", end);
     if (holds_a_lost_message(bytes.substr(end, at - end)))
@@ -70,7 +69,7 @@ ObservationSequence read_bufr(const std::filesystem::path& path, Detail, DateOrd
                       path.string());
     if (at == std::string_view::npos) return std::move(collector).finish();
     const std::string place = fmt::format("{}: message {}, at byte {}", path.string(), number, at);
-    CrashNote::blame(place);
+    const CrashNote note(place);
     try {
       const std::string_view one = first_message(bytes.substr(at));
       const BufrMessage message(one);

@@ -14,15 +14,13 @@ ObservationFormat published_netcdf() {
       .is_published = true,
       .recognises =
           [](std::string_view start, const std::filesystem::path& path) {
-            const CrashNote note;
-            CrashNote::blame(path.string());
+            const CrashNote note(path.string());
             return (start.starts_with("\x89HDF") || (start.starts_with("CDF") && start[3] < ' ')) &&
                    Test(NetcdfFile::open(path));
           },
       .read =
           [](const std::filesystem::path& path, Detail, DateOrder) {
-            const CrashNote note;
-            CrashNote::blame(path.string());
+            const CrashNote note(path.string());
             try {
               return Read(NetcdfFile::open(path));
             } catch (const Error& cause) {
