@@ -15,8 +15,8 @@ std::string format_observation_table(const ObservationSequence& sequence) {
   const bool has_lines = sequence.has_own_lines();
   const bool has_units = std::ranges::any_of(sequence.value_units,
                                              [](const auto& one) { return !one.second.empty(); });
-  Names positions;
-  std::ranges::transform(sequence.domain.axes(), std::back_inserter(positions), heading_of);
+  Names positions = position_names(sequence.domain);
+  std::ranges::transform(sequence.domain.axes(), positions.begin(), heading_of);
   std::string text =
       fmt::format("type,time,{},error_variance{}{}{}{}\n", join(positions, ","),
                   sequence.has_values ? ",value,truth,input_flag" : "", has_units ? ",units" : "",
